@@ -1,0 +1,56 @@
+import { build } from 'esbuild';
+import { chmodSync, cpSync, mkdirSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = dirname(fileURLToPath(import.meta.url));
+
+const nodeEntries = {
+  nwdrv: 'extension/cli/main.ts',
+  extension: 'extension/client/extension.ts',
+  adapter: 'extension/adapter/main.ts',
+  'language-server': 'server/main.ts',
+  'cpu-task': 'runtime/machine/cpu-task.ts',
+  // Piscina starts a file of this name beside the bundle that makes the pool.
+  worker: 'node_modules/piscina/dist/worker.js',
+};
+
+const copied = [
+  'node_modules/iced-x86/iced_x86_bg.wasm',
+  'node_modules/web-tree-sitter/web-tree-sitter.wasm',
+  'node_modules/tree-sitter-c/tree-sitter-c.wasm',
+  'runtime/include',
+];
+
+const nodeOptions = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  format: 'cjs',
+  target: 'node20',
+  mainFields: ['module', 'main'],
+  external: ['vscode', '@napi-rs/nice'],
+  // The ES module build of web-tree-sitter needs import.meta.url, which a CommonJS bundle lacks.
+  alias: { 'web-tree-sitter': join(root, 'node_modules/web-tree-sitter/web-tree-sitter.cjs') },
+  logLevel: 'silent',
+};
+
+/** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */
+export async function buildAll(folder) {
+  mkdirSync(folder, { recursive: true });
+  for (const path of copied) cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
+  const results = await Promise.allSettled(
+    Object.entries(nodeEntries).map(async ([name, entry]) => {
+      const outfile = join(folder, `${name}.js`);
+      await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile });
+      if (name === 'nwdrv') chmodSync(outfile, 0o755);
+    }),
+  );
+  return results.filter((result) => result.status === 'rejected').map((result) => result.reason.message);
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url)) {
+  const errors = await buildAll(process.argv[2] ?? join(root, 'dist'));
+  for (const error of errors) console.error(error);
+  process.exitCode = errors.length > 0 ? 1 : 0;
+}

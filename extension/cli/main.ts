@@ -1,0 +1,45 @@
+#!/usr/bin/env node
+import { version } from '../../package.json';
+import { printable } from '../../runtime/support/format';
+import { InputError, messageOf } from '../../runtime/support/input-error';
+import { EXIT_CLEAN, EXIT_UNUSABLE, type Command } from './command';
+
+// Each command is loaded on demand, so that none pays for another's start-up.
+const COMMANDS: Record<string, { summary: string; load: () => Promise<Command> }> = {
+};
+
+function overview(): string {
+  const rows = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
+  return ['Usage: nwdrv COMMAND [options]', '', ...rows, '', '"nwdrv COMMAND --help" shows its options.'].join('\n');
+}
+
+async function main([name, ...args]: string[]): Promise<number> {
+  if (name === undefined) {
+    console.error(overview());
+    return EXIT_UNUSABLE;
+  }
+  if (['--help', '-h', 'help', '--version'].includes(name)) {
+    console.log(name === '--version' ? version : overview());
+    return EXIT_CLEAN;
+  }
+  if (!Object.hasOwn(COMMANDS, name)) throw new InputError(`There is no command "${name}". Use one of: ${Object.keys(COMMANDS).join(', ')}.`);
+  const command = await COMMANDS[name].load();
+  if (args.includes('--help') || args.includes('-h')) {
+    console.log(command.usage);
+    return EXIT_CLEAN;
+  }
+  return command.run(args);
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on('error', () => process.exit());
+
+main(process.argv.slice(2)).then(
+  (status) => (process.exitCode = status),
+  (error: unknown) => {
+    const located = error instanceof InputError && error.problems.length > 0;
+    console.error(printable(`${located ? '' : 'nwdrv: '}${messageOf(error)}`));
+    if (process.env.NWDRV_STACK) console.error(error);
+    process.exitCode = EXIT_UNUSABLE;
+  },
+);

@@ -1,0 +1,72 @@
+export type ImageName = 'code' | 'data';
+
+/** A 32-bit word in one of a module's images. */
+export interface Site {
+  image: ImageName;
+  offset: number;
+}
+
+/** The loader adds the base of `target` to the word. */
+export interface Fixup extends Site {
+  target: ImageName;
+}
+
+/** The loader adds the symbol's address to the word, less the word's own address if `relative`. */
+export interface ImportReference extends Site {
+  relative: boolean;
+}
+
+export interface ModuleImport {
+  name: string;
+  references: ImportReference[];
+}
+
+export interface ModuleSymbol extends Site {
+  name: string;
+}
+
+export const MODULE_FLAGS = { REENTRANT: 0x01, MULTIPLE: 0x02, SYNCHRONIZE: 0x04, PSEUDOPREEMPTION: 0x08, OS_DOMAIN: 0x10, AUTOUNLOAD: 0x40 };
+export const DISK_DRIVER_TYPE = 2;
+
+/** A NetWare Loadable Module. The reader has checked that every site and routine lies inside its image. */
+export interface NlmModule {
+  /** As in the header, such as `ATA.DSK`. */
+  name: string;
+  description: string;
+  type: number;
+  flags: number;
+  stackSize: number;
+  screenName: string;
+  threadName: string;
+  version?: { major: number; minor: number; revision: number; year: number; month: number; day: number };
+  copyright?: string;
+  packed: boolean;
+  code: Uint8Array;
+  data: Uint8Array;
+  /** Addressed as the continuation of `data`. */
+  uninitializedSize: number;
+  customData: Uint8Array;
+  /** Where `customData` lies in the file. */
+  customDataOffset: number;
+  /** Offsets into `code`. */
+  start: number;
+  exit: number;
+  check?: number;
+  /** A name may list alternatives, as `NBI|NBI31X`. */
+  autoLoad: string[];
+  fixups: Fixup[];
+  imports: ModuleImport[];
+  exports: ModuleSymbol[];
+  /** Novell's debug records: global names only. */
+  debugSymbols: ModuleSymbol[];
+  /** The ELF32 file of DWARF sections that is attached to the module's end. */
+  debugElf?: Uint8Array;
+}
+
+/**
+ * In the debug ELF that our linker attaches, code offset n has the address DEBUG_CODE_BASE + n and data offset n
+ * DEBUG_DATA_BASE + n. Its `.text` and `.data` section headers (of type NOBITS) carry these bases; where a
+ * file lacks them, as Watcom's do, both images start at 0 and the kind of symbol picks the image.
+ */
+export const DEBUG_CODE_BASE = 0x1000_0000;
+export const DEBUG_DATA_BASE = 0x2000_0000;
