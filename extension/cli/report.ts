@@ -1,0 +1,76 @@
+import { isAbsolute, relative, sep } from 'node:path';
+import type { Finding, Place } from '../../runtime/spec/finding';
+import { hex, printable } from '../../runtime/support/format';
+import { InputError } from '../../runtime/support/input-error';
+import { EXIT_CLEAN, EXIT_FAILED } from './command';
+
+const FORMATS = ['text', 'json', 'sarif'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export function parseFormat(value: string | undefined): Format {
+  const format = FORMATS.find((name) => name === (value ?? 'text').toLowerCase());
+  if (format === undefined) throw new InputError(`--format takes text, json or sarif, not "${value}".`);
+  return format;
+}
+
+export function exitStatusOf(findings: readonly Finding[]): number {
+  return findings.some((finding) => finding.severity === 'error') ? EXIT_FAILED : EXIT_CLEAN;
+}
+
+/** Relative to the working folder if it lies under it, and otherwise as it is. */
+export function relativePath(file: string): string {
+  if (!isAbsolute(file)) return file;
+  const path = relative(process.cwd(), file);
+  return path === '' || path.split(sep)[0] === '..' || isAbsolute(path) ? file : path;
+}
+
+function relativePlace<Given extends Place>(place: Given): Given {
+  return place.file === undefined ? place : { ...place, file: relativePath(place.file) };
+}
+
+export function relativeFindings(findings: readonly Finding[]): Finding[] {
+  return findings.map(({ span, ...finding }) => ({
+    ...relativePlace(finding),
+    path: finding.path.map(relativePlace),
+    ...(span && { span: { ...span, from: relativePlace(span.from), to: relativePlace(span.to) } }),
+  }));
+}
+
+/** `file:line:column` where there is source, and otherwise `MODULE+0xOFFSET`. */
+export function formatPlace({ file, line, column, module, offset }: Place): string {
+  if (file !== undefined) return [relativePath(file), line, line && column].filter((part) => part !== undefined).join(':');
+  return `${module ?? 'NetWare'}${offset === undefined ? '' : `+0x${hex(offset)}`}`;
+}
+
+function formatStep(place: Place): string {
+  if (place.function === undefined) return formatPlace(place);
+  return place.file === undefined && place.module === undefined ? place.function : `${place.function} at ${formatPlace(place)}`;
+}
+
+function formatMs(ms: number): string {
+  return `${Number(ms.toFixed(3))} ms`;
+}
+
+function circumstancesOf({ entry, level, cpu, virtualMs, count = 1 }: Finding): string {
+  const parts = [
+    entry && `entry point ${entry}`,
+    level && `${level} level`,
+    cpu !== undefined && `CPU ${cpu}`,
+    virtualMs !== undefined && `${count > 1 ? 'first ' : ''}at ${formatMs(virtualMs)}`,
+    count > 1 && `${count} times`,
+  ];
+  return parts.filter(Boolean).join(', ');
+}
+
+/** The first line has the form that compilers use. The rest are indented, so no problem matcher takes them for findings. */
+export function formatFinding(finding: Finding): string {
+  const { severity, message, rule, span, path } = finding;
+  const details = [
+    circumstancesOf(finding),
+    span && `${formatMs(span.ms)} from ${formatStep(span.from)} to ${formatStep(span.to)}`,
+    ...path.map((place, depth) => `${depth === 0 ? 'in' : '->'} ${formatStep(place)}`),
+  ];
+  const lines = [`${formatPlace(finding)}: ${severity}: ${message} [${rule}]`, ...details.filter(Boolean).map((line) => `    ${line}`)];
+  // A line break in a driver's text could otherwise forge a finding.
+  return lines.map((line) => printable(line).replaceAll('\n', '\\n')).join('\n');
+}
