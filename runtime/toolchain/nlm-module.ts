@@ -28,6 +28,20 @@ export interface ModuleSymbol extends Site {
 export const MODULE_FLAGS = { REENTRANT: 0x01, MULTIPLE: 0x02, SYNCHRONIZE: 0x04, PSEUDOPREEMPTION: 0x08, OS_DOMAIN: 0x10, AUTOUNLOAD: 0x40 };
 export const DISK_DRIVER_TYPE = 2;
 
+/** Indexed by the type in the header. */
+export const MODULE_TYPES: readonly { label: string; extension: string }[] = [
+  { label: 'NLM', extension: '.NLM' },
+  { label: 'LAN driver', extension: '.LAN' },
+  { label: 'disk driver', extension: '.DSK' },
+  { label: 'name space module', extension: '.NAM' },
+  { label: 'utility', extension: '.NLM' },
+  { label: 'mirrored server link driver', extension: '.MSL' },
+  { label: 'operating system image', extension: '.NLM' },
+  { label: 'page-high operating system image', extension: '.NLM' },
+  { label: 'NWPA host adapter module', extension: '.HAM' },
+  { label: 'NWPA custom device module', extension: '.CDM' },
+];
+
 /** A NetWare Loadable Module. The reader has checked that every site and routine lies inside its image. */
 export interface NlmModule {
   /** As in the header, such as `ATA.DSK`. */

@@ -1,0 +1,18 @@
+import { MEGABYTE } from '../support/text-file';
+
+/** A module or object file, packed or unpacked, and a module's images in memory. */
+export const MAX_MODULE_BYTES = 64 * MEGABYTE;
+/** Fixups and import references in one module; sections, symbols and relocations in one object. */
+export const MAX_RECORDS = 1_000_000;
+export const MAX_INPUTS = 1000;
+/** Words in a definition file together with its `@file` lists. */
+export const MAX_DEFINITION_ITEMS = 200_000;
+export const MAX_LIST_DEPTH = 16;
+export const MAX_INCLUDE_DEPTH = 200;
+/** All the source text of one build. */
+export const MAX_SOURCE_BYTES = 64 * MEGABYTE;
+export const MAX_COMPILE_SECONDS = 60;
+/** Enforced on Linux, where a process's size is cheap to read. */
+export const MAX_COMPILER_MEMORY = 1024 * MEGABYTE;
+/** Past this many, more problems from one file help nobody. */
+export const MAX_PROBLEMS = 100;

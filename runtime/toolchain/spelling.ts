@@ -1,0 +1,24 @@
+function editDistance(left: string, right: string): number {
+  let row = Array.from({ length: right.length + 1 }, (_, index) => index);
+  for (let position = 0; position < left.length; position++) {
+    const next = [position + 1];
+    for (let index = 0; index < right.length; index++) {
+      next.push(Math.min(next[index] + 1, row[index + 1] + 1, row[index] + Number(left[position] !== right[index])));
+    }
+    row = next;
+  }
+  return row[right.length];
+}
+
+/** The candidate that `word` is most likely a slip for, if any is near. */
+export function nearestName(word: string, candidates: Iterable<string>): string | undefined {
+  if (word.length > 64) return undefined;
+  let best: string | undefined;
+  let bound = word.length < 5 ? 2 : 3;
+  for (const candidate of candidates) {
+    if (Math.abs(candidate.length - word.length) >= bound) continue;
+    const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
+    if (distance < bound) [best, bound] = [candidate, distance];
+  }
+  return best;
+}
