@@ -1,0 +1,137 @@
+import type { ByteRange } from '../state/arena';
+import { Protection } from './contract';
+import {
+  FULL_RUN, LONGEST_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES,
+  allows, attributesOf, encode, isRun,
+} from './shadow';
+
+const PAGE = 0x10000;
+/** Lies between RAM and its shadow. The odd size keeps a byte and its shadow out of one set of the host's cache. */
+const HEADER_SIZE = 0x840;
+const CODE_VERSION_OFFSET = 0x100;
+const SPLIT_LOCK_OFFSET = 0x200;
+const FOUR_FULL_RUNS = FULL_RUN * 0x01010101;
+
+function wholePages(bytes: number): number {
+  return Math.ceil(bytes / PAGE) * PAGE;
+}
+
+/** Guest RAM and what guest code may do with each byte of it. Guest address 0 is byte 0 of the WebAssembly memory. */
+export class GuestMemory {
+  /** How much of the WebAssembly memory, from its start, this class owns. */
+  static bytesFor(ramBytes: number): number {
+    return 2 * wholePages(ramBytes) + PAGE;
+  }
+
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  readonly shadowStart: number;
+  /** Held during a locked instruction whose operand no single host instruction can cover. */
+  readonly splitLock: Int32Array;
+  private readonly shadow: Uint8Array;
+  private readonly shadowWords: Int32Array;
+  private readonly version: Int32Array;
+
+  constructor(
+    readonly wasm: WebAssembly.Memory,
+    readonly size: number,
+  ) {
+    const { buffer } = wasm;
+    const header = wholePages(size);
+    this.bytes = new Uint8Array(buffer, 0, size);
+    this.view = new DataView(buffer, 0, size);
+    this.version = new Int32Array(buffer, header + CODE_VERSION_OFFSET, 1);
+    this.splitLock = new Int32Array(buffer, header + SPLIT_LOCK_OFFSET, 1);
+    this.shadowStart = header + HEADER_SIZE;
+    this.shadow = new Uint8Array(buffer, this.shadowStart, size + SHADOW_MARGIN);
+    this.shadowWords = new Int32Array(buffer, this.shadowStart, size >>> 2);
+  }
+
+  /** Keeps the watches in the range. Any part of it outside RAM is ignored. */
+  protect(address: number, length: number, protection: Protection): void {
+    const end = Math.min(address + length, this.size);
+    const tail = end - LONGEST_RUN;
+    if (tail <= address || this.hasWatch(address, tail)) return this.change(address, end, WATCH_BITS, protection);
+    // Before the last run, every byte has the same shadow.
+    this.change(tail, end, WATCH_BITS, protection);
+    if (this.hasWatch(tail, end)) return this.change(address, tail, WATCH_BITS, protection);
+    this.shadow.fill(this.shadow[tail], address, tail);
+    this.change(address, address + 1, WATCH_BITS, protection);
+  }
+
+  protectionAt(address: number): Protection {
+    return address >= 0 && address < this.size ? attributesOf(this.shadow[address]) & PROTECTION_BITS : Protection.None;
+  }
+
+  /** The first address in the range that guest code could not access, or -1. Watches do not count. */
+  firstDenied(address: number, length: number, writes: boolean): number {
+    return this.firstRefused(address, length, writes, PROTECTION_BITS);
+  }
+
+  /** The first address in the range at which the access would exit as Guarded, or -1. */
+  firstGuarded(address: number, length: number, writes: boolean): number {
+    return this.firstRefused(address, length, writes, PROTECTION_BITS | WATCH_BITS);
+  }
+
+  /** Makes such accesses exit as Guarded, besides those that are watched already. */
+  watch(address: number, length: number, reads: boolean, writes: boolean): void {
+    const added = (reads ? WATCH_READS : 0) | (writes ? WATCH_WRITES : 0);
+    this.change(address, Math.min(address + length, this.size), PROTECTION_BITS | WATCH_BITS, added);
+  }
+
+  unwatch(address: number, length: number): void {
+    this.change(address, Math.min(address + length, this.size), PROTECTION_BITS, 0);
+  }
+
+  /** Call this after changing code, or which bytes are Code. Every processor notices at its next run. */
+  codeChanged(): void {
+    Atomics.add(this.version, 0, 1);
+  }
+
+  get codeVersion(): number {
+    return this.version[0];
+  }
+
+  /**
+   * Where the contents, protection and watches of those addresses are. A byte's shadow also describes the bytes
+   * after it, so ranges that adjoin must be restored to the same moment.
+   */
+  stateRanges(start: number, end: number): ByteRange[] {
+    return [
+      { start, end },
+      { start: this.shadowStart + start, end: this.shadowStart + end },
+    ];
+  }
+
+  private firstRefused(address: number, length: number, writes: boolean, considered: number): number {
+    for (let at = address; at < address + length; ) {
+      if (at >= this.size) return at;
+      const shadow = this.shadow[at];
+      if (isRun(shadow)) at += shadow - RUN_BASE;
+      else if (allows(shadow & considered, writes)) at++;
+      else return at;
+    }
+    return -1;
+  }
+
+  private hasWatch(start: number, end: number): boolean {
+    for (let at = start; at < end; ) {
+      const word = this.shadowWords[at >>> 2];
+      if (word === 0 || word === FOUR_FULL_RUNS) at = (at | 3) + 1;
+      else if (attributesOf(this.shadow[at++]) & WATCH_BITS) return true;
+    }
+    return false;
+  }
+
+  /** Sets the attributes of a range, then mends the shadows before it that look into it. */
+  private change(start: number, end: number, kept: number, added: number): void {
+    if (start >= end) return;
+    const { shadow } = this;
+    for (let at = end - 1; at >= 0; at--) {
+      const old = shadow[at];
+      const fresh = encode(at < start ? attributesOf(old) : (attributesOf(old) & kept) | added, shadow, at);
+      if (fresh !== old) shadow[at] = fresh;
+      else if (at <= start - READABLE_RUN) return;
+    }
+  }
+}
