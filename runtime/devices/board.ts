@@ -1,0 +1,88 @@
+import type { PortSize } from '../cpu/contract';
+import { hex } from '../support/format';
+import { InputError } from '../support/input-error';
+import { AtaAdapter } from './ata/adapter';
+import { biosDisks, firmwareOf } from './bios';
+import { Cmos } from './cmos-mc146818';
+import type { BoardHost, DiskConfig, Hardware, MachineConfig, MappedMemory } from './contract';
+import { CascadedControllers } from './interrupt-controllers';
+import { MODEL_STATE_LIMIT, ModelAdapter } from './model/adapter';
+import { Pit8254 } from './pit-8254';
+import { PortMap } from './port-map';
+import { SectorStore } from './sector-store';
+import { ADAPTER_MEMORY, type Slot } from './slot';
+import { SparseDisk } from './sparse-disk';
+
+/** Room for the registers and buffers of the motherboard, or of one adapter. */
+const REGISTER_BYTES = 32 * 1024;
+
+function disksOf(config: MachineConfig): DiskConfig[] {
+  return config.adapters.flatMap((adapter) => adapter.disks);
+}
+
+/** Wires the chips and adapters together. Every thread builds one over the same memory. */
+export class Board implements Hardware {
+  readonly interrupts: CascadedControllers;
+  readonly adapters: readonly (AtaAdapter | ModelAdapter)[];
+  readonly disks: SparseDisk[] = [];
+  readonly mappedMemory: (MappedMemory & { owner: string })[] = [];
+  private readonly ports = new PortMap();
+  private readonly timer: Pit8254;
+  private readonly cmos: Cmos;
+
+  /** An upper bound on the arena memory that a board takes, apart from its alarms. */
+  static bytesFor(config: MachineConfig): number {
+    const models = config.adapters.filter(({ type }) => type === 'model').length;
+    return (config.adapters.length + 1) * REGISTER_BYTES + models * MODEL_STATE_LIMIT + SectorStore.bytesFor(disksOf(config));
+  }
+
+  constructor(
+    private readonly config: MachineConfig,
+    host: BoardHost,
+  ) {
+    const { ports, disks } = this;
+    this.interrupts = new CascadedControllers(host, ports);
+    this.timer = new Pit8254(host, ports);
+    this.cmos = new Cmos(host, ports);
+    const store = new SectorStore(host.arena, disksOf(config).length, SectorStore.blocksFor(disksOf(config)));
+    const slot: Slot = {
+      host,
+      ports,
+      interrupts: this.interrupts,
+      addDisk: (name, disk) => disks[disks.push(new SparseDisk(name, disk, disks.length, store, host)) - 1],
+      mapMemory: (owner, memory) => this.mapMemory(owner, memory),
+    };
+    this.adapters = config.adapters.map((adapter) => (adapter.type === 'ata' ? new AtaAdapter(adapter, slot) : new ModelAdapter(adapter, slot)));
+  }
+
+  read(port: number, size: PortSize): number {
+    return this.ports.read(port, size);
+  }
+
+  write(port: number, size: PortSize, value: number): void {
+    this.ports.write(port, size, value);
+  }
+
+  firmware(): { address: number; bytes: Uint8Array }[] {
+    return firmwareOf(this.config);
+  }
+
+  reset(): void {
+    this.interrupts.reset();
+    this.timer.reset();
+    this.cmos.reset(this.config.memoryMB, biosDisks(this.config).length);
+    for (const adapter of this.adapters) adapter.reset();
+  }
+
+  close(): void {
+    for (const disk of this.disks) disk.close();
+  }
+
+  private mapMemory(owner: string, memory: MappedMemory): void {
+    const end = memory.start + memory.length;
+    if (end > ADAPTER_MEMORY.end) throw new InputError(`The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`);
+    const rival = this.mappedMemory.find(({ start, length }) => start < end && memory.start < start + length);
+    if (rival) throw new InputError(`The memory of ${owner} overlaps that of ${rival.owner}. Give one of them another "memory".`);
+    this.mappedMemory.push({ ...memory, owner });
+  }
+}
