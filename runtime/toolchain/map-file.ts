@@ -1,0 +1,25 @@
+import { basename, dirname, extname } from 'node:path';
+import { resolveDosPath } from '../support/dos-path';
+import { hex } from '../support/format';
+import { parseNumber, type Definition } from './definition';
+import type { Linked } from './linker/linker';
+
+export const MAP_HEADING = 'Symbols of ';
+
+export interface MapFile {
+  file: string;
+  text: string;
+}
+
+/** The listing that MAP or FULLMAP asks for, if either does. */
+export function mapFileOf({ statements, values, file, outputFile }: Definition, { symbols, images }: Linked): MapFile | undefined {
+  const request = statements.findLast(({ keyword }) => keyword === 'MAP' || keyword === 'FULLMAP');
+  if (!request) return undefined;
+  const bias = { code: parseNumber(values.CODESTART?.text ?? '') ?? 0, data: parseNumber(values.DATASTART?.text ?? '') ?? 0 };
+  const rows = symbols
+    .filter((symbol) => symbol.global || request.keyword === 'FULLMAP')
+    .map((symbol) => `${symbol.image}   ${hex(bias[symbol.image] + symbol.offset, 8)}  ${hex(symbol.size, 8)}  ${symbol.name}  (${basename(symbol.file)})`);
+  const lines = [MAP_HEADING + basename(outputFile), '', 'Image  Offset    Size      Name', ...rows, '', 'Imports', ...images.imports.map(({ name }) => name), ''];
+  const besideModule = `${outputFile.slice(0, outputFile.length - extname(outputFile).length)}.map`;
+  return { file: request.items[0] ? resolveDosPath(dirname(file), request.items[0].text) : besideModule, text: lines.join('\n') };
+}

@@ -1,0 +1,21 @@
+/** Watcom's spellings of things that mean nothing in a flat model with stack arguments, or that have another name here. */
+export const WATCOM_MACROS: Readonly<Record<string, string>> = {
+  cdecl: '', _cdecl: '', __cdecl: '', __near: '', _near: '', __loadds: '', _loadds: '', __export: '', _export: '',
+  _inline: '__inline__', __int64: 'long long',
+};
+
+export const PRAGMA_AUX_ADVICE =
+  'Only Watcom C reads #pragma aux. Write a static function with an _asm { } block or GNU inline assembly, ' +
+  'or use InByte, OutByte and the others in nwdriver.h; keep the pragma under #ifdef __WATCOMC__.';
+
+const MASM_DIRECTIVE = /^[ \t]*(?:\.[345]86p?|\.model|assume[ \t]+[cd]s|[\w@$?]+[ \t]+(?:proc|endp|ends|segment[ \t]+(?:use32|dword|para|byte|public)))\b/im;
+
+/** The line, counted from 1, that shows a file to be for MASM, TASM or WASM. */
+export function masmLineOf(text: string): number | undefined {
+  const index = text.search(MASM_DIRECTIVE);
+  return index < 0 ? undefined : text.slice(0, index).split('\n').length;
+}
+
+export const MASM_ADVICE =
+  'This is MASM or TASM syntax, which is not read. Convert it to NASM, or to GNU assembly with ".intel_syntax noprefix"; ' +
+  'or assemble it to ELF with "jwasm -elf" and name the .o file under INPUT.';
