@@ -26,6 +26,8 @@ export interface LaunchArguments {
   historyMB?: number;
   /** With false, nobody answers prompts, so a load that lacks a parameter fails. */
   operator?: boolean;
+  /** A step holds the other CPUs still. `netware/stepOneCpu` changes it during a session. */
+  stepOneCpu?: boolean;
   /** The folder of relative paths. The default is the adapter's working folder. */
   cwd?: string;
 
@@ -40,6 +42,8 @@ export interface LaunchArguments {
   noDebug?: boolean;
   /** Set by the editor, not by the user. It refuses adapter models, writable images and `compiler`. */
   __untrusted?: boolean;
+  /** Set by an editor that wants the `netware/finalTrace` event, which can be large. */
+  __finalTrace?: boolean;
 }
 
 export interface StatusBody {
@@ -61,6 +65,8 @@ export interface InterruptLine {
 
 export interface TraceBody {
   events: TraceEvent[];
+  /** `events` replace those from this index on, counting the dropped ones. */
+  from: number;
   /** How many older events were let go. */
   dropped: number;
   statistics: EntryStatistics[];
@@ -78,6 +84,8 @@ export interface CustomEvents {
   'netware/findings': { findings: Finding[] };
   /** Sent after every build, in place of the last list. */
   'netware/buildProblems': { problems: Problem[] };
+  /** The changes since the last trace, sent as the session ends, if the editor set `__finalTrace`. */
+  'netware/finalTrace': TraceBody;
 }
 
 /** The arguments and the response body of each custom request. All of them work running or stopped. */
@@ -88,7 +96,10 @@ export interface CustomRequests {
   'netware/raiseInterrupt': { arguments: { irq: number }; body: object };
   /** The lines that have handlers. */
   'netware/interruptLines': { arguments: object; body: { lines: InterruptLine[] } };
-  'netware/trace': { arguments: object; body: TraceBody };
+  /** With `changesOnly`, the events start where they first differ from those last sent. */
+  'netware/trace': { arguments: { changesOnly?: boolean }; body: TraceBody };
+  /** Sets the launch key of this name, for editors that never send `singleThread`. */
+  'netware/stepOneCpu': { arguments: { enabled: boolean }; body: object };
   /** Rewinds or advances within history, and sends a stopped event. */
-  'netware/seek': { arguments: { position: number }; body: object };
+  'netware/seek': { arguments: { position: number; cpu?: number }; body: object };
 }

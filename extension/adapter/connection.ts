@@ -1,0 +1,70 @@
+import { DebugSession, Event, Response } from '@vscode/debugadapter';
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { errors } from '../../runtime/debugger/errors';
+import { printable } from '../../runtime/support/format';
+import { InputError, messageOf } from '../../runtime/support/input-error';
+import { breakpointRequests } from './requests/breakpoints';
+import { dataBreakpointRequests } from './requests/data-breakpoints';
+import { evaluationRequests } from './requests/evaluation';
+import { executionRequests } from './requests/execution';
+import { endRun, lifecycleRequests } from './requests/lifecycle';
+import { memoryRequests } from './requests/memory';
+import { moduleRequests } from './requests/modules';
+import { netwareRequests } from './requests/netware';
+import { stackRequests } from './requests/stack';
+import { variableRequests } from './requests/variables';
+import { Session, type Handler, type Handlers } from './session';
+
+const FAMILIES: Handlers[] = [
+  lifecycleRequests, breakpointRequests, dataBreakpointRequests, executionRequests, stackRequests,
+  variableRequests, evaluationRequests, memoryRequests, moduleRequests, netwareRequests,
+];
+const HANDLERS = new Map<string, Handler>(FAMILIES.flatMap((family) => Object.entries(family)));
+
+/** The failures of these show nowhere else in an editor, so they ask for a notification. */
+const NOTIFIED = new Set(['launch', 'restart', 'stepBack', 'reverseContinue', 'goto']);
+
+/** Answers requests one at a time, in the order in which they came. None of them waits for a motion to end. */
+class Connection extends DebugSession {
+  private readonly session = new Session((event, body) => this.sendEvent(new Event(event, body)));
+  private queue = Promise.resolve();
+
+  constructor(private readonly closed: () => void) {
+    super();
+  }
+
+  protected override dispatchRequest(request: DebugProtocol.Request): void {
+    if (request.command === 'disconnect') this.session.leaving.abort();
+    this.queue = this.queue.then(() => this.answer(request));
+  }
+
+  override shutdown(): void {
+    this.session.leaving.abort();
+    this.queue = this.queue.then(() => endRun(this.session)).then(this.closed, this.closed);
+  }
+
+  private async answer(request: DebugProtocol.Request): Promise<void> {
+    const response: DebugProtocol.Response = new Response(request);
+    try {
+      const handler = HANDLERS.get(request.command);
+      if (!handler) throw errors.unknownRequest(request.command);
+      response.body = await handler(this.session, (request.arguments ?? {}) as never);
+    } catch (error) {
+      const format = printable(error instanceof InputError ? error.message : `The ${request.command} request failed: ${messageOf(error)}`);
+      Object.assign(response, { success: false, message: format, body: { error: { id: 1, format, showUser: NOTIFIED.has(request.command) } } });
+    }
+    this.sendResponse(response);
+    this.session.responded();
+    if (request.command === 'disconnect') this.shutdown();
+  }
+}
+
+/** Speaks the protocol on the standard streams, and ends the process when the editor leaves. */
+export function serveOnStdio(): void {
+  // An adapter model that logs must not write into the protocol.
+  console.log = console.info = console.debug = console.error;
+  const connection = new Connection(() => process.stdout.write('', () => process.exit()));
+  process.stdin.on('end', () => connection.shutdown());
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, () => connection.shutdown());
+  connection.start(process.stdin, process.stdout);
+}

@@ -1,0 +1,3 @@
+import { serveOnStdio } from './connection';
+
+serveOnStdio();

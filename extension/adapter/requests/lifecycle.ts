@@ -1,0 +1,108 @@
+import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Debugger } from '../../../runtime/debugger/debugger';
+import { errors } from '../../../runtime/debugger/errors';
+import { Inspection } from '../../../runtime/debugger/inspection';
+import { prepareMachine, prepareProgram } from '../../../runtime/debugger/preparation';
+import { loadAndExercise } from '../../../runtime/machine/default-commands';
+import { startMachine } from '../../../runtime/machine/machine';
+import { formatProblem, InputError, type Problem } from '../../../runtime/support/input-error';
+import { Announcer } from '../announcer';
+import { CAPABILITIES } from '../capabilities';
+import { Dialect } from '../dialect';
+import { readLaunchArguments } from '../launch-arguments';
+import { DEFAULT_HISTORY_MB, type LaunchArguments } from '../protocol';
+import type { Handlers, Session } from '../session';
+import { announceBreakpoints } from './breakpoints';
+import { sendFinalTrace } from './netware';
+
+const TRACE_LIMIT = 200_000;
+
+function showProblems(session: Session, problems: readonly Problem[]): void {
+  for (const problem of problems) session.print('stderr', formatProblem(problem));
+  session.sendCustom('netware/buildProblems', { problems: [...problems] });
+}
+
+/** A failure with places goes to the console and to Problems in full, and to the response in brief. */
+async function reporting<Result>(session: Session, work: () => Promise<Result>): Promise<Result> {
+  try {
+    return await work();
+  } catch (error) {
+    if (!(error instanceof InputError) || error.problems.length === 0) throw error;
+    showProblems(session, error.problems);
+    throw new InputError([error.problems.find(({ severity }) => severity === 'error') ?? error.problems[0]]);
+  }
+}
+
+/** The old run, if any, lasts until the new one has been built. */
+async function launch(session: Session, args: LaunchArguments): Promise<void> {
+  const trusted = !args.__untrusted;
+  const [config, program] = await reporting(session, async () => [
+    prepareMachine(args, trusted),
+    await prepareProgram(args, trusted, session.leaving.signal),
+  ] as const);
+  showProblems(session, program?.warnings ?? []);
+  session.current?.withdraw();
+  await endRun(session);
+
+  const announcer = new Announcer(session);
+  const offered = program ? [program] : [];
+  const machine = await startMachine(config, {
+    offered: offered.map(({ name, bytes }) => ({ name, bytes })),
+    operator: args.operator ?? true,
+    historyMB: args.noDebug ? undefined : (args.historyMB ?? DEFAULT_HISTORY_MB) || undefined,
+    traceLimit: TRACE_LIMIT,
+    onEvent: (event) => announcer.machineEvent(event),
+  });
+  const debug = new Debugger(machine, session.breakpoints, offered, announcer, !args.noDebug);
+  session.current = { debug, inspection: new Inspection(debug), launch: args, cpus: config.cpus, withdraw: () => announcer.withdraw() };
+  for (const line of args.commands ?? loadAndExercise(program!.name, args.args)) machine.type(line);
+  for (const problem of args.noDebug ? [] : (program?.symbols.problems ?? [])) session.print('console', `${program!.name}: ${problem}`);
+  announceBreakpoints(session);
+}
+
+function startIfReady({ current, configured }: Session): void {
+  if (configured && current?.debug.state === 'stopped' && !current.debug.halt) current.debug.start(current.launch.stopOnEntry ?? false);
+}
+
+export async function endRun(session: Session): Promise<void> {
+  const debug = session.current?.debug;
+  await debug?.quiesce();
+  session.current = undefined;
+  await debug?.machine.close();
+}
+
+export const lifecycleRequests: Handlers = {
+  initialize(session, client: DebugProtocol.InitializeRequestArguments) {
+    session.dialect = new Dialect(client);
+    return CAPABILITIES;
+  },
+
+  async launch(session, given: Record<string, unknown>) {
+    if (session.current) throw errors.alreadyLaunched();
+    await launch(session, readLaunchArguments(given));
+    // Asking for breakpoints only now lets them be verified against the program at once.
+    session.send('initialized');
+    startIfReady(session);
+  },
+
+  configurationDone(session) {
+    session.configured = true;
+    startIfReady(session);
+  },
+
+  async restart(session, { arguments: given }: { arguments?: Record<string, unknown> }) {
+    const old = session.current?.launch;
+    if (!old) throw errors.notLaunched();
+    const fresh = given ? readLaunchArguments(given) : old;
+    await launch(session, { cwd: old.cwd, __untrusted: old.__untrusted, __finalTrace: old.__finalTrace, ...fresh });
+    session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
+    startIfReady(session);
+  },
+
+  async disconnect(session) {
+    const debug = session.current?.debug;
+    await debug?.quiesce();
+    if (debug?.state === 'stopped') sendFinalTrace(session);
+    await endRun(session);
+  },
+};

@@ -1,0 +1,117 @@
+import type { PlacedModule } from '../debuginfo/target';
+import type { Goal, Machine, Stop } from '../machine/contract';
+import { entryNameOf, runningOn } from './activations';
+import type { Breakpoint } from './breakpoint';
+import type { BreakpointTable } from './breakpoint-table';
+import { EntryBodies } from './entry-bodies';
+import type { Halt } from './halt';
+import { haltFor, hitsOf, isBeforeInstruction, type Hit } from './hits';
+import type { KnownModule } from './location';
+
+export function samePlacement(one: PlacedModule, other: PlacedModule | undefined): boolean {
+  return one.symbols === other?.symbols && one.codeBase === other.codeBase && one.dataBase === other.dataBase;
+}
+
+/** The user's breakpoints as they apply to one machine: the goal that finds them, and the verdict on each stop. */
+export class Breakpoints {
+  private boundTo: readonly PlacedModule[] = [];
+  private readonly entryBodies = new EntryBodies();
+  /** The registers of each activation that an interrupt raised by hand will take away from the place where it stands. */
+  private readonly revisits = new Map<number, string>();
+
+  constructor(
+    private readonly table: BreakpointTable,
+    private readonly machine: Machine,
+    private readonly offered: readonly KnownModule[],
+    private readonly log: (line: string) => void,
+  ) {
+    this.forgetHitsAfter(-1);
+    this.bind(table.all);
+  }
+
+  get known(): KnownModule[] {
+    return [...this.boundTo, ...this.offered.filter(({ name }) => !this.boundTo.some((module) => module.name === name))];
+  }
+
+  bind(breakpoints: readonly Breakpoint[]): void {
+    const { known } = this;
+    for (const breakpoint of breakpoints) breakpoint.bind(known, this.machine.view);
+  }
+
+  /** Call it when modules may have come or gone, as after any seek. */
+  followModules(): void {
+    const { view } = this.machine;
+    const { modules } = view;
+    if (modules.length !== this.boundTo.length || !modules.every((module, index) => samePlacement(module, this.boundTo[index]))) {
+      this.boundTo = [...modules];
+      this.entryBodies.clear();
+      this.bind(this.table.all);
+    }
+    if (this.table.all.some(({ binding }) => binding.entry)) this.entryBodies.learnFromLive(view);
+  }
+
+  goal(): Goal {
+    const active = this.table.all.filter(({ binding }) => binding.problem === undefined);
+    const bindings = active.map(({ binding }) => binding);
+    const entries = [...new Set(bindings.flatMap(({ entry }) => entry ?? []))];
+    const addresses = [...bindings.flatMap((binding) => [...binding.addresses.keys()]), ...entries.flatMap((entry) => [...this.entryBodies.addressesOf(entry)])];
+    return {
+      addresses: [...new Set(addresses)],
+      entries,
+      routines: bindings.flatMap(({ routine }) => routine ?? []),
+      ports: bindings.flatMap(({ ports }) => ports ?? []),
+      watches: bindings.flatMap(({ watch }) => watch ?? []),
+      findings: active.some(({ request }) => request.location.kind === 'violations'),
+      modules: true,
+    };
+  }
+
+  /** Going forwards: counts hits, prints log points, and gives the halt if there is one. */
+  judge(stop: Stop): Halt | undefined {
+    if (this.isRevisit(stop)) return undefined;
+    const stopping: Hit[] = [];
+    for (const hit of this.trueHits(stop)) {
+      if (!hit.breakpoint.count(stop.position)) continue;
+      if (hit.breakpoint.request.logMessage) this.log(hit.breakpoint.logLine(hit.context()));
+      else stopping.push(hit);
+    }
+    return haltFor(stopping);
+  }
+
+  /** Searching history: the same verdict, but nothing is counted or printed. */
+  recall(stop: Stop): Halt | undefined {
+    return haltFor(this.trueHits(stop).filter(({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position)));
+  }
+
+  forgetHitsAfter(position: number): void {
+    for (const breakpoint of this.table.all) breakpoint.forgetHitsAfter(position);
+  }
+
+  /** Keeps the breakpoint under a stopped CPU from being hit a second time when an ISR returns to it. */
+  expectInterrupt(cpu: number): void {
+    const activation = runningOn(this.machine.view, cpu);
+    if (activation?.interruptsEnabled) this.revisits.set(activation.id, JSON.stringify(activation.registers));
+  }
+
+  private isRevisit(stop: Stop): boolean {
+    const activation = this.revisits.size > 0 && isBeforeInstruction(stop) && runningOn(this.machine.view, stop.cpu);
+    if (!activation) return false;
+    const registers = this.revisits.get(activation.id);
+    this.revisits.delete(activation.id);
+    return registers === JSON.stringify(activation.registers);
+  }
+
+  private trueHits(stop: Stop): Hit[] {
+    const { view } = this.machine;
+    const { all } = this.table;
+    const activation = runningOn(view, stop.cpu);
+    const entryWatched = activation !== undefined && isBeforeInstruction(stop) && all.some(({ binding }) => binding.entry === entryNameOf(activation));
+    const atEntryBody = entryWatched && this.entryBodies.reached(view, activation, stop.reason === 'entry');
+    return hitsOf(all, { view, stop, activation, atEntryBody }).flatMap((hit) => {
+      const verdict = hit.breakpoint.test(hit.context);
+      // A condition that cannot be evaluated stops, since running on would hide the mistake.
+      if (typeof verdict === 'string') return [{ ...hit, halt: { ...hit.halt, text: verdict } }];
+      return verdict ? [hit] : [];
+    });
+  }
+}

@@ -1,0 +1,257 @@
+import type { Writer } from '../debuginfo/contract';
+import type { Machine, MachineView } from '../machine/contract';
+import { messageOf } from '../support/input-error';
+import { locate, type Located } from './activations';
+import { Backward } from './backward';
+import type { BreakpointTable } from './breakpoint-table';
+import { Breakpoints } from './breakpoints';
+import { errors } from './errors';
+import { Forward } from './forward';
+import { Interruption, type Halt } from './halt';
+import type { KnownModule } from './location';
+import { RunControl } from './run-control';
+import { historyOf } from './search';
+import { step, stepOut, type Granularity } from './stepping';
+import { runToEntry, Stride } from './stride';
+import { contentsOf, threadOf } from './threads';
+
+/** `idle` is running, with nothing to do until the operator types. */
+export type State = 'stopped' | 'running' | 'idle' | 'rewinding' | 'ended';
+
+export interface DebuggerListener {
+  /** The machine is still while this is called, unless it has `ended`. */
+  stateChanged(state: State): void;
+  /** The breakpoints have been bound afresh. */
+  modulesChanged(): void;
+  log(line: string): void;
+  /** The emulator itself has failed, and the state is about to be `ended`. */
+  failed(message: string): void;
+}
+
+export interface StepRequest {
+  thread: number;
+  kind: 'over' | 'into' | 'out';
+  granularity: Granularity;
+  /** Holds the other CPUs still. */
+  alone?: boolean;
+}
+
+/** One machine under control. It makes one motion at a time, and each ends in a halt or in the end of the server. */
+export class Debugger {
+  state: State = 'stopped';
+  /** Why it is stopped. There is none before the first motion. */
+  halt?: Halt;
+  readonly breakpoints: Breakpoints;
+  private readonly control: RunControl;
+  private readonly forward: Forward;
+  private readonly backward: Backward;
+  private motion?: Promise<void>;
+  /** The pause is the debugger's own, to make way for another motion. */
+  private quiet = false;
+  /** Where the server last had nothing to do. */
+  private idleAt?: number;
+
+  constructor(
+    readonly machine: Machine,
+    table: BreakpointTable,
+    offered: readonly KnownModule[],
+    private readonly listener: DebuggerListener,
+    debugging: boolean,
+  ) {
+    this.control = new RunControl(machine);
+    this.breakpoints = new Breakpoints(table, machine, offered, (line) => listener.log(line));
+    this.backward = new Backward(this.control, this.breakpoints);
+    const modulesChanged = (): void => this.followModules();
+    const waiting = (idle: boolean): void => {
+      if (idle) this.idleAt = machine.position;
+      this.enter(idle ? 'idle' : 'running');
+    };
+    this.forward = new Forward(this.control, this.breakpoints, { modulesChanged, waiting }, debugging);
+  }
+
+  /** For a stopped machine only. */
+  get view(): MachineView {
+    if (this.state !== 'stopped') throw errors.running();
+    return this.machine.view;
+  }
+
+  /** The thread that the halt is about. */
+  get stoppedThread(): number | undefined {
+    return this.halt && threadOf(this.machine.view, this.halt);
+  }
+
+  /** Looks at the machine, running or stopped. The user sees no pause. */
+  look<Result>(job: (view: MachineView) => Result): Promise<Result> {
+    return this.control.hold(() => job(this.machine.view));
+  }
+
+  start(stopOnEntry: boolean): void {
+    if (!stopOnEntry) return this.resume();
+    this.goForwards(async () => ({ ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })), reason: 'entry' }));
+  }
+
+  resume(onlyCpu?: number): void {
+    this.goForwards(async () => ({ reason: 'pause', cpu: (await this.forward.advance({ staysAtConsole: true, onlyCpu })).cpu }));
+  }
+
+  pause(): void {
+    if (this.state !== 'stopped' || !this.halt) this.control.pause();
+  }
+
+  step({ thread, kind, granularity, alone }: StepRequest): void {
+    const { cpu, id, inlineDepth } = this.standingOf(thread);
+    const onlyCpu = alone ? cpu : undefined;
+    this.goForwards(() => {
+      const from = this.find(id);
+      if (!from) return runToEntry(this.forward, { onlyCpu }, granularity === 'instruction');
+      const stride = new Stride(this.forward, from, onlyCpu);
+      return kind === 'out' ? stepOut(stride, inlineDepth) : step(stride, kind === 'into', granularity, inlineDepth);
+    });
+  }
+
+  async runToNextInterrupt(): Promise<void> {
+    await this.quiesce();
+    this.goForwards(() => runToEntry(this.forward, { entries: ['ISR'] }));
+  }
+
+  stepBack(thread: number, granularity: Granularity): void {
+    const { cpu = 0, id, inlineDepth } = this.standingOf(thread);
+    this.goBackwards(() => this.backward.step(cpu, this.find(id), granularity, inlineDepth));
+  }
+
+  reverseContinue(): void {
+    this.goBackwards(() => this.backward.toBreakpoint());
+  }
+
+  async seek(position: number, cpu?: number): Promise<void> {
+    const { start, end } = await this.look(() => historyOf(this.machine));
+    if (position < start || position > end) throw errors.outsideHistory(position, start, end);
+    await this.quiesce();
+    this.goBackwards(() => this.backward.toPosition(position, cpu));
+  }
+
+  /** Moves the thread's next instruction, and runs nothing. */
+  jump(thread: number, address: number): void {
+    const { cpu = 0, id } = this.standingOf(thread);
+    if (id === undefined) throw errors.jumpOutOfFunction();
+    this.writerFor(id).register('eip', address);
+    this.control.fresh = false;
+    this.move('running', async () => ({ reason: 'goto', cpu, activation: id }));
+  }
+
+  /** Types a console line. Returns false if it must wait for the user to continue. */
+  async type(line: string): Promise<boolean> {
+    const settled = this.state === 'stopped' && this.halt !== undefined && this.idleAt === this.machine.position;
+    await this.change(() => this.machine.type(line));
+    if (!settled) return this.state !== 'stopped' || !this.halt;
+    this.goForwards(async () => {
+      const { cpu } = await this.forward.advance({});
+      this.idleAt = this.machine.position;
+      return { reason: 'pause', cpu };
+    });
+    return true;
+  }
+
+  raiseInterrupt(irq: number): Promise<void> {
+    return this.change(() => {
+      if (!this.control.fresh && this.halt) this.breakpoints.expectInterrupt(this.halt.cpu);
+      this.machine.raiseInterrupt(irq);
+    });
+  }
+
+  /** Makes a change, which in the past starts a new future. */
+  async change<Result>(job: () => Result): Promise<Result> {
+    if (this.state === 'rewinding') throw errors.rewinding();
+    return this.control.hold(() => {
+      this.leaveOldFuture();
+      this.control.nudge();
+      return job();
+    });
+  }
+
+  /** For a machine that is still. */
+  writerFor(activation: number | undefined): Writer {
+    return {
+      memory: (address, bytes) => {
+        this.leaveOldFuture();
+        return this.machine.writeMemory(address, bytes);
+      },
+      register: (name, value) => {
+        if (activation === undefined) throw errors.notAssignable(name);
+        this.leaveOldFuture();
+        this.machine.writeRegister(activation, name, value);
+      },
+    };
+  }
+
+  /** Ends any motion, with no word to the listener. */
+  async quiesce(): Promise<void> {
+    if (this.state === 'stopped' || this.state === 'ended') return;
+    this.quiet = true;
+    this.control.pause();
+    await this.motion;
+    this.quiet = false;
+  }
+
+  private leaveOldFuture(): void {
+    this.breakpoints.forgetHitsAfter(this.machine.position);
+  }
+
+  private standingOf(thread: number): { cpu?: number; id?: number; inlineDepth?: number } {
+    const { cpu, activations } = contentsOf(this.view, thread);
+    return { cpu, id: activations[0]?.id, inlineDepth: thread === this.stoppedThread ? this.halt?.inlineDepth : undefined };
+  }
+
+  private find(id: number | undefined): Located | undefined {
+    return id === undefined ? undefined : locate(this.machine.view, id);
+  }
+
+  private goForwards(motion: () => Promise<Halt>): void {
+    this.move('running', () => {
+      this.leaveOldFuture();
+      return motion();
+    });
+  }
+
+  private goBackwards(motion: () => Promise<Halt>): void {
+    if (this.state === 'stopped') historyOf(this.machine);
+    this.move('rewinding', () => motion().finally(() => (this.control.fresh = false)));
+  }
+
+  private move(state: State, motion: () => Promise<Halt>): void {
+    if (this.state !== 'stopped') throw this.state === 'ended' ? errors.notLaunched() : errors.running();
+    this.halt = undefined;
+    this.enter(state);
+    this.motion = this.perform(motion).catch((error: unknown) => {
+      this.listener.failed(messageOf(error));
+      this.control.endMotion();
+      this.enter('ended');
+    });
+  }
+
+  private async perform(motion: () => Promise<Halt>): Promise<void> {
+    // The response to a request must leave before the stop that it leads to.
+    await this.control.listen();
+    const halt = await motion().catch((error: unknown) => {
+      if (error instanceof Interruption) return error.halt;
+      throw error;
+    });
+    this.machine.syncImages();
+    this.followModules();
+    this.halt = halt;
+    if (halt?.reason === 'pause' && this.quiet) this.state = 'stopped';
+    else this.enter(halt ? 'stopped' : 'ended');
+    this.control.endMotion();
+  }
+
+  private followModules(): void {
+    this.breakpoints.followModules();
+    this.listener.modulesChanged();
+  }
+
+  private enter(state: State): void {
+    this.state = state;
+    if (state === 'idle') this.machine.syncImages();
+    this.listener.stateChanged(state);
+  }
+}

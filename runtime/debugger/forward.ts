@@ -1,0 +1,73 @@
+import type { Goal, MachineView, Stop } from '../machine/contract';
+import { entryNameOf, runningOn } from './activations';
+import type { Breakpoints } from './breakpoints';
+import { Interruption } from './halt';
+import { isBeforeInstruction } from './hits';
+import type { RunControl } from './run-control';
+
+/** What a motion runs to, on top of the breakpoints. */
+export interface Aim extends Pick<Goal, 'step' | 'entries' | 'onlyCpu'> {
+  /** An idle machine waits for the operator. Otherwise it ends the motion, unless a prompt is what it waits for. */
+  staysAtConsole?: boolean;
+}
+
+export interface ForwardListener {
+  modulesChanged(): void;
+  /** The machine has begun, or ceased, to wait for the operator. */
+  waiting(waiting: boolean): void;
+}
+
+/** Runs forwards. A breakpoint, a pause or the end of the server interrupts the motion. */
+export class Forward {
+  constructor(
+    private readonly control: RunControl,
+    private readonly breakpoints: Breakpoints,
+    private readonly listener: ForwardListener,
+    private readonly debugging: boolean,
+  ) {}
+
+  get view(): MachineView {
+    return this.control.machine.view;
+  }
+
+  get position(): number {
+    return this.control.machine.position;
+  }
+
+  /** Resolves when the aim is reached, the stepped activation has `returned`, or the machine is `idle`. */
+  async advance(aim: Aim): Promise<Stop> {
+    for (;;) {
+      const stop = await this.control.run(() => this.goalFor(aim));
+      if (stop.reason === 'modules') this.listener.modulesChanged();
+      const halt = this.debugging ? this.breakpoints.judge(stop) : undefined;
+      if (halt) throw new Interruption(halt);
+      if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
+      if (stop.reason === 'debugger-call') {
+        throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
+      }
+      if (stop.reason === 'returned' || this.reaches(aim, stop)) return stop;
+      if (stop.reason === 'idle') {
+        if (!aim.staysAtConsole && this.view.prompt === undefined) return stop;
+        this.listener.waiting(true);
+        await this.control.untilNudged();
+        this.listener.waiting(false);
+      }
+    }
+  }
+
+  private goalFor({ step, entries = [], onlyCpu }: Aim): Goal {
+    if (!this.debugging) return {};
+    const goal = this.breakpoints.goal();
+    return { ...goal, entries: [...new Set([...(goal.entries ?? []), ...entries])], step, onlyCpu, keepTime: true, debuggerCalls: true };
+  }
+
+  private reaches({ step, entries }: Aim, stop: Stop): boolean {
+    const activation = isBeforeInstruction(stop) && runningOn(this.view, stop.cpu);
+    if (!activation) return false;
+    if (stop.reason === 'entry' && entries?.includes(entryNameOf(activation))) return true;
+    if (activation.id !== step?.activation) return false;
+    const { eip, esp } = activation.registers;
+    if (step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp)) return true;
+    return step.within !== undefined && !step.within.some(({ start, end }) => start <= eip && eip < end);
+  }
+}

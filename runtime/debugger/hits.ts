@@ -1,0 +1,73 @@
+import type { Context } from '../debuginfo/contract';
+import type { AccessRange, ActivationView, MachineView, Stop } from '../machine/contract';
+import { hex } from '../support/format';
+import { contextOf, entryNameOf, shownFrame } from './activations';
+import type { Breakpoint } from './breakpoint';
+import type { Halt } from './halt';
+
+/** A breakpoint that a stop of the machine concerns, before its condition is tried. */
+export interface Hit {
+  breakpoint: Breakpoint;
+  halt: Halt;
+  context(): Context;
+}
+
+/** A stop of the machine, with what is known of it. */
+export interface Occasion {
+  view: MachineView;
+  stop: Stop;
+  activation?: ActivationView;
+  /** The activation is at the place where the breakpoint on its entry point belongs. */
+  atEntryBody: boolean;
+}
+
+/** Whether the machine stopped ahead of an instruction. The machine names one cause there, but others may hold too. */
+export function isBeforeInstruction({ reason }: Stop): boolean {
+  return reason === 'entry' || reason === 'port' || reason === 'breakpoint' || reason === 'step';
+}
+
+const REASONS: Partial<Record<string, Halt['reason']>> = { line: 'breakpoint', address: 'instruction breakpoint', data: 'data breakpoint' };
+
+function touches(range: AccessRange | undefined, start: number, length: number, writes: boolean): boolean {
+  if (!range || start >= range.end || start + length <= range.start) return false;
+  return writes ? range.writes : range.reads;
+}
+
+type Match = Partial<Halt> & { names?: Context['names'] };
+
+function match({ binding, request: { location } }: Breakpoint, { stop, activation, atEntryBody }: Occasion): Match | undefined {
+  if (stop.reason === 'port' && touches(binding.ports, stop.port, 1, stop.writes)) {
+    return { text: `About to ${stop.writes ? 'write' : 'read'} port ${hex(stop.port)}.`, names: { port: stop.port } };
+  }
+  if (stop.reason === 'routine' && stop.routine === binding.routine) return { text: `Calling ${stop.routine}.` };
+  if (stop.reason === 'watch' && location.kind === 'data' && touches(binding.watch, stop.address, stop.length, stop.writes)) {
+    return { text: `${location.name} was ${stop.writes ? 'written' : 'read'}.` };
+  }
+  if (stop.reason === 'finding' && location.kind === 'violations') {
+    const { finding } = stop;
+    return { reason: 'exception', finding, text: finding.message, names: { rule: finding.rule, severity: finding.severity } };
+  }
+  if (stop.reason === 'abend' && location.kind === 'abends') return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
+  if (!activation || !isBeforeInstruction(stop)) return undefined;
+  if (binding.addresses.has(activation.registers.eip)) return { inlineDepth: binding.addresses.get(activation.registers.eip) };
+  return atEntryBody && binding.entry === entryNameOf(activation) ? { inlineDepth: 0 } : undefined;
+}
+
+export function hitsOf(breakpoints: readonly Breakpoint[], occasion: Occasion): Hit[] {
+  const { view, stop, activation } = occasion;
+  return breakpoints.flatMap((breakpoint) => {
+    const matched = breakpoint.binding.problem === undefined && match(breakpoint, occasion);
+    if (!matched) return [];
+    const { names, ...details } = matched;
+    const reason = REASONS[breakpoint.request.location.kind] ?? 'function breakpoint';
+    const context = (): Context => contextOf(view, { activation, cpu: stop.cpu }, activation && shownFrame(activation, details.inlineDepth), names);
+    return [{ breakpoint, halt: { reason, cpu: stop.cpu, ...details }, context }];
+  });
+}
+
+/** One halt for all the breakpoints that stop at one place. */
+export function haltFor(hits: readonly Hit[]): Halt | undefined {
+  if (hits.length === 0) return undefined;
+  const text = hits.find(({ halt }) => halt.text)?.halt.text;
+  return { ...hits[0].halt, text, breakpoints: hits.map(({ breakpoint }) => breakpoint.id) };
+}
