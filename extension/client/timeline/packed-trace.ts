@@ -1,0 +1,44 @@
+import type { TraceEvent } from '../../../runtime/machine/contract';
+
+/** What many events have in common: all but when and on which CPU. */
+export type EventShape = Pick<TraceEvent, 'kind' | 'name' | 'entry' | 'level' | 'place'>;
+
+/** Events as columns, in order of their start. Typed arrays reach a webview without passing through JSON. */
+export interface PackedTrace {
+  starts: Float64Array;
+  durations: Float64Array;
+  positions: Float64Array;
+  cpus: Uint8Array;
+  shapeIndexes: Uint32Array;
+  shapes: EventShape[];
+}
+
+export function packTrace(unordered: readonly TraceEvent[]): PackedTrace {
+  // Of two spans that start together, the outer one comes first.
+  const events = unordered.toSorted((a, b) => a.start - b.start || b.duration - a.duration);
+  const shapes: EventShape[] = [];
+  const known = new Map<string, number>();
+  const shapeIndexOf = ({ kind, name, entry, level, place }: TraceEvent): number => {
+    const key = `${kind}\0${name}\0${entry}\0${level}\0${place?.module}\0${place?.offset}\0${place?.file}\0${place?.line}`;
+    let index = known.get(key);
+    if (index === undefined) known.set(key, (index = shapes.push({ kind, name, entry, level, place }) - 1));
+    return index;
+  };
+  return {
+    starts: new Float64Array(events.map((event) => event.start)),
+    durations: new Float64Array(events.map((event) => event.duration)),
+    positions: new Float64Array(events.map((event) => event.position)),
+    cpus: new Uint8Array(events.map((event) => event.cpu)),
+    shapeIndexes: new Uint32Array(events.map(shapeIndexOf)),
+    shapes,
+  };
+}
+
+export function shapeAt(trace: PackedTrace, index: number): EventShape {
+  return trace.shapes[trace.shapeIndexes[index]];
+}
+
+export function eventAt(trace: PackedTrace, index: number): TraceEvent {
+  const { starts, durations, positions, cpus } = trace;
+  return { ...shapeAt(trace, index), start: starts[index], duration: durations[index], position: positions[index], cpu: cpus[index] };
+}

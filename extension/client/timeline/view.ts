@@ -1,0 +1,128 @@
+import { existsSync } from 'node:fs';
+import * as vscode from 'vscode';
+import { assetPath } from '../../../runtime/support/assets';
+import { onAdapterEvent, request } from '../debug/sessions';
+import { command, locationOf, plainText } from '../editor';
+import { messageOf } from '../../../runtime/support/input-error';
+import type { FromWebview, Moment, Recording, ToWebview } from './messages';
+import { timelinePage } from './page';
+import { Recorder } from './recorder';
+
+const VIEW_ID = 'netware.timeline';
+const REFRESH_WHILE_RUNNING_MS = 1000;
+
+/** The run that the timeline shows: the one last started or chosen, which stays when it has ended. */
+interface Run {
+  session: vscode.DebugSession;
+  recorder: Recorder;
+  moment: Moment;
+}
+
+class TimelineView implements vscode.WebviewViewProvider {
+  private view: vscode.WebviewView | undefined;
+  private readonly live = new Map<string, Run>();
+  private run: Run | undefined;
+  private sent: Recording | undefined;
+  private refreshing = Promise.resolve();
+  private refreshQueued = false;
+  private timer: NodeJS.Timeout | undefined;
+
+  listen(): vscode.Disposable[] {
+    return [
+      onAdapterEvent('netware/status', ({ state, time }, session) => {
+        this.runOf(session).moment = state === 'stopped' ? { state, time } : { state };
+        this.refresh();
+      }),
+      onAdapterEvent('netware/finalTrace', (body, session) => this.live.get(session.id)?.recorder.add(body)),
+      vscode.debug.onDidChangeActiveDebugSession((session) => {
+        this.run = this.live.get(session?.id ?? '') ?? this.run;
+        this.refresh();
+      }),
+      vscode.debug.onDidTerminateDebugSession(({ id }) => {
+        const run = this.live.get(id);
+        if (run) run.moment = { state: 'ended' };
+        this.live.delete(id);
+        this.refresh();
+      }),
+      new vscode.Disposable(() => clearTimeout(this.timer)),
+    ];
+  }
+
+  resolveWebviewView(view: vscode.WebviewView): void {
+    const { webview } = view;
+    const folder = vscode.Uri.file(assetPath('webview'));
+    const address = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(folder, name)).toString();
+    webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [folder] };
+    webview.html = timelinePage({ script: address('timeline.js'), style: address('timeline.css'), origin: webview.cspSource });
+    webview.onDidReceiveMessage((message: FromWebview) => {
+      if (message.type === 'visit') return void this.visit(message);
+      this.view = view;
+      this.sent = undefined;
+      this.refresh();
+    });
+    view.onDidChangeVisibility(() => this.refresh());
+    view.onDidDispose(() => (this.view = this.view === view ? undefined : this.view));
+  }
+
+  private runOf(session: vscode.DebugSession): Run {
+    let run = this.live.get(session.id);
+    if (!run) {
+      run = this.run = { session, recorder: new Recorder(session.id, session.name), moment: { state: 'running' } };
+      this.live.set(session.id, run);
+      void vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
+    }
+    return run;
+  }
+
+  /** Each answer builds on the one before, so only one request is out at a time. */
+  private refresh(): void {
+    if (this.refreshQueued) return;
+    this.refreshQueued = true;
+    this.refreshing = this.refreshing.then(() => {
+      this.refreshQueued = false;
+      return this.show();
+    });
+  }
+
+  /** A hidden timeline asks for nothing, so it never slows stepping. */
+  private async show(): Promise<void> {
+    const { run, view } = this;
+    clearTimeout(this.timer);
+    if (!run || !view?.visible) return;
+    if (run.moment.state !== 'ended') {
+      // The request fails if the session ends first, and its final trace then comes by itself.
+      await request(run.session, 'netware/trace', { changesOnly: true }).then((body) => run.recorder.add(body), () => {});
+    }
+    if (view !== this.view) return;
+    const post = (message: ToWebview): void => void view.webview.postMessage(message);
+    const { recording } = run.recorder;
+    if (recording && recording !== this.sent) post({ type: 'recording', recording: (this.sent = recording) });
+    post({ type: 'moment', moment: run.moment });
+    if (run.moment.state === 'running') this.timer = setTimeout(() => this.refresh(), REFRESH_WHILE_RUNNING_MS);
+  }
+
+  private async visit({ position, cpu, place }: FromWebview & { type: 'visit' }): Promise<void> {
+    const location = place?.file && existsSync(place.file) ? locationOf(place) : undefined;
+    try {
+      if (location) {
+        const { start } = location.range;
+        await vscode.window.showTextDocument(location.uri, { selection: new vscode.Range(start, start), preserveFocus: true, preview: true });
+      }
+      if (this.run && this.run.moment.state !== 'ended') await request(this.run.session, 'netware/seek', { position, cpu });
+    } catch (error) {
+      void vscode.window.showWarningMessage(plainText(messageOf(error)));
+    }
+  }
+}
+
+export function registerTimeline(): vscode.Disposable {
+  const view = new TimelineView();
+  return vscode.Disposable.from(
+    ...view.listen(),
+    vscode.window.registerWebviewViewProvider(VIEW_ID, view, { webviewOptions: { retainContextWhenHidden: true } }),
+    command('netware.showTimeline', async () => {
+      await vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
+      await vscode.commands.executeCommand(`${VIEW_ID}.focus`);
+    }),
+  );
+}
