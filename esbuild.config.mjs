@@ -1,7 +1,8 @@
 import { build } from 'esbuild';
-import { chmodSync, cpSync, mkdirSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { NOTICES_FILE, noticesFor } from './extension/scripts/notices.mjs';
 
 const root = dirname(fileURLToPath(import.meta.url));
 
@@ -22,9 +23,15 @@ const copied = [
   'runtime/include',
 ];
 
+const webviewEntries = {
+  'timeline.js': 'extension/client/webview/main.ts',
+  'timeline.css': 'extension/client/webview/timeline.css',
+};
+
+const commonOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'silent' };
+
 const nodeOptions = {
-  absWorkingDir: root,
-  bundle: true,
+  ...commonOptions,
   platform: 'node',
   format: 'cjs',
   target: 'node20',
@@ -32,20 +39,25 @@ const nodeOptions = {
   external: ['vscode', '@napi-rs/nice'],
   // The ES module build of web-tree-sitter needs import.meta.url, which a CommonJS bundle lacks.
   alias: { 'web-tree-sitter': join(root, 'node_modules/web-tree-sitter/web-tree-sitter.cjs') },
-  logLevel: 'silent',
 };
 
 /** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */
 export async function buildAll(folder) {
   mkdirSync(folder, { recursive: true });
   for (const path of copied) cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
-  const results = await Promise.allSettled(
-    Object.entries(nodeEntries).map(async ([name, entry]) => {
+  const results = await Promise.allSettled([
+    ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
-      await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile });
+      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile });
       if (name === 'nwdrv') chmodSync(outfile, 0o755);
+      return result;
     }),
-  );
+    ...Object.entries(webviewEntries).map(([name, entry]) =>
+      build({ ...commonOptions, target: 'chrome130', entryPoints: [`./${entry}`], outfile: join(folder, 'webview', name) }),
+    ),
+  ]);
+  const bundled = results.flatMap((result) => Object.keys(result.value?.metafile.inputs ?? {}));
+  writeFileSync(join(folder, NOTICES_FILE), noticesFor([...bundled, ...copied]));
   return results.filter((result) => result.status === 'rejected').map((result) => result.reason.message);
 }
 

@@ -1,11 +1,19 @@
 import { defineConfig } from 'vitest/config';
 
-export default defineConfig({
-  test: {
-    include: ['test/**/*.test.ts'],
-    exclude: ['test/workbench/**', 'test/shipping/**'],
-    globalSetup: 'test/support/bundle.mjs',
-    testTimeout: 120_000,
-    hookTimeout: 120_000,
+const bundled = { globalSetup: 'test/support/bundle.mjs', testTimeout: 120_000, hookTimeout: 120_000 };
+const oneAtATime = { fileParallelism: false, testTimeout: 300_000, hookTimeout: 600_000 };
+
+/** `--mode` chooses. The plain suite needs only Node. */
+const suites = {
+  test: { ...bundled, include: ['test/**/*.test.ts'], exclude: ['**/*.tools.test.ts', 'test/workbench/**', 'test/shipping/**'] },
+  tools: { ...bundled, include: ['test/**/*.tools.test.ts'] },
+  shipping: { ...oneAtATime, include: ['test/shipping/*.test.ts'] },
+  workbench: {
+    ...oneAtATime,
+    include: ['test/workbench/*.test.ts'],
+    globalSetup: 'test/workbench/support/code-server.ts',
+    expect: { poll: { timeout: 60_000, interval: 100 } },
   },
-});
+};
+
+export default defineConfig(({ mode }) => ({ test: suites[mode] }));

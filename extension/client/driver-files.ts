@@ -1,0 +1,35 @@
+import { dirname, join, sep } from 'node:path';
+import { parseDefinition, resolveInput } from '../../runtime/toolchain/definition';
+import { readTextFile } from '../../runtime/support/text-file';
+
+export const isDefinitionPath = (path: string): boolean => /\.def$/i.test(path);
+export const isModulePath = (path: string): boolean => /\.(dsk|nlm)$/i.test(path);
+
+/** Windows, OS/2 and GCC also have `.def` files, but none with these keywords. */
+export function isNetWareDefinition(text: string): boolean {
+  return /^[ \t]*(INPUT|OUTPUT|START|EXIT|IMPORT)([ \t]+[^\s(=:]|[ \t]*\r?$)/im.test(text) && !/^[ \t]*(LIBRARY|EXPORTS|IMPORTS)\b(?!\S)/m.test(text);
+}
+
+export function isDriverDefinition(path: string): boolean {
+  try {
+    return isNetWareDefinition(readTextFile(path));
+  } catch {
+    return false;
+  }
+}
+
+export function sourcesOf(definitionFile: string): string[] {
+  if (!isDefinitionPath(definitionFile) || !isDriverDefinition(definitionFile)) return [];
+  const { inputs, searchFolders } = parseDefinition(readTextFile(definitionFile), definitionFile);
+  return inputs.flatMap((input) => resolveInput(definitionFile, input.text, searchFolders)?.path ?? []);
+}
+
+/** The drivers that a user with `activeFile` open may mean: those that list it, else those in the nearest folder above it, else all. */
+export function likelyDrivers(drivers: readonly string[], activeFile: string | undefined): string[] {
+  if (!activeFile) return [...drivers];
+  const listing = drivers.filter((driver) => driver === activeFile || sourcesOf(driver).includes(activeFile));
+  if (listing.length > 0) return listing;
+  const above = drivers.filter((driver) => activeFile.startsWith(join(dirname(driver), sep)));
+  const deepest = Math.max(...above.map((driver) => dirname(driver).length));
+  return above.length > 0 ? above.filter((driver) => dirname(driver).length === deepest) : [...drivers];
+}

@@ -1,0 +1,32 @@
+import type * as vscode from 'vscode';
+import { registerDebugCommands } from './debug/commands';
+import { registerLaunching } from './debug/launching';
+import { registerProblems } from './debug/problems';
+import { registerStatusBar } from './debug/status-bar';
+import { Drivers } from './drivers';
+import { LanguageService } from './language-client';
+import { registerLanguages } from './languages';
+import { registerTasks } from './tasks';
+import { registerTimeline } from './timeline/view';
+
+let languageService: LanguageService | undefined;
+
+export function activate(context: vscode.ExtensionContext): void {
+  const drivers = new Drivers();
+  languageService = new LanguageService(drivers);
+  context.subscriptions.push(
+    drivers,
+    languageService,
+    registerLanguages(drivers),
+    registerLaunching(drivers),
+    registerDebugCommands(),
+    registerProblems(),
+    registerStatusBar(),
+    registerTasks(drivers),
+    registerTimeline(),
+  );
+}
+
+export async function deactivate(): Promise<void> {
+  await languageService?.stop();
+}
