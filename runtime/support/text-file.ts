@@ -1,5 +1,5 @@
 import iconv from 'iconv-lite';
-import { isUtf8 } from 'node:buffer';
+import { isAscii, isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { InputError, messageOf } from './input-error';
 
@@ -48,7 +48,9 @@ function plausibility(text: string): number {
 
 function decodeCodePage(bytes: Buffer): string {
   const [dos, windows] = ['cp437', 'cp1252'].map((codePage) => iconv.decode(bytes, codePage));
-  return !windows.includes('\ufffd') && plausibility(windows) > plausibility(dos) ? windows : dos;
+  const start = Math.max(0, dos.search(/[^\0-\x7f]/) - 1);
+  const [dosScore, windowsScore] = [dos, windows].map((text) => plausibility(text.slice(start, start + MEGABYTE / 4)));
+  return !windows.includes('\ufffd') && windowsScore > dosScore ? windows : dos;
 }
 
 function decodeCharacters(bytes: Buffer): string {
@@ -78,12 +80,15 @@ export function decodeText(bytes: Uint8Array): string {
 
 /** Text inside a module is in NetWare's code page, 437, unless it holds a character that the code page lacks. */
 export function encodeModuleText(text: string): Uint8Array {
+  // Loading the code pages takes a while, and most builds never need them.
+  if (!/[^\0-\x7f]/.test(text)) return Buffer.from(text);
   const encoded = iconv.encode(text, 'cp437');
   return iconv.decode(encoded, 'cp437') === text ? encoded : Buffer.from(text);
 }
 
 export function decodeModuleText(bytes: Uint8Array): string {
   const buffer = asBuffer(bytes);
+  if (isAscii(buffer)) return buffer.toString('latin1');
   // Two frame characters in a row can happen to be valid UTF-8.
   const isFrame = bytes.every((byte) => byte < 0x80 || (byte >= 0xb0 && byte <= 0xdf)) && !bytes.some((byte) => byte === 0xc2 || byte === 0xc3);
   return isUtf8(buffer) && !isFrame ? buffer.toString('utf8') : iconv.decode(buffer, 'cp437');

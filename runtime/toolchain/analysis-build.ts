@@ -1,10 +1,16 @@
-import { basename, dirname } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import type { Problem } from '../support/input-error';
 import { workshopOptions, type BuildOptions } from './build-options';
-import { Workshop } from './compiler/workshop';
+import { Workshop, type Compiled, type WorkshopOptions } from './compiler/workshop';
 import { inputKindOf, type Definition } from './definition';
 import { link } from './linker/linker';
+import type { ObjectFile } from './linker/object-file';
 import { DISK_DRIVER_TYPE, type NlmModule } from './nlm-module';
+
+export interface AnalysisOptions extends BuildOptions {
+  /** The project of the files, if they have one. Its folder is where compile_flags.txt is looked for. */
+  definition?: Definition;
+}
 
 export interface AnalysisBuild {
   /**
@@ -12,33 +18,74 @@ export interface AnalysisBuild {
    * where `start` and `exit` point unless these files define the routines that the definition file names.
    */
   module: NlmModule;
-  /** What the assembler said. A file with errors is left out of the module. */
+  /** What the assembler said. Lines with errors are left out of the module, or else their whole file is. */
   problems: Problem[];
 }
 
-/** Assembles and links assembly sources and objects, which need not make a whole driver, for a checker to read. */
-export async function linkForAnalysis(files: readonly string[], options: BuildOptions & { definition?: Definition } = {}): Promise<AnalysisBuild> {
-  const { definition } = options;
-  const mainFile = definition?.file ?? files[0] ?? '.';
-  const workshop = new Workshop(workshopOptions(dirname(mainFile), options));
+const MAX_ATTEMPTS = 4;
+/** Other lines may jump to the label of a line that does not assemble. */
+const LEADING_LABEL = /^\s*[\w.$@?]+:/;
+
+function problemsOf(compiled: readonly Compiled[]): Problem[] {
+  return compiled.flatMap(({ input, problems, refusal }): Problem[] =>
+    refusal ? [...problems, { file: input.path, severity: 'error', message: refusal }] : problems,
+  );
+}
+
+async function compileFiles(files: readonly string[], options: WorkshopOptions): Promise<Compiled[]> {
+  const workshop = new Workshop(options);
   try {
-    const compiled = await workshop.compileAll(files.map((path) => ({ path, kind: inputKindOf(path) })));
-    const { images, symbols } = link(compiled.flatMap(({ object }) => object ?? []), { importedAs: (name) => name, reserveZero: () => true });
-    const exports = symbols.filter((symbol) => symbol.global).map(({ name, image, offset }) => ({ name, image, offset }));
-    const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
-      (item) => exports.find(({ name, image, offset }) => name === item?.text && image === 'code' && offset < images.code.length)?.offset,
-    );
-    const module: NlmModule = {
-      ...images, start, exit, check, exports,
-      name: basename(definition?.outputFile ?? mainFile).toUpperCase(),
-      type: DISK_DRIVER_TYPE, flags: definition?.flags ?? 0, description: '', stackSize: 0, screenName: '', threadName: '', packed: false,
-      uninitializedSize: 0, customData: new Uint8Array(), customDataOffset: 0, autoLoad: [], debugSymbols: [],
-    };
-    const problems = compiled.flatMap(({ input, problems: own, refusal }): Problem[] =>
-      refusal ? [...own, { file: input.path, severity: 'error', message: refusal }] : own,
-    );
-    return { module, problems };
+    return await workshop.compileAll(files.map((path) => ({ path: resolve(path), kind: inputKindOf(path) })));
   } finally {
     workshop.close();
   }
+}
+
+/** Half-typed lines are blanked and the rest is assembled again. */
+async function assembleWhatCanBe(files: readonly string[], options: WorkshopOptions): Promise<{ objects: ObjectFile[]; problems: Problem[] }> {
+  const objects = new Map<string, ObjectFile>();
+  const errors: Problem[] = [];
+  const readText = (path: string): string => {
+    const lines = options.readText(path).split('\n');
+    for (const { file, line } of errors) if (file === path && line && lines[line - 1]) lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
+    return lines.join('\n');
+  };
+  let firstProblems: Problem[] | undefined;
+  let pending = files;
+  for (let attempt = 0; attempt < MAX_ATTEMPTS && pending.length > 0; attempt++) {
+    const compiled = await compileFiles(pending, { ...options, readText });
+    firstProblems ??= problemsOf(compiled);
+    for (const { input, object } of compiled) if (object) objects.set(input.path, object);
+    const mendable = compiled.filter(({ input, object, problems }) => !object && input.kind !== 'c' && problems.some(({ line }) => line));
+    errors.push(...problemsOf(mendable).filter(({ severity }) => severity === 'error'));
+    pending = mendable.map(({ input }) => input.path);
+  }
+  return { objects: files.flatMap((path) => objects.get(resolve(path)) ?? []), problems: firstProblems ?? [] };
+}
+
+function optionsFor(files: readonly string[], options: AnalysisOptions): WorkshopOptions {
+  return workshopOptions(dirname(resolve(options.definition?.file ?? files[0] ?? '.')), options);
+}
+
+/** The errors and warnings of compiling each file, with no linking. */
+export async function compilerProblems(files: readonly string[], options: AnalysisOptions = {}): Promise<Problem[]> {
+  return problemsOf(await compileFiles(files, optionsFor(files, options)));
+}
+
+/** Assembles and links assembly sources and objects, which need not make a whole driver, for a checker to read. */
+export async function linkForAnalysis(files: readonly string[], options: AnalysisOptions = {}): Promise<AnalysisBuild> {
+  const { definition } = options;
+  const { objects, problems } = await assembleWhatCanBe(files, optionsFor(files, options));
+  const { images, symbols } = link(objects, { importedAs: (name) => name, reserveZero: () => true });
+  const exports = symbols.filter((symbol) => symbol.global).map(({ name, image, offset }) => ({ name, image, offset }));
+  const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
+    (item) => exports.find(({ name, image, offset }) => name === item?.text && image === 'code' && offset < images.code.length)?.offset,
+  );
+  const module: NlmModule = {
+    ...images, start, exit, check, exports,
+    name: basename(definition?.outputFile ?? files[0] ?? '').toUpperCase(),
+    type: DISK_DRIVER_TYPE, flags: definition?.flags ?? 0, description: '', stackSize: 0, screenName: '', threadName: '', packed: false,
+    uninitializedSize: 0, customData: new Uint8Array(), customDataOffset: 0, autoLoad: [], debugSymbols: [],
+  };
+  return { module, problems };
 }

@@ -26,7 +26,7 @@ export interface Statement {
   items: Item[];
 }
 
-export interface DefinitionProblem extends Problem, Span {
+export interface DefinitionProblem extends Pick<Problem, 'severity' | 'message'>, Span {
   /** Text to put in place of the span, which probably mends it. */
   replacement?: string;
 }

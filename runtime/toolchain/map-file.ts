@@ -20,6 +20,7 @@ export function mapFileOf({ statements, values, file, outputFile }: Definition, 
     .filter((symbol) => symbol.global || request.keyword === 'FULLMAP')
     .map((symbol) => `${symbol.image}   ${hex(bias[symbol.image] + symbol.offset, 8)}  ${hex(symbol.size, 8)}  ${symbol.name}  (${basename(symbol.file)})`);
   const lines = [MAP_HEADING + basename(outputFile), '', 'Image  Offset    Size      Name', ...rows, '', 'Imports', ...images.imports.map(({ name }) => name), ''];
-  const besideModule = `${outputFile.slice(0, outputFile.length - extname(outputFile).length)}.map`;
-  return { file: request.items[0] ? resolveDosPath(dirname(file), request.items[0].text) : besideModule, text: lines.join('\n') };
+  const name = request.items[0]?.text ?? outputFile.slice(0, outputFile.length - extname(outputFile).length);
+  // The extension is fixed, so that a definition file cannot write a script.
+  return { file: resolveDosPath(dirname(file), /\.map$/i.test(name) ? name : `${name}.map`), text: lines.join('\n') };
 }

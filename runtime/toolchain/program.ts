@@ -7,7 +7,7 @@ import { inputKindOf } from './inputs';
 import { MAX_MODULE_BYTES } from './limits';
 import { readNlm, requireDiskDriver } from './nlm-reader';
 
-export { linkForAnalysis, type AnalysisBuild } from './analysis-build';
+export { compilerProblems, linkForAnalysis, type AnalysisBuild, type AnalysisOptions } from './analysis-build';
 export { readCompileFlags, type CompileFlags } from './compiler/compile-flags';
 export { includeFolders } from './compiler/find-compiler';
 export { HELPER_NAMES } from './compiler/helpers';

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, extname, resolve } from 'node:path';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, messageOf } from '../../../runtime/support/input-error';
 import { readBinaryFile } from '../../../runtime/support/text-file';
@@ -8,6 +8,7 @@ import { startsWith } from '../../../runtime/toolchain/bytes';
 import { NLM_SIGNATURE } from '../../../runtime/toolchain/file-kind';
 import { MAX_MODULE_BYTES } from '../../../runtime/toolchain/limits';
 import { MAP_HEADING } from '../../../runtime/toolchain/map-file';
+import { MODULE_TYPES } from '../../../runtime/toolchain/nlm-module';
 import { isDefinitionFile } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { EXIT_CLEAN, parseOptions } from '../command';
@@ -36,9 +37,13 @@ function write(path: string, content: Uint8Array | string): void {
 }
 
 function destinationOf(output: string | undefined, outputFile: string): string {
-  if (output === undefined) return outputFile;
-  const isFolder = /[\\/]$/.test(output) || (existsSync(output) && statSync(output).isDirectory());
-  return resolve(isFolder ? join(output, basename(outputFile)) : output);
+  const isFolder = output === undefined || /[\\/]$/.test(output) || (existsSync(output) && statSync(output).isDirectory());
+  if (!isFolder) return resolve(output);
+  // A definition file from elsewhere must not be able to write a script.
+  if (!MODULE_TYPES.some(({ extension }) => extension === extname(outputFile).toUpperCase())) {
+    throw new InputError(`OUTPUT ${basename(outputFile)} does not end in .DSK or .NLM. Rename it, or name the file to write with -o.`);
+  }
+  return output === undefined ? outputFile : resolve(output, basename(outputFile));
 }
 
 export async function run(args: string[]): Promise<number> {

@@ -6,7 +6,7 @@ import type { Staging } from './staging';
 
 /** As clang, gcc, GNU as and NASM print it. */
 const DIAGNOSTIC = /^(.+?):(\d+)(?::(\d+))?: ?(fatal error|fatal|error|warning|note): (.*)$/i;
-const C_LIBRARY_HEADER = /\b(stdio|stdlib|string|conio|dos|ctype|malloc|i86|nw[a-z]+)\.h'?(?::| file not found)/i;
+const C_LIBRARY_HEADER = /\b(stdio|stdlib|conio|dos|ctype|malloc|i86|nw[a-z]+)\.h'?(?::| file not found)/i;
 
 function explain(problem: Problem, staging: Staging): Problem | undefined {
   const { file, line = 0, message } = problem;
@@ -17,7 +17,7 @@ function explain(problem: Problem, staging: Staging): Problem | undefined {
   }
   if (/'_?_asm' undeclared/.test(message)) return { ...problem, message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.' };
   if (!C_LIBRARY_HEADER.test(message)) return problem;
-  const advice = 'A driver has no C library: include <nwdriver.h>, and declare memcpy, memmove, memset, memcmp or strlen to have them linked in.';
+  const advice = 'A driver has no C library: include <nwdriver.h> for NetWare and port access, and <string.h> for memcpy and the like.';
   return { ...problem, message: `${message}. ${advice}` };
 }
 

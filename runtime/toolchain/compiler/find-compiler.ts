@@ -1,6 +1,5 @@
 import { existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import { assetPath } from '../../support/assets';
 import { InputError } from '../../support/input-error';
@@ -60,9 +59,9 @@ function zigAt(command: string): Compiler {
   return { family: 'clang', command, leadingArguments: ['clang'], headerFolder: ownHeaders ?? bundledHeaderFolder() };
 }
 
-async function identify(command: string): Promise<Compiler> {
+async function identify(command: string, workFolder: string): Promise<Compiler> {
   if (/^zig\b/i.test(basename(command))) return zigAt(command);
-  const ask = async (question: string): Promise<string> => (await runTool(command, [question], tmpdir())).output;
+  const ask = async (question: string): Promise<string> => (await runTool(command, [question], workFolder)).output;
   const [version, headerFolder] = await Promise.all([ask('--version'), ask('-print-file-name=include')]);
   const family = /clang/i.test(version) ? 'clang' : /Free Software Foundation/.test(version) ? 'gcc' : undefined;
   if (!family) throw new InputError(`${command} is not a clang, gcc or zig. Name one of those, or leave the compiler unset to use the bundled one.`);
@@ -70,14 +69,14 @@ async function identify(command: string): Promise<Compiler> {
 }
 
 /** `choice` is a path or a name on PATH. With none, the bundled compiler comes first. */
-export async function findCompiler(choice?: string): Promise<Compiler> {
+export async function findCompiler(choice: string | undefined, workFolder: string): Promise<Compiler> {
   if (choice) {
     const command = /[\\/]/.test(choice) ? [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile) : findOnPath(choice);
     const found = command ?? (choice === 'zig' ? bundledZig() : undefined);
-    if (found) return identify(found);
+    if (found) return identify(found, workFolder);
     throw new InputError(`Cannot find the compiler "${choice}". Give the path of a clang, gcc or zig, or leave it unset to use the bundled one.`);
   }
   const command = bundledZig() ?? COMPILERS_ON_PATH.map(findOnPath).find(Boolean);
-  if (command) return identify(command);
+  if (command) return identify(command, workFolder);
   throw new InputError(`No compiler is bundled for ${process.platform}-${process.arch}, and none is on PATH. Install clang.`);
 }

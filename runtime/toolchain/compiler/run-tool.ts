@@ -1,8 +1,9 @@
 import { spawn } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY } from '../limits';
+import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY, MAX_MODULE_BYTES } from '../limits';
 
 export interface ToolResult {
   succeeded: boolean;
@@ -36,6 +37,10 @@ function memoryOf(id: number): number {
   return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(processFile(id, 'status'))?.[1] ?? 0);
 }
 
+function hasOversizeFile(folder: string): boolean {
+  return readdirSync(folder).some((name) => (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES);
+}
+
 function killTree(root: number): void {
   for (const id of processTree(root)) {
     try {
@@ -65,6 +70,7 @@ export function runTool(command: string, args: readonly string[], folder: string
     const watch = setInterval(() => {
       const isTooLarge = child.pid !== undefined && processTree(child.pid).some((id) => memoryOf(id) > MAX_COMPILER_MEMORY);
       if (isTooLarge) passedLimit = `${MAX_COMPILER_MEMORY / MEGABYTE} MB of memory`;
+      else if (hasOversizeFile(folder)) passedLimit = `${MAX_MODULE_BYTES / MEGABYTE} MB of output`;
       else if (Date.now() > deadline) passedLimit = `${MAX_COMPILE_SECONDS} seconds`;
       if (passedLimit) stop();
     }, WATCH_INTERVAL_MS);

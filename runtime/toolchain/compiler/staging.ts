@@ -15,7 +15,7 @@ const GNU_INCLUDE = /^[ \t]*\.include[ \t]*"([^"\n]+)".*/i;
 const BINARY_INCLUDE = /(\bincbin[ \t]*)("[^"\n]+"|'[^'\n]+')/gi;
 
 /** Comments and `#line` markers are matched only so that they are passed over. */
-const LITERAL = /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|\bincbin.*|(?<![^\n])[#%](?:line)? \d.*|(?<![\w])("(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*')/g;
+const LITERAL = /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|\bincbin.*|(?<![^\n])[#%](?:line)? \d.*|(\w?"(?:\\.|[^"\\\n]){0,65536}"?|\w?'(?:\\.|[^'\\\n]){0,256}'?)/g;
 
 /** The name that tools print back unchanged on every system. */
 export function portablePath(path: string): string {
@@ -38,7 +38,8 @@ function encodeSource(text: string): Uint8Array {
   const parts: Uint8Array[] = [];
   let end = 0;
   for (const { 1: literal, index } of text.matchAll(LITERAL)) {
-    if (!literal || !/[^\0-\x7f]/.test(literal)) continue;
+    // A prefix asks for wide characters, which the compiler makes from UTF-8.
+    if (!literal || /^[LuU8]/.test(literal) || !/[^\0-\x7f]/.test(literal)) continue;
     parts.push(Buffer.from(text.slice(end, index)), encodeModuleText(literal));
     end = index + literal.length;
   }
@@ -56,6 +57,7 @@ export class Staging {
   readonly originals = new Map<string, string>();
   private readonly copies = new Map<string, string>();
   private readonly pending: { path: string; language: Language; copy: string }[] = [];
+  private readonly lookups = new Map<string, string | undefined>();
   private size = 0;
 
   constructor(
@@ -93,7 +95,9 @@ export class Staging {
 
   private find(name: string, folders: readonly string[]): string | undefined {
     for (const folder of folders) {
-      const path = findFile(folder, name);
+      const key = `${folder}\0${name}`;
+      if (!this.lookups.has(key)) this.lookups.set(key, findFile(folder, name));
+      const path = this.lookups.get(key);
       if (path) return path;
     }
     return undefined;

@@ -76,7 +76,7 @@ export class Workshop {
   }
 
   private findCompiler(): Promise<Compiler> {
-    return (this.compiler ??= findCompiler(this.options.compiler));
+    return (this.compiler ??= findCompiler(this.options.compiler, this.folder));
   }
 
   private async compile(input: ResolvedInput, output: string): Promise<Compiled> {
