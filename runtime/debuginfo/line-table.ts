@@ -1,0 +1,94 @@
+import { type CodeRange, lastAtOrBefore, rangeAt } from './code-range';
+import type { DebugFile } from './dwarf/debug-file';
+import type { LineProgram, ProgramRow } from './dwarf/line-program';
+import type { Scope, Scopes, SourcePlace } from './scopes';
+
+/** A run of instructions that belongs to one place in the source. */
+export interface LineRow extends CodeRange, SourcePlace {
+  /** `start` is a good place to stop for this line. */
+  isStatement: boolean;
+}
+
+const byStart = (first: CodeRange, second: CodeRange): number => first.start - second.start;
+const lineKey = ({ file, line }: SourcePlace): string => `${line} ${file}`;
+
+/** Every unit's lines as one sorted list, in which each instruction has at most one row. */
+export class LineTable {
+  readonly rows: LineRow[] = [];
+  private readonly bodyStarts = new Map<Scope, { offset: number; stated: boolean }>();
+  private readonly hidden: (CodeRange & { call?: SourcePlace })[];
+  private readonly hiddenFiles: Set<string | undefined>;
+
+  constructor(
+    private readonly file: DebugFile,
+    private readonly scopes: Scopes,
+  ) {
+    this.hidden = scopes.hiddenCalls.flatMap(({ ranges, call }) => ranges.map((range) => ({ ...range, call }))).sort(byStart);
+    const callers = new Set(scopes.hiddenCalls.map(({ call }) => call?.file));
+    this.hiddenFiles = new Set(scopes.hiddenCalls.map((hidden) => hidden.file).filter((path) => !callers.has(path)));
+    for (const unit of file.units) {
+      const { files, sequences } = file.lineProgramOf(unit);
+      for (const sequence of sequences) {
+        if (!file.codeRange(sequence[0].address, sequence.at(-1)!.address)) continue;
+        this.findBodies(sequence);
+        this.addSequence(sequence, files);
+      }
+    }
+    this.rows.sort(byStart);
+  }
+
+  at(offset: number): LineRow | undefined {
+    return rangeAt(this.rows, offset);
+  }
+
+  /** The rows that overlap the ranges. */
+  within(ranges: readonly CodeRange[]): LineRow[] {
+    const indexAt = (offset: number): number => lastAtOrBefore(this.rows, offset, ({ start }) => start);
+    return ranges
+      .toSorted(byStart)
+      .flatMap(({ start, end }) => this.rows.slice(Math.max(0, indexAt(start)), indexAt(end - 1) + 1).filter((row) => row.end > start));
+  }
+
+  /** Where a function's prologue ends. */
+  bodyOf(scope: Scope): number {
+    return this.bodyStarts.get(scope)?.offset ?? scope.entry;
+  }
+
+  /** clang marks the end of a prologue. gcc starts the function's second statement there. */
+  private findBodies(sequence: ProgramRow[]): void {
+    const entered = new Set<Scope>();
+    for (const { address, isStatement, endsPrologue } of sequence.slice(0, -1)) {
+      const offset = address - this.file.codeBase;
+      const scope = this.scopes.functionAt(offset);
+      if (!scope) continue;
+      const known = this.bodyStarts.get(scope);
+      if (endsPrologue ? !known?.stated : isStatement && !known && entered.has(scope)) this.bodyStarts.set(scope, { offset, stated: endsPrologue });
+      if (offset === scope.entry) entered.add(scope);
+    }
+  }
+
+  /**
+   * Optimised gcc code has rows with no instructions, which say that a statement starts here. The mark passes to that line's
+   * next instruction, so that a stop for a line always shows that line.
+   */
+  private addSequence(sequence: ProgramRow[], files: LineProgram['files']): void {
+    const begun = new Set<string>();
+    let previous: SourcePlace | undefined;
+    let owner: Scope | undefined;
+    for (const [index, { address, file: fileNumber, line, column, isStatement }] of sequence.slice(0, -1).entries()) {
+      const offset = address - this.file.codeBase;
+      if (this.scopes.functionAt(offset) !== owner) {
+        [owner, previous] = [this.scopes.functionAt(offset), undefined];
+        begun.clear();
+      }
+      const file = files[fileNumber];
+      const own = file && line > 0 && !this.hiddenFiles.has(file) ? { file, line, column } : undefined;
+      if (own && isStatement) begun.add(lineKey(own));
+      const range = this.file.codeRange(address, sequence[index + 1].address);
+      // Code that the compiler gives to no line is shown with the line before it.
+      const place = rangeAt(this.hidden, offset)?.call ?? own ?? previous;
+      if (range && place) this.rows.push({ ...range, ...place, isStatement: begun.delete(lineKey(place)) });
+      if (range) previous = place;
+    }
+  }
+}

@@ -1,0 +1,148 @@
+import { GENERAL_REGISTERS, type RegisterValues, SEGMENT_REGISTERS } from '../cpu/contract';
+import type { Frame } from './contract';
+import { evaluateNumber } from './dwarf/location';
+import { ENTRY_RULE, isGuess, rulesAt } from './frame-rules';
+import { machineSource } from './machine-source';
+import { moduleAt, readLong, type Target } from './target';
+import { CALLEE_SAVED, type RegisterRule, type UnwindRule } from './unwind-rule';
+
+export type { Frame };
+
+export interface UnwindOptions {
+  /** EIP is a return address and ESP is just above its slot, because the driver is inside an OS routine. */
+  afterCall?: boolean;
+  /** The most real frames to give. Inlined calls come on top of that. */
+  maxFrames?: number;
+}
+
+const DEFAULT_MAX_FRAMES = 1000;
+const MAX_SCANNED_BYTES = 0x10000;
+
+/** A real frame, before its CFA is known. */
+type Activation = Pick<Frame, 'pc' | 'instruction' | 'registers' | 'savedAt' | 'guessed'>;
+
+/** With no caller, the frame is the entry point's own. */
+interface Step {
+  cfa: number;
+  caller?: Activation;
+}
+
+/** The address of the CALL that returns to `address`, and of the function that it names. */
+function callBefore(target: Target, address: number): { start: number; callee?: number } | undefined {
+  const module = moduleAt(target, address - 1);
+  const call = module?.symbols.callBefore(address - module.codeBase);
+  return module && call && { start: module.codeBase + call.start, callee: call.target === undefined ? undefined : module.codeBase + call.target };
+}
+
+class Unwinder {
+  constructor(
+    private readonly target: Target,
+    private readonly stackEnd: number,
+  ) {}
+
+  step(frame: Activation): Step | undefined {
+    const module = moduleAt(this.target, frame.instruction);
+    // Outside every module, a call has most likely just arrived.
+    for (const rule of module ? rulesAt(module.symbols, frame.instruction - module.codeBase) : [ENTRY_RULE]) {
+      const step = this.follow(frame, rule);
+      if (step) return step;
+    }
+    return this.scan(frame);
+  }
+
+  private evaluate(frame: Activation, expression: Uint8Array, initial?: number): number | undefined {
+    try {
+      return evaluateNumber(expression, machineSource(this.target, frame.registers), initial);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private relative(frame: Activation, register: number, offset: number): number | undefined {
+    const base = frame.registers[GENERAL_REGISTERS[register]];
+    return base === undefined ? undefined : (base + offset) >>> 0;
+  }
+
+  /** A rule is believed only if it leads up the stack, to the OS or to a return address. */
+  private follow(frame: Activation, rule: UnwindRule): Step | undefined {
+    const cfa = rule.cfa instanceof Uint8Array ? this.evaluate(frame, rule.cfa) : this.relative(frame, rule.cfa.register, rule.cfa.offset);
+    if (cfa === undefined || cfa - 4 < frame.registers.esp! || cfa - 4 > this.stackEnd) return undefined;
+    if (cfa - 4 === this.stackEnd) return { cfa };
+    const caller = this.callerAt(frame, cfa - 4, isGuess(rule));
+    if (!caller) return undefined;
+    for (const register of CALLEE_SAVED) this.restore(frame, caller, register, rule.registers[register]);
+    return { cfa, caller };
+  }
+
+  private callerAt(frame: Activation, slot: number, guessed: boolean): Activation | undefined {
+    const pc = readLong(this.target, slot);
+    const call = pc === undefined ? undefined : callBefore(this.target, pc);
+    if (pc === undefined || !call) return undefined;
+    const registers: Frame['registers'] = { eip: pc, esp: slot + 4 };
+    for (const name of SEGMENT_REGISTERS) registers[name] = frame.registers[name];
+    return { pc, instruction: call.start, registers, savedAt: { eip: slot }, guessed: guessed || frame.guessed };
+  }
+
+  private restore(frame: Activation, caller: Activation, register: number, rule: RegisterRule | undefined): void {
+    if (rule?.kind === 'unknown') return;
+    const name = GENERAL_REGISTERS[register];
+    const cfa = caller.registers.esp!;
+    let slot: number | undefined;
+    if (rule?.kind === 'saved' || rule?.kind === 'expression') {
+      if (rule.kind === 'expression') slot = this.evaluate(frame, rule.expression, cfa);
+      else slot = rule.register === undefined ? cfa + rule.offset : this.relative(frame, rule.register, rule.offset);
+      if (slot === undefined) return;
+    }
+    // A slot under ESP has been popped, and an interrupt may have overwritten it since.
+    const from = rule?.kind === 'register' ? GENERAL_REGISTERS[rule.register] : name;
+    const isSaved = slot !== undefined && slot >= frame.registers.esp!;
+    const [value, home] = isSaved ? [readLong(this.target, slot!), slot] : [frame.registers[from], frame.savedAt[from]];
+    if (value === undefined || (from !== name && home === undefined)) return;
+    caller.registers[name] = value;
+    if (home !== undefined) caller.savedAt[name] = home;
+  }
+
+  /** The last resort: the nearest word that follows a CALL which could have led here. */
+  private scan(frame: Activation): Step | undefined {
+    const top = frame.registers.esp!;
+    const module = moduleAt(this.target, frame.instruction);
+    const entry = module && module.codeBase + (module.symbols.functionAt(frame.instruction - module.codeBase)?.entry ?? NaN);
+    let doubtful: Step | undefined;
+    for (let slot = this.stackEnd - ((this.stackEnd - top) & ~3); slot < Math.min(this.stackEnd, top + MAX_SCANNED_BYTES); slot += 4) {
+      const caller = this.callerAt(frame, slot, true);
+      if (!caller) continue;
+      const { callee } = callBefore(this.target, caller.pc)!;
+      if (callee === undefined || callee === entry) return { cfa: slot + 4, caller };
+      // A tail call or a smashed return address may lie between, but only if the frame leads on.
+      doubtful ??= this.leadsOn(caller) ? { cfa: slot + 4, caller } : undefined;
+    }
+    return doubtful;
+  }
+
+  private leadsOn(frame: Activation): boolean {
+    const module = moduleAt(this.target, frame.instruction)!;
+    return [...rulesAt(module.symbols, frame.instruction - module.codeBase)].some((rule) => this.follow(frame, rule));
+  }
+}
+
+function framesOf(target: Target, activation: Activation, cfa: number | undefined): Frame[] {
+  const module = moduleAt(target, activation.instruction);
+  if (!module) return [{ ...activation, cfa, place: { function: target.routineAt(activation.instruction) }, inlineDepth: 0 }];
+  const places = module.symbols.placesAt(activation.instruction - module.codeBase);
+  return places.map((place, inlineDepth) => ({ ...activation, module, cfa, place: { ...place, module: module.name }, inlineDepth })).reverse();
+}
+
+/** The frames of one call of an entry point, innermost first. `stackEnd` is the address of the OS's return address. */
+export function unwind(target: Target, registers: RegisterValues, stackEnd: number, options: UnwindOptions = {}): Frame[] {
+  const unwinder = new Unwinder(target, stackEnd);
+  const instruction = (options.afterCall ? callBefore(target, registers.eip)?.start : undefined) ?? registers.eip;
+  let activation: Activation | undefined = { pc: registers.eip, instruction, registers: { ...registers }, savedAt: {}, guessed: false };
+  const frames: Frame[] = [];
+  for (let count = Math.max(1, options.maxFrames ?? DEFAULT_MAX_FRAMES); activation && count > 0; count--) {
+    const step: Step | undefined = activation.registers.esp! <= stackEnd ? unwinder.step(activation) : undefined;
+    frames.push(...framesOf(target, activation, step?.cfa));
+    activation = step?.caller;
+  }
+  for (const [index, frame] of frames.entries()) frame.caller = frames[index + 1];
+  return frames;
+}
