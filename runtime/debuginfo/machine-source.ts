@@ -1,10 +1,12 @@
-import { GENERAL_REGISTERS, type RegisterName, type RegisterValues } from '../cpu/contract';
+import { GENERAL_REGISTERS, type RegisterName, type RegisterValues, SEGMENT_REGISTERS } from '../cpu/contract';
 import { hex } from '../support/format';
 import { type LocationSource, OPTIMIZED_OUT, Unavailable } from './dwarf/location';
 import type { Target } from './target';
 
 /** By DWARF's numbers. */
-export const NUMBERED_REGISTERS: readonly RegisterName[] = [...GENERAL_REGISTERS, 'eip', 'eflags'];
+export const NUMBERED_REGISTERS: RegisterName[] = [...GENERAL_REGISTERS, 'eip', 'eflags'];
+const FIRST_SEGMENT_REGISTER = 40;
+for (const [index, name] of SEGMENT_REGISTERS.entries()) NUMBERED_REGISTERS[FIRST_SEGMENT_REGISTER + index] = name;
 
 export function lost(): never {
   throw new Unavailable(OPTIMIZED_OUT);

@@ -120,6 +120,12 @@ export class SymbolTable {
     return symbol && (symbol.size === 0 || offset < symbol.offset + symbol.size) ? symbol : undefined;
   }
 
+  /** The bytes from a data offset to the next symbol. */
+  roomAfter(offset: number): number {
+    const next: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, (item) => item.offset) + 1];
+    return (next?.offset ?? this.module.data.length + this.module.uninitializedSize) - offset;
+  }
+
   private complete(): NonNullable<typeof this.all> {
     if (this.all) return this.all;
     const functions = [...this.stated, ...this.foundFunctions()].sort((first, second) => first.entry - second.entry);

@@ -59,6 +59,7 @@ export enum Attribute {
   CallColumn = 0x57,
   CallFile = 0x58,
   CallLine = 0x59,
+  Signature = 0x69,
   DataBitOffset = 0x6b,
   StringOffsetsBase = 0x72,
   AddressBase = 0x73,

@@ -1,0 +1,87 @@
+import { printable } from '../support/format';
+import type { Variable } from './contract';
+import { Unavailable } from './dwarf/location';
+import { Compiled } from './expression/compiled';
+import { Evaluator } from './expression/evaluator';
+import { namedMembers, plain, sizeOf, typeName } from './values/c-type';
+import type { Environment } from './values/environment';
+import { formatValue } from './values/format';
+import { addressOfValue, inMemory, partOf, readInteger, type Value } from './values/value';
+
+/** The most elements that one call of `children` gives. */
+const MAX_PAGE = 10_000;
+
+type Child = [name: string, value: Value, expression: string | undefined];
+interface Children {
+  indexed: number;
+  named: number;
+  at(index: number): Child;
+}
+
+const NO_CHILDREN: Children = { indexed: 0, named: 0, at: () => undefined as never };
+
+/** Names come from the module, so they too are a driver's text. */
+const oneLine = (text: string): string => printable(text).replace(/[\t\n]/g, ' ');
+
+/** In parentheses, unless a postfix operator can follow it as it is. */
+function operand(expression: string): string {
+  let outline = expression.replace(/'[^']*'::/g, '');
+  for (let before = ''; before !== outline; ) [before, outline] = [outline, outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i')];
+  return /^(#|[\w$]+)((\.|->)\w+)*$/.test(outline) ? expression : `(${expression})`;
+}
+
+function childrenOf(value: Value, name: string, expression: string | undefined, pointsTo: number | undefined): Children {
+  const type = plain(value.type);
+  const parent = expression && operand(expression);
+  if (type.kind === 'array') {
+    const size = sizeOf(type.element) ?? 0;
+    const at = (index: number): Child => [`[${index}]`, partOf(value, { type: type.element, offset: index * size }), parent && `${parent}[${index}]`];
+    return { indexed: type.count ?? 0, named: 0, at };
+  }
+  const owner = type.kind === 'pointer' ? pointsTo && inMemory(type.target, pointsTo) : value;
+  if (!owner) return NO_CHILDREN;
+  const ownerType = plain(owner.type);
+  if (ownerType.kind === 'structure') {
+    const members = namedMembers(ownerType);
+    const access = parent && `${parent}${owner === value ? '.' : '->'}`;
+    return { indexed: 0, named: members.length, at: (index) => [members[index].name, partOf(owner, members[index]), access && access + members[index].name] };
+  }
+  const isShown = owner !== value && ownerType.kind !== 'void' && ownerType.kind !== 'function';
+  return isShown ? { indexed: 0, named: 1, at: () => [`*${name}`, owner, parent && `*${parent}`] } : NO_CHILDREN;
+}
+
+function contentsOf({ context }: Environment, value: Value): Pick<Variable, 'text' | 'available' | 'integer'> {
+  try {
+    const isInteger = ['integer', 'pointer'].includes(plain(value.type).kind);
+    return { text: oneLine(formatValue(context, value)), available: true, integer: isInteger ? readInteger(context, value) : undefined };
+  } catch (error) {
+    if (error instanceof Unavailable) return { text: `<${error.message}>`, available: false };
+    throw error;
+  }
+}
+
+export function variableOf(environment: Environment, name: string, value: Value, expression: string | undefined): Variable {
+  const contents = contentsOf(environment, value);
+  const pointsTo = plain(value.type).kind === 'pointer' && contents.available ? Number(contents.integer) : undefined;
+  const children = contents.available && value.text === undefined ? childrenOf(value, name, expression, pointsTo) : NO_CHILDREN;
+  const address = addressOfValue(value);
+  return {
+    name: oneLine(name),
+    typeName: oneLine(typeName(value.type) + (value.bits ? ` : ${value.bits.width}` : '')),
+    ...contents,
+    address,
+    size: address === undefined ? undefined : sizeOf(value.type),
+    pointsTo,
+    expression,
+    indexedCount: children.indexed,
+    namedCount: children.named,
+    children(start = 0, count = 0) {
+      const length = Math.min(children.indexed + children.named - start, count || MAX_PAGE, MAX_PAGE);
+      return Array.from({ length: start < 0 ? 0 : length }, (_, index) => variableOf(environment, ...children.at(start + index)));
+    },
+    assign(text) {
+      new Evaluator(environment, text).assign(value, new Compiled(text).treeIn(environment));
+      return variableOf(environment, name, value, expression);
+    },
+  };
+}
