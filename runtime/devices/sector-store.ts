@@ -29,7 +29,7 @@ export class SectorStore {
   }
 
   static bytesFor(disks: readonly DiskConfig[]): number {
-    return SectorStore.blocksFor(disks) * (SECTOR_SIZE + 4) + disks.length * 4 + 32;
+    return SectorStore.blocksFor(disks) * (SECTOR_SIZE + 8) + (disks.length + 1) * 8;
   }
 
   constructor(

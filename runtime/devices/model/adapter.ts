@@ -43,12 +43,7 @@ export class ModelAdapter implements Adapter {
     this.irq = irq;
     this.interrupt = irq === undefined ? undefined : slot.interrupts.connect(this.name, irq);
     this.faults = new Faults(slot.host, this.interrupt);
-    this.file.guard(() => {
-      const result: unknown = model.create(this.createCard());
-      if (!(result instanceof Promise)) return;
-      result.catch(() => {});
-      throw new Error('create() must not be async.');
-    })();
+    this.file.guard(() => model.create(this.createCard()))();
     this.phase = 'run';
   }
 

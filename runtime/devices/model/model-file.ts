@@ -23,7 +23,10 @@ export class ModelFile {
   guard<Arguments extends unknown[], Result>(work: (...given: Arguments) => Result, origin?: Error): (...given: Arguments) => Result {
     return (...given) => {
       try {
-        return work(...given);
+        const result = work(...given);
+        if (!(result instanceof Promise)) return result;
+        result.catch(() => {});
+        throw new Error('Its functions must not be async, because they run in virtual time. Use card.timer().');
       } catch (error) {
         if (error instanceof InputError && error.problems.length > 0) throw error;
         const line = this.lineOf(error) ?? this.lineOf(origin) ?? this.exportLine;
