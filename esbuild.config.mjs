@@ -21,6 +21,7 @@ const copied = [
   'node_modules/web-tree-sitter/web-tree-sitter.wasm',
   'node_modules/tree-sitter-c/tree-sitter-c.wasm',
   'runtime/include',
+  'examples',
   'runtime/toolchain/include',
 ];
 

@@ -6,6 +6,7 @@ import { EXIT_CLEAN, EXIT_UNUSABLE, type Command } from './command';
 
 // Each command is loaded on demand, so that none pays for another's start-up.
 const COMMANDS: Record<string, { summary: string; load: () => Promise<Command> }> = {
+  new: { summary: 'Writes a working driver project', load: () => import('./commands/new') },
   build: { summary: 'Compiles and links a module from a definition file', load: () => import('./commands/build') },
   inspect: { summary: "Shows a module's headers, imports and exports", load: () => import('./commands/inspect') },
 };
