@@ -3,9 +3,11 @@ import { registerDebugCommands } from './debug/commands';
 import { registerLaunching } from './debug/launching';
 import { registerProblems } from './debug/problems';
 import { registerStatusBar } from './debug/status-bar';
+import { registerStepping } from './debug/stepping';
 import { Drivers } from './drivers';
 import { LanguageService } from './language-client';
 import { registerLanguages } from './languages';
+import { registerNewDriver } from './new-driver';
 import { registerTasks } from './tasks';
 import { registerTimeline } from './timeline/view';
 
@@ -22,8 +24,10 @@ export function activate(context: vscode.ExtensionContext): void {
     registerDebugCommands(),
     registerProblems(),
     registerStatusBar(),
+    registerStepping(),
     registerTasks(drivers),
     registerTimeline(),
+    registerNewDriver(drivers, context.globalState),
   );
 }
 

@@ -9,11 +9,13 @@ export function folderOf(path: string): vscode.WorkspaceFolder | undefined {
   return vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
 }
 
-export function launchFor(program: string): Launch {
+export function configuredLaunch(program: string): Launch | undefined {
   const uri = folderOf(program)?.uri;
   const workspace = uri && { folder: uri.fsPath, configurations: vscode.workspace.getConfiguration('launch', uri).get('configurations') };
-  return writtenLaunch(program, workspace) ?? defaultLaunch(program);
+  return writtenLaunch(program, workspace);
 }
+
+const launchFor = (program: string): Launch => configuredLaunch(program) ?? defaultLaunch(program);
 
 /** Adds what only the editor knows. A launch file cannot claim trust for itself. */
 export function completeLaunch(folder: vscode.WorkspaceFolder | undefined, launch: Launch): Launch {
@@ -28,6 +30,7 @@ export function completeLaunch(folder: vscode.WorkspaceFolder | undefined, launc
     ...launch,
     cwd: resolve(base, typeof launch.cwd === 'string' ? launch.cwd : '.'),
     __untrusted: !vscode.workspace.isTrusted,
+    __finalTrace: true,
   };
 }
 
