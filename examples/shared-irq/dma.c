@@ -212,7 +212,9 @@ static void IOPoll(Disk *disk)
 
 static void IOCTLPoll(Card *card, IOCTLRequest *request)
 {
-    request->completionCode = request->function == 0 && request->subfunction <= IOCTL_DEACTIVATE ? COMPLETION_SUCCESS : COMPLETION_NOT_SUPPORTED;
+    int known = request->function == 0 && request->subfunction <= IOCTL_DEACTIVATE;
+
+    request->completionCode = known ? COMPLETION_SUCCESS : COMPLETION_NOT_SUPPORTED;
     PutIOCTL(card, request);
 }
 

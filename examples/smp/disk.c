@@ -42,7 +42,9 @@ static void IOPoll(void *handle, IORequest *request)
 
 static void IOCTLPoll(void *handle, IOCTLRequest *request)
 {
-    request->completionCode = request->function == 0 && request->subfunction <= IOCTL_DEACTIVATE ? COMPLETION_SUCCESS : COMPLETION_NOT_SUPPORTED;
+    int known = request->function == 0 && request->subfunction <= IOCTL_DEACTIVATE;
+
+    request->completionCode = known ? COMPLETION_SUCCESS : COMPLETION_NOT_SUPPORTED;
     PutIOCTL(handle, request);
 }
 

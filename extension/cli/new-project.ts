@@ -12,7 +12,13 @@ const DOS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
 const COMPILE_FLAGS = ['--target=i386-none-elf', '-march=i486', '-ffreestanding', '-Wall', '-Iinclude'];
 
 function buildTasks(name: string): string {
-  const task = { label: `Build ${name}`, type: 'netware', program: `${name}.def`, problemMatcher: '$nwdrv', group: { kind: 'build', isDefault: true } };
+  const task = {
+    label: `Build ${name}`,
+    type: 'netware',
+    program: `${name}.def`,
+    problemMatcher: '$nwdrv',
+    group: { kind: 'build', isDefault: true },
+  };
   return `${JSON.stringify({ version: '2.0.0', tasks: [task] }, null, 2)}\n`;
 }
 
@@ -50,9 +56,12 @@ function writeFiles(folder: string, files: Record<string, string>): void {
 
 /** Writes a working driver project, never over an existing file. Returns the absolute path of its main source file. */
 export function createProject(folder: string, template: string, name = template): string {
-  if (!Object.hasOwn(TEMPLATES, template)) throw new InputError(`There is no template "${template}". Use ${Object.keys(TEMPLATES).join(' or ')}.`);
+  if (!Object.hasOwn(TEMPLATES, template))
+    throw new InputError(`There is no template "${template}". Use ${Object.keys(TEMPLATES).join(' or ')}.`);
   if (!/^[A-Za-z0-9]\w{0,7}$/.test(name) || DOS_DEVICE.test(name)) {
-    throw new InputError(`"${name}" cannot name a module. Use a DOS file name of 1 to 8 letters, digits or underscores, with no extension.`);
+    throw new InputError(
+      `"${name}" cannot name a module. Use a DOS file name of 1 to 8 letters, digits or underscores, with no extension.`,
+    );
   }
   const root = resolve(folder);
   if (findFile(dirname(root), root)) throw new InputError(`${root} is a file. Name a folder.`);

@@ -94,7 +94,10 @@ export class AdapterReader {
   }
 
   private readDisks(adapter: Setting, most: number): DiskConfig[] | undefined {
-    return adapter.get('disks').list(most)?.map((disk) => this.readDisk(disk));
+    return adapter
+      .get('disks')
+      .list(most)
+      ?.map((disk) => this.readDisk(disk));
   }
 
   private readDisk(disk: Setting): DiskConfig {
@@ -103,11 +106,13 @@ export class AdapterReader {
     const writable = disk.get('writable').boolean() ?? false;
     const setting = disk.get('image');
     const image = this.readFile(setting);
-    if (image === undefined) return sizeMB === undefined ? { ...DEFAULT_DISK } : { sectors: Math.floor(sizeMB * SECTORS_PER_MB), writable: false };
+    if (image === undefined)
+      return sizeMB === undefined ? { ...DEFAULT_DISK } : { sectors: Math.floor(sizeMB * SECTORS_PER_MB), writable: false };
     if (sizeMB !== undefined) disk.get('sizeMB').failAtKey('A disk with an "image" takes its size from the file. Remove "sizeMB".');
     const { size, dev, ino } = statSync(image, { bigint: true });
     const sectors = Math.floor(Number(size) / SECTOR_SIZE);
-    if (sectors < 1 || sectors > MAX_SECTORS) setting.fail(`${image} has ${size} bytes. Use a raw image of ${SECTOR_SIZE} bytes to ${MAX_DISK_MB} MB.`);
+    if (sectors < 1 || sectors > MAX_SECTORS)
+      setting.fail(`${image} has ${size} bytes. Use a raw image of ${SECTOR_SIZE} bytes to ${MAX_DISK_MB} MB.`);
     try {
       accessSync(image, constants.R_OK | (writable ? constants.W_OK : 0));
     } catch {
@@ -124,17 +129,24 @@ export class AdapterReader {
   private readFile(setting: Setting): string | undefined {
     const name = setting.fileName();
     if (name === undefined) return undefined;
-    return findFile(this.folder, name) ?? setting.fail(`There is no file ${resolveDosPath(this.folder, name)}. Correct ${setting.label}.`);
+    return (
+      findFile(this.folder, name) ?? setting.fail(`There is no file ${resolveDosPath(this.folder, name)}. Correct ${setting.label}.`)
+    );
   }
 
   private claim(setting: Setting, range: PortRange): void {
     const rival = this.ports.find(({ first, count }) => first < range.first + range.count && range.first < first + count);
-    if (rival) setting.fail(`Port ${hex(Math.max(rival.first, range.first))} already belongs to ${rival.owner}. Choose another ${setting.label}.`);
+    if (rival)
+      setting.fail(
+        `Port ${hex(Math.max(rival.first, range.first))} already belongs to ${rival.owner}. Choose another ${setting.label}.`,
+      );
     this.ports.push(range);
   }
 }
 
 function readIrq(entry: Setting): number | undefined {
   const irq = entry.get('irq');
-  return irq.value === 2 ? irq.fail('Line 2 joins the two interrupt controllers. A card set to IRQ 2 arrives on 9; write 9.') : irq.integer(3, 15);
+  return irq.value === 2
+    ? irq.fail('Line 2 joins the two interrupt controllers. A card set to IRQ 2 arrives on 9; write 9.')
+    : irq.integer(3, 15);
 }

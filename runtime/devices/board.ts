@@ -52,7 +52,9 @@ export class Board implements Hardware {
       addDisk: (name, disk) => disks[disks.push(new SparseDisk(name, disk, disks.length, store, host)) - 1],
       mapMemory: (owner, memory) => this.mapMemory(owner, memory),
     };
-    this.adapters = config.adapters.map((adapter) => (adapter.type === 'ata' ? new AtaAdapter(adapter, slot) : new ModelAdapter(adapter, slot)));
+    this.adapters = config.adapters.map((adapter) =>
+      adapter.type === 'ata' ? new AtaAdapter(adapter, slot) : new ModelAdapter(adapter, slot),
+    );
   }
 
   read(port: number, size: PortSize): number {
@@ -80,7 +82,8 @@ export class Board implements Hardware {
 
   private mapMemory(owner: string, memory: MappedMemory): void {
     const end = memory.start + memory.length;
-    if (end > ADAPTER_MEMORY.end) throw new InputError(`The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`);
+    if (end > ADAPTER_MEMORY.end)
+      throw new InputError(`The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`);
     const rival = this.mappedMemory.find(({ start, length }) => start < end && memory.start < start + length);
     if (rival) throw new InputError(`The memory of ${owner} overlaps that of ${rival.owner}. Give one of them another "memory".`);
     this.mappedMemory.push({ ...memory, owner });

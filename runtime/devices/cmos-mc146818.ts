@@ -5,8 +5,29 @@ import type { BoardHost, Clock } from './contract';
 import type { PortMap } from './port-map';
 import { SYSTEM_PORTS } from './system-ports';
 
-const REGISTER = { SECONDS: 0, MINUTES: 2, HOURS: 4, DAY_OF_WEEK: 6, DATE: 7, MONTH: 8, YEAR: 9, A: 10, B: 11, C: 12, D: 13, CENTURY: 0x32 };
-const TIME_REGISTERS = [REGISTER.CENTURY, REGISTER.YEAR, REGISTER.MONTH, REGISTER.DATE, REGISTER.HOURS, REGISTER.MINUTES, REGISTER.SECONDS];
+const REGISTER = {
+  SECONDS: 0,
+  MINUTES: 2,
+  HOURS: 4,
+  DAY_OF_WEEK: 6,
+  DATE: 7,
+  MONTH: 8,
+  YEAR: 9,
+  A: 10,
+  B: 11,
+  C: 12,
+  D: 13,
+  CENTURY: 0x32,
+};
+const TIME_REGISTERS = [
+  REGISTER.CENTURY,
+  REGISTER.YEAR,
+  REGISTER.MONTH,
+  REGISTER.DATE,
+  REGISTER.HOURS,
+  REGISTER.MINUTES,
+  REGISTER.SECONDS,
+];
 const UIP = 0x80;
 const B = { HOURS_24: 0x02, DM: 0x04, SET: 0x80 };
 const VRT = 0x80;
@@ -84,7 +105,15 @@ export class Cmos {
     const date = new Date(this.state.epoch + this.uptime);
     const encode = ram[REGISTER.B] & B.DM ? Number : toBcd;
     const [year, hours] = [date.getUTCFullYear(), date.getUTCHours()];
-    const parts = [Math.floor(year / 100), year % 100, date.getUTCMonth() + 1, date.getUTCDate(), hours, date.getUTCMinutes(), date.getUTCSeconds()];
+    const parts = [
+      Math.floor(year / 100),
+      year % 100,
+      date.getUTCMonth() + 1,
+      date.getUTCDate(),
+      hours,
+      date.getUTCMinutes(),
+      date.getUTCSeconds(),
+    ];
     TIME_REGISTERS.forEach((register, index) => (ram[register] = encode(parts[index])));
     ram[REGISTER.DAY_OF_WEEK] = date.getUTCDay() + 1;
     if ((ram[REGISTER.B] & B.HOURS_24) === 0) ram[REGISTER.HOURS] = encode(hours % 12 || 12) | (hours >= 12 ? PM : 0);

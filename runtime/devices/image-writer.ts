@@ -32,7 +32,9 @@ class WritableImage {
 
   revert(): void {
     if (this.originals.size > 0) {
-      this.withFile((descriptor) => this.originals.forEach((bytes, sector) => writeSync(descriptor, bytes, 0, SECTOR_SIZE, sector * SECTOR_SIZE)));
+      this.withFile((descriptor) =>
+        this.originals.forEach((bytes, sector) => writeSync(descriptor, bytes, 0, SECTOR_SIZE, sector * SECTOR_SIZE)),
+      );
     }
     this.originals.clear();
     this.syncedWriteCount = 0;
@@ -44,7 +46,10 @@ class WritableImage {
       descriptor = openSync(this.file, 'r+');
       work(descriptor);
     } catch (error) {
-      throw InputError.at({ file: this.file }, `The disk image cannot be written (${messageOf(error)}). Allow writing, or remove "writable".`);
+      throw InputError.at(
+        { file: this.file },
+        `The disk image cannot be written (${messageOf(error)}). Allow writing, or remove "writable".`,
+      );
     } finally {
       if (descriptor !== undefined) closeSync(descriptor);
     }

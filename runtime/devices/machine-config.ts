@@ -10,7 +10,15 @@ import { Setting, type SettingPath } from './setting';
 
 type Scalars = Omit<MachineConfig, 'drives' | 'adapters'>;
 
-const DEFAULTS: Scalars = { cpus: 2, netware: DEFAULT_NETWARE, memoryMB: 32, seed: 1, schedule: 'lockstep', affinity: 'module', hangSeconds: 10 };
+const DEFAULTS: Scalars = {
+  cpus: 2,
+  netware: DEFAULT_NETWARE,
+  memoryMB: 32,
+  seed: 1,
+  schedule: 'lockstep',
+  affinity: 'module',
+  hangSeconds: 10,
+};
 
 const READERS: { [Key in keyof Scalars]: (setting: Setting) => Scalars[Key] | undefined } = {
   cpus: (setting) => setting.integer(1, 8),
@@ -55,7 +63,9 @@ function readDrives(drives: Setting, folder: string): Record<string, string> {
     if (!/^([a-z]|sys)$/.test(name)) drive.failAtKey(`"${key}" cannot name a drive. Use a letter or "sys".`);
     if (name in found) drive.failAtKey(`Drive ${name} is given twice. Remove one.`);
     const path = drive.fileName() ?? drive.expected('a path in quotes');
-    found[name] = findFolder(folder, path) ?? drive.fail(`There is no folder ${resolveDosPath(folder, path)}. Create it, or correct ${drive.label}.`);
+    found[name] =
+      findFolder(folder, path) ??
+      drive.fail(`There is no folder ${resolveDosPath(folder, path)}. Create it, or correct ${drive.label}.`);
   }
   return found;
 }

@@ -159,7 +159,8 @@ export class Pit8254 {
       write: (offset, _size, value) => (offset === 3 ? this.writeControlWord(value) : this.counters[offset].write(value)),
     });
     ports.claim(systemControl.owner, systemControl.first, systemControl.count, {
-      read: () => this.portB[0] | (Math.floor(clock.now / REFRESH_PERIOD) % 2) * PORT_B.REFRESH | (this.counters[2].OUT ? PORT_B.OUT2 : 0),
+      read: () =>
+        this.portB[0] | ((Math.floor(clock.now / REFRESH_PERIOD) % 2) * PORT_B.REFRESH) | (this.counters[2].OUT ? PORT_B.OUT2 : 0),
       write: (_offset, _size, value) => {
         this.portB[0] = value & PORT_B.WRITABLE;
         this.counters[2].setGate((value & PORT_B.GATE2) !== 0);

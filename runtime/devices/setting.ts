@@ -51,7 +51,9 @@ export class Setting {
     const stray = known && keys.find((key) => !known.includes(key));
     if (!known || stray === undefined) return keys;
     const meant = known.find((key) => stray.length > 2 && key.toLowerCase().startsWith(stray.toLowerCase()));
-    return this.get(stray).failAtKey(`"${stray}" is not a known key here. ${meant ? `Write "${meant}".` : `Use one of ${quoted(known)}.`}`);
+    return this.get(stray).failAtKey(
+      `"${stray}" is not a known key here. ${meant ? `Write "${meant}".` : `Use one of ${quoted(known)}.`}`,
+    );
   }
 
   list(most: number): Setting[] | undefined {
@@ -89,7 +91,9 @@ export class Setting {
     if (value === undefined) return undefined;
     const digits = typeof value === 'string' ? /^(?:0x)?([0-9a-f]+)h?$/i.exec(value)?.[1] : undefined;
     const parsed = parseInt(digits ?? '', 16);
-    return parsed >= least && parsed <= most ? parsed : this.expected(`a hexadecimal string from "${hex(least)}" to "${hex(most)}", such as "${example}"`);
+    return parsed >= least && parsed <= most
+      ? parsed
+      : this.expected(`a hexadecimal string from "${hex(least)}" to "${hex(most)}", such as "${example}"`);
   }
 
   private accept<Value>(fits: (value: unknown) => boolean, what: string): Value | undefined {

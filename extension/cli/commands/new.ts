@@ -15,9 +15,13 @@ function shellWord(text: string): string {
 }
 
 export async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parseOptions('new', args, { template: { type: 'string', default: 'ata' }, name: { type: 'string' } });
+  const { values, positionals } = parseOptions('new', args, {
+    template: { type: 'string', default: 'ata' },
+    name: { type: 'string' },
+  });
   const [folder] = positionals;
-  if (positionals.length !== 1 || folder === '') throw new InputError('Name one folder for the project, as in "nwdrv new my-driver".');
+  if (positionals.length !== 1 || folder === '')
+    throw new InputError('Name one folder for the project, as in "nwdrv new my-driver".');
   const name = basename(createProject(folder, values.template, values.name), '.c');
   const loadArguments = TEMPLATES[values.template as Template].args;
   const command = ['nwdrv', 'run', join(folder, `${name}.def`), ...(loadArguments ? ['--args', loadArguments] : [])];

@@ -43,12 +43,21 @@ export class AtaAdapter implements Adapter {
     this.channel = new Channel(name, host, drives, this.interrupt, this.faults);
 
     const { buffer, busMaster } = this.channel;
-    ports.claim(name, port, 1, { read: (_offset, size) => buffer.read(size), write: (_offset, size, value) => buffer.write(size, value) }, true);
+    ports.claim(
+      name,
+      port,
+      1,
+      { read: (_offset, size) => buffer.read(size), write: (_offset, size, value) => buffer.write(size, value) },
+      true,
+    );
     ports.claim(name, port + 1, COMMAND_BLOCK_PORTS - 1, {
       read: (offset) => this.readRegister(offset + 1),
       write: (offset, _size, value) => this.writeRegister(offset + 1, value),
     });
-    ports.claim(name, port + CONTROL_OFFSET, 1, { read: () => this.status, write: (_offset, _size, value) => this.writeDeviceControl(value) });
+    ports.claim(name, port + CONTROL_OFFSET, 1, {
+      read: () => this.status,
+      write: (_offset, _size, value) => this.writeDeviceControl(value),
+    });
     if (config.busMaster === undefined) return;
     ports.claim(name, config.busMaster, BUS_MASTER_PORTS, {
       read: (offset) => busMaster.read(offset),
@@ -66,7 +75,10 @@ export class AtaAdapter implements Adapter {
 
   describe(): RegisterView[] {
     const { busMaster } = this.config;
-    const dma = busMaster === undefined ? [] : [{ name: 'Bus master', value: `at ${hex(busMaster)}`, children: this.channel.busMaster.describe() }];
+    const dma =
+      busMaster === undefined
+        ? []
+        : [{ name: 'Bus master', value: `at ${hex(busMaster)}`, children: this.channel.busMaster.describe() }];
     return [...describeChannel(this.channel), this.interrupt.describe(), ...dma, ...this.faults.describe()];
   }
 

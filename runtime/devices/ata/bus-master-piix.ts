@@ -74,7 +74,7 @@ export class BusMaster {
     if (toMemory !== ((registers.BMIC & BMIC.RWCON) !== 0)) {
       return this.fail(`RWCON must be ${toMemory ? 'set for a read from' : 'clear for a write to'} the disk`);
     }
-    for (let moved = 0; moved < bytes.length; ) {
+    for (let moved = 0; moved < bytes.length;) {
       if (!this.active) return this.stop('the descriptor table ends before the transfer does');
       if (registers.bytesLeft === 0 && !this.fetchDescriptor()) return false;
       const length = Math.min(registers.bytesLeft, bytes.length - moved);
@@ -90,7 +90,11 @@ export class BusMaster {
 
   describe(): RegisterView[] {
     const { registers } = this;
-    return [registerView('BMIC', registers.BMIC, BMIC), registerView('BMIS', registers.BMIS, BMIS), registerView('BMIDTP', registers.BMIDTP, {}, 8)];
+    return [
+      registerView('BMIC', registers.BMIC, BMIC),
+      registerView('BMIS', registers.BMIS, BMIS),
+      registerView('BMIDTP', registers.BMIDTP, {}, 8),
+    ];
   }
 
   private writeCommand(value: number): void {

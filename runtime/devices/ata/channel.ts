@@ -15,7 +15,18 @@ const TURNAROUND = 20 * MICROSECOND;
 const WRITE_SETUP = 5 * MICROSECOND;
 const RESET_TIME = 2 * MILLISECOND;
 
-const PROTOCOLS = ['non-data', 'buffer-in', 'buffer-out', 'pio-in', 'pio-out', 'dma-in', 'dma-out', 'verify', 'diagnostic', 'reset'] as const;
+const PROTOCOLS = [
+  'non-data',
+  'buffer-in',
+  'buffer-out',
+  'pio-in',
+  'pio-out',
+  'dma-in',
+  'dma-out',
+  'verify',
+  'diagnostic',
+  'reset',
+] as const;
 export type Protocol = (typeof PROTOCOLS)[number];
 
 const Progress = defineRecord({

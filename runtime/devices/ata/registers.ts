@@ -1,7 +1,16 @@
 import { defineRecord, type Instance } from '../../state/record';
 
 /** Offsets in the command block. Writing ERROR sets the features, and writing STATUS gives a command. */
-export const REGISTER = { DATA: 0, ERROR: 1, SECTOR_COUNT: 2, SECTOR_NUMBER: 3, CYLINDER_LOW: 4, CYLINDER_HIGH: 5, DEVICE_HEAD: 6, STATUS: 7 };
+export const REGISTER = {
+  DATA: 0,
+  ERROR: 1,
+  SECTOR_COUNT: 2,
+  SECTOR_NUMBER: 3,
+  CYLINDER_LOW: 4,
+  CYLINDER_HIGH: 5,
+  DEVICE_HEAD: 6,
+  STATUS: 7,
+};
 export const COMMAND_BLOCK_PORTS = 8;
 /** From the command block to Alternate Status and Device Control. */
 export const CONTROL_OFFSET = 0x206;

@@ -22,7 +22,9 @@ export class SectorBuffer {
     this.cursor = Cursor.create(arena);
     this.bytes = arena.bytes(MAX_MULTIPLE * SECTOR_SIZE);
     this.words = new Uint16Array(arena.buffer, this.bytes.byteOffset, this.bytes.length / 2);
-    this.sectors = Array.from({ length: MAX_MULTIPLE }, (_, index) => this.bytes.subarray(index * SECTOR_SIZE, (index + 1) * SECTOR_SIZE));
+    this.sectors = Array.from({ length: MAX_MULTIPLE }, (_, index) =>
+      this.bytes.subarray(index * SECTOR_SIZE, (index + 1) * SECTOR_SIZE),
+    );
   }
 
   get bytesLeft(): number {

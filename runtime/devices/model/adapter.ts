@@ -102,14 +102,21 @@ export class ModelAdapter implements Adapter {
     return Object.freeze(card);
   }
 
-  private declaration<Given extends unknown[], Result>(method: string, work: (...given: Given) => Result): (...given: Given) => Result {
+  private declaration<Given extends unknown[], Result>(
+    method: string,
+    work: (...given: Given) => Result,
+  ): (...given: Given) => Result {
     return (...given) => {
       if (this.phase !== 'create') throw new Error(`Call card.${method}() in create(), not in a handler.`);
       return work(...given);
     };
   }
 
-  private action<Given extends unknown[], Result>(what: string, work: (...given: Given) => Result, also = 'run'): (...given: Given) => Result {
+  private action<Given extends unknown[], Result>(
+    what: string,
+    work: (...given: Given) => Result,
+    also = 'run',
+  ): (...given: Given) => Result {
     return (...given) => {
       if (this.phase === 'run' || this.phase === also) return work(...given);
       const advice = this.phase === 'create' ? 'It runs on every thread; use card.onPowerOn().' : 'Looking must not change the card.';
@@ -124,7 +131,8 @@ export class ModelAdapter implements Adapter {
   private take(length: number): Uint8Array {
     // The arena aligns each piece.
     this.stateBytes += Math.ceil(length / 8) * 8;
-    if (this.stateBytes > MODEL_STATE_LIMIT) throw new Error(`State and buffers may total ${MODEL_STATE_LIMIT >> 20} MB. Keep bulk data on a disk.`);
+    if (this.stateBytes > MODEL_STATE_LIMIT)
+      throw new Error(`State and buffers may total ${MODEL_STATE_LIMIT >> 20} MB. Keep bulk data on a disk.`);
     return this.slot.host.arena.bytes(length);
   }
 

@@ -15,7 +15,11 @@ export class ModelFile {
 
   constructor(private readonly path: string) {
     const source = readTextFile(path);
-    this.exportLine = Math.max(0, source.split('\n').findIndex((line) => /^\s*(module\.)?exports\b/.test(line))) + 1;
+    this.exportLine =
+      Math.max(
+        0,
+        source.split('\n').findIndex((line) => /^\s*(module\.)?exports\b/.test(line)),
+      ) + 1;
     this.model = this.guard(() => check(this.evaluate(source)))();
   }
 
@@ -38,10 +42,18 @@ export class ModelFile {
   /** Unlike `require`, this reads the file anew for each machine, and ignores the "type" of a package.json above it. */
   private evaluate(source: string): unknown {
     const module = { exports: {} };
-    const scope = { module, exports: module.exports, require: createRequire(this.path), __filename: this.path, __dirname: dirname(this.path) };
+    const scope = {
+      module,
+      exports: module.exports,
+      require: createRequire(this.path),
+      __filename: this.path,
+      __dirname: dirname(this.path),
+    };
     try {
       // Strict mode makes a misspelt state field an error.
-      compileFunction(`'use strict';${source.replace(/^#!/, '//')}`, Object.keys(scope), { filename: this.path })(...Object.values(scope));
+      compileFunction(`'use strict';${source.replace(/^#!/, '//')}`, Object.keys(scope), { filename: this.path })(
+        ...Object.values(scope),
+      );
     } catch (error) {
       if (error instanceof SyntaxError && /'export'|import statement/.test(error.message)) {
         error.message = `${error.message}. A model is CommonJS: use require() and module.exports.`;
@@ -60,8 +72,10 @@ export class ModelFile {
 
 function check(exported: unknown): AdapterModel {
   const { apiVersion, name, create } = Object(exported) as Partial<AdapterModel>;
-  if (apiVersion === undefined) throw new Error(`Write module.exports = { apiVersion: ${API_VERSION}, name: '...', create(card) { ... } }.`);
-  if (apiVersion !== API_VERSION) throw new Error(`Its apiVersion is ${JSON.stringify(apiVersion)}, and this release runs only ${API_VERSION}.`);
+  if (apiVersion === undefined)
+    throw new Error(`Write module.exports = { apiVersion: ${API_VERSION}, name: '...', create(card) { ... } }.`);
+  if (apiVersion !== API_VERSION)
+    throw new Error(`Its apiVersion is ${JSON.stringify(apiVersion)}, and this release runs only ${API_VERSION}.`);
   if (typeof name !== 'string' || name === '') throw new Error('Give it a "name" string.');
   if (typeof create !== 'function') throw new Error('Give it a "create(card)" function.');
   return exported as AdapterModel;
