@@ -9,6 +9,8 @@ export const MAX_INPUTS = 1000;
 export const MAX_DEFINITION_ITEMS = 200_000;
 export const MAX_LIST_DEPTH = 16;
 export const MAX_INCLUDE_DEPTH = 200;
+/** What the macros of one line may expand to. */
+export const MAX_MACRO_TOKENS = 10_000_000;
 /** All the source text of one build. */
 export const MAX_SOURCE_BYTES = 64 * MEGABYTE;
 export const MAX_COMPILE_SECONDS = 60;

@@ -14,7 +14,7 @@ function editDistance(left: string, right: string): number {
 export function nearestName(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 64) return undefined;
   let best: string | undefined;
-  let bound = word.length < 5 ? 2 : 3;
+  let bound = Math.min(3, 1 + Math.floor(word.length / 3));
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= bound) continue;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());

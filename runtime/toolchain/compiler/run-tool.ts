@@ -77,6 +77,8 @@ export function runTool(command: string, args: readonly string[], folder: string
     const collect = (chunk: Buffer): void => {
       if (outputSize < MAX_OUTPUT) chunks.push(chunk);
       outputSize += chunk.length;
+      // Nobody reads past a megabyte of errors, and a macro that calls itself gives them without end.
+      if (outputSize >= MAX_OUTPUT && /: error: /i.test(chunk.toString())) stop();
     };
     child.stdout.on('data', collect);
     child.stderr.on('data', collect);

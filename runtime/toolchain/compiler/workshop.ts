@@ -5,13 +5,14 @@ import { assetPath } from '../../support/assets';
 import { InputError, type Problem } from '../../support/input-error';
 import { readBinaryFile } from '../../support/text-file';
 import type { ResolvedInput } from '../inputs';
-import { MAX_MODULE_BYTES } from '../limits';
+import { MAX_MACRO_TOKENS, MAX_MODULE_BYTES } from '../limits';
 import { readObject, type ObjectFile } from '../linker/object-file';
 import { MASM_ADVICE, masmLineOf } from '../watcom';
 import { macroArguments, type CompileFlags } from './compile-flags';
 import { cArguments, debugArguments, includeArguments, targetArguments } from './compiler-arguments';
 import { parseDiagnostics } from './diagnostics';
 import { findCompiler, findOnPath, type Compiler } from './find-compiler';
+import { findRunawayMacro } from './macro-growth';
 import { replaceUnitName } from './nasm-names';
 import { runTool } from './run-tool';
 import { portablePath, Staging, type Language } from './staging';
@@ -32,6 +33,8 @@ export interface Compiled {
   refusal?: string;
 }
 
+/** A compiler that takes longer than this may be expanding a macro that multiplies. */
+const PATIENCE_MS = 1000;
 /** DOS names have no letter case, so the text decides whether assembly needs the C preprocessor. */
 const PREPROCESSOR_DIRECTIVE = /^[ \t]*#(?:define\b|if|[ \t]*(?:include[ \t]*["<]|ifn?def\b|endif\b))/m;
 
@@ -128,8 +131,14 @@ export class Workshop {
   }
 
   private async run(command: string, args: string[], source: string, warnings: Problem[]): Promise<void> {
-    const { succeeded, output, passedLimit } = await runTool(command, args, this.folder, this.options.signal);
-    if (passedLimit) throw InputError.at({ file: source }, `Compiling this passed the limit of ${passedLimit}. Look for a macro or an include that multiplies.`);
+    const runaway = new AbortController();
+    const patience = setTimeout(() => {
+      const place = findRunawayMacro(this.staging.sources);
+      if (place) runaway.abort(InputError.at(place, `The macros on this line expand past the limit of ${MAX_MACRO_TOKENS} tokens. Use functions instead.`));
+    }, PATIENCE_MS);
+    const signal = this.options.signal ? AbortSignal.any([this.options.signal, runaway.signal]) : runaway.signal;
+    const { succeeded, output, passedLimit } = await runTool(command, args, this.folder, signal).finally(() => clearTimeout(patience));
+    if (passedLimit) throw InputError.at({ file: source }, `Compiling this passed the limit of ${passedLimit}. Look for a huge array, or a macro or an include that multiplies.`);
     const problems = parseDiagnostics(output, source, this.staging);
     if (succeeded) return void warnings.push(...problems);
     if (problems.some(({ severity }) => severity === 'error')) throw new InputError(problems);
