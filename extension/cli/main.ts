@@ -6,9 +6,11 @@ import { EXIT_CLEAN, EXIT_UNUSABLE, type Command } from './command';
 
 // Each command is loaded on demand, so that none pays for another's start-up.
 const COMMANDS: Record<string, { summary: string; load: () => Promise<Command> }> = {
+  run: { summary: 'Boots a server, and loads, exercises and unloads a driver', load: () => import('./commands/run') },
   new: { summary: 'Writes a working driver project', load: () => import('./commands/new') },
   build: { summary: 'Compiles and links a module from a definition file', load: () => import('./commands/build') },
   inspect: { summary: "Shows a module's headers, imports and exports", load: () => import('./commands/inspect') },
+  dap: { summary: 'Runs the debug adapter on standard input and output', load: () => import('./commands/dap') },
 };
 
 function overview(): string {

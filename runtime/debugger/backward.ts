@@ -4,7 +4,7 @@ import { locate, type Located } from './activations';
 import type { Breakpoints } from './breakpoints';
 import { Interruption, type Halt } from './halt';
 import { shapeAt } from './instructions';
-import { BreakpointProbe, InstructionProbe, LineProbe, OtherWorkProbe, subjectOf, type InstructionMoment, type Subject } from './probes';
+import { BreakpointProbe, InstructionProbe, LineProbe, OtherWorkProbe, subjectOf, type Subject } from './probes';
 import type { RunControl } from './run-control';
 import { Search } from './search';
 import { SourceLine } from './source-line';
@@ -78,13 +78,15 @@ export class Backward {
   /** The machine must stand at `from`. */
   private async previousInstruction(from: Landing): Promise<Landing | undefined> {
     const { subject } = from;
-    const { routine, registers } = locate(this.machine.view, subject.id)!.activation;
-    const { eip, esp } = registers;
-    const before = (position: number): Promise<InstructionMoment | undefined> => this.search.last(new InstructionProbe(this.machine, subject), position);
-    const call = this.callEndingAt(eip);
-    let last = await before(from.position);
-    // During an OS routine the frame already shows the CALL.
-    if (last && routine) return this.search.seek(last.position).then(() => this.previousInstruction({ ...from, position: last!.position }));
+    const { view } = this.machine;
+    const { eip, esp } = locate(view, subject.id)!.activation.registers;
+    const [call, loops] = [this.callEndingAt(eip), shapeAt(view, eip).kind === 'self-branch'];
+    let last = await this.search.last(new InstructionProbe(this.machine, subject), from.position);
+    // In NetWare, the frame already shows the call or return that led there, and going back to it would look like no step.
+    if (last?.eip === eip && last.esp === esp && !loops) {
+      await this.search.seek(last.position);
+      return this.previousInstruction({ ...from, position: last.position });
+    }
     if (last && call !== undefined && last.top === eip && last.esp < esp) {
       last = await this.search.last(new InstructionProbe(this.machine, subject, { address: call, minimumEsp: last.esp + 4 }), last.position);
     }
@@ -121,7 +123,8 @@ export class Backward {
     const probe = this.atFunctionEntry(from) ? undefined : this.probeAt(from, 'other');
     if (!probe) return this.previousInstruction(from);
     const found = await this.search.last(probe, from.position);
-    if (!found) return probe.exhausted ? undefined : Promise.reject(new Interruption(await this.toStart()));
+    if (!found && !probe.exhausted) throw new Interruption(await this.toStart());
+    if (!found) return undefined;
     const landing = { ...from, position: found.position, cpu: found.cpu, inlineDepth: found.line?.inlineDepth };
     if (found.line) return landing;
     await this.search.seek(found.position);

@@ -16,8 +16,6 @@ export function samePlacement(one: PlacedModule, other: PlacedModule | undefined
 export class Breakpoints {
   private boundTo: readonly PlacedModule[] = [];
   private readonly entryBodies = new EntryBodies();
-  /** The registers of each activation that an interrupt raised by hand will take away from the place where it stands. */
-  private readonly revisits = new Map<number, string>();
 
   constructor(
     private readonly table: BreakpointTable,
@@ -68,7 +66,6 @@ export class Breakpoints {
 
   /** Going forwards: counts hits, prints log points, and gives the halt if there is one. */
   judge(stop: Stop): Halt | undefined {
-    if (this.isRevisit(stop)) return undefined;
     const stopping: Hit[] = [];
     for (const hit of this.trueHits(stop)) {
       if (!hit.breakpoint.count(stop.position)) continue;
@@ -85,20 +82,6 @@ export class Breakpoints {
 
   forgetHitsAfter(position: number): void {
     for (const breakpoint of this.table.all) breakpoint.forgetHitsAfter(position);
-  }
-
-  /** Keeps the breakpoint under a stopped CPU from being hit a second time when an ISR returns to it. */
-  expectInterrupt(cpu: number): void {
-    const activation = runningOn(this.machine.view, cpu);
-    if (activation?.interruptsEnabled) this.revisits.set(activation.id, JSON.stringify(activation.registers));
-  }
-
-  private isRevisit(stop: Stop): boolean {
-    const activation = this.revisits.size > 0 && isBeforeInstruction(stop) && runningOn(this.machine.view, stop.cpu);
-    if (!activation) return false;
-    const registers = this.revisits.get(activation.id);
-    this.revisits.delete(activation.id);
-    return registers === JSON.stringify(activation.registers);
   }
 
   private trueHits(stop: Stop): Hit[] {

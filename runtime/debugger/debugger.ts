@@ -56,7 +56,7 @@ export class Debugger {
     table: BreakpointTable,
     offered: readonly KnownModule[],
     private readonly listener: DebuggerListener,
-    debugging: boolean,
+    private readonly debugging: boolean,
   ) {
     this.control = new RunControl(machine);
     this.breakpoints = new Breakpoints(table, machine, offered, (line) => listener.log(line));
@@ -86,7 +86,7 @@ export class Debugger {
   }
 
   start(stopOnEntry: boolean): void {
-    if (!stopOnEntry) return this.resume();
+    if (!stopOnEntry || !this.debugging) return this.resume();
     this.goForwards(async () => ({ ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })), reason: 'entry' }));
   }
 
@@ -135,7 +135,7 @@ export class Debugger {
     const { cpu = 0, id } = this.standingOf(thread);
     if (id === undefined) throw errors.jumpOutOfFunction();
     this.writerFor(id).register('eip', address);
-    this.control.fresh = false;
+    this.control.passHere();
     this.move('running', async () => ({ reason: 'goto', cpu, activation: id }));
   }
 
@@ -153,10 +153,7 @@ export class Debugger {
   }
 
   raiseInterrupt(irq: number): Promise<void> {
-    return this.change(() => {
-      if (!this.control.fresh && this.halt) this.breakpoints.expectInterrupt(this.halt.cpu);
-      this.machine.raiseInterrupt(irq);
-    });
+    return this.change(() => this.machine.raiseInterrupt(irq));
   }
 
   /** Makes a change, which in the past starts a new future. */
@@ -215,7 +212,7 @@ export class Debugger {
 
   private goBackwards(motion: () => Promise<Halt>): void {
     if (this.state === 'stopped') historyOf(this.machine);
-    this.move('rewinding', () => motion().finally(() => (this.control.fresh = false)));
+    this.move('rewinding', () => motion().finally(() => this.control.passHere()));
   }
 
   private move(state: State, motion: () => Promise<Halt>): void {

@@ -60,7 +60,7 @@ function stateOf(activation: ActivationView, context: Context): (Variable | unde
     interruptsOff && shown('interrupts off for', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)),
     interruptsOff && shown('interrupts off since', describeAddress(context.target, interruptsOff.address)),
     shown('CPU held for', against(activation.heldFor, CPU_HELD_LIMIT)),
-    routine && shown('calling', routine, argumentsAt(context, activation.frames()[0].registers.esp, ROUTINES[routine].parameters)),
+    routine && shown('calling', routine, argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters)),
     waitingFor === undefined ? undefined : shown('waiting for', waitingFor),
     shown('module', activation.module.name),
   ];

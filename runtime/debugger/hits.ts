@@ -4,6 +4,7 @@ import { hex } from '../support/format';
 import { contextOf, entryNameOf, shownFrame } from './activations';
 import type { Breakpoint } from './breakpoint';
 import type { Halt } from './halt';
+import { portAccessAt } from './instructions';
 
 /** A breakpoint that a stop of the machine concerns, before its condition is tried. */
 export interface Hit {
@@ -35,10 +36,7 @@ function touches(range: AccessRange | undefined, start: number, length: number, 
 
 type Match = Partial<Halt> & { names?: Context['names'] };
 
-function match({ binding, request: { location } }: Breakpoint, { stop, activation, atEntryBody }: Occasion): Match | undefined {
-  if (stop.reason === 'port' && touches(binding.ports, stop.port, 1, stop.writes)) {
-    return { text: `About to ${stop.writes ? 'write' : 'read'} port ${hex(stop.port)}.`, names: { port: stop.port } };
-  }
+function match({ binding, request: { location } }: Breakpoint, { view, stop, activation, atEntryBody }: Occasion): Match | undefined {
   if (stop.reason === 'routine' && stop.routine === binding.routine) return { text: `Calling ${stop.routine}.` };
   if (stop.reason === 'watch' && location.kind === 'data' && touches(binding.watch, stop.address, stop.length, stop.writes)) {
     return { text: `${location.name} was ${stop.writes ? 'written' : 'read'}.` };
@@ -49,6 +47,10 @@ function match({ binding, request: { location } }: Breakpoint, { stop, activatio
   }
   if (stop.reason === 'abend' && location.kind === 'abends') return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
   if (!activation || !isBeforeInstruction(stop)) return undefined;
+  const access = binding.ports && portAccessAt(view, activation.registers);
+  if (access && touches(binding.ports, access.port, access.size, access.writes)) {
+    return { text: `About to ${access.writes ? 'write' : 'read'} port ${hex(access.port)}.`, names: { port: access.port } };
+  }
   if (binding.addresses.has(activation.registers.eip)) return { inlineDepth: binding.addresses.get(activation.registers.eip) };
   return atEntryBody && binding.entry === entryNameOf(activation) ? { inlineDepth: 0 } : undefined;
 }

@@ -1,8 +1,15 @@
+import type { RegisterValues } from '../cpu/contract';
 import { decodeAt } from '../debuginfo/code/decoder';
 import type { Target } from '../debuginfo/target';
 import type { AddressRange } from '../machine/contract';
 
 const LONGEST_INSTRUCTION = 15;
+const OPERAND_SIZE = 0x66;
+const PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, OPERAND_SIZE, 0x67, 0xf2, 0xf3];
+// Each starts four opcodes, whose lowest bit means wider than a byte, and whose next means output.
+const PORT_IN_BYTE = 0xe4;
+const PORT_IN_DX = 0xec;
+const PORT_STRING = 0x6c;
 
 /** An instruction, as far as stepping cares. */
 export interface Shape extends AddressRange {
@@ -50,4 +57,14 @@ export function withinFrame(target: Target, ranges: readonly AddressRange[], kee
     }
   }
   return kept;
+}
+
+/** The ports that the instruction at EIP is about to use, if it is one of IN, OUT, INS and OUTS. */
+export function portAccessAt(target: Target, { eip, edx }: RegisterValues): { port: number; size: number; writes: boolean } | undefined {
+  const code = codeAt(target, eip);
+  const at = code.findIndex((byte) => !PREFIXES.includes(byte));
+  const group = code[at] & 0xfc;
+  if (group !== PORT_IN_BYTE && group !== PORT_IN_DX && group !== PORT_STRING) return undefined;
+  const wide = code.subarray(0, at).includes(OPERAND_SIZE) ? 2 : 4;
+  return { port: group === PORT_IN_BYTE ? code[at + 1] : edx & 0xffff, size: code[at] & 1 ? wide : 1, writes: (code[at] & 2) !== 0 };
 }

@@ -3,6 +3,7 @@ import { ModuleSymbols } from '../debuginfo/module-symbols';
 import type { MachineConfig } from '../devices/contract';
 import { overrideMachine, readMachineFile, resolveMachineConfig, type MachineOverrides } from '../devices/machine-config';
 import { findFile, resolveDosPath } from '../support/dos-path';
+import { InputError } from '../support/input-error';
 import { parseOptimizationLevel } from '../toolchain/build-options';
 import { readNlm } from '../toolchain/nlm-reader';
 import { openProgram, type Program } from '../toolchain/program';
@@ -24,13 +25,22 @@ function pathIn({ cwd = '.' }: Setup, name: string): string {
   return findFile(resolve(cwd), name) ?? resolveDosPath(resolve(cwd), name);
 }
 
+function overridden(config: MachineConfig, setup: Setup): MachineConfig {
+  try {
+    return overrideMachine(config, Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])));
+  } catch (error) {
+    // Its messages name the command line's flags, which are keys here.
+    throw error instanceof InputError ? new InputError(error.message.replace(/--(\w+)/, '"$1"')) : error;
+  }
+}
+
 /** A workspace that is not trusted may neither run its own code on the host nor write to files. */
 export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
   const { machine = {}, cwd = '.' } = setup;
   const described = typeof machine === 'string'
     ? readMachineFile(pathIn(setup, machine))
     : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
-  const config = overrideMachine(described, Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])));
+  const config = overridden(described, setup);
   for (const adapter of trusted ? [] : config.adapters) {
     if (adapter.type === 'model') throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
     const disk = adapter.disks.find(({ image, writable }) => image !== undefined && writable);

@@ -1,15 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Goal, Machine, Stop } from '../machine/contract';
 import { Interruption } from './halt';
-import { isBeforeInstruction } from './hits';
 
 /** Requests are heard at least this often while the machine stops and starts at great speed. */
 const LISTEN_EVERY_MS = 10;
 
 /** Moves the machine for one motion at a time, and lets other work in between its runs. */
 export class RunControl {
-  /** Whether the stops that come before the next step are still to be reported. */
-  fresh = true;
+  private passing = false;
   private pauseWanted = false;
   private inMachine = false;
   private readonly jobs: (() => void)[] = [];
@@ -26,17 +24,21 @@ export class RunControl {
     this.runJobs();
     if (this.pauseWanted) throw new Interruption({ reason: 'pause', cpu: this.busiestCpu() });
     this.nudged = false;
-    const start = this.machine.position;
-    const stop = await this.occupy(this.machine.run({ ...goal(), inclusive: this.fresh }));
-    if (isBeforeInstruction(stop) || stop.reason === 'routine') this.fresh = false;
-    else if (stop.position !== start) this.fresh = true;
+    const inclusive = !this.passing;
+    this.passing = false;
+    const stop = await this.occupy(this.machine.run({ ...goal(), inclusive }));
     this.lastCpu = stop.cpu;
     return stop;
   }
 
   async seek(position: number): Promise<void> {
     await this.occupy(this.machine.seek(position));
-    this.fresh = true;
+    this.passing = false;
+  }
+
+  /** The user has been brought here without running, so a breakpoint on the next instruction is behind them. */
+  passHere(): void {
+    this.passing = true;
   }
 
   /** Lets the event loop turn, so that requests are read and responses are sent. */

@@ -36,7 +36,7 @@ export class Stride {
 
   /** The next instruction, or the CALL of the OS routine that has not yet returned. */
   get address(): number {
-    return this.inRoutine ? this.activation.frames()[0].instruction : this.activation.registers.eip;
+    return this.activation.registers.eip;
   }
 
   get inRoutine(): boolean {
