@@ -20,8 +20,9 @@ export function statedRule(symbols: ModuleSymbols, offset: number): UnwindRule |
 function* findRules(symbols: ModuleSymbols, offset: number): Generator<UnwindRule | undefined> {
   yield statedRule(symbols, offset);
   yield* symbols.stackAnalysis().rulesToReturn(offset);
-  const entry = symbols.functionAt(offset)?.entry;
-  if (entry !== undefined) yield symbols.stackAnalysis().ruleFromEntry(entry, offset);
+  // What looks like an entry may be only a label in the function before it, so that is tried first.
+  const own = symbols.functionAt(offset);
+  for (const from of own ? [symbols.functionAt(own.entry - 1), own] : []) yield from && symbols.stackAnalysis().ruleFromEntry(from.entry, offset);
   yield EBP_RULE;
 }
 

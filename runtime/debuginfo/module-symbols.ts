@@ -30,7 +30,7 @@ export class ModuleSymbols {
   readonly debugFile = lazy(() => new DebugFile(this.module));
   readonly scopes = lazy(() => new Scopes(this.debugFile()));
   readonly callFrames = lazy(() => new CallFrames(this.debugFile()));
-  readonly stackAnalysis = lazy(() => new StackAnalysis(this.code(), (offset) => this.functionAt(offset)?.entry === offset));
+  readonly stackAnalysis = lazy(() => new StackAnalysis(this.code(), (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset)));
   readonly symbolTable: () => SymbolTable = lazy(() => new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries));
   private readonly lines = lazy(() => new LineTable(this.debugFile(), this.scopes()));
   private readonly code = lazy(() => new MachineCode(this.module));
@@ -183,6 +183,12 @@ export class ModuleSymbols {
     const start = this.instructionBefore(offset);
     const instruction = start === undefined ? undefined : this.code().at(start);
     return instruction?.flow === 'call' && instruction.end === offset ? instruction : undefined;
+  }
+
+  /** Whether the function has begun to take down its frame, and has nothing else left to do. */
+  isInEpilogue(offset: number): boolean {
+    const before = this.instructionBefore(offset);
+    return before !== undefined && this.stackAnalysis().startsEpilogue(before);
   }
 
   private sourceAt(offset: number, inlineDepth: number): SourcePlace | undefined {

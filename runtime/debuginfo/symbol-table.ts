@@ -24,6 +24,7 @@ export interface SizedSymbol extends ModuleSymbol {
 /** Alignment leaves gaps shorter than this between functions. */
 const PADDING = 16;
 
+const offsetOf = ({ offset }: ModuleSymbol): number => offset;
 const byOffset = (first: ModuleSymbol, second: ModuleSymbol): number => first.offset - second.offset;
 const rangesOf = (functions: FunctionSymbol[]): (CodeRange & { symbol: FunctionSymbol })[] =>
   functions.flatMap((symbol) => symbol.ranges.map((range) => ({ ...range, symbol }))).sort((first, second) => first.start - second.start);
@@ -79,12 +80,13 @@ export class SymbolTable {
     }
     for (const symbol of this.named.toReversed()) this.byName.set(symbol.name, symbol);
     this.data = this.named.filter(({ image }) => image === 'data').reverse().sort(byOffset);
-    const sized = elf.filter(({ image, size, isLabel, offset }) => image === 'code' && size > 0 && !isLabel && !scopes.functionAt(offset));
+    const code = elf.filter(({ image, offset }) => image === 'code' && !scopes.functionAt(offset)).sort(byOffset);
+    // In assembly, a label inside a global routine's extent may start a routine of its own.
+    const sized = code.filter(({ size, isLabel, offset }) => size > 0 && !isLabel && code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset);
     this.stated = [
       ...scopes.functions.map(({ name, entry, ranges }) => ({ name, entry, ranges })),
       ...sized
         .map(({ name, offset, size }) => ({ name, entry: offset, ranges: [{ start: offset, end: Math.min(offset + size, module.code.length) }] }))
-        .sort((first, second) => first.entry - second.entry)
         .filter(({ entry }, index, sorted) => entry !== sorted[index - 1]?.entry),
     ];
     this.statedRanges = rangesOf(this.stated);
@@ -116,13 +118,13 @@ export class SymbolTable {
       const found = this.functionAt(offset);
       return found && found.entry <= offset ? { name: found.name, image, offset: found.entry } : undefined;
     }
-    const symbol: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, (item) => item.offset)];
+    const symbol: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, offsetOf)];
     return symbol && (symbol.size === 0 || offset < symbol.offset + symbol.size) ? symbol : undefined;
   }
 
   /** The bytes from a data offset to the next symbol. */
   roomAfter(offset: number): number {
-    const next: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, (item) => item.offset) + 1];
+    const next: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, offsetOf) + 1];
     return (next?.offset ?? this.module.data.length + this.module.uninitializedSize) - offset;
   }
 

@@ -63,9 +63,16 @@ class Unwinder {
     return base === undefined ? undefined : (base + offset) >>> 0;
   }
 
+  private cfaOf(frame: Activation, { cfa }: UnwindRule): number | undefined {
+    if (cfa instanceof Uint8Array) return this.evaluate(frame, cfa);
+    const address = this.relative(frame, cfa.register, cfa.loadedFrom ?? 0);
+    const base = address === undefined || cfa.loadedFrom === undefined ? address : readLong(this.target, address);
+    return base === undefined ? undefined : base + cfa.offset;
+  }
+
   /** A rule is believed only if it leads up the stack, to the OS or to a return address. */
   private follow(frame: Activation, rule: UnwindRule): Step | undefined {
-    const cfa = rule.cfa instanceof Uint8Array ? this.evaluate(frame, rule.cfa) : this.relative(frame, rule.cfa.register, rule.cfa.offset);
+    const cfa = this.cfaOf(frame, rule);
     if (cfa === undefined || cfa - 4 < frame.registers.esp! || cfa - 4 > this.stackEnd) return undefined;
     if (cfa - 4 === this.stackEnd) return { cfa };
     const caller = this.callerAt(frame, cfa - 4, isGuess(rule));

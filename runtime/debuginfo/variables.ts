@@ -26,7 +26,7 @@ export function localsOf(context: Context): Variable[] {
   const ordered = declared.toSorted((first, second) => isLocal(first) - isLocal(second));
   return ordered.map((declaration, index) => {
     const { name } = declaration;
-    const value = environment.valueOf({ ...declaration, module: context.frame!.module! });
+    const value = environment.declaredValue({ ...declaration, module: context.frame!.module! });
     const hiders = ordered.slice(index + 1).filter((other) => other.name === name).length;
     if (hiders === 0) return variableOf(environment, name, value, name);
     return variableOf(environment, `${name} (outer${hiders > 1 ? ` ${hiders}` : ''})`, value, expressionByAddress(value));
@@ -54,7 +54,7 @@ export function globalsOf(context: Context, module: PlacedModule): Variable[] {
         return found?.entry === declaration.entry && found.module === module;
       };
       const prefix = reaches() ? '' : reaches(file) ? `'${file}'::` : `${inModule}'${file}'::`;
-      return variableOf(environment, variables.length > 1 ? `${name} (${file})` : name, environment.valueOf({ ...declaration, module }), prefix + name);
+      return variableOf(environment, variables.length > 1 ? `${name} (${file})` : name, environment.declaredValue({ ...declaration, module }), prefix + name);
     });
   });
   const described = new Set(typed.map(({ address }) => address));

@@ -5,6 +5,8 @@ import { EBP, ESP, type Relative } from '../unwind-rule';
 /** A register plus an offset or, if `indirect`, the 32-bit word at that address. */
 export interface Operand extends Relative {
   indirect: boolean;
+  /** Added to that word. */
+  addend?: number;
 }
 
 /** With no `from`, the value is one that we do not follow. */
@@ -44,7 +46,7 @@ const push = (from?: Operand): Move[] => [{ to: onStack(-4), from }, moveStack(-
 const pop = (to?: Operand): Move[] => [moveStack(4), ...(to ? [{ to, from: onStack(-4) }] : [])];
 
 export function sameOperand(first: Operand | undefined, second: Operand | undefined): boolean {
-  return first?.register === second?.register && first?.offset === second?.offset && first?.indirect === second?.indirect;
+  return (['register', 'offset', 'indirect', 'addend'] as const).every((part) => first?.[part] === second?.[part]);
 }
 
 function wholeRegister(register: Iced.Register): number | undefined {

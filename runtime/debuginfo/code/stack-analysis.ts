@@ -6,11 +6,12 @@ import { StackState } from './stack-state';
 /** Far above any real function, and small enough that junk cannot stall a stop. */
 const MAX_STEPS = 10_000;
 const MAX_RULES = 4;
-const CALL_CLOBBERS: Move[] = [0, 1, 2].map((register) => ({ to: inRegister(register) }));
+const CALLER_SAVED = [0, 1, 2];
+const CALL_CLOBBERS: Move[] = CALLER_SAVED.map((register) => ({ to: inRegister(register) }));
 
 function ruleOfValue(value: Operand | undefined): RegisterRule {
-  if (value?.indirect) return { kind: 'saved', register: value.register, offset: value.offset };
-  return value?.offset === 0 ? { kind: 'register', register: value.register } : { kind: 'unknown' };
+  if (value?.indirect && !value.addend) return { kind: 'saved', register: value.register, offset: value.offset };
+  return value?.offset === 0 && !value.indirect ? { kind: 'register', register: value.register } : { kind: 'unknown' };
 }
 
 /** Works out from machine code alone where a function keeps its return address and its caller's registers. */
@@ -19,7 +20,7 @@ export class StackAnalysis {
 
   constructor(
     private readonly code: MachineCode,
-    private readonly isEntry: (offset: number) => boolean,
+    private readonly isCompiledFunctionEnd: (offset: number) => boolean,
   ) {}
 
   /**
@@ -33,10 +34,12 @@ export class StackAnalysis {
       if (states.size > MAX_STEPS || rules.size === MAX_RULES) break;
       const instruction = this.code.at(at);
       const top = state.registers[ESP];
-      if (this.leaves(instruction) && top && !top.indirect && !state.hasWritten(top)) {
-        const key = `${top.register} ${top.offset}`;
-        const registers = state.registers.map((value, register) => (CALLEE_SAVED.includes(register) ? ruleOfValue(value) : undefined));
-        if (!rules.has(key)) rules.set(key, { cfa: { register: top.register, offset: top.offset + 4 }, registers });
+      if (this.leaves(instruction) && top && (top.indirect || !state.hasWritten(top))) {
+        const { register, offset: distance, indirect, addend = 0 } = top;
+        const cfa = indirect ? { register, offset: addend + 4, loadedFrom: distance } : { register, offset: distance + 4 };
+        const key = JSON.stringify(cfa);
+        const registers = state.registers.map((value, index) => (CALLEE_SAVED.includes(index) ? ruleOfValue(value) : undefined));
+        if (!rules.has(key)) rules.set(key, { cfa, registers });
       }
       const after = state.after(this.movesOf(instruction));
       for (const next of this.successorsOf(instruction)) if (!states.has(next)) states.set(next, after);
@@ -47,7 +50,7 @@ export class StackAnalysis {
   /** Follows every path from `entry` to `offset`, which works where the function never returns. */
   ruleFromEntry(entry: number, offset: number): UnwindRule | undefined {
     const state = this.statesFrom(entry, () => true).get(offset);
-    const register = state && [ESP, ...CALLEE_SAVED].find((index) => state.registers[index]?.register === ESP && !state.registers[index].indirect);
+    const register = state && [ESP, ...CALLEE_SAVED, ...CALLER_SAVED].find((index) => state.registers[index]?.register === ESP && !state.registers[index].indirect);
     if (!state || register === undefined) return undefined;
     const registers = state.registers.map((value, index): RegisterRule | undefined => {
       if (!CALLEE_SAVED.includes(index) || sameOperand(value, inRegister(index))) return undefined;
@@ -70,6 +73,14 @@ export class StackAnalysis {
       if (!this.successorsOf(this.code.at(at)).includes(this.code.at(at).end)) block = this.code.at(at).end;
     }
     return block > start && block < offset ? this.unstatedStackChange(block, end, offset) : 0;
+  }
+
+  /** Whether every instruction from here to a return sets ESP from the frame or raises it. */
+  startsEpilogue(offset: number): boolean {
+    const releases = ({ to, from }: Move): boolean => sameOperand(to, inRegister(ESP)) && from !== undefined && (from.register !== ESP || from.offset > 0);
+    let instruction = this.code.at(offset);
+    while (instruction.moves.some(releases) && this.code.contains(instruction.end)) instruction = this.code.at(instruction.end);
+    return instruction.start > offset && this.leaves(instruction);
   }
 
   private statesFrom(start: number, within: (offset: number) => boolean): Map<number, StackState> {
@@ -99,8 +110,8 @@ export class StackAnalysis {
 
   private successorsOf(instruction: Instruction): number[] {
     const { flow, target, end } = instruction;
-    // A call that runs straight into another function was not expected to return.
-    const neverReturns = flow === 'call' && (this.isEntry(end) || (target !== undefined && this.popsOf(target) === undefined));
+    // Assembly may run on into the next routine, but a compiler ends a function with a call only if it does not return.
+    const neverReturns = flow === 'call' && (this.isCompiledFunctionEnd(end) || (target !== undefined && this.popsOf(target) === undefined));
     return neverReturns ? [] : this.code.successorsOf(instruction);
   }
 

@@ -46,7 +46,9 @@ export class StackState {
   }
 
   private read(operand: Operand): Operand | undefined {
-    if (!operand.indirect) return operand.offset === 0 ? this.registers[operand.register] : this.sum(operand);
+    const base = this.registers[operand.register];
+    if (!operand.indirect && operand.offset === 0) return base;
+    if (!operand.indirect) return base?.indirect ? { ...base, addend: (base.addend ?? 0) + operand.offset } : this.sum(operand);
     const address = this.sum(operand);
     return address && (this.hasWritten(address) ? this.slots.get(slotKey(address)) : { ...address, indirect: true });
   }

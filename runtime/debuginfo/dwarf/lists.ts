@@ -76,8 +76,13 @@ export function rangesOf(entry: Entry): CodeRange[] {
   return (file.attempt('An address range', () => [...stated()]) ?? []).flatMap((range) => file.codeRange(range.start, range.end) ?? []);
 }
 
-/** The location expression that holds at a code offset. `since` is where it begins to hold, if it does not always. */
-export function expressionAt(entry: Entry, attribute: Attribute, offset: number): { expression: Uint8Array; since?: number } | undefined {
+export interface StatedLocation {
+  expression: Uint8Array;
+  /** The code offset where it begins to hold, if it does not always. */
+  since?: number;
+}
+
+export function expressionAt(entry: Entry, attribute: Attribute, offset: number): StatedLocation | undefined {
   const block = entry.block(attribute);
   if (block) return { expression: block };
   const { codeBase } = entry.unit.file;

@@ -21,7 +21,8 @@ function declarationsOf(entry: Entry): Declaration[] {
   const found = constants.map((child): Declaration => ({ name: child.name ?? '', kind: 'constant', entry: child, enumeration: entry }));
   if (!name) return found;
   if (keyword || tag === Tag.Typedef) found.push({ name: keyword ? `${keyword} ${name}` : name, kind: 'type', entry });
-  if ((tag === Tag.Variable || tag === Tag.FormalParameter) && !entry.has(Attribute.Declaration)) found.push({ name, kind: 'variable', entry });
+  const isVariable = tag === Tag.Variable || tag === Tag.FormalParameter;
+  if (isVariable && !entry.has(Attribute.Declaration) && !entry.stating(Attribute.Artificial)) found.push({ name, kind: 'variable', entry });
   return found;
 }
 

@@ -42,9 +42,9 @@ function ofNumber(value: number): Value {
 /** A symbol with no type is a number if it is small enough to be one, and otherwise its bytes. */
 export function untypedValue(module: PlacedModule, symbol: SizedSymbol): Value {
   if (symbol.image === 'code') return inMemory(UNTYPED_FUNCTION, addressOf(module, symbol));
-  const size = symbol.size || module.symbols.symbolTable().roomAfter(symbol.offset);
-  const isScalar = symbol.size ? [1, 2, 4].includes(size) : size <= MAX_SCALAR_ROOM;
-  return inMemory(isScalar ? (size >= 4 ? LONG : size >= 2 ? WORD : BYTE) : { kind: 'array', element: BYTE, count: size }, addressOf(module, symbol));
+  const size = Math.min(symbol.size || Infinity, module.symbols.symbolTable().roomAfter(symbol.offset));
+  const scalar = size >= 4 ? LONG : size >= 2 ? WORD : BYTE;
+  return inMemory(size <= MAX_SCALAR_ROOM ? scalar : { kind: 'array', element: BYTE, count: size }, addressOf(module, symbol));
 }
 
 /** The names that can be seen from one frame. */
@@ -86,7 +86,7 @@ export class Environment {
     return undefined;
   }
 
-  valueOf({ kind, entry, module, enumeration }: Found): Value {
+  declaredValue({ kind, entry, module, enumeration }: Found): Value {
     if (kind === 'constant') {
       const type = typeOf(enumeration);
       const value = constantOf(entry) ?? 0n;
@@ -96,7 +96,7 @@ export class Environment {
     const code = kind === 'function' ? module.symbols.scopes().functions.find(({ described }) => described === entry) : undefined;
     if (code) return inMemory(typeOf(entry), module.codeBase + code.entry);
     const isLocal = this.scopes.some((scope) => declarationsIn(scope).some((declaration) => declaration.entry === entry));
-    return new Locator(this.context.target, module, isLocal ? this.context.frame : undefined).valueOf(entry);
+    return new Locator(this.context.target, module, isLocal ? this.context.frame : undefined).locate(entry);
   }
 
   valueNamed(name: string, qualifiers: readonly string[]): Value | undefined {
@@ -105,7 +105,7 @@ export class Environment {
     const { modules, within } = this.narrow(qualifiers);
     // A module's own untyped symbol comes before another module's typed one.
     for (const module of modules) {
-      if (found?.module === module) return this.valueOf(found);
+      if (found?.module === module) return this.declaredValue(found);
       const symbol = within ? undefined : module.symbols.symbolTable().symbolNamed(name);
       if (symbol) return untypedValue(module, symbol);
     }

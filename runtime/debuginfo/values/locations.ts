@@ -2,21 +2,28 @@ import type { Frame } from '../contract';
 import { Attribute, Tag } from '../dwarf/constants';
 import { bytesOf } from '../dwarf/cursor';
 import type { Entry } from '../dwarf/entry';
-import { expressionAt } from '../dwarf/lists';
+import { expressionAt, type StatedLocation } from '../dwarf/lists';
 import { evaluateLocation, evaluateNumber, type LocationSource, Unavailable } from '../dwarf/location';
 import { lost, machineSource } from '../machine-source';
 import type { Scope } from '../scopes';
 import { addressOf, type PlacedModule, type Target } from '../target';
-import { EBP, ESP } from '../unwind-rule';
+import { EBP, EIP, ESP } from '../unwind-rule';
 import { plain, sizeOf } from './c-type';
 import { constantOf, typeOf } from './dwarf-types';
 import { missing, ofBytes, type Value } from './value';
 
+const OP_DEREF = 0x06;
 const OP_REGISTER_0 = 0x50;
+const OP_BASE_REGISTER_0 = 0x70;
+const OP_FRAME_BASE = 0x91;
+const MULTIPLY_THEN_ADD = Buffer.of(0x1e, 0x22);
+const GONE = 'not on the stack here';
 const MAX_ENTRY_VALUE_FRAMES = 8;
 const MAX_CONSTANT_SIZE = 16;
 
 const sameBytes = (first: Uint8Array | undefined, second: Uint8Array): boolean => first !== undefined && Buffer.compare(first, second) === 0;
+
+const isFromGcc = ({ unit }: Entry): boolean => unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
 
 function callSitesIn(entry: Entry): Entry[] {
   return entry.children.flatMap((child) => (child.tag === Tag.CallSite || child.tag === Tag.GnuCallSite ? [child] : callSitesIn(child)));
@@ -38,20 +45,14 @@ export class Locator {
     this.host = frame && module.symbols.scopes().functionAt(this.offset);
   }
 
-  valueOf(variable: Entry): Value {
+  locate(variable: Entry): Value {
     const type = typeOf(variable.type);
     try {
       const located = variable.stating(Attribute.Location);
       const found = located && expressionAt(located, Attribute.Location, this.offset);
       if (!found) return this.constantValueOf(variable);
-      let isOnStack = false;
-      const source = this.sourceFor(located, found.since);
-      const frameBase = (): number => {
-        isOnStack = true;
-        return source.frameBase();
-      };
-      const storage = evaluateLocation(found.expression, { ...source, frameBase });
-      const reason = isOnStack && storage.kind === 'memory' ? this.whyNotStored(storage.address, found.since === undefined) : undefined;
+      const storage = evaluateLocation(found.expression, this.sourceFor(located, found.since));
+      const reason = storage.kind === 'memory' ? this.whyNotStored(storage.address, found) : undefined;
       return reason ? missing(type, reason) : { type, storage };
     } catch (error) {
       return missing(type, error instanceof Unavailable ? error.message : 'damaged debug information');
@@ -67,12 +68,19 @@ export class Locator {
   }
 
   /** A location that is stated for a whole function is not true in its prologue and epilogue. */
-  private whyNotStored(address: number, isStatedOnce: boolean): string | undefined {
-    const { cfa, registers } = this.frame!;
-    const { entry } = this.host!;
-    const inPrologue = this.offset >= entry && this.offset < this.module.symbols.afterPrologue(entry);
-    if (inPrologue && isStatedOnce && address < (cfa ?? Infinity)) return 'not set up yet';
-    return address < registers.esp! ? 'not on the stack here' : undefined;
+  private whyNotStored(address: number, { expression, since }: StatedLocation): string | undefined {
+    const base = expression[0] - OP_BASE_REGISTER_0;
+    const countsFromRegister = base >= 0 && base < EIP;
+    if (!this.frame || !this.host || (!countsFromRegister && expression[0] !== OP_FRAME_BASE)) return undefined;
+    const { symbols } = this.module;
+    const { cfa = Infinity, registers, instruction } = this.frame;
+    const isDirect = expression.at(-1) !== OP_DEREF;
+    if (since === undefined) {
+      const inPrologue = this.offset >= this.host.entry && this.offset < symbols.afterPrologue(this.host.entry);
+      if (inPrologue && (countsFromRegister || !isDirect || address < cfa)) return 'not set up yet';
+      if ((countsFromRegister || !isDirect) && symbols.isInEpilogue(instruction - this.module.codeBase)) return GONE;
+    }
+    return isDirect && (!countsFromRegister || base === ESP) && address < registers.esp! ? GONE : undefined;
   }
 
   private sourceFor(entry: Entry, since?: number): LocationSource {
@@ -101,9 +109,11 @@ export class Locator {
 
   private frameBase(): number {
     const { described, entry } = this.host ?? lost();
-    const { expression } = expressionAt(described, Attribute.FrameBase, this.offset) ?? lost();
+    const { expression, since } = expressionAt(described, Attribute.FrameBase, this.offset) ?? lost();
     const { symbols } = this.module;
     const cfa = this.frame?.cfa;
+    // DWARF 2 cannot name the CFA, so gcc spells it out as a list, which is wrong in places once the stack is realigned.
+    if (cfa !== undefined && since !== undefined && isFromGcc(described)) return cfa;
     // clang names a register, which holds the base only in the function's body. The CFA is right everywhere.
     if (cfa !== undefined && sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) && symbols.callFrames().rowAt(entry)) return cfa - 8;
     const inBody = sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + ESP)) ? this.stackPointerAsAt(symbols.afterPrologue(entry)) : undefined;
@@ -125,6 +135,8 @@ export class Locator {
     const site = sites.find((entry) => (entry.address(Attribute.CallReturnPc) ?? entry.address(Attribute.LowPc)) === returnAddress);
     const parameter = site?.children.find((child) => sameBytes(child.block(Attribute.Location), expression)) ?? lost();
     const passed = parameter.block(Attribute.CallValue) ?? parameter.block(Attribute.GnuCallSiteValue) ?? lost();
+    // clang can put the scale on the wrong operand when it describes an argument that LEA computed.
+    if (!isFromGcc(parameter) && Buffer.from(passed).includes(MULTIPLY_THEN_ADD)) return lost();
     return evaluateNumber(passed, outer.sourceFor(parameter));
   }
 }
