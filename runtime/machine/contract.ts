@@ -143,7 +143,7 @@ export interface MachineView extends Target {
   /** Processes that are on no CPU. */
   sleeping(): ActivationView[];
   /** Every entry point that the OS knows now. */
-  entryPoints(): { entry: EntryKind; module: PlacedModule; address: number }[];
+  entryPoints(): { entry: EntryKind; module: PlacedModule; address: number; irq?: number }[];
   interruptControllers(): RegisterView[];
   adapters(): RegisterView[];
   requestQueues(): RegisterView[];
@@ -162,9 +162,23 @@ export interface RunReport {
   virtualMs: number;
 }
 
+export interface Tally {
+  failedCommands: number;
+  /** Those of the failed commands that were mistyped. */
+  mistakenCommands: number;
+  failedExercises: number;
+  /** How often drivers have asked for a resource, which is what FAULT ALLOC counts. */
+  allocations: number;
+}
+
+export interface OfferedModule {
+  name: string;
+  bytes: Uint8Array;
+}
+
 export interface MachineOptions {
-  /** Modules that appear in SYS:SYSTEM. */
-  offered?: { name: string; bytes: Uint8Array }[];
+  /** Modules that appear in SYS:SYSTEM. Given as a promise, they are built while the workers start. */
+  offered?: OfferedModule[] | Promise<OfferedModule[]>;
   /** Whether someone can answer prompts. If not, a load that lacks a parameter fails. */
   operator?: boolean;
   /** Keeps history, within this many megabytes, if the schedule allows. */
@@ -184,6 +198,8 @@ export interface Machine {
   pause(): void;
   /** Queues a console line or answers the prompt, running or stopped. It is replayed by any later run through this position. */
   type(line: string): void;
+  /** Queues the lines of a script, whose errors then name its file and line. */
+  runScript(name: string, lines: string[]): void;
   readonly position: number;
 
   // The rest need a stopped machine. Like `type`, a change made in the past discards the old future.
@@ -205,6 +221,7 @@ export interface Machine {
   report(): RunReport;
   /** Whether there was an error finding, a failed command or a failed exercise. */
   readonly failed: boolean;
+  readonly tally: Tally;
   /** Up to the end of history. Callable while running. */
   trace(): { events: TraceEvent[]; dropped: number; statistics: EntryStatistics[] };
   /** Ends the workers, and syncs the images. */

@@ -1,5 +1,16 @@
+function quoted(name: string): string {
+  return /\s/.test(name) ? `"${name}"` : name;
+}
+
+export function loadCommand(programName: string, args = ''): string {
+  return `LOAD ${quoted(programName)} ${args}`.trim();
+}
+
+export function unloadCommand(programName: string): string {
+  return `UNLOAD ${quoted(programName)}`;
+}
+
 /** What a launch with no commands of its own types at the console. */
 export function loadAndExercise(programName: string, args = ''): string[] {
-  const name = /\s/.test(programName) ? `"${programName}"` : programName;
-  return [`LOAD ${name} ${args}`.trim(), 'EXERCISE'];
+  return [loadCommand(programName, args), 'EXERCISE'];
 }

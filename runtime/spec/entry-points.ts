@@ -1,6 +1,8 @@
 import type { Level } from './levels';
 
-export const ENTRY_NAMES = ['Initialize', 'Check', 'Unload', 'ScanForDevices', 'DeleteDevice', 'IOPoll', 'IOCTLPoll', 'TimeOut', 'ISR'] as const;
+export const ENTRY_NAMES = [
+  'Initialize', 'Check', 'Unload', 'ScanForDevices', 'DeleteDevice', 'IOPoll', 'IOCTLPoll', 'TimeOut', 'ISR', 'EventNotification',
+] as const;
 /** The public name of an entry point. Both kinds of AES routine are a `TimeOut`. */
 export type EntryName = (typeof ENTRY_NAMES)[number];
 export type EntryKind = Exclude<EntryName, 'TimeOut'> | 'SleepTimeOut' | 'NoSleepTimeOut';
@@ -39,6 +41,8 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     parameters: ['event'],
   },
   ISR: { name: 'ISR', level: 'interrupt', interruptsEnabled: false, registeredBy: 'SetHardwareInterrupt', parameters: [] },
+  // Not one of the specification's ten, and its level is unconfirmed.
+  EventNotification: { name: 'EventNotification', ...blocking, registeredBy: 'RegisterForEventNotification', parameters: [] },
 };
 
 export const ENTRY_KINDS = Object.keys(ENTRY_POINTS) as readonly EntryKind[];

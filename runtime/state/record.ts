@@ -1,6 +1,6 @@
 import type { Arena } from './arena';
 
-/** A number, a flag, a string of at most `text` Latin-1 characters, or one of a list of names (the first is the default). */
+/** A number, a flag, a string of at most `text` bytes of UTF-8, or one of a list of names (the first is the default). */
 export type FieldType = 'u32' | 'i32' | 'f64' | 'bool' | { text: number } | readonly string[];
 export type Fields = Readonly<Record<string, FieldType>>;
 
@@ -21,11 +21,11 @@ export type Instance<Type> = Type extends RecordType<infer Shape> ? RecordOf<Sha
 
 function readText(bytes: Uint8Array, offset: number): string {
   const length = bytes[offset] | (bytes[offset + 1] << 8);
-  return Buffer.from(bytes.buffer, offset + 2, length).toString('latin1');
+  return Buffer.from(bytes.buffer, offset + 2, length).toString();
 }
 
 function writeText(bytes: Uint8Array, offset: number, capacity: number, text: string): void {
-  const length = Buffer.from(bytes.buffer, offset + 2, capacity).fill(0).write(text, 'latin1');
+  const length = Buffer.from(bytes.buffer, offset + 2, capacity).fill(0).write(text);
   bytes[offset] = length;
   bytes[offset + 1] = length >> 8;
 }

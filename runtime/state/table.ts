@@ -1,0 +1,109 @@
+import type { Arena } from './arena';
+import { defineRecord, type Fields, type RecordOf, type RecordType } from './record';
+
+const ROW_FIELDS = {
+  /** Counts from 1, so that 0 can mean none. It is reused. */
+  slot: 'i32',
+  /** Unique to each row that is ever added, and 0 while the slot is free. */
+  serial: 'u32',
+  nextFree: 'i32',
+} as const;
+
+const TableHeader = defineRecord({ highWater: 'i32', firstFree: 'i32', count: 'i32', lastSerial: 'u32' });
+
+export type Row<Shape extends Fields> = RecordOf<Shape & typeof ROW_FIELDS>;
+export type RowType<Shape extends Fields> = RecordType<Shape & typeof ROW_FIELDS>;
+
+export function defineRow<const Shape extends Fields>(fields: Shape): RowType<Shape> {
+  return defineRecord({ ...ROW_FIELDS, ...fields });
+}
+
+/** A set of records in shared memory. One slot always has the same view, so rows compare with `===`. */
+export class Table<Shape extends Fields> {
+  private readonly header: RecordOf<typeof TableHeader.fields>;
+  private readonly start: number;
+  private readonly views: RecordOf<typeof ROW_FIELDS>[] = [];
+
+  constructor(
+    private readonly arena: Arena,
+    private readonly type: RowType<Shape>,
+    readonly capacity: number,
+  ) {
+    this.header = TableHeader.create(arena);
+    this.start = arena.take(type.size * capacity, () => type.size * this.header.highWater);
+  }
+
+  get count(): number {
+    return this.header.count;
+  }
+
+  /** The highest slot that was ever used. */
+  get highWater(): number {
+    return this.header.highWater;
+  }
+
+  /** A zeroed row, or undefined if the table is full. */
+  add(): Row<Shape> | undefined {
+    const { header } = this;
+    if (header.count === this.capacity) return undefined;
+    const slot = header.firstFree || ++header.highWater;
+    const row = this.view(slot);
+    header.firstFree = row.nextFree;
+    header.count++;
+    const offset = this.offsetOf(slot);
+    this.arena.u8.fill(0, offset, offset + this.type.size);
+    row.slot = slot;
+    row.serial = ++header.lastSerial;
+    return row as Row<Shape>;
+  }
+
+  remove(row: Row<Shape>): void {
+    const common = row as RecordOf<typeof ROW_FIELDS>;
+    if (common.serial === 0) return;
+    common.serial = 0;
+    common.nextFree = this.header.firstFree;
+    this.header.firstFree = common.slot;
+    this.header.count--;
+  }
+
+  /** The row in a slot that is known to be in use. */
+  at(slot: number): Row<Shape> {
+    return this.view(slot) as Row<Shape>;
+  }
+
+  get(slot: number): Row<Shape> | undefined {
+    return slot > 0 && slot <= this.header.highWater && this.view(slot).serial !== 0 ? this.at(slot) : undefined;
+  }
+
+  /** The matching row that was added first. */
+  find(matches: (row: Row<Shape>) => boolean): Row<Shape> | undefined {
+    let oldest: RecordOf<typeof ROW_FIELDS> | undefined;
+    for (let slot = this.header.highWater; slot > 0; slot--) {
+      const row = this.view(slot);
+      if (row.serial !== 0 && (!oldest || row.serial < oldest.serial) && matches(row as Row<Shape>)) oldest = row;
+    }
+    return oldest as Row<Shape> | undefined;
+  }
+
+  /** The matching rows in the order in which they were added. */
+  filter(matches: (row: Row<Shape>) => boolean): Row<Shape>[] {
+    const rows: RecordOf<typeof ROW_FIELDS>[] = [];
+    for (let slot = 1; slot <= this.header.highWater; slot++) {
+      const row = this.view(slot);
+      if (row.serial !== 0 && matches(row as Row<Shape>)) rows.push(row);
+    }
+    return rows.sort((first, second) => first.serial - second.serial) as Row<Shape>[];
+  }
+
+  all(): Row<Shape>[] {
+    return this.filter(() => true);
+  }
+
+  private offsetOf(slot: number): number {
+    return this.start + (slot - 1) * this.type.size;
+  }
+
+  private view(slot: number): RecordOf<typeof ROW_FIELDS> {
+    return (this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RecordOf<typeof ROW_FIELDS>);
+  }
+}
