@@ -84,6 +84,8 @@ export interface InterruptSource {
   readonly asserted: boolean;
   /** Counts rising edges, which tells an old request from a new one. */
   readonly raisedCount: number;
+  /** Counts the requests that the adapter has withdrawn, lost ones too. */
+  readonly clearedCount: number;
 }
 
 /** The two cascaded 8259s. Masks have a bit for each of the 16 lines. */

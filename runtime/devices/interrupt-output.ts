@@ -2,7 +2,7 @@ import type { Arena } from '../state/arena';
 import { defineRecord, type Instance } from '../state/record';
 import type { InterruptSource, RegisterView } from './contract';
 
-const State = defineRecord({ requested: 'bool', asserted: 'bool', raisedCount: 'u32', toLose: 'u32' });
+const State = defineRecord({ requested: 'bool', asserted: 'bool', raisedCount: 'u32', clearedCount: 'u32', toLose: 'u32' });
 
 /** The wire from one adapter to its interrupt line. */
 export class InterruptOutput implements InterruptSource {
@@ -30,6 +30,10 @@ export class InterruptOutput implements InterruptSource {
     return this.state.raisedCount;
   }
 
+  get clearedCount(): number {
+    return this.state.clearedCount;
+  }
+
   get toLose(): number {
     return this.state.toLose;
   }
@@ -47,6 +51,7 @@ export class InterruptOutput implements InterruptSource {
       return;
     }
     if (high) state.raisedCount++;
+    else state.clearedCount++;
     state.asserted = high;
     this.changed();
   }

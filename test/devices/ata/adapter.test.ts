@@ -286,6 +286,7 @@ describe('faults', () => {
     adapter.inject({ kind: 'lost-interrupt', count: 1 });
     const seek = () => (ata.command(0x10), rig.settle(), [rig.board.interrupts.pending, ata.status()]);
     expect([seek(), seek()]).toEqual([[0, IDLE], [1 << 14, IDLE]]);
+    expect(rig.board.interrupts.sources[0]).toMatchObject({ raisedCount: 1, clearedCount: 2 });
   });
 
   test('an early command interrupts within the port write', () => {
