@@ -23,12 +23,12 @@ export type Expression =
   | { kind: 'unknown' }
   | { kind: 'constant'; value: number }
   | { kind: 'variable'; variable: Variable }
-  /** The address of a function or of data. Add a constant to it with `+`. */
-  | { kind: 'symbol'; name: string }
+  /** The address of a function or of data. Add a constant to it with `+`. An undeclared name may equally be a constant. */
+  | { kind: 'symbol'; name: string; undeclared?: boolean; site?: Site; spelled?: boolean }
   /** The address of a local that lives in memory, because its address is taken. */
   | { kind: 'frame'; slot: number }
-  /** The address of a C field. `position` is its index in the structure, where that is known. */
-  | { kind: 'member'; base: Expression; structure: string; field: string; position?: number }
+  /** The address of a C field. `eventRoutine` says that it lies where an AES event keeps its routine. */
+  | { kind: 'member'; base: Expression; structure: string; field: string; eventRoutine?: boolean }
   /** The address of an element. Machine code gives the stride in bytes and, if it can, the length of the table. */
   | { kind: 'element'; base: Expression; index: Expression; stride?: number; count?: number }
   | { kind: 'load'; address: Expression; volatile?: boolean }
@@ -48,6 +48,8 @@ export interface Call {
   site: Site;
   /** The callee's name alone, if the user's text spells it. */
   nameSite?: Site;
+  /** The structure that the first argument points at, where the source says. */
+  pointee?: string;
 }
 
 export type Instruction =
@@ -78,7 +80,7 @@ export interface Return {
 /** Targets are indexes into `Body.blocks`. */
 export type Terminator =
   | Return
-  | { op: 'jump'; target: number }
+  | { op: 'jump'; target: number; site?: Site }
   /** The site of a loop's exit test is where a timing finding lands. */
   | { op: 'branch'; condition: Expression; whenTrue: number; whenFalse: number; site: Site }
   | { op: 'switch'; value: Expression; cases: readonly { value: number; target: number }[]; otherwise: number; site: Site }
@@ -104,6 +106,8 @@ export interface Body {
   registerParameters?: readonly Variable[];
   /** ...and these are copied back to a machine-code caller. */
   registerResults?: readonly Variable[];
+  /** Addresses are made by `member` and `element` alone, so `+` is plain arithmetic. */
+  typed?: boolean;
 }
 
 export interface FunctionGraph {

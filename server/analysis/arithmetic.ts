@@ -1,0 +1,152 @@
+import type { Operator } from './graph';
+import { bornOf, identityOf, isDoubtful, number, symbolic, UNKNOWN_VALUE, type Test, type Ticks, type Value } from './value';
+
+const INTERRUPT_FLAG_BIT = 9;
+const LONGEST_NAME = 120;
+
+const FOLDERS: Record<Operator, (left: number, right: number) => number | boolean | undefined> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': Math.imul,
+  '/': (a, b) => (b === 0 ? undefined : a / b),
+  '%': (a, b) => (b === 0 ? undefined : a % b),
+  'u/': (a, b) => (b === 0 ? undefined : (a >>> 0) / (b >>> 0)),
+  'u%': (a, b) => (b === 0 ? undefined : (a >>> 0) % (b >>> 0)),
+  '&': (a, b) => a & b,
+  '|': (a, b) => a | b,
+  '^': (a, b) => a ^ b,
+  '<<': (a, b) => a << b,
+  '>>': (a, b) => a >> b,
+  'u>>': (a, b) => a >>> b,
+  '&&': (a, b) => a !== 0 && b !== 0,
+  '||': (a, b) => a !== 0 || b !== 0,
+  '==': (a, b) => a === b,
+  '!=': (a, b) => a !== b,
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  'u<': (a, b) => a >>> 0 < b >>> 0,
+  'u<=': (a, b) => a >>> 0 <= b >>> 0,
+  'u>': (a, b) => a >>> 0 > b >>> 0,
+  'u>=': (a, b) => a >>> 0 >= b >>> 0,
+};
+
+/** Each comparison as one of three, so that `a > b` and `b >= a` are seen to be opposites. */
+const COMPARISONS: Partial<Record<Operator, { operator: Test['operator']; swapped: boolean; negated: boolean }>> = {
+  '==': { operator: '==', swapped: false, negated: false },
+  '!=': { operator: '==', swapped: false, negated: true },
+  '<': { operator: '<', swapped: false, negated: false },
+  '>=': { operator: '<', swapped: false, negated: true },
+  '>': { operator: '<', swapped: true, negated: false },
+  '<=': { operator: '<', swapped: true, negated: true },
+  'u<': { operator: 'u<', swapped: false, negated: false },
+  'u>=': { operator: 'u<', swapped: false, negated: true },
+  'u>': { operator: 'u<', swapped: true, negated: false },
+  'u<=': { operator: 'u<', swapped: true, negated: true },
+};
+
+export function isComparison(operator: Operator): boolean {
+  return operator in COMPARISONS;
+}
+
+export function fold(operator: Operator, left: number, right: number): number | undefined {
+  const result = FOLDERS[operator](left, right);
+  return result === undefined ? undefined : Number(result) | 0;
+}
+
+function isZero(value: Value): boolean {
+  return value.kind === 'number' && value.value === 0;
+}
+
+function nameOf(operator: string, left: Value, right: Value): string | undefined {
+  const [first, second] = [identityOf(left), identityOf(right)];
+  return first !== undefined && second !== undefined && first.length + second.length < LONGEST_NAME ? `${first} ${operator} ${second}` : undefined;
+}
+
+function test(operator: Test['operator'], negated: boolean, left: Value, right: Value): Value {
+  if (operator === '==' && left.kind === 'number') [left, right] = [right, left];
+  if (operator === 'u<' && isZero(left)) return test('==', !negated, right, left);
+  if (operator === '==' && left.kind === 'test' && right.kind === 'number') {
+    return right.value >>> 0 > 1 ? number(Number(negated)) : { ...left, negated: (left.negated !== negated) !== (right.value === 0) };
+  }
+  if (operator === '==' && left.kind === 'symbolic' && right.kind === 'number' && left.offset !== 0) {
+    [left, right] = [{ ...left, offset: 0 }, number(right.value - left.offset)];
+  }
+  return { kind: 'test', operator, negated, left, right, name: nameOf(operator, left, right), born: Math.max(bornOf(left), bornOf(right)) };
+}
+
+/** 1 if the value is not zero, otherwise 0. */
+export function asTruth(value: Value): Value {
+  return value.kind === 'test' || value.kind === 'ticks' ? value : combine('!=', value, number(0));
+}
+
+function not(value: Value): Value {
+  return value.kind === 'ticks' ? value : combine('==', value, number(0));
+}
+
+function logical(operator: '&&' | '||', left: Value, right: Value): Value {
+  for (const [known, other] of [[left, right], [right, left]]) {
+    if (known.kind === 'number') return isZero(known) === (operator === '&&') ? asTruth(known) : asTruth(other);
+  }
+  return operator === '&&' ? test('&&', false, asTruth(left), asTruth(right)) : test('&&', true, not(left), not(right));
+}
+
+function withTicks(operator: Operator, left: Value, right: Value): Ticks {
+  const both = left.kind === 'ticks' && right.kind === 'ticks';
+  const elapsed = both || (left.kind === 'ticks' && left.elapsed) || (right.kind === 'ticks' && right.elapsed);
+  const [first, second] = [left, right].map((value) => (value.kind === 'ticks' ? value.offset : value.kind === 'number' ? value.value : undefined));
+  let offset: number | undefined;
+  if (first !== undefined && second !== undefined) {
+    if (operator === '+' && !both) offset = first + second;
+    else if (operator === '-' || (isComparison(operator) && elapsed)) offset = first - second;
+  }
+  const born = Math.max(...[left, right].map((value) => (value.kind === 'ticks' ? value.born : -1)));
+  return { kind: 'ticks', offset, elapsed, born };
+}
+
+function withFlags(operator: Operator, flags: Value & { kind: 'flags' }, operand: number): Value {
+  const bit = 1 << INTERRUPT_FLAG_BIT;
+  const touchesFlag = (operand & bit) !== 0;
+  if (operator === '&' && operand === bit) return flags.saved === 'unknown' ? UNKNOWN_VALUE : number(flags.saved === 'enabled' ? bit : 0);
+  if (operator === '&') return touchesFlag ? flags : { ...flags, saved: 'disabled' };
+  if (operator === '|') return touchesFlag ? { ...flags, saved: 'enabled' } : flags;
+  if (operator === '^' && !touchesFlag) return flags;
+  if ((operator === '>>' || operator === 'u>>') && operand === INTERRUPT_FLAG_BIT && flags.saved !== 'unknown') {
+    return number(Number(flags.saved === 'enabled'));
+  }
+  return UNKNOWN_VALUE;
+}
+
+export function combine(operator: Operator, left: Value, right: Value): Value {
+  if (left.kind === 'number' && right.kind === 'number') {
+    const result = fold(operator, left.value, right.value);
+    return result === undefined ? UNKNOWN_VALUE : number(result);
+  }
+  if (operator === '&&' || operator === '||') return logical(operator, left, right);
+  if (left.kind === 'ticks' || right.kind === 'ticks') return withTicks(operator, left, right);
+  const comparison = COMPARISONS[operator];
+  if (comparison) return test(comparison.operator, comparison.negated, comparison.swapped ? right : left, comparison.swapped ? left : right);
+  if (left.kind === 'number' && '+*&|^'.includes(operator)) [left, right] = [right, left];
+  if (right.kind === 'number') {
+    if (right.value === 0 && (operator === '&' || operator === '*')) return right;
+    if (left.kind === 'flags') return withFlags(operator, left, right.value);
+    if (left.kind === 'test' && operator === '&' && right.value & 1) return left;
+    if (left.kind === 'test' && operator === '^' && right.value === 1) return not(left);
+    if (left.kind === 'symbolic' && (operator === '+' || operator === '-')) {
+      return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0 };
+    }
+  }
+  if (left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name) {
+    if (operator === '-') return number(left.offset - right.offset);
+    if ((operator === '&' || operator === '|') && left.offset === right.offset) return left;
+  }
+  const name = nameOf(operator, left, right);
+  if (name === undefined) return UNKNOWN_VALUE;
+  const choices = left.kind === 'symbolic' && right.kind === 'number' && operator === '&' ? masked(left.choices, left.offset, right.value) : undefined;
+  return symbolic(`%(${name})`, Math.max(bornOf(left), bornOf(right)), { choices, doubtful: isDoubtful(left) || isDoubtful(right) });
+}
+
+function masked(choices: readonly number[] | undefined, offset: number, mask: number): number[] | undefined {
+  return choices && [...new Set(choices.map((choice) => (choice + offset) & mask))];
+}

@@ -1,0 +1,156 @@
+// Carries what is known across a call, in both directions.
+import { combine } from './arithmetic';
+import { assume } from './conditions';
+import { cellName, type Evaluator } from './evaluator';
+import type { Body, Call } from './graph';
+import { isLasting, State, type Fact } from './state';
+import type { Context, Effect, Exit } from './summary';
+import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
+
+const MOST_FACTS_PASSED = 12;
+export const NO_FACTS: ReadonlyMap<string, Fact> = new Map();
+
+/** The name of `cell` as seen from `to`, if it is reached through `from`. Both point at the same byte. */
+function rebase(cell: string, from: string, fromOffset: number, to: string, toOffset: number): string | undefined {
+  if (!cell.startsWith(from)) return undefined;
+  const match = /^(?:\+(-?\d+))?((?:[.*[].*)?)$/s.exec(cell.slice(from.length));
+  return match ? cellName(to, Number(match[1] ?? 0) - fromOffset + toOffset) + match[2] : undefined;
+}
+
+function isGlobal(cell: string): boolean {
+  return !cell.includes('%') && !cell.startsWith('$');
+}
+
+function parametersOf(body: Body): readonly number[] {
+  return body.registerParameters ? [...body.parameters, ...body.registerParameters] : body.parameters;
+}
+
+/** The caller's value for each of the callee's parameters. */
+export function actualArguments(state: State, caller: Body, callee: Body, passed: readonly Value[]): Value[] {
+  const registers = (callee.registerParameters ?? []).map((register) => (caller.typed ? undefined : state.variables[register]) ?? UNKNOWN_VALUE);
+  return [...callee.parameters.map((_, index) => passed[index] ?? UNKNOWN_VALUE), ...registers];
+}
+
+function asArgument(value: Value): Value {
+  return value.kind === 'ticks' ? { ...value, born: BEFORE_ENTRY } : value;
+}
+
+export function contextFor(evaluator: Evaluator, state: State, actuals: readonly Value[]): Context {
+  let facts: Map<string, Fact> | undefined;
+  for (const [cell, fact] of state.facts) {
+    const value = evaluator.exported(state, fact.value);
+    if (value.kind === 'unknown') continue;
+    let name = isGlobal(cell) ? cell : undefined;
+    for (const [index, actual] of actuals.entries()) {
+      const rebased = actual.kind === 'symbolic' ? rebase(cell, actual.path, actual.offset, `$${index}`, 0) : undefined;
+      if (rebased === undefined || rebased.includes('%')) continue;
+      if (name !== undefined) (facts ??= new Map()).set(name, { value: asArgument(value), field: fact.field, born: BEFORE_ENTRY });
+      name = rebased;
+    }
+    if (name !== undefined) (facts ??= new Map()).set(name, { value: asArgument(value), field: fact.field, born: BEFORE_ENTRY });
+  }
+  for (const [cell, { value }] of facts ?? []) if (facts!.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts!.delete(cell);
+  return { flag: state.flag, arguments: actuals.map((actual) => asArgument(evaluator.exported(state, actual))), facts: facts ?? NO_FACTS };
+}
+
+export function entryState(body: Body, context: Context): State {
+  const state = new State(context.flag, new Array<Value>(body.variableCount).fill(UNKNOWN_VALUE));
+  parametersOf(body).forEach((variable, index) => {
+    state.variables[variable] = renamed(context.arguments[index] ?? UNKNOWN_VALUE, `$${index}`, BEFORE_ENTRY);
+  });
+  for (const [cell, fact] of context.facts) state.facts.set(cell, { ...fact, value: renamed(fact.value, `%in${cell}`, BEFORE_ENTRY, `${cell}*`) });
+  return state;
+}
+
+/** A result that is a parameter keeps that name, so that the caller sees its own value come back. */
+function resultOf(evaluator: Evaluator, state: State, value: Value): Value {
+  const isParameter = value.kind === 'symbolic' && /^\$\d+$/.test(value.name) && state.resolve(value) === value;
+  return isParameter ? value : evaluator.exported(state, value);
+}
+
+export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined): Exit {
+  const { body } = evaluator.graph;
+  const touched = evaluator.reads | evaluator.writes;
+  const facts = new Map<string, Fact>();
+  for (const [cell, fact] of state.facts) {
+    if (cell.includes('%') || (fact.field & touched) === 0n) continue;
+    const known = evaluator.exported(state, fact.value);
+    if (known.kind !== 'unknown') facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
+  }
+  return {
+    flag: state.flag, eoi: state.eoi, mask: state.mask, direction: state.direction, facts,
+    value: value && resultOf(evaluator, state, value),
+    arguments: parametersOf(body).map((_, index) => evaluator.exported(state, symbolic(`$${index}`, BEFORE_ENTRY))),
+    registers: (body.registerResults ?? []).map((register) => resultOf(evaluator, state, state.variables[register])),
+  };
+}
+
+/** Brings everything but the interrupt flag back to the caller. */
+export function returnTo(evaluator: Evaluator, state: State, call: Call, callee: Body, actuals: readonly Value[], effect: Effect, exit: Exit): void {
+  const imported = (value: Value): Value => {
+    if (value.kind === 'ticks') return value.born === BEFORE_ENTRY ? value : { ...value, born: evaluator.rank };
+    if (value.kind !== 'symbolic' || value.name === '') return evaluator.named(value);
+    return combine('+', actuals[Number(value.name.slice(1))], { kind: 'number', value: value.offset });
+  };
+  const learned: [string, Fact][] = [];
+  for (const [cell, fact] of exit.facts) {
+    const index = /^\$(\d+)/.exec(cell)?.[1];
+    const base = index === undefined ? undefined : actuals[Number(index)];
+    const name = !base ? cell : base.kind === 'symbolic' ? rebase(cell, `$${index}`, 0, base.path, base.offset) : undefined;
+    if (name === undefined) continue;
+    const old = state.facts.get(name)?.value;
+    if (old && (fact.field & effect.writes) === 0n) {
+      adopt(state, old, fact.value);
+      continue;
+    }
+    const value = evaluator.replace(state, old, imported(fact.value), call.site);
+    learned.push([name, { ...fact, value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value, born: base ? bornOf(base) : BEFORE_ENTRY }]);
+  }
+  evaluator.reads |= effect.reads;
+  evaluator.forget(state, effect.writes);
+  if (effect.forgetsMemory) {
+    evaluator.forgetsMemory = true;
+    state.forgetMemory();
+  }
+  for (const [name, fact] of learned) state.learn(name, fact);
+  if (effect.exits.length > 1) exit.arguments.forEach((found, index) => adopt(state, actuals[index], found));
+  state.eoi ||= exit.eoi;
+  if (exit.mask !== 'untouched') state.mask = exit.mask;
+  if (exit.direction !== 'untouched') state.direction = exit.direction;
+  finishCall(evaluator, state, call, imported(exit.value ?? UNKNOWN_VALUE));
+  if (evaluator.graph.body.typed) return;
+  callee.registerResults?.forEach((register, index) => {
+    if (register < state.variables.length && exit.registers[index]) evaluator.assign(state, register, imported(exit.registers[index]));
+  });
+}
+
+/** The callee's paths to this exit found out something about one of the caller's values. */
+function adopt(state: State, mine: Value, found: Value): void {
+  if (found.kind === 'number') assume(state, combine('==', mine, found), true);
+  else if (isNonzero(found)) assume(state, mine, true);
+}
+
+export function finishCall(evaluator: Evaluator, state: State, call: Call, result: Value): void {
+  for (const variable of call.clobbers ?? []) evaluator.assign(state, variable, UNKNOWN_VALUE);
+  if (call.result !== undefined) evaluator.assign(state, call.result, result);
+}
+
+function describeResult(value: Value | undefined): string {
+  return value?.kind === 'symbolic' ? `${value.name}+${value.offset}${describe(value)}` : value ? describe(value) : 'void';
+}
+
+const descriptions = new WeakMap<Effect, string>();
+
+function describeEffect(effect: Effect): string {
+  let text = descriptions.get(effect);
+  if (text === undefined) {
+    const exits = effect.exits.map(({ facts, value, arguments: found, registers, ...machine }) =>
+      [machine, [...facts].map(([cell, fact]) => [cell, describe(fact.value)]), [value, ...found, ...registers].map(describeResult)]);
+    descriptions.set(effect, (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory])));
+  }
+  return text;
+}
+
+export function sameEffect(first: Effect, second: Effect): boolean {
+  return first.reads === second.reads && first.writes === second.writes && describeEffect(first) === describeEffect(second);
+}

@@ -1,0 +1,222 @@
+import { combine } from './arithmetic';
+import { decide } from './conditions';
+import type { Expression, FunctionGraph, Site, Variable } from './graph';
+import type { Heap } from './heap';
+import type { Location, Locations } from './location';
+import { COUNTER, type State } from './state';
+import type { Event } from './summary';
+import { BEFORE_ENTRY, bornOf, choicesOf, identityOf, isDoubtful, number, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
+
+/** What evaluation needs of the whole program. */
+export interface Memory {
+  locations: Locations;
+  heap: Heap;
+  /** The fields that count nested disables. */
+  counters: ReadonlySet<bigint>;
+}
+
+interface Cell {
+  /** Absent if the address cannot be recognized again. */
+  name?: string;
+  field: bigint;
+  born: number;
+  locations: readonly Location[];
+}
+
+export function cellName(path: string, offset: number): string {
+  return offset === 0 ? path : `${path}+${offset}`;
+}
+
+export function counterCell(field: bigint): string {
+  return `${COUNTER}${field.toString(2).length}`;
+}
+
+/** Evaluates expressions and assignments for one run of one function, and keeps track of what the run rests on. */
+export class Evaluator {
+  reads = 0n;
+  writes = 0n;
+  forgetsMemory = false;
+  readonly heapReads = new Map<Location, readonly Location[]>();
+  /** The current block's. */
+  events: Event[] = [];
+  rank = 0;
+  inLoop = false;
+  /** The current block decides whether a loop ends. */
+  endsLoop = false;
+  private instruction = 0;
+  private serial = 0;
+
+  constructor(readonly memory: Memory, readonly graph: Pick<FunctionGraph, 'symbol' | 'body'>) {}
+
+  /** Names made from here on are the same each time this instruction is evaluated. */
+  begin(instruction: number): void {
+    this.instruction = instruction;
+    this.serial = 0;
+  }
+
+  freshName(): string {
+    return `%${this.rank}.${this.instruction}.${this.serial++}`;
+  }
+
+  evaluate(state: State, expression: Expression): Value {
+    switch (expression.kind) {
+      case 'unknown':
+        return UNKNOWN_VALUE;
+      case 'constant':
+        return number(expression.value);
+      case 'variable':
+        return state.resolve(state.variables[expression.variable] ?? UNKNOWN_VALUE);
+      case 'flags':
+        return { kind: 'flags', saved: state.flag, owed: false };
+      case 'symbol': {
+        const root = this.memory.locations.root(expression.name);
+        return symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: !expression.undeclared, doubtful: expression.undeclared });
+      }
+      case 'frame': {
+        const root = this.memory.locations.anonymous(`${expression.slot} ${this.graph.symbol}`);
+        return symbolic(`%f${expression.slot}`, BEFORE_ENTRY, { targets: [root], nonzero: true });
+      }
+      case 'member': {
+        const base = this.evaluate(state, expression.base);
+        const step = `${expression.structure}:${expression.field}`;
+        const targets = this.locate(base).map((location) => this.memory.locations.member(location, step, expression.eventRoutine));
+        return this.within(base, `.${step}`, targets, BEFORE_ENTRY);
+      }
+      case 'element':
+        return this.element(this.evaluate(state, expression.base), this.evaluate(state, expression.index), expression);
+      case 'load':
+        return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
+      case 'binary': {
+        const value = combine(expression.operator, this.evaluate(state, expression.left), this.evaluate(state, expression.right));
+        const outcome = value.kind === 'test' ? decide(state, value) : undefined;
+        return outcome === undefined ? state.resolve(value) : number(Number(outcome));
+      }
+    }
+  }
+
+  /** Where a pointer may point. */
+  locate(pointer: Value): readonly Location[] {
+    const { locations } = this.memory;
+    if (pointer.kind !== 'symbolic') return [locations.unknown];
+    const targets = pointer.targets ?? [locations.unknown];
+    return pointer.offset === 0 || this.graph.body.typed ? targets : targets.map((target) => locations.shift(target, pointer.offset));
+  }
+
+  /** What a value says that is still meaningful in another function. */
+  exported(state: State, raw: Value): Value {
+    const value = state.refine(raw);
+    if (value.kind === 'flags') return { ...value, owed: false };
+    if (value.kind === 'test') {
+      const outcome = decide(state, value);
+      if (outcome !== undefined) return number(Number(outcome));
+      return isDoubtful(value) ? symbolic('', BEFORE_ENTRY, { doubtful: true }) : UNKNOWN_VALUE;
+    }
+    if (value.kind !== 'symbolic') return value;
+    const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
+    const traits = { targets, choices: choicesOf(value), nonzero: value.nonzero && (value.offset === 0 || !!value.targets), doubtful: value.doubtful };
+    return targets || traits.choices || traits.nonzero || traits.doubtful ? symbolic('', BEFORE_ENTRY, traits) : UNKNOWN_VALUE;
+  }
+
+  /** Gives a name to a value that has none. */
+  named(value: Value): Value {
+    const nameless = value.kind === 'unknown' || (value.kind === 'symbolic' && value.name === '');
+    return nameless ? renamed(value, this.freshName(), this.rank) : value;
+  }
+
+  assign(state: State, variable: Variable, value: Value, site?: Site): void {
+    state.variables[variable] = this.replace(state, state.variables[variable], this.named(value), site);
+  }
+
+  store(state: State, address: Value, value: Value, site?: Site): void {
+    const cell = this.cellAt(address);
+    if (value.kind === 'symbolic' && (value.targets || (value.offset > 0 && !this.graph.body.typed))) {
+      for (const target of this.locate(value)) for (const location of cell.locations) this.events.push({ kind: 'pointer', cell: location, target });
+    }
+    const old = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
+    const stored = this.replace(state, old, this.named(value), site);
+    this.forget(state, cell.field);
+    if (cell.name !== undefined) state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
+  }
+
+  /** Some cells with these fields have changed, and so has whatever was reached through them. */
+  forget(state: State, fields: bigint): void {
+    this.writes |= fields;
+    if (fields === 0n) return;
+    for (const [name, fact] of state.facts) {
+      if ((fact.field & fields) === 0n) continue;
+      state.facts.delete(name);
+      for (const other of state.facts.keys()) if (other.startsWith(name) && other[name.length] === '*') state.facts.delete(other);
+    }
+  }
+
+  /** Code that is not analysed was given this pointer, and may have written through it. */
+  escape(state: State, pointer: Value): void {
+    if (pointer.kind !== 'symbolic') return;
+    let fields = pointer.targets?.[0]?.field ?? 0n;
+    for (const [name, fact] of state.facts) if (name.startsWith(pointer.path) && fact.value.kind !== 'flags') fields |= fact.field;
+    this.forget(state, fields);
+  }
+
+  /** Returns the value as it is kept, and notices when it takes the place of the only copy of flags that are still to be restored. */
+  replace(state: State, old: Value | undefined, value: Value, site: Site | undefined): Value {
+    if (value.kind !== 'flags') return value;
+    if (site && old?.kind === 'flags' && old.owed && old.saved !== 'disabled' && value.saved === 'disabled') {
+      const held = [...state.variables, ...[...state.facts.values()].map((fact) => fact.value)];
+      if (held.filter((other) => other.kind === 'flags' && other.owed && other.saved === old.saved).length === 1) {
+        this.events.push({ kind: 'flags-overwritten', ...momentOf(state, site) });
+      }
+    }
+    return { ...value, owed: site !== undefined };
+  }
+
+  private cellAt(address: Value): Cell {
+    const locations = this.locate(address);
+    const field = locations.length === 1 ? locations[0].field : locations.reduce((fields, location) => fields | location.field, 0n);
+    if (this.memory.counters.size > 0 && this.memory.counters.has(field)) return { name: counterCell(field), field, born: BEFORE_ENTRY, locations };
+    return { name: address.kind === 'symbolic' ? cellName(address.path, address.offset) : undefined, field, born: bornOf(address), locations };
+  }
+
+  private load(state: State, address: Value, isVolatile: boolean): Value {
+    const cell = this.cellAt(address);
+    this.reads |= cell.field;
+    const known = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
+    // An interrupt or the hardware may change a cell that is volatile, or that a loop waits for.
+    const unstable = state.flag === 'disabled' ? isVolatile && this.inLoop : isVolatile || this.endsLoop;
+    if (known && (!unstable || known.kind === 'flags' || known.kind === 'ticks' || cell.name?.startsWith(COUNTER))) return state.resolve(known);
+    let targets: readonly Location[] = [];
+    for (const location of cell.locations) {
+      const found = this.memory.heap.read(location);
+      this.heapReads.set(location, found);
+      targets = targets.length === 0 ? found : [...new Set([...targets, ...found])];
+    }
+    const path = cell.name === undefined ? undefined : `${cell.name}*`;
+    const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined });
+    if (cell.name !== undefined && !known) state.learn(cell.name, { value, field: cell.field, born: cell.born });
+    return value;
+  }
+
+  private element(base: Value, index: Value, { stride, count }: Expression & { kind: 'element' }): Value {
+    const { locations } = this.memory;
+    const known = index.kind === 'number' ? index.value : undefined;
+    if (known === 0) return base;
+    if (stride !== undefined && known !== undefined) return combine('+', base, number(stride * known));
+    const choices = stride === undefined ? (choicesOf(index) ?? [undefined]) : [];
+    const targets = this.locate(base).flatMap((location) =>
+      stride === undefined ? choices.map((choice) => locations.element(location, choice)) : locations.strided(location, stride, count ?? 0));
+    const address = this.within(base, `[${known ?? `%${identityOf(index) ?? this.freshName()}`}]`, [...new Set(targets)], bornOf(index));
+    return isDoubtful(index) && address.kind === 'symbolic' ? { ...address, doubtful: true } : address;
+  }
+
+  private within(base: Value, step: string, targets: readonly Location[], born: number): Value {
+    const LONGEST_PATH = 200;
+    const known = base.kind === 'symbolic' && base.path.length < LONGEST_PATH;
+    const path = (known ? cellName(base.path, base.offset) : this.freshName()) + step;
+    const name = known && base.name !== base.path ? cellName(base.name, base.offset) + step : path;
+    const isPlain = targets.length === 1 && targets[0] === this.memory.locations.unknown;
+    return symbolic(name, known ? Math.max(base.born, born) : this.rank, { path, targets: isPlain ? undefined : targets });
+  }
+}
+
+export function momentOf(state: State, site: Site): Pick<State, 'flag' | 'eoi' | 'mask' | 'doubtful'> & { site: Site } {
+  return { site, flag: state.flag, eoi: state.eoi, mask: state.mask, doubtful: state.doubtful };
+}

@@ -1,0 +1,102 @@
+import { STRUCTURES } from '../../runtime/spec/structures';
+import { isUnknownRoot, mayAlias, symbolAt, type Location, type Locations } from './location';
+
+/** Somewhere, `target` is stored in `cell`. */
+export interface Pointer {
+  cell: Location;
+  target: Location;
+}
+
+const NOTHING: readonly Location[] = [];
+const MOST_TABLE_ENTRIES = 256;
+const ROOT = '';
+
+function sorted(locations: Iterable<Location>): readonly Location[] {
+  const list = [...new Set(locations)].sort((first, second) => first.id - second.id);
+  return list.length > 0 ? list : NOTHING;
+}
+
+export function sameLocations(first: readonly Location[], second: readonly Location[]): boolean {
+  return first === second || (first.length === second.length && first.every((location, index) => location === second[index]));
+}
+
+/**
+ * What each cell may point at, at any time. It keeps only pointers to functions and to the tables and events that hold them.
+ * Any other pointer reads as unknown, which costs no precision and lets callers share the results for their helpers.
+ */
+export class Heap {
+  /** Equal for equal heaps. */
+  readonly signature: string;
+  private readonly byStep = new Map<string, Pointer[]>();
+  private readonly code: Pointer[];
+  private readonly answers = new Map<Location, readonly Location[]>();
+
+  constructor(pointers: readonly Pointer[], isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
+    const unique = new Map(pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]));
+    const isCode = ({ target }: Pointer): boolean => isFunction(symbolAt(target) ?? '');
+    this.code = [...unique.values()].filter(isCode);
+    const holders = [...new Set(this.code.map(({ cell }) => holderOf(cell)))];
+    const verdicts = new Map<Location, boolean>();
+    const holdsCode = (target: Location): boolean => {
+      if (!verdicts.has(target)) verdicts.set(target, holders.some((holder) => isWithin(holder, target)));
+      return verdicts.get(target)!;
+    };
+    const kept: string[] = [];
+    for (const [key, pointer] of unique) {
+      if (pointer.cell === locations.unknown || !(isCode(pointer) || holdsCode(pointer.target))) continue;
+      kept.push(isCode(pointer) ? `${key}()` : key);
+      const step = pointer.cell.parent ? pointer.cell.step : ROOT;
+      if (!this.byStep.get(step)?.push(pointer)) this.byStep.set(step, [pointer]);
+    }
+    this.signature = kept.sort().join();
+  }
+
+  read(cell: Location): readonly Location[] {
+    const candidates = this.byStep.get(cell.parent ? cell.step : ROOT);
+    if (!candidates || cell === this.locations.unknown) return NOTHING;
+    let answer = this.answers.get(cell);
+    if (!answer) {
+      const table = cell.stride > 0 && cell.count === 0 ? this.measure(cell, candidates) : cell;
+      answer = sorted(candidates.filter((pointer) => mayAlias(pointer.cell, table)).map((pointer) => pointer.target));
+      this.answers.set(cell, answer);
+    }
+    return answer;
+  }
+
+  /** The functions that may be the routine of an AES event. `structure` is the event's type, where the source says. */
+  routinesOf(event: Location, structure: string | undefined): readonly Location[] {
+    const isEvent = (field: Location | undefined): boolean => {
+      if (!field?.parent) return false;
+      if (event === this.locations.unknown) return structure !== undefined && field.step.startsWith(`${structure}:`);
+      return mayAlias(field.parent, event) && (!isUnknownRoot(field.parent) || field.step.startsWith(`${structure ?? ''}:`));
+    };
+    const slot = this.locations.shift(event, STRUCTURES.AESEvent.fields.routine.offset);
+    const direct = this.code.filter(({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)));
+    // The event may be the first field of the structure that is passed.
+    const nested = this.code.filter(({ cell }) => isEvent(cell.parent));
+    const likeliest = [direct.filter(({ cell }) => cell.eventRoutine), nested.filter(({ cell }) => cell.eventRoutine), direct, nested];
+    return sorted(likeliest.find((list) => list.length > 0)?.map((pointer) => pointer.target) ?? []);
+  }
+
+  /** A table of unknown length runs for as long as its cells hold pointers. */
+  private measure(table: Location, candidates: readonly Pointer[]): Location {
+    const filled = new Set(candidates.filter(({ cell }) => cell.step === table.step).map(({ cell }) => cell.offset));
+    let count = 1;
+    while (count < MOST_TABLE_ENTRIES && filled.has(table.offset + count * table.stride)) count++;
+    return this.locations.strided(table, table.stride, count);
+  }
+}
+
+/** The structure whose field, or array of fields, is `cell`. */
+function holderOf(cell: Location): Location {
+  return cell.step === ':[]' ? cell : (cell.parent ?? cell);
+}
+
+function isWithin(holder: Location, target: Location): boolean {
+  // Machine code does not show where a structure ends.
+  const LARGEST_TABLE = 128;
+  const distance = holder.offset - target.offset;
+  if (!holder.parent && !target.parent) return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE;
+  if (isUnknownRoot(holder) || isUnknownRoot(target)) return false;
+  return mayAlias(holder, target) || (holder.step === ':[]' && holder.parent?.parent !== undefined && mayAlias(holder.parent.parent, target));
+}

@@ -1,0 +1,239 @@
+import { INSTRUCTION_TIME } from '../../runtime/spec/timing';
+import { combine } from './arithmetic';
+import { entryState, exitOf } from './boundary';
+import { assume, decide } from './conditions';
+import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
+import { momentOf } from './evaluator';
+import type { FunctionGraph, Terminator } from './graph';
+import { Executor, type Environment } from './instructions';
+import { leastOfBoth, RESTART_BOTH, taking } from './spans';
+import { addState, DOUBT, type State } from './state';
+import { FLAG_BITS, type Context, type Event, type Exit, type FunctionCall, type Observation, type Spans, type Summary } from './summary';
+import { measure, type Visit } from './timing';
+import { bornOf, isDoubtful, number, renamed, UNKNOWN_VALUE, type Value } from './value';
+
+const OBSERVATIONS = new Set<Event['kind']>(['routine', 'return', 'overrun', 'enable', 'iret', 'direct-eoi', 'flags-overwritten']);
+const VISITS_PER_BLOCK = 64;
+
+function flagsOf(states: readonly State[]): number {
+  return states.reduce((flags, state) => flags | FLAG_BITS[state.flag], 0);
+}
+
+/** Runs one function in one context until what is known at each block settles. */
+class Interpreter {
+  private readonly flow: ControlFlow;
+  private readonly executor: Executor;
+  /** The latest visit of each block. An earlier one knew more than is true of every turn of a loop. */
+  private readonly visits: (Visit | undefined)[] = [];
+  /** By rank. */
+  private readonly pending: Uint8Array;
+  private cursor = 0;
+  /** Loop heads that are entered afresh, and not by a back edge. */
+  private readonly entered = new Set<number>([0]);
+  /** Blocks whose branches go both ways, whatever is known. */
+  private readonly forced = new Set<number>();
+  private readonly loopEnds = new Set<number>();
+  private readonly blockFlags: Uint8Array;
+
+  constructor(environment: Environment, private readonly graph: FunctionGraph, private readonly context: Context) {
+    this.flow = controlFlowOf(graph.body);
+    this.executor = new Executor(environment, graph);
+    this.pending = new Uint8Array(this.flow.order.length);
+    this.blockFlags = new Uint8Array(graph.body.blocks.length);
+    for (const loop of this.flow.loops.values()) for (const exit of loop.exits) this.loopEnds.add(exit.from);
+  }
+
+  run(): Summary {
+    const { order } = this.flow;
+    let budget = order.length * VISITS_PER_BLOCK;
+    this.pending[0] = 1;
+    do {
+      while (this.cursor < order.length && budget > 0) {
+        const rank = this.cursor++;
+        if (!this.pending[rank]) continue;
+        this.pending[rank] = 0;
+        budget--;
+        this.visit(order[rank]);
+      }
+    } while (budget > 0 && this.openStuckLoops());
+    return this.summarize(budget > 0);
+  }
+
+  private schedule(block: number): void {
+    const rank = this.flow.rank[block];
+    this.pending[rank] = 1;
+    this.cursor = Math.min(this.cursor, rank);
+  }
+
+  /** A loop that seems never to end waits for something that the analysis does not see, such as an interrupt. */
+  private openStuckLoops(): boolean {
+    for (const { head, exits } of this.flow.loops.values()) {
+      if (!this.visits[head] || exits.some(({ from, to }) => this.visits[from]?.edges.has(to))) continue;
+      const closed = exits.filter(({ from }) => this.visits[from] && !this.forced.has(from));
+      for (const { from } of closed) this.forced.add(from);
+      if (closed.length === 0) continue;
+      this.entered.add(head);
+      this.schedule(head);
+      return true;
+    }
+    return false;
+  }
+
+  private arriving(block: number, backwards: boolean): State[] {
+    const { rank, predecessors } = this.flow;
+    const states = block === 0 && !backwards ? [entryState(this.graph.body, this.context)] : [];
+    for (const from of predecessors[block]) {
+      if (rank[from] >= rank[block] !== backwards) continue;
+      // Outside loops an edge is read once, so its states need no copy.
+      for (const state of this.visits[from]?.edges.get(block) ?? []) states.push(this.flow.loops.size > 0 ? state.clone() : state);
+    }
+    return states;
+  }
+
+  private merged(states: State[], place: string, rank: number): State[] {
+    if (states.length < 2) return states;
+    const result: State[] = [];
+    for (const state of states) addState(result, state, place, rank);
+    return result;
+  }
+
+  /** Returns undefined once the loop has settled. */
+  private statesAtHead({ head, counters }: Loop): Visit['loop'] {
+    const rank = this.flow.rank[head];
+    const previous = this.visits[head]?.loop;
+    if (this.entered.delete(head) || !previous) {
+      const first = this.merged(this.arriving(head, false), `e${rank}`, rank - 1);
+      return { first, all: first.map((state) => state.clone()) };
+    }
+    let changed = false;
+    for (const state of this.arriving(head, true)) {
+      for (const [name, { born }] of state.assumptions) if (born >= rank) state.assumptions.delete(name);
+      for (const [cell, fact] of state.facts) if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
+      state.variables.forEach((value, index) => {
+        if (bornOf(value) < rank) return;
+        const name = `%h${rank}v${index}`;
+        state.variables[index] = renamed(value.kind === 'symbolic' && value.offset !== 0 ? UNKNOWN_VALUE : value, name, rank);
+      });
+      changed = addState(previous.all, state, `h${rank}`, rank, counters) || changed;
+    }
+    return changed ? previous : undefined;
+  }
+
+  private visit(block: number): void {
+    const { executor, flow } = this;
+    const rank = flow.rank[block];
+    const loop = flow.loops.get(block);
+    const atHead = loop && this.statesAtHead(loop);
+    if (loop && !atHead) return;
+    let states = atHead ? atHead.all.map((state) => state.clone()) : this.merged(this.arriving(block, false), `b${rank}`, rank);
+    const previous = this.visits[block];
+    const visit: Visit = { events: [], steps: [], edges: new Map(), tests: [], returns: [], loop: atHead, doubtful: states.every((state) => state.doubtful) };
+    this.visits[block] = states.length > 0 ? visit : undefined;
+    this.blockFlags[block] = flagsOf(states);
+    executor.events = visit.events;
+    executor.rank = rank;
+    executor.inLoop = flow.depth[block] > 0;
+    executor.endsLoop = this.loopEnds.has(block);
+    const { instructions, end, cost } = this.graph.body.blocks[block];
+    let start: Spans | undefined;
+    for (const state of states) start = leastOfBoth(start, taking(cost * INSTRUCTION_TIME, state.flag));
+    if (start) visit.steps.push({ spans: start });
+    for (let index = 0; index < instructions.length && states.length > 0; index++) {
+      const instruction = instructions[index];
+      const before = flagsOf(states);
+      const results: State[] = [];
+      executor.spans = undefined;
+      executor.lost = false;
+      for (const state of states) {
+        executor.begin(index);
+        executor.execute(state, instruction, results);
+      }
+      states = this.merged(results, `i${rank}.${index}`, rank);
+      const { site } = instruction;
+      if (executor.spans) visit.steps.push({ spans: executor.spans, site, isCall: instruction.op === 'call' });
+      const after = flagsOf(states);
+      if (site && after !== before && after !== 0) visit.events.push({ kind: 'flag-change', site, block, index, after, lost: executor.lost });
+    }
+    for (const state of states) {
+      executor.begin(instructions.length);
+      this.leave(state, block, end, visit);
+    }
+    for (const successor of flow.successors[block]) {
+      if (!visit.edges.has(successor) && !previous?.edges.has(successor)) continue;
+      if (flow.rank[successor] > rank && flow.loops.has(successor)) this.entered.add(successor);
+      this.schedule(successor);
+    }
+  }
+
+  private leave(state: State, block: number, end: Terminator, visit: Visit): void {
+    const { executor } = this;
+    const follow = (target: number, next: State): void => void (visit.edges.get(target)?.push(next) ?? visit.edges.set(target, [next]));
+    // Sends a copy down the side where `condition` holds, and says whether the state itself goes on down the other.
+    const split = (condition: Value, target: number): boolean => {
+      const outcome = this.forced.has(block) ? undefined : decide(state, condition);
+      if (outcome === true) follow(target, state);
+      if (outcome !== undefined) return !outcome;
+      const taken = state.clone();
+      for (const [next, truth] of [[taken, true], [state, false]] as const) {
+        assume(next, condition, truth);
+        if (isDoubtful(condition)) next.suppose(`${DOUBT}${block}`, truth ? target : -1, executor.rank);
+      }
+      follow(target, taken);
+      return true;
+    };
+    if (end.op === 'jump') follow(end.target, state);
+    else if (end.op === 'branch') {
+      const condition = executor.evaluate(state, end.condition);
+      visit.tests.push(condition);
+      if (split(condition, end.whenTrue)) follow(end.whenFalse, state);
+    } else if (end.op === 'switch') {
+      const value = executor.evaluate(state, end.value);
+      if (end.cases.every((entry) => split(combine('==', value, number(entry.value)), entry.target))) follow(end.otherwise, state);
+    } else if (end.op === 'iret') visit.events.push({ kind: 'iret', ...momentOf(state, end.site) });
+    else if (end.op === 'return') {
+      const value = end.value && executor.evaluate(state, end.value);
+      const { direction, cause, skippedEoi } = state;
+      visit.events.push({ kind: 'return', ...momentOf(state, end.site), direction, end, value: value && executor.exported(state, value), cause, skippedEoi });
+      visit.returns.push({ state, value });
+    }
+  }
+
+  private exits(): Exit[] {
+    const { variableCount } = this.graph.body;
+    const states: State[] = [];
+    let hasValue = false;
+    for (const visit of this.visits) {
+      for (const { state, value } of visit?.returns ?? []) {
+        hasValue ||= value !== undefined;
+        state.variables[variableCount] = value ?? UNKNOWN_VALUE;
+        addState(states, state, 'r', this.flow.order.length);
+      }
+    }
+    return states.map((state) => exitOf(this.executor, state, hasValue ? state.variables[variableCount] : undefined));
+  }
+
+  private summarize(settled: boolean): Summary {
+    const { executor, graph } = this;
+    const timing = settled ? measure(graph.body, this.flow, this.visits) : { spans: RESTART_BOTH, overruns: [] };
+    const calls: FunctionCall[] = [];
+    const observations: Observation[] = [...timing.overruns];
+    const records: Event[] = [];
+    for (const block of this.flow.order) {
+      for (const event of this.visits[block]?.events ?? []) {
+        if (event.kind === 'call') calls.push(event);
+        else if (OBSERVATIONS.has(event.kind)) observations.push(event as Observation);
+        else records.push(event);
+      }
+    }
+    if (!settled) records.push({ kind: 'note', note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite } });
+    const unknownExit: Exit = { flag: 'unknown', eoi: true, mask: 'masked', direction: 'clear', facts: new Map(), arguments: [], registers: [] };
+    const exits = settled ? this.exits() : [unknownExit];
+    const effect = { exits, reads: executor.reads, writes: executor.writes, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans };
+    const { heapReads, missing } = executor;
+    return { symbol: graph.symbol, body: graph.body, context: this.context, effect, calls, observations, records, blockFlags: this.blockFlags, heapReads, missing: [...missing] };
+  }
+}
+
+export function interpret(environment: Environment, graph: FunctionGraph, context: Context): Summary {
+  return new Interpreter(environment, graph, context).run();
+}

@@ -1,0 +1,67 @@
+// Entry points are what the driver hands to the OS, whatever they are called.
+import type { EntryKind } from '../../runtime/spec/entry-points';
+import { nameOfSymbol, type FunctionGraph, type Note } from './graph';
+import type { Environment } from './instructions';
+import { symbolAt, type Location } from './location';
+import { currentSite } from './sites';
+import type { RoutineCall } from './summary';
+import { choicesOf, type Value } from './value';
+
+export interface Registration {
+  kind: EntryKind;
+  graphs: FunctionGraph[];
+  /** Where it happens. */
+  caller: FunctionGraph;
+  call: RoutineCall;
+  /** For a timeout: the event, which becomes its argument. */
+  event?: Value;
+  /** For a timeout: the event may hold any of several routines. */
+  ambiguous?: boolean;
+  /** For an ISR: whether the line is shared, if that is known. */
+  shared?: boolean;
+}
+
+function targetsOf(value: Value | undefined): readonly Location[] | undefined {
+  return value?.kind === 'symbolic' ? value.targets : undefined;
+}
+
+export function registrationsOf(environment: Environment, caller: FunctionGraph, call: RoutineCall, notes: Note[]): Registration[] {
+  const resolve = (kind: EntryKind, targets: readonly Location[]): Registration => {
+    const symbols = targets.flatMap((target) => symbolAt(target) ?? []);
+    const graphs = symbols.flatMap((symbol) => environment.functions.get(symbol) ?? []);
+    if (graphs.length === 0) {
+      const what = `the ${kind.endsWith('TimeOut') ? 'routine of this event' : kind}`;
+      const message = symbols.length > 0
+        ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
+        : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
+      notes.push({ kind: 'entry', message, site: currentSite(caller, call.site) });
+    }
+    return { kind, graphs, caller, call };
+  };
+  const { registers, schedules, parameters } = call.routine;
+  if (schedules) {
+    const [event] = call.arguments;
+    const events = targetsOf(event) ?? [environment.locations.unknown];
+    const routines = call.stored ?? [...new Set(events.flatMap((location) => environment.heap.routinesOf(location, call.instruction.pointee)))];
+    return [{ ...resolve(schedules, routines), event, ambiguous: !call.stored && routines.length > 1 }];
+  }
+  const share = call.arguments[parameters.findIndex((parameter) => parameter.name === 'share')];
+  const sharing = new Set(((share && choicesOf(share)) ?? [0, 1]).map((choice) => choice !== 0));
+  return Object.entries(registers ?? {})
+    .filter(([index]) => call.arguments[Number(index)]?.kind !== 'number')
+    .map(([index, kind]) => ({ ...resolve(kind, targetsOf(call.arguments[Number(index)]) ?? []), shared: sharing.size === 1 ? sharing.has(true) : undefined }));
+}
+
+/**
+ * An event that may hold several routines and is scheduled both ways does not say which routine sleeps.
+ * Those that both kinds of call could mean are left out, and said.
+ */
+export function settleAmbiguous(registration: Registration, all: readonly Registration[], notes: Note[]): Registration {
+  const rivals = new Set(all.filter(({ kind, event }) => event && kind !== registration.kind).flatMap(({ graphs }) => graphs));
+  const unclear = registration.graphs.filter((graph) => rivals.has(graph));
+  if (unclear.length > 0) {
+    const message = `It is not clear whether this call schedules ${unclear.map((graph) => graph.name).join(' or ')}. A "nwdrv-level" comment can declare its level.`;
+    notes.push({ kind: 'entry', message, site: currentSite(registration.caller, registration.call.site) });
+  }
+  return { ...registration, graphs: registration.graphs.filter((graph) => !rivals.has(graph)) };
+}

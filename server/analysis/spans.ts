@@ -1,0 +1,25 @@
+import type { Flag } from './result';
+import type { Span, Spans } from './summary';
+
+export const NO_TIME: Span = { time: 0, restarts: false };
+export const RESTART: Span = { time: 0, restarts: true };
+export const RESTART_BOTH: Spans = { interruptsOff: RESTART, cpuHeld: RESTART };
+
+/** Code that takes `time` and leaves the interrupt flag as `flag`. */
+export function taking(time: number, flag: Flag): Spans {
+  const span = time === 0 ? NO_TIME : { time, restarts: false };
+  return { interruptsOff: flag === 'disabled' ? span : RESTART, cpuHeld: span };
+}
+
+export function followedBy(first: Span, second: Span): Span {
+  return second.restarts ? second : second.time === 0 ? first : { time: first.time + second.time, restarts: first.restarts };
+}
+
+/** What is sure when either may happen. */
+export function leastOf(first: Span | undefined, second: Span): Span {
+  return !first || first === second ? second : { time: Math.min(first.time, second.time), restarts: first.restarts || second.restarts };
+}
+
+export function leastOfBoth(first: Spans | undefined, second: Spans): Spans {
+  return first ? { interruptsOff: leastOf(first.interruptsOff, second.interruptsOff), cpuHeld: leastOf(first.cpuHeld, second.cpuHeld) } : second;
+}

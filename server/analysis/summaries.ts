@@ -1,0 +1,194 @@
+import { sameEffect } from './boundary';
+import { controlFlowOf } from './control-flow';
+import type { FunctionGraph } from './graph';
+import { Heap, sameLocations } from './heap';
+import type { Environment } from './instructions';
+import { interpret } from './interpreter';
+import { Locations } from './location';
+import { isLasting } from './state';
+import type { Context, Summary } from './summary';
+import { BEFORE_ENTRY, describe, symbolic, UNKNOWN_VALUE, type Value } from './value';
+
+interface Entry {
+  summary: Summary;
+  /** The round in which `valid` was last decided. */
+  round: number;
+  valid: boolean;
+  /** The analysis that last found it valid. */
+  generation: number;
+}
+
+/** Calls nested deeper than this are summarized later, from the top, so the host's stack is safe. */
+const DEEPEST_CALLS = 150;
+/** Past this many instructions, summed over its contexts, a function is told less about its callers. */
+const WORK_PER_FUNCTION = 4_000;
+const FEWEST_CONTEXTS = 12;
+
+/** Thrown to let other work run. What is finished is kept, so the work resumes where it stopped. */
+export class Pause extends Error {}
+
+/** Whether a summary is what the function does, given these facts about memory. */
+function fits({ context: known, effect }: Summary, offered: Context): boolean {
+  if (known.facts === offered.facts) return true;
+  for (const [cell, { field, value }] of known.facts) {
+    if ((field & effect.reads) === 0n && (field & effect.writes) === 0n) continue;
+    const other = offered.facts.get(cell);
+    if (!other || describe(other.value) !== describe(value)) return false;
+  }
+  for (const [cell, { field }] of offered.facts) if ((field & effect.reads) !== 0n && !known.facts.has(cell)) return false;
+  return true;
+}
+
+function withLastingFacts(context: Context): Context {
+  return { ...context, facts: new Map([...context.facts].filter(([cell, fact]) => isLasting(cell, fact.value))) };
+}
+
+/** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
+function blurred(value: Value): Value {
+  if (value.kind === 'flags' || value.kind === 'unknown') return value;
+  return value.kind === 'number' || (value.kind === 'symbolic' && value.choices) ? symbolic('', BEFORE_ENTRY, { doubtful: true }) : UNKNOWN_VALUE;
+}
+
+/** Keeps summaries between analyses, and checks one against all that it rests on before it is used again. */
+export class Summaries implements Environment {
+  readonly locations = new Locations();
+  functions: ReadonlyMap<string, FunctionGraph> = new Map();
+  heap = new Heap([], () => false, this.locations);
+  counters: ReadonlySet<bigint> = new Set();
+  /** How many were worked out, and not reused, in this analysis. */
+  computed = 0;
+  shouldPause = (): boolean => false;
+  /** By symbol, then by flag and arguments. */
+  private readonly cache = new Map<string, Map<string, Entry[]>>();
+  private readonly entries = new WeakMap<Summary, Entry>();
+  /** The contexts in which each function is being worked out or checked now. */
+  private readonly active = new Map<string, Context[]>();
+  private readonly contextCounts = new Map<string, number>();
+  private depth = 0;
+  private round = 0;
+  private generation = 0;
+
+  startAnalysis(functions: ReadonlyMap<string, FunctionGraph>, counters: ReadonlySet<bigint>): void {
+    if (counters.size !== this.counters.size || [...counters].some((field) => !this.counters.has(field))) this.cache.clear();
+    this.functions = functions;
+    this.counters = counters;
+    this.computed = 0;
+    this.generation++;
+  }
+
+  startRound(heap: Heap): void {
+    this.heap = heap;
+    this.round++;
+    this.contextCounts.clear();
+  }
+
+  /** Drops what this analysis had no use for. */
+  sweep(): void {
+    for (const [symbol, byKey] of this.cache) {
+      for (const [key, entries] of byKey) {
+        if (entries.every((entry) => entry.generation === this.generation)) continue;
+        const kept = entries.filter((entry) => entry.generation === this.generation);
+        if (kept.length > 0) byKey.set(key, kept);
+        else byKey.delete(key);
+      }
+      if (byKey.size === 0) this.cache.delete(symbol);
+    }
+  }
+
+  summarize(graph: FunctionGraph, offered: Context): { context: Context; summary?: Summary } {
+    const enclosing = this.active.get(graph.symbol)?.at(-1);
+    if (enclosing) {
+      // Only arguments that the recursion passes on unchanged are kept, so there are few contexts and it ends.
+      const kept = offered.arguments.map((value, index) => (describe(value) === describe(enclosing.arguments[index] ?? value) ? value : UNKNOWN_VALUE));
+      const [changed] = offered.arguments.filter((value, index) => value !== kept[index] && !(value.kind === 'number' && value.value >>> 0 <= 1));
+      const facts = new Map([...offered.facts].filter(([cell, { value }]) => describe(value) === describe(enclosing.facts.get(cell)?.value ?? UNKNOWN_VALUE)));
+      return { context: { flag: offered.flag, arguments: changed ? kept : offered.arguments, facts } };
+    }
+    if (this.depth >= DEEPEST_CALLS) return { context: offered };
+    let context = offered;
+    let summary = this.find(graph, context);
+    const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / controlFlowOf(graph.body).size);
+    const count = this.contextCounts.get(graph.symbol) ?? 0;
+    if (!summary && count > allowed) {
+      context = withLastingFacts(count > 2 * allowed ? { ...offered, arguments: offered.arguments.map(blurred) } : offered);
+      summary = this.find(graph, context);
+    }
+    return { context, summary: summary ?? this.compute(graph, context) };
+  }
+
+  private entriesFor(symbol: string, context: Context): Entry[] {
+    let byKey = this.cache.get(symbol);
+    if (!byKey) this.cache.set(symbol, (byKey = new Map()));
+    const key = `${context.flag} ${context.arguments.map(describe).join()}`;
+    let entries = byKey.get(key);
+    if (!entries) byKey.set(key, (entries = []));
+    return entries;
+  }
+
+  private find(graph: FunctionGraph, context: Context): Summary | undefined {
+    return this.entriesFor(graph.symbol, context).find((entry) => fits(entry.summary, context) && this.isValid(entry))?.summary;
+  }
+
+  private compute(graph: FunctionGraph, context: Context): Summary {
+    const summary = this.inside(graph.symbol, context, () => interpret(this, graph, context));
+    const entry = { summary, round: this.round, valid: true, generation: this.generation };
+    this.entriesFor(graph.symbol, context).push(entry);
+    this.entries.set(summary, entry);
+    this.count(graph.symbol);
+    this.computed++;
+    if (this.shouldPause()) throw new Pause();
+    return summary;
+  }
+
+  private count(symbol: string): void {
+    this.contextCounts.set(symbol, (this.contextCounts.get(symbol) ?? 0) + 1);
+  }
+
+  private inside<Result>(symbol: string, context: Context, work: () => Result): Result {
+    let contexts = this.active.get(symbol);
+    if (!contexts) this.active.set(symbol, (contexts = []));
+    contexts.push(context);
+    this.depth++;
+    try {
+      return work();
+    } finally {
+      contexts.pop();
+      this.depth--;
+    }
+  }
+
+  private isValid(entry: Entry): boolean {
+    if (entry.round === this.round) return entry.valid;
+    const { summary } = entry;
+    if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
+    entry.valid = this.hasSameInputs(summary) && (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+    entry.round = this.round;
+    if (entry.valid) {
+      entry.generation = this.generation;
+      this.count(summary.symbol);
+    }
+    return entry.valid;
+  }
+
+  private hasSameInputs({ symbol, body, missing, heapReads }: Summary): boolean {
+    if (this.functions.get(symbol)?.body !== body || missing.some((name) => this.functions.has(name))) return false;
+    for (const [location, targets] of heapReads) if (!sameLocations(this.heap.read(location), targets)) return false;
+    return true;
+  }
+
+  private hasSameCallees({ calls }: Summary): boolean {
+    for (const call of calls) {
+      const { used } = call;
+      if (used && this.isValid(this.entries.get(used)!)) continue;
+      const graph = this.functions.get(call.symbol);
+      if (!graph) return false;
+      if (!used) continue;
+      // The context holds one value for each parameter that the callee had then.
+      const shapeOf = ({ parameters, registerParameters, registerResults }: Summary['body']): string => `${parameters.length} ${registerParameters} ${registerResults}`;
+      const { summary } = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context) : {};
+      if (!summary || !sameEffect(summary.effect, used.effect)) return false;
+      call.used = call.callee = summary;
+    }
+    return true;
+  }
+}

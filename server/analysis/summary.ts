@@ -1,0 +1,135 @@
+import type { Routine } from '../../runtime/spec/routine';
+import type { Body, Call, Note, Return, Site } from './graph';
+import type { Pointer } from './heap';
+import type { Location } from './location';
+import type { Flag } from './result';
+import type { Fact, Machine } from './state';
+import type { Value } from './value';
+
+/** How a function is called. The level is no part of it: one summary serves every level. */
+export interface Context {
+  flag: Flag;
+  /** The parameters, then the register parameters. */
+  arguments: readonly Value[];
+  /** What the caller knows of memory, in the callee's terms. */
+  facts: ReadonlyMap<string, Fact>;
+}
+
+export interface FlagCause {
+  site: Site;
+  /** The function or routine that changed it. */
+  name?: string;
+  /** Present if that function leaves the flag differently on different paths. */
+  call?: FunctionCall;
+}
+
+interface Moment extends Pick<Machine, 'flag' | 'eoi' | 'mask'> {
+  site: Site;
+  doubtful: boolean;
+}
+
+export interface FunctionCall extends Moment {
+  kind: 'call';
+  symbol: string;
+  context: Context;
+  indirect: boolean;
+  /** The summary that the caller's results rest on. Absent in recursion, where the callee is taken to leave the flag alone. */
+  used?: Summary;
+  /** Always present once the whole program has been explored. */
+  callee?: Summary;
+}
+
+export interface RoutineCall extends Moment {
+  kind: 'routine';
+  name: string;
+  routine: Routine;
+  instruction: Call;
+  arguments: readonly Value[];
+  cause?: FlagCause;
+  /** For a call that schedules an event: the routine that was just stored in it. */
+  stored?: readonly Location[];
+}
+
+export interface Returned extends Machine {
+  kind: 'return';
+  site: Site;
+  doubtful: boolean;
+  end: Return;
+  value?: Value;
+  cause?: FlagCause;
+  skippedEoi?: FunctionCall;
+}
+
+/** The least time that some code adds to one of the two limits. */
+export interface Span {
+  time: number;
+  /** On some path it restarts the limit, so `time` is all that has surely passed after it. */
+  restarts: boolean;
+}
+
+export type Limit = 'interruptsOff' | 'cpuHeld';
+export type Spans = Record<Limit, Span>;
+
+export interface Overrun {
+  kind: 'overrun';
+  site: Site;
+  doubtful: boolean;
+  limit: Limit;
+  reason: 'loop' | 'ticks' | 'endless' | 'sum';
+  time: number;
+  turns?: number;
+}
+
+/** What the rules look at. */
+export type Observation =
+  | RoutineCall
+  | Returned
+  | Overrun
+  | ({ kind: 'enable' | 'iret' | 'direct-eoi' | 'flags-overwritten' } & Moment);
+
+export type Event =
+  | Observation
+  | FunctionCall
+  | { kind: 'note'; note: Note }
+  | ({ kind: 'pointer' } & Pointer)
+  /** An instruction after which the flag differs. Sets of flags are masks of FLAG_BITS. */
+  | { kind: 'flag-change'; site: Site; block: number; index: number; after: number; lost: boolean }
+  | { kind: 'flag-restored'; cause: Site };
+
+export const FLAG_BITS: Record<Flag, number> = { enabled: 1, disabled: 2, unknown: 4 };
+
+/** One way in which a function comes back, in its own terms. */
+export interface Exit extends Machine {
+  value?: Value;
+  facts: ReadonlyMap<string, Fact>;
+  /** What these paths found out about each argument. */
+  arguments: readonly Value[];
+  registers: readonly Value[];
+}
+
+/** All that a caller can see. While it stays the same, an edit inside the function costs its callers nothing. */
+export interface Effect {
+  exits: readonly Exit[];
+  /** Masks of fields, callees included. */
+  reads: bigint;
+  writes: bigint;
+  forgetsMemory: boolean;
+  spans: Spans;
+}
+
+/** What a function does in one context. */
+export interface Summary {
+  symbol: string;
+  body: Body;
+  context: Context;
+  effect: Effect;
+  calls: readonly FunctionCall[];
+  observations: readonly Observation[];
+  /** The other events. */
+  records: readonly Event[];
+  /** The flags with which each block is entered. */
+  blockFlags: Uint8Array;
+  /** What it rests on, besides its body and its callees. */
+  heapReads: ReadonlyMap<Location, readonly Location[]>;
+  missing: readonly string[];
+}

@@ -1,0 +1,149 @@
+import type { Comparison } from './graph';
+import type { Location } from './location';
+import type { Flag } from './result';
+
+/** A number that is not known, but that is recognized when it is met again. It stands for `name + offset`. */
+export interface Symbolic {
+  kind: 'symbolic';
+  /** `$n` for a parameter and `@n` for an address. A name that holds `%` means nothing outside its function. */
+  name: string;
+  offset: number;
+  /** How it is reached, as a pointer: the key of what is known about the memory behind it. */
+  path: string;
+  /** The rank of the block that made it. In a loop, a name from inside means something new on each turn. */
+  born: number;
+  /** What `name` may point at. */
+  targets?: readonly Location[];
+  /** `name` is one of these. */
+  choices?: readonly number[];
+  nonzero?: boolean;
+  /** It is surely some constant that the checker cannot see, so neither side of a branch on it is known to run. */
+  doubtful?: boolean;
+}
+
+export interface Test {
+  kind: 'test';
+  operator: Extract<Comparison, '==' | '<' | 'u<'> | '&&';
+  negated: boolean;
+  left: Value;
+  right: Value;
+  /** Leaves out `negated`. Absent if it cannot be recognized again. */
+  name?: string;
+  born: number;
+}
+
+export interface SavedFlags {
+  kind: 'flags';
+  saved: Flag;
+  /** A variable of the user's holds it, and interrupts have not been enabled since. */
+  owed: boolean;
+}
+
+/** Something computed from the tick count. */
+export interface Ticks {
+  kind: 'ticks';
+  /** What was added to the reading. For a comparison, the ticks that must pass before its result changes. */
+  offset?: number;
+  /** It sets one reading against another. */
+  elapsed: boolean;
+  born: number;
+}
+
+export type Value = { kind: 'unknown' } | { kind: 'number'; value: number } | Symbolic | Test | SavedFlags | Ticks;
+
+export const UNKNOWN_VALUE: Value = { kind: 'unknown' };
+export const BEFORE_ENTRY = -1;
+const MOST_CHOICES = 8;
+const MOST_TARGETS = 512;
+
+export function number(value: number): Value {
+  return { kind: 'number', value: value | 0 };
+}
+
+export function symbolic(name: string, born: number, traits?: Partial<Symbolic>): Symbolic {
+  return {
+    kind: 'symbolic', name, offset: 0, path: traits?.path ?? name, born,
+    targets: traits?.targets, choices: traits?.choices, nonzero: traits?.nonzero, doubtful: traits?.doubtful,
+  };
+}
+
+/** The same value under another name. */
+export function renamed(value: Value, name: string, born: number, path = name): Value {
+  if (value.kind === 'unknown' || value.kind === 'test') return symbolic(name, born, { path, doubtful: isDoubtful(value) });
+  return value.kind === 'symbolic' ? { ...value, name, path, born } : value;
+}
+
+export function bornOf(value: Value): number {
+  return 'born' in value ? value.born : BEFORE_ENTRY;
+}
+
+export function isDoubtful(value: Value): boolean {
+  return value.kind === 'test' ? isDoubtful(value.left) || isDoubtful(value.right) : value.kind === 'symbolic' && value.doubtful === true;
+}
+
+/** Tells a value from any other, where that is possible. */
+export function identityOf(value: Value): string | undefined {
+  if (value.kind === 'number') return String(value.value);
+  if (value.kind === 'symbolic') return value.offset === 0 ? value.name : `${value.name}+${value.offset}`;
+  return value.kind === 'test' && value.name !== undefined ? `${value.negated ? '!' : ''}(${value.name})` : undefined;
+}
+
+/** All that is known of a value, apart from its name. */
+export function describe(value: Value): string {
+  switch (value.kind) {
+    case 'number':
+      return String(value.value);
+    case 'symbolic': {
+      const targets = value.targets?.map((target) => target.id).join('&') ?? '';
+      return `${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${value.choices?.join('|') ?? ''}>${targets}`;
+    }
+    case 'flags':
+      return `${value.saved}${value.owed ? '!' : ''}`;
+    case 'ticks':
+      return `ticks${value.offset}${value.elapsed}${value.born === BEFORE_ENTRY}`;
+    default:
+      return '';
+  }
+}
+
+export function sameValue(first: Value, second: Value): boolean {
+  if (first === second) return true;
+  if (first.kind === 'number' || second.kind === 'number') return first.kind === 'number' && second.kind === 'number' && first.value === second.value;
+  return first.kind === second.kind && identityOf(first) === identityOf(second) && describe(first) === describe(second);
+}
+
+/** The numbers that a value may be, if they are few. */
+export function choicesOf(value: Value): readonly number[] | undefined {
+  if (value.kind === 'number') return [value.value];
+  if (value.kind !== 'symbolic' || !value.choices) return undefined;
+  return value.offset === 0 ? value.choices : value.choices.map((choice) => (choice + value.offset) | 0);
+}
+
+export function isNonzero(value: Value): boolean {
+  if (value.kind === 'symbolic' && value.nonzero && value.offset === 0) return true;
+  return value.kind === 'flags' || choicesOf(value)?.includes(0) === false;
+}
+
+function targetsOf(value: Value): readonly Location[] | undefined {
+  if (value.kind === 'number') return value.value === 0 ? [] : undefined;
+  return value.kind === 'symbolic' ? value.targets : undefined;
+}
+
+/** A value that stands for both. With `widen`, numbers are not listed, so that a counter settles at once. */
+export function joinValues(first: Value, second: Value, name: string, born: number, widen = false): Value {
+  if (first.kind === 'flags' && second.kind === 'flags' && first.saved === second.saved) return first.owed ? second : first;
+  if (first.kind === 'ticks' && second.kind === 'ticks') {
+    const offset = first.offset === second.offset ? first.offset : undefined;
+    return { kind: 'ticks', offset, elapsed: first.elapsed && second.elapsed, born: Math.max(first.born, second.born) };
+  }
+  const [firstChoices, secondChoices] = [choicesOf(first), choicesOf(second)];
+  const choices = firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
+  const [firstTargets, secondTargets] = [targetsOf(first), targetsOf(second)];
+  const targets = firstTargets?.length || secondTargets?.length ? [...new Set([...(firstTargets ?? []), ...(secondTargets ?? [])])] : undefined;
+  return symbolic(name, born, {
+    choices: choices && choices.length <= MOST_CHOICES ? choices : undefined,
+    targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
+    nonzero: !widen && isNonzero(first) && isNonzero(second),
+    doubtful: isDoubtful(first) || isDoubtful(second),
+  });
+}

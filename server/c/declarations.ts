@@ -1,0 +1,102 @@
+import { constant, UNKNOWN, type Expression, type Site } from '../analysis/graph';
+import { ExpressionLowering, withoutParentheses } from './expressions';
+import type { Operand } from './places';
+import { innerType, isVolatile, kindOf, structureOf } from './scope';
+import { child, childrenOf, type Node } from './syntax';
+import { siteOf } from './token';
+import { hasWord, type Declared } from './types';
+
+type Setter = (target: Operand, value: Node) => void;
+
+function isAddress(value: Expression): boolean {
+  return value.kind === 'symbol' ? value.name !== '"' : value.kind === 'member' || value.kind === 'element';
+}
+
+function isAggregate({ type }: Operand): boolean {
+  return kindOf(type) === 's' || kindOf(type) === '[';
+}
+
+/** Lowers declarations, in a function or outside. */
+export abstract class DeclarationLowering extends ExpressionLowering {
+  /** The locals that must live in memory. */
+  protected readonly addressTaken = new Set<string>();
+  protected functionName = '';
+
+  declaration(node: Node): void {
+    if (node.type.endsWith('_specifier')) return void this.types.declared({ ...node, children: [{ ...node, field: 'type' }] });
+    for (const declared of this.types.declared(node)) {
+      if (!declared.name) continue;
+      if (node.type === 'type_definition') this.scope.declareName(declared.name.first.text, 'type', declared.type);
+      else this.object(node, declared, declared.name.first.text);
+    }
+  }
+
+  /** A name that was once declared static stays so. */
+  protected declareGlobal(node: Node, name: string, type: string): Operand {
+    this.scope.declareName(name, hasWord(node, 'static') || this.scope.name(name)?.meaning === 'static' ? 'static' : 'extern', type);
+    return this.places.named(name);
+  }
+
+  private object(node: Node, { type, initializer, name: nameNode }: Declared, name: string): void {
+    const { places } = this;
+    const isGlobal = !places.isInFunction || hasWord(node, 'extern') || kindOf(type) === '(';
+    const isStatic = isGlobal || hasWord(node, 'static');
+    const isFixed = isStatic && hasWord(node, 'const') && 'iu'.includes(kindOf(type)) && !isVolatile(type);
+    const fixed = isFixed ? this.constantOf(initializer) : undefined;
+    if (fixed !== undefined && isGlobal) return this.scope.declareName(name, 'constant', String(fixed));
+    if (fixed !== undefined) return void places.bind(name, { type, value: constant(fixed) });
+    let target: Operand;
+    if (isGlobal) target = this.declareGlobal(node, name, type);
+    else if (isStatic) target = places.bind(name, { type, address: { kind: 'symbol', name: places.symbolOf(`${this.functionName}.${name}`, true) } });
+    else target = places.newLocal(name, type, this.addressTaken.has(name));
+    if (!initializer) return;
+    if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
+    this.fill(target, initializer, (cell, source) => {
+      const value = source.type === 'number_literal' ? UNKNOWN : this.value(source);
+      if (isAddress(value)) places.initializers.push({ address: places.addressOf(cell), value });
+    });
+  }
+
+  protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {
+    // Numbers in a list are left out: a large table would crowd out what is known of other memory.
+    const keepsNumbers = kindOf(target.type) !== '[';
+    this.fill(target, initializer, (cell, source) => {
+      if (keepsNumbers || source.type !== 'number_literal') this.places.copy(cell, this.operand(source), site);
+    });
+  }
+
+  private fill(target: Operand, initializer: Node, set: Setter): void {
+    if (initializer.type !== 'initializer_list') return set(target, initializer);
+    const items = initializer.children.filter((item) => item.type !== 'ERROR').reverse();
+    if (isAggregate(target) || kindOf(target.type) === '?') this.fillParts(target, items, set, true);
+    else if (items.length > 0) this.fill(target, items[items.length - 1], set);
+  }
+
+  /** Takes from the end of `items`. Without braces of its own, a part takes only as many as it has room for. */
+  private fillParts(target: Operand, items: Node[], set: Setter, isBraced: boolean, depth = 0): void {
+    const { places } = this;
+    const fields = kindOf(target.type) === '[' ? undefined : this.scope.fieldsOf(structureOf(target.type));
+    const room = fields?.length ?? (parseInt(target.type.slice(1)) || Infinity);
+    for (let position = 0; items.length > 0 && (isBraced || position < room); position++) {
+      const item = items[items.length - 1];
+      if (item.type === 'initializer_pair') {
+        if (!isBraced) return;
+        items.pop();
+        let part = target;
+        for (const designator of childrenOf(item, 'designator')) {
+          const index = designator.type === 'subscript_designator' ? this.value(designator.children[0]) : undefined;
+          if (part === target) position = index ? (index.kind === 'constant' ? index.value : NaN) : (fields?.indexOf(designator.last.text) ?? NaN);
+          part = index ? places.element(part, index) : places.member(part, designator.last.text);
+        }
+        if (child(item, 'value')) this.fill(part, child(item, 'value')!, set);
+        continue;
+      }
+      const part = fields ? places.member(target, fields[position] ?? `${position}`) : places.element(target, Number.isNaN(position) ? UNKNOWN : constant(position));
+      const isWhole = item.type === 'initializer_list' || (item.first.kind === 'string' && kindOf(part.type) === '[' && kindOf(innerType(part.type)) !== '*');
+      const isVariable = withoutParentheses(item)?.type === 'identifier' && kindOf(this.operand(item).type) === 's';
+      const before = items.length;
+      if (isAggregate(part) && !isWhole && !isVariable && depth < 8) this.fillParts(part, items, set, false, depth + 1);
+      if (items.length === before) this.fill(part, items.pop()!, set);
+    }
+  }
+}

@@ -1,0 +1,147 @@
+// Turns the C that drivers are written in, finished or not, into the plain C that the grammar knows.
+import { ASSEMBLY_KEYWORD, readAssembly, type Assembly } from './assembly-syntax';
+import type { Scope } from './scope';
+import { closerOf, type Token } from './token';
+import { STATEMENT_KEYWORDS } from './top-level';
+
+export interface PlainC {
+  tokens: Token[];
+  /** Each statement of assembly has become a call of one of these. */
+  assemblies: Map<Token, Assembly>;
+  /** Names of types, where a cast could be read as an expression. */
+  castTypes: Set<Token>;
+  /** The word that makes the function end with IRETD. */
+  interrupt?: Token;
+  /** The word that makes the function remove its own arguments. */
+  calleePops?: Token;
+}
+
+const WITH_ARGUMENTS = /^(__attribute(__)?|_?_declspec|_Alignas|_Pragma|__pragma|_Static_assert|__based)$/;
+const DECORATION = /^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal|interrupt|forceinline)|_Packed|_Noreturn|__extension__|_*(inline|restrict)_*|register|auto)$/;
+/** These are ordinary names too, so they count only before another name or a `*`. */
+const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
+const TYPE_WORD = /^(void|char|short|int|long|signed|unsigned|float|double|_Bool|struct|union|enum)$/;
+const QUALIFIER = /^(static|extern|const|volatile|typedef)$/;
+
+function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
+  const tokens: Token[] = [];
+  let depth = 0;
+  const noteTrait = (token: Token): void => {
+    if (depth === 0 && /^_*interrupt_*$/.test(token.text)) plain.interrupt = token;
+    if (depth === 0 && /^_*(stdcall|pascal)_*$/.test(token.text)) plain.calleePops = token;
+  };
+  for (let index = 0; index < input.length; index++) {
+    const token = input[index];
+    const { text } = token;
+    const next = input[index + 1];
+    const previous = tokens[tokens.length - 1];
+    if (token.kind !== 'name') {
+      depth += text === '{' ? 1 : text === '}' ? -1 : 0;
+      if (token.kind === 'string' && previous?.text === 'L') tokens.pop();
+      if (token.kind === 'string' && previous?.kind === 'string') tokens[tokens.length - 1] = previous.shownAt(previous, token);
+      else tokens.push(token);
+    } else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
+      input.slice(index, (index = closerOf(input, index + 1))).forEach(noteTrait);
+    } else if (DECORATION.test(text) || (OLD_DECORATION.test(text) && (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))) {
+      noteTrait(token);
+    } else if (/^_*typeof_*$/.test(text) && next?.text === '(') {
+      index = closerOf(input, index + 1);
+      tokens.push(token.standIn('__typeof', 'name'));
+    } else if (/^__(volatile|const|signed)(__)?$/.test(text)) tokens.push(token.standIn(text.replaceAll('_', ''), 'name'));
+    else if (!ASSEMBLY_KEYWORD.test(text)) tokens.push(token);
+    else {
+      const { assembly, expressions, end } = readAssembly(input, index);
+      index = end;
+      // After a declarator it only gives the symbol a name or a register.
+      if (depth === 0 || (assembly.syntax === 'att' && previous.kind === 'name' && !STATEMENT_KEYWORDS.has(previous.text))) continue;
+      const marker = token.shownAt(token, input[end], '__assembly');
+      plain.assemblies.set(marker, assembly);
+      const operands = expressions.flatMap((expression, position) => (position > 0 ? [marker.standIn(','), ...expression] : expression));
+      tokens.push(marker, marker.standIn('('), ...operands, marker.standIn(')'));
+      if (input[end + 1]?.text !== ';') tokens.push(marker.standIn(';'));
+    }
+  }
+  return tokens;
+}
+
+/** Supplies the `int` that old C leaves out, and drops words that a missing header would have defined. */
+function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
+  const open = tokens.findIndex((token) => token.kind !== 'name' && token.text !== '*');
+  if (open < 1 || tokens[open].text !== '(' || tokens[open - 1].kind !== 'name' || tokens[open + 1]?.text === '*' || tokens[0].text === 'typedef') return tokens;
+  const words = tokens.slice(0, open - 1);
+  const isKnown = (word: Token, index: number): boolean =>
+    TYPE_WORD.test(word.text) || /^(struct|union|enum)$/.test(words[index - 1]?.text ?? '') || scope.name(word.text)?.meaning === 'type';
+  const isStrange = (word: Token, index: number): boolean => word.kind === 'name' && !QUALIFIER.test(word.text) && !isKnown(word, index);
+  const strange = words.filter(isStrange);
+  const type = words.some(isKnown) ? undefined : (strange[0] ?? tokens[open - 1].standIn('int', 'name'));
+  const kept = words.filter((word) => word === type || !strange.includes(word));
+  if (type && strange.length === 0) kept.splice(kept.findLastIndex((word) => word.text !== '*') + 1, 0, type);
+  return [...kept, ...tokens.slice(open - 1)];
+}
+
+/** Closes the brackets that are still being typed, at the end of their statement. */
+function withClosedBrackets(input: readonly Token[]): Token[] {
+  const tokens: Token[] = [];
+  /** The open brackets. A `(` after a keyword is known by that keyword. */
+  const open: string[] = [];
+  const isInside = (): boolean => open.length > 0 && open[open.length - 1] !== '{';
+  const closeAll = (needsEnd: boolean): void => {
+    while (tokens.length > 1 && /^(,|->|\.)$/.test(tokens[tokens.length - 1].text)) tokens.pop();
+    const last = tokens[tokens.length - 1];
+    let outermost = '';
+    while (isInside()) tokens.push(last.standIn((outermost = open.pop()!) === '[' ? ']' : ')'));
+    if (needsEnd && !STATEMENT_KEYWORDS.has(outermost)) tokens.push(last.standIn(';'));
+  };
+  input.forEach((token, index) => {
+    const { text } = token;
+    if (isInside()) {
+      const opensBlock = text === '{' && (token.startsLine || input[index + 1]?.startsLine) && input[index - 1].text !== '(' && open.length > 1;
+      if (text === ';' && open[open.length - 1] !== 'for') closeAll(false);
+      else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) closeAll(true);
+      else if (opensBlock && STATEMENT_KEYWORDS.has(open[open.length - 1])) closeAll(false);
+    }
+    // A member that is not typed yet must not take the next statement's first word.
+    if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{') return void tokens.push(token.standIn(';'));
+    if (text === '(') open.push(/^(if|while|for|switch)$/.test(input[index - 1]?.text ?? '') ? input[index - 1].text : text);
+    else if (text === '[' || text === '{') open.push(text);
+    else if (text === ')' || text === ']') {
+      if (!isInside()) return;
+      open.pop();
+    } else if (text === '}') open.pop();
+    tokens.push(token);
+  });
+  while (open.length > 0) {
+    if (isInside()) closeAll(true);
+    if (open.pop()) tokens.push(tokens[tokens.length - 1].standIn('}'));
+  }
+  return tokens;
+}
+
+/** `(a) - b` is a cast or a difference, according to what `a` is. The grammar cannot know, so it is told. */
+function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): Token[] {
+  const isVariable = (name: string): boolean =>
+    input.some((token, index) => token.text === name && /^[\w*,]/.test(input[index - 1]?.text ?? '') && /^[,;=)[]$/.test(input[index + 1]?.text ?? ''));
+  const tokens: Token[] = [];
+  for (let index = 0; index < input.length; index++) {
+    const open = input[index];
+    tokens.push(open);
+    if (open.text !== '(' || input[index + 2]?.text !== ')' || input[index + 1].kind !== 'name') continue;
+    const [before, name, close, after] = [input[index - 1], input[index + 1], input[index + 2], input[index + 3]];
+    const isArgument = before?.kind === 'name' && !/^(return|else|case|do|sizeof)$/.test(before.text);
+    if (isArgument || TYPE_WORD.test(name.text)) continue;
+    const meaning = scope.name(name.text)?.meaning;
+    const startsOperand = after !== undefined && (after.kind !== 'punctuation' || /^[(&~!]$/.test(after.text));
+    if (meaning === 'type' || (meaning === undefined && startsOperand && !isVariable(name.text))) plain.castTypes.add(name);
+    else if (/^([-+*&(]|\+\+|--|&&)$/.test(after?.text ?? '')) {
+      tokens.push(open, name, close, close);
+      index += 2;
+    }
+  }
+  return tokens;
+}
+
+export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
+  const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set() };
+  plain.tokens = withClearCasts(withClosedBrackets(withPlainHeading(withoutExtensions(input, plain), scope)), scope, plain);
+  return plain;
+}

@@ -1,0 +1,68 @@
+import type { FunctionGraph, Initializer, Note, Site } from '../analysis/graph';
+import { toPlainC } from './dialect';
+import { LimitError } from './limits';
+import { Scope } from './scope';
+import { isDeclaration, Lowering } from './statements';
+import type { Node, SyntaxReader } from './syntax';
+import { siteOf, type Token } from './token';
+
+/** One top-level declaration or definition, lowered. */
+export interface Item {
+  tokens: readonly Token[];
+  /** Where it began and ended when it was lowered. Its sites are from that time. */
+  line: number;
+  endLine: number;
+  /** The keys of the scope that it rests on, each followed by its value. */
+  asked: readonly (string | undefined)[];
+  declared: ReadonlyMap<string, string>;
+  functions: readonly FunctionGraph[];
+  initializers: readonly Initializer[];
+  notes: readonly Note[];
+}
+
+export function originOf(token: Token): Token {
+  return token.from ?? token;
+}
+
+export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string, string>, syntax: SyntaxReader): Item {
+  const scope = new Scope(earlier);
+  const functions: FunctionGraph[] = [];
+  const initializers: Initializer[] = [];
+  const notes: Note[] = [];
+  const site: Site = siteOf(tokens[0]);
+  try {
+    const plain = toPlainC(tokens, scope);
+    const lower = (node: Node): void => {
+      const lowering = new Lowering(scope, plain);
+      const graph = node.type === 'function_definition' ? lowering.definition(node) : undefined;
+      if (graph) functions.push(graph);
+      else if (isDeclaration(node)) lowering.declaration(node);
+      else if (node.type === 'ERROR') node.children.forEach(lower);
+      for (const initializer of lowering.places.initializers) initializers.push(initializer);
+    };
+    const nodes = syntax.parse(plain);
+    nodes.forEach(lower);
+    const hasBody = tokens.at(-1)!.text === '}' && tokens.some((token) => token.text === '{');
+    if (functions.length === 0 && (hasBody || nodes.some((node) => node.broken))) {
+      notes.push({ kind: 'syntax', message: 'This is not complete C, so it is not checked.', site });
+    }
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    notes.push({ kind: 'limit', message: `${error.message} It is not checked.`, site: siteOf(error.token) });
+  }
+  const [line, endLine] = [originOf(tokens[0]).line, originOf(tokens[tokens.length - 1]).line];
+  return { tokens, line, endLine, asked: [...scope.asked].flat(), declared: scope.declared, functions, initializers, notes };
+}
+
+/** Whether lowering these tokens in this scope would give the same item, but for a shift of its lines. */
+export function isCurrent(item: Item, tokens: readonly Token[], start: number, end: number, scope: ReadonlyMap<string, string>): boolean {
+  if (item.tokens.length !== end - start || originOf(tokens[end - 1]).line - originOf(tokens[start]).line !== item.endLine - item.line) return false;
+  for (let index = start; index < end; index++) {
+    const old = item.tokens[index - start];
+    const token = tokens[index];
+    if (old !== token && (!old.from || old.text !== token.text || old.from !== token.from || old.to !== token.to)) return false;
+  }
+  const { asked } = item;
+  for (let index = 0; index < asked.length; index += 2) if (scope.get(asked[index]!) !== asked[index + 1]) return false;
+  return true;
+}

@@ -1,0 +1,125 @@
+import { dirname } from 'node:path';
+import type { Note } from '../analysis/graph';
+import { isTrue } from './condition';
+import { lex, type SourceText } from './lexer';
+import { LimitError, LIMITS } from './limits';
+import { defineMacro, Macros, spell } from './macros';
+import { siteOf, type Token } from './token';
+
+export interface Headers {
+  /** `beside` is the including file's folder, for a quoted name. */
+  find(name: string, beside: string | undefined): SourceText | undefined;
+}
+
+export interface Preprocessed {
+  tokens: Token[];
+  /** What follows each `#pragma aux`. */
+  auxiliaries: Token[][];
+  notes: Note[];
+}
+
+/** As the compiler that builds the driver has them. */
+const PREDEFINED = { __STDC__: '1', __STDC_VERSION__: '201710L', __STDC_HOSTED__: '0', __GNUC__: '4', __clang__: '1', __i386__: '1', __i486__: '1', __ELF__: '1' };
+/** The compiler's own headers declare nothing that the analysis needs. */
+const FREESTANDING = /^(std(int|def|bool|arg|align|noreturn|atomic)|limits|float|iso646)\.h$/i;
+
+interface Conditional {
+  active: boolean;
+  /** A branch has been chosen, or the whole group is in skipped text. */
+  settled: boolean;
+}
+
+class Preprocessor {
+  readonly result: Preprocessed = { tokens: [], auxiliaries: [], notes: [] };
+  readonly macros = new Macros();
+  private readonly once = new Set<string>();
+  /** Text that waits to be expanded. It may hold a macro call that spans an `#if`. */
+  private pending: Token[] = [];
+  private includes = 0;
+
+  constructor(private readonly headers: Headers) {}
+
+  read(source: SourceText, depth: number): void {
+    const groups: Conditional[] = [];
+    let active = true;
+    for (const { tokens } of source.pieces) {
+      if (tokens.length > 0) this.macros.spend(tokens.length, tokens[0]);
+      for (let index = 0; index < tokens.length; index++) {
+        const token = tokens[index];
+        if (!token.startsLine || token.text !== '#') {
+          if (active) this.pending.push(token);
+          continue;
+        }
+        const start = index + 1;
+        while (index + 1 < tokens.length && !tokens[index + 1].startsLine) index++;
+        if (index < start) continue;
+        const line = tokens.slice(start + 1, index + 1);
+        if (!this.conditional(tokens[start], line, groups) && active) this.directive(tokens[start], line, depth);
+        active = groups.at(-1)?.active ?? true;
+      }
+    }
+    this.flush();
+  }
+
+  private flush(): void {
+    if (this.pending.length === 0) return;
+    this.macros.expand(this.pending, this.result.tokens);
+    this.pending = [];
+  }
+
+  private conditional(keyword: Token, line: readonly Token[], groups: Conditional[]): boolean {
+    const match = /^(?:(el)?if(n?def)?|(else)|(endif))$/.exec(keyword.text);
+    if (!match) return false;
+    const [, continues, question, isElse, isEnd] = match;
+    if (isEnd) groups.pop();
+    else if (!continues && !isElse) groups.push({ active: false, settled: groups.at(-1)?.active === false });
+    const group = isEnd ? undefined : groups.at(-1);
+    if (!group) return true;
+    const holds = (): boolean => {
+      if (question) return this.macros.defined.has(line[0]?.text) === (question === 'def');
+      return isTrue(line, this.macros, (name) => FREESTANDING.test(spell(name).slice(1, -1)) || this.findHeader(keyword, name).source !== undefined);
+    };
+    group.active = !group.settled && (isElse !== undefined || holds());
+    group.settled ||= group.active;
+    return true;
+  }
+
+  private directive(keyword: Token, line: readonly Token[], depth: number): void {
+    if (line.length === 0) return;
+    if (keyword.text === 'pragma') {
+      if (line[0].text === 'once') this.once.add(keyword.piece.file);
+      if (line[0].text === 'aux') this.result.auxiliaries.push(this.macros.expand(line.slice(1)));
+      return;
+    }
+    this.flush();
+    if (keyword.text === 'define') this.macros.defined.set(line[0].text, defineMacro(line));
+    else if (keyword.text === 'undef') this.macros.defined.delete(line[0].text);
+    else if (keyword.text === 'include') this.include(keyword, line, depth);
+  }
+
+  private findHeader(keyword: Token, line: readonly Token[]): { name: string; source?: SourceText } {
+    const [, quote, name = ''] = /^(["<])([^">]*)/.exec(spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line)) ?? [];
+    return { name, source: name === '' ? undefined : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined) };
+  }
+
+  private include(keyword: Token, line: readonly Token[], depth: number): void {
+    if (depth >= LIMITS.includeDepth) throw new LimitError(`Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`, keyword);
+    if (++this.includes > LIMITS.includes) throw new LimitError(`This file has over ${LIMITS.includes} includes, counting those in its headers.`, keyword);
+    const { name, source } = this.findHeader(keyword, line);
+    if (source && !this.once.has(source.file)) this.read(source, depth + 1);
+    if (source || FREESTANDING.test(name)) return;
+    const message = `${name || 'This header'} was not found. The file is checked without it.`;
+    this.result.notes.push({ kind: 'include', message, site: siteOf(line[0], line.at(-1)) });
+  }
+}
+
+/** Throws a LimitError for text that would take unreasonably long. */
+export function preprocess(source: SourceText, headers: Headers, defines: Readonly<Record<string, string>> = {}): Preprocessed {
+  const preprocessor = new Preprocessor(headers);
+  for (const [name, value] of Object.entries({ ...PREDEFINED, ...defines })) {
+    const { tokens } = lex(source.file, `${name} ${value}`);
+    if (tokens.length > 0) preprocessor.macros.defined.set(tokens[0].text, defineMacro(tokens));
+  }
+  preprocessor.read(source, 0);
+  return preprocessor.result;
+}

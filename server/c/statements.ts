@@ -1,0 +1,225 @@
+import type { Expression, FunctionGraph, Site, Terminator } from '../analysis/graph';
+import { operation, variable } from './builder';
+import { DeclarationLowering } from './declarations';
+import { siteOfNode, withoutParentheses } from './expressions';
+import { NOTHING_KNOWN, type Operand } from './places';
+import { innerType, INT, kindOf, type CType } from './scope';
+import { child, type Node } from './syntax';
+import { siteOf } from './token';
+
+interface Switch {
+  cases: { value: number; target: number }[];
+  /** Ranges, and labels whose value is not known, are tested one by one. */
+  others: { test: (subject: Expression) => Expression; target: number }[];
+  otherwise?: number;
+}
+
+const DECLARATIONS = /^(declaration|type_definition|(struct|union|enum)_specifier)$/;
+
+export function isDeclaration(node: Node): boolean {
+  return DECLARATIONS.test(node.type);
+}
+
+function brokenPartOf(node: Node): Node | undefined {
+  if (node.type === 'ERROR') return node;
+  return node.children.filter((part) => part.broken && !/_statement$|^else_clause$/.test(part.type)).map(brokenPartOf).find((part) => part);
+}
+
+/** Lowers one declaration or function definition at file scope. */
+export class Lowering extends DeclarationLowering {
+  private readonly labels = new Map<string, number>();
+  private targets: { break?: number; continue?: number; switch?: Switch } = {};
+  private returnType: CType = INT;
+  private parameterCount = 0;
+
+  definition(node: Node): FunctionGraph | undefined {
+    const { builder, places } = this;
+    const [{ name: nameNode, type, parameters: list }] = this.types.declared(node);
+    const body = child(node, 'body');
+    if (!nameNode || !body || kindOf(type) !== '(') return undefined;
+    const name = (this.functionName = nameNode.first.text);
+    const address = places.addressOf(this.declareGlobal(node, name, type));
+    const signature = this.scope.declared.get(name)!;
+    this.returnType = innerType(type);
+    this.findAddressesTaken(body);
+    const oldStyle = node.children.filter((part) => part.type === 'declaration').flatMap((part) => this.types.declared(part));
+    const parameters = places.inBlock(() => {
+      const slots = (list?.children ?? []).flatMap((parameter) => {
+        const bare = parameter.type === 'identifier' ? parameter : child(parameter, 'declarator') ? undefined : child(parameter, 'type');
+        const declared = bare ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? { name: bare, type: INT }) : this.types.declared(parameter)[0];
+        if (!declared.name || declared.name.first.text === 'void') return [];
+        const kind = kindOf(declared.type);
+        const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
+        const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
+        const slot = 'variable' in local ? local.variable : builder.newVariable();
+        if (!('variable' in local)) places.write(local, variable(slot), undefined);
+        return [slot];
+      });
+      this.parameterCount = slots.length;
+      this.statement(body);
+      return slots;
+    });
+    // Assembly may leave the result in EAX.
+    builder.end(this.returning(this.returnType === 'void' ? undefined : this.assembler.result, siteOf(body.last)));
+    // What the body declared ends with it.
+    this.scope.declared.clear();
+    this.scope.declared.set(name, signature);
+    return {
+      symbol: address.kind === 'symbol' ? address.name : name, name, nameSite: siteOf(nameNode.first), site: siteOfNode(node),
+      body: { blocks: builder.blocks, variableCount: builder.variableCount, parameters, typed: true },
+    };
+  }
+
+  private findAddressesTaken(node: Node): void {
+    const isTaken = (node.type === 'pointer_expression' && node.first.text === '&') || (node.type === 'field_expression' && child(node, 'operator')?.first.text === '.');
+    const subject = isTaken ? withoutParentheses(child(node, 'argument')) : undefined;
+    if (subject?.type === 'identifier') this.addressTaken.add(subject.first.text);
+    for (const part of node.children) this.findAddressesTaken(part);
+  }
+
+  private returning(value: Expression | undefined, site: Site): Terminator {
+    const { interrupt, calleePops } = this.plain;
+    if (interrupt) return { op: 'iret', site: siteOf(interrupt) };
+    if (calleePops && this.parameterCount > 0) return { op: 'return', value, changedRegisters: ['ESP'], site: siteOf(calleePops) };
+    return { op: 'return', value, site };
+  }
+
+  protected blockValue(node: Node): Operand {
+    return this.places.inBlock(() => {
+      const last = node.children.at(-1);
+      const hasValue = last?.type === 'expression_statement';
+      for (const part of hasValue ? node.children.slice(0, -1) : node.children) this.statement(part);
+      return hasValue ? this.operand(last.children[0]) : NOTHING_KNOWN;
+    });
+  }
+
+  private label(name: string): number {
+    if (!this.labels.has(name)) this.labels.set(name, this.builder.newBlock());
+    return this.labels.get(name)!;
+  }
+
+  private statement(node: Node | undefined): void {
+    if (!node) return;
+    const { builder } = this;
+    const { temporariesInUse } = builder;
+    const broken = node.broken && node.type !== 'compound_statement' && node.type !== 'case_statement' ? brokenPartOf(node) : undefined;
+    if (broken) builder.emit({ op: 'opaque', reason: 'This is not complete C, so the interrupt flag is not known after it.', site: siteOfNode(broken) });
+    this.lowerStatement(node);
+    builder.temporariesInUse = temporariesInUse;
+  }
+
+  private lowerStatement(node: Node): void {
+    const { builder } = this;
+    switch (node.type) {
+      case 'compound_statement':
+        return this.places.inBlock(() => node.children.forEach((part) => this.statement(part)));
+      case 'expression_statement':
+        return node.children.forEach((part) => this.value(part));
+      case 'if_statement':
+        return this.ifStatement(node);
+      case 'while_statement':
+      case 'do_statement':
+      case 'for_statement':
+        return this.places.inBlock(() => this.loop(node));
+      case 'switch_statement':
+        return this.switchStatement(node);
+      case 'case_statement':
+        return this.caseStatement(node);
+      case 'labeled_statement':
+        builder.enter(this.label(node.first.text));
+        return node.children.slice(1).forEach((part) => this.statement(part));
+      case 'goto_statement':
+        return builder.end({ op: 'jump', target: this.label(child(node, 'label')?.first.text ?? ''), site: siteOfNode(node) });
+      case 'break_statement':
+      case 'continue_statement': {
+        const target = this.targets[node.type === 'break_statement' ? 'break' : 'continue'];
+        return target === undefined ? undefined : builder.end({ op: 'jump', target });
+      }
+      case 'return_statement': {
+        const value = node.children.length > 0 ? this.value(node.children[0]) : undefined;
+        return builder.end(this.returning(this.returnType === 'void' ? undefined : value, siteOfNode(node)));
+      }
+      default:
+        if (isDeclaration(node)) this.declaration(node);
+        else if (node.type.endsWith('_expression')) this.value(node);
+        else for (const part of node.children) this.statement(part);
+    }
+  }
+
+  private ifStatement(node: Node): void {
+    const { builder } = this;
+    const [test, alternative] = [child(node, 'condition'), child(node, 'alternative')];
+    const [whenTrue, after] = [builder.newBlock(), builder.newBlock()];
+    const whenFalse = alternative ? builder.newBlock() : after;
+    this.condition(test, whenTrue, whenFalse, siteOf(node.first, test?.last));
+    builder.resume(whenTrue);
+    this.statement(child(node, 'consequence'));
+    if (alternative) {
+      builder.end({ op: 'jump', target: after }, whenFalse);
+      this.statement(alternative);
+    }
+    builder.enter(after);
+  }
+
+  private loop(node: Node): void {
+    const { builder } = this;
+    const [test, body] = [child(node, 'condition'), child(node, 'body')];
+    const testsFirst = node.type !== 'do_statement';
+    const [head, start, next, after] = [builder.newBlock(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
+    const site = testsFirst ? siteOf(node.first, body?.before) : siteOfNode(test ?? node);
+    const decide = (again: number): void => (test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site }));
+    this.statement(child(node, 'initializer'));
+    builder.enter(head);
+    if (testsFirst) decide(start);
+    else builder.enter(start);
+    builder.resume(start);
+    this.within({ break: after, continue: next }, body);
+    builder.enter(next);
+    this.statement(child(node, 'update'));
+    if (testsFirst) builder.end({ op: 'jump', target: head });
+    else decide(head);
+    builder.resume(after);
+  }
+
+  private within(targets: Lowering['targets'], body: Node | undefined): void {
+    const outer = this.targets;
+    this.targets = { ...outer, ...targets };
+    this.statement(body);
+    this.targets = outer;
+  }
+
+  private switchStatement(node: Node): void {
+    const { builder } = this;
+    const test = child(node, 'condition');
+    const site = siteOf(node.first, test?.last);
+    const value = this.value(test);
+    const [dispatch, after] = [builder.newBlock(), builder.newBlock()];
+    const labels: Switch = { cases: [], others: [] };
+    builder.end({ op: 'jump', target: dispatch });
+    this.within({ break: after, switch: labels }, child(node, 'body'));
+    builder.end({ op: 'jump', target: after }, dispatch);
+    for (const { test: matches, target } of labels.others) {
+      const rest = builder.newBlock();
+      builder.branch(matches(value), target, rest, site);
+      builder.resume(rest);
+    }
+    builder.end({ op: 'switch', value, cases: labels.cases, otherwise: labels.otherwise ?? after, site }, after);
+  }
+
+  private caseStatement(node: Node): void {
+    const { builder } = this;
+    const labels = this.targets.switch;
+    const label = child(node, 'value');
+    const target = builder.newBlock();
+    if (child(label, 'operator')?.first.text === '...') {
+      const [low, high] = [this.value(child(label, 'left')), this.value(child(label, 'right'))];
+      labels?.others.push({ target, test: (subject) => operation('&&', operation('>=', subject, low), operation('<=', subject, high)) });
+    } else if (label) {
+      const value = this.value(label);
+      if (value.kind === 'constant') labels?.cases.push({ value: value.value, target });
+      else labels?.others.push({ target, test: (subject) => operation('==', subject, value) });
+    } else if (labels) labels.otherwise = target;
+    builder.enter(target);
+    for (const part of node.children) if (part !== label) this.statement(part);
+  }
+}

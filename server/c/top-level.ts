@@ -1,0 +1,74 @@
+import type { Token } from './token';
+
+/** A declaration or a function definition: the tokens from `start` up to `end`. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+export const STATEMENT_KEYWORDS = new Set(['if', 'else', 'while', 'do', 'for', 'switch', 'case', 'return', 'goto', 'break', 'continue']);
+
+/** The index of the `(` that matches the `)` at `close`. */
+function openerOf(tokens: readonly Token[], close: number, floor: number): number {
+  for (let [index, depth] = [close, 0]; index >= floor; index--) {
+    const { text } = tokens[index];
+    if (text === '{' || text === '}' || text === ';') break;
+    if (text === ')') depth++;
+    else if (text === '(' && --depth === 0) return index;
+  }
+  return -1;
+}
+
+/** If the `{` at `brace` opens a function's body, the index of that function's first token. */
+function startOfDefinition(tokens: readonly Token[], brace: number, floor: number): number | undefined {
+  const open = tokens[brace - 1].text === ')' ? openerOf(tokens, brace - 1, floor) : -1;
+  if (open < floor + 2) return undefined;
+  const isWord = (token: Token): boolean => token.kind === 'name' && !STATEMENT_KEYWORDS.has(token.text);
+  if (!isWord(tokens[open - 1]) || !(isWord(tokens[open - 2]) || tokens[open - 2].text === '*')) return undefined;
+  let start = open - 2;
+  while (start > floor && (isWord(tokens[start - 1]) || tokens[start - 1].text === '*')) start--;
+  // Only a definition at the margin counts: an indented one may be a half-typed word before a loop macro.
+  return start > floor && (tokens[start].from ?? tokens[start]).column === 1 ? start : undefined;
+}
+
+/** Whether it reads `name(a, b) type a`, as an old-style definition begins. */
+function beginsOldStyle(tokens: readonly Token[], { start, end }: Span): boolean {
+  let index = start;
+  while (index < end && tokens[index].text !== '(') index++;
+  do index += 2;
+  while (index < end && tokens[index - 1].kind === 'name' && tokens[index].text === ',');
+  return index + 1 < end && tokens[index].text === ')' && tokens[index + 1].kind === 'name';
+}
+
+/** Cuts preprocessed text into declarations and definitions. A brace that is missing spoils only its own function. */
+export function splitTopLevel(tokens: readonly Token[]): Span[] {
+  const MOST_OLD_STYLE_PARAMETERS = 32;
+  const spans: Span[] = [];
+  let [start, depth, isFunction, hasInitializer] = [0, 0, false, false];
+  const finish = (end: number): void => {
+    if (end > start + 1) spans.push({ start, end });
+    [start, depth, isFunction, hasInitializer] = [end, 0, false, false];
+  };
+  for (let index = 0; index < tokens.length; index++) {
+    const { kind, text } = tokens[index];
+    if (kind !== 'punctuation') continue;
+    if (text === '{') {
+      const next = depth > 0 || hasInitializer ? startOfDefinition(tokens, index, start) : undefined;
+      if (next !== undefined) finish(next);
+      if (depth === 0 && index === start) {
+        const head = spans.slice(-MOST_OLD_STYLE_PARAMETERS).findLast((span) => beginsOldStyle(tokens, span));
+        if (head) start = spans.splice(spans.lastIndexOf(head))[0].start;
+        isFunction = true;
+      } else if (depth === 0 && !hasInitializer && tokens[index - 1].text === ')') {
+        // `struct __attribute__((packed)) {` opens no function.
+        isFunction = !/^(struct|union|enum)$/.test(tokens[openerOf(tokens, index - 1, start) - 2]?.text ?? '') || tokens[index - 2].text !== ')';
+      }
+      depth++;
+    } else if (text === '}') {
+      if (depth === 0 || (--depth === 0 && isFunction)) finish(index + 1);
+    } else if (depth === 0 && text === ';') finish(index + 1);
+    else if (depth === 0 && text === '=') hasInitializer = true;
+  }
+  finish(tokens.length);
+  return spans;
+}

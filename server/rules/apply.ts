@@ -1,0 +1,128 @@
+import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
+import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
+import { RULES, type RuleId } from '../../runtime/spec/rules';
+import type { Root } from '../analysis/exploration';
+import type { Note } from '../analysis/graph';
+import type { LinkedProgram } from '../analysis/program';
+import type { StaticFinding } from '../analysis/result';
+import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
+import type { FunctionCall, Observation, Summary } from '../analysis/summary';
+import { blockingCall } from './blocking-call';
+import { callingConvention } from './calling-convention';
+import { cpuHeldTooLong } from './cpu-held-too-long';
+import { interruptFlagImbalance } from './interrupt-flag-imbalance';
+import { interruptsMustBeOff } from './interrupts-must-be-off';
+import { interruptsOffTooLong } from './interrupts-off-too-long';
+import { isrDirectEoi } from './isr-direct-eoi';
+import { isrIret } from './isr-iret';
+import { isrMissingEoi } from './isr-missing-eoi';
+import { isrUnprotectedEnable } from './isr-unprotected-enable';
+import { describeRoot, type Checking, type Frame, type Report, type StaticRule } from './rule';
+
+export const STATIC_RULES: readonly StaticRule[] = [
+  blockingCall, interruptsMustBeOff, interruptsOffTooLong, cpuHeldTooLong, interruptFlagImbalance,
+  isrIret, isrMissingEoi, isrDirectEoi, isrUnprotectedEnable, callingConvention,
+];
+
+/** What happens in library code is shown at the user's call of it. */
+function inUserCode(report: Report): Report {
+  const { graph, caller } = report.frame;
+  return graph.library && caller ? inUserCode({ frame: caller.frame, site: caller.call.site, message: report.message }) : report;
+}
+
+function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix }: Report): StaticFinding {
+  const { root, graph } = frame;
+  const site = currentSite(graph, own);
+  const calls = [];
+  for (let callee = frame; callee.caller; callee = callee.caller.frame) {
+    const { frame: { graph: caller }, call } = callee.caller;
+    const message = `${caller.name} calls ${callee.graph.name}${call.indirect ? ' through a pointer' : ''}`;
+    calls.push({ site: currentSite(caller, call.site), message, name: caller.name });
+  }
+  calls.reverse();
+  const place = placeOf(site, graph.name);
+  const start = root.level ? `Entered as ${describeRoot(root)}, at ${root.level} level` : `Starting from ${root.graph.name}`;
+  return {
+    finding: {
+      rule, severity: RULES[rule].severity, message, ...place,
+      ...(root.kind && { entry: ENTRY_POINTS[root.kind].name }),
+      ...(root.level && { level: root.level }),
+      path: [...calls.map((call) => placeOf(call.site, call.name)), place],
+    },
+    site,
+    related: [
+      { site: currentSite(root.graph, root.graph.nameSite), message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start },
+      ...calls.map(({ site, message }) => ({ site, message })),
+      ...related.map((other) => ({ ...other, site: currentSite(graph, other.site) })),
+    ],
+    ...(fix && { fix: { ...fix, site } }),
+  };
+}
+
+/** The strictest level first, since a place that is wrong in several ways is reported once. */
+function strictness({ level, kind }: Root): number {
+  return (level ? LEVELS.indexOf(level) : -1) * 2 + (kind ? 1 : 0);
+}
+
+/** Walks the summaries from each root, shortest chains first, and shows each to the rules. */
+export function applyRules(
+  roots: readonly Root[],
+  linked: LinkedProgram,
+  netware: NetWareVersion,
+): { findings: StaticFinding[]; notes: Note[]; reachedFrom: Map<string, Set<Root>> } {
+  const findings = new Map<string, StaticFinding>();
+  const notes = new Map<Root, Note>();
+  const reachedFrom = new Map<string, Set<Root>>();
+  const enter = (frame: Frame, call: FunctionCall): Frame => ({
+    root: frame.root, graph: linked.functions.get(call.symbol)!, summary: call.callee!, caller: { frame, call },
+    eoi: frame.eoi || call.eoi, mask: call.mask === 'untouched' ? frame.mask : call.mask,
+  });
+  const rules = STATIC_RULES.map((rule) => {
+    const report = (raw: Report): void => {
+      const shown = inUserCode(raw);
+      const key = `${rule.id} ${keyOfSite(currentSite(shown.frame.graph, shown.site))}`;
+      if (!findings.has(key)) findings.set(key, toFinding(rule.id, shown));
+    };
+    return { rule, checking: { netware, report, enter } satisfies Checking };
+  });
+  const visitors = rules.filter(({ rule }) => rule.visit);
+
+  const check = (frame: Frame): void => {
+    const { root } = frame;
+    for (const { rule, checking } of visitors) rule.visit!(frame, checking);
+    for (const observation of frame.summary.observations) {
+      if (observation.doubtful) continue;
+      for (const { rule, checking } of rules) {
+        (rule.observe?.[observation.kind] as ((seen: Observation, frame: Frame, checking: Checking) => void) | undefined)?.(observation, frame, checking);
+      }
+      const isHelper = linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol);
+      if (root.level || isHelper || observation.kind !== 'routine' || !observation.routine.blocking || notes.has(root)) continue;
+      const message = `The level of ${root.graph.name} is not known, so its use of ${observation.name} is not checked. A "nwdrv-level" comment can declare it.`;
+      notes.set(root, { kind: 'level', message, site: currentSite(root.graph, root.graph.nameSite) });
+    }
+  };
+
+  // Roots of one kind share their helpers' results. Each ISR has a line of its own, and a state to carry.
+  const seenByKind = new Map<unknown, Map<Summary, Set<string>>>();
+  for (const root of roots.toSorted((a, b) => strictness(b) - strictness(a))) {
+    const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
+    const seen = seenByKind.get(group) ?? new Map<Summary, Set<string>>();
+    seenByKind.set(group, seen);
+    const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, eoi: false, mask: 'untouched' }];
+    for (const frame of queue) {
+      const { summary } = frame;
+      if (!reachedFrom.get(summary.symbol)?.add(root)) reachedFrom.set(summary.symbol, new Set([root]));
+      check(frame);
+      for (const call of summary.calls) {
+        if (call.doubtful) continue;
+        const next = enter(frame, call);
+        const variant = root.kind === 'ISR' ? `${next.eoi} ${next.mask}` : '';
+        // The same library function is a different place to the user at each call.
+        if ((!next.graph.library || !call.used) && seen.get(next.summary)?.has(variant)) continue;
+        if (!seen.get(next.summary)?.add(variant)) seen.set(next.summary, new Set([variant]));
+        queue.push(next);
+      }
+    }
+  }
+  return { findings: [...findings.values()], notes: [...notes.values()], reachedFrom };
+}
