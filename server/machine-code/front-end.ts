@@ -1,0 +1,69 @@
+import { mapCode } from '../../runtime/debuginfo/code/code-map';
+import { MachineCode } from '../../runtime/debuginfo/code/machine-code';
+import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
+import type { NlmModule } from '../../runtime/toolchain/nlm-module';
+import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
+import { OperationDecoder } from './decoder';
+import { finishBodies } from './liveness';
+import { lowerFunction } from './lower-function';
+import { Naming } from './naming';
+import { Relocations } from './relocations';
+import { Sites, type SiteOptions } from './sites';
+import { Tracer } from './tracer';
+
+export interface LoweredModule extends Unit {
+  /** The symbols of the routines that a built module's header names. */
+  entries: { Initialize?: string; Check?: string; Unload?: string };
+  /** Where each import is first used, whether or not that code can run. */
+  imports: { name: string; site: Site }[];
+  sourceFiles: string[];
+}
+
+function initializersOf({ relocations, decoder }: Tracer, naming: Naming): Initializer[] {
+  return (['code', 'data'] as const).flatMap((image) =>
+    [...relocations.targets[image]]
+      .filter(([offset]) => image === 'data' || !decoder.operandWords.has(offset))
+      .map(([offset, target]) => ({ address: naming.addressOf({ image, offset }), value: naming.addressOf(target) })),
+  );
+}
+
+/**
+ * Lowers a built module, or a driver's assembly sources and objects linked alone, to the graph. The first has `options.moduleName`;
+ * the second has no START or EXIT, and meets the driver's other units through its exports and imports.
+ */
+export function lowerModule(module: NlmModule, unitName: string, options: SiteOptions): LoweredModule {
+  const symbols = new ModuleSymbols(module);
+  const sites = new Sites(symbols, options);
+  const relocations = new Relocations(module);
+  const header = options.moduleName === undefined ? {} : { Initialize: module.start, Check: module.check, Unload: module.exit };
+  const named = Object.entries(header).filter((pair): pair is [string, number] => pair[1] !== undefined);
+  const exported = module.exports.filter(({ image }) => image === 'code').map(({ offset }) => offset);
+  const known = [...named.map(([, offset]) => offset), ...exported, ...symbols.functions.map(({ entry }) => entry)];
+
+  const tracer = new Tracer(new OperationDecoder(module.code, relocations), relocations, mapCode(new MachineCode(module), known).entries);
+  for (const entry of tracer.entries) tracer.trace(entry);
+
+  const naming = new Naming(unitName, module.exports, (offset) => tracer.entries.has(offset), (entry) => sites.nameOfFunction(entry));
+  const traces = [...tracer.traces.values()];
+  const drafts = traces.map((trace) => lowerFunction(trace, { tracer, naming, sites }));
+  const bodies = finishBodies(drafts, (entry) => relocations.isPointedAt('code', entry), (entry) => naming.isExported(entry));
+  const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
+    const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
+    const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
+    return naming.symbolsOfFunction(entry).map((symbol) => ({ symbol, ...shared }));
+  });
+
+  return {
+    functions,
+    initializers: initializersOf(tracer, naming),
+    annotations: [],
+    notes: [],
+    entries: Object.fromEntries(named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]])),
+    imports: module.imports.map(({ name, references }) => {
+      const offsets = references.filter(({ image }) => image === 'code').map(({ offset }) => offset);
+      const first = offsets.length === 0 ? undefined : symbols.instructionBefore(offsets.reduce((low, offset) => Math.min(low, offset)));
+      return { name, site: first === undefined ? { module: options.moduleName } : sites.at(first) };
+    }),
+    sourceFiles: symbols.sourceFiles,
+  };
+}

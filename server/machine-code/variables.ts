@@ -1,0 +1,65 @@
+import type { Block, Expression, Instruction, Terminator, Variable } from '../analysis/graph';
+import { CONDITIONS } from './terms';
+
+const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
+
+function partsOf(expression: Expression): Expression[] {
+  if (expression.kind === 'binary') return [expression.left, expression.right];
+  if (expression.kind === 'element') return [expression.base, expression.index];
+  return expression.kind === 'load' ? [expression.address] : [];
+}
+
+export function addVariablesOf(expression: Expression | undefined, variables: Set<Variable>): void {
+  if (expression?.kind === 'variable') variables.add(expression.variable);
+  else if (expression) for (const part of partsOf(expression)) addVariablesOf(part, variables);
+}
+
+/** The expressions that anything but a call or a return reads. */
+export function operandsOf(instruction: Instruction | Terminator): (Expression | undefined)[] {
+  switch (instruction.op) {
+    case 'assign':
+    case 'restore':
+    case 'switch':
+      return [instruction.value];
+    case 'store':
+      return [instruction.address, instruction.value];
+    case 'port':
+      return [instruction.port, instruction.value, instruction.count];
+    case 'repeat':
+      return [instruction.count];
+    case 'branch':
+      return [instruction.condition];
+    default:
+      return [];
+  }
+}
+
+function isChangedBy(expression: Expression, instruction: Instruction): boolean {
+  if (expression.kind === 'variable') return instruction.op === 'assign' && instruction.variable === expression.variable;
+  return (expression.kind === 'load' && instruction.op === 'store') || partsOf(expression).some((part) => isChangedBy(part, instruction));
+}
+
+/** Puts in place of a condition flag the comparison that set it, if its operands still stand at `end`. */
+function substitute(expression: Expression, instructions: readonly Instruction[], end: number): Expression {
+  if (expression.kind === 'binary') {
+    return { ...expression, left: substitute(expression.left, instructions, end), right: substitute(expression.right, instructions, end) };
+  }
+  if (expression.kind !== 'variable' || !CONDITION_VARIABLES.has(expression.variable)) return expression;
+  for (let index = end - 1; index >= 0 && instructions[index].op !== 'call'; index--) {
+    const instruction = instructions[index];
+    if (instruction.op !== 'assign' || instruction.variable !== expression.variable) continue;
+    const stands = !instructions.slice(index).some((later) => isChangedBy(instruction.value, later));
+    return stands ? substitute(instruction.value, instructions, index) : expression;
+  }
+  return expression;
+}
+
+/** Makes `cmp eax, 5` and `jae` a branch on `eax u< 5`, from which the analysis learns about EAX. */
+export function testComparisonsDirectly(block: Block): void {
+  const { end, instructions } = block;
+  if (end.op !== 'branch') return;
+  const { condition } = end;
+  const negated = condition.kind === 'binary' && condition.operator === '==' && condition.left.kind === 'variable' && CONDITION_VARIABLES.has(condition.left.variable);
+  const tested = substitute(negated ? condition.left : condition, instructions, instructions.length);
+  block.end = negated ? { ...end, condition: tested, whenTrue: end.whenFalse, whenFalse: end.whenTrue } : { ...end, condition: tested };
+}
