@@ -1,0 +1,21 @@
+import type { NetWareVersion } from '../../runtime/spec/levels';
+import { inputKindOf } from '../../runtime/toolchain/definition';
+import type { NlmModule } from '../../runtime/toolchain/nlm-module';
+import { Analyzer } from '../analysis/analyzer';
+import { scanAnnotations } from '../analysis/annotations';
+import { isSuppressed } from '../analysis/suppression';
+import { lowerModule } from '../machine-code/front-end';
+import type { Verdict } from './driver';
+import type { SourceFiles } from './source-files';
+import { versionMismatches } from './version-mismatch';
+
+/** Checks a built module. Where it names sources that are at hand, their annotations hold. */
+export async function checkModule(module: NlmModule, netware: NetWareVersion, files: SourceFiles): Promise<Verdict> {
+  const readAssembly = (file: string): string | undefined => (['gnu-assembly', 'nasm'].includes(inputKindOf(file)) ? files.read(file) : undefined);
+  const lowered = lowerModule(module, module.name, { moduleName: module.name, readAssembly });
+  const annotations = lowered.sourceFiles.flatMap((file) => scanAnnotations(file, files.read(file) ?? ''));
+  const units = [{ ...lowered, annotations }];
+  const analysis = await new Analyzer().analyze({ units, entries: lowered.entries, netware });
+  const mismatches = versionMismatches(lowered.imports, netware).filter(({ site }) => !isSuppressed(units, 'version-mismatch', site));
+  return { analysis, findings: [...analysis.findings, ...mismatches], notes: analysis.notes };
+}

@@ -1,0 +1,40 @@
+import { InputError, type Problem } from '../../runtime/support/input-error';
+import type { DefinitionProblem, Span } from '../../runtime/toolchain/definition';
+import type { Site } from '../analysis/graph';
+
+/** Puts `text` in place of `site`. */
+export interface Edit {
+  site: Site;
+  text: string;
+}
+
+export interface Fix {
+  title: string;
+  edits: Edit[];
+}
+
+/** A fault that stops the build or is worth a warning from it, as opposed to a broken rule. */
+export interface BuildProblem {
+  site: Site;
+  severity: Problem['severity'];
+  message: string;
+  fix?: Fix;
+}
+
+export function siteOfSpan({ file, line, column, length }: Span): Site {
+  return { file, line, column, endLine: line, endColumn: column + length };
+}
+
+export function buildProblemOf(problem: Problem | DefinitionProblem): BuildProblem {
+  const { file, line, column, severity, message } = problem;
+  if (!('length' in problem)) return { site: { file, line, column }, severity, message };
+  const site = siteOfSpan(problem);
+  const text = problem.replacement;
+  return { site, severity, message, fix: text === undefined ? undefined : { title: `Change to ${text}`, edits: [{ site, text }] } };
+}
+
+/** The problems that a failed build threw. One that names no place is put in `file`; any other error goes on up. */
+export function problemsIn(error: unknown, file: string): readonly Problem[] {
+  if (!(error instanceof InputError)) throw error;
+  return error.problems.length > 0 ? error.problems : [{ file, severity: 'error', message: error.message }];
+}
