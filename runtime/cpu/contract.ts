@@ -8,6 +8,8 @@ export type RegisterValues = Record<RegisterName, number>;
 
 export const INTERRUPT_FLAG = 0x200;
 export const DIRECTION_FLAG = 0x400;
+/** Set just while the processor stands between two repeats of a string instruction. Guest code never sees it. */
+export const RESUME_FLAG = 0x10000;
 
 /** What guest code may do with a byte. Any other access stops the processor before the instruction. */
 export enum Protection {
@@ -57,6 +59,8 @@ export interface PortAccess {
 }
 
 export interface PortBus {
+  /** If it is true after an access, `performPort` ends there. */
+  readonly interrupted?: boolean;
   read(port: number, size: PortSize): number;
   write(port: number, size: PortSize, value: number): void;
 }

@@ -1,7 +1,7 @@
 import type { ByteRange } from '../state/arena';
 import { Protection } from './contract';
 import {
-  FULL_RUN, LONGEST_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES,
+  FULL_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES,
   allows, attributesOf, encode, isRun,
 } from './shadow';
 
@@ -10,7 +10,9 @@ const PAGE = 0x10000;
 const HEADER_SIZE = 0x840;
 const CODE_VERSION_OFFSET = 0x100;
 const SPLIT_LOCK_OFFSET = 0x200;
-const FOUR_FULL_RUNS = FULL_RUN * 0x01010101;
+/** After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it, so it survives a rewind. */
+const WATCH_PAGE_SHIFT = 15;
+const SINGLE_BYTES = Array.from({ length: 256 }, (_, value) => Buffer.from([value]));
 
 function wholePages(bytes: number): number {
   return Math.ceil(bytes / PAGE) * PAGE;
@@ -29,7 +31,8 @@ export class GuestMemory {
   /** Held during a locked instruction whose operand no single host instruction can cover. */
   readonly splitLock: Int32Array;
   private readonly shadow: Uint8Array;
-  private readonly shadowWords: Int32Array;
+  private readonly shadowBuffer: Buffer;
+  private readonly everWatched: Uint8Array;
   private readonly version: Int32Array;
 
   constructor(
@@ -44,18 +47,21 @@ export class GuestMemory {
     this.splitLock = new Int32Array(buffer, header + SPLIT_LOCK_OFFSET, 1);
     this.shadowStart = header + HEADER_SIZE;
     this.shadow = new Uint8Array(buffer, this.shadowStart, size + SHADOW_MARGIN);
-    this.shadowWords = new Int32Array(buffer, this.shadowStart, size >>> 2);
+    this.shadowBuffer = Buffer.from(buffer, this.shadowStart, size);
+    this.everWatched = new Uint8Array(buffer, this.shadowStart + this.shadow.length, (size >>> WATCH_PAGE_SHIFT) + 1);
   }
 
   /** Keeps the watches in the range. Any part of it outside RAM is ignored. */
   protect(address: number, length: number, protection: Protection): void {
     const end = Math.min(address + length, this.size);
-    const tail = end - LONGEST_RUN;
-    if (tail <= address || this.hasWatch(address, tail)) return this.change(address, end, WATCH_BITS, protection);
-    // Before the last run, every byte has the same shadow.
-    this.change(tail, end, WATCH_BITS, protection);
-    if (this.hasWatch(tail, end)) return this.change(address, tail, WATCH_BITS, protection);
-    this.shadow.fill(this.shadow[tail], address, tail);
+    if (end - address <= READABLE_RUN || this.mayHoldWatch(address, end)) return this.change(address, end, WATCH_BITS, protection);
+    // Only the last bytes depend on what follows the range. The others all have one shadow.
+    let tail = end - READABLE_RUN;
+    this.change(tail, end, WATCH_BITS, protection, tail);
+    if (protection === Protection.Data) {
+      for (let run = this.shadow[tail]; run < FULL_RUN && tail > address; ) this.shadow[--tail] = ++run;
+    }
+    this.fillShadow(address, tail, this.shadow[tail]);
     this.change(address, address + 1, WATCH_BITS, protection);
   }
 
@@ -76,7 +82,9 @@ export class GuestMemory {
   /** Makes such accesses exit as Guarded, besides those that are watched already. */
   watch(address: number, length: number, reads: boolean, writes: boolean): void {
     const added = (reads ? WATCH_READS : 0) | (writes ? WATCH_WRITES : 0);
-    this.change(address, Math.min(address + length, this.size), PROTECTION_BITS | WATCH_BITS, added);
+    const end = Math.min(address + length, this.size);
+    this.everWatched.fill(1, address >>> WATCH_PAGE_SHIFT, ((end - 1) >>> WATCH_PAGE_SHIFT) + 1);
+    this.change(address, end, PROTECTION_BITS | WATCH_BITS, added);
   }
 
   unwatch(address: number, length: number): void {
@@ -114,20 +122,22 @@ export class GuestMemory {
     return -1;
   }
 
-  private hasWatch(start: number, end: number): boolean {
-    for (let at = start; at < end; ) {
-      const word = this.shadowWords[at >>> 2];
-      if (word === 0 || word === FOUR_FULL_RUNS) at = (at | 3) + 1;
-      else if (attributesOf(this.shadow[at++]) & WATCH_BITS) return true;
-    }
+  private mayHoldWatch(start: number, end: number): boolean {
+    for (let page = start >>> WATCH_PAGE_SHIFT; page <= (end - 1) >>> WATCH_PAGE_SHIFT; page++) if (this.everWatched[page]) return true;
     return false;
   }
 
-  /** Sets the attributes of a range, then mends the shadows before it that look into it. */
-  private change(start: number, end: number, kept: number, added: number): void {
+  private fillShadow(start: number, end: number, value: number): void {
+    // A typed array fills shared memory a byte at a time, but a Buffer given a pattern uses the C library.
+    if (end - start > 256) this.shadowBuffer.fill(SINGLE_BYTES[value], start, end);
+    else for (let at = start; at < end; at++) this.shadow[at] = value;
+  }
+
+  /** Sets the attributes of a range, then mends the shadows before it that look into it, down to `lowest`. */
+  private change(start: number, end: number, kept: number, added: number, lowest = 0): void {
     if (start >= end) return;
     const { shadow } = this;
-    for (let at = end - 1; at >= 0; at--) {
+    for (let at = end - 1; at >= lowest; at--) {
       const old = shadow[at];
       const fresh = encode(at < start ? attributesOf(old) : (attributesOf(old) & kept) | added, shadow, at);
       if (fresh !== old) shadow[at] = fresh;

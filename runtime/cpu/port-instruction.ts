@@ -1,4 +1,4 @@
-import { DIRECTION_FLAG, type MemoryAccess, type PortAccess, type PortBus, type PortSize } from './contract';
+import { DIRECTION_FLAG, type MemoryAccess, type PortAccess, type PortBus, type PortSize, RESUME_FLAG } from './contract';
 import type { Instruction } from './decoder';
 import type { GuestMemory } from './guest-memory';
 import { Slot } from './registers';
@@ -41,7 +41,7 @@ export class PortUnit {
     const { port, size, writes } = this.describe(instruction);
     if (writes) bus.write(port, size, (this.words[Slot.Eax] & maskOf(size)) >>> 0);
     else this.setLow(Slot.Eax, maskOf(size), bus.read(port, size));
-    this.words[Slot.Eip] = instruction.next;
+    this.complete(instruction);
     return (this.executed = 1);
   }
 
@@ -57,17 +57,25 @@ export class PortUnit {
     // One check serves a whole sector.
     const allClear = stride > 0 && address + most * size <= mask && memory.firstGuarded(address, most * size, !writes) < 0;
     let done = 0;
-    for (; done < most; done++) {
+    while (done < most) {
       if (!allClear && (unguarded ? address + size > memory.size : memory.firstGuarded(address, size, !writes) >= 0)) break;
       if (writes) bus.write(port, size, this.load(address, size));
       else this.store(address, size, bus.read(port, size));
       address = ((address + stride) & mask) >>> 0;
+      done++;
+      if (bus.interrupted) break;
     }
     this.setLow(pointer, mask, address);
     if (instruction.repeat !== 'none') this.setLow(Slot.Ecx, mask, wanted - done);
-    if (done === wanted) words[Slot.Eip] = instruction.next;
+    if (done === wanted) this.complete(instruction);
+    else if (done > 0) words[Slot.Eflags] |= RESUME_FLAG;
     this.executed = wanted === 0 ? 1 : done;
     return done;
+  }
+
+  private complete({ next }: Instruction): void {
+    this.words[Slot.Eip] = next;
+    this.words[Slot.Eflags] &= ~RESUME_FLAG;
   }
 
   private setLow(slot: Slot, mask: number, value: number): void {

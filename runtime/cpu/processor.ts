@@ -1,5 +1,7 @@
 import { CodeReader } from './code-reader';
-import { Exit, type InstructionRunner, type MemoryAccess, type PortAccess, type PortBus, type ProcessorException } from './contract';
+import {
+  Exit, type InstructionRunner, type MemoryAccess, type PortAccess, type PortBus, type ProcessorException, RESUME_FLAG,
+} from './contract';
 import type { Instruction } from './decoder';
 import { Dispatcher } from './dispatcher';
 import { describeException } from './exception';
@@ -59,10 +61,12 @@ export class Processor implements InstructionRunner {
     const { state } = this;
     const fuel = budget > 0 ? Math.min(budget, LARGEST_BUDGET) | 0 : 0;
     if (leaveBreakpoint) state[Slot.PassingFuel] = fuel;
+    const resumeFlag = this.takeResumeFlag();
     let status = this.dispatcher.run(fuel, state[Slot.Eip] === this.interruptedAt ? 1 : 0, 0);
     while (status === Status.Absent || status === Status.Sample) status = this.translateAndResume(status);
     this.interruptedAt = status === Exit.Budget ? state[Slot.Eip] : NO_ADDRESS;
-    this.settle(fuel);
+    this.settle(fuel, resumeFlag);
+    this.cache.age(this.executed);
     return isException(status) ? this.raise(status, this.instructionAtEip()) : status;
   }
 
@@ -71,8 +75,9 @@ export class Processor implements InstructionRunner {
     this.executed = 0;
     if (eip >= this.memory.size) return Exit.NotCode;
     const instruction = this.cache.provideUnguarded(eip);
+    const resumeFlag = this.takeResumeFlag();
     const status = this.dispatcher.run(1, 0, 1);
-    this.settle(1);
+    this.settle(1, resumeFlag);
     return isException(status) ? this.raise(status, instruction) : status;
   }
 
@@ -111,11 +116,18 @@ export class Processor implements InstructionRunner {
     return this.dispatcher.run(this.state[Slot.Fuel], fast ? 0 : 1, 0);
   }
 
+  private takeResumeFlag(): number {
+    const flag = this.state[Slot.Eflags] & RESUME_FLAG;
+    this.state[Slot.Eflags] ^= flag;
+    return flag;
+  }
+
   /** Takes the results from the working space and clears it, so that equal machines have equal memory. */
-  private settle(fuel: number): void {
+  private settle(fuel: number, resumeFlag: number): void {
     const { state } = this;
     this.executed = fuel - state[Slot.Fuel];
     if (this.executed > 0) this.lastInstruction = state[Slot.LastInstruction];
+    else state[Slot.Eflags] |= resumeFlag;
     state[Slot.Fuel] = state[Slot.LastInstruction] = state[Slot.PassingFuel] = 0;
   }
 

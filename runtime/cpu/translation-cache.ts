@@ -18,7 +18,10 @@ export interface Tuning {
   mostInstructions: number;
 }
 
-export const DEFAULT_TUNING: Tuning = { visitsPerSample: 251, samplesUntilFast: 8, mostRegions: 2048, mostInstructions: 150_000 };
+export const DEFAULT_TUNING: Tuning = { visitsPerSample: 127, samplesUntilFast: 8, mostRegions: 2048, mostInstructions: 150_000 };
+
+/** In instructions. */
+const SAMPLE_LIFETIME = 20_000_000;
 
 interface Region {
   code: NativeFunction;
@@ -40,6 +43,7 @@ export class TranslationCache {
   private readonly visited = new Set<number>();
   private breakpoints: ReadonlySet<number> = new Set();
   private instructionCount = 0;
+  private instructionsSinceLapse = 0;
 
   constructor(
     private readonly reader: CodeReader,
@@ -65,6 +69,14 @@ export class TranslationCache {
     this.install(carefulSlot(address), region);
   }
 
+  /** Old samples lapse, so that code which takes a tiny share of a long run never earns a region. */
+  age(instructions: number): void {
+    this.instructionsSinceLapse += instructions;
+    if (this.instructionsSinceLapse < SAMPLE_LIFETIME) return;
+    this.instructionsSinceLapse = 0;
+    this.samples.clear();
+  }
+
   /** Counts an arrival at `address`, which is Code. Returns whether a fast region now starts there. */
   sample(address: number): boolean {
     let region = this.fast.get(address);
@@ -72,12 +84,14 @@ export class TranslationCache {
       const count = (this.samples.get(address) ?? 0) + 1;
       this.samples.set(address, count);
       if (count < this.tuning.samplesUntilFast || this.breakpoints.has(address)) return false;
-      this.samples.delete(address);
       this.makeRoom();
       const fetch = (next: number): Instruction | undefined => (this.breakpoints.has(next) ? undefined : this.reader.fetch(next));
       const graph = traceFlow(this.reader.fetch(address)!, fetch, (routine) => this.visited.has(routine));
-      region = this.compile(buildFastRegion(graph, this.layout), graph.instructions);
+      const isHot = (other: number): boolean => other === address || this.fast.has(other) || this.samples.has(other);
+      region = this.compile(buildFastRegion(graph, this.layout, isHot), graph.instructions);
       this.fast.set(address, region);
+      // The other addresses may have been hot only for want of this region.
+      for (const instruction of graph.instructions) this.samples.delete(instruction.address);
     }
     this.install(fastSlot(address), region);
     return true;

@@ -1,4 +1,4 @@
-import { DIRECTION_FLAG, Exit } from '../contract';
+import { DIRECTION_FLAG, Exit, RESUME_FLAG } from '../contract';
 import { type Instruction, type MemoryOperand, registerOperand } from '../decoder';
 import { Slot } from '../registers';
 import type { Emitter } from '../translator/emitter';
@@ -6,7 +6,7 @@ import { Flag } from '../translator/flag-formulas';
 import { Helper, callHelper } from '../translator/helpers';
 import { accumulator, modify, read, write } from '../translator/operands';
 import { maskOf } from '../translator/widths';
-import { type Value, above, add, and, choose, isZero, minimum, multiply, not, notEqual, shiftLeft, shiftRight, subtract } from '../wasm/code';
+import { type Value, above, add, and, choose, isZero, minimum, multiply, not, notEqual, or, shiftLeft, shiftRight, subtract } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
 /** Below this a call costs more than it saves. */
@@ -29,6 +29,10 @@ function advance(out: Emitter, instruction: Instruction, slots: Slot[], distance
   return slots.map((slot) => modify(out, registerOperand(slot, instruction.addressSize), false, (value) => add(value, distance)).after);
 }
 
+function markResuming(out: Emitter, resuming: Value): void {
+  out.set(Slot.Eflags, or(and(out.get(Slot.Eflags), ~RESUME_FLAG), multiply(resuming, RESUME_FLAG)));
+}
+
 /** Does all but the last of the repeats that may run now, which the ordinary path then finishes. */
 function repeatInBulk(out: Emitter, instruction: Instruction, bulk: NonNullable<StringOperation['bulk']>): void {
   const scale = Math.log2(instruction.operands[0].size);
@@ -38,6 +42,7 @@ function repeatInBulk(out: Emitter, instruction: Instruction, bulk: NonNullable<
     advance(out, instruction, pointersOf(instruction), length);
     advance(out, instruction, [Slot.Ecx], subtract(0, shiftRight(length, scale)));
     out.spend(shiftRight(length, scale));
+    out.when(length, () => markResuming(out, 1));
   });
 }
 
@@ -57,6 +62,7 @@ function stringInstruction({ once, compares, bulk }: StringOperation): Definitio
         let goOn: Value = notEqual(advance(out, instruction, [Slot.Ecx], -1)[0], 0);
         if (compares) goOn = and(goOn, instruction.repeat === 'whileEqual' ? out.flags.get(Flag.Zero) : not(out.flags.get(Flag.Zero)));
         goOn = out.hold(goOn);
+        markResuming(out, goOn);
         out.when(goOn, () => {
           out.spend(1);
           out.stopIf(isZero(out.fuel()), Exit.Budget);

@@ -10,6 +10,7 @@ import { planFuel } from './fuel-plan';
 import type { Layout } from './helpers';
 import { type Knowledge, ZERO_ORIGIN, meet, sameValue, unknownValue } from './knowledge';
 import { type Sequence, headOf, nestLoops } from './loop-nest';
+import { unrollLoops } from './unroll';
 
 /** The registers that each loop is known to change, by its head. */
 type Varying = Map<FlowNode, Set<Slot>>;
@@ -161,7 +162,8 @@ class FastRegion extends FastEmitter {
  * Translates hot code as a whole, loops and calls included. The region decides no exit but the common ones:
  * whenever a check fails or the fuel is low, it hands over to a careful region with the state exact.
  */
-export function buildFastRegion(graph: FlowGraph, layout: Layout): WasmFunction {
+export function buildFastRegion(graph: FlowGraph, layout: Layout, isHot: (address: number) => boolean): WasmFunction {
+  unrollLoops(graph, nestLoops(graph), isHot);
   const sequence = nestLoops(graph);
   const fuelNeeded = planFuel(graph, sequence);
   const varying: Varying = new Map();

@@ -14,9 +14,7 @@ export class Flags {
   constructor(private readonly out: Emitter) {}
 
   setFromSubtraction(size: Size, left: Value, right: Value): void {
-    this.setKind(flagKind(Operation.Subtract, size));
-    this.out.set(Slot.FlagLeft, left);
-    this.out.set(Slot.FlagRight, right);
+    this.setFromOperands(flagKind(Operation.Subtract, size), left, right);
   }
 
   setFromLogic(size: Size, result: Value): void {
@@ -24,9 +22,7 @@ export class Flags {
   }
 
   setFromAddition(size: Size, sum: Value, term: Value): void {
-    this.setKind(flagKind(Operation.Add, size));
-    this.out.set(Slot.FlagLeft, sum);
-    this.out.set(Slot.FlagRight, term);
+    this.setFromOperands(flagKind(Operation.Add, size), sum, term);
   }
 
   /** Without `carry`, the carry flag stays. */
@@ -79,6 +75,14 @@ export class Flags {
 
   private record(): FlagRecord {
     return { left: this.out.get(Slot.FlagLeft), right: this.out.get(Slot.FlagRight), result: this.out.get(Slot.FlagResult) };
+  }
+
+  private setFromOperands(kind: number, left: Value, right: Value): void {
+    this.setKind(kind);
+    this.out.set(Slot.FlagLeft, left);
+    this.out.set(Slot.FlagRight, right);
+    // An old result would hold on to a host register.
+    this.out.set(Slot.FlagResult, 0);
   }
 
   private setKind(kind: number): void {

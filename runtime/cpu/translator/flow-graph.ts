@@ -2,7 +2,7 @@ import { type Instruction, branchTarget } from '../decoder';
 import { fallsThrough } from '../instructions/semantics';
 
 /** Bounds the time that the optimizing compiler takes, which grows faster than the size. */
-const MOST_NODES = 400;
+const MOST_NODES = 1400;
 const DEEPEST_INLINING = 4;
 
 export interface Edge {
@@ -54,7 +54,9 @@ export function traceFlow(entry: Instruction, fetch: (address: number) => Instru
 
   const reach = (address: number, frame: Frame): FlowNode | undefined => {
     if (frame.nodes.has(address)) return frame.nodes.get(address);
-    const instruction = nodes.length < MOST_NODES ? fetch(address) : undefined;
+    // Code below the entry belongs to an outer loop. Taken in from here, it would turn the loops inside out.
+    const wanted = nodes.length < MOST_NODES && (frame.caller !== undefined || address >= entry.address);
+    const instruction = wanted ? fetch(address) : undefined;
     if (!instruction) return undefined;
     const node = create('instruction', instruction);
     frame.nodes.set(address, node);
