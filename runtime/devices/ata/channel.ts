@@ -1,6 +1,6 @@
 import { MICROSECOND, MILLISECOND } from '../../spec/timing';
 import { defineRecord, type Instance } from '../../state/record';
-import type { BoardHost, Clock } from '../contract';
+import type { Alarm, BoardHost, Clock } from '../contract';
 import { NO_SECTOR, type CommandTimer, type Faults } from '../faults';
 import type { InterruptOutput } from '../interrupt-output';
 import { BusMaster } from './bus-master-piix';
@@ -13,6 +13,8 @@ import { SectorBuffer } from './sector-buffer';
 const TURNAROUND = 20 * MICROSECOND;
 /** From a write command to its first DRQ. */
 const WRITE_SETUP = 5 * MICROSECOND;
+/** From clearing BSY to raising INTRQ. A driver that polls the status wins that race, and shipped drivers count on it. */
+const INTERRUPT_LAG = 2 * MICROSECOND;
 const RESET_TIME = 2 * MILLISECOND;
 
 const PROTOCOLS = [
@@ -51,6 +53,7 @@ export class Channel {
   readonly buffer: SectorBuffer;
   readonly busMaster: BusMaster;
   private readonly timer: CommandTimer;
+  private readonly interruptLag: Alarm;
   private readonly clock: Clock;
 
   constructor(
@@ -65,6 +68,7 @@ export class Channel {
     this.buffer = new SectorBuffer(host.arena, () => this.blockMoved());
     this.busMaster = new BusMaster(name, host, () => this.progress.waitsFor === 'bus master' && this.moveByDma());
     this.timer = faults.createTimer(() => this.step());
+    this.interruptLag = host.clock.createAlarm(() => this.updateInterrupt());
     this.clock = host.clock;
   }
 
@@ -85,7 +89,8 @@ export class Channel {
 
   /** INTRQ is driven by the selected drive, unless nIEN is set. */
   updateInterrupt(): void {
-    const high = (this.selected?.registers.interruptPending ?? false) && (this.taskFile.deviceControl & DEVICE_CONTROL.nIEN) === 0;
+    const enabled = (this.taskFile.deviceControl & DEVICE_CONTROL.nIEN) === 0;
+    const high = enabled && (this.selected?.registers.interruptPending ?? false) && !this.interruptLag.pending;
     if (high && !this.interrupt.requested) this.busMaster.noteInterrupt();
     this.interrupt.set(high);
   }
@@ -265,7 +270,11 @@ export class Channel {
   }
 
   private raise(): void {
-    this.drive.registers.interruptPending = true;
+    const { registers } = this.drive;
+    if (registers.interruptPending) return;
+    registers.interruptPending = true;
+    if (!this.progress.early) return this.interruptLag.set(INTERRUPT_LAG);
+    this.interruptLag.cancel();
     this.updateInterrupt();
   }
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MILLISECOND, SECOND } from '../../../runtime/spec/timing';
+import { MICROSECOND, MILLISECOND, SECOND } from '../../../runtime/spec/timing';
 import { createRig, diskBytes, pattern } from '../rig';
 import { ataHost, BUSY, FAILED, IDLE, WANTS_DATA } from './host';
 
@@ -230,6 +230,18 @@ describe('the channel', () => {
     rig.settle();
     const after = (port: number, value: number) => (rig.out(port, value), ata.alternate(), ata.interrupt());
     expect([after(0x3f6, 2), after(0x3f6, 0), after(0x1f6, 0xb0), after(0x1f6, 0xa0)]).toEqual([false, true, false, true]);
+  });
+
+  test.each([
+    ['Status', 0x1f7, false],
+    ['Alternate Status', 0x3f6, true],
+  ])('polling %s sees the end of a command before the interrupt, and only Status prevents it', (_, port, interrupts) => {
+    const { rig, ata } = setUp();
+    ata.command(0xec);
+    while (rig.in(port) === BUSY) rig.advance(MICROSECOND);
+    expect(ata.interrupt()).toBe(false);
+    rig.settle();
+    expect(ata.interrupt()).toBe(interrupts);
   });
 
   test('a soft reset abandons the command and leaves the signature, with no interrupt', () => {

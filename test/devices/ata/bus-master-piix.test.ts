@@ -35,6 +35,7 @@ test('a read waits for a bus master that starts late, and a length of 0 is 64 KB
   rig.settle();
   expect(ata.interrupt()).toBe(false);
   rig.out(COMMAND, TO_MEMORY);
+  rig.settle();
   expect([ata.interrupt(), rig.ram.subarray(0x1fe00, 0x20000)]).toEqual([true, pattern(1)]);
 });
 
