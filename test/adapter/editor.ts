@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { assetPath } from '../../runtime/support/assets';
 
-const PATIENCE_MS = 60_000;
+const PATIENCE_MS = 30_000;
 
 /** The line of a file that holds the text, which must occur once. */
 export function lineOf(file: string, text: string) {
