@@ -22,7 +22,9 @@ function* findRules(symbols: ModuleSymbols, offset: number): Generator<UnwindRul
   yield* symbols.stackAnalysis().rulesToReturn(offset);
   // What looks like an entry may be only a label in the function before it, so that is tried first.
   const own = symbols.functionAt(offset);
-  for (const from of own ? [symbols.functionAt(own.entry - 1), own] : []) yield from && symbols.stackAnalysis().ruleFromEntry(from.entry, offset);
+  for (const from of own ? [symbols.functionAt(own.entry - 1), own] : []) {
+    yield from && symbols.stackAnalysis().ruleFromEntry(from.entry, offset);
+  }
   yield EBP_RULE;
 }
 

@@ -10,7 +10,9 @@ export interface LineRow extends CodeRange, SourcePlace {
 }
 
 const byStart = (first: CodeRange, second: CodeRange): number => first.start - second.start;
-const lineKey = ({ file, line }: SourcePlace): string => `${line} ${file}`;
+
+/** The most statements that can be waiting for their first instruction. */
+const MAX_BEGUN = 256;
 
 /** Every unit's lines as one sorted list, in which each instruction has at most one row. */
 export class LineTable {
@@ -62,7 +64,9 @@ export class LineTable {
       const scope = this.scopes.functionAt(offset);
       if (!scope) continue;
       const known = this.bodyStarts.get(scope);
-      if (endsPrologue ? !known?.stated : isStatement && !known && entered.has(scope)) this.bodyStarts.set(scope, { offset, stated: endsPrologue });
+      if (endsPrologue ? !known?.stated : isStatement && !known && entered.has(scope)) {
+        this.bodyStarts.set(scope, { offset, stated: endsPrologue });
+      }
       if (offset === scope.entry) entered.add(scope);
     }
   }
@@ -72,23 +76,25 @@ export class LineTable {
    * next instruction, so that a stop for a line always shows that line.
    */
   private addSequence(sequence: ProgramRow[], files: LineProgram['files']): void {
-    const begun = new Set<string>();
+    let begun: SourcePlace[] = [];
     let previous: SourcePlace | undefined;
     let owner: Scope | undefined;
-    for (const [index, { address, file: fileNumber, line, column, isStatement }] of sequence.slice(0, -1).entries()) {
-      const offset = address - this.file.codeBase;
-      if (this.scopes.functionAt(offset) !== owner) {
-        [owner, previous] = [this.scopes.functionAt(offset), undefined];
-        begun.clear();
-      }
-      const file = files[fileNumber];
-      const own = file && line > 0 && !this.hiddenFiles.has(file) ? { file, line, column } : undefined;
-      if (own && isStatement) begun.add(lineKey(own));
-      const range = this.file.codeRange(address, sequence[index + 1].address);
+    for (let index = 0; index < sequence.length - 1; index++) {
+      const row = sequence[index];
+      const offset = row.address - this.file.codeBase;
+      const scope = this.scopes.functionAt(offset);
+      if (scope !== owner) [owner, previous, begun] = [scope, undefined, []];
+      const path = files[row.file];
+      const own = path && row.line > 0 && !this.hiddenFiles.has(path) ? { file: path, line: row.line, column: row.column } : undefined;
+      if (own && row.isStatement && begun.push(own) > MAX_BEGUN) begun.shift();
+      const range = this.file.codeRange(row.address, sequence[index + 1].address);
       // Code that the compiler gives to no line is shown with the line before it.
-      const place = rangeAt(this.hidden, offset)?.call ?? own ?? previous;
-      if (range && place) this.rows.push({ ...range, ...place, isStatement: begun.delete(lineKey(place)) });
-      if (range) previous = place;
+      const place: SourcePlace | undefined = rangeAt(this.hidden, offset)?.call ?? own ?? previous;
+      if (!range || !place) continue;
+      const { file, line, column } = (previous = place);
+      const others = begun.filter((other) => other.line !== line || other.file !== file);
+      this.rows.push({ start: range.start, end: range.end, file, line, column, isStatement: others.length < begun.length });
+      begun = others;
     }
   }
 }

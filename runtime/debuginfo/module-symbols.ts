@@ -30,8 +30,12 @@ export class ModuleSymbols {
   readonly debugFile = lazy(() => new DebugFile(this.module));
   readonly scopes = lazy(() => new Scopes(this.debugFile()));
   readonly callFrames = lazy(() => new CallFrames(this.debugFile()));
-  readonly stackAnalysis = lazy(() => new StackAnalysis(this.code(), (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset)));
-  readonly symbolTable: () => SymbolTable = lazy(() => new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries));
+  readonly stackAnalysis = lazy(
+    () => new StackAnalysis(this.code(), (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset)),
+  );
+  readonly symbolTable: () => SymbolTable = lazy(
+    () => new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries),
+  );
   private readonly lines = lazy(() => new LineTable(this.debugFile(), this.scopes()));
   private readonly code = lazy(() => new MachineCode(this.module));
   private readonly codeMap: () => CodeMap = lazy(() => mapCode(this.code(), this.symbolTable().knownEntries));
@@ -59,13 +63,11 @@ export class ModuleSymbols {
     const names = calls.length > 0 ? calls.map(({ name }) => name) : [this.functionAt(offset)?.name];
     return names.map((name, depth) => {
       const source = this.sourceAt(offset, depth);
-      return {
-        ...(source && { file: source.file, line: source.line }),
-        ...(source?.column ? { column: source.column } : {}),
-        module: this.module.name,
-        offset,
-        ...(name !== undefined && { function: printable(name) }),
-      };
+      const place: Place = source ? { file: source.file, line: source.line } : {};
+      if (source?.column) place.column = source.column;
+      Object.assign(place, { module: this.module.name, offset });
+      if (name !== undefined) place.function = printable(name);
+      return place;
     });
   }
 
@@ -147,7 +149,9 @@ export class ModuleSymbols {
     const scope = scopes.callsAt(offset).at(inlineDepth);
     const rows = this.rowsAround(offset);
     // Inlined calls need not begin and end with rows.
-    const edges = scopes.inlinedCalls.filter(({ entry }) => scopes.functionAt(entry) === scopes.functionAt(offset)).flatMap(({ ranges }) => ranges);
+    const edges = scopes.inlinedCalls
+      .filter(({ entry }) => scopes.functionAt(entry) === scopes.functionAt(offset))
+      .flatMap(({ ranges }) => ranges);
     const cuts = ascending([...rows, ...edges].flatMap(({ start, end }) => [start, end]));
     const pieces = cuts.slice(1).map((end, index) => ({ start: cuts[index], end }));
     return merged(

@@ -41,7 +41,7 @@ export class Scopes {
 
   constructor(private readonly file: DebugFile) {
     for (const unit of file.units) this.scopesAmong(unit.entries);
-    this.functionRanges = this.functions.flatMap((scope) => scope.ranges.map((range) => ({ ...range, scope })));
+    this.functionRanges = this.functions.flatMap((scope) => scope.ranges.map(({ start, end }) => ({ start, end, scope })));
     this.functionRanges.sort((first, second) => first.start - second.start);
   }
 
@@ -52,7 +52,9 @@ export class Scopes {
   /** Outermost first. */
   at(offset: number): Scope[] {
     const chain: Scope[] = [];
-    for (let scope = this.functionAt(offset); scope; scope = scope.children.find(({ ranges }) => covers(ranges, offset))) chain.push(scope);
+    for (let scope = this.functionAt(offset); scope; scope = scope.children.find(({ ranges }) => covers(ranges, offset))) {
+      chain.push(scope);
+    }
     return chain;
   }
 
@@ -83,7 +85,8 @@ export class Scopes {
   private scopesAmong(entries: Entry[]): Scope[] {
     return entries.flatMap((described): Scope[] => {
       const { tag, children } = described;
-      const kind = tag === Tag.Subprogram ? 'function' : tag === Tag.InlinedSubroutine ? 'inlined' : tag === Tag.LexicalBlock && 'block';
+      const kind =
+        tag === Tag.Subprogram ? 'function' : tag === Tag.InlinedSubroutine ? 'inlined' : tag === Tag.LexicalBlock && 'block';
       if (!kind) return [];
       const ranges = rangesOf(described);
       if (ranges.length === 0) return kind === 'block' ? this.scopesAmong(children) : [];
@@ -95,7 +98,15 @@ export class Scopes {
       const name = described.name ?? '';
       // NASM describes a whole file as one function with no name.
       if (kind !== 'block' && name === '') return [];
-      const scope: Scope = { kind, name, entry: this.entryOffsetOf(described, ranges), ranges, described, children: this.scopesAmong(children), call };
+      const scope: Scope = {
+        kind,
+        name,
+        entry: this.entryOffsetOf(described, ranges),
+        ranges,
+        described,
+        children: this.scopesAmong(children),
+        call,
+      };
       if (kind !== 'block') (kind === 'function' ? this.functions : this.inlinedCalls).push(scope);
       return kind === 'function' ? [] : [scope];
     });

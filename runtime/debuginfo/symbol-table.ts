@@ -27,7 +27,9 @@ const PADDING = 16;
 const offsetOf = ({ offset }: ModuleSymbol): number => offset;
 const byOffset = (first: ModuleSymbol, second: ModuleSymbol): number => first.offset - second.offset;
 const rangesOf = (functions: FunctionSymbol[]): (CodeRange & { symbol: FunctionSymbol })[] =>
-  functions.flatMap((symbol) => symbol.ranges.map((range) => ({ ...range, symbol }))).sort((first, second) => first.start - second.start);
+  functions
+    .flatMap((symbol) => symbol.ranges.map((range) => ({ ...range, symbol })))
+    .sort((first, second) => first.start - second.start);
 
 function elfSymbols(file: DebugFile): SizedSymbol[] {
   return (file.elf?.symbols ?? []).flatMap(({ name, value, size, type, binding, section }) => {
@@ -39,7 +41,9 @@ function elfSymbols(file: DebugFile): SizedSymbol[] {
 }
 
 function dwarfSymbols(file: DebugFile, scopes: Scopes): SizedSymbol[] {
-  const variables = file.units.flatMap((unit) => unit.entries.filter((entry) => entry.tag === Tag.Variable && entry.has(Attribute.Location)));
+  const variables = file.units.flatMap((unit) =>
+    unit.entries.filter((entry) => entry.tag === Tag.Variable && entry.has(Attribute.Location)),
+  );
   return [
     ...scopes.functions.map(({ name, entry }) => ({ name, image: 'code' as const, offset: entry, size: 0, isLabel: false })),
     ...variables.flatMap((entry) => {
@@ -82,11 +86,18 @@ export class SymbolTable {
     this.data = this.named.filter(({ image }) => image === 'data').reverse().sort(byOffset);
     const code = elf.filter(({ image, offset }) => image === 'code' && !scopes.functionAt(offset)).sort(byOffset);
     // In assembly, a label inside a global routine's extent may start a routine of its own.
-    const sized = code.filter(({ size, isLabel, offset }) => size > 0 && !isLabel && code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset);
+    const sized = code.filter(
+      ({ size, isLabel, offset }) =>
+        size > 0 && !isLabel && code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset,
+    );
     this.stated = [
       ...scopes.functions.map(({ name, entry, ranges }) => ({ name, entry, ranges })),
       ...sized
-        .map(({ name, offset, size }) => ({ name, entry: offset, ranges: [{ start: offset, end: Math.min(offset + size, module.code.length) }] }))
+        .map(({ name, offset, size }) => ({
+          name,
+          entry: offset,
+          ranges: [{ start: offset, end: Math.min(offset + size, module.code.length) }],
+        }))
         .filter(({ entry }, index, sorted) => entry !== sorted[index - 1]?.entry),
     ];
     this.statedRanges = rangesOf(this.stated);
@@ -137,12 +148,17 @@ export class SymbolTable {
   /** In code that no stated function covers, each entry starts a function that runs to the next. */
   private foundFunctions(): FunctionSymbol[] {
     const covered = merged(this.statedRanges);
-    const gaps = [...covered, { start: this.module.code.length }].map(({ start }, index) => ({ start: covered[index - 1]?.end ?? 0, end: start }));
+    const gaps = [...covered, { start: this.module.code.length }].map(({ start }, index) => ({
+      start: covered[index - 1]?.end ?? 0,
+      end: start,
+    }));
     const names = this.named.filter(({ image, offset }) => image === 'code' && rangeAt(gaps, offset));
     if (names.length === 0 && gaps.every(({ start, end }) => end - start < PADDING)) return [];
     const nameAt = new Map([...names.filter(({ isLabel }) => !isLabel), ...names].reverse().map(({ offset, name }) => [offset, name]));
     // NASM names a local label after the function that it is in, as `isr.done`.
-    const entries = this.findEntries().filter((offset) => rangeAt(gaps, offset) && !this.byName.has(/^(.+)\.\w+$/.exec(nameAt.get(offset) ?? '')?.[1] ?? ''));
+    const entries = this.findEntries().filter(
+      (offset) => rangeAt(gaps, offset) && !this.byName.has(/^(.+)\.\w+$/.exec(nameAt.get(offset) ?? '')?.[1] ?? ''),
+    );
     return entries.map((entry, index) => ({
       name: nameAt.get(entry) ?? `sub_${hex(entry, 4)}`,
       entry,

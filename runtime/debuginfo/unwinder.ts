@@ -31,7 +31,10 @@ interface Step {
 function callBefore(target: Target, address: number): { start: number; callee?: number } | undefined {
   const module = moduleAt(target, address - 1);
   const call = module?.symbols.callBefore(address - module.codeBase);
-  return module && call && { start: module.codeBase + call.start, callee: call.target === undefined ? undefined : module.codeBase + call.target };
+  return (
+    module &&
+    call && { start: module.codeBase + call.start, callee: call.target === undefined ? undefined : module.codeBase + call.target }
+  );
 }
 
 class Unwinder {
@@ -132,11 +135,13 @@ class Unwinder {
   }
 }
 
-function framesOf(target: Target, activation: Activation, cfa: number | undefined): Frame[] {
-  const module = moduleAt(target, activation.instruction);
-  if (!module) return [{ ...activation, cfa, place: { function: target.routineAt(activation.instruction) }, inlineDepth: 0 }];
-  const places = module.symbols.placesAt(activation.instruction - module.codeBase);
-  return places.map((place, inlineDepth) => ({ ...activation, module, cfa, place: { ...place, module: module.name }, inlineDepth })).reverse();
+function framesOf(target: Target, { pc, instruction, registers, savedAt, guessed }: Activation, cfa: number | undefined): Frame[] {
+  const module = moduleAt(target, instruction);
+  const places = module?.symbols.placesAt(instruction - module.codeBase) ?? [{ function: target.routineAt(instruction) }];
+  if (module) for (const place of places) place.module = module.name;
+  return places
+    .map((place, inlineDepth) => ({ module, pc, instruction, place, registers, savedAt, cfa, inlineDepth, guessed }))
+    .reverse();
 }
 
 /** The frames of one call of an entry point, innermost first. `stackEnd` is the address of the OS's return address. */

@@ -26,7 +26,9 @@ const oneLine = (text: string): string => printable(text).replace(/[\t\n]/g, ' '
 /** In parentheses, unless a postfix operator can follow it as it is. */
 function operand(expression: string): string {
   let outline = expression.replace(/'[^']*'::/g, '');
-  for (let before = ''; before !== outline; ) [before, outline] = [outline, outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i')];
+  for (let before = ''; before !== outline;) {
+    [before, outline] = [outline, outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i')];
+  }
   return /^(#|[\w$]+)((\.|->)\w+)*$/.test(outline) ? expression : `(${expression})`;
 }
 
@@ -35,7 +37,11 @@ function childrenOf(value: Value, name: string, expression: string | undefined, 
   const parent = expression && operand(expression);
   if (type.kind === 'array') {
     const size = sizeOf(type.element) ?? 0;
-    const at = (index: number): Child => [`[${index}]`, partOf(value, { type: type.element, offset: index * size }), parent && `${parent}[${index}]`];
+    const at = (index: number): Child => [
+      `[${index}]`,
+      partOf(value, { type: type.element, offset: index * size }),
+      parent && `${parent}[${index}]`,
+    ];
     return { indexed: type.count ?? 0, named: 0, at };
   }
   const owner = type.kind === 'pointer' ? pointsTo && inMemory(type.target, pointsTo) : value;
@@ -44,7 +50,11 @@ function childrenOf(value: Value, name: string, expression: string | undefined, 
   if (ownerType.kind === 'structure') {
     const members = namedMembers(ownerType);
     const access = parent && `${parent}${owner === value ? '.' : '->'}`;
-    return { indexed: 0, named: members.length, at: (index) => [members[index].name, partOf(owner, members[index]), access && access + members[index].name] };
+    return {
+      indexed: 0,
+      named: members.length,
+      at: (index) => [members[index].name, partOf(owner, members[index]), access && access + members[index].name],
+    };
   }
   const isShown = owner !== value && ownerType.kind !== 'void' && ownerType.kind !== 'function';
   return isShown ? { indexed: 0, named: 1, at: () => [`*${name}`, owner, parent && `*${parent}`] } : NO_CHILDREN;
@@ -53,7 +63,11 @@ function childrenOf(value: Value, name: string, expression: string | undefined, 
 function contentsOf({ context }: Environment, value: Value): Pick<Variable, 'text' | 'available' | 'integer'> {
   try {
     const isInteger = ['integer', 'pointer'].includes(plain(value.type).kind);
-    return { text: oneLine(formatValue(context, value)), available: true, integer: isInteger ? readInteger(context, value) : undefined };
+    return {
+      text: oneLine(formatValue(context, value)),
+      available: true,
+      integer: isInteger ? readInteger(context, value) : undefined,
+    };
   } catch (error) {
     if (error instanceof Unavailable) return { text: `<${error.message}>`, available: false };
     throw error;

@@ -54,13 +54,23 @@ export function globalsOf(context: Context, module: PlacedModule): Variable[] {
         return found?.entry === declaration.entry && found.module === module;
       };
       const prefix = reaches() ? '' : reaches(file) ? `'${file}'::` : `${inModule}'${file}'::`;
-      return variableOf(environment, variables.length > 1 ? `${name} (${file})` : name, environment.declaredValue({ ...declaration, module }), prefix + name);
+      return variableOf(
+        environment,
+        variables.length > 1 ? `${name} (${file})` : name,
+        environment.declaredValue({ ...declaration, module }),
+        prefix + name,
+      );
     });
   });
   const described = new Set(typed.map(({ address }) => address));
   // Compilers put a dot in the names of statics inside functions, and of what they split up.
   const untyped = module.symbols.symbolTable().named.filter((symbol) => {
-    return symbol.image === 'data' && isIdentifier(symbol.name) && !described.has(addressOf(module, symbol)) && !declarations.has(symbol.name);
+    return (
+      symbol.image === 'data' &&
+      isIdentifier(symbol.name) &&
+      !described.has(addressOf(module, symbol)) &&
+      !declarations.has(symbol.name)
+    );
   });
   const bare = untyped.map((symbol) => {
     const value = untypedValue(module, symbol);
@@ -68,7 +78,12 @@ export function globalsOf(context: Context, module: PlacedModule): Variable[] {
       const found = environment.find(symbol.name, qualifiers) ? undefined : environment.valueNamed(symbol.name, qualifiers);
       return found !== undefined && addressOfValue(found) === addressOfValue(value);
     };
-    return variableOf(environment, symbol.name, value, reaches() ? symbol.name : reaches(module.name) ? inModule + symbol.name : expressionByAddress(value));
+    return variableOf(
+      environment,
+      symbol.name,
+      value,
+      reaches() ? symbol.name : reaches(module.name) ? inModule + symbol.name : expressionByAddress(value),
+    );
   });
   return [...typed, ...bare].sort((first, second) => first.name.localeCompare(second.name, 'en'));
 }

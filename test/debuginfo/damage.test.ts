@@ -21,7 +21,9 @@ test('keeps what it can, and says what it lost', async () => {
   sections.find(({ name }) => name === '.debug_line')!.data[4] = 9;
   const damaged = new ModuleSymbols(copy);
   expect(damaged.placesAt(offset)).toEqual([{ module: 'TEST.DSK', offset, function: 'Leaf' }]);
-  expect(damaged.problems).toEqual([expect.stringMatching(/^TEST.DSK: The line table of .*calls.c cannot be read: version 9 is not supported.$/)]);
+  expect(damaged.problems).toEqual([
+    expect.stringMatching(/^TEST.DSK: The line table of .*calls.c cannot be read: version 9 is not supported.$/),
+  ]);
   const cut = new ModuleSymbols({ ...module, debugElf: module.debugElf!.subarray(0, 100) });
   expect(cut.placesAt(module.start)[0].function).toBe('Initialize');
   expect(cut.problems).toEqual([expect.stringContaining('damaged ELF file')]);
@@ -45,11 +47,17 @@ test.each([
     const spoiled = { ...target, modules: [only] };
     const offset = dice.below(module.code.length);
     expect(damaged.placesAt(offset).at(-1)).toMatchObject({ module: 'TEST.DSK', offset });
-    const stops = [...damaged.functionBreakpoints(stop), ...damaged.sourceFiles.flatMap((file) => damaged.lineBreakpoints(file, 9)?.offsets ?? [])];
+    const stops = [
+      ...damaged.functionBreakpoints(stop),
+      ...damaged.sourceFiles.flatMap((file) => damaged.lineBreakpoints(file, 9)?.offsets ?? []),
+    ];
     const offsets = [...stops, ...damaged.statementStarts(offset), ...damaged.lineRanges(offset).map((range) => range.start)];
     expect(offsets.filter((at) => !(at >= 0 && at <= module.code.length))).toEqual([]);
     const locals = unwind(spoiled, registers.values(), STACK_END).flatMap((frame) => localsOf({ target: spoiled, frame }));
-    const variables = [...locals, ...globalsOf({ target: spoiled }, only)].flatMap((variable) => [variable, ...variable.children(0, 12)]);
+    const variables = [...locals, ...globalsOf({ target: spoiled }, only)].flatMap((variable) => [
+      variable,
+      ...variable.children(0, 12),
+    ]);
     expect(variables.filter(({ name, text, typeName }) => /[^ -~\u00a0-\uffff]/.test(name + text + typeName))).toEqual([]);
     if (damaged.problems.length > 0) noticed++;
   }

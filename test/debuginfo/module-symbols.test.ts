@@ -41,7 +41,9 @@ test('finds the functions and instructions of a module with no symbols', async (
   expect(bare.placesAt(1e6)).toEqual([{ module: 'TEST.DSK', offset: 1e6 }]);
 
   const table = symbols.symbolNamed('table')!.offset;
-  expect([...bare.instructionStarts()].filter((offset) => offset >= table - 8 && offset <= table + 12)).toEqual([-8, 0, 4, 8, 12].map((by) => table + by));
+  expect([...bare.instructionStarts()].filter((offset) => offset >= table - 8 && offset <= table + 12)).toEqual(
+    [-8, 0, 4, 8, 12].map((by) => table + by),
+  );
   expect([bare.instructionBefore(table), bare.instructionBefore(0)]).toEqual([table - 8, undefined]);
 });
 

@@ -56,7 +56,8 @@ export function start(module: NlmModule) {
 
   const target: Target = {
     modules: [placed],
-    read: (address, length) => (address >= 0x1000 && address + length <= RAM ? memory.bytes.slice(address, address + length) : undefined),
+    read: (address, length) =>
+      address >= 0x1000 && address + length <= RAM ? memory.bytes.slice(address, address + length) : undefined,
     routineAt: (address) => module.imports[address - IMPORTS]?.name,
   };
   const writer: Context['writer'] = {
@@ -85,7 +86,9 @@ export function start(module: NlmModule) {
       const before = registers.values();
       const flow = flowAt(module.code, before.eip - CODE_BASE);
       const exit = processor.run(1);
-      if (![Exit.Budget, Exit.NotCode, Exit.InterruptFlag].includes(exit)) throw new Error(`${Exit[exit]} at ${before.eip.toString(16)}`);
+      if (![Exit.Budget, Exit.NotCode, Exit.InterruptFlag].includes(exit)) {
+        throw new Error(`${Exit[exit]} at ${before.eip.toString(16)}`);
+      }
       if (flow === FlowControl.Call || flow === FlowControl.IndirectCall) calls.push(before);
       if (flow === FlowControl.Return) calls.pop();
     }
@@ -95,7 +98,9 @@ export function start(module: NlmModule) {
   /** Runs on to one of the code offsets, and gives the frames' contexts. */
   function runTo(offsets: number[]): Context[] {
     for (let step = running.next(); !step.done; step = running.next()) {
-      if (!step.value.afterCall && offsets.includes(registers.eip - CODE_BASE)) return frames().map((frame) => ({ target, frame, writer }));
+      if (!step.value.afterCall && offsets.includes(registers.eip - CODE_BASE)) {
+        return frames().map((frame) => ({ target, frame, writer }));
+      }
     }
     throw new Error('The program ended first.');
   }

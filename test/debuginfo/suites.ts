@@ -23,7 +23,9 @@ export function checkUnwinding(module: NlmModule) {
     if (stack !== expected) faults.push(`${at}: ${stack} is not ${expected}`);
     for (const [index, frame] of stack === expected ? found.entries() : []) {
       const stated = KEPT.filter((name) => frame.registers[name] !== undefined);
-      faults.push(...stated.filter((name) => frame.registers[name] !== truth[index][name]).map((name) => `${at}: ${name} of frame ${index}`));
+      faults.push(
+        ...stated.filter((name) => frame.registers[name] !== truth[index][name]).map((name) => `${at}: ${name} of frame ${index}`),
+      );
       if (index > 0) [known, asked] = [known + stated.length, asked + KEPT.length];
     }
   }
@@ -69,12 +71,17 @@ export function compiledCodeSuite(options: BuildOptions) {
           const line = frame.place.line ?? 0;
           for (const { name, text, available } of localsOf({ target, frame }).filter((variable) => /^k\d+$/.test(variable.name))) {
             // Unoptimised code shows a variable's slot before anything is stored there.
-            const head = lines.findLastIndex((source, index) => index < line && source.includes(` ${frame.place.function}(`) && !source.startsWith(' '));
+            const head = lines.findLastIndex(
+              (source, index) => index < line && source.includes(` ${frame.place.function}(`) && !source.startsWith(' '),
+            );
             const declared = lines.findIndex((source, index) => index >= head && new RegExp(`\\b${name}\\b`).test(source));
             if (!isOptimized && (declared > head || frame.inlineDepth > 0) && line <= declared + 1) continue;
             asked++;
-            if (available && text.split(' ')[0] === name.slice(1)) right++;
-            else if (available) faults.add(`${name} = ${text} in ${frame.place.function} at ${(frame.instruction - placed.codeBase).toString(16)}`);
+            if (available && text.split(' ')[0] === name.slice(1)) {
+              right++;
+            } else if (available) {
+              faults.add(`${name} = ${text} in ${frame.place.function} at ${(frame.instruction - placed.codeBase).toString(16)}`);
+            }
           }
         }
       }
@@ -102,8 +109,12 @@ export function compiledCodeSuite(options: BuildOptions) {
       for (const { afterCall } of steps) if (!afterCall) visits.push(registers.eip - CODE_BASE);
       const hits = (offsets: number[]) => visits.filter((offset) => offsets.includes(offset)).length;
       const lineHits = (mark: string) => hits(symbols.lineBreakpoints(path('calls.c'), lineOf('calls.c', mark))!.offsets);
-      expect(['innerCall', 'outerCall', 'first', 'body', 'time', 'save', 'recurseHead', 'blank'].map(lineHits)).toEqual([2, 2, 1, 8, 3, 1, 6, 1]);
-      expect(['Inner', 'Outer', 'Recurse', 'Choose', 'Missing'].map((name) => hits(symbols.functionBreakpoints(name)))).toEqual([2, 2, 6, 7, 0]);
+      expect(['innerCall', 'outerCall', 'first', 'body', 'time', 'save', 'recurseHead', 'blank'].map(lineHits)).toEqual([
+        2, 2, 1, 8, 3, 1, 6, 1,
+      ]);
+      expect(['Inner', 'Outer', 'Recurse', 'Choose', 'Missing'].map((name) => hits(symbols.functionBreakpoints(name)))).toEqual([
+        2, 2, 6, 7, 0,
+      ]);
       expect(symbols.sourceFiles).toEqual([path('calls.c')]);
     });
 
@@ -117,7 +128,9 @@ export function compiledCodeSuite(options: BuildOptions) {
         expect(inside).toContain(offset);
         expect(new Set(inside.map((at) => symbols.placesAt(at)[depth].line))).toEqual(new Set([lineOf('calls.c', mark)]));
       }
-      expect(symbols.statementStarts(offset).every((at) => symbols.isStatementStart(at) && symbols.functionAt(at)?.name === 'Start')).toBe(true);
+      expect(
+        symbols.statementStarts(offset).every((at) => symbols.isStatementStart(at) && symbols.functionAt(at)?.name === 'Start'),
+      ).toBe(true);
       expect(symbols.statementStarts(offset).length).toBeGreaterThan(8);
     });
 
@@ -126,21 +139,51 @@ export function compiledCodeSuite(options: BuildOptions) {
       const { runTo, placed, steps, registers } = start(module);
       const [other, work, outermost] = runTo(symbols.lineBreakpoints(path('b/io.c'), lineOf('b/io.c', 'other'))!.offsets);
       expect(work.frame!.place).toMatchObject({ file: path('a/io.c'), line: lineOf('a/io.c', 'inner') });
-      expect(shown(localsOf(work))).toEqual({ self: expect.stringMatching(/<card>$/), 'shade (outer)': '7', calls: '42', local: '3', shade: '9' });
+      expect(shown(localsOf(work))).toEqual({
+        self: expect.stringMatching(/<card>$/),
+        'shade (outer)': '7',
+        calls: '42',
+        local: '3',
+        shade: '9',
+      });
       const globals = globalsOf(work, placed);
       expect(shown(globals)).toMatchObject({
-        grid: '{{1, 2, 3}, {4, 5, -6}}', sector: '{0, 200, 7, 65}', tight: "{tag = 120 'x', first = 100, crossing = 715827882}",
-        label: expect.stringMatching(/^0x\w{8} "disk"$/), greeting: expect.stringMatching(/ "hello"$/), wild: '0x00000010 <cannot read 0x00000010>',
-        least: '-9223372036854775808', most: '18446744073709551615', tenth: '0.1', half: '-0.5', extended: '2.5', yes: 'true',
-        'count (a/io.c)': '1', 'count (b/io.c)': '2',
+        grid: '{{1, 2, 3}, {4, 5, -6}}',
+        sector: '{0, 200, 7, 65}',
+        tight: "{tag = 120 'x', first = 100, crossing = 715827882}",
+        label: expect.stringMatching(/^0x\w{8} "disk"$/),
+        greeting: expect.stringMatching(/ "hello"$/),
+        wild: '0x00000010 <cannot read 0x00000010>',
+        least: '-9223372036854775808',
+        most: '18446744073709551615',
+        tenth: '0.1',
+        half: '-0.5',
+        extended: '2.5',
+        yes: 'true',
+        'count (a/io.c)': '1',
+        'count (b/io.c)': '2',
       });
       expect(shown(evaluate('self', work).children())).toMatchObject({
-        state: 'BUSY', flags: 'READY | DONE', low: '5', negative: '-3', spanning: String(0x123456789a), whole: String(0x11223344), top: String(0x1122),
-        name: '"a\\"\\n\\x1B[2J"', poll: expect.stringMatching(/ <Start>$/),
+        state: 'BUSY',
+        flags: 'READY | DONE',
+        low: '5',
+        negative: '-3',
+        spanning: String(0x123456789a),
+        whole: String(0x11223344),
+        top: String(0x1122),
+        name: '"a\\"\\n\\x1B[2J"',
+        poll: expect.stringMatching(/ <Start>$/),
       });
       const types = ['greeting', 'row', 'grid', 'card.poll', 'card.next', '(Small)1'].map((text) => evaluate(text, work).typeName);
-      expect(types.join('; ').replaceAll('short int', 'short')).toBe('const char *const; int (*)[3]; short[2][3]; int (*)(void); struct Card *; Small');
-      expect(['count', 'card.hidden->code', 'card.next->state', 'Work::calls'].map((text) => evaluate(text, other).text)).toEqual(['2', '77', 'FAILED', '42']);
+      expect(types.join('; ').replaceAll('short int', 'short')).toBe(
+        'const char *const; int (*)[3]; short[2][3]; int (*)(void); struct Card *; Small',
+      );
+      expect(['count', 'card.hidden->code', 'card.next->state', 'Work::calls'].map((text) => evaluate(text, other).text)).toEqual([
+        '2',
+        '77',
+        'FAILED',
+        '42',
+      ]);
       expect(evaluate('many', work)).toMatchObject({ indexedCount: 5000, size: 20000 });
       expect(shown(evaluate('many', work).children(4998, 100))).toEqual({ '[4998]': '0', '[4999]': '99' });
       checkExpressions([...globals, ...localsOf(work).filter(({ expression }) => expression)], work);

@@ -15,9 +15,14 @@ test('unwinds hand-written code at every instruction, with symbols and without',
 });
 
 test('unwinds from a loop that never ends', async () => {
-  const { module, symbols } = await assembly('Start: push ebx; call Spin; pop ebx; ret\nSpin: push esi; lea eax, [Start + 6]; push eax; cli\nhere: jmp here');
+  const { module, symbols } = await assembly(
+    'Start: push ebx; call Spin; pop ebx; ret\nSpin: push esi; lea eax, [Start + 6]; push eax; cli\nhere: jmp here',
+  );
   const frames = start(module).runTo(symbols.functionBreakpoints('here')).map(({ frame }) => frame!);
-  expect(frames).toMatchObject([{ place: { function: 'Spin' } }, { instruction: CODE_BASE + 1, registers: { esi: 0x5151 }, guessed: false }]);
+  expect(frames).toMatchObject([
+    { place: { function: 'Spin' } },
+    { instruction: CODE_BASE + 1, registers: { esi: 0x5151 }, guessed: false },
+  ]);
 });
 
 test('scans, and says so, where the code gives no answer', async () => {
@@ -56,7 +61,9 @@ test('is bounded on a deep stack and on a corrupt one', async () => {
   for (let round = 0; round < 100; round++) {
     const word = () => dice.pick([CODE_BASE + dice.below(16), STACK_END - dice.below(400), dice.below(2 ** 32)]);
     for (let slot = STACK_END - 400; slot < STACK_END; slot += 4) memory.view.setUint32(slot, word(), true);
-    const cfas = unwind(target, { ...registers.values(), eip: word(), esp: word(), ebp: word() }, STACK_END).flatMap(({ cfa }) => cfa ?? []);
+    const cfas = unwind(target, { ...registers.values(), eip: word(), esp: word(), ebp: word() }, STACK_END).flatMap(
+      ({ cfa }) => cfa ?? [],
+    );
     expect(cfas.every((cfa, index) => cfa <= STACK_END + 4 && cfa > (cfas[index - 1] ?? 0))).toBe(true);
   }
 });

@@ -37,7 +37,9 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
         pending.push(target);
       }
       // A relocated displacement comes before any relocated immediate, and addresses data.
-      const [displacement] = memory ? code.pointersIn(offset, flow === 'next' && code.module.code[offset] === 0xc7 ? end - 4 : end) : [];
+      const [displacement] = memory
+        ? code.pointersIn(offset, flow === 'next' && code.module.code[offset] === 0xc7 ? end - 4 : end)
+        : [];
       if (displacement?.image === 'code') notFunctions.add(displacement.offset);
       for (const label of code.jumpTableOf(instruction)) notFunctions.add(label);
       for (const next of code.successorsOf(instruction).reverse()) pending.push(next);
@@ -48,7 +50,9 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
   const taken = [...code.pointers.code.values(), ...code.pointers.data.values()].filter(({ image }) => image === 'code');
   // In rising order a function comes before the labels of its own jump tables.
   for (const offset of Uint32Array.from(taken, (site) => site.offset).sort()) {
-    if (code.contains(offset) && bytes[offset] !== Byte.Inside && !notFunctions.has(offset) && !code.pointers.code.has(offset)) trace(offset);
+    if (code.contains(offset) && bytes[offset] !== Byte.Inside && !notFunctions.has(offset) && !code.pointers.code.has(offset)) {
+      trace(offset);
+    }
   }
 
   const starts: number[] = [];

@@ -60,7 +60,9 @@ function operandOf(decoded: Iced.Instruction, index: number): Operand | undefine
   const indirect = kind === OpKind.Memory && decoded.memoryIndex === Register.None;
   if (!indirect && kind !== OpKind.Register) return undefined;
   const register = wholeRegister(indirect ? decoded.memoryBase : decoded.opRegister(index));
-  return register === undefined ? undefined : { register, offset: indirect ? Number(BigInt.asIntN(32, decoded.memoryDisplacement)) : 0, indirect };
+  return register === undefined
+    ? undefined
+    : { register, offset: indirect ? Number(BigInt.asIntN(32, decoded.memoryDisplacement)) : 0, indirect };
 }
 
 /** The moves of the instructions that build and take down frames. */

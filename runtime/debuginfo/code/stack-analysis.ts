@@ -50,7 +50,11 @@ export class StackAnalysis {
   /** Follows every path from `entry` to `offset`, which works where the function never returns. */
   ruleFromEntry(entry: number, offset: number): UnwindRule | undefined {
     const state = this.statesFrom(entry, () => true).get(offset);
-    const register = state && [ESP, ...CALLEE_SAVED, ...CALLER_SAVED].find((index) => state.registers[index]?.register === ESP && !state.registers[index].indirect);
+    const register =
+      state &&
+      [ESP, ...CALLEE_SAVED, ...CALLER_SAVED].find(
+        (index) => state.registers[index]?.register === ESP && !state.registers[index].indirect,
+      );
     if (!state || register === undefined) return undefined;
     const registers = state.registers.map((value, index): RegisterRule | undefined => {
       if (!CALLEE_SAVED.includes(index) || sameOperand(value, inRegister(index))) return undefined;
@@ -77,7 +81,8 @@ export class StackAnalysis {
 
   /** Whether every instruction from here to a return sets ESP from the frame or raises it. */
   startsEpilogue(offset: number): boolean {
-    const releases = ({ to, from }: Move): boolean => sameOperand(to, inRegister(ESP)) && from !== undefined && (from.register !== ESP || from.offset > 0);
+    const releases = ({ to, from }: Move): boolean =>
+      sameOperand(to, inRegister(ESP)) && from !== undefined && (from.register !== ESP || from.offset > 0);
     let instruction = this.code.at(offset);
     while (instruction.moves.some(releases) && this.code.contains(instruction.end)) instruction = this.code.at(instruction.end);
     return instruction.start > offset && this.leaves(instruction);
@@ -105,13 +110,17 @@ export class StackAnalysis {
   /** A return, or a jump to somewhere that we cannot follow, which is taken for a tail call. */
   private leaves(instruction: Instruction): boolean {
     const { flow, target } = instruction;
-    return flow === 'return' || ((flow === 'jump' || flow === 'branch') && target === undefined && this.code.jumpTableOf(instruction).length === 0);
+    return (
+      flow === 'return' ||
+      ((flow === 'jump' || flow === 'branch') && target === undefined && this.code.jumpTableOf(instruction).length === 0)
+    );
   }
 
   private successorsOf(instruction: Instruction): number[] {
     const { flow, target, end } = instruction;
     // Assembly may run on into the next routine, but a compiler ends a function with a call only if it does not return.
-    const neverReturns = flow === 'call' && (this.isCompiledFunctionEnd(end) || (target !== undefined && this.popsOf(target) === undefined));
+    const neverReturns =
+      flow === 'call' && (this.isCompiledFunctionEnd(end) || (target !== undefined && this.popsOf(target) === undefined));
     return neverReturns ? [] : this.code.successorsOf(instruction);
   }
 

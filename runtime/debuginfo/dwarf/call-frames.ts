@@ -66,7 +66,9 @@ function readCommon(cursor: Cursor): Common {
     if (letter === 'L') data.skip(1);
     if (letter === 'P') data.skip(5);
   }
-  if (!FOUR_BYTE_ENCODINGS.includes(pointerEncoding & ~PC_RELATIVE)) throw new Error(`the pointer encoding 0x${hex(pointerEncoding)} is not supported`);
+  if (!FOUR_BYTE_ENCODINGS.includes(pointerEncoding & ~PC_RELATIVE)) {
+    throw new Error(`the pointer encoding 0x${hex(pointerEncoding)} is not supported`);
+  }
   return { codeAlignment, dataAlignment, pointerEncoding, augmented, instructions: cursor.block(cursor.end - cursor.position) };
 }
 
@@ -112,7 +114,9 @@ class RowBuilder {
   }
 
   private moveTo(end: number): void {
-    if (end > this.location) this.rows.push({ start: this.location, end, cfa: this.cfaExpression ?? this.cfa, registers: this.registers });
+    if (end > this.location) {
+      this.rows.push({ start: this.location, end, cfa: this.cfaExpression ?? this.cfa, registers: this.registers });
+    }
     this.location = Math.max(end, this.location);
   }
 

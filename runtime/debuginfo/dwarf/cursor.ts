@@ -38,6 +38,9 @@ export class Cursor {
   }
 
   signedLeb(): number {
+    const first = this.byte();
+    if (first < 0x80) return (first << 25) >> 25;
+    this.position--;
     return Number(this.bigLeb(true));
   }
 
@@ -87,5 +90,7 @@ export function integerOf(bytes: Uint8Array): bigint {
 }
 
 export function bytesOf(value: bigint, size: number): Uint8Array {
-  return Uint8Array.from({ length: size }, (_, index) => Number(BigInt.asUintN(8, value >> BigInt(index * 8))));
+  const bytes = new Uint8Array(size);
+  for (let index = 0; index < size; index++, value >>= 8n) bytes[index] = Number(value & 0xffn);
+  return bytes;
 }

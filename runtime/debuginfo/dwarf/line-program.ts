@@ -85,13 +85,21 @@ function readNewFiles(cursor: Cursor, home: string, unit: Unit): LineProgram['fi
 }
 
 function run(cursor: Cursor, header: Header, sequences: ProgramRow[][]): void {
-  const initial = (): ProgramRow => ({ address: 0, file: 1, line: 1, column: 0, isStatement: header.defaultIsStatement, endsPrologue: false });
+  const initial = (): ProgramRow => ({
+    address: 0,
+    file: 1,
+    line: 1,
+    column: 0,
+    isStatement: header.defaultIsStatement,
+    endsPrologue: false,
+  });
   const firstSpecial = header.operandCounts.length + 1;
   const advanceOf = (opcode: number): number => Math.floor((opcode - firstSpecial) / header.lineRange) * header.instructionLength;
   let state = initial();
   let rows: ProgramRow[] = [];
   const emit = (): void => {
-    rows.push({ ...state });
+    const { address, file, line, column, isStatement, endsPrologue } = state;
+    rows.push({ address, file, line, column, isStatement, endsPrologue });
     state.endsPrologue = false;
   };
   while (!cursor.done) {

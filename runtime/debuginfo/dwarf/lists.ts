@@ -33,7 +33,11 @@ function* oldList(cursor: Cursor, base: number, locations: boolean): Generator<L
 
 function* newList(cursor: Cursor, base: number, locations: boolean, unit: Unit): Generator<ListItem> {
   const indexed = (): number => unit.addressAt(cursor.leb());
-  const item = (start: number, end: number): ListItem => ({ start, end, expression: locations ? cursor.block(cursor.leb()) : undefined });
+  const item = (start: number, end: number): ListItem => ({
+    start,
+    end,
+    expression: locations ? cursor.block(cursor.leb()) : undefined,
+  });
   const sized = (start: number): ListItem => item(start, start + cursor.leb());
   for (let code = cursor.byte(); code !== Kind.End; code = cursor.byte()) {
     const kind: Kind = locations && code > DEFAULT_LOCATION ? code - 1 : code;
@@ -57,7 +61,9 @@ function listOf(entry: Entry, attribute: Attribute): Iterable<ListItem> {
   const locations = attribute !== Attribute.Ranges;
   const base = unit.root.address(Attribute.LowPc) ?? 0;
   if (unit.version < 5) return oldList(unit.file.cursor(locations ? '.debug_loc' : '.debug_ranges', offset), base, locations);
-  const [section, tableBase] = locations ? ['.debug_loclists', Attribute.LocationListsBase] : ['.debug_rnglists', Attribute.RangeListsBase];
+  const [section, tableBase] = locations
+    ? ['.debug_loclists', Attribute.LocationListsBase]
+    : ['.debug_rnglists', Attribute.RangeListsBase];
   const { form } = entry.attributes.get(attribute)!;
   if (form === Form.LocationListIndex || form === Form.RangeListIndex) {
     offset = (unit.root.number(tableBase) ?? 0) + unit.tableItem(section, tableBase, offset);

@@ -141,7 +141,9 @@ class Evaluator {
   }
 
   private finishPiece(): Holder {
-    const holder = this.holder ?? (this.stack.length > 0 ? { kind: 'memory', address: this.popAddress() } : { kind: 'missing', reason: OPTIMIZED_OUT });
+    const holder =
+      this.holder ??
+      (this.stack.length > 0 ? { kind: 'memory', address: this.popAddress() } : { kind: 'missing', reason: OPTIMIZED_OUT });
     this.holder = undefined;
     this.stack.length = 0;
     return holder;
@@ -216,8 +218,12 @@ class Evaluator {
     const operate = BINARY[opcode];
     if (operate) return this.binary(opcode, operate);
     if (opcode >= Op.Literal0 && opcode < Op.Register0) return this.push(opcode - Op.Literal0);
-    if (opcode >= Op.Register0 && opcode < Op.BaseRegister0) return this.settle({ kind: 'register', register: opcode - Op.Register0, offset: 0 });
-    if (opcode >= Op.BaseRegister0 && opcode < Op.RegisterExtended) return this.relative(() => source.register(opcode - Op.BaseRegister0));
+    if (opcode >= Op.Register0 && opcode < Op.BaseRegister0) {
+      return this.settle({ kind: 'register', register: opcode - Op.Register0, offset: 0 });
+    }
+    if (opcode >= Op.BaseRegister0 && opcode < Op.RegisterExtended) {
+      return this.relative(() => source.register(opcode - Op.BaseRegister0));
+    }
     if (opcode >= Op.Const1Unsigned && opcode <= Op.Const8Signed) {
       const size = 1 << ((opcode - Op.Const1Unsigned) >> 1);
       const value = integerOf(cursor.block(size));
@@ -280,7 +286,10 @@ class Evaluator {
       case Op.BitPiece: {
         const [bits, skipped, holder] = [cursor.leb(), cursor.leb(), this.finishPiece()];
         if (bits % 8 !== 0 || skipped % 8 !== 0 || (skipped > 0 && holder.kind !== 'register')) throw new Unavailable(OPTIMIZED_OUT);
-        return void this.pieces.push({ size: bits / 8, holder: holder.kind === 'register' ? { ...holder, offset: skipped / 8 } : holder });
+        return void this.pieces.push({
+          size: bits / 8,
+          holder: holder.kind === 'register' ? { ...holder, offset: skipped / 8 } : holder,
+        });
       }
       default:
         // Among these are pointers to variables that have no address, and parameters that only the caller knew.

@@ -21,7 +21,9 @@ function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
     const abbreviation: Abbreviation = { tag: cursor.leb(), hasChildren: cursor.byte() !== 0, attributes: [] };
     for (let attribute = cursor.leb(), form = cursor.leb(); attribute !== 0; attribute = cursor.leb(), form = cursor.leb()) {
       const constant = form === Form.ImplicitConstant ? { form, value: cursor.bigLeb(true) } : undefined;
-      if (abbreviation.attributes.push({ attribute, form, constant }) > MAX_ATTRIBUTES) throw new Error('an entry has too many attributes');
+      if (abbreviation.attributes.push({ attribute, form, constant }) > MAX_ATTRIBUTES) {
+        throw new Error('an entry has too many attributes');
+      }
     }
     table.set(code, abbreviation);
   }
@@ -47,9 +49,12 @@ export class UnitReader implements Unit {
     this.version = cursor.unsigned(2);
     if (this.version < 2 || this.version > 5) throw new Error(`DWARF version ${this.version} is not supported`);
     const kind = this.version === 5 ? cursor.byte() : 0;
-    const [addressSize, abbreviationOffset] = this.version === 5 ? [cursor.byte(), cursor.unsigned(4)] : [cursor.unsigned(4), cursor.byte()].reverse();
+    const [addressSize, abbreviationOffset] =
+      this.version === 5 ? [cursor.byte(), cursor.unsigned(4)] : [cursor.unsigned(4), cursor.byte()].reverse();
     if (addressSize !== 4) throw new Error(`its addresses have ${addressSize} bytes, not 4`);
-    if (inTypeSection || TYPE_UNITS.includes(kind)) this.typeUnit = { signature: readForm(cursor, Form.Data8).value, offset: cursor.unsigned(4) };
+    if (inTypeSection || TYPE_UNITS.includes(kind)) {
+      this.typeUnit = { signature: readForm(cursor, Form.Data8).value, offset: cursor.unsigned(4) };
+    }
     if (SPLIT_UNITS.includes(kind)) cursor.skip(8);
     this.abbreviations = readAbbreviations(file.cursor('.debug_abbrev', abbreviationOffset));
     const first = this.readEntry();
@@ -80,7 +85,9 @@ export class UnitReader implements Unit {
     if (typeof value === 'string') return value;
     if (form === Form.LineStringPointer) return this.file.cursor('.debug_line_str', Number(value)).string();
     if (form !== Form.StringPointer && !isStringIndex(form)) return undefined;
-    const offset = isStringIndex(form) ? this.tableItem('.debug_str_offsets', Attribute.StringOffsetsBase, Number(value)) : Number(value);
+    const offset = isStringIndex(form)
+      ? this.tableItem('.debug_str_offsets', Attribute.StringOffsetsBase, Number(value))
+      : Number(value);
     return this.file.cursor('.debug_str', offset).string();
   }
 
@@ -109,7 +116,9 @@ export class UnitReader implements Unit {
     const abbreviation = this.abbreviations.get(code);
     if (!abbreviation) throw new Error(`the entry at offset 0x${hex(offset)} has the unknown abbreviation ${code}`);
     const attributes = new Map<Attribute, FormValue>();
-    for (const { attribute, form, constant } of abbreviation.attributes) attributes.set(attribute, constant ?? readForm(this.cursor, form));
+    for (const { attribute, form, constant } of abbreviation.attributes) {
+      attributes.set(attribute, constant ?? readForm(this.cursor, form));
+    }
     const entry = new Entry(this, abbreviation.tag, attributes);
     this.byOffset.set(offset, entry);
     return [entry, abbreviation.hasChildren];

@@ -1,5 +1,17 @@
 import { InputError } from '../../support/input-error';
-import { type CType, DOUBLE, FLOAT, INT, type IntegerType, LONG_LONG, plain, sizeOf, typeName, UNSIGNED, UNSIGNED_LONG_LONG } from '../values/c-type';
+import {
+  type CType,
+  DOUBLE,
+  FLOAT,
+  INT,
+  type IntegerType,
+  LONG_LONG,
+  plain,
+  sizeOf,
+  typeName,
+  UNSIGNED,
+  UNSIGNED_LONG_LONG,
+} from '../values/c-type';
 
 /** A number or a pointer that has been read. Floating-point numbers are `number`s, and all others `bigint`s. */
 export interface Scalar {
@@ -49,7 +61,13 @@ export function convert(scalar: Scalar, type: CType): Scalar {
   if (bare.kind === 'pointer' && typeof value === 'bigint') return { type, value: BigInt.asUintN(32, value) };
   if (bare.kind !== 'integer') throw new InputError(`${typeName(scalar.type)} cannot be converted to ${typeName(type)}`);
   if (typeof value === 'number' && !Number.isFinite(value)) throw new InputError(`${value} cannot be converted to an integer`);
-  return { type, value: (bare.signed ? BigInt.asIntN : BigInt.asUintN)(bare.size * 8, typeof value === 'number' ? BigInt(Math.trunc(value)) : value) };
+  return {
+    type,
+    value: (bare.signed ? BigInt.asIntN : BigInt.asUintN)(
+      bare.size * 8,
+      typeof value === 'number' ? BigInt(Math.trunc(value)) : value,
+    ),
+  };
 }
 
 function promoted({ size, signed }: IntegerType): IntegerType {
@@ -61,7 +79,9 @@ function promoted({ size, signed }: IntegerType): IntegerType {
 export function commonType(left: CType, right: CType): CType | undefined {
   const types = [plain(left), plain(right)];
   if (!types.every((type) => type.kind === 'integer' || type.kind === 'float')) return undefined;
-  if (!types.every((type) => type.kind === 'integer')) return types.some((type) => type.kind === 'float' && type.size > 4) ? DOUBLE : FLOAT;
+  if (!types.every((type) => type.kind === 'integer')) {
+    return types.some((type) => type.kind === 'float' && type.size > 4) ? DOUBLE : FLOAT;
+  }
   const [first, second] = types.map(promoted);
   return first.size === second.size ? (first.signed ? second : first) : first.size > second.size ? first : second;
 }
@@ -79,7 +99,9 @@ function pointerOperation(operator: string, left: Scalar, right: Scalar): Scalar
   const compare = COMPARISONS[operator];
   if (compare) return truth(compare(BigInt.asUintN(32, left.value), BigInt.asUintN(32, right.value)));
   if (!isPointer(left)) return operator === '+' ? pointerOperation(operator, right, left) : undefined;
-  if (isPointer(right)) return operator === '-' ? { type: INT, value: BigInt.asIntN(32, left.value - right.value) / strideOf(left) } : undefined;
+  if (isPointer(right)) {
+    return operator === '-' ? { type: INT, value: BigInt.asIntN(32, left.value - right.value) / strideOf(left) } : undefined;
+  }
   if (operator !== '+' && operator !== '-') return undefined;
   return { type: left.type, value: BigInt.asUintN(32, INTEGER_OPERATORS[operator](left.value, right.value * strideOf(left))) };
 }
@@ -95,7 +117,9 @@ function numberOperation(operator: string, left: Scalar, right: Scalar): Scalar 
     return operate && convert({ type, value: operate(Number(first), Number(second)) }, type);
   }
   if ((operator === '/' || operator === '%') && second === 0n) throw new InputError('Division by zero');
-  if (isShift && (second < 0n || second >= sizeOf(type)! * 8)) throw new InputError(`${typeName(type)} cannot be shifted by ${second} bits`);
+  if (isShift && (second < 0n || second >= sizeOf(type)! * 8)) {
+    throw new InputError(`${typeName(type)} cannot be shifted by ${second} bits`);
+  }
   return convert({ type, value: INTEGER_OPERATORS[operator](first, second) }, type);
 }
 
@@ -109,6 +133,8 @@ export function unaryOperation(operator: string, operand: Scalar): Scalar {
   if (operator === '!') return truth(!isNonzero(operand));
   const type = commonType(operand.type, operand.type);
   const { value } = operand;
-  if (!type || (operator === '~' && typeof value === 'number')) throw new InputError(`${operator} cannot be applied to ${typeName(operand.type)}`);
+  if (!type || (operator === '~' && typeof value === 'number')) {
+    throw new InputError(`${operator} cannot be applied to ${typeName(operand.type)}`);
+  }
   return convert({ type, value: operator === '-' ? -value : operator === '~' ? ~value : value }, type);
 }

@@ -11,7 +11,9 @@ export class Compiled {
 
   constructor(readonly text: string) {
     this.tokens = tokenize(text);
-    this.possibleTypes = this.tokens.filter(({ kind }, index) => kind === 'name' && this.tokens[index - 1]?.text === '(').map((token) => token.text);
+    this.possibleTypes = this.tokens
+      .filter(({ kind }, index) => kind === 'name' && this.tokens[index - 1]?.text === '(')
+      .map((token) => token.text);
     this.treeWith([]);
   }
 

@@ -41,7 +41,9 @@ function candidatesAfter(before: string, word: string, environment: Environment)
   const keyword = /\b(struct|union|enum)$/.exec(before)?.[1];
   const names = environment.visibleNames;
   if (!keyword) return names.filter(({ label }) => /^[a-z_][\w$]*$/i.test(label));
-  return names.flatMap(({ label, kind }) => (label.startsWith(`${keyword} `) ? [{ label: label.slice(keyword.length + 1), kind }] : []));
+  return names.flatMap(({ label, kind }) =>
+    label.startsWith(`${keyword} `) ? [{ label: label.slice(keyword.length + 1), kind }] : [],
+  );
 }
 
 /** What the word at the end of `text` could become. It reads nothing from the machine and changes nothing. */
@@ -51,7 +53,9 @@ export function completionsFor(text: string, context: Context): Completion[] {
   const word = text.slice(start).toLowerCase();
   const completions = new Map<string, Completion>();
   for (const candidate of candidatesAfter(text.slice(0, start).trimEnd(), word, new Environment(context))) {
-    if (candidate.label.toLowerCase().startsWith(word) && !completions.has(candidate.label)) completions.set(candidate.label, { ...candidate, start });
+    if (candidate.label.toLowerCase().startsWith(word) && !completions.has(candidate.label)) {
+      completions.set(candidate.label, { ...candidate, start });
+    }
   }
   return [...completions.values()];
 }

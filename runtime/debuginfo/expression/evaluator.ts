@@ -3,7 +3,19 @@ import { Unavailable } from '../dwarf/location';
 import { type CType, INT, namedMembers, plain, pointerTo, sizeOf, typeName, UNSIGNED } from '../values/c-type';
 import type { Environment } from '../values/environment';
 import { isCharacter, readString } from '../values/format';
-import { addressOfValue, inMemory, ofBytes, ofFloat, ofInteger, partOf, readBytes, readFloat, readInteger, type Value, writeValue } from '../values/value';
+import {
+  addressOfValue,
+  inMemory,
+  ofBytes,
+  ofFloat,
+  ofInteger,
+  partOf,
+  readBytes,
+  readFloat,
+  readInteger,
+  type Value,
+  writeValue,
+} from '../values/value';
 import { binaryOperation, commonType, convert, isNonzero, type Scalar, truth, unaryOperation } from './arithmetic';
 import { ExpressionError, type Node, type Span, type TypeSyntax } from './syntax';
 import { basicType } from './type-names';
@@ -119,7 +131,9 @@ export class Evaluator {
 
   private count(node: Node): number {
     const { value } = this.scalar(node);
-    return typeof value === 'bigint' && value > 0n && value < 2n ** 32n ? Number(value) : fail(`${this.textOf(node)} is not a number of elements`);
+    return typeof value === 'bigint' && value > 0n && value < 2n ** 32n
+      ? Number(value)
+      : fail(`${this.textOf(node)} is not a number of elements`);
   }
 
   private scalar(node: Node, value = this.evaluate(node)): Scalar {
@@ -136,7 +150,9 @@ export class Evaluator {
   private read(value: Value): Scalar {
     const { context } = this.environment;
     const type = plain(value.type);
-    if (type.kind === 'array' || type.kind === 'function') return { type: pointerTo(type.kind === 'array' ? type.element : type), value: this.address(value) };
+    if (type.kind === 'array' || type.kind === 'function') {
+      return { type: pointerTo(type.kind === 'array' ? type.element : type), value: this.address(value) };
+    }
     if (type.kind === 'structure' || type.kind === 'void') fail(`${typeName(value.type)} is not a number or a pointer`);
     const isSkipped = this.typesOnly && value.storage.kind !== 'bytes';
     if (type.kind === 'float') return { type: value.type, value: isSkipped ? 1 : readFloat(context, value) };
@@ -147,7 +163,9 @@ export class Evaluator {
     const bare = plain(type);
     // As in gdb, a plain number is the address of a 32-bit word.
     if (bare.kind === 'integer') return inMemory(UNSIGNED, Number(BigInt.asUintN(32, BigInt(value))));
-    if (bare.kind !== 'pointer' || plain(bare.target).kind === 'void') fail(`${typeName(type)} cannot be followed; cast it to a pointer to some type`);
+    if (bare.kind !== 'pointer' || plain(bare.target).kind === 'void') {
+      fail(`${typeName(type)} cannot be followed; cast it to a pointer to some type`);
+    }
     return inMemory(bare.target, Number(value));
   }
 
@@ -160,14 +178,22 @@ export class Evaluator {
 
   private operate(operator: string, left: Scalar, right: Scalar): Value {
     // Where only the type is wanted, the operand is made up and must not divide by zero or shift too far.
-    return valueOf(binaryOperation(operator, left, this.typesOnly && /^[/%]|<<|>>/.test(operator) && !isNonzero(right) ? convert(truth(true), right.type) : right));
+    return valueOf(
+      binaryOperation(
+        operator,
+        left,
+        this.typesOnly && /^[/%]|<<|>>/.test(operator) && !isNonzero(right) ? convert(truth(true), right.type) : right,
+      ),
+    );
   }
 
   private binary({ operator, left, right }: NodeOf<'binary'>): Value {
     if (operator === '&&') return valueOf(truth(this.isTrue(left) && this.isTrue(right)));
     if (operator === '||') return valueOf(truth(this.isTrue(left) || this.isTrue(right)));
     const first = this.evaluate(left);
-    if (operator === '@') return inMemory({ kind: 'array', element: first.type, count: this.count(right) }, Number(this.address(first)));
+    if (operator === '@') {
+      return inMemory({ kind: 'array', element: first.type, count: this.count(right) }, Number(this.address(first)));
+    }
     const second = this.evaluate(right);
     if (operator === ',') return second;
     if ((operator === '==' || operator === '!=') && (first.text ?? second.text) !== undefined) {
@@ -200,7 +226,8 @@ export class Evaluator {
     const [taken, other] = this.isTrue(condition) ? [whenTrue, whenFalse] : [whenFalse, whenTrue];
     const value = this.evaluate(taken);
     const otherType = this.typeOfNode(other);
-    const type = plain(otherType).kind === 'pointer' && plain(value.type).kind === 'integer' ? otherType : commonType(value.type, otherType);
+    const type =
+      plain(otherType).kind === 'pointer' && plain(value.type).kind === 'integer' ? otherType : commonType(value.type, otherType);
     return type ? valueOf(convert(this.scalar(taken, value), type)) : value;
   }
 
@@ -209,8 +236,13 @@ export class Evaluator {
     const given = this.evaluate(operand);
     const value = ['pointer', 'array'].includes(plain(given.type).kind) ? this.pointee(this.scalar(operand, given)) : given;
     const type = plain(value.type);
-    if (type.kind !== 'structure') fail(`${this.textOf(operand)} is not a structure or a pointer to one: its type is ${typeName(given.type)}`);
-    return partOf(value, namedMembers(type).find((member) => member.name === name) ?? fail(`${typeName(value.type)} has no member ${name}`));
+    if (type.kind !== 'structure') {
+      fail(`${this.textOf(operand)} is not a structure or a pointer to one: its type is ${typeName(given.type)}`);
+    }
+    return partOf(
+      value,
+      namedMembers(type).find((member) => member.name === name) ?? fail(`${typeName(value.type)} has no member ${name}`),
+    );
   }
 
   private element({ operand, index }: NodeOf<'index'>): Value {
@@ -218,7 +250,9 @@ export class Evaluator {
     const position = this.scalar(index);
     const type = plain(value.type);
     if (type.kind === 'array' && value.storage.kind !== 'memory' && typeof position.value === 'bigint') {
-      if (!this.typesOnly && (position.value < 0n || position.value >= (type.count ?? 0))) fail(`${this.textOf(operand)} has no element ${position.value}`);
+      if (!this.typesOnly && (position.value < 0n || position.value >= (type.count ?? 0))) {
+        fail(`${this.textOf(operand)} has no element ${position.value}`);
+      }
       return partOf(value, { type: type.element, offset: Number(position.value) * (sizeOf(type.element) ?? 0) });
     }
     const sum = binaryOperation('+', this.scalar(operand, value), position);
@@ -231,8 +265,13 @@ export class Evaluator {
     const { kind } = plain(type);
     if (kind === 'void') return ofBytes(type, new Uint8Array());
     if (kind !== 'structure' && kind !== 'array') return valueOf(convert(this.scalar(operand, value), type));
-    const fits = plain(value.type).kind !== 'pointer' && !value.bits && (value.storage.kind === 'memory' || sizeOf(type) === sizeOf(value.type));
-    return fits ? { type, storage: value.storage } : fail(`${typeName(value.type)} cannot be converted to ${typeName(type)}; cast to a pointer instead`);
+    const fits =
+      plain(value.type).kind !== 'pointer' &&
+      !value.bits &&
+      (value.storage.kind === 'memory' || sizeOf(type) === sizeOf(value.type));
+    return fits
+      ? { type, storage: value.storage }
+      : fail(`${typeName(value.type)} cannot be converted to ${typeName(type)}; cast to a pointer instead`);
   }
 
   private assignment({ operator, left, right, givesOld }: NodeOf<'assignment'>): Value {
@@ -254,7 +293,9 @@ export class Evaluator {
     const size = sizeOf(type) ?? Infinity;
     if (size > MAX_COPIED_BYTES) fail(`${typeName(type)} is too large to assign`);
     if (bare.kind === 'array' && isCharacter(bare.element) && value.text !== undefined) {
-      return value.text.length <= size ? Buffer.from(value.text.padEnd(size, '\0'), 'latin1') : fail(`The text does not fit in ${typeName(type)}`);
+      return value.text.length <= size
+        ? Buffer.from(value.text.padEnd(size, '\0'), 'latin1')
+        : fail(`The text does not fit in ${typeName(type)}`);
     }
     const isSame = typeName(bare) === typeName(plain(value.type)) && size === sizeOf(value.type);
     return isSame ? readBytes(context, value).slice() : fail(`${typeName(value.type)} cannot be assigned to ${typeName(type)}`);

@@ -67,13 +67,17 @@ class Parser {
 
   private expression(): Node {
     const left = this.assignment();
-    return this.accept(',') ? { kind: 'binary', operator: ',', left, right: this.nested(() => this.expression()), ...this.from(left) } : left;
+    return this.accept(',')
+      ? { kind: 'binary', operator: ',', left, right: this.nested(() => this.expression()), ...this.from(left) }
+      : left;
   }
 
   private assignment(): Node {
     const left = this.conditional();
     const operator = this.accept(...ASSIGNMENTS)?.slice(0, -1);
-    return operator === undefined ? left : { kind: 'assignment', operator, left, right: this.nested(() => this.assignment()), ...this.from(left) };
+    return operator === undefined
+      ? left
+      : { kind: 'assignment', operator, left, right: this.nested(() => this.assignment()), ...this.from(left) };
   }
 
   private conditional(): Node {
@@ -113,12 +117,16 @@ class Parser {
     for (;;) {
       const operator = this.accept('.', '->', '[', '(', '++', '--');
       if (!operator) return operand;
-      if (operator === '.' || operator === '->') operand = { kind: 'member', operand, name: this.name("a member's name"), ...this.from(operand) };
-      else if (operator === '[') operand = { kind: 'index', operand, index: this.enclosed(']'), ...this.from(operand) };
-      else if (operator === '(') {
+      if (operator === '.' || operator === '->') {
+        operand = { kind: 'member', operand, name: this.name("a member's name"), ...this.from(operand) };
+      } else if (operator === '[') {
+        operand = { kind: 'index', operand, index: this.enclosed(']'), ...this.from(operand) };
+      } else if (operator === '(') {
         if (!this.accept(')')) this.enclosed(')');
         operand = { kind: 'call', ...this.from(operand) };
-      } else operand = this.stepped(operator, operand, operand, true);
+      } else {
+        operand = this.stepped(operator, operand, operand, true);
+      }
     }
   }
 
@@ -142,8 +150,15 @@ class Parser {
   private startsType(): boolean {
     const [opener, name, second, third, fourth] = [0, 1, 2, 3, 4].map((ahead) => this.peek(ahead));
     if (opener.text !== '(' || name.kind !== 'name') return false;
-    if ([...BASIC_WORDS, ...QUALIFIERS, ...TAGS].includes(name.text) || this.isTypeName(name.text) || QUALIFIERS.includes(second.text)) return true;
-    const startsOperand = (token: Token): boolean => (token.kind === 'operator' ? ['~', '!'].includes(token.text) : token.kind !== 'end');
+    if (
+      [...BASIC_WORDS, ...QUALIFIERS, ...TAGS].includes(name.text) ||
+      this.isTypeName(name.text) ||
+      QUALIFIERS.includes(second.text)
+    ) {
+      return true;
+    }
+    const startsOperand = (token: Token): boolean =>
+      token.kind === 'operator' ? ['~', '!'].includes(token.text) : token.kind !== 'end';
     if (second.text === ')') return startsOperand(['++', '--'].includes(third.text) ? fourth : third);
     let ahead = 2;
     while (['*', '(', ...QUALIFIERS].includes(this.peek(ahead).text)) ahead++;
@@ -171,7 +186,9 @@ class Parser {
 
   private declarator(): Derivation[] {
     const pointers: Derivation[] = [];
-    for (let text = this.accept('*'); text; text = this.accept('*', ...QUALIFIERS)) if (text === '*') pointers.push({ kind: 'pointer' });
+    for (let text = this.accept('*'); text; text = this.accept('*', ...QUALIFIERS)) {
+      if (text === '*') pointers.push({ kind: 'pointer' });
+    }
     let inner: Derivation[] = [];
     if (this.peek(1).text === '*' && this.accept('(')) {
       inner = this.nested(() => this.declarator());

@@ -30,7 +30,12 @@ function numberOf(text: string, start: number): Value {
   if (float) return ofFloat(float[2].toLowerCase() === 'f' ? FLOAT : DOUBLE, Number(float[1]));
   // Assembly programmers write 1F0h.
   const parts = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(text.toLowerCase().replace(/^([\da-f]+)h$/, '0x$1'));
-  if (!parts) throw new ExpressionError(`${text} is not a number${/^[\da-f]+$/i.test(text) ? `; for hexadecimal, write 0x${text}` : ''}`, start);
+  if (!parts) {
+    throw new ExpressionError(
+      `${text} is not a number${/^[\da-f]+$/i.test(text) ? `; for hexadecimal, write 0x${text}` : ''}`,
+      start,
+    );
+  }
   const [, digits, suffix] = parts;
   const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
   const type = [INT, UNSIGNED, LONG_LONG, UNSIGNED_LONG_LONG].find(({ size, signed }) => {
@@ -42,11 +47,17 @@ function numberOf(text: string, start: number): Value {
 }
 
 function quotedValueOf(text: string, start: number): Value {
-  const content = text.slice(1, -1).replace(/\\(?:x([\da-fA-F]{1,2})|([0-7]{1,3})|(.))/g, (_, hexadecimal?: string, octal?: string, letter?: string) =>
-    letter === undefined ? String.fromCharCode(parseInt(hexadecimal ?? octal!, hexadecimal ? 16 : 8) & 0xff) : (ESCAPES[letter] ?? letter),
-  );
+  const content = text
+    .slice(1, -1)
+    .replace(/\\(?:x([\da-fA-F]{1,2})|([0-7]{1,3})|(.))/g, (_, hexadecimal?: string, octal?: string, letter?: string) =>
+      letter === undefined
+        ? String.fromCharCode(parseInt(hexadecimal ?? octal!, hexadecimal ? 16 : 8) & 0xff)
+        : (ESCAPES[letter] ?? letter),
+    );
   if (text.startsWith('"')) return ofText(content);
-  if (content.length < 1 || content.length > 4) throw new ExpressionError('A character constant has one to four characters; put text in double quotes', start);
+  if (content.length < 1 || content.length > 4) {
+    throw new ExpressionError('A character constant has one to four characters; put text in double quotes', start);
+  }
   const bytes = Buffer.from(content, 'latin1');
   return ofInteger(INT, bytes.length === 1 ? bytes.readInt8() : bytes.readUIntBE(0, bytes.length));
 }
@@ -58,12 +69,21 @@ export function tokenize(source: string): Token[] {
   for (let start = 0; start < source.length; start = PATTERN.lastIndex) {
     PATTERN.lastIndex = start;
     const match = PATTERN.exec(source);
-    if (!match) throw new ExpressionError(/["']/.test(source[start]) ? 'This quote is not closed' : `The character ${source[start]} has no meaning here`, start);
+    if (!match) {
+      throw new ExpressionError(
+        /["']/.test(source[start]) ? 'This quote is not closed' : `The character ${source[start]} has no meaning here`,
+        start,
+      );
+    }
     const { space, qualifier, name, dollar, number, quoted } = match.groups!;
     const token = { text: match[0], start, end: PATTERN.lastIndex };
-    if (qualifier) tokens.push({ ...token, kind: 'qualifier', text: qualifier.replace(/^'|'?\s*::$/g, '') });
-    else if (number || quoted) tokens.push({ ...token, kind: 'literal', value: number ? numberOf(number, start) : quotedValueOf(quoted, start) });
-    else if (!space) tokens.push({ ...token, kind: name ? 'name' : dollar ? 'dollar' : 'operator' });
+    if (qualifier) {
+      tokens.push({ ...token, kind: 'qualifier', text: qualifier.replace(/^'|'?\s*::$/g, '') });
+    } else if (number || quoted) {
+      tokens.push({ ...token, kind: 'literal', value: number ? numberOf(number, start) : quotedValueOf(quoted, start) });
+    } else if (!space) {
+      tokens.push({ ...token, kind: name ? 'name' : dollar ? 'dollar' : 'operator' });
+    }
   }
   return [...tokens, { kind: 'end', text: '', start: source.length, end: source.length }];
 }

@@ -47,7 +47,8 @@ export type PlainType =
   | { kind: 'array'; element: CType; count: number | undefined }
   | { kind: 'function'; returns: CType; parameters: CType[]; variadic: boolean };
 
-export type CType = PlainType | { kind: 'typedef'; name: string; target: CType } | { kind: 'qualified'; qualifier: string; target: CType };
+export type CType =
+  PlainType | { kind: 'typedef'; name: string; target: CType } | { kind: 'qualified'; qualifier: string; target: CType };
 
 export const integerType = (name: string, size: number, signed: boolean): IntegerType => ({
   kind: 'integer', name, size, signed, style: size === 1 ? 'character' : undefined,
@@ -86,7 +87,9 @@ export function namedMembers(type: StructureType, seen = new Set<StructureType>(
   return type.members().flatMap((member) => {
     const inner = plain(member.type);
     if (member.name !== '') return [member];
-    return inner.kind === 'structure' ? namedMembers(inner, seen).map((item) => ({ ...item, offset: item.offset + member.offset })) : [];
+    return inner.kind === 'structure'
+      ? namedMembers(inner, seen).map((item) => ({ ...item, offset: item.offset + member.offset }))
+      : [];
   });
 }
 
@@ -101,7 +104,8 @@ export function typeName(type: CType, declarator = '', nesting = 0): string {
     case 'array':
       return typeName(type.element, `${grouped}[${type.count ?? ''}]`, nesting);
     case 'function': {
-      const parameters = nesting < MAX_PARAMETER_NESTING ? type.parameters.map((parameter) => typeName(parameter, '', nesting + 1)) : [];
+      const parameters =
+        nesting < MAX_PARAMETER_NESTING ? type.parameters.map((parameter) => typeName(parameter, '', nesting + 1)) : [];
       const list = [...parameters, ...(type.variadic && parameters.length > 0 ? ['...'] : [])].join(', ');
       return typeName(type.returns, `${grouped}(${list || (type.variadic || type.parameters.length > 0 ? '' : 'void')})`, nesting);
     }

@@ -22,14 +22,18 @@ function declarationsOf(entry: Entry): Declaration[] {
   if (!name) return found;
   if (keyword || tag === Tag.Typedef) found.push({ name: keyword ? `${keyword} ${name}` : name, kind: 'type', entry });
   const isVariable = tag === Tag.Variable || tag === Tag.FormalParameter;
-  if (isVariable && !entry.has(Attribute.Declaration) && !entry.stating(Attribute.Artificial)) found.push({ name, kind: 'variable', entry });
+  if (isVariable && !entry.has(Attribute.Declaration) && !entry.stating(Attribute.Artificial)) {
+    found.push({ name, kind: 'variable', entry });
+  }
   return found;
 }
 
 /** An inlined copy leaves out the statics, the types and sometimes the lost variables of its original. */
 function entriesOf(described: Entry): Entry[] {
   const flatten = (entry: Entry): Entry[] =>
-    entry.children.flatMap((child) => (child.tag === Tag.LexicalBlock && !child.has(Attribute.LowPc) && !child.has(Attribute.Ranges) ? flatten(child) : [child]));
+    entry.children.flatMap((child) =>
+      child.tag === Tag.LexicalBlock && !child.has(Attribute.LowPc) && !child.has(Attribute.Ranges) ? flatten(child) : [child],
+    );
   const own = flatten(described);
   const copies = new Map(own.map((entry) => [entry.origin, entry]));
   return [...new Set([...(described.origin?.children ?? []).map((original) => copies.get(original) ?? original), ...own])];
@@ -49,7 +53,9 @@ const byModule = new WeakMap<ModuleSymbols, Map<string, Declaration[]>>();
 export function fileDeclarations(symbols: ModuleSymbols): ReadonlyMap<string, Declaration[]> {
   if (!byModule.has(symbols)) {
     const byName = new Map<string, Declaration[]>();
-    const functions = symbols.scopes().functions.map(({ name, described }): Declaration => ({ name, kind: 'function', entry: described }));
+    const functions = symbols
+      .scopes()
+      .functions.map(({ name, described }): Declaration => ({ name, kind: 'function', entry: described }));
     for (const declaration of [...symbols.debugFile().units.flatMap((unit) => unit.entries.flatMap(declarationsOf)), ...functions]) {
       (byName.get(declaration.name) ?? byName.set(declaration.name, []).get(declaration.name)!).push(declaration);
     }

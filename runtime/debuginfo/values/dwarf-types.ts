@@ -35,7 +35,9 @@ function baseType(entry: Entry): CType {
 }
 
 function enumerationType(entry: Entry, name: string, underlying: CType): IntegerType {
-  const stated = entry.children.filter(({ tag }) => tag === Tag.Enumerator).map((child) => ({ name: child.name ?? '', value: constantOf(child) ?? 0n }));
+  const stated = entry.children
+    .filter(({ tag }) => tag === Tag.Enumerator)
+    .map((child) => ({ name: child.name ?? '', value: constantOf(child) ?? 0n }));
   const base = plain(underlying);
   const size = Math.min(Math.max(entry.number(Attribute.ByteSize) ?? INT.size, 1), MAX_SCALAR_SIZE);
   const signed = base.kind === 'integer' ? base.signed : stated.some(({ value }) => value < 0n);
@@ -54,7 +56,9 @@ function countOf(subrange: Entry): number | undefined {
 function memberOffset(entry: Entry): number | undefined {
   const expression = entry.block(Attribute.DataMemberLocation);
   if (!expression) return entry.number(Attribute.DataMemberLocation) ?? 0;
-  return expression[0] === OP_PLUS_CONSTANT ? entry.unit.file.attempt("A member's place", () => new Cursor(expression, 1).leb()) : undefined;
+  return expression[0] === OP_PLUS_CONSTANT
+    ? entry.unit.file.attempt("A member's place", () => new Cursor(expression, 1).leb())
+    : undefined;
 }
 
 function memberOf(entry: Entry): Member[] {
@@ -88,7 +92,12 @@ function build(declared: Entry, depth: number): CType {
     const name = `${keyword} ${entry.name ?? '{...}'}`;
     if (entry.tag === Tag.EnumerationType) return enumerationType(entry, name, target);
     let members: Member[] | undefined;
-    return { kind: 'structure', name, size: entry.number(Attribute.ByteSize), members: () => (members ??= tagged(Tag.Member).flatMap(memberOf)) };
+    return {
+      kind: 'structure',
+      name,
+      size: entry.number(Attribute.ByteSize),
+      members: () => (members ??= tagged(Tag.Member).flatMap(memberOf)),
+    };
   }
   switch (entry.tag) {
     case Tag.BaseType:
@@ -99,7 +108,9 @@ function build(declared: Entry, depth: number): CType {
     case Tag.Typedef:
       return { kind: 'typedef', name: entry.name ?? '', target };
     case Tag.ArrayType:
-      return tagged(Tag.SubrangeType).slice(0, MAX_DEPTH).reduceRight<CType>((element, item) => ({ kind: 'array', element, count: countOf(item) }), target);
+      return tagged(Tag.SubrangeType)
+        .slice(0, MAX_DEPTH)
+        .reduceRight<CType>((element, item) => ({ kind: 'array', element, count: countOf(item) }), target);
     case Tag.Subprogram:
     case Tag.SubroutineType: {
       const parameters = tagged(Tag.FormalParameter).slice(0, MAX_PARAMETERS).map((parameter) => typeOf(parameter.type, depth + 1));

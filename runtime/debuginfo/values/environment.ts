@@ -25,7 +25,9 @@ const REGISTERS = new Map<string, { register: number; offset: number; type: CTyp
 NUMBERED_REGISTERS.forEach((name, register) => REGISTERS.set(name, { register, offset: 0, type: name.length === 2 ? WORD : LONG }));
 for (const [register, name] of GENERAL_REGISTERS.entries()) {
   REGISTERS.set(name.slice(1), { register, offset: 0, type: WORD });
-  if (name.endsWith('x')) REGISTERS.set(`${name[1]}l`, { register, offset: 0, type: BYTE }).set(`${name[1]}h`, { register, offset: 1, type: BYTE });
+  if (name.endsWith('x')) {
+    REGISTERS.set(`${name[1]}l`, { register, offset: 0, type: BYTE }).set(`${name[1]}h`, { register, offset: 1, type: BYTE });
+  }
 }
 REGISTERS.set('pc', REGISTERS.get('eip')!);
 
@@ -68,20 +70,22 @@ export class Environment {
   find(name: string, qualifiers: readonly string[] = []): Found | undefined {
     for (const scope of qualifiers.length === 0 ? this.scopes.toReversed() : []) {
       const local = declarationsIn(scope).find((declaration) => declaration.name === name);
-      if (local) return { ...local, module: this.modules[0] };
+      if (local) return { module: this.modules[0], ...local };
     }
     const { modules, within } = this.narrow(qualifiers);
     for (const module of modules) {
       const functions = within ? module.symbols.scopes().functions.filter((scope) => scope.name === within) : [];
       const candidates = [
         ...functions.flatMap(declarationsIn).filter((declaration) => declaration.name === name),
-        ...(fileDeclarations(module.symbols).get(name) ?? []).filter(({ entry }) => !within || `/${unitPathOf(entry)}`.endsWith(`/${within}`)),
+        ...(fileDeclarations(module.symbols).get(name) ?? []).filter(
+          ({ entry }) => !within || `/${unitPathOf(entry)}`.endsWith(`/${within}`),
+        ),
       ];
       const best =
         candidates.find(({ entry }) => entry.unit === this.scopes[0]?.described.unit) ??
         candidates.find(({ entry }) => entry.stating(Attribute.External)) ??
         candidates.at(0);
-      if (best) return { ...best, module };
+      if (best) return { module, ...best };
     }
     return undefined;
   }
@@ -91,7 +95,10 @@ export class Environment {
       const type = typeOf(enumeration);
       const value = constantOf(entry) ?? 0n;
       // In C such a constant is an int, whatever its enumeration is stored as.
-      return ofInteger(type.kind === 'integer' && sizeOf(type)! <= 4 && value < 2n ** 31n ? { ...type, size: 4, signed: true } : type, value);
+      return ofInteger(
+        type.kind === 'integer' && sizeOf(type)! <= 4 && value < 2n ** 31n ? { ...type, size: 4, signed: true } : type,
+        value,
+      );
     }
     const code = kind === 'function' ? module.symbols.scopes().functions.find(({ described }) => described === entry) : undefined;
     if (code) return inMemory(typeOf(entry), module.codeBase + code.entry);
@@ -137,7 +144,8 @@ export class Environment {
 
   /** The nearest first. A name may come more than once. */
   get visibleNames(): Omit<Completion, 'start'>[] {
-    const declared = (declarations: Declaration[]): Omit<Completion, 'start'>[] => declarations.map(({ name, kind }) => ({ label: name, kind }));
+    const declared = (declarations: Declaration[]): Omit<Completion, 'start'>[] =>
+      declarations.map(({ name, kind }) => ({ label: name, kind }));
     return [
       ...declared(this.scopes.toReversed().flatMap(declarationsIn)),
       ...this.modules.flatMap(({ symbols }) => [
@@ -161,6 +169,9 @@ export class Environment {
     const image = reference && module.symbols.module[reference.image];
     const loaded = reference && readLong(this.context.target, addressOf(module, reference));
     if (!image || loaded === undefined || reference.offset + 4 > image.length) return undefined;
-    return inMemory(UNTYPED_FUNCTION, loaded - new Cursor(image, reference.offset).unsigned(4) + (reference.relative ? addressOf(module, reference) : 0));
+    return inMemory(
+      UNTYPED_FUNCTION,
+      loaded - new Cursor(image, reference.offset).unsigned(4) + (reference.relative ? addressOf(module, reference) : 0),
+    );
   }
 }

@@ -55,14 +55,21 @@ function enumerationText(type: IntegerType, value: bigint): string | undefined {
   if (exact) return exact.name;
   const areFlags = enumerators.length > 2 && enumerators.every((flag) => flag.value >= 0n && (flag.value & (flag.value - 1n)) === 0n);
   const set = areFlags && enumerators.some((flag) => flag.value > 2n) ? enumerators.filter((flag) => flag.value & value) : [];
-  return set.length > 0 && set.reduce((all, flag) => all | flag.value, 0n) === value ? set.map(({ name }) => name).join(' | ') : undefined;
+  return set.length > 0 && set.reduce((all, flag) => all | flag.value, 0n) === value
+    ? set.map(({ name }) => name).join(' | ')
+    : undefined;
 }
 
 function integerText(context: Context, value: Value, type: IntegerType): string {
   const integer = readInteger(context, value);
   if (type.style === 'boolean' && integer <= 1n) return String(integer === 1n);
   const width = value.bits?.width ?? type.size * 8;
-  const digits = context.hex ? `0x${BigInt.asUintN(width, integer).toString(16).toUpperCase().padStart(Math.ceil(width / 4), '0')}` : String(integer);
+  const digits = context.hex
+    ? `0x${BigInt.asUintN(width, integer)
+        .toString(16)
+        .toUpperCase()
+        .padStart(Math.ceil(width / 4), '0')}`
+    : String(integer);
   const showsCharacter = type.name === 'char' && !value.bits;
   return enumerationText(type, integer) ?? (showsCharacter ? `${digits} ${quoted([Number(BigInt.asUintN(8, integer))], "'")}` : digits);
 }
@@ -85,7 +92,9 @@ function addressText(context: Context, address: number, pointee?: CType): string
 
 function summary(count: number, itemText: (index: number) => string): string {
   const items: string[] = [];
-  for (let length = 0; items.length < count && length < MAX_SUMMARY_LENGTH; length += items.at(-1)!.length + 2) items.push(itemText(items.length));
+  for (let length = 0; items.length < count && length < MAX_SUMMARY_LENGTH; length += items.at(-1)!.length + 2) {
+    items.push(itemText(items.length));
+  }
   return `{${[...items, ...(items.length < count ? ['...'] : [])].join(', ')}}`;
 }
 

@@ -21,12 +21,15 @@ const GONE = 'not on the stack here';
 const MAX_ENTRY_VALUE_FRAMES = 8;
 const MAX_CONSTANT_SIZE = 16;
 
-const sameBytes = (first: Uint8Array | undefined, second: Uint8Array): boolean => first !== undefined && Buffer.compare(first, second) === 0;
+const sameBytes = (first: Uint8Array | undefined, second: Uint8Array): boolean =>
+  first !== undefined && Buffer.compare(first, second) === 0;
 
 const isFromGcc = ({ unit }: Entry): boolean => unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
 
 function callSitesIn(entry: Entry): Entry[] {
-  return entry.children.flatMap((child) => (child.tag === Tag.CallSite || child.tag === Tag.GnuCallSite ? [child] : callSitesIn(child)));
+  return entry.children.flatMap((child) =>
+    child.tag === Tag.CallSite || child.tag === Tag.GnuCallSite ? [child] : callSitesIn(child),
+  );
 }
 
 /** Finds where variables are, in one module and, for locals, one frame. */
@@ -104,7 +107,9 @@ export class Locator {
   /** clang keeps a location that counts from ESP across the pushes that move ESP. */
   private stackPointerAsAt(offset = this.offset): number | undefined {
     const rule = this.module.symbols.callFrames().rowAt(offset)?.cfa;
-    return rule && 'register' in rule && rule.register === ESP && this.frame?.cfa !== undefined ? this.frame.cfa - rule.offset : undefined;
+    return rule && 'register' in rule && rule.register === ESP && this.frame?.cfa !== undefined
+      ? this.frame.cfa - rule.offset
+      : undefined;
   }
 
   private frameBase(): number {
@@ -115,8 +120,12 @@ export class Locator {
     // DWARF 2 cannot name the CFA, so gcc spells it out as a list, which is wrong in places once the stack is realigned.
     if (cfa !== undefined && since !== undefined && isFromGcc(described)) return cfa;
     // clang names a register, which holds the base only in the function's body. The CFA is right everywhere.
-    if (cfa !== undefined && sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) && symbols.callFrames().rowAt(entry)) return cfa - 8;
-    const inBody = sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + ESP)) ? this.stackPointerAsAt(symbols.afterPrologue(entry)) : undefined;
+    if (cfa !== undefined && sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) && symbols.callFrames().rowAt(entry)) {
+      return cfa - 8;
+    }
+    const inBody = sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + ESP))
+      ? this.stackPointerAsAt(symbols.afterPrologue(entry))
+      : undefined;
     return inBody ?? evaluateNumber(expression, { ...this.sourceFor(described), frameBase: lost });
   }
 

@@ -17,7 +17,12 @@ function fieldType({ type, count }: Field): CType {
 }
 
 function structureTypes(name: string, structure?: Structure): [string, CType][] {
-  const members = (): Member[] => Object.entries(structure?.fields ?? {}).map(([field, layout]) => ({ name: field, type: fieldType(layout), offset: layout.offset }));
+  const members = (): Member[] =>
+    Object.entries(structure?.fields ?? {}).map(([field, layout]) => ({
+      name: field,
+      type: fieldType(layout),
+      offset: layout.offset,
+    }));
   const type: StructureType = { kind: 'structure', name: `struct ${name}`, size: structure?.size, members };
   return [[type.name, type], [name, typedef(name, type)]];
 }
@@ -35,5 +40,7 @@ export const NETWARE_TYPES: ReadonlyMap<string, CType> = new Map<string, CType>(
 /** The header's constants are macros, which debug information leaves out. */
 export const NETWARE_CONSTANTS: ReadonlyMap<string, number> = new Map([
   ['NULL', 0],
-  ...CONSTANT_GROUPS.flatMap(({ prefix, values }) => Object.entries(values).map(([name, value]) => [`${prefix}_${name}`, value] as const)),
+  ...CONSTANT_GROUPS.flatMap(({ prefix, values }) =>
+    Object.entries(values).map(([name, value]) => [`${prefix}_${name}`, value] as const),
+  ),
 ]);

@@ -25,7 +25,7 @@ export function addressOfValue({ storage, bits }: Value): number | undefined {
 }
 
 function advanced(holder: Holder, distance: number): Holder {
-  if (holder.kind === 'memory') return { ...holder, address: (holder.address + distance) >>> 0 };
+  if (holder.kind === 'memory') return { kind: 'memory', address: (holder.address + distance) >>> 0 };
   if (holder.kind === 'register') return { ...holder, offset: holder.offset + distance };
   return holder.kind === 'bytes' ? { ...holder, bytes: holder.bytes.subarray(distance) } : holder;
 }
@@ -55,7 +55,10 @@ export function partOf({ storage }: Value, { type, offset, bits }: Omit<Member, 
 function readHolder({ target, frame }: Context, holder: Holder, size: number): Uint8Array {
   if (holder.kind === 'missing') throw new Unavailable(holder.reason);
   if (holder.kind === 'memory') return readMemory(target, holder.address, size);
-  const bytes = holder.kind === 'bytes' ? holder.bytes : bytesOf(BigInt(frame?.registers[NUMBERED_REGISTERS[holder.register]] ?? lost()), 4).subarray(holder.offset);
+  const bytes =
+    holder.kind === 'bytes'
+      ? holder.bytes
+      : bytesOf(BigInt(frame?.registers[NUMBERED_REGISTERS[holder.register]] ?? lost()), 4).subarray(holder.offset);
   return bytes.length >= size ? bytes.subarray(0, size) : lost();
 }
 
@@ -115,7 +118,9 @@ function writeRegister(context: Context, register: number, offset: number, bytes
 export function writeValue(context: Context, value: Value, bytes: Uint8Array): void {
   if (!context.writer) throw new InputError('Nothing can be changed from here; use the Debug Console');
   const pieces = piecesOf(value.storage, 0, byteCountOf(value));
-  if (pieces.some(({ holder }) => holder.kind === 'bytes')) throw new InputError('This value is not stored anywhere, so it cannot be changed');
+  if (pieces.some(({ holder }) => holder.kind === 'bytes')) {
+    throw new InputError('This value is not stored anywhere, so it cannot be changed');
+  }
   // Reading first finds a lost piece before any other is written.
   const old = readBytes(context, value);
   let rest = bytes;
