@@ -35,21 +35,29 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   return even > odd * 4 ? 'utf-16be' : undefined;
 }
 
+function count(text: string, pattern: RegExp): number {
+  return text.match(pattern)?.length ?? 0;
+}
+
 /** Counts what real text has: frames, letters in words of their own case, and punctuation at a word's edge. */
 function plausibility(text: string): number {
-  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
   return (
-    2 * count(/[─-▓](?=[─-▓])|(?<![A-Za-z])[│║](?![A-Za-z])/g) +
-    2 * count(/(?<=[A-Za-z])[ß-öø-ÿ]|[ß-öø-ÿ](?=[a-z])|(?<![a-z])[À-ÖØ-Þ](?=[A-Za-z])|(?<=[A-Z])[À-ÖØ-Þ]/g) +
-    3 * count(/(?<=[A-Za-z])’(?=(?:s|t|re|ll|ve)\b)|“[^“”\n]*”/g) +
-    count(/(?<![A-Za-z])[©®°±µ£€§–—à]|[®™](?![A-Za-z])/g)
+    2 * count(text, /[─-▓](?=[─-▓])|(?<![A-Za-z])[│║](?![A-Za-z])/g) +
+    2 * count(text, /(?<=[A-Za-z])[ß-öø-ÿ]|[ß-öø-ÿ](?=[a-z])|(?<![a-z])[À-ÖØ-Þ](?=[A-Za-z])|(?<=[A-Z])[À-ÖØ-Þ]/g) +
+    3 * count(text, /(?<=[A-Za-z])’(?=(?:s|t|re|ll|ve)\b)|“[^“”\n]*”/g) +
+    count(text, /(?<![A-Za-z])[©®°±µ£€§–—à]|[®™](?![A-Za-z])/g)
   );
 }
 
-function decodeCodePage(bytes: Buffer): string {
+function guessCharacters(bytes: Buffer): string {
   const [dos, windows] = ['cp437', 'cp1252'].map((codePage) => iconv.decode(bytes, codePage));
+  const unicode = bytes.toString('utf8');
   const start = Math.max(0, dos.search(/[^\0-\x7f]/) - 1);
-  const [dosScore, windowsScore] = [dos, windows].map((text) => plausibility(text.slice(start, start + MEGABYTE / 4)));
+  const samples = [dos, windows, unicode].map((text) => text.slice(start, start + MEGABYTE / 4));
+  const [dosScore, windowsScore, unicodeScore] = samples.map(plausibility);
+  // A stray byte must not garble the rest of a UTF-8 file.
+  const [strays, sound] = [count(samples[2], /\ufffd/g), count(samples[2], /[^\0-\x7f\ufffd]/g)];
+  if (sound >= strays * (unicodeScore >= Math.max(dosScore, windowsScore) ? 1 : 4)) return unicode;
   return !windows.includes('\ufffd') && windowsScore > dosScore ? windows : dos;
 }
 
@@ -58,7 +66,7 @@ function decodeCharacters(bytes: Buffer): string {
   const wide = marked?.[0] ?? unmarkedUtf16(bytes);
   if (wide) return iconv.decode(bytes, wide);
   const body = bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? bytes.subarray(3) : bytes;
-  return isUtf8(body) ? body.toString('utf8') : decodeCodePage(body);
+  return isUtf8(body) ? body.toString('utf8') : guessCharacters(body);
 }
 
 /** Removes a byte-order mark and a closing Ctrl-Z, and ends every line with LF. For text that an editor has decoded. */
@@ -90,7 +98,8 @@ export function decodeModuleText(bytes: Uint8Array): string {
   const buffer = asBuffer(bytes);
   if (isAscii(buffer)) return buffer.toString('latin1');
   // Two frame characters in a row can happen to be valid UTF-8.
-  const isFrame = bytes.every((byte) => byte < 0x80 || (byte >= 0xb0 && byte <= 0xdf)) && !bytes.some((byte) => byte === 0xc2 || byte === 0xc3);
+  const isFrame =
+    bytes.every((byte) => byte < 0x80 || (byte >= 0xb0 && byte <= 0xdf)) && !bytes.some((byte) => byte === 0xc2 || byte === 0xc3);
   return isUtf8(buffer) && !isFrame ? buffer.toString('utf8') : iconv.decode(buffer, 'cp437');
 }
 

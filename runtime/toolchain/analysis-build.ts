@@ -42,12 +42,16 @@ async function compileFiles(files: readonly string[], options: WorkshopOptions):
 }
 
 /** Half-typed lines are blanked and the rest is assembled again. */
-async function assembleWhatCanBe(files: readonly string[], options: WorkshopOptions): Promise<{ objects: ObjectFile[]; problems: Problem[] }> {
+async function assembleWhatCanBe(
+  files: readonly string[],
+  options: WorkshopOptions,
+): Promise<{ objects: ObjectFile[]; problems: Problem[] }> {
   const objects = new Map<string, ObjectFile>();
   const errors: Problem[] = [];
   const readText = (path: string): string => {
     const lines = options.readText(path).split('\n');
-    for (const { file, line } of errors) if (file === path && line && lines[line - 1]) lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
+    for (const { file, line } of errors)
+      if (file === path && line && lines[line - 1]) lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
     return lines.join('\n');
   };
   let firstProblems: Problem[] | undefined;
@@ -56,7 +60,9 @@ async function assembleWhatCanBe(files: readonly string[], options: WorkshopOpti
     const compiled = await compileFiles(pending, { ...options, readText });
     firstProblems ??= problemsOf(compiled);
     for (const { input, object } of compiled) if (object) objects.set(input.path, object);
-    const mendable = compiled.filter(({ input, object, problems }) => !object && input.kind !== 'c' && problems.some(({ line }) => line));
+    const mendable = compiled.filter(
+      ({ input, object, problems }) => !object && input.kind !== 'c' && problems.some(({ line }) => line),
+    );
     errors.push(...problemsOf(mendable).filter(({ severity }) => severity === 'error'));
     pending = mendable.map(({ input }) => input.path);
   }
@@ -79,13 +85,28 @@ export async function linkForAnalysis(files: readonly string[], options: Analysi
   const { images, symbols } = link(objects, { importedAs: (name) => name, reserveZero: () => true });
   const exports = symbols.filter((symbol) => symbol.global).map(({ name, image, offset }) => ({ name, image, offset }));
   const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
-    (item) => exports.find(({ name, image, offset }) => name === item?.text && image === 'code' && offset < images.code.length)?.offset,
+    (item) =>
+      exports.find(({ name, image, offset }) => name === item?.text && image === 'code' && offset < images.code.length)?.offset,
   );
   const module: NlmModule = {
-    ...images, start, exit, check, exports,
+    ...images,
+    start,
+    exit,
+    check,
+    exports,
     name: basename(definition?.outputFile ?? files[0] ?? '').toUpperCase(),
-    type: DISK_DRIVER_TYPE, flags: definition?.flags ?? 0, description: '', stackSize: 0, screenName: '', threadName: '', packed: false,
-    uninitializedSize: 0, customData: new Uint8Array(), customDataOffset: 0, autoLoad: [], debugSymbols: [],
+    type: DISK_DRIVER_TYPE,
+    flags: definition?.flags ?? 0,
+    description: '',
+    stackSize: 0,
+    screenName: '',
+    threadName: '',
+    packed: false,
+    uninitializedSize: 0,
+    customData: new Uint8Array(),
+    customDataOffset: 0,
+    autoLoad: [],
+    debugSymbols: [],
   };
   return { module, problems };
 }

@@ -29,6 +29,8 @@ export interface BuiltModule {
   map?: MapFile;
 }
 
+const CLIB_PRELUDE = /(?:^|[\\/])(?:prelude|clibpre|nwpre|libcpre)(?:\.\w+)?$/i;
+
 type Input = ResolvedInput & { item: Item };
 
 /** A header's problem is found once for each source that includes it. */
@@ -41,16 +43,22 @@ function stopOnErrors(problems: readonly Problem[]): void {
 }
 
 function resolveInputs({ file, inputs, searchFolders }: Definition, problems: Problem[]): Input[] {
-  if (inputs.length === 0) problems.push({ file, line: 1, severity: 'error', message: 'There is no INPUT. Add a line such as "INPUT driver.c".' });
-  if (inputs.length > MAX_INPUTS) throw new InputError([problemAt(inputs[MAX_INPUTS], `There are more inputs than the limit of ${MAX_INPUTS}.`)]);
+  if (inputs.length === 0)
+    problems.push({ file, line: 1, severity: 'error', message: 'There is no INPUT. Add a line such as "INPUT driver.c".' });
+  if (inputs.length > MAX_INPUTS)
+    throw new InputError([problemAt(inputs[MAX_INPUTS], `There are more inputs than the limit of ${MAX_INPUTS}.`)]);
   const found = new Map<string, Input>();
   for (const item of inputs) {
     const input = resolveInput(file, item.text, searchFolders);
     const candidates = inputCandidates(item.text);
     if (!input) {
       const tried = candidates.length > 1 ? ` (tried ${candidates.join(', ')})` : '';
-      problems.push(problemAt(item, `Cannot find the input "${item.text}"${tried}. Put it beside the definition file, or correct the name.`));
-    } else if (found.has(input.path)) problems.push(problemAt(item, `${basename(input.path)} is listed twice, and is linked once.`, 'warning'));
+      const advice = CLIB_PRELUDE.test(item.text)
+        ? 'That is the start-up code of a CLIB program. A driver needs none: remove it, and name your own START and EXIT.'
+        : 'Put it beside the definition file, or correct the name.';
+      problems.push(problemAt(item, `Cannot find the input "${item.text}"${tried}. ${advice}`));
+    } else if (found.has(input.path))
+      problems.push(problemAt(item, `${basename(input.path)} is listed twice, and is linked once.`, 'warning'));
     else found.set(input.path, { ...input, item });
   }
   return [...found.values()];
@@ -58,7 +66,9 @@ function resolveInputs({ file, inputs, searchFolders }: Definition, problems: Pr
 
 async function compileAndLink(definition: Definition, inputs: Input[], workshop: Workshop, problems: Problem[]): Promise<Linked> {
   const compiled = await workshop.compileAll(inputs);
-  compiled.forEach(({ refusal, problems: own }, index) => problems.push(...own, ...(refusal ? [problemAt(inputs[index].item, refusal)] : [])));
+  compiled.forEach(({ refusal, problems: own }, index) =>
+    problems.push(...own, ...(refusal ? [problemAt(inputs[index].item, refusal)] : [])),
+  );
   stopOnErrors(problems);
   const objects = compiled.flatMap(({ object }) => object ?? []);
   const imports = new Map(definition.imports.map((item) => [item.text, qualifiedName(item)]));
@@ -83,14 +93,19 @@ function writeModule(definition: Definition, linked: Linked, problems: Problem[]
   const { fixups, imports, exports, debugSymbols, autoLoad } = contents;
   const records = [fixups, imports, exports, debugSymbols, autoLoad, ...imports.map(({ references }) => references)].flat().length;
   if (bytes.length <= MAX_MODULE_BYTES && records <= MAX_RECORDS) return bytes;
-  throw InputError.at({ file: definition.file }, `The module passes the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB or ${MAX_RECORDS} fixups and symbols.`);
+  throw InputError.at(
+    { file: definition.file },
+    `The module passes the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB or ${MAX_RECORDS} fixups and symbols.`,
+  );
 }
 
 /** Compiles and links in memory and in a private folder. Throws an InputError whose `problems` say where each fault is. */
 export async function buildModule(definitionFile: string, options: BuildOptions = {}): Promise<BuiltModule> {
   const file = findFile('.', definitionFile) ?? resolve(definitionFile);
   const settings = workshopOptions(dirname(file), options);
-  const definition = parseDefinition(settings.readText(file), file, settings.readText);
+  const text = settings.readText(file);
+  if (text.includes('\0')) throw InputError.at({ file }, 'This is not a text file, so it cannot be a definition file.');
+  const definition = parseDefinition(text, file, settings.readText);
   const problems: Problem[] = [...definition.problems, ...settings.flags.problems];
   stopOnErrors(problems);
   const inputs = resolveInputs(definition, problems);
@@ -100,7 +115,13 @@ export async function buildModule(definitionFile: string, options: BuildOptions 
     const linked = await compileAndLink(definition, inputs, workshop, problems);
     const bytes = writeModule(definition, linked, problems);
     const { outputFile } = definition;
-    return { name: basename(outputFile).toUpperCase(), bytes, outputFile, warnings: distinct(problems), map: mapFileOf(definition, linked) };
+    return {
+      name: basename(outputFile).toUpperCase(),
+      bytes,
+      outputFile,
+      warnings: distinct(problems),
+      map: mapFileOf(definition, linked),
+    };
   } finally {
     workshop.close();
   }

@@ -1,6 +1,6 @@
 import type { Problem } from '../support/input-error';
 import { findKeyword, KEYWORD_NAMES, KEYWORDS, takesList, type KeywordName } from './keywords';
-import { MAX_DEFINITION_ITEMS, MAX_PROBLEMS } from './limits';
+import { hasRoomFor, MAX_DEFINITION_ITEMS, MAX_PROBLEMS } from './limits';
 import { nearestName } from './spelling';
 
 /** Lines and columns count from 1. */
@@ -31,12 +31,16 @@ export interface DefinitionProblem extends Pick<Problem, 'severity' | 'message'>
   replacement?: string;
 }
 
-export function problemAt({ file, line, column, length }: Span, message: string, severity: Problem['severity'] = 'error'): DefinitionProblem {
+export function problemAt(
+  { file, line, column, length }: Span,
+  message: string,
+  severity: Problem['severity'] = 'error',
+): DefinitionProblem {
   return { file, line, column, length, severity, message };
 }
 
 export function report(problems: DefinitionProblem[], problem: DefinitionProblem): void {
-  if (problems.length < MAX_PROBLEMS) problems.push(problem);
+  if (hasRoomFor(problem, problems)) problems.push(problem);
 }
 
 interface Line {
@@ -57,7 +61,8 @@ function scanLine(text: string, file: string, line: number, problems: Definition
     const item = { file, line, column: index + 1, length: token.length, text: token };
     const quoted = /^(@?)(?:"([^"]*)(")?|“([^”]*)(”)?|'([^']*)('))$/.exec(token)?.filter((group) => group !== undefined);
     if (quoted) item.text = quoted[1] + quoted[2];
-    if (quoted?.length === 3) report(problems, { ...problemAt(item, 'This text has no closing quote.'), replacement: `"${item.text}"` });
+    if (quoted?.length === 3)
+      report(problems, { ...problemAt(item, 'This text has no closing quote.'), replacement: `"${item.text}"` });
     items.push(item);
   }
   return { items, continues };
@@ -84,7 +89,8 @@ function unknownKeyword(word: Item, previous: Statement | undefined): Definition
   const replacement = nearestName(word.text, KEYWORD_NAMES);
   let advice = 'A line starts with a keyword such as INPUT, START or IMPORT, or with # for a comment.';
   if (replacement) advice = `Did you mean ${replacement}?`;
-  else if (previous?.keyword && takesList(previous.keyword)) advice = `If it belongs to the ${previous.keyword} list above, indent it.`;
+  else if (previous?.keyword && takesList(previous.keyword))
+    advice = `If it belongs to the ${previous.keyword} list above, indent it.`;
   return { ...problemAt(word, `Unknown keyword "${word.text.slice(0, 64)}". ${advice}`), replacement };
 }
 

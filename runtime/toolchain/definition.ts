@@ -72,12 +72,17 @@ class Values {
     const whole = items.map((item) => item.text).join(' ');
     let text = whole.slice(0, limit);
     while (encodeModuleText(text).length > limit) text = text.slice(0, -1);
-    if (text !== whole) report(this.problems, problemAt(items[0], `${name} is cut to the ${limit} characters that a module holds.`, 'warning'));
+    if (text !== whole)
+      report(this.problems, problemAt(items[0], `${name} is cut to the ${limit} characters that a module holds.`, 'warning'));
     return text;
   }
 
   /** Accepts `1, 2`, `1.02b` and `3/17/1994`. */
-  numbers(name: KeywordName, required: number, ranges: readonly [label: string, low: number, high: number][]): number[] | undefined {
+  numbers(
+    name: KeywordName,
+    required: number,
+    ranges: readonly [label: string, low: number, high: number][],
+  ): number[] | undefined {
     const items = this.all(name).at(-1)?.items;
     if (!items?.length) return undefined;
     const words = items.flatMap((item) => item.text.split(/[./-]|(?<=^[\d.]{1,20})(?=[a-z]$)/i));
@@ -85,7 +90,9 @@ class Values {
       const isRevision = name === 'VERSION' && index === 2 && /^[a-z]$/i.test(word);
       return isRevision ? parseInt(word, 36) - 9 : (parseNumber(word) ?? NaN);
     });
-    const wrong = ranges.find(([, low, high], index) => index < numbers.length && !(numbers[index] >= low && numbers[index] <= high));
+    const wrong = ranges.find(
+      ([, low, high], index) => index < numbers.length && !(numbers[index] >= low && numbers[index] <= high),
+    );
     if (!wrong && numbers.length >= required && numbers.length <= ranges.length) return numbers;
     const fault = wrong ? `The ${wrong[0]} must be from ${wrong[1]} to ${wrong[2]}` : `${name} has the wrong number of values`;
     report(this.problems, problemAt(items[0], `${fault}. Write it like this: ${KEYWORDS[name].example}`));
@@ -94,13 +101,16 @@ class Values {
 
   private checkShape(name: KeywordName, { word, items }: Statement): void {
     const { takes, example, optional } = KEYWORDS[name];
-    const refuse = (item: Item, fault: string): void => report(this.problems, problemAt(item, `${fault}. Write it like this: ${example}`));
+    const refuse = (item: Item, fault: string): void =>
+      report(this.problems, problemAt(item, `${fault}. Write it like this: ${example}`));
     if (takes === 'none') return items[0] && refuse(items[0], `${name} takes no value`);
     if (takesList(name)) return;
     if (items.length === 0) return optional ? undefined : refuse(word, `${name} needs a value`);
     if (takes === 'text' || takes === 'numbers') return;
-    if (items.length > 1) refuse(items[1], `${name} takes one value${takes === 'file' ? ', so a name with spaces needs quotes' : ''}`);
-    if (takes === 'number' && parseNumber(items[0].text) === undefined) return refuse(items[0], `"${items[0].text}" is not a 32-bit number`);
+    if (items.length > 1)
+      refuse(items[1], `${name} takes one value${takes === 'file' ? ', so a name with spaces needs quotes' : ''}`);
+    if (takes === 'number' && parseNumber(items[0].text) === undefined)
+      return refuse(items[0], `"${items[0].text}" is not a 32-bit number`);
     const earlier = this.single[name];
     if (earlier && earlier.text !== items[0].text && !name.startsWith('FLAG_')) {
       report(this.problems, problemAt(word, `This ${name} replaces the one on line ${earlier.line}.`, 'warning'));
@@ -120,8 +130,16 @@ function flagsOf(statements: readonly Statement[], values: Values): number {
 }
 
 function versionOf(values: Values): NlmModule['version'] {
-  const version = values.numbers('VERSION', 1, [['major version', 0, 0xffff_ffff], ['minor version', 0, 99], ['revision', 0, 26]]);
-  const date = values.numbers('DATE', 3, [['month', 1, 12], ['day', 1, 31], ['year', 0, 9999]]);
+  const version = values.numbers('VERSION', 1, [
+    ['major version', 0, 0xffff_ffff],
+    ['minor version', 0, 99],
+    ['revision', 0, 26],
+  ]);
+  const date = values.numbers('DATE', 3, [
+    ['month', 1, 12],
+    ['day', 1, 31],
+    ['year', 0, 9999],
+  ]);
   if (!version && !date) return undefined;
   const [major = 0, minor = 0, revision = 0] = version ?? [];
   const [month, day, year] = date ?? DEFAULT_DATE;
@@ -150,7 +168,13 @@ export function parseDefinition(text: string, file: string, readText: (path: str
   const symbolsOf = (name: KeywordName): Item[] => values.all(name).flatMap(({ items }) => applyPrefixes(lists.expand(items)));
   const { START: start, EXIT: exit, CHECK: check, STACK: stack, STACKSIZE: stackSize } = values.single;
   return {
-    file, statements, problems, start, exit, check, searchFolders,
+    file,
+    statements,
+    problems,
+    start,
+    exit,
+    check,
+    searchFolders,
     ...outputOf(file, values),
     values: values.single,
     inputs: listOf('INPUT'),

@@ -58,7 +58,11 @@ export function damagedElf(fileName: string, reason: string): InputError {
 
 function nameAt(table: ElfSection | undefined, offset: number): string {
   if (!table || offset >= table.data.length) return '';
-  const text = Buffer.from(table.data.buffer, table.data.byteOffset + offset, Math.min(MAX_NAME_LENGTH, table.data.length - offset));
+  const text = Buffer.from(
+    table.data.buffer,
+    table.data.byteOffset + offset,
+    Math.min(MAX_NAME_LENGTH, table.data.length - offset),
+  );
   const end = text.indexOf(0);
   return text.toString('utf8', 0, end < 0 ? undefined : end);
 }
@@ -66,7 +70,8 @@ function nameAt(table: ElfSection | undefined, offset: number): string {
 function decompress(section: ElfSection, budget: number, damaged: Damaged): void {
   const isGnuStyle = section.name.startsWith('.zdebug') && startsWith(section.data, 'ZLIB');
   if (!isGnuStyle && !(section.flags & SECTION_FLAG.COMPRESSED)) return;
-  if (!isGnuStyle && section.data[0] !== ZLIB_COMPRESSION) throw damaged(`${section.name} is not compressed with zlib (use -gz=zlib or -gz=none)`);
+  if (!isGnuStyle && section.data[0] !== ZLIB_COMPRESSION)
+    throw damaged(`${section.name} is not compressed with zlib (use -gz=zlib or -gz=none)`);
   try {
     // Both styles have a header of 12 bytes.
     section.data = inflateSync(section.data.subarray(12), { maxOutputLength: Math.max(budget, 1) });
@@ -79,7 +84,8 @@ function decompress(section: ElfSection, budget: number, damaged: Damaged): void
 }
 
 function readSections(bytes: Uint8Array, damaged: Damaged): ElfSection[] {
-  const at = (offset: number, label: string): ByteReader => new ByteReader(bytes, () => damaged(`${label} runs past its end`), offset);
+  const at = (offset: number, label: string): ByteReader =>
+    new ByteReader(bytes, () => damaged(`${label} runs past its end`), offset);
   const tableOffset = at(32, 'its header').u32();
   const header = at(46, 'its header');
   const [entrySize, count, namesIndex] = [header.u16(), header.u16(), header.u16()];
@@ -111,7 +117,14 @@ function readSymbols(sections: ElfSection[], damaged: Damaged): ElfSymbol[] {
   const reader = new ByteReader(table.data, () => damaged('its symbol table is cut short'));
   let nameBudget = MAX_MODULE_BYTES;
   return Array.from({ length: count }, () => {
-    const [nameOffset, value, size, info, , section] = [reader.u32(), reader.u32(), reader.u32(), reader.u8(), reader.u8(), reader.u16()];
+    const [nameOffset, value, size, info, , section] = [
+      reader.u32(),
+      reader.u32(),
+      reader.u32(),
+      reader.u8(),
+      reader.u8(),
+      reader.u16(),
+    ];
     const name = nameAt(sections[table.link], nameOffset);
     if ((nameBudget -= name.length) < 0) throw damaged(`its names pass the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
     return { name, value, size, type: info & 15, binding: info >> 4, section };

@@ -15,17 +15,41 @@ function keyword(takes: ValueKind, example: string, description: string, optiona
 }
 
 export const KEYWORDS = {
-  TYPE: keyword('number', 'TYPE 2', 'The module type: 2 for a disk driver, 0 for a library. By default it follows the extension of OUTPUT.'),
-  DESCRIPTION: keyword('text', 'DESCRIPTION "ATA disk driver"', 'The text that the console shows on loading, up to 127 characters.'),
-  INPUT: keyword('files', 'INPUT driver.c', 'C sources, assembly sources and ELF objects. "x.obj" or a bare "x" finds the source of that name.'),
+  TYPE: keyword(
+    'number',
+    'TYPE 2',
+    'The module type: 2 for a disk driver, 0 for a library. By default it follows the extension of OUTPUT.',
+  ),
+  DESCRIPTION: keyword(
+    'text',
+    'DESCRIPTION "ATA disk driver"',
+    'The text that the console shows on loading, up to 127 characters.',
+  ),
+  INPUT: keyword(
+    'files',
+    'INPUT driver.c',
+    'C sources, assembly sources and ELF objects. "x.obj" or a bare "x" finds the source of that name.',
+  ),
   OUTPUT: keyword('file', 'OUTPUT DRIVER.DSK', 'The file to write, which also names the module.'),
   START: keyword('symbol', 'START DriverInitialize', 'The Initialize routine, which each LOAD calls.'),
   EXIT: keyword('symbol', 'EXIT DriverUnload', 'The Unload routine, which UNLOAD calls once for all cards.'),
   CHECK: keyword('symbol', 'CHECK DriverCheck', 'The Check routine, which UNLOAD calls first to ask whether the driver is in use.'),
-  IMPORT: keyword('symbols', 'IMPORT OutputToScreen', 'Symbols that the OS or another module supplies. "@file" reads a list; "(PREFIX)" sets a prefix.'),
-  EXPORT: keyword('symbols', 'EXPORT SharedRoutine', 'Symbols offered to other modules. "@file" reads a list; "(PREFIX)" sets a prefix.'),
+  IMPORT: keyword(
+    'symbols',
+    'IMPORT OutputToScreen',
+    'Symbols that the OS or another module supplies. "@file" reads a list; "(PREFIX)" sets a prefix.',
+  ),
+  EXPORT: keyword(
+    'symbols',
+    'EXPORT SharedRoutine',
+    'Symbols offered to other modules. "@file" reads a list; "(PREFIX)" sets a prefix.',
+  ),
   MODULE: keyword('names', 'MODULE LIBRARY', 'Modules to load first. "A|B" accepts either.'),
-  VERSION: keyword('numbers', 'VERSION 1, 0', 'Major version, minor version (0 to 99) and an optional revision (1 to 26, shown as a letter).'),
+  VERSION: keyword(
+    'numbers',
+    'VERSION 1, 0',
+    'Major version, minor version (0 to 99) and an optional revision (1 to 26, shown as a letter).',
+  ),
   DATE: keyword('numbers', 'DATE 3, 17, 1994', 'The month, day and year of the version.'),
   COPYRIGHT: keyword('text', 'COPYRIGHT "Copyright 1994 Example"', 'The copyright notice that the console shows on loading.', true),
   REENTRANT: keyword('none', 'REENTRANT', 'A second LOAD reuses the image and calls Initialize again, for another card.'),

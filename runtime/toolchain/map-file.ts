@@ -18,8 +18,19 @@ export function mapFileOf({ statements, values, file, outputFile }: Definition, 
   const bias = { code: parseNumber(values.CODESTART?.text ?? '') ?? 0, data: parseNumber(values.DATASTART?.text ?? '') ?? 0 };
   const rows = symbols
     .filter((symbol) => symbol.global || request.keyword === 'FULLMAP')
-    .map((symbol) => `${symbol.image}   ${hex(bias[symbol.image] + symbol.offset, 8)}  ${hex(symbol.size, 8)}  ${symbol.name}  (${basename(symbol.file)})`);
-  const lines = [MAP_HEADING + basename(outputFile), '', 'Image  Offset    Size      Name', ...rows, '', 'Imports', ...images.imports.map(({ name }) => name), ''];
+    .map(({ image, offset, size, name, file }) =>
+      `${image}   ${hex(bias[image] + offset, 8)}  ${hex(size, 8)}  ${name}  (${basename(file)})`,
+    );
+  const lines = [
+    MAP_HEADING + basename(outputFile),
+    '',
+    'Image  Offset    Size      Name',
+    ...rows,
+    '',
+    'Imports',
+    ...images.imports.map(({ name }) => name),
+    '',
+  ];
   const name = request.items[0]?.text ?? outputFile.slice(0, outputFile.length - extname(outputFile).length);
   // The extension is fixed, so that a definition file cannot write a script.
   return { file: resolveDosPath(dirname(file), /\.map$/i.test(name) ? name : `${name}.map`), text: lines.join('\n') };

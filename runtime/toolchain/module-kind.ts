@@ -18,11 +18,13 @@ export function describeModuleKind(module: NlmModule): string {
 
 function refusal(module: NlmModule): string | undefined {
   const kind = describeModuleKind(module);
-  if (module.type === LAN_TYPE) return `is a ${kind}, not a disk driver. Network cards are not emulated; use the .DSK file of a disk adapter`;
+  if (module.type === LAN_TYPE)
+    return `is a ${kind}, not a disk driver. Network cards are not emulated; use the .DSK file of a disk adapter`;
   if (module.type === HAM_TYPE || module.type === CDM_TYPE) {
     return `is an ${kind}, not a .DSK disk driver. The NetWare Peripheral Architecture is not emulated; use the adapter's .DSK driver`;
   }
-  if (![PLAIN_TYPE, DISK_DRIVER_TYPE, UTILITY_TYPE].includes(module.type)) return `is not a disk driver (${kind}). Use a .DSK file, which has TYPE 2`;
+  if (![PLAIN_TYPE, DISK_DRIVER_TYPE, UTILITY_TYPE].includes(module.type))
+    return `is not a disk driver (${kind}). Use a .DSK file, which has TYPE 2`;
   if (!usesCLibrary(module)) return undefined;
   return module.type === DISK_DRIVER_TYPE
     ? 'is linked as a CLIB program, and CLIB is not emulated. Link it without CLIB and its prelude, with its own START and EXIT'

@@ -33,7 +33,14 @@ export class ModuleParts {
     const name = this.headerName();
     const wantsDebugRecords = statements.some(({ keyword }) => keyword === 'DEBUG');
     return {
-      name, type, flags, stackSize, screenName, threadName, version, copyright,
+      name,
+      type,
+      flags,
+      stackSize,
+      screenName,
+      threadName,
+      version,
+      copyright,
       description: description || name,
       ...this.linked.images,
       uninitializedSize: 0,
@@ -51,10 +58,13 @@ export class ModuleParts {
   attachments(): Attachments {
     const { MESSAGES, HELP, XDCDATA, SHARELIB } = this.definition.values;
     const [messages, help, crossDomainData] = [MESSAGES, HELP, XDCDATA].map((item) => this.read(item, (bytes) => bytes));
-    const stamped = this.definition.statements.filter(({ keyword }) => keyword === 'STAMPEDDATA').flatMap(({ word, items }) => {
-      if (items.length !== 2 || items[0].text.length > 8) return this.refuse(word, 'STAMPEDDATA takes a stamp of up to 8 characters and a file.') ?? [];
-      return this.read(items[1], (data) => ({ stamp: items[0].text, data })) ?? [];
-    });
+    const stamped = this.definition.statements
+      .filter(({ keyword }) => keyword === 'STAMPEDDATA')
+      .flatMap(({ word, items }) => {
+        if (items.length !== 2 || items[0].text.length > 8)
+          return this.refuse(word, 'STAMPEDDATA takes a stamp of up to 8 characters and a file.') ?? [];
+        return this.read(items[1], (data) => ({ stamp: items[0].text, data })) ?? [];
+      });
     return { messages, help, crossDomainData, stamped, sharedLibrary: this.read(SHARELIB, readNlm) };
   }
 
@@ -63,9 +73,11 @@ export class ModuleParts {
     if (name.length <= MAX_MODULE_NAME_LENGTH) return name;
     const extension = extname(name).slice(0, 4);
     const short = name.slice(0, MAX_MODULE_NAME_LENGTH - extension.length) + extension;
-    const message = `A module's name has at most 8 characters and an extension, so NetWare will call this one ${short}. Give a shorter OUTPUT.`;
+    const message = `A module has an 8.3 name, so NetWare will call this one ${short}. Give a shorter OUTPUT.`;
     const item = this.definition.values.OUTPUT;
-    this.problems.push(item ? problemAt(item, message, 'warning') : { file: this.definition.file, line: 1, severity: 'warning', message });
+    this.problems.push(
+      item ? problemAt(item, message, 'warning') : { file: this.definition.file, line: 1, severity: 'warning', message },
+    );
     return short;
   }
 
@@ -115,7 +127,9 @@ export class ModuleParts {
 
   private read<Result>(item: Item | undefined, parse: (bytes: Uint8Array, path: string) => Result): Result | undefined {
     if (!item) return undefined;
-    const path = [dirname(this.definition.file), ...this.definition.searchFolders].map((folder) => findFile(folder, item.text)).find(Boolean);
+    const path = [dirname(this.definition.file), ...this.definition.searchFolders]
+      .map((folder) => findFile(folder, item.text))
+      .find(Boolean);
     if (!path) return this.refuse(item, `Cannot find "${item.text}". Put it beside the definition file, or correct the name.`);
     try {
       return parse(readBinaryFile(path, MAX_MODULE_BYTES), path);

@@ -25,7 +25,14 @@ export interface ModuleSymbol extends Site {
   name: string;
 }
 
-export const MODULE_FLAGS = { REENTRANT: 0x01, MULTIPLE: 0x02, SYNCHRONIZE: 0x04, PSEUDOPREEMPTION: 0x08, OS_DOMAIN: 0x10, AUTOUNLOAD: 0x40 };
+export const MODULE_FLAGS = {
+  REENTRANT: 0x01,
+  MULTIPLE: 0x02,
+  SYNCHRONIZE: 0x04,
+  PSEUDOPREEMPTION: 0x08,
+  OS_DOMAIN: 0x10,
+  AUTOUNLOAD: 0x40,
+};
 export const DISK_DRIVER_TYPE = 2;
 
 /** Indexed by the type in the header. */

@@ -5,8 +5,18 @@ import { ByteReader, startsWith, viewOf } from './bytes';
 import { ELF_SIGNATURE, identifyFile, NLM_SIGNATURE } from './file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from './limits';
 import {
-  DEBUG_TRAILER_SIZE, DEBUG_TRAILER_STAMP, FORMAT_VERSION, HEADER, HIGH_BIT, MESSAGES_HEADER_SIZE, NAME_FIELD_SIZE, OLD_THREAD_NAME,
-  PACKED_FORMAT_VERSION, SITE_IN_CODE, SITE_OFFSET_MASK, STAMPS,
+  DEBUG_TRAILER_SIZE,
+  DEBUG_TRAILER_STAMP,
+  FORMAT_VERSION,
+  HEADER,
+  HIGH_BIT,
+  MESSAGES_HEADER_SIZE,
+  NAME_FIELD_SIZE,
+  OLD_THREAD_NAME,
+  PACKED_FORMAT_VERSION,
+  SITE_IN_CODE,
+  SITE_OFFSET_MASK,
+  STAMPS,
 } from './nlm-layout';
 import type { ModuleSymbol, NlmModule, Site } from './nlm-module';
 import { unpackNlm } from './nlm-unpack';
@@ -71,7 +81,10 @@ function readTables(file: Uint8Array, sizes: { code: number; data: number }, dam
     imports: table(HEADER.imports, 'imports', (reader) => {
       const name = countedText(reader);
       const words = repeat(reader.u32(), reader, () => reader.u32());
-      return { name, references: words.map((word) => ({ ...siteOf(word, `a reference to ${name}`), relative: !(word & HIGH_BIT) })) };
+      return {
+        name,
+        references: words.map((word) => ({ ...siteOf(word, `a reference to ${name}`), relative: !(word & HIGH_BIT) })),
+      };
     }),
     exports: table<ModuleSymbol>(HEADER.exports, 'exports', (reader) => {
       const [name, word] = [countedText(reader), reader.u32()];
@@ -102,14 +115,18 @@ function requireSignature(bytes: Uint8Array, fileName: string): void {
 /** Reads and checks a module of any type. The images are views of `bytes` unless it is packed. */
 export function readNlm(bytes: Uint8Array, fileName: string): NlmModule {
   requireSignature(bytes, fileName);
-  const damaged: Damaged = (reason) => new InputError(`${fileName} is a damaged module: ${reason}. Build it again, or get a fresh copy.`);
+  const damaged: Damaged = (reason) =>
+    new InputError(`${fileName} is a damaged module: ${reason}. Build it again, or get a fresh copy.`);
   if (bytes.length < HEADER.size) throw damaged('it ends inside its header');
   const word = (field: number): number => viewOf(bytes).getUint32(field, true);
   const packed = word(HEADER.formatVersion) === PACKED_FORMAT_VERSION;
-  if (!packed && word(HEADER.formatVersion) !== FORMAT_VERSION) throw damaged(`its format version is ${word(HEADER.formatVersion)}, not 4`);
+  if (!packed && word(HEADER.formatVersion) !== FORMAT_VERSION)
+    throw damaged(`its format version is ${word(HEADER.formatVersion)}, not 4`);
   const file = packed ? unpackNlm(bytes, damaged) : bytes;
-  const at = (offset: number, label: string): ByteReader => new ByteReader(file, () => damaged(`its ${label} runs past the end of the file`), offset);
-  const image = (field: number, label: string): Uint8Array => (word(field + 4) ? at(word(field), label).bytes(word(field + 4)) : new Uint8Array());
+  const at = (offset: number, label: string): ByteReader =>
+    new ByteReader(file, () => damaged(`its ${label} runs past the end of the file`), offset);
+  const image = (field: number, label: string): Uint8Array =>
+    word(field + 4) ? at(word(field), label).bytes(word(field + 4)) : new Uint8Array();
   const [code, data] = [image(HEADER.code, 'code image'), image(HEADER.data, 'data image')];
   const uninitializedSize = word(HEADER.uninitializedSize);
   if (code.length + data.length + uninitializedSize > MAX_MODULE_BYTES) {
@@ -125,7 +142,10 @@ export function readNlm(bytes: Uint8Array, fileName: string): NlmModule {
     ...readDescriptions(at(HEADER.size, 'header')),
     type: word(HEADER.type),
     flags: word(HEADER.flags),
-    packed, code, data, uninitializedSize,
+    packed,
+    code,
+    data,
+    uninitializedSize,
     customData: image(HEADER.customData, 'custom data'),
     customDataOffset: word(HEADER.customData),
     start: routine('start'),

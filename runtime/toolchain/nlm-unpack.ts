@@ -82,7 +82,8 @@ export function unpackNlm(packed: Uint8Array, damaged: Damaged): Uint8Array {
     }
     const end = length + (symbol === LONG_COPY ? stream.bits(13) : symbol);
     const distance = stream.bits(5) + 32 * stream.symbol(distances);
-    if (end > size || distance > length || (distance === 0 && end > length)) throw damaged('its packed data copies from outside the file');
+    if (end > size || distance > length || (distance === 0 && end > length))
+      throw damaged('its packed data copies from outside the file');
     for (; length < end; length++) output[length] = output[length - distance];
   }
   return output;

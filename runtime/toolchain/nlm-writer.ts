@@ -2,8 +2,16 @@ import { encodeModuleText } from '../support/text-file';
 import { ByteWriter, startsWith, viewOf } from './bytes';
 import { NLM_SIGNATURE } from './file-kind';
 import {
-  DEBUG_TRAILER_SIZE, DEBUG_TRAILER_STAMP, FORMAT_VERSION, HEADER, HIGH_BIT, MESSAGES_HEADER_SIZE, NAME_FIELD_SIZE, OLD_THREAD_NAME,
-  SITE_IN_CODE, STAMPS,
+  DEBUG_TRAILER_SIZE,
+  DEBUG_TRAILER_STAMP,
+  FORMAT_VERSION,
+  HEADER,
+  HIGH_BIT,
+  MESSAGES_HEADER_SIZE,
+  NAME_FIELD_SIZE,
+  OLD_THREAD_NAME,
+  SITE_IN_CODE,
+  STAMPS,
 } from './nlm-layout';
 import type { ModuleImport, ModuleSymbol, NlmModule, Site } from './nlm-module';
 
@@ -20,8 +28,17 @@ export interface Attachments {
 
 /** Offsets from the stamp of the messages header. */
 const MESSAGES = {
-  language: 0x08, messages: 0x0c, messageCount: 0x14, help: 0x18, crossDomainData: 0x20,
-  code: 0x28, data: 0x30, fixups: 0x38, imports: 0x40, exports: 0x48, start: 0x58,
+  language: 0x08,
+  messages: 0x0c,
+  messageCount: 0x14,
+  help: 0x18,
+  crossDomainData: 0x20,
+  code: 0x28,
+  data: 0x30,
+  fixups: 0x38,
+  imports: 0x40,
+  exports: 0x48,
+  start: 0x58,
 };
 const MESSAGE_FILE = { stamp: 'NetWare Message File: ', language: 106, count: 110 };
 const DATA_STAMP_SIZE = 8;
@@ -77,7 +94,11 @@ function writeHeaders(file: ModuleWriter, module: ModuleContents): void {
   if (module.copyright !== undefined) file.ascii(STAMPS.copyright).counted(module.copyright).u8(0);
 }
 
-function writeAttachments(file: ModuleWriter, header: number, { messages, help, crossDomainData, sharedLibrary }: Attachments): void {
+function writeAttachments(
+  file: ModuleWriter,
+  header: number,
+  { messages, help, crossDomainData, sharedLibrary }: Attachments,
+): void {
   if (messages) file.block(header + MESSAGES.messages, messages);
   if (messages && startsWith(messages, MESSAGE_FILE.stamp) && messages.length >= MESSAGE_FILE.count + 4) {
     file.patch(header + MESSAGES.language, viewOf(messages).getUint32(MESSAGE_FILE.language, true));
@@ -108,7 +129,16 @@ export function writeNlm(module: ModuleContents, attachments: Attachments = {}):
   file.block(HEADER.customData, module.customData);
   writeAttachments(file, messagesHeader, attachments);
   stamped.forEach(({ data }, index) => file.block(stampedFields[index], data));
-  file.table(HEADER.debugSymbols, module.debugSymbols, ({ name, image, offset }) => file.u8(Number(image === 'code')).u32(offset).counted(name));
-  if (module.debugElf) file.bytes(module.debugElf).ascii(DEBUG_TRAILER_STAMP).u32(0, 0, module.debugElf.length + DEBUG_TRAILER_SIZE);
+  file.table(HEADER.debugSymbols, module.debugSymbols, ({ name, image, offset }) =>
+    file
+      .u8(Number(image === 'code'))
+      .u32(offset)
+      .counted(name),
+  );
+  if (module.debugElf)
+    file
+      .bytes(module.debugElf)
+      .ascii(DEBUG_TRAILER_STAMP)
+      .u32(0, 0, module.debugElf.length + DEBUG_TRAILER_SIZE);
   return file.finish();
 }

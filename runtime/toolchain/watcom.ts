@@ -1,14 +1,24 @@
 /** Watcom's spellings of things that mean nothing in a flat model with stack arguments, or that have another name here. */
 export const WATCOM_MACROS: Readonly<Record<string, string>> = {
-  cdecl: '', _cdecl: '', __cdecl: '', __near: '', _near: '', __loadds: '', _loadds: '', __export: '', _export: '',
-  _inline: '__inline__', __int64: 'long long',
+  cdecl: '',
+  _cdecl: '',
+  __cdecl: '',
+  __near: '',
+  _near: '',
+  __loadds: '',
+  _loadds: '',
+  __export: '',
+  _export: '',
+  _inline: '__inline__',
+  __int64: 'long long',
 };
 
 export const PRAGMA_AUX_ADVICE =
   'Only Watcom C reads #pragma aux. Write a static function with an _asm { } block or GNU inline assembly, ' +
   'or use InByte, OutByte and the others in nwdriver.h; keep the pragma under #ifdef __WATCOMC__.';
 
-const MASM_DIRECTIVE = /^[ \t]*(?:\.[345]86p?|\.model|assume[ \t]+[cd]s|[\w@$?]+[ \t]+(?:proc|endp|ends|segment[ \t]+(?:use32|dword|para|byte|public)))\b/im;
+const MASM_DIRECTIVE =
+  /^[ \t]*(?:\.[345]86p?|\.model|assume[ \t]+[cd]s|[\w@$?]+[ \t]+(?:proc|endp|ends|segment[ \t]+(?:use32|dword|para|byte|public)))\b/im;
 
 /** The line, counted from 1, that shows a file to be for MASM, TASM or WASM. */
 export function masmLineOf(text: string): number | undefined {

@@ -34,6 +34,10 @@ test.each([
   expect(decodeText(iconv.encode(sample, encoding))).toBe(sample);
 });
 
+test('a stray byte costs a UTF-8 file one character', () => {
+  expect(decodeText(Buffer.concat([Buffer.from(text), Buffer.of(0xe9)]))).toBe(`${text}\ufffd`);
+});
+
 test('a Ctrl-Z ends the last line, but stays within a string', () => {
   expect(decodeText(Buffer.from('a = "\x1a";\nb\x1a\r\n'))).toBe('a = "\x1a";\nb');
 });

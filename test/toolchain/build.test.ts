@@ -20,23 +20,36 @@ test('builds the same bytes each time, and writes nothing beside the sources', a
 
 test('leaves fixups and imports for the loader, and only those that are used', async () => {
   const { module, symbol } = await built({
-    'test.def': 'INPUT code\nSTART Start\nEXIT Start\nIMPORT Enable Unused (LIB) Shared\nEXPORT Start (MINE) table\nMODULE LIB\nDEBUG',
+    'test.def':
+      'INPUT code\nSTART Start\nEXIT Start\nIMPORT Enable Unused (LIB) Shared\nEXPORT Start (MINE) table\nMODULE LIB\nDEBUG',
     'code.s': '.globl Start, table\nStart: call Enable\nmov table+4, %eax\nret\n.data\ntable: .long Start+5, Shared+8\n',
   });
   expect(Buffer.from(module.code).toString('hex')).toBe('e8fcffffffa104000000c3');
   expect(Buffer.from(module.data).toString('hex')).toBe('0500000008000000');
-  expect(module.fixups).toEqual([{ image: 'code', offset: 6, target: 'data' }, { image: 'data', offset: 0, target: 'code' }]);
+  expect(module.fixups).toEqual([
+    { image: 'code', offset: 6, target: 'data' },
+    { image: 'data', offset: 0, target: 'code' },
+  ]);
   expect(module.imports).toEqual([
     { name: 'Enable', references: [{ image: 'code', offset: 1, relative: true }] },
     { name: 'LIB@Shared', references: [{ image: 'data', offset: 4, relative: false }] },
   ]);
-  expect(module.exports).toEqual([{ name: 'Start', image: 'code', offset: 0 }, { name: 'MINE@table', image: 'data', offset: 0 }]);
+  expect(module.exports).toEqual([
+    { name: 'Start', image: 'code', offset: 0 },
+    { name: 'MINE@table', image: 'data', offset: 0 },
+  ]);
   expect([module.autoLoad, module.debugSymbols.map(({ name }) => name)]).toEqual([['LIB'], ['Start', 'table']]);
-  expect([symbol('Start'), symbol('table')]).toMatchObject([{ value: DEBUG_CODE_BASE, size: 11 }, { value: DEBUG_DATA_BASE, size: 8 }]);
+  expect([symbol('Start'), symbol('table')]).toMatchObject([
+    { value: DEBUG_CODE_BASE, size: 11 },
+    { value: DEBUG_DATA_BASE, size: 8 },
+  ]);
 });
 
 test('a check routine is never at offset 0', async () => {
-  const { module, symbol } = await built({ 'test.def': `${DEFINITION}CHECK Check`, 'main.c': `int Check(void) { return 0; }\n${MAIN}` });
+  const { module, symbol } = await built({
+    'test.def': `${DEFINITION}CHECK Check`,
+    'main.c': `int Check(void) { return 0; }\n${MAIN}`,
+  });
   expect(module.check).toBe(symbol('Check')!.value - DEBUG_CODE_BASE);
   expect(module.check).toBeGreaterThan(0);
 });
@@ -59,13 +72,19 @@ test('merges common symbols, prefers strong ones to weak, and keeps one copy of 
   });
   expect(module.data[symbol('value')!.value - DEBUG_DATA_BASE]).toBe(2);
   expect(symbol('buffer')).toMatchObject({ size: 64, value: DEBUG_DATA_BASE + 16 });
-  expect(Buffer.from(module.code).toString('hex').match(/78563412/g)).toHaveLength(1);
+  expect(
+    Buffer.from(module.code)
+      .toString('hex')
+      .match(/78563412/g),
+  ).toHaveLength(1);
 });
 
 test('embeds the files that the definition names', async () => {
   const { module, bytes } = await built({
     'test.def': `${DEFINITION}CUSTOM rom.bin\nHELP a.hlp\nSHARELIB lib.nlm\nSTAMPEDDATA Mine a.hlp`,
-    'ROM.BIN': 'firmware', 'a.hlp': 'help!', 'lib.nlm': writeNlm(SAMPLE_MODULE),
+    'ROM.BIN': 'firmware',
+    'a.hlp': 'help!',
+    'lib.nlm': writeNlm(SAMPLE_MODULE),
   });
   const file = Buffer.from(bytes);
   const block = (field: number) => file.subarray(file.readUInt32LE(field)).subarray(0, file.readUInt32LE(field + 4));
@@ -76,7 +95,8 @@ test('embeds the files that the definition names', async () => {
 
 test("takes Watcom's spellings and the habits of old C, and warns of #pragma aux", async () => {
   const { module, warnings } = await built({
-    'main.c': '#pragma off (unreferenced)\n#pragma aux Stop parm [eax];\nint __cdecl Start(a) int a; { _asm { cli }\n_asm sti\nreturn 0; }\nvoid cdecl Stop() {}',
+    'main.c':
+      '#pragma off (unreferenced)\n#pragma aux Stop parm [eax];\nint __cdecl Start(a) int a; { _asm { cli }\n_asm sti\nreturn 0; }\nvoid cdecl Stop() {}',
   });
   expect(Buffer.from(module.code).toString('hex')).toMatch(/^(..)*fa(..)*fb/);
   expect(warnings).toMatchObject([{ line: 2, message: expect.stringMatching(/Only Watcom C reads #pragma aux/) }]);
@@ -92,8 +112,13 @@ const withDefinition = (lines: string, files = {}) => ({ 'test.def': DEFINITION 
 
 test.each([
   [withDefinition('INPUT gone.obj'), /^test.def:4: Cannot find the input "gone.obj" \(tried gone.c,/],
+  [withDefinition('INPUT prelude.obj'), /^test.def:4: .*start-up code of a CLIB program/],
+  [{ 'test.def': writeNlm(SAMPLE_MODULE) }, /^test.def:: This is not a text file/],
   [withDefinition('BOGUS 1'), /^test.def:4: Unknown keyword "BOGUS"/],
-  [withDefinition('INPUT old.obj', { 'OLD.OBJ': OMF_OBJECT }), /^test.def:4: .*OLD.OBJ is not an ELF object: it is an OMF object.*List its source/],
+  [
+    withDefinition('INPUT old.obj', { 'OLD.OBJ': OMF_OBJECT }),
+    /^test.def:4: .*OLD.OBJ is not an ELF object: it is an OMF object.*List its source/,
+  ],
   [withDefinition('INPUT a.nlm', { 'a.nlm': writeNlm(SAMPLE_MODULE) }), /^test.def:4: .*it is a NetWare module.*under MODULE/],
   [withDefinition('INPUT a.o', { 'a.o': '\x7fELF\x02\x01'.padEnd(64, '\0') }), /^test.def:4: .*64-bit.*-m32/],
   [withDefinition('INPUT a.asm', { 'a.asm': '; old\n.386p\nGo proc\n' }), /^a.asm:2: This is MASM or TASM syntax/],
@@ -106,9 +131,15 @@ test.each([
   [withMain('int broken = ;'), /^main.c:3: expected expression/],
   [withMain('#include <stdio.h>'), /^main.c:3: .*no C library/],
   [withMain('void F(void) {\n__asm__("bogus"); }'), /^main.c:4: invalid instruction/],
-  [withMain('void Enable(void);\nvoid F(void) {\nEnable();\nEnable(); }'), /^main.c:5: Enable is a NetWare routine.*add "IMPORT Enable" to test.def/],
+  [
+    withMain('void Enable(void);\nvoid F(void) {\nEnable();\nEnable(); }'),
+    /^main.c:5: Enable is a NetWare routine.*add "IMPORT Enable" to test.def/,
+  ],
   [withMain('void Gone(void);\nvoid *table[] = { Gone };'), /^main.c:4: Undefined symbol Gone\./],
-  [withMain('void Off(void);\n#ifdef __WATCOMC__\n#pragma aux Off = "cli";\n#endif\nvoid F(void) { Off(); }'), /^main.c:7: Off is defined only by #pragma aux/],
+  [
+    withMain('void Off(void);\n#ifdef __WATCOMC__\n#pragma aux Off = "cli";\n#endif\nvoid F(void) { Off(); }'),
+    /^main.c:7: Off is defined only by #pragma aux/,
+  ],
   [withMain('float F(float a) {\nreturn a * a; }'), /^main.c:4: This uses floating point/],
   [withMain('__attribute__((constructor)) void F(void) {}'), /runs no constructors/],
   [withMain('char huge[100 << 20];'), /^main.c:: The module grows past the limit of 64 MB/],

@@ -5,20 +5,37 @@ import { folderWith } from '../support/files';
 import { built, MAIN } from './projects';
 
 test('reads macros, folders and the level', () => {
-  const folder = folderWith({ 'COMPILE_FLAGS.TXT': '--target=i386-none-elf\r\n-DA\r\n-D\r\nB=x y\r\n-UC\r\n-I.\\inc\r\n-Os\r\n-Wall\r\n', 'INC/a.h': '' });
+  const folder = folderWith({
+    'COMPILE_FLAGS.TXT': '--target=i386-none-elf\r\n-DA\r\n-D\r\nB=x y\r\n-UC\r\n-I.\\inc\r\n-Os\r\n-Wall\r\n',
+    'INC/a.h': '',
+  });
   expect(readCompileFlags(folder)).toEqual({
     macros: [{ name: 'A', value: '1' }, { name: 'B', value: 'x y' }, { name: 'C' }],
-    includeFolders: [join(folder, 'INC')], optimize: 's', others: ['-Wall'], problems: [],
+    includeFolders: [join(folder, 'INC')],
+    optimize: 's',
+    others: ['-Wall'],
+    problems: [],
   });
 });
 
-test.each(['-fplugin=a.so', '-Xclang', '-Wl,-o,x', '-Wa,-a=x', '-Wp,-MD,x', '-MFx', '-ox', '-Btools', '-specs=x', '@more', '-D@more', '--config=x', '-wrapper'])(
-  'leaves out %s, with a warning',
-  (flag) => {
-    const flags = readCompileFlags(folderWith({ 'compile_flags.txt': `\n${flag}\n` }));
-    expect(flags).toMatchObject({ macros: [], others: [], includeFolders: [], problems: [{ line: 2, severity: 'warning' }] });
-  },
-);
+test.each([
+  '-fplugin=a.so',
+  '-Xclang',
+  '-Wl,-o,x',
+  '-Wa,-a=x',
+  '-Wp,-MD,x',
+  '-MFx',
+  '-ox',
+  '-Btools',
+  '-specs=x',
+  '@more',
+  '-D@more',
+  '--config=x',
+  '-wrapper',
+])('leaves out %s, with a warning', (flag) => {
+  const flags = readCompileFlags(folderWith({ 'compile_flags.txt': `\n${flag}\n` }));
+  expect(flags).toMatchObject({ macros: [], others: [], includeFolders: [], problems: [{ line: 2, severity: 'warning' }] });
+});
 
 test('the build follows the file, and its options come last', async () => {
   const files = {

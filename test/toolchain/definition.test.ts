@@ -16,7 +16,10 @@ test('reads a file as people wrote them', () => {
   expect(definition.version).toEqual({ major: 2, minor: 30, revision: 0, year: 1994, month: 3, day: 17 });
   expect(definition.outputFile).toMatch(/out.fast\.DSK$/);
   expect(texts(definition.imports)).toEqual(['A', 'B', 'C', 'D', 'E', 'Check', 'A']);
-  expect(definition.inputs).toMatchObject([{ text: 'one', line: 15, column: 3, length: 3 }, { text: 'two words.c', column: 7, length: 13 }]);
+  expect(definition.inputs).toMatchObject([
+    { text: 'one', line: 15, column: 3, length: 3 },
+    { text: 'two words.c', column: 7, length: 13 },
+  ]);
 });
 
 test('takes keywords that are all indented alike', () => {
@@ -71,10 +74,22 @@ test('lists that loop or multiply are refused', () => {
 });
 
 test('an input finds its source before a stale object', () => {
-  const folder = folderWith({ 'DRIVER.C': '', 'DRIVER.OBJ': '', 'isr.S': '', 'old.asm': '', 'lib.o': '', 'lib.c': '', 'only.obj': '' });
+  const folder = folderWith({
+    'DRIVER.C': '',
+    'DRIVER.OBJ': '',
+    'isr.S': '',
+    'old.asm': '',
+    'lib.o': '',
+    'lib.c': '',
+    'only.obj': '',
+  });
   const found = (name: string) => (({ path, kind }) => `${basename(path)} ${kind}`)(resolveInput(join(folder, 'a.def'), name)!);
   expect(['.\\driver.obj', 'isr', 'OLD.OBJ', 'lib.o', 'only'].map(found)).toEqual([
-    'DRIVER.C c', 'isr.S gnu-assembly', 'old.asm nasm', 'lib.o elf-object', 'only.obj elf-object',
+    'DRIVER.C c',
+    'isr.S gnu-assembly',
+    'old.asm nasm',
+    'lib.o elf-object',
+    'only.obj elf-object',
   ]);
   expect(resolveInput(join(folder, 'a.def'), 'isr.c')).toBeUndefined();
 });

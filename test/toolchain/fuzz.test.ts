@@ -18,7 +18,10 @@ const runs = { seed: Number(process.env.FUZZ_SEED ?? 1), numRuns: Number(process
 /** Copies with a few bytes changed, now and then cut short. Both refusals and survivors must occur. */
 function fuzz(original: Uint8Array, read: (bytes: Uint8Array) => void) {
   const place = fc.noBias(fc.nat(original.length - 1));
-  const edits = fc.array(fc.tuple(place, fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), fc.nat(255))), { minLength: 1, maxLength: 8 });
+  const edits = fc.array(fc.tuple(place, fc.oneof(fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), fc.nat(255))), {
+    minLength: 1,
+    maxLength: 8,
+  });
   const outcomes = new Set<string>();
   const property = fc.property(edits, fc.option(place, { freq: 2 }), fc.nat(4), (changes, length, dice) => {
     const bytes = Uint8Array.from(original);
@@ -57,8 +60,15 @@ test('a damaged object is refused or linked', async () => {
 
 test('any text parses as a definition file, with problems that lie in it', () => {
   const file = join(folderWith({ list: 'A @list (P) "B' }), 'a.def');
-  const word = fc.oneof(fc.constantFrom(...KEYWORD_NAMES), fc.constantFrom(...'\n\n\n  \t,"\'#@()\\.;\0', '@list', '99', '1.2b'), fc.string({ unit: 'binary', maxLength: 4 }));
-  const text = fc.oneof(fc.array(word, { maxLength: 60, size: 'max' }).map((words) => words.join(' ').replaceAll('\n ', '\n')), fc.uint8Array().map(decodeText));
+  const word = fc.oneof(
+    fc.constantFrom(...KEYWORD_NAMES),
+    fc.constantFrom(...'\n\n\n  \t,"\'#@()\\.;\0', '@list', '99', '1.2b'),
+    fc.string({ unit: 'binary', maxLength: 4 }),
+  );
+  const text = fc.oneof(
+    fc.array(word, { maxLength: 60, size: 'max' }).map((words) => words.join(' ').replaceAll('\n ', '\n')),
+    fc.uint8Array().map(decodeText),
+  );
   const property = fc.property(text, (source) => {
     const lines = source.replace(/^\ufeff+/, '').split(/\r\n?|\n/);
     for (const problem of parseDefinition(source, file).problems.filter((each) => each.file === file)) {

@@ -9,7 +9,9 @@ test('the helpers compute what JavaScript does', async () => {
 });
 
 test.each(['-O0', '-O2'])('position-independent code from another makefile runs: %s', async (level) => {
-  expect(await resultOf({ 'check.o': await foreignObject(ADDRESS_CHECK, [level, '-g', '-fPIC', '-fcommon', '-ffunction-sections']) })).toBe(4321);
+  expect(
+    await resultOf({ 'check.o': await foreignObject(ADDRESS_CHECK, [level, '-g', '-fPIC', '-fcommon', '-ffunction-sections']) }),
+  ).toBe(4321);
 });
 
 test('.eh_frame becomes .debug_frame', async () => {
@@ -23,10 +25,20 @@ test('.eh_frame becomes .debug_frame', async () => {
   expect([symbol('Start')!.value - DEBUG_CODE_BASE, module.data.length]).toEqual([1, 0]);
 });
 
+test('assembly that a compiler wrote keeps its own lines', async () => {
+  const source = '.file 1 "first.c"\n.loc 1 70 0\ncall Gone\n';
+  expect(await errorsOf({ 'test.def': `${DEFINITION}INPUT a`, 'a.s': source })).toEqual([expect.stringMatching(/^first.c:70: Undefined/)]);
+});
+
 test("an object's undefined symbol is on its source line, or else on its INPUT", async () => {
   const errorWith = async (flags: string[]) =>
-    errorsOf({ 'test.def': `${DEFINITION}INPUT a.o`, 'a.o': await foreignObject('void Gone(void);\nvoid F(void) {\nGone(); }', flags) });
+    errorsOf({
+      'test.def': `${DEFINITION}INPUT a.o`,
+      'a.o': await foreignObject('void Gone(void);\nvoid F(void) {\nGone(); }', flags),
+    });
   expect([...(await errorWith(['-gdwarf-4'])), ...(await errorWith(['-g', '-gz=zlib'])), ...(await errorWith([]))]).toEqual(
-    [/^foreign.c:3: Undefined/, /^foreign.c:3: Undefined/, /^test.def:4: Undefined/].map((pattern) => expect.stringMatching(pattern)),
+    [/^foreign.c:3: Undefined/, /^foreign.c:3: Undefined/, /^test.def:4: Undefined/].map((pattern) =>
+      expect.stringMatching(pattern),
+    ),
   );
 });

@@ -1,13 +1,40 @@
 import type { ModuleContents } from '../../runtime/toolchain/nlm-writer';
 
 export const SAMPLE_MODULE: ModuleContents = {
-  name: 'SAMPLE.DSK', description: 'Café disk', type: 2, flags: 1, stackSize: 8192, screenName: 'Screen', threadName: '',
-  version: { major: 1, minor: 2, revision: 3, year: 1994, month: 3, day: 17 }, copyright: 'Nobody',
-  code: Uint8Array.from({ length: 600 }, (_, index) => index % 7), data: new Uint8Array(8), uninitializedSize: 16, customData: Uint8Array.of(1, 2, 3),
-  start: 0, exit: 4, check: 8, autoLoad: ['NBI|NBI31X'],
-  fixups: [{ image: 'code', offset: 1, target: 'data' }, { image: 'data', offset: 4, target: 'code' }],
-  imports: [{ name: 'Alloc', references: [{ image: 'code', offset: 9, relative: true }, { image: 'data', offset: 0, relative: false }] }],
-  exports: [{ name: 'Go', image: 'code', offset: 5 }, { name: 'Count', image: 'data', offset: 20 }],
+  name: 'SAMPLE.DSK',
+  description: 'Café disk',
+  type: 2,
+  flags: 1,
+  stackSize: 8192,
+  screenName: 'Screen',
+  threadName: '',
+  version: { major: 1, minor: 2, revision: 3, year: 1994, month: 3, day: 17 },
+  copyright: 'Nobody',
+  code: Uint8Array.from({ length: 600 }, (_, index) => index % 7),
+  data: new Uint8Array(8),
+  uninitializedSize: 16,
+  customData: Uint8Array.of(1, 2, 3),
+  start: 0,
+  exit: 4,
+  check: 8,
+  autoLoad: ['NBI|NBI31X'],
+  fixups: [
+    { image: 'code', offset: 1, target: 'data' },
+    { image: 'data', offset: 4, target: 'code' },
+  ],
+  imports: [
+    {
+      name: 'Alloc',
+      references: [
+        { image: 'code', offset: 9, relative: true },
+        { image: 'data', offset: 0, relative: false },
+      ],
+    },
+  ],
+  exports: [
+    { name: 'Go', image: 'code', offset: 5 },
+    { name: 'Count', image: 'data', offset: 20 },
+  ],
   debugSymbols: [{ name: 'Go', image: 'code', offset: 5 }],
 };
 
@@ -24,7 +51,7 @@ export function pack(file: Uint8Array) {
     else for (const bit of [0, 1]) tree(prefix * 2 + bit, depth + 1);
   };
   for (let count = 0; count < 3; count++) tree(0, 0);
-  for (let position = 400; position < file.length; ) {
+  for (let position = 400; position < file.length;) {
     const distance = 42;
     let length = 0;
     while (position + length < file.length && file[position + length] === file[position + length - distance]) length++;

@@ -10,7 +10,9 @@ const wordsAt = (field: number, count: number, skip = 0) =>
 
 test('writes each field where the format has it', () => {
   expect(sample.toString('latin1', 0, 0x27)).toBe('NetWare Loadable Module\x1a\x04\0\0\0\x0aSAMPLE.DSK');
-  expect([0x2e, 0x36, 0x3a, 0x6e, 0x72, 0x76, 0x7a, 0x7e].map((field) => sample.readUInt32LE(field))).toEqual([600, 8, 16, 0, 4, 8, 2, 1]);
+  expect([0x2e, 0x36, 0x3a, 0x6e, 0x72, 0x76, 0x7a, 0x7e].map((field) => sample.readUInt32LE(field))).toEqual([
+    600, 8, 16, 0, 4, 8, 2, 1,
+  ]);
   expect(sample.toString('latin1', 0x82, 0xac)).toBe('\x09Caf\x82 disk\0\0\x20\0\0\0\0\0\0 LONG\x06Screen\0\0\0VeRsIoN#');
   expect(wordsAt(0x4e, 2)).toEqual([0x4000_0001, 0x8000_0004]);
   expect(wordsAt(0x56, 3, 6)).toEqual([2, 0x4000_0009, 0x8000_0000]);

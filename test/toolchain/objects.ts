@@ -9,6 +9,10 @@ export async function foreignObject(source: string, flags: string[], compiler?: 
   const folder = folderWith({ 'foreign.c': source });
   const { command, leadingArguments, family } = await findCompiler(compiler, folder);
   const target = family === 'gcc' ? '-m32' : '--target=i386-linux-gnu';
-  execFileSync(command, [...leadingArguments, target, '-march=i486', '-fno-stack-protector', '-w', ...flags, '-c', 'foreign.c', '-o', 'foreign.o'], { cwd: folder });
+  execFileSync(
+    command,
+    [...leadingArguments, target, '-march=i486', '-fno-stack-protector', '-w', ...flags, '-c', 'foreign.c', '-o', 'foreign.o'],
+    { cwd: folder },
+  );
   return readFileSync(join(folder, 'foreign.o'));
 }

@@ -10,7 +10,10 @@ import { DEFINITION, MAIN } from './projects';
 
 test('opens a definition file or a module, and refuses the rest', async () => {
   const folder = folderWith({
-    'A.DEF': DEFINITION, 'main.c': MAIN, 'vendor.dsk': writeNlm(SAMPLE_MODULE), 'net.lan': writeNlm({ ...SAMPLE_MODULE, type: 1 }),
+    'A.DEF': DEFINITION,
+    'main.c': MAIN,
+    'vendor.dsk': writeNlm(SAMPLE_MODULE),
+    'net.lan': writeNlm({ ...SAMPLE_MODULE, type: 1 }),
   });
   const open = (name: string) => openProgram(join(folder, name));
   expect([(await open('a.def')).name, (await open('vendor.dsk')).name]).toEqual(['A.DSK', 'VENDOR.DSK']);
@@ -38,5 +41,7 @@ test('links half-typed, unsaved assembly for a checker', async () => {
 
 test('compiles without linking', async () => {
   const folder = folderWith({ 'a.c': 'void Gone(void);\nvoid F(void) { Gone(); }', 'b.c': '\nint x = y;' });
-  expect(await compilerProblems(['a.c', 'b.c'].map((name) => join(folder, name)))).toMatchObject([{ file: join(folder, 'b.c'), line: 2, column: 9 }]);
+  expect(await compilerProblems(['a.c', 'b.c'].map((name) => join(folder, name)))).toMatchObject([
+    { file: join(folder, 'b.c'), line: 2, column: 9 },
+  ]);
 });

@@ -20,9 +20,14 @@ export async function built(files: Files = {}, options?: BuildOptions) {
 
 /** The errors of a build that must fail, each as `file:line: message`. */
 export async function errorsOf(files: Files, options?: BuildOptions) {
-  const error = await built(files, options).then(() => new Error('The build succeeded.'), (reason) => reason);
+  const error = await built(files, options).then(
+    () => new Error('The build succeeded.'),
+    (reason) => reason,
+  );
   if (!(error instanceof InputError)) throw error;
-  return error.problems.filter(({ severity }) => severity === 'error').map(({ file, line, message }) => `${basename(file)}:${line ?? ''}: ${message}`);
+  return error.problems
+    .filter(({ severity }) => severity === 'error')
+    .map(({ file, line, message }) => `${basename(file)}:${line ?? ''}: ${message}`);
 }
 
 export const OMF_OBJECT = Uint8Array.from([0x80, 5, 0, 3, 0x61, 0x2e, 0x63, 0x86, 0x8a, 2, 0, 0, 0x74]);

@@ -8,12 +8,16 @@ import { built, DEFINITION } from './projects';
 /** Builds a driver around a function `Result`, loads it on the emulated server, and returns what that function gave. */
 export async function resultOf(files: Record<string, string | Uint8Array>, options?: BuildOptions) {
   const inputs = Object.keys(files).join(' ');
-  const { bytes, folder } = await built({
-    'test.def': `${DEFINITION}INPUT ${inputs}\nIMPORT OutputToScreen MapAbsoluteAddressToDataOffset`,
-    'main.c': '#include <nwdriver.h>\nint Result(void);\nvoid Stop(void) {}\n' +
-      'LONG Start(LONG module, LONG screen) { OutputToScreen(screen, "result %d\\n", Result()); return 0; }',
-    ...files,
-  }, options);
+  const { bytes, folder } = await built(
+    {
+      'test.def': `${DEFINITION}INPUT ${inputs}\nIMPORT OutputToScreen MapAbsoluteAddressToDataOffset`,
+      'main.c':
+        '#include <nwdriver.h>\nint Result(void);\nvoid Stop(void) {}\n' +
+        'LONG Start(LONG module, LONG screen) { OutputToScreen(screen, "result %d\\n", Result()); return 0; }',
+      ...files,
+    },
+    options,
+  );
   writeFileSync(join(folder, 'TEST.DSK'), bytes);
   const { stdout, stderr } = await nwdrv(['run', 'TEST.DSK', '-e', 'load test'], { cwd: folder });
   const [, result] = /result (-?\d+)/.exec(stdout) ?? [];
@@ -22,13 +26,27 @@ export async function resultOf(files: Record<string, string | Uint8Array>, optio
 }
 
 const edges = [1n, 3n, 0xffff_ffffn, 1n << 32n, (1n << 32n) + 1n, (1n << 63n) - 1n, (1n << 63n) + 1n, (1n << 64n) - 1n];
-const anySize = fc.tuple(fc.noBias(fc.bigInt(0n, (1n << 64n) - 1n)), fc.noBias(fc.nat(63))).map(([value, shift]) => value >> BigInt(shift) || 1n);
-const pairs = [...edges.flatMap((a) => edges.map((b) => [a, b])), ...fc.sample(fc.tuple(anySize, anySize), { seed: 1, numRuns: 200 })];
+const anySize = fc
+  .tuple(fc.noBias(fc.bigInt(0n, (1n << 64n) - 1n)), fc.noBias(fc.nat(63)))
+  .map(([value, shift]) => value >> BigInt(shift) || 1n);
+const pairs = [
+  ...edges.flatMap((a) => edges.map((b) => [a, b])),
+  ...fc.sample(fc.tuple(anySize, anySize), { seed: 1, numRuns: 200 }),
+];
 const signed = (value: bigint) => BigInt.asIntN(64, value);
 
 const rows = pairs.map(([a, b]) => {
   const bits = a.toString(2);
-  const results = [a / b, a % b, signed(a) / signed(b), signed(a) % signed(b), a * b, a << (b & 63n), a >> (b & 63n), signed(a) >> (b & 63n)];
+  const results = [
+    a / b,
+    a % b,
+    signed(a) / signed(b),
+    signed(a) % signed(b),
+    a * b,
+    a << (b & 63n),
+    a >> (b & 63n),
+    signed(a) >> (b & 63n),
+  ];
   const counts = [bits.replaceAll('0', '').length, 64 - bits.length, bits.length - 1 - bits.lastIndexOf('1')];
   return `{${[a, b, ...results, ...counts.map(BigInt)].map((value) => `${BigInt.asUintN(64, value)}ULL`).join()}}`;
 });

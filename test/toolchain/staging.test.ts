@@ -23,7 +23,8 @@ test('sources in any encoding give the same module as clean ones, with their rea
   expect(clean.includes(join(folder, 'pilote é/MAIN.C'))).toBe(true);
   expect(clean.includes('nwdrv-build') || clean.includes('nwdrv-source')).toBe(false);
   for (const encoding of ['cp437', 'cp1252', 'utf-16', 'utf-16be']) {
-    for (const [name, text] of Object.entries(PROJECT)) writeFileSync(join(folder, name), iconv.encode(`${text.replaceAll('\n', '\r\n')}\x1a`, encoding));
+    for (const [name, text] of Object.entries(PROJECT))
+      writeFileSync(join(folder, name), iconv.encode(`${text.replaceAll('\n', '\r\n')}\x1a`, encoding));
     expect(await build(), encoding).toEqual(clean);
   }
 });
@@ -47,15 +48,20 @@ test('unsaved text stands in for a source, a header and the definition file', as
     [join(folder, 'main.c')]: `#include "a.h"\r\n${MAIN}`,
     [join(folder, 'a.h')]: 'char value = 7;',
   };
-  expect(readNlm((await buildModule(join(folder, 'test.def'), { overlays })).bytes, '')).toMatchObject({ flags: 1, data: Uint8Array.of(7) });
+  expect(readNlm((await buildModule(join(folder, 'test.def'), { overlays })).bytes, '')).toMatchObject({
+    flags: 1,
+    data: Uint8Array.of(7),
+  });
 });
 
 test('a header under #pragma once, or named by a macro, and a binary file are found', async () => {
   const { module } = await built({
     'test.def': `${DEFINITION}INPUT rom`,
     'main.c': `#include "a.h"\n#include "A.H"\n#define NAME "b.h"\n#include NAME\n${MAIN}`,
-    'a.h': '#pragma once\nchar a = 1;', 'b.h': 'char b = 2;',
-    'rom.s': '.data\n.incbin "bin\\rom.bin"\n', 'BIN/ROM.BIN': Uint8Array.of(3),
+    'a.h': '#pragma once\nchar a = 1;',
+    'b.h': 'char b = 2;',
+    'rom.s': '.data\n.incbin "bin\\rom.bin"\n',
+    'BIN/ROM.BIN': Uint8Array.of(3),
   });
   expect([...module.data].filter(Boolean)).toEqual([1, 2, 3]);
 });

@@ -1,4 +1,5 @@
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { constants } from 'node:os';
 import { basename, dirname, extname, resolve } from 'node:path';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, messageOf } from '../../../runtime/support/input-error';
@@ -41,7 +42,9 @@ function destinationOf(output: string | undefined, outputFile: string): string {
   if (!isFolder) return resolve(output);
   // A definition file from elsewhere must not be able to write a script.
   if (!MODULE_TYPES.some(({ extension }) => extension === extname(outputFile).toUpperCase())) {
-    throw new InputError(`OUTPUT ${basename(outputFile)} does not end in .DSK or .NLM. Rename it, or name the file to write with -o.`);
+    throw new InputError(
+      `OUTPUT ${basename(outputFile)} does not end in .DSK or .NLM. Rename it, or name the file to write with -o.`,
+    );
   }
   return output === undefined ? outputFile : resolve(output, basename(outputFile));
 }
@@ -51,15 +54,22 @@ export async function run(args: string[]): Promise<number> {
   if (positionals.length !== 1 || !isDefinitionFile(positionals[0])) {
     throw new InputError('Name one definition file, as in "nwdrv build driver.def".');
   }
+  // Exiting in order stops the compilers and removes their folder.
+  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(128 + constants.signals[signal]));
   const { bytes, outputFile, warnings, map } = await buildModule(positionals[0], buildOptionsFrom(values));
   for (const warning of warnings) console.error(printable(formatProblem(warning)));
   const destination = destinationOf(values.output, outputFile);
   if (!isReplaceable(destination, NLM_SIGNATURE)) {
-    throw new InputError(`${destination} exists and is not a NetWare module, so it is left alone. Delete it, or choose another OUTPUT or -o.`);
+    throw new InputError(
+      `${destination} exists and is not a NetWare module, so it is left alone. Delete it, or choose another OUTPUT or -o.`,
+    );
   }
   write(destination, bytes);
   if (map && isReplaceable(map.file, MAP_HEADING)) write(map.file, map.text);
-  else if (map) console.error(printable(formatProblem({ file: map.file, severity: 'warning', message: 'This is not a map of ours, so it is left alone.' })));
+  else if (map)
+    console.error(
+      printable(formatProblem({ file: map.file, severity: 'warning', message: 'This is not a map of ours, so it is left alone.' })),
+    );
   console.log(printable(`Wrote ${destination} (${plural(bytes.length, 'byte')})`));
   return EXIT_CLEAN;
 }

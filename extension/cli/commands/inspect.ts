@@ -24,8 +24,13 @@ function describeVersion({ major, minor, revision, year, month, day }: NonNullab
 
 function headerRows(module: NlmModule): [label: string, value: string | undefined | false][] {
   const routine = (offset: number | undefined): string => (offset === undefined ? 'none' : `code ${hex(offset, 8)}`);
-  const flagNames = Object.entries(MODULE_FLAGS).filter(([, bit]) => module.flags & bit).map(([name]) => name);
-  const debugging = [module.debugElf && 'DWARF', module.debugSymbols.length > 0 && plural(module.debugSymbols.length, 'Novell record')];
+  const flagNames = Object.entries(MODULE_FLAGS)
+    .filter(([, bit]) => module.flags & bit)
+    .map(([name]) => name);
+  const debugging = [
+    module.debugElf && 'DWARF',
+    module.debugSymbols.length > 0 && plural(module.debugSymbols.length, 'Novell record'),
+  ];
   return [
     ['Module', module.name],
     ['Description', module.description],
@@ -35,7 +40,10 @@ function headerRows(module: NlmModule): [label: string, value: string | undefine
     ['Flags', [hex(module.flags, 8), ...flagNames].join(' ')],
     ['Packed', module.packed && 'yes'],
     ['Code', plural(module.code.length, 'byte')],
-    ['Data', plural(module.data.length, 'byte') + (module.uninitializedSize > 0 ? `, and ${module.uninitializedSize} uninitialized` : '')],
+    [
+      'Data',
+      plural(module.data.length, 'byte') + (module.uninitializedSize > 0 ? `, and ${module.uninitializedSize} uninitialized` : ''),
+    ],
     ['Custom data', module.customData.length > 0 && plural(module.customData.length, 'byte')],
     ['Stack', module.stackSize > 0 && plural(module.stackSize, 'byte')],
     ['Screen', module.screenName],
@@ -66,7 +74,9 @@ export async function run(args: string[]): Promise<number> {
   const [file] = positionals;
   const module = readNlm((await buildOrRead(file, buildOptionsFrom(values))).bytes, file);
   const lines = [
-    ...headerRows(module).filter(([, value]) => value).map(([label, value]) => `${label.padEnd(13)}${value}`),
+    ...headerRows(module)
+      .filter(([, value]) => value)
+      .map(([label, value]) => `${label.padEnd(13)}${value}`),
     '',
     `Imports (${module.imports.length})`,
     ...module.imports.map(importRow),

@@ -23,9 +23,15 @@ export type Flag = { text: string; line?: number };
 const TAKES_VALUE = /^(-D|-U|-I|-isystem|-iquote|-target|-x)\s*(.*)$/s;
 const MACRO = /^([A-Za-z_]\w*(?:\([\w\s,.]*\))?)(?:=([^\n\0]*))?$/;
 /** Nothing here names a file or a program, or reaches another tool as `-Wl,` does. */
-const HARMLESS = /^(?:-std=(?:c|gnu)\d[\dx]|-w|-W[a-z][a-z\d+-]*(?:=[a-z\d+-]+)?|-pedantic|-f(?:un)?signed-char|-fpack-struct(?:=\d)?|-fshort-enums|-fwrapv|-f(?:no-)?(?:omit-frame-pointer|inline|common)|-gdwarf-[2-5])$/;
+const HARMLESS = [
+  /^-(?:std=(?:c|gnu)\d[\dx]|w|W[a-z][a-z\d+-]*(?:=[a-z\d+-]+)?|pedantic|gdwarf-[2-5])$/,
+  /^-f(?:(?:un)?signed-char|pack-struct(?:=\d)?|short-enums|wrapv|(?:no-)?(?:omit-frame-pointer|inline|common))$/,
+];
 /** What an editor's C tooling needs to be told, and the build settles by itself. */
-const SETTLED = /^(?:--target=.*|-m32|-march=.*|-mno-.*|-msoft-float|-ffreestanding|-fno-(?:builtin|pic|pie|stack-protector|strict-aliasing)|-fasm-blocks|-fdeclspec|-fms-extensions|-nostd(?:lib)?inc|-nostdlib|-g|-c)$/i;
+const SETTLED = [
+  /^-(?:-target=.*|target.*|x.*|m32|march=.*|mno-.*|msoft-float|nostd(?:lib)?inc|nostdlib|g|c)$/,
+  /^-f(?:freestanding|no-(?:builtin|pic|pie|stack-protector|strict-aliasing)|asm-blocks|declspec|ms-extensions)$/i,
+];
 
 /** Keeps only flags that cannot run a program or write a file, since they may come from a workspace that is not trusted. */
 export function parseCompileFlags(flags: readonly Flag[], folder: string, file: string): CompileFlags {
@@ -37,10 +43,11 @@ export function parseCompileFlags(flags: readonly Flag[], folder: string, file: 
     const [, name, definition = '1'] = (value && MACRO.exec(value)) || [];
     const level = text === '-O' ? '1' : OPTIMIZATION_LEVELS.find((each) => text === `-O${each}`);
     if ((option === '-D' || option === '-U') && name) result.macros.push(option === '-D' ? { name, value: definition } : { name });
-    else if (/^-[Ii]/.test(option) && value && !value.includes('\0')) result.includeFolders.push(findFolder(folder, value) ?? resolveDosPath(folder, value));
+    else if (/^-[Ii]/.test(option) && value && !value.includes('\0'))
+      result.includeFolders.push(findFolder(folder, value) ?? resolveDosPath(folder, value));
     else if (level) result.optimize = level;
-    else if (HARMLESS.test(text)) result.others.push(text);
-    else if (option !== '-target' && option !== '-x' && !SETTLED.test(text) && result.problems.length < MAX_PROBLEMS) {
+    else if (HARMLESS.some((pattern) => pattern.test(text))) result.others.push(text);
+    else if (!SETTLED.some((pattern) => pattern.test(text)) && result.problems.length < MAX_PROBLEMS) {
       const message = `The build ignores "${text}". It takes -D, -U, -I, -O, -W and -std flags, one to a line.`;
       result.problems.push({ file, line, severity: 'warning', message });
     }
@@ -54,8 +61,14 @@ export function readCompileFlags(folder: string, readText: (path: string) => str
   const none = parseCompileFlags([], folder, '');
   if (!file) return none;
   try {
-    const flags = readText(file).split('\n').map((text, index) => ({ text: text.trim(), line: index + 1 }));
-    return parseCompileFlags(flags.filter(({ text }) => text !== '' && !text.startsWith('#')), folder, file);
+    const flags = readText(file)
+      .split('\n')
+      .map((text, index) => ({ text: text.trim(), line: index + 1 }));
+    return parseCompileFlags(
+      flags.filter(({ text }) => text !== '' && !text.startsWith('#')),
+      folder,
+      file,
+    );
   } catch (error) {
     return { ...none, problems: [{ file, severity: 'warning', message: messageOf(error) }] };
   }

@@ -5,26 +5,52 @@ import type { Compiler } from './find-compiler';
 type Family = Compiler['family'];
 
 const TARGET: Record<Family, string[]> = {
-  clang: ['--target=i386-none-elf', '-march=i486', '-fno-crash-diagnostics', '-fno-caret-diagnostics', '-fno-color-diagnostics', '-Qunused-arguments'],
+  clang: [
+    '--target=i386-none-elf',
+    '-march=i486',
+    '-fno-crash-diagnostics',
+    '-fno-caret-diagnostics',
+    '-fno-color-diagnostics',
+    '-Qunused-arguments',
+  ],
   gcc: ['-m32', '-march=i486', '-fno-diagnostics-show-caret', '-fdiagnostics-color=never'],
 };
 
 const C_CODE = [
-  '-std=gnu17', '-ffreestanding', '-fno-pic', '-fno-pie', '-fno-stack-protector', '-fcf-protection=none', '-fno-ident',
+  '-std=gnu17',
+  '-ffreestanding',
+  '-fno-pic',
+  '-fno-pie',
+  '-fno-stack-protector',
+  '-fcf-protection=none',
+  '-fno-ident',
   // NetWare saves no floating-point state for a driver.
-  '-mno-80387', '-mno-mmx', '-mno-sse',
+  '-mno-80387',
+  '-mno-mmx',
+  '-mno-sse',
   // Every caller stays on the call stack, and a null pointer faults where it is used.
-  '-fno-optimize-sibling-calls', '-fno-delete-null-pointer-checks',
+  '-fno-optimize-sibling-calls',
+  '-fno-delete-null-pointer-checks',
   // Drivers were written for compilers that allowed these.
-  '-fcommon', '-fno-strict-aliasing', '-Wno-error=implicit-function-declaration', '-Wno-error=implicit-int', '-Wno-error=int-conversion',
-  '-Wno-error=incompatible-pointer-types', '-Wunknown-pragmas',
+  '-fcommon',
+  '-fno-strict-aliasing',
+  '-Wno-error=implicit-function-declaration',
+  '-Wno-error=implicit-int',
+  '-Wno-error=int-conversion',
+  '-Wno-error=incompatible-pointer-types',
+  '-Wunknown-pragmas',
   ...Object.entries(WATCOM_MACROS).map(([name, value]) => `-D${name}=${value}`),
 ];
 
 const C_DIALECT: Record<Family, string[]> = {
   clang: [
-    '-fasm-blocks', '-fdeclspec', '-D_asm=__asm', '-Wno-invalid-source-encoding', '-Wno-unknown-warning-option',
-    '-Wno-error=incompatible-function-pointer-types', '-Wno-deprecated-non-prototype',
+    '-fasm-blocks',
+    '-fdeclspec',
+    '-D_asm=__asm',
+    '-Wno-invalid-source-encoding',
+    '-Wno-unknown-warning-option',
+    '-Wno-error=incompatible-function-pointer-types',
+    '-Wno-deprecated-non-prototype',
   ],
   // The macro keeps gcc's limits.h from looking for the C library's.
   gcc: ['-mpreferred-stack-boundary=2', '-D_LIBC_LIMITS_H_', '-gno-record-gcc-switches', '-frandom-seed=0'],
@@ -40,11 +66,18 @@ export function cArguments({ family }: Compiler): string[] {
 
 /** Debugging information names the real source and its folder, not the copy that is compiled. */
 export function debugArguments({ family }: Compiler, copy: string, source: string): string[] {
-  const folder = family === 'clang' ? `-fdebug-compilation-dir=${dirname(source)}` : `-fdebug-prefix-map=${dirname(copy)}=${dirname(source)}`;
+  const folder =
+    family === 'clang' ? `-fdebug-compilation-dir=${dirname(source)}` : `-fdebug-prefix-map=${dirname(copy)}=${dirname(source)}`;
   return ['-g', folder, `-fdebug-prefix-map=${copy}=${source}`];
 }
 
 export function includeArguments({ headerFolder }: Compiler, sourceFolder: string, folders: readonly string[]): string[] {
   // Staging has redirected the plain includes. These serve one whose name is a macro.
-  return ['-nostdinc', '-iquote', sourceFolder, ...folders.map((folder) => `-I${folder}`), ...(headerFolder ? ['-isystem', headerFolder] : [])];
+  return [
+    '-nostdinc',
+    '-iquote',
+    sourceFolder,
+    ...folders.map((folder) => `-I${folder}`),
+    ...(headerFolder ? ['-isystem', headerFolder] : []),
+  ];
 }

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Problem } from '../../support/input-error';
-import { MAX_PROBLEMS } from '../limits';
+import { hasRoomFor } from '../limits';
 import { PRAGMA_AUX_ADVICE } from '../watcom';
 import type { Staging } from './staging';
 
@@ -15,9 +15,11 @@ function explain(problem: Problem, staging: Staging): Problem | undefined {
     const isAux = /pragma\s+aux/.test(staging.sources.get(file)?.split('\n', line)[line - 1] ?? '');
     return isAux ? { ...problem, message: `This pragma is ignored. ${PRAGMA_AUX_ADVICE}` } : undefined;
   }
-  if (/'_?_asm' undeclared/.test(message)) return { ...problem, message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.' };
+  if (/'_?_asm' undeclared|unknown type name '_asm'/.test(message))
+    return { ...problem, message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.' };
   if (!C_LIBRARY_HEADER.test(message)) return problem;
-  const advice = 'A driver has no C library: include <nwdriver.h> for NetWare and port access, and <string.h> for memcpy and the like.';
+  const advice =
+    'A driver has no C library: include <nwdriver.h> for NetWare and port access, and <string.h> for memcpy and the like.';
   return { ...problem, message: `${message}. ${advice}` };
 }
 
@@ -27,17 +29,19 @@ export function parseDiagnostics(output: string, source: string, staging: Stagin
   let unplaced: Problem | undefined;
   for (const text of output.split(/\r?\n/)) {
     const [, name, line, column, kind, message] = DIAGNOSTIC.exec(text.slice(0, 4096)) ?? [];
-    if (!name || problems.length >= MAX_PROBLEMS) continue;
+    if (!name) continue;
     const path = resolve(staging.folder, name);
     const isReal = !name.startsWith('<') && !path.startsWith(staging.folder);
-    const place = isReal ? { file: path, line: Number(line) || undefined, column: Number(column) || undefined } : { file: staging.originals.get(path) ?? source };
+    const place = isReal
+      ? { file: path, line: Number(line) || undefined, column: Number(column) || undefined }
+      : { file: staging.originals.get(path) ?? source };
     if (kind === 'note') {
       // An error in a macro or in inline assembly is placed by a note that follows it.
       if (unplaced && isReal) unplaced = void Object.assign(unplaced, place);
       continue;
     }
     const problem = explain({ ...place, severity: /warning/i.test(kind) ? 'warning' : 'error', message }, staging);
-    if (problem) problems.push(problem);
+    if (problem && hasRoomFor(problem, problems)) problems.push(problem);
     unplaced = isReal ? undefined : problem;
   }
   return problems;

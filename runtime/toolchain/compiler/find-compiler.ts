@@ -1,4 +1,4 @@
-import { existsSync, statSync } from 'node:fs';
+import { chmodSync, existsSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, delimiter, dirname, isAbsolute, join, resolve } from 'node:path';
 import { assetPath } from '../../support/assets';
@@ -41,9 +41,19 @@ function bundledHeaderFolder(): string | undefined {
   return library && join(library, 'include');
 }
 
+/** A package made or unpacked on Windows has no permission bits. */
+function madeExecutable(path: string): string {
+  try {
+    if (!EXECUTABLE && !(statSync(path).mode & 0o111)) chmodSync(path, 0o755);
+  } catch {
+    // Running it will give the error.
+  }
+  return path;
+}
+
 function bundledZig(): string | undefined {
   const packaged = assetPath('compiler', `zig${EXECUTABLE}`);
-  if (isFile(packaged)) return packaged;
+  if (isFile(packaged)) return madeExecutable(packaged);
   const installed = packageFolder(`@zigc/${process.platform}-${process.arch}`);
   return installed && [join(installed, 'bin', `zig${EXECUTABLE}`)].find(isFile);
 }
@@ -55,7 +65,9 @@ export function includeFolders(): string[] {
 }
 
 function zigAt(command: string): Compiler {
-  const ownHeaders = ['lib/include', '../lib/zig/include'].map((folder) => resolve(dirname(command), folder)).find((folder) => existsSync(folder));
+  const ownHeaders = ['lib/include', '../lib/zig/include']
+    .map((folder) => resolve(dirname(command), folder))
+    .find((folder) => existsSync(folder));
   return { family: 'clang', command, leadingArguments: ['clang'], headerFolder: ownHeaders ?? bundledHeaderFolder() };
 }
 
@@ -64,7 +76,10 @@ async function identify(command: string, workFolder: string): Promise<Compiler> 
   const ask = async (question: string): Promise<string> => (await runTool(command, [question], workFolder)).output;
   const [version, headerFolder] = await Promise.all([ask('--version'), ask('-print-file-name=include')]);
   const family = /clang/i.test(version) ? 'clang' : /Free Software Foundation/.test(version) ? 'gcc' : undefined;
-  if (!family) throw new InputError(`${command} is not a clang, gcc or zig. Name one of those, or leave the compiler unset to use the bundled one.`);
+  if (!family)
+    throw new InputError(
+      `${command} is not a clang, gcc or zig. Name one of those, or leave the compiler unset to use the bundled one.`,
+    );
   return { family, command, leadingArguments: [], headerFolder: isAbsolute(headerFolder) ? headerFolder.trim() : undefined };
 }
 
@@ -74,7 +89,9 @@ export async function findCompiler(choice: string | undefined, workFolder: strin
     const command = /[\\/]/.test(choice) ? [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile) : findOnPath(choice);
     const found = command ?? (choice === 'zig' ? bundledZig() : undefined);
     if (found) return identify(found, workFolder);
-    throw new InputError(`Cannot find the compiler "${choice}". Give the path of a clang, gcc or zig, or leave it unset to use the bundled one.`);
+    throw new InputError(
+      `Cannot find the compiler "${choice}". Give the path of a clang, gcc or zig, or leave it unset to use the bundled one.`,
+    );
   }
   const command = bundledZig() ?? COMPILERS_ON_PATH.map(findOnPath).find(Boolean);
   if (command) return identify(command, workFolder);

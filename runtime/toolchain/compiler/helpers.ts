@@ -92,7 +92,10 @@ const HELPERS: Readonly<Record<string, Helper>> = {
   __udivmoddi4: { source: UNSIGNED_DIVISION },
   __divmoddi4: { source: SIGNED_DIVISION, needs: ['__udivmoddi4'] },
   __udivdi3: { source: 'u64 __udivdi3(u64 a, u64 b) { return __udivmoddi4(a, b, 0); }', needs: ['__udivmoddi4'] },
-  __umoddi3: { source: 'u64 __umoddi3(u64 a, u64 b) { u64 rest; __udivmoddi4(a, b, &rest); return rest; }', needs: ['__udivmoddi4'] },
+  __umoddi3: {
+    source: 'u64 __umoddi3(u64 a, u64 b) { u64 rest; __udivmoddi4(a, b, &rest); return rest; }',
+    needs: ['__udivmoddi4'],
+  },
   __divdi3: { source: 's64 __divdi3(s64 a, s64 b) { return __divmoddi4(a, b, 0); }', needs: ['__divmoddi4'] },
   __moddi3: { source: 's64 __moddi3(s64 a, s64 b) { s64 rest; __divmoddi4(a, b, &rest); return rest; }', needs: ['__divmoddi4'] },
   __muldi3: { source: 'u64 __muldi3(u64 a, u64 b) { return a * b; }' },
@@ -100,7 +103,10 @@ const HELPERS: Readonly<Record<string, Helper>> = {
   __lshrdi3: { source: 'u64 __lshrdi3(u64 value, int count) { return value >> count; }' },
   __ashrdi3: { source: 's64 __ashrdi3(s64 value, int count) { return value >> count; }' },
   __popcountsi2: { source: COUNT_BITS },
-  __popcountdi2: { source: 'int __popcountdi2(u64 value) { return __popcountsi2(value) + __popcountsi2(HIGH(value)); }', needs: ['__popcountsi2'] },
+  __popcountdi2: {
+    source: 'int __popcountdi2(u64 value) { return __popcountsi2(value) + __popcountsi2(HIGH(value)); }',
+    needs: ['__popcountsi2'],
+  },
   __clzdi2: { source: 'int __clzdi2(u64 value) { return HIGH(value) ? __builtin_clz(HIGH(value)) : 32 + __builtin_clz(value); }' },
   __ctzdi2: { source: 'int __ctzdi2(u64 value) { return (u32)value ? __builtin_ctz(value) : 32 + __builtin_ctz(HIGH(value)); }' },
   __ffsdi2: { source: 'int __ffsdi2(u64 value) { return value ? 1 + __ctzdi2(value) : 0; }', needs: ['__ctzdi2'] },

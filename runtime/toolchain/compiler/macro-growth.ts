@@ -78,7 +78,9 @@ export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlac
   }
   const estimator = new Estimator(macros);
   for (const { file, lines } of files) {
-    const index = lines.findIndex((line) => !/^\s*#(?!\s*(?:el)?if\b)/.test(line) && estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS);
+    const index = lines.findIndex(
+      (line) => !/^\s*#(?!\s*(?:el)?if\b)/.test(line) && estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS,
+    );
     if (index >= 0) return { file, line: index + 1 };
   }
   return undefined;

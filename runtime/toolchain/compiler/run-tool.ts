@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
 import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY, MAX_MODULE_BYTES } from '../limits';
+import { atExit } from './exit-tasks';
 
 export interface ToolResult {
   succeeded: boolean;
@@ -14,7 +15,7 @@ export interface ToolResult {
 }
 
 const WATCH_INTERVAL_MS = 200;
-const MAX_OUTPUT = MEGABYTE;
+const MAX_OUTPUT = 8 * MEGABYTE;
 /** These would change what is compiled, or make the tool write files. */
 const TOOL_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'DEPENDENCIES_OUTPUT', 'SUNPRO_DEPENDENCIES', 'CCC_OVERRIDE_OPTIONS', 'NASMENV'];
 
@@ -38,7 +39,9 @@ function memoryOf(id: number): number {
 }
 
 function hasOversizeFile(folder: string): boolean {
-  return readdirSync(folder).some((name) => (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES);
+  return readdirSync(folder).some(
+    (name) => (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES,
+  );
 }
 
 function killTree(root: number): void {
@@ -75,20 +78,25 @@ export function runTool(command: string, args: readonly string[], folder: string
       if (passedLimit) stop();
     }, WATCH_INTERVAL_MS);
     const collect = (chunk: Buffer): void => {
-      if (outputSize < MAX_OUTPUT) chunks.push(chunk);
+      chunks.push(chunk);
       outputSize += chunk.length;
       // Nobody reads past a megabyte of errors, and a macro that calls itself gives them without end.
-      if (outputSize >= MAX_OUTPUT && /: error: /i.test(chunk.toString())) stop();
+      if (outputSize > MEGABYTE && /: error: /i.test(chunk.toString())) return stop();
+      if (outputSize <= MAX_OUTPUT) return;
+      passedLimit = `${MAX_OUTPUT / MEGABYTE} MB of warnings`;
+      stop();
     };
     child.stdout.on('data', collect);
     child.stderr.on('data', collect);
     signal?.addEventListener('abort', stop);
-    process.once('exit', stop);
-    child.on('error', (error) => reject(new InputError(`Cannot run ${command}: ${error.message}. Check that it is a program for this computer.`)));
+    const withdraw = atExit(stop);
+    child.on('error', (error) =>
+      reject(new InputError(`Cannot run ${command}: ${error.message}. Check that it is a program for this computer.`)),
+    );
     child.on('close', (status) => {
       clearInterval(watch);
       signal?.removeEventListener('abort', stop);
-      process.off('exit', stop);
+      withdraw();
       if (signal?.aborted) reject(signal.reason);
       else resolve({ succeeded: status === 0, output: Buffer.concat(chunks).toString(), passedLimit });
     });

@@ -15,7 +15,8 @@ const GNU_INCLUDE = /^[ \t]*\.include[ \t]*"([^"\n]+)".*/i;
 const BINARY_INCLUDE = /(\bincbin[ \t]*)("[^"\n]+"|'[^'\n]+')/gi;
 
 /** Comments and `#line` markers are matched only so that they are passed over. */
-const LITERAL = /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|\bincbin.*|(?<![^\n])[#%](?:line)? \d.*|(\w?"(?:\\.|[^"\\\n]){0,65536}"?|\w?'(?:\\.|[^'\\\n]){0,256}'?)/g;
+const LITERAL =
+  /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|\bincbin.*|(?<![^\n])[#%](?:line)? \d.*|(\w?"(?:\\.|[^"\\\n]){0,65536}"?|\w?'(?:\\.|[^'\\\n]){0,256}'?)/g;
 
 /** The name that tools print back unchanged on every system. */
 export function portablePath(path: string): string {
@@ -122,16 +123,20 @@ export class Staging {
 
   /** Assemblers give the wrong lines to code in a file that `.include` names, but follow line markers. */
   private inlineIncludes(path: string, language: Language, folders: readonly string[], open: readonly string[]): string {
-    const lines = this.counted(path).split('\n').map((line, index) => {
-      const name = GNU_INCLUDE.exec(line)?.[1];
-      const found = name && this.find(name, [dirname(path), ...folders]);
-      if (!found) return line;
-      // A guard may keep the assembler from ever reaching this.
-      if (found === path || open.includes(found)) return '.error "This file includes itself. Remove the .include, or guard it with .ifndef."';
-      if (open.length >= MAX_INCLUDE_DEPTH) throw InputError.at({ file: path, line: index + 1 }, `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`);
-      const contents = this.inlineIncludes(found, language, folders, [...open, path]);
-      return [lineMarker(language, found, 1), contents, lineMarker(language, path, index + 2)].join('\n');
-    });
+    const lines = this.counted(path)
+      .split('\n')
+      .map((line, index) => {
+        const name = GNU_INCLUDE.exec(line)?.[1];
+        const found = name && this.find(name, [dirname(path), ...folders]);
+        if (!found) return line;
+        // A guard may keep the assembler from ever reaching this.
+        if (found === path || open.includes(found))
+          return '.error "This file includes itself. Remove the .include, or guard it with .ifndef."';
+        if (open.length >= MAX_INCLUDE_DEPTH)
+          throw InputError.at({ file: path, line: index + 1 }, `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`);
+        const contents = this.inlineIncludes(found, language, folders, [...open, path]);
+        return [lineMarker(language, found, 1), contents, lineMarker(language, path, index + 2)].join('\n');
+      });
     return lines.join('\n');
   }
 

@@ -23,7 +23,10 @@ function convertCommonEntry(entry: ByteReader): { body: Uint8Array; augmented: b
   for (let field = 0; field < 3; field++) skipNumber(entry);
   const end = entry.position;
   entry.position = start;
-  const body = new ByteWriter().u32(CIE_ID).u8(version, 0).bytes(entry.bytes(end - start));
+  const body = new ByteWriter()
+    .u32(CIE_ID)
+    .u8(version, 0)
+    .bytes(entry.bytes(end - start));
   if (augmented) skipAugmentation(entry);
   return { body: body.bytes(entry.bytes(entry.remaining)).align(4).finish(), augmented };
 }
@@ -62,6 +65,8 @@ function convert(path: string, section: ObjectSection, index: number): ObjectSec
 
 /** A module cannot hold the relative pointers of `.eh_frame`, but the debugger wants its unwinding rules. */
 export function withDebugFrames(object: ObjectFile): ObjectFile {
-  const sections = object.sections.map((section, index) => (section.name === '.eh_frame' ? convert(object.path, section, index) : section));
+  const sections = object.sections.map((section, index) =>
+    section.name === '.eh_frame' ? convert(object.path, section, index) : section,
+  );
   return { ...object, sections };
 }

@@ -39,17 +39,25 @@ export class Layout {
   readonly places = new Map<ObjectSection, Address>();
   private readonly commons = new Map<ElfSymbol, Address>();
   private readonly slots = new Map<ElfSymbol | string, Address>();
-  private readonly sizes = new Map([['code', 0], ['data', 0]]);
+  private readonly sizes = new Map([
+    ['code', 0],
+    ['data', 0],
+  ]);
   private total = 0;
 
   /** With `reserveZero`, code offset 0 holds a lone RET and no routine. */
-  constructor(objects: readonly ObjectFile[], private readonly table: SymbolTable, reserveZero: boolean) {
+  constructor(
+    objects: readonly ObjectFile[],
+    private readonly table: SymbolTable,
+    reserveZero: boolean,
+  ) {
     if (reserveZero) this.sizes.set('code', CODE_PREFIX_SIZE);
     this.placeSections(objects, (section) => section.type !== SECTION_TYPE.NOBITS);
     this.placeSlots(objects);
     this.placeSections(objects, (section) => section.type === SECTION_TYPE.NOBITS);
     for (const { object, symbol } of table.globals.values()) {
-      if (symbol.section === SECTION_INDEX.COMMON) this.commons.set(symbol, this.reserve('data', symbol.size, symbol.value, object));
+      if (symbol.section === SECTION_INDEX.COMMON)
+        this.commons.set(symbol, this.reserve('data', symbol.size, symbol.value, object));
     }
     // Zeroed variables are stored as zeros, since NetWare is not known to clear a module's uninitialised area.
     for (const [area, size] of this.sizes) this.areas.set(area, new Uint8Array(size).fill(area === 'code' ? BREAKPOINT : 0));
@@ -110,7 +118,10 @@ export class Layout {
     this.sizes.set(area, offset + size);
     this.total += offset + size - end;
     if (this.total <= MAX_MODULE_BYTES) return { area, offset };
-    throw InputError.at({ file: object.path }, `The module grows past the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB. Allocate large buffers at run time.`);
+    throw InputError.at(
+      { file: object.path },
+      `The module grows past the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB. Allocate large buffers at run time.`,
+    );
   }
 }
 

@@ -34,7 +34,8 @@ function mentionOf(name: string, file: string, text: string): FilePlace | undefi
 
 function placeOf(linked: Linked, context: LinkContext, object: ObjectFile, name: string, address: Address | undefined): FilePlace {
   const text = context.sources.get(object.path);
-  const inSource = (address && sourceLineOf(linked.layout, address, dirname(object.path))) ?? (text && mentionOf(name, object.path, text));
+  const inSource =
+    (address && sourceLineOf(linked.layout, address, dirname(object.path))) ?? (text && mentionOf(name, object.path, text));
   return inSource || (context.inputPlaces.get(object.path) ?? { file: object.path });
 }
 
@@ -50,11 +51,14 @@ function undefinedMessage(name: string, linked: Linked, context: LinkContext): s
   const importIt = `add "IMPORT ${name}" to ${basename(context.definitionFile)}`;
   if (findRoutine(name)) return `${name} is a NetWare routine that is not imported: ${importIt}.`;
   if (FLOATING_POINT_HELPER.test(name)) return `This uses floating point (${name}), which a driver cannot. Use integer arithmetic.`;
+  if (name.startsWith('__stack_chk_')) return 'This object uses a stack protector. Compile it with -fno-stack-protector.';
   const pragma = new RegExp(`#[ \\t]*pragma[ \\t]+aux[ \\t]+${wordPattern(name)}`);
-  if ([...context.sources.values()].some((text) => pragma.test(text))) return `${name} is defined only by #pragma aux. ${PRAGMA_AUX_ADVICE}`;
+  if ([...context.sources.values()].some((text) => pragma.test(text)))
+    return `${name} is defined only by #pragma aux. ${PRAGMA_AUX_ADVICE}`;
   const routine = nearestName(name, ROUTINE_NAMES);
   const hint = missingSymbolHint(name, linked) ?? (routine && `Did you mean ${routine}?`);
-  return `Undefined symbol ${name}. ${hint ? `${hint} Otherwise define` : 'Define'} it in an INPUT file or, if another module exports it, ${importIt}.`;
+  const define = hint ? `${hint} Otherwise define` : 'Define';
+  return `Undefined symbol ${name}. ${define} it in an INPUT file or, if another module exports it, ${importIt}.`;
 }
 
 /** One error for each symbol, at its first use. */
@@ -65,7 +69,10 @@ export function linkProblems(linked: Linked, context: LinkContext): Problem[] {
     const [{ file, line, column }, message] = describe();
     problems.set(key, { file, line, column, severity: 'error', message });
   };
-  for (const { first, second: { object, symbol } } of linked.table.duplicates) {
+  for (const {
+    first,
+    second: { object, symbol },
+  } of linked.table.duplicates) {
     add(`twice ${symbol.name}`, () => [
       placeOf(linked, context, object, symbol.name, linked.layout.addressInObject(object, symbol)),
       `${symbol.name} is also defined in ${basename(first.object.path)}. Rename one, or make one static.`,

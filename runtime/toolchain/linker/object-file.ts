@@ -1,10 +1,31 @@
 import { InputError } from '../../support/input-error';
 import { ByteReader } from '../bytes';
-import { damagedElf, ELF_TYPE, readElf, SECTION_FLAG, SECTION_INDEX, SECTION_TYPE, SYMBOL_TYPE, type ElfSection, type ElfSymbol } from '../elf-reader';
+import {
+  damagedElf,
+  ELF_TYPE,
+  readElf,
+  SECTION_FLAG,
+  SECTION_INDEX,
+  SECTION_TYPE,
+  SYMBOL_TYPE,
+  type ElfSection,
+  type ElfSymbol,
+} from '../elf-reader';
 import { MAX_RECORDS } from '../limits';
 
 export const RELOCATION = {
-  NONE: 0, ABSOLUTE32: 1, PC32: 2, GOT32: 3, PLT32: 4, GOTOFF: 9, GOTPC: 10, ABSOLUTE16: 20, PC16: 21, ABSOLUTE8: 22, PC8: 23, GOT32X: 43,
+  NONE: 0,
+  ABSOLUTE32: 1,
+  PC32: 2,
+  GOT32: 3,
+  PLT32: 4,
+  GOTOFF: 9,
+  GOTPC: 10,
+  ABSOLUTE16: 20,
+  PC16: 21,
+  ABSOLUTE8: 22,
+  PC8: 23,
+  GOT32X: 43,
 };
 
 export interface Relocation {
@@ -74,7 +95,8 @@ function checkSection(path: string, section: ElfSection): void {
   const refuse = (message: string): never => {
     throw InputError.at({ file: path }, message);
   };
-  if (section.alignment > MAX_ALIGNMENT) refuse(`The section ${section.name} asks for an alignment over 64 KB. Align the buffer at run time.`);
+  if (section.alignment > MAX_ALIGNMENT)
+    refuse(`The section ${section.name} asks for an alignment over 64 KB. Align the buffer at run time.`);
   if (section.flags & SECTION_FLAG.TLS) refuse('A module cannot have thread-local variables. Remove __thread or _Thread_local.');
   if (/^\.(init_array|fini_array|ctors|dtors)/.test(section.name) && section.size > 0) {
     refuse('NetWare runs no constructors or destructors. Call them from the START and EXIT routines.');
@@ -86,8 +108,13 @@ export function readObject(bytes: Uint8Array, path: string): ObjectFile {
   if (elf.type !== ELF_TYPE.RELOCATABLE) {
     throw new InputError(`${path} is a linked ELF program or library, not an object. Compile its source with -c.`);
   }
-  if (elf.symbols.some(({ name }) => name === '__gnu_lto_slim')) throw new InputError(`${path} holds no machine code. Compile it without -flto.`);
-  const object: ObjectFile = { path, symbols: elf.symbols, sections: elf.sections.map((section) => ({ ...section, relocations: [] })) };
+  if (elf.symbols.some(({ name }) => name === '__gnu_lto_slim'))
+    throw new InputError(`${path} holds no machine code. Compile it without -flto.`);
+  const object: ObjectFile = {
+    path,
+    symbols: elf.symbols,
+    sections: elf.sections.map((section) => ({ ...section, relocations: [] })),
+  };
   for (const symbol of object.symbols) checkSymbol(object, symbol);
   let relocationCount = 0;
   for (const section of object.sections) {

@@ -81,7 +81,8 @@ export class Relocator {
     const code = this.layout.bytesOf(area);
     const [opcode, operands] = [code[offset - 2], code[offset - 1]];
     if (opcode === OPCODE.ADD && (operands & 0xf8) === REGISTER_OPERAND) code[offset - 2] = OPCODE.MOVE;
-    else if (opcode === OPCODE.LOAD_ADDRESS && operands >> 6 === 2) code.set([OPCODE.MOVE, REGISTER_OPERAND | ((operands >> 3) & 7)], offset - 2);
+    else if (opcode === OPCODE.LOAD_ADDRESS && operands >> 6 === 2)
+      code.set([OPCODE.MOVE, REGISTER_OPERAND | ((operands >> 3) & 7)], offset - 2);
     else if (operands === OPCODE.ADD_TO_EAX) code[offset - 1] = OPCODE.MOVE_TO_EAX;
     else this.refuse(reference, 'it finds the global offset table in an unusual way. Compile with -fno-pic');
     this.write(reference.place, 4, 0);
@@ -91,7 +92,8 @@ export class Relocator {
     const { object, symbol, place, addend, width, relative } = reference;
     const target = this.layout.addressOf(object, symbol);
     if (target) return this.referToAddress(reference, target);
-    if (symbol.section !== SECTION_INDEX.UNDEFINED) return this.refuse(reference, 'it lies in a section that is not loaded. Give that section the flags "a" or "ax"');
+    if (symbol.section !== SECTION_INDEX.UNDEFINED)
+      return this.refuse(reference, 'it lies in a section that is not loaded. Give that section the flags "a" or "ax"');
     const [name, site] = [this.importedAs(symbol.name), siteOf(place)];
     if (name !== undefined && site) {
       if (width !== 4) return this.refuse(reference, 'an import needs a 32-bit operand');
@@ -108,8 +110,12 @@ export class Relocator {
     const { place, addend, width, relative } = reference;
     const [site, targetSite] = [siteOf(place), siteOf(target)];
     if (relative && target.area !== place.area) {
-      return this.refuse(reference, `a module cannot hold the distance from its ${place.area} to ${target.area === 'absolute' ? 'a fixed address' : `its ${target.area}`}. ` +
-        'Keep routines in .text, or call through a register');
+      const destination = targetSite ? `its ${target.area}` : 'a fixed address';
+      return this.refuse(
+        reference,
+        `a module cannot hold the distance from its ${place.area} to ${destination}. ` +
+          'Keep routines in .text, or call through a register',
+      );
     }
     if (!relative && site && targetSite) {
       if (width !== 4) return this.refuse(reference, 'an address needs a 32-bit operand. Assemble as 32-bit code');
@@ -117,7 +123,8 @@ export class Relocator {
     }
     const value = target.offset + addend - (relative ? place.offset : 0);
     const bound = 2 ** (8 * width - Number(relative));
-    if (width < 4 && (value >= bound || value < -bound)) this.refuse(reference, `it does not fit in ${8 * width} bits. Use a wider operand or a near jump`);
+    if (width < 4 && (value >= bound || value < -bound))
+      this.refuse(reference, `it does not fit in ${8 * width} bits. Use a wider operand or a near jump`);
     this.write(place, width, value);
   }
 

@@ -5,7 +5,16 @@ import { debugAddress, type Address, type Layout } from './layout';
 
 const FORM = { DATA2: 5, DATA4: 6, STRING: 8, DATA1: 11, STRING_OFFSET: 14, UNSIGNED: 15, DATA16: 30, LINE_STRING_OFFSET: 31 };
 const CONTENT = { PATH: 1, FOLDER: 2 };
-const OPERATION = { EXTENDED: 0, COPY: 1, ADVANCE_ADDRESS: 2, ADVANCE_LINE: 3, SET_FILE: 4, SET_COLUMN: 5, CONSTANT_ADD: 8, FIXED_ADVANCE: 9 };
+const OPERATION = {
+  EXTENDED: 0,
+  COPY: 1,
+  ADVANCE_ADDRESS: 2,
+  ADVANCE_LINE: 3,
+  SET_FILE: 4,
+  SET_COLUMN: 5,
+  CONSTANT_ADD: 8,
+  FIXED_ADVANCE: 9,
+};
 const EXTENDED = { END_SEQUENCE: 1, SET_ADDRESS: 2 };
 
 class Unreadable extends Error {}
@@ -56,7 +65,9 @@ function readEntries(header: LineReader, layout: Layout): Entry[] {
 function readFileNames(header: LineReader, version: number, layout: Layout, baseFolder: string): string[] {
   if (version >= 5) {
     const folders = readEntries(header, layout).map(({ path }) => path);
-    return readEntries(header, layout).map(({ path, folder }) => resolve(baseFolder, folders[0] ?? '', folders[folder] ?? '', path));
+    return readEntries(header, layout).map(({ path, folder }) =>
+      resolve(baseFolder, folders[0] ?? '', folders[folder] ?? '', path),
+    );
   }
   const [folders, files] = [[''], ['']];
   for (let name = header.text(); name !== ''; name = header.text()) folders.push(name);

@@ -47,7 +47,11 @@ export function resolveSymbols(objects: readonly ObjectFile[]): SymbolTable {
         table.duplicates.push({ first, second: { object, symbol } });
       } else if (strengthOf(symbol) === STRENGTH.COMMON && strengthOf(first.symbol) === STRENGTH.COMMON) {
         // The value of a common symbol is its alignment.
-        first.symbol = { ...first.symbol, size: Math.max(first.symbol.size, symbol.size), value: Math.max(first.symbol.value, symbol.value) };
+        first.symbol = {
+          ...first.symbol,
+          size: Math.max(first.symbol.size, symbol.size),
+          value: Math.max(first.symbol.value, symbol.value),
+        };
       }
     }
   }
