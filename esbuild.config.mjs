@@ -12,6 +12,7 @@ const nodeEntries = {
   adapter: 'extension/adapter/main.ts',
   'language-server': 'server/main.ts',
   'cpu-task': 'runtime/machine/cpu-task.ts',
+  'stress-task': 'runtime/stress/stress-task.ts',
   // Piscina starts a file of this name beside the bundle that makes the pool.
   worker: 'node_modules/piscina/dist/worker.js',
 };

@@ -7,7 +7,9 @@ export interface ReplayLaunch {
   name: string;
   program: string;
   commands: string[];
-  machine?: string;
+  machine?: string | Record<string, unknown>;
+  /** Where the paths in an inline machine start. */
+  cwd: string;
   /** These override the machine's own keys, as the flags of the same names do. */
   seed?: number;
   cpus?: number;
@@ -15,6 +17,7 @@ export interface ReplayLaunch {
   netware?: string;
   affinity?: string;
   optimize?: string;
+  compiler?: string;
   /** False, so that prompts fail as they did in the run being repeated. */
   operator: boolean;
 }
