@@ -41,7 +41,7 @@ export class Analyzer {
     if (this.summaries.locations.size > MOST_NEW_LOCATIONS) [this.summaries, this.initialized] = [new Summaries(), new WeakMap()];
     const { summaries } = this;
     const linked = link(program);
-    summaries.startAnalysis(linked.functions, findNestingCounters(linked.functions, summaries));
+    summaries.startAnalysis(linked, findNestingCounters(linked.functions, summaries));
     summaries.shouldPause = () => pacer.isDue;
     const initial = program.units.flatMap((unit) => unit.initializers.flatMap((initializer) => this.pointersOf(initializer)));
     const isFunction = (symbol: string): boolean => linked.functions.has(symbol) || isRoutineName(symbol);

@@ -4,7 +4,7 @@ import { assume } from './conditions';
 import { cellName, type Evaluator } from './evaluator';
 import type { Body, Call } from './graph';
 import { isLasting, State, type Fact } from './state';
-import type { Context, Effect, Exit } from './summary';
+import type { Context, Effect, Exit, Summary } from './summary';
 import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const MOST_FACTS_PASSED = 12;
@@ -15,6 +15,23 @@ function rebase(cell: string, from: string, fromOffset: number, to: string, toOf
   if (!cell.startsWith(from)) return undefined;
   const match = /^(?:\+(-?\d+))?((?:[.*[].*)?)$/s.exec(cell.slice(from.length));
   return match ? cellName(to, Number(match[1] ?? 0) - fromOffset + toOffset) + match[2] : undefined;
+}
+
+/** The field of a cell such as `$0+4`, which has no name of its own: it depends on what is known of the pointer. */
+function fieldBehind(evaluator: Evaluator, cell: string, pointer: Value): bigint | undefined {
+  const match = /^\$\d+(?:\+(-?\d+))?(?:\[\d+\])?$/.exec(cell);
+  return match ? evaluator.memory.locations.shift(evaluator.locate(pointer)[0], Number(match[1] ?? 0)).field : undefined;
+}
+
+/** The names and fields under which the callee reaches one of the caller's cells through its parameters. */
+function viewsOf(evaluator: Evaluator, cell: string, fact: Fact, actuals: readonly Value[], passed: readonly Value[]): [string, bigint][] {
+  const views: [string, bigint][] = [];
+  for (let index = 0; index < actuals.length; index++) {
+    const actual = actuals[index];
+    const name = actual.kind === 'symbolic' ? rebase(cell, actual.path, actual.offset, `$${index}`, 0) : undefined;
+    if (name !== undefined && !/%|\+-/.test(name)) views.push([name, fieldBehind(evaluator, name, passed[index]) ?? fact.field]);
+  }
+  return views;
 }
 
 function isGlobal(cell: string): boolean {
@@ -35,22 +52,20 @@ function asArgument(value: Value): Value {
   return value.kind === 'ticks' ? { ...value, born: BEFORE_ENTRY } : value;
 }
 
-export function contextFor(evaluator: Evaluator, state: State, actuals: readonly Value[]): Context {
-  let facts: Map<string, Fact> | undefined;
+/** A callee that `handlesCode` may be what first puts a function in the memory that it is given, so it learns where every pointer points. */
+export function contextFor(evaluator: Evaluator, state: State, actuals: readonly Value[], handlesCode: boolean): Context {
+  const exact = actuals.map((actual) => asArgument(evaluator.exported(state, actual)));
+  const plain = exact.map((value) => evaluator.withoutDataTargets(value));
+  const passed = handlesCode || plain.some((value) => value.kind === 'symbolic' && value.targets) ? exact : plain;
+  const facts = new Map<string, Fact>();
   for (const [cell, fact] of state.facts) {
-    const value = evaluator.exported(state, fact.value);
+    const value = asArgument(evaluator.withoutDataTargets(evaluator.exported(state, fact.value)));
     if (value.kind === 'unknown') continue;
-    let name = isGlobal(cell) ? cell : undefined;
-    for (const [index, actual] of actuals.entries()) {
-      const rebased = actual.kind === 'symbolic' ? rebase(cell, actual.path, actual.offset, `$${index}`, 0) : undefined;
-      if (rebased === undefined || rebased.includes('%')) continue;
-      if (name !== undefined) (facts ??= new Map()).set(name, { value: asArgument(value), field: fact.field, born: BEFORE_ENTRY });
-      name = rebased;
-    }
-    if (name !== undefined) (facts ??= new Map()).set(name, { value: asArgument(value), field: fact.field, born: BEFORE_ENTRY });
+    if (isGlobal(cell)) facts.set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
+    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed)) facts.set(name, { value, field, born: BEFORE_ENTRY });
   }
-  for (const [cell, { value }] of facts ?? []) if (facts!.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts!.delete(cell);
-  return { flag: state.flag, arguments: actuals.map((actual) => asArgument(evaluator.exported(state, actual))), facts: facts ?? NO_FACTS };
+  for (const [cell, { value }] of facts) if (facts.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts.delete(cell);
+  return { flag: state.flag, arguments: passed, facts: facts.size > 0 ? facts : NO_FACTS };
 }
 
 export function entryState(body: Body, context: Context): State {
@@ -86,7 +101,8 @@ export function exitOf(evaluator: Evaluator, state: State, value: Value | undefi
 }
 
 /** Brings everything but the interrupt flag back to the caller. */
-export function returnTo(evaluator: Evaluator, state: State, call: Call, callee: Body, actuals: readonly Value[], effect: Effect, exit: Exit): void {
+export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals: readonly Value[], callee: Summary, exit: Exit): void {
+  const { effect, context } = callee;
   const imported = (value: Value): Value => {
     if (value.kind === 'ticks') return value.born === BEFORE_ENTRY ? value : { ...value, born: evaluator.rank };
     if (value.kind !== 'symbolic' || value.name === '') return evaluator.named(value);
@@ -104,10 +120,22 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, callee:
       continue;
     }
     const value = evaluator.replace(state, old, imported(fact.value), call.site);
-    learned.push([name, { ...fact, value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value, born: base ? bornOf(base) : BEFORE_ENTRY }]);
+    const field = (base && fieldBehind(evaluator, cell, base)) ?? fact.field;
+    learned.push([name, { value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value, field, born: base ? bornOf(base) : BEFORE_ENTRY }]);
   }
-  evaluator.reads |= effect.reads;
-  evaluator.forget(state, effect.writes);
+  let { reads, writes } = effect;
+  for (const [cell, fact] of state.facts) {
+    for (const [, field] of viewsOf(evaluator, cell, fact, actuals, context.arguments)) {
+      if (field === fact.field) continue;
+      if (field & effect.reads) reads |= fact.field;
+      if (field & effect.writes) writes |= fact.field;
+    }
+  }
+  if (effect.writes & evaluator.memory.locations.unknown.field) {
+    for (const actual of actuals) if (actual.kind === 'symbolic' && actual.targets) writes |= evaluator.locate(actual)[0].field;
+  }
+  evaluator.reads |= reads;
+  evaluator.forget(state, writes);
   if (effect.forgetsMemory) {
     evaluator.forgetsMemory = true;
     state.forgetMemory();
@@ -119,7 +147,7 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, callee:
   if (exit.direction !== 'untouched') state.direction = exit.direction;
   finishCall(evaluator, state, call, imported(exit.value ?? UNKNOWN_VALUE));
   if (evaluator.graph.body.typed) return;
-  callee.registerResults?.forEach((register, index) => {
+  callee.body.registerResults?.forEach((register, index) => {
     if (register < state.variables.length && exit.registers[index]) evaluator.assign(state, register, imported(exit.registers[index]));
   });
 }
@@ -146,7 +174,7 @@ function describeEffect(effect: Effect): string {
   if (text === undefined) {
     const exits = effect.exits.map(({ facts, value, arguments: found, registers, ...machine }) =>
       [machine, [...facts].map(([cell, fact]) => [cell, describe(fact.value)]), [value, ...found, ...registers].map(describeResult)]);
-    descriptions.set(effect, (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory])));
+    descriptions.set(effect, (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory, effect.sensitive])));
   }
   return text;
 }

@@ -4,7 +4,7 @@ import { isRoutineName } from '../../runtime/spec/routines';
 import type { Exploration, Root } from './exploration';
 import { nameOfSymbol, type FunctionGraph, type Site } from './graph';
 import type { LinkedProgram, Program } from './program';
-import { referencesOf } from './references';
+import { INDIRECT, referencesOf } from './references';
 import type { Analysis, ExternalUse, Flag, FlagChange, FunctionFacts } from './result';
 import { compareSites, currentSite, holdsLine, keyOfSite } from './sites';
 import { FLAG_BITS, type Summary } from './summary';
@@ -96,7 +96,8 @@ export function editorFacts(
       void uses.set(`${keyOfSite(site)} ${symbol}`, { name: nameOfSymbol(symbol), site, spelled, function: user });
     for (const graph of linked.functions.values()) {
       for (const { symbol, isCall, site, spelled } of referencesOf(graph.body)) {
-        if ((isCall || isRoutineName(symbol)) && !linked.functions.has(symbol)) add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
+        if (symbol === INDIRECT || linked.functions.has(symbol) || !(isCall || isRoutineName(symbol))) continue;
+        add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
       }
     }
     for (const { value } of program.units.flatMap((unit) => unit.initializers)) {

@@ -37,6 +37,7 @@ export class Evaluator {
   writes = 0n;
   forgetsMemory = false;
   readonly heapReads = new Map<Location, readonly Location[]>();
+  readonly codeTests = new Map<Location, boolean>();
   /** The current block's. */
   events: Event[] = [];
   rank = 0;
@@ -115,6 +116,14 @@ export class Evaluator {
     const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
     const traits = { targets, choices: choicesOf(value), nonzero: value.nonzero && (value.offset === 0 || !!value.targets), doubtful: value.doubtful };
     return targets || traits.choices || traits.nonzero || traits.doubtful ? symbolic('', BEFORE_ENTRY, traits) : UNKNOWN_VALUE;
+  }
+
+  /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
+  withoutDataTargets(value: Value): Value {
+    if (value.kind !== 'symbolic' || !value.targets) return value;
+    for (const target of value.targets) this.codeTests.set(target, this.memory.heap.leadsToCode(target));
+    if (value.targets.some((target) => this.codeTests.get(target))) return value;
+    return value.nonzero || value.choices || value.doubtful ? { ...value, targets: undefined } : UNKNOWN_VALUE;
   }
 
   /** Gives a name to a value that has none. */

@@ -92,12 +92,12 @@ export class Exploration {
   }
 
   private async summarize(graph: FunctionGraph, context: Context): Promise<Summary> {
-    for (;;) {
+    for (let attempt = 1; ; attempt++) {
       try {
         return this.summaries.summarize(graph, context).summary!;
       } catch (error) {
         if (!(error instanceof Pause)) throw error;
-        await this.pacer.rest();
+        await this.pacer.rest(attempt);
       }
     }
   }

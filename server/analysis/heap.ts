@@ -29,26 +29,32 @@ export class Heap {
   readonly signature: string;
   private readonly byStep = new Map<string, Pointer[]>();
   private readonly code: Pointer[];
+  /** The tables and events that hold code, by their last step. */
+  private readonly holders = new Map<string, Location[]>();
   private readonly answers = new Map<Location, readonly Location[]>();
 
-  constructor(pointers: readonly Pointer[], isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
+  constructor(pointers: readonly Pointer[], readonly isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
     const unique = new Map(pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]));
     const isCode = ({ target }: Pointer): boolean => isFunction(symbolAt(target) ?? '');
     this.code = [...unique.values()].filter(isCode);
-    const holders = [...new Set(this.code.map(({ cell }) => holderOf(cell)))];
-    const verdicts = new Map<Location, boolean>();
-    const holdsCode = (target: Location): boolean => {
-      if (!verdicts.has(target)) verdicts.set(target, holders.some((holder) => isWithin(holder, target)));
-      return verdicts.get(target)!;
-    };
+    for (const holder of new Set(this.code.map(({ cell }) => holderOf(cell)))) {
+      for (const step of new Set([holder.step, holder.step === ':[]' ? holder.parent?.parent?.step : undefined])) {
+        if (step !== undefined && !this.holders.get(step)?.push(holder)) this.holders.set(step, [holder]);
+      }
+    }
     const kept: string[] = [];
     for (const [key, pointer] of unique) {
-      if (pointer.cell === locations.unknown || !(isCode(pointer) || holdsCode(pointer.target))) continue;
+      if (pointer.cell === locations.unknown || !this.leadsToCode(pointer.target)) continue;
       kept.push(isCode(pointer) ? `${key}()` : key);
       const step = pointer.cell.parent ? pointer.cell.step : ROOT;
       if (!this.byStep.get(step)?.push(pointer)) this.byStep.set(step, [pointer]);
     }
     this.signature = kept.sort().join();
+  }
+
+  /** Whether it is a function, or holds a pointer to one. */
+  leadsToCode(target: Location): boolean {
+    return this.isFunction(symbolAt(target) ?? '') || (this.holders.get(target.step)?.some((holder) => isWithin(holder, target)) ?? false);
   }
 
   read(cell: Location): readonly Location[] {
@@ -94,9 +100,9 @@ function holderOf(cell: Location): Location {
 
 function isWithin(holder: Location, target: Location): boolean {
   // Machine code does not show where a structure ends.
-  const LARGEST_TABLE = 128;
+  const LARGEST_TABLE = 64;
   const distance = holder.offset - target.offset;
-  if (!holder.parent && !target.parent) return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE;
-  if (isUnknownRoot(holder) || isUnknownRoot(target)) return false;
+  if (isUnknownRoot(holder) || isUnknownRoot(target)) return holder.step === target.step && distance === STRUCTURES.AESEvent.fields.routine.offset;
+  if (!holder.parent && !target.parent) return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE && distance % 4 === 0;
   return mayAlias(holder, target) || (holder.step === ':[]' && holder.parent?.parent !== undefined && mayAlias(holder.parent.parent, target));
 }

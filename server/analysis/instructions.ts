@@ -16,6 +16,8 @@ import { choicesOf, isDoubtful, symbolic, UNKNOWN_VALUE, type Value } from './va
 /** What one run needs of the whole program. */
 export interface Environment extends Memory {
   functions: ReadonlyMap<string, FunctionGraph>;
+  /** The functions that name, call or schedule code through pointers. */
+  codeHandlers: ReadonlySet<string>;
   /** Gives the context that was really analysed, which may say less. There is no summary in recursion. */
   summarize(graph: FunctionGraph, context: Context): { context: Context; summary?: Summary };
 }
@@ -156,9 +158,12 @@ export class Executor extends Evaluator {
 
   private callFunction(state: State, call: Call, callee: FunctionGraph, passed: readonly Value[], results: State[]): void {
     const actuals = actualArguments(state, this.graph.body, callee.body, passed);
-    const { context, summary } = this.environment.summarize(callee, contextFor(this, state, actuals));
+    const handlesCode = this.environment.codeHandlers.has(callee.symbol);
+    const { context, summary } = this.environment.summarize(callee, contextFor(this, state, actuals, handlesCode));
     const indirect = call.target.kind !== 'symbol';
-    const record: FunctionCall = { kind: 'call', ...momentOf(state, call.site), symbol: callee.symbol, context, indirect, used: summary, callee: summary };
+    const record: FunctionCall = {
+      kind: 'call', ...momentOf(state, call.site), symbol: callee.symbol, context, indirect, handlesCode, used: summary, callee: summary,
+    };
     this.events.push(record);
     if (!summary) {
       this.yieldProcessor(state);
@@ -174,7 +179,7 @@ export class Executor extends Evaluator {
       const next = index === effect.exits.length - 1 ? state : state.clone();
       if (effect.spans.cpuHeld.restarts) next.update('ticks', (value) => ({ ...value, offset: undefined }));
       this.changeFlag(next, exit.flag, { site: call.site, name: callee.name, call: flagVaries ? record : undefined });
-      returnTo(this, next, call, callee.body, actuals, effect, exit);
+      returnTo(this, next, call, actuals, summary, exit);
       if (!exit.eoi && effect.exits.some((other) => other.eoi)) next.skippedEoi = record;
       results.push(next);
     });

@@ -19,6 +19,12 @@ function flagsOf(states: readonly State[]): number {
   return states.reduce((flags, state) => flags | FLAG_BITS[state.flag], 0);
 }
 
+/** Whether some rule might object to it. */
+function isSuspect(seen: Observation): boolean {
+  if (seen.kind !== 'routine') return seen.kind !== 'return';
+  return seen.routine.blocking || seen.routine.schedules !== undefined || (seen.routine.needsInterruptsOff && seen.flag === 'enabled');
+}
+
 /** Runs one function in one context until what is known at each block settles. */
 class Interpreter {
   private readonly flow: ControlFlow;
@@ -228,9 +234,14 @@ class Interpreter {
     if (!settled) records.push({ kind: 'note', note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite } });
     const unknownExit: Exit = { flag: 'unknown', eoi: true, mask: 'masked', direction: 'clear', facts: new Map(), arguments: [], registers: [] };
     const exits = settled ? this.exits() : [unknownExit];
-    const effect = { exits, reads: executor.reads, writes: executor.writes, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans };
-    const { heapReads, missing } = executor;
-    return { symbol: graph.symbol, body: graph.body, context: this.context, effect, calls, observations, records, blockFlags: this.blockFlags, heapReads, missing: [...missing] };
+    const { reads, writes, heapReads, codeTests, missing } = executor;
+    const sensitive = exits.length > 1 || exits[0]?.flag !== this.context.flag || observations.some(isSuspect)
+      || calls.some((call) => call.indirect || call.used?.effect.sensitive !== false);
+    return {
+      symbol: graph.symbol, body: graph.body, context: this.context, calls, observations, records, heapReads, codeTests,
+      effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
+      blockFlags: this.blockFlags, missing: [...missing],
+    };
   }
 }
 

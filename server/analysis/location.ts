@@ -21,6 +21,8 @@ export interface Location extends Shape {
   /** Stands for the last step. A store may change what is known of any cell with the same field. */
   field: bigint;
   members?: Map<string, Location>;
+  /** Where it is interned. */
+  table: Locations;
 }
 
 const UNKNOWN_STEP = '?';
@@ -83,7 +85,7 @@ export class Locations {
     if (!location) {
       const field = this.fieldOf(offset === 0 ? step : `+${offset}`);
       const depth = parent ? parent.depth + 1 : 0;
-      location = { parent, step, index, offset, stride, count, eventRoutine, id: this.all.size, depth, field, members: undefined };
+      location = { parent, step, index, offset, stride, count, eventRoutine, id: this.all.size, depth, field, members: undefined, table: this };
       this.all.set(key, location);
     }
     return location;

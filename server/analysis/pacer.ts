@@ -12,9 +12,10 @@ export class Pacer {
     return performance.now() > this.deadline;
   }
 
-  async rest(): Promise<void> {
+  /** Work that must start over after each rest asks for more `slices`, so that it gets to its end. */
+  async rest(slices = 1): Promise<void> {
     await new Promise((resolve) => setImmediate(resolve));
     this.signal?.throwIfAborted();
-    this.deadline = performance.now() + SLICE_MS;
+    this.deadline = performance.now() + slices * SLICE_MS;
   }
 }

@@ -1,8 +1,9 @@
 import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
+import { findRoutine } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import type { FunctionGraph, Note, Unit } from './graph';
-import { partsOf, referencesOf } from './references';
+import { INDIRECT, partsOf, referencesOf, type Reference } from './references';
 import { currentSite, holdsLine } from './sites';
 
 export interface Program {
@@ -17,6 +18,8 @@ export interface LinkedProgram {
   functions: Map<string, FunctionGraph>;
   called: Set<string>;
   addressTaken: Set<string>;
+  /** The functions that name, call or schedule code through pointers. */
+  codeHandlers: Set<string>;
   declaredLevels: { graph: FunctionGraph; level: Level }[];
   notes: Note[];
 }
@@ -38,7 +41,7 @@ function readAnnotations(unit: Unit, linked: LinkedProgram): void {
 }
 
 export function link({ units }: Program): LinkedProgram {
-  const linked: LinkedProgram = { functions: new Map(), called: new Set(), addressTaken: new Set(), declaredLevels: [], notes: [] };
+  const linked: LinkedProgram = { functions: new Map(), called: new Set(), addressTaken: new Set(), codeHandlers: new Set(), declaredLevels: [], notes: [] };
   for (const unit of units) {
     for (const note of unit.notes) linked.notes.push(note);
     for (const graph of unit.functions) {
@@ -48,6 +51,11 @@ export function link({ units }: Program): LinkedProgram {
     }
     for (const { value } of unit.initializers) for (const part of [value, ...partsOf(value)]) if (part.kind === 'symbol') linked.addressTaken.add(part.name);
     readAnnotations(unit, linked);
+  }
+  for (const { symbol: user, body } of linked.functions.values()) {
+    const handlesCode = ({ symbol, isCall }: Reference): boolean =>
+      isCall ? symbol === INDIRECT || findRoutine(symbol)?.schedules !== undefined : linked.functions.has(symbol);
+    if (referencesOf(body).some(handlesCode)) linked.codeHandlers.add(user);
   }
   return linked;
 }

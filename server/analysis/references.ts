@@ -8,6 +8,9 @@ export interface Reference {
   spelled: boolean;
 }
 
+/** Stands for the target of a call through a pointer. */
+export const INDIRECT = '';
+
 function operandsOf(step: Instruction | Terminator): (Expression | undefined)[] {
   switch (step.op) {
     case 'call':
@@ -59,6 +62,7 @@ export function referencesOf(body: Body): readonly Reference[] {
     for (const step of [...block.instructions, block.end]) {
       const call = directTarget(step);
       if (call) references.push({ symbol: call.target.name, isCall: true, site: call.nameSite ?? call.site, spelled: call.nameSite !== undefined });
+      else if (step.op === 'call') references.push({ symbol: INDIRECT, isCall: true, spelled: false });
       for (const expression of expressionsOf(step)) {
         if (expression.kind !== 'symbol') continue;
         const site = expression.site ?? ('site' in step ? step.site : undefined);

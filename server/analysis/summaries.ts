@@ -1,10 +1,11 @@
-import { sameEffect } from './boundary';
+import { NO_FACTS, sameEffect } from './boundary';
 import { controlFlowOf } from './control-flow';
 import type { FunctionGraph } from './graph';
 import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';
 import { Locations } from './location';
+import type { LinkedProgram } from './program';
 import { isLasting } from './state';
 import type { Context, Summary } from './summary';
 import { BEFORE_ENTRY, describe, symbolic, UNKNOWN_VALUE, type Value } from './value';
@@ -23,6 +24,7 @@ const DEEPEST_CALLS = 150;
 /** Past this many instructions, summed over its contexts, a function is told less about its callers. */
 const WORK_PER_FUNCTION = 4_000;
 const FEWEST_CONTEXTS = 12;
+const LARGEST_PREDICATE = 16;
 
 /** Thrown to let other work run. What is finished is kept, so the work resumes where it stopped. */
 export class Pause extends Error {}
@@ -40,7 +42,9 @@ function fits({ context: known, effect }: Summary, offered: Context): boolean {
 }
 
 function withLastingFacts(context: Context): Context {
-  return { ...context, facts: new Map([...context.facts].filter(([cell, fact]) => isLasting(cell, fact.value))) };
+  if (context.facts.size === 0) return context;
+  const lasting = [...context.facts].filter(([cell, fact]) => isLasting(cell, fact.value));
+  return lasting.length === context.facts.size ? context : { ...context, facts: lasting.length === 0 ? NO_FACTS : new Map(lasting) };
 }
 
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
@@ -53,6 +57,7 @@ function blurred(value: Value): Value {
 export class Summaries implements Environment {
   readonly locations = new Locations();
   functions: ReadonlyMap<string, FunctionGraph> = new Map();
+  codeHandlers: ReadonlySet<string> = new Set();
   heap = new Heap([], () => false, this.locations);
   counters: ReadonlySet<bigint> = new Set();
   /** How many were worked out, and not reused, in this analysis. */
@@ -68,9 +73,10 @@ export class Summaries implements Environment {
   private round = 0;
   private generation = 0;
 
-  startAnalysis(functions: ReadonlyMap<string, FunctionGraph>, counters: ReadonlySet<bigint>): void {
+  startAnalysis({ functions, codeHandlers }: LinkedProgram, counters: ReadonlySet<bigint>): void {
     if (counters.size !== this.counters.size || [...counters].some((field) => !this.counters.has(field))) this.cache.clear();
     this.functions = functions;
+    this.codeHandlers = codeHandlers;
     this.counters = counters;
     this.computed = 0;
     this.generation++;
@@ -105,15 +111,20 @@ export class Summaries implements Environment {
       return { context: { flag: offered.flag, arguments: changed ? kept : offered.arguments, facts } };
     }
     if (this.depth >= DEEPEST_CALLS) return { context: offered };
-    let context = offered;
-    let summary = this.find(graph, context);
-    const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / controlFlowOf(graph.body).size);
-    const count = this.contextCounts.get(graph.symbol) ?? 0;
-    if (!summary && count > allowed) {
-      context = withLastingFacts(count > 2 * allowed ? { ...offered, arguments: offered.arguments.map(blurred) } : offered);
-      summary = this.find(graph, context);
+    const { size } = controlFlowOf(graph.body);
+    const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
+    const within = (context: Context, most: number): Summary | undefined =>
+      this.find(graph, context) ?? ((this.contextCounts.get(graph.symbol) ?? 0) < most ? this.compute(graph, context) : undefined);
+    const context = withLastingFacts(offered);
+    const summary = within(context, 2 * allowed);
+    if (!summary) {
+      const vague = { ...context, arguments: context.arguments.map(blurred) };
+      return { context: vague, summary: within(vague, Infinity) };
     }
-    return { context, summary: summary ?? this.compute(graph, context) };
+    // What the caller knows of memory is worth another run only where a rule may care, or for a small question such as "may I sleep?".
+    const mayMatter = summary.effect.sensitive || (size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined);
+    const exact = context !== offered && mayMatter && !fits(summary, offered) ? within(offered, allowed) : undefined;
+    return exact ? { context: offered, summary: exact } : { context, summary };
   }
 
   private entriesFor(symbol: string, context: Context): Entry[] {
@@ -170,15 +181,17 @@ export class Summaries implements Environment {
     return entry.valid;
   }
 
-  private hasSameInputs({ symbol, body, missing, heapReads }: Summary): boolean {
+  private hasSameInputs({ symbol, body, missing, heapReads, codeTests }: Summary): boolean {
     if (this.functions.get(symbol)?.body !== body || missing.some((name) => this.functions.has(name))) return false;
     for (const [location, targets] of heapReads) if (!sameLocations(this.heap.read(location), targets)) return false;
+    for (const [location, verdict] of codeTests) if (this.heap.leadsToCode(location) !== verdict) return false;
     return true;
   }
 
   private hasSameCallees({ calls }: Summary): boolean {
     for (const call of calls) {
       const { used } = call;
+      if (call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
       if (used && this.isValid(this.entries.get(used)!)) continue;
       const graph = this.functions.get(call.symbol);
       if (!graph) return false;

@@ -33,6 +33,8 @@ export interface FunctionCall extends Moment {
   symbol: string;
   context: Context;
   indirect: boolean;
+  /** As the callee was when the context was made. */
+  handlesCode: boolean;
   /** The summary that the caller's results rest on. Absent in recursion, where the callee is taken to leave the flag alone. */
   used?: Summary;
   /** Always present once the whole program has been explored. */
@@ -114,6 +116,8 @@ export interface Effect {
   reads: bigint;
   writes: bigint;
   forgetsMemory: boolean;
+  /** Knowing more about memory could change what the rules make of it. */
+  sensitive: boolean;
   spans: Spans;
 }
 
@@ -131,5 +135,6 @@ export interface Summary {
   blockFlags: Uint8Array;
   /** What it rests on, besides its body and its callees. */
   heapReads: ReadonlyMap<Location, readonly Location[]>;
+  codeTests: ReadonlyMap<Location, boolean>;
   missing: readonly string[];
 }

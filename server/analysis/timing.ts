@@ -1,6 +1,6 @@
 // Lower bounds on time: the quickest path is taken everywhere, and whatever is not known takes none.
 import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, TICK } from '../../runtime/spec/timing';
-import type { ControlFlow } from './control-flow';
+import type { ControlFlow, Loop } from './control-flow';
 import type { Body, Site } from './graph';
 import { boundOf, type BlockStates, type Bound } from './loop-bounds';
 import { followedBy, leastOf, NO_TIME, RESTART } from './spans';
@@ -20,6 +20,8 @@ const LIMITS: Record<Limit, number> = { interruptsOff: INTERRUPTS_OFF_LIMIT, cpu
 class Clock {
   /** One turn of each loop that turns at all. */
   private readonly turns = new Map<number, Span>();
+  /** The loops with one way out, by the block that it leaves from. */
+  private readonly onlyExits = new Map<number, Loop>();
 
   constructor(
     private readonly limit: Limit,
@@ -27,7 +29,10 @@ class Clock {
     private readonly visits: readonly (Visit | undefined)[],
     private readonly bounds: ReadonlyMap<number, Bound>,
   ) {
-    for (const { head, blocks } of flow.loops.values()) {
+    for (const loop of flow.loops.values()) {
+      const { head, blocks, exits } = loop;
+      if (!visits[head]) continue;
+      if (exits.length === 1 && !this.onlyExits.has(exits[0].from)) this.onlyExits.set(exits[0].from, loop);
       let turn: Span | undefined;
       for (const [block, span] of this.pass(blocks)) if (visits[block]?.edges.has(head)) turn = leastOf(turn, span);
       if (turn) this.turns.set(head, turn);
@@ -42,9 +47,14 @@ class Clock {
     for (const block of blocks) {
       const visit = visits[block];
       let span = block === blocks[0] ? NO_TIME : undefined;
-      for (const from of this.flow.predecessors[block]) if (ends.has(from) && visits[from]!.edges.has(block)) span = leastOf(span, ends.get(from)!);
+      for (const from of this.flow.predecessors[block]) {
+        const end = ends.get(from);
+        if (!end || !visits[from]!.edges.has(block)) continue;
+        const loop = this.onlyExits.get(from);
+        span = leastOf(span, loop?.exits[0].to === block ? this.atExit(loop.head, end, overruns) : end);
+      }
       if (!visit || !span) continue;
-      if (this.turns.has(block)) span = this.afterTurns(block, span, overruns);
+      if (this.turns.has(block)) span = this.atHead(block, span, overruns);
       for (const step of visit.steps) {
         const next = followedBy(span, step.spans[limit]);
         const site = (lastSite = step.site ?? lastSite);
@@ -59,22 +69,31 @@ class Clock {
     return ends;
   }
 
-  private afterTurns(head: number, before: Span, overruns: Overrun[] | undefined): Span {
-    const { limit } = this;
+  /** A loop that restarts the limit, or that can never end within it, is dealt with at its head. */
+  private atHead(head: number, before: Span, overruns: Overrun[] | undefined): Span {
     const turn = this.turns.get(head)!;
-    const { site, turns, ticks, pollsTicks } = this.bounds.get(head) ?? {};
+    const { turns, pollsTicks } = this.bounds.get(head)!;
     if (turn.restarts) return leastOf(before, turn);
-    if (!site || turn.time > LIMITS[limit]) return before;
-    const report = (reason: Overrun['reason'], time: number): void =>
-      void overruns?.push({ kind: 'overrun', limit, site, reason, time, turns, doubtful: this.visits[head]!.doubtful });
-    if (turns === Infinity || (pollsTicks && limit === 'interruptsOff')) {
-      report(pollsTicks ? 'ticks' : 'endless', Infinity);
-      return RESTART;
-    }
+    if (turn.time > LIMITS[this.limit] || !(turns === Infinity || (pollsTicks && this.limit === 'interruptsOff'))) return before;
+    this.report(head, pollsTicks ? 'ticks' : 'endless', Infinity, overruns);
+    return RESTART;
+  }
+
+  /** Adds a loop's full turns to the time of the way through it. */
+  private atExit(head: number, before: Span, overruns: Overrun[] | undefined): Span {
+    const limit = LIMITS[this.limit];
+    const turn = this.turns.get(head);
+    const { turns = 0, ticks, pollsTicks } = this.bounds.get(head)!;
+    if (!turn || turn.restarts || turn.time > limit || (pollsTicks && this.limit === 'interruptsOff')) return before;
     // The first tick may come at once.
-    const time = before.time + (ticks ? (ticks - 1) * TICK : (turns ?? 0) * turn.time);
-    if (before.time <= LIMITS[limit] && time > LIMITS[limit]) report(ticks ? 'ticks' : 'loop', time);
+    const time = before.time + (ticks ? (ticks - 1) * TICK : turns * turn.time);
+    if (before.time <= limit && time > limit) this.report(head, ticks ? 'ticks' : 'loop', time, overruns);
     return { time, restarts: before.restarts };
+  }
+
+  private report(head: number, reason: Overrun['reason'], time: number, overruns: Overrun[] | undefined): void {
+    const { site, turns } = this.bounds.get(head)!;
+    if (site) overruns?.push({ kind: 'overrun', limit: this.limit, site, reason, time, turns, doubtful: this.visits[head]!.doubtful });
   }
 }
 

@@ -125,8 +125,19 @@ export function isNonzero(value: Value): boolean {
 }
 
 function targetsOf(value: Value): readonly Location[] | undefined {
-  if (value.kind === 'number') return value.value === 0 ? [] : undefined;
-  return value.kind === 'symbolic' ? value.targets : undefined;
+  return value.kind === 'symbolic' ? value.targets?.map((target) => target.table.shift(target, value.offset)) : undefined;
+}
+
+/** A pointer that steps through memory stands for the whole table, or it would gain a target on every turn. */
+function withStrides(known: readonly Location[], added: readonly Location[]): Location[] {
+  const all = [...known];
+  for (const target of added) {
+    const index = all.findIndex((other) => other.step === target.step && other.parent === target.parent && (other.offset !== target.offset || other.stride > 0));
+    const start = all[index];
+    if (!start) all.push(target);
+    else if (start.stride === 0 && target.offset > start.offset) all[index] = start.table.strided(start, target.offset - start.offset, 0);
+  }
+  return all;
 }
 
 /** A value that stands for both. With `widen`, numbers are not listed, so that a counter settles at once. */
@@ -139,7 +150,8 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
   const [firstChoices, secondChoices] = [choicesOf(first), choicesOf(second)];
   const choices = firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
   const [firstTargets, secondTargets] = [targetsOf(first), targetsOf(second)];
-  const targets = firstTargets?.length || secondTargets?.length ? [...new Set([...(firstTargets ?? []), ...(secondTargets ?? [])])] : undefined;
+  const either = widen ? withStrides(firstTargets ?? [], secondTargets ?? []) : [...(firstTargets ?? []), ...(secondTargets ?? [])];
+  const targets = either.length > 0 ? [...new Set(either)] : undefined;
   return symbolic(name, born, {
     choices: choices && choices.length <= MOST_CHOICES ? choices : undefined,
     targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,

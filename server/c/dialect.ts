@@ -23,6 +23,10 @@ const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
 const TYPE_WORD = /^(void|char|short|int|long|signed|unsigned|float|double|_Bool|struct|union|enum)$/;
 const QUALIFIER = /^(static|extern|const|volatile|typedef)$/;
 
+function isKeyword(word: string): boolean {
+  return STATEMENT_KEYWORDS.has(word) || TYPE_WORD.test(word) || QUALIFIER.test(word);
+}
+
 function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
   const tokens: Token[] = [];
   let depth = 0;
@@ -80,7 +84,7 @@ function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
 }
 
 /** Closes the brackets that are still being typed, at the end of their statement. */
-function withClosedBrackets(input: readonly Token[]): Token[] {
+function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
   const tokens: Token[] = [];
   /** The open brackets. A `(` after a keyword is known by that keyword. */
   const open: string[] = [];
@@ -100,8 +104,10 @@ function withClosedBrackets(input: readonly Token[]): Token[] {
       else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) closeAll(true);
       else if (opensBlock && STATEMENT_KEYWORDS.has(open[open.length - 1])) closeAll(false);
     }
-    // A member that is not typed yet must not take the next statement's first word.
+    // Neither a member that is not typed yet nor half a word may take the next statement's first word.
     if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{') return void tokens.push(token.standIn(';'));
+    const standsAlone = token.startsLine && input[index + 1]?.startsLine && input[index + 2]?.text === '(' && /^[;{}]$/.test(input[index - 1]?.text);
+    if (standsAlone && token.kind === 'name' && open.at(-1) === '{' && !isKeyword(text) && scope.name(text)?.meaning !== 'type') return;
     if (text === '(') open.push(/^(if|while|for|switch)$/.test(input[index - 1]?.text ?? '') ? input[index - 1].text : text);
     else if (text === '[' || text === '{') open.push(text);
     else if (text === ')' || text === ']') {
@@ -142,6 +148,6 @@ function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): T
 
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
   const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set() };
-  plain.tokens = withClearCasts(withClosedBrackets(withPlainHeading(withoutExtensions(input, plain), scope)), scope, plain);
+  plain.tokens = withClearCasts(withClosedBrackets(withPlainHeading(withoutExtensions(input, plain), scope), scope), scope, plain);
   return plain;
 }
