@@ -67,7 +67,7 @@ export interface PortBus {
 
 export interface ProcessorException {
   vector: number;
-  /** Such as "Divide error", or "Unsupported instruction `fld dword ptr [eax]`". */
+  /** Such as "Divide error", or "Unsupported instruction `cpuid`". */
   text: string;
 }
 

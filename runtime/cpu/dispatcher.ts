@@ -23,6 +23,8 @@ export const carefulSlot = (address: number): number => FAST_SLOTS + (address % 
 const LINKS = { splitCompareExchange: 0, note: 1, firstHelper: 2 };
 const VISITS = 0;
 
+const createTable = (size: number): WebAssembly.Table => new WebAssembly.Table({ element: 'anyfunc', initial: size, maximum: size });
+
 function stateAccess({ stateStart }: Layout): { get: (slot: Slot) => Code; set: (slot: Slot, value: Value) => Code } {
   return { get: (slot) => load(4, 0, stateStart + slot * 4), set: (slot, value) => store(4, 0, stateStart + slot * 4, value) };
 }
@@ -75,9 +77,10 @@ export const SUPERVISED_SLOT = FAST_SLOTS + CAREFUL_SLOTS;
 export class Dispatcher {
   /** With `careful`, the first instruction is left to a careful region. With `supervised`, it is the one in that slot. */
   readonly run: (fuel: number, careful: number, supervised: number) => number;
-  private readonly table = new WebAssembly.Table({ element: 'anyfunc', initial: SUPERVISED_SLOT + 1, maximum: SUPERVISED_SLOT + 1 });
+  private readonly table = createTable(SUPERVISED_SLOT + 1);
   private readonly absent: NativeFunction;
-  private readonly helpers: { parameters: number; target: NativeFunction }[];
+  /** Regions import a table, because a module that imports functions takes a millisecond longer to compile. */
+  private readonly helpers: WebAssembly.Table;
 
   constructor(
     private readonly memory: GuestMemory,
@@ -98,12 +101,14 @@ export class Dispatcher {
     });
     this.run = functions.run;
     this.absent = functions.absent;
-    this.helpers = Object.entries(helpers).map(([name, { parameters }]) => ({ parameters, target: functions[name as keyof typeof Helper] }));
+    const names = Object.keys(helpers) as (keyof typeof Helper)[];
+    this.helpers = createTable(names.length);
+    for (const name of names) this.helpers.set(Helper[name], functions[name]);
     for (let slot = 0; slot < this.table.length; slot++) this.install(slot, undefined);
   }
 
   compile(region: WasmFunction): NativeFunction {
-    return instantiate({ memory: this.memory.wasm, imports: this.helpers, functions: { region } }).region;
+    return instantiate({ memory: this.memory.wasm, table: this.helpers, functions: { region } }).region;
   }
 
   install(slot: number, region: NativeFunction | undefined): void {

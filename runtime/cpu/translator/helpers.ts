@@ -2,13 +2,13 @@ import { Protection } from '../contract';
 import { FULL_RUN, LONGEST_RUN, PROTECTION_BITS, RUN_BASE, WATCH_BITS, WATCH_READS } from '../shadow';
 import {
   type Code, I32, Label, SIZES, type Value, aboveOrEqual, add, and, atomicCompareExchange, below, block, branch, branchIf, branchTable, call,
-  choose, close, equal, getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, openBlock, or, returning, setLocal,
+  callFromTable, choose, close, equal, getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, openBlock, or, returning, setLocal,
   shiftLeft, shiftRight, store, subtract, vector, when,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Operation, flagKind, flagsFormula } from './flag-formulas';
 
-/** Routines that all regions share, in the order in which a region imports them. */
+/** Routines that all regions share, by their place in the table that a region imports. */
 export enum Helper {
   /** (kind, left, right, result): the arithmetic flags. */
   Flags,
@@ -39,7 +39,7 @@ export interface HelperLinks {
 }
 
 export function callHelper(helper: Helper, ...parameters: Value[]): Code {
-  return call(helper, ...parameters);
+  return callFromTable(helper, ...parameters);
 }
 
 const PARAMETERS = [0, 1, 2, 3].map(getLocal);
@@ -123,7 +123,7 @@ function compareExchange({ splitCompareExchange }: HelperLinks): WasmFunction {
   return { parameters: 4, body: [aligned, call(splitCompareExchange, ...PARAMETERS)] };
 }
 
-/** In the order of `Helper`. Regions reach the host only through these, because importing JavaScript is slow. */
+/** In the order of `Helper`. Regions reach the host only through these. */
 export function helperFunctions(layout: Layout, links: HelperLinks): Record<keyof typeof Helper, WasmFunction> {
   return {
     Flags: flags(),

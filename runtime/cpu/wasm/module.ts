@@ -13,7 +13,7 @@ export type NativeFunction = (...parameters: number[]) => number;
 export interface ModuleParts<Name extends string> {
   memory: WebAssembly.Memory;
   /** They are numbered from 0, and the module's own functions follow. */
-  imports: readonly { parameters: number; target: NativeFunction }[];
+  imports?: readonly { parameters: number; target: NativeFunction }[];
   functions: Record<Name, WasmFunction>;
   table?: WebAssembly.Table;
   globals?: number;
@@ -49,7 +49,7 @@ function encodeBody({ locals = [], body }: WasmFunction): number[] {
 
 /** Compiles a module over the shared memory and returns its functions. */
 export function instantiate<Name extends string>(parts: ModuleParts<Name>): Record<Name, NativeFunction> {
-  const { memory, table, imports, globals = 0 } = parts;
+  const { memory, table, imports = [], globals = 0 } = parts;
   const functions = Object.entries<WasmFunction>(parts.functions);
   const bytes = PREAMBLE.concat(
     TYPES,
