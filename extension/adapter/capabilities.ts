@@ -50,5 +50,4 @@ export const CAPABILITIES: DebugProtocol.Capabilities = {
   supportsWriteMemoryRequest: true,
   supportsDisassembleRequest: true,
   supportsModulesRequest: true,
-  supportsLoadedSourcesRequest: true,
 };

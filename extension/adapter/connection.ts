@@ -1,5 +1,6 @@
 import { DebugSession, Event, Response } from '@vscode/debugadapter';
 import type { DebugProtocol } from '@vscode/debugprotocol';
+import { Writable } from 'node:stream';
 import { errors } from '../../runtime/debugger/errors';
 import { printable } from '../../runtime/support/format';
 import { InputError, messageOf } from '../../runtime/support/input-error';
@@ -61,10 +62,13 @@ class Connection extends DebugSession {
 
 /** Speaks the protocol on the standard streams, and ends the process when the editor leaves. */
 export function serveOnStdio(): void {
-  // An adapter model that logs must not write into the protocol.
-  console.log = console.info = console.debug = console.error;
-  const connection = new Connection(() => process.stdout.write('', () => process.exit()));
+  // What an adapter model logs, on any thread, must stay out of the protocol.
+  const write = process.stdout.write.bind(process.stdout);
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  const output = new Writable({ write: (chunk: Buffer, _encoding, done) => void write(chunk, () => done()) });
+  const connection = new Connection(() => output.write('', () => process.exit()));
+  process.stdout.on('error', () => connection.shutdown());
   process.stdin.on('end', () => connection.shutdown());
   for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, () => connection.shutdown());
-  connection.start(process.stdin, process.stdout);
+  connection.start(process.stdin, output);
 }

@@ -6,7 +6,7 @@ import { Backward } from './backward';
 import type { BreakpointTable } from './breakpoint-table';
 import { Breakpoints } from './breakpoints';
 import { errors } from './errors';
-import { Forward } from './forward';
+import { Forward, type Aim, type ForwardOptions } from './forward';
 import { Interruption, type Halt } from './halt';
 import type { KnownModule } from './location';
 import { RunControl } from './run-control';
@@ -48,25 +48,20 @@ export class Debugger {
   private motion?: Promise<void>;
   /** The pause is the debugger's own, to make way for another motion. */
   private quiet = false;
-  /** Where the server last had nothing to do. */
-  private idleAt?: number;
 
   constructor(
     readonly machine: Machine,
     table: BreakpointTable,
     offered: readonly KnownModule[],
     private readonly listener: DebuggerListener,
-    private readonly debugging: boolean,
+    options: ForwardOptions,
   ) {
     this.control = new RunControl(machine);
     this.breakpoints = new Breakpoints(table, machine, offered, (line) => listener.log(line));
     this.backward = new Backward(this.control, this.breakpoints);
     const modulesChanged = (): void => this.followModules();
-    const waiting = (idle: boolean): void => {
-      if (idle) this.idleAt = machine.position;
-      this.enter(idle ? 'idle' : 'running');
-    };
-    this.forward = new Forward(this.control, this.breakpoints, { modulesChanged, waiting }, debugging);
+    const waiting = (idle: boolean): void => this.enter(idle ? 'idle' : 'running');
+    this.forward = new Forward(this.control, this.breakpoints, { modulesChanged, waiting }, options);
   }
 
   /** For a stopped machine only. */
@@ -86,12 +81,12 @@ export class Debugger {
   }
 
   start(stopOnEntry: boolean): void {
-    if (!stopOnEntry || !this.debugging) return this.resume();
+    if (!stopOnEntry || !this.forward.options.debugging) return this.resume();
     this.goForwards(async () => ({ ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })), reason: 'entry' }));
   }
 
   resume(onlyCpu?: number): void {
-    this.goForwards(async () => ({ reason: 'pause', cpu: (await this.forward.advance({ staysAtConsole: true, onlyCpu })).cpu }));
+    this.goForwards(() => this.runOn({ staysAtConsole: true, onlyCpu }));
   }
 
   pause(): void {
@@ -141,14 +136,10 @@ export class Debugger {
 
   /** Types a console line. Returns false if it must wait for the user to continue. */
   async type(line: string): Promise<boolean> {
-    const settled = this.state === 'stopped' && this.halt !== undefined && this.idleAt === this.machine.position;
+    const settled = this.state === 'stopped' && this.halt !== undefined && this.forward.idleAt === this.machine.position;
     await this.change(() => this.machine.type(line));
     if (!settled) return this.state !== 'stopped' || !this.halt;
-    this.goForwards(async () => {
-      const { cpu } = await this.forward.advance({});
-      this.idleAt = this.machine.position;
-      return { reason: 'pause', cpu };
-    });
+    this.goForwards(() => this.runOn({}));
     return true;
   }
 
@@ -188,6 +179,10 @@ export class Debugger {
     this.control.pause();
     await this.motion;
     this.quiet = false;
+  }
+
+  private async runOn(aim: Aim): Promise<Halt> {
+    return { reason: 'pause', cpu: (await this.forward.advance(aim)).cpu };
   }
 
   private leaveOldFuture(): void {

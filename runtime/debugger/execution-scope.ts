@@ -13,7 +13,7 @@ import { entryNameOf, levelLabelOf, type Located } from './activations';
 import { altered, shown } from './shown';
 
 function milliseconds(nanoseconds: number): string {
-  return `${(nanoseconds / MILLISECOND).toFixed(3)} ms`;
+  return (nanoseconds / MILLISECOND).toFixed(3);
 }
 
 function against(nanoseconds: number, limit: number): string {
@@ -52,17 +52,15 @@ function entryPointOf(activation: ActivationView, context: Context): Variable {
 }
 
 function stateOf(activation: ActivationView, context: Context): (Variable | undefined)[] {
-  const { level, irq, interruptsOff, routine, waitingFor } = activation;
+  const { level, interruptsOff, routine, waitingFor } = activation;
   return [
     entryPointOf(activation, context),
-    irq === undefined ? undefined : shown('IRQ', String(irq)),
     shown('blocking calls', level === 'blocking' ? 'allowed' : 'not allowed'),
-    interruptsOff && shown('interrupts off for', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)),
-    interruptsOff && shown('interrupts off since', describeAddress(context.target, interruptsOff.address)),
-    shown('CPU held for', against(activation.heldFor, CPU_HELD_LIMIT)),
+    interruptsOff && shown('interrupts off', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)),
+    interruptsOff && shown('off since', describeAddress(context.target, interruptsOff.address)),
+    shown('CPU held', against(activation.heldFor, CPU_HELD_LIMIT)),
     routine && shown('calling', routine, argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters)),
     waitingFor === undefined ? undefined : shown('waiting for', waitingFor),
-    shown('module', activation.module.name),
   ];
 }
 
@@ -72,7 +70,6 @@ export function executionOf(view: MachineView, { activation, cpu }: Partial<Loca
     shown('level', levelLabelOf(activation)),
     shown('interrupts', activation?.interruptsEnabled === false ? 'disabled' : 'enabled'),
     ...(activation ? stateOf(activation, context) : [shown('entry point', 'none')]),
-    shown('CPU', cpu === undefined ? 'none' : String(cpu)),
-    shown('virtual time', milliseconds(view.cpus()[cpu ?? 0].time)),
+    shown('virtual time', `${milliseconds(view.cpus()[cpu ?? 0].time)} ms`),
   ].filter((variable) => variable !== undefined);
 }

@@ -1,4 +1,5 @@
 import type { Goal, MachineView, Stop } from '../machine/contract';
+import { SECOND } from '../spec/timing';
 import { entryNameOf, runningOn } from './activations';
 import type { Breakpoints } from './breakpoints';
 import { Interruption } from './halt';
@@ -17,13 +18,23 @@ export interface ForwardListener {
   waiting(waiting: boolean): void;
 }
 
+export interface ForwardOptions {
+  /** With false, breakpoints are ignored. */
+  debugging: boolean;
+  /** How long virtual time goes on when only timers are left. */
+  hangSeconds: number;
+}
+
 /** Runs forwards. A breakpoint, a pause or the end of the server interrupts the motion. */
 export class Forward {
+  /** Where the server last had nothing to do. */
+  idleAt?: number;
+
   constructor(
     private readonly control: RunControl,
     private readonly breakpoints: Breakpoints,
     private readonly listener: ForwardListener,
-    private readonly debugging: boolean,
+    readonly options: ForwardOptions,
   ) {}
 
   get view(): MachineView {
@@ -36,29 +47,42 @@ export class Forward {
 
   /** Resolves when the aim is reached, the stepped activation has `returned`, or the machine is `idle`. */
   async advance(aim: Aim): Promise<Stop> {
+    // The machine's own limit starts afresh at each stop, so a log point in a periodic timer would keep it going for ever.
+    let timersUntil: number | undefined;
     for (;;) {
-      const stop = await this.control.run(() => this.goalFor(aim));
-      if (stop.reason === 'modules') this.listener.modulesChanged();
-      const halt = this.debugging ? this.breakpoints.judge(stop) : undefined;
-      if (halt) throw new Interruption(halt);
-      if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
-      if (stop.reason === 'debugger-call') {
-        throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
-      }
+      const stop = await this.control.run(() => this.goalFor(aim, timersUntil !== undefined && this.time < timersUntil));
+      this.interruptIfDue(stop);
       if (stop.reason === 'returned' || this.reaches(aim, stop)) return stop;
-      if (stop.reason === 'idle') {
-        if (!aim.staysAtConsole && this.view.prompt === undefined) return stop;
-        this.listener.waiting(true);
-        await this.control.untilNudged();
-        this.listener.waiting(false);
+      if (stop.reason !== 'idle') continue;
+      if (timersUntil === undefined) {
+        timersUntil = this.time + this.options.hangSeconds * SECOND;
+        continue;
       }
+      timersUntil = undefined;
+      this.idleAt = stop.position;
+      if (!aim.staysAtConsole && this.view.prompt === undefined) return stop;
+      this.listener.waiting(true);
+      await this.control.untilNudged();
+      this.listener.waiting(false);
     }
   }
 
-  private goalFor({ step, entries = [], onlyCpu }: Aim): Goal {
-    if (!this.debugging) return {};
+  private get time(): number {
+    return Math.max(...this.view.cpus().map(({ time }) => time));
+  }
+
+  private interruptIfDue(stop: Stop): void {
+    if (stop.reason === 'modules') this.listener.modulesChanged();
+    const halt = this.options.debugging ? this.breakpoints.judge(stop) : undefined;
+    if (halt) throw new Interruption(halt);
+    if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
+    if (stop.reason === 'debugger-call') throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
+  }
+
+  private goalFor({ step, entries = [], onlyCpu }: Aim, keepTime: boolean): Goal {
+    if (!this.options.debugging) return { keepTime, modules: true };
     const goal = this.breakpoints.goal();
-    return { ...goal, entries: [...new Set([...(goal.entries ?? []), ...entries])], step, onlyCpu, keepTime: true, debuggerCalls: true };
+    return { ...goal, entries: [...new Set([...(goal.entries ?? []), ...entries])], step, onlyCpu, keepTime, debuggerCalls: true };
   }
 
   private reaches({ step, entries }: Aim, stop: Stop): boolean {

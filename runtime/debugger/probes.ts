@@ -68,12 +68,11 @@ export class OtherWorkProbe implements Probe<Moment & { subject: Subject }> {
   }
 }
 
-/** Looks among the instructions of one activation, and knows that there are none before it was entered. */
+/** Looks among the instructions of an activation that is live where the search starts, and knows that there are none before it was entered. */
 abstract class ActivationProbe<Found extends Moment> implements Probe<Found> {
   abstract readonly reach: number;
   exhausted = false;
   private entered = false;
-  private ended = false;
 
   constructor(
     protected readonly machine: Machine,
@@ -85,20 +84,17 @@ abstract class ActivationProbe<Found extends Moment> implements Probe<Found> {
 
   begin(): Found | undefined {
     this.entered = locate(this.machine.view, this.subject.id) !== undefined;
-    this.ended = false;
+    this.exhausted ||= !this.entered;
     return undefined;
   }
 
   goal(): Goal {
-    if (this.ended) return {};
     return this.entered ? { step: { activation: this.subject.id, ...this.step() } } : { entries: [this.subject.entry] };
   }
 
   judge(stop: Stop): Found | undefined {
-    this.ended ||= stop.reason === 'returned';
     const activation = isBeforeInstruction(stop) && runningOn(this.machine.view, stop.cpu);
     if (!activation || activation.id !== this.subject.id) return undefined;
-    this.exhausted ||= !this.entered;
     this.entered = true;
     return this.examine(activation, stop.cpu);
   }

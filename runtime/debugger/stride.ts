@@ -96,8 +96,10 @@ export class Stride {
     this.cpu = located.cpu ?? this.cpu;
     if (stop.reason !== 'idle') return;
     const { waitingFor } = located.activation;
-    const state = waitingFor ? `waits for ${waitingFor}` : 'has halted the CPU';
-    throw new Interruption({ ...this.halt(), text: `The step cannot end: ${name} ${state}, and nothing can wake it.` });
+    const text = waitingFor
+      ? `${name} waits for ${waitingFor}, and nothing can wake it within ${this.forward.options.hangSeconds} virtual seconds.`
+      : `${name} has halted the CPU, and nothing can wake it.`;
+    throw new Interruption({ ...this.halt(), text: `The step cannot end: ${text}` });
   }
 
   private async afterReturn(name: EntryName, beneath: number | undefined, { cpu }: Stop): Promise<Halt> {

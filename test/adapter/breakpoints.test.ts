@@ -116,6 +116,14 @@ test('stops on a port access and on an OS routine, whose arguments it shows', as
   expect(await editor.walk('next', 1)).toEqual(['RestoreInterrupts(flags);']);
 });
 
+test('a port breakpoint is seen on an instruction that has another breakpoint', async () => {
+  const editor = await launchDriver({ 'lab.s': '.globl Initialize\nInitialize:\nnop\noutb %al, $0x80\nxorl %eax, %eax\nret\n' });
+  await editor.breakAt(editor.file, { at: 'outb', logMessage: 'passed' });
+  await editor.breakOn('port 80', 'port 80 read');
+  expect(await editor.go('configurationDone')).toMatchObject({ text: 'About to write port 80.', hitBreakpointIds: [2] });
+  expect(editor.output).toContain('passed');
+});
+
 test('every kind of entry point has a checkbox, which takes a condition', async () => {
   const editor = await launchDriver(INTERRUPTS, { commands: ['load lab', 'interrupt 3', 'interrupt 5'] });
   const filters = editor.capabilities.exceptionBreakpointFilters;
@@ -129,10 +137,10 @@ test('every kind of entry point has a checkbox, which takes a condition', async 
   await editor.settle('continue');
 });
 
-test('a timer that is all that is left still hits its breakpoint', async () => {
+test('a timer that is all that is left still hits its breakpoint, yet a log point in it lets the server rest', async () => {
   const editor = await launchDriver(`
     static AESEvent event;
-    static void Tick(AESEvent *fired) { fired->delay = 0; }
+    static void Tick(AESEvent *fired) { Disable(); ScheduleNoSleepAESProcessEvent(fired); }
     LONG Initialize(LONG module) {
       event = (AESEvent){ .delay = 20, .routine = Tick, .tag = AllocateResourceTag(module, "AES", TAG_AES) };
       Disable(); ScheduleNoSleepAESProcessEvent(&event); Enable();
@@ -142,6 +150,10 @@ test('a timer that is all that is left still hits its breakpoint', async () => {
   await editor.go('configurationDone');
   expect(await editor.value('fired->delay')).toBe('20');
   expect(await editor.scope('Execution')).toMatchObject({ level: 'Non-blocking process', interrupts: 'enabled', 'blocking calls': 'not allowed' });
+  await editor.breakOn({ name: 'TimeOut', condition: '0' });
+  await editor.breakAt(editor.file, { at: 'void Tick', logMessage: 'tick' });
+  await editor.settle('continue');
+  expect(editor.output.match(/^tick$/gm).length).toBeGreaterThan(5);
 });
 
 test('EnterDebugger and INT 3 stop', async () => {
@@ -159,7 +171,7 @@ test('pauses a cli; jmp $ before any first stop, and takes a breakpoint while it
   await editor.until(() => editor.output.includes('interrupts-off-too-long'), 'finding');
   expect((await editor.go('pause')).reason).toBe('pause');
   expect(await editor.instruction()).toMatch(/^jmp/);
-  expect((await editor.scope('Execution'))['interrupts off for']).toMatch(/of 25 ms, over the limit/);
+  expect((await editor.scope('Execution'))['interrupts off']).toMatch(/of 25 ms, over the limit/);
   const { instructionPointerReference } = await editor.top();
   const before = await editor.position();
   await editor.go('next', { granularity: 'instruction' });

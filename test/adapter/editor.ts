@@ -19,13 +19,15 @@ export class Editor extends DebugClient {
   readonly exit;
   readonly events = [];
   capabilities;
+  stderr = '';
   /** The thread of the last stop. */
   thread = 1;
   private readonly taken = new Map();
 
   constructor(command = [assetPath('adapter.js')]) {
     super('', '', 'netware');
-    this.child = spawn(process.execPath, command, { stdio: ['pipe', 'pipe', 'inherit'] });
+    this.child = spawn(process.execPath, command);
+    this.child.stderr.on('data', (data) => (this.stderr += data));
     this.exit = once(this.child, 'exit');
     this.child.stdin.on('error', () => {});
     this.connect(this.child.stdout, this.child.stdin);
@@ -64,7 +66,7 @@ export class Editor extends DebugClient {
   async until(test, what) {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     while (!test()) {
-      await once(this, 'any', { signal }).catch(() => Promise.reject(new Error(`No ${what} came. The output was:\n${this.output}`)));
+      await once(this, 'any', { signal }).catch(() => Promise.reject(new Error(`No ${what} came. The output was:\n${this.output}${this.stderr}`)));
     }
   }
 

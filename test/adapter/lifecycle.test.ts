@@ -83,10 +83,9 @@ test('noDebug passes breakpoints, and still lists findings', async () => {
   expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([{ rule: 'interrupts-must-be-off' }]);
 });
 
-test('lists the modules and their sources', async () => {
+test('lists the modules', async () => {
   const editor = await stopAt(ARITHMETIC, 'total = 1;');
   expect(await editor.ask('modules')).toMatchObject({ totalModules: 1, modules: [{ id: (await editor.top()).moduleId, addressRange: expect.stringMatching(/^0x\w+-0x/) }] });
-  expect((await editor.ask('loadedSources')).sources).toContainEqual({ name: 'lab.c', path: editor.file });
 });
 
 test('nwdrv dap serves an editor that counts from 0 and sends URIs', async () => {
@@ -107,4 +106,18 @@ test('a pause that comes before the server has started holds it', async () => {
   expect((await editor.go('configurationDone')).reason).toBe('pause');
   expect(editor.output).toBe('');
   await editor.settle('continue');
+});
+
+test('an adapter model that logs stays out of the protocol, and one that throws ends the session with its message', async () => {
+  const card = `module.exports = { apiVersion: 1, name: 'Broken', create(card) {
+    console.log('a stray line');
+    card.ports(1, { read() { throw new Error('out of cheese'); }, write() {} });
+  } };`;
+  const cwd = folderWith({ ...driverFiles({ 'lab.c': 'LONG Initialize(void) { return InByte(0x300); }' }), 'card.js': card });
+  const editor = await launch({ cwd, program: 'lab.def', machine: { adapters: [{ type: 'model', model: 'card.js', port: '300' }] } });
+  await editor.ask('configurationDone');
+  await editor.event('terminated');
+  expect(editor.output).toContain('out of cheese');
+  expect(editor.stderr).toContain('a stray line');
+  expect(editor.bodies('exited')).toEqual([{ exitCode: 1 }]);
 });

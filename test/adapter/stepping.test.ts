@@ -132,7 +132,7 @@ test('nested ISRs show their boundaries and levels, and a step off each lands in
   expect(await editor.value('amount', 4)).toBe('1');
 
   expect(await editor.walk('next', 3)).toEqual(['CDoEndOfInterrupt(3);', '} /* High */', 'lows++;']);
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Interrupt', interrupts: 'enabled', IRQ: '5' });
+  expect(await editor.scope('Execution')).toMatchObject({ level: 'Interrupt', interrupts: 'enabled' });
   expect(await editor.walk('stepOut', 1)).toEqual(['work += 2;']);
   expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', interrupts: 'enabled' });
 });
@@ -171,7 +171,7 @@ test('a step over a blocking call or HLT advances virtual time, and says when no
   expect(stop.text).toMatch(/Initialize waits for .*semaphore.*nothing can wake it/);
   expect((await editor.ask('threads')).threads.find(({ id }) => id === stop.threadId).name).toMatch(/^Initialize of LAB.DSK, waiting for .*semaphore/);
   expect(await editor.here()).toBe('CPSemaphore(never);');
-  expect(await editor.scope('Execution')).toMatchObject({ calling: 'CPSemaphore', CPU: 'none', 'waiting for': expect.stringContaining('semaphore') });
+  expect(await editor.scope('Execution')).toMatchObject({ calling: 'CPSemaphore', 'waiting for': expect.stringContaining('semaphore') });
 });
 
 test('a step over HLT with interrupts off says that nothing can wake it', async () => {

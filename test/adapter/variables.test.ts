@@ -100,9 +100,9 @@ test('Execution tells where interrupts went off, and for how long', async () => 
   const editor = await stopAt('LONG Initialize(void)\n{\nDisable();\nfor (int i = 0; i < 1000; i++) InByte(0x80);\nEnable();\nreturn 0;\n}', 'Enable();');
   expect(await editor.scope('Execution')).toMatchObject({
     'blocking calls': 'allowed',
-    'interrupts off since': 'lab.c:4',
-    'interrupts off for': expect.stringMatching(/^1\.\d+ ms of 25 ms$/),
-    'CPU held for': expect.stringMatching(/^1\.\d+ ms of 250 ms$/),
+    'off since': 'lab.c:4',
+    'interrupts off': expect.stringMatching(/^1\.\d+ of 25 ms$/),
+    'CPU held': expect.stringMatching(/^1\.\d+ of 250 ms$/),
   });
 });
 

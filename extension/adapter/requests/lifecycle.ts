@@ -33,27 +33,38 @@ async function reporting<Result>(session: Session, work: () => Promise<Result>):
   }
 }
 
-/** The old run, if any, lasts until the new one has been built. */
+/** The workers start while the compiler runs. In a restart the old run lasts until the new one is built, and its images come first. */
 async function launch(session: Session, args: LaunchArguments): Promise<void> {
   const trusted = !args.__untrusted;
-  const [config, program] = await reporting(session, async () => [
-    prepareMachine(args, trusted),
-    await prepareProgram(args, trusted, session.leaving.signal),
-  ] as const);
-  showProblems(session, program?.warnings ?? []);
-  session.current?.withdraw();
-  await endRun(session);
-
+  const config = await reporting(session, async () => prepareMachine(args, trusted));
+  const building = reporting(session, () => prepareProgram(args, trusted, session.leaving.signal));
+  if (session.current) {
+    await building;
+    session.current.withdraw();
+    await endRun(session);
+  }
   const announcer = new Announcer(session);
-  const offered = program ? [program] : [];
-  const machine = await startMachine(config, {
-    offered: offered.map(({ name, bytes }) => ({ name, bytes })),
-    operator: args.operator ?? true,
-    historyMB: args.noDebug ? undefined : (args.historyMB ?? DEFAULT_HISTORY_MB) || undefined,
-    traceLimit: TRACE_LIMIT,
-    onEvent: (event) => announcer.machineEvent(event),
-  });
-  const debug = new Debugger(machine, session.breakpoints, offered, announcer, !args.noDebug);
+  const [started, built] = await Promise.allSettled([
+    startMachine(config, {
+      offered: building.then((program) => (program ? [program] : []), () => []),
+      operator: args.operator ?? true,
+      historyMB: args.noDebug ? 0 : (args.historyMB ?? DEFAULT_HISTORY_MB),
+      traceLimit: TRACE_LIMIT,
+      onEvent: (event) => announcer.machineEvent(event),
+    }),
+    building,
+  ]);
+  if (started.status === 'rejected') throw started.reason;
+  const machine = started.value;
+  if (built.status === 'rejected') {
+    await machine.close();
+    throw built.reason;
+  }
+  const program = built.value;
+  showProblems(session, program?.warnings ?? []);
+
+  const options = { debugging: !args.noDebug, hangSeconds: config.hangSeconds };
+  const debug = new Debugger(machine, session.breakpoints, program ? [program] : [], announcer, options);
   session.current = { debug, inspection: new Inspection(debug), launch: args, cpus: config.cpus, withdraw: () => announcer.withdraw() };
   for (const line of args.commands ?? loadAndExercise(program!.name, args.args)) machine.type(line);
   for (const problem of args.noDebug ? [] : (program?.symbols.problems ?? [])) session.print('console', `${program!.name}: ${problem}`);

@@ -20,9 +20,4 @@ export const moduleRequests: Handlers = {
     const modules = await debug.look((view) => view.modules.map(describeModule));
     return { modules: modules.slice(startModule, moduleCount ? startModule + moduleCount : undefined), totalModules: modules.length };
   },
-
-  loadedSources({ debug, dialect }) {
-    const files = new Set(debug.breakpoints.known.flatMap(({ symbols }) => symbols.sourceFiles));
-    return { sources: [...files].map((file) => dialect.theirSource(file)) };
-  },
 };

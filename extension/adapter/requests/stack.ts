@@ -7,10 +7,12 @@ import { formatFinding } from '../../cli/report';
 import { memoryReference } from '../dialect';
 import type { Handlers, Session } from '../session';
 
-function describeRow({ dialect }: Session, { kind, name, place, address }: StackRow, id: number): DebugProtocol.StackFrame {
+function describeRow({ dialect }: Session, { kind, name, place, address, frame }: StackRow, id: number): DebugProtocol.StackFrame {
   const { file, line, column, module } = place;
+  // An editor marks any column but the first, which is only clutter at the start of a statement.
+  const midLine = !frame?.module?.symbols.isStatementStart(place.offset ?? 0);
   const position = file && line
-    ? { source: dialect.theirSource(file), line: dialect.theirLine(line), column: dialect.theirColumn(column || 1) }
+    ? { source: dialect.theirSource(file), line: dialect.theirLine(line), column: dialect.theirColumn((midLine && column) || 1) }
     : { line: 0, column: 0 };
   return {
     id,
@@ -18,7 +20,7 @@ function describeRow({ dialect }: Session, { kind, name, place, address }: Stack
     ...position,
     moduleId: module,
     instructionPointerReference: address === undefined ? undefined : memoryReference(address),
-    presentationHint: kind === 'boundary' ? 'label' : kind === 'idle' ? 'subtle' : undefined,
+    presentationHint: kind === 'boundary' || kind === 'idle' ? 'label' : frame?.guessed ? 'subtle' : undefined,
   };
 }
 
