@@ -1,4 +1,5 @@
 import { type CodeRange, lastAtOrBefore, rangeAt } from './code-range';
+import { Attribute } from './dwarf/constants';
 import type { DebugFile } from './dwarf/debug-file';
 import type { LineProgram, ProgramRow } from './dwarf/line-program';
 import type { Scope, Scopes, SourcePlace } from './scopes';
@@ -56,6 +57,16 @@ export class LineTable {
     return this.bodyStarts.get(scope)?.offset ?? scope.entry;
   }
 
+  /** Code that the compiler gives to no line is shown with the line before it, as the same function or inlined call sees that. */
+  private borrowedPlace(offset: number, previous: SourcePlace | undefined): SourcePlace | undefined {
+    const [calls, before] = [this.scopes.callsAt(offset), this.scopes.callsAt(offset - 1)];
+    const scope = calls.at(-1);
+    if (!scope || before[calls.length - 1] === scope) return before.at(calls.length)?.call ?? previous;
+    const file = this.scopes.fileOf(scope.described, Attribute.DeclarationFile);
+    const line = scope.described.stating(Attribute.DeclarationLine)?.number(Attribute.DeclarationLine);
+    return file && line ? { file, line, column: 0 } : undefined;
+  }
+
   /** clang marks the end of a prologue. gcc starts the function's second statement there. */
   private findBodies(sequence: ProgramRow[]): void {
     const entered = new Set<Scope>();
@@ -88,8 +99,7 @@ export class LineTable {
       const own = path && row.line > 0 && !this.hiddenFiles.has(path) ? { file: path, line: row.line, column: row.column } : undefined;
       if (own && row.isStatement && begun.push(own) > MAX_BEGUN) begun.shift();
       const range = this.file.codeRange(row.address, sequence[index + 1].address);
-      // Code that the compiler gives to no line is shown with the line before it.
-      const place: SourcePlace | undefined = rangeAt(this.hidden, offset)?.call ?? own ?? previous;
+      const place: SourcePlace | undefined = rangeAt(this.hidden, offset)?.call ?? own ?? this.borrowedPlace(offset, previous);
       if (!range || !place) continue;
       const { file, line, column } = (previous = place);
       const others = begun.filter((other) => other.line !== line || other.file !== file);

@@ -118,6 +118,15 @@ export function compiledCodeSuite(options: BuildOptions) {
       expect(symbols.sourceFiles).toEqual([path('calls.c')]);
     });
 
+    test('gives every instruction a line inside the function that it names', async () => {
+      const { symbols } = await calls();
+      const heads = CALLS.split('\n').map((source) => /^\w.* (\w+)\(.*\) \{/.exec(source)?.[1]);
+      const compiled = [...symbols.instructionStarts()].filter((offset) => heads.includes(symbols.placesAt(offset)[0].function ?? ''));
+      const places = compiled.flatMap((offset) => symbols.placesAt(offset));
+      expect(places.length).toBeGreaterThan(200);
+      expect(places.filter((place) => heads.slice(0, place.line ?? 0).findLast(Boolean) !== place.function)).toEqual([]);
+    });
+
     test("counts inlined calls as part of their caller's line", async () => {
       const { module, symbols, lineOf } = await calls();
       const offset = start(module).runTo(symbols.functionBreakpoints('Leaf'))[1].frame!.instruction - CODE_BASE;
