@@ -1,18 +1,19 @@
 import { dirname, join, sep } from 'node:path';
-import { parseDefinition, resolveInput } from '../../runtime/toolchain/definition';
 import { readTextFile } from '../../runtime/support/text-file';
+import { parseDefinition, resolveInput } from '../../runtime/toolchain/definition';
+import { dialectOf } from '../../server/project/layout';
 
 export const isDefinitionPath = (path: string): boolean => /\.def$/i.test(path);
 export const isModulePath = (path: string): boolean => /\.(dsk|nlm)$/i.test(path);
 
-/** Windows, OS/2 and GCC also have `.def` files, but none with these keywords. */
-export function isNetWareDefinition(text: string): boolean {
-  return /^[ \t]*(INPUT|OUTPUT|START|EXIT|IMPORT)([ \t]+[^\s(=:]|[ \t]*\r?$)/im.test(text) && !/^[ \t]*(LIBRARY|EXPORTS|IMPORTS)\b(?!\S)/m.test(text);
+/** Other tools have `.def` files too. The language server judges them the same way. */
+export function isNetWareDefinition(text: string, path: string): boolean {
+  return dialectOf(parseDefinition(text, path, () => '')) === 'netware';
 }
 
 export function isDriverDefinition(path: string): boolean {
   try {
-    return isNetWareDefinition(readTextFile(path));
+    return isNetWareDefinition(readTextFile(path), path);
   } catch {
     return false;
   }

@@ -2,6 +2,7 @@ import type * as vscode from 'vscode';
 import { registerDebugCommands } from './debug/commands';
 import { registerLaunching } from './debug/launching';
 import { registerProblems } from './debug/problems';
+import { registerReplay } from './debug/replay';
 import { registerStatusBar } from './debug/status-bar';
 import { registerStepping } from './debug/stepping';
 import { Drivers } from './drivers';
@@ -9,6 +10,7 @@ import { LanguageService } from './language-client';
 import { registerLanguages } from './languages';
 import { registerNewDriver } from './new-driver';
 import { registerTasks } from './tasks';
+import { registerTesting } from './testing/controller';
 import { registerTimeline } from './timeline/view';
 
 let languageService: LanguageService | undefined;
@@ -23,9 +25,11 @@ export function activate(context: vscode.ExtensionContext): void {
     registerLaunching(drivers),
     registerDebugCommands(),
     registerProblems(),
+    registerReplay(),
     registerStatusBar(),
     registerStepping(),
     registerTasks(drivers),
+    registerTesting(drivers, context.workspaceState),
     registerTimeline(),
     registerNewDriver(drivers, context.globalState),
   );

@@ -6,7 +6,7 @@ import { folderWith } from '../support/files';
 
 describe('telling definition files apart', () => {
   it.each(['INPUT a.c\nSTART Go', 'description "x"\r\ninput\r\n  a.obj\r\n', 'IMPORT @os.imp'])('takes %j', (text) => {
-    expect(isNetWareDefinition(text)).toBe(true);
+    expect(isNetWareDefinition(text, '/a.def')).toBe(true);
   });
 
   it.each([
@@ -16,7 +16,7 @@ describe('telling definition files apart', () => {
     'EXPORTS\n  start @1\n',
     'DEFTREECODE (ERROR_MARK, "error_mark")\nOUTPUT (a, b)\n',
   ])('leaves %j', (text) => {
-    expect(isNetWareDefinition(text)).toBe(false);
+    expect(isNetWareDefinition(text, '/a.def')).toBe(false);
   });
 });
 

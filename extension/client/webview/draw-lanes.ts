@@ -74,16 +74,20 @@ function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): 
 export function drawLanes(surface: Surface, model: TimelineModel): void {
   const { palette, height } = surface;
   const { viewport, now, range } = model;
+  const drawRows = (wanted: (row: Row) => boolean): void => {
+    for (const lane of model.lanes) for (const row of lane.rows.filter(wanted)) drawRow(surface, model, row, lane);
+  };
   for (const lane of model.lanes) drawLabels(surface, lane);
   surface.within(viewport, () => {
     for (const time of ticksOf(viewport).times) surface.fill(palette.grid, Math.round(viewport.xOf(time)), 0, 1, height);
-    for (const lane of model.lanes) for (const row of lane.rows) drawRow(surface, model, row, lane);
+    drawRows((row) => row.kind !== 'finding');
     if (now !== undefined) {
       // After a rewind, what lies ahead has not happened yet.
       const x = Math.round(Math.min(Math.max(viewport.xOf(now), 0), surface.width));
       surface.fill(palette.background, x, 0, surface.width - x, height, palette.highContrast ? 0.25 : 0.45);
       if (viewport.includes(now)) surface.fill(palette.now, x - 1, 0, 2, height);
     }
+    drawRows((row) => row.kind === 'finding');
     if (range) surface.fill(palette.focus, viewport.xOf(range[0]), 0, viewport.xOf(range[1]) - viewport.xOf(range[0]), height, 0.25);
   });
 }

@@ -25,8 +25,9 @@ export const ROW_STYLES: Record<RowKind, RowStyle> = {
 };
 
 const ROW_KINDS = Object.keys(ROW_STYLES) as RowKind[];
-const HEADING_HEIGHT = 20;
+const HEADING_HEIGHT = 19;
 const LANE_PADDING = 4;
+const LEAST_STRETCH = 0.85;
 const MOST_STRETCH = 1.9;
 
 export interface Row {
@@ -67,7 +68,7 @@ export function buildLanes(trace: PackedTrace, cpuCount: number): Lane[] {
 export function layOut(lanes: Lane[], available: number): number {
   const fixed = lanes.reduce((sum, lane) => sum + HEADING_HEIGHT + (lane.rows.length > 0 ? LANE_PADDING : 0), 0);
   const natural = lanes.flatMap((lane) => lane.rows).reduce((sum, row) => sum + ROW_STYLES[row.kind].height, 0);
-  const stretch = Math.min(Math.max((available - fixed) / natural, 1), MOST_STRETCH);
+  const stretch = Math.min(Math.max((available - fixed) / natural, LEAST_STRETCH), MOST_STRETCH);
   let y = 0;
   for (const lane of lanes) {
     lane.top = y;
