@@ -3,6 +3,7 @@ import type { Problem } from '../support/input-error';
 import { workshopOptions, type BuildOptions } from './build-options';
 import { Workshop, type Compiled, type WorkshopOptions } from './compiler/workshop';
 import { inputKindOf, type Definition } from './definition';
+import { linkProblems } from './linker/link-problems';
 import { link } from './linker/linker';
 import type { ObjectFile } from './linker/object-file';
 import { DISK_DRIVER_TYPE, type NlmModule } from './nlm-module';
@@ -18,7 +19,7 @@ export interface AnalysisBuild {
    * where `start` and `exit` point unless these files define the routines that the definition file names.
    */
   module: NlmModule;
-  /** What the assembler said. Lines with errors are left out of the module, or else their whole file is. */
+  /** What the assembler and the linker said. Lines with errors are left out of the module, or else their whole file is. */
   problems: Problem[];
 }
 
@@ -82,7 +83,9 @@ export async function compilerProblems(files: readonly string[], options: Analys
 export async function linkForAnalysis(files: readonly string[], options: AnalysisOptions = {}): Promise<AnalysisBuild> {
   const { definition } = options;
   const { objects, problems } = await assembleWhatCanBe(files, optionsFor(files, options));
-  const { images, symbols } = link(objects, { importedAs: (name) => name, reserveZero: () => true });
+  const linked = link(objects, { importedAs: (name) => name, reserveZero: () => true });
+  problems.push(...linkProblems(linked, { definitionFile: definition?.file ?? '', sources: new Map(), inputPlaces: new Map() }));
+  const { images, symbols } = linked;
   const exports = symbols.filter((symbol) => symbol.global).map(({ name, image, offset }) => ({ name, image, offset }));
   const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
     (item) =>

@@ -20,11 +20,22 @@ export const PRAGMA_AUX_ADVICE =
 const MASM_DIRECTIVE =
   /^[ \t]*(?:\.[345]86p?|\.model|assume[ \t]+[cd]s|[\w@$?]+[ \t]+(?:proc|endp|ends|segment[ \t]+(?:use32|dword|para|byte|public)))\b/im;
 
-/** The line, counted from 1, that shows a file to be for MASM, TASM or WASM. */
-export function masmLineOf(text: string): number | undefined {
-  const index = text.search(MASM_DIRECTIVE);
+function firstLineWith(pattern: RegExp, text: string): number | undefined {
+  const index = text.search(pattern);
   return index < 0 ? undefined : text.slice(0, index).split('\n').length;
 }
+
+/** The line, counted from 1, that shows a file to be for MASM, TASM or WASM. */
+export function masmLineOf(text: string): number | undefined {
+  return firstLineWith(MASM_DIRECTIVE, text);
+}
+
+/** clang crashes, with no line, on a `push offset variable` in an `_asm` block. */
+export function pushOffsetLineOf(text: string): number | undefined {
+  return firstLineWith(/\bpush[ \t]+offset\b/i, text);
+}
+
+export const PUSH_OFFSET_ADVICE = 'clang cannot compile "push offset" in an _asm block. Write "mov eax, offset NAME" and "push eax".';
 
 export const MASM_ADVICE =
   'This is MASM or TASM syntax, which is not read. Convert it to NASM, or to GNU assembly with ".intel_syntax noprefix"; ' +

@@ -114,6 +114,7 @@ test.each([
   [withDefinition('INPUT gone.obj'), /^test.def:4: Cannot find the input "gone.obj" \(tried gone.c,/],
   [withDefinition('INPUT prelude.obj'), /^test.def:4: .*start-up code of a CLIB program/],
   [{ 'test.def': writeNlm(SAMPLE_MODULE) }, /^test.def:: This is not a text file/],
+  [withMain('int g;\nvoid F(void) { _asm push offset g\n}'), /^main.c:4: clang cannot compile "push offset"/],
   [withDefinition('BOGUS 1'), /^test.def:4: Unknown keyword "BOGUS"/],
   [
     withDefinition('INPUT old.obj', { 'OLD.OBJ': OMF_OBJECT }),

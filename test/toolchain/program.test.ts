@@ -39,6 +39,11 @@ test('links half-typed, unsaved assembly for a checker', async () => {
   expect(Buffer.from(module.debugElf!).includes(file)).toBe(true);
 });
 
+test('a checker is told of a reference that cannot be linked', async () => {
+  const file = join(folderWith({ 'a.s': 'here: nop\nmov $here, %ax\n' }), 'a.s');
+  expect((await linkForAnalysis([file])).problems).toMatchObject([{ file, line: 2, message: expect.stringMatching(/32-bit operand/) }]);
+});
+
 test('compiles without linking', async () => {
   const folder = folderWith({ 'a.c': 'void Gone(void);\nvoid F(void) { Gone(); }', 'b.c': '\nint x = y;' });
   expect(await compilerProblems(['a.c', 'b.c'].map((name) => join(folder, name)))).toMatchObject([

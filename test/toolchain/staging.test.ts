@@ -41,6 +41,13 @@ test.each([
   expect(await errorsOf({ 'test.def': definition, ...files })).toEqual([expect.stringMatching(message)]);
 });
 
+test('"push offset" in Intel syntax pushes 32 bits, and keeps its line', async () => {
+  const source = '.intel_syntax noprefix\n.globl Start\nStart: push offset Start + 1 # why\nPUSH OFFSET FLAT:Start\nmov eax, ebx\n';
+  const files = { 'test.def': 'INPUT a\nSTART Start\nEXIT Start', 'a.s': source };
+  expect(Buffer.from((await built(files)).module.code).toString('hex')).toBe('6801000000' + '6800000000' + '89d8');
+  expect(await errorsOf({ ...files, 'a.s': `${source}push offset Gone\n` })).toEqual([expect.stringMatching(/^a.s:6: Undefined/)]);
+});
+
 test('unsaved text stands in for a source, a header and the definition file', async () => {
   const { folder } = await built({ 'a.h': '' });
   const overlays = {

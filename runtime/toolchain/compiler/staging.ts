@@ -4,6 +4,7 @@ import { findFile } from '../../support/dos-path';
 import { InputError } from '../../support/input-error';
 import { encodeModuleText, MEGABYTE, normalizeText, readTextFile } from '../../support/text-file';
 import { MAX_INCLUDE_DEPTH, MAX_SOURCE_BYTES } from '../limits';
+import { mendIntelSyntax } from './intel-syntax';
 
 /** Spelled as a compiler's -x option spells them. */
 export type Language = 'c' | 'assembler' | 'assembler-with-cpp' | 'nasm';
@@ -106,7 +107,9 @@ export class Staging {
 
   private rewrite(path: string, language: Language, root: string): string {
     const nearby = [dirname(path), dirname(root), ...this.includeFolders];
-    const text = language.startsWith('assembler') ? this.inlineIncludes(path, language, nearby, []) : this.counted(path);
+    const text = language.startsWith('assembler')
+      ? mendIntelSyntax(this.inlineIncludes(path, language, nearby, []))
+      : this.counted(path);
     const redirected = text.replace(language === 'nasm' ? NASM_INCLUDE : C_INCLUDE, (whole, directive: string, name: string) => {
       const found = this.find(name.slice(1, -1), name.startsWith('<') ? [...this.includeFolders, ...nearby] : nearby);
       if (found) return `${directive}"${this.copyName(found, language)}"`;

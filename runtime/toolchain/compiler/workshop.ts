@@ -7,7 +7,7 @@ import { readBinaryFile } from '../../support/text-file';
 import type { ResolvedInput } from '../inputs';
 import { MAX_MACRO_TOKENS, MAX_MODULE_BYTES } from '../limits';
 import { readObject, type ObjectFile } from '../linker/object-file';
-import { MASM_ADVICE, masmLineOf } from '../watcom';
+import { MASM_ADVICE, masmLineOf, PUSH_OFFSET_ADVICE, pushOffsetLineOf } from '../watcom';
 import { macroArguments, type CompileFlags } from './compile-flags';
 import { cArguments, debugArguments, includeArguments, targetArguments } from './compiler-arguments';
 import { parseDiagnostics } from './diagnostics';
@@ -178,6 +178,8 @@ export class Workshop {
     const problems = parseDiagnostics(output, source, this.staging);
     if (succeeded) return void warnings.push(...problems);
     if (problems.some(({ severity }) => severity === 'error')) throw new InputError(problems);
+    const line = pushOffsetLineOf(this.staging.textOf(source));
+    if (line && output.includes('frontend command failed')) throw InputError.at({ file: source, line }, PUSH_OFFSET_ADVICE);
     throw InputError.at(
       { file: source },
       `${command} failed: ${output.trim().split('\n')[0].slice(0, 500) || 'it gave no reason'}`,

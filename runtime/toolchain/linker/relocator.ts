@@ -118,7 +118,7 @@ export class Relocator {
       );
     }
     if (!relative && site && targetSite) {
-      if (width !== 4) return this.refuse(reference, 'an address needs a 32-bit operand. Assemble as 32-bit code');
+      if (width !== 4) return this.refuse(reference, 'an address needs a 32-bit operand. Move it into a 32-bit register first');
       this.fixups.push({ ...site, target: targetSite.image });
     }
     const value = target.offset + addend - (relative ? place.offset : 0);
