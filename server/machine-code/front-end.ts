@@ -1,8 +1,10 @@
 import { mapCode } from '../../runtime/debuginfo/code/code-map';
 import { MachineCode } from '../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
+import { hex } from '../../runtime/support/format';
 import type { NlmModule } from '../../runtime/toolchain/nlm-module';
 import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
+import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
 import { lowerFunction } from './lower-function';
@@ -45,7 +47,10 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
 
   const naming = new Naming(unitName, module.exports, (offset) => tracer.entries.has(offset), (entry) => sites.nameOfFunction(entry));
   const traces = [...tracer.traces.values()];
-  const drafts = traces.map((trace) => lowerFunction(trace, { tracer, naming, sites }));
+  // Beside C, which may set any field, assembly alone proves nothing.
+  const deadFlags = options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
+  const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()) };
+  const drafts = traces.map((trace) => lowerFunction(trace, context));
   const bodies = finishBodies(drafts, (entry) => relocations.isPointedAt('code', entry), (entry) => naming.isExported(entry));
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
@@ -57,7 +62,11 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     functions,
     initializers: initializersOf(tracer, naming),
     annotations: [],
-    notes: [],
+    notes: [...deadFlags].map(([field, offset]) => ({
+      kind: 'call',
+      message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
+      site: sites.at(offset),
+    })),
     entries: Object.fromEntries(named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]])),
     imports: module.imports.map(({ name, references }) => {
       const offsets = references.filter(({ image }) => image === 'code').map(({ offset }) => offset);

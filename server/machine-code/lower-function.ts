@@ -23,6 +23,8 @@ export interface ModuleContext {
   tracer: Tracer;
   naming: Naming;
   sites: Sites;
+  /** The offsets of fields that are always 0. */
+  deadFlags: ReadonlySet<number>;
 }
 
 /** How many stack slots are passed to a function whose parameters are not known. */
@@ -49,7 +51,7 @@ class FunctionLowering {
     private readonly context: ModuleContext,
   ) {
     this.layout = new StackLayout(trace);
-    this.terms = new TermLowering(this.layout, context.naming, context.tracer.relocations);
+    this.terms = new TermLowering(this.layout, context.naming, context.tracer.relocations, context.deadFlags);
     for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)]) this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
   }
 

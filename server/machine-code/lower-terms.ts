@@ -1,4 +1,5 @@
 import { binary, constant, UNKNOWN, type Expression, type Instruction, type Site } from '../analysis/graph';
+import { fieldOf } from './dead-flags';
 import { stackOffsetOf, type Frame } from './frame';
 import type { Naming } from './naming';
 import { variable } from './overlaps';
@@ -12,6 +13,7 @@ export class TermLowering {
     private readonly layout: StackLayout,
     private readonly naming: Naming,
     private readonly relocations: Relocations,
+    private readonly deadFlags: ReadonlySet<number>,
   ) {}
 
   expression(term: Term, frame: Frame): Expression {
@@ -58,6 +60,7 @@ export class TermLowering {
   private read(memory: Memory, frame: Frame): Expression {
     const place = this.placeOf(memory, frame);
     if (typeof place === 'number') return variable(place);
+    if (this.deadFlags.has(fieldOf(memory) ?? 0) && stackOffsetOf(frame.evaluate(memory.address)) === undefined) return constant(0);
     const load: Expression = { kind: 'load', address: place };
     return memory.size < 4 ? binary('&', load, constant(maskOf(memory.size))) : load;
   }
