@@ -7,7 +7,10 @@ import type { GuestMemory } from './guest-memory';
 export class CodeReader {
   private readonly known = new Map<number, Instruction>();
 
-  constructor(private readonly memory: GuestMemory) {}
+  constructor(private readonly memory: GuestMemory) {
+    // The decoder builds its tables at first use. A worker that has just started has time for that.
+    decode(new Uint8Array(2), 0);
+  }
 
   get size(): number {
     return this.known.size;

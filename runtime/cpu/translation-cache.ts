@@ -39,8 +39,11 @@ export class TranslationCache {
   private readonly probes = new Map<number, Region>();
   private readonly installed = new Map<number, Region>();
   private readonly samples = new Map<number, number>();
-  /** Addresses at which careful regions have been entered, which include every function that has run. */
+  /** Addresses that have ever been sampled. */
+  private readonly warm = new Set<number>();
+  /** Addresses at which the dispatcher has arrived, which include every function that has run. */
   private readonly visited = new Set<number>();
+  private readonly profiles = [this.samples, this.warm, this.visited];
   private breakpoints: ReadonlySet<number> = new Set();
   private instructionCount = 0;
   private instructionsSinceLapse = 0;
@@ -83,12 +86,13 @@ export class TranslationCache {
     if (!region) {
       const count = (this.samples.get(address) ?? 0) + 1;
       this.samples.set(address, count);
+      this.warm.add(address);
+      this.visited.add(address);
       if (count < this.tuning.samplesUntilFast || this.breakpoints.has(address)) return false;
       this.makeRoom();
       const fetch = (next: number): Instruction | undefined => (this.breakpoints.has(next) ? undefined : this.reader.fetch(next));
       const graph = traceFlow(this.reader.fetch(address)!, fetch, (routine) => this.visited.has(routine));
-      const isHot = (other: number): boolean => other === address || this.fast.has(other) || this.samples.has(other);
-      region = this.compile(buildFastRegion(graph, this.layout, isHot), graph.instructions);
+      region = this.compile(buildFastRegion(graph, this.layout, (other) => this.warm.has(other)), graph.instructions);
       this.fast.set(address, region);
       // The other addresses may have been hot only for want of this region.
       for (const instruction of graph.instructions) this.samples.delete(instruction.address);
@@ -117,10 +121,7 @@ export class TranslationCache {
 
   dropStale(): void {
     const stale = this.reader.forgetStale();
-    for (const address of stale) {
-      this.visited.delete(address);
-      this.samples.delete(address);
-    }
+    for (const profile of this.profiles) stale.forEach((address) => profile.delete(address));
     this.dropTouching(stale);
   }
 
@@ -154,8 +155,7 @@ export class TranslationCache {
     if (this.regions.size < mostRegions && Math.max(this.instructionCount, this.reader.size) < mostInstructions) return;
     this.drop([...this.regions]);
     this.reader.forgetAll();
-    this.visited.clear();
-    this.samples.clear();
+    for (const profile of this.profiles) profile.clear();
   }
 
   private dropTouching(addresses: ReadonlySet<number>): void {

@@ -4,6 +4,7 @@ import { Slot } from '../registers';
 import { Status } from '../status';
 import { Label, type Value, branch, close, equal, getLocal, less, openBlock, openLoop, setLocal } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
+import { narrowDown } from '../wasm/switch';
 import { FastEmitter } from './fast-emitter';
 import { COMPUTED, type Edge, type FlowGraph, type FlowNode } from './flow-graph';
 import { planFuel } from './fuel-plan';
@@ -119,7 +120,10 @@ class FastRegion extends FastEmitter {
   private addJunction({ kind, edges }: FlowNode): void {
     const selected = getLocal(kind === 'return' ? this.targetLocal : this.choiceLocal);
     this.stretch++;
-    for (const edge of kind === 'return' ? edges : edges.slice(0, -1)) this.when(equal(selected, edge.address), () => this.follow(edge, 0));
+    // A selector's value always matches an edge, so its last needs no test.
+    const tested = kind === 'return' ? edges : edges.slice(0, -1);
+    const tryEdge = (edge: Edge): void => this.when(equal(selected, edge.address), () => this.follow(edge, 0));
+    this.emit(narrowDown(selected, tested.map((edge) => ({ value: edge.address, code: this.capture(() => tryEdge(edge)) }))));
     if (kind === 'return') this.depart(Status.Continue, selected);
     else this.follow(edges[edges.length - 1], 0);
   }

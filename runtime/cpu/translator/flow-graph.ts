@@ -66,8 +66,9 @@ export function traceFlow(entry: Instruction, fetch: (address: number) => Instru
   };
 
   const link = (from: FlowNode, address: number, frame: Frame): void => {
-    const to = reach(address, frame);
-    if (to && !from.edges.some((edge) => edge.address === address)) from.edges.push({ address, to });
+    // Every node must be reachable, so none is made for an edge that is not added.
+    const to = from.edges.some((edge) => edge.address === address) ? undefined : reach(address, frame);
+    if (to) from.edges.push({ address, to });
   };
 
   const returnSites = new Map<Frame, [address: number, caller: Frame][]>();
@@ -82,7 +83,7 @@ export function traceFlow(entry: Instruction, fetch: (address: number) => Instru
     if (node.edges.length > 0) returnSites.set(callee, [...(returnSites.get(callee) ?? []), [node.instruction!.next, frame]]);
   };
 
-  /** A return site joins the graph only when a RET leads to it, so that every node can be reached. */
+  /** A return site joins the graph only when a RET leads to it. */
   const linkReturns = (): void => {
     for (const [node, frame] of rets) {
       const sites = returnSites.get(frame);

@@ -2,6 +2,11 @@ import { isRepeated } from '../instructions/semantics';
 import type { FlowGraph, FlowNode } from './flow-graph';
 import { type Sequence, headOf } from './loop-nest';
 
+/** Where a node's edges end, looking through selectors. */
+function successors({ edges }: FlowNode): FlowNode[] {
+  return edges.map(({ to, choice }) => (choice === undefined ? to : to.edges[choice].to));
+}
+
 /**
  * Says where a fast region looks at its fuel, and how much it needs there to reach the next such place by any path.
  * Those places are the entry, the head of each loop, and what follows a repeated string instruction.
@@ -11,22 +16,25 @@ export function planFuel(graph: FlowGraph, sequence: Sequence): Map<FlowNode, nu
   const mark = (node: FlowNode): void => {
     // A junction has no address at which to hand over, so the instructions after it do.
     if (node.instruction) checkpoints.add(node);
-    else node.edges.forEach(({ to }) => mark(to));
+    else successors(node).forEach(mark);
   };
-  const markLoops = (items: Sequence): void => {
-    for (const item of items.filter(Array.isArray)) {
+  const inOrder: FlowNode[] = [];
+  const visit = (item: FlowNode | Sequence): void => {
+    if (Array.isArray(item)) {
       mark(headOf(item));
-      markLoops(item);
+      return item.forEach(visit);
     }
+    inOrder.push(item);
+    if (item.instruction && isRepeated(item.instruction)) successors(item).forEach(mark);
   };
   mark(graph.entry);
-  markLoops(sequence);
-  for (const { instruction, edges } of graph.nodes) if (instruction && isRepeated(instruction)) edges.forEach(({ to }) => mark(to));
+  sequence.forEach(visit);
 
+  // An edge that goes back leads only to checkpoints, so one pass from the end is enough.
   const needs = new Map<FlowNode, number>();
-  const need = (node: FlowNode): number => {
-    if (!needs.has(node)) needs.set(node, (node.instruction ? 1 : 0) + Math.max(0, ...node.edges.map(({ to }) => (checkpoints.has(to) ? 0 : need(to)))));
-    return needs.get(node)!;
-  };
-  return new Map([...checkpoints].map((node) => [node, need(node)]));
+  for (const node of inOrder.reverse()) {
+    const further = node.edges.map(({ to }) => (checkpoints.has(to) ? 0 : (needs.get(to) ?? 0)));
+    needs.set(node, (node.instruction ? 1 : 0) + Math.max(0, ...further));
+  }
+  return new Map([...checkpoints].map((node) => [node, needs.get(node)!]));
 }

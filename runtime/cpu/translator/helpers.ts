@@ -1,7 +1,7 @@
 import { Protection } from '../contract';
 import { FULL_RUN, LONGEST_RUN, PROTECTION_BITS, RUN_BASE, WATCH_BITS, WATCH_READS } from '../shadow';
 import {
-  type Code, I32, Label, SIZES, type Value, aboveOrEqual, add, and, atomicCompareExchange, below, block, branch, branchIf, branchTable, call,
+  type Code, I32, Label, SIZES, type Size, type Value, aboveOrEqual, add, and, atomicCompareExchange, below, block, branch, branchIf, branchTable, call,
   callFromTable, choose, close, equal, getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, openBlock, or, returning, setLocal,
   shiftLeft, shiftRight, store, subtract, vector, when,
 } from '../wasm/code';
@@ -73,20 +73,20 @@ function accessible({ ramSize, shadowStart }: Layout): WasmFunction {
   return { parameters: 3, locals: [I32, I32], body: [block(refused, branchIf(aboveOrEqual(address, ramSize), refused), scan), done] };
 }
 
-/** Cuts the length to what `limits` allow, then covers it with whole vectors and single bytes. */
-function bulk(limits: Value[], moveVector: (offset: Value) => Code, moveByte: (offset: Value) => Code): Code {
+/** Cuts the length to what `limits` allow, then covers it with vectors, words and bytes. */
+function bulk(limits: Value[], moveVector: (offset: Value) => Code, move: (size: Size, offset: Value) => Code): Code {
   const [LENGTH, OFFSET] = [2, 4];
   const [length, elementSize, offset] = [LENGTH, 3, OFFSET].map(getLocal);
-  const cover = (step: number, move: (offset: Value) => Code): Code => {
+  const cover = (step: number, moveOne: (offset: Value) => Code): Code => {
     const [again, covered] = [new Label(), new Label()];
     const advance = setLocal(OFFSET, add(offset, step));
-    return block(covered, loop(again, branchIf(below(subtract(length, offset), step), covered), move(offset), advance, branch(again)));
+    return block(covered, loop(again, branchIf(below(subtract(length, offset), step), covered), moveOne(offset), advance, branch(again)));
   };
   return [
     limits.map((limit) => setLocal(LENGTH, limit)),
     setLocal(LENGTH, and(length, subtract(0, elementSize))),
     cover(vector.size, moveVector),
-    cover(1, moveByte),
+    ([4, 1] as const).map((size) => cover(size, (at) => move(size, at))),
     length,
   ];
 }
@@ -96,7 +96,7 @@ function copy({ firstHelper }: HelperLinks): WasmFunction {
   const body = bulk(
     [call(firstHelper + Helper.Accessible, destination, length, 1), call(firstHelper + Helper.Accessible, source, length, 0)],
     (offset) => vector.store(add(destination, offset), vector.load(add(source, offset))),
-    (offset) => store(1, add(destination, offset), 0, load(1, add(source, offset))),
+    (size, offset) => store(size, add(destination, offset), 0, load(size, add(source, offset))),
   );
   // A destination just above its source must see each element that the copy has written.
   return { parameters: 4, locals: [I32], body: [when(below(subtract(destination, source), vector.size), returning(0)), body] };
@@ -107,7 +107,7 @@ function fill({ firstHelper }: HelperLinks): WasmFunction {
   const body = bulk(
     [call(firstHelper + Helper.Accessible, destination, length, 1)],
     (offset) => vector.store(add(destination, offset), vector.repeat(pattern)),
-    (offset) => store(1, add(destination, offset), 0, shiftRight(pattern, shiftLeft(offset, 3))),
+    (size, offset) => store(size, add(destination, offset), 0, shiftRight(pattern, shiftLeft(offset, 3))),
   );
   return { parameters: 4, locals: [I32], body };
 }
