@@ -17,6 +17,7 @@ import type { Session } from './session';
 export class Announcer implements DebuggerListener {
   private modules: readonly PlacedModule[] = [];
   private findings: Finding[] = [];
+  private readonly examined = new WeakSet<PlacedModule['symbols']>();
   private broken = false;
 
   constructor(private readonly session: Session) {}
@@ -55,10 +56,12 @@ export class Announcer implements DebuggerListener {
 
   modulesChanged(): void {
     const now = this.debug.machine.view.modules;
-    const missingFrom = (list: readonly PlacedModule[]) => (module: PlacedModule) => !list.some((other) => samePlacement(module, other));
+    const missingFrom = (list: readonly PlacedModule[]) => (module: PlacedModule) =>
+      !list.some((other) => samePlacement(module, other));
     this.announceModules('removed', this.modules.filter(missingFrom(now)));
     this.announceModules('new', now.filter(missingFrom(this.modules)));
     this.modules = [...now];
+    for (const module of now) this.mentionDamage(module);
     announceBreakpoints(this.session);
   }
 
@@ -70,6 +73,12 @@ export class Announcer implements DebuggerListener {
 
   private announceModules(reason: 'new' | 'removed', modules: readonly PlacedModule[]): void {
     for (const module of modules) this.session.send<DebugProtocol.ModuleEvent>('module', { reason, module: describeModule(module) });
+  }
+
+  private mentionDamage({ name, symbols }: PlacedModule): void {
+    if (this.examined.has(symbols)) return;
+    this.examined.add(symbols);
+    for (const problem of symbols.problems) this.log(`${name}: ${problem}`);
   }
 
   private showFindings(findings: Finding[]): void {

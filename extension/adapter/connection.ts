@@ -17,8 +17,16 @@ import { variableRequests } from './requests/variables';
 import { Session, type Handler, type Handlers } from './session';
 
 const FAMILIES: Handlers[] = [
-  lifecycleRequests, breakpointRequests, dataBreakpointRequests, executionRequests, stackRequests,
-  variableRequests, evaluationRequests, memoryRequests, moduleRequests, netwareRequests,
+  lifecycleRequests,
+  breakpointRequests,
+  dataBreakpointRequests,
+  executionRequests,
+  stackRequests,
+  variableRequests,
+  evaluationRequests,
+  memoryRequests,
+  moduleRequests,
+  netwareRequests,
 ];
 const HANDLERS = new Map<string, Handler>(FAMILIES.flatMap((family) => Object.entries(family)));
 
@@ -51,8 +59,14 @@ class Connection extends DebugSession {
       if (!handler) throw errors.unknownRequest(request.command);
       response.body = await handler(this.session, (request.arguments ?? {}) as never);
     } catch (error) {
-      const format = printable(error instanceof InputError ? error.message : `The ${request.command} request failed: ${messageOf(error)}`);
-      Object.assign(response, { success: false, message: format, body: { error: { id: 1, format, showUser: NOTIFIED.has(request.command) } } });
+      const format = printable(
+        error instanceof InputError ? error.message : `The ${request.command} request failed: ${messageOf(error)}`,
+      );
+      Object.assign(response, {
+        success: false,
+        message: format,
+        body: { error: { id: 1, format, showUser: NOTIFIED.has(request.command) } },
+      });
     }
     this.sendResponse(response);
     this.session.responded();

@@ -2,10 +2,12 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { basename } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { errors } from '../../runtime/debugger/errors';
+import { SourceFinder } from '../../runtime/debugger/source-finder';
 import { hex } from '../../runtime/support/format';
 
 /** How one editor writes lines, columns and paths. Ours count from 1, and are native. */
 export class Dialect {
+  sources = new SourceFinder([]);
   private readonly lineShift: number;
   private readonly columnShift: number;
 
@@ -35,7 +37,8 @@ export class Dialect {
     return source.path.startsWith('file:') ? fileURLToPath(source.path) : source.path;
   }
 
-  theirSource(file: string): DebugProtocol.Source {
+  theirSource(recorded: string): DebugProtocol.Source {
+    const file = this.sources.find(recorded);
     return { name: basename(file), path: this.client.pathFormat === 'uri' ? pathToFileURL(file).href : file };
   }
 }

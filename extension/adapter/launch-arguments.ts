@@ -11,17 +11,26 @@ const MOST_HISTORY_MB = 16_384;
 const text: Kind = { expected: 'a string', accepts: (value) => typeof value === 'string' };
 const flag: Kind = { expected: 'true or false', accepts: (value) => typeof value === 'boolean' };
 // The machine's own reader checks these further.
-const setting: Kind = { expected: 'a number or a string', accepts: (value) => typeof value === 'number' || typeof value === 'string' };
+const setting: Kind = {
+  expected: 'a number or a string',
+  accepts: (value) => typeof value === 'number' || typeof value === 'string',
+};
 
 const KINDS: Record<keyof LaunchArguments, Kind> = {
   program: text,
   args: text,
-  machine: { expected: 'an object or the path of a file', accepts: (value) => text.accepts(value) || (typeof value === 'object' && !Array.isArray(value)) },
+  machine: {
+    expected: 'an object or the path of a file',
+    accepts: (value) => text.accepts(value) || (typeof value === 'object' && !Array.isArray(value)),
+  },
   commands: { expected: 'a list of strings', accepts: (value) => Array.isArray(value) && value.every(text.accepts) },
   stopOnEntry: flag,
   optimize: setting,
   compiler: text,
-  historyMB: { expected: `a number from 0 to ${MOST_HISTORY_MB}`, accepts: (value) => typeof value === 'number' && value >= 0 && value <= MOST_HISTORY_MB },
+  historyMB: {
+    expected: `a number from 0 to ${MOST_HISTORY_MB}`,
+    accepts: (value) => typeof value === 'number' && value >= 0 && value <= MOST_HISTORY_MB,
+  },
   operator: flag,
   stepOneCpu: flag,
   cwd: text,

@@ -39,7 +39,12 @@ export function shownFrame(activation: ActivationView, inlineDepth = Infinity): 
 }
 
 /** Where an expression is evaluated, with the `$names` that tell the state of execution. */
-export function contextOf(view: MachineView, { activation, cpu }: Partial<Located>, frame?: Frame, more: Context['names'] = {}): Context {
+export function contextOf(
+  view: MachineView,
+  { activation, cpu }: Partial<Located>,
+  frame?: Frame,
+  more: Context['names'] = {},
+): Context {
   const names = {
     level: levelLabelOf(activation),
     if: activation?.interruptsEnabled === false ? 0 : 1,

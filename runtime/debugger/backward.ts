@@ -44,6 +44,9 @@ export class Backward {
   /** Steps back over calls. From the start of an entry point, or an idle CPU, it goes to whatever ran before. */
   async step(cpu: number, from: Located | undefined, granularity: Granularity, inlineDepth?: number): Promise<Halt> {
     const { position } = this.machine;
+    const line = from && granularity === 'line' && SourceLine.at(this.machine.view, from.activation.registers.eip, inlineDepth);
+    if (line && line.startsInlinedCall)
+      return { reason: 'step', cpu, activation: from.activation.id, inlineDepth: line.inlineDepth - 1 };
     const here = from && { subject: subjectOf(from.activation), position, cpu, inlineDepth };
     let landing = here && (granularity === 'line' ? await this.previousLine(here) : await this.previousInstruction(here));
     landing ??= await this.earlierWork(cpu, position, here?.subject);
@@ -88,7 +91,10 @@ export class Backward {
       return this.previousInstruction({ ...from, position: last.position });
     }
     if (last && call !== undefined && last.top === eip && last.esp < esp) {
-      last = await this.search.last(new InstructionProbe(this.machine, subject, { address: call, minimumEsp: last.esp + 4 }), last.position);
+      last = await this.search.last(
+        new InstructionProbe(this.machine, subject, { address: call, minimumEsp: last.esp + 4 }),
+        last.position,
+      );
     }
     return last && { ...last, subject };
   }
@@ -97,7 +103,10 @@ export class Backward {
     const { view } = this.machine;
     const module = moduleAt(view, address - 1);
     const known = module?.symbols.instructionBefore(address - module.codeBase);
-    const candidates = [...(module && known !== undefined ? [module.codeBase + known] : []), ...CALL_LENGTHS.map((length) => address - length)];
+    const candidates = [
+      ...(module && known !== undefined ? [module.codeBase + known] : []),
+      ...CALL_LENGTHS.map((length) => address - length),
+    ];
     return candidates.find((start) => {
       const { kind, end } = shapeAt(view, start);
       return kind === 'call' && end === address;

@@ -52,7 +52,10 @@ export class Breakpoints {
     const active = this.table.all.filter(({ binding }) => binding.problem === undefined);
     const bindings = active.map(({ binding }) => binding);
     const entries = [...new Set(bindings.flatMap(({ entry }) => entry ?? []))];
-    const addresses = [...bindings.flatMap((binding) => [...binding.addresses.keys()]), ...entries.flatMap((entry) => [...this.entryBodies.addressesOf(entry)])];
+    const addresses = [
+      ...bindings.flatMap((binding) => [...binding.addresses.keys()]),
+      ...entries.flatMap((entry) => [...this.entryBodies.addressesOf(entry)]),
+    ];
     return {
       addresses: [...new Set(addresses)],
       entries,
@@ -77,7 +80,9 @@ export class Breakpoints {
 
   /** Searching history: the same verdict, but nothing is counted or printed. */
   recall(stop: Stop): Halt | undefined {
-    return haltFor(this.trueHits(stop).filter(({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position)));
+    return haltFor(
+      this.trueHits(stop).filter(({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position)),
+    );
   }
 
   forgetHitsAfter(position: number): void {
@@ -88,7 +93,8 @@ export class Breakpoints {
     const { view } = this.machine;
     const { all } = this.table;
     const activation = runningOn(view, stop.cpu);
-    const entryWatched = activation !== undefined && isBeforeInstruction(stop) && all.some(({ binding }) => binding.entry === entryNameOf(activation));
+    const entryWatched =
+      activation !== undefined && isBeforeInstruction(stop) && all.some(({ binding }) => binding.entry === entryNameOf(activation));
     const atEntryBody = entryWatched && this.entryBodies.reached(view, activation, stop.reason === 'entry');
     return hitsOf(all, { view, stop, activation, atEntryBody }).flatMap((hit) => {
       const verdict = hit.breakpoint.test(hit.context);

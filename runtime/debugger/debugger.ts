@@ -82,7 +82,10 @@ export class Debugger {
 
   start(stopOnEntry: boolean): void {
     if (!stopOnEntry || !this.forward.options.debugging) return this.resume();
-    this.goForwards(async () => ({ ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })), reason: 'entry' }));
+    this.goForwards(async () => ({
+      ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })),
+      reason: 'entry',
+    }));
   }
 
   resume(onlyCpu?: number): void {

@@ -22,7 +22,8 @@ export const errors = {
     error(`History runs from position ${start} to ${end}, so it cannot reach ${position}. A larger "historyMB" keeps more.`),
 
   badHitCount: (text: string) => error(`"${text}" is no hit count. Write one such as 5, >= 5, < 3 or % 10.`),
-  badPortBreakpoint: (text: string) => error(`"${text}" names no ports. Write "port 1f7" or "port 1f0-1f7", then "read" or "write" if you like.`),
+  badPortBreakpoint: (text: string) =>
+    error(`"${text}" names no ports. Write "port 1f7" or "port 1f0-1f7", then "read" or "write" if you like.`),
   unknownFilter: (filter: string) => error(`There is no breakpoint filter "${filter}".`),
   badAddress: (text: string) => error(`"${text}" is no address. Write one such as 0x401000.`),
   unwritable: (address: number) => error(`Nothing can be written at 0x${hex(address, 8)}.`),

@@ -29,7 +29,8 @@ function describeAddress(target: Target, address: number): string {
 function argumentsAt(context: Context, address: number | undefined, parameters: readonly Parameter[]): Variable[] {
   if (address === undefined) return [];
   return parameters.map(({ name, type }, index) => {
-    const read = (typeName: string): Variable => altered(evaluate(`*(${typeName} *)0x${hex(address + 4 * index)}`, context), { name });
+    const read = (typeName: string): Variable =>
+      altered(evaluate(`*(${typeName} *)0x${hex(address + 4 * index)}`, context), { name });
     try {
       return read(type);
     } catch (error) {

@@ -76,7 +76,8 @@ export class Forward {
     const halt = this.options.debugging ? this.breakpoints.judge(stop) : undefined;
     if (halt) throw new Interruption(halt);
     if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
-    if (stop.reason === 'debugger-call') throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
+    if (stop.reason === 'debugger-call')
+      throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
   }
 
   private goalFor({ step, entries = [], onlyCpu }: Aim, keepTime: boolean): Goal {

@@ -2,7 +2,16 @@ import type { Finding } from '../spec/finding';
 
 /** A stop that the user sees, as against the many that the debugger takes for itself. */
 export interface Halt {
-  reason: 'step' | 'pause' | 'entry' | 'goto' | 'exception' | 'breakpoint' | 'function breakpoint' | 'data breakpoint' | 'instruction breakpoint';
+  reason:
+    | 'step'
+    | 'pause'
+    | 'entry'
+    | 'goto'
+    | 'exception'
+    | 'breakpoint'
+    | 'function breakpoint'
+    | 'data breakpoint'
+    | 'instruction breakpoint';
   cpu: number;
   /** The activation to show, which may be asleep. The default is the one on `cpu`. */
   activation?: number;

@@ -27,7 +27,11 @@ export function isBeforeInstruction({ reason }: Stop): boolean {
   return reason === 'entry' || reason === 'port' || reason === 'breakpoint' || reason === 'step';
 }
 
-const REASONS: Partial<Record<string, Halt['reason']>> = { line: 'breakpoint', address: 'instruction breakpoint', data: 'data breakpoint' };
+const REASONS: Partial<Record<string, Halt['reason']>> = {
+  line: 'breakpoint',
+  address: 'instruction breakpoint',
+  data: 'data breakpoint',
+};
 
 function touches(range: AccessRange | undefined, start: number, length: number, writes: boolean): boolean {
   if (!range || start >= range.end || start + length <= range.start) return false;
@@ -45,7 +49,8 @@ function match({ binding, request: { location } }: Breakpoint, { view, stop, act
     const { finding } = stop;
     return { reason: 'exception', finding, text: finding.message, names: { rule: finding.rule, severity: finding.severity } };
   }
-  if (stop.reason === 'abend' && location.kind === 'abends') return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
+  if (stop.reason === 'abend' && location.kind === 'abends')
+    return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
   if (!activation || !isBeforeInstruction(stop)) return undefined;
   const access = binding.ports && portAccessAt(view, activation.registers);
   if (access && touches(binding.ports, access.port, access.size, access.writes)) {
@@ -62,7 +67,8 @@ export function hitsOf(breakpoints: readonly Breakpoint[], occasion: Occasion): 
     if (!matched) return [];
     const { names, ...details } = matched;
     const reason = REASONS[breakpoint.request.location.kind] ?? 'function breakpoint';
-    const context = (): Context => contextOf(view, { activation, cpu: stop.cpu }, activation && shownFrame(activation, details.inlineDepth), names);
+    const context = (): Context =>
+      contextOf(view, { activation, cpu: stop.cpu }, activation && shownFrame(activation, details.inlineDepth), names);
     return [{ breakpoint, halt: { reason, cpu: stop.cpu, ...details }, context }];
   });
 }

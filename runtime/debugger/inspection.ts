@@ -44,6 +44,8 @@ export class Inspection {
     const thread = target.state === 'stopped' ? target.stoppedThread : undefined;
     const name = frame ?? (thread === undefined ? undefined : { thread, index: 0 });
     if (name) return job(this.vantage(name, hex).context);
-    return target.look((view) => job({ target: view, hex, writer: target.state === 'rewinding' ? undefined : target.writerFor(undefined) }));
+    return target.look((view) =>
+      job({ target: view, hex, writer: target.state === 'rewinding' ? undefined : target.writerFor(undefined) }),
+    );
   }
 }

@@ -22,7 +22,7 @@ export function readUpTo(target: Target, address: number, length: number): Uint8
   let bytes = target.read(address, length);
   if (bytes) return bytes;
   let readable = 0;
-  for (let unreadable = length; unreadable - readable > 1; ) {
+  for (let unreadable = length; unreadable - readable > 1;) {
     const middle = (readable + unreadable) >>> 1;
     const part = target.read(address, middle);
     if (part) [bytes, readable] = [part, middle];
@@ -47,7 +47,7 @@ export function shapeAt(target: Target, start: number): Shape {
 export function withinFrame(target: Target, ranges: readonly AddressRange[], keeps: (address: number) => boolean): AddressRange[] {
   const kept: AddressRange[] = [];
   for (const range of ranges) {
-    for (let address = range.start; address < range.end; ) {
+    for (let address = range.start; address < range.end;) {
       const { start, end, kind } = shapeAt(target, address);
       address = end;
       if (kind === 'call' || kind === 'return' || !keeps(start)) continue;
@@ -60,7 +60,10 @@ export function withinFrame(target: Target, ranges: readonly AddressRange[], kee
 }
 
 /** The ports that the instruction at EIP is about to use, if it is one of IN, OUT, INS and OUTS. */
-export function portAccessAt(target: Target, { eip, edx }: RegisterValues): { port: number; size: number; writes: boolean } | undefined {
+export function portAccessAt(
+  target: Target,
+  { eip, edx }: RegisterValues,
+): { port: number; size: number; writes: boolean } | undefined {
   const code = codeAt(target, eip);
   const at = code.findIndex((byte) => !PREFIXES.includes(byte));
   const group = code[at] & 0xfc;

@@ -38,13 +38,16 @@ function instructionAt(target: Target, address: number): ListedInstruction {
 /** `count` instructions, from the one that is `skip` instructions after `address`, or before it if negative. */
 export function listInstructions(target: Target, address: number, skip: number, count: number): ListedInstruction[] {
   const listing: ListedInstruction[] = [];
-  for (let start = address; listing.length < -skip; ) {
+  for (let start = address; listing.length < -skip;) {
     start = startsAround(target, start - 1)?.before ?? start - 1;
     // Outside a module nothing tells where an earlier instruction starts.
-    listing.push(moduleAt(target, start) ? instructionAt(target, start) : { address: start, bytes: new Uint8Array(), text: '??', place: {} });
+    listing.push(
+      moduleAt(target, start) ? instructionAt(target, start) : { address: start, bytes: new Uint8Array(), text: '??', place: {} },
+    );
   }
   listing.reverse();
   const first = Math.max(0, skip);
-  for (let next = address; listing.length < first + count; next += Math.max(1, listing.at(-1)!.bytes.length)) listing.push(instructionAt(target, next));
+  for (let next = address; listing.length < first + count; next += Math.max(1, listing.at(-1)!.bytes.length))
+    listing.push(instructionAt(target, next));
   return listing.slice(first, first + count);
 }

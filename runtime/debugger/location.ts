@@ -100,7 +100,10 @@ function bindName(name: string, modules: readonly KnownModule[]): Binding {
   // Only a fallback, so that a driver's own function `check` or `timeout` means just itself.
   if (!found) binding.entry = ENTRY_NAMES.find((entry) => entry.toLowerCase() === name.toLowerCase());
   if (found || binding.entry) return binding;
-  return { ...binding, problem: `"${name}" is no function of a module that is loaded or on offer, no entry point and no OS routine.` };
+  return {
+    ...binding,
+    problem: `"${name}" is no function of a module that is loaded or on offer, no entry point and no OS routine.`,
+  };
 }
 
 function offsetsNamed(name: string, module: KnownModule): number[] {

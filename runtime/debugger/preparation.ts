@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { ModuleSymbols } from '../debuginfo/module-symbols';
 import type { MachineConfig } from '../devices/contract';
 import { overrideMachine, readMachineFile, resolveMachineConfig, type MachineOverrides } from '../devices/machine-config';
@@ -9,6 +9,7 @@ import { readNlm } from '../toolchain/nlm-reader';
 import { openProgram, type Program } from '../toolchain/program';
 import { errors } from './errors';
 import type { KnownModule } from './location';
+import { SourceFinder } from './source-finder';
 
 const OVERRIDES = ['cpus', 'seed', 'schedule', 'netware', 'affinity'] as const;
 
@@ -37,9 +38,10 @@ function overridden(config: MachineConfig, setup: Setup): MachineConfig {
 /** A workspace that is not trusted may neither run its own code on the host nor write to files. */
 export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
   const { machine = {}, cwd = '.' } = setup;
-  const described = typeof machine === 'string'
-    ? readMachineFile(pathIn(setup, machine))
-    : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
+  const described =
+    typeof machine === 'string'
+      ? readMachineFile(pathIn(setup, machine))
+      : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
   const config = overridden(described, setup);
   for (const adapter of trusted ? [] : config.adapters) {
     if (adapter.type === 'model') throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
@@ -49,7 +51,11 @@ export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
   return config;
 }
 
-export async function prepareProgram(setup: Setup, trusted: boolean, signal: AbortSignal): Promise<(Program & KnownModule) | undefined> {
+export async function prepareProgram(
+  setup: Setup,
+  trusted: boolean,
+  signal: AbortSignal,
+): Promise<(Program & KnownModule) | undefined> {
   const { program, compiler, optimize } = setup;
   if (compiler !== undefined && !trusted) throw errors.untrusted(`The compiler "${compiler}" cannot run`);
   if (program === undefined) return undefined;
@@ -60,4 +66,9 @@ export async function prepareProgram(setup: Setup, trusted: boolean, signal: Abo
     signal,
   });
   return { ...opened, symbols: new ModuleSymbols(readNlm(opened.bytes, opened.name)) };
+}
+
+export function prepareSources(setup: Setup): SourceFinder {
+  const beside = setup.program === undefined ? [] : [dirname(pathIn(setup, setup.program))];
+  return new SourceFinder([...beside, resolve(setup.cwd ?? '.')]);
 }

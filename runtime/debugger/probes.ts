@@ -38,7 +38,8 @@ export class BreakpointProbe implements Probe<Moment & { halt: Halt }> {
     if (stop.reason === 'modules') this.breakpoints.followModules();
     const halt = this.breakpoints.recall(stop);
     // Going backwards, the place of interest is the instruction that made the access, not the one after it.
-    if (halt && stop.reason === 'watch') return { position: stop.position - 1, halt: { ...halt, text: halt.text?.replace(' was ', ' is about to be ') } };
+    if (halt && stop.reason === 'watch')
+      return { position: stop.position - 1, halt: { ...halt, text: halt.text?.replace(' was ', ' is about to be ') } };
     return halt && { position: stop.position, halt };
   }
 }
@@ -68,7 +69,7 @@ export class OtherWorkProbe implements Probe<Moment & { subject: Subject }> {
   }
 }
 
-/** Looks among the instructions of an activation that is live where the search starts, and knows that there are none before it was entered. */
+/** Looks among the instructions of an activation that is live where the search starts, and no further back than its entry. */
 abstract class ActivationProbe<Found extends Moment> implements Probe<Found> {
   abstract readonly reach: number;
   exhausted = false;

@@ -19,7 +19,10 @@ const FLAG_BITS = { CF: 0, PF: 2, AF: 4, ZF: 6, SF: 7, IF: 9, DF: 10, OF: 11 };
 function withFlags(register: Variable): Variable {
   const flags = Object.entries(FLAG_BITS).map(([name, bit]) => {
     const value = (Number(register.integer) >>> bit) & 1;
-    const assign = (text: string): Variable => withFlags(register.assign(`$eflags & ~${1 << bit} | !!(${text}) << ${bit}`)).children().find((flag) => flag.name === name)!;
+    const assign = (text: string): Variable =>
+      withFlags(register.assign(`$eflags & ~${1 << bit} | !!(${text}) << ${bit}`))
+        .children()
+        .find((flag) => flag.name === name)!;
     return altered(shown(name, String(value)), { typeName: 'flag', assign });
   });
   const set = flags.filter((flag) => flag.text === '1').map((flag) => flag.name);

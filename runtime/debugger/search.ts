@@ -70,7 +70,12 @@ export class Search {
     return this.control.seek(Math.max(position, this.start));
   }
 
-  private async lastIn<Found extends Moment>(probe: Probe<Found>, start: number, end: number, before: number): Promise<Found | undefined> {
+  private async lastIn<Found extends Moment>(
+    probe: Probe<Found>,
+    start: number,
+    end: number,
+    before: number,
+  ): Promise<Found | undefined> {
     await this.seek(start);
     let last = probe.begin() ?? undefined;
     let count = 0;

@@ -33,6 +33,11 @@ export class SourceLine {
     return /\.(s|n?asm|inc)$/i.test(this.place.file ?? '');
   }
 
+  /** Whether this is the first instruction of an inlined call, which is also where its caller's line stands. */
+  get startsInlinedCall(): boolean {
+    return this.calls.at(-1)?.entry === this.offset;
+  }
+
   /** The address of the function's first instruction. */
   get functionEntry(): number | undefined {
     const entry = this.module.symbols.functionAt(this.offset)?.entry;

@@ -26,7 +26,8 @@ export async function stepOut(stride: Stride, inlineDepth?: number): Promise<Hal
   if (line && line.inlineDepth > 0) {
     const ranges = line.inlinedCallRanges();
     const within = withinFrame(view, ranges, () => true);
-    while (covers(ranges, stride.address)) await (covers(within, stride.address) ? stride.leave(within) : stride.instructionOverCall());
+    while (covers(ranges, stride.address))
+      await (covers(within, stride.address) ? stride.leave(within) : stride.instructionOverCall());
     return stride.halt(line.seenAt(view, stride.address)?.inlineDepth);
   }
   const { caller, cfa } = shownFrame(stride.activation, 0);

@@ -67,7 +67,9 @@ export function stackOf(view: MachineView, thread: number, halt?: Halt): StackRo
       const name = nameOf(frame.place, frame.instruction) + (frame.inlineDepth > 0 ? ' [inlined]' : '');
       return { kind: 'frame', name, place: frame.place, address: frame.instruction, frame, activation, cpu };
     });
-    return activation.irq === undefined ? calls : [...calls, { kind: 'boundary', name: `IRQ ${activation.irq}`, place: {}, activation, cpu }];
+    return activation.irq === undefined
+      ? calls
+      : [...calls, { kind: 'boundary', name: `IRQ ${activation.irq}`, place: {}, activation, cpu }];
   });
   if (rows.at(-1)?.kind !== 'frame') rows.push({ kind: 'idle', name: 'NetWare (idle)', place: {}, cpu });
   return halt?.finding ? withFinding(view, halt.finding, rows) : rows;

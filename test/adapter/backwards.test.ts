@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -31,12 +32,20 @@ test('a step back crosses a recursive call in its own frame, and leaves a functi
   await editor.breakAt(editor.file, { at: 'return n * rest;', condition: 'n == 4' });
   await editor.go('configurationDone');
   const seen = [];
-  while (seen.length < 5) seen.push(await editor.go('stepBack').then(async () => `${(await editor.names()).length}: ${await editor.here()}`));
-  expect(seen).toEqual(['3: int rest = Factorial(n - 1);', '3: if (n <= 1)', '2: int rest = Factorial(n - 1);', '2: if (n <= 1)', '1: total += Factorial(5);']);
+  while (seen.length < 5)
+    seen.push(await editor.go('stepBack').then(async () => `${(await editor.names()).length}: ${await editor.here()}`));
+  expect(seen).toEqual([
+    '3: int rest = Factorial(n - 1);',
+    '3: if (n <= 1)',
+    '2: int rest = Factorial(n - 1);',
+    '2: if (n <= 1)',
+    '1: total += Factorial(5);',
+  ]);
 });
 
 test('a step back crosses a wide recursion and a long call without walking them', async () => {
-  const fibonacci = 'static int F(int n)\n{\nif (n < 2)\nreturn n;\nint sum = F(n - 1) + F(n - 2);\nreturn sum;\n}\nLONG Initialize(void) { return F(24) == 0; }';
+  const fibonacci =
+    'static int F(int n)\n{\nif (n < 2)\nreturn n;\nint sum = F(n - 1) + F(n - 2);\nreturn sum;\n}\nLONG Initialize(void) { return F(24) == 0; }';
   const editor = await stopAt(fibonacci, 'int sum =');
   await editor.go('next');
   await editor.go('next');
@@ -117,14 +126,45 @@ test('everything that the editor can see is the same after going back and forwar
   const editor = await launch(ATA);
   await editor.breakAt(ATA_SOURCE, { at: 'CDoEndOfInterrupt(card->irq)', hitCondition: '% 40' });
   const seen = [];
-  for (const command of ['configurationDone', 'continue', 'continue']) seen.push(await editor.go(command).then(() => editor.everything()));
+  for (const command of ['configurationDone', 'continue', 'continue'])
+    seen.push(await editor.go(command).then(() => editor.everything()));
   expect(seen[1]).not.toEqual(seen[0]);
   const { output } = editor;
-  for (const [command, index] of [['reverseContinue', 1], ['reverseContinue', 0], ['continue', 1], ['continue', 2]]) {
+  for (const [command, index] of [
+    ['reverseContinue', 1],
+    ['reverseContinue', 0],
+    ['continue', 1],
+    ['continue', 2],
+  ]) {
     await editor.go(command);
     expect(await editor.everything()).toEqual(seen[index]);
   }
   expect(editor.output).toBe(output);
+});
+
+test('in optimised code every step goes its own way, and the machine is the same whenever it is at one position', async () => {
+  const editor = await launch({ ...ATA, optimize: '2' });
+  await editor.breakOn({ name: 'ISR', hitCondition: '3' });
+  await editor.go('configurationDone');
+  const commands = fc.constantFrom('next', 'stepIn', 'stepIn', 'stepOut', 'stepBack', 'stepBack', 'stepBack');
+  const states = new Map();
+  let revisits = 0;
+  await editor.breakOn();
+  for (const [command, granularity] of fc.sample(fc.tuple(commands, fc.constantFrom('line', 'line', 'instruction')), {
+    seed: 5,
+    numRuns: 80,
+  })) {
+    const [from, depth] = [await editor.position(), (await editor.stack()).length];
+    await editor.go(command, { granularity });
+    const to = await editor.position();
+    // Entering or leaving an inlined call runs no instruction.
+    expect(Math.sign(to - from || (await editor.stack()).length - depth)).toBe(command === 'stepBack' ? -1 : 1);
+    const state = [await editor.scope('Registers'), await editor.expand(await editor.scopeReference('Adapters'))];
+    if (states.has(to)) revisits++;
+    expect(state).toEqual(states.get(to) ?? state);
+    states.set(to, state);
+  }
+  expect(revisits).toBeGreaterThan(5);
 });
 
 test('console input is replayed, and a changed value starts a new future', async () => {

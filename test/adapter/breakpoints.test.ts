@@ -15,7 +15,8 @@ test('conditions, hit counts and log points', async () => {
     { at: 'if (n <= 1)', logMessage: 'n is {n}, {missing}' },
   );
   const seen = [];
-  for (const command of ['configurationDone', 'continue', 'continue']) seen.push(await editor.go(command).then(() => editor.value('n')));
+  for (const command of ['configurationDone', 'continue', 'continue'])
+    seen.push(await editor.go(command).then(() => editor.value('n')));
   expect(seen).toEqual(['3', '5', '9']);
   await editor.settle('continue');
   expect(editor.output.match(/n is \d, <.*missing.*>/g).map((line) => line[5])).toEqual(['5', '4', '3', '2', '1']);
@@ -40,7 +41,13 @@ test('a condition that cannot be evaluated stops and says why', async () => {
 test('an unbound breakpoint says why, and one between lines moves to the next', async () => {
   const editor = await launchDriver(ARITHMETIC);
   const first = lineOf(editor.file, 'total = 1;');
-  const lines = await editor.breakAt(editor.file, { line: 999 }, { line: first, condition: '1 +' }, { line: first, hitCondition: 'often' }, { line: 1 });
+  const lines = await editor.breakAt(
+    editor.file,
+    { line: 999 },
+    { line: first, condition: '1 +' },
+    { line: first, hitCondition: 'often' },
+    { line: 1 },
+  );
   const [stranger] = await editor.breakAt(join(editor.folder, 'other.c'), { line: 1 });
   const names = await editor.breakOn('Nonesuch', 'port 9-1');
   const { breakpoints: wild } = await editor.ask('setInstructionBreakpoints', { breakpoints: [{ instructionReference: '0x10' }] });
@@ -60,7 +67,11 @@ test('an unbound breakpoint says why, and one between lines moves to the next', 
 
 test('binds through spaces and a symbolic link, and keeps a/io.c and b/io.c apart', async () => {
   const io = (name) => `int ${name}(void)\n{\n    return 1;\n}\n`;
-  const files = driverFiles({ 'lab.c': 'int A(void), B(void);\nLONG Initialize(void) { return A() + B() - 2; }', 'a/io.c': io('A'), 'b/io.c': io('B') });
+  const files = driverFiles({
+    'lab.c': 'int A(void), B(void);\nLONG Initialize(void) { return A() + B() - 2; }',
+    'a/io.c': io('A'),
+    'b/io.c': io('B'),
+  });
   const root = folderWith(Object.fromEntries(Object.entries(files).map(([name, text]) => [`my drivers é/${name}`, text])));
   symlinkSync(join(root, 'my drivers é'), join(root, 'link'), 'junction');
   const editor = await launch({ program: join(root, 'my drivers é/lab.def'), commands: ['load lab'] });
@@ -83,10 +94,16 @@ test('follows a module as it is unloaded and loaded again', async () => {
   await editor.breakOn({ name: 'Factorial', condition: 'n == 5' });
   await editor.go('configurationDone');
   const { instructionPointerReference } = await editor.top();
-  await editor.ask('setInstructionBreakpoints', { breakpoints: [{ instructionReference: instructionPointerReference, condition: 'n == 77' }] });
+  await editor.ask('setInstructionBreakpoints', {
+    breakpoints: [{ instructionReference: instructionPointerReference, condition: 'n == 77' }],
+  });
   await editor.go('continue');
   expect(await editor.value('total')).toBe('286');
-  expect(editor.bodies('module').map(({ reason, module }) => `${reason} ${module.name}`)).toEqual(['new LAB.DSK', 'removed LAB.DSK', 'new LAB.DSK']);
+  expect(editor.bodies('module').map(({ reason, module }) => `${reason} ${module.name}`)).toEqual([
+    'new LAB.DSK',
+    'removed LAB.DSK',
+    'new LAB.DSK',
+  ]);
   expect(editor.bodies('breakpoint')[0]).toMatchObject({ reason: 'changed', breakpoint: { verified: false } });
 });
 
@@ -98,10 +115,17 @@ test('data breakpoints stop after a write or a read, by variable or by address',
   expect(await editor.go('continue')).toMatchObject({ reason: 'data breakpoint', text: 'total was written.' });
   expect(await editor.value('total')).toBe('141');
 
-  const { dataId } = await editor.ask('dataBreakpointInfo', { name: `${await editor.number('&total')} + 3`, asAddress: true, bytes: 1 });
+  const { dataId } = await editor.ask('dataBreakpointInfo', {
+    name: `${await editor.number('&total')} + 3`,
+    asAddress: true,
+    bytes: 1,
+  });
   await editor.ask('setDataBreakpoints', { breakpoints: [{ dataId, accessType: 'read' }] });
   expect((await editor.go('continue')).text).toMatch(/^0x\w+ was read/);
-  expect(await editor.ask('dataBreakpointInfo', { name: '$eax' })).toMatchObject({ dataId: null, description: expect.stringContaining('not in memory') });
+  expect(await editor.ask('dataBreakpointInfo', { name: '$eax' })).toMatchObject({
+    dataId: null,
+    description: expect.stringContaining('not in memory'),
+  });
 });
 
 test('stops on a port access and on an OS routine, whose arguments it shows', async () => {
@@ -149,7 +173,11 @@ test('a timer that is all that is left still hits its breakpoint, yet a log poin
   await editor.breakOn('TimeOut');
   await editor.go('configurationDone');
   expect(await editor.value('fired->delay')).toBe('20');
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Non-blocking process', interrupts: 'enabled', 'blocking calls': 'not allowed' });
+  expect(await editor.scope('Execution')).toMatchObject({
+    level: 'Non-blocking process',
+    interrupts: 'enabled',
+    'blocking calls': 'not allowed',
+  });
   await editor.breakOn({ name: 'TimeOut', condition: '0' });
   await editor.breakAt(editor.file, { at: 'void Tick', logMessage: 'tick' });
   await editor.settle('continue');
@@ -158,11 +186,13 @@ test('a timer that is all that is left still hits its breakpoint, yet a log poin
 
 test('EnterDebugger and INT 3 stop', async () => {
   const editor = await launchDriver('LONG Initialize(void)\n{\nEnterDebugger();\n__asm__("int3");\nreturn 0;\n}');
-  for (const command of ['configurationDone', 'continue']) expect((await editor.go(command)).text).toBe('The driver called the debugger.');
+  for (const command of ['configurationDone', 'continue'])
+    expect((await editor.go(command)).text).toBe('The driver called the debugger.');
   await editor.settle('continue');
 });
 
-const SPINNER = 'volatile int go;\nLONG Initialize(void)\n{\nOutputToScreen(0, "spinning\\r\\n");\n__asm__ volatile("cli; 1: jmp 1b");\nreturn 0;\n}';
+const SPINNER =
+  'volatile int go;\nLONG Initialize(void)\n{\nOutputToScreen(0, "spinning\\r\\n");\n__asm__ volatile("cli; 1: jmp 1b");\nreturn 0;\n}';
 
 test('pauses a cli; jmp $ before any first stop, and takes a breakpoint while it runs', async () => {
   const editor = await launchDriver(SPINNER);

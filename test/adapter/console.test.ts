@@ -67,7 +67,8 @@ test('completes commands, names and members', async () => {
   const editor = await launch(ATA);
   await editor.breakOn('ServiceInterrupt');
   await editor.go('configurationDone');
-  const complete = async (text) => (await editor.ask('completions', { text, column: text.length + 1, frameId: (await editor.top()).id })).targets;
+  const complete = async (text) =>
+    (await editor.ask('completions', { text, column: text.length + 1, frameId: (await editor.top()).id })).targets;
   expect(await complete('exer')).toContainEqual(expect.objectContaining({ label: 'EXERCISE', length: 4 }));
   expect(await complete('1 + card->sec')).toContainEqual({ label: 'sectorsLeft', type: 'field', length: 3 });
   expect((await complete('$le')).map(({ label }) => label)).toContain('$level');

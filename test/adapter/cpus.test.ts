@@ -32,7 +32,13 @@ LONG Initialize(LONG module)
 async function twoBusyCpus(more = {}) {
   const other = await buildDriver(driverFiles({ 'two.c': counter(5) }, 'two'));
   const cwd = folderWith({ ...driverFiles({ 'one.c': counter(3) }, 'one'), 'two.dsk': other.bytes });
-  const editor = await launch({ cwd, program: 'one.def', machine: { drives: { c: '.' } }, commands: ['load one', 'load c:two'], ...more });
+  const editor = await launch({
+    cwd,
+    program: 'one.def',
+    machine: { drives: { c: '.' } },
+    commands: ['load one', 'load c:two'],
+    ...more,
+  });
   await editor.settle('configurationDone');
   await editor.go('pause');
   for (const irq of [3, 5]) await editor.ask('netware/raiseInterrupt', { irq });
@@ -45,12 +51,15 @@ test.each(['lockstep', 'parallel'])('under %s each hit of two CPUs is reported o
   const hits = [];
   while (hits.length < 40) {
     const { threadId } = await editor.go('continue');
-    hits.push(`thread ${threadId}, CPU ${await editor.value('$cpu')}, IRQ ${await editor.value('irq')}, count ${await editor.value('count')}`);
+    hits.push(
+      `thread ${threadId}, CPU ${await editor.value('$cpu')}, IRQ ${await editor.value('irq')}, count ${await editor.value('count')}`,
+    );
     const positions = [await editor.position(), await editor.position()];
     expect(positions[1]).toBe(positions[0]);
   }
   await editor.settle('continue');
-  const expected = (cpu, irq) => Array.from({ length: 20 }, (_unused, count) => `thread ${cpu + 1}, CPU ${cpu}, IRQ ${irq}, count ${count}`);
+  const expected = (cpu, irq) =>
+    Array.from({ length: 20 }, (_unused, count) => `thread ${cpu + 1}, CPU ${cpu}, IRQ ${irq}, count ${count}`);
   expect(hits.filter((hit) => hit.includes('CPU 0'))).toEqual(expected(0, 3));
   expect(hits.filter((hit) => hit.includes('CPU 1'))).toEqual(expected(1, 5));
 });

@@ -3,10 +3,18 @@ import { ROUTINE_NAMES } from '../../runtime/spec/routines';
 /** Adds the header, an empty Unload where there is none, and a definition file that imports what the sources name. */
 export function driverFiles(sources: Record<string, string>, name = 'lab') {
   const text = Object.values(sources).join('\n');
-  const files = Object.fromEntries(Object.entries(sources).map(([file, source]) => [file, file.endsWith('.c') ? `#include <nwdriver.h>\n${source}` : source]));
+  const files = Object.fromEntries(
+    Object.entries(sources).map(([file, source]) => [file, file.endsWith('.c') ? `#include <nwdriver.h>\n${source}` : source]),
+  );
   if (!/\bUnload\b/.test(text)) files[`${name}-unload.c`] = 'void Unload(void) {}\n';
   const imports = ROUTINE_NAMES.filter((routine) => new RegExp(`\\b${routine}\\b`).test(text));
-  const definition = ['TYPE 2', `OUTPUT ${name}.dsk`, ...Object.keys(files).map((file) => `INPUT ${file}`), 'START Initialize', 'EXIT Unload'];
+  const definition = [
+    'TYPE 2',
+    `OUTPUT ${name}.dsk`,
+    ...Object.keys(files).map((file) => `INPUT ${file}`),
+    'START Initialize',
+    'EXIT Unload',
+  ];
   return { ...files, [`${name}.def`]: [...definition, ...imports.map((routine) => `IMPORT ${routine}`), ''].join('\n') };
 }
 

@@ -8,7 +8,9 @@ const PATIENCE_MS = 30_000;
 
 /** The line of a file that holds the text, which must occur once. */
 export function lineOf(file: string, text: string) {
-  const lines = readFileSync(file, 'utf8').split('\n').flatMap((line, index) => (line.includes(text) ? [index + 1] : []));
+  const lines = readFileSync(file, 'utf8')
+    .split('\n')
+    .flatMap((line, index) => (line.includes(text) ? [index + 1] : []));
   if (lines.length !== 1) throw new Error(`"${text}" occurs ${lines.length} times in ${file}.`);
   return lines[0];
 }
@@ -44,7 +46,12 @@ export class Editor extends DebugClient {
   }
 
   async open(launch, client = {}) {
-    this.capabilities = await this.ask('initialize', { adapterID: 'netware', pathFormat: 'path', supportsInvalidatedEvent: true, ...client });
+    this.capabilities = await this.ask('initialize', {
+      adapterID: 'netware',
+      pathFormat: 'path',
+      supportsInvalidatedEvent: true,
+      ...client,
+    });
     await this.ask('launch', launch);
     await this.event('initialized');
     return this;
@@ -60,13 +67,17 @@ export class Editor extends DebugClient {
   }
 
   get output() {
-    return this.bodies('output').map(({ output }) => output).join('');
+    return this.bodies('output')
+      .map(({ output }) => output)
+      .join('');
   }
 
   async until(test, what) {
     const signal = AbortSignal.timeout(PATIENCE_MS);
     while (!test()) {
-      await once(this, 'any', { signal }).catch(() => Promise.reject(new Error(`No ${what} came. The output was:\n${this.output}${this.stderr}`)));
+      await once(this, 'any', { signal }).catch(() =>
+        Promise.reject(new Error(`No ${what} came. The output was:\n${this.output}${this.stderr}`)),
+      );
     }
   }
 
@@ -87,7 +98,8 @@ export class Editor extends DebugClient {
     const [statuses, stops] = [this.bodies('netware/status').length, this.bodies('stopped').length];
     await this.ask(command, { threadId: this.thread, ...args });
     await this.until(() => this.bodies('netware/status').length > statuses && this.status.state !== 'running', 'rest');
-    if (this.bodies('stopped').length > stops) throw new Error(`It stopped: ${JSON.stringify(this.bodies('stopped').at(-1))}\n${this.output}`);
+    if (this.bodies('stopped').length > stops)
+      throw new Error(`It stopped: ${JSON.stringify(this.bodies('stopped').at(-1))}\n${this.output}`);
   }
 
   /** Sends a request, and waits for the stop that it leads to. */
@@ -103,12 +115,18 @@ export class Editor extends DebugClient {
   }
 
   async breakAt(path, ...wanted) {
-    const breakpoints = wanted.map((each) => (typeof each === 'string' ? { line: lineOf(path, each) } : { line: each.line ?? lineOf(path, each.at), ...each }));
+    const breakpoints = wanted.map((each) =>
+      typeof each === 'string' ? { line: lineOf(path, each) } : { line: each.line ?? lineOf(path, each.at), ...each },
+    );
     return (await this.ask('setBreakpoints', { source: { path }, breakpoints })).breakpoints;
   }
 
   async breakOn(...wanted) {
-    return (await this.ask('setFunctionBreakpoints', { breakpoints: wanted.map((each) => (typeof each === 'string' ? { name: each } : each)) })).breakpoints;
+    return (
+      await this.ask('setFunctionBreakpoints', {
+        breakpoints: wanted.map((each) => (typeof each === 'string' ? { name: each } : each)),
+      })
+    ).breakpoints;
   }
 
   async watch(name, accessType = 'write', more = {}) {
@@ -177,7 +195,8 @@ export class Editor extends DebugClient {
     for (const { id, name } of (await this.ask('threads')).threads) {
       for (const frame of await this.stack(id)) {
         lines.push(`${name}: ${frame.name} ${frame.instructionPointerReference}`);
-        for (const scope of (await this.ask('scopes', { frameId: frame.id })).scopes) lines.push(...(await this.expand(scope.variablesReference, depth)));
+        for (const scope of (await this.ask('scopes', { frameId: frame.id })).scopes)
+          lines.push(...(await this.expand(scope.variablesReference, depth)));
       }
     }
     return lines;

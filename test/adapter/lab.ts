@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { repositoryRoot, folderWith } from '../support/files';
+import { folderWith, repositoryRoot } from '../support/files';
 import { driverFiles } from './drivers';
 import { Editor } from './editor';
 
@@ -19,11 +19,11 @@ export function launch(args, client?) {
   return newEditor().open(args, client);
 }
 
-/** Launches a small driver that is only loaded. The server starts on `configurationDone`. */
+/** Launches a small driver that is only loaded, on one CPU. The server starts on `configurationDone`. */
 export async function launchDriver(sources: string | Record<string, string>, args = {}) {
   const files = driverFiles(typeof sources === 'string' ? { 'lab.c': sources } : sources);
   const folder = folderWith(files);
-  const editor = await launch({ cwd: folder, program: 'lab.def', commands: ['load lab'], ...args });
+  const editor = await launch({ cwd: folder, program: 'lab.def', commands: ['load lab'], cpus: 1, ...args });
   return Object.assign(editor, { folder, file: join(folder, Object.keys(files)[0]) });
 }
 

@@ -26,7 +26,9 @@ test('a failed build lands in Problems and in the response, and the process ends
   const cwd = folderWith(driverFiles({ 'lab.c': 'LONG Initialize(void) {\nreturn missing;\n}' }));
   const editor = newEditor();
   await expect(editor.open({ cwd, program: 'lab.def' })).rejects.toThrow(/lab\.c:3:\d+: error: .*missing/);
-  expect(editor.bodies('netware/buildProblems')).toMatchObject([{ problems: [{ file: join(cwd, 'lab.c'), line: 3, severity: 'error' }] }]);
+  expect(editor.bodies('netware/buildProblems')).toMatchObject([
+    { problems: [{ file: join(cwd, 'lab.c'), line: 3, severity: 'error' }] },
+  ]);
   await editor.ask('disconnect');
   expect(await editor.exit).toEqual([0, null]);
 });
@@ -46,7 +48,10 @@ test('each bad launch gets one clear message', async () => {
     [{ ...ATA, machine: 'machine.json' }, /machine\.json:1:/],
     [{ ...ATA, __untrusted: true, compiler: 'gcc' }, /compiler "gcc" cannot run in an untrusted/],
     [{ ...ATA, __untrusted: true, machine: writable }, /cannot be "writable" in an untrusted/],
-    [{ ...ATA, __untrusted: true, machine: join(repositoryRoot, 'examples/model/machine.json') }, /adapter model .* cannot run in an untrusted/],
+    [
+      { ...ATA, __untrusted: true, machine: join(repositoryRoot, 'examples/model/machine.json') },
+      /adapter model .* cannot run in an untrusted/,
+    ],
   ]) {
     await expect(editor.ask('launch', { cwd, ...args })).rejects.toThrow(message);
   }
@@ -77,7 +82,10 @@ test('restart builds again and keeps the breakpoints, and one that does not buil
 });
 
 test('noDebug passes breakpoints, and still lists findings', async () => {
-  const editor = await launchDriver('LONG Initialize(void)\n{\nCDoEndOfInterrupt(5);\nEnterDebugger();\nreturn 0;\n}', { noDebug: true, stopOnEntry: true });
+  const editor = await launchDriver('LONG Initialize(void)\n{\nCDoEndOfInterrupt(5);\nEnterDebugger();\nreturn 0;\n}', {
+    noDebug: true,
+    stopOnEntry: true,
+  });
   await editor.breakAt(editor.file, 'return 0;');
   await editor.settle('configurationDone');
   expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([{ rule: 'interrupts-must-be-off' }]);
@@ -85,11 +93,17 @@ test('noDebug passes breakpoints, and still lists findings', async () => {
 
 test('lists the modules', async () => {
   const editor = await stopAt(ARITHMETIC, 'total = 1;');
-  expect(await editor.ask('modules')).toMatchObject({ totalModules: 1, modules: [{ id: (await editor.top()).moduleId, addressRange: expect.stringMatching(/^0x\w+-0x/) }] });
+  expect(await editor.ask('modules')).toMatchObject({
+    totalModules: 1,
+    modules: [{ id: (await editor.top()).moduleId, addressRange: expect.stringMatching(/^0x\w+-0x/) }],
+  });
 });
 
 test('nwdrv dap serves an editor that counts from 0 and sends URIs', async () => {
-  const editor = await newEditor([assetPath('nwdrv.js'), 'dap']).open({ ...ATA, stopOnEntry: true }, { linesStartAt1: false, pathFormat: 'uri' });
+  const editor = await newEditor([assetPath('nwdrv.js'), 'dap']).open(
+    { ...ATA, stopOnEntry: true },
+    { linesStartAt1: false, pathFormat: 'uri' },
+  );
   const [path, line] = [pathToFileURL(ATA_SOURCE).href, lineOf(ATA_SOURCE, 'cardCount++;') - 1];
   await editor.ask('setBreakpoints', { source: { path }, breakpoints: [{ line }] });
   expect((await editor.go('configurationDone')).reason).toBe('entry');

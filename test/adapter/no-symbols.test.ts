@@ -1,9 +1,12 @@
+import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readNlm } from '../../runtime/toolchain/nlm-reader';
 import { writeNlm } from '../../runtime/toolchain/nlm-writer';
 import { openProgram } from '../../runtime/toolchain/program';
+import { buildDriver } from '../support/driver';
 import { folderWith } from '../support/files';
+import { ARITHMETIC, driverFiles } from './drivers';
 import { ATA, ATA_SOURCE, launch } from './lab';
 
 async function launchStripped() {
@@ -32,7 +35,8 @@ test('a module with no symbols stops in its ISR, and is stepped through it and b
     await editor.go('next');
   }
   expect(listed.at(-1)).toBe('ret');
-  for (const address of addresses.toReversed()) expect(await editor.go('stepBack').then(() => editor.top())).toMatchObject({ instructionPointerReference: address });
+  for (const address of addresses.toReversed())
+    expect(await editor.go('stepBack').then(() => editor.top())).toMatchObject({ instructionPointerReference: address });
 
   await editor.ask('setExceptionBreakpoints', { filters: [] });
   await editor.breakOn('CDoEndOfInterrupt');
@@ -48,7 +52,9 @@ test("an entry point's arguments show with no symbols", async () => {
   const editor = await launchStripped();
   await editor.breakOn('IOPoll');
   await editor.go('configurationDone');
-  expect((await editor.expand(await editor.scopeReference('Execution'))).join('\n')).toMatch(/entry point: IOPoll\n {2}disk: 0x\w+\n {2}request: .*\n(.*\n)* {4}sectorCount: \d/);
+  expect((await editor.expand(await editor.scopeReference('Execution'))).join('\n')).toMatch(
+    /entry point: IOPoll\n {2}disk: 0x\w+\n {2}request: .*\n(.*\n)* {4}sectorCount: \d/,
+  );
 });
 
 test('a listing has exactly the instructions asked for, the same from any start, with their lines', async () => {
@@ -67,4 +73,28 @@ test('a listing has exactly the instructions asked for, the same from any start,
   expect(await list(7, 5)).toEqual(around.slice(3007, 3012));
   expect(await list(0, 50, { memoryReference: around[2960].address })).toEqual(around.slice(2960, 3010));
   expect(await list(-5, 10, { memoryReference: '0x0' })).toHaveLength(10);
+});
+
+test('the sources of a module that was built elsewhere are found beside it', async () => {
+  const files = driverFiles({ 'src/lab.c': ARITHMETIC });
+  const { bytes, folder } = await buildDriver(files);
+  rmSync(join(folder, 'src'), { recursive: true });
+  const here = folderWith({ ...files, 'lab.dsk': bytes });
+  const editor = await launch({ program: join(here, 'lab.dsk'), cpus: 1 });
+  await editor.breakAt(join(here, 'src/lab.c'), 'total = 1;');
+  await editor.go('configurationDone');
+  expect((await editor.top()).source.path).toBe(join(here, 'src/lab.c'));
+});
+
+test('damaged debug information is mentioned once, and the module can still be debugged', async () => {
+  const module = readNlm((await buildDriver(driverFiles({ 'lab.c': ARITHMETIC }))).bytes, 'lab.dsk');
+  const debugElf = Buffer.from(module.debugElf);
+  debugElf.fill(0xff, 64, 200);
+  const cwd = folderWith({ 'lab.dsk': writeNlm({ ...module, debugElf }) });
+  const editor = await launch({ cwd, program: 'lab.dsk', commands: ['load lab'], stopOnEntry: true, cpus: 1 });
+  await editor.go('configurationDone');
+  const remarks = editor.bodies('output').filter(({ category }) => category === 'console');
+  expect(remarks[0].output).toMatch(/^LAB\.DSK: .*debug/i);
+  await editor.go('next');
+  expect(editor.bodies('output').filter(({ category }) => category === 'console')).toEqual(remarks);
 });

@@ -79,11 +79,24 @@ buffer: .space 100
 test('instruction steps cross a taken jump, a LOOP, a call and a repeated instruction', async () => {
   const editor = await stopAt(ASSEMBLY, 'mov ecx, 2');
   expect(await editor.walk('next', 11, instruction)).toEqual([
-    'jmp taken', 'nop', 'again: loop again', 'again: loop again', 'mov eax, 3', 'call Down', 'push edi', 'mov edi, offset buffer', 'mov ecx, 100', 'rep stosb', 'pop edi',
+    'jmp taken',
+    'nop',
+    'again: loop again',
+    'again: loop again',
+    'mov eax, 3',
+    'call Down',
+    'push edi',
+    'mov edi, offset buffer',
+    'mov ecx, 100',
+    'rep stosb',
+    'pop edi',
   ]);
 });
 
-test.each([['line', {}], ['instruction', instruction]])('in assembly, a %s step crosses a recursive call and a RET', async (_name, args) => {
+test.each([
+  ['line', {}],
+  ['instruction', instruction],
+])('in assembly, a %s step crosses a recursive call and a RET', async (_name, args) => {
   const editor = await stopAt(ASSEMBLY, 'call Down # again');
   const esp = await editor.number('$esp');
   expect(await editor.names()).toEqual(['Down', 'Initialize']);
@@ -94,7 +107,11 @@ test.each([['line', {}], ['instruction', instruction]])('in assembly, a %s step 
 
 test('with an interrupt pending, a step ends on the next line of the same frame and the interrupt is served', async () => {
   const editor = await stopAt(INTERRUPTS, 'work += amount;');
-  for (const [command, args, highs] of [['next', {}, '1'], ['stepIn', {}, '2'], ['stepIn', instruction, '3']]) {
+  for (const [command, args, highs] of [
+    ['next', {}, '1'],
+    ['stepIn', {}, '2'],
+    ['stepIn', instruction, '3'],
+  ]) {
     const address = (await editor.top()).instructionPointerReference;
     await editor.ask('netware/raiseInterrupt', { irq: 3 });
     await editor.go(command, args);
@@ -116,7 +133,10 @@ test('an interrupt raised at a breakpoint does not make it hit again', async () 
 
 test('nested ISRs show their boundaries and levels, and a step off each lands in what it interrupted', async () => {
   const editor = await stopAt(INTERRUPTS, 'work += 2;');
-  expect((await editor.ask('netware/interruptLines')).lines).toEqual([{ irq: 3, handlers: ['High (LAB.DSK)'] }, { irq: 5, handlers: ['Low (LAB.DSK)'] }]);
+  expect((await editor.ask('netware/interruptLines')).lines).toEqual([
+    { irq: 3, handlers: ['High (LAB.DSK)'] },
+    { irq: 5, handlers: ['Low (LAB.DSK)'] },
+  ]);
   await editor.ask('netware/raiseInterrupt', { irq: 5 });
   await editor.go('netware/runToNextInterrupt');
   expect(await editor.walk('next', 2)).toEqual(['Enable(); /* nest */', 'lows++;']);
@@ -126,7 +146,11 @@ test('nested ISRs show their boundaries and levels, and a step off each lands in
   const transcript = [];
   for (const [index, { name, presentationHint }] of (await editor.stack()).entries()) {
     const execution = await editor.scope('Execution', index);
-    transcript.push(presentationHint === 'label' ? `-- ${name} --` : `${name}: ${execution.level}, ${execution.interrupts}, ${execution['entry point']}`);
+    transcript.push(
+      presentationHint === 'label'
+        ? `-- ${name} --`
+        : `${name}: ${execution.level}, ${execution.interrupts}, ${execution['entry point']}`,
+    );
   }
   expectGolden('nested-interrupts', transcript);
   expect(await editor.value('amount', 4)).toBe('1');
@@ -169,9 +193,14 @@ test('a step over a blocking call or HLT advances virtual time, and says when no
   await editor.go('next');
   const stop = await editor.go('next');
   expect(stop.text).toMatch(/Initialize waits for .*semaphore.*nothing can wake it/);
-  expect((await editor.ask('threads')).threads.find(({ id }) => id === stop.threadId).name).toMatch(/^Initialize of LAB.DSK, waiting for .*semaphore/);
+  expect((await editor.ask('threads')).threads.find(({ id }) => id === stop.threadId).name).toMatch(
+    /^Initialize of LAB.DSK, waiting for .*semaphore/,
+  );
   expect(await editor.here()).toBe('CPSemaphore(never);');
-  expect(await editor.scope('Execution')).toMatchObject({ calling: 'CPSemaphore', 'waiting for': expect.stringContaining('semaphore') });
+  expect(await editor.scope('Execution')).toMatchObject({
+    calling: 'CPSemaphore',
+    'waiting for': expect.stringContaining('semaphore'),
+  });
 });
 
 test('a step over HLT with interrupts off says that nothing can wake it', async () => {
@@ -214,6 +243,8 @@ test('at -O2 an inlined call is stepped over, into and out of like any other', a
   expect(await editor.walk('stepIn', 1)).toEqual(['a = n;']);
   expect(await editor.names()).toEqual(['Inner [inlined]', 'Initialize']);
   expect(await editor.value('n')).toBe('3');
+  expect(await editor.walk('stepBack', 1)).toEqual(['Inner(3);']);
+  await editor.go('stepIn');
   expect(await editor.walk('stepOut', 1)).toEqual(['Leaf(b);']);
   expect(await editor.walk('stepIn', 1)).toEqual(['a += n;']);
   expect(await editor.names()).toEqual(['Leaf', 'Initialize']);
@@ -225,8 +256,11 @@ test('at -O2 an inlined call is stepped over, into and out of like any other', a
 
 test('Jump to Cursor moves within a function, and nowhere else', async () => {
   const editor = await stopAt(ARITHMETIC, 'for (int i');
-  const targetAt = async (text) => (await editor.ask('gotoTargets', { source: { path: editor.file }, line: lineOf(editor.file, text) })).targets[0].id;
-  await expect(editor.ask('goto', { threadId: 1, targetId: await targetAt('return square;') })).rejects.toThrow(/only within the function/);
+  const targetAt = async (text) =>
+    (await editor.ask('gotoTargets', { source: { path: editor.file }, line: lineOf(editor.file, text) })).targets[0].id;
+  await expect(editor.ask('goto', { threadId: 1, targetId: await targetAt('return square;') })).rejects.toThrow(
+    /only within the function/,
+  );
   expect((await editor.go('goto', { targetId: await targetAt('total = -total;') })).reason).toBe('goto');
   await editor.go('next');
   expect(await editor.value('total')).toBe('-1');

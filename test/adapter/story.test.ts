@@ -5,7 +5,12 @@ test('F5 stops in the ISR of the ATA example, shows the level, and steps', async
   const editor = await launch(ATA);
   const [breakpoint] = await editor.breakAt(ATA_SOURCE, 'CDoEndOfInterrupt(card->irq)');
   expect(breakpoint.verified).toBe(true);
-  expect(await editor.go('configurationDone')).toMatchObject({ reason: 'breakpoint', threadId: 1, allThreadsStopped: true, hitBreakpointIds: [breakpoint.id] });
+  expect(await editor.go('configurationDone')).toMatchObject({
+    reason: 'breakpoint',
+    threadId: 1,
+    allThreadsStopped: true,
+    hitBreakpointIds: [breakpoint.id],
+  });
 
   const { scopes } = await editor.ask('scopes', { frameId: (await editor.top()).id });
   const execution = await editor.scope('Execution');
@@ -19,7 +24,12 @@ test('F5 stops in the ISR of the ATA example, shows the level, and steps', async
     ...(await editor.walk('next', 1)),
     ...(await editor.walk('stepIn', 1)),
   ]);
-  expect(editor.bodies('netware/status').find(({ state }) => state === 'stopped')).toMatchObject({ level: 'interrupt', interruptsEnabled: false, entry: 'ISR', cpu: 0 });
+  expect(editor.bodies('netware/status').find(({ state }) => state === 'stopped')).toMatchObject({
+    level: 'interrupt',
+    interruptsEnabled: false,
+    entry: 'ISR',
+    cpu: 0,
+  });
 
   await editor.breakAt(ATA_SOURCE);
   await editor.settle('continue');

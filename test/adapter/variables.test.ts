@@ -22,7 +22,8 @@ test('Variables, Watch, hover and the clipboard agree, for each frame at every s
     for (let frame = 0; frame < depth; frame++) {
       const frameId = (await editor.stack())[frame].id;
       const shown = [(await editor.scope('Locals', frame)).n];
-      for (const context of ['watch', 'hover', 'repl', 'clipboard']) shown.push((await editor.ask('evaluate', { expression: 'n', context, frameId })).result);
+      for (const context of ['watch', 'hover', 'repl', 'clipboard'])
+        shown.push((await editor.ask('evaluate', { expression: 'n', context, frameId })).result);
       expect(shown).toEqual(Array(5).fill(String(6 - depth + frame)));
     }
   }
@@ -39,13 +40,22 @@ test('what the optimiser has dropped is labelled', async () => {
 
 test('structures, pointers and arrays expand, page and can be shown in hexadecimal', async () => {
   const editor = await stopAt(VALUES, 'return count');
-  const globals = Object.fromEntries((await editor.children(await editor.scopeReference('Globals'))).map((variable) => [variable.name, variable]));
+  const globals = Object.fromEntries(
+    (await editor.children(await editor.scopeReference('Globals'))).map((variable) => [variable.name, variable]),
+  );
   const members = await editor.children(globals.first.variablesReference);
-  expect(members.slice(0, 3).map(({ name, value }) => `${name}=${value}`)).toEqual([expect.stringMatching(/^colour=GREEN/), 'low=5', 'high=17']);
+  expect(members.slice(0, 3).map(({ name, value }) => `${name}=${value}`)).toEqual([
+    expect.stringMatching(/^colour=GREEN/),
+    'low=5',
+    'high=17',
+  ]);
   const [colour] = await editor.children(members[4].variablesReference);
   expect(await editor.value(colour.evaluateName)).toMatch(/^RED/);
   expect(globals.squares.indexedVariables).toBe(1000);
-  expect(await editor.children(globals.squares.variablesReference, { filter: 'indexed', start: 900, count: 2 })).toMatchObject([{ name: '[900]', value: '30' }, { value: '0' }]);
+  expect(await editor.children(globals.squares.variablesReference, { filter: 'indexed', start: 900, count: 2 })).toMatchObject([
+    { name: '[900]', value: '30' },
+    { value: '0' },
+  ]);
   expect(await editor.children(globals.squares.variablesReference, { filter: 'named' })).toEqual([]);
   expect((await editor.children(await editor.scopeReference('Locals'), { format: { hex: true } }))[0].value).toMatch(/^0x0*FF$/i);
   expect((await editor.ask('evaluate', { expression: 'count', format: { hex: true } })).result).toMatch(/^0x0*FF$/i);
@@ -58,12 +68,17 @@ test('structures, pointers and arrays expand, page and can be shown in hexadecim
 
 test('sets a variable, an expression, a register and a flag, but nothing from a watch or a hover', async () => {
   const editor = await stopAt(VALUES, 'return count');
-  const set = async (scope, name, value) => editor.ask('setVariable', { variablesReference: await editor.scopeReference(scope), name, value });
+  const set = async (scope, name, value) =>
+    editor.ask('setVariable', { variablesReference: await editor.scopeReference(scope), name, value });
   expect((await set('Locals', 'count', '-2')).value).toBe('-2');
-  expect((await editor.ask('setExpression', { expression: 'first.low', value: '2', frameId: (await editor.top()).id })).value).toBe('2');
+  expect((await editor.ask('setExpression', { expression: 'first.low', value: '2', frameId: (await editor.top()).id })).value).toBe(
+    '2',
+  );
   expect((await set('Registers', 'edx', '0x1234')).value).toBe('0x00001234');
   const eflags = (await editor.children(await editor.scopeReference('Registers'))).find(({ name }) => name === 'eflags');
-  expect((await editor.ask('setVariable', { variablesReference: eflags.variablesReference, name: 'CF', value: '1' })).value).toBe('1');
+  expect((await editor.ask('setVariable', { variablesReference: eflags.variablesReference, name: 'CF', value: '1' })).value).toBe(
+    '1',
+  );
   expect(await editor.scope('Registers')).toMatchObject({ edx: '0x00001234', eflags: expect.stringMatching(/\[CF.* IF/) });
   expect(editor.bodies('invalidated')).toHaveLength(4);
   await expect(set('Execution', 'level', '1')).rejects.toThrow(/cannot be changed/);
@@ -77,7 +92,9 @@ test('reads and writes memory, and tells what is unreadable', async () => {
   const { memoryReference } = await editor.ask('evaluate', { expression: 'first.as' });
   const read = (more) => editor.ask('readMemory', { memoryReference, count: 4, ...more });
   expect([...Buffer.from((await read()).data, 'base64')]).toEqual([1, 2, 3, 4]);
-  expect(await editor.ask('writeMemory', { memoryReference, offset: 1, data: Buffer.from([9]).toString('base64') })).toEqual({ bytesWritten: 1 });
+  expect(await editor.ask('writeMemory', { memoryReference, offset: 1, data: Buffer.from([9]).toString('base64') })).toEqual({
+    bytesWritten: 1,
+  });
   expect(await editor.number('first.as.whole')).toBe(0x04030901);
   expect(await read({ memoryReference: '0xF0000000' })).toMatchObject({ data: '', unreadableBytes: 4 });
   await expect(editor.ask('writeMemory', { memoryReference: '0xF0000000', data: 'AA==' })).rejects.toThrow(/Nothing can be written/);
@@ -97,7 +114,10 @@ test('shows the controllers, the adapter, the queue, the timer and the resources
 });
 
 test('Execution tells where interrupts went off, and for how long', async () => {
-  const editor = await stopAt('LONG Initialize(void)\n{\nDisable();\nfor (int i = 0; i < 1000; i++) InByte(0x80);\nEnable();\nreturn 0;\n}', 'Enable();');
+  const editor = await stopAt(
+    'LONG Initialize(void)\n{\nDisable();\nfor (int i = 0; i < 1000; i++) InByte(0x80);\nEnable();\nreturn 0;\n}',
+    'Enable();',
+  );
   expect(await editor.scope('Execution')).toMatchObject({
     'blocking calls': 'allowed',
     'off since': 'lab.c:4',

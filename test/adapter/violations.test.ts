@@ -32,8 +32,14 @@ test('a violation stops on its line with the rule and the chain, is listed, and 
   expect(await editor.go('configurationDone')).toMatchObject({ reason: 'exception', description: 'Paused on blocking-call' });
   expect(await editor.here()).toBe('DelayMyself(1, timer);');
   const { exceptionId, description, details } = await editor.ask('exceptionInfo', { threadId: 1 });
-  expectGolden('violation', [exceptionId, description, details.stackTrace.replaceAll(editor.folder, '.').replace(/[\d.]+ ms/, 'N ms')]);
-  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([{ rule: 'blocking-call', file: editor.file, line: (await editor.top()).line }]);
+  expectGolden('violation', [
+    exceptionId,
+    description,
+    details.stackTrace.replaceAll(editor.folder, '.').replace(/[\d.]+ ms/, 'N ms'),
+  ]);
+  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([
+    { rule: 'blocking-call', file: editor.file, line: (await editor.top()).line },
+  ]);
 
   expect(await editor.walk('stepBack', 1)).toEqual(['if (patient)']);
   expect(editor.bodies('netware/findings').at(-1).findings).toEqual([]);
@@ -52,13 +58,17 @@ test('a violation stops on its line with the rule and the chain, is listed, and 
 
 test('with the checkbox off, or its condition false, a violation is only listed', async () => {
   const editor = await launchDriver(SLEEPY, { commands });
-  await editor.ask('setExceptionBreakpoints', { filters: [], filterOptions: [{ filterId: 'violations', condition: '$rule != "blocking-call" || $severity != "error"' }] });
+  await editor.ask('setExceptionBreakpoints', {
+    filters: [],
+    filterOptions: [{ filterId: 'violations', condition: '$rule != "blocking-call" || $severity != "error"' }],
+  });
   await editor.settle('configurationDone');
   expect(editor.bodies('netware/findings').at(-1).findings).toHaveLength(1);
 });
 
 test('a leak, noticed at the unload, shows the line that took the resource', async () => {
-  const source = 'LONG Initialize(LONG module)\n{\nResourceTag *tag = AllocateResourceTag(module, "m", TAG_SEMI_PERM_MEMORY);\nAllocSemiPermMemory(9, tag);\nreturn 0;\n}';
+  const source =
+    'LONG Initialize(LONG module)\n{\nResourceTag *tag = AllocateResourceTag(module, "m", TAG_SEMI_PERM_MEMORY);\nAllocSemiPermMemory(9, tag);\nreturn 0;\n}';
   const editor = await launchDriver(source, { commands: ['load lab', 'unload lab'] });
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
   expect((await editor.go('configurationDone')).description).toBe('Paused on resource-leak');
@@ -79,8 +89,12 @@ const CRASH = 'volatile int zero, n;\nLONG Initialize(void)\n{\nn = 7;\nreturn n
 test('an abend stops for good, but going back and changing the cause leaves it', async () => {
   const editor = await launchDriver(CRASH);
   await editor.ask('setExceptionBreakpoints', { filters: ['abends'] });
-  for (const command of ['configurationDone', 'continue', 'next']) expect((await editor.go(command)).description).toBe('Paused on abend');
-  expect(await editor.ask('exceptionInfo', { threadId: 1 })).toMatchObject({ exceptionId: 'abend', description: expect.stringMatching(/divide/i) });
+  for (const command of ['configurationDone', 'continue', 'next'])
+    expect((await editor.go(command)).description).toBe('Paused on abend');
+  expect(await editor.ask('exceptionInfo', { threadId: 1 })).toMatchObject({
+    exceptionId: 'abend',
+    description: expect.stringMatching(/divide/i),
+  });
   expect(await editor.here()).toBe('return n / zero;');
   expect(await editor.walk('stepBack', 1)).toEqual(['n = 7;']);
   await editor.type('zero = 8');

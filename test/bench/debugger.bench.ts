@@ -165,12 +165,19 @@ export async function run(): Promise<void> {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'nwdrv-bench-')));
   const rows = {};
   const add = (name: string, ms: number, reach: string, peer?: number) => {
-    rows[name] = { ms: Number(ms.toFixed(2)), ...(peer && { 'peer ms': Number(peer.toFixed(2)), ratio: Number((ms / peer).toFixed(2)) }), reach };
+    rows[name] = {
+      ms: Number(ms.toFixed(2)),
+      ...(peer && { 'peer ms': Number(peer.toFixed(2)), ratio: Number((ms / peer).toFixed(2)) }),
+      reach,
+    };
   };
   try {
     add('F5 to the first stop, ATA, with the build', median(await repeated(ROUNDS, firstStop)), '1000 ms');
     add('Step with stack and locals, against gdb on QEMU', await ourStep(folder), 'ratio 1', await gdbStep(folder));
-    for (const [name, instructions] of [['1 million', 1e6], ['100 million', 1e8]] as const) {
+    for (const [name, instructions] of [
+      ['1 million', 1e6],
+      ['100 million', 1e8],
+    ] as const) {
       const [near, far] = await stepsBack(folder, instructions);
       add(`Step back after ${name} instructions`, near, '100 ms');
       add(`Step back over a call of ${name}`, far, '');

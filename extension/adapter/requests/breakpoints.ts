@@ -16,7 +16,10 @@ export function requestFor(location: Location, { condition, hitCondition, logMes
   return { location, condition, hitCondition, logMessage };
 }
 
-function describe({ dialect }: Session, { id, binding: { problem, line }, request: { location } }: Breakpoint): DebugProtocol.Breakpoint {
+function describe(
+  { dialect }: Session,
+  { id, binding: { problem, line }, request: { location } }: Breakpoint,
+): DebugProtocol.Breakpoint {
   const shownLine = location.kind === 'line' ? dialect.theirLine(line ?? location.line) : undefined;
   return { id, verified: problem === undefined, message: problem, line: shownLine };
 }
@@ -31,7 +34,11 @@ export function announceBreakpoints(session: Session): void {
   }
 }
 
-export async function replaceGroup(session: Session, group: string, requests: BreakpointRequest[]): Promise<{ breakpoints: DebugProtocol.Breakpoint[] }> {
+export async function replaceGroup(
+  session: Session,
+  group: string,
+  requests: BreakpointRequest[],
+): Promise<{ breakpoints: DebugProtocol.Breakpoint[] }> {
   const debug = session.current?.debug.state === 'ended' ? undefined : session.current?.debug;
   const replace = (): DebugProtocol.Breakpoint[] => {
     const replaced = session.breakpoints.replace(group, requests);
@@ -55,26 +62,42 @@ export const breakpointRequests: Handlers = {
     const { dialect } = session;
     const file = dialect.ourPath(source);
     const lineOf = (line: number): Location => ({ kind: 'line', file, line: dialect.ourLine(wholeNumber('line', line, 0)) });
-    return replaceGroup(session, `file ${file}`, breakpoints.map((given) => requestFor(lineOf(given.line), given)));
+    return replaceGroup(
+      session,
+      `file ${file}`,
+      breakpoints.map((given) => requestFor(lineOf(given.line), given)),
+    );
   },
 
   setFunctionBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetFunctionBreakpointsArguments) {
-    return replaceGroup(session, 'names', breakpoints.map((given) => requestFor({ kind: 'name', name: String(given.name) }, given)));
+    return replaceGroup(
+      session,
+      'names',
+      breakpoints.map((given) => requestFor({ kind: 'name', name: String(given.name) }, given)),
+    );
   },
 
   setInstructionBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetInstructionBreakpointsArguments) {
-    const requests = breakpoints.map((given) => requestFor({ kind: 'address', address: addressIn(given.instructionReference, given.offset) }, given));
+    const requests = breakpoints.map((given) =>
+      requestFor({ kind: 'address', address: addressIn(given.instructionReference, given.offset) }, given),
+    );
     return replaceGroup(session, 'addresses', requests);
   },
 
   setExceptionBreakpoints(session, { filters = [], filterOptions = [] }: DebugProtocol.SetExceptionBreakpointsArguments) {
     const all = [...filters.map((filterId) => ({ filterId })), ...filterOptions];
-    return replaceGroup(session, 'filters', all.map((given) => requestFor(filterLocation(given.filterId), given as Options)));
+    return replaceGroup(
+      session,
+      'filters',
+      all.map((given) => requestFor(filterLocation(given.filterId), given as Options)),
+    );
   },
 
   breakpointLocations({ dialect, debug }, { source, line, endLine = line }: DebugProtocol.BreakpointLocationsArguments) {
     const file = dialect.ourPath(source);
-    const lines = new Set(debug.breakpoints.known.flatMap(({ symbols }) => symbols.breakableLines(file)).map((each) => dialect.theirLine(each)));
+    const lines = new Set(
+      debug.breakpoints.known.flatMap(({ symbols }) => symbols.breakableLines(file)).map((each) => dialect.theirLine(each)),
+    );
     return { breakpoints: [...lines].filter((each) => each >= line && each <= endLine).map((each) => ({ line: each })) };
   },
 };

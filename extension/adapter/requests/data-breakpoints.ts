@@ -15,7 +15,9 @@ type Arguments = DebugProtocol.DataBreakpointInfoArguments;
 
 async function variableFor(session: Session, { variablesReference, name, frameId }: Arguments): Promise<Variable> {
   if (variablesReference) return childNamed(session, variablesReference, name);
-  return session.run.inspection.within(frameId === undefined ? undefined : session.frames.get(frameId), false, (context) => evaluate(name, context));
+  return session.run.inspection.within(frameId === undefined ? undefined : session.frames.get(frameId), false, (context) =>
+    evaluate(name, context),
+  );
 }
 
 /** The id spells out the bytes and their name, so it needs no table. */
@@ -23,7 +25,11 @@ function locationOf({ dataId, accessType = 'write' }: DebugProtocol.DataBreakpoi
   const match = /^(0x[\dA-F]{8})\/(\d{1,8}) (.*)$/.exec(dataId);
   if (!match) throw errors.badArgument('dataId', 'one that dataBreakpointInfo gave');
   const start = Number(match[1]);
-  return { kind: 'data', name: match[3], range: { start, end: start + Number(match[2]), reads: accessType !== 'write', writes: accessType !== 'read' } };
+  return {
+    kind: 'data',
+    name: match[3],
+    range: { start, end: start + Number(match[2]), reads: accessType !== 'write', writes: accessType !== 'read' },
+  };
 }
 
 export const dataBreakpointRequests: Handlers = {
@@ -31,7 +37,8 @@ export const dataBreakpointRequests: Handlers = {
     const variable = await variableFor(session, args);
     const address = args.asAddress ? variable.integer : variable.address;
     const size = args.bytes ?? (args.asAddress ? 1 : variable.size);
-    if (address === undefined || !size) return { dataId: null, description: `${args.name} is not in memory, so it cannot be watched.` };
+    if (address === undefined || !size)
+      return { dataId: null, description: `${args.name} is not in memory, so it cannot be watched.` };
     const place = memoryReference(Number(address) >>> 0);
     const name = args.asAddress ? place : (variable.expression ?? args.name);
     return {
@@ -42,6 +49,10 @@ export const dataBreakpointRequests: Handlers = {
   },
 
   setDataBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetDataBreakpointsArguments) {
-    return replaceGroup(session, 'data', breakpoints.map((given) => requestFor(locationOf(given), given)));
+    return replaceGroup(
+      session,
+      'data',
+      breakpoints.map((given) => requestFor(locationOf(given), given)),
+    );
   },
 };

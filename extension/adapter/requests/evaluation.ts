@@ -17,7 +17,12 @@ const COMPLETION_TYPES: Record<Completion['kind'], DebugProtocol.CompletionItemT
 };
 
 /** An editor may still name a frame of the last stop while the server runs. */
-function within<Result>(session: Session, frameId: number | undefined, hex: boolean | undefined, job: (context: Context) => Result): Promise<Result> {
+function within<Result>(
+  session: Session,
+  frameId: number | undefined,
+  hex: boolean | undefined,
+  job: (context: Context) => Result,
+): Promise<Result> {
   const { debug, inspection } = session.run;
   const frame = frameId && debug.state === 'stopped' ? session.frames.get(frameId) : undefined;
   return inspection.within(frame, hex ?? false, job);
@@ -28,7 +33,8 @@ async function typeAtConsole(session: Session, text: string): Promise<DebugProto
   const wasStopped = debug.state === 'stopped';
   let taken = true;
   for (const line of text.trim().split(/\r?\n/)) taken = await debug.type(line.trim());
-  if (wasStopped && debug.state !== 'stopped') session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
+  if (wasStopped && debug.state !== 'stopped')
+    session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
   return { result: taken ? '' : 'Queued: the server takes it when you continue.', variablesReference: 0 };
 }
 
@@ -37,7 +43,8 @@ export const evaluationRequests: Handlers = {
     if (typeof expression !== 'string') throw errors.badArgument('expression', 'a string');
     const { debug } = session;
     const typed = purpose === 'repl';
-    if (typed && isForServer(expression, await debug.look((view) => view.prompt !== undefined))) return typeAtConsole(session, expression);
+    if (typed && isForServer(expression, await debug.look((view) => view.prompt !== undefined)))
+      return typeAtConsole(session, expression);
     try {
       return await within(session, frameId, format?.hex, (context) => {
         const { position } = debug.machine;
@@ -53,7 +60,9 @@ export const evaluationRequests: Handlers = {
   },
 
   async setExpression(session, { expression, value, frameId, format }: DebugProtocol.SetExpressionArguments) {
-    const body = await within(session, frameId, format?.hex, (context) => describeValue(session, evaluate(expression, context).assign(value)));
+    const body = await within(session, frameId, format?.hex, (context) =>
+      describeValue(session, evaluate(expression, context).assign(value)),
+    );
     session.invalidate();
     return body;
   },
@@ -62,8 +71,18 @@ export const evaluationRequests: Handlers = {
     const { dialect } = session;
     const before = (text.split('\n')[dialect.ourLine(line) - 1] ?? '').slice(0, dialect.ourColumn(column) - 1);
     // VS Code replaces the `length` characters before the cursor, and reads `start` differently from the protocol.
-    const commands = commandsStartingWith(before).map(({ name, summary }) => ({ label: name, detail: summary, type: 'keyword', length: before.trimStart().length }));
+    const commands = commandsStartingWith(before).map(({ name, summary }) => ({
+      label: name,
+      detail: summary,
+      type: 'keyword',
+      length: before.trimStart().length,
+    }));
     const names = await within(session, frameId, false, (context) => completionsFor(before, context));
-    return { targets: [...commands, ...names.map(({ label, kind, start }) => ({ label, type: COMPLETION_TYPES[kind], length: before.length - start }))] };
+    return {
+      targets: [
+        ...commands,
+        ...names.map(({ label, kind, start }) => ({ label, type: COMPLETION_TYPES[kind], length: before.length - start })),
+      ],
+    };
   },
 };

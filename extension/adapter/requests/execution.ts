@@ -27,7 +27,8 @@ export const executionRequests: Handlers = {
   next: stepping('over'),
   stepIn: stepping('into'),
   stepOut: stepping('out'),
-  stepBack: ({ debug }, { threadId, granularity }: DebugProtocol.StepBackArguments) => debug.stepBack(threadId, granularityOf(granularity)),
+  stepBack: ({ debug }, { threadId, granularity }: DebugProtocol.StepBackArguments) =>
+    debug.stepBack(threadId, granularityOf(granularity)),
   reverseContinue: ({ debug }) => debug.reverseContinue(),
 
   gotoTargets({ debug, dialect }, { source, line }: DebugProtocol.GotoTargetsArguments) {
@@ -35,7 +36,14 @@ export const executionRequests: Handlers = {
       const found = symbols.lineBreakpoints(dialect.ourPath(source), dialect.ourLine(line));
       if (!found) return [];
       const address = codeBase + found.offsets[0];
-      return [{ id: address, label: `Line ${found.line}`, line: dialect.theirLine(found.line), instructionPointerReference: memoryReference(address) }];
+      return [
+        {
+          id: address,
+          label: `Line ${found.line}`,
+          line: dialect.theirLine(found.line),
+          instructionPointerReference: memoryReference(address),
+        },
+      ];
     });
     return { targets };
   },

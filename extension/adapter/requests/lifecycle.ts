@@ -2,7 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Debugger } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
 import { Inspection } from '../../../runtime/debugger/inspection';
-import { prepareMachine, prepareProgram } from '../../../runtime/debugger/preparation';
+import { prepareMachine, prepareProgram, prepareSources } from '../../../runtime/debugger/preparation';
 import { loadAndExercise } from '../../../runtime/machine/default-commands';
 import { startMachine } from '../../../runtime/machine/machine';
 import { formatProblem, InputError, type Problem } from '../../../runtime/support/input-error';
@@ -46,7 +46,10 @@ async function launch(session: Session, args: LaunchArguments): Promise<void> {
   const announcer = new Announcer(session);
   const [started, built] = await Promise.allSettled([
     startMachine(config, {
-      offered: building.then((program) => (program ? [program] : []), () => []),
+      offered: building.then(
+        (program) => (program ? [program] : []),
+        () => [],
+      ),
       operator: args.operator ?? true,
       historyMB: args.noDebug ? 0 : (args.historyMB ?? DEFAULT_HISTORY_MB),
       traceLimit: TRACE_LIMIT,
@@ -65,14 +68,21 @@ async function launch(session: Session, args: LaunchArguments): Promise<void> {
 
   const options = { debugging: !args.noDebug, hangSeconds: config.hangSeconds };
   const debug = new Debugger(machine, session.breakpoints, program ? [program] : [], announcer, options);
-  session.current = { debug, inspection: new Inspection(debug), launch: args, cpus: config.cpus, withdraw: () => announcer.withdraw() };
+  session.current = {
+    debug,
+    inspection: new Inspection(debug),
+    launch: args,
+    cpus: config.cpus,
+    withdraw: () => announcer.withdraw(),
+  };
   for (const line of args.commands ?? loadAndExercise(program!.name, args.args)) machine.type(line);
-  for (const problem of args.noDebug ? [] : (program?.symbols.problems ?? [])) session.print('console', `${program!.name}: ${problem}`);
+  session.dialect.sources = prepareSources(args);
   announceBreakpoints(session);
 }
 
 function startIfReady({ current, configured }: Session): void {
-  if (configured && current?.debug.state === 'stopped' && !current.debug.halt) current.debug.start(current.launch.stopOnEntry ?? false);
+  if (configured && current?.debug.state === 'stopped' && !current.debug.halt)
+    current.debug.start(current.launch.stopOnEntry ?? false);
 }
 
 export async function endRun(session: Session): Promise<void> {

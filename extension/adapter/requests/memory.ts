@@ -9,7 +9,10 @@ import type { Handlers, Session } from '../session';
 const MOST_BYTES = 1 << 24;
 const MOST_INSTRUCTIONS = 100_000;
 
-function describeInstruction({ dialect }: Session, { address, bytes, text, label, place }: ListedInstruction): DebugProtocol.DisassembledInstruction {
+function describeInstruction(
+  { dialect }: Session,
+  { address, bytes, text, label, place }: ListedInstruction,
+): DebugProtocol.DisassembledInstruction {
   return {
     address: memoryReference(address),
     instructionBytes: Array.from(bytes, (byte) => hex(byte, 2)).join(' '),
@@ -37,7 +40,10 @@ export const memoryRequests: Handlers = {
     return { bytesWritten: bytes.length };
   },
 
-  async disassemble(session, { memoryReference: reference, offset, instructionOffset = 0, instructionCount }: DebugProtocol.DisassembleArguments) {
+  async disassemble(
+    session,
+    { memoryReference: reference, offset, instructionOffset = 0, instructionCount }: DebugProtocol.DisassembleArguments,
+  ) {
     const address = addressIn(reference, offset);
     const skip = wholeNumber('instructionOffset', instructionOffset, -MOST_INSTRUCTIONS, MOST_INSTRUCTIONS);
     const count = wholeNumber('instructionCount', instructionCount, 0, MOST_INSTRUCTIONS);

@@ -7,7 +7,10 @@ import type { CustomRequests, InterruptLine, TraceBody } from '../protocol';
 import type { Run, Session } from '../session';
 
 type CustomHandlers = {
-  [Name in keyof CustomRequests]: (session: Session, args: CustomRequests[Name]['arguments']) => Promise<CustomRequests[Name]['body']>;
+  [Name in keyof CustomRequests]: (
+    session: Session,
+    args: CustomRequests[Name]['arguments'],
+  ) => Promise<CustomRequests[Name]['body']>;
 };
 
 function sameEvent(one: TraceEvent, other: TraceEvent | undefined): boolean {

@@ -11,9 +11,10 @@ function describeRow({ dialect }: Session, { kind, name, place, address, frame }
   const { file, line, column, module } = place;
   // An editor marks any column but the first, which is only clutter at the start of a statement.
   const midLine = !frame?.module?.symbols.isStatementStart(place.offset ?? 0);
-  const position = file && line
-    ? { source: dialect.theirSource(file), line: dialect.theirLine(line), column: dialect.theirColumn((midLine && column) || 1) }
-    : { line: 0, column: 0 };
+  const position =
+    file && line
+      ? { source: dialect.theirSource(file), line: dialect.theirLine(line), column: dialect.theirColumn((midLine && column) || 1) }
+      : { line: 0, column: 0 };
   return {
     id,
     name: printable(name),
@@ -35,7 +36,9 @@ export const stackRequests: Handlers = {
   stackTrace(session, { threadId: thread, startFrame = 0, levels }: DebugProtocol.StackTraceArguments) {
     const rows = session.run.inspection.stack(thread);
     const wanted = rows.slice(startFrame, levels ? startFrame + levels : undefined);
-    const stackFrames = wanted.map((row, index) => describeRow(session, row, session.frames.add({ thread, index: startFrame + index })));
+    const stackFrames = wanted.map((row, index) =>
+      describeRow(session, row, session.frames.add({ thread, index: startFrame + index })),
+    );
     return { stackFrames, totalFrames: rows.length };
   },
 
@@ -48,7 +51,11 @@ export const stackRequests: Handlers = {
       exceptionId: finding.rule,
       description: printable(text),
       breakMode: 'always',
-      details: { typeName: finding.rule, message: printable(finding.message), stackTrace: [RULES[finding.rule].why, ...chain].join('\n') },
+      details: {
+        typeName: finding.rule,
+        message: printable(finding.message),
+        stackTrace: [RULES[finding.rule].why, ...chain].join('\n'),
+      },
     };
   },
 

@@ -15,7 +15,10 @@ type Value = Omit<DebugProtocol.Variable, 'name' | 'evaluateName'>;
 export function describeValue(session: Session, variable: Variable): Value {
   const { text, typeName, indexedCount, namedCount } = variable;
   const address = variable.pointsTo ?? variable.address;
-  const container = { children: (_hex: boolean, start?: number, count?: number) => variable.children(start, count), indexed: indexedCount > 0 };
+  const container = {
+    children: (_hex: boolean, start?: number, count?: number) => variable.children(start, count),
+    indexed: indexedCount > 0,
+  };
   return {
     value: text,
     type: typeName || undefined,
@@ -61,7 +64,9 @@ export const variableRequests: Handlers = {
   },
 
   async setVariable(session, { variablesReference, name, value, format }: DebugProtocol.SetVariableArguments) {
-    const body = await session.debug.change(() => describeValue(session, childNamed(session, variablesReference, name, format?.hex).assign(value)));
+    const body = await session.debug.change(() =>
+      describeValue(session, childNamed(session, variablesReference, name, format?.hex).assign(value)),
+    );
     session.invalidate();
     return body;
   },
