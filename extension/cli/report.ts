@@ -70,7 +70,10 @@ export function formatFinding(finding: Finding): string {
     span && `${formatMs(span.ms)} from ${formatStep(span.from)} to ${formatStep(span.to)}`,
     ...path.map((place, depth) => `${depth === 0 ? 'in' : '->'} ${formatStep(place)}`),
   ];
-  const lines = [`${formatPlace(finding)}: ${severity}: ${message} [${rule}]`, ...details.filter(Boolean).map((line) => `    ${line}`)];
+  const lines = [
+    `${formatPlace(finding)}: ${severity}: ${message} [${rule}]`,
+    ...details.filter(Boolean).map((line) => `    ${line}`),
+  ];
   // A line break in a driver's text could otherwise forge a finding.
   return lines.map((line) => printable(line).replaceAll('\n', '\\n')).join('\n');
 }

@@ -14,12 +14,19 @@ function messageWith(text: string): { text: string } {
 
 function artifactOf(file: string): object {
   const path = relativePath(file);
-  return isAbsolute(path) ? { uri: pathToFileURL(path).href } : { uri: path.split(sep).map(encodeURIComponent).join('/'), uriBaseId: ROOT };
+  return isAbsolute(path)
+    ? { uri: pathToFileURL(path).href }
+    : { uri: path.split(sep).map(encodeURIComponent).join('/'), uriBaseId: ROOT };
 }
 
 function physicalLocationOf({ file, line, column, module, offset }: Place): object | undefined {
   const address = offset === undefined ? undefined : { name: module, kind: 'instruction', offsetFromParent: offset };
-  if (file !== undefined) return { artifactLocation: artifactOf(file), region: line ? { startLine: line, startColumn: column || undefined } : undefined, address };
+  if (file !== undefined)
+    return {
+      artifactLocation: artifactOf(file),
+      region: line ? { startLine: line, startColumn: column || undefined } : undefined,
+      address,
+    };
   return module === undefined ? undefined : { artifactLocation: { uri: encodeURIComponent(module) }, address };
 }
 

@@ -3,7 +3,9 @@ import { CompletionItemKind, type CompletionItem, type Hover, type Location, typ
 import { isRoutineName, ROUTINE_NAMES } from '../../runtime/spec/routines';
 import { assetPath } from '../../runtime/support/assets';
 import { findFile } from '../../runtime/support/dos-path';
-import { inputKindOf, KEYWORD_NAMES, KEYWORDS, resolveInput, takesList, type Item, type KeywordName, type Statement } from '../../runtime/toolchain/definition';
+import {
+  inputKindOf, KEYWORD_NAMES, KEYWORDS, resolveInput, takesList, type Item, type KeywordName, type Statement,
+} from '../../runtime/toolchain/definition';
 import type { FunctionGraph, Site } from '../analysis/graph';
 import { siteOfSpan } from '../project/problem';
 import type { FileContext } from './context';
@@ -27,7 +29,9 @@ function globalFunctions({ checked }: FileContext): FunctionGraph[] {
 
 export function definitionHover(context: FileContext, position: Position): Hover | null {
   const { keyword, word } = statementsOf(context).find((statement) => holds(statement.word, position)) ?? {};
-  return keyword && word ? { range: context.documents.rangeOf(siteOfSpan(word)), contents: markdown(describeKeyword(keyword)) } : routineHover(context, position);
+  return keyword && word
+    ? { range: context.documents.rangeOf(siteOfSpan(word)), contents: markdown(describeKeyword(keyword)) }
+    : routineHover(context, position);
 }
 
 /** The keyword whose values are being typed, if the cursor is past it or on an indented line of its list. */
@@ -66,7 +70,11 @@ export function definitionCompletions(context: FileContext, position: Position):
     return values.map(({ insertText, ...item }) => ({ ...item, textEdit: { range, newText: insertText ?? item.label } }));
   }
   if (!/^\s*\w*$/.test(before)) return [];
-  return KEYWORD_NAMES.map((name) => ({ label: name, kind: CompletionItemKind.Keyword, documentation: markdown(describeKeyword(name)) }));
+  return KEYWORD_NAMES.map((name) => ({
+    label: name,
+    kind: CompletionItemKind.Keyword,
+    documentation: markdown(describeKeyword(name)),
+  }));
 }
 
 function prototypeSite(name: string, { files }: FileContext): Site {
@@ -80,7 +88,11 @@ function prototypeSite(name: string, { files }: FileContext): Site {
 function targetOf(keyword: KeywordName, { text }: Item, context: FileContext): Site | undefined {
   const { path, checked } = context;
   const folders = checked.layout.definition?.searchFolders ?? [];
-  const fileNamed = (name: string): Site => ({ file: [dirname(path), ...folders].map((folder) => findFile(folder, name)).find(Boolean), line: 1, column: 1 });
+  const fileNamed = (name: string): Site => ({
+    file: [dirname(path), ...folders].map((folder) => findFile(folder, name)).find(Boolean),
+    line: 1,
+    column: 1,
+  });
   if (text.startsWith('@')) return fileNamed(text.slice(1));
   if (keyword === 'INPUT') return { file: resolveInput(path, text, folders)?.path, line: 1, column: 1 };
   if (keyword === 'IMPORT') return isRoutineName(text) ? prototypeSite(text, context) : undefined;

@@ -35,7 +35,12 @@ export function diagnosticOfProblem({ site, severity, message }: BuildProblem, d
 }
 
 function diagnosticOfNote({ site, kind, message }: Note, documents: Documents): Diagnostic {
-  return { range: documents.rangeOf(site), severity: NOTE_SEVERITIES[kind] ?? DiagnosticSeverity.Information, source: SOURCE, message };
+  return {
+    range: documents.rangeOf(site),
+    severity: NOTE_SEVERITIES[kind] ?? DiagnosticSeverity.Information,
+    source: SOURCE,
+    message,
+  };
 }
 
 /** Sends each file's diagnostics when they or its version change, and withdraws those that no longer hold. */
@@ -47,7 +52,10 @@ export class DiagnosticPublisher {
     private readonly documents: Documents,
   ) {}
 
-  publish(drivers: readonly { checked: CheckedDriver; compiled: readonly BuildProblem[] }[], openFiles: ReadonlyMap<string, unknown>): void {
+  publish(
+    drivers: readonly { checked: CheckedDriver; compiled: readonly BuildProblem[] }[],
+    openFiles: ReadonlyMap<string, unknown>,
+  ): void {
     const { documents } = this;
     const byFile = new Map<string, Map<string, Diagnostic>>();
     for (const { checked, compiled } of drivers) {

@@ -11,7 +11,8 @@ export function pathOf(uri: string): string | undefined {
 }
 
 export function touches(first: Range, second: Range): boolean {
-  const isAfter = (one: Position, other: Position): boolean => one.line > other.line || (one.line === other.line && one.character > other.character);
+  const isAfter = (one: Position, other: Position): boolean =>
+    one.line > other.line || (one.line === other.line && one.character > other.character);
   return !isAfter(first.start, second.end) && !isAfter(second.start, first.end);
 }
 
@@ -37,7 +38,8 @@ export class Documents {
   /** A site with no end covers a word, and one with no column its line. */
   rangeOf({ file = '', line = 1, column, endLine, endColumn }: Site): Range {
     const start = { line: Math.max(line - 1, 0), character: Math.max((column ?? 1) - 1, 0) };
-    if (column !== undefined && endColumn !== undefined) return { start, end: { line: (endLine ?? line) - 1, character: endColumn - 1 } };
+    if (column !== undefined && endColumn !== undefined)
+      return { start, end: { line: (endLine ?? line) - 1, character: endColumn - 1 } };
     const text = this.lineOf(file, start.line);
     if (column === undefined) start.character = text.length - text.trimStart().length;
     const length = column === undefined ? text.trim().length : (/^(\w+|.?)/.exec(text.slice(start.character))?.[0].length ?? 0);

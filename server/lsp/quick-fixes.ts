@@ -22,7 +22,10 @@ function suppression({ finding: { rule }, site: { line = 1 } }: StaticFinding, {
   // A line of its own would cut a macro short.
   const text = documents.lineOf(path, line - 2).endsWith('\\') ? `${comment} ` : `${comment}\n${indent}`;
   const column = indent.length + 1;
-  return { title: `Suppress ${rule} on this line`, edits: [{ site: { file: path, line, column, endLine: line, endColumn: column }, text }] };
+  return {
+    title: `Suppress ${rule} on this line`,
+    edits: [{ site: { file: path, line, column, endLine: line, endColumn: column }, text }],
+  };
 }
 
 export function quickFixes(context: FileContext, range: Range): CodeAction[] {
@@ -30,7 +33,8 @@ export function quickFixes(context: FileContext, range: Range): CodeAction[] {
   const actionOf = (fix: Fix | undefined, diagnostic: Diagnostic, isPreferred: boolean): CodeAction[] => {
     if (!fix) return [];
     const changes: Record<string, TextEdit[]> = {};
-    for (const { site, text } of fix.edits) (changes[documents.uriOf(site.file ?? path)] ??= []).push({ range: documents.rangeOf(site), newText: text });
+    for (const { site, text } of fix.edits)
+      (changes[documents.uriOf(site.file ?? path)] ??= []).push({ range: documents.rangeOf(site), newText: text });
     return [{ title: fix.title, kind: CodeActionKind.QuickFix, diagnostics: [diagnostic], isPreferred, edit: { changes } }];
   };
   const isAsked = ({ site }: Pick<StaticFinding, 'site'>): boolean => site.file === path && touches(documents.rangeOf(site), range);

@@ -1,4 +1,7 @@
-import { CompletionItemKind, CompletionItemTag, MarkupKind, type CompletionItem, type Hover, type MarkupContent, type Position, type SignatureHelp } from 'vscode-languageserver';
+import {
+  CompletionItemKind, CompletionItemTag, MarkupKind, type CompletionItem, type Hover, type MarkupContent, type Position,
+  type SignatureHelp,
+} from 'vscode-languageserver';
 import { describeTraits } from '../../runtime/spec/header';
 import type { NetWareVersion } from '../../runtime/spec/levels';
 import { declare, prototypeOf, type Routine } from '../../runtime/spec/routine';
@@ -32,7 +35,11 @@ function objectionTo(routine: Routine, netware: NetWareVersion, state: State): O
 function describe(routine: Routine, objection: Objection | undefined): string {
   const traits = describeTraits(routine);
   if (!routine.needsInterruptsOff) traits.splice(1, 0, 'Interrupts may be enabled or disabled (unconfirmed)');
-  return [routine.summary, traits.map((trait) => `- ${trait}`).join('\n'), ...(objection ? [`**Here: ${objection.reason}.**`] : [])].join('\n\n');
+  return [
+    routine.summary,
+    traits.map((trait) => `- ${trait}`).join('\n'),
+    ...(objection ? [`**Here: ${objection.reason}.**`] : []),
+  ].join('\n\n');
 }
 
 function stateAt({ path, checked }: FileContext, { line, character }: Position): State {
@@ -54,7 +61,10 @@ export function routineHover(context: FileContext, position: Position): Hover | 
   const routine = found && routineNamed(context, found.word);
   if (!found || !routine) return null;
   const objection = objectionTo(routine, context.checked.netware, stateAt(context, found.range.start));
-  return { range: found.range, contents: markdown(`\`\`\`c\n${prototypeOf(found.word, routine)}\n\`\`\`\n${describe(routine, objection)}`) };
+  return {
+    range: found.range,
+    contents: markdown(`\`\`\`c\n${prototypeOf(found.word, routine)}\n\`\`\`\n${describe(routine, objection)}`),
+  };
 }
 
 export function signatureHelp(context: FileContext, position: Position): SignatureHelp | null {
@@ -64,11 +74,13 @@ export function signatureHelp(context: FileContext, position: Position): Signatu
   const routine = ROUTINES[call.name as RoutineName] as Routine;
   const label = prototypeOf(call.name, routine);
   let end = label.indexOf('(');
-  const parameters = [...routine.parameters.map(({ type, name }) => declare(type, name)), ...(routine.variadic ? ['...'] : [])].map((text) => {
-    const start = label.indexOf(text, end);
-    end = start + text.length;
-    return { label: [start, end] as [number, number] };
-  });
+  const parameters = [...routine.parameters.map(({ type, name }) => declare(type, name)), ...(routine.variadic ? ['...'] : [])].map(
+    (text) => {
+      const start = label.indexOf(text, end);
+      end = start + text.length;
+      return { label: [start, end] as [number, number] };
+    },
+  );
   const documentation = markdown(describe(routine, objectionTo(routine, context.checked.netware, stateAt(context, position))));
   const activeParameter = routine.variadic ? Math.min(call.argument, parameters.length - 1) : call.argument;
   return { signatures: [{ label, documentation, parameters }], activeSignature: 0, activeParameter };
@@ -97,7 +109,8 @@ export function routineCompletions(context: FileContext, position: Position): Co
     if (!/^[^;#]*\b(?:call[l]?|jmp|extern)\s+(?:\w+\s*,\s*)*\w*$/i.test(line)) return [];
   } else {
     const { code, inText } = textBefore(files.read(path) ?? '', position.line, position.character);
-    if (!state || inText || /^\s*#/.test(line) || /(?:\.|->)\s*\w*$/.test(code.slice(-200))) return [];
+    const inBody = code.split('{').length > code.split('}').length;
+    if (!inBody || inText || /^\s*#/.test(line) || /(?:\.|->)\s*\w*$/.test(code.slice(-200))) return [];
   }
   return ROUTINE_NAMES.map((name) => routineItem(name, checked.netware, state));
 }

@@ -1,7 +1,7 @@
 import {
-  CodeActionKind, CodeLensRefreshRequest, DidChangeConfigurationNotification, DidChangeWatchedFilesNotification, FileChangeType, InlayHintRefreshRequest,
-  LSPErrorCodes, ResponseError, TextDocumentSyncKind,
-  type CancellationToken, type ClientCapabilities, type Connection, type InitializeParams, type InitializeResult, type ServerCapabilities, type TextDocumentIdentifier,
+  CodeActionKind, CodeLensRefreshRequest, DidChangeConfigurationNotification, DidChangeWatchedFilesNotification, FileChangeType,
+  InlayHintRefreshRequest, LSPErrorCodes, ResponseError, TextDocumentSyncKind, type CancellationToken, type ClientCapabilities,
+  type Connection, type InitializeParams, type InitializeResult, type ServerCapabilities, type TextDocumentIdentifier,
 } from 'vscode-languageserver';
 import { version } from '../../package.json';
 import { messageOf } from '../../runtime/support/input-error';
@@ -30,7 +30,10 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-const WATCHED_EXTENSIONS = ['def', 'c', 'h', 's', 'asm', 'nasm', 'inc', 'o', 'obj', 'imp', 'exp', 'lst'].flatMap((name) => [name, name.toUpperCase()]);
+const WATCHED_EXTENSIONS = ['def', 'c', 'h', 's', 'asm', 'nasm', 'inc', 'o', 'obj', 'imp', 'exp', 'lst'].flatMap((name) => [
+  name,
+  name.toUpperCase(),
+]);
 const WATCHED = [`**/*.{${WATCHED_EXTENSIONS.join(',')}}`, '**/{machine.json,compile_flags.txt}'];
 /** Lenses and hints in other files may depend on an edit, but need not follow every key. */
 const REFRESH_DELAY_MS = 300;
@@ -71,9 +74,14 @@ class Server {
   private initialized(): void {
     const { connection } = this;
     const { didChangeConfiguration, didChangeWatchedFiles, workspaceFolders } = this.client.workspace ?? {};
-    if (didChangeConfiguration?.dynamicRegistration) this.attempt(connection.client.register(DidChangeConfigurationNotification.type, { section: 'netware' }));
+    if (didChangeConfiguration?.dynamicRegistration)
+      this.attempt(connection.client.register(DidChangeConfigurationNotification.type, { section: 'netware' }));
     if (didChangeWatchedFiles?.dynamicRegistration) {
-      this.attempt(connection.client.register(DidChangeWatchedFilesNotification.type, { watchers: WATCHED.map((globPattern) => ({ globPattern })) }));
+      this.attempt(
+        connection.client.register(DidChangeWatchedFilesNotification.type, {
+          watchers: WATCHED.map((globPattern) => ({ globPattern })),
+        }),
+      );
     }
     if (workspaceFolders) {
       connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
@@ -92,7 +100,9 @@ class Server {
 
   /** Asks for the settings if the editor can answer, and otherwise takes those that it sent. */
   private configure(sent: unknown): void {
-    const section = this.client.workspace?.configuration ? this.connection.workspace.getConfiguration('netware').catch(() => sent) : sent;
+    const section = this.client.workspace?.configuration
+      ? this.connection.workspace.getConfiguration('netware').catch(() => sent)
+      : sent;
     this.configured = Promise.all([section, this.configured]).then(([value]) => {
       this.settings = readSettings(value, this.trusted, this.roots[0]);
       this.workspace.setOptions(this.settings);
@@ -102,36 +112,55 @@ class Server {
 
   private followDocuments(): void {
     const { open } = this.documents;
-    const withPath = (handle: (path: string, text: string) => void) => ({ document }: { document: { uri: string; getText(): string } }): void => {
-      const path = pathOf(document.uri);
-      if (path === undefined) return;
-      handle(path, document.getText());
-      this.publish();
-    };
+    const withPath =
+      (handle: (path: string, text: string) => void) =>
+      ({ document }: { document: { uri: string; getText(): string } }): void => {
+        const path = pathOf(document.uri);
+        if (path === undefined) return;
+        handle(path, document.getText());
+        this.publish();
+      };
     // An editor that watches no files gives no other sign that the disk has changed.
-    const lookAtDisk = (): void => void (this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration || this.workspace.diskChanged(false));
+    const lookAtDisk = (): void =>
+      void (this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration || this.workspace.diskChanged(false));
     open.onDidOpen(lookAtDisk);
     open.onDidChangeContent(withPath((path, text) => this.workspace.edit(path, text)));
-    open.onDidClose(withPath((path) => {
-      this.workspace.edit(path, undefined);
-      this.workspace.diskChanged(false);
-    }));
-    open.onDidSave(withPath((path) => {
-      this.workspace.diskChanged(false);
-      this.attempt(this.compileOwnersOf(path));
-    }));
+    open.onDidClose(
+      withPath((path) => {
+        this.workspace.edit(path, undefined);
+        this.workspace.diskChanged(false);
+      }),
+    );
+    open.onDidSave(
+      withPath((path) => {
+        this.workspace.diskChanged(false);
+        this.attempt(this.compileOwnersOf(path));
+      }),
+    );
     open.listen(this.connection);
   }
 
   private answerRequests(): void {
     const { connection } = this;
-    connection.onHover(this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionHover : routineHover)(context, position)));
-    connection.onCompletion(this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionCompletions : routineCompletions)(context, position)));
-    connection.onSignatureHelp(this.answer((context, { position }) => (isDefinitionFile(context.path) ? null : signatureHelp(context, position))));
-    connection.onDefinition(this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionTarget(context, position) : null)));
+    connection.onHover(
+      this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionHover : routineHover)(context, position)),
+    );
+    connection.onCompletion(
+      this.answer((context, { position }) =>
+        (isDefinitionFile(context.path) ? definitionCompletions : routineCompletions)(context, position),
+      ),
+    );
+    connection.onSignatureHelp(
+      this.answer((context, { position }) => (isDefinitionFile(context.path) ? null : signatureHelp(context, position))),
+    );
+    connection.onDefinition(
+      this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionTarget(context, position) : null)),
+    );
     connection.onCodeAction(this.answer((context, { range }) => quickFixes(context, range)));
     connection.onCodeLens(this.answer((context) => (this.settings.codeLens ? codeLenses(context) : null)));
-    connection.languages.inlayHint.on(this.answer((context, { range }) => (this.settings.inlayHints ? inlayHints(context, range) : null)));
+    connection.languages.inlayHint.on(
+      this.answer((context, { range }) => (this.settings.inlayHints ? inlayHints(context, range) : null)),
+    );
   }
 
   /** Gives a handler the newest check of the file's driver. A file that belongs to none gets no answer. */

@@ -8,7 +8,9 @@ import type { Tracer } from './tracer';
 export function fieldOf(term: Term): number | undefined {
   if (term.kind !== 'memory' || term.address.kind !== 'binary') return undefined;
   const { operator, left, right } = term.address;
-  return operator === '+' && left.kind === 'register' && right.kind === 'constant' && right.value >= STRUCTURES.IORequest.size ? right.value : undefined;
+  return operator === '+' && left.kind === 'register' && right.kind === 'constant' && right.value >= STRUCTURES.IORequest.size
+    ? right.value
+    : undefined;
 }
 
 function* storesOf({ steps }: Operation): Generator<{ field: number; address: Term; value: Term }> {
@@ -24,7 +26,11 @@ function* storesOf({ steps }: Operation): Generator<{ field: number; address: Te
  * code only ever clears, and that unreachable code sets: a card and a disk start zeroed, so these stay 0. Gives the
  * offset of each field, with that of an instruction that would set it.
  */
-export function findDeadFlags(code: Uint8Array, instructionStarts: Iterable<number>, { traces, relocations }: Tracer): Map<number, number> {
+export function findDeadFlags(
+  code: Uint8Array,
+  instructionStarts: Iterable<number>,
+  { traces, relocations }: Tracer,
+): Map<number, number> {
   const nodes = [...traces.values()].flatMap((trace) => trace.nodes);
   const dead = new Map<number, number>();
   // What looks unreachable may be where such a jump goes.
@@ -32,14 +38,16 @@ export function findDeadFlags(code: Uint8Array, instructionStarts: Iterable<numb
   const onlyCleared = new Map<number, boolean>();
   for (const { operation, before } of nodes) {
     for (const { field, address, value } of storesOf(operation)) {
-      if (stackOffsetOf(before.evaluate(address)) === undefined) onlyCleared.set(field, (onlyCleared.get(field) ?? true) && value.kind === 'constant' && value.value === 0);
+      if (stackOffsetOf(before.evaluate(address)) === undefined)
+        onlyCleared.set(field, (onlyCleared.get(field) ?? true) && value.kind === 'constant' && value.value === 0);
     }
   }
   const reached = new Set(nodes.map(({ operation }) => operation.offset));
   const decoder = new OperationDecoder(code, relocations);
   for (const offset of instructionStarts) {
     if (reached.has(offset)) continue;
-    for (const { field, value } of storesOf(decoder.at(offset))) if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0) dead.set(field, offset);
+    for (const { field, value } of storesOf(decoder.at(offset)))
+      if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0) dead.set(field, offset);
   }
   return dead;
 }

@@ -1,13 +1,14 @@
 import {
-  ConditionCode, Decoder, DecoderOptions, FlowControl, InstructionInfoFactory, MemorySizeExt, Mnemonic, OpAccess, OpKind, Register as IcedRegister,
-  type Instruction, type UsedRegister,
+  ConditionCode, Decoder, DecoderOptions, FlowControl, InstructionInfoFactory, MemorySizeExt, Mnemonic, OpAccess, OpKind,
+  Register as IcedRegister, type Instruction, type UsedRegister,
 } from 'iced-x86';
 import { hex } from '../../runtime/support/format';
 import type { Relocations } from './relocations';
 import { FORGET_CONDITIONS, SEMANTICS } from './semantics';
 import {
-  BELOW_OR_EQUAL, BYTE_REGISTERS, CARRY, combine, ECX, EDI, ESI, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf, memoryAt, number, SCRATCH, set, SIGN,
-  UNKNOWN_TERM, WORD_REGISTERS, ZERO, type Flow, type Location, type Operation, type Register, type Step, type Term,
+  BELOW_OR_EQUAL, BYTE_REGISTERS, CARRY, combine, ECX, EDI, ESI, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf, memoryAt, number,
+  SCRATCH, set, SIGN, UNKNOWN_TERM, WORD_REGISTERS, ZERO, type Flow, type Location, type Operation, type Register, type Step,
+  type Term,
 } from './terms';
 
 const MAX_LENGTH = 15;
@@ -18,7 +19,11 @@ const TESTED = [UNKNOWN_TERM, CARRY, ZERO, BELOW_OR_EQUAL, SIGN, UNKNOWN_TERM, L
 const infoFactory = new InstructionInfoFactory();
 
 function registerOf(register: IcedRegister): Register | undefined {
-  return LONG_REGISTERS[register - IcedRegister.EAX] ?? WORD_REGISTERS[register - IcedRegister.AX] ?? BYTE_REGISTERS[register - IcedRegister.AL];
+  return (
+    LONG_REGISTERS[register - IcedRegister.EAX] ??
+    WORD_REGISTERS[register - IcedRegister.AX] ??
+    BYTE_REGISTERS[register - IcedRegister.AL]
+  );
 }
 
 function conditionOf(code: ConditionCode): Term {
@@ -43,14 +48,17 @@ function flowOf(instruction: Instruction, [first]: Term[]): Flow {
   if (mnemonic === Mnemonic.Jmp) return { kind: 'jump', target: first };
   if (mnemonic === Mnemonic.Ret) return { kind: 'return', pops: first?.kind === 'constant' ? first.value : 0 };
   if (mnemonic === Mnemonic.Iretd || mnemonic === Mnemonic.Iret) return { kind: 'iret' };
-  if (flowControl === FlowControl.ConditionalBranch) return { kind: 'branch', condition: branchConditionOf(instruction), target: first };
+  if (flowControl === FlowControl.ConditionalBranch)
+    return { kind: 'branch', condition: branchConditionOf(instruction), target: first };
   return { kind: flowControl === FlowControl.Exception ? 'stop' : 'next' };
 }
 
 /** For an instruction with no entry in SEMANTICS. */
 function forgetWrites(instruction: Instruction, operands: Term[]): Step[] {
   const info = infoFactory.info(instruction);
-  const steps = operands.flatMap((operand, index) => (operand.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? set(operand, UNKNOWN_TERM) : []));
+  const steps = operands.flatMap((operand, index) =>
+    operand.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? set(operand, UNKNOWN_TERM) : [],
+  );
   for (const used of info.usedRegisters() as UsedRegister[]) {
     const register = registerOf(used.register);
     if (register && register !== ESP && WRITES.includes(used.access)) steps.push(set(register, UNKNOWN_TERM));
@@ -66,15 +74,27 @@ function stringSteps(instruction: Instruction, name: string, [first, second]: Te
   const count = instruction.hasRepPrefix || instruction.hasRepnePrefix ? ECX : undefined;
   if (name.startsWith('Ins')) return [{ op: 'port', port: second, count }];
   if (name.startsWith('Outs')) return [{ op: 'port', port: first, value: UNKNOWN_TERM, count }];
-  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count }] : [];
+  const copies = name.startsWith('Movs') && first.kind === 'memory' ? first.size : undefined;
+  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count, copies }] : [];
+}
+
+/** One MOVS, LODS or STOS, taking the direction flag to be clear. */
+function singleMove([target, source]: Term[]): Step[] {
+  const advance = (operand: Term): Step | [] =>
+    operand.kind === 'memory' && operand.address.kind === 'register'
+      ? set(operand.address, combine(operand.address, '+', operand.size))
+      : [];
+  return target.kind === 'unknown' ? [] : [set(target as Location, source), ...[target, source].flatMap(advance)];
 }
 
 function stepsOf(instruction: Instruction, all: Term[], flow: Flow): Step[] {
   const name = Mnemonic[instruction.mnemonic];
+  if (/^(Movs|Lods|Stos)[bwd]$/.test(name) && instruction.isStringInstruction && !instruction.hasRepPrefix) return singleMove(all);
   if (instruction.isStringInstruction) return [...stringSteps(instruction, name, all), ...forgetWrites(instruction, all)];
   // A segment or control register is not followed.
   const target: Location = all[0]?.kind === 'register' || all[0]?.kind === 'memory' ? all[0] : SCRATCH;
-  if (name.startsWith('Set') && instruction.conditionCode !== ConditionCode.None) return [set(target, conditionOf(instruction.conditionCode))];
+  if (name.startsWith('Set') && instruction.conditionCode !== ConditionCode.None)
+    return [set(target, conditionOf(instruction.conditionCode))];
   const steps = SEMANTICS[name]?.({ target, source: all[1], all, stackChange: instruction.stackPointerIncrement });
   return steps ?? (flow.kind === 'next' ? forgetWrites(instruction, all) : []);
 }
@@ -98,7 +118,12 @@ export class OperationDecoder {
 
   private decode(offset: number): Operation {
     if (offset < 0 || offset >= this.code.length) {
-      return { offset: Math.max(0, this.code.length - 1), end: offset, steps: [], flow: { kind: 'stop', reason: 'Control runs past the end of the code' } };
+      return {
+        offset: Math.max(0, this.code.length - 1),
+        end: offset,
+        steps: [],
+        flow: { kind: 'stop', reason: 'Control runs past the end of the code' },
+      };
     }
     const decoder = new Decoder(32, this.code.subarray(offset, offset + MAX_LENGTH), DecoderOptions.None);
     decoder.ip = BigInt(offset);
@@ -113,9 +138,15 @@ export class OperationDecoder {
     const steps = stepsOf(instruction, operands, flow);
     for (const owned of [words, instruction, decoder]) owned.free();
     // A call to the next instruction only reads EIP.
-    const readsAddress = flow.kind === 'call' && flow.target.kind === 'address' && flow.target.target.image === 'code' && flow.target.target.offset === end;
+    const readsAddress =
+      flow.kind === 'call' &&
+      flow.target.kind === 'address' &&
+      flow.target.target.image === 'code' &&
+      flow.target.target.offset === end;
     const popsNext = (this.code[end] & 0xf8) === 0x58;
-    return readsAddress && popsNext ? { offset, end, steps: [set(ESP, combine(ESP, '+', -4))], flow: { kind: 'next' } } : { offset, end, steps, flow };
+    return readsAddress && popsNext
+      ? { offset, end, steps: [set(ESP, combine(ESP, '+', -4))], flow: { kind: 'next' } }
+      : { offset, end, steps, flow };
   }
 
   private relocated(word: number): Term | undefined {
@@ -130,7 +161,8 @@ function addressOf(instruction: Instruction, relocated: Term | undefined): Term 
   const { memoryBase, memoryIndex, memoryIndexScale } = instruction;
   const [base, index] = [registerOf(memoryBase), registerOf(memoryIndex)];
   const displacement = relocated ?? number(Number(BigInt.asIntN(32, instruction.memoryDisplacement)));
-  const plusDisplacement = (term: Term): Term => (displacement.kind === 'constant' && displacement.value === 0 ? term : combine(term, '+', displacement));
+  const plusDisplacement = (term: Term): Term =>
+    displacement.kind === 'constant' && displacement.value === 0 ? term : combine(term, '+', displacement);
   if (!index) return base ? plusDisplacement(base) : displacement;
   if (!base || base === index) return plusDisplacement(combine(index, '*', memoryIndexScale + (base ? 1 : 0)));
   return combine(plusDisplacement(base), '+', memoryIndexScale === 1 ? index : combine(index, '*', memoryIndexScale));

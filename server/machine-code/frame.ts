@@ -1,6 +1,6 @@
 import { CALLEE_SAVED, ESP, LONG_REGISTERS, SCRATCH, wholeOf, type Location, type Target, type Term } from './terms';
 
-/** What a register or a stack slot holds, as far as the shape of the code depends on it. Numbers are left to the analysis. */
+/** What a register or a stack slot holds, as far as the shape of the code depends on it. Arithmetic is left to the analysis. */
 export type Value =
   /** What a register held at entry, plus an offset. With ESP, an address in the stack. */
   | { kind: 'entry'; register: number; offset: number }
@@ -10,6 +10,8 @@ export type Value =
   /** Loaded from some element of a table. */
   | { kind: 'item'; target: Target; stride: number }
   | { kind: 'flags' }
+  | { kind: 'constant'; value: number }
+  | { kind: 'argument'; index: number }
   /** `other` is not a register's entry value on at least one path. `unsure` may be anything. */
   | { kind: 'other' | 'unsure' };
 
@@ -50,7 +52,10 @@ function derivedFrom(...values: Value[]): Value {
 export class Frame {
   constructor(
     /** The general registers, then SCRATCH. */
-    readonly registers: Value[] = [...LONG_REGISTERS.map(({ variable }): Value => ({ kind: 'entry', register: variable, offset: 0 })), OTHER],
+    readonly registers: Value[] = [
+      ...LONG_REGISTERS.map(({ variable }): Value => ({ kind: 'entry', register: variable, offset: 0 })),
+      OTHER,
+    ],
     /** By offset from ESP at entry. Shared between frames, so it is replaced and never changed. */
     public slots: ReadonlyMap<number, Value> = new Map(),
     /** A caller's register has been stored outside the stack, so any load may bring it back. */
@@ -86,6 +91,7 @@ export class Frame {
     switch (term.kind) {
       case 'address':
       case 'flags':
+      case 'constant':
         return term;
       case 'register': {
         const whole = this.registers[wholeOf(term)] ?? OTHER;
@@ -117,17 +123,18 @@ export class Frame {
     if (overlapping.length === 0 && value === OTHER) return;
     const slots = new Map(this.slots);
     for (const slot of overlapping) slots.delete(slot);
-    if (value !== OTHER) slots.set(offset, value);
+    if (value !== OTHER) slots.set(offset, value.kind === 'constant' && target.size < 4 ? OTHER : value);
     this.slots = slots;
   }
 
   private load(address: Value, size: number): Value {
     const offset = stackOffsetOf(address);
     if (offset !== undefined) {
-      const value = this.slots.get(offset) ?? OTHER;
+      const value: Value = this.slots.get(offset) ?? (offset > 0 ? { kind: 'argument', index: offset / 4 - 1 } : OTHER);
       return size === 4 ? value : derivedFrom(value);
     }
-    if (address.kind === 'address' && address.stride && size === 4) return { kind: 'item', target: address.target, stride: address.stride };
+    if (address.kind === 'address' && address.stride && size === 4)
+      return { kind: 'item', target: address.target, stride: address.stride };
     return this.spilled ? UNSURE : OTHER;
   }
 

@@ -42,16 +42,30 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   const exported = module.exports.filter(({ image }) => image === 'code').map(({ offset }) => offset);
   const known = [...named.map(([, offset]) => offset), ...exported, ...symbols.functions.map(({ entry }) => entry)];
 
-  const tracer = new Tracer(new OperationDecoder(module.code, relocations), relocations, mapCode(new MachineCode(module), known).entries);
+  const tracer = new Tracer(
+    new OperationDecoder(module.code, relocations),
+    relocations,
+    mapCode(new MachineCode(module), known).entries,
+  );
   for (const entry of tracer.entries) tracer.trace(entry);
 
-  const naming = new Naming(unitName, module.exports, (offset) => tracer.entries.has(offset), (entry) => sites.nameOfFunction(entry));
+  const naming = new Naming(
+    unitName,
+    module.exports,
+    (offset) => tracer.entries.has(offset),
+    (entry) => sites.nameOfFunction(entry),
+  );
   const traces = [...tracer.traces.values()];
   // Beside C, which may set any field, assembly alone proves nothing.
-  const deadFlags = options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
+  const deadFlags =
+    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
   const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()) };
   const drafts = traces.map((trace) => lowerFunction(trace, context));
-  const bodies = finishBodies(drafts, (entry) => relocations.isPointedAt('code', entry), (entry) => naming.isExported(entry));
+  const bodies = finishBodies(
+    drafts,
+    (entry) => relocations.isPointedAt('code', entry),
+    (entry) => naming.isExported(entry),
+  );
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
@@ -70,7 +84,8 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     entries: Object.fromEntries(named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]])),
     imports: module.imports.map(({ name, references }) => {
       const offsets = references.filter(({ image }) => image === 'code').map(({ offset }) => offset);
-      const first = offsets.length === 0 ? undefined : symbols.instructionBefore(offsets.reduce((low, offset) => Math.min(low, offset)));
+      const first =
+        offsets.length === 0 ? undefined : symbols.instructionBefore(offsets.reduce((low, offset) => Math.min(low, offset)));
       return { name, site: first === undefined ? { module: options.moduleName } : sites.at(first) };
     }),
     sourceFiles: symbols.sourceFiles,

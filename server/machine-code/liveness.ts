@@ -19,10 +19,13 @@ interface Usage {
   isPublic: boolean;
 }
 
-const CHANGED_BY_C = REGISTERS.filter((register) => [EAX, ECX, EDX].includes(LONG_REGISTERS[wholeOf(register)] ?? EAX)).map(({ variable }) => variable);
+const CHANGED_BY_C = REGISTERS.filter((register) => [EAX, ECX, EDX].includes(LONG_REGISTERS[wholeOf(register)] ?? EAX)).map(
+  ({ variable }) => variable,
+);
 
 function changedBy(returned: readonly Value[] | undefined): Variable[] {
-  const isKept = (index: number, value?: Value): boolean => index === ESP.variable || (value?.kind === 'entry' && value.register === index && value.offset === 0);
+  const isKept = (index: number, value?: Value): boolean =>
+    index === ESP.variable || (value?.kind === 'entry' && value.register === index && value.offset === 0);
   return REGISTERS.filter((register) => !isKept(wholeOf(register), returned?.[wholeOf(register)])).map(({ variable }) => variable);
 }
 
@@ -46,7 +49,14 @@ class Liveness {
     for (const draft of drafts) {
       const { entry, returned } = draft.trace;
       const isPublic = isPointedAt(entry) || isExported(entry);
-      this.usages.set(entry, { draft, changed: changedBy(returned), inputs: new Set(), results: new Set(), callers: new Set(), isPublic });
+      this.usages.set(entry, {
+        draft,
+        changed: changedBy(returned),
+        inputs: new Set(),
+        results: new Set(),
+        callers: new Set(),
+        isPublic,
+      });
     }
     this.pointedAt = [...this.usages.values()].filter(({ draft }) => isPointedAt(draft.trace.entry));
     const returning = this.pointedAt.filter(({ draft }) => draft.trace.returned);
@@ -115,7 +125,9 @@ class Liveness {
       target.callers.add(caller);
       for (const variable of target.inputs) if (variable < REGISTERS.length) live.add(variable);
     }
-    const passed = call.arguments.map((argument, index) => (!local || local.inputs.has(local.draft.parameters[index]) ? argument : UNKNOWN));
+    const passed = call.arguments.map((argument, index) =>
+      !local || local.inputs.has(local.draft.parameters[index]) ? argument : UNKNOWN,
+    );
     for (const operand of [call.target, ...passed]) addVariablesOf(operand, live);
     return {
       ...call,
@@ -127,6 +139,10 @@ class Liveness {
 }
 
 /** The bodies of a module's functions, by entry. */
-export function finishBodies(drafts: readonly Draft[], isPointedAt: (entry: number) => boolean, isExported: (entry: number) => boolean): Map<number, Body> {
+export function finishBodies(
+  drafts: readonly Draft[],
+  isPointedAt: (entry: number) => boolean,
+  isExported: (entry: number) => boolean,
+): Map<number, Body> {
   return new Liveness(drafts, isPointedAt, isExported).run();
 }

@@ -1,5 +1,8 @@
 import { findRoutine } from '../../runtime/spec/routines';
-import { UNKNOWN, type Block, type Call, type Expression, type Instruction, type Return, type Site, type Terminator, type Variable } from '../analysis/graph';
+import {
+  UNKNOWN, type Block, type Call, type Expression, type Instruction, type Return, type Site, type Terminator, type Variable,
+} from '../analysis/graph';
+import { copiesAt } from './block-copies';
 import { isCallersRegister, stackOffsetOf, type Frame, type Value } from './frame';
 import { TermLowering } from './lower-terms';
 import type { Naming } from './naming';
@@ -35,7 +38,9 @@ function changedRegisters(registers: readonly Value[]): string[] {
     const value = registers[index];
     return value.kind !== 'unsure' && !(value.kind === 'entry' && value.register === index && value.offset === 0);
   });
-  return [...changed, ...(stackOffsetOf(registers[ESP.variable]) === 0 ? [] : [ESP])].map(({ variable: index }) => REGISTER_NAMES[index]);
+  return [...changed, ...(stackOffsetOf(registers[ESP.variable]) === 0 ? [] : [ESP])].map(
+    ({ variable: index }) => REGISTER_NAMES[index],
+  );
 }
 
 class FunctionLowering {
@@ -52,7 +57,8 @@ class FunctionLowering {
   ) {
     this.layout = new StackLayout(trace);
     this.terms = new TermLowering(this.layout, context.naming, context.tracer.relocations, context.deadFlags);
-    for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)]) this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
+    for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)])
+      this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
   }
 
   run(): Draft {
@@ -84,6 +90,7 @@ class FunctionLowering {
       const { operation, flow, callee } = node;
       const site = this.context.sites.at(operation.offset);
       const frame = node.before.copy();
+      for (const step of copiesAt(node, this.context.tracer.traces)) instructions.push(...this.terms.instructions(step, frame, site));
       for (const step of operation.steps) {
         instructions.push(...this.terms.instructions(step, frame, site));
         applyStep(frame, step, operation);
@@ -92,8 +99,10 @@ class FunctionLowering {
       if (flow.kind !== 'tail-call') cost++;
       if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site));
       if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site });
-      if (flow.kind === 'switch' && 'target' in operation.flow) instructions.push(...this.terms.tableIndex(operation.flow.target, frame));
-      if (node.next.length !== 1 || this.arrivals.get(node.next[0]) !== 1) return { instructions, end: this.lowerEnd(node, frame, site), cost };
+      if (flow.kind === 'switch' && 'target' in operation.flow)
+        instructions.push(...this.terms.tableIndex(operation.flow.target, frame));
+      if (node.next.length !== 1 || this.arrivals.get(node.next[0]) !== 1)
+        return { instructions, end: this.lowerEnd(node, frame, site), cost };
     }
   }
 
@@ -101,14 +110,26 @@ class FunctionLowering {
     const targets = next.map((node) => this.blockOf(node));
     if (returned) return this.lowerReturn(returned, site);
     if (flow.kind === 'iret') return { op: 'iret', site: this.context.sites.wordAt(operation.offset, /\biret[dlw]?\b/i) ?? site };
-    if (flow.kind === 'branch') return { op: 'branch', condition: this.terms.expression(flow.condition, frame), whenTrue: targets[0], whenFalse: targets[1], site };
+    if (flow.kind === 'branch')
+      return {
+        op: 'branch',
+        condition: this.terms.expression(flow.condition, frame),
+        whenTrue: targets[0],
+        whenFalse: targets[1],
+        site,
+      };
     if (targets.length <= 1) return targets.length === 0 ? { op: 'stop' } : { op: 'jump', target: targets[0] };
     const cases = targets.slice(0, -1).map((target, value) => ({ value, target }));
     return { op: 'switch', value: variable(TABLE_INDEX.variable), cases, otherwise: targets[targets.length - 1], site };
   }
 
   private lowerReturn(registers: readonly Value[], site: Site): Return {
-    return { op: 'return', value: variable(EAX.variable), changedRegisters: this.trace.stackLost ? [] : changedRegisters(registers), site };
+    return {
+      op: 'return',
+      value: variable(EAX.variable),
+      changedRegisters: this.trace.stackLost ? [] : changedRegisters(registers),
+      site,
+    };
   }
 
   private lowerCall({ operation, flow }: Node, callee: Callee, target: Term, frame: Frame, site: Site): Call {

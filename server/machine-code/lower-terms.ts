@@ -23,7 +23,9 @@ export class TermLowering {
     if (stackOffset !== undefined) return this.layout.addressOf(stackOffset) ?? UNKNOWN;
     if (term.kind === 'register') return variable(term.variable);
     if (term.kind === 'memory') return this.read(term, frame);
-    return this.element(term, frame, false) ?? binary(term.operator, this.expression(term.left, frame), this.expression(term.right, frame));
+    return (
+      this.element(term, frame, false) ?? binary(term.operator, this.expression(term.left, frame), this.expression(term.right, frame))
+    );
   }
 
   instructions(step: Step, frame: Frame, site: Site): Instruction[] {
@@ -83,10 +85,15 @@ export class TermLowering {
     const [baseTerm, offsetTerm] = swapped ? [term.right, term.left] : [term.left, term.right];
     const [base, offset] = [frame.evaluate(baseTerm), frame.evaluate(offsetTerm)];
     if (base.kind !== 'address' && !(isAddress && offset.kind === 'multiple')) return undefined;
-    const tableLength = (stride: number): number => (base.kind === 'address' ? this.relocations.codeTableAt(base.target, stride).length : 0);
+    const tableLength = (stride: number): number =>
+      base.kind === 'address' ? this.relocations.codeTableAt(base.target, stride).length : 0;
     // Assembly often keeps a byte offset in a register, and adds that to a table of routines.
     const stride = offset.kind === 'multiple' ? offset.stride : tableLength(4) > 1 ? 4 : 1;
-    const scaled = offsetTerm.kind === 'binary' && offsetTerm.operator === '*' && offsetTerm.right.kind === 'constant' && offsetTerm.right.value === stride;
+    const scaled =
+      offsetTerm.kind === 'binary' &&
+      offsetTerm.operator === '*' &&
+      offsetTerm.right.kind === 'constant' &&
+      offsetTerm.right.value === stride;
     const bytes = this.expression(scaled ? offsetTerm.left : offsetTerm, frame);
     const index = scaled || stride === 1 ? bytes : binary('/', bytes, constant(stride));
     return { kind: 'element', base: this.expression(baseTerm, frame), index, stride, count: tableLength(stride) || undefined };

@@ -3,6 +3,9 @@ import type { ModuleSymbol } from '../../runtime/toolchain/nlm-module';
 import { binary, constant, privateSymbol, type Expression } from '../analysis/graph';
 import type { Target } from './terms';
 
+/** The analysis knows a field by its offset, so the start of an image must not look like the fields of a structure. */
+const IMAGE_START = 0x100_0000;
+
 export function plus(base: Expression, offset: number): Expression {
   return offset === 0 ? base : binary('+', base, constant(offset));
 }
@@ -21,7 +24,8 @@ export class Naming {
     this.exportedData = exports.filter(({ image }) => image === 'data').sort((first, second) => first.offset - second.offset);
     this.exportedFunctions = new Map();
     for (const symbol of exports) {
-      if (symbol.image === 'code') this.exportedFunctions.set(symbol.offset, [...(this.exportedFunctions.get(symbol.offset) ?? []), symbol]);
+      if (symbol.image === 'code')
+        this.exportedFunctions.set(symbol.offset, [...(this.exportedFunctions.get(symbol.offset) ?? []), symbol]);
     }
   }
 
@@ -31,7 +35,11 @@ export class Naming {
 
   /** More than one where several global labels stand together. */
   symbolsOfFunction(entry: number): string[] {
-    return this.exportedFunctions.get(entry)?.map(({ name }) => name) ?? [privateSymbol(this.nameOfFunction(entry), `${this.unitName}+${entry}`)];
+    return (
+      this.exportedFunctions.get(entry)?.map(({ name }) => name) ?? [
+        privateSymbol(this.nameOfFunction(entry), `${this.unitName}+${entry}`),
+      ]
+    );
   }
 
   /** Private labels are ignored, since assembly often puts one in the middle of a structure. */
@@ -39,7 +47,12 @@ export class Naming {
     const symbol = (name: string, offset: number): Expression => plus({ kind: 'symbol', name }, offset);
     if (target.image === 'import') return symbol(target.name, target.offset);
     if (target.image === 'code' && this.isFunction(target.offset)) return symbol(this.symbolsOfFunction(target.offset)[0], 0);
-    const holder = target.image === 'data' ? this.exportedData[lastAtOrBefore(this.exportedData, target.offset, ({ offset }) => offset)] : undefined;
-    return holder ? symbol(holder.name, target.offset - holder.offset) : symbol(privateSymbol(target.image, this.unitName), target.offset);
+    const holder =
+      target.image === 'data'
+        ? this.exportedData[lastAtOrBefore(this.exportedData, target.offset, ({ offset }) => offset)]
+        : undefined;
+    return holder
+      ? symbol(holder.name, target.offset - holder.offset)
+      : symbol(privateSymbol(target.image, this.unitName), IMAGE_START + target.offset);
   }
 }

@@ -46,7 +46,11 @@ export class Overlaps {
   /** The assignments that must follow one to `written`. A wider cell keeps its other bytes only if it is in `known`. */
   updatesAfter(written: Variable, known?: ReadonlySet<Variable>): (Instruction & { op: 'assign' })[] {
     const [cell, ...others] = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
-    return others.map((other) => ({ op: 'assign', variable: other.variable, value: valueAfter(cell, other, known?.has(other.variable) ?? false) }));
+    return others.map((other) => ({
+      op: 'assign',
+      variable: other.variable,
+      value: valueAfter(cell, other, known?.has(other.variable) ?? false),
+    }));
   }
 
   /** Bytes from before the block are dropped: otherwise each `mov dx, port` would make the caller's EDX matter. */

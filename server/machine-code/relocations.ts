@@ -9,7 +9,8 @@ export class Relocations {
 
   constructor(module: NlmModule) {
     const views = { code: viewOf(module.code), data: viewOf(module.data) };
-    const wordAt = (image: ImageName, offset: number): number => (offset + 4 <= views[image].byteLength ? views[image].getInt32(offset, true) : 0);
+    const wordAt = (image: ImageName, offset: number): number =>
+      offset + 4 <= views[image].byteLength ? views[image].getInt32(offset, true) : 0;
     for (const { image, offset, target } of module.fixups) {
       this.targets[image].set(offset, { image: target, offset: wordAt(image, offset) });
       this.pointedAt[target].add(wordAt(image, offset));

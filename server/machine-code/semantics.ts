@@ -1,7 +1,7 @@
 import type { Operator } from '../analysis/graph';
 import {
-  BELOW_OR_EQUAL, CARRY, combine, CONDITIONS, EBP, ECX, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf, memoryAt, number, SCRATCH, set, SIGN,
-  UNKNOWN_TERM, ZERO, type Location, type Step, type Term,
+  BELOW_OR_EQUAL, CARRY, combine, CONDITIONS, EBP, ECX, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf, memoryAt, number, SCRATCH,
+  set, SIGN, UNKNOWN_TERM, ZERO, type Location, type Step, type Term,
 } from './terms';
 
 export interface Operands {
@@ -66,7 +66,11 @@ function logical(operator: Operator): (operands: Operands) => Step[] {
     const value = source !== target ? combine(target, operator, source) : operator === '^' ? number(0) : undefined;
     const allSet = operator === '|' && source.kind === 'constant' && source.value === maskOf(target.size);
     const allClear = operator === '&' && source.kind === 'constant' && source.value === 0;
-    return [...(value ? [set(target, allSet || allClear ? source : value)] : []), set(CARRY, number(0)), ...resulting(target, target.size)];
+    return [
+      ...(value ? [set(target, allSet || allClear ? source : value)] : []),
+      set(CARRY, number(0)),
+      ...resulting(target, target.size),
+    ];
   };
 }
 
@@ -125,12 +129,18 @@ export const SEMANTICS: Record<string, ((operands: Operands) => Step[] | undefin
   Xchg: ({ target, source }) => [set(SCRATCH, source), set(source as Location, target), set(target, SCRATCH)],
   Add: add,
   Sub: subtract,
-  Sbb: ({ target, source }) => (source === target ? [assign(target, combine(number(0), '-', CARRY)), ...resulting(target, target.size)] : undefined),
+  Sbb: ({ target, source }) =>
+    source === target ? [assign(target, combine(number(0), '-', CARRY)), ...resulting(target, target.size)] : undefined,
   Inc: ({ target }) => [assign(target, combine(target, '+', 1)), ...resulting(target, target.size)],
   Dec: ({ target }) => [assign(target, combine(target, '-', 1)), ...resulting(target, target.size)],
-  Neg: ({ target }) => [set(CARRY, combine(target, '!=', 0)), assign(target, combine(number(0), '-', target)), ...resulting(target, target.size)],
+  Neg: ({ target }) => [
+    set(CARRY, combine(target, '!=', 0)),
+    assign(target, combine(number(0), '-', target)),
+    ...resulting(target, target.size),
+  ],
   Not: ({ target }) => [set(target, combine(target, '^', maskOf(target.size)))],
-  Imul: ({ target, all }) => (all.length > 1 ? [assign(target, combine(all[all.length - 2], '*', all[all.length - 1])), ...FORGET_CONDITIONS] : undefined),
+  Imul: ({ target, all }) =>
+    all.length > 1 ? [assign(target, combine(all[all.length - 2], '*', all[all.length - 1])), ...FORGET_CONDITIONS] : undefined,
   And: logical('&'),
   Or: logical('|'),
   Xor: logical('^'),
@@ -139,8 +149,12 @@ export const SEMANTICS: Record<string, ((operands: Operands) => Step[] | undefin
   Shr: shift('u>>'),
   Sar: shift('>>'),
   Cmp: ({ target, source }) => [...compared(target, source, target.size), negative(combine(target, '-', source), target.size)],
-  Test: ({ target, source }) => [set(CARRY, number(0)), ...resulting(source === target ? target : combine(target, '&', source), target.size)],
-  Bt: ({ target, source }) => (source.kind === 'constant' ? carrying(combine(combine(target, '&', 1 << source.value), '!=', 0)) : undefined),
+  Test: ({ target, source }) => [
+    set(CARRY, number(0)),
+    ...resulting(source === target ? target : combine(target, '&', source), target.size),
+  ],
+  Bt: ({ target, source }) =>
+    source.kind === 'constant' ? carrying(combine(combine(target, '&', 1 << source.value), '!=', 0)) : undefined,
   Stc: () => carrying(number(1)),
   Clc: () => carrying(number(0)),
   Cmc: () => carrying(combine(CARRY, '==', 0)),

@@ -25,7 +25,7 @@ export class Sites {
     const { moduleName } = this.options;
     const { file, line, column } = this.symbols.placesAt(offset).findLast((place) => place.line) ?? {};
     const inModule = moduleName === undefined ? {} : { module: moduleName, offset };
-    if (file === undefined || line === undefined) return inModule;
+    if (file === undefined || line === undefined) return moduleName === undefined ? this.inFunction(offset) : inModule;
     const [, indent, statement] = STATEMENT.exec(this.linesOf(file)?.[line - 1] ?? '') ?? [];
     return { ...(statement ? span(file, line, indent.length, statement.length) : { file, line, column }), ...inModule };
   }
@@ -52,6 +52,12 @@ export class Sites {
     const nameSite = (labelLine > 0 && this.find({ ...first, line: labelLine }, name, 0)) || first;
     const end = last.file === file && (last.line ?? 0) >= line ? last : first;
     return { nameSite, site: { ...nameSite, endLine: end.endLine ?? end.line, endColumn: end.endColumn } };
+  }
+
+  /** An object with no line information is in no module yet, so its places read as `Isr+0x12`. */
+  private inFunction(offset: number): Site {
+    const holder = this.symbols.functionAt(offset);
+    return { module: holder?.name, offset: offset - (holder?.entry ?? 0) };
   }
 
   private find(site: Site, word: string | RegExp, from: number): Site | undefined {

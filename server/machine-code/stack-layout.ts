@@ -72,7 +72,8 @@ export class StackLayout {
   /** Unoptimised code writes its arguments through a copy of ESP, which is not itself an argument. */
   private noteRegisterArguments(frame: Frame): void {
     for (const register of LONG_REGISTERS) {
-      if (register !== ESP && register !== EBP && stackOffsetOf(frame.evaluate(register)) !== frame.depth) this.noteObject(frame, register);
+      if (register !== ESP && register !== EBP && stackOffsetOf(frame.evaluate(register)) !== frame.depth)
+        this.noteObject(frame, register);
     }
   }
 }

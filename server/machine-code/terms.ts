@@ -38,7 +38,8 @@ export type Step =
   | { op: 'restore'; value: Term }
   | { op: 'direction'; set: boolean }
   | { op: 'port'; port: Term; value?: Term; count?: Term }
-  | { op: 'repeat'; count: Term };
+  /** With `copies`, each repeat copies that many bytes from ESI to EDI. */
+  | { op: 'repeat'; count: Term; copies?: number };
 
 export type Flow =
   | { kind: 'next' | 'iret' }

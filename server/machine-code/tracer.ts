@@ -39,7 +39,9 @@ const MAX_STEPS = 1_000_000;
 /** A stack of unknown depth is given a place of its own, far from every other. */
 const STACK_SPACING = 2 ** 20;
 
-const C_CONVENTION = new Frame().registers.map((value, index) => ([EAX, ECX, EDX].some(({ variable }) => variable === index) ? OTHER : value));
+const C_CONVENTION = new Frame().registers.map((value, index) =>
+  [EAX, ECX, EDX].some(({ variable }) => variable === index) ? OTHER : value,
+);
 
 export function isLostDepth(depth: number): boolean {
   return depth < -STACK_SPACING / 2;
@@ -98,9 +100,13 @@ class FunctionTracer {
     for (const node of reached) for (const next of node.next) reached.add(next);
     const nodes = [...reached];
     // Code that cannot be followed may well return.
-    const exits = nodes.flatMap(({ returned, flow }) => (returned ? [returned] : flow.kind === 'stop' && flow.reason ? [C_CONVENTION] : []));
+    const exits = nodes.flatMap(({ returned, flow }) =>
+      returned ? [returned] : flow.kind === 'stop' && flow.reason ? [C_CONVENTION] : [],
+    );
     const returned = exits[0]?.map((_, index) => (this.stackLost ? UNSURE : exits.map((exit) => exit[index]).reduce(joinValues)));
-    const pops = nodes.map((node) => (node.flow.kind === 'return' ? node.flow.pops : node.returned && this.popsOf(node.callee))).find(Boolean) ?? 0;
+    const pops =
+      nodes.map((node) => (node.flow.kind === 'return' ? node.flow.pops : node.returned && this.popsOf(node.callee))).find(Boolean) ??
+      0;
     return { entry: this.entry, nodes, returned, pops, stackLost: this.stackLost };
   }
 
@@ -126,9 +132,11 @@ class FunctionTracer {
   /** A jump with the stack unwound, to another function or through a pointer, is a call and a return. Any other joins the two bodies. */
   private jump({ offset, end }: Operation, target: Term, frame: Frame): Node {
     const callee = calleeOf(frame.evaluate(target));
-    const isLabel = callee.kind === 'local' && (frame.depth !== 0 || callee.entry === this.entry || !this.module.entries.has(callee.entry));
+    const isLabel =
+      callee.kind === 'local' && (frame.depth !== 0 || callee.entry === this.entry || !this.module.entries.has(callee.entry));
     if (isLabel) return this.goTo(callee.entry, frame);
-    const flow: Flow = frame.depth === 0 ? { kind: 'tail-call', target } : { kind: 'stop', reason: 'Where this jump goes is not known' };
+    const flow: Flow =
+      frame.depth === 0 ? { kind: 'tail-call', target } : { kind: 'stop', reason: 'Where this jump goes is not known' };
     return this.reach(`${offset} ${JSON.stringify(callee)}`, { offset, end, steps: [], flow }, frame);
   }
 

@@ -36,13 +36,19 @@ export function operandsOf(instruction: Instruction | Terminator): (Expression |
 
 function isChangedBy(expression: Expression, instruction: Instruction): boolean {
   if (expression.kind === 'variable') return instruction.op === 'assign' && instruction.variable === expression.variable;
-  return (expression.kind === 'load' && instruction.op === 'store') || partsOf(expression).some((part) => isChangedBy(part, instruction));
+  return (
+    (expression.kind === 'load' && instruction.op === 'store') || partsOf(expression).some((part) => isChangedBy(part, instruction))
+  );
 }
 
 /** Puts in place of a condition flag the comparison that set it, if its operands still stand at `end`. */
 function substitute(expression: Expression, instructions: readonly Instruction[], end: number): Expression {
   if (expression.kind === 'binary') {
-    return { ...expression, left: substitute(expression.left, instructions, end), right: substitute(expression.right, instructions, end) };
+    return {
+      ...expression,
+      left: substitute(expression.left, instructions, end),
+      right: substitute(expression.right, instructions, end),
+    };
   }
   if (expression.kind !== 'variable' || !CONDITION_VARIABLES.has(expression.variable)) return expression;
   for (let index = end - 1; index >= 0 && instructions[index].op !== 'call'; index--) {
@@ -59,7 +65,13 @@ export function testComparisonsDirectly(block: Block): void {
   const { end, instructions } = block;
   if (end.op !== 'branch') return;
   const { condition } = end;
-  const negated = condition.kind === 'binary' && condition.operator === '==' && condition.left.kind === 'variable' && CONDITION_VARIABLES.has(condition.left.variable);
+  const negated =
+    condition.kind === 'binary' &&
+    condition.operator === '==' &&
+    condition.left.kind === 'variable' &&
+    CONDITION_VARIABLES.has(condition.left.variable);
   const tested = substitute(negated ? condition.left : condition, instructions, instructions.length);
-  block.end = negated ? { ...end, condition: tested, whenTrue: end.whenFalse, whenFalse: end.whenTrue } : { ...end, condition: tested };
+  block.end = negated
+    ? { ...end, condition: tested, whenTrue: end.whenFalse, whenFalse: end.whenTrue }
+    : { ...end, condition: tested };
 }

@@ -21,7 +21,9 @@ const INCLUDE = /^[ \t]*[.%#][ \t]*include[ \t]*["'<]([^"'>\n]+)/gim;
 
 /** The text that assembling depends on. */
 export function assemblyTexts({ inputs, flags }: Layout, files: SourceFiles): Map<string, string> {
-  const texts = new Map(inputs.filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm').map(({ path }) => [path, files.read(path) ?? '']));
+  const texts = new Map(
+    inputs.filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm').map(({ path }) => [path, files.read(path) ?? '']),
+  );
   for (const [path, text] of texts) {
     for (const [, name] of text.matchAll(INCLUDE)) {
       const included = [dirname(path), ...flags.includeFolders].map((folder) => findFile(folder, name)).find(Boolean);
@@ -31,7 +33,12 @@ export function assemblyTexts({ inputs, flags }: Layout, files: SourceFiles): Ma
   return texts;
 }
 
-export async function assemble(layout: Layout, texts: Map<string, string>, compiler: string | undefined, signal?: AbortSignal): Promise<Assembly> {
+export async function assemble(
+  layout: Layout,
+  texts: Map<string, string>,
+  compiler: string | undefined,
+  signal?: AbortSignal,
+): Promise<Assembly> {
   const paths = layout.inputs.filter(({ kind }) => kind !== 'c').map(({ path }) => path);
   const annotations = [...texts].flatMap(([path, text]) => scanAnnotations(path, text));
   try {

@@ -9,7 +9,10 @@ export async function buildProblemsOf({ definition, inputs }: Layout, options: B
   try {
     // Optimising would only take longer.
     if (definition) return (await buildModule(definition.file, { optimize: '0', ...options })).warnings;
-    return await compilerProblems(inputs.map(({ path }) => path), { optimize: '0', ...options });
+    return await compilerProblems(
+      inputs.map(({ path }) => path),
+      { optimize: '0', ...options },
+    );
   } catch (error) {
     return problemsIn(error, definition?.file ?? inputs[0].path);
   }

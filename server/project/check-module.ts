@@ -11,7 +11,8 @@ import { versionMismatches } from './version-mismatch';
 
 /** Checks a built module. Where it names sources that are at hand, their annotations hold. */
 export async function checkModule(module: NlmModule, netware: NetWareVersion, files: SourceFiles): Promise<Verdict> {
-  const readAssembly = (file: string): string | undefined => (['gnu-assembly', 'nasm'].includes(inputKindOf(file)) ? files.read(file) : undefined);
+  const readAssembly = (file: string): string | undefined =>
+    ['gnu-assembly', 'nasm'].includes(inputKindOf(file)) ? files.read(file) : undefined;
   const lowered = lowerModule(module, module.name, { moduleName: module.name, readAssembly });
   const annotations = lowered.sourceFiles.flatMap((file) => scanAnnotations(file, files.read(file) ?? ''));
   const units = [{ ...lowered, annotations }];

@@ -72,12 +72,18 @@ export class DriverChecker {
     const units = assembly ? [...cUnits, assembly.unit] : cUnits;
     const functions = units.flatMap((unit) => unit.functions);
     const defined = (name?: string): string | undefined => functions.find(({ symbol }) => symbol === name)?.symbol;
-    const entries = { Initialize: defined(definition?.start?.text), Check: defined(definition?.check?.text), Unload: defined(definition?.exit?.text) };
+    const entries = {
+      Initialize: defined(definition?.start?.text),
+      Check: defined(definition?.check?.text),
+      Unload: defined(definition?.exit?.text),
+    };
     const analysis = await this.analyzer.analyze({ units, entries, netware }, signal);
 
     const uses = analysis.externalUses();
     const mismatches = versionMismatches(uses, netware).filter(({ site }) => !isSuppressed(units, 'version-mismatch', site));
-    const incomplete = new Set<string | undefined>(assembly?.problems.filter(({ severity }) => severity === 'error').map(({ file }) => file));
+    const incomplete = new Set<string | undefined>(
+      assembly?.problems.filter(({ severity }) => severity === 'error').map(({ file }) => file),
+    );
     const findings = [...analysis.findings, ...mismatches].filter(
       ({ finding: { rule, path } }) => SURE_IN_INCOMPLETE_CODE.includes(rule) || !path.some(({ file }) => incomplete.has(file)),
     );

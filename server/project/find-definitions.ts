@@ -10,7 +10,12 @@ const MAX_LEVELS_UP = 4;
 export function definitionsNear(file: string, files: SourceFiles): string[] {
   const folders = new Set([dirname(file)]);
   for (const folder of folders) if (folders.size <= MAX_LEVELS_UP) folders.add(dirname(folder));
-  return [...folders].flatMap((folder) => files.list(folder).filter(isDefinitionFile).map((name) => join(folder, name)));
+  return [...folders].flatMap((folder) =>
+    files
+      .list(folder)
+      .filter(isDefinitionFile)
+      .map((name) => join(folder, name)),
+  );
 }
 
 /** Searches breadth first, so that what a huge workspace leaves unsearched is what lies deepest. */

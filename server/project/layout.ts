@@ -2,7 +2,9 @@ import { parse } from 'jsonc-parser';
 import { dirname } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS, type NetWareVersion } from '../../runtime/spec/levels';
 import { findFile } from '../../runtime/support/dos-path';
-import { inputKindOf, parseDefinition, resolveInput, type Definition, type Item, type ResolvedInput } from '../../runtime/toolchain/definition';
+import {
+  inputKindOf, parseDefinition, resolveInput, type Definition, type Item, type ResolvedInput,
+} from '../../runtime/toolchain/definition';
 import { DISK_DRIVER_TYPE } from '../../runtime/toolchain/nlm-module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
 import type { SourceFiles } from './source-files';
@@ -65,5 +67,9 @@ export function layoutOfDefinition(file: string, files: SourceFiles): Layout & {
 }
 
 export function layoutOfSources(paths: readonly string[], files: SourceFiles): Layout {
-  return { inputs: paths.map((path) => ({ path, kind: inputKindOf(path) })), missingInputs: [], ...surroundings(dirname(paths[0]), files) };
+  return {
+    inputs: paths.map((path) => ({ path, kind: inputKindOf(path) })),
+    missingInputs: [],
+    ...surroundings(dirname(paths[0]), files),
+  };
 }

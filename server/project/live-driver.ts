@@ -81,10 +81,18 @@ export class LiveDriver {
     const { signal } = (this.build = new AbortController());
     if (this.layout.inputs.length === 0) return;
     try {
-      const said = await buildProblemsOf(this.layout, { compiler: this.options().compiler, overlays: new Map(this.files.unsaved), signal });
+      const said = await buildProblemsOf(this.layout, {
+        compiler: this.options().compiler,
+        overlays: new Map(this.files.unsaved),
+        signal,
+      });
       const { problems } = await this.latest();
-      const fresh = said.filter(({ file, line, message }) => !problems.some((own) => own.message === message || (own.site.file === file && own.site.line === line)));
-      if (!signal.aborted) this.compiled = [...new Map(fresh.map((problem) => [formatProblem(problem), buildProblemOf(problem)])).values()];
+      const fresh = said.filter(
+        ({ file, line, message }) =>
+          !problems.some((own) => own.message === message || (own.site.file === file && own.site.line === line)),
+      );
+      if (!signal.aborted)
+        this.compiled = [...new Map(fresh.map((problem) => [formatProblem(problem), buildProblemOf(problem)])).values()];
     } catch (error) {
       if (!signal.aborted) throw error;
     }
@@ -106,6 +114,7 @@ export class LiveDriver {
 
   private start(): Attempt {
     const controller = new AbortController();
+    this.filesRead = undefined;
     const check = async (): Promise<CheckedDriver> => {
       // Edits that have already arrived are taken in first.
       await nextTurn();

@@ -28,7 +28,11 @@ export class SourceFiles {
 
   read(path: string): string | undefined {
     if (this.unsaved.has(path)) return this.unsaved.get(path);
-    if (!this.saved.has(path)) this.saved.set(path, orUndefined(() => readTextFile(path)));
+    if (!this.saved.has(path))
+      this.saved.set(
+        path,
+        orUndefined(() => readTextFile(path)),
+      );
     return this.saved.get(path);
   }
 

@@ -25,11 +25,14 @@ export function versionMismatches(uses: readonly ImportUse[], netware: NetWareVe
     const message = `NetWare ${netware} has no ${name}, so it would refuse to load the module. ${advice}`;
     const { file, line, column, module, offset } = site;
     const place = { file, line, column, module, offset, function: holder };
-    return [{
-      finding: { rule: 'version-mismatch', severity: RULES['version-mismatch'].severity, message, ...place, path: [place] },
-      site,
-      related: [],
-      fix: substitute && spelled ? { title: `Use ${substitute}, the yield of NetWare ${netware}`, site, text: substitute } : undefined,
-    }];
+    return [
+      {
+        finding: { rule: 'version-mismatch', severity: RULES['version-mismatch'].severity, message, ...place, path: [place] },
+        site,
+        related: [],
+        fix:
+          substitute && spelled ? { title: `Use ${substitute}, the yield of NetWare ${netware}`, site, text: substitute } : undefined,
+      },
+    ];
   });
 }

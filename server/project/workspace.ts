@@ -47,7 +47,11 @@ export class Workspace {
     if (isDefinitionFile(path)) return [this.driverOf(path)].filter((driver) => driver.isNetWare);
     if (this.libraryFolders.some((folder) => path.startsWith(folder + sep))) return [];
     const found = await (this.definitions ??= definitionsUnder(this.roots));
-    const files = new Set([...definitionsNear(path, this.files), ...found, ...[...this.files.unsaved.keys()].filter(isDefinitionFile)]);
+    const files = new Set([
+      ...definitionsNear(path, this.files),
+      ...found,
+      ...[...this.files.unsaved.keys()].filter(isDefinitionFile),
+    ]);
     const candidates = [...files].map((file) => this.driverOf(file)).filter((driver) => driver.isNetWare);
     const owners = candidates.filter((driver) => driver.lists(path));
     if (owners.length > 0) return owners;

@@ -12,7 +12,9 @@ import { isDefinitionFile } from '../../../runtime/toolchain/program';
 import { buildProblemsOf } from '../../../server/project/build-problems';
 import { DriverChecker, type CheckOptions, type Verdict } from '../../../server/project/driver';
 import { definitionsNear } from '../../../server/project/find-definitions';
-import { dialectOf, findVersion, isDiskDriver, layoutOfDefinition, layoutOfSources, versionIn, type Layout } from '../../../server/project/layout';
+import {
+  dialectOf, findVersion, isDiskDriver, layoutOfDefinition, layoutOfSources, versionIn, type Layout,
+} from '../../../server/project/layout';
 import { SourceFiles } from '../../../server/project/source-files';
 import { EXIT_UNUSABLE, parseOptions } from '../command';
 import { exitStatusOf, formatFinding, formatPlace, parseFormat, relativeFindings, relativePath } from '../report';
@@ -49,7 +51,8 @@ function driverLayout(file: string, files: SourceFiles): Layout {
   if (dialectOf(layout.definition) === 'foreign') {
     throw new InputError(`${relativePath(file)} is not a NetWare definition file. Name one that has INPUT, START and EXIT.`);
   }
-  if (!isDiskDriver(layout.definition)) throw new InputError(`${relativePath(file)} does not describe a disk driver. Only those are checked: they have TYPE 2.`);
+  if (!isDiskDriver(layout.definition))
+    throw new InputError(`${relativePath(file)} does not describe a disk driver. Only those are checked: they have TYPE 2.`);
   return layout;
 }
 
@@ -58,17 +61,27 @@ function sortOut(paths: readonly string[], files: SourceFiles): { modules: strin
   const definitions = new Set(paths.filter(isDefinitionFile));
   const modules: string[] = [];
   const loose: string[] = [];
-  const lists = (definition: string, source: string): boolean => layoutOfDefinition(definition, files).inputs.some(({ path }) => path === source);
+  const lists = (definition: string, source: string): boolean =>
+    layoutOfDefinition(definition, files).inputs.some(({ path }) => path === source);
   for (const path of paths.filter((each) => !isDefinitionFile(each))) {
     const extension = extname(path).toLowerCase();
-    if (['.h', '.inc'].includes(extension)) throw new InputError(`${relativePath(path)} is a header. Name a source that includes it, or the definition file.`);
+    if (['.h', '.inc'].includes(extension))
+      throw new InputError(`${relativePath(path)} is a header. Name a source that includes it, or the definition file.`);
     const isSource = inputKindOf(path) !== 'elf-object' || extension === '.o';
-    const owner = isSource ? [...definitions, ...definitionsNear(path, files)].find((definition) => lists(definition, path)) : undefined;
+    const owner = isSource
+      ? [...definitions, ...definitionsNear(path, files)].find((definition) => lists(definition, path))
+      : undefined;
     if (owner) definitions.add(owner);
     else (isSource ? loose : modules).push(path);
   }
   for (const path of loose) if (inputKindOf(path) !== 'elf-object') files.require(path);
-  return { modules, layouts: [...[...definitions].map((file) => driverLayout(file, files)), ...(loose.length > 0 ? [layoutOfSources(loose, files)] : [])] };
+  return {
+    modules,
+    layouts: [
+      ...[...definitions].map((file) => driverLayout(file, files)),
+      ...(loose.length > 0 ? [layoutOfSources(loose, files)] : []),
+    ],
+  };
 }
 
 async function reportOnModule(file: string, options: CheckOptions, files: SourceFiles): Promise<Report> {
@@ -84,7 +97,13 @@ async function reportOnSources(layout: Layout, options: CheckOptions, files: Sou
   const building = builds ? buildProblemsOf(layout, { compiler: options.compiler }) : undefined;
   const [built, checked] = await Promise.all([building, new DriverChecker(files).check(layout, options)]);
   const name = layout.definition ? relativePath(layout.definition.file) : layout.inputs.map(({ path }) => basename(path)).join(', ');
-  const own = checked.problems.map(({ site: { file = name, line, column }, severity, message }) => ({ file, line, column, severity, message }));
+  const own = checked.problems.map(({ site: { file = name, line, column }, severity, message }) => ({
+    file,
+    line,
+    column,
+    severity,
+    message,
+  }));
   return { ...checked, name, problems: built ?? own };
 }
 
@@ -92,7 +111,9 @@ function entryRows({ analysis }: Verdict): string[] {
   const functions = analysis.functions();
   const rows = ENTRY_KINDS.flatMap((kind) => {
     const { name, level } = ENTRY_POINTS[kind];
-    return functions.filter(({ entries }) => entries.includes(kind)).map((found) => [name, level, found.name, formatPlace({ ...found.nameSite, column: undefined })]);
+    return functions
+      .filter(({ entries }) => entries.includes(kind))
+      .map((found) => [name, level, found.name, formatPlace({ ...found.nameSite, column: undefined })]);
   });
   const widths = [0, 1, 2].map((column) => Math.max(...rows.map((row) => row[column].length)));
   return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`);
@@ -104,20 +125,34 @@ function textOf(report: Report): string {
   const entries = entryRows(report);
   const count = (severity: string): string => plural(findings.filter((finding) => finding.severity === severity).length, severity);
   const sections = [
-    [`${name}, for NetWare ${netware}: ${entries.length === 0 ? 'no entry point was found' : plural(entries.length, 'entry point')}`, ...entries],
+    [
+      `${name}, for NetWare ${netware}: ${entries.length === 0 ? 'no entry point was found' : plural(entries.length, 'entry point')}`,
+      ...entries,
+    ],
     ...findings.map((finding) => [formatFinding(finding)]),
     notes.length === 0 ? [] : ['Not resolved:', ...notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`)],
     [findings.length === 0 ? 'No findings.' : `${count('error')}, ${count('warning')}.`],
   ];
-  return printable(sections.filter((lines) => lines.length > 0).map((lines) => lines.join('\n')).join('\n\n'));
+  return printable(
+    sections
+      .filter((lines) => lines.length > 0)
+      .map((lines) => lines.join('\n'))
+      .join('\n\n'),
+  );
 }
 
 export async function run(args: string[]): Promise<number> {
   const text = { type: 'string' } as const;
-  const { values, positionals } = parseOptions('check', args, { format: text, netware: text, compiler: text, 'no-build': { type: 'boolean' } });
+  const { values, positionals } = parseOptions('check', args, {
+    format: text,
+    netware: text,
+    compiler: text,
+    'no-build': { type: 'boolean' },
+  });
   const format = parseFormat(values.format);
   const options = { netware: findVersion(values.netware), compiler: values.compiler };
-  if (values.netware !== undefined && !options.netware) throw new InputError(`--netware takes ${NETWARE_VERSIONS.join(' or ')}, not "${values.netware}".`);
+  if (values.netware !== undefined && !options.netware)
+    throw new InputError(`--netware takes ${NETWARE_VERSIONS.join(' or ')}, not "${values.netware}".`);
   if (positionals.length === 0) throw new InputError('Name a definition file, sources or a module, as in "nwdrv check driver.def".');
 
   const files = new SourceFiles();
