@@ -1,5 +1,4 @@
 import { DEFAULT_NETWARE } from '../../runtime/spec/levels';
-import { isRoutineName } from '../../runtime/spec/routines';
 import { applyRules } from '../rules/apply';
 import { editorFacts } from './editor-facts';
 import { Evaluator } from './evaluator';
@@ -19,8 +18,8 @@ export type { Program } from './program';
 
 /** Each round follows pointers one store further. */
 const MOST_ROUNDS = 12;
-/** Half-typed names pile up in a long session. Past this many new locations the caches start afresh. */
-const MOST_NEW_LOCATIONS = 200_000;
+/** Half-typed names pile up in a long session. Past this many locations the caches start afresh. */
+const MOST_LOCATIONS = 500_000;
 
 function uniqueNotes(notes: readonly Note[]): Note[] {
   return [...new Map(notes.map((note) => [`${keyOfSite(note.site)} ${note.message}`, note])).values()].sort((a, b) => compareSites(a.site, b.site));
@@ -31,6 +30,9 @@ export class Analyzer {
   private summaries = new Summaries();
   private initialized = new WeakMap<Initializer, Pointer[]>();
 
+  /** The memory that the last analysis ended with, and the stores that it came from. */
+  private settled?: { heap: Heap; stores: readonly Pointer[]; shape: string };
+
   /** How many function summaries the last analysis had to work out. */
   get work(): number {
     return this.summaries.computed;
@@ -38,30 +40,18 @@ export class Analyzer {
 
   async analyze(program: Program, signal?: AbortSignal): Promise<Analysis> {
     const pacer = new Pacer(signal);
-    if (this.summaries.locations.size > MOST_NEW_LOCATIONS) [this.summaries, this.initialized] = [new Summaries(), new WeakMap()];
+    if (this.summaries.locations.size > MOST_LOCATIONS) [this.summaries, this.initialized, this.settled] = [new Summaries(), new WeakMap(), undefined];
     const { summaries } = this;
     const linked = link(program);
     summaries.startAnalysis(linked, findNestingCounters(linked.functions, summaries));
-    summaries.shouldPause = () => pacer.isDue;
     const initial = program.units.flatMap((unit) => unit.initializers.flatMap((initializer) => this.pointersOf(initializer)));
-    const isFunction = (symbol: string): boolean => linked.functions.has(symbol) || isRoutineName(symbol);
-    const heapWith = (pointers: readonly Pointer[]): Heap => new Heap([...initial, ...pointers], isFunction, summaries.locations);
-
-    let heap = heapWith([]);
-    let exploration: Exploration;
-    // A function whose address is taken is usually reached in a later round, so it waits until memory has settled once.
-    let hasSettled = false;
-    for (let round = 1; ; round++) {
+    const explore = async (heap: Heap): Promise<Exploration> => {
       summaries.startRound(heap);
-      exploration = new Exploration(summaries, linked, pacer);
+      const exploration = new Exploration(summaries, linked, pacer);
       await exploration.start(program.entries);
-      hasSettled ||= round === MOST_ROUNDS || heapWith(exploration.pointers).signature === heap.signature;
-      if (hasSettled) await exploration.finish();
-      const next = heapWith(exploration.pointers);
-      if (next.signature === heap.signature || round === MOST_ROUNDS) break;
-      heap = next;
-      if (pacer.isDue) await pacer.rest();
-    }
+      return exploration;
+    };
+    const exploration = (await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial));
     summaries.sweep();
 
     const { findings, notes, reachedFrom } = applyRules([...exploration.roots.values()], linked, program.netware ?? DEFAULT_NETWARE);
@@ -70,6 +60,48 @@ export class Analyzer {
       notes: uniqueNotes([...linked.notes, ...exploration.notes, ...notes]),
       ...editorFacts(program, linked, exploration, reachedFrom),
     };
+  }
+
+  /** Most edits store no pointer to a function, so one round with the last memory is enough. */
+  private async exploreAsBefore(explore: (heap: Heap) => Promise<Exploration>, initial: readonly Pointer[]): Promise<Exploration | undefined> {
+    if (!this.settled) return undefined;
+    const { heap, stores } = this.settled;
+    const exploration = await explore(heap);
+    await exploration.finish();
+    // A store that has gone could have been all that a cycle of copies stood on, so the stores must match one for one.
+    const now = this.storesOfCode([...initial, ...exploration.pointers]);
+    const isSame = now.length === stores.length && now.every(({ cell, target }, index) => cell === stores[index].cell && target === stores[index].target);
+    return isSame && this.settled.shape === this.shapeOf(now) ? exploration : undefined;
+  }
+
+  private async exploreAfresh(explore: (heap: Heap) => Promise<Exploration>, initial: readonly Pointer[]): Promise<Exploration> {
+    const { summaries } = this;
+    const heapWith = (pointers: readonly Pointer[]): Heap => new Heap([...initial, ...pointers], (symbol) => summaries.isFunction(symbol), summaries.locations);
+    let heap = heapWith([]);
+    // A function whose address is taken is usually reached in a later round, so it waits until memory has settled once.
+    let hasSettled = false;
+    for (let round = 1; ; round++) {
+      const exploration = await explore(heap);
+      hasSettled ||= round === MOST_ROUNDS || heapWith(exploration.pointers).signature === heap.signature;
+      if (hasSettled) await exploration.finish();
+      const next = heapWith(exploration.pointers);
+      if (next.signature !== heap.signature && round < MOST_ROUNDS) {
+        heap = next;
+        continue;
+      }
+      const stores = this.storesOfCode([...initial, ...exploration.pointers]);
+      this.settled = { heap, stores, shape: this.shapeOf(stores) };
+      return exploration;
+    }
+  }
+
+  private storesOfCode(pointers: readonly Pointer[]): Pointer[] {
+    return pointers.filter(({ target }) => this.summaries.leadsToCode(target));
+  }
+
+  /** What can change about a store while its locations stay the same. */
+  private shapeOf(stores: readonly Pointer[]): string {
+    return stores.map(({ cell, target }) => Number(cell.eventRoutine) + 2 * Number(this.summaries.isFunction(target.step))).join('');
   }
 
   private pointersOf(initializer: Initializer): Pointer[] {

@@ -4,7 +4,7 @@ import { assume } from './conditions';
 import { cellName, type Evaluator } from './evaluator';
 import type { Body, Call } from './graph';
 import { isLasting, State, type Fact } from './state';
-import type { Context, Effect, Exit, Summary } from './summary';
+import type { Accesses, Context, Effect, Exit, FunctionCall, Summary } from './summary';
 import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const MOST_FACTS_PASSED = 12;
@@ -83,9 +83,8 @@ function resultOf(evaluator: Evaluator, state: State, value: Value): Value {
   return isParameter ? value : evaluator.exported(state, value);
 }
 
-export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined): Exit {
+export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined, touched: bigint): Exit {
   const { body } = evaluator.graph;
-  const touched = evaluator.reads | evaluator.writes;
   const facts = new Map<string, Fact>();
   for (const [cell, fact] of state.facts) {
     if (cell.includes('%') || (fact.field & touched) === 0n) continue;
@@ -123,7 +122,7 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals
     const field = (base && fieldBehind(evaluator, cell, base)) ?? fact.field;
     learned.push([name, { value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value, field, born: base ? bornOf(base) : BEFORE_ENTRY }]);
   }
-  let { reads, writes } = effect;
+  let [reads, writes] = [0n, 0n];
   for (const [cell, fact] of state.facts) {
     for (const [, field] of viewsOf(evaluator, cell, fact, actuals, context.arguments)) {
       if (field === fact.field) continue;
@@ -135,7 +134,7 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals
     for (const actual of actuals) if (actual.kind === 'symbolic' && actual.targets) writes |= evaluator.locate(actual)[0].field;
   }
   evaluator.reads |= reads;
-  evaluator.forget(state, writes);
+  evaluator.forget(state, writes, effect.writes);
   if (effect.forgetsMemory) {
     evaluator.forgetsMemory = true;
     state.forgetMemory();
@@ -179,6 +178,18 @@ function describeEffect(effect: Effect): string {
   return text;
 }
 
-export function sameEffect(first: Effect, second: Effect): boolean {
-  return first.reads === second.reads && first.writes === second.writes && describeEffect(first) === describeEffect(second);
+/** Whether a caller that knew something of `fields` would go on just the same. */
+export function sameEffect(first: Effect, second: Effect, fields: bigint): boolean {
+  const changed = (first.reads ^ second.reads) | (first.writes ^ second.writes);
+  return (changed & fields) === 0n && ((first.exits === second.exits && first.spans === second.spans) || describeEffect(first) === describeEffect(second));
+}
+
+/** The fields that a function and its callees touch. */
+export function withCallees(own: Accesses, calls: readonly FunctionCall[]): Accesses {
+  let { reads, writes } = own;
+  for (const { used } of calls) {
+    reads |= used?.effect.reads ?? 0n;
+    writes |= used?.effect.writes ?? 0n;
+  }
+  return { reads, writes };
 }

@@ -1,10 +1,11 @@
 import { ENTRY_KINDS } from '../../runtime/spec/entry-points';
 import { LEVELS } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
+import { addTo } from './collections';
 import type { Exploration, Root } from './exploration';
 import { nameOfSymbol, type FunctionGraph, type Site } from './graph';
 import type { LinkedProgram, Program } from './program';
-import { INDIRECT, referencesOf } from './references';
+import { namesIn, referencesOf } from './references';
 import type { Analysis, ExternalUse, Flag, FlagChange, FunctionFacts } from './result';
 import { compareSites, currentSite, holdsLine, keyOfSite } from './sites';
 import { FLAG_BITS, type Summary } from './summary';
@@ -48,7 +49,7 @@ export function editorFacts(
   program: Program,
   linked: LinkedProgram,
   { reached, roots }: Pick<Exploration, 'reached' | 'roots'>,
-  reachedFrom: ReadonlyMap<string, ReadonlySet<Root>>,
+  reachedFrom: ReadonlyMap<string, readonly Root[]>,
 ): Omit<Analysis, 'findings' | 'notes'> {
   // A static function in a header is one function to the user, however many files include it.
   let definitions: Map<string, { graphs: FunctionGraph[]; facts: FunctionFacts }> | undefined;
@@ -56,13 +57,13 @@ export function editorFacts(
     if (definitions) return definitions;
     definitions = new Map();
     const kinds = new Map<FunctionGraph, Root[]>();
-    for (const root of roots.values()) kinds.set(root.graph, [...(kinds.get(root.graph) ?? []), root]);
+    for (const root of roots.values()) addTo(kinds, root.graph, root);
     for (const graph of linked.functions.values()) {
       if (graph.library) continue;
       const nameSite = currentSite(graph, graph.nameSite);
       const key = `${keyOfSite(nameSite)} ${graph.name}`;
       const graphs = [...(definitions.get(key)?.graphs ?? []), graph];
-      const callers = graphs.flatMap(({ symbol }) => [...(reachedFrom.get(symbol) ?? [])]);
+      const callers = graphs.flatMap(({ symbol }) => reachedFrom.get(symbol) ?? []);
       const own = graphs.flatMap((twin) => kinds.get(twin) ?? []);
       const facts = {
         name: graph.name, nameSite, site: currentSite(graph, graph.site),
@@ -95,8 +96,10 @@ export function editorFacts(
     const add = (symbol: string, site: Site, spelled: boolean, user: string): void =>
       void uses.set(`${keyOfSite(site)} ${symbol}`, { name: nameOfSymbol(symbol), site, spelled, function: user });
     for (const graph of linked.functions.values()) {
+      const { called, namesRoutine } = namesIn(graph.body);
+      if (!namesRoutine && called.every((symbol) => linked.functions.has(symbol))) continue;
       for (const { symbol, isCall, site, spelled } of referencesOf(graph.body)) {
-        if (symbol === INDIRECT || linked.functions.has(symbol) || !(isCall || isRoutineName(symbol))) continue;
+        if (linked.functions.has(symbol) || !(isCall || isRoutineName(symbol))) continue;
         add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
       }
     }

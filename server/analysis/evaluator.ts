@@ -13,6 +13,8 @@ export interface Memory {
   heap: Heap;
   /** The fields that count nested disables. */
   counters: ReadonlySet<bigint>;
+  /** Whether it is a function, or holds a pointer to one. */
+  leadsToCode(target: Location): boolean;
 }
 
 interface Cell {
@@ -33,6 +35,7 @@ export function counterCell(field: bigint): string {
 
 /** Evaluates expressions and assignments for one run of one function, and keeps track of what the run rests on. */
 export class Evaluator {
+  /** The fields that the function itself touches, or that a callee touches under another name. */
   reads = 0n;
   writes = 0n;
   forgetsMemory = false;
@@ -121,7 +124,7 @@ export class Evaluator {
   /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
   withoutDataTargets(value: Value): Value {
     if (value.kind !== 'symbolic' || !value.targets) return value;
-    for (const target of value.targets) this.codeTests.set(target, this.memory.heap.leadsToCode(target));
+    for (const target of value.targets) this.codeTests.set(target, this.memory.leadsToCode(target));
     if (value.targets.some((target) => this.codeTests.get(target))) return value;
     return value.nonzero || value.choices || value.doubtful ? { ...value, targets: undefined } : UNKNOWN_VALUE;
   }
@@ -148,8 +151,9 @@ export class Evaluator {
   }
 
   /** Some cells with these fields have changed, and so has whatever was reached through them. */
-  forget(state: State, fields: bigint): void {
-    this.writes |= fields;
+  forget(state: State, own: bigint, byCallee = 0n): void {
+    const fields = own | byCallee;
+    this.writes |= own;
     if (fields === 0n) return;
     for (const [name, fact] of state.facts) {
       if ((fact.field & fields) === 0n) continue;

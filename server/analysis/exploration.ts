@@ -1,5 +1,6 @@
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import type { Level } from '../../runtime/spec/levels';
+import { addTo } from './collections';
 import { counterCell } from './evaluator';
 import type { FunctionGraph, Note } from './graph';
 import type { Pointer } from './heap';
@@ -30,7 +31,8 @@ export class Exploration {
   readonly pointers: Pointer[] = [];
   readonly notes: Note[] = [];
   private readonly seen = new Set<Summary>();
-  private readonly registrations: Registration[] = [];
+  /** The kinds of event that each function may be the routine of. */
+  private readonly scheduled = new Map<FunctionGraph, EntryKind[]>();
   private readonly waiting: Start[] = [];
   private readonly ambiguous: Registration[] = [];
 
@@ -72,7 +74,7 @@ export class Exploration {
       const start = this.waiting.shift();
       if (start) await this.addRoot(start);
       else {
-        const registration = settleAmbiguous(this.ambiguous.shift()!, this.registrations, this.notes);
+        const registration = settleAmbiguous(this.ambiguous.shift()!, this.scheduled, this.notes);
         for (const graph of registration.graphs) this.enter(graph, registration.kind, registration);
       }
     }
@@ -93,11 +95,12 @@ export class Exploration {
 
   private async summarize(graph: FunctionGraph, context: Context): Promise<Summary> {
     for (let attempt = 1; ; attempt++) {
+      if (attempt > 1 || this.pacer.isDue) await this.pacer.rest();
+      this.summaries.shouldPause = () => this.pacer.isOverdue(attempt);
       try {
         return this.summaries.summarize(graph, context).summary!;
       } catch (error) {
         if (!(error instanceof Pause)) throw error;
-        await this.pacer.rest(attempt);
       }
     }
   }
@@ -107,11 +110,11 @@ export class Exploration {
       const summary = stack.pop()!;
       if (this.seen.has(summary)) continue;
       this.seen.add(summary);
-      if (!this.reached.get(summary.symbol)?.push(summary)) this.reached.set(summary.symbol, [summary]);
+      addTo(this.reached, summary.symbol, summary);
       const graph = this.linked.functions.get(summary.symbol)!;
       for (const call of summary.calls) {
         if (!call.used) call.callee = await this.summarize(this.linked.functions.get(call.symbol)!, call.context);
-        stack.push(call.callee!);
+        if (!this.seen.has(call.callee!)) stack.push(call.callee!);
       }
       for (const record of summary.records) {
         if (record.kind === 'pointer') this.pointers.push(record);
@@ -120,7 +123,9 @@ export class Exploration {
       for (const call of summary.observations) {
         if (call.kind !== 'routine' || call.arguments.length === 0) continue;
         for (const registration of registrationsOf(this.summaries, graph, call, this.notes)) {
-          this.registrations.push(registration);
+          for (const routine of registration.event ? registration.graphs : []) {
+            if (!this.scheduled.get(routine)?.includes(registration.kind)) addTo(this.scheduled, routine, registration.kind);
+          }
           if (registration.ambiguous) this.ambiguous.push(registration);
           else for (const entry of registration.graphs) this.enter(entry, registration.kind, registration);
         }

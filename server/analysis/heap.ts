@@ -1,4 +1,5 @@
 import { STRUCTURES } from '../../runtime/spec/structures';
+import { addTo } from './collections';
 import { isUnknownRoot, mayAlias, symbolAt, type Location, type Locations } from './location';
 
 /** Somewhere, `target` is stored in `cell`. */
@@ -31,30 +32,36 @@ export class Heap {
   private readonly code: Pointer[];
   /** The tables and events that hold code, by their last step. */
   private readonly holders = new Map<string, Location[]>();
+  /** The pointers to code, by each of the last three steps of their cells. */
+  private readonly codeNear = new Map<string, Pointer[]>();
+  private readonly routines = new Map<string, readonly Location[]>();
   private readonly answers = new Map<Location, readonly Location[]>();
 
-  constructor(pointers: readonly Pointer[], readonly isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
+  constructor(pointers: readonly Pointer[], isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
     const unique = new Map(pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]));
     const isCode = ({ target }: Pointer): boolean => isFunction(symbolAt(target) ?? '');
     this.code = [...unique.values()].filter(isCode);
+    for (const pointer of this.code) {
+      const { cell } = pointer;
+      for (const step of new Set([cell.step, cell.parent?.step, cell.parent?.parent?.step])) if (step !== undefined) addTo(this.codeNear, step, pointer);
+    }
     for (const holder of new Set(this.code.map(({ cell }) => holderOf(cell)))) {
       for (const step of new Set([holder.step, holder.step === ':[]' ? holder.parent?.parent?.step : undefined])) {
-        if (step !== undefined && !this.holders.get(step)?.push(holder)) this.holders.set(step, [holder]);
+        if (step !== undefined) addTo(this.holders, step, holder);
       }
     }
     const kept: string[] = [];
     for (const [key, pointer] of unique) {
-      if (pointer.cell === locations.unknown || !this.leadsToCode(pointer.target)) continue;
-      kept.push(isCode(pointer) ? `${key}()` : key);
-      const step = pointer.cell.parent ? pointer.cell.step : ROOT;
-      if (!this.byStep.get(step)?.push(pointer)) this.byStep.set(step, [pointer]);
+      if (pointer.cell === locations.unknown || !(isCode(pointer) || this.holdsCode(pointer.target))) continue;
+      kept.push(isCode(pointer) ? `${key}()${pointer.cell.eventRoutine}` : key);
+      addTo(this.byStep, pointer.cell.parent ? pointer.cell.step : ROOT, pointer);
     }
     this.signature = kept.sort().join();
   }
 
-  /** Whether it is a function, or holds a pointer to one. */
-  leadsToCode(target: Location): boolean {
-    return this.isFunction(symbolAt(target) ?? '') || (this.holders.get(target.step)?.some((holder) => isWithin(holder, target)) ?? false);
+  /** Whether it is a table or an event that holds a pointer to a function. */
+  holdsCode(target: Location): boolean {
+    return this.holders.get(target.step)?.some((holder) => isWithin(holder, target)) ?? false;
   }
 
   read(cell: Location): readonly Location[] {
@@ -71,15 +78,22 @@ export class Heap {
 
   /** The functions that may be the routine of an AES event. `structure` is the event's type, where the source says. */
   routinesOf(event: Location, structure: string | undefined): readonly Location[] {
+    const key = `${event.id} ${structure}`;
+    if (!this.routines.has(key)) this.routines.set(key, this.findRoutines(event, structure));
+    return this.routines.get(key)!;
+  }
+
+  private findRoutines(event: Location, structure: string | undefined): readonly Location[] {
+    const code = isUnknownRoot(event) ? this.code : [...new Set([event.step, this.locations.unknown.step])].flatMap((step) => this.codeNear.get(step) ?? []);
     const isEvent = (field: Location | undefined): boolean => {
       if (!field?.parent) return false;
       if (event === this.locations.unknown) return structure !== undefined && field.step.startsWith(`${structure}:`);
       return mayAlias(field.parent, event) && (!isUnknownRoot(field.parent) || field.step.startsWith(`${structure ?? ''}:`));
     };
     const slot = this.locations.shift(event, STRUCTURES.AESEvent.fields.routine.offset);
-    const direct = this.code.filter(({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)));
+    const direct = code.filter(({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)));
     // The event may be the first field of the structure that is passed.
-    const nested = this.code.filter(({ cell }) => isEvent(cell.parent));
+    const nested = code.filter(({ cell }) => isEvent(cell.parent));
     const likeliest = [direct.filter(({ cell }) => cell.eventRoutine), nested.filter(({ cell }) => cell.eventRoutine), direct, nested];
     return sorted(likeliest.find((list) => list.length > 0)?.map((pointer) => pointer.target) ?? []);
   }

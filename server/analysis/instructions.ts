@@ -97,7 +97,7 @@ export class Executor extends Evaluator {
 
   private changeFlag(state: State, flag: Flag, cause: FlagCause): void {
     if (flag === state.flag) return;
-    if (state.cause && !this.lost) this.events.push({ kind: 'flag-restored', cause: state.cause.site });
+    if (state.cause && !cause.call && !this.lost) this.events.push({ kind: 'flag-restored', cause: state.cause.site });
     if (flag !== 'disabled') state.update('flags', (value) => ({ ...value, owed: false }));
     state.flag = flag;
     state.cause = cause;
@@ -161,8 +161,11 @@ export class Executor extends Evaluator {
     const handlesCode = this.environment.codeHandlers.has(callee.symbol);
     const { context, summary } = this.environment.summarize(callee, contextFor(this, state, actuals, handlesCode));
     const indirect = call.target.kind !== 'symbol';
+    let fields = this.graph.body.typed ? this.memory.locations.unknown.field : -1n;
+    for (const { field } of state.facts.values()) fields |= field;
     const record: FunctionCall = {
-      kind: 'call', ...momentOf(state, call.site), symbol: callee.symbol, context, indirect, handlesCode, used: summary, callee: summary,
+      kind: 'call', ...momentOf(state, call.site), symbol: callee.symbol, context, indirect, handlesCode, fields,
+      used: summary, seen: summary?.effect, callee: summary,
     };
     this.events.push(record);
     if (!summary) {

@@ -1,6 +1,6 @@
 import { INSTRUCTION_TIME } from '../../runtime/spec/timing';
 import { combine } from './arithmetic';
-import { entryState, exitOf } from './boundary';
+import { entryState, exitOf, withCallees } from './boundary';
 import { assume, decide } from './conditions';
 import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
 import { momentOf } from './evaluator';
@@ -88,10 +88,11 @@ class Interpreter {
   private arriving(block: number, backwards: boolean): State[] {
     const { rank, predecessors } = this.flow;
     const states = block === 0 && !backwards ? [entryState(this.graph.body, this.context)] : [];
+    // The states on an edge are kept only if the block may be visited again for the sake of another.
+    const isReadOnce = this.flow.loops.size === 0 || (predecessors[block].length === 1 && block !== 0);
     for (const from of predecessors[block]) {
       if (rank[from] >= rank[block] !== backwards) continue;
-      // Outside loops an edge is read once, so its states need no copy.
-      for (const state of this.visits[from]?.edges.get(block) ?? []) states.push(this.flow.loops.size > 0 ? state.clone() : state);
+      for (const state of this.visits[from]?.edges.get(block) ?? []) states.push(isReadOnce ? state : state.clone());
     }
     return states;
   }
@@ -204,7 +205,7 @@ class Interpreter {
     }
   }
 
-  private exits(): Exit[] {
+  private exits(touched: bigint): Exit[] {
     const { variableCount } = this.graph.body;
     const states: State[] = [];
     let hasValue = false;
@@ -215,7 +216,7 @@ class Interpreter {
         addState(states, state, 'r', this.flow.order.length);
       }
     }
-    return states.map((state) => exitOf(this.executor, state, hasValue ? state.variables[variableCount] : undefined));
+    return states.map((state) => exitOf(this.executor, state, hasValue ? state.variables[variableCount] : undefined, touched));
   }
 
   private summarize(settled: boolean): Summary {
@@ -233,12 +234,14 @@ class Interpreter {
     }
     if (!settled) records.push({ kind: 'note', note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite } });
     const unknownExit: Exit = { flag: 'unknown', eoi: true, mask: 'masked', direction: 'clear', facts: new Map(), arguments: [], registers: [] };
-    const exits = settled ? this.exits() : [unknownExit];
-    const { reads, writes, heapReads, codeTests, missing } = executor;
+    const own = { reads: executor.reads, writes: executor.writes };
+    const { reads, writes } = withCallees(own, calls);
+    const exits = settled ? this.exits(reads | writes) : [unknownExit];
+    const { heapReads, codeTests, missing } = executor;
     const sensitive = exits.length > 1 || exits[0]?.flag !== this.context.flag || observations.some(isSuspect)
       || calls.some((call) => call.indirect || call.used?.effect.sensitive !== false);
     return {
-      symbol: graph.symbol, body: graph.body, context: this.context, calls, observations, records, heapReads, codeTests,
+      symbol: graph.symbol, body: graph.body, context: this.context, own, calls, observations, records, heapReads, codeTests,
       effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
       blockFlags: this.blockFlags, missing: [...missing],
     };

@@ -1,4 +1,5 @@
 const SLICE_MS = 25;
+const PATIENCE_MS = 100;
 
 /** Lets long work give way to the event loop, where it may be cancelled. */
 export class Pacer {
@@ -12,10 +13,14 @@ export class Pacer {
     return performance.now() > this.deadline;
   }
 
-  /** Work that must start over after each rest asks for more `slices`, so that it gets to its end. */
-  async rest(slices = 1): Promise<void> {
+  /** Work that must start over after a rest waits longer for it, and longer each time, so that it gets to its end. */
+  isOverdue(attempt: number): boolean {
+    return performance.now() > this.deadline + attempt * PATIENCE_MS;
+  }
+
+  async rest(): Promise<void> {
     await new Promise((resolve) => setImmediate(resolve));
     this.signal?.throwIfAborted();
-    this.deadline = performance.now() + slices * SLICE_MS;
+    this.deadline = performance.now() + SLICE_MS;
   }
 }

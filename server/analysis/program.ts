@@ -1,9 +1,8 @@
 import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
-import { findRoutine } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import type { FunctionGraph, Note, Unit } from './graph';
-import { INDIRECT, partsOf, referencesOf, type Reference } from './references';
+import { namesIn, partsOf } from './references';
 import { currentSite, holdsLine } from './sites';
 
 export interface Program {
@@ -42,20 +41,22 @@ function readAnnotations(unit: Unit, linked: LinkedProgram): void {
 
 export function link({ units }: Program): LinkedProgram {
   const linked: LinkedProgram = { functions: new Map(), called: new Set(), addressTaken: new Set(), codeHandlers: new Set(), declaredLevels: [], notes: [] };
+  const { functions } = linked;
   for (const unit of units) {
     for (const note of unit.notes) linked.notes.push(note);
-    for (const graph of unit.functions) {
-      if (linked.functions.has(graph.symbol) || graph.body.blocks.length === 0) continue;
-      linked.functions.set(graph.symbol, graph);
-      for (const { symbol, isCall } of referencesOf(graph.body)) if (symbol !== graph.symbol) (isCall ? linked.called : linked.addressTaken).add(symbol);
-    }
+    for (const graph of unit.functions) if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
     for (const { value } of unit.initializers) for (const part of [value, ...partsOf(value)]) if (part.kind === 'symbol') linked.addressTaken.add(part.name);
     readAnnotations(unit, linked);
   }
-  for (const { symbol: user, body } of linked.functions.values()) {
-    const handlesCode = ({ symbol, isCall }: Reference): boolean =>
-      isCall ? symbol === INDIRECT || findRoutine(symbol)?.schedules !== undefined : linked.functions.has(symbol);
-    if (referencesOf(body).some(handlesCode)) linked.codeHandlers.add(user);
+  for (const { symbol, body } of functions.values()) {
+    const { called, named, runsCode } = namesIn(body);
+    if (runsCode) linked.codeHandlers.add(symbol);
+    for (const callee of called) if (callee !== symbol) linked.called.add(callee);
+    for (const name of named) {
+      if (!functions.has(name)) continue;
+      if (name !== symbol) linked.addressTaken.add(name);
+      linked.codeHandlers.add(symbol);
+    }
   }
   return linked;
 }

@@ -1,3 +1,4 @@
+import { findRoutine, isRoutineName } from '../../runtime/spec/routines';
 import type { Body, Call, Expression, Instruction, Site, Terminator } from './graph';
 
 /** A symbol that a function names, whether or not any path gets there. */
@@ -7,9 +8,6 @@ export interface Reference {
   site?: Site;
   spelled: boolean;
 }
-
-/** Stands for the target of a call through a pointer. */
-export const INDIRECT = '';
 
 function operandsOf(step: Instruction | Terminator): (Expression | undefined)[] {
   switch (step.op) {
@@ -53,6 +51,28 @@ export function directTarget(step: Instruction | Terminator): (Call & { target: 
 }
 
 const cache = new WeakMap<Body, Reference[]>();
+const nameCache = new WeakMap<Body, Names>();
+
+/** The same, each name once. */
+export interface Names {
+  called: readonly string[];
+  named: readonly string[];
+  /** It calls through a pointer, or schedules an event. */
+  runsCode: boolean;
+  namesRoutine: boolean;
+}
+
+export function namesIn(body: Body): Names {
+  let names = nameCache.get(body);
+  if (!names) {
+    const symbols = (isCall: boolean): string[] => [...new Set(referencesOf(body).filter((other) => other.isCall === isCall).map(({ symbol }) => symbol))];
+    const [called, named] = [symbols(true), symbols(false)];
+    const runsCode = body.blocks.some((block) => block.instructions.some((step) => step.op === 'call' && !directTarget(step)))
+      || called.some((name) => findRoutine(name)?.schedules);
+    nameCache.set(body, (names = { called, named, runsCode, namesRoutine: named.some(isRoutineName) }));
+  }
+  return names;
+}
 
 export function referencesOf(body: Body): readonly Reference[] {
   let references = cache.get(body);
@@ -62,7 +82,6 @@ export function referencesOf(body: Body): readonly Reference[] {
     for (const step of [...block.instructions, block.end]) {
       const call = directTarget(step);
       if (call) references.push({ symbol: call.target.name, isCall: true, site: call.nameSite ?? call.site, spelled: call.nameSite !== undefined });
-      else if (step.op === 'call') references.push({ symbol: INDIRECT, isCall: true, spelled: false });
       for (const expression of expressionsOf(step)) {
         if (expression.kind !== 'symbol') continue;
         const site = expression.site ?? ('site' in step ? step.site : undefined);

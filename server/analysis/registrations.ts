@@ -56,12 +56,12 @@ export function registrationsOf(environment: Environment, caller: FunctionGraph,
  * An event that may hold several routines and is scheduled both ways does not say which routine sleeps.
  * Those that both kinds of call could mean are left out, and said.
  */
-export function settleAmbiguous(registration: Registration, all: readonly Registration[], notes: Note[]): Registration {
-  const rivals = new Set(all.filter(({ kind, event }) => event && kind !== registration.kind).flatMap(({ graphs }) => graphs));
-  const unclear = registration.graphs.filter((graph) => rivals.has(graph));
+export function settleAmbiguous(registration: Registration, scheduled: ReadonlyMap<FunctionGraph, readonly EntryKind[]>, notes: Note[]): Registration {
+  const isUnclear = (graph: FunctionGraph): boolean => scheduled.get(graph)!.length > 1;
+  const unclear = registration.graphs.filter(isUnclear);
   if (unclear.length > 0) {
-    const message = `It is not clear whether this call schedules ${unclear.map((graph) => graph.name).join(' or ')}. A "nwdrv-level" comment can declare its level.`;
+    const message = `It is not clear whether this call schedules ${unclear.slice(0, 4).map((graph) => graph.name).join(' or ')}. A "nwdrv-level" comment can declare its level.`;
     notes.push({ kind: 'entry', message, site: currentSite(registration.caller, registration.call.site) });
   }
-  return { ...registration, graphs: registration.graphs.filter((graph) => !rivals.has(graph)) };
+  return { ...registration, graphs: registration.graphs.filter((graph) => !isUnclear(graph)) };
 }

@@ -1,13 +1,14 @@
-import { NO_FACTS, sameEffect } from './boundary';
+import { isRoutineName } from '../../runtime/spec/routines';
+import { NO_FACTS, sameEffect, withCallees } from './boundary';
 import { controlFlowOf } from './control-flow';
-import type { FunctionGraph } from './graph';
+import type { Body, FunctionGraph } from './graph';
 import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';
-import { Locations } from './location';
+import { Locations, symbolAt, type Location } from './location';
 import type { LinkedProgram } from './program';
 import { isLasting } from './state';
-import type { Context, Summary } from './summary';
+import type { Context, FunctionCall, Summary } from './summary';
 import { BEFORE_ENTRY, describe, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 interface Entry {
@@ -17,6 +18,8 @@ interface Entry {
   valid: boolean;
   /** The analysis that last found it valid. */
   generation: number;
+  /** The last heap that gave it the same answers. */
+  heap: Heap;
 }
 
 /** Calls nested deeper than this are summarized later, from the top, so the host's stack is safe. */
@@ -25,6 +28,10 @@ const DEEPEST_CALLS = 150;
 const WORK_PER_FUNCTION = 4_000;
 const FEWEST_CONTEXTS = 12;
 const LARGEST_PREDICATE = 16;
+/** Numbers this small are more often modes than counts. */
+const LARGEST_MODE = 8;
+const GENERATIONS_BETWEEN_SWEEPS = 8;
+const GENERATIONS_KEPT = 64;
 
 /** Thrown to let other work run. What is finished is kept, so the work resumes where it stopped. */
 export class Pause extends Error {}
@@ -39,6 +46,11 @@ function fits({ context: known, effect }: Summary, offered: Context): boolean {
   }
   for (const [cell, { field }] of offered.facts) if ((field & effect.reads) !== 0n && !known.facts.has(cell)) return false;
   return true;
+}
+
+/** A context holds one value for each parameter, so it is of no use once these change. */
+function shapeOf({ parameters, registerParameters, registerResults }: Body): string {
+  return `${parameters.length} ${registerParameters} ${registerResults}`;
 }
 
 function withLastingFacts(context: Context): Context {
@@ -88,12 +100,21 @@ export class Summaries implements Environment {
     this.contextCounts.clear();
   }
 
-  /** Drops what this analysis had no use for. */
+  leadsToCode(target: Location): boolean {
+    return this.isFunction(symbolAt(target) ?? '') || this.heap.holdsCode(target);
+  }
+
+  isFunction(symbol: string): boolean {
+    return this.functions.has(symbol) || isRoutineName(symbol);
+  }
+
+  /** Drops what has been of no use for a while. Half-typed code often needs again what it needed a few keys ago. */
   sweep(): void {
+    if (this.generation % GENERATIONS_BETWEEN_SWEEPS !== 0) return;
     for (const [symbol, byKey] of this.cache) {
+      const body = this.functions.get(symbol)?.body;
       for (const [key, entries] of byKey) {
-        if (entries.every((entry) => entry.generation === this.generation)) continue;
-        const kept = entries.filter((entry) => entry.generation === this.generation);
+        const kept = entries.filter((entry) => entry.summary.body === body && entry.generation > this.generation - GENERATIONS_KEPT);
         if (kept.length > 0) byKey.set(key, kept);
         else byKey.delete(key);
       }
@@ -104,11 +125,15 @@ export class Summaries implements Environment {
   summarize(graph: FunctionGraph, offered: Context): { context: Context; summary?: Summary } {
     const enclosing = this.active.get(graph.symbol)?.at(-1);
     if (enclosing) {
-      // Only arguments that the recursion passes on unchanged are kept, so there are few contexts and it ends.
-      const kept = offered.arguments.map((value, index) => (describe(value) === describe(enclosing.arguments[index] ?? value) ? value : UNKNOWN_VALUE));
-      const [changed] = offered.arguments.filter((value, index) => value !== kept[index] && !(value.kind === 'number' && value.value >>> 0 <= 1));
-      const facts = new Map([...offered.facts].filter(([cell, { value }]) => describe(value) === describe(enclosing.facts.get(cell)?.value ?? UNKNOWN_VALUE)));
-      return { context: { flag: offered.flag, arguments: changed ? kept : offered.arguments, facts } };
+      // Recursion keeps only values of which there are few, so that its contexts are few too.
+      const isKept = (value: Value, before: Value | undefined): boolean => {
+        if (value.kind === 'number' && Math.abs(value.value) <= LARGEST_MODE) return true;
+        const isCode = value.kind === 'symbolic' && value.targets?.every((target) => this.isFunction(symbolAt(target) ?? '')) === true;
+        return isCode || value.kind === 'flags' || (before !== undefined && describe(value) === describe(before));
+      };
+      const passed = offered.arguments.map((value, index) => (isKept(value, enclosing.arguments[index]) ? value : UNKNOWN_VALUE));
+      const facts = new Map([...offered.facts].filter(([cell, { value }]) => isKept(value, enclosing.facts.get(cell)?.value)));
+      return { context: { flag: offered.flag, arguments: passed, facts } };
     }
     if (this.depth >= DEEPEST_CALLS) return { context: offered };
     const { size } = controlFlowOf(graph.body);
@@ -137,12 +162,14 @@ export class Summaries implements Environment {
   }
 
   private find(graph: FunctionGraph, context: Context): Summary | undefined {
-    return this.entriesFor(graph.symbol, context).find((entry) => fits(entry.summary, context) && this.isValid(entry))?.summary;
+    // Checking an entry may widen what it reads, so it must fit afterwards too.
+    const isUsable = (entry: Entry): boolean => fits(entry.summary, context) && this.isValid(entry) && fits(entry.summary, context);
+    return this.entriesFor(graph.symbol, context).findLast(isUsable)?.summary;
   }
 
   private compute(graph: FunctionGraph, context: Context): Summary {
     const summary = this.inside(graph.symbol, context, () => interpret(this, graph, context));
-    const entry = { summary, round: this.round, valid: true, generation: this.generation };
+    const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap };
     this.entriesFor(graph.symbol, context).push(entry);
     this.entries.set(summary, entry);
     this.count(graph.symbol);
@@ -172,7 +199,7 @@ export class Summaries implements Environment {
     if (entry.round === this.round) return entry.valid;
     const { summary } = entry;
     if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
-    entry.valid = this.hasSameInputs(summary) && (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+    entry.valid = this.hasSameInputs(entry) && (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
     entry.round = this.round;
     if (entry.valid) {
       entry.generation = this.generation;
@@ -181,27 +208,34 @@ export class Summaries implements Environment {
     return entry.valid;
   }
 
-  private hasSameInputs({ symbol, body, missing, heapReads, codeTests }: Summary): boolean {
-    if (this.functions.get(symbol)?.body !== body || missing.some((name) => this.functions.has(name))) return false;
+  private hasSameInputs(entry: Entry): boolean {
+    const { symbol, body, missing, heapReads, codeTests } = entry.summary;
+    if (this.functions.get(symbol)?.body !== body) return false;
+    for (const name of missing) if (this.functions.has(name)) return false;
+    if (codeTests.size > 0) for (const [location, verdict] of codeTests) if (this.leadsToCode(location) !== verdict) return false;
+    if (entry.heap === this.heap) return true;
     for (const [location, targets] of heapReads) if (!sameLocations(this.heap.read(location), targets)) return false;
-    for (const [location, verdict] of codeTests) if (this.heap.leadsToCode(location) !== verdict) return false;
+    entry.heap = this.heap;
     return true;
   }
 
-  private hasSameCallees({ calls }: Summary): boolean {
-    for (const call of calls) {
-      const { used } = call;
-      if (call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
-      if (used && this.isValid(this.entries.get(used)!)) continue;
+  private hasSameCallees(summary: Summary): boolean {
+    const updates: [FunctionCall, Summary][] = [];
+    for (const call of summary.calls) {
+      const { used, seen } = call;
       const graph = this.functions.get(call.symbol);
-      if (!graph) return false;
-      if (!used) continue;
-      // The context holds one value for each parameter that the callee had then.
-      const shapeOf = ({ parameters, registerParameters, registerResults }: Summary['body']): string => `${parameters.length} ${registerParameters} ${registerResults}`;
-      const { summary } = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context) : {};
-      if (!summary || !sameEffect(summary.effect, used.effect)) return false;
-      call.used = call.callee = summary;
+      if (!graph || call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
+      if (!used || !seen) continue;
+      let current: Summary | undefined = used;
+      if (!this.isValid(this.entries.get(used)!)) current = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context).summary : undefined;
+      if (current === used && used.effect === seen) continue;
+      if (!current || !sameEffect(current.effect, seen, call.fields)) return false;
+      updates.push([call, current]);
     }
+    if (updates.length === 0) return true;
+    for (const [call, current] of updates) Object.assign(call, { used: current, callee: current, seen: current.effect });
+    const { reads, writes } = withCallees(summary.own, summary.calls);
+    if (reads !== summary.effect.reads || writes !== summary.effect.writes) summary.effect = { ...summary.effect, reads, writes };
     return true;
   }
 }

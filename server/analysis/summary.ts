@@ -37,6 +37,9 @@ export interface FunctionCall extends Moment {
   handlesCode: boolean;
   /** The summary that the caller's results rest on. Absent in recursion, where the callee is taken to leave the flag alone. */
   used?: Summary;
+  /** Its effect, as the caller last saw it, and the fields in it that the caller could care about. */
+  seen?: Effect;
+  fields: bigint;
   /** Always present once the whole program has been explored. */
   callee?: Summary;
 }
@@ -109,12 +112,15 @@ export interface Exit extends Machine {
   registers: readonly Value[];
 }
 
-/** All that a caller can see. While it stays the same, an edit inside the function costs its callers nothing. */
-export interface Effect {
-  exits: readonly Exit[];
-  /** Masks of fields, callees included. */
+/** Masks of fields. */
+export interface Accesses {
   reads: bigint;
   writes: bigint;
+}
+
+/** All that a caller can see. While it stays the same, an edit inside the function costs its callers nothing. */
+export interface Effect extends Accesses {
+  exits: readonly Exit[];
   forgetsMemory: boolean;
   /** Knowing more about memory could change what the rules make of it. */
   sensitive: boolean;
@@ -127,6 +133,8 @@ export interface Summary {
   body: Body;
   context: Context;
   effect: Effect;
+  /** Without its callees'. */
+  own: Accesses;
   calls: readonly FunctionCall[];
   observations: readonly Observation[];
   /** The other events. */

@@ -23,10 +23,6 @@ const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
 const TYPE_WORD = /^(void|char|short|int|long|signed|unsigned|float|double|_Bool|struct|union|enum)$/;
 const QUALIFIER = /^(static|extern|const|volatile|typedef)$/;
 
-function isKeyword(word: string): boolean {
-  return STATEMENT_KEYWORDS.has(word) || TYPE_WORD.test(word) || QUALIFIER.test(word);
-}
-
 function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
   const tokens: Token[] = [];
   let depth = 0;
@@ -83,6 +79,14 @@ function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
   return [...kept, ...tokens.slice(open - 1)];
 }
 
+/** Whether the line before the name at `index` is a word or a declaration that has not been given its semicolon yet. */
+function endsHalfWay(input: readonly Token[], index: number, scope: Scope): boolean {
+  const last = input[index - 1];
+  if (last.kind !== 'name' || STATEMENT_KEYWORDS.has(last.text) || QUALIFIER.test(last.text) || /^(struct|union|enum|unsigned|signed|long|short)$/.test(last.text)) return false;
+  const isType = ({ text }: Token): boolean => TYPE_WORD.test(text) || scope.name(text)?.meaning === 'type';
+  return isType(input[index]) || (!isType(last) && !/^(struct|union|enum)$/.test(input[index - 2]?.text));
+}
+
 /** Closes the brackets that are still being typed, at the end of their statement. */
 function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
   const tokens: Token[] = [];
@@ -104,10 +108,9 @@ function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
       else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) closeAll(true);
       else if (opensBlock && STATEMENT_KEYWORDS.has(open[open.length - 1])) closeAll(false);
     }
-    // Neither a member that is not typed yet nor half a word may take the next statement's first word.
+    // A member that is not typed yet must not take the next statement's first word.
     if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{') return void tokens.push(token.standIn(';'));
-    const standsAlone = token.startsLine && input[index + 1]?.startsLine && input[index + 2]?.text === '(' && /^[;{}]$/.test(input[index - 1]?.text);
-    if (standsAlone && token.kind === 'name' && open.at(-1) === '{' && !isKeyword(text) && scope.name(text)?.meaning !== 'type') return;
+    if (token.startsLine && token.kind === 'name' && open.at(-1) === '{' && endsHalfWay(input, index, scope)) tokens.push(input[index - 1].standIn(';'));
     if (text === '(') open.push(/^(if|while|for|switch)$/.test(input[index - 1]?.text ?? '') ? input[index - 1].text : text);
     else if (text === '[' || text === '{') open.push(text);
     else if (text === ')' || text === ']') {

@@ -37,14 +37,20 @@ interface Lowered {
   searches: { folders: readonly string[]; name: string; found?: string }[];
 }
 
+function namesRoutine({ value }: Initializer): boolean {
+  return value.kind === 'symbol' && isRoutineName(value.name);
+}
+
 /** Lowers C sources to the analysis's graph. It parses only the functions whose text, macros or declarations changed. */
 export class CFrontEnd {
   /** How many declarations and functions have been parsed so far. */
   work = 0;
   private readonly sources = new Map<string, SourceText>();
   private readonly units = new Map<string, Lowered>();
-  /** By first token, then by source file. A header's declarations are shared between the files that include it. */
-  private readonly items = new WeakMap<Token, Map<string, Item[]>>();
+  /** By source file, then by first token. */
+  private readonly items = new Map<string, Map<Token, Item[]>>();
+  /** Shares a header's declarations between files, and keeps the work of a run that was cancelled. */
+  private readonly latestItems = new WeakMap<Token, Item>();
 
   private constructor(private readonly syntax: SyntaxReader) {}
 
@@ -81,11 +87,11 @@ export class CFrontEnd {
       preprocessed = preprocess(open(file), { find }, options.defines);
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
-      preprocessed = { tokens: [], auxiliaries: [], notes: [{ kind: 'limit', message: `${error.message} The file is not checked.`, site: siteOf(error.token) }] };
+      preprocessed = { chunks: [], auxiliaries: [], notes: [{ kind: 'limit', message: `${error.message} The file is not checked.`, site: siteOf(error.token) }] };
     }
-    const isLibrary = (path = ''): boolean => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep);
+    const libraryFiles = new Set([...texts.keys()].filter((path) => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep)));
     const annotations: Annotation[] = [...texts].flatMap(([path, text]) => scanAnnotations(path, text ?? ''));
-    const unit = { ...(await this.lowerItems(file, preprocessed, isLibrary, pacer)), annotations, files: [...texts.keys()] };
+    const unit = { ...(await this.lowerItems(file, preprocessed, libraryFiles, pacer)), annotations, files: [...texts.keys()] };
     this.units.set(file, { unit, options: optionsText, texts, searches });
     return unit;
   }
@@ -93,41 +99,45 @@ export class CFrontEnd {
   /** Frees what is kept for a source file, and for the headers that no other uses. */
   forget(file: string): void {
     this.units.delete(file);
+    this.items.delete(file);
     const used = new Set([...this.units.values()].flatMap(({ unit }) => unit.files));
     for (const path of this.sources.keys()) if (!used.has(path)) this.sources.delete(path);
   }
 
-  private async lowerItems(file: string, preprocessed: Preprocessed, isLibrary: (path?: string) => boolean, pacer: Pacer): Promise<Omit<Unit, 'annotations'>> {
-    const { tokens, auxiliaries } = preprocessed;
+  private async lowerItems(file: string, preprocessed: Preprocessed, libraryFiles: ReadonlySet<string>, pacer: Pacer): Promise<Omit<Unit, 'annotations'>> {
+    const { chunks, auxiliaries } = preprocessed;
     const scope = new Map([[UNIT_KEY, file]]);
     for (const pragma of auxiliaries.flatMap((line) => readAuxiliary(line) ?? [])) scope.set(auxiliaryKey(pragma.name), JSON.stringify(pragma.assembly));
     const functions: FunctionGraph[] = [];
     const initializers: Initializer[] = [];
     const notes: Note[] = [...preprocessed.notes];
-    let siblings: Item[] = [];
-    let known: Item[] = [];
-    for (const { start, end } of splitTopLevel(tokens)) {
-      const first = originOf(tokens[start]);
+    const known = this.items.get(file);
+    const kept = new Map<Token, Item[]>();
+    for (const tokens of splitTopLevel(chunks)) {
       // One macro may define several functions, which then share a first token.
-      if (siblings.length === 0 || originOf(siblings[0].tokens[0]) !== first) {
-        const byFile = this.items.get(first) ?? new Map<string, Item[]>();
-        known = byFile.get(file) ?? byFile.values().next().value ?? [];
-        this.items.set(first, byFile.set(file, (siblings = [])));
-      }
-      let item = known[siblings.length];
+      const first = originOf(tokens[0]);
+      const siblings = kept.get(first) ?? [];
+      kept.set(first, siblings);
       // An initializer's site is not shifted, so one that names an OS routine is read again when it moves.
-      const hasMoved = item?.line !== first.line && item?.initializers.some(({ value }) => value.kind === 'symbol' && isRoutineName(value.name));
-      const isFresh = !item || hasMoved || !isCurrent(item, tokens, start, end, scope);
-      if (isFresh) item = lowerItem(tokens.slice(start, end), scope, this.syntax);
+      const fits = (candidate: Item | undefined): candidate is Item =>
+        candidate !== undefined && isCurrent(candidate, tokens, scope) && (candidate.line === first.line || !candidate.initializers.some(namesRoutine));
+      let item = known?.get(first)?.[siblings.length];
+      if (!fits(item) && !fits((item = this.latestItems.get(first)))) {
+        item = lowerItem(tokens, scope, this.syntax);
+        this.latestItems.set(first, item);
+        this.work++;
+        if (pacer.isDue) await pacer.rest();
+      }
       siblings.push(item);
-      if (isFresh) this.work++;
-      if (isFresh && pacer.isDue) await pacer.rest();
       const lineShift = first.line - item.line;
       for (const [key, value] of item.declared) scope.set(key, value);
-      for (const graph of item.functions) functions.push({ ...graph, lineShift, library: isLibrary(graph.site.file) });
+      for (const { symbol, name, body, nameSite, site } of item.functions) {
+        functions.push({ symbol, name, body, nameSite, site, lineShift, library: libraryFiles.has(site.file!) });
+      }
       for (const initializer of item.initializers) initializers.push(initializer);
       for (const note of item.notes) notes.push({ ...note, site: shiftedSite(note.site, lineShift) });
     }
+    this.items.set(file, kept);
     return { functions, initializers, notes };
   }
 }

@@ -14,7 +14,7 @@ export interface Item {
   endLine: number;
   /** The keys of the scope that it rests on, each followed by its value. */
   asked: readonly (string | undefined)[];
-  declared: ReadonlyMap<string, string>;
+  declared: readonly [string, string][];
   functions: readonly FunctionGraph[];
   initializers: readonly Initializer[];
   notes: readonly Note[];
@@ -50,18 +50,22 @@ export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string,
     if (!(error instanceof LimitError)) throw error;
     notes.push({ kind: 'limit', message: `${error.message} It is not checked.`, site: siteOf(error.token) });
   }
+  const asked: (string | undefined)[] = [];
+  scope.asked.forEach((value, key) => asked.push(key, value));
   const [line, endLine] = [originOf(tokens[0]).line, originOf(tokens[tokens.length - 1]).line];
-  return { tokens, line, endLine, asked: [...scope.asked].flat(), declared: scope.declared, functions, initializers, notes };
+  return { tokens, line, endLine, asked, declared: [...scope.declared], functions, initializers, notes };
 }
 
 /** Whether lowering these tokens in this scope would give the same item, but for a shift of its lines. */
-export function isCurrent(item: Item, tokens: readonly Token[], start: number, end: number, scope: ReadonlyMap<string, string>): boolean {
-  if (item.tokens.length !== end - start || originOf(tokens[end - 1]).line - originOf(tokens[start]).line !== item.endLine - item.line) return false;
-  for (let index = start; index < end; index++) {
-    const old = item.tokens[index - start];
+export function isCurrent(item: Item, tokens: readonly Token[], scope: ReadonlyMap<string, string>): boolean {
+  const { length } = tokens;
+  if (item.tokens.length !== length || originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line) return false;
+  for (let index = item.tokens === tokens ? length : 0; index < length; index++) {
+    const old = item.tokens[index];
     const token = tokens[index];
     if (old !== token && (!old.from || old.text !== token.text || old.from !== token.from || old.to !== token.to)) return false;
   }
+  item.tokens = tokens;
   const { asked } = item;
   for (let index = 0; index < asked.length; index += 2) if (scope.get(asked[index]!) !== asked[index + 1]) return false;
   return true;

@@ -13,7 +13,7 @@ const OTHER = new RegExp(`${NUMBER}|${PUNCTUATION}`, 'y');
 const STRUCTURE = new RegExp(`${COMMENT}|${STRING}|${CHARACTER}|[{}]`, 'g');
 const REST_OF_LINE = /[ \t\w;,*]*(?:\/\*[^*\r\n]*\*\/[ \t]*)?(?:\r\n?|\n)/y;
 
-const [LINE_FEED, RETURN, SPACE, SLASH, BACKSLASH] = [...'\n\r /\\'].map((character) => character.charCodeAt(0));
+const [LINE_FEED, RETURN, SPACE, SLASH, BACKSLASH, HASH] = [...'\n\r /\\#'].map((character) => character.charCodeAt(0));
 const BYTE_ORDER_MARK = 0xfeff;
 
 function isNameCode(code: number): boolean {
@@ -28,22 +28,23 @@ function matchEnd(pattern: RegExp, text: string, index: number): number {
 const spellings = new Map<string, string>();
 const MOST_SPELLINGS = 100_000;
 
-/** One copy of each spelling saves memory and hashing, and does not keep the text that it was cut from alive. */
+/** A property name is the engine's one copy of that text: it compares at once, and does not keep the file that it was cut from alive. */
 function intern(text: string): string {
   let shared = spellings.get(text);
   if (shared === undefined) {
     if (spellings.size >= MOST_SPELLINGS) spellings.clear();
-    spellings.set((shared = detach(text)), shared);
+    spellings.set((shared = Object.keys({ [text]: true })[0]), shared);
   }
   return shared;
 }
 
+/** A copy that does not keep the whole file's text alive. */
 function detach(text: string): string {
   return ` ${text}`.slice(1);
 }
 
 export function lex(file: string, text: string, line = 1): Piece {
-  const piece: Piece = { file, line, tokens: [] };
+  const piece: Piece = { file, line, tokens: [], hasDirectives: false };
   let [row, rowStart, startsLine, spaced] = [0, 0, true, false];
   const passLines = (from: number, to: number): void => {
     for (let index = from; index < to; index++) {
@@ -71,6 +72,7 @@ export function lex(file: string, text: string, line = 1): Piece {
       end = matchEnd(OTHER, text, index);
       kind = isNameCode(code) || (text[index] === '.' && isNameCode(text.charCodeAt(index + 1)) && end > index + 1) ? 'number' : 'punctuation';
     }
+    piece.hasDirectives ||= startsLine && code === HASH;
     piece.tokens.push(new Token(kind, intern(text.slice(index, end)), piece, row, index - rowStart + 1, startsLine, spaced));
     if (kind === 'string') passLines(index, end);
     startsLine = spaced = false;

@@ -6,6 +6,8 @@ export interface Macro {
   /** Absent for an object-like macro. */
   parameters?: string[];
   variadic: boolean;
+  /** The whole definition. Macros that read the same expand the same. */
+  text: string;
   body: readonly Token[];
   /** It is being expanded. */
   active: boolean;
@@ -13,13 +15,14 @@ export interface Macro {
 
 /** Reads what follows `#define`. */
 export function defineMacro(line: readonly Token[]): Macro {
-  if (line[1]?.text !== '(' || line[1].spaced) return { variadic: false, body: line.slice(1), active: false };
+  const text = spell(line);
+  if (line[1]?.text !== '(' || line[1].spaced) return { text, variadic: false, body: line.slice(1), active: false };
   const close = line.findIndex((token) => token.text === ')');
   const list = line.slice(2, close < 0 ? line.length : close);
   const parameters = list.filter((token) => token.kind === 'name').map((token) => token.text);
   const variadic = list.at(-1)?.text === '...';
   if (variadic && list.at(-2)?.kind !== 'name') parameters.push('__VA_ARGS__');
-  return { parameters, variadic, body: close < 0 ? [] : line.slice(close + 1), active: false };
+  return { text, parameters, variadic, body: close < 0 ? [] : line.slice(close + 1), active: false };
 }
 
 export function spell(tokens: readonly Token[]): string {
@@ -34,8 +37,10 @@ interface Frame {
 
 export class Macros {
   readonly defined = new Map<string, Macro>();
+  /** While it is set, it collects each name that is looked up, with its definition. */
+  consulted: Map<string, string | undefined> | undefined;
   private depth = 0;
-  private total = 0;
+  total = 0;
   /** `total` when the outermost expansion began. */
   private totalAtStart = 0;
   private counter = 0;
@@ -46,7 +51,8 @@ export class Macros {
     if (this.total > LIMITS.tokens) throw new LimitError(`With its headers and macros, this file has over ${LIMITS.tokens} tokens.`, at);
   }
 
-  expand(input: readonly Token[], output: Token[] = []): Token[] {
+  expand(input: readonly Token[]): Token[] {
+    const output: Token[] = [];
     const frames: Frame[] = [{ tokens: input, index: 0 }];
     const peek = (): Token | undefined => {
       for (let frame = frames[frames.length - 1]; ; frame = frames[frames.length - 1]) {
@@ -63,6 +69,7 @@ export class Macros {
     };
     for (let token = next(); token; token = next()) {
       const macro = token.kind === 'name' && !token.painted ? this.defined.get(token.text) : undefined;
+      if (token.kind === 'name') this.consulted?.set(token.text, macro?.text ?? this.defined.get(token.text)?.text);
       if (macro?.active) output.push(Object.assign(token.shownAt(token, token), { painted: true }));
       else if (!macro || (macro.parameters && peek()?.text !== '(')) output.push(token.text.charCodeAt(0) === 95 ? this.builtIn(token) : token);
       else {

@@ -1,10 +1,11 @@
+import { createHash } from 'node:crypto';
 import { dirname } from 'node:path';
 import type { Note } from '../analysis/graph';
 import { isTrue } from './condition';
 import { lex, type SourceText } from './lexer';
 import { LimitError, LIMITS } from './limits';
 import { defineMacro, Macros, spell } from './macros';
-import { siteOf, type Token } from './token';
+import { siteOf, type Piece, type Token } from './token';
 
 export interface Headers {
   /** `beside` is the including file's folder, for a quoted name. */
@@ -12,7 +13,8 @@ export interface Headers {
 }
 
 export interface Preprocessed {
-  tokens: Token[];
+  /** The text, in runs. A run that is the same as last time is the same object. */
+  chunks: (readonly Token[])[];
   /** What follows each `#pragma aux`. */
   auxiliaries: Token[][];
   notes: Note[];
@@ -29,21 +31,56 @@ interface Conditional {
   settled: boolean;
 }
 
+/** What a piece with no directives expanded to. */
+interface Expansion {
+  tokens: readonly Token[];
+  /** The tokens that it counted against the limit. */
+  cost: number;
+  names: readonly string[];
+  /** Those of its names that were macros. */
+  definitions: ReadonlyMap<string, string>;
+  /** The `#define` and `#undef` lines that had been read when it was last found to hold. */
+  history: string;
+}
+
+const expansions = new WeakMap<Piece, Expansion>();
+
+/** A macro call that is open here goes on in the next piece, unless a function plainly ends. */
+function endsInsideCall(tokens: readonly Token[]): boolean {
+  const depth = tokens.reduce((sum, { text }) => sum + (text === '(' ? 1 : text === ')' ? -1 : 0), 0);
+  return depth > 0 && tokens[tokens.length - 1].column > 1;
+}
+
 class Preprocessor {
-  readonly result: Preprocessed = { tokens: [], auxiliaries: [], notes: [] };
-  readonly macros = new Macros();
+  readonly result: Preprocessed = { chunks: [], auxiliaries: [], notes: [] };
+  private readonly macros = new Macros();
   private readonly once = new Set<string>();
   /** Text that waits to be expanded. It may hold a macro call that spans an `#if`. */
   private pending: Token[] = [];
   private includes = 0;
+  private readonly changes = createHash('sha1');
+  private history: string | undefined;
 
   constructor(private readonly headers: Headers) {}
 
+  define(line: readonly Token[]): void {
+    const macro = defineMacro(line);
+    this.macros.defined.set(line[0].text, macro);
+    this.record(`+${macro.text}`);
+  }
+
   read(source: SourceText, depth: number): void {
     const groups: Conditional[] = [];
-    let active = true;
-    for (const { tokens } of source.pieces) {
-      if (tokens.length > 0) this.macros.spend(tokens.length, tokens[0]);
+    for (const piece of source.pieces) {
+      const { tokens } = piece;
+      if (tokens.length === 0) continue;
+      this.macros.spend(tokens.length, tokens[0]);
+      let active = groups.at(-1)?.active ?? true;
+      const isPlain = active && !piece.hasDirectives && this.pending.length === 0;
+      if (isPlain && (expansions.has(piece) || !endsInsideCall(tokens))) {
+        this.result.chunks.push(this.expandPiece(piece));
+        continue;
+      }
       for (let index = 0; index < tokens.length; index++) {
         const token = tokens[index];
         if (!token.startsLine || token.text !== '#') {
@@ -57,13 +94,39 @@ class Preprocessor {
         if (!this.conditional(tokens[start], line, groups) && active) this.directive(tokens[start], line, depth);
         active = groups.at(-1)?.active ?? true;
       }
+      if (!endsInsideCall(tokens)) this.flush();
     }
     this.flush();
   }
 
+  private record(change: string): void {
+    this.changes.update(`${change}\n`);
+    this.history = undefined;
+  }
+
+  private expandPiece(piece: Piece): readonly Token[] {
+    const { macros } = this;
+    const history = (this.history ??= this.changes.copy().digest('base64'));
+    const known = expansions.get(piece);
+    const isUnchanged = (name: string): boolean => macros.defined.get(name)?.text === known?.definitions.get(name);
+    if (known && (known.history === history || known.names.every(isUnchanged))) {
+      known.history = history;
+      macros.spend(known.cost, piece.tokens[0]);
+      return known.tokens;
+    }
+    const [consulted, before] = [(macros.consulted = new Map<string, string | undefined>()), macros.total];
+    const tokens = macros.expand(piece.tokens);
+    macros.consulted = undefined;
+    const definitions = new Map<string, string>();
+    for (const [name, text] of consulted) if (text !== undefined) definitions.set(name, text);
+    if (consulted.has('__LINE__') || consulted.has('__COUNTER__')) return tokens;
+    expansions.set(piece, { tokens, cost: macros.total - before, names: [...consulted.keys()], definitions, history });
+    return tokens;
+  }
+
   private flush(): void {
     if (this.pending.length === 0) return;
-    this.macros.expand(this.pending, this.result.tokens);
+    this.result.chunks.push(this.macros.expand(this.pending));
     this.pending = [];
   }
 
@@ -92,8 +155,8 @@ class Preprocessor {
       return;
     }
     this.flush();
-    if (keyword.text === 'define') this.macros.defined.set(line[0].text, defineMacro(line));
-    else if (keyword.text === 'undef') this.macros.defined.delete(line[0].text);
+    if (keyword.text === 'define') this.define(line);
+    else if (keyword.text === 'undef' && this.macros.defined.delete(line[0].text)) this.record(`-${line[0].text}`);
     else if (keyword.text === 'include') this.include(keyword, line, depth);
   }
 
@@ -118,7 +181,7 @@ export function preprocess(source: SourceText, headers: Headers, defines: Readon
   const preprocessor = new Preprocessor(headers);
   for (const [name, value] of Object.entries({ ...PREDEFINED, ...defines })) {
     const { tokens } = lex(source.file, `${name} ${value}`);
-    if (tokens.length > 0) preprocessor.macros.defined.set(tokens[0].text, defineMacro(tokens));
+    if (tokens.length > 0) preprocessor.define(tokens);
   }
   preprocessor.read(source, 0);
   return preprocessor.result;

@@ -7,6 +7,7 @@ export interface Piece {
   file: string;
   line: number;
   tokens: Token[];
+  hasDirectives: boolean;
 }
 
 export class Token {

@@ -1,11 +1,11 @@
 import type { Token } from './token';
 
-/** A declaration or a function definition: the tokens from `start` up to `end`. */
-export interface Span {
+interface Span {
   start: number;
   end: number;
 }
 
+const DECLARATION_START = /^(typedef|static|extern|struct|enum)$/;
 export const STATEMENT_KEYWORDS = new Set(['if', 'else', 'while', 'do', 'for', 'switch', 'case', 'return', 'goto', 'break', 'continue']);
 
 /** The index of the `(` that matches the `)` at `close`. */
@@ -40,8 +40,13 @@ function beginsOldStyle(tokens: readonly Token[], { start, end }: Span): boolean
   return index + 1 < end && tokens[index].text === ')' && tokens[index + 1].kind === 'name';
 }
 
-/** Cuts preprocessed text into declarations and definitions. A brace that is missing spoils only its own function. */
-export function splitTopLevel(tokens: readonly Token[]): Span[] {
+interface Split {
+  items: (readonly Token[])[];
+  /** The start of an item that has not ended. */
+  rest: readonly Token[];
+}
+
+function split(tokens: readonly Token[]): Split {
   const MOST_OLD_STYLE_PARAMETERS = 32;
   const spans: Span[] = [];
   let [start, depth, isFunction, hasInitializer] = [0, 0, false, false];
@@ -54,7 +59,15 @@ export function splitTopLevel(tokens: readonly Token[]): Span[] {
     if (kind !== 'punctuation') continue;
     if (text === '{') {
       const next = depth > 0 || hasInitializer ? startOfDefinition(tokens, index, start) : undefined;
-      if (next !== undefined) finish(next);
+      if (next !== undefined) {
+        // The declarations at the margin before the next function are not part of the one that was left open.
+        let end = start + 1;
+        while (end < next && tokens[end - 1].text !== '{') end++;
+        while (end < next && !(tokens[end].column === 1 && DECLARATION_START.test(tokens[end].text))) end++;
+        finish(end);
+        index = end - 1;
+        continue;
+      }
       if (depth === 0 && index === start) {
         const head = spans.slice(-MOST_OLD_STYLE_PARAMETERS).findLast((span) => beginsOldStyle(tokens, span));
         if (head) start = spans.splice(spans.lastIndexOf(head))[0].start;
@@ -69,6 +82,31 @@ export function splitTopLevel(tokens: readonly Token[]): Span[] {
     } else if (depth === 0 && text === ';') finish(index + 1);
     else if (depth === 0 && text === '=') hasInitializer = true;
   }
-  finish(tokens.length);
-  return spans;
+  const part = (from: number, to: number): readonly Token[] => (to - from === tokens.length ? tokens : tokens.slice(from, to));
+  return { items: spans.map((span) => part(span.start, span.end)), rest: part(start, tokens.length) };
+}
+
+const splits = new WeakMap<readonly Token[], Split>();
+
+/** Cuts preprocessed text into declarations and definitions. A brace that is missing spoils only its own function. */
+export function splitTopLevel(chunks: readonly (readonly Token[])[]): (readonly Token[])[] {
+  const all: (readonly Token[])[] = [];
+  let open: Token[] = [];
+  let lastTried = 0;
+  const take = ({ items, rest }: Split): void => {
+    for (const item of items) all.push(item);
+    [open, lastTried] = [[...rest], rest.length];
+  };
+  for (const chunk of chunks) {
+    if (open.length === 0) {
+      if (!splits.has(chunk)) splits.set(chunk, split(chunk));
+      take(splits.get(chunk)!);
+      continue;
+    }
+    for (const token of chunk) open.push(token);
+    // An item that spans many chunks is tried again only when it has grown by a quarter, which keeps the time linear.
+    if (open.length > lastTried * 1.25) take(split(open));
+  }
+  take(split(open));
+  return open.length > 1 ? [...all, open] : all;
 }

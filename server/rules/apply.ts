@@ -1,6 +1,7 @@
 import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
 import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
 import { RULES, type RuleId } from '../../runtime/spec/rules';
+import { addTo } from '../analysis/collections';
 import type { Root } from '../analysis/exploration';
 import type { Note } from '../analysis/graph';
 import type { LinkedProgram } from '../analysis/program';
@@ -69,10 +70,10 @@ export function applyRules(
   roots: readonly Root[],
   linked: LinkedProgram,
   netware: NetWareVersion,
-): { findings: StaticFinding[]; notes: Note[]; reachedFrom: Map<string, Set<Root>> } {
+): { findings: StaticFinding[]; notes: Note[]; reachedFrom: Map<string, Root[]> } {
   const findings = new Map<string, StaticFinding>();
   const notes = new Map<Root, Note>();
-  const reachedFrom = new Map<string, Set<Root>>();
+  const reachedFrom = new Map<string, Root[]>();
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root, graph: linked.functions.get(call.symbol)!, summary: call.callee!, caller: { frame, call },
     eoi: frame.eoi || call.eoi, mask: call.mask === 'untouched' ? frame.mask : call.mask,
@@ -86,40 +87,43 @@ export function applyRules(
     return { rule, checking: { netware, report, enter } satisfies Checking };
   });
   const visitors = rules.filter(({ rule }) => rule.visit);
+  const observers = new Map<string, { observe: (seen: Observation, frame: Frame, checking: Checking) => void; checking: Checking }[]>();
+  for (const { rule, checking } of rules) {
+    for (const [kind, observe] of Object.entries(rule.observe ?? {})) addTo(observers, kind, { observe: observe as () => void, checking });
+  }
 
   const check = (frame: Frame): void => {
     const { root } = frame;
     for (const { rule, checking } of visitors) rule.visit!(frame, checking);
     for (const observation of frame.summary.observations) {
       if (observation.doubtful) continue;
-      for (const { rule, checking } of rules) {
-        (rule.observe?.[observation.kind] as ((seen: Observation, frame: Frame, checking: Checking) => void) | undefined)?.(observation, frame, checking);
-      }
-      const isHelper = linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol);
-      if (root.level || isHelper || observation.kind !== 'routine' || !observation.routine.blocking || notes.has(root)) continue;
+      for (const { observe, checking } of observers.get(observation.kind)!) observe(observation, frame, checking);
+      if (root.level || observation.kind !== 'routine' || !observation.routine.blocking || notes.has(root)) continue;
+      // A helper that its callers never get to needs no level.
+      if (linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol)) continue;
       const message = `The level of ${root.graph.name} is not known, so its use of ${observation.name} is not checked. A "nwdrv-level" comment can declare it.`;
       notes.set(root, { kind: 'level', message, site: currentSite(root.graph, root.graph.nameSite) });
     }
   };
 
   // Roots of one kind share their helpers' results. Each ISR has a line of its own, and a state to carry.
-  const seenByKind = new Map<unknown, Map<Summary, Set<string>>>();
+  const seenByKind = new Map<unknown, Map<Summary, number>>();
   for (const root of roots.toSorted((a, b) => strictness(b) - strictness(a))) {
     const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
-    const seen = seenByKind.get(group) ?? new Map<Summary, Set<string>>();
+    const seen = seenByKind.get(group) ?? new Map<Summary, number>();
     seenByKind.set(group, seen);
     const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, eoi: false, mask: 'untouched' }];
     for (const frame of queue) {
-      const { summary } = frame;
-      if (!reachedFrom.get(summary.symbol)?.add(root)) reachedFrom.set(summary.symbol, new Set([root]));
+      if (!frame.graph.library) addTo(reachedFrom, frame.summary.symbol, root);
       check(frame);
-      for (const call of summary.calls) {
+      for (const call of frame.summary.calls) {
         if (call.doubtful) continue;
         const next = enter(frame, call);
-        const variant = root.kind === 'ISR' ? `${next.eoi} ${next.mask}` : '';
+        const variant = root.kind === 'ISR' ? 1 << (2 * Number(next.eoi) + Number(next.mask === 'masked')) : 1;
+        const variants = seen.get(next.summary) ?? 0;
         // The same library function is a different place to the user at each call.
-        if ((!next.graph.library || !call.used) && seen.get(next.summary)?.has(variant)) continue;
-        if (!seen.get(next.summary)?.add(variant)) seen.set(next.summary, new Set([variant]));
+        if (variants & variant && !(next.graph.library && call.used?.effect.sensitive)) continue;
+        seen.set(next.summary, variants | variant);
         queue.push(next);
       }
     }

@@ -19,7 +19,7 @@ function strayReturns(summary: Summary): Returned[] {
   if (exits.length < 2 || !exits.some(({ flag }) => flag !== changed && (flag !== 'unknown' || summary.context.flag === 'unknown'))) return [];
   return returnsOf(summary).filter((exit) => {
     const callee = exit.cause?.call?.callee;
-    return exit.flag === changed && (isRestoredElsewhere(summary, exit) || (callee !== undefined && strayReturns(callee).length > 0));
+    return exit.flag === changed && (isRestoredElsewhere(summary, exit) || (callee && changedFlag(callee) === changed && strayReturns(callee).length > 0));
   });
 }
 
@@ -33,7 +33,7 @@ function differ(first: Value | undefined, second: Value | undefined): boolean {
 /** A helper may return with the flag either way if its caller can tell which, as with a lock that may not be had. */
 function canBeToldApart(first: Exit, second: Exit): boolean {
   if (first.value && second.value && (!choicesOf(first.value) || !choicesOf(second.value) || differ(first.value, second.value))) return true;
-  if (first.arguments.some((value, index) => differ(value, second.arguments[index]))) return true;
+  if ((['arguments', 'registers'] as const).some((list) => first[list].some((value, index) => differ(value, second[list][index])))) return true;
   return [...first.facts].some(([cell, { value }]) => differ(value, second.facts.get(cell)?.value));
 }
 

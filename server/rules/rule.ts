@@ -39,7 +39,7 @@ export interface StaticRule {
 
 /** The entry point, as a message names it. */
 export function describeRoot({ kind, graph }: Root): string {
-  if (!kind) return graph.name;
+  if (!kind || kind === graph.name) return graph.name;
   const role = kind === 'NoSleepTimeOut' ? 'no-sleep AES routine' : kind === 'SleepTimeOut' ? 'sleeping AES routine' : kind === 'ISR' ? kind : `${kind} routine`;
   return `the ${role} ${graph.name}`;
 }

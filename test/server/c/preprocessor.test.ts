@@ -6,7 +6,7 @@ import { analyze, check } from '../analysis/fixture';
 function expand(text: string) {
   const source = new SourceText('a.c');
   source.update(text);
-  return preprocess(source, { find: () => undefined }, { GIVEN: '7' }).tokens.map((token) => token.text).join(' ');
+  return preprocess(source, { find: () => undefined }, { GIVEN: '7' }).chunks.flat().map((token) => token.text).join(' ');
 }
 
 test.each([

@@ -148,6 +148,13 @@ test('recursion, direct and mutual', () => check(`
     static void Walk(int depth, int maySleep) { if (maySleep) CRescheduleLast(); if (depth) Walk(depth - 1, maySleep); }
     void Poll(void) { Even(1000); Walk(9, 0); }`));
 
+test('a helper that is entered again with another callback', () => check(`
+    static void Apply(void (*action)(int), int mode) { action(mode); }
+    static void Inner(int mode) { if (mode == 3) CRescheduleLast(); if (mode == 4) DelayMyself(1, 0); }
+                                              // ^^^^^^^^^^^^^^^^^ blocking-call
+    static void Outer(int mode) { Apply(Inner, mode + 1); }
+    void Poll(void) { Apply(Outer, 2); }`));
+
 test('the call is in a comment, a string, an inactive branch or dead code', () => check(`
     #define SLOW 0
     void Poll(void) {
