@@ -33,7 +33,7 @@ const webviewEntries = {
 
 const commonOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'silent' };
 
-const nodeOptions = {
+export const nodeOptions = {
   ...commonOptions,
   platform: 'node',
   format: 'cjs',

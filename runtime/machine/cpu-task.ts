@@ -1,5 +1,6 @@
 import type { MachineConfig } from '../devices/contract';
 import { Kernel } from '../kernel/kernel';
+import { InputError, type Problem } from '../support/input-error';
 import { Control } from './control';
 
 export interface CpuTask {
@@ -9,8 +10,7 @@ export interface CpuTask {
   control: SharedArrayBuffer;
 }
 
-/** What each piscina worker runs until its pool is destroyed: one CPU. */
-export default async function runCpu({ index, config, memory, control: buffer }: CpuTask): Promise<never> {
+async function runCpu({ index, config, memory, control: buffer }: CpuTask): Promise<never> {
   const control = new Control(config.cpus, buffer);
   const go = control.go[index];
   // Most runs never use the other CPUs, and loading the translator takes time and memory.
@@ -28,4 +28,12 @@ export default async function runCpu({ index, config, memory, control: buffer }:
     const next = runner.takeTurn();
     (next === undefined ? control.done : control.go[next]).raise();
   }
+}
+
+/** What each piscina worker runs until its pool is destroyed. It returns only the problems of unusable input, which an Error would lose on the way. */
+export default function runCpuTask(task: CpuTask): Promise<readonly Problem[] | string> {
+  return runCpu(task).catch((error: unknown) => {
+    if (!(error instanceof InputError)) throw error;
+    return error.problems.length > 0 ? error.problems : error.message;
+  });
 }

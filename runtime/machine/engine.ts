@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { Kernel } from '../kernel/kernel';
 import { assetPath } from '../support/assets';
-import { InputError, messageOf } from '../support/input-error';
+import { InputError, messageOf, type Problem } from '../support/input-error';
 import type { Control } from './control';
 import type { CpuTask } from './cpu-task';
 
@@ -16,7 +16,7 @@ export interface Engine {
 export async function startWorkers(kernel: Kernel, control: Control): Promise<Engine> {
   const { Piscina } = await import('piscina');
   const { config, memory } = kernel;
-  const pool = new Piscina<CpuTask>({
+  const pool = new Piscina<CpuTask, string | readonly Problem[]>({
     filename: assetPath('cpu-task.js'),
     minThreads: config.cpus,
     maxThreads: config.cpus,
@@ -26,14 +26,14 @@ export async function startWorkers(kernel: Kernel, control: Control): Promise<En
     resourceLimits: { maxYoungGenerationSizeMb: 4 },
   });
   let failure: InputError | undefined;
-  const fail = (who: string, error: unknown): void => {
-    failure ??= new InputError(`${who} has stopped, which ends the run: ${messageOf(error)}`);
+  const fail = (cause: string | readonly Problem[]): void => {
+    failure ??= new InputError(cause);
     control.done.raise();
   };
-  pool.on('error', (error) => fail('A worker', error));
+  pool.on('error', (error) => fail(`A worker has stopped, which ends the run: ${messageOf(error)}`));
   for (let index = 0; index < config.cpus; index++) {
     const task = { index, config, memory: memory.wasm, control: control.buffer };
-    pool.run(task).catch((error: unknown) => fail(`The worker for CPU ${index}`, error));
+    pool.run(task).then(fail, (error: unknown) => fail(`The worker for CPU ${index} has stopped, which ends the run: ${messageOf(error)}`));
   }
   return {
     async runSlice() {

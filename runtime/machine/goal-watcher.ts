@@ -1,4 +1,4 @@
-import type { Exit, InstructionRunner } from '../cpu/contract';
+import { RESUME_FLAG, type Exit, type InstructionRunner } from '../cpu/contract';
 import { GATEWAY_NAMES } from '../kernel/address-map';
 import type { Cpu } from '../kernel/cpu';
 import type { Activation } from '../kernel/execution/activation';
@@ -7,8 +7,6 @@ import type { Kernel } from '../kernel/kernel';
 import { ENTRY_KINDS, ENTRY_POINTS } from '../spec/entry-points';
 import type { AccessRange, Goal } from './contract';
 import type { Control, Slice } from './control';
-
-const RESUME_FLAG = 0x10000;
 
 function overlapping(ranges: AccessRange[] | undefined, address: number, length: number, writes: boolean): AccessRange | undefined {
   return ranges?.find((range) => (writes ? range.writes : range.reads) && address < range.end && range.start < address + length);

@@ -30,7 +30,7 @@ export const RULES = {
   'interrupts-off-too-long': {
     severity: 'error', ...both,
     summary: 'Interrupts stay disabled for more than 25 ms.',
-    why: "Every other device waits, and the tick count stands still. Without running, it is found where a loop's bound proves it, or where a loop waits on the tick count.",
+    why: "Every other device waits, and the tick count stands still.",
     fix: 'Enable interrupts sooner, or do the waiting in a routine scheduled with ScheduleSleepAESProcessEvent.',
   },
   'cpu-held-too-long': {

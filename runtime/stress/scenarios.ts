@@ -15,7 +15,7 @@ export interface Subject {
 /** One run. Every run must end with no error finding, no hang and no failed exercise. */
 export interface Plan {
   commands: string[];
-  /** Some commands are meant to fail, so only the load that follows the last of them must succeed. */
+  /** Some commands are meant to fail, so only those from the last load on must succeed. */
   expectsRefusals?: boolean;
 }
 

@@ -1,5 +1,5 @@
 import type { MachineConfig } from '../devices/contract';
-import type { OfferedModule } from '../machine/contract';
+import type { OfferedModule, Stop } from '../machine/contract';
 import { startMachine } from '../machine/machine';
 import type { Finding } from '../spec/finding';
 import type { Plan } from './scenarios';
@@ -17,10 +17,13 @@ export interface Outcome {
   allocations: number;
 }
 
-/** The line that reports a failure, with the one before it, which gives the cause. */
+const EXPLAINING_LINES = 4;
+
+/** The console's last complaint. That of a failed load comes after its cause. */
 function explainFromConsole(lines: string[]): string {
-  const index = lines.findLastIndex((line) => /FAILED|NOT (un)?loaded|no device to exercise:|not active|^Abend|has hung/.test(line));
-  return /NOT loaded/.test(lines[index] ?? '') ? `${lines[index - 1]} ${lines[index]}.` : (lines[index] ?? lines.at(-1) ?? 'A command failed.');
+  const index = lines.findLastIndex((line) => /FAILED|NOT (un)?loaded|no device to exercise:|not active/.test(line));
+  if (index < 0 || !lines[index].endsWith('NOT loaded')) return lines.at(index) ?? 'A command failed.';
+  return `${lines.slice(Math.max(index + 1 - EXPLAINING_LINES, 0), index + 1).filter((line) => !/^( |Loading module)/.test(line)).join(' ')}.`;
 }
 
 /** Runs one plan exactly as `nwdrv run -e` would. */
@@ -28,13 +31,15 @@ export default async function runPlan({ machine: config, program, plan }: Stress
   const machine = await startMachine(config, { offered: [program], inline: true });
   try {
     for (const command of plan.commands) machine.type(command);
-    const stop = await machine.run({ stopIfHung: true });
+    let excusedFailures = 0;
+    let stop: Stop;
+    while ((stop = await machine.run({ stopIfHung: true, modules: true })).reason === 'modules') {
+      if (plan.expectsRefusals && machine.view.modules.length > 0) excusedFailures = machine.tally.failedCommands;
+    }
     const report = machine.report();
     const { failedCommands, failedExercises, allocations } = machine.tally;
-    const lastLoad = report.console.findLastIndex((line) => line.startsWith('Loading module'));
-    const endsWell = !report.console.slice(lastLoad).some((line) => /NOT (un)?loaded|no device to exercise:|not active/.test(line));
     const error = report.findings.find(({ severity }) => severity === 'error');
-    const failed = stop.reason !== 'idle' || failedExercises > 0 || (plan.expectsRefusals ? !endsWell : failedCommands > 0);
+    const failed = stop.reason !== 'idle' || failedExercises > 0 || failedCommands > excusedFailures;
     const reason = error ? `${error.rule}: ${error.message}` : failed ? explainFromConsole(report.console) : undefined;
     return { findings: report.findings, reason, allocations };
   } finally {

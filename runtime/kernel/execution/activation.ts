@@ -58,9 +58,9 @@ export const ActivationRow = defineRow({
   endOfInterruptSent: 'bool',
   /** The instruction with which the ISR last enabled interrupts. */
   enabledAt: 'u32',
-  /** A bit for each adapter that was asking for this interrupt, and the sum of their counts of requests. */
+  /** A bit for each adapter that was asking for this interrupt, and how many requests the line's adapters had withdrawn by then. */
   askingSources: 'i32',
-  askingCount: 'f64',
+  clearedAtEntry: 'f64',
 });
 
 export type Activation = Instance<typeof ActivationRow>;

@@ -1,4 +1,3 @@
-import type { InterruptSource } from '../../devices/contract';
 import type { Activation } from '../execution/activation';
 import type { Kernel } from '../kernel';
 
@@ -13,17 +12,14 @@ export class IsrRules {
 
   noteAskingSources(isr: Activation): void {
     this.kernel.hardware.interrupts.sources.forEach((source, index) => {
-      if (source.irq !== isr.irq || !source.asserted) return;
-      isr.askingSources |= 1 << index;
-      isr.askingCount += source.raisedCount;
+      if (source.irq === isr.irq && source.asserted) isr.askingSources |= 1 << index;
     });
+    isr.clearedAtEntry = this.clearedOn(isr.irq);
   }
 
-  /** Whether every request that was up when the ISR began is up still. Serving one of several is enough. */
+  /** Whether an adapter was asking when the ISR began, and none on the line has been served since. */
   isStillAsking(isr: Activation): boolean {
-    const sources = this.askingSources(isr);
-    const count = sources.reduce((sum, source) => sum + source.raisedCount, 0);
-    return sources.length > 0 && count === isr.askingCount && sources.every((source) => source.asserted);
+    return isr.askingSources !== 0 && this.clearedOn(isr.irq) === isr.clearedAtEntry;
   }
 
   checkReturn(isr: Activation): void {
@@ -65,11 +61,11 @@ export class IsrRules {
     }
   }
 
-  private askingSources(isr: Activation): InterruptSource[] {
-    return this.kernel.hardware.interrupts.sources.filter((_source, index) => isr.askingSources & (1 << index));
+  private clearedOn(irq: number): number {
+    return this.kernel.hardware.interrupts.sources.reduce((sum, source) => sum + (source.irq === irq ? source.clearedCount : 0), 0);
   }
 
   private nameSources(isr: Activation): string {
-    return this.askingSources(isr).map((source) => source.name).join(' or ');
+    return this.kernel.hardware.interrupts.sources.filter((_source, index) => isr.askingSources & (1 << index)).map((source) => source.name).join(' or ');
   }
 }

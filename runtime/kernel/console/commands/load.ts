@@ -65,7 +65,7 @@ export function receiveModule(kernel: Kernel, job: Job, files: FileSource): stri
   } else {
     const next = loadDependency(kernel, job, file);
     if (next) return next;
-    if (file.image.description) kernel.screen.line(`  ${file.image.description}`);
+    if (file.image.description && file.image.description !== file.name) kernel.screen.line(`  ${file.image.description}`);
     module = placeModule(kernel, file);
     if (!module) return fail(kernel, file.name);
     if (job !== firstLoad(kernel)) module.loadedFor = firstLoad(kernel).serial;
