@@ -9,7 +9,10 @@
 #define REMOVE_STATUS 2
 
 static BYTE storage[SECTORS][SECTOR_SIZE];
-static BYTE staging[SECTOR_SIZE];
+static BYTE stagingBuffer[SECTOR_SIZE];
+
+/* Volatile, or the optimizer would see through the buffer and copy directly. */
+static BYTE *volatile staging = stagingBuffer;
 
 static IOConfig config = { .interrupt0 = UNUSED_CHANNEL, .interrupt1 = UNUSED_CHANNEL, .dma0 = UNUSED_CHANNEL, .dma1 = UNUSED_CHANNEL };
 static void *card;

@@ -78,8 +78,8 @@ test('the ATA driver serves a master and a slave', async () => {
   expect(result).toMatchObject({ status: 0, findings: [], requests: { completed: 400 } });
 });
 
-test('the racy driver corrupts data on any CPU, the same way each time', async () => {
-  const race = () => report('run', 'smp/racy.def', '--machine', 'smp/any-cpu.json');
+test('the racy driver corrupts data on any CPU, optimized too, and the same way each time', async () => {
+  const race = () => report('run', 'smp/racy.def', '--machine', 'smp/any-cpu.json', '-O2');
   const first = await race();
   expect([first.status, first.findings[0].rule]).toEqual([1, 'data-mismatch']);
   expect(await race()).toEqual(first);
