@@ -95,7 +95,9 @@ function convertOperand(decoded: Decoded, position: number, narrow: boolean): Op
     case OpKind.MemoryESDI:
     case OpKind.MemoryESEDI: return memoryAt(Slot.Edi, memorySize(decoded), 0, narrow);
     case OpKind.Memory: {
-      const [base, index] = [decoded.memoryBase, decoded.memoryIndex].map((register) => convertRegister(register)?.slot ?? NO_REGISTER);
+      const [base, index] = [decoded.memoryBase, decoded.memoryIndex].map(
+        (register) => convertRegister(register)?.slot ?? NO_REGISTER,
+      );
       const displacement = Number(BigInt.asIntN(32, decoded.memoryDisplacement));
       return { kind: 'memory', size: memorySize(decoded), base, index, scale: decoded.memoryIndexScale, displacement, narrow };
     }
@@ -130,7 +132,9 @@ export function decode(available: Uint8Array, address: number): Instruction {
   return withDecoded(copy, address, (decoded, decoder) => {
     const bytes = copy.subarray(0, decoded.length);
     const addressSize = sizeGiven(ADDRESS_SIZE_PREFIX, bytes);
-    const operands = Array.from({ length: decoded.opCount }, (_, position) => convertOperand(decoded, position, addressSize === 2)).flat();
+    const operands = Array.from({ length: decoded.opCount }, (_, position) =>
+      convertOperand(decoded, position, addressSize === 2),
+    ).flat();
     let name = operands.includes(undefined) ? 'Foreign' : familyName(decoded);
     if (decoded.isInvalid) name = decoder.lastError === DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';
     return {

@@ -9,7 +9,11 @@ export interface Disassembly {
 }
 
 /** Hands `use` the instruction at the start of `bytes`, as a 486 reads it. It lives in iced's heap only until `use` returns. */
-export function withDecoded<Result>(bytes: Uint8Array, address: number, use: (decoded: Instruction, decoder: Decoder) => Result): Result {
+export function withDecoded<Result>(
+  bytes: Uint8Array,
+  address: number,
+  use: (decoded: Instruction, decoder: Decoder) => Result,
+): Result {
   const decoder = new Decoder(32, bytes.subarray(0, LONGEST_INSTRUCTION), DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD);
   decoder.ip = BigInt(address >>> 0);
   const decoded = decoder.decode();
@@ -41,7 +45,8 @@ function addressesIn(decoded: Instruction): Set<number> {
     const kind = decoded.opKind(index);
     if (kind === OpKind.NearBranch32) addresses.add(decoded.nearBranch32);
     if (kind === OpKind.Immediate32) addresses.add(decoded.immediate32);
-    if (kind === OpKind.Memory && decoded.memoryDisplSize === 4) addresses.add(Number(BigInt.asUintN(32, decoded.memoryDisplacement)));
+    if (kind === OpKind.Memory && decoded.memoryDisplSize === 4)
+      addresses.add(Number(BigInt.asUintN(32, decoded.memoryDisplacement)));
   }
   return addresses;
 }

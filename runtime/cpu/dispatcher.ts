@@ -7,8 +7,8 @@ import { Status } from './status';
 import { ARITHMETIC_FLAGS, EXPLICIT_KIND, Flag } from './translator/flag-formulas';
 import { Helper, type Layout, helperFunctions } from './translator/helpers';
 import {
-  type Code, I32, Label, type Value, aboveOrEqual, add, and, block, branch, branchIf, call, callFromTable, equal, getGlobal, getLocal, greater,
-  isZero, load, loadSignedByte, loop, notEqual, or, push, remainder, setGlobal, setLocal, store, when,
+  type Code, I32, Label, type Value, aboveOrEqual, add, and, block, branch, branchIf, call, callFromTable, equal, getGlobal,
+  getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, or, push, remainder, setGlobal, setLocal, store, when,
 } from './wasm/code';
 import { type NativeFunction, type WasmFunction, instantiate } from './wasm/module';
 
@@ -36,7 +36,10 @@ function run(layout: Layout, visitsPerSample: number): WasmFunction {
   const [status, eip, shadow] = [STATUS, EIP, SHADOW].map(getLocal);
   const [next, done, takeCare] = [new Label(), new Label(), new Label()];
   const stopIf = (condition: Value, reason: number): Code => [setLocal(STATUS, reason), branchIf(condition, done)];
-  const enter = (slot: Value): Code => [setLocal(STATUS, callFromTable(slot, layout.stateStart, eip)), branchIf(equal(status, Status.Continue), next)];
+  const enter = (slot: Value): Code => [
+    setLocal(STATUS, callFromTable(slot, layout.stateStart, eip)),
+    branchIf(equal(status, Status.Continue), next),
+  ];
   const dispatch = loop(
     next,
     setLocal(EIP, get(Slot.Eip)),

@@ -1,8 +1,8 @@
 import type { ByteRange } from '../state/arena';
 import { Protection } from './contract';
 import {
-  FULL_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES,
-  allows, attributesOf, encode, isRun,
+  FULL_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES, allows, attributesOf,
+  encode, isRun,
 } from './shadow';
 
 const PAGE = 0x10000;
@@ -12,6 +12,7 @@ const CODE_VERSION_OFFSET = 0x100;
 const SPLIT_LOCK_OFFSET = 0x200;
 /** After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it, so it survives a rewind. */
 const WATCH_PAGE_SHIFT = 15;
+const FOUR_FULL_RUNS = FULL_RUN * 0x01010101;
 const SINGLE_BYTES = Array.from({ length: 256 }, (_, value) => Buffer.from([value]));
 
 function wholePages(bytes: number): number {
@@ -32,6 +33,7 @@ export class GuestMemory {
   readonly splitLock: Int32Array;
   private readonly shadow: Uint8Array;
   private readonly shadowBuffer: Buffer;
+  private readonly shadowWords: Int32Array;
   private readonly everWatched: Uint8Array;
   private readonly version: Int32Array;
 
@@ -48,21 +50,19 @@ export class GuestMemory {
     this.shadowStart = header + HEADER_SIZE;
     this.shadow = new Uint8Array(buffer, this.shadowStart, size + SHADOW_MARGIN);
     this.shadowBuffer = Buffer.from(buffer, this.shadowStart, size);
+    this.shadowWords = new Int32Array(buffer, this.shadowStart, Math.ceil(size / 4));
     this.everWatched = new Uint8Array(buffer, this.shadowStart + this.shadow.length, (size >>> WATCH_PAGE_SHIFT) + 1);
   }
 
   /** Keeps the watches in the range. Any part of it outside RAM is ignored. */
   protect(address: number, length: number, protection: Protection): void {
-    const end = Math.min(address + length, this.size);
-    if (end - address <= READABLE_RUN || this.mayHoldWatch(address, end)) return this.change(address, end, WATCH_BITS, protection);
-    // Only the last bytes depend on what follows the range. The others all have one shadow.
-    let tail = end - READABLE_RUN;
-    this.change(tail, end, WATCH_BITS, protection, tail);
-    if (protection === Protection.Data) {
-      for (let run = this.shadow[tail]; run < FULL_RUN && tail > address; ) this.shadow[--tail] = ++run;
+    for (let end = Math.min(address + length, this.size); end > address; ) {
+      const unwatched = this.afterLastWatch(address, end);
+      this.protectUnwatched(unwatched, end, protection);
+      end = unwatched;
+      while (end > address && this.isWatched(end - 1)) end--;
+      this.change(end, unwatched, WATCH_BITS, protection);
     }
-    this.fillShadow(address, tail, this.shadow[tail]);
-    this.change(address, address + 1, WATCH_BITS, protection);
   }
 
   protectionAt(address: number): Protection {
@@ -122,9 +122,33 @@ export class GuestMemory {
     return -1;
   }
 
-  private mayHoldWatch(start: number, end: number): boolean {
-    for (let page = start >>> WATCH_PAGE_SHIFT; page <= (end - 1) >>> WATCH_PAGE_SHIFT; page++) if (this.everWatched[page]) return true;
-    return false;
+  private isWatched(address: number): boolean {
+    return (attributesOf(this.shadow[address]) & WATCH_BITS) !== 0;
+  }
+
+  /** Where the last stretch of a range that holds no watch starts. */
+  private afterLastWatch(start: number, end: number): number {
+    while (end > start) {
+      const page = (end - 1) >>> WATCH_PAGE_SHIFT;
+      const word = this.everWatched[page] ? this.shadowWords[(end - 1) >>> 2] : undefined;
+      if (word === undefined) end = page << WATCH_PAGE_SHIFT;
+      else if (word === 0 || word === FOUR_FULL_RUNS) end = (end - 1) & ~3;
+      else if (this.isWatched(end - 1)) return end;
+      else end--;
+    }
+    return start;
+  }
+
+  private protectUnwatched(start: number, end: number, protection: Protection): void {
+    if (end - start <= READABLE_RUN) return this.change(start, end, 0, protection);
+    // Only the last bytes depend on what follows the range. The others all have one shadow.
+    let tail = end - READABLE_RUN;
+    this.change(tail, end, 0, protection, tail);
+    if (protection === Protection.Data) {
+      for (let run = this.shadow[tail]; run < FULL_RUN && tail > start; ) this.shadow[--tail] = ++run;
+    }
+    this.fillShadow(start, tail, this.shadow[tail]);
+    this.change(start, start + 1, 0, protection);
   }
 
   private fillShadow(start: number, end: number, value: number): void {

@@ -1,4 +1,5 @@
 import type { GuestMemory } from './guest-memory';
+import type { NativeFunction } from './wasm/module';
 
 /** Replaces the masked bits of an aligned word if they are as expected. */
 function replaceBits(words: Int32Array, index: number, mask: number, expected: number, replacement: number): boolean {
@@ -13,7 +14,7 @@ function replaceBits(words: Int32Array, index: number, mask: number, expected: n
  * Makes a compare-and-exchange for operands that are not aligned, which host atomics refuse. One that spans two words
  * takes the machine's split lock, and still checks each half as it writes it, so that it undoes no plain store.
  */
-export function unalignedCompareExchange(memory: GuestMemory): (address: number, size: number, expected: number, replacement: number) => number {
+export function unalignedCompareExchange(memory: GuestMemory): NativeFunction {
   const words = new Int32Array(memory.wasm.buffer, 0, Math.ceil(memory.size / 4));
   return (address, size, expected, replacement) => {
     const index = address >>> 2;

@@ -64,7 +64,9 @@ export class TranslationCache {
     let region = this.careful.get(address);
     if (!region) {
       this.makeRoom();
-      const instructions = sweep(this.reader.fetch(address)!, (next) => (this.careful.has(next) ? undefined : this.reader.fetch(next)));
+      const instructions = sweep(this.reader.fetch(address)!, (next) =>
+        this.careful.has(next) ? undefined : this.reader.fetch(next),
+      );
       region = this.compile(new CarefulEmitter().build(instructions, this.breakpoints), instructions);
       for (const instruction of instructions) this.careful.set(instruction.address, region);
     }
@@ -159,7 +161,8 @@ export class TranslationCache {
   }
 
   private dropTouching(addresses: ReadonlySet<number>): void {
-    if (addresses.size > 0) this.drop([...this.regions].filter(({ instructions }) => instructions.some(({ address }) => addresses.has(address))));
+    if (addresses.size > 0)
+      this.drop([...this.regions].filter(({ instructions }) => instructions.some(({ address }) => addresses.has(address))));
   }
 
   private drop(dropped: readonly Region[]): void {

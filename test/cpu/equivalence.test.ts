@@ -8,8 +8,8 @@ import { Dice } from './dice';
 import { randomProgram } from './random-programs';
 import { CODE, DATA, DATA_SIZE, RAM, type Rig, STACK_SIZE, STACK_TOP, TIERS, createRig } from './rig';
 
-const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 150);
-const INSTRUCTIONS = 1500;
+const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 120);
+const INSTRUCTIONS = 3000;
 const EVENTS = 60;
 const bus = { read: (port: number) => port * 3, write: () => undefined };
 
@@ -25,7 +25,9 @@ function prepare(rig: Rig, program: Uint8Array, seed: number) {
   memory.protect(DATA + dice.below(0x400), dice.between(1, 8), dice.pick([Protection.None, Protection.ReadOnly]));
   memory.watch(dice.pick([DATA, STACK_TOP - 0x300]) + dice.below(0x300), 2, dice.below(2) === 0, true);
   // A repeated instruction hits its breakpoint again wherever a budget cuts it.
-  const offsets = Array.from({ length: 3 }, () => dice.below(program.length)).filter((offset) => !isRepeated(decode(program.subarray(offset), 0)));
+  const offsets = Array.from({ length: 3 }, () => dice.below(program.length)).filter(
+    (offset) => !isRepeated(decode(program.subarray(offset), 0)),
+  );
   processor.setBreakpoints(offsets.map((offset) => CODE + offset));
 }
 
@@ -41,25 +43,36 @@ function trace(rig: Rig, nextBudget: () => number) {
     leaving = exit === Exit.Breakpoint;
     if (exit === Exit.Budget) continue;
     const after = exit === Exit.NotCode || exit === Exit.InterruptFlag || exit === Exit.Halt;
-    events.push(`${Exit[exit]} at ${count}: ${registers.words.join()} ${after && processor.executed > 0 ? processor.lastInstruction : ''}`);
+    events.push(
+      `${Exit[exit]} at ${count}: ${registers.words.join()} ${after && processor.executed > 0 ? processor.lastInstruction : ''}`,
+    );
     if (exit === Exit.Port) processor.performPort(bus, 1);
     else if (exit === Exit.NotCode) registers.eip = CODE;
     else if (!after && exit !== Exit.Breakpoint && processor.stepUnguarded() !== Exit.Budget) {
       registers.eip += disassemble(memory.bytes.subarray(registers.eip), 0).length;
     }
   }
-  const hash = createHash('sha1').update(memory.bytes.subarray(DATA, DATA + DATA_SIZE)).update(memory.bytes.subarray(STACK_TOP - STACK_SIZE, STACK_TOP));
+  const hash = createHash('sha1')
+    .update(memory.bytes.subarray(DATA, DATA + DATA_SIZE))
+    .update(memory.bytes.subarray(STACK_TOP - STACK_SIZE, STACK_TOP));
   return [...events, `${count}: ${registers.words.join()} ${hash.digest('hex')}`];
 }
 
 function expectSameEveryWay(programFor: (dice: Dice) => Uint8Array, programs: number) {
   const [careful, fast] = [createRig(TIERS.careful), createRig(TIERS.fast)];
-  const mixed = createRig({ visitsPerSample: 3, samplesUntilFast: 2 });
+  // These two see code run before they translate it, so they also inline calls and unroll loops.
+  const [mixed, patient] = [
+    createRig({ visitsPerSample: 3, samplesUntilFast: 2 }),
+    createRig({ visitsPerSample: 1, samplesUntilFast: 5 }),
+  ];
   const exits = new Set<string>();
   for (let seed = 1; seed <= programs; seed++) {
     const dice = new Dice(seed);
     const program = programFor(dice);
-    const ways: [Rig, () => number][] = [[careful, () => 1], [careful, () => Infinity], [mixed, () => dice.between(1, 120)], [fast, () => Infinity]];
+    const ways: [Rig, () => number][] = [
+      [careful, () => 1], [careful, () => Infinity], [mixed, () => dice.between(1, 200)],
+      [fast, () => Infinity], [patient, () => Infinity],
+    ];
     const [stepped, ...others] = ways.map(([rig, nextBudget]) => {
       prepare(rig, program, seed);
       return trace(rig, nextBudget);

@@ -22,7 +22,11 @@ test('any arguments are safe at the end of RAM and of the address space', () => 
   expect(memory.firstDenied(RAM - 500, 0xffffffff, true)).toBe(RAM);
   expect(memory.firstDenied(0xffffffff, 2, false)).toBe(0xffffffff);
   expect(memory.firstDenied(0xffffffff, 0, false)).toBe(-1);
-  expect([RAM - 1, RAM, 0xffffffff].map((address) => memory.protectionAt(address))).toEqual([Protection.Data, Protection.None, Protection.None]);
+  expect([RAM - 1, RAM, 0xffffffff].map((address) => memory.protectionAt(address))).toEqual([
+    Protection.Data,
+    Protection.None,
+    Protection.None,
+  ]);
 });
 
 test.each([false, true])('protections agree with a plain model, and each shadow tells its exact run (watches: %s)', (watching) => {
@@ -31,12 +35,18 @@ test.each([false, true])('protections agree with a plain model, and each shadow 
   const shadow = new Uint8Array(memory.wasm.buffer, memory.shadowStart, size);
   const readable = (at: number) => model[at].protection !== Protection.None && !model[at].reads;
   const plainData = (at: number) => model[at].protection === Protection.Data && !model[at].reads && !model[at].writes;
-  const runFrom = (at: number, holds: (at: number) => boolean, most: number): number => (most > 0 && holds(at) ? 1 + runFrom(at + 1, holds, most - 1) : 0);
+  const runFrom = (at: number, holds: (at: number) => boolean, most: number): number =>
+    most > 0 && holds(at) ? 1 + runFrom(at + 1, holds, most - 1) : 0;
   for (let round = 0; round < 300; round++) {
     const start = dice.below(size);
     const length = Math.min(dice.pick([dice.below(8), dice.below(200), dice.below(900)]), size - start);
     const action = watching ? dice.below(4) : 3;
-    const change = [{ reads: true }, { writes: true }, { reads: false, writes: false }, { protection: dice.pick([0, 1, 2, 3, 3]) }][action];
+    const change = [
+      { reads: true },
+      { writes: true },
+      { reads: false, writes: false },
+      { protection: dice.pick([0, 1, 2, 3, 3]) },
+    ][action];
     if (action < 2) memory.watch(start, length, action === 0, action === 1);
     else if (action === 2) memory.unwatch(start, length);
     else memory.protect(start, length, change.protection!);

@@ -19,7 +19,12 @@ test.each([
 ])('%s reads a port into its part of EAX', (program, port, size, eax) => {
   const { processor, registers, bus } = atPort(program, { eax: 0x11223344 });
   expect(processor.pendingPort()).toEqual({ port, size, writes: false });
-  expect([processor.performPort(bus, 1), processor.executed, registers.eax, registers.eip]).toEqual([1, 1, eax, CODE + program.length / 2]);
+  expect([processor.performPort(bus, 1), processor.executed, registers.eax, registers.eip]).toEqual([
+    1,
+    1,
+    eax,
+    CODE + program.length / 2,
+  ]);
 });
 
 test.each([
@@ -34,8 +39,18 @@ test.each([
 
 test('REP INSW can be cut anywhere', () => {
   const { processor, registers, memory, bus } = atPort('F3666D', { edi: DATA, ecx: 3 });
-  expect([processor.performPort(bus, 2), registers.eip, registers.ecx, registers.eflags & RESUME_FLAG]).toEqual([2, CODE, 1, RESUME_FLAG]);
-  expect([processor.performPort(bus, 9), registers.eip, registers.edi, registers.eflags & RESUME_FLAG]).toEqual([1, CODE + 3, DATA + 6, 0]);
+  expect([processor.performPort(bus, 2), registers.eip, registers.ecx, registers.eflags & RESUME_FLAG]).toEqual([
+    2,
+    CODE,
+    1,
+    RESUME_FLAG,
+  ]);
+  expect([processor.performPort(bus, 9), registers.eip, registers.edi, registers.eflags & RESUME_FLAG]).toEqual([
+    1,
+    CODE + 3,
+    DATA + 6,
+    0,
+  ]);
   expect([...memory.bytes.subarray(DATA, DATA + 7)]).toEqual([0, 0xcd, 1, 0xcd, 2, 0xcd, 0]);
 });
 
@@ -49,7 +64,12 @@ test('REP OUTSB follows the direction flag, and ends when the bus interrupts it'
 
 test('REP with no count touches nothing and moves on', () => {
   const { processor, registers, bus } = atPort('F36D');
-  expect([processor.pendingAccesses(), processor.performPort(bus, 9), processor.executed, registers.eip]).toEqual([[], 0, 1, CODE + 2]);
+  expect([processor.pendingAccesses(), processor.performPort(bus, 9), processor.executed, registers.eip]).toEqual([
+    [],
+    0,
+    1,
+    CODE + 2,
+  ]);
 });
 
 test('INS stops short of guarded memory, and even unguarded stays in RAM', () => {

@@ -10,7 +10,11 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
   function start(program: string, values = {}) {
     const rig = createRig(tuning);
     rig.load(program, values);
-    const run = (budget = 1000, leave = false) => [Exit[rig.processor.run(budget, leave)], rig.processor.executed, rig.registers.eip - CODE];
+    const run = (budget = 1000, leave = false) => [
+      Exit[rig.processor.run(budget, leave)],
+      rig.processor.executed,
+      rig.registers.eip - CODE,
+    ];
     return { ...rig, run };
   }
 
@@ -129,7 +133,14 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
     test('a block copy stops at the very element that overruns', () => {
       const { run, registers, processor, memory } = start('F3A5 C3', { esi: DATA, edi: DATA_END - 403, ecx: 200 });
       memory.bytes.fill(9, DATA, DATA + 800);
-      expect([...run(), registers.ecx, memory.bytes[DATA_END - 4], memory.bytes[DATA_END - 3]]).toEqual(['Guarded', 100, 0, 100, 9, 0]);
+      expect([...run(), registers.ecx, memory.bytes[DATA_END - 4], memory.bytes[DATA_END - 3]]).toEqual([
+        'Guarded',
+        100,
+        0,
+        100,
+        9,
+        0,
+      ]);
       expect(processor.pendingAccesses()).toEqual([
         { address: DATA + 400, size: 4, reads: true, writes: false },
         { address: DATA_END - 3, size: 4, reads: false, writes: true },
@@ -233,7 +244,13 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
 
 test('the cache is bounded, and running goes on when it is full', () => {
   const { load, processor, registers } = createRig({ ...TIERS.fast, mostRegions: 8 });
-  load(`${'40 FA FB'.repeat(40)} C3`);
+  load(`${'40 FA FB'.repeat(10)} C3`);
   while (processor.run(1000) === Exit.InterruptFlag) expect(processor.regionCount).toBeLessThanOrEqual(8);
-  expect(registers.eax).toBe(40);
+  expect(registers.eax).toBe(10);
+});
+
+test('the longest path that a region can hold is translated', () => {
+  const { load, processor, registers } = createRig(TIERS.fast);
+  load(`${'40'.repeat(3000)} C3`);
+  expect([processor.run(1e6), registers.eax]).toEqual([Exit.NotCode, 3000]);
 });

@@ -15,7 +15,8 @@ function logic(combine: (left: Value, right: Value) => Value): Definition {
 
 /** Adds `term` to the first operand, or takes it away. */
 function adjust(out: Emitter, { operands: [destination], locked }: Instruction, sign: 1 | -1, term: Value): Modification {
-  if (typeof term !== 'number' || !isWholeRegister(destination)) return modify(out, destination, locked, (left) => (sign > 0 ? add : subtract)(left, term));
+  if (typeof term !== 'number' || !isWholeRegister(destination))
+    return modify(out, destination, locked, (left) => (sign > 0 ? add : subtract)(left, term));
   const before = read(out, destination);
   out.setRelative(destination.slot, destination.slot, sign * term);
   return { before, after: read(out, destination) };
@@ -42,7 +43,8 @@ function withCarry(sign: 1 | -1): Definition {
 }
 
 function count(operation: Operation, sign: 1 | -1): Definition {
-  return (out, instruction) => out.flags.setFromResult(operation, instruction.operands[0].size, adjust(out, instruction, sign, 1).after);
+  return (out, instruction) =>
+    out.flags.setFromResult(operation, instruction.operands[0].size, adjust(out, instruction, sign, 1).after);
 }
 
 export const ARITHMETIC: Definitions = {

@@ -28,7 +28,9 @@ export function checkCodeSelector(out: Emitter, selector: Value): void {
 
 function farTarget(out: Emitter, { operands, operandSize }: Instruction): Value {
   const direct = operands.length === 2;
-  const [offset, selector] = direct ? operands.map((operand) => read(out, operand)) : readFarPointer(out, operands[0] as MemoryOperand, operandSize);
+  const [offset, selector] = direct
+    ? operands.map((operand) => read(out, operand))
+    : readFarPointer(out, operands[0] as MemoryOperand, operandSize);
   checkCodeSelector(out, selector);
   return offset;
 }

@@ -34,7 +34,8 @@ function moveSigned(out: Emitter, destination: Operand, source: Operand): void {
 }
 
 function spreadSign(size: Size): Definition {
-  return (out) => write(out, registerOperand(Slot.Edx, size), truncate(shiftRightSigned(signExtend(out.get(Slot.Eax), size), 31), size));
+  return (out) =>
+    write(out, registerOperand(Slot.Edx, size), truncate(shiftRightSigned(signExtend(out.get(Slot.Eax), size), 31), size));
 }
 
 export const MOVE: Definitions = {

@@ -6,8 +6,8 @@ import { Operation } from '../translator/flag-formulas';
 import { AH, accumulator, read, write } from '../translator/operands';
 import { bitsIn, signExtend, truncate } from '../translator/widths';
 import {
-  type Code, I64, type Size, type Value, aboveOrEqual, and, equal, getLocal, isZero, multiply, notEqual, or, setLocal, shiftLeft, shiftRight,
-  shiftRightSigned, subtract, wide,
+  type Code, I64, type Size, type Value, aboveOrEqual, and, equal, getLocal, isZero, multiply, notEqual, or, setLocal, shiftLeft,
+  shiftRight, shiftRightSigned, subtract, wide,
 } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 

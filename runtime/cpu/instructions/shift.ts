@@ -4,7 +4,8 @@ import { Flag, Operation } from '../translator/flag-formulas';
 import { type Modification, modify, read } from '../translator/operands';
 import { bitAt, bitsIn, signExtend, signOf } from '../translator/widths';
 import {
-  type Code, type Size, type Value, and, or, remainder, rotateLeft, rotateRight, shiftLeft, shiftRight, shiftRightSigned, subtract, wide, xor,
+  type Code, type Size, type Value, and, or, remainder, rotateLeft, rotateRight, shiftLeft, shiftRight, shiftRightSigned,
+  subtract, wide, xor,
 } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
@@ -30,9 +31,10 @@ function leftward(out: Emitter, count: Value, size: Size, result: (value: Value)
 }
 
 function rightward(out: Emitter, count: Value, size: Size, shifted: (value: Value, count: Value) => Value): Shift {
+  const carry = (before: Value): Value => and(shifted(before, subtract(count, 1)), 1);
   return {
     result: (value) => shifted(value, count),
-    setFlags: ({ before, after }) => out.flags.setFromResult(Operation.ShiftRight, size, after, and(shifted(before, subtract(count, 1)), 1)),
+    setFlags: ({ before, after }) => out.flags.setFromResult(Operation.ShiftRight, size, after, carry(before)),
   };
 }
 
@@ -88,6 +90,8 @@ export const SHIFT: Definitions = {
 
   Shrd: shifting((out, count, size, { operands }) => {
     const filler = wide.shiftLeft(wide.unsigned(read(out, operands[1])), wide.constant(bitsIn(size)));
-    return rightward(out, count, size, (value, by) => wide.low(wide.shiftRight(wide.or(filler, wide.unsigned(value)), wide.unsigned(by))));
+    return rightward(out, count, size, (value, by) =>
+      wide.low(wide.shiftRight(wide.or(filler, wide.unsigned(value)), wide.unsigned(by))),
+    );
   }),
 };

@@ -46,7 +46,8 @@ export const STACK: Definitions = {
     const place = checkPush(out, pushed);
     const frame = out.hold(truncate(subtract(out.get(Slot.Esp), size), size));
     out.store(place, size, out.get(Slot.Ebp), pushed - size);
-    for (let offset = inherited - size; outer && offset >= 0; offset -= size) out.store(place, size, out.load(outer, size, offset), offset + size);
+    for (let offset = inherited - size; outer && offset >= 0; offset -= size)
+      out.store(place, size, out.load(outer, size, offset), offset + size);
     if (level > 0) out.store(place, size, frame);
     if (size === 4) out.setRelative(Slot.Ebp, Slot.Esp, -size);
     else write(out, registerOperand(Slot.Ebp, size), frame);

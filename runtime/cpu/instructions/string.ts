@@ -6,7 +6,9 @@ import { Flag } from '../translator/flag-formulas';
 import { Helper, callHelper } from '../translator/helpers';
 import { accumulator, modify, read, write } from '../translator/operands';
 import { maskOf } from '../translator/widths';
-import { type Value, above, add, and, choose, isZero, minimum, multiply, not, notEqual, or, shiftLeft, shiftRight, subtract } from '../wasm/code';
+import {
+  type Value, above, add, and, choose, isZero, minimum, multiply, not, notEqual, or, shiftLeft, shiftRight, subtract,
+} from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
 /** Below this a call costs more than it saves. */
@@ -26,7 +28,9 @@ function pointersOf({ operands }: Instruction): Slot[] {
 }
 
 function advance(out: Emitter, instruction: Instruction, slots: Slot[], distance: Value): Value[] {
-  return slots.map((slot) => modify(out, registerOperand(slot, instruction.addressSize), false, (value) => add(value, distance)).after);
+  return slots.map(
+    (slot) => modify(out, registerOperand(slot, instruction.addressSize), false, (value) => add(value, distance)).after,
+  );
 }
 
 function markResuming(out: Emitter, resuming: Value): void {
@@ -60,7 +64,8 @@ function stringInstruction({ once, compares, bulk }: StringOperation): Definitio
         if (bulk && instruction.addressSize === 4 && !out.supervised) repeatInBulk(out, instruction, bulk);
         step();
         let goOn: Value = notEqual(advance(out, instruction, [Slot.Ecx], -1)[0], 0);
-        if (compares) goOn = and(goOn, instruction.repeat === 'whileEqual' ? out.flags.get(Flag.Zero) : not(out.flags.get(Flag.Zero)));
+        if (compares)
+          goOn = and(goOn, instruction.repeat === 'whileEqual' ? out.flags.get(Flag.Zero) : not(out.flags.get(Flag.Zero)));
         goOn = out.hold(goOn);
         markResuming(out, goOn);
         out.when(goOn, () => {
@@ -74,7 +79,8 @@ function stringInstruction({ once, compares, bulk }: StringOperation): Definitio
 }
 
 const move: Definition = (out, { operands: [destination, source] }) => write(out, destination, read(out, source));
-const compare: Definition = (out, { operands: [left, right] }) => out.flags.setFromSubtraction(left.size, read(out, left), read(out, right));
+const compare: Definition = (out, { operands: [left, right] }) =>
+  out.flags.setFromSubtraction(left.size, read(out, left), read(out, right));
 
 export const STRING: Definitions = {
   Lods: stringInstruction({ once: move }),

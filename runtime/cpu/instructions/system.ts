@@ -81,14 +81,18 @@ export const SYSTEM: Definitions = {
 
   Bound(out, { operands: [register, bounds] }) {
     const { size } = register;
-    const [index, lowest, highest] = [read(out, register), ...readAll(out, bounds as MemoryOperand, size, 2)].map((value) => signExtend(value, size));
+    const [index, lowest, highest] = [read(out, register), ...readAll(out, bounds as MemoryOperand, size, 2)].map((value) =>
+      signExtend(value, size),
+    );
     out.stopIf(or(less(index, lowest), greater(index, highest)), raising(Vector.BoundRange));
   },
 
   Arpl(out, { operands: [destination, source] }) {
     const wanted = and(read(out, source), PRIVILEGE_BITS);
     const raises = (selector: Value): Value => below(and(selector, PRIVILEGE_BITS), wanted);
-    const { before } = modify(out, destination, false, (selector) => choose(raises(selector), or(and(selector, ~PRIVILEGE_BITS), wanted), selector));
+    const { before } = modify(out, destination, false, (selector) =>
+      choose(raises(selector), or(and(selector, ~PRIVILEGE_BITS), wanted), selector),
+    );
     out.flags.change({ [Flag.Zero]: raises(before) });
   },
 };

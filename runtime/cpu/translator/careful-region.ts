@@ -4,8 +4,8 @@ import { fallsThrough, leadsOn, translate } from '../instructions/semantics';
 import { Slot } from '../registers';
 import { Status } from '../status';
 import {
-  type Code, Label, type Value, block, branch, branchIf, branchTable, close, getLocal, isZero, load, notEqual, openBlock, returning,
-  setLocal, store, subtract,
+  type Code, Label, type Value, block, branch, branchIf, branchTable, close, getLocal, isZero, load, notEqual, openBlock,
+  returning, setLocal, store, subtract,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Access, Emitter, type Place, placeAt } from './emitter';
@@ -48,7 +48,10 @@ export class CarefulEmitter extends Emitter {
     for (const { address } of instructions) this.labels.set(address, new Label());
     const [first, last] = [instructions[0], instructions[instructions.length - 1]];
     const absent = new Label();
-    const entries = Array.from({ length: last.address - first.address + 1 }, (_, offset) => this.labels.get(first.address + offset) ?? absent);
+    const entries = Array.from(
+      { length: last.address - first.address + 1 },
+      (_, offset) => this.labels.get(first.address + offset) ?? absent,
+    );
     this.emit(block(absent, branchTable(subtract(getLocal(ADDRESS), first.address), entries, absent)), returning(Status.Absent));
     for (const instruction of instructions) {
       this.add(instruction, breakpoints?.has(instruction.address) ?? false);
@@ -98,7 +101,8 @@ export class CarefulEmitter extends Emitter {
   }
 
   protected guard(address: Value, length: number, access: Access): void {
-    const refuse = (writes: number): void => this.stopIf(notEqual(callHelper(Helper.Accessible, address, length, writes), length), Exit.Guarded);
+    const refuse = (writes: number): void =>
+      this.stopIf(notEqual(callHelper(Helper.Accessible, address, length, writes), length), Exit.Guarded);
     if (access & Access.Read) refuse(0);
     if (access & Access.Write) refuse(1);
   }

@@ -1,7 +1,9 @@
 import type { Exit } from '../contract';
 import { type Instruction, type MemoryOperand, NO_REGISTER } from '../decoder';
 import { Slot } from '../registers';
-import { type Code, I32, Label, type Size, type Value, add, and, branchIf, getLocal, load, loop, setLocal, shiftLeft, store, when } from '../wasm/code';
+import {
+  type Code, I32, Label, type Size, type Value, add, and, branchIf, getLocal, load, loop, setLocal, shiftLeft, store, when,
+} from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Flags } from './flags';
 import { Helper, callHelper } from './helpers';

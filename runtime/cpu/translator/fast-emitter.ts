@@ -95,7 +95,8 @@ export abstract class FastEmitter extends Emitter {
   protected prepareFrameChecks(slots: readonly Slot[]): void {
     for (const slot of FRAME_POINTERS.filter((each) => slots.includes(each))) {
       const pointer = this.known.registers[slot];
-      if (!this.known.checks.some(({ origin }) => origin === pointer.origin)) this.known.checks.push(this.openCheck(pointer, this.get(slot)));
+      if (!this.known.checks.some(({ origin }) => origin === pointer.origin))
+        this.known.checks.push(this.openCheck(pointer, this.get(slot)));
     }
   }
 

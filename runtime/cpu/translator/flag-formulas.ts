@@ -108,6 +108,7 @@ export function testFormula(test: Test, kind: number, record: FlagRecord): Value
     case Test.Sign: return flag(Flag.Sign);
     case Test.Parity: return flag(Flag.Parity);
     case Test.Less: return compared ? less(...signedOperands()) : xor(flag(Flag.Sign), flag(Flag.Overflow));
-    case Test.LessOrEqual: return compared ? lessOrEqual(...signedOperands()) : or(flag(Flag.Zero), testFormula(Test.Less, kind, record));
+    case Test.LessOrEqual:
+      return compared ? lessOrEqual(...signedOperands()) : or(flag(Flag.Zero), testFormula(Test.Less, kind, record));
   }
 }

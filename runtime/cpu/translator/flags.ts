@@ -2,7 +2,8 @@ import { Slot } from '../registers';
 import { type Size, type Value, and, below, not, or } from '../wasm/code';
 import type { Emitter } from './emitter';
 import {
-  ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAGS, Flag, type FlagRecord, Operation, Test, flagFormula, flagKind, flagsFormula, packFlags, testFormula,
+  ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAGS, Flag, type FlagRecord, Operation, Test, flagFormula, flagKind, flagsFormula, packFlags,
+  testFormula,
 } from './flag-formulas';
 import { Helper, callHelper } from './helpers';
 

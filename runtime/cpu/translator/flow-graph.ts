@@ -45,12 +45,17 @@ interface Frame {
  * Follows the code from `entry`, nearest first. Each call gets its own copy of a routine that `hasRun`, and a recursive
  * call jumps to the copy that it is in, so guest calls never use the host's stack.
  */
-export function traceFlow(entry: Instruction, fetch: (address: number) => Instruction | undefined, hasRun: (routine: number) => boolean): FlowGraph {
+export function traceFlow(
+  entry: Instruction,
+  fetch: (address: number) => Instruction | undefined,
+  hasRun: (routine: number) => boolean,
+): FlowGraph {
   const nodes: FlowNode[] = [];
   const instructions = new Set<Instruction>();
   const pending: [FlowNode, Frame][] = [];
 
-  const create = (kind: FlowNode['kind'], instruction?: Instruction): FlowNode => nodes[nodes.push({ kind, instruction, edges: [] }) - 1];
+  const create = (kind: FlowNode['kind'], instruction?: Instruction): FlowNode =>
+    nodes[nodes.push({ kind, instruction, edges: [] }) - 1];
 
   const reach = (address: number, frame: Frame): FlowNode | undefined => {
     if (frame.nodes.has(address)) return frame.nodes.get(address);

@@ -1,9 +1,9 @@
 import { Protection } from '../contract';
 import { FULL_RUN, LONGEST_RUN, PROTECTION_BITS, RUN_BASE, WATCH_BITS, WATCH_READS } from '../shadow';
 import {
-  type Code, I32, Label, SIZES, type Size, type Value, aboveOrEqual, add, and, atomicCompareExchange, below, block, branch, branchIf, branchTable, call,
-  callFromTable, choose, close, equal, getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, openBlock, or, returning, setLocal,
-  shiftLeft, shiftRight, store, subtract, vector, when,
+  type Code, I32, Label, SIZES, type Size, type Value, aboveOrEqual, add, and, atomicCompareExchange, below, block, branch,
+  branchIf, branchTable, call, callFromTable, choose, close, equal, getLocal, greater, isZero, load, loadSignedByte, loop,
+  notEqual, openBlock, or, returning, setLocal, shiftLeft, shiftRight, store, subtract, vector, when,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Operation, flagKind, flagsFormula } from './flag-formulas';
@@ -50,7 +50,10 @@ function flags(): WasmFunction {
   const kinds = Array.from({ length: Operation.Count }, (_, operation) => SIZES.map((size) => flagKind(operation, size))).flat();
   const entries = labels.map((label, index) => (kinds.includes(index) ? label : labels[0]));
   const cases = kinds.map((each) => [close(labels[each]), returning(flagsFormula(each, { left, right, result }))]);
-  return { parameters: 4, body: [kinds.map((each) => openBlock(labels[each])).reverse(), branchTable(kind, entries, labels[0]), cases] };
+  return {
+    parameters: 4,
+    body: [kinds.map((each) => openBlock(labels[each])).reverse(), branchTable(kind, entries, labels[0]), cases],
+  };
 }
 
 function accessible({ ramSize, shadowStart }: Layout): WasmFunction {
@@ -80,7 +83,10 @@ function bulk(limits: Value[], moveVector: (offset: Value) => Code, move: (size:
   const cover = (step: number, moveOne: (offset: Value) => Code): Code => {
     const [again, covered] = [new Label(), new Label()];
     const advance = setLocal(OFFSET, add(offset, step));
-    return block(covered, loop(again, branchIf(below(subtract(length, offset), step), covered), moveOne(offset), advance, branch(again)));
+    return block(
+      covered,
+      loop(again, branchIf(below(subtract(length, offset), step), covered), moveOne(offset), advance, branch(again)),
+    );
   };
   return [
     limits.map((limit) => setLocal(LENGTH, limit)),

@@ -32,7 +32,13 @@ export interface Modification {
 }
 
 /** Replaces an operand with a function of it, which must have no effect of its own, as a locked one may run again. */
-export function modify(out: Emitter, operand: Operand, locked: boolean, compute: (before: Value) => Value, extra?: Value): Modification {
+export function modify(
+  out: Emitter,
+  operand: Operand,
+  locked: boolean,
+  compute: (before: Value) => Value,
+  extra?: Value,
+): Modification {
   const { size } = operand;
   const from = (before: Value): Modification => ({ before, after: out.hold(truncate(compute(before), size)) });
   if (operand.kind !== 'memory') {

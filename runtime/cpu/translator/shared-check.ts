@@ -1,5 +1,7 @@
 import { LONGEST_RUN, READABLE_RUN, RUN_BASE, SHADOW_MARGIN } from '../shadow';
-import { type Code, type Label, type Value, aboveOrEqual, add, below, branchIf, getLocal, less, load, loadSignedByte, setLocal } from '../wasm/code';
+import {
+  type Code, type Label, type Value, aboveOrEqual, add, below, branchIf, getLocal, less, load, loadSignedByte, setLocal,
+} from '../wasm/code';
 import type { Place } from './emitter';
 import type { Layout } from './helpers';
 import type { Symbolic } from './knowledge';
@@ -50,8 +52,9 @@ export class SharedCheck {
     const offset = shadowStart + this.start - this.bias;
     const needed = RUN_BASE + this.end - this.start;
     if (typeof base === 'number' && base >>> 0 >= ramSize) return branchIf(1, failed);
+    const bounds = [setLocal(this.anchor, add(this.value, this.bias)), branchIf(aboveOrEqual(base, ramSize), failed)];
     return [
-      typeof base === 'number' ? [] : [setLocal(this.anchor, add(this.value, this.bias)), branchIf(aboveOrEqual(base, ramSize), failed)],
+      typeof base === 'number' ? [] : bounds,
       branchIf(this.needsData ? less(loadSignedByte(base, offset), needed) : below(load(1, base, offset), needed), failed),
     ];
   }

@@ -71,7 +71,12 @@ export const rotateLeft = binary(0x77);
 export const rotateRight = binary(0x78);
 export const extendByte = unary(0xc0);
 export const extendWord = unary(0xc1);
-export const choose = (condition: Value, whenTrue: Value, whenFalse: Value): Code => [push(whenTrue), push(whenFalse), push(condition), 0x1b];
+export const choose = (condition: Value, whenTrue: Value, whenFalse: Value): Code => [
+  push(whenTrue),
+  push(whenFalse),
+  push(condition),
+  0x1b,
+];
 export const minimum = (left: Value, right: Value): Code => choose(below(left, right), left, right);
 
 /** 64-bit operations. Their operands are always code. */
@@ -105,7 +110,13 @@ const COMPARE_EXCHANGES = { 1: 0x4a, 2: 0x4b, 4: 0x48 };
 
 export const load = (size: Size, address: Value, offset = 0): Code => [push(address), LOADS[size], 0, unsigned(offset)];
 export const loadSignedByte = (address: Value, offset: number): Code => [push(address), 0x2c, 0, unsigned(offset)];
-export const store = (size: Size, address: Value, offset: number, value: Value): Code => [push(address), push(value), STORES[size], 0, unsigned(offset)];
+export const store = (size: Size, address: Value, offset: number, value: Value): Code => [
+  push(address),
+  push(value),
+  STORES[size],
+  0,
+  unsigned(offset),
+];
 
 /** Leaves the value that was there. It traps unless the address is aligned. */
 export function atomicCompareExchange(size: Size, address: Value, expected: Value, replacement: Value): Code {
@@ -125,7 +136,12 @@ export const openLoop = (label: Label): Code => [{ opens: label, opcode: LOOP }]
 export const close = (label: Label): Code => [{ closes: label }];
 export const block = (label: Label, ...body: Code[]): Code => [openBlock(label), body, close(label)];
 export const loop = (label: Label, ...body: Code[]): Code => [openLoop(label), body, close(label)];
-export const when = (condition: Value, ...body: Code[]): Code => [push(condition), { opens: undefined, opcode: IF }, body, { closes: undefined }];
+export const when = (condition: Value, ...body: Code[]): Code => [
+  push(condition),
+  { opens: undefined, opcode: IF },
+  body,
+  { closes: undefined },
+];
 export const whenElse = (condition: Value, body: Code, otherwise: Code): Code => when(condition, body, [ELSE], otherwise);
 
 function depthOf(label: Label): Marker {
@@ -142,7 +158,13 @@ export const returning = (value: Value): Code => [push(value), 0x0f];
 export const call = (index: number, ...parameters: Value[]): Code => [parameters.map(push), 0x10, index];
 
 /** Calls a function of the module's table. Its type has the number of its parameters as its index. */
-export const callFromTable = (slot: Value, ...parameters: Value[]): Code => [parameters.map(push), push(slot), 0x11, parameters.length, 0];
+export const callFromTable = (slot: Value, ...parameters: Value[]): Code => [
+  parameters.map(push),
+  push(slot),
+  0x11,
+  parameters.length,
+  0,
+];
 
 /** Appends a function's body to `bytes`. A block or loop to which nothing branches is left out. */
 export function assemble(body: Code, bytes: number[]): void {

@@ -26,6 +26,7 @@ const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const MOST_PARAMETERS = 4;
 const FUNCTION_TYPE = 0x60;
 const FUNCTION_REFERENCE = 0x70;
+const WITH_MAXIMUM = 1;
 const SHARED_WITH_MAXIMUM = 3;
 const MOST_PAGES = 0x10000;
 const MUTABLE_ZERO = [I32, 1, 0x41, 0, 0x0b];
@@ -51,11 +52,12 @@ function encodeBody({ locals = [], body }: WasmFunction): number[] {
 export function instantiate<Name extends string>(parts: ModuleParts<Name>): Record<Name, NativeFunction> {
   const { memory, table, imports = [], globals = 0 } = parts;
   const functions = Object.entries<WasmFunction>(parts.functions);
+  const tableSize = unsigned(table?.length ?? 0);
   const bytes = PREAMBLE.concat(
     TYPES,
     section(Section.Import, [
       imported('memory', External.Memory, SHARED_WITH_MAXIMUM, ...unsigned(memory.buffer.byteLength >>> 16), ...unsigned(MOST_PAGES)),
-      ...(table ? [imported('table', External.Table, FUNCTION_REFERENCE, 1, ...unsigned(table.length), ...unsigned(table.length))] : []),
+      ...(table ? [imported('table', External.Table, FUNCTION_REFERENCE, WITH_MAXIMUM, ...tableSize, ...tableSize)] : []),
       ...imports.map(({ parameters }, index) => imported(String(index), External.Function, parameters)),
     ]),
     section(Section.Function, functions.map(([, { parameters }]) => [parameters])),
@@ -63,6 +65,10 @@ export function instantiate<Name extends string>(parts: ModuleParts<Name>): Reco
     section(Section.Export, functions.map(([field], index) => [...name(field), External.Function, imports.length + index])),
     section(Section.Code, functions.map(([, definition]) => encodeBody(definition))),
   );
-  const host = Object.assign({ memory }, table && { table }, imports.map(({ target }) => target)) as unknown as WebAssembly.ModuleImports;
+  const host = Object.assign(
+    { memory },
+    table && { table },
+    imports.map(({ target }) => target),
+  ) as unknown as WebAssembly.ModuleImports;
   return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), { host }).exports as Record<Name, NativeFunction>;
 }

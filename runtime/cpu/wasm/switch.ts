@@ -8,8 +8,10 @@ export function narrowDown(selected: Value, cases: readonly { value: number; cod
   if (cases.length <= LONGEST_CHAIN) return cases.map(({ code }) => code);
   const mask = 2 ** Math.ceil(Math.log2(2 * cases.length)) - 1;
   const done = new Label();
-  const buckets = Array.from({ length: mask + 1 }, (_, bits) => cases.filter(({ value }) => (value & mask) === bits).map(({ code }) => code))
-    .map((codes) => ({ codes, label: codes.length > 0 ? new Label() : done }));
+  const buckets = Array.from({ length: mask + 1 }, (_, bits) => {
+    const codes = cases.filter(({ value }) => (value & mask) === bits).map(({ code }) => code);
+    return { codes, label: codes.length > 0 ? new Label() : done };
+  });
   const filled = buckets.filter(({ label }) => label !== done);
   return block(
     done,

@@ -5,7 +5,15 @@ import { pathToFileURL } from 'node:url';
 
 export const SOURCES = resolve('test/bench/workloads');
 export const COMPILER = process.env.CC ?? 'gcc';
-export const I486 = ['-m32', '-march=i486', '-fno-pic', '-ffreestanding', '-fno-stack-protector', '-fcf-protection=none', '-fno-asynchronous-unwind-tables'];
+export const I486 = [
+  '-m32',
+  '-march=i486',
+  '-fno-pic',
+  '-ffreestanding',
+  '-fno-stack-protector',
+  '-fcf-protection=none',
+  '-fno-asynchronous-unwind-tables',
+];
 
 export interface Job {
   folder: string;
@@ -29,7 +37,18 @@ export function cpuSeconds() {
 
 export function link({ folder, object, macros }: Job, host: string) {
   const program = join(folder, host);
-  execFileSync(COMPILER, [...I486, '-O2', '-nostdlib', '-static', '-Wl,-Ttext-segment=100000', ...macros, join(SOURCES, `${host}.c`), object, '-o', program]);
+  execFileSync(COMPILER, [
+    ...I486,
+    '-O2',
+    '-nostdlib',
+    '-static',
+    '-Wl,-Ttext-segment=100000',
+    ...macros,
+    join(SOURCES, `${host}.c`),
+    object,
+    '-o',
+    program,
+  ]);
   return program;
 }
 
@@ -51,7 +70,12 @@ export async function underV86(job: Job): Promise<Measurement> {
   const folder = resolve('node_modules/v86/build');
   const { V86 } = await import(pathToFileURL(join(folder, 'libv86.mjs')).href);
   const image = Uint8Array.from(readFileSync(link(job, 'host-multiboot')));
-  const emulator = new V86({ wasm_path: join(folder, 'v86.wasm'), multiboot: { buffer: image.buffer }, memory_size: 32 << 20, autostart: true });
+  const emulator = new V86({
+    wasm_path: join(folder, 'v86.wasm'),
+    multiboot: { buffer: image.buffer },
+    memory_size: 32 << 20,
+    autostart: true,
+  });
   const received: number[] = [];
   let start = 0;
   const measurement = await new Promise<Measurement>((finish) =>

@@ -14,7 +14,12 @@ export const RESULTS_FILE = 'test/cpu/reference/results.txt';
 const CASES_PER_FORM = 32;
 const NO_EXCEPTION = 0;
 /** What Linux makes of each exception. */
-const SIGNALS: Record<number, number> = { [Vector.DivideError]: 8, [Vector.Overflow]: 11, [Vector.BoundRange]: 11, [Vector.InvalidOpcode]: 4 };
+const SIGNALS: Record<number, number> = {
+  [Vector.DivideError]: 8,
+  [Vector.Overflow]: 11,
+  [Vector.BoundRange]: 11,
+  [Vector.InvalidOpcode]: 4,
+};
 const MOST_STEPS = 64;
 const COMPARED_FLAGS = ARITHMETIC_FLAGS | DIRECTION_FLAG;
 /** The reference steps with the trap flag, which PUSHF shows. */
@@ -25,11 +30,14 @@ const [STEPS, SIGNAL, WINDOW] = [10, 11, 12];
 export const STATE_WORDS = WINDOW + WINDOW_SIZE / 4;
 
 function aimRegisters(state: Uint32Array, { name, operands, addressSize, repeat, operandSize }: Instruction, dice: Dice) {
-  const setLow = (slot: number, value: number, size: number) => (state[slot] = size === 2 ? (state[slot] & ~0xffff) | (value & 0xffff) : value);
+  const setLow = (slot: number, value: number, size: number) =>
+    (state[slot] = size === 2 ? (state[slot] & ~0xffff) | (value & 0xffff) : value);
   const pointer = () => WINDOW_MIDDLE + dice.between(-8, 8);
   const [first, second] = operands;
-  if (/^Bt/.test(name) && first.kind === 'memory' && second.kind === 'register') setLow(second.slot, dice.between(-200, 200), second.size);
-  if (repeat !== 'none' || (/^(Loop|Je?cxz)/.test(name) && dice.below(2))) setLow(Slot.Ecx, dice.below(repeat === 'none' ? 3 : 20), addressSize);
+  if (/^Bt/.test(name) && first.kind === 'memory' && second.kind === 'register')
+    setLow(second.slot, dice.between(-200, 200), second.size);
+  if (repeat !== 'none' || (/^(Loop|Je?cxz)/.test(name) && dice.below(2)))
+    setLow(Slot.Ecx, dice.below(repeat === 'none' ? 3 : 20), addressSize);
   // Most random dividends are too large.
   if (/^I?div$/i.test(name) && dice.below(4)) state[Slot.Edx] = dice.pick([0, 0, -1, dice.below(0x100)]);
   if (/^Sh[lr]d$/.test(name) && operandSize === 2) state[Slot.Ecx] &= ~0x10;
@@ -89,7 +97,8 @@ export function masker(form: Uint8Array) {
       const width = operands[0].size * 8;
       if (name.endsWith('d') && count > width) return new Uint32Array(1);
       undefinedFlags = count > 1 ? 1 << Flag.Overflow : 0;
-      if (count > 0 && name.startsWith('S')) undefinedFlags |= (1 << Flag.Adjust) | (count >= width && name !== 'Sar' ? 1 << Flag.Carry : 0);
+      if (count > 0 && name.startsWith('S'))
+        undefinedFlags |= (1 << Flag.Adjust) | (count >= width && name !== 'Sar' ? 1 << Flag.Carry : 0);
     }
     const masked = output.slice();
     masked[Slot.Eflags] &= COMPARED_FLAGS & ~undefinedFlags;

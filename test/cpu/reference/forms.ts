@@ -9,7 +9,8 @@ export const WINDOW_MIDDLE = DATA + WINDOW_SIZE / 2;
 
 /** QEMU's user mode cannot run these as ring 0 would, or cannot step them. They have tests of their own. */
 export const NOT_COMPARED = new Set(
-  'In Out Ins Outs Hlt Cli Sti Int Int1 Int3 Iret Iretd Invd Wbinvd Invlpg CallFar JmpFar Retf Lds Les Lfs Lgs Lss Truncated'.split(' ').concat('Pause', 'Reservednop', 'Endbr32', 'Endbr64'),
+  `In Out Ins Outs Hlt Cli Sti Int Int1 Int3 Iret Iretd Invd Wbinvd Invlpg Pause Reservednop Endbr32 Endbr64
+  CallFar JmpFar Retf Lds Les Lfs Lgs Lss Truncated`.split(/\s+/),
 );
 
 const PREFIX_BYTES = [0x0f, 0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, 0xf0, 0xf2, 0xf3];
@@ -22,18 +23,36 @@ const WIDE_ADDRESSES = [
   [0x03], [0x45, 0xf8], [0x44, 0x24, 0x04], [0x84, 0x8e, 0x10, 0, 0, 0], [0x04, 0x10], [0x44, 0xdf, 0xfd],
   [0x05, ...littleEndian(WINDOW_MIDDLE + 3)], [0x04, 0x7d, ...littleEndian(WINDOW_MIDDLE)],
 ];
-const NARROW_ADDRESSES = [[0x00], [0x43, 0xfc], [0x04], [0x46, 0x02], [0x87, 0xf0, 0xff], [0x06, ...littleEndian(WINDOW_MIDDLE).slice(0, 2)]];
+const NARROW_ADDRESSES = [
+  [0x00],
+  [0x43, 0xfc],
+  [0x04],
+  [0x46, 0x02],
+  [0x87, 0xf0, 0xff],
+  [0x06, ...littleEndian(WINDOW_MIDDLE).slice(0, 2)],
+];
 
 function isComparable(instruction: Instruction, prefix: number[]) {
   const { name, operands, operandSize, bytes } = instruction;
   const [first, second] = operands;
   if (!isSupported(instruction) || NOT_COMPARED.has(name)) return false;
-  if (operands.some((operand) => operand.kind === 'register' && operand.slot > (operand === first && name !== 'Push' ? Slot.Edi : Slot.Ds))) return false;
+  if (
+    operands.some(
+      (operand) => operand.kind === 'register' && operand.slot > (operand === first && name !== 'Push' ? Slot.Edi : Slot.Ds),
+    )
+  )
+    return false;
   // QEMU 7.2 sets all of EBP in a 16-bit ENTER. A 16-bit BSWAP is undefined.
   if (operandSize === 2 && (name === 'Enter' || name === 'Bswap')) return false;
   // It also lacks the second encoding of TEST.
   if (name === 'Test' && (bytes[prefix.length] & 0xfe) === 0xf6 && bytes[prefix.length + 1] & 8) return false;
-  if (name.startsWith('Bt') && first.kind === 'memory' && second.kind === 'register' && [first.base, first.index, Slot.Esp].includes(second.slot)) return false;
+  if (
+    name.startsWith('Bt') &&
+    first.kind === 'memory' &&
+    second.kind === 'register' &&
+    [first.base, first.index, Slot.Esp].includes(second.slot)
+  )
+    return false;
   const touchesMemory = operands.some(({ kind }) => kind === 'memory');
   if (prefix.includes(0x67) && !touchesMemory && !/^(Loop|Jcxz)/.test(name)) return false;
   if (prefix[0] === 0xf2 || prefix[0] === 0xf3) return /^(Movs|Stos|Lods|Cmps|Scas)$/.test(name);
@@ -44,7 +63,8 @@ function isComparable(instruction: Instruction, prefix: number[]) {
 function tame({ name, bytes, operands }: Instruction, opcodeEnd: number, dice: Dice) {
   const tamed = Uint8Array.from(bytes);
   const direct = operands[0]?.kind === 'immediate' && /^(J|Loop|Call)/.test(name);
-  if (name === 'Mov' && (bytes[opcodeEnd - 1] & 0xfc) === 0xa0) tamed.set(littleEndian(WINDOW_MIDDLE).slice(0, bytes.length - opcodeEnd), opcodeEnd);
+  if (name === 'Mov' && (bytes[opcodeEnd - 1] & 0xfc) === 0xa0)
+    tamed.set(littleEndian(WINDOW_MIDDLE).slice(0, bytes.length - opcodeEnd), opcodeEnd);
   if (name === 'Enter') tamed.set([dice.below(32), 0, dice.pick([0, 0, 1, 2, 5, 35])], opcodeEnd);
   // QEMU takes the operand of RET as signed.
   if (name === 'Ret' && operands.length > 0) tamed[opcodeEnd + 1] &= 0x7f;

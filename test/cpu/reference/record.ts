@@ -17,7 +17,9 @@ function runUnderQemu(input: Buffer) {
   try {
     const program = join(folder, 'step');
     execFileSync('gcc', ['-m32', '-O1', '-nostdlib', '-static', '-fno-pic', '-o', program, 'test/cpu/reference/step.c']);
-    return new Uint32Array(Uint8Array.from(execFileSync('qemu-i386', ['-B', '0x100000000', program], { input, maxBuffer: 1 << 30 })).buffer);
+    return new Uint32Array(
+      Uint8Array.from(execFileSync('qemu-i386', ['-B', '0x100000000', program], { input, maxBuffer: 1 << 30 })).buffer,
+    );
   } finally {
     rmSync(folder, { recursive: true });
   }
@@ -25,7 +27,9 @@ function runUnderQemu(input: Buffer) {
 
 const forms = generateForms().map((form) => ({ form, inputs: generateInputs(form) }));
 const padded = (form: Uint8Array) => Buffer.concat([form], 16);
-const outputs = runUnderQemu(Buffer.concat(forms.flatMap(({ form, inputs }) => inputs.flatMap((input) => [padded(form), Buffer.from(input.buffer)]))));
+const outputs = runUnderQemu(
+  Buffer.concat(forms.flatMap(({ form, inputs }) => inputs.flatMap((input) => [padded(form), Buffer.from(input.buffer)]))),
+);
 const rig = createRig(TIERS.careful);
 let position = 0;
 const lines = forms.map(({ form, inputs }) => {
@@ -35,7 +39,9 @@ const lines = forms.map(({ form, inputs }) => {
   const differences = inputs.flatMap((input, index) =>
     [...mask(input, runCase(rig, input))].flatMap((ours, word) => {
       const theirs = expected[index][word];
-      return ours === theirs ? [] : `case ${index}: ${WORD_NAMES[word] ?? `word ${word}`} ${hex(input[word])} -> ${hex(theirs)}, not ${hex(ours)}`;
+      return ours === theirs
+        ? []
+        : `case ${index}: ${WORD_NAMES[word] ?? `word ${word}`} ${hex(input[word])} -> ${hex(theirs)}, not ${hex(ours)}`;
     }),
   );
   const name = Buffer.from(form).toString('hex');
