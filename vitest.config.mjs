@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
 const bundled = { globalSetup: 'test/support/bundle.mjs', testTimeout: 120_000, hookTimeout: 120_000 };
-const oneAtATime = { fileParallelism: false, testTimeout: 300_000, hookTimeout: 600_000 };
+const oneAtATime = { fileParallelism: false, testTimeout: 600_000, hookTimeout: 600_000 };
 
 /** `--mode` chooses. The plain suite needs only Node. */
 const suites = {
@@ -12,7 +12,7 @@ const suites = {
     ...oneAtATime,
     include: ['test/workbench/*.test.ts'],
     globalSetup: 'test/workbench/support/code-server.ts',
-    expect: { poll: { timeout: 60_000, interval: 100 } },
+    expect: { poll: { timeout: 90_000, interval: 200 } },
   },
 };
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import * as vscode from 'vscode';
 import type { Place } from '../../runtime/spec/finding';
 import { messageOf } from '../../runtime/support/input-error';
@@ -27,6 +28,12 @@ export function locationOf({ file, line = 1, column = 1 }: Place): vscode.Locati
   if (!file) return undefined;
   const row = Math.max(line - 1, 0);
   return new vscode.Location(vscode.Uri.file(file), new vscode.Range(row, Math.max(column - 1, 0), row, 10_000));
+}
+
+/** Puts the cursor at the place, if its file is there. */
+export async function showPlace(place: Place | undefined, options: vscode.TextDocumentShowOptions = {}): Promise<void> {
+  const location = place?.file && existsSync(place.file) && locationOf(place);
+  if (location) await vscode.window.showTextDocument(location.uri, { ...options, selection: location.range.with({ end: location.range.start }) });
 }
 
 /** The compiler that the user chose, which never runs in an untrusted workspace. */

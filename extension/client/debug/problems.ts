@@ -4,7 +4,7 @@ import type { Finding } from '../../../runtime/spec/finding';
 import { assetPath } from '../../../runtime/support/assets';
 import { hex } from '../../../runtime/support/format';
 import type { Problem } from '../../../runtime/support/input-error';
-import { locationOf } from '../editor';
+import { locationOf, showError, showPlace } from '../editor';
 import { onAdapterEvent } from './sessions';
 
 const BUILD_SOURCE = 'nwdrv build';
@@ -64,7 +64,10 @@ export function registerProblems(): vscode.Disposable {
   };
   return vscode.Disposable.from(
     collection,
-    onAdapterEvent('netware/buildProblems', ({ problems }) => replace(() => true, problems.map((each) => entryOf(each, BUILD_SOURCE)))),
+    onAdapterEvent('netware/buildProblems', ({ problems }) => {
+      replace(() => true, problems.map((each) => entryOf(each, BUILD_SOURCE)));
+      showPlace(problems.find(({ severity, line }) => severity === 'error' && line)).catch(showError);
+    }),
     onAdapterEvent('netware/findings', ({ findings }, session) =>
       replace(({ diagnostic }) => diagnostic.source === RUN_SOURCE, findings.map((finding) => entryOfFinding(finding, session))),
     ),

@@ -1,9 +1,8 @@
-import { existsSync } from 'node:fs';
 import * as vscode from 'vscode';
 import { assetPath } from '../../../runtime/support/assets';
-import { onAdapterEvent, request } from '../debug/sessions';
-import { command, locationOf, plainText } from '../editor';
 import { messageOf } from '../../../runtime/support/input-error';
+import { onAdapterEvent, request } from '../debug/sessions';
+import { command, plainText, showPlace } from '../editor';
 import type { FromWebview, Moment, Recording, ToWebview } from './messages';
 import { timelinePage } from './page';
 import { Recorder } from './recorder';
@@ -102,12 +101,8 @@ class TimelineView implements vscode.WebviewViewProvider {
   }
 
   private async visit({ position, cpu, place }: FromWebview & { type: 'visit' }): Promise<void> {
-    const location = place?.file && existsSync(place.file) ? locationOf(place) : undefined;
     try {
-      if (location) {
-        const { start } = location.range;
-        await vscode.window.showTextDocument(location.uri, { selection: new vscode.Range(start, start), preserveFocus: true, preview: true });
-      }
+      await showPlace(place, { preserveFocus: true });
       if (this.run && this.run.moment.state !== 'ended') await request(this.run.session, 'netware/seek', { position, cpu });
     } catch (error) {
       void vscode.window.showWarningMessage(plainText(messageOf(error)));
