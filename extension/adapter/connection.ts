@@ -62,10 +62,12 @@ class Connection extends DebugSession {
       const format = printable(
         error instanceof InputError ? error.message : `The ${request.command} request failed: ${messageOf(error)}`,
       );
+      // An error with a place has gone to the console and to Problems, where a dialog would only be in the way.
+      const showUser = NOTIFIED.has(request.command) && !(error instanceof InputError && error.problems.length > 0);
       Object.assign(response, {
         success: false,
         message: format,
-        body: { error: { id: 1, format, showUser: NOTIFIED.has(request.command) } },
+        body: { error: { id: 1, format, showUser } },
       });
     }
     this.sendResponse(response);

@@ -26,9 +26,11 @@ test('a failed build lands in Problems and in the response, and the process ends
   const cwd = folderWith(driverFiles({ 'lab.c': 'LONG Initialize(void) {\nreturn missing;\n}' }));
   const editor = newEditor();
   await expect(editor.open({ cwd, program: 'lab.def' })).rejects.toThrow(/lab\.c:3:\d+: error: .*missing/);
+  const notifies = (args) => new Promise((resolve) => editor.doSend('launch', args, ({ body }) => resolve(body.error.showUser)));
   expect(editor.bodies('netware/buildProblems')).toMatchObject([
     { problems: [{ file: join(cwd, 'lab.c'), line: 3, severity: 'error' }] },
   ]);
+  expect([await notifies({ cwd, program: 'lab.def' }), await notifies({})]).toEqual([false, true]);
   await editor.ask('disconnect');
   expect(await editor.exit).toEqual([0, null]);
 });

@@ -131,8 +131,10 @@ async function stepsBack(folder: string, instructions: number) {
   return [median(near), median(far)];
 }
 
-async function headless({ program, commands }) {
-  const machine = await startMachine(resolveMachineConfig({}, '.', 'the default machine'), { offered: [await openProgram(program)] });
+async function headless({ program, commands, machine: described = {} }) {
+  const machine = await startMachine(resolveMachineConfig(described, '.', 'the benchmark'), {
+    offered: [await openProgram(program)],
+  });
   try {
     for (const line of commands) machine.type(line);
     const time = await timed(() => machine.run());
@@ -185,7 +187,7 @@ export async function run(): Promise<void> {
     const churn = writeDriver(folder, 'churn', longCall(1e9));
     const exercise = { ...ATA, commands: [`load ata ${ATA.args}`, 'exercise requests=20000'] };
     for (const [name, launch, file, elsewhere] of [
-      ['CPU-bound', churn.launch, churn.file, 'marker = 99;'],
+      ['CPU-bound', { ...churn.launch, machine: { hangSeconds: 60 } }, churn.file, 'marker = 99;'],
       ['EXERCISE', exercise, ATA_SOURCE, 'Complete(card, COMPLETION_MEDIA_ERROR);'],
     ]) {
       const [attached, alone] = await overhead(launch, file, elsewhere);
