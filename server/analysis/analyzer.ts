@@ -1,16 +1,15 @@
 import { DEFAULT_NETWARE } from '../../runtime/spec/levels';
 import { applyRules } from '../rules/apply';
 import { editorFacts } from './editor-facts';
-import { Evaluator } from './evaluator';
 import { Exploration } from './exploration';
-import type { Initializer, Note } from './graph';
+import type { Note } from './graph';
 import { Heap, type Pointer } from './heap';
+import { InitialMemory } from './initial-memory';
 import { findNestingCounters } from './nesting-counters';
 import { Pacer } from './pacer';
 import { link, type Program } from './program';
 import type { Analysis } from './result';
 import { compareSites, keyOfSite } from './sites';
-import { State } from './state';
 import { Summaries } from './summaries';
 import { isSuppressed } from './suppression';
 
@@ -28,7 +27,7 @@ function uniqueNotes(notes: readonly Note[]): Note[] {
 /** Analyses one program, again and again. After an edit it redoes only what the edit can have changed. */
 export class Analyzer {
   private summaries = new Summaries();
-  private initialized = new WeakMap<Initializer, Pointer[]>();
+  private initial = new InitialMemory(this.summaries);
 
   /** The memory that the last analysis ended with, and the stores that it came from. */
   private settled?: { heap: Heap; stores: readonly Pointer[]; shape: string };
@@ -40,11 +39,15 @@ export class Analyzer {
 
   async analyze(program: Program, signal?: AbortSignal): Promise<Analysis> {
     const pacer = new Pacer(signal);
-    if (this.summaries.locations.size > MOST_LOCATIONS) [this.summaries, this.initialized, this.settled] = [new Summaries(), new WeakMap(), undefined];
+    if (this.summaries.locations.size > MOST_LOCATIONS) {
+      this.summaries = new Summaries();
+      this.initial = new InitialMemory(this.summaries);
+      this.settled = undefined;
+    }
     const { summaries } = this;
     const linked = link(program);
-    summaries.startAnalysis(linked, findNestingCounters(linked.functions, summaries));
-    const initial = program.units.flatMap((unit) => unit.initializers.flatMap((initializer) => this.pointersOf(initializer)));
+    const { pointers: initial, rows } = this.initial.read(program.units, (symbol) => linked.functions.has(symbol));
+    summaries.startAnalysis(linked, findNestingCounters(linked.functions, summaries), rows);
     const explore = async (heap: Heap): Promise<Exploration> => {
       summaries.startRound(heap);
       const exploration = new Exploration(summaries, linked, pacer);
@@ -102,16 +105,5 @@ export class Analyzer {
   /** What can change about a store while its locations stay the same. */
   private shapeOf(stores: readonly Pointer[]): string {
     return stores.map(({ cell, target }) => Number(cell.eventRoutine) + 2 * Number(this.summaries.isFunction(target.step))).join('');
-  }
-
-  private pointersOf(initializer: Initializer): Pointer[] {
-    let pointers = this.initialized.get(initializer);
-    if (!pointers) {
-      const evaluator = new Evaluator(this.summaries, { symbol: '', body: { blocks: [], variableCount: 0, parameters: [] } });
-      const state = new State('unknown', []);
-      evaluator.store(state, evaluator.evaluate(state, initializer.address), evaluator.evaluate(state, initializer.value));
-      this.initialized.set(initializer, (pointers = evaluator.events.filter((event) => event.kind === 'pointer')));
-    }
-    return pointers;
   }
 }

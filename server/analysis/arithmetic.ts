@@ -1,5 +1,7 @@
 import type { Operator } from './graph';
-import { bornOf, identityOf, isDoubtful, number, symbolic, UNKNOWN_VALUE, type Test, type Ticks, type Value } from './value';
+import {
+  areDoubtful, bitsOf, bornOf, choicesOf, identityOf, number, symbolic, UNKNOWN_VALUE, type Symbolic, type Test, type Ticks, type Value,
+} from './value';
 
 const INTERRUPT_FLAG_BIT = 9;
 const LONGEST_NAME = 120;
@@ -143,10 +145,19 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
   }
   const name = nameOf(operator, left, right);
   if (name === undefined) return UNKNOWN_VALUE;
-  const choices = left.kind === 'symbolic' && right.kind === 'number' && operator === '&' ? masked(left.choices, left.offset, right.value) : undefined;
-  return symbolic(`%(${name})`, Math.max(bornOf(left), bornOf(right)), { choices, doubtful: isDoubtful(left) || isDoubtful(right) });
+  const traits = right.kind === 'number' ? withConstant(operator, left, right.value) : {};
+  if (traits.choices?.length === 1) return number(traits.choices[0]);
+  return symbolic(`%(${name})`, Math.max(bornOf(left), bornOf(right)), { ...traits, doubtful: areDoubtful(left, right) });
 }
 
-function masked(choices: readonly number[] | undefined, offset: number, mask: number): number[] | undefined {
-  return choices && [...new Set(choices.map((choice) => (choice + offset) & mask))];
+/** Follows option bits, as in `options | NO_SLEEP` and `options & ~MAY_SLEEP`. */
+function withConstant(operator: Operator, left: Value, right: number): Partial<Symbolic> {
+  const choices = choicesOf(left)?.map((choice) => fold(operator, choice, right));
+  if (choices?.every((choice) => choice !== undefined)) return { choices: [...new Set(choices)].sort((a, b) => a - b) };
+  const { zeros, ones } = bitsOf(left);
+  if (operator === '|') return { zeros: zeros & ~right, ones: ones | right };
+  if (operator !== '&') return {};
+  if ((right & ~(zeros | ones)) === 0) return { choices: [ones & right] };
+  // A mask that picks a field out of a register says nothing that a callee would act on.
+  return { zeros: right < 0 ? zeros | ~right : zeros, ones: ones & right };
 }

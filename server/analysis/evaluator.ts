@@ -5,7 +5,9 @@ import type { Heap } from './heap';
 import type { Location, Locations } from './location';
 import { COUNTER, type State } from './state';
 import type { Event } from './summary';
-import { BEFORE_ENTRY, bornOf, choicesOf, identityOf, isDoubtful, number, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
+import {
+  BEFORE_ENTRY, bitsOf, bornOf, choicesOf, identityOf, isDoubtful, number, renamed, symbolic, UNKNOWN_VALUE, type Symbolic, type Value,
+} from './value';
 
 /** What evaluation needs of the whole program. */
 export interface Memory {
@@ -23,6 +25,10 @@ interface Cell {
   field: bigint;
   born: number;
   locations: readonly Location[];
+}
+
+function orUnknown(value: Symbolic): Value {
+  return value.targets || value.choices || value.nonzero || value.doubtful || value.zeros || value.ones ? value : UNKNOWN_VALUE;
 }
 
 export function cellName(path: string, offset: number): string {
@@ -74,7 +80,10 @@ export class Evaluator {
         return { kind: 'flags', saved: state.flag, owed: false };
       case 'symbol': {
         const root = this.memory.locations.root(expression.name);
-        return symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: !expression.undeclared, doubtful: expression.undeclared });
+        const address = symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: true });
+        if (!expression.undeclared || this.isCode(root)) return address;
+        // By custom a name in capitals is a constant, and any other a variable.
+        return /[a-z]/.test(expression.name) ? this.load(state, address, false) : { ...address, nonzero: false, doubtful: true };
       }
       case 'frame': {
         const root = this.memory.locations.anonymous(`${expression.slot} ${this.graph.symbol}`);
@@ -117,16 +126,16 @@ export class Evaluator {
     }
     if (value.kind !== 'symbolic') return value;
     const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
-    const traits = { targets, choices: choicesOf(value), nonzero: value.nonzero && (value.offset === 0 || !!value.targets), doubtful: value.doubtful };
-    return targets || traits.choices || traits.nonzero || traits.doubtful ? symbolic('', BEFORE_ENTRY, traits) : UNKNOWN_VALUE;
+    const { zeros, ones } = bitsOf(value);
+    const nonzero = value.nonzero && (value.offset === 0 || value.targets !== undefined);
+    return orUnknown(symbolic('', BEFORE_ENTRY, { targets, choices: choicesOf(value), nonzero, doubtful: value.doubtful, zeros, ones }));
   }
 
   /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
   withoutDataTargets(value: Value): Value {
     if (value.kind !== 'symbolic' || !value.targets) return value;
-    for (const target of value.targets) this.codeTests.set(target, this.memory.leadsToCode(target));
-    if (value.targets.some((target) => this.codeTests.get(target))) return value;
-    return value.nonzero || value.choices || value.doubtful ? { ...value, targets: undefined } : UNKNOWN_VALUE;
+    if (value.targets.some((target) => this.isCode(target))) return value;
+    return orUnknown({ ...value, targets: undefined });
   }
 
   /** Gives a name to a value that has none. */
@@ -145,7 +154,9 @@ export class Evaluator {
       for (const target of this.locate(value)) for (const location of cell.locations) this.events.push({ kind: 'pointer', cell: location, target });
     }
     const old = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
-    const stored = this.replace(state, old, this.named(value), site);
+    // After `inInterrupt++` it is not 0, since nobody means such a count to wrap.
+    const isRaised = value.kind === 'symbolic' && value.offset === 1 && !value.targets && value.path === `${cell.name}*`;
+    const stored = isRaised ? symbolic(this.freshName(), this.rank, { nonzero: true }) : this.replace(state, old, this.named(value), site);
     this.forget(state, cell.field);
     if (cell.name !== undefined) state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
   }
@@ -180,6 +191,12 @@ export class Evaluator {
       }
     }
     return { ...value, owed: site !== undefined };
+  }
+
+  private isCode(target: Location): boolean {
+    const verdict = this.memory.leadsToCode(target);
+    this.codeTests.set(target, verdict);
+    return verdict;
   }
 
   private cellAt(address: Value): Cell {

@@ -125,7 +125,7 @@ export interface FunctionGraph {
   library?: boolean;
 }
 
-/** A pointer in initialized data. Both expressions are constant. */
+/** A pointer in initialized data, or any other field of a structure that holds one. Both expressions are constant. */
 export interface Initializer {
   address: Expression;
   value: Expression;

@@ -11,6 +11,7 @@ import type { Flag } from './result';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import type { State } from './state';
 import type { Context, FlagCause, FunctionCall, Spans, Summary } from './summary';
+import { ruledOut, type Row } from './table-rows';
 import { choicesOf, isDoubtful, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 /** What one run needs of the whole program. */
@@ -18,6 +19,7 @@ export interface Environment extends Memory {
   functions: ReadonlyMap<string, FunctionGraph>;
   /** The functions that name, call or schedule code through pointers. */
   codeHandlers: ReadonlySet<string>;
+  rows: readonly Row[];
   /** Gives the context that was really analysed, which may say less. There is no summary in recursion. */
   summarize(graph: FunctionGraph, context: Context): { context: Context; summary?: Summary };
 }
@@ -37,6 +39,7 @@ export class Executor extends Evaluator {
   lost = false;
   /** The run rests on these not being defined. */
   readonly missing = new Set<string>();
+  usesRows = false;
 
   constructor(private readonly environment: Environment, graph: FunctionGraph) {
     super(environment, graph);
@@ -133,7 +136,12 @@ export class Executor extends Evaluator {
   private call(state: State, call: Call, results: State[]): void {
     const passed = call.arguments.map((argument) => this.evaluate(state, argument));
     if (call.target.kind === 'symbol') return this.callSymbol(state, call, call.target.name, passed, results);
-    const symbols = this.locate(this.evaluate(state, call.target)).flatMap((target) => symbolAt(target) ?? []);
+    const targets = this.locate(this.evaluate(state, call.target));
+    const excluded = ruledOut(this, state, call.target, this.environment.rows);
+    this.usesRows ||= call.target.kind === 'load' && call.target.address.kind === 'member';
+    const allowed = targets.filter((target) => !excluded.has(target));
+    // If every row is ruled out, the table must be changed while running.
+    const symbols = (allowed.length > 0 ? allowed : targets).flatMap((target) => symbolAt(target) ?? []);
     for (const symbol of symbols) this.callSymbol(state.clone(), call, symbol, passed, results);
     if (symbols.length > 0) return;
     this.loseTrack(state, { kind: 'call', message: 'The target of this call is not known, so it is not followed.', site: call.site });

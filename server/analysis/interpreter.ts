@@ -13,7 +13,8 @@ import { measure, type Visit } from './timing';
 import { bornOf, isDoubtful, number, renamed, UNKNOWN_VALUE, type Value } from './value';
 
 const OBSERVATIONS = new Set<Event['kind']>(['routine', 'return', 'overrun', 'enable', 'iret', 'direct-eoi', 'flags-overwritten']);
-const VISITS_PER_BLOCK = 64;
+const VISITS_PER_BLOCK = 128;
+const VISITS_PER_BLOCK_AT_LEISURE = 24;
 
 function flagsOf(states: readonly State[]): number {
   return states.reduce((flags, state) => flags | FLAG_BITS[state.flag], 0);
@@ -34,6 +35,8 @@ class Interpreter {
   /** By rank. */
   private readonly pending: Uint8Array;
   private cursor = 0;
+  /** The visits that are left. */
+  private budget: number;
   /** Loop heads that are entered afresh, and not by a back edge. */
   private readonly entered = new Set<number>([0]);
   /** Blocks whose branches go both ways, whatever is known. */
@@ -45,24 +48,24 @@ class Interpreter {
     this.flow = controlFlowOf(graph.body);
     this.executor = new Executor(environment, graph);
     this.pending = new Uint8Array(this.flow.order.length);
+    this.budget = this.flow.order.length * VISITS_PER_BLOCK;
     this.blockFlags = new Uint8Array(graph.body.blocks.length);
     for (const loop of this.flow.loops.values()) for (const exit of loop.exits) this.loopEnds.add(exit.from);
   }
 
   run(): Summary {
     const { order } = this.flow;
-    let budget = order.length * VISITS_PER_BLOCK;
     this.pending[0] = 1;
     do {
-      while (this.cursor < order.length && budget > 0) {
+      while (this.cursor < order.length && this.budget > 0) {
         const rank = this.cursor++;
         if (!this.pending[rank]) continue;
         this.pending[rank] = 0;
-        budget--;
+        this.budget--;
         this.visit(order[rank]);
       }
-    } while (budget > 0 && this.openStuckLoops());
-    return this.summarize(budget > 0);
+    } while (this.budget > 0 && this.openStuckLoops());
+    return this.summarize(this.budget > 0);
   }
 
   private schedule(block: number): void {
@@ -108,12 +111,16 @@ class Interpreter {
   private statesAtHead({ head, counters }: Loop): Visit['loop'] {
     const rank = this.flow.rank[head];
     const previous = this.visits[head]?.loop;
-    if (this.entered.delete(head) || !previous) {
+    const isEntered = this.entered.delete(head);
+    // Starting a loop afresh on each entry finds its bound, but doubles the work at each level of nesting.
+    const isHurried = this.budget < this.flow.order.length * (VISITS_PER_BLOCK - VISITS_PER_BLOCK_AT_LEISURE);
+    if (!previous || (isEntered && !isHurried)) {
       const first = this.merged(this.arriving(head, false), `e${rank}`, rank - 1);
       return { first, all: first.map((state) => state.clone()) };
     }
-    let changed = false;
-    for (const state of this.arriving(head, true)) {
+    let changed = isEntered && this.forced.size > 0;
+    if (isEntered) previous.first = [];
+    for (const state of [...(isEntered ? this.arriving(head, false) : []), ...this.arriving(head, true)]) {
       for (const [name, { born }] of state.assumptions) if (born >= rank) state.assumptions.delete(name);
       for (const [cell, fact] of state.facts) if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
       state.variables.forEach((value, index) => {
@@ -243,7 +250,7 @@ class Interpreter {
     return {
       symbol: graph.symbol, body: graph.body, context: this.context, own, calls, observations, records, heapReads, codeTests,
       effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
-      blockFlags: this.blockFlags, missing: [...missing],
+      blockFlags: this.blockFlags, missing: [...missing], usesRows: executor.usesRows,
     };
   }
 }

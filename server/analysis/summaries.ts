@@ -9,6 +9,7 @@ import { Locations, symbolAt, type Location } from './location';
 import type { LinkedProgram } from './program';
 import { isLasting } from './state';
 import type { Context, FunctionCall, Summary } from './summary';
+import type { Row } from './table-rows';
 import { BEFORE_ENTRY, describe, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 interface Entry {
@@ -20,6 +21,8 @@ interface Entry {
   generation: number;
   /** The last heap that gave it the same answers. */
   heap: Heap;
+  /** The tables as they were, if it calls through a pointer. */
+  rowsText?: string;
 }
 
 /** Calls nested deeper than this are summarized later, from the top, so the host's stack is safe. */
@@ -70,6 +73,8 @@ export class Summaries implements Environment {
   readonly locations = new Locations();
   functions: ReadonlyMap<string, FunctionGraph> = new Map();
   codeHandlers: ReadonlySet<string> = new Set();
+  rows: readonly Row[] = [];
+  private rowsText = '';
   heap = new Heap([], () => false, this.locations);
   counters: ReadonlySet<bigint> = new Set();
   /** How many were worked out, and not reused, in this analysis. */
@@ -85,8 +90,10 @@ export class Summaries implements Environment {
   private round = 0;
   private generation = 0;
 
-  startAnalysis({ functions, codeHandlers }: LinkedProgram, counters: ReadonlySet<bigint>): void {
+  startAnalysis({ functions, codeHandlers }: LinkedProgram, counters: ReadonlySet<bigint>, rows: readonly Row[]): void {
     if (counters.size !== this.counters.size || [...counters].some((field) => !this.counters.has(field))) this.cache.clear();
+    this.rows = rows;
+    this.rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
     this.functions = functions;
     this.codeHandlers = codeHandlers;
     this.counters = counters;
@@ -169,7 +176,8 @@ export class Summaries implements Environment {
 
   private compute(graph: FunctionGraph, context: Context): Summary {
     const summary = this.inside(graph.symbol, context, () => interpret(this, graph, context));
-    const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap };
+    const rowsText = summary.usesRows ? this.rowsText : undefined;
+    const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap, rowsText };
     this.entriesFor(graph.symbol, context).push(entry);
     this.entries.set(summary, entry);
     this.count(graph.symbol);
@@ -210,7 +218,7 @@ export class Summaries implements Environment {
 
   private hasSameInputs(entry: Entry): boolean {
     const { symbol, body, missing, heapReads, codeTests } = entry.summary;
-    if (this.functions.get(symbol)?.body !== body) return false;
+    if (this.functions.get(symbol)?.body !== body || (entry.rowsText ?? this.rowsText) !== this.rowsText) return false;
     for (const name of missing) if (this.functions.has(name)) return false;
     if (codeTests.size > 0) for (const [location, verdict] of codeTests) if (this.leadsToCode(location) !== verdict) return false;
     if (entry.heap === this.heap) return true;

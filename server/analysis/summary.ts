@@ -145,4 +145,5 @@ export interface Summary {
   heapReads: ReadonlyMap<Location, readonly Location[]>;
   codeTests: ReadonlyMap<Location, boolean>;
   missing: readonly string[];
+  usesRows: boolean;
 }

@@ -17,6 +17,9 @@ export interface Symbolic {
   /** `name` is one of these. */
   choices?: readonly number[];
   nonzero?: boolean;
+  /** Bits of `name` that are known to be clear, and to be set. */
+  zeros: number;
+  ones: number;
   /** It is surely some constant that the checker cannot see, so neither side of a branch on it is known to run. */
   doubtful?: boolean;
 }
@@ -64,6 +67,7 @@ export function symbolic(name: string, born: number, traits?: Partial<Symbolic>)
   return {
     kind: 'symbolic', name, offset: 0, path: traits?.path ?? name, born,
     targets: traits?.targets, choices: traits?.choices, nonzero: traits?.nonzero, doubtful: traits?.doubtful,
+    zeros: traits?.zeros ?? 0, ones: traits?.ones ?? 0,
   };
 }
 
@@ -78,7 +82,19 @@ export function bornOf(value: Value): number {
 }
 
 export function isDoubtful(value: Value): boolean {
-  return value.kind === 'test' ? isDoubtful(value.left) || isDoubtful(value.right) : value.kind === 'symbolic' && value.doubtful === true;
+  if (value.kind !== 'test') return value.kind === 'symbolic' && value.doubtful === true;
+  return value.operator === '&&' ? isDoubtful(value.left) || isDoubtful(value.right) : areDoubtful(value.left, value.right);
+}
+
+/** Whether what is made of the two is doubtful. An unseen mask on a value that truly varies is not. */
+export function areDoubtful(left: Value, right: Value): boolean {
+  return isDoubtful(left) ? isDoubtful(right) || choicesOf(right) !== undefined : isDoubtful(right) && choicesOf(left) !== undefined;
+}
+
+/** The bits that are known to be clear, and to be set. */
+export function bitsOf(value: Value): Pick<Symbolic, 'zeros' | 'ones'> {
+  if (value.kind === 'number') return { zeros: ~value.value, ones: value.value };
+  return value.kind === 'symbolic' && value.offset === 0 ? value : { zeros: 0, ones: 0 };
 }
 
 /** Tells a value from any other, where that is possible. */
@@ -95,7 +111,8 @@ export function describe(value: Value): string {
       return String(value.value);
     case 'symbolic': {
       const targets = value.targets?.map((target) => target.id).join('&') ?? '';
-      return `${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${value.choices?.join('|') ?? ''}>${targets}`;
+      const bits = value.zeros === 0 && value.ones === 0 ? '' : `${value.zeros}/${value.ones} `;
+      return `${bits}${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${value.choices?.join('|') ?? ''}>${targets}`;
     }
     case 'flags':
       return `${value.saved}${value.owed ? '!' : ''}`;
@@ -120,7 +137,7 @@ export function choicesOf(value: Value): readonly number[] | undefined {
 }
 
 export function isNonzero(value: Value): boolean {
-  if (value.kind === 'symbolic' && value.nonzero && value.offset === 0) return true;
+  if (value.kind === 'symbolic' && (value.nonzero || value.ones !== 0) && value.offset === 0) return true;
   return value.kind === 'flags' || choicesOf(value)?.includes(0) === false;
 }
 
@@ -132,9 +149,10 @@ function targetsOf(value: Value): readonly Location[] | undefined {
 function withStrides(known: readonly Location[], added: readonly Location[]): Location[] {
   const all = [...known];
   for (const target of added) {
-    const index = all.findIndex((other) => other.step === target.step && other.parent === target.parent && (other.offset !== target.offset || other.stride > 0));
+    const index = all.findIndex((other) => other.step === target.step && other.parent === target.parent);
     const start = all[index];
     if (!start) all.push(target);
+    else if (start.index !== target.index) all[index] = start.table.element(start, undefined);
     else if (start.stride === 0 && target.offset > start.offset) all[index] = start.table.strided(start, target.offset - start.offset, 0);
   }
   return all;
@@ -156,6 +174,7 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
     choices: choices && choices.length <= MOST_CHOICES ? choices : undefined,
     targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
     nonzero: !widen && isNonzero(first) && isNonzero(second),
-    doubtful: isDoubtful(first) || isDoubtful(second),
+    doubtful: areDoubtful(first, second),
+    ...(first.kind === 'symbolic' && second.kind === 'symbolic' && { zeros: bitsOf(first).zeros & bitsOf(second).zeros, ones: bitsOf(first).ones & bitsOf(second).ones }),
   });
 }

@@ -1,4 +1,4 @@
-import { constant, UNKNOWN, type Expression, type Site } from '../analysis/graph';
+import { constant, UNKNOWN, type Expression, type Initializer, type Site } from '../analysis/graph';
 import { ExpressionLowering, withoutParentheses } from './expressions';
 import type { Operand } from './places';
 import { innerType, isVolatile, kindOf, structureOf } from './scope';
@@ -51,10 +51,13 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     else target = places.newLocal(name, type, this.addressTaken.has(name));
     if (!initializer) return;
     if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
+    const contents: Initializer[] = [];
     this.fill(target, initializer, (cell, source) => {
-      const value = source.type === 'number_literal' ? UNKNOWN : this.value(source);
-      if (isAddress(value)) places.initializers.push({ address: places.addressOf(cell), value });
+      const address = places.addressOf(cell);
+      const value = source.type === 'number_literal' && address.kind !== 'member' ? UNKNOWN : this.value(source);
+      if (isAddress(value) || address.kind === 'member') contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN });
     });
+    if (contents.some(({ value }) => isAddress(value))) for (const content of contents) places.initializers.push(content);
   }
 
   protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {

@@ -10,7 +10,7 @@ export const LIMITS = {
   /** Read or made for one source file and its headers. */
   tokens: 5_000_000,
   /** Of statements and expressions. A function that passes it is left out with a note. */
-  nesting: 400,
+  nesting: 1000,
 } as const;
 
 export class LimitError extends Error {

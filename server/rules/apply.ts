@@ -8,7 +8,7 @@ import type { LinkedProgram } from '../analysis/program';
 import type { StaticFinding } from '../analysis/result';
 import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
 import type { FunctionCall, Observation, Summary } from '../analysis/summary';
-import { blockingCall } from './blocking-call';
+import { blockingCall, uncheckedCall } from './blocking-call';
 import { callingConvention } from './calling-convention';
 import { cpuHeldTooLong } from './cpu-held-too-long';
 import { interruptFlagImbalance } from './interrupt-flag-imbalance';
@@ -72,11 +72,11 @@ export function applyRules(
   netware: NetWareVersion,
 ): { findings: StaticFinding[]; notes: Note[]; reachedFrom: Map<string, Root[]> } {
   const findings = new Map<string, StaticFinding>();
-  const notes = new Map<Root, Note>();
+  const notes = new Map<string, Note>();
   const reachedFrom = new Map<string, Root[]>();
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root, graph: linked.functions.get(call.symbol)!, summary: call.callee!, caller: { frame, call },
-    eoi: frame.eoi || call.eoi, mask: call.mask === 'untouched' ? frame.mask : call.mask,
+    doubtful: frame.doubtful || call.doubtful, eoi: frame.eoi || call.eoi, mask: call.mask === 'untouched' ? frame.mask : call.mask,
   });
   const rules = STATIC_RULES.map((rule) => {
     const report = (raw: Report): void => {
@@ -93,16 +93,12 @@ export function applyRules(
   }
 
   const check = (frame: Frame): void => {
-    const { root } = frame;
-    for (const { rule, checking } of visitors) rule.visit!(frame, checking);
+    if (!frame.doubtful) for (const { rule, checking } of visitors) rule.visit!(frame, checking);
     for (const observation of frame.summary.observations) {
-      if (observation.doubtful) continue;
-      for (const { observe, checking } of observers.get(observation.kind)!) observe(observation, frame, checking);
-      if (root.level || observation.kind !== 'routine' || !observation.routine.blocking || notes.has(root)) continue;
-      // A helper that its callers never get to needs no level.
-      if (linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol)) continue;
-      const message = `The level of ${root.graph.name} is not known, so its use of ${observation.name} is not checked. A "nwdrv-level" comment can declare it.`;
-      notes.set(root, { kind: 'level', message, site: currentSite(root.graph, root.graph.nameSite) });
+      const isSure = !frame.doubtful && !observation.doubtful;
+      if (isSure) for (const { observe, checking } of observers.get(observation.kind)!) observe(observation, frame, checking);
+      const note = observation.kind === 'routine' && observation.routine.blocking ? uncheckedCall(observation, frame, isSure, linked) : undefined;
+      if (note && !notes.has(keyOfSite(note.site))) notes.set(keyOfSite(note.site), note);
     }
   };
 
@@ -112,14 +108,13 @@ export function applyRules(
     const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
     const seen = seenByKind.get(group) ?? new Map<Summary, number>();
     seenByKind.set(group, seen);
-    const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, eoi: false, mask: 'untouched' }];
+    const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, doubtful: false, eoi: false, mask: 'untouched' }];
     for (const frame of queue) {
       if (!frame.graph.library) addTo(reachedFrom, frame.summary.symbol, root);
       check(frame);
       for (const call of frame.summary.calls) {
-        if (call.doubtful) continue;
         const next = enter(frame, call);
-        const variant = root.kind === 'ISR' ? 1 << (2 * Number(next.eoi) + Number(next.mask === 'masked')) : 1;
+        const variant = 1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
         const variants = seen.get(next.summary) ?? 0;
         // The same library function is a different place to the user at each call.
         if (variants & variant && !(next.graph.library && call.used?.effect.sensitive)) continue;
@@ -128,5 +123,6 @@ export function applyRules(
       }
     }
   }
-  return { findings: [...findings.values()], notes: [...notes.values()], reachedFrom };
+  const said = [...notes].filter(([key]) => !findings.has(`${blockingCall.id} ${key}`)).map(([, note]) => note);
+  return { findings: [...findings.values()], notes: said, reachedFrom };
 }

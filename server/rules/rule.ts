@@ -10,6 +10,8 @@ export interface Frame extends Pick<Machine, 'eoi' | 'mask'> {
   root: Root;
   graph: FunctionGraph;
   summary: Summary;
+  /** The chain passes a branch that the checker cannot see through. */
+  doubtful: boolean;
   caller?: { frame: Frame; call: FunctionCall };
 }
 

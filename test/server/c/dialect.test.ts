@@ -28,9 +28,12 @@ test('with its headers missing', () => check(`
           // ^^^^^^^^ note: include
     #include <stddef.h>
     STATIC VOID CDECL Wait(PCARD card, BOOL maySleep) { if (maySleep) DelayMyself((ULONG)(1), card->tag); }
+                                                                   // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ note: call
     static UINT Reset(CARD *card, int mode) { if (mode == MODE_SLOW) CRescheduleLast(); return (UINT)&card->x; }
-    void Poll(PCARD card) { Wait(card, FALSE); Wait(card, NO_SLEEP); Reset(card, 1); CYieldIfNeeded(); }
-                                                                                  // ^^^^^^^^^^^^^^^^ blocking-call
+                                                                  // ^^^^^^^^^^^^^^^^^ note: call
+    static void Idle(BOOL maySleep) { if (maySleep) CYieldWithDelay(); }
+    void Poll(PCARD card) { Idle(FALSE); Wait(card, NO_SLEEP); Reset(card, 1); if (busy || inp(STATUS) & ERROR) CYieldIfNeeded(); }
+                                                                                                             // ^^^^^^^^^^^^^^^^ blocking-call
   `));
 
 test("old-style definitions, and Watcom's keywords", () => check(`

@@ -98,6 +98,25 @@ test('...but not after it is cleared, nor for another card', () => check(`
     static void Leave(Card *c) { c->inIsr = 0; }
     void Poll(Card *a, Card *b) { a->inIsr = 1; Settle(b); a->inIsr = 1; Leave(a); Wait(a); }`));
 
+test('a count or a bit says no', () => check(`
+    static int depth; static LONG options;
+    static void Wait(void) { if (depth == 0 && !(options & 4)) DelayMyself(1, 0); }
+    static void Send(LONG how) { if (how & 1) CRescheduleLast(); }
+    void Isr(void) { depth++; Wait(); depth--; CDoEndOfInterrupt(14); }
+    void Poll(void) { options |= 4; Wait(); options &= ~4; Send(InLong(1) & ~1); }`));
+
+test("a table's own column says which routines may sleep", () => check(`
+    enum { SLEEPS = 2 };
+    static void Status(void) { }
+    static void Format(void) { DelayMyself(1, 0); } // nwdrv-level: blocking
+    static void Eject(void) { DelayMyself(1, 0); }
+                           // ^^^^^^^^^^^^^^^^^ blocking-call
+    static const struct Control { BYTE code; void (*run)(void); int flags; } controls[] = { { 1, Status }, { 2, Format, SLEEPS | 1 }, { 3, Eject, 1 }, { 0 } };
+    void Poll(void *card, IOCTLRequest *request) {
+      for (const struct Control *control = controls; control->code; control++)
+        if (control->code == request->subfunction && !(control->flags & SLEEPS)) control->run();
+    }`));
+
 test('a no-sleep timer calls an innocent-looking register helper', () => check(`
     static BYTE ReadRegister(int index) { OutByte(0x70, index); CYieldIfNeeded(); return InByte(0x71); }
                                                              // ^^^^^^^^^^^^^^^^ blocking-call
