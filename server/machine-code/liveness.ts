@@ -89,10 +89,12 @@ class Liveness {
     }
     if (liveAtStart[0].size > inputs.size) for (const caller of usage.callers) this.pending.add(caller);
     for (const variable of liveAtStart[0]) inputs.add(variable);
+    const parameters = draft.parameters.slice(0, draft.parameters.findLastIndex((parameter) => inputs.has(parameter)) + 1);
+    const assigned = blocks.flatMap(({ instructions }) => instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])));
     return {
       blocks,
-      variableCount: draft.variableCount,
-      parameters: draft.parameters.slice(0, draft.parameters.findLastIndex((parameter) => inputs.has(parameter)) + 1),
+      variableCount: [...parameters, ...inputs, ...assigned].reduce((count, variable) => Math.max(count, variable + 1), REGISTERS.length),
+      parameters,
       registerParameters: [...inputs].filter((variable) => variable < REGISTERS.length),
       registerResults: [...results],
     };

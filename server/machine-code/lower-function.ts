@@ -1,6 +1,6 @@
 import { findRoutine } from '../../runtime/spec/routines';
 import {
-  UNKNOWN, type Block, type Call, type Expression, type Instruction, type Return, type Site, type Terminator, type Variable,
+  constant, UNKNOWN, type Block, type Call, type Expression, type Instruction, type Return, type Site, type Terminator, type Variable,
 } from '../analysis/graph';
 import { copiesAt } from './block-copies';
 import { isCallersRegister, stackOffsetOf, type Frame, type Value } from './frame';
@@ -17,7 +17,6 @@ import { testComparisonsDirectly } from './variables';
 export interface Draft {
   trace: Trace;
   blocks: Block[];
-  variableCount: number;
   parameters: Variable[];
   callees: Map<Call, Callee>;
 }
@@ -74,8 +73,8 @@ class FunctionLowering {
       const address = this.layout.addressOf(position);
       return address ? [{ op: 'store', address, value: variable(index) }] : overlaps.updatesAfter(index);
     });
-    const { trace, callees, layout } = this;
-    return { trace, blocks, callees, variableCount: layout.variableCount, parameters: parameters.map((cell) => cell.variable) };
+    const { trace, callees } = this;
+    return { trace, blocks, callees, parameters: parameters.map((cell) => cell.variable) };
   }
 
   private blockOf(node: Node): number {
@@ -118,7 +117,12 @@ class FunctionLowering {
         whenFalse: targets[1],
         site,
       };
-    if (targets.length <= 1) return targets.length === 0 ? { op: 'stop' } : { op: 'jump', target: targets[0] };
+    if (targets.length === 0) return { op: 'stop' };
+    // Only a branch has a site, and a loop such as `jmp $` has nothing else on which a finding could land.
+    if (targets.length === 1 && next[0].operation.offset <= operation.offset) {
+      return { op: 'branch', condition: constant(1), whenTrue: targets[0], whenFalse: targets[0], site };
+    }
+    if (targets.length === 1) return { op: 'jump', target: targets[0] };
     const cases = targets.slice(0, -1).map((target, value) => ({ value, target }));
     return { op: 'switch', value: variable(TABLE_INDEX.variable), cases, otherwise: targets[targets.length - 1], site };
   }

@@ -51,11 +51,12 @@ export class TermLowering {
     return [{ op: 'assign', variable: TABLE_INDEX.variable, value: address.kind === 'element' ? address.index : UNKNOWN }];
   }
 
-  private write(target: Location, value: Expression, frame: Frame, site: Site): Instruction[] {
+  private write(target: Location, value: Expression, frame: Frame, written: Site): Instruction[] {
     if (target === ESP) return [];
-    // With no site, a register is not taken for the keeper of saved flags that only pass through it.
+    // With no site, neither a register nor a push is taken for the keeper of saved flags that only pass through it.
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
     const place = this.placeOf(target, frame);
+    const site = (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0) ? undefined : written;
     return [typeof place === 'number' ? { op: 'assign', variable: place, value, site } : { op: 'store', address: place, value, site }];
   }
 

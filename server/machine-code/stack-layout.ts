@@ -31,10 +31,6 @@ export class StackLayout {
     this.boundaries = [...new Set([...this.objects, ...this.saves])].sort((first, second) => first - second);
   }
 
-  get variableCount(): number {
-    return REGISTERS.length + this.cells.length;
-  }
-
   /** The address of a stack offset that lies in an object. */
   addressOf(offset: number): Expression | undefined {
     const slot = lastAtOrBefore(this.boundaries, offset, (start) => start);
@@ -44,7 +40,7 @@ export class StackLayout {
   cellAt(position: number, size: number): Cell {
     let cell = this.cellsByPlace.get(`${position} ${size}`);
     if (!cell) {
-      this.cellsByPlace.set(`${position} ${size}`, (cell = { variable: this.variableCount, position, size }));
+      this.cellsByPlace.set(`${position} ${size}`, (cell = { variable: REGISTERS.length + this.cells.length, position, size }));
       this.cells.push(cell);
     }
     return cell;

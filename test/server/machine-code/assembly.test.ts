@@ -98,6 +98,16 @@ const TWINS: Record<string, string> = {
     1: in al, 0x80; {nop|test al, 8; jnz 2f}
       dec ecx; jnz 1b  # finds interrupts-off-too-long
     2: ret`,
+  'a jump to itself': `
+    poll: in al, 0x80; test al, al; jz 2f
+    1: jmp {1b|2f}  # finds interrupts-off-too-long
+    2: ret`,
+  'a nested save into the same word': `
+    timeout: pushfd; pop dword ptr [saved]; cli; pushfd
+      pop dword ptr [saved + {0|4}]  # finds interrupt-flag-imbalance
+      push dword ptr [saved]; popfd; ret
+    .data
+    saved: .long 0, 0`,
   'a repeated port instruction': `
     poll: push edi; mov dx, 0x1F0; mov ecx, {0x8000|256}
       rep insw  # finds interrupts-off-too-long
@@ -147,6 +157,7 @@ const TWINS: Record<string, string> = {
 
 const CORRECT: Record<string, string> = {
   'an ISR that keeps no register': 'isr: xor ebx, ebx; mov ebp, 1; EOI; ret',
+  'nested saves in registers': 'timeout: pushfd; pop eax; cli; pushfd; pop edx; cli; push edx; popfd; push eax; popfd; ret',
   'PUSHAD and POPAD': 'poll: pushad; xor ebx, ebx; mov esi, ebx; popad; ret',
   'an aligned frame':
     'poll: push ebp; mov ebp, esp; push ebx; and esp, -16; sub esp, 32; xor ebx, ebx; mov ebx, [ebp - 4]; leave; ret',
