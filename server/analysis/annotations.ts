@@ -27,7 +27,9 @@ export function scanAnnotations(file: string, text: string): Annotation[] {
       const site = { file, line: index + 1, column, endLine: index + 1, endColumn: column + match[0].length };
       const place = { file, line: nextCode + 1, site };
       const words = match[2].split(',').map((word) => word.trim());
-      annotations.push(match[1] === 'level' ? { ...place, kind: 'level', level: words[0] } : { ...place, kind: 'ignore', rules: words });
+      annotations.push(
+        match[1] === 'level' ? { ...place, kind: 'level', level: words[0] } : { ...place, kind: 'ignore', rules: words },
+      );
     }
   }
   return annotations.reverse();

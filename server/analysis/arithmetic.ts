@@ -1,6 +1,17 @@
 import type { Operator } from './graph';
 import {
-  areDoubtful, bitsOf, bornOf, choicesOf, identityOf, number, symbolic, UNKNOWN_VALUE, type Symbolic, type Test, type Ticks, type Value,
+  areDoubtful,
+  bitsOf,
+  bornOf,
+  choicesOf,
+  identityOf,
+  number,
+  symbolic,
+  UNKNOWN_VALUE,
+  type Symbolic,
+  type Test,
+  type Ticks,
+  type Value,
 } from './value';
 
 const INTERRUPT_FLAG_BIT = 9;
@@ -63,19 +74,31 @@ function isZero(value: Value): boolean {
 
 function nameOf(operator: string, left: Value, right: Value): string | undefined {
   const [first, second] = [identityOf(left), identityOf(right)];
-  return first !== undefined && second !== undefined && first.length + second.length < LONGEST_NAME ? `${first} ${operator} ${second}` : undefined;
+  return first !== undefined && second !== undefined && first.length + second.length < LONGEST_NAME
+    ? `${first} ${operator} ${second}`
+    : undefined;
 }
 
 function test(operator: Test['operator'], negated: boolean, left: Value, right: Value): Value {
   if (operator === '==' && left.kind === 'number') [left, right] = [right, left];
   if (operator === 'u<' && isZero(left)) return test('==', !negated, right, left);
   if (operator === '==' && left.kind === 'test' && right.kind === 'number') {
-    return right.value >>> 0 > 1 ? number(Number(negated)) : { ...left, negated: (left.negated !== negated) !== (right.value === 0) };
+    return right.value >>> 0 > 1
+      ? number(Number(negated))
+      : { ...left, negated: (left.negated !== negated) !== (right.value === 0) };
   }
   if (operator === '==' && left.kind === 'symbolic' && right.kind === 'number' && left.offset !== 0) {
     [left, right] = [{ ...left, offset: 0 }, number(right.value - left.offset)];
   }
-  return { kind: 'test', operator, negated, left, right, name: nameOf(operator, left, right), born: Math.max(bornOf(left), bornOf(right)) };
+  return {
+    kind: 'test',
+    operator,
+    negated,
+    left,
+    right,
+    name: nameOf(operator, left, right),
+    born: Math.max(bornOf(left), bornOf(right)),
+  };
 }
 
 /** 1 if the value is not zero, otherwise 0. */
@@ -88,7 +111,10 @@ function not(value: Value): Value {
 }
 
 function logical(operator: '&&' | '||', left: Value, right: Value): Value {
-  for (const [known, other] of [[left, right], [right, left]]) {
+  for (const [known, other] of [
+    [left, right],
+    [right, left],
+  ]) {
     if (known.kind === 'number') return isZero(known) === (operator === '&&') ? asTruth(known) : asTruth(other);
   }
   return operator === '&&' ? test('&&', false, asTruth(left), asTruth(right)) : test('&&', true, not(left), not(right));
@@ -97,7 +123,9 @@ function logical(operator: '&&' | '||', left: Value, right: Value): Value {
 function withTicks(operator: Operator, left: Value, right: Value): Ticks {
   const both = left.kind === 'ticks' && right.kind === 'ticks';
   const elapsed = both || (left.kind === 'ticks' && left.elapsed) || (right.kind === 'ticks' && right.elapsed);
-  const [first, second] = [left, right].map((value) => (value.kind === 'ticks' ? value.offset : value.kind === 'number' ? value.value : undefined));
+  const [first, second] = [left, right].map((value) =>
+    value.kind === 'ticks' ? value.offset : value.kind === 'number' ? value.value : undefined,
+  );
   let offset: number | undefined;
   if (first !== undefined && second !== undefined) {
     if (operator === '+' && !both) offset = first + second;
@@ -110,7 +138,8 @@ function withTicks(operator: Operator, left: Value, right: Value): Ticks {
 function withFlags(operator: Operator, flags: Value & { kind: 'flags' }, operand: number): Value {
   const bit = 1 << INTERRUPT_FLAG_BIT;
   const touchesFlag = (operand & bit) !== 0;
-  if (operator === '&' && operand === bit) return flags.saved === 'unknown' ? UNKNOWN_VALUE : number(flags.saved === 'enabled' ? bit : 0);
+  if (operator === '&' && operand === bit)
+    return flags.saved === 'unknown' ? UNKNOWN_VALUE : number(flags.saved === 'enabled' ? bit : 0);
   if (operator === '&') return touchesFlag ? flags : { ...flags, saved: 'disabled' };
   if (operator === '|') return touchesFlag ? { ...flags, saved: 'enabled' } : flags;
   if (operator === '^' && !touchesFlag) return flags;
@@ -128,7 +157,8 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
   if (operator === '&&' || operator === '||') return logical(operator, left, right);
   if (left.kind === 'ticks' || right.kind === 'ticks') return withTicks(operator, left, right);
   const comparison = COMPARISONS[operator];
-  if (comparison) return test(comparison.operator, comparison.negated, comparison.swapped ? right : left, comparison.swapped ? left : right);
+  if (comparison)
+    return test(comparison.operator, comparison.negated, comparison.swapped ? right : left, comparison.swapped ? left : right);
   if (left.kind === 'number' && '+*&|^'.includes(operator)) [left, right] = [right, left];
   if (right.kind === 'number') {
     if (right.value === 0 && (operator === '&' || operator === '*')) return right;

@@ -24,7 +24,13 @@ function fieldBehind(evaluator: Evaluator, cell: string, pointer: Value): bigint
 }
 
 /** The names and fields under which the callee reaches one of the caller's cells through its parameters. */
-function viewsOf(evaluator: Evaluator, cell: string, fact: Fact, actuals: readonly Value[], passed: readonly Value[]): [string, bigint][] {
+function viewsOf(
+  evaluator: Evaluator,
+  cell: string,
+  fact: Fact,
+  actuals: readonly Value[],
+  passed: readonly Value[],
+): [string, bigint][] {
   const views: [string, bigint][] = [];
   for (let index = 0; index < actuals.length; index++) {
     const actual = actuals[index];
@@ -44,7 +50,9 @@ function parametersOf(body: Body): readonly number[] {
 
 /** The caller's value for each of the callee's parameters. */
 export function actualArguments(state: State, caller: Body, callee: Body, passed: readonly Value[]): Value[] {
-  const registers = (callee.registerParameters ?? []).map((register) => (caller.typed ? undefined : state.variables[register]) ?? UNKNOWN_VALUE);
+  const registers = (callee.registerParameters ?? []).map(
+    (register) => (caller.typed ? undefined : state.variables[register]) ?? UNKNOWN_VALUE,
+  );
   return [...callee.parameters.map((_, index) => passed[index] ?? UNKNOWN_VALUE), ...registers];
 }
 
@@ -62,7 +70,8 @@ export function contextFor(evaluator: Evaluator, state: State, actuals: readonly
     const value = asArgument(evaluator.withoutDataTargets(evaluator.exported(state, fact.value)));
     if (value.kind === 'unknown') continue;
     if (isGlobal(cell)) facts.set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
-    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed)) facts.set(name, { value, field, born: BEFORE_ENTRY });
+    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed))
+      facts.set(name, { value, field, born: BEFORE_ENTRY });
   }
   for (const [cell, { value }] of facts) if (facts.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts.delete(cell);
   return { flag: state.flag, arguments: passed, facts: facts.size > 0 ? facts : NO_FACTS };
@@ -73,7 +82,8 @@ export function entryState(body: Body, context: Context): State {
   parametersOf(body).forEach((variable, index) => {
     state.variables[variable] = renamed(context.arguments[index] ?? UNKNOWN_VALUE, `$${index}`, BEFORE_ENTRY);
   });
-  for (const [cell, fact] of context.facts) state.facts.set(cell, { ...fact, value: renamed(fact.value, `%in${cell}`, BEFORE_ENTRY, `${cell}*`) });
+  for (const [cell, fact] of context.facts)
+    state.facts.set(cell, { ...fact, value: renamed(fact.value, `%in${cell}`, BEFORE_ENTRY, `${cell}*`) });
   return state;
 }
 
@@ -92,7 +102,11 @@ export function exitOf(evaluator: Evaluator, state: State, value: Value | undefi
     if (known.kind !== 'unknown') facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
   }
   return {
-    flag: state.flag, eoi: state.eoi, mask: state.mask, direction: state.direction, facts,
+    flag: state.flag,
+    eoi: state.eoi,
+    mask: state.mask,
+    direction: state.direction,
+    facts,
     value: value && resultOf(evaluator, state, value),
     arguments: parametersOf(body).map((_, index) => evaluator.exported(state, symbolic(`$${index}`, BEFORE_ENTRY))),
     registers: (body.registerResults ?? []).map((register) => resultOf(evaluator, state, state.variables[register])),
@@ -100,7 +114,14 @@ export function exitOf(evaluator: Evaluator, state: State, value: Value | undefi
 }
 
 /** Brings everything but the interrupt flag back to the caller. */
-export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals: readonly Value[], callee: Summary, exit: Exit): void {
+export function returnTo(
+  evaluator: Evaluator,
+  state: State,
+  call: Call,
+  actuals: readonly Value[],
+  callee: Summary,
+  exit: Exit,
+): void {
   const { effect, context } = callee;
   const imported = (value: Value): Value => {
     if (value.kind === 'ticks') return value.born === BEFORE_ENTRY ? value : { ...value, born: evaluator.rank };
@@ -120,7 +141,14 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals
     }
     const value = evaluator.replace(state, old, imported(fact.value), call.site);
     const field = (base && fieldBehind(evaluator, cell, base)) ?? fact.field;
-    learned.push([name, { value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value, field, born: base ? bornOf(base) : BEFORE_ENTRY }]);
+    learned.push([
+      name,
+      {
+        value: value.kind === 'symbolic' ? { ...value, path: `${name}*` } : value,
+        field,
+        born: base ? bornOf(base) : BEFORE_ENTRY,
+      },
+    ]);
   }
   let [reads, writes] = [0n, 0n];
   for (const [cell, fact] of state.facts) {
@@ -147,7 +175,8 @@ export function returnTo(evaluator: Evaluator, state: State, call: Call, actuals
   finishCall(evaluator, state, call, imported(exit.value ?? UNKNOWN_VALUE));
   if (evaluator.graph.body.typed) return;
   callee.body.registerResults?.forEach((register, index) => {
-    if (register < state.variables.length && exit.registers[index]) evaluator.assign(state, register, imported(exit.registers[index]));
+    if (register < state.variables.length && exit.registers[index])
+      evaluator.assign(state, register, imported(exit.registers[index]));
   });
 }
 
@@ -171,8 +200,11 @@ const descriptions = new WeakMap<Effect, string>();
 function describeEffect(effect: Effect): string {
   let text = descriptions.get(effect);
   if (text === undefined) {
-    const exits = effect.exits.map(({ facts, value, arguments: found, registers, ...machine }) =>
-      [machine, [...facts].map(([cell, fact]) => [cell, describe(fact.value)]), [value, ...found, ...registers].map(describeResult)]);
+    const exits = effect.exits.map(({ facts, value, arguments: found, registers, ...machine }) => [
+      machine,
+      [...facts].map(([cell, fact]) => [cell, describe(fact.value)]),
+      [value, ...found, ...registers].map(describeResult),
+    ]);
     descriptions.set(effect, (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory, effect.sensitive])));
   }
   return text;
@@ -181,7 +213,10 @@ function describeEffect(effect: Effect): string {
 /** Whether a caller that knew something of `fields` would go on just the same. */
 export function sameEffect(first: Effect, second: Effect, fields: bigint): boolean {
   const changed = (first.reads ^ second.reads) | (first.writes ^ second.writes);
-  return (changed & fields) === 0n && ((first.exits === second.exits && first.spans === second.spans) || describeEffect(first) === describeEffect(second));
+  return (
+    (changed & fields) === 0n &&
+    ((first.exits === second.exits && first.spans === second.spans) || describeEffect(first) === describeEffect(second))
+  );
 }
 
 /** The fields that a function and its callees touch. */

@@ -6,13 +6,16 @@ function decideComparison(state: State, { operator, left: rawLeft, right: rawRig
   const [left, right] = [state.resolve(rawLeft), state.resolve(rawRight)];
   const [lefts, rights] = [choicesOf(left), choicesOf(right)];
   if (lefts && rights) {
-    const isPossible = (value: Value, choice: number): boolean => state.assumptions.get(`${identityOf(value)} == ${choice}`)?.outcome !== 0;
+    const isPossible = (value: Value, choice: number): boolean =>
+      state.assumptions.get(`${identityOf(value)} == ${choice}`)?.outcome !== 0;
     const outcomes = new Set(lefts.filter((a) => isPossible(left, a)).flatMap((a) => rights.map((b) => fold(operator, a, b))));
     return outcomes.size === 1 ? outcomes.has(1) : undefined;
   }
   if (operator !== '==') return undefined;
   if (right.kind === 'number' && right.value === 0 && isNonzero(left)) return false;
-  return left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name ? left.offset === right.offset : undefined;
+  return left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name
+    ? left.offset === right.offset
+    : undefined;
 }
 
 /** Whether a value is nonzero, if that is known on these paths. */

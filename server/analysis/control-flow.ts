@@ -33,7 +33,7 @@ function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'o
   const next = successors.map(() => -1);
   const order: number[] = [];
   next[0] = 0;
-  for (const stack = [0]; stack.length > 0; ) {
+  for (const stack = [0]; stack.length > 0;) {
     const block = stack[stack.length - 1];
     const successor = successors[block][next[block]++];
     if (successor === undefined) order.push(stack.pop()!);
@@ -44,7 +44,10 @@ function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'o
   return { order, rank };
 }
 
-function findLoops(body: Body, flow: Pick<ControlFlow, 'order' | 'rank' | 'successors' | 'predecessors'>): Pick<ControlFlow, 'loops' | 'depth'> {
+function findLoops(
+  body: Body,
+  flow: Pick<ControlFlow, 'order' | 'rank' | 'successors' | 'predecessors'>,
+): Pick<ControlFlow, 'loops' | 'depth'> {
   const { order, rank, successors, predecessors } = flow;
   const loops = new Map<number, Loop>();
   const depth = rank.map(() => 0);
@@ -59,7 +62,8 @@ function findLoops(body: Body, flow: Pick<ControlFlow, 'order' | 'rank' | 'succe
     for (const from of loop.blocks) {
       depth[from]++;
       for (const to of successors[from]) if (!members.has(to)) loop.exits.push({ from, to });
-      for (const step of body.blocks[from].instructions) if (step.op === 'assign' && step.value.kind !== 'constant') loop.counters.add(step.variable);
+      for (const step of body.blocks[from].instructions)
+        if (step.op === 'assign' && step.value.kind !== 'constant') loop.counters.add(step.variable);
     }
     loops.set(head, loop);
   }

@@ -15,7 +15,8 @@ function flagsBefore(summaries: readonly Summary[], block: number, index: number
   let all = 0;
   for (const summary of summaries) {
     let flags = summary.blockFlags[block];
-    for (const record of summary.records) if (record.kind === 'flag-change' && record.block === block && record.index < index) flags = record.after;
+    for (const record of summary.records)
+      if (record.kind === 'flag-change' && record.block === block && record.index < index) flags = record.after;
     all |= flags;
   }
   return all;
@@ -35,10 +36,15 @@ function flagAt(graph: FunctionGraph, summaries: readonly Summary[], line: numbe
     [...instructions, end].forEach((step, index) => {
       const site = 'site' in step ? step.site : undefined;
       if (site?.line === undefined) return;
-      const [start, stop] = [site.line * COLUMNS + (site.column ?? 1), (site.endLine ?? site.line) * COLUMNS + (site.endColumn ?? COLUMNS)];
+      const [start, stop] = [
+        site.line * COLUMNS + (site.column ?? 1),
+        (site.endLine ?? site.line) * COLUMNS + (site.endColumn ?? COLUMNS),
+      ];
       const isPast = stop <= position;
       if (isPast && step === end && end.op !== 'branch') return;
-      const distance = isPast ? Math.floor(position / COLUMNS) - Math.floor(stop / COLUMNS) + (position - stop) / COLUMNS ** 2 : Math.max(0, Math.floor(start / COLUMNS) - Math.floor(position / COLUMNS)) + Math.max(0, start - position) / COLUMNS ** 2;
+      // Lines count first, and columns only break a tie.
+      const [from, to] = isPast ? [stop, position] : [position, Math.max(start, position)];
+      const distance = (Math.floor(to / COLUMNS) - Math.floor(from / COLUMNS)) * COLUMNS ** 2 + to - from;
       if (distance < nearest.distance) nearest = { distance, block, index: isPast ? index + 1 : index };
     });
   });
@@ -66,7 +72,9 @@ export function editorFacts(
       const callers = graphs.flatMap(({ symbol }) => reachedFrom.get(symbol) ?? []);
       const own = graphs.flatMap((twin) => kinds.get(twin) ?? []);
       const facts = {
-        name: graph.name, nameSite, site: currentSite(graph, graph.site),
+        name: graph.name,
+        nameSite,
+        site: currentSite(graph, graph.site),
         levels: LEVELS.filter((level) => callers.some((root) => root.level === level)),
         entries: ENTRY_KINDS.filter((kind) => own.some((root) => root.kind === kind)),
         reachedFrom: ENTRY_KINDS.filter((kind) => callers.some((root) => root.kind === kind)),
@@ -104,7 +112,8 @@ export function editorFacts(
       }
     }
     for (const { value } of program.units.flatMap((unit) => unit.initializers)) {
-      if (value.kind === 'symbol' && value.site && isRoutineName(value.name) && !linked.functions.has(value.name)) add(value.name, value.site, value.spelled === true, '');
+      if (value.kind === 'symbol' && value.site && isRoutineName(value.name) && !linked.functions.has(value.name))
+        add(value.name, value.site, value.spelled === true, '');
     }
     return [...uses.values()];
   };

@@ -6,7 +6,18 @@ import type { Location, Locations } from './location';
 import { COUNTER, type State } from './state';
 import type { Event } from './summary';
 import {
-  BEFORE_ENTRY, bitsOf, bornOf, choicesOf, identityOf, isDoubtful, number, renamed, symbolic, UNKNOWN_VALUE, type Symbolic, type Value,
+  BEFORE_ENTRY,
+  bitsOf,
+  bornOf,
+  choicesOf,
+  identityOf,
+  isDoubtful,
+  number,
+  renamed,
+  symbolic,
+  UNKNOWN_VALUE,
+  type Symbolic,
+  type Value,
 } from './value';
 
 /** What evaluation needs of the whole program. */
@@ -56,7 +67,10 @@ export class Evaluator {
   private instruction = 0;
   private serial = 0;
 
-  constructor(readonly memory: Memory, readonly graph: Pick<FunctionGraph, 'symbol' | 'body'>) {}
+  constructor(
+    readonly memory: Memory,
+    readonly graph: Pick<FunctionGraph, 'symbol' | 'body'>,
+  ) {}
 
   /** Names made from here on are the same each time this instruction is evaluated. */
   begin(instruction: number): void {
@@ -112,7 +126,9 @@ export class Evaluator {
     const { locations } = this.memory;
     if (pointer.kind !== 'symbolic') return [locations.unknown];
     const targets = pointer.targets ?? [locations.unknown];
-    return pointer.offset === 0 || this.graph.body.typed ? targets : targets.map((target) => locations.shift(target, pointer.offset));
+    return pointer.offset === 0 || this.graph.body.typed
+      ? targets
+      : targets.map((target) => locations.shift(target, pointer.offset));
   }
 
   /** What a value says that is still meaningful in another function. */
@@ -128,7 +144,9 @@ export class Evaluator {
     const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
     const { zeros, ones } = bitsOf(value);
     const nonzero = value.nonzero && (value.offset === 0 || value.targets !== undefined);
-    return orUnknown(symbolic('', BEFORE_ENTRY, { targets, choices: choicesOf(value), nonzero, doubtful: value.doubtful, zeros, ones }));
+    return orUnknown(
+      symbolic('', BEFORE_ENTRY, { targets, choices: choicesOf(value), nonzero, doubtful: value.doubtful, zeros, ones }),
+    );
   }
 
   /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
@@ -151,12 +169,15 @@ export class Evaluator {
   store(state: State, address: Value, value: Value, site?: Site): void {
     const cell = this.cellAt(address);
     if (value.kind === 'symbolic' && (value.targets || (value.offset > 0 && !this.graph.body.typed))) {
-      for (const target of this.locate(value)) for (const location of cell.locations) this.events.push({ kind: 'pointer', cell: location, target });
+      for (const target of this.locate(value))
+        for (const location of cell.locations) this.events.push({ kind: 'pointer', cell: location, target });
     }
     const old = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
     // After `inInterrupt++` it is not 0, since nobody means such a count to wrap.
     const isRaised = value.kind === 'symbolic' && value.offset === 1 && !value.targets && value.path === `${cell.name}*`;
-    const stored = isRaised ? symbolic(this.freshName(), this.rank, { nonzero: true }) : this.replace(state, old, this.named(value), site);
+    const stored = isRaised
+      ? symbolic(this.freshName(), this.rank, { nonzero: true })
+      : this.replace(state, old, this.named(value), site);
     this.forget(state, cell.field);
     if (cell.name !== undefined) state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
   }
@@ -202,8 +223,14 @@ export class Evaluator {
   private cellAt(address: Value): Cell {
     const locations = this.locate(address);
     const field = locations.length === 1 ? locations[0].field : locations.reduce((fields, location) => fields | location.field, 0n);
-    if (this.memory.counters.size > 0 && this.memory.counters.has(field)) return { name: counterCell(field), field, born: BEFORE_ENTRY, locations };
-    return { name: address.kind === 'symbolic' ? cellName(address.path, address.offset) : undefined, field, born: bornOf(address), locations };
+    if (this.memory.counters.size > 0 && this.memory.counters.has(field))
+      return { name: counterCell(field), field, born: BEFORE_ENTRY, locations };
+    return {
+      name: address.kind === 'symbolic' ? cellName(address.path, address.offset) : undefined,
+      field,
+      born: bornOf(address),
+      locations,
+    };
   }
 
   private load(state: State, address: Value, isVolatile: boolean): Value {
@@ -212,7 +239,8 @@ export class Evaluator {
     const known = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
     // An interrupt or the hardware may change a cell that is volatile, or that a loop waits for.
     const unstable = state.flag === 'disabled' ? isVolatile && this.inLoop : isVolatile || this.endsLoop;
-    if (known && (!unstable || known.kind === 'flags' || known.kind === 'ticks' || cell.name?.startsWith(COUNTER))) return state.resolve(known);
+    if (known && (!unstable || known.kind === 'flags' || known.kind === 'ticks' || cell.name?.startsWith(COUNTER)))
+      return state.resolve(known);
     let targets: readonly Location[] = [];
     for (const location of cell.locations) {
       const found = this.memory.heap.read(location);
@@ -232,8 +260,16 @@ export class Evaluator {
     if (stride !== undefined && known !== undefined) return combine('+', base, number(stride * known));
     const choices = stride === undefined ? (choicesOf(index) ?? [undefined]) : [];
     const targets = this.locate(base).flatMap((location) =>
-      stride === undefined ? choices.map((choice) => locations.element(location, choice)) : locations.strided(location, stride, count ?? 0));
-    const address = this.within(base, `[${known ?? `%${identityOf(index) ?? this.freshName()}`}]`, [...new Set(targets)], bornOf(index));
+      stride === undefined
+        ? choices.map((choice) => locations.element(location, choice))
+        : locations.strided(location, stride, count ?? 0),
+    );
+    const address = this.within(
+      base,
+      `[${known ?? `%${identityOf(index) ?? this.freshName()}`}]`,
+      [...new Set(targets)],
+      bornOf(index),
+    );
     return isDoubtful(index) && address.kind === 'symbolic' ? { ...address, doubtful: true } : address;
   }
 

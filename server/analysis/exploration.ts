@@ -36,7 +36,11 @@ export class Exploration {
   private readonly waiting: Start[] = [];
   private readonly ambiguous: Registration[] = [];
 
-  constructor(private readonly summaries: Summaries, private readonly linked: LinkedProgram, private readonly pacer: Pacer) {}
+  constructor(
+    private readonly summaries: Summaries,
+    private readonly linked: LinkedProgram,
+    private readonly pacer: Pacer,
+  ) {}
 
   /** Starts from the definition file, the declared levels, and the functions that nothing names. */
   async start(entries: Program['entries']): Promise<void> {
@@ -45,7 +49,8 @@ export class Exploration {
       const graph = functions.get(symbol);
       if (graph) this.enter(graph, kind as EntryKind);
     }
-    for (const { graph, level } of declaredLevels) this.waiting.push({ graph, level, flag: level === 'interrupt' ? 'disabled' : 'unknown' });
+    for (const { graph, level } of declaredLevels)
+      this.waiting.push({ graph, level, flag: level === 'interrupt' ? 'disabled' : 'unknown' });
     await this.drain();
     await this.addUnreached((symbol) => !called.has(symbol) && !addressTaken.has(symbol));
   }
@@ -66,7 +71,14 @@ export class Exploration {
 
   private enter(graph: FunctionGraph, kind: EntryKind, registration?: Registration): void {
     const { level, interruptsEnabled } = ENTRY_POINTS[kind];
-    this.waiting.push({ graph, kind, level, flag: interruptsEnabled ? 'enabled' : 'disabled', argument: registration?.event, registration });
+    this.waiting.push({
+      graph,
+      kind,
+      level,
+      flag: interruptsEnabled ? 'enabled' : 'disabled',
+      argument: registration?.event,
+      registration,
+    });
   }
 
   private async drain(): Promise<void> {
@@ -84,7 +96,9 @@ export class Exploration {
     const key = `${kind} ${level} ${describe(argument)} ${graph.symbol}`;
     let root = this.roots.get(key);
     if (!root) {
-      const facts = new Map([...this.summaries.counters].map((field) => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]));
+      const facts = new Map(
+        [...this.summaries.counters].map((field) => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]),
+      );
       const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts };
       root = { graph, kind, level, summary: await this.summarize(graph, context), registrations: [] };
       this.roots.set(key, root);
@@ -106,7 +120,7 @@ export class Exploration {
   }
 
   private async collect(top: Summary): Promise<void> {
-    for (const stack = [top]; stack.length > 0; ) {
+    for (const stack = [top]; stack.length > 0;) {
       const summary = stack.pop()!;
       if (this.seen.has(summary)) continue;
       this.seen.add(summary);

@@ -133,8 +133,7 @@ export interface Initializer {
 
 /** What a comment asks for. It applies to `line`: the comment's own, or the next with code if the comment stands alone. */
 export type Annotation = { file: string; line: number; site: Site } & (
-  | { kind: 'level'; level: string }
-  | { kind: 'ignore'; rules: readonly string[] }
+  { kind: 'level'; level: string } | { kind: 'ignore'; rules: readonly string[] }
 );
 
 /** Something that could not be resolved. It is said, and never made into a finding. */

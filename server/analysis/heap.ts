@@ -28,6 +28,7 @@ export function sameLocations(first: readonly Location[], second: readonly Locat
 export class Heap {
   /** Equal for equal heaps. */
   readonly signature: string;
+  readonly size: number;
   private readonly byStep = new Map<string, Pointer[]>();
   private readonly code: Pointer[];
   /** The tables and events that hold code, by their last step. */
@@ -37,13 +38,18 @@ export class Heap {
   private readonly routines = new Map<string, readonly Location[]>();
   private readonly answers = new Map<Location, readonly Location[]>();
 
-  constructor(pointers: readonly Pointer[], isFunction: (symbol: string) => boolean, private readonly locations: Locations) {
+  constructor(
+    pointers: readonly Pointer[],
+    isFunction: (symbol: string) => boolean,
+    private readonly locations: Locations,
+  ) {
     const unique = new Map(pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]));
     const isCode = ({ target }: Pointer): boolean => isFunction(symbolAt(target) ?? '');
     this.code = [...unique.values()].filter(isCode);
     for (const pointer of this.code) {
       const { cell } = pointer;
-      for (const step of new Set([cell.step, cell.parent?.step, cell.parent?.parent?.step])) if (step !== undefined) addTo(this.codeNear, step, pointer);
+      for (const step of new Set([cell.step, cell.parent?.step, cell.parent?.parent?.step]))
+        if (step !== undefined) addTo(this.codeNear, step, pointer);
     }
     for (const holder of new Set(this.code.map(({ cell }) => holderOf(cell)))) {
       for (const step of new Set([holder.step, holder.step === ':[]' ? holder.parent?.parent?.step : undefined])) {
@@ -56,6 +62,7 @@ export class Heap {
       kept.push(isCode(pointer) ? `${key}()${pointer.cell.eventRoutine}` : key);
       addTo(this.byStep, pointer.cell.parent ? pointer.cell.step : ROOT, pointer);
     }
+    this.size = kept.length;
     this.signature = kept.sort().join();
   }
 
@@ -84,7 +91,9 @@ export class Heap {
   }
 
   private findRoutines(event: Location, structure: string | undefined): readonly Location[] {
-    const code = isUnknownRoot(event) ? this.code : [...new Set([event.step, this.locations.unknown.step])].flatMap((step) => this.codeNear.get(step) ?? []);
+    const code = isUnknownRoot(event)
+      ? this.code
+      : [...new Set([event.step, this.locations.unknown.step])].flatMap((step) => this.codeNear.get(step) ?? []);
     const isEvent = (field: Location | undefined): boolean => {
       if (!field?.parent) return false;
       if (event === this.locations.unknown) return structure !== undefined && field.step.startsWith(`${structure}:`);
@@ -94,7 +103,12 @@ export class Heap {
     const direct = code.filter(({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)));
     // The event may be the first field of the structure that is passed.
     const nested = code.filter(({ cell }) => isEvent(cell.parent));
-    const likeliest = [direct.filter(({ cell }) => cell.eventRoutine), nested.filter(({ cell }) => cell.eventRoutine), direct, nested];
+    const likeliest = [
+      direct.filter(({ cell }) => cell.eventRoutine),
+      nested.filter(({ cell }) => cell.eventRoutine),
+      direct,
+      nested,
+    ];
     return sorted(likeliest.find((list) => list.length > 0)?.map((pointer) => pointer.target) ?? []);
   }
 
@@ -116,7 +130,12 @@ function isWithin(holder: Location, target: Location): boolean {
   // Machine code does not show where a structure ends.
   const LARGEST_TABLE = 64;
   const distance = holder.offset - target.offset;
-  if (isUnknownRoot(holder) || isUnknownRoot(target)) return holder.step === target.step && distance === STRUCTURES.AESEvent.fields.routine.offset;
-  if (!holder.parent && !target.parent) return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE && distance % 4 === 0;
-  return mayAlias(holder, target) || (holder.step === ':[]' && holder.parent?.parent !== undefined && mayAlias(holder.parent.parent, target));
+  if (isUnknownRoot(holder) || isUnknownRoot(target))
+    return holder.step === target.step && distance === STRUCTURES.AESEvent.fields.routine.offset;
+  if (!holder.parent && !target.parent)
+    return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE && distance % 4 === 0;
+  return (
+    mayAlias(holder, target) ||
+    (holder.step === ':[]' && holder.parent?.parent !== undefined && mayAlias(holder.parent.parent, target))
+  );
 }

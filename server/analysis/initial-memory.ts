@@ -41,7 +41,10 @@ export class InitialMemory {
       const source = initializer.value.kind === 'symbol' ? { ...initializer.value, undeclared: false } : initializer.value;
       const [address, value] = [initializer.address, source].map((part) => evaluator.evaluate(new State('unknown', []), part));
       const target = value.kind === 'symbolic' && value.targets ? evaluator.locate(value)[0] : undefined;
-      this.contents.set(initializer, (content = { cell: evaluator.locate(address)[0], target, number: value.kind === 'number' ? value.value : NaN }));
+      this.contents.set(
+        initializer,
+        (content = { cell: evaluator.locate(address)[0], target, number: value.kind === 'number' ? value.value : NaN }),
+      );
     }
     return content;
   }

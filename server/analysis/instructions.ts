@@ -41,7 +41,10 @@ export class Executor extends Evaluator {
   readonly missing = new Set<string>();
   usesRows = false;
 
-  constructor(private readonly environment: Environment, graph: FunctionGraph) {
+  constructor(
+    private readonly environment: Environment,
+    graph: FunctionGraph,
+  ) {
     super(environment, graph);
   }
 
@@ -72,7 +75,8 @@ export class Executor extends Evaluator {
       case 'port': {
         const count = instruction.count ? this.leastCount(state, instruction.count) : 1;
         this.spend(taking(count * (PORT_TIME + (instruction.count ? INSTRUCTION_TIME : 0)), state.flag));
-        if (instruction.value) this.writePort(state, this.evaluate(state, instruction.port), this.evaluate(state, instruction.value), instruction.site);
+        if (instruction.value)
+          this.writePort(state, this.evaluate(state, instruction.port), this.evaluate(state, instruction.value), instruction.site);
         break;
       }
       case 'repeat':
@@ -144,7 +148,11 @@ export class Executor extends Evaluator {
     const symbols = (allowed.length > 0 ? allowed : targets).flatMap((target) => symbolAt(target) ?? []);
     for (const symbol of symbols) this.callSymbol(state.clone(), call, symbol, passed, results);
     if (symbols.length > 0) return;
-    this.loseTrack(state, { kind: 'call', message: 'The target of this call is not known, so it is not followed.', site: call.site });
+    this.loseTrack(state, {
+      kind: 'call',
+      message: 'The target of this call is not known, so it is not followed.',
+      site: call.site,
+    });
     finishCall(this, state, call, UNKNOWN_VALUE);
     results.push(state);
   }
@@ -157,7 +165,12 @@ export class Executor extends Evaluator {
     const routine = findRoutine(name);
     if (routine) return this.callRoutine(state, call, name, routine, passed, results);
     const intrinsic = intrinsicOf(name, call);
-    if (!intrinsic) this.loseTrack(state, { kind: 'call', message: `${name} is not defined in this driver, so it is not followed.`, site: call.site });
+    if (!intrinsic)
+      this.loseTrack(state, {
+        kind: 'call',
+        message: `${name} is not defined in this driver, so it is not followed.`,
+        site: call.site,
+      });
     for (const instruction of intrinsic ?? []) this.execute(state, instruction, []);
     if (intrinsic?.length === 0) this.escape(state, passed[0] ?? UNKNOWN_VALUE);
     finishCall(this, state, call, UNKNOWN_VALUE);
@@ -172,8 +185,16 @@ export class Executor extends Evaluator {
     let fields = this.graph.body.typed ? this.memory.locations.unknown.field : -1n;
     for (const { field } of state.facts.values()) fields |= field;
     const record: FunctionCall = {
-      kind: 'call', ...momentOf(state, call.site), symbol: callee.symbol, context, indirect, handlesCode, fields,
-      used: summary, seen: summary?.effect, callee: summary,
+      kind: 'call',
+      ...momentOf(state, call.site),
+      symbol: callee.symbol,
+      context,
+      indirect,
+      handlesCode,
+      fields,
+      used: summary,
+      seen: summary?.effect,
+      callee: summary,
     };
     this.events.push(record);
     if (!summary) {
@@ -198,7 +219,12 @@ export class Executor extends Evaluator {
 
   private callRoutine(state: State, call: Call, name: string, routine: Routine, passed: readonly Value[], results: State[]): void {
     this.events.push({
-      kind: 'routine', ...momentOf(state, call.site), name, routine, instruction: call, cause: state.cause,
+      kind: 'routine',
+      ...momentOf(state, call.site),
+      name,
+      routine,
+      instruction: call,
+      cause: state.cause,
       arguments: routine.registers || routine.schedules ? passed.map((value) => this.exported(state, value)) : [],
       stored: routine.schedules && this.routineStoredIn(state, passed[0] ?? UNKNOWN_VALUE),
     });
@@ -228,7 +254,9 @@ export class Executor extends Evaluator {
     if (event.kind !== 'symbolic') return undefined;
     const { locations } = this.memory;
     const { offset } = STRUCTURES.AESEvent.fields.routine;
-    const slots = this.locate(event).flatMap((location) => [...(location.members?.values() ?? [])].filter((member) => member.eventRoutine));
+    const slots = this.locate(event).flatMap((location) =>
+      [...(location.members?.values() ?? [])].filter((member) => member.eventRoutine),
+    );
     const cells = slots.map((slot) => ({ name: `${cellName(event.path, event.offset)}.${slot.step}`, field: slot.field }));
     cells.push({ name: cellName(event.path, event.offset + offset), field: locations.shift(this.locate(event)[0], offset).field });
     for (const { name, field } of cells) {

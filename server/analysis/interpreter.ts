@@ -8,7 +8,16 @@ import type { FunctionGraph, Terminator } from './graph';
 import { Executor, type Environment } from './instructions';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import { addState, DOUBT, type State } from './state';
-import { FLAG_BITS, type Context, type Event, type Exit, type FunctionCall, type Observation, type Spans, type Summary } from './summary';
+import {
+  FLAG_BITS,
+  type Context,
+  type Event,
+  type Exit,
+  type FunctionCall,
+  type Observation,
+  type Spans,
+  type Summary,
+} from './summary';
 import { measure, type Visit } from './timing';
 import { bornOf, isDoubtful, number, renamed, UNKNOWN_VALUE, type Value } from './value';
 
@@ -23,7 +32,9 @@ function flagsOf(states: readonly State[]): number {
 /** Whether some rule might object to it. */
 function isSuspect(seen: Observation): boolean {
   if (seen.kind !== 'routine') return seen.kind !== 'return';
-  return seen.routine.blocking || seen.routine.schedules !== undefined || (seen.routine.needsInterruptsOff && seen.flag === 'enabled');
+  return (
+    seen.routine.blocking || seen.routine.schedules !== undefined || (seen.routine.needsInterruptsOff && seen.flag === 'enabled')
+  );
 }
 
 /** Runs one function in one context until what is known at each block settles. */
@@ -44,7 +55,11 @@ class Interpreter {
   private readonly loopEnds = new Set<number>();
   private readonly blockFlags: Uint8Array;
 
-  constructor(environment: Environment, private readonly graph: FunctionGraph, private readonly context: Context) {
+  constructor(
+    environment: Environment,
+    private readonly graph: FunctionGraph,
+    private readonly context: Context,
+  ) {
     this.flow = controlFlowOf(graph.body);
     this.executor = new Executor(environment, graph);
     this.pending = new Uint8Array(this.flow.order.length);
@@ -122,7 +137,8 @@ class Interpreter {
     if (isEntered) previous.first = [];
     for (const state of [...(isEntered ? this.arriving(head, false) : []), ...this.arriving(head, true)]) {
       for (const [name, { born }] of state.assumptions) if (born >= rank) state.assumptions.delete(name);
-      for (const [cell, fact] of state.facts) if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
+      for (const [cell, fact] of state.facts)
+        if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
       state.variables.forEach((value, index) => {
         if (bornOf(value) < rank) return;
         const name = `%h${rank}v${index}`;
@@ -141,7 +157,15 @@ class Interpreter {
     if (loop && !atHead) return;
     let states = atHead ? atHead.all.map((state) => state.clone()) : this.merged(this.arriving(block, false), `b${rank}`, rank);
     const previous = this.visits[block];
-    const visit: Visit = { events: [], steps: [], edges: new Map(), tests: [], returns: [], loop: atHead, doubtful: states.every((state) => state.doubtful) };
+    const visit: Visit = {
+      events: [],
+      steps: [],
+      edges: new Map(),
+      tests: [],
+      returns: [],
+      loop: atHead,
+      doubtful: states.every((state) => state.doubtful),
+    };
     this.visits[block] = states.length > 0 ? visit : undefined;
     this.blockFlags[block] = flagsOf(states);
     executor.events = visit.events;
@@ -166,7 +190,8 @@ class Interpreter {
       const { site } = instruction;
       if (executor.spans) visit.steps.push({ spans: executor.spans, site, isCall: instruction.op === 'call' });
       const after = flagsOf(states);
-      if (site && after !== before && after !== 0) visit.events.push({ kind: 'flag-change', site, block, index, after, lost: executor.lost });
+      if (site && after !== before && after !== 0)
+        visit.events.push({ kind: 'flag-change', site, block, index, after, lost: executor.lost });
     }
     for (const state of states) {
       executor.begin(instructions.length);
@@ -181,14 +206,18 @@ class Interpreter {
 
   private leave(state: State, block: number, end: Terminator, visit: Visit): void {
     const { executor } = this;
-    const follow = (target: number, next: State): void => void (visit.edges.get(target)?.push(next) ?? visit.edges.set(target, [next]));
+    const follow = (target: number, next: State): void =>
+      void (visit.edges.get(target)?.push(next) ?? visit.edges.set(target, [next]));
     // Sends a copy down the side where `condition` holds, and says whether the state itself goes on down the other.
     const split = (condition: Value, target: number): boolean => {
       const outcome = this.forced.has(block) ? undefined : decide(state, condition);
       if (outcome === true) follow(target, state);
       if (outcome !== undefined) return !outcome;
       const taken = state.clone();
-      for (const [next, truth] of [[taken, true], [state, false]] as const) {
+      for (const [next, truth] of [
+        [taken, true],
+        [state, false],
+      ] as const) {
         assume(next, condition, truth);
         if (isDoubtful(condition)) next.suppose(`${DOUBT}${block}`, truth ? target : -1, executor.rank);
       }
@@ -207,7 +236,15 @@ class Interpreter {
     else if (end.op === 'return') {
       const value = end.value && executor.evaluate(state, end.value);
       const { direction, cause, skippedEoi } = state;
-      visit.events.push({ kind: 'return', ...momentOf(state, end.site), direction, end, value: value && executor.exported(state, value), cause, skippedEoi });
+      visit.events.push({
+        kind: 'return',
+        ...momentOf(state, end.site),
+        direction,
+        end,
+        value: value && executor.exported(state, value),
+        cause,
+        skippedEoi,
+      });
       visit.returns.push({ state, value });
     }
   }
@@ -239,18 +276,43 @@ class Interpreter {
         else records.push(event);
       }
     }
-    if (!settled) records.push({ kind: 'note', note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite } });
-    const unknownExit: Exit = { flag: 'unknown', eoi: true, mask: 'masked', direction: 'clear', facts: new Map(), arguments: [], registers: [] };
+    if (!settled)
+      records.push({
+        kind: 'note',
+        note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite },
+      });
+    const unknownExit: Exit = {
+      flag: 'unknown',
+      eoi: true,
+      mask: 'masked',
+      direction: 'clear',
+      facts: new Map(),
+      arguments: [],
+      registers: [],
+    };
     const own = { reads: executor.reads, writes: executor.writes };
     const { reads, writes } = withCallees(own, calls);
     const exits = settled ? this.exits(reads | writes) : [unknownExit];
     const { heapReads, codeTests, missing } = executor;
-    const sensitive = exits.length > 1 || exits[0]?.flag !== this.context.flag || observations.some(isSuspect)
-      || calls.some((call) => call.indirect || call.used?.effect.sensitive !== false);
+    const sensitive =
+      exits.length > 1 ||
+      exits[0]?.flag !== this.context.flag ||
+      observations.some(isSuspect) ||
+      calls.some((call) => call.indirect || call.used?.effect.sensitive !== false);
     return {
-      symbol: graph.symbol, body: graph.body, context: this.context, own, calls, observations, records, heapReads, codeTests,
+      symbol: graph.symbol,
+      body: graph.body,
+      context: this.context,
+      own,
+      calls,
+      observations,
+      records,
+      heapReads,
+      codeTests,
       effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
-      blockFlags: this.blockFlags, missing: [...missing], usesRows: executor.usesRows,
+      blockFlags: this.blockFlags,
+      missing: [...missing],
+      usesRows: executor.usesRows,
     };
   }
 }

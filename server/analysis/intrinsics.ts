@@ -1,8 +1,9 @@
 import { UNKNOWN, type Call, type Instruction } from './graph';
 
 const HARMLESS = new RegExp(
-  '^(_*f?(mem(cpy|move|set|cmp|chr)|str(n?(cpy|cat|i?cmp)|len|r?chr|str|upr|lwr)|l?abs|l?rot[lr]|to(upper|lower)|is(digit|xdigit|alpha|space)|sn?printf)' +
-  '|va_(start|end|arg|copy)|__(builtin|sync|atomic)_\\w+|__u?(div|mod|mul|divmod)di[34]|__(CHK|STK|GRO))$',
+  '^(_*f?(mem(cpy|move|set|cmp|chr)|str(n?(cpy|cat|i?cmp)|len|r?chr|str|upr|lwr)' +
+    '|l?abs|l?rot[lr]|to(upper|lower)|is(digit|xdigit|alpha|space)|sn?printf)' +
+    '|va_(start|end|arg|copy)|__(builtin|sync|atomic)_\\w+|__u?(div|mod|mul|divmod)di[34]|__(CHK|STK|GRO))$',
 );
 
 /** What a function that compilers supply does, if the driver leaves it undefined. Unknown functions give undefined. */

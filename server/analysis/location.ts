@@ -33,7 +33,9 @@ export function isUnknownRoot(location: Location): boolean {
 
 /** The symbol at whose very address the location lies, if any. */
 export function symbolAt(location: Location): string | undefined {
-  return !location.parent && location.offset === 0 && location.index === 0 && !location.step.startsWith(UNKNOWN_STEP) ? location.step : undefined;
+  return !location.parent && location.offset === 0 && location.index === 0 && !location.step.startsWith(UNKNOWN_STEP)
+    ? location.step
+    : undefined;
 }
 
 export class Locations {
@@ -61,7 +63,8 @@ export class Locations {
   member(base: Location, step: string, eventRoutine = false): Location {
     const parent = base.depth < MOST_STEPS ? base : this.unknown;
     let member = (parent.members ??= new Map()).get(step);
-    if (!member) parent.members.set(step, (member = this.intern({ parent, step, index: 0, offset: 0, stride: 0, count: 0, eventRoutine })));
+    if (!member)
+      parent.members.set(step, (member = this.intern({ parent, step, index: 0, offset: 0, stride: 0, count: 0, eventRoutine })));
     member.eventRoutine = eventRoutine;
     return member;
   }
@@ -85,7 +88,20 @@ export class Locations {
     if (!location) {
       const field = this.fieldOf(offset === 0 ? step : `+${offset}`);
       const depth = parent ? parent.depth + 1 : 0;
-      location = { parent, step, index, offset, stride, count, eventRoutine, id: this.all.size, depth, field, members: undefined, table: this };
+      location = {
+        parent,
+        step,
+        index,
+        offset,
+        stride,
+        count,
+        eventRoutine,
+        id: this.all.size,
+        depth,
+        field,
+        members: undefined,
+        table: this,
+      };
       this.all.set(key, location);
     }
     return location;

@@ -29,7 +29,14 @@ function ticksIn(value: Value): Ticks[] {
 }
 
 /** How often `first + n * step` passes the test before it first fails. */
-function countTurns(test: Test, counterOnLeft: boolean, continuesWhen: boolean, first: number, step: number, limit: number): number | undefined {
+function countTurns(
+  test: Test,
+  counterOnLeft: boolean,
+  continuesWhen: boolean,
+  first: number,
+  step: number,
+  limit: number,
+): number | undefined {
   const holds = continuesWhen !== test.negated;
   if (test.operator === '==') {
     const distance = (step > 0 ? limit - first : first - limit) >>> 0;
@@ -42,18 +49,33 @@ function countTurns(test: Test, counterOnLeft: boolean, continuesWhen: boolean, 
   return Math.max(0, Math.ceil(distance / Math.abs(step)));
 }
 
-function turnsOf(loop: Loop, flow: ControlFlow, visits: readonly (BlockStates | undefined)[], condition: Value, continuesWhen: boolean): number | undefined {
+function turnsOf(
+  loop: Loop,
+  flow: ControlFlow,
+  visits: readonly (BlockStates | undefined)[],
+  condition: Value,
+  continuesWhen: boolean,
+): number | undefined {
   const test = asTruth(condition);
   const { first, all } = visits[loop.head]!.loop!;
   if (test.kind !== 'test' || test.operator === '&&' || all.length !== 1 || first.length !== 1) return undefined;
   const returning = flow.predecessors[loop.head]
     .filter((block) => flow.rank[block] >= flow.rank[loop.head])
     .flatMap((block) => visits[block]?.edges.get(loop.head) ?? []);
-  for (const [counter, limit] of [[test.left, test.right], [test.right, test.left]]) {
+  for (const [counter, limit] of [
+    [test.left, test.right],
+    [test.right, test.left],
+  ]) {
     if (counter.kind !== 'symbolic' || counter.born !== flow.rank[loop.head] || limit.kind !== 'number') continue;
-    const variable = all[0].variables.findIndex((value) => value.kind === 'symbolic' && value.name === counter.name && value.offset === 0);
+    const variable = all[0].variables.findIndex(
+      (value) => value.kind === 'symbolic' && value.name === counter.name && value.offset === 0,
+    );
     const start = variable < 0 ? undefined : first[0].resolve(first[0].variables[variable]);
-    const steps = new Set(returning.map(({ variables: { [variable]: next } }) => (next?.kind === 'symbolic' && next.name === counter.name ? next.offset : 0)));
+    const steps = new Set(
+      returning.map(({ variables: { [variable]: next } }) =>
+        next?.kind === 'symbolic' && next.name === counter.name ? next.offset : 0,
+      ),
+    );
     const [step] = steps;
     if (start?.kind !== 'number' || steps.size !== 1 || step === 0) continue;
     return countTurns(test, counter === test.left, continuesWhen, start.value + counter.offset, step, limit.value);
@@ -65,7 +87,10 @@ export function boundOf(body: Body, flow: ControlFlow, loop: Loop, visits: reado
   if (loop.exits.length === 0) {
     const ends = loop.blocks.map((block) => body.blocks[block].end).reverse();
     const steps = loop.blocks.flatMap((block) => body.blocks[block].instructions);
-    return { turns: Infinity, site: [...ends, ...steps].map((step) => ('site' in step ? step.site : undefined)).find((site) => site) };
+    return {
+      turns: Infinity,
+      site: [...ends, ...steps].map((step) => ('site' in step ? step.site : undefined)).find((site) => site),
+    };
   }
   const isOnlyExit = loop.exits.length === 1;
   for (const { from, to } of loop.exits) {
@@ -76,9 +101,14 @@ export function boundOf(body: Body, flow: ControlFlow, loop: Loop, visits: reado
     const waits = isOnlyExit && reading === condition;
     // Setting the time against a deadline from elsewhere is how a watchdog scans its list. That is no wait.
     if (reading && (waits || reading.elapsed)) {
-      return { site: end.site, pollsTicks: true, ticks: waits && reading.offset !== undefined ? Math.abs(reading.offset) : undefined };
+      return {
+        site: end.site,
+        pollsTicks: true,
+        ticks: waits && reading.offset !== undefined ? Math.abs(reading.offset) : undefined,
+      };
     }
-    if (isOnlyExit && others.length === 0) return { site: end.site, turns: turnsOf(loop, flow, visits, condition, end.whenFalse === to) };
+    if (isOnlyExit && others.length === 0)
+      return { site: end.site, turns: turnsOf(loop, flow, visits, condition, end.whenFalse === to) };
   }
   return {};
 }

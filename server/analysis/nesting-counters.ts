@@ -27,7 +27,9 @@ function candidateIn(body: Body): Candidate | undefined {
   const [action, ...others] = actionsOf(body);
   const counting = body.blocks.find((block) => block.instructions.some((step) => expressionsOf(step).some(isDecrement)));
   const store = counting?.instructions.find((step) => step.op === 'store');
-  return action && others.length === 0 && store && !counting?.instructions.includes(action) ? { action, address: store.address } : undefined;
+  return action && others.length === 0 && store && !counting?.instructions.includes(action)
+    ? { action, address: store.address }
+    : undefined;
 }
 
 function mayEnable(action: Instruction, functions: ReadonlyMap<string, FunctionGraph>, depth = 0): boolean {

@@ -28,11 +28,14 @@ function readAnnotations(unit: Unit, linked: LinkedProgram): void {
     const complain = (message: string): void => void linked.notes.push({ kind: 'annotation', message, site: annotation.site });
     if (annotation.kind === 'ignore') {
       const unknown = annotation.rules.find((rule) => !RULE_IDS.some((id) => id === rule));
-      if (unknown !== undefined) complain(`"${unknown}" is not a rule. Write the id that the finding shows, such as blocking-call.`);
+      if (unknown !== undefined)
+        complain(`"${unknown}" is not a rule. Write the id that the finding shows, such as blocking-call.`);
       continue;
     }
     const level = LEVELS.find((name) => name === annotation.level);
-    const graph = unit.functions.find((candidate) => holdsLine(currentSite(candidate, candidate.site), annotation.file, annotation.line));
+    const graph = unit.functions.find((candidate) =>
+      holdsLine(currentSite(candidate, candidate.site), annotation.file, annotation.line),
+    );
     if (!level) complain(`"${annotation.level}" is not a level. Write one of ${LEVELS.join(', ')}.`);
     else if (!graph) complain('This level belongs to no function. Put it just above a function definition.');
     else linked.declaredLevels.push({ graph, level });
@@ -40,12 +43,21 @@ function readAnnotations(unit: Unit, linked: LinkedProgram): void {
 }
 
 export function link({ units }: Program): LinkedProgram {
-  const linked: LinkedProgram = { functions: new Map(), called: new Set(), addressTaken: new Set(), codeHandlers: new Set(), declaredLevels: [], notes: [] };
+  const linked: LinkedProgram = {
+    functions: new Map(),
+    called: new Set(),
+    addressTaken: new Set(),
+    codeHandlers: new Set(),
+    declaredLevels: [],
+    notes: [],
+  };
   const { functions } = linked;
   for (const unit of units) {
     for (const note of unit.notes) linked.notes.push(note);
-    for (const graph of unit.functions) if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
-    for (const { value } of unit.initializers) for (const part of [value, ...partsOf(value)]) if (part.kind === 'symbol') linked.addressTaken.add(part.name);
+    for (const graph of unit.functions)
+      if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
+    for (const { value } of unit.initializers)
+      for (const part of [value, ...partsOf(value)]) if (part.kind === 'symbol') linked.addressTaken.add(part.name);
     readAnnotations(unit, linked);
   }
   for (const { symbol, body } of functions.values()) {

@@ -65,10 +65,17 @@ export interface Names {
 export function namesIn(body: Body): Names {
   let names = nameCache.get(body);
   if (!names) {
-    const symbols = (isCall: boolean): string[] => [...new Set(referencesOf(body).filter((other) => other.isCall === isCall).map(({ symbol }) => symbol))];
+    const symbols = (isCall: boolean): string[] => [
+      ...new Set(
+        referencesOf(body)
+          .filter((other) => other.isCall === isCall)
+          .map(({ symbol }) => symbol),
+      ),
+    ];
     const [called, named] = [symbols(true), symbols(false)];
-    const runsCode = body.blocks.some((block) => block.instructions.some((step) => step.op === 'call' && !directTarget(step)))
-      || called.some((name) => findRoutine(name)?.schedules);
+    const runsCode =
+      body.blocks.some((block) => block.instructions.some((step) => step.op === 'call' && !directTarget(step))) ||
+      called.some((name) => findRoutine(name)?.schedules);
     nameCache.set(body, (names = { called, named, runsCode, namesRoutine: named.some(isRoutineName) }));
   }
   return names;
@@ -81,7 +88,13 @@ export function referencesOf(body: Body): readonly Reference[] {
   for (const block of body.blocks) {
     for (const step of [...block.instructions, block.end]) {
       const call = directTarget(step);
-      if (call) references.push({ symbol: call.target.name, isCall: true, site: call.nameSite ?? call.site, spelled: call.nameSite !== undefined });
+      if (call)
+        references.push({
+          symbol: call.target.name,
+          isCall: true,
+          site: call.nameSite ?? call.site,
+          spelled: call.nameSite !== undefined,
+        });
       for (const expression of expressionsOf(step)) {
         if (expression.kind !== 'symbol') continue;
         const site = expression.site ?? ('site' in step ? step.site : undefined);

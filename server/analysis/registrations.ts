@@ -31,9 +31,10 @@ export function registrationsOf(environment: Environment, caller: FunctionGraph,
     const graphs = symbols.flatMap((symbol) => environment.functions.get(symbol) ?? []);
     if (graphs.length === 0) {
       const what = `the ${kind.endsWith('TimeOut') ? 'routine of this event' : kind}`;
-      const message = symbols.length > 0
-        ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
-        : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
+      const message =
+        symbols.length > 0
+          ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
+          : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
       notes.push({ kind: 'entry', message, site: currentSite(caller, call.site) });
     }
     return { kind, graphs, caller, call };
@@ -42,25 +43,37 @@ export function registrationsOf(environment: Environment, caller: FunctionGraph,
   if (schedules) {
     const [event] = call.arguments;
     const events = targetsOf(event) ?? [environment.locations.unknown];
-    const routines = call.stored ?? [...new Set(events.flatMap((location) => environment.heap.routinesOf(location, call.instruction.pointee)))];
+    const routines = call.stored ?? [
+      ...new Set(events.flatMap((location) => environment.heap.routinesOf(location, call.instruction.pointee))),
+    ];
     return [{ ...resolve(schedules, routines), event, ambiguous: !call.stored && routines.length > 1 }];
   }
   const share = call.arguments[parameters.findIndex((parameter) => parameter.name === 'share')];
   const sharing = new Set(((share && choicesOf(share)) ?? [0, 1]).map((choice) => choice !== 0));
   return Object.entries(registers ?? {})
     .filter(([index]) => call.arguments[Number(index)]?.kind !== 'number')
-    .map(([index, kind]) => ({ ...resolve(kind, targetsOf(call.arguments[Number(index)]) ?? []), shared: sharing.size === 1 ? sharing.has(true) : undefined }));
+    .map(([index, kind]) => ({
+      ...resolve(kind, targetsOf(call.arguments[Number(index)]) ?? []),
+      shared: sharing.size === 1 ? sharing.has(true) : undefined,
+    }));
 }
 
 /**
  * An event that may hold several routines and is scheduled both ways does not say which routine sleeps.
  * Those that both kinds of call could mean are left out, and said.
  */
-export function settleAmbiguous(registration: Registration, scheduled: ReadonlyMap<FunctionGraph, readonly EntryKind[]>, notes: Note[]): Registration {
+export function settleAmbiguous(
+  registration: Registration,
+  scheduled: ReadonlyMap<FunctionGraph, readonly EntryKind[]>,
+  notes: Note[],
+): Registration {
   const isUnclear = (graph: FunctionGraph): boolean => scheduled.get(graph)!.length > 1;
   const unclear = registration.graphs.filter(isUnclear);
   if (unclear.length > 0) {
-    const message = `It is not clear whether this call schedules ${unclear.slice(0, 4).map((graph) => graph.name).join(' or ')}. A "nwdrv-level" comment can declare its level.`;
+    const message = `It is not clear whether this call schedules ${unclear
+      .slice(0, 4)
+      .map((graph) => graph.name)
+      .join(' or ')}. A "nwdrv-level" comment can declare its level.`;
     notes.push({ kind: 'entry', message, site: currentSite(registration.caller, registration.call.site) });
   }
   return { ...registration, graphs: registration.graphs.filter((graph) => !isUnclear(graph)) };

@@ -16,13 +16,19 @@ export function keyOfSite(site: Site): string {
 }
 
 export function placeOf({ file, line, column, module, offset }: Site, name: string): Place {
-  return Object.fromEntries(Object.entries({ file, line, column, module, offset, function: name }).filter(([, value]) => value !== undefined));
+  return Object.fromEntries(
+    Object.entries({ file, line, column, module, offset, function: name }).filter(([, value]) => value !== undefined),
+  );
 }
 
 export function compareSites(first: Site, second: Site): number {
   const [one, other] = [first.file ?? first.module ?? '', second.file ?? second.module ?? ''];
   if (one !== other) return one < other ? -1 : 1;
-  return (first.line ?? 0) - (second.line ?? 0) || (first.column ?? 0) - (second.column ?? 0) || (first.offset ?? 0) - (second.offset ?? 0);
+  return (
+    (first.line ?? 0) - (second.line ?? 0) ||
+    (first.column ?? 0) - (second.column ?? 0) ||
+    (first.offset ?? 0) - (second.offset ?? 0)
+  );
 }
 
 export function holdsLine(site: Site, file: string, line: number): boolean {

@@ -17,9 +17,13 @@ export function followedBy(first: Span, second: Span): Span {
 
 /** What is sure when either may happen. */
 export function leastOf(first: Span | undefined, second: Span): Span {
-  return !first || first === second ? second : { time: Math.min(first.time, second.time), restarts: first.restarts || second.restarts };
+  return !first || first === second
+    ? second
+    : { time: Math.min(first.time, second.time), restarts: first.restarts || second.restarts };
 }
 
 export function leastOfBoth(first: Spans | undefined, second: Spans): Spans {
-  return first ? { interruptsOff: leastOf(first.interruptsOff, second.interruptsOff), cpuHeld: leastOf(first.cpuHeld, second.cpuHeld) } : second;
+  return first
+    ? { interruptsOff: leastOf(first.interruptsOff, second.interruptsOff), cpuHeld: leastOf(first.cpuHeld, second.cpuHeld) }
+    : second;
 }

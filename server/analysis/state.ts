@@ -29,7 +29,9 @@ const MOST_FACTS = 48;
 const MOST_ASSUMPTIONS = 48;
 
 export function sameMachine(first: Machine, second: Machine): boolean {
-  return first.flag === second.flag && first.eoi === second.eoi && first.mask === second.mask && first.direction === second.direction;
+  return (
+    first.flag === second.flag && first.eoi === second.eoi && first.mask === second.mask && first.direction === second.direction
+  );
 }
 
 /**
@@ -107,7 +109,8 @@ export class State implements Machine {
     for (let index = 0; index < this.variables.length; index++) {
       if (this.variables[index].kind === kind) this.variables[index] = changed(this.variables[index]);
     }
-    for (const [cell, fact] of this.facts) if (fact.value.kind === kind) this.facts.set(cell, { ...fact, value: changed(fact.value) });
+    for (const [cell, fact] of this.facts)
+      if (fact.value.kind === kind) this.facts.set(cell, { ...fact, value: changed(fact.value) });
   }
 
   /** Makes this state stand for `other` too, and says whether that changed it. `counters` settle at once. */
@@ -122,7 +125,8 @@ export class State implements Machine {
     for (const [cell, fact] of this.facts) {
       const theirs = other.facts.get(cell)?.value;
       if (theirs && sameValue(fact.value, theirs)) continue;
-      const value = theirs && joinValues(this.refine(fact.value), other.refine(theirs), `%${place}m${cell}`, rank, counters !== undefined);
+      const value =
+        theirs && joinValues(this.refine(fact.value), other.refine(theirs), `%${place}m${cell}`, rank, counters !== undefined);
       if (value) this.facts.set(cell, { ...fact, value: value.kind === 'symbolic' ? { ...value, path: `${cell}*` } : value });
       else this.facts.delete(cell);
       changed ||= !value || !sameValue(fact.value, value);

@@ -59,13 +59,17 @@ function shapeOf({ parameters, registerParameters, registerResults }: Body): str
 function withLastingFacts(context: Context): Context {
   if (context.facts.size === 0) return context;
   const lasting = [...context.facts].filter(([cell, fact]) => isLasting(cell, fact.value));
-  return lasting.length === context.facts.size ? context : { ...context, facts: lasting.length === 0 ? NO_FACTS : new Map(lasting) };
+  return lasting.length === context.facts.size
+    ? context
+    : { ...context, facts: lasting.length === 0 ? NO_FACTS : new Map(lasting) };
 }
 
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
 function blurred(value: Value): Value {
   if (value.kind === 'flags' || value.kind === 'unknown') return value;
-  return value.kind === 'number' || (value.kind === 'symbolic' && value.choices) ? symbolic('', BEFORE_ENTRY, { doubtful: true }) : UNKNOWN_VALUE;
+  return value.kind === 'number' || (value.kind === 'symbolic' && value.choices)
+    ? symbolic('', BEFORE_ENTRY, { doubtful: true })
+    : UNKNOWN_VALUE;
 }
 
 /** Keeps summaries between analyses, and checks one against all that it rests on before it is used again. */
@@ -121,7 +125,9 @@ export class Summaries implements Environment {
     for (const [symbol, byKey] of this.cache) {
       const body = this.functions.get(symbol)?.body;
       for (const [key, entries] of byKey) {
-        const kept = entries.filter((entry) => entry.summary.body === body && entry.generation > this.generation - GENERATIONS_KEPT);
+        const kept = entries.filter(
+          (entry) => entry.summary.body === body && entry.generation > this.generation - GENERATIONS_KEPT,
+        );
         if (kept.length > 0) byKey.set(key, kept);
         else byKey.delete(key);
       }
@@ -135,7 +141,8 @@ export class Summaries implements Environment {
       // Recursion keeps only values of which there are few, so that its contexts are few too.
       const isKept = (value: Value, before: Value | undefined): boolean => {
         if (value.kind === 'number' && Math.abs(value.value) <= LARGEST_MODE) return true;
-        const isCode = value.kind === 'symbolic' && value.targets?.every((target) => this.isFunction(symbolAt(target) ?? '')) === true;
+        const isCode =
+          value.kind === 'symbolic' && value.targets?.every((target) => this.isFunction(symbolAt(target) ?? '')) === true;
         return isCode || value.kind === 'flags' || (before !== undefined && describe(value) === describe(before));
       };
       const passed = offered.arguments.map((value, index) => (isKept(value, enclosing.arguments[index]) ? value : UNKNOWN_VALUE));
@@ -207,7 +214,9 @@ export class Summaries implements Environment {
     if (entry.round === this.round) return entry.valid;
     const { summary } = entry;
     if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
-    entry.valid = this.hasSameInputs(entry) && (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+    entry.valid =
+      this.hasSameInputs(entry) &&
+      (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
     entry.round = this.round;
     if (entry.valid) {
       entry.generation = this.generation;
@@ -235,7 +244,8 @@ export class Summaries implements Environment {
       if (!graph || call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
       if (!used || !seen) continue;
       let current: Summary | undefined = used;
-      if (!this.isValid(this.entries.get(used)!)) current = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context).summary : undefined;
+      if (!this.isValid(this.entries.get(used)!))
+        current = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context).summary : undefined;
       if (current === used && used.effect === seen) continue;
       if (!current || !sameEffect(current.effect, seen, call.fields)) return false;
       updates.push([call, current]);

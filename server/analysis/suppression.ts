@@ -5,5 +5,9 @@ import { holdsLine } from './sites';
 /** Whether a `nwdrv-ignore` comment names this rule on a line of this site. */
 export function isSuppressed(units: readonly Unit[], rule: RuleId, site: Site): boolean {
   return units.some((unit) =>
-    unit.annotations.some((annotation) => annotation.kind === 'ignore' && annotation.rules.includes(rule) && holdsLine(site, annotation.file, annotation.line)));
+    unit.annotations.some(
+      (annotation) =>
+        annotation.kind === 'ignore' && annotation.rules.includes(rule) && holdsLine(site, annotation.file, annotation.line),
+    ),
+  );
 }

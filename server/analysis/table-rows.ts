@@ -15,7 +15,9 @@ function allows(state: State, name: string, value: number): boolean {
   for (const [test, { outcome }] of state.assumptions) {
     const masked = test.startsWith(`%(${name} & `);
     if (!masked && !test.startsWith(name)) continue;
-    const match = (masked ? /^(-?\d+)\)(?: == (-?\d+))?$/ : /^()(?: == (-?\d+))?$/).exec(test.slice(name.length + (masked ? '%( & '.length : 0)));
+    const match = (masked ? /^(-?\d+)\)(?: == (-?\d+))?$/ : /^()(?: == (-?\d+))?$/).exec(
+      test.slice(name.length + (masked ? '%( & '.length : 0)),
+    );
     if (!match) continue;
     const actual = masked ? value & Number(match[1]) : value;
     if (outcome !== (match[2] === undefined ? actual : Number(actual === Number(match[2])))) return false;
@@ -37,7 +39,8 @@ export function ruledOut(evaluator: Evaluator, state: State, target: Expression,
       const initial = numbers.get(cell.slice(prefix.length)) ?? 0;
       return Number.isNaN(initial) || value.kind !== 'symbolic' || value.offset !== 0 || allows(state, value.name, initial);
     });
-    for (const [cell, routine] of code) if (evaluator.locate(address).some((read) => mayAlias(read, cell))) (fits ? possible : excluded).add(routine);
+    for (const [cell, routine] of code)
+      if (evaluator.locate(address).some((read) => mayAlias(read, cell))) (fits ? possible : excluded).add(routine);
   }
   return new Set([...excluded].filter((routine) => !possible.has(routine)));
 }

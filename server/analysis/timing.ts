@@ -93,11 +93,16 @@ class Clock {
 
   private report(head: number, reason: Overrun['reason'], time: number, overruns: Overrun[] | undefined): void {
     const { site, turns } = this.bounds.get(head)!;
-    if (site) overruns?.push({ kind: 'overrun', limit: this.limit, site, reason, time, turns, doubtful: this.visits[head]!.doubtful });
+    if (site)
+      overruns?.push({ kind: 'overrun', limit: this.limit, site, reason, time, turns, doubtful: this.visits[head]!.doubtful });
   }
 }
 
-export function measure(body: Body, flow: ControlFlow, visits: readonly (Visit | undefined)[]): { spans: Spans; overruns: Overrun[] } {
+export function measure(
+  body: Body,
+  flow: ControlFlow,
+  visits: readonly (Visit | undefined)[],
+): { spans: Spans; overruns: Overrun[] } {
   const bounds = new Map<number, Bound>();
   for (const loop of flow.loops.values()) if (visits[loop.head]) bounds.set(loop.head, boundOf(body, flow, loop, visits));
   const overruns: Overrun[] = [];
@@ -110,6 +115,8 @@ export function measure(body: Body, flow: ControlFlow, visits: readonly (Visit |
   };
   const spans = { interruptsOff: total('interruptsOff'), cpuHeld: total('cpuHeld') };
   // A loop that never ends is one bug, though it breaks both limits.
-  const endless = overruns.filter((overrun) => overrun.limit === 'interruptsOff' && overrun.time === Infinity).map((overrun) => overrun.site);
+  const endless = overruns
+    .filter((overrun) => overrun.limit === 'interruptsOff' && overrun.time === Infinity)
+    .map((overrun) => overrun.site);
   return { spans, overruns: overruns.filter((overrun) => overrun.limit === 'interruptsOff' || !endless.includes(overrun.site)) };
 }

@@ -65,9 +65,17 @@ export function number(value: number): Value {
 
 export function symbolic(name: string, born: number, traits?: Partial<Symbolic>): Symbolic {
   return {
-    kind: 'symbolic', name, offset: 0, path: traits?.path ?? name, born,
-    targets: traits?.targets, choices: traits?.choices, nonzero: traits?.nonzero, doubtful: traits?.doubtful,
-    zeros: traits?.zeros ?? 0, ones: traits?.ones ?? 0,
+    kind: 'symbolic',
+    name,
+    offset: 0,
+    path: traits?.path ?? name,
+    born,
+    targets: traits?.targets,
+    choices: traits?.choices,
+    nonzero: traits?.nonzero,
+    doubtful: traits?.doubtful,
+    zeros: traits?.zeros ?? 0,
+    ones: traits?.ones ?? 0,
   };
 }
 
@@ -88,7 +96,9 @@ export function isDoubtful(value: Value): boolean {
 
 /** Whether what is made of the two is doubtful. An unseen mask on a value that truly varies is not. */
 export function areDoubtful(left: Value, right: Value): boolean {
-  return isDoubtful(left) ? isDoubtful(right) || choicesOf(right) !== undefined : isDoubtful(right) && choicesOf(left) !== undefined;
+  return isDoubtful(left)
+    ? isDoubtful(right) || choicesOf(right) !== undefined
+    : isDoubtful(right) && choicesOf(left) !== undefined;
 }
 
 /** The bits that are known to be clear, and to be set. */
@@ -125,7 +135,8 @@ export function describe(value: Value): string {
 
 export function sameValue(first: Value, second: Value): boolean {
   if (first === second) return true;
-  if (first.kind === 'number' || second.kind === 'number') return first.kind === 'number' && second.kind === 'number' && first.value === second.value;
+  if (first.kind === 'number' || second.kind === 'number')
+    return first.kind === 'number' && second.kind === 'number' && first.value === second.value;
   return first.kind === second.kind && identityOf(first) === identityOf(second) && describe(first) === describe(second);
 }
 
@@ -153,7 +164,8 @@ function withStrides(known: readonly Location[], added: readonly Location[]): Lo
     const start = all[index];
     if (!start) all.push(target);
     else if (start.index !== target.index) all[index] = start.table.element(start, undefined);
-    else if (start.stride === 0 && target.offset > start.offset) all[index] = start.table.strided(start, target.offset - start.offset, 0);
+    else if (start.stride === 0 && target.offset > start.offset)
+      all[index] = start.table.strided(start, target.offset - start.offset, 0);
   }
   return all;
 }
@@ -166,7 +178,8 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
     return { kind: 'ticks', offset, elapsed: first.elapsed && second.elapsed, born: Math.max(first.born, second.born) };
   }
   const [firstChoices, secondChoices] = [choicesOf(first), choicesOf(second)];
-  const choices = firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
+  const choices =
+    firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
   const [firstTargets, secondTargets] = [targetsOf(first), targetsOf(second)];
   const either = widen ? withStrides(firstTargets ?? [], secondTargets ?? []) : [...(firstTargets ?? []), ...(secondTargets ?? [])];
   const targets = either.length > 0 ? [...new Set(either)] : undefined;
@@ -175,6 +188,10 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
     targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
     nonzero: !widen && isNonzero(first) && isNonzero(second),
     doubtful: areDoubtful(first, second),
-    ...(first.kind === 'symbolic' && second.kind === 'symbolic' && { zeros: bitsOf(first).zeros & bitsOf(second).zeros, ones: bitsOf(first).ones & bitsOf(second).ones }),
+    ...(first.kind === 'symbolic' &&
+      second.kind === 'symbolic' && {
+        zeros: bitsOf(first).zeros & bitsOf(second).zeros,
+        ones: bitsOf(first).ones & bitsOf(second).ones,
+      }),
   });
 }

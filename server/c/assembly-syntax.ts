@@ -42,13 +42,18 @@ function readGnu(tokens: readonly Token[], open: number): AssemblyStatement {
   const end = closerOf(tokens, open);
   const [template, outputs = [], inputs = []] = splitAt(tokens.slice(open + 1, end), ':');
   const text = template.map((token) => (token.kind === 'string' ? unquote(token.text) : ' .unknown ')).join('');
-  const operands = [...splitAt(outputs, ','), ...splitAt(inputs, ',')].filter((operand) => operand.some((token) => token.text === '('));
+  const operands = [...splitAt(outputs, ','), ...splitAt(inputs, ',')].filter((operand) =>
+    operand.some((token) => token.text === '('),
+  );
   return {
     end,
     expressions: operands.map((operand) => operand.slice(operand.findIndex((token) => token.text === '('))),
     assembly: {
       syntax: 'att',
-      lines: text.replace(/\/\*[^]*?\*\/|#.*/g, '').split(/[\n;]/).map((line) => ({ text: line })),
+      lines: text
+        .replace(/\/\*[^]*?\*\/|#.*/g, '')
+        .split(/[\n;]/)
+        .map((line) => ({ text: line })),
       operands: operands.map((operand) => ({
         constraint: unquote(operand.find((token) => token.kind === 'string')?.text ?? '""'),
         name: operand[0].text === '[' ? operand[1].text : undefined,
@@ -65,12 +70,18 @@ function readMicrosoft(tokens: readonly Token[], keyword: number): AssemblyState
     return before.from === token.from ? !token.from && token.startsLine : (before.to ?? before).line !== (token.from ?? token).line;
   };
   let index = keyword;
-  while (ASSEMBLY_KEYWORD.test(tokens[index]?.text ?? '') && (index === keyword || !/^\($|volatile/.test(tokens[index + 1]?.text ?? ''))) {
+  while (
+    ASSEMBLY_KEYWORD.test(tokens[index]?.text ?? '') &&
+    (index === keyword || !/^\($|volatile/.test(tokens[index + 1]?.text ?? ''))
+  ) {
     const isBlock = tokens[++index]?.text === '{';
     const limit = isBlock ? closerOf(tokens, index++) : tokens.length;
     while (index < limit) {
       const start = index;
-      const endsHere = (): boolean => ASSEMBLY_KEYWORD.test(tokens[index].text) || (!isBlock && tokens[index].text === '}') || (index > start && isNewLine(index));
+      const endsHere = (): boolean =>
+        ASSEMBLY_KEYWORD.test(tokens[index].text) ||
+        (!isBlock && tokens[index].text === '}') ||
+        (index > start && isNewLine(index));
       while (index < limit && !endsHere() && tokens[index].text !== ';') index++;
       if (index > start) lines.push({ text: spell(tokens.slice(start, index)), tokens: [tokens[start], tokens[index - 1]] });
       if (!isBlock) break;
@@ -94,8 +105,21 @@ export function readAssembly(tokens: readonly Token[], keyword: number): Assembl
 
 /** The one-byte instructions that old sources spell as numbers. */
 const OPCODES: Record<number, string> = {
-  0x58: 'pop eax', 0x50: 'push eax', 0x90: 'nop', 0x9c: 'pushfd', 0x9d: 'popfd', 0xcc: 'int 3', 0xcf: 'iretd', 0xec: 'in al, dx', 0xed: 'in eax, dx',
-  0xee: 'out dx, al', 0xef: 'out dx, eax', 0xfa: 'cli', 0xfb: 'sti', 0xfc: 'cld', 0xfd: 'std',
+  0x58: 'pop eax',
+  0x50: 'push eax',
+  0x90: 'nop',
+  0x9c: 'pushfd',
+  0x9d: 'popfd',
+  0xcc: 'int 3',
+  0xcf: 'iretd',
+  0xec: 'in al, dx',
+  0xed: 'in eax, dx',
+  0xee: 'out dx, al',
+  0xef: 'out dx, eax',
+  0xfa: 'cli',
+  0xfb: 'sti',
+  0xfc: 'cld',
+  0xfd: 'std',
 };
 
 export function instructionOfByte(byte: number): string {
@@ -118,6 +142,7 @@ export function readAuxiliary(line: readonly Token[]): { name: string; assembly:
     else if (line[index - 1].text === '[' && clause === 'value') assembly.result = word;
   });
   // Watcom's own order, for a pragma that names no registers.
-  if (assembly.operands.length === 0) assembly.operands = ['eax', 'edx', 'ebx', 'ecx'].map((register) => ({ constraint: `{${register}}` }));
+  if (assembly.operands.length === 0)
+    assembly.operands = ['eax', 'edx', 'ebx', 'ecx'].map((register) => ({ constraint: `{${register}}` }));
   return { name: line[0].text, assembly: { result: 'eax', ...assembly } };
 }

@@ -1,5 +1,15 @@
 import { fold } from '../analysis/arithmetic';
-import { binary, constant, type Block, type Expression, type Instruction, type Operator, type Site, type Terminator, type Variable } from '../analysis/graph';
+import {
+  binary,
+  constant,
+  type Block,
+  type Expression,
+  type Instruction,
+  type Operator,
+  type Site,
+  type Terminator,
+  type Variable,
+} from '../analysis/graph';
 
 export function variable(slot: Variable): Expression {
   return { kind: 'variable', variable: slot };

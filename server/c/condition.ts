@@ -18,7 +18,12 @@ const PRECEDENCE: Record<string, Operation>[] = [
   { '*': (a, b) => a * b, '/': (a, b) => (b === 0n ? 0n : a / b), '%': (a, b) => (b === 0n ? 0n : a % b) },
 ];
 
-const UNARY = new Map<string, (operand: bigint) => bigint>([['!', (a) => BigInt(a === 0n)], ['~', (a) => ~a], ['-', (a) => -a], ['+', (a) => a]]);
+const UNARY = new Map<string, (operand: bigint) => bigint>([
+  ['!', (a) => BigInt(a === 0n)],
+  ['~', (a) => ~a],
+  ['-', (a) => -a],
+  ['+', (a) => a],
+]);
 
 /** Replaces the questions that must be answered before macros are expanded. */
 function answerQuestions(line: readonly Token[], macros: Macros, hasInclude: (tokens: readonly Token[]) => boolean): Token[] {
@@ -58,7 +63,7 @@ export function isTrue(line: readonly Token[], macros: Macros, hasInclude: (toke
     return value;
   };
   const binary = (loosest: number, depth: number): bigint => {
-    for (let left = operand(depth); ; ) {
+    for (let left = operand(depth); ;) {
       const text = tokens[index]?.kind === 'punctuation' ? tokens[index].text : '';
       const level = PRECEDENCE.findIndex((operations) => text in operations);
       if (level < loosest) return left;

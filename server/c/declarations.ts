@@ -33,7 +33,11 @@ export abstract class DeclarationLowering extends ExpressionLowering {
 
   /** A name that was once declared static stays so. */
   protected declareGlobal(node: Node, name: string, type: string): Operand {
-    this.scope.declareName(name, hasWord(node, 'static') || this.scope.name(name)?.meaning === 'static' ? 'static' : 'extern', type);
+    this.scope.declareName(
+      name,
+      hasWord(node, 'static') || this.scope.name(name)?.meaning === 'static' ? 'static' : 'extern',
+      type,
+    );
     return this.places.named(name);
   }
 
@@ -47,7 +51,11 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     if (fixed !== undefined) return void places.bind(name, { type, value: constant(fixed) });
     let target: Operand;
     if (isGlobal) target = this.declareGlobal(node, name, type);
-    else if (isStatic) target = places.bind(name, { type, address: { kind: 'symbol', name: places.symbolOf(`${this.functionName}.${name}`, true) } });
+    else if (isStatic)
+      target = places.bind(name, {
+        type,
+        address: { kind: 'symbol', name: places.symbolOf(`${this.functionName}.${name}`, true) },
+      });
     else target = places.newLocal(name, type, this.addressTaken.has(name));
     if (!initializer) return;
     if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
@@ -55,7 +63,8 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
       const value = source.type === 'number_literal' && address.kind !== 'member' ? UNKNOWN : this.value(source);
-      if (isAddress(value) || address.kind === 'member') contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN });
+      if (isAddress(value) || address.kind === 'member')
+        contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN });
     });
     if (contents.some(({ value }) => isAddress(value))) for (const content of contents) places.initializers.push(content);
   }
@@ -88,14 +97,19 @@ export abstract class DeclarationLowering extends ExpressionLowering {
         let part = target;
         for (const designator of childrenOf(item, 'designator')) {
           const index = designator.type === 'subscript_designator' ? this.value(designator.children[0]) : undefined;
-          if (part === target) position = index ? (index.kind === 'constant' ? index.value : NaN) : (fields?.indexOf(designator.last.text) ?? NaN);
+          if (part === target)
+            position = index ? (index.kind === 'constant' ? index.value : NaN) : (fields?.indexOf(designator.last.text) ?? NaN);
           part = index ? places.element(part, index) : places.member(part, designator.last.text);
         }
         if (child(item, 'value')) this.fill(part, child(item, 'value')!, set);
         continue;
       }
-      const part = fields ? places.member(target, fields[position] ?? `${position}`) : places.element(target, Number.isNaN(position) ? UNKNOWN : constant(position));
-      const isWhole = item.type === 'initializer_list' || (item.first.kind === 'string' && kindOf(part.type) === '[' && kindOf(innerType(part.type)) !== '*');
+      const part = fields
+        ? places.member(target, fields[position] ?? `${position}`)
+        : places.element(target, Number.isNaN(position) ? UNKNOWN : constant(position));
+      const isWhole =
+        item.type === 'initializer_list' ||
+        (item.first.kind === 'string' && kindOf(part.type) === '[' && kindOf(innerType(part.type)) !== '*');
       const isVariable = withoutParentheses(item)?.type === 'identifier' && kindOf(this.operand(item).type) === 's';
       const before = items.length;
       if (isAggregate(part) && !isWhole && !isVariable && depth < 8) this.fillParts(part, items, set, false, depth + 1);

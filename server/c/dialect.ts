@@ -17,7 +17,10 @@ export interface PlainC {
 }
 
 const WITH_ARGUMENTS = /^(__attribute(__)?|_?_declspec|_Alignas|_Pragma|__pragma|_Static_assert|__based)$/;
-const DECORATION = /^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal|interrupt|forceinline)|_Packed|_Noreturn|__extension__|_*(inline|restrict)_*|register|auto)$/;
+const DECORATION = new RegExp(
+  '^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal|interrupt|forceinline)' +
+    '|_Packed|_Noreturn|__extension__|_*(inline|restrict)_*|register|auto)$',
+);
 /** These are ordinary names too, so they count only before another name or a `*`. */
 const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
 const TYPE_WORD = /^(void|char|short|int|long|signed|unsigned|float|double|_Bool|struct|union|enum)$/;
@@ -42,7 +45,10 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
       else tokens.push(token);
     } else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
       input.slice(index, (index = closerOf(input, index + 1))).forEach(noteTrait);
-    } else if (DECORATION.test(text) || (OLD_DECORATION.test(text) && (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))) {
+    } else if (
+      DECORATION.test(text) ||
+      (OLD_DECORATION.test(text) && (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))
+    ) {
       noteTrait(token);
     } else if (/^_*typeof_*$/.test(text) && next?.text === '(') {
       index = closerOf(input, index + 1);
@@ -53,10 +59,13 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
       const { assembly, expressions, end } = readAssembly(input, index);
       index = end;
       // After a declarator it only gives the symbol a name or a register.
-      if (depth === 0 || (assembly.syntax === 'att' && previous.kind === 'name' && !STATEMENT_KEYWORDS.has(previous.text))) continue;
+      if (depth === 0 || (assembly.syntax === 'att' && previous.kind === 'name' && !STATEMENT_KEYWORDS.has(previous.text)))
+        continue;
       const marker = token.shownAt(token, input[end], '__assembly');
       plain.assemblies.set(marker, assembly);
-      const operands = expressions.flatMap((expression, position) => (position > 0 ? [marker.standIn(','), ...expression] : expression));
+      const operands = expressions.flatMap((expression, position) =>
+        position > 0 ? [marker.standIn(','), ...expression] : expression,
+      );
       tokens.push(marker, marker.standIn('('), ...operands, marker.standIn(')'));
       if (input[end + 1]?.text !== ';') tokens.push(marker.standIn(';'));
     }
@@ -67,11 +76,21 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
 /** Supplies the `int` that old C leaves out, and drops words that a missing header would have defined. */
 function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
   const open = tokens.findIndex((token) => token.kind !== 'name' && token.text !== '*');
-  if (open < 1 || tokens[open].text !== '(' || tokens[open - 1].kind !== 'name' || tokens[open + 1]?.text === '*' || tokens[0].text === 'typedef') return tokens;
+  if (
+    open < 1 ||
+    tokens[open].text !== '(' ||
+    tokens[open - 1].kind !== 'name' ||
+    tokens[open + 1]?.text === '*' ||
+    tokens[0].text === 'typedef'
+  )
+    return tokens;
   const words = tokens.slice(0, open - 1);
   const isKnown = (word: Token, index: number): boolean =>
-    TYPE_WORD.test(word.text) || /^(struct|union|enum)$/.test(words[index - 1]?.text ?? '') || scope.name(word.text)?.meaning === 'type';
-  const isStrange = (word: Token, index: number): boolean => word.kind === 'name' && !QUALIFIER.test(word.text) && !isKnown(word, index);
+    TYPE_WORD.test(word.text) ||
+    /^(struct|union|enum)$/.test(words[index - 1]?.text ?? '') ||
+    scope.name(word.text)?.meaning === 'type';
+  const isStrange = (word: Token, index: number): boolean =>
+    word.kind === 'name' && !QUALIFIER.test(word.text) && !isKnown(word, index);
   const strange = words.filter(isStrange);
   const type = words.some(isKnown) ? undefined : (strange[0] ?? tokens[open - 1].standIn('int', 'name'));
   const kept = words.filter((word) => word === type || !strange.includes(word));
@@ -82,7 +101,13 @@ function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
 /** Whether the line before the name at `index` is a word or a declaration that has not been given its semicolon yet. */
 function endsHalfWay(input: readonly Token[], index: number, scope: Scope): boolean {
   const last = input[index - 1];
-  if (last.kind !== 'name' || STATEMENT_KEYWORDS.has(last.text) || QUALIFIER.test(last.text) || /^(struct|union|enum|unsigned|signed|long|short)$/.test(last.text)) return false;
+  if (
+    last.kind !== 'name' ||
+    STATEMENT_KEYWORDS.has(last.text) ||
+    QUALIFIER.test(last.text) ||
+    /^(struct|union|enum|unsigned|signed|long|short)$/.test(last.text)
+  )
+    return false;
   const isType = ({ text }: Token): boolean => TYPE_WORD.test(text) || scope.name(text)?.meaning === 'type';
   return isType(input[index]) || (!isType(last) && !/^(struct|union|enum)$/.test(input[index - 2]?.text));
 }
@@ -103,14 +128,17 @@ function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
   input.forEach((token, index) => {
     const { text } = token;
     if (isInside()) {
-      const opensBlock = text === '{' && (token.startsLine || input[index + 1]?.startsLine) && input[index - 1].text !== '(' && open.length > 1;
+      const opensBlock =
+        text === '{' && (token.startsLine || input[index + 1]?.startsLine) && input[index - 1].text !== '(' && open.length > 1;
       if (text === ';' && open[open.length - 1] !== 'for') closeAll(false);
       else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) closeAll(true);
       else if (opensBlock && STATEMENT_KEYWORDS.has(open[open.length - 1])) closeAll(false);
     }
     // A member that is not typed yet must not take the next statement's first word.
-    if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{') return void tokens.push(token.standIn(';'));
-    if (token.startsLine && token.kind === 'name' && open.at(-1) === '{' && endsHalfWay(input, index, scope)) tokens.push(input[index - 1].standIn(';'));
+    if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{')
+      return void tokens.push(token.standIn(';'));
+    if (token.startsLine && token.kind === 'name' && open.at(-1) === '{' && endsHalfWay(input, index, scope))
+      tokens.push(input[index - 1].standIn(';'));
     if (text === '(') open.push(/^(if|while|for|switch)$/.test(input[index - 1]?.text ?? '') ? input[index - 1].text : text);
     else if (text === '[' || text === '{') open.push(text);
     else if (text === ')' || text === ']') {
@@ -129,7 +157,10 @@ function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
 /** `(a) - b` is a cast or a difference, according to what `a` is. The grammar cannot know, so it is told. */
 function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): Token[] {
   const isVariable = (name: string): boolean =>
-    input.some((token, index) => token.text === name && /^[\w*,]/.test(input[index - 1]?.text ?? '') && /^[,;=)[]$/.test(input[index + 1]?.text ?? ''));
+    input.some(
+      (token, index) =>
+        token.text === name && /^[\w*,]/.test(input[index - 1]?.text ?? '') && /^[,;=)[]$/.test(input[index + 1]?.text ?? ''),
+    );
   const tokens: Token[] = [];
   for (let index = 0; index < input.length; index++) {
     const open = input[index];

@@ -4,13 +4,31 @@ import { InlineAssembler } from './inline-assembly';
 import { Builder, operation, variable } from './builder';
 import type { PlainC } from './dialect';
 import { narrowed, NOTHING_KNOWN, Places, type Operand } from './places';
-import { auxiliaryKey, innerType, INT, kindOf, sizeOf, structureOf, UNKNOWN_TYPE, unqualified, UNSIGNED, type CType, type Scope } from './scope';
+import {
+  auxiliaryKey,
+  innerType,
+  INT,
+  kindOf,
+  sizeOf,
+  structureOf,
+  UNKNOWN_TYPE,
+  unqualified,
+  UNSIGNED,
+  type CType,
+  type Scope,
+} from './scope';
 import { child, type Node } from './syntax';
 import { integerOf, siteOf } from './token';
 import { TypeReader } from './types';
 
 const HAS_UNSIGNED_FORM = new Set(['/', '%', '>>', '<', '<=', '>', '>=']);
-const SIDE_EFFECTS = new Set(['call_expression', 'assignment_expression', 'update_expression', 'conditional_expression', 'compound_statement']);
+const SIDE_EFFECTS = new Set([
+  'call_expression',
+  'assignment_expression',
+  'update_expression',
+  'conditional_expression',
+  'compound_statement',
+]);
 const ZERO = constant(0);
 
 export function siteOfNode(node: Node): Site {
@@ -40,7 +58,10 @@ export abstract class ExpressionLowering {
   protected readonly types: TypeReader;
   protected readonly assembler: InlineAssembler;
 
-  constructor(protected readonly scope: Scope, protected readonly plain: PlainC) {
+  constructor(
+    protected readonly scope: Scope,
+    protected readonly plain: PlainC,
+  ) {
     this.places = new Places(scope, this.builder);
     this.types = new TypeReader(scope, (node) => this.constantOf(node));
     this.assembler = new InlineAssembler(this.builder, this.places);
@@ -63,7 +84,8 @@ export abstract class ExpressionLowering {
   condition(raw: Node | undefined, whenTrue: number, whenFalse: number, site: Site): void {
     const node = withoutParentheses(raw);
     const operator = node ? operatorOf(node) : '';
-    if (node?.type === 'unary_expression' && operator === '!') return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
+    if (node?.type === 'unary_expression' && operator === '!')
+      return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
     if (node?.type !== 'binary_expression' || (operator !== '&&' && operator !== '||') || isPure(child(node, 'right'))) {
       return this.builder.branch(this.value(node), whenTrue, whenFalse, site);
     }
@@ -87,12 +109,18 @@ export abstract class ExpressionLowering {
         return this.literal(node);
       case 'parenthesized_expression':
       case 'comma_expression':
-        return node.children.map((part) => this.operand(part)).findLast((_, index) => node.children[index].type !== 'ERROR') ?? NOTHING_KNOWN;
+        return (
+          node.children.map((part) => this.operand(part)).findLast((_, index) => node.children[index].type !== 'ERROR') ??
+          NOTHING_KNOWN
+        );
       case 'compound_statement':
         return this.blockValue(node);
       case 'field_expression': {
         const parent = this.operand(child(node, 'argument'));
-        return places.member(operatorOf(node) === '->' ? places.dereference(parent) : parent, child(node, 'field')?.first.text ?? '');
+        return places.member(
+          operatorOf(node) === '->' ? places.dereference(parent) : parent,
+          child(node, 'field')?.first.text ?? '',
+        );
       }
       case 'subscript_expression':
         return places.element(this.operand(child(node, 'argument')), this.value(child(node, 'index')));
@@ -111,7 +139,9 @@ export abstract class ExpressionLowering {
       }
       case 'sizeof_expression': {
         const subject = child(node, 'value');
-        const size = sizeOf(subject ? (isPure(subject) ? this.operand(subject).type : UNKNOWN_TYPE) : this.typeNamed(child(node, 'type')));
+        const size = sizeOf(
+          subject ? (isPure(subject) ? this.operand(subject).type : UNKNOWN_TYPE) : this.typeNamed(child(node, 'type')),
+        );
         return { type: UNSIGNED, value: size === undefined || subject?.last.kind === 'string' ? UNKNOWN : constant(size) };
       }
       case 'unary_expression':
@@ -139,14 +169,20 @@ export abstract class ExpressionLowering {
     if (first.kind === 'string') return { type: '*i1', value: { kind: 'symbol', name: '"' } };
     const value = integerOf(first);
     if (value === undefined || value > 0xffffffffn) return NOTHING_KNOWN;
-    return { type: value > 0x7fffffffn || (first.kind === 'number' && /u/i.test(first.text)) ? UNSIGNED : INT, value: constant(Number(value)) };
+    return {
+      type: value > 0x7fffffffn || (first.kind === 'number' && /u/i.test(first.text)) ? UNSIGNED : INT,
+      value: constant(Number(value)),
+    };
   }
 
   private unary(operator: string, operand: Operand): Operand {
     const value = this.places.read(operand);
     const type = unqualified(operand.type) === UNSIGNED ? UNSIGNED : INT;
     if (operator === '!') return { type: INT, value: operation('==', value, ZERO) };
-    return { type, value: operator === '-' ? operation('-', ZERO, value) : operator === '~' ? operation('^', value, constant(-1)) : value };
+    return {
+      type,
+      value: operator === '-' ? operation('-', ZERO, value) : operator === '~' ? operation('^', value, constant(-1)) : value,
+    };
   }
 
   private arithmetic(operator: string, left: Operand, right: Operand): Operand {
@@ -156,7 +192,8 @@ export abstract class ExpressionLowering {
     }
     const types = [left.type, ...(operator === '>>' || operator === '<<' ? [] : [right.type])].map(unqualified);
     // Values have 32 bits, so wider arithmetic is not worked out.
-    if (types.some((type) => type === 'i8' || type === 'u8') && !isComparison(operator as Operator)) return { type: 'u8', value: UNKNOWN };
+    if (types.some((type) => type === 'i8' || type === 'u8') && !isComparison(operator as Operator))
+      return { type: 'u8', value: UNKNOWN };
     const isUnsigned = types.includes(UNSIGNED);
     const exact = (isUnsigned && HAS_UNSIGNED_FORM.has(operator) ? `u${operator}` : operator) as Operator;
     return { type: isUnsigned && !isComparison(exact) ? UNSIGNED : INT, value: operation(exact, first, second) };
@@ -167,7 +204,12 @@ export abstract class ExpressionLowering {
     const [left, right] = [child(node, 'left'), child(node, 'right')];
     if (operator === '...' || operator === '') return NOTHING_KNOWN;
     if (operator !== '&&' && operator !== '||') return this.arithmetic(operator, this.operand(left), this.operand(right));
-    if (!isPure(right)) return this.either(node, () => ({ type: INT, value: constant(1) }), () => ({ type: INT, value: ZERO }));
+    if (!isPure(right))
+      return this.either(
+        node,
+        () => ({ type: INT, value: constant(1) }),
+        () => ({ type: INT, value: ZERO }),
+      );
     const first = this.value(left);
     const { cost } = this.builder.current;
     const value = operation(operator, first, this.value(right));
@@ -180,7 +222,11 @@ export abstract class ExpressionLowering {
     const [test, whenTrue, whenFalse] = ['condition', 'consequence', 'alternative'].map((field) => child(node, field));
     const known = isPure(test) ? this.constantOf(test) : undefined;
     if (known !== undefined) return this.operand(known === 0 ? whenFalse : (whenTrue ?? test));
-    return this.either(test ?? node.children[0], () => this.operand(whenTrue), () => this.operand(whenFalse));
+    return this.either(
+      test ?? node.children[0],
+      () => this.operand(whenTrue),
+      () => this.operand(whenFalse),
+    );
   }
 
   private either(test: Node, ...arms: [() => Operand, () => Operand]): Operand {
@@ -228,7 +274,12 @@ export abstract class ExpressionLowering {
     const name = callee?.type === 'identifier' && !places.local(callee.first.text) ? callee.first.text : undefined;
     const auxiliary = name && this.scope.get(auxiliaryKey(name));
     const assembly = this.plain.assemblies.get(node.first) ?? (auxiliary && JSON.parse(auxiliary));
-    if (assembly) return this.assembler.lower(assembly, list.map((argument) => this.operand(argument)), site);
+    if (assembly)
+      return this.assembler.lower(
+        assembly,
+        list.map((argument) => this.operand(argument)),
+        site,
+      );
     if (name === '__builtin_expect') return this.operand(list[0]);
     if (name === '__builtin_unreachable' || name === '__builtin_trap') builder.end({ op: 'stop' });
     let pointer = this.operand(callee);
@@ -240,7 +291,11 @@ export abstract class ExpressionLowering {
     while (first?.type === 'cast_expression') first = withoutParentheses(child(first, 'value'));
     const firstType = first === list[0] || !isPure(first) ? operands[0]?.type : this.operand(first).type;
     builder.emit({
-      op: 'call', target, arguments: operands.map((operand) => places.read(operand)), result, site,
+      op: 'call',
+      target,
+      arguments: operands.map((operand) => places.read(operand)),
+      result,
+      site,
       nameSite: target.kind === 'symbol' && target.spelled ? target.site : undefined,
       pointee: firstType && structureOf(kindOf(firstType) === '?' ? firstType : innerType(firstType)),
     });

@@ -62,9 +62,10 @@ export class CFrontEnd {
     const pacer = new Pacer(signal);
     const optionsText = JSON.stringify(options);
     const previous = this.units.get(file);
-    const isUnchanged = previous?.options === optionsText
-      && [...previous.texts].every(([path, text]) => reader.read(path) === text)
-      && previous.searches.every(({ folders, name, found }) => findHeader(reader, folders, name) === found);
+    const isUnchanged =
+      previous?.options === optionsText &&
+      [...previous.texts].every(([path, text]) => reader.read(path) === text) &&
+      previous.searches.every(({ folders, name, found }) => findHeader(reader, folders, name) === found);
     if (isUnchanged) return previous.unit;
 
     const texts: Lowered['texts'] = new Map();
@@ -87,9 +88,15 @@ export class CFrontEnd {
       preprocessed = preprocess(open(file), { find }, options.defines);
     } catch (error) {
       if (!(error instanceof LimitError)) throw error;
-      preprocessed = { chunks: [], auxiliaries: [], notes: [{ kind: 'limit', message: `${error.message} The file is not checked.`, site: siteOf(error.token) }] };
+      preprocessed = {
+        chunks: [],
+        auxiliaries: [],
+        notes: [{ kind: 'limit', message: `${error.message} The file is not checked.`, site: siteOf(error.token) }],
+      };
     }
-    const libraryFiles = new Set([...texts.keys()].filter((path) => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep)));
+    const libraryFiles = new Set(
+      [...texts.keys()].filter((path) => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep)),
+    );
     const annotations: Annotation[] = [...texts].flatMap(([path, text]) => scanAnnotations(path, text ?? ''));
     const unit = { ...(await this.lowerItems(file, preprocessed, libraryFiles, pacer)), annotations, files: [...texts.keys()] };
     this.units.set(file, { unit, options: optionsText, texts, searches });
@@ -104,10 +111,16 @@ export class CFrontEnd {
     for (const path of this.sources.keys()) if (!used.has(path)) this.sources.delete(path);
   }
 
-  private async lowerItems(file: string, preprocessed: Preprocessed, libraryFiles: ReadonlySet<string>, pacer: Pacer): Promise<Omit<Unit, 'annotations'>> {
+  private async lowerItems(
+    file: string,
+    preprocessed: Preprocessed,
+    libraryFiles: ReadonlySet<string>,
+    pacer: Pacer,
+  ): Promise<Omit<Unit, 'annotations'>> {
     const { chunks, auxiliaries } = preprocessed;
     const scope = new Map([[UNIT_KEY, file]]);
-    for (const pragma of auxiliaries.flatMap((line) => readAuxiliary(line) ?? [])) scope.set(auxiliaryKey(pragma.name), JSON.stringify(pragma.assembly));
+    for (const pragma of auxiliaries.flatMap((line) => readAuxiliary(line) ?? []))
+      scope.set(auxiliaryKey(pragma.name), JSON.stringify(pragma.assembly));
     const functions: FunctionGraph[] = [];
     const initializers: Initializer[] = [];
     const notes: Note[] = [...preprocessed.notes];
@@ -120,7 +133,9 @@ export class CFrontEnd {
       kept.set(first, siblings);
       // An initializer's site is not shifted, so one that names an OS routine is read again when it moves.
       const fits = (candidate: Item | undefined): candidate is Item =>
-        candidate !== undefined && isCurrent(candidate, tokens, scope) && (candidate.line === first.line || !candidate.initializers.some(namesRoutine));
+        candidate !== undefined &&
+        isCurrent(candidate, tokens, scope) &&
+        (candidate.line === first.line || !candidate.initializers.some(namesRoutine));
       let item = known?.get(first)?.[siblings.length];
       if (!fits(item) && !fits((item = this.latestItems.get(first)))) {
         item = lowerItem(tokens, scope, this.syntax);

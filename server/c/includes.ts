@@ -16,11 +16,15 @@ export function findHeader(reader: SourceReader, folders: readonly string[], nam
   const relative = name.replaceAll('\\', '/');
   const { root } = parse(relative);
   for (const folder of isAbsolute(relative) ? [root] : folders) {
-    const path = relative.slice(root.length).split('/').filter(Boolean).reduce((parent, part) => {
-      if (part === '..') return dirname(parent);
-      const names = reader.list(parent);
-      return join(parent, names.includes(part) ? part : (names.find((other) => fold(other) === fold(part)) ?? part));
-    }, folder);
+    const path = relative
+      .slice(root.length)
+      .split('/')
+      .filter(Boolean)
+      .reduce((parent, part) => {
+        if (part === '..') return dirname(parent);
+        const names = reader.list(parent);
+        return join(parent, names.includes(part) ? part : (names.find((other) => fold(other) === fold(part)) ?? part));
+      }, folder);
     if (reader.read(path) !== undefined) return path;
   }
   return undefined;

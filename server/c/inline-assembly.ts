@@ -8,13 +8,32 @@ import { siteOf } from './token';
 
 const REGISTER = /^(?:e?([abcd])[xl]|e?(si|di|bp|sp)|([abcd]h))$/;
 const CONSTRAINT_REGISTERS: Record<string, string> = { a: 'eax', b: 'ebx', c: 'ecx', d: 'edx', S: 'esi', D: 'edi' };
-const ARITHMETIC = new Map<string, Operator>([['add', '+'], ['sub', '-'], ['and', '&'], ['or', '|'], ['xor', '^'], ['shl', '<<'], ['shr', 'u>>']]);
+const ARITHMETIC = new Map<string, Operator>([
+  ['add', '+'],
+  ['sub', '-'],
+  ['and', '&'],
+  ['or', '|'],
+  ['xor', '^'],
+  ['shl', '<<'],
+  ['shr', 'u>>'],
+]);
 const JUMPS = new Map<string, Comparison>([
-  ['jz', '=='], ['je', '=='], ['jnz', '!='], ['jne', '!='], ['jb', 'u<'], ['jae', 'u>='], ['ja', 'u>'], ['jbe', 'u<='],
-  ['jl', '<'], ['jge', '>='], ['jg', '>'], ['jle', '<='],
+  ['jz', '=='],
+  ['je', '=='],
+  ['jnz', '!='],
+  ['jne', '!='],
+  ['jb', 'u<'],
+  ['jae', 'u>='],
+  ['ja', 'u>'],
+  ['jbe', 'u<='],
+  ['jl', '<'],
+  ['jge', '>='],
+  ['jg', '>'],
+  ['jle', '<='],
 ]);
 /** Those that AT&T syntax may end with a size. */
-const SIZED = /^(pushf|popf|pusha|popa|iret|ret|call|push|pop|mov|in|out|ins|outs|movs|stos|lods|add|sub|and|or|xor|shl|shr|inc|dec|cmp|test|xchg)[bwld]?$/;
+const SIZED =
+  /^(pushf|popf|pusha|popa|iret|ret|call|push|pop|mov|in|out|ins|outs|movs|stos|lods|add|sub|and|or|xor|shl|shr|inc|dec|cmp|test|xchg)[bwld]?$/;
 /** How many pushed values are followed. The stack outlives a statement, since PUSHFD and POPFD are often in two. */
 const STACK_DEPTH = 4;
 
@@ -37,7 +56,10 @@ function numberIn(text: string): number | undefined {
 export class InlineAssembler {
   private readonly registers = new Map<string, Variable>();
 
-  constructor(private readonly builder: Builder, private readonly places: Places) {}
+  constructor(
+    private readonly builder: Builder,
+    private readonly places: Places,
+  ) {}
 
   /** EAX, if any assembly has used it. */
   get result(): Expression | undefined {
@@ -50,7 +72,8 @@ export class InlineAssembler {
     const statement: Statement = { intel: assembly.syntax === 'intel', site, operands: new Map(), labels: new Map(), defined };
     const slots = assembly.operands.slice(0, expressions.length).map(({ constraint, name }, index) => {
       const register = /\{(\w+)\}/.exec(constraint)?.[1] ?? CONSTRAINT_REGISTERS[/[abcdSD]/.exec(constraint)?.[0] ?? ''];
-      const slot = statement.operands.get(/\d+/.exec(constraint)?.[0] ?? '') ?? this.register(register ?? '') ?? { type: UNSIGNED, variable: builder.newTemporary() };
+      const slot = statement.operands.get(/\d+/.exec(constraint)?.[0] ?? '') ??
+        this.register(register ?? '') ?? { type: UNSIGNED, variable: builder.newTemporary() };
       statement.operands.set(String(index), slot).set(name ?? String(index), slot);
       places.write(slot, constraint.includes('=') ? UNKNOWN : places.read(expressions[index]), undefined);
       return slot;
@@ -64,7 +87,10 @@ export class InlineAssembler {
         prefix = '';
       }
     }
-    slots.forEach((slot, index) => /[=+]/.test(assembly.operands[index].constraint) && places.write(expressions[index], places.read(slot), site));
+    slots.forEach(
+      (slot, index) =>
+        /[=+]/.test(assembly.operands[index].constraint) && places.write(expressions[index], places.read(slot), site),
+    );
     const result = this.register(assembly.result ?? '');
     return result ? { type: UNSIGNED, value: builder.hold(places.read(result)) } : NOTHING_KNOWN;
   }
@@ -96,14 +122,22 @@ export class InlineAssembler {
 
   private push(value: Expression): void {
     for (let depth = STACK_DEPTH - 1; depth >= 0; depth--) {
-      this.places.write(this.slot(`stack ${depth}`), depth === 0 ? value : this.places.read(this.slot(`stack ${depth - 1}`)), undefined);
+      this.places.write(
+        this.slot(`stack ${depth}`),
+        depth === 0 ? value : this.places.read(this.slot(`stack ${depth - 1}`)),
+        undefined,
+      );
     }
   }
 
   private pop(): Expression {
     const top = this.builder.hold(this.places.read(this.slot('stack 0')));
     for (let depth = 0; depth < STACK_DEPTH; depth++) {
-      this.places.write(this.slot(`stack ${depth}`), depth + 1 < STACK_DEPTH ? this.places.read(this.slot(`stack ${depth + 1}`)) : UNKNOWN, undefined);
+      this.places.write(
+        this.slot(`stack ${depth}`),
+        depth + 1 < STACK_DEPTH ? this.places.read(this.slot(`stack ${depth + 1}`)) : UNKNOWN,
+        undefined,
+      );
     }
     return top;
   }
@@ -123,7 +157,10 @@ export class InlineAssembler {
       statement.compared = undefined;
     }
     const mnemonic = word.toLowerCase();
-    const texts = rest.split(/,(?![^(]*\))/).map((part) => part.trim()).filter(Boolean);
+    const texts = rest
+      .split(/,(?![^(]*\))/)
+      .map((part) => part.trim())
+      .filter(Boolean);
     if (mnemonic === '.intel_syntax' || mnemonic === '.att_syntax') statement.intel = mnemonic === '.intel_syntax';
     else if (/^(\.byte|db|_?_emit)$/.test(mnemonic)) {
       for (const byte of texts) this.line(instructionOfByte(numberIn(byte) ?? NaN), { ...statement, intel: true });
@@ -137,7 +174,11 @@ export class InlineAssembler {
   }
 
   private giveUp({ site }: Statement): void {
-    this.builder.emit({ op: 'opaque', reason: 'This assembly cannot be followed, so the interrupt flag is not known after it.', site });
+    this.builder.emit({
+      op: 'opaque',
+      reason: 'This assembly cannot be followed, so the interrupt flag is not known after it.',
+      site,
+    });
   }
 
   private jump(name: string, target: string, statement: Statement): void {
@@ -149,7 +190,8 @@ export class InlineAssembler {
     else if (!statement.defined.has(label)) return this.giveUp(statement);
     if (/^\d+f$/.test(target) && statement.labels.delete(`${label} defined`)) statement.labels.delete(label);
     const comparison = JUMPS.get(name);
-    let condition = name === 'jmp' ? constant(1) : comparison && statement.compared ? operation(comparison, ...statement.compared) : UNKNOWN;
+    let condition =
+      name === 'jmp' ? constant(1) : comparison && statement.compared ? operation(comparison, ...statement.compared) : UNKNOWN;
     if (name === 'loop') {
       condition = places.read(this.slot('c'));
       places.write(this.slot('c'), operation('-', condition, constant(1)), undefined);
@@ -168,7 +210,8 @@ export class InlineAssembler {
     const write = (operand: Operand | undefined, value: Expression): void => {
       // Only a C variable has a site, so only there can saved flags be overwritten.
       const isScratch = operand && 'variable' in operand && [...this.registers.values()].includes(operand.variable);
-      if (operand && !('value' in operand)) places.write(operand, value, isScratch || statement.operands.size > 0 ? undefined : site);
+      if (operand && !('value' in operand))
+        places.write(operand, value, isScratch || statement.operands.size > 0 ? undefined : site);
     };
     const count = repeats ? read(this.slot('c')) : undefined;
     const operator = name === 'inc' ? '+' : name === 'dec' ? '-' : ARITHMETIC.get(name);
@@ -177,7 +220,9 @@ export class InlineAssembler {
       for (let slot = 0; bytes.kind === 'constant' && slot < Math.min(bytes.value / 4, STACK_DEPTH); slot++) this.pop();
     } else if (operator) {
       const clears = (name === 'xor' || name === 'sub') && texts[0] === texts[1];
-      const value = builder.hold(clears ? constant(0) : operation(operator, read(first), texts.length > 1 ? read(second) : constant(1)));
+      const value = builder.hold(
+        clears ? constant(0) : operation(operator, read(first), texts.length > 1 ? read(second) : constant(1)),
+      );
       write(first, value);
       statement.compared = [value, constant(0)];
     } else if (name === 'cmp') statement.compared = [builder.hold(read(first)), builder.hold(read(second))];
@@ -210,7 +255,14 @@ export class InlineAssembler {
     const callee = this.operand(text.replace(/^\*/, ''), statement);
     const pushed = Array.from({ length: STACK_DEPTH }, (_, depth) => places.read(this.slot(`stack ${depth}`)));
     const [result, ...clobbers] = ['a', 'c', 'd'].map((name) => (this.slot(name) as { variable: Variable }).variable);
-    this.builder.emit({ op: 'call', target: callee ? places.read(callee) : UNKNOWN, arguments: pushed, result, clobbers, site: statement.site });
+    this.builder.emit({
+      op: 'call',
+      target: callee ? places.read(callee) : UNKNOWN,
+      arguments: pushed,
+      result,
+      clobbers,
+      site: statement.site,
+    });
     statement.compared = undefined;
   }
 }

@@ -59,7 +59,8 @@ export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string,
 /** Whether lowering these tokens in this scope would give the same item, but for a shift of its lines. */
 export function isCurrent(item: Item, tokens: readonly Token[], scope: ReadonlyMap<string, string>): boolean {
   const { length } = tokens;
-  if (item.tokens.length !== length || originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line) return false;
+  if (item.tokens.length !== length || originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line)
+    return false;
   for (let index = item.tokens === tokens ? length : 0; index < length; index++) {
     const old = item.tokens[index];
     const token = tokens[index];

@@ -17,7 +17,14 @@ const [LINE_FEED, RETURN, SPACE, SLASH, BACKSLASH, HASH] = [...'\n\r /\\#'].map(
 const BYTE_ORDER_MARK = 0xfeff;
 
 function isNameCode(code: number): boolean {
-  return (code >= 97 && code <= 122) || (code >= 65 && code <= 90) || code === 95 || (code >= 48 && code <= 57) || code === 36 || code > 0xbf;
+  return (
+    (code >= 97 && code <= 122) ||
+    (code >= 65 && code <= 90) ||
+    code === 95 ||
+    (code >= 48 && code <= 57) ||
+    code === 36 ||
+    code > 0xbf
+  );
 }
 
 function matchEnd(pattern: RegExp, text: string, index: number): number {
@@ -70,7 +77,10 @@ export function lex(file: string, text: string, line = 1): Piece {
     else if ((end = matchEnd(LITERAL, text, index)) > index) kind = text[index] === '"' ? 'string' : 'character';
     else {
       end = matchEnd(OTHER, text, index);
-      kind = isNameCode(code) || (text[index] === '.' && isNameCode(text.charCodeAt(index + 1)) && end > index + 1) ? 'number' : 'punctuation';
+      kind =
+        isNameCode(code) || (text[index] === '.' && isNameCode(text.charCodeAt(index + 1)) && end > index + 1)
+          ? 'number'
+          : 'punctuation';
     }
     piece.hasDirectives ||= startsLine && code === HASH;
     piece.tokens.push(new Token(kind, intern(text.slice(index, end)), piece, row, index - rowStart + 1, startsLine, spaced));
@@ -111,7 +121,11 @@ export class SourceText {
     [this.text, this.known] = [text, new Map()];
     let line = 1;
     this.pieces = cut(endOfFile < 0 ? text : text.slice(0, endOfFile)).map((part) => {
-      const entry = previous.get(part)?.shift() ?? { text: detach(part), piece: lex(this.file, part), lines: part.match(/\r\n?|\n/g)?.length ?? 0 };
+      const entry = previous.get(part)?.shift() ?? {
+        text: detach(part),
+        piece: lex(this.file, part),
+        lines: part.match(/\r\n?|\n/g)?.length ?? 0,
+      };
       if (!this.known.get(entry.text)?.push(entry)) this.known.set(entry.text, [entry]);
       entry.piece.line = line;
       line += entry.lines;

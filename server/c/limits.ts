@@ -14,7 +14,10 @@ export const LIMITS = {
 } as const;
 
 export class LimitError extends Error {
-  constructor(message: string, readonly token: Token) {
+  constructor(
+    message: string,
+    readonly token: Token,
+  ) {
     super(message);
   }
 }

@@ -48,7 +48,8 @@ export class Macros {
   /** Counts tokens against the limit for a whole file. */
   spend(count: number, at: Token): void {
     this.total += count;
-    if (this.total > LIMITS.tokens) throw new LimitError(`With its headers and macros, this file has over ${LIMITS.tokens} tokens.`, at);
+    if (this.total > LIMITS.tokens)
+      throw new LimitError(`With its headers and macros, this file has over ${LIMITS.tokens} tokens.`, at);
   }
 
   expand(input: readonly Token[]): Token[] {
@@ -71,7 +72,8 @@ export class Macros {
       const macro = token.kind === 'name' && !token.painted ? this.defined.get(token.text) : undefined;
       if (token.kind === 'name') this.consulted?.set(token.text, macro?.text ?? this.defined.get(token.text)?.text);
       if (macro?.active) output.push(Object.assign(token.shownAt(token, token), { painted: true }));
-      else if (!macro || (macro.parameters && peek()?.text !== '(')) output.push(token.text.charCodeAt(0) === 95 ? this.builtIn(token) : token);
+      else if (!macro || (macro.parameters && peek()?.text !== '('))
+        output.push(token.text.charCodeAt(0) === 95 ? this.builtIn(token) : token);
       else {
         if (this.depth === 0) this.totalAtStart = this.total;
         if (this.depth >= LIMITS.macroDepth) throw new LimitError(`Macros nest more than ${LIMITS.macroDepth} deep here.`, token);
@@ -91,7 +93,11 @@ export class Macros {
   }
 
   /** A list that is still being typed ends at the brace that closes its block. */
-  private readArguments(macro: Macro, peek: () => Token | undefined, next: () => Token | undefined): { actuals: Token[][]; last: Token } {
+  private readArguments(
+    macro: Macro,
+    peek: () => Token | undefined,
+    next: () => Token | undefined,
+  ): { actuals: Token[][]; last: Token } {
     const actuals: Token[][] = [[]];
     let last = next()!;
     let [parentheses, braces] = [0, 0];
@@ -101,7 +107,8 @@ export class Macros {
       if (token.text === ')' && parentheses === 0) break;
       parentheses += token.text === '(' ? 1 : token.text === ')' ? -1 : 0;
       braces += token.text === '{' ? 1 : token.text === '}' ? -1 : 0;
-      if (token.text === ',' && parentheses === 0 && !(macro.variadic && actuals.length === macro.parameters!.length)) actuals.push([]);
+      if (token.text === ',' && parentheses === 0 && !(macro.variadic && actuals.length === macro.parameters!.length))
+        actuals.push([]);
       else actuals[actuals.length - 1].push(token);
     }
     return { actuals, last };
@@ -110,7 +117,8 @@ export class Macros {
   private substitute({ body, parameters, variadic }: Macro, actuals: readonly Token[][], first: Token, last: Token): Token[] {
     const result: Token[] = [];
     const expanded: Token[][] = [];
-    const parameterOf = (token: Token | undefined): number => (parameters && token?.kind === 'name' ? parameters.indexOf(token.text) : -1);
+    const parameterOf = (token: Token | undefined): number =>
+      parameters && token?.kind === 'name' ? parameters.indexOf(token.text) : -1;
     let previousWasEmpty = true;
     for (let index = 0; index < body.length; index++) {
       const pastes = body[index].text === '##' && index + 1 < body.length;
@@ -129,12 +137,19 @@ export class Macros {
       else if (pastes && !followsComma && !previousWasEmpty && tokens.length > 0) {
         const joined = left.text + tokens[start++].text;
         this.spend(joined.length, first);
-        result.splice(-1, 1, ...lex(left.piece.file, joined).tokens.slice(0, 2).map((part) => left.shownAt(first, last, part.text, part.kind)));
+        result.splice(
+          -1,
+          1,
+          ...lex(left.piece.file, joined)
+            .tokens.slice(0, 2)
+            .map((part) => left.shownAt(first, last, part.text, part.kind)),
+        );
       }
       for (; start < tokens.length; start++) result.push(tokens[start]);
       previousWasEmpty = result.length === 0 || (tokens.length === 0 && (previousWasEmpty || !pastes));
       this.spend(token.text === '#' ? tokens[0].text.length : tokens.length + 1, first);
-      if (this.total - this.totalAtStart > LIMITS.expansionTokens) throw new LimitError(`This macro expands to over ${LIMITS.expansionTokens} tokens.`, first);
+      if (this.total - this.totalAtStart > LIMITS.expansionTokens)
+        throw new LimitError(`This macro expands to over ${LIMITS.expansionTokens} tokens.`, first);
     }
     return result;
   }

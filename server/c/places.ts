@@ -1,6 +1,18 @@
 import { constant, privateSymbol, UNKNOWN, type Expression, type Initializer, type Site, type Variable } from '../analysis/graph';
 import { operation, variable, type Builder } from './builder';
-import { innerType, INT, isVolatile, kindOf, structureOf, UNIT_KEY, UNKNOWN_TYPE, unqualified, volatileOf, type CType, type Scope } from './scope';
+import {
+  innerType,
+  INT,
+  isVolatile,
+  kindOf,
+  structureOf,
+  UNIT_KEY,
+  UNKNOWN_TYPE,
+  unqualified,
+  volatileOf,
+  type CType,
+  type Scope,
+} from './scope';
 import { siteOf, type Token } from './token';
 
 /** What an expression comes to: a variable, a cell of memory, or a plain value. */
@@ -9,7 +21,14 @@ export type Operand = { type: CType } & ({ variable: Variable } | { address: Exp
 export const NOTHING_KNOWN: Operand = { type: UNKNOWN_TYPE, value: UNKNOWN };
 
 /** What these mean in every header that defines them. */
-const USUAL_CONSTANTS = new Map([['NULL', 0], ['nullptr', 0], ['FALSE', 0], ['false', 0], ['TRUE', 1], ['true', 1]]);
+const USUAL_CONSTANTS = new Map([
+  ['NULL', 0],
+  ['nullptr', 0],
+  ['FALSE', 0],
+  ['false', 0],
+  ['TRUE', 1],
+  ['true', 1],
+]);
 const MOST_FIELDS_COPIED = 32;
 
 export function narrowed(value: Expression, type: CType): Expression {
@@ -23,7 +42,10 @@ export class Places {
   private readonly blocks: Map<string, Operand>[] = [];
   private frameSlots = 0;
 
-  constructor(private readonly scope: Scope, private readonly builder: Builder) {}
+  constructor(
+    private readonly scope: Scope,
+    private readonly builder: Builder,
+  ) {}
 
   get isInFunction(): boolean {
     return this.blocks.length > 0;
@@ -76,7 +98,9 @@ export class Places {
   /** The operand's address. A name that nothing declares is taken for a global here. */
   addressOf(operand: Operand): Expression {
     if ('address' in operand) return operand.address;
-    return 'value' in operand && operand.value.kind === 'symbol' && operand.value.undeclared ? { kind: 'symbol', name: operand.value.name } : UNKNOWN;
+    return 'value' in operand && operand.value.kind === 'symbol' && operand.value.undeclared
+      ? { kind: 'symbol', name: operand.value.name }
+      : UNKNOWN;
   }
 
   read(operand: Operand): Expression {
@@ -97,7 +121,8 @@ export class Places {
 
   /** Assigns, field by field if it is a structure. */
   copy(target: Operand, source: Operand, site: Site | undefined, depth = 0): void {
-    if (kindOf(target.type) === '[' && depth > 0) return this.copy(this.element(target, UNKNOWN), this.element(source, UNKNOWN), site, depth);
+    if (kindOf(target.type) === '[' && depth > 0)
+      return this.copy(this.element(target, UNKNOWN), this.element(source, UNKNOWN), site, depth);
     if (kindOf(target.type) !== 's') return this.write(target, this.read(source), site);
     for (const field of depth < 2 ? this.scope.fieldsOf(structureOf(target.type)).slice(0, MOST_FIELDS_COPIED) : []) {
       this.copy(this.member(target, field), this.member(source, field), site, depth + 1);
@@ -115,7 +140,10 @@ export class Places {
     const structure = structureOf(parent.type);
     const type = this.scope.fieldType(structure, field) ?? UNKNOWN_TYPE;
     const eventRoutine = this.scope.eventRoutineOf(structure) === field;
-    return { type: isVolatile(parent.type) ? volatileOf(type) : type, address: { kind: 'member', base: this.addressOf(parent), structure, field, eventRoutine } };
+    return {
+      type: isVolatile(parent.type) ? volatileOf(type) : type,
+      address: { kind: 'member', base: this.addressOf(parent), structure, field, eventRoutine },
+    };
   }
 
   element(array: Operand, index: Expression): Operand {

@@ -21,7 +21,16 @@ export interface Preprocessed {
 }
 
 /** As the compiler that builds the driver has them. */
-const PREDEFINED = { __STDC__: '1', __STDC_VERSION__: '201710L', __STDC_HOSTED__: '0', __GNUC__: '4', __clang__: '1', __i386__: '1', __i486__: '1', __ELF__: '1' };
+const PREDEFINED = {
+  __STDC__: '1',
+  __STDC_VERSION__: '201710L',
+  __STDC_HOSTED__: '0',
+  __GNUC__: '4',
+  __clang__: '1',
+  __i386__: '1',
+  __i486__: '1',
+  __ELF__: '1',
+};
 /** The compiler's own headers declare nothing that the analysis needs. */
 const FREESTANDING = /^(std(int|def|bool|arg|align|noreturn|atomic)|limits|float|iso646)\.h$/i;
 
@@ -140,7 +149,11 @@ class Preprocessor {
     if (!group) return true;
     const holds = (): boolean => {
       if (question) return this.macros.defined.has(line[0]?.text) === (question === 'def');
-      return isTrue(line, this.macros, (name) => FREESTANDING.test(spell(name).slice(1, -1)) || this.findHeader(keyword, name).source !== undefined);
+      return isTrue(
+        line,
+        this.macros,
+        (name) => FREESTANDING.test(spell(name).slice(1, -1)) || this.findHeader(keyword, name).source !== undefined,
+      );
     };
     group.active = !group.settled && (isElse !== undefined || holds());
     group.settled ||= group.active;
@@ -162,12 +175,17 @@ class Preprocessor {
 
   private findHeader(keyword: Token, line: readonly Token[]): { name: string; source?: SourceText } {
     const [, quote, name = ''] = /^(["<])([^">]*)/.exec(spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line)) ?? [];
-    return { name, source: name === '' ? undefined : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined) };
+    return {
+      name,
+      source: name === '' ? undefined : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined),
+    };
   }
 
   private include(keyword: Token, line: readonly Token[], depth: number): void {
-    if (depth >= LIMITS.includeDepth) throw new LimitError(`Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`, keyword);
-    if (++this.includes > LIMITS.includes) throw new LimitError(`This file has over ${LIMITS.includes} includes, counting those in its headers.`, keyword);
+    if (depth >= LIMITS.includeDepth)
+      throw new LimitError(`Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`, keyword);
+    if (++this.includes > LIMITS.includes)
+      throw new LimitError(`This file has over ${LIMITS.includes} includes, counting those in its headers.`, keyword);
     const { name, source } = this.findHeader(keyword, line);
     if (source && !this.once.has(source.file)) this.read(source, depth + 1);
     if (source || FREESTANDING.test(name)) return;

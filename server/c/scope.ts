@@ -17,7 +17,9 @@ export function isVolatile(type: CType): boolean {
 }
 
 export function volatileOf(type: CType): CType {
-  return type[0] === '[' ? type.replace(/^(\[\d*\])+!?/, (prefix) => (prefix.endsWith('!') ? prefix : `${prefix}!`)) : `!${unqualified(type)}`;
+  return type[0] === '['
+    ? type.replace(/^(\[\d*\])+!?/, (prefix) => (prefix.endsWith('!') ? prefix : `${prefix}!`))
+    : `!${unqualified(type)}`;
 }
 
 export function kindOf(type: CType): string {
@@ -27,7 +29,11 @@ export function kindOf(type: CType): string {
 /** What a pointer points at, an array holds, or a function returns. */
 export function innerType(type: CType): CType {
   const plain = unqualified(type);
-  return plain[0] === '*' || plain[0] === '(' ? plain.slice(1) : plain[0] === '[' ? plain.slice(plain.indexOf(']') + 1) : UNKNOWN_TYPE;
+  return plain[0] === '*' || plain[0] === '('
+    ? plain.slice(1)
+    : plain[0] === '['
+      ? plain.slice(plain.indexOf(']') + 1)
+      : UNKNOWN_TYPE;
 }
 
 export function structureOf(type: CType): string {

@@ -22,7 +22,10 @@ export function isDeclaration(node: Node): boolean {
 
 function brokenPartOf(node: Node): Node | undefined {
   if (node.type === 'ERROR') return node;
-  return node.children.filter((part) => part.broken && !/_statement$|^else_clause$/.test(part.type)).map(brokenPartOf).find((part) => part);
+  return node.children
+    .filter((part) => part.broken && !/_statement$|^else_clause$/.test(part.type))
+    .map(brokenPartOf)
+    .find((part) => part);
 }
 
 /** Lowers one declaration or function definition at file scope. */
@@ -45,8 +48,11 @@ export class Lowering extends DeclarationLowering {
     const oldStyle = node.children.filter((part) => part.type === 'declaration').flatMap((part) => this.types.declared(part));
     const parameters = places.inBlock(() => {
       const slots = (list?.children ?? []).flatMap((parameter) => {
-        const bare = parameter.type === 'identifier' ? parameter : child(parameter, 'declarator') ? undefined : child(parameter, 'type');
-        const declared = bare ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? { name: bare, type: INT }) : this.types.declared(parameter)[0];
+        const bare =
+          parameter.type === 'identifier' ? parameter : child(parameter, 'declarator') ? undefined : child(parameter, 'type');
+        const declared = bare
+          ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? { name: bare, type: INT })
+          : this.types.declared(parameter)[0];
         if (!declared.name || declared.name.first.text === 'void') return [];
         const kind = kindOf(declared.type);
         const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
@@ -65,13 +71,18 @@ export class Lowering extends DeclarationLowering {
     this.scope.declared.clear();
     this.scope.declared.set(name, signature);
     return {
-      symbol: address.kind === 'symbol' ? address.name : name, name, nameSite: siteOf(nameNode.first), site: siteOfNode(node),
+      symbol: address.kind === 'symbol' ? address.name : name,
+      name,
+      nameSite: siteOf(nameNode.first),
+      site: siteOfNode(node),
       body: { blocks: builder.blocks, variableCount: builder.variableCount, parameters, typed: true },
     };
   }
 
   private findAddressesTaken(node: Node): void {
-    const isTaken = (node.type === 'pointer_expression' && node.first.text === '&') || (node.type === 'field_expression' && child(node, 'operator')?.first.text === '.');
+    const isTaken =
+      (node.type === 'pointer_expression' && node.first.text === '&') ||
+      (node.type === 'field_expression' && child(node, 'operator')?.first.text === '.');
     const subject = isTaken ? withoutParentheses(child(node, 'argument')) : undefined;
     if (subject?.type === 'identifier') this.addressTaken.add(subject.first.text);
     for (const part of node.children) this.findAddressesTaken(part);
@@ -102,8 +113,14 @@ export class Lowering extends DeclarationLowering {
     if (!node) return;
     const { builder } = this;
     const { temporariesInUse } = builder;
-    const broken = node.broken && node.type !== 'compound_statement' && node.type !== 'case_statement' ? brokenPartOf(node) : undefined;
-    if (broken) builder.emit({ op: 'opaque', reason: 'This is not complete C, so the interrupt flag is not known after it.', site: siteOfNode(broken) });
+    const broken =
+      node.broken && node.type !== 'compound_statement' && node.type !== 'case_statement' ? brokenPartOf(node) : undefined;
+    if (broken)
+      builder.emit({
+        op: 'opaque',
+        reason: 'This is not complete C, so the interrupt flag is not known after it.',
+        site: siteOfNode(broken),
+      });
     this.lowerStatement(node);
     builder.temporariesInUse = temporariesInUse;
   }
@@ -167,7 +184,8 @@ export class Lowering extends DeclarationLowering {
     const testsFirst = node.type !== 'do_statement';
     const [head, start, next, after] = [builder.newBlock(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
     const site = testsFirst ? siteOf(node.first, body?.before) : siteOfNode(test ?? node);
-    const decide = (again: number): void => (test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site }));
+    const decide = (again: number): void =>
+      test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site });
     this.statement(child(node, 'initializer'));
     builder.enter(head);
     if (testsFirst) decide(start);
@@ -213,7 +231,10 @@ export class Lowering extends DeclarationLowering {
     const target = builder.newBlock();
     if (child(label, 'operator')?.first.text === '...') {
       const [low, high] = [this.value(child(label, 'left')), this.value(child(label, 'right'))];
-      labels?.others.push({ target, test: (subject) => operation('&&', operation('>=', subject, low), operation('<=', subject, high)) });
+      labels?.others.push({
+        target,
+        test: (subject) => operation('&&', operation('>=', subject, low), operation('<=', subject, high)),
+      });
     } else if (label) {
       const value = this.value(label);
       if (value.kind === 'constant') labels?.cases.push({ value: value.value, target });

@@ -50,7 +50,10 @@ function spellingOf(token: Token, { castTypes }: PlainC, previous: Token | undef
 export class SyntaxReader {
   private readonly named: boolean[];
 
-  private constructor(private readonly parser: Parser, private readonly grammar: Language) {
+  private constructor(
+    private readonly parser: Parser,
+    private readonly grammar: Language,
+  ) {
     this.named = grammar.types.map((_, id) => grammar.nodeTypeIsNamed(id));
   }
 
@@ -83,13 +86,22 @@ export class SyntaxReader {
     /** The next token that no leaf has taken. */
     let next = 0;
     const copy = (parent: Node, depth: number): void => {
-      if (depth > LIMITS.nesting) throw new LimitError(`This nests more than ${LIMITS.nesting} deep.`, tokens[Math.min(next, tokens.length - 1)]);
+      if (depth > LIMITS.nesting)
+        throw new LimitError(`This nests more than ${LIMITS.nesting} deep.`, tokens[Math.min(next, tokens.length - 1)]);
       do {
         const id = cursor.nodeTypeId;
         const isNamed = id === ERROR_ID || this.named[id];
         const first = tokens[Math.min(next, tokens.length - 1)];
         const field = isNamed || parent.type.endsWith('_expression') ? fields[cursor.currentFieldId] : null;
-        const node: Node = { type: id === ERROR_ID ? 'ERROR' : types[id], field, children: [], first, last: first, before: tokens[next - 1], broken: id === ERROR_ID };
+        const node: Node = {
+          type: id === ERROR_ID ? 'ERROR' : types[id],
+          field,
+          children: [],
+          first,
+          last: first,
+          before: tokens[next - 1],
+          broken: id === ERROR_ID,
+        };
         if (isNamed && cursor.gotoFirstChild()) {
           copy(node, depth + 1);
           cursor.gotoParent();

@@ -58,7 +58,13 @@ export function siteOf(first: Token, last: Token = first): Site {
     if (first.to && isBefore(end, first.to)) end = first.to;
     if (isBefore(end, start)) [start, end] = [end, start];
   }
-  return { file: start.piece.file, line: start.line, column: start.column, endLine: end.line, endColumn: end.column + end.text.length };
+  return {
+    file: start.piece.file,
+    line: start.line,
+    column: start.column,
+    endLine: end.line,
+    endColumn: end.column + end.text.length,
+  };
 }
 
 /** The index of the bracket that closes the one at `open`, or the last index if none does. */
@@ -80,12 +86,14 @@ export function unquote(literal: string): string {
   return literal
     .replace(/^\w*["']|["']$/g, '')
     .replace(/\\(?:x([\da-f]+)|([0-7]{1,3})|(\r?\n)|(.))/gi, (_, hex?: string, octal?: string, splice?: string, other = '') =>
-      hex || octal ? String.fromCharCode(parseInt(hex ?? octal!, hex ? 16 : 8)) : splice ? '' : (ESCAPES[other] ?? other));
+      hex || octal ? String.fromCharCode(parseInt(hex ?? octal!, hex ? 16 : 8)) : splice ? '' : (ESCAPES[other] ?? other),
+    );
 }
 
 /** Undefined for a floating-point number, and for text that is no number. */
 export function integerOf({ kind, text }: Token): bigint | undefined {
-  if (kind === 'character') return [...unquote(text)].slice(0, 4).reduce((sum, character) => (sum << 8n) | BigInt(character.charCodeAt(0) & 0xff), 0n);
+  if (kind === 'character')
+    return [...unquote(text)].slice(0, 4).reduce((sum, character) => (sum << 8n) | BigInt(character.charCodeAt(0) & 0xff), 0n);
   const digits = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(?:[ul]*|u?i\d+)$/i.exec(text)?.[1];
   return digits === undefined || digits.length > 70 ? undefined : BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
 }

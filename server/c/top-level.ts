@@ -6,7 +6,19 @@ interface Span {
 }
 
 const DECLARATION_START = /^(typedef|static|extern|struct|enum)$/;
-export const STATEMENT_KEYWORDS = new Set(['if', 'else', 'while', 'do', 'for', 'switch', 'case', 'return', 'goto', 'break', 'continue']);
+export const STATEMENT_KEYWORDS = new Set([
+  'if',
+  'else',
+  'while',
+  'do',
+  'for',
+  'switch',
+  'case',
+  'return',
+  'goto',
+  'break',
+  'continue',
+]);
 
 /** The index of the `(` that matches the `)` at `close`. */
 function openerOf(tokens: readonly Token[], close: number, floor: number): number {
@@ -74,7 +86,9 @@ function split(tokens: readonly Token[]): Split {
         isFunction = true;
       } else if (depth === 0 && !hasInitializer && tokens[index - 1].text === ')') {
         // `struct __attribute__((packed)) {` opens no function.
-        isFunction = !/^(struct|union|enum)$/.test(tokens[openerOf(tokens, index - 1, start) - 2]?.text ?? '') || tokens[index - 2].text !== ')';
+        isFunction =
+          !/^(struct|union|enum)$/.test(tokens[openerOf(tokens, index - 1, start) - 2]?.text ?? '') ||
+          tokens[index - 2].text !== ')';
       }
       depth++;
     } else if (text === '}') {

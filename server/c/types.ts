@@ -12,22 +12,40 @@ export interface Declared {
 
 /** The names that the grammar takes as built in, and those that drivers expect of a header that may be missing. */
 const PLAIN_TYPES: Record<string, CType> = {
-  void: 'void', char: 'i1', short: 'i2', int: INT, long: INT, bool: 'u1', _Bool: 'u1', size_t: 'u4', uintptr_t: 'u4', intptr_t: INT,
-  BYTE: 'u1', WORD: 'u2', LONG: 'u4', DWORD: 'u4',
+  void: 'void',
+  char: 'i1',
+  short: 'i2',
+  int: INT,
+  long: INT,
+  bool: 'u1',
+  _Bool: 'u1',
+  size_t: 'u4',
+  uintptr_t: 'u4',
+  intptr_t: INT,
+  BYTE: 'u1',
+  WORD: 'u2',
+  LONG: 'u4',
+  DWORD: 'u4',
 };
 
 export function hasWord(node: Node, word: string): boolean {
-  return node.children.some((part) => part.first.text === word && (part.type === 'storage_class_specifier' || part.type === 'type_qualifier'));
+  return node.children.some(
+    (part) => part.first.text === word && (part.type === 'storage_class_specifier' || part.type === 'type_qualifier'),
+  );
 }
 
 /** Reads types, and declares the structures and enumerations that it meets. */
 export class TypeReader {
-  constructor(private readonly scope: Scope, private readonly constantOf: (node: Node | undefined) => number | undefined) {}
+  constructor(
+    private readonly scope: Scope,
+    private readonly constantOf: (node: Node | undefined) => number | undefined,
+  ) {}
 
   /** What each declarator of a declaration, a parameter, a field or a type name declares. */
   declared(node: Node): Declared[] {
     const declarators = childrenOf(node, 'declarator');
-    const typedefName = node.type === 'type_definition' ? declarators.map((part) => this.apply(INT, part).name?.first.text)[0] : undefined;
+    const typedefName =
+      node.type === 'type_definition' ? declarators.map((part) => this.apply(INT, part).name?.first.text)[0] : undefined;
     const specified = this.specified(child(node, 'type'), typedefName);
     const base = hasWord(node, 'volatile') ? volatileOf(specified) : specified;
     return declarators.length === 0 ? [{ type: base }] : declarators.map((declarator) => this.apply(base, declarator));
@@ -35,12 +53,14 @@ export class TypeReader {
 
   private apply(base: CType, declarator: Node): Declared {
     const declared: Declared = { type: base };
-    for (let node: Node | undefined = declarator; node; ) {
+    for (let node: Node | undefined = declarator; node;) {
       const kind: string = node.type.replace('abstract_', '');
       if (kind === 'init_declarator') declared.initializer = child(node, 'value');
       else if (kind === 'pointer_declarator') declared.type = `${hasWord(node, 'volatile') ? '!' : ''}*${declared.type}`;
-      else if (kind === 'array_declarator') declared.type = `[${Math.abs(this.constantOf(child(node, 'size')) ?? 0) || ''}]${declared.type}`;
-      else if (kind === 'function_declarator') [declared.type, declared.parameters] = [`(${declared.type}`, child(node, 'parameters')];
+      else if (kind === 'array_declarator')
+        declared.type = `[${Math.abs(this.constantOf(child(node, 'size')) ?? 0) || ''}]${declared.type}`;
+      else if (kind === 'function_declarator')
+        [declared.type, declared.parameters] = [`(${declared.type}`, child(node, 'parameters')];
       else if (node.children.length === 0 && node.first.kind === 'name') declared.name = node;
       node = kind === 'parenthesized_declarator' ? node.children.at(-1) : child(node, 'declarator');
     }
@@ -59,7 +79,13 @@ export class TypeReader {
         return INT;
       case 'sized_type_specifier': {
         const words = node.children.map((word) => word.first.text);
-        const width = words.includes('char') ? 1 : words.includes('short') ? 2 : words.filter((word) => word === 'long').length === 2 ? 8 : 4;
+        const width = words.includes('char')
+          ? 1
+          : words.includes('short')
+            ? 2
+            : words.filter((word) => word === 'long').length === 2
+              ? 8
+              : 4;
         return `${words.includes('unsigned') ? 'u' : 'i'}${width}`;
       }
       default: {
@@ -91,7 +117,9 @@ export class TypeReader {
       if (member.type !== 'field_declaration') continue;
       for (const { name, type } of this.declared(member)) {
         if (name) fields.set(name.first.text, type);
-        else if (kindOf(type) === 's') for (const field of this.scope.fieldsOf(structureOf(type))) fields.set(field, this.scope.fieldType(structureOf(type), field)!);
+        else if (kindOf(type) === 's')
+          for (const field of this.scope.fieldsOf(structureOf(type)))
+            fields.set(field, this.scope.fieldType(structureOf(type), field)!);
       }
     }
     let offset = 0;

@@ -21,8 +21,16 @@ import { isrUnprotectedEnable } from './isr-unprotected-enable';
 import { describeRoot, type Checking, type Frame, type Report, type StaticRule } from './rule';
 
 export const STATIC_RULES: readonly StaticRule[] = [
-  blockingCall, interruptsMustBeOff, interruptsOffTooLong, cpuHeldTooLong, interruptFlagImbalance,
-  isrIret, isrMissingEoi, isrDirectEoi, isrUnprotectedEnable, callingConvention,
+  blockingCall,
+  interruptsMustBeOff,
+  interruptsOffTooLong,
+  cpuHeldTooLong,
+  interruptFlagImbalance,
+  isrIret,
+  isrMissingEoi,
+  isrDirectEoi,
+  isrUnprotectedEnable,
+  callingConvention,
 ];
 
 /** What happens in library code is shown at the user's call of it. */
@@ -36,7 +44,10 @@ function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix 
   const site = currentSite(graph, own);
   const calls = [];
   for (let callee = frame; callee.caller; callee = callee.caller.frame) {
-    const { frame: { graph: caller }, call } = callee.caller;
+    const {
+      frame: { graph: caller },
+      call,
+    } = callee.caller;
     const message = `${caller.name} calls ${callee.graph.name}${call.indirect ? ' through a pointer' : ''}`;
     calls.push({ site: currentSite(caller, call.site), message, name: caller.name });
   }
@@ -45,14 +56,20 @@ function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix 
   const start = root.level ? `Entered as ${describeRoot(root)}, at ${root.level} level` : `Starting from ${root.graph.name}`;
   return {
     finding: {
-      rule, severity: RULES[rule].severity, message, ...place,
+      rule,
+      severity: RULES[rule].severity,
+      message,
+      ...place,
       ...(root.kind && { entry: ENTRY_POINTS[root.kind].name }),
       ...(root.level && { level: root.level }),
       path: [...calls.map((call) => placeOf(call.site, call.name)), place],
     },
     site,
     related: [
-      { site: currentSite(root.graph, root.graph.nameSite), message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start },
+      {
+        site: currentSite(root.graph, root.graph.nameSite),
+        message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start,
+      },
       ...calls.map(({ site, message }) => ({ site, message })),
       ...related.map((other) => ({ ...other, site: currentSite(graph, other.site) })),
     ],
@@ -75,8 +92,13 @@ export function applyRules(
   const notes = new Map<string, Note>();
   const reachedFrom = new Map<string, Root[]>();
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
-    root: frame.root, graph: linked.functions.get(call.symbol)!, summary: call.callee!, caller: { frame, call },
-    doubtful: frame.doubtful || call.doubtful, eoi: frame.eoi || call.eoi, mask: call.mask === 'untouched' ? frame.mask : call.mask,
+    root: frame.root,
+    graph: linked.functions.get(call.symbol)!,
+    summary: call.callee!,
+    caller: { frame, call },
+    doubtful: frame.doubtful || call.doubtful,
+    eoi: frame.eoi || call.eoi,
+    mask: call.mask === 'untouched' ? frame.mask : call.mask,
   });
   const rules = STATIC_RULES.map((rule) => {
     const report = (raw: Report): void => {
@@ -87,9 +109,13 @@ export function applyRules(
     return { rule, checking: { netware, report, enter } satisfies Checking };
   });
   const visitors = rules.filter(({ rule }) => rule.visit);
-  const observers = new Map<string, { observe: (seen: Observation, frame: Frame, checking: Checking) => void; checking: Checking }[]>();
+  const observers = new Map<
+    string,
+    { observe: (seen: Observation, frame: Frame, checking: Checking) => void; checking: Checking }[]
+  >();
   for (const { rule, checking } of rules) {
-    for (const [kind, observe] of Object.entries(rule.observe ?? {})) addTo(observers, kind, { observe: observe as () => void, checking });
+    for (const [kind, observe] of Object.entries(rule.observe ?? {}))
+      addTo(observers, kind, { observe: observe as () => void, checking });
   }
 
   const check = (frame: Frame): void => {
@@ -97,7 +123,10 @@ export function applyRules(
     for (const observation of frame.summary.observations) {
       const isSure = !frame.doubtful && !observation.doubtful;
       if (isSure) for (const { observe, checking } of observers.get(observation.kind)!) observe(observation, frame, checking);
-      const note = observation.kind === 'routine' && observation.routine.blocking ? uncheckedCall(observation, frame, isSure, linked) : undefined;
+      const note =
+        observation.kind === 'routine' && observation.routine.blocking
+          ? uncheckedCall(observation, frame, isSure, linked)
+          : undefined;
       if (note && !notes.has(keyOfSite(note.site))) notes.set(keyOfSite(note.site), note);
     }
   };
@@ -114,7 +143,8 @@ export function applyRules(
       check(frame);
       for (const call of frame.summary.calls) {
         const next = enter(frame, call);
-        const variant = 1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
+        const variant =
+          1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
         const variants = seen.get(next.summary) ?? 0;
         // The same library function is a different place to the user at each call.
         if (variants & variant && !(next.graph.library && call.used?.effect.sensitive)) continue;

@@ -19,7 +19,12 @@ export const blockingCall: StaticRule = {
 };
 
 /** Says why a call of a blocking routine could not be judged, if it could not. */
-export function uncheckedCall({ name, site }: RoutineCall, { root, graph }: Frame, isSure: boolean, linked: LinkedProgram): Note | undefined {
+export function uncheckedCall(
+  { name, site }: RoutineCall,
+  { root, graph }: Frame,
+  isSure: boolean,
+  linked: LinkedProgram,
+): Note | undefined {
   if (root.level) {
     if (isSure || root.level === 'blocking') return undefined;
     const message = `${name} may block. Whether ${describeRoot(root)} reaches it depends on a value that is not known, such as a constant from a missing header.`;

@@ -16,7 +16,10 @@ export const cpuHeldTooLong: StaticRule = {
         sum: `By the end of this, the processor has been held for ${length}`,
       }[reason];
       const { level } = frame.root;
-      const fix = level === 'blocking' ? `Call DelayMyself or ${PREFERRED_YIELD[netware]} along the way.` : RULES[level ? 'blocking-call' : 'cpu-held-too-long'].fix;
+      const fix =
+        level === 'blocking'
+          ? `Call DelayMyself or ${PREFERRED_YIELD[netware]} along the way.`
+          : RULES[level ? 'blocking-call' : 'cpu-held-too-long'].fix;
       report({ frame, site, message: `${what}. ${fix}` });
     },
   },

@@ -6,7 +6,11 @@ export const isrDirectEoi: StaticRule = {
   observe: {
     'direct-eoi'({ site }, frame, { report }) {
       if (frame.root.level !== 'interrupt') return;
-      report({ frame, site, message: `Here ${describeRoot(frame.root)} writes the end-of-interrupt to the controller itself. ${RULES['isr-direct-eoi'].fix}` });
+      report({
+        frame,
+        site,
+        message: `Here ${describeRoot(frame.root)} writes the end-of-interrupt to the controller itself. ${RULES['isr-direct-eoi'].fix}`,
+      });
     },
   },
 };

@@ -10,7 +10,8 @@ export const isrIret: StaticRule = {
       const isAssembly = site.file !== undefined && !frame.graph.body.typed;
       const fix = frame.graph.body.typed ? 'Make it an ordinary function, with a plain return.' : RULES['isr-iret'].fix;
       report({
-        frame, site,
+        frame,
+        site,
         message: `IRETD ends ${describeRoot(frame.root)}, but the OS calls an ISR as a subroutine. ${fix}`,
         fix: isAssembly ? { title: 'Return with RET', text: 'ret' } : undefined,
       });

@@ -8,8 +8,18 @@ export const isrUnprotectedEnable: StaticRule = {
       if (frame.root.kind !== 'ISR' || flag !== 'disabled') return;
       const isShared = frame.root.registrations.some((registration) => registration.shared);
       const isMasked = (mask === 'untouched' ? frame.mask : mask) === 'masked';
-      const when = !eoi && !frame.eoi ? 'before its end-of-interrupt' : isShared && !isMasked ? 'on a shared line that it has not masked' : undefined;
-      if (when) report({ frame, site, message: `Here ${describeRoot(frame.root)} enables interrupts ${when}. ${RULES['isr-unprotected-enable'].fix}` });
+      const when =
+        !eoi && !frame.eoi
+          ? 'before its end-of-interrupt'
+          : isShared && !isMasked
+            ? 'on a shared line that it has not masked'
+            : undefined;
+      if (when)
+        report({
+          frame,
+          site,
+          message: `Here ${describeRoot(frame.root)} enables interrupts ${when}. ${RULES['isr-unprotected-enable'].fix}`,
+        });
     },
   },
 };

@@ -34,7 +34,9 @@ export interface Checking {
 export interface StaticRule {
   id: RuleId;
   /** Called for each observation of a kind, with each kind of entry point that reaches it. */
-  observe?: { [Kind in Observation['kind']]?: (observation: Observation & { kind: Kind }, frame: Frame, checking: Checking) => void };
+  observe?: {
+    [Kind in Observation['kind']]?: (observation: Observation & { kind: Kind }, frame: Frame, checking: Checking) => void;
+  };
   /** Called for each frame. */
   visit?(frame: Frame, checking: Checking): void;
 }
@@ -42,7 +44,14 @@ export interface StaticRule {
 /** The entry point, as a message names it. */
 export function describeRoot({ kind, graph }: Root): string {
   if (!kind || kind === graph.name) return graph.name;
-  const role = kind === 'NoSleepTimeOut' ? 'no-sleep AES routine' : kind === 'SleepTimeOut' ? 'sleeping AES routine' : kind === 'ISR' ? kind : `${kind} routine`;
+  const role =
+    kind === 'NoSleepTimeOut'
+      ? 'no-sleep AES routine'
+      : kind === 'SleepTimeOut'
+        ? 'sleeping AES routine'
+        : kind === 'ISR'
+          ? kind
+          : `${kind} routine`;
   return `the ${role} ${graph.name}`;
 }
 

@@ -33,15 +33,20 @@ function succeed(command: string, args: string[], cwd: string) {
 }
 
 /** From starting `nwdrv check` to its end. */
-function coldCheck(folder: string) {
-  const runs = Array.from({ length: COLD_RUNS }, () => succeed(process.execPath, [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json'], folder));
+function coldCheck(folder: string, count: number, ...flags: string[]) {
+  const args = [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json', ...flags];
+  const runs = Array.from({ length: count }, () => succeed(process.execPath, args, folder));
   if (JSON.parse(runs[0].stdout).findings.length > 0) throw new Error(`The generated driver is not clean: ${runs[0].stdout}`);
-  return percentile(runs.map((run) => run.ms), 0.5);
+  return percentile(
+    runs.map((run) => run.ms),
+    0.5,
+  );
 }
 
 function clangAnalyze(folder: string, files: Record<string, string>) {
   const sources = Object.keys(files).filter((name) => name.endsWith('.c'));
-  return succeed('clang', ['--analyze', '--target=i386-none-elf', '-ffreestanding', '-I', assetPath('include'), ...sources], folder).ms;
+  return succeed('clang', ['--analyze', '--target=i386-none-elf', '-ffreestanding', '-I', assetPath('include'), ...sources], folder)
+    .ms;
 }
 
 /** Times each keystroke, from sending it to the language server until the diagnostics of that version arrive. */
@@ -51,11 +56,21 @@ async function type(folder: string, files: Record<string, string>, everyNthKey: 
   let listener = (_published: { uri: string; version: number; diagnostics: { code?: string }[] }) => {};
   connection.onNotification('textDocument/publishDiagnostics', (published) => listener(published));
   connection.listen();
-  const findingsOf = ({ uri, version }: TextDocument) => new Promise<number>((resolve) => {
-    listener = (published) => void (published.uri === uri && published.version === version && resolve(published.diagnostics.filter(({ code }) => code).length));
-  });
+  const findingsOf = ({ uri, version }: TextDocument) =>
+    new Promise<number>((resolve) => {
+      listener = (published) =>
+        void (
+          published.uri === uri &&
+          published.version === version &&
+          resolve(published.diagnostics.filter(({ code }) => code).length)
+        );
+    });
   try {
-    await connection.sendRequest('initialize', { processId: null, capabilities: {}, workspaceFolders: [{ uri: pathToFileURL(folder).href, name: 'big' }] });
+    await connection.sendRequest('initialize', {
+      processId: null,
+      capabilities: {},
+      workspaceFolders: [{ uri: pathToFileURL(folder).href, name: 'big' }],
+    });
     await connection.sendNotification('initialized', {});
     const documents = new Map<string, TextDocument>();
     const times: number[] = [];
@@ -64,14 +79,20 @@ async function type(folder: string, files: Record<string, string>, everyNthKey: 
       if (!documents.has(name)) {
         const textDocument = { uri: pathToFileURL(join(folder, name)).href, languageId: 'c', version: 1, text: files[name] };
         documents.set(name, TextDocument.create(textDocument.uri, 'c', 1, files[name]));
-        await Promise.all([findingsOf(documents.get(name)!), connection.sendNotification('textDocument/didOpen', { textDocument })]);
+        await Promise.all([
+          findingsOf(documents.get(name)!),
+          connection.sendNotification('textDocument/didOpen', { textDocument }),
+        ]);
       }
       const document = documents.get(name)!;
       const change = async (from: number, to: number, inserted: string) => {
         const contentChanges = [{ range: { start: document.positionAt(from), end: document.positionAt(to) }, text: inserted }];
         const { uri, version } = TextDocument.update(document, contentChanges, document.version + 1);
         const start = performance.now();
-        const [found] = await Promise.all([findingsOf(document), connection.sendNotification('textDocument/didChange', { textDocument: { uri, version }, contentChanges })]);
+        const [found] = await Promise.all([
+          findingsOf(document),
+          connection.sendNotification('textDocument/didChange', { textDocument: { uri, version }, contentChanges }),
+        ]);
         times.push(performance.now() - start);
         return found;
       };
@@ -79,7 +100,8 @@ async function type(folder: string, files: Record<string, string>, everyNthKey: 
       const at = files[name].indexOf(anchor);
       const keys = text.trimEnd();
       let found = await change(at, at, '\n');
-      for (let typed = 0; typed < keys.length; typed += everyNthKey) found = await change(at + typed, at + typed, keys.slice(typed, typed + everyNthKey));
+      for (let typed = 0; typed < keys.length; typed += everyNthKey)
+        found = await change(at + typed, at + typed, keys.slice(typed, typed + everyNthKey));
       if (findings === undefined ? found === 0 : found !== findings) throw new Error(`Typing ${keys} gave ${found} findings.`);
       if ((await change(at, at + text.length, '')) !== 0) throw new Error(`Deleting ${keys} left findings.`);
     }
@@ -97,10 +119,11 @@ async function measure(lines: number, layout: (typeof LAYOUTS)[number]) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'nwdrv-bench-')));
   try {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    const cold = coldCheck(folder);
+    const cold = coldCheck(folder, lines === LINES ? COLD_RUNS : 1, '--no-build');
+    const built = lines === LINES ? coldCheck(folder, COLD_RUNS) : undefined;
     const clang = lines === LINES ? clangAnalyze(folder, files) : undefined;
     const { times, peakMB } = await type(folder, files, lines === LINES ? 1 : 4);
-    return { lines: Object.values(files).join('').split('\n').length, cold, clang, times, peakMB };
+    return { lines: Object.values(files).join('').split('\n').length, cold, built, clang, times, peakMB };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -112,11 +135,13 @@ export async function run(): Promise<void> {
   for (const layout of LAYOUTS) {
     const small = await measure(LINES, layout);
     const large = await measure(10 * LINES, layout);
-    for (const { lines, cold, clang, times, peakMB } of [small, large]) {
+    for (const { lines, cold, built, clang, times, peakMB } of [small, large]) {
       rows.push({
-        layout, lines,
+        layout,
+        lines,
         'cold ms': Math.round(cold),
-        'clang --analyze / cold': clang && Number((clang / cold).toFixed(1)),
+        'clang / cold': clang && Number((clang / cold).toFixed(1)),
+        'clang / cold with a build': clang && built && Number((clang / built).toFixed(1)),
         'cold / small cold': Number((cold / small.cold).toFixed(1)),
         edits: times.length,
         'edit p50 ms': Math.round(percentile(times, 0.5)),
@@ -127,5 +152,10 @@ export async function run(): Promise<void> {
     }
   }
   console.table(rows);
-  console.log(`To reach, at ${LINES} lines: p95 within 50 ms, at least 5 times faster than clang, under 200 MB; at ten times the size, at most 10 times the time.`);
+  console.log(
+    '"clang" is clang --analyze. "cold" is nwdrv check --no-build; without that flag it also compiles and links the driver.',
+  );
+  console.log(
+    `To reach, at ${LINES} lines: p95 within 50 ms, at least 5 times faster than clang, under 200 MB; at ten times the size, at most 10 times the time.`,
+  );
 }

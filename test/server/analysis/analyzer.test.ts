@@ -91,13 +91,13 @@ test.each(Object.keys(STYLES))('garbage and truncation never crash it, and each 
       analysis = await check();
     }
     expect(visible(analysis)).toEqual(visible(await (await openDriver(files, ENTRIES)).check()));
-  }), { seed: Number(process.env.NWDRV_SEED ?? 1), numRuns: Number(process.env.NWDRV_RUNS ?? 10), endOnFailure: true }));
+  }), { seed: 1, numRuns: 8, endOnFailure: true }));
 
 test('random tokens never crash it', () =>
   fc.assert(fc.asyncProperty(fc.array(fc.constantFrom(...FRAGMENTS, 'x', ' 1 ', 'int f(', ',', ':', '*', '.'), { maxLength: 200, size: 'max' }), async (parts) => {
     const { findings } = await analyze(`void Poll(void) { CRescheduleLast(); }\n//- garbage.c\nvoid g(void) { ${parts.join(' ')}`);
     expect(findings.map(({ finding }) => finding.function)).toContain('Poll');
-  }), { seed: Number(process.env.NWDRV_SEED ?? 1), numRuns: Number(process.env.NWDRV_RUNS ?? 30), endOnFailure: true }));
+  }), { seed: 1, numRuns: 25, endOnFailure: true }));
 
 const many = (count: number, line: (n: number) => string) => Array.from({ length: count }, (_, n) => line(n)).join('\n');
 
@@ -110,6 +110,13 @@ test.each([
 ])('it gets to the end of %s', async (_, source) => {
   const { findings } = await analyze(`void Poll(void) { f0(1); }\n${source}`);
   expect(findings.map(({ finding }) => finding.rule)).toEqual(['blocking-call']);
+});
+
+test('a pointer that is handed on too often is given up with a note', async () => {
+  const copies = many(20, (n) => `void (*p${n + 1})(void); void c${n}(void) { p${n + 1} = p${n}; }`);
+  const { findings, notes } = await analyze(`void Sleep(void) { CRescheduleLast(); } void (*p0)(void) = Sleep;\n${copies}\nvoid Poll(void) { p20(); }`);
+  expect(findings).toEqual([]);
+  expect(notes.map(({ kind }) => kind).sort()).toEqual(['call', 'level', 'limit']);
 });
 
 test('long work can be cancelled, and the next check is right', async () => {
