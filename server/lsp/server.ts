@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import {
   CodeActionKind, CodeLensRefreshRequest, DidChangeConfigurationNotification, DidChangeWatchedFilesNotification, FileChangeType,
   InlayHintRefreshRequest, LSPErrorCodes, ResponseError, TextDocumentSyncKind, type CancellationToken, type ClientCapabilities,
@@ -220,6 +221,8 @@ class Server {
 }
 
 export function serve(connection: Connection): void {
+  // Each edit leaves garbage, and by default V8 lets the heap grow fourfold before it collects.
+  setFlagsFromString('--heap-growing-percent=30');
   new Server(connection);
   connection.listen();
 }

@@ -1,13 +1,8 @@
 import type { Block, Expression, Instruction, Terminator, Variable } from '../analysis/graph';
+import { partsOf } from '../analysis/references';
 import { CONDITIONS } from './terms';
 
 const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
-
-function partsOf(expression: Expression): Expression[] {
-  if (expression.kind === 'binary') return [expression.left, expression.right];
-  if (expression.kind === 'element') return [expression.base, expression.index];
-  return expression.kind === 'load' ? [expression.address] : [];
-}
 
 export function addVariablesOf(expression: Expression | undefined, variables: Set<Variable>): void {
   if (expression?.kind === 'variable') variables.add(expression.variable);

@@ -66,7 +66,8 @@ export async function startEditor(
 ) {
   const folder = folderWith(files);
   const args = ipc ? [assetPath('language-server.js'), '--node-ipc'] : [assetPath('nwdrv.js'), 'lsp', '--stdio'];
-  const child = spawn(process.execPath, args, { stdio: ipc ? ['ignore', 'inherit', 'inherit', 'ipc'] : ['pipe', 'pipe', 'inherit'] });
+  // Optimising the parser would cost more than these small files ever repay.
+  const child = spawn(process.execPath, ['--liftoff-only', ...args], { stdio: ipc ? ['ignore', 'inherit', 'inherit', 'ipc'] : ['pipe', 'pipe', 'inherit'] });
   const exited = new Promise((resolve) => child.on('exit', resolve));
   const connection = ipc
     ? createMessageConnection(new IPCMessageReader(child), new IPCMessageWriter(child))

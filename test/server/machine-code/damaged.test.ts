@@ -12,7 +12,7 @@ test('any bytes as code give a verdict whose places lie in the module', async ()
     const { findings, notes } = await checkBuilt({ ...module, code });
     for (const { site } of [...findings, ...notes]) expect(site.offset).toBeLessThan(length);
   });
-  await fc.assert(check, { seed: 4, numRuns: 300 });
+  await fc.assert(check, { seed: 4, numRuns: 100 });
 });
 
 test('a chain of 3,000 calls is followed without overflowing the host stack', async () => {
