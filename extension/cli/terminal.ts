@@ -4,9 +4,11 @@ import { createInterface, type Interface } from 'node:readline';
 export class Terminal {
   private readonly reader: Interface;
   private readonly lines: AsyncIterator<string>;
+  private closed = false;
 
   constructor(private readonly output: NodeJS.WriteStream) {
     this.reader = createInterface({ input: process.stdin, output, terminal: process.stdin.isTTY === true && output.isTTY });
+    this.reader.once('close', () => (this.closed = true));
     this.lines = this.reader[Symbol.asyncIterator]();
   }
 
@@ -16,7 +18,7 @@ export class Terminal {
 
   /** Undefined at the end of the input. */
   async ask(prompt: string): Promise<string | undefined> {
-    if (process.stdin.isTTY) {
+    if (process.stdin.isTTY && !this.closed) {
       this.reader.setPrompt(prompt);
       this.reader.prompt();
     }

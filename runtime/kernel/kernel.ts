@@ -45,6 +45,8 @@ const KernelState = defineRecord({
   mistakenCommands: 'i32',
   failedExercises: 'i32',
   traceRecords: 'f64',
+  /** What FAULT SLOW adds to each command. */
+  injectedDelay: 'f64',
   verifiesWrites: 'bool',
   realModeMask: 'i32',
 });
@@ -131,7 +133,7 @@ export class Kernel {
       clock: this.clock,
       memory: new Dma(this),
       interruptsChanged: () => this.interrupts.changed(),
-      log: (text) => this.screen.write(`${text}\n`),
+      log: (text) => this.screen.notice(text),
       sectorWritten: (_disk, sector, bytes) => this.exerciser.sectorWritten(sector, bytes),
     });
   }
@@ -182,9 +184,9 @@ export class Kernel {
     return (address >= LOW_MEMORY_END && end <= stackTop(this.activations.table.highWater)) || (address >= HEAP_START && end <= this.heap.highWater);
   }
 
-  /** Whether all that is left to happen, without the operator, is the passing of time. */
-  isQuiet(): boolean {
-    return this.console.isIdle && !this.cpus.some((cpu) => this.turns.isBusy(cpu)) && !this.requests.hasOutstanding();
+  /** Whether all that the operator asked for is done, so that only drivers' own timers and processes are left. */
+  get hasNoTask(): boolean {
+    return this.console.isIdle && !this.requests.hasOutstanding() && !this.exerciser.isRunning();
   }
 
   /** Adds a span that ends now to the trace. */

@@ -27,8 +27,8 @@ export enum TraceKind { FirstStretch, LaterStretch, InterruptsOff, Interrupt, Re
 /** A trace record. The three details are an entry kind or a line, a file id and a code offset; or a function, a sector and a count. */
 export enum TraceField { Kind, Cpu, Start, Duration, Position, Detail1, Detail2, Detail3, Count }
 
-const TEXT_CAPACITY = 4 << 20;
-const TRACE_CAPACITY = 1 << 14;
+const TEXT_CAPACITY = 2 << 20;
+const TRACE_CAPACITY = 1 << 13;
 const Levels = defineRecord({ textLength: 'i32', traceCount: 'i32', tracing: 'bool' });
 
 /** What the kernel has to tell the host. It is not machine state: the host empties it after every slice of a run. */

@@ -61,7 +61,7 @@ export class Resources {
       return false;
     }
     faults.failures--;
-    this.kernel.screen.line(`Fault injected: ${this.kernel.guest.actor} fails.`);
+    this.kernel.screen.notice(`Fault injected: ${this.kernel.guest.actor} fails.`);
     return true;
   }
 

@@ -44,6 +44,12 @@ export class Screen {
     if (state.driverLines > DRIVER_LINES_PER_COMMAND) this.line('(Further driver output is dropped until the next command.)');
   }
 
+  /** A line of the OS's that a driver can cause again and again. */
+  notice(text: string): void {
+    this.finishLine();
+    this.write(`${text}\n`);
+  }
+
   finishLine(): void {
     const { unfinished } = this.state;
     if (unfinished === '') return;

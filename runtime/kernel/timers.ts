@@ -34,7 +34,7 @@ export class Timers {
   dispatch(): boolean {
     const { kernel } = this;
     const { index } = kernel.cpu;
-    const timer = this.table.find((row) => row.wakeTime <= kernel.now && row.cpu === index);
+    const timer = this.table.find((row) => row.wakeTime <= kernel.now && this.runsOn(row, index));
     if (!timer) return false;
     if (timer.kind === 'SleepTimeOut' && !kernel.activations.hasRoomForProcess) {
       timer.wakeTime = timeAfterTicks(kernel.now, 1);
@@ -60,9 +60,13 @@ export class Timers {
     let next = Infinity;
     for (let slot = this.table.highWater; slot > 0; slot--) {
       const timer = this.table.get(slot);
-      if (timer?.cpu === cpu) next = Math.min(next, timer.wakeTime);
+      if (timer && this.runsOn(timer, cpu)) next = Math.min(next, timer.wakeTime);
     }
     return next;
+  }
+
+  private runsOn(timer: Timer, cpu: number): boolean {
+    return timer.cpu === cpu && !this.kernel.modules.table.at(timer.owner).leaving;
   }
 
   private reportBadRoutine(timer: Timer, routine: number): void {

@@ -30,8 +30,8 @@ const SliceRecord = defineRecord({
 });
 export type Slice = Instance<typeof SliceRecord>;
 
-const CONTROL_BYTES = 8 << 20;
-const GOAL_CAPACITY = 1 << 20;
+const CONTROL_BYTES = 3 << 20;
+const GOAL_CAPACITY = 1 << 18;
 const CACHE_LINE_WORDS = 32;
 /** About as long as it takes to fall asleep and be woken. */
 const SPINS = 4000;

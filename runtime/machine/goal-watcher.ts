@@ -5,8 +5,12 @@ import type { Activation } from '../kernel/execution/activation';
 import type { StepHooks } from '../kernel/execution/stepper';
 import type { Kernel } from '../kernel/kernel';
 import { ENTRY_KINDS, ENTRY_POINTS } from '../spec/entry-points';
+import { CPU_HELD_LIMIT } from '../spec/timing';
 import type { AccessRange, Goal } from './contract';
 import type { Control, Slice } from './control';
+
+/** How long after the console's last progress a driver that never pauses keeps the machine from being idle. */
+const BACKGROUND_TIME = 2 * CPU_HELD_LIMIT;
 
 function overlapping(ranges: AccessRange[] | undefined, address: number, length: number, writes: boolean): AccessRange | undefined {
   return ranges?.find((range) => (writes ? range.writes : range.reads) && address < range.end && range.start < address + length);
@@ -93,13 +97,18 @@ export class GoalWatcher implements StepHooks {
   }
 
   mayIdle(): boolean {
-    const { kernel, slice } = this;
+    const { kernel } = this;
     const next = kernel.turns.readyTime(this.cpu);
-    const keepsTime = next <= Math.max(slice.keepTimeUntil, kernel.console.state.lastProgress + slice.keepTimeFor);
-    const waitsForAnswer = slice.keepTimeUntil !== Infinity && kernel.operator.isAsking;
-    if (next !== Infinity && ((keepsTime && !waitsForAnswer) || !kernel.isQuiet())) return true;
-    this.end('idle');
-    return false;
+    const isQuiet = (): boolean => kernel.hasNoTask && !kernel.cpus.some((cpu) => kernel.turns.isBusy(cpu));
+    return this.goOnIf(next !== Infinity && (next <= this.keptUntil() || !isQuiet()));
+  }
+
+  mayDispatch(): boolean {
+    const { kernel } = this;
+    const { now } = kernel;
+    if (now <= kernel.console.state.lastProgress + BACKGROUND_TIME || !kernel.hasNoTask || now <= this.keptUntil()) return true;
+    // A CPU that is stuck must be given the time to count as hung.
+    return this.goOnIf(kernel.cpus.some(({ state }) => state.activation !== 0 && !state.hung && now - state.lastDispatch > CPU_HELD_LIMIT));
   }
 
   run(processor: InstructionRunner, budget: number, leaveBreakpoint: boolean): Exit {
@@ -110,6 +119,18 @@ export class GoalWatcher implements StepHooks {
     } finally {
       this.control.lock.acquire();
     }
+  }
+
+  /** The time up to which the goal lets a machine with no task run. */
+  private keptUntil(): number {
+    const { kernel, slice } = this;
+    if (kernel.operator.isAsking && slice.keepTimeUntil !== Infinity) return -1;
+    return Math.max(slice.keepTimeUntil, kernel.console.state.lastProgress + slice.keepTimeFor);
+  }
+
+  private goOnIf(condition: boolean): boolean {
+    if (!condition) this.end('idle');
+    return condition;
   }
 
   private stopBefore(activation: Activation, ending: Slice['ending'], subject = 0, writes = false): boolean {

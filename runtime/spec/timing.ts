@@ -9,6 +9,9 @@ export const INSTRUCTION_TIME = 25;
 export const PORT_TIME = MICROSECOND;
 /** Spent inside any OS routine. */
 export const ROUTINE_TIME = MICROSECOND;
+/** Added for formatting text, and at most for an allocation, which takes a nanosecond a byte. */
+export const OUTPUT_TIME = 20 * MICROSECOND;
+export const LONGEST_ALLOCATION_TIME = 100 * MICROSECOND;
 export const TICK = 54_925 * MICROSECOND;
 
 export const INTERRUPTS_OFF_LIMIT = 25 * MILLISECOND;

@@ -23,7 +23,7 @@ function splitWords(line: string): string[] {
 
 export function replayCommand(file: string, settings: ReplaySettings, seed: number, commands: string[]): string {
   const flags = SETTINGS.flatMap((name) => (settings[name] === undefined ? [] : [`--${name}`, settings[name]]));
-  return ['nwdrv', 'run', file, ...flags, '--seed', String(seed), ...commands.flatMap((command) => ['-e', command])].map(quote).join(' ');
+  return ['nwdrv', 'run', file, ...flags, '--seed', String(seed), '--unattended', ...commands.flatMap((command) => ['-e', command])].map(quote).join(' ');
 }
 
 /**
@@ -37,7 +37,8 @@ export function launchFromReplay(commandLine: string, cwd: string): ReplayLaunch
   let parsed;
   try {
     const args = words.slice(words.indexOf('run') + 1);
-    parsed = parseArgs({ args, allowPositionals: true, options: { ...options, execute: { type: 'string', short: 'e', multiple: true } } });
+    const execute = { type: 'string', short: 'e', multiple: true } as const;
+    parsed = parseArgs({ args, allowPositionals: true, options: { ...options, execute, unattended: { type: 'boolean' } } });
   } catch (error) {
     throw new InputError(`${messageOf(error).split('. ')[0]}. ${advice}`);
   }

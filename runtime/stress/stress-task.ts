@@ -1,3 +1,5 @@
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
 import type { MachineConfig } from '../devices/contract';
 import type { OfferedModule, Stop } from '../machine/contract';
 import { startMachine } from '../machine/machine';
@@ -18,6 +20,15 @@ export interface Outcome {
 }
 
 const EXPLAINING_LINES = 4;
+const RUNS_BETWEEN_COLLECTIONS = 16;
+let runs = 0;
+
+/** V8 does not count shared memory as a reason to collect garbage, so old machines would pile up. */
+function releaseOldMachines(): void {
+  if (++runs % RUNS_BETWEEN_COLLECTIONS !== 0) return;
+  setFlagsFromString('--expose-gc');
+  (runInNewContext('gc') as () => void)();
+}
 
 /** The console's last complaint. That of a failed load comes after its cause. */
 function explainFromConsole(lines: string[]): string {
@@ -28,13 +39,14 @@ function explainFromConsole(lines: string[]): string {
 
 /** Runs one plan exactly as `nwdrv run -e` would. */
 export default async function runPlan({ machine: config, program, plan }: StressTask): Promise<Outcome> {
+  releaseOldMachines();
   const machine = await startMachine(config, { offered: [program], inline: true });
   try {
     for (const command of plan.commands) machine.type(command);
     let excusedFailures = 0;
     let stop: Stop;
     while ((stop = await machine.run({ stopIfHung: true, modules: true })).reason === 'modules') {
-      if (plan.expectsRefusals && machine.view.modules.length > 0) excusedFailures = machine.tally.failedCommands;
+      if (plan.expectsRefusals && machine.view.modules.at(-1)?.name === program.name.toUpperCase()) excusedFailures = machine.tally.failedCommands;
     }
     const report = machine.report();
     const { failedCommands, failedExercises, allocations } = machine.tally;

@@ -32,7 +32,7 @@ test("a warning leaves the status 0, SARIF is alone on the output, and a driver'
 
 test('with no operator, a missing parameter fails the load and is named', async () => {
   const { status, stdout } = await nwdrv(['run', ATA, '--args', 'port=1f0']);
-  expect([status, stdout]).toEqual([1, expect.stringMatching(/parameter int is missing[^]*NOT loaded\n\nNo findings/)]);
+  expect([status, stdout]).toEqual([1, expect.stringMatching(/parameter int is missing[^]*NOT loaded\n\n1 command FAILED. No findings/)]);
 });
 
 test('the interactive console prompts, and ends at DOWN', async () => {

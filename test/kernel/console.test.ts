@@ -69,6 +69,25 @@ describe('EXERCISE', () => {
     expect(run).toMatchObject({ requests: { completed: 34 }, failed: false });
   });
 
+  /** Completes the newest request every three seconds, so the oldest waits for all the others. */
+  const unfair = {
+    globals: 'IORequest *stack; int serving;',
+    initialize: 'noSleepEvent.delay = 55;',
+    ioPoll: 'if (!serving) { request->link = stack; stack = request; return; }',
+    noSleep: 'Disable(); void Poll(void *, IORequest *); IORequest *top = stack; if (top) { stack = top->link; serving = 1; Poll(disk, top); serving = 0; } ScheduleNoSleepAESProcessEvent(event);',
+  };
+
+  test('waits for a request that is overtaken, but not for ever', async () => {
+    expect((await runSkeleton(unfair, ['load test', 'exercise requests=12'])).failed).toBe(false);
+    expect((await runSkeleton(unfair, ['load test', 'exercise requests=200'])).findings).toMatchObject([{ message: expect.stringMatching(/after 60 virtual seconds/) }]);
+  });
+
+  test('allows for a drive that FAULT has slowed', async () => {
+    const slow = { ...unfair, initialize: 'noSleepEvent.delay = 400;' };
+    expect((await runSkeleton(slow, ['load test', 'read 0 0'])).rules).toEqual(['request-lost']);
+    expect((await runSkeleton(slow, ['load test', 'fault slow ms=1000', 'read 0 0'])).rules).toEqual([]);
+  });
+
   test('only reads a read-only disk', async () => {
     const run = await runSkeleton({ globals: '#define SIZES DRIVE_SIZES(ACCESS_READ_ONLY, 3)', ioPoll: 'if (request->function) Abend("write");' }, ['load test', 'exercise']);
     expect(run).toMatchObject({ requests: { completed: 200 }, failed: false });

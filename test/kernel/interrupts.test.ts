@@ -91,3 +91,10 @@ test('the real-mode mask is kept', async () => {
   const { machine } = await runSkeleton({ initialize }, ['load test']);
   expect(machine.view.interruptControllers()).toContainEqual({ name: 'masked in real mode', value: 'IRQ 14' });
 });
+
+test("an ISR's own EOI ends its own line, although a higher one wants another CPU", async () => {
+  const high = { name: 'high', globals: '#define IRQ 14', isr: 'InByte(0x1F7); SPIN(400000); CDoEndOfInterrupt(IRQ);' };
+  const low = { globals: ATA, isr: 'Provoke(0x1F0); SPIN(400000); OutByte(0x20, 0x20);' };
+  const { enter } = await startServer([await buildSkeleton(high), await buildSkeleton(low)]);
+  expect((await enter('load high', 'load test', 'interrupt 5', 'wait 100')).rules).toEqual(['isr-direct-eoi']);
+});

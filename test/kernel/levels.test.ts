@@ -83,7 +83,7 @@ test.each([
   ['"%u %x %04X %#x %o %lu %hx", -1, 255, 0xab, 16, 8, 7L, 0x12345', '4294967295 ff 00AB 0x10 10 7 2345'],
   ['"%s|%.2s|%*s|%S|%c|100%%|%q", "one", "two", 4, "x", "\\3abcd", 65', 'one|tw|   x|abc|A|100%|%q'],
   ['"%lld %d", -5000000000LL, 1', '-5000000000 1'],
-  ['"caf\\x82"', 'café'],
+  ['"caf\\x82 %c", 0x82', 'café é'],
 ])('OutputToScreen formats %s', async (args, text) => {
   expect((await runSkeleton({ initialize: `SAY(${args});` }, ['load test'])).lines).toContain(text);
 });
@@ -117,4 +117,26 @@ test('DOWN warns, asks, reports and flushes', async () => {
   expect((await enter('load test', 'down')).lines.at(-1)).toBe('2 files open');
   expect((await enter('n', 'down')).text).toMatch(/stays up.*\n2 files open/);
   expect(await enter('yes')).toMatchObject({ text: expect.stringMatching(/going down\ncontrol 1\nServer has been shut down/), stop: { reason: 'down' } });
+});
+
+test.each([
+  ['processes that always have work', { globals: 'AESEvent second;', sleep: 'for (;;) { SPIN(1000); CRescheduleLast(); }',
+    initialize: 'second = sleepEvent; OFF(ScheduleSleepAESProcessEvent(&second));' }],
+  ['a timer that is due again when it returns', { noSleep: 'OFF(ScheduleNoSleepAESProcessEvent(event)); SPIN(3000000);' }],
+])('%s do not keep the console from its next command', async (_name, parts) => {
+  const run = await runSkeleton(parts, ['load test', 'wait 200']);
+  expect(run).toMatchObject({ stop: { reason: 'idle' }, findings: [] });
+  expect((await run.enter('exercise requests=2')).requests.completed).toBe(2);
+});
+
+test('text with no end of line is shown, and endless text is cut off', async () => {
+  expect((await runSkeleton({ noSleep: 'OutputToScreen(screen, "partial");' }, ['load test', 'wait 200'])).lines.at(-1)).toBe('partial');
+  const { lines } = await runSkeleton({ scan: 'config.port0 = 0x20; for (int count = 0; count < 30000; count++) RegisterHardwareOptions(&config, 0);' }, ['load test']);
+  expect([lines.length, lines.at(-2)]).toEqual([20_004, expect.stringMatching(/output is dropped/)]);
+});
+
+test('asking twice for a deletion, or during an unload, is harmless', async () => {
+  const twice = await runSkeleton({ noSleep: 'OFF(AlertDevice(disk, ALERT_DELETE); AlertDevice(disk, ALERT_DELETE));' }, ['load test', 'wait 200']);
+  expect([twice.failed, twice.lines.at(-1)]).toEqual([false, 'Device 0 deleted.']);
+  expect((await runSkeleton({ ioctlPoll: 'if (request->subfunction == 1) AlertDevice(disk, ALERT_DELETE);' }, ['load test', 'unload test'])).failed).toBe(false);
 });

@@ -188,3 +188,10 @@ test('Initialize can read its custom data', async () => {
   const run = await runSkeleton({ definition: 'CUSTOM firmware.bin', files: { 'firmware.bin': 'microcode' }, initialize }, ['load test']);
   expect(run.lines).toEqual(expect.arrayContaining(['0 1', 'microcode']));
 });
+
+test('processes that Unload forgot are found on another CPU too, though one of them is always running', async () => {
+  const busy = { globals: 'AESEvent second;', sleep: 'for (;;) { SPIN(1000); CRescheduleLast(); }',
+    initialize: 'second = sleepEvent; OFF(ScheduleSleepAESProcessEvent(&second));' };
+  const { enter } = await startServer([await buildSkeleton({ name: 'first' }), await buildSkeleton(busy)]);
+  expect(await enter('load first', 'load test', 'wait 120', 'unload test')).toMatchObject({ findings: [{ rule: 'resource-leak', count: 2 }], stop: { reason: 'idle' } });
+});

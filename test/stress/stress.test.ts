@@ -1,10 +1,12 @@
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { launchFromReplay, replayCommand } from '../../runtime/stress/replay';
 import { SCENARIOS } from '../../runtime/stress/scenarios';
 import runPlan from '../../runtime/stress/stress-task';
 import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { buildModule } from '../../runtime/toolchain/build';
 import { nwdrv } from '../support/cli';
 import { folderWith } from '../support/files';
 import { buildSkeleton } from '../support/server';
@@ -50,6 +52,15 @@ test.each(PLANTED)('%s finds a %s that a plain run misses', async (name, rule, p
   const subject = { name: program.name, args: '', machine, allocations: plain.allocations };
   for (const plan of SCENARIOS.find((scenario) => scenario.name === name)!.plans(subject, 1)) reasons.push((await runPlan({ machine, program, plan })).reason);
   expect(reasons).toContainEqual(expect.stringMatching(`^${rule}:`));
+});
+
+test('a library that stays loaded excuses no failure', async () => {
+  const cwd = folderWith(skeletonFiles({ definition: 'MODULE lib', scan: 'if (InByte(0x1F2) == 77) return;', unload: 'OutByte(0x1F2, 77);' }));
+  const machine = resolveMachineConfig({ drives: { sys: cwd } }, '.', 'test');
+  writeFileSync(join(cwd, 'lib.nlm'), (await buildSkeleton({ name: 'lib', disk: false })).bytes);
+  const commands = ['LOAD test', 'UNLOAD test', 'LOAD test', 'EXERCISE', 'UNLOAD test'];
+  const { reason } = await runPlan({ machine, program: await buildModule(join(cwd, 'test.def')), plan: { commands, expectsRefusals: true } });
+  expect(reason).toMatch(/no device to exercise/);
 });
 
 describe('nwdrv stress', () => {

@@ -2,21 +2,21 @@ import { createWriteStream, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { matchCommand } from '../../../runtime/kernel/console/command-list';
-import type { Machine, MachineEvent, RunReport, Stop } from '../../../runtime/machine/contract';
-import { loadAndExercise, unloadCommand } from '../../../runtime/machine/default-commands';
+import type { Machine } from '../../../runtime/machine/contract';
 import { startMachine } from '../../../runtime/machine/machine';
+import type { Finding } from '../../../runtime/spec/finding';
 import { findFile } from '../../../runtime/support/dos-path';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, messageOf } from '../../../runtime/support/input-error';
 import { readTextFile } from '../../../runtime/support/text-file';
-import { openProgram, type Program } from '../../../runtime/toolchain/program';
+import { openProgram } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { chromeTrace } from '../chrome-trace';
 import { EXIT_CLEAN, EXIT_FAILED, EXIT_UNUSABLE, parseOptions } from '../command';
+import { ConsoleSession } from '../console-session';
 import { MACHINE_OPTIONS, MACHINE_USAGE, machineFrom } from '../machine-options';
 import { formatFinding, parseFormat, relativeFindings, type Format } from '../report';
 import { toSarif } from '../sarif';
-import { Terminal } from '../terminal';
 
 export const usage = `Usage: nwdrv run FILE [options]
        nwdrv run [FILE] -e COMMAND... | --script FILE.ncf | -i [options]
@@ -27,6 +27,7 @@ The second only offers it to LOAD, and runs the given console commands.
   -e, --execute COMMAND A console command. Repeat it for more; -e HELP lists them
   --script FILE.ncf     A file of console commands
   -i, --interactive     A console on standard input, after any of the above. DOWN or Ctrl-D ends it
+  --unattended          Never prompts, as when standard input is no terminal
   --trace FILE          Writes the timeline in the Chrome trace format
 ${MACHINE_USAGE}`;
 
@@ -36,49 +37,31 @@ const OPTIONS = {
   execute: { type: 'string', short: 'e', multiple: true },
   script: { type: 'string' },
   interactive: { type: 'boolean', short: 'i' },
+  unattended: { type: 'boolean' },
   trace: { type: 'string' },
 } as const;
 
 const TRACE_LIMIT = 1_000_000;
 const EXIT_INTERRUPTED = 130;
 
-/** Runs until the console wants a new command, answering prompts. Returns whether the server can take one. */
-async function settle(machine: Machine, terminal: Terminal | undefined): Promise<boolean> {
-  for (;;) {
-    const stop: Stop = await machine.run({ stopIfHung: true });
-    const { prompt } = machine.view;
-    if (stop.reason !== 'idle' || prompt === undefined) return stop.reason === 'idle';
-    machine.type((await terminal?.ask(`${printable(prompt)} `)) ?? 'cancel');
-  }
+function verdictOf({ tally }: Machine, findings: Finding[], interrupted: boolean): string {
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  const failures = Object.entries({ command: tally.failedCommands, exercise: tally.failedExercises })
+    .filter(([, count]) => count > 0)
+    .map(([noun, count]) => `${plural(count, noun)} FAILED. `);
+  const found = findings.length === 0 ? 'No findings' : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
+  return `${interrupted ? 'Interrupted. ' : ''}${failures.join('')}${found}.`;
 }
 
-async function loadExerciseUnload(machine: Machine, program: Program, args: string | undefined, terminal: Terminal | undefined): Promise<void> {
-  const [load, exercise] = loadAndExercise(program.name, args);
-  machine.type(load);
-  if (!(await settle(machine, terminal)) || machine.view.modules.length === 0) return;
-  machine.type(exercise);
-  machine.type(unloadCommand(program.name));
-  await settle(machine, terminal);
-}
-
-async function converse(machine: Machine, terminal: Terminal): Promise<void> {
-  while (await settle(machine, terminal)) {
-    machine.syncImages();
-    const line = await terminal.ask('SERVER: ');
-    if (line === undefined || /^\s*(exit|quit)\s*$/i.test(line)) return;
-    machine.type(line);
-  }
-}
-
-function printReport(format: Format, report: RunReport): void {
+function printReport(format: Format, machine: Machine, interrupted: boolean): void {
+  const report = machine.report();
   const findings = relativeFindings(report.findings);
   if (format !== 'text') return console.log(JSON.stringify(format === 'json' ? { ...report, findings } : toSarif(findings), undefined, 2));
-  const { completed, failed, mismatched } = report.requests;
   for (const finding of findings) console.log(`\n${formatFinding(finding)}`);
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  const verdict = findings.length === 0 ? 'No findings' : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
+  const { completed, failed, mismatched } = report.requests;
   const requests = `${plural(completed, 'request')} completed, ${failed} failed, ${mismatched} mismatched`;
-  console.log(`\n${verdict}. ${requests}; ${plural(report.instructions, 'instruction')} in ${report.virtualMs.toFixed(1)} virtual ms.`);
+  const work = `${plural(report.instructions, 'instruction')} in ${report.virtualMs.toFixed(1)} virtual ms`;
+  console.log(`\n${verdictOf(machine, findings, interrupted)} ${requests}; ${work}.`);
 }
 
 /** Opened before the run, so that a bad path does not waste it. */
@@ -114,36 +97,29 @@ export async function run(args: string[]): Promise<number> {
   const building = file === undefined ? Promise.resolve([]) : openProgram(file, buildOptionsFrom(values)).then((program) => [program]);
   building.catch(() => {});
 
-  const hasOperator = interactive === true || (process.stdin.isTTY === true && format === 'text');
+  const hasOperator = !values.unattended && (interactive === true || (process.stdin.isTTY === true && format === 'text'));
   // Standard output holds nothing but the report in the other formats.
   const screen = format === 'text' ? process.stdout : interactive ? process.stderr : undefined;
-  const onEvent = (event: MachineEvent): unknown => event.type === 'console' && screen?.write(`${printable(event.line)}\n`);
-  const machine = await startMachine(config, { offered: building, operator: hasOperator, traceLimit: values.trace === undefined ? 0 : TRACE_LIMIT, onEvent });
-  const terminal = hasOperator ? new Terminal(screen ?? process.stderr) : undefined;
-  let interrupted = false;
-  const interrupt = (): void => {
-    interrupted = true;
-    machine.pause();
-    terminal?.close();
-  };
-  process.once('SIGINT', interrupt);
-  terminal?.onInterrupt(interrupt);
+  const session = new ConsoleSession(screen, hasOperator || interactive === true);
+  const traceLimit = values.trace === undefined ? 0 : TRACE_LIMIT;
+  const machine = await startMachine(config, { offered: building, operator: hasOperator, traceLimit, onEvent: (event) => session.show(event) });
+  session.attach(machine);
   try {
     const [program] = await building;
     for (const warning of program?.warnings ?? []) console.error(printable(formatProblem(warning)));
     const traceFile = values.trace === undefined ? undefined : openTraceFile(values.trace);
     if (script !== undefined) machine.runScript(basename(script), scriptLines);
     for (const command of execute) machine.type(command);
-    if (isDefaultRun) await loadExerciseUnload(machine, program, values.args, terminal);
-    else await (interactive && terminal ? converse(machine, terminal) : settle(machine, terminal));
+    if (isDefaultRun) await session.loadExerciseUnload(program.name, values.args);
+    else await (interactive ? session.converse() : session.settle());
 
     if (traceFile !== undefined) await pipeline(chromeTrace(config.cpus, machine.trace()), createWriteStream('', { fd: traceFile }));
-    printReport(format, machine.report());
-    if (interrupted) return EXIT_INTERRUPTED;
+    printReport(format, machine, session.interrupted);
+    if (session.interrupted) return EXIT_INTERRUPTED;
     if (machine.tally.mistakenCommands > 0 && !interactive) return EXIT_UNUSABLE;
     return machine.failed ? EXIT_FAILED : EXIT_CLEAN;
   } finally {
-    terminal?.close();
+    session.close();
     await machine.close();
   }
 }

@@ -7,6 +7,7 @@ import { reportHungProcess } from '../execution/watchdog';
 import type { Kernel } from '../kernel';
 import type { Module } from '../modules/modules';
 import { LOST, type Request } from '../storage/requests';
+import type { Disk } from '../storage/storage';
 import { CONSOLE_COMMANDS, matchCommand } from './command-list';
 import { InputQueue, type InputLine } from './input-queue';
 import { CommandError, JobRow, LONGEST_COMMAND, UsageError, WAIT, type Job } from './job';
@@ -51,7 +52,7 @@ export class Console {
   /** Only the operator can move it on. */
   get isIdle(): boolean {
     const isStuck = this.state.waitingFor === 'entry point' && this.state.deadline === Infinity;
-    return (this.jobs.count === 0 && this.queue.isEmpty) || isStuck || this.kernel.operator.isAsking;
+    return !this.hasWork || isStuck || this.kernel.operator.isAsking;
   }
 
   /** Jobs are a stack, so the newest is in the highest slot. */
@@ -66,11 +67,6 @@ export class Console {
   type(text: string): void {
     if (!this.kernel.operator.isAsking) this.enqueue([{ text }], 'last');
     else this.kernel.operator.answer(text);
-  }
-
-  /** A command of the OS's own, ahead of any that wait. */
-  runNext(text: string): void {
-    this.enqueue([{ text }], 'first');
   }
 
   runScript(name: string, lines: string[], depth: number, place: 'first' | 'last'): void {
@@ -171,8 +167,8 @@ export class Console {
     const { state, kernel } = this;
     if (kernel.cpu.index !== CONSOLE_CPU) return false;
     if (this.nextWakeTime(CONSOLE_CPU) <= kernel.now) this.deadlinePassed();
-    else if (state.waitingFor !== 'nothing' || (this.jobs.count === 0 && this.queue.isEmpty)) return false;
-    else if (this.jobs.count === 0) this.startLine(this.queue.take());
+    else if (state.waitingFor !== 'nothing' || !this.hasWork) return false;
+    else if (this.jobs.count === 0) this.startNext();
     else this.runStep((job) => JOBS[job.kind as JobKind].steps[job.step](kernel, job));
     kernel.cpu.state.now += STEP_TIME;
     return true;
@@ -182,6 +178,22 @@ export class Console {
     const { waitingFor, deadline } = this.state;
     const isTimed = waitingFor === 'time' || (waitingFor === 'entry point' && !this.kernel.operator.isAsking);
     return cpu === CONSOLE_CPU && isTimed ? deadline : Infinity;
+  }
+
+  private get hasWork(): boolean {
+    return this.jobs.count > 0 || !this.queue.isEmpty || this.diskToDelete() !== undefined;
+  }
+
+  private diskToDelete(): Disk | undefined {
+    const { disks, cards } = this.kernel.storage;
+    return disks.find((disk) => disk.wantsDeletion && disk.status !== 'removed' && cards.at(disk.card).deleteDevice !== 0);
+  }
+
+  private startNext(): void {
+    const disk = this.diskToDelete();
+    if (!disk) return this.startLine(this.queue.take());
+    disk.wantsDeletion = false;
+    this.push('DELETE DEVICE', String(disk.number));
   }
 
   private resume(result: number): void {

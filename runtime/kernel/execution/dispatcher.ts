@@ -25,6 +25,7 @@ export function dispatch(kernel: Kernel): void {
     if (WORK_SOURCES[source](kernel)) return;
   }
   state.mayHaveWork = false;
+  if (kernel.console.isIdle) kernel.screen.finishLine();
   state.nextTimer = Math.min(
     kernel.timers.nextWakeTime(index),
     kernel.requests.nextDeadline(index),

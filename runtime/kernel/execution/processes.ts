@@ -52,7 +52,7 @@ export class Processes {
     if (table.count === 0) return false;
     const { index } = kernel.cpu;
     for (const process of table.filter((row) => row.cpu === index && isTimed(row) && row.wakeTime <= kernel.now)) this.wake(process);
-    const next = this.earliest((process) => process.cpu === index && process.waiting === 'ready');
+    const next = this.earliest((process) => process.cpu === index && process.waiting === 'ready' && !kernel.modules.table.at(process.module).leaving);
     if (next) kernel.activations.enter(next);
     return next !== undefined;
   }

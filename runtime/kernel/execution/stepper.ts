@@ -23,6 +23,8 @@ export interface StepHooks {
   stopsAtRoutine(activation: Activation, gateway: number): boolean;
   /** Whether time may jump to the CPU's next event. */
   mayIdle(): boolean;
+  /** Whether the CPU may pick up more work, which a driver's own processes and timers can supply for ever. */
+  mayDispatch(): boolean;
   /** Runs guest code, which is the one thing that needs no lock. */
   run(processor: InstructionRunner, budget: number, leaveBreakpoint: boolean): Exit;
   /** Another CPU has stopped the machine meanwhile. */
@@ -83,8 +85,10 @@ export class Stepper implements PortBus {
     else if (state.now >= hangTime) reportHungCpu(kernel);
     else if (activation && isGateway(eip)) return this.enterKernel(activation, eip);
     else if (cpu.interruptsEnabled && !activation?.inInterruptShadow && kernel.interrupts.deliver()) return true;
-    else if (!activation) dispatch(kernel);
-    else {
+    else if (!activation) {
+      if (!this.hooks.mayDispatch()) return false;
+      dispatch(kernel);
+    } else {
       const deadline = Math.min(overrun, state.nextAlarm, hangTime, kernel.turns.state.end);
       return activation.halted ? this.waitInHalt(activation, deadline) : this.runInstructions(activation, limit, deadline);
     }

@@ -93,7 +93,7 @@ export class Interrupts {
   deliver(): boolean {
     const { kernel, controllers } = this;
     const irq = controllers.deliverable(kernel.cpu.state.lines);
-    if (irq < 0) return false;
+    if (irq < 0 || (controllers.inService !== 0 && this.isOwedElsewhere())) return false;
     controllers.acknowledge(irq);
     if (kernel.outbox.levels.tracing) this.trace(irq);
     const interrupted = kernel.activations.current;
@@ -118,11 +118,12 @@ export class Interrupts {
       if (line.unserved <= 1) this.announceSpurious(irq);
       this.endOfInterrupt(irq);
     }
+    if (owned && !isr.endOfInterruptSent) this.changed();
     if (line.unserved < STORM_LENGTH) return;
     if (!owned) this.rules.reportUnclaimed(isr);
     line.unserved = 0;
     this.controllers.setMasked(irq, true);
-    this.kernel.screen.line(`Interrupt ${irq} is masked, because its adapter never stops asking for it.`);
+    this.kernel.screen.notice(`Interrupt ${irq} is masked, because its adapter never stops asking for it.`);
   }
 
   endOfInterrupt(irq: number): void {
@@ -149,6 +150,12 @@ export class Interrupts {
     if (activation.entry === 'ISR') this.rules.checkEnable(activation, address);
   }
 
+  /** An end-of-interrupt that names no line ends the highest in service, which must therefore be its sender's own. */
+  private isOwedElsewhere(): boolean {
+    const { activations, cpu } = this.kernel;
+    return activations.table.find((row) => row.cpu !== cpu.index && row.entry === 'ISR' && !row.endOfInterruptSent) !== undefined;
+  }
+
   private callNext(irq: number, afterOrder: number): boolean {
     const handler = this.chainOf(irq).find(({ order }) => order > afterOrder);
     if (!handler) return false;
@@ -172,6 +179,6 @@ export class Interrupts {
   }
 
   private announceSpurious(irq: number): void {
-    this.kernel.screen.line(`Spurious hardware interrupt ${irq} detected.`);
+    this.kernel.screen.notice(`Spurious hardware interrupt ${irq} detected.`);
   }
 }

@@ -26,6 +26,8 @@ const ModuleRow = defineRow({
   reentrant: 'bool',
   /** Successful calls of Initialize. */
   loads: 'i32',
+  /** It is about to be audited and removed, so none of its processes or timers may start. */
+  leaving: 'bool',
   home: 'i32',
   /** A bit for the slot of each module whose exports it uses. */
   imports: 'u32',

@@ -16,7 +16,7 @@ function areRoutines(kernel: Kernel, addresses: number[]): boolean {
 
 function warnIfInUse(kernel: Kernel, disks: Disk[]): number {
   const used = disks.filter((disk) => disk.mounted);
-  for (const disk of used) kernel.screen.line(`Device ${disk.number} (${disk.name}) is in use: it is mounted.`);
+  for (const disk of used) kernel.screen.notice(`Device ${disk.number} (${disk.name}) is in use: it is mounted.`);
   return used.length;
 }
 
@@ -100,12 +100,13 @@ export const DISK_ROUTINES = {
     if (!disk || disk.status === 'removed') return;
     const change = (status: Disk['status'], event: string): void => {
       Object.assign(disk, { status, mounted: false });
-      kernel.screen.line(`Device ${disk.number} (${disk.name}) ${event}.`);
+      kernel.screen.notice(`Device ${disk.number} (${disk.name}) ${event}.`);
     };
     if (alert & ALERTS.FAILED) change('failed', 'deactivated due to drive failure');
     if (alert & ALERTS.MEDIA_OUT) change('no media', 'deactivated: its media is out');
     if (alert & ALERTS.MEDIA_IN && disk.status === 'no media') change('new', 'has new media');
-    if (alert & ALERTS.DELETE) kernel.console.runNext(`DELETE DEVICE ${disk.number}`);
+    disk.wantsDeletion ||= (alert & ALERTS.DELETE) !== 0;
+    if (disk.wantsDeletion) kernel.console.wake();
     kernel.exerciser.checkFinished(disk);
   },
 

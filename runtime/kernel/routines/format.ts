@@ -1,3 +1,5 @@
+import { OUTPUT_TIME } from '../../spec/timing';
+import { decodeModuleText } from '../../support/text-file';
 import type { Kernel } from '../kernel';
 
 const LONGEST_OUTPUT = 4096;
@@ -6,6 +8,7 @@ const RADIX: Record<string, number> = { u: 10, x: 16, X: 16, p: 16, o: 8, b: 2 }
 /** Formats as printf does, with the arguments that follow the routine's first `fixedCount`. `%S` is a string that starts with its length. */
 export function formatFromStack(kernel: Kernel, format: number, fixedCount: number): string {
   const { guest } = kernel;
+  kernel.cpu.state.now += OUTPUT_TIME;
   let slot = fixedCount;
   const nextArgument = (): number => guest.read(kernel.cpu.registers.esp + 4 * ++slot);
   const amount = (text: string): number => (text === '*' ? nextArgument() | 0 : Number(text));
@@ -18,7 +21,7 @@ export function formatFromStack(kernel: Kernel, format: number, fixedCount: numb
     let text: string;
     if (letter === 's') text = guest.string(nextArgument(), precision);
     else if (letter === 'S') text = guest.countedString(nextArgument()).slice(0, precision);
-    else if (letter === 'c') text = String.fromCharCode(nextArgument() & 0xff);
+    else if (letter === 'c') text = decodeModuleText(Uint8Array.of(nextArgument()));
     else {
       const bits = { ll: 64, h: 16, hh: 8 }[size] ?? 32;
       const raw = BigInt(nextArgument()) | (bits === 64 ? BigInt(nextArgument()) << 32n : 0n);

@@ -58,7 +58,7 @@ export const HARDWARE_OPTION_ROUTINES = {
     for (const claim of wanted) {
       const holder = findConflict(kernel, claim);
       if (!holder) continue;
-      kernel.screen.line(`Hardware conflict: ${describeClaim(claim)} is in use by ${holder}.`);
+      kernel.screen.notice(`Hardware conflict: ${describeClaim(claim)} is in use by ${holder}.`);
       return 1;
     }
     if (resources.claims.count + wanted.length >= resources.claims.capacity || resources.mustFail()) return 1;

@@ -1,3 +1,4 @@
+import { LONGEST_ALLOCATION_TIME } from '../../spec/timing';
 import { hex } from '../../support/format';
 import { handleOf, LOW_MEMORY_END } from '../address-map';
 import type { Kernel } from '../kernel';
@@ -20,6 +21,7 @@ function allocate(kernel: Kernel, size: number, tagHandle: number, purpose: Bloc
   const tag = kernel.resources.requireTag(tagHandle, MEMORY_TAGS);
   const block = tag && !kernel.resources.mustFail() ? kernel.heap.allocate(size, purpose, UNINITIALIZED, limit) : undefined;
   if (!block) return 0;
+  kernel.cpu.state.now += Math.min(size, LONGEST_ALLOCATION_TIME);
   recordOrigin(kernel, block, tag);
   return block.start;
 }

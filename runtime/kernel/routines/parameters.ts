@@ -114,17 +114,17 @@ class Parser {
     const [keyword] = option.keywords;
     const listed = this.choices(option.field).map((value) => (option.radix === 16 ? hex(value) : String(value)));
     const free = listed.filter((value) => !this.judge(option, value));
-    if (complaint) kernel.screen.line(`${complaint}.`);
+    if (complaint) kernel.screen.notice(`${complaint}.`);
     if (listed.length > 0 && free.length === 0) {
-      kernel.screen.line(`Every ${option.label} that the driver supports (${listed.join(', ')}) is in use.`);
+      kernel.screen.notice(`Every ${option.label} that the driver supports (${listed.join(', ')}) is in use.`);
       return FAILURE;
     }
     if (!kernel.processes.maySleep || !kernel.operator.isAvailable) {
       const fix = `Give ${keyword}= with ${free.length > 0 ? `one of ${free.join(', ')}` : `the ${option.label}`} on the LOAD command.`;
-      kernel.screen.line(complaint ? fix : `The parameter ${keyword} is missing. ${fix}`);
+      kernel.screen.notice(complaint ? fix : `The parameter ${keyword} is missing. ${fix}`);
       return FAILURE;
     }
-    if (free.length > 0) kernel.screen.line(`Supported ${option.label} values are ${free.join(', ')}`);
+    if (free.length > 0) kernel.screen.notice(`Supported ${option.label} values are ${free.join(', ')}`);
     kernel.operator.askParameter(keyword, `${option.label[0].toUpperCase()}${option.label.slice(1)} (${keyword})`, free[0]);
     kernel.processes.sleep('operator');
     return undefined;

@@ -15,9 +15,7 @@ export const SYSTEM_ROUTINES = {
   },
   OutputRoutine: (kernel, format) => kernel.screen.write(formatFromStack(kernel, format, 1)),
   QueueSystemAlert(kernel, _station, _notifyBits, _locus, _alertClass, _code, _severity, format) {
-    const text = formatFromStack(kernel, format, 7).trim();
-    kernel.screen.finishLine();
-    kernel.screen.write(`Alert: ${text}\n`);
+    kernel.screen.notice(`Alert: ${formatFromStack(kernel, format, 7).trim()}`);
     return 0;
   },
 

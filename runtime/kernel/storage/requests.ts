@@ -42,6 +42,11 @@ export type Request = Instance<typeof RequestRow>;
 
 const Totals = defineRecord({ issued: 'f64', completed: 'f64', failed: 'f64', mismatched: 'f64' });
 
+/** While its card completes others, a request may wait this many times as long, as behind an elevator. */
+const OVERTAKEN_PATIENCE = 6;
+/** A driver may give each sector of the largest request a command of its own. */
+const COMMANDS_PER_REQUEST = 130;
+
 const io = STRUCTURES.IORequest;
 const control = STRUCTURES.IOCTLRequest;
 const CONTROL_BUFFER_SIZE = 512;
@@ -124,7 +129,7 @@ export class Requests {
     const request = this.table.find((row) => row.cpu === index && (row.status === 'new' || row.deadline <= now));
     if (!request) return false;
     if (request.status !== 'new') {
-      this.giveUp(request, `after ${kernel.hangTime / SECOND} virtual seconds`);
+      this.giveUp(request, `after ${Math.floor((now - request.issuedAt) / SECOND)} virtual seconds`);
       return true;
     }
     request.status = 'polled';
@@ -174,6 +179,18 @@ export class Requests {
     }
   }
 
+  /** FAULT SLOW has been given. */
+  allowForDelay(delay: number): void {
+    const { state } = this.kernel;
+    for (const request of this.table.all()) request.deadline += Math.max(delay - state.injectedDelay, 0) * COMMANDS_PER_REQUEST;
+    state.injectedDelay = delay;
+  }
+
+  /** How long a card may go without completing a request. */
+  private get patience(): number {
+    return this.kernel.hangTime + this.kernel.state.injectedDelay * COMMANDS_PER_REQUEST;
+  }
+
   private giveUp(request: Request, when: string): void {
     const { entry, address } = this.pollOf(request);
     this.kernel.findings.report('request-lost', () => `The ${describeRequest(request)} has not come back ${when}.`, { address, entry });
@@ -194,7 +211,7 @@ export class Requests {
     request.issuedAt = kernel.now;
     request.issuedPosition = kernel.state.position + 1;
     kernel.turns.wake(request.cpu);
-    request.deadline = Math.max(kernel.now, kernel.cpus[request.cpu].state.now) + kernel.hangTime;
+    request.deadline = Math.max(kernel.now, kernel.cpus[request.cpu].state.now) + this.patience;
     kernel.memory.protect(address, io.size, Protection.Data);
     kernel.memory.bytes.fill(0, address, address + io.size);
     kernel.memory.view.setUint32(address + io.fields.buffer.offset, block.start, true);
@@ -232,10 +249,11 @@ export class Requests {
     const operation = request.isControl ? -1 - request.function : request.function;
     const count = request.isControl ? request.subfunction : request.count;
     kernel.trace(TraceKind.Request, request.cpu, request.issuedAt, request.issuedPosition, operation, request.sector, count);
-    // A slow drive is not a lost request: those behind this one get their full time again.
     for (let slot = code === LOST ? 0 : this.table.highWater; slot > 0; slot--) {
-      const later = this.table.get(slot);
-      if (later?.card === request.card && later.serial > request.serial) later.deadline = Math.max(later.deadline, now + kernel.hangTime);
+      const other = this.table.get(slot);
+      if (other?.card !== request.card) continue;
+      const limit = other.serial > request.serial ? Infinity : other.issuedAt + OVERTAKEN_PATIENCE * this.patience;
+      other.deadline = Math.max(other.deadline, Math.min(now + this.patience, limit));
     }
     request.status = 'given up';
     request.deadline = Infinity;

@@ -32,6 +32,8 @@ const DiskRow = defineRow({
   /** Only an active disk is given requests. A `closing` one still has to be deactivated. */
   status: ['new', 'active', 'closing', 'inactive', 'failed', 'no media', 'removed'],
   mounted: 'bool',
+  /** Its driver has asked, by AlertDevice, for DeleteDevice to be called. */
+  wantsDeletion: 'bool',
 });
 export type Disk = Instance<typeof DiskRow>;
 

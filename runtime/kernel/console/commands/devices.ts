@@ -119,7 +119,7 @@ export const DELETE_DEVICE: JobDefinition = {
       return 'deleted';
     },
     deleted(kernel, job) {
-      const { number } = kernel.storage.disks.at(job.subject);
+      const { number } = Object.assign(kernel.storage.disks.at(job.subject), { wantsDeletion: false });
       kernel.screen.line(kernel.storage.numbered(number) ? `Device ${number} is deactivated, but its driver has kept it.` : `Device ${number} deleted.`);
     },
   },

@@ -28,6 +28,8 @@ function injectHardwareFault(kernel: Kernel, fault: HardwareFault, args: Argumen
   const adapters = kernel.hardware.adapters.filter((adapter) => port === undefined || adapter.port === port);
   if (port !== undefined && adapters.length === 0) throw new CommandError(`The machine has no adapter at port ${hex(port)}.`);
   for (const adapter of adapters) adapter.inject(fault);
+  if (fault.kind === 'slow') kernel.requests.allowForDelay(fault.milliseconds * MILLISECOND);
+  if (fault.kind === 'clear' && port === undefined) kernel.requests.allowForDelay(0);
 }
 
 export const FAULT: JobDefinition = {

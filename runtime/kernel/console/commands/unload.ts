@@ -56,7 +56,8 @@ export const AUDIT: JobDefinition = {
   steps: {
     start(kernel, job) {
       const module = kernel.modules.table.at(job.subject);
-      if (kernel.activations.table.find((row) => row.module === module.slot && row.waiting === 'no')) {
+      module.leaving = job.call === 0 || module.loads === 0;
+      if (module.leaving && kernel.activations.table.find((row) => row.module === module.slot && row.waiting === 'no')) {
         kernel.console.sleep(MILLISECOND / 10);
         return 'start';
       }
