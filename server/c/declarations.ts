@@ -1,6 +1,6 @@
 import { constant, UNKNOWN, type Expression, type Initializer, type Site } from '../analysis/graph';
 import { ExpressionLowering, withoutParentheses } from './expressions';
-import type { Operand } from './places';
+import { NOTHING_KNOWN, type Operand } from './places';
 import { innerType, isVolatile, kindOf, structureOf } from './scope';
 import { child, childrenOf, type Node } from './syntax';
 import { siteOf } from './token';
@@ -60,16 +60,28 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     if (!initializer) return;
     if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
     const contents: Initializer[] = [];
+    const numbers = places.zeroesOf(hasWord(node, 'const') ? target : NOTHING_KNOWN);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
       const value = source.type === 'number_literal' && address.kind !== 'member' ? UNKNOWN : this.value(source);
+      if (
+        address.kind === 'member' &&
+        address.base.kind === 'symbol' &&
+        numbers.delete(address.field) &&
+        value.kind === 'constant'
+      ) {
+        numbers.set(address.field, value.value);
+      }
       if (isAddress(value) || address.kind === 'member')
         contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN });
     });
+    if (!isGlobal) places.assert(target, numbers);
+    else if (numbers.size > 0) this.scope.declareContents(name, numbers);
     if (contents.some(({ value }) => isAddress(value))) for (const content of contents) places.initializers.push(content);
   }
 
   protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {
+    if (initializer.type === 'initializer_list') this.places.assert(target, this.places.zeroesOf(target));
     // Numbers in a list are left out: a large table would crowd out what is known of other memory.
     const keepsNumbers = kindOf(target.type) !== '[';
     this.fill(target, initializer, (cell, source) => {

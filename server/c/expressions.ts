@@ -293,7 +293,8 @@ export abstract class ExpressionLowering {
     builder.emit({
       op: 'call',
       target,
-      arguments: operands.map((operand) => places.read(operand)),
+      // A structure goes by its address, so that what is known of its fields goes with it.
+      arguments: operands.map((operand) => (kindOf(operand.type) === 's' ? places.addressOf(operand) : places.read(operand))),
       result,
       site,
       nameSite: target.kind === 'symbol' && target.spelled ? target.site : undefined,

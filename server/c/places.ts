@@ -30,6 +30,7 @@ const USUAL_CONSTANTS = new Map([
   ['true', 1],
 ]);
 const MOST_FIELDS_COPIED = 32;
+const MOST_FIELDS_KNOWN = 8;
 
 export function narrowed(value: Expression, type: CType): Expression {
   const mask = { u1: 0xff, u2: 0xffff }[unqualified(type)];
@@ -92,7 +93,23 @@ export class Places {
     if (value !== undefined) return { type: INT, value: constant(value) };
     const symbol: Expression = { kind: 'symbol', name: this.symbolOf(name, known?.meaning === 'static') };
     if (token && (!known || kindOf(known.detail) === '(')) Object.assign(symbol, { site: siteOf(token), spelled: !token.from });
-    return known ? { type: known.detail, address: symbol } : { type: UNKNOWN_TYPE, value: { ...symbol, undeclared: true } };
+    if (!known) return { type: UNKNOWN_TYPE, value: { ...symbol, undeclared: true } };
+    const operand = { type: known.detail, address: symbol };
+    if (token && kindOf(operand.type) === 's') this.assert(operand, this.scope.contentsOf(name));
+    return operand;
+  }
+
+  /** Tells the analysis what some fields of a structure hold, by storing it. */
+  assert(structure: Operand, contents: Iterable<[string, number]>): void {
+    for (const [field, value] of contents) this.write(this.member(structure, field), constant(value), undefined);
+  }
+
+  /** A 0 for each integer field of a small structure, which is what an initializer leaves in those that it does not name. */
+  zeroesOf({ type }: Operand): Map<string, number> {
+    const structure = structureOf(type);
+    const fields = kindOf(type) === 's' ? this.scope.fieldsOf(structure) : [];
+    const integers = fields.filter((field) => 'iu'.includes(this.scope.fieldType(structure, field)![0]));
+    return new Map(fields.length <= MOST_FIELDS_KNOWN ? integers.map((field) => [field, 0]) : []);
   }
 
   /** The operand's address. A name that nothing declares is taken for a global here. */

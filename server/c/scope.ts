@@ -92,6 +92,25 @@ export class Scope {
     return this.get(`${structure}()`);
   }
 
+  /** The values of the enumeration that a constant belongs to. */
+  enumerationOf(constant: string): number[] | undefined {
+    return this.get(`${constant} in`)?.split(' ').map(Number);
+  }
+
+  declareEnumeration(constants: ReadonlyMap<string, number>): void {
+    const values = [...constants.values()].join(' ');
+    for (const constant of constants.keys()) this.declared.set(`${constant} in`, values);
+  }
+
+  /** The numbers in the fields of a constant structure. */
+  contentsOf(name: string): [string, number][] {
+    return JSON.parse(this.get(`${name} =`) ?? '[]');
+  }
+
+  declareContents(name: string, contents: ReadonlyMap<string, number>): void {
+    this.declared.set(`${name} =`, JSON.stringify([...contents]));
+  }
+
   declareStructure(structure: string, fields: ReadonlyMap<string, CType>, eventRoutine: string | undefined): void {
     this.declared.set(`${structure}{}`, [...fields.keys()].join(' '));
     for (const [field, type] of fields) this.declared.set(`${structure}.${field}`, type);

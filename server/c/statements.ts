@@ -6,18 +6,24 @@ import { NOTHING_KNOWN, type Operand } from './places';
 import { innerType, INT, kindOf, type CType } from './scope';
 import { child, type Node } from './syntax';
 import { siteOf } from './token';
+import { MOST_CASES_COUNTED } from './types';
 
 interface Switch {
   cases: { value: number; target: number }[];
   /** Ranges, and labels whose value is not known, are tested one by one. */
   others: { test: (subject: Expression) => Expression; target: number }[];
   otherwise?: number;
+  firstLabel?: string;
 }
 
 const DECLARATIONS = /^(declaration|type_definition|(struct|union|enum)_specifier)$/;
 
 export function isDeclaration(node: Node): boolean {
   return DECLARATIONS.test(node.type);
+}
+
+function holdsBreak(node: Node): boolean {
+  return node.type === 'break_statement' || node.children.some(holdsBreak);
 }
 
 function brokenPartOf(node: Node): Node | undefined {
@@ -55,6 +61,11 @@ export class Lowering extends DeclarationLowering {
           : this.types.declared(parameter)[0];
         if (!declared.name || declared.name.first.text === 'void') return [];
         const kind = kindOf(declared.type);
+        if (kind === 's') {
+          const address = builder.newVariable();
+          places.bind(declared.name.first.text, { type: declared.type, address: variable(address) });
+          return [address];
+        }
         const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
         const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
         const slot = 'variable' in local ? local.variable : builder.newVariable();
@@ -221,7 +232,20 @@ export class Lowering extends DeclarationLowering {
       builder.branch(matches(value), target, rest, site);
       builder.resume(rest);
     }
-    builder.end({ op: 'switch', value, cases: labels.cases, otherwise: labels.otherwise ?? after, site }, after);
+    const { cases } = labels;
+    // Code after a switch whose cases all return is its default, so it stays reachable.
+    const isComplete = this.coversAll(value, labels) && holdsBreak(node);
+    const otherwise = labels.otherwise ?? (isComplete ? cases[cases.length - 1].target : after);
+    builder.end({ op: 'switch', value, cases, otherwise, site }, after);
+  }
+
+  /** Whether there is a case for each constant of an enumeration, or for each value of `x & 3`. */
+  private coversAll(subject: Expression, { cases, firstLabel }: Switch): boolean {
+    const mask =
+      subject.kind === 'binary' && subject.operator === '&' && subject.right.kind === 'constant' ? subject.right.value : -1;
+    const masked = mask > 0 && mask < MOST_CASES_COUNTED ? Array.from({ length: mask + 1 }, (_, bits) => bits & mask) : undefined;
+    const values = masked ?? this.scope.enumerationOf(firstLabel ?? '') ?? [];
+    return values.length > 1 && values.every((value) => cases.some((entry) => entry.value === value));
   }
 
   private caseStatement(node: Node): void {
@@ -229,6 +253,7 @@ export class Lowering extends DeclarationLowering {
     const labels = this.targets.switch;
     const label = child(node, 'value');
     const target = builder.newBlock();
+    if (labels) labels.firstLabel ??= label?.first.text;
     if (child(label, 'operator')?.first.text === '...') {
       const [low, high] = [this.value(child(label, 'left')), this.value(child(label, 'right'))];
       labels?.others.push({

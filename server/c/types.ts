@@ -28,6 +28,9 @@ const PLAIN_TYPES: Record<string, CType> = {
   DWORD: 'u4',
 };
 
+/** A switch is not taken to cover an enumeration, or the values of a mask, with more than this many. */
+export const MOST_CASES_COUNTED = 64;
+
 export function hasWord(node: Node, word: string): boolean {
   return node.children.some(
     (part) => part.first.text === word && (part.type === 'storage_class_specifier' || part.type === 'type_qualifier'),
@@ -99,13 +102,16 @@ export class TypeReader {
   }
 
   private enumeration(body: Node | undefined): void {
+    const constants = new Map<string, number>();
     let next: number | undefined = 0;
     for (const enumerator of body?.children ?? []) {
       if (enumerator.type !== 'enumerator') continue;
       const value: number | undefined = child(enumerator, 'value') ? this.constantOf(child(enumerator, 'value')) : next;
       if (value !== undefined) this.scope.declareName(enumerator.first.text, 'constant', String(value));
+      constants.set(enumerator.first.text, value ?? NaN);
       next = value === undefined ? undefined : value + 1;
     }
+    if (constants.size <= MOST_CASES_COUNTED) this.scope.declareEnumeration(constants);
   }
 
   private structure(node: Node, typedefName: string | undefined): CType {

@@ -98,6 +98,15 @@ test('...but not after it is cleared, nor for another card', () => check(`
     static void Leave(Card *c) { c->inIsr = 0; }
     void Poll(Card *a, Card *b) { a->inIsr = 1; Settle(b); a->inIsr = 1; Leave(a); Wait(a); }`));
 
+test('a structure of options says no, or yes', () => check(`
+    typedef struct { int tries, maySleep; } Options;
+    static const Options quick = { 3 }, patient = { 3, 1 };
+    static void Send(const Options *options) { if (options->maySleep) DelayMyself(1, 0); }
+    static void Receive(Options options) { if (options.maySleep) DelayMyself(2, 0); }
+    static void Reset(const Options *options) { if (options->maySleep) DelayMyself(3, 0); }
+                                                                    // ^^^^^^^^^^^^^^^^^ blocking-call
+    void Poll(void) { Options once = { .tries = 1 }; Send(&once); Receive(once); Send(&quick); Receive(quick); Reset(&patient); }`));
+
 test('a count or a bit says no', () => check(`
     static int depth; static LONG options;
     static void Wait(void) { if (depth == 0 && !(options & 4)) DelayMyself(1, 0); }

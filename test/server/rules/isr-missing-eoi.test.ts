@@ -39,6 +39,16 @@ test('an ISR that looks for its card', () => check(`
     static Card *cards;
     void Isr(void) { for (Card *card = cards; card; card = card->next) if (card->irq == 14) { CDoEndOfInterrupt(card->irq); break; } }`));
 
+test('a switch that covers an enumeration or a mask needs no default', () => check(`
+    enum Phase { IDLE, BUSY, DONE } phase;
+    void Isr(void) {
+      if (InByte(1)) switch (phase) { case IDLE: case BUSY: CDoEndOfInterrupt(14); break; case DONE: CDoEndOfInterrupt(14); }
+      else switch (InByte(2) & 4) { case 0: CDoEndOfInterrupt(14); break; case 4: CDoEndOfInterrupt(14); }
+    }
+    int SharedIsr(void) { switch (phase) { case IDLE: case BUSY: CDoEndOfInterrupt(11); break; } return 0; }
+                                                                                              // ^^^^^^^^^ isr-missing-eoi
+  `));
+
 test('a function that is not there may send it', () => check(`
     void Isr(void) { SendEoi(); }
                   // ^^^^^^^^^ note: call
