@@ -2,11 +2,10 @@ import { once } from 'node:events';
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { buildSync } from 'esbuild';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { repositoryRoot } from '../support/files';
 import { DATA, createRig } from './rig';
 
-const ROUNDS = 400_000;
 const [bundle] = buildSync({
   entryPoints: [join(__dirname, 'racer.ts')],
   bundle: true,
@@ -35,11 +34,16 @@ const PROGRAM = `
   49 75BC           ; dec ecx, jnz again
   F4`;
 
-test.each([0, 3])('locked instructions are atomic across two workers at alignment %i', async (alignment) => {
+// There are rounds enough for the workers to meet even on a busy host.
+test.each([
+  [0, 4_000_000],
+  [3, 1_000_000],
+])('locked instructions are atomic across two workers at alignment %i', async (alignment, rounds) => {
   const { memory, load } = createRig();
   load(PROGRAM);
-  const values = { ebx: DATA + 0x100 + alignment, edi: DATA, ecx: ROUNDS };
+  const values = { ebx: DATA + 0x100 + alignment, edi: DATA, ecx: rounds };
   const workers = [1, 2].map((cpu) => new Worker(bundle.text, { eval: true, workerData: { wasm: memory.wasm, cpu, values } }));
+  onTestFinished(() => workers.forEach((worker) => void worker.terminate()));
   await Promise.all(workers.map((worker) => once(worker, 'exit')));
-  expect([0, 16, 32, 48, 64].map((offset) => memory.view.getUint32(values.ebx + offset, true))).toEqual(Array(5).fill(2 * ROUNDS));
+  expect([0, 16, 32, 48, 64].map((offset) => memory.view.getUint32(values.ebx + offset, true))).toEqual(Array(5).fill(2 * rounds));
 });

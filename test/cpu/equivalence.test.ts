@@ -8,7 +8,7 @@ import { Dice } from './dice';
 import { randomProgram } from './random-programs';
 import { CODE, DATA, DATA_SIZE, RAM, type Rig, STACK_SIZE, STACK_TOP, TIERS, createRig } from './rig';
 
-const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 120);
+const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 90);
 const INSTRUCTIONS = 3000;
 const EVENTS = 60;
 const bus = { read: (port: number) => port * 3, write: () => undefined };

@@ -28,7 +28,7 @@ const COMMON = [
   'B928000000 F3A5', 'B90B000000 F3AA', 'B909000000 F3A6', '8D7E02 B920000000 F3A4',
 ].map(bytesOf);
 
-const DISRUPTIVE = ['FA', 'FB', 'FC', 'FD', 'EC', 'F4'].map(bytesOf);
+const DISRUPTIVE = ['FA', 'FB', 'FC', 'FD', 'EC', 'F4', 'F7F1'].map(bytesOf);
 
 const POINTERS = [Slot.Ebx, Slot.Ebp, Slot.Esi, Slot.Edi];
 
@@ -54,7 +54,7 @@ export function randomProgram(dice: Dice) {
       if (roll < callsBelow + 2 && number > 0) return plain([0xc3]);
       if (roll < callsBelow + 12) return plain([0xb8 + dice.pick(POINTERS), ...littleEndian(DATA + dice.below(0x200))]);
       if (calm) return plain(dice.pick(dice.pick([COMMON, COMMON, HARMLESS])));
-      return plain(dice.pick(dice.below(10) === 0 ? DISRUPTIVE : dice.pick([COMMON, STRAIGHT])));
+      return plain(dice.pick(dice.below(5) === 0 ? DISRUPTIVE : dice.pick([COMMON, STRAIGHT])));
     }),
   );
   let address = CODE;

@@ -13,7 +13,10 @@ import { type Knowledge, ZERO_ORIGIN, meet, sameValue, unknownValue } from './kn
 import { type Sequence, headOf, nestLoops } from './loop-nest';
 import { unrollLoops } from './unroll';
 
-/** The registers that each loop is known to change, by its head. */
+/** Guessing that a loop keeps these too would mostly cost a second translation. */
+const SELDOM_KEPT = [Slot.Eax, Slot.Ecx, Slot.Edx, Slot.Ebx, Slot.Esi, Slot.Edi];
+
+/** The registers that each loop is taken to change, by its head. */
 type Varying = Map<FlowNode, Set<Slot>>;
 
 interface Arrival {
@@ -86,7 +89,7 @@ class FastRegion extends FastEmitter {
 
   private addLoop(body: Sequence): void {
     const head = headOf(body);
-    const varying = this.varying.get(head) ?? new Set();
+    const varying = this.varying.get(head) ?? new Set(SELDOM_KEPT);
     this.varying.set(head, varying);
     this.spend(this.known.debt);
     this.known.debt = 0;
