@@ -38,6 +38,8 @@ export interface MachineConfig {
   seed: number;
   schedule: 'lockstep' | 'parallel';
   affinity: 'module' | 'any';
+  /** Whether EXERCISE demands that sector n of a device lands on sector n of its disk. */
+  sectorPlacement: 'exact' | 'any';
   /** Virtual seconds after which a driver counts as hung. */
   hangSeconds: number;
   /** Host folders by lower-case drive name. */

@@ -17,6 +17,7 @@ const DEFAULTS: Scalars = {
   seed: 1,
   schedule: 'lockstep',
   affinity: 'module',
+  sectorPlacement: 'exact',
   hangSeconds: 10,
 };
 
@@ -27,6 +28,7 @@ const READERS: { [Key in keyof Scalars]: (setting: Setting) => Scalars[Key] | un
   seed: (setting) => setting.integer(0, 2 ** 32 - 1),
   schedule: (setting) => setting.choice(['lockstep', 'parallel']),
   affinity: (setting) => setting.choice(['module', 'any']),
+  sectorPlacement: (setting) => setting.choice(['exact', 'any']),
   hangSeconds: (setting) => setting.number(1, 3600),
 };
 

@@ -199,6 +199,7 @@ export class Kernel {
   abend(text: string): void {
     if (this.abended) return;
     Object.assign(this.state, { status: 'abended', abendText: text, abendCpu: this.cpu.index });
+    this.limits.measureOpenSpans();
     this.screen.line(`Abend: ${text}`);
     this.needsHost = true;
   }

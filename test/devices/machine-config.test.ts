@@ -18,6 +18,7 @@ test('the default machine', () => {
   const disks = [{ sectors: 204800, writable: false }];
   expect(resolve({})).toEqual({
     ...{ cpus: 2, netware: '4.10', memoryMB: 32, seed: 1, schedule: 'lockstep', affinity: 'module', hangSeconds: 10, drives: {} },
+    sectorPlacement: 'exact',
     adapters: [
       { type: 'ata', port: 0x1f0, irq: 14, busMaster: 0xf000, disks },
       { type: 'ata', port: 0x170, irq: 15, busMaster: 0xf008, disks },

@@ -74,6 +74,7 @@ test.each([
 ])('"%s" ends the run after 10 virtual seconds', async (code, rules) => {
   const run = await runSkeleton({ scan: `__asm__("${code}");` });
   expect(run).toMatchObject({ rules, stop: { reason: 'hung' }, virtualMs: expect.closeTo(10_000, -1), failed: true });
+  expect(run.findings[0].span?.ms).toBeCloseTo(10_000, -1);
 });
 
 test('HLT waits for the next tick', async () => {

@@ -27,6 +27,13 @@ const PROVOKED = ['LOAD test', 'WAIT 500', 'UNLOAD test'];
 const assembly = (body: string) => ({ files: { 'code.s': `.text\n.globl Routine\nRoutine:\n${body}\n` }, globals: 'void Routine(void);' });
 const timerInAssembly = (body: string) => ({ ...assembly(body), initialize: 'noSleepEvent.routine = Routine;', noSleep: '' });
 const block = (body: string) => ({ initialize: `BYTE *block = AllocSemiPermMemory(10, memoryTag);\n${body}` });
+const shiftedBy = (sectors: number) => ({
+  globals: `#define SIZES DRIVE_SIZES(0, 0)\n${ATA}`,
+  initialize: 'OutByte(0x3F6, 2);',
+  transfer: `Enable(); Command(0x1F0, request->function ? 0x30 : 0x20, request->firstSector + ${sectors}, 1); AwaitDrive(0x1F0);
+    if (request->function) OutWords(0x1F0, request->buffer, 256); else InWords(0x1F0, request->buffer, 256);
+    AwaitDrive(0x1F0); Disable();`,
+});
 
 const CASES: Case[] = [
   { rule: 'blocking-call', name: 'a sleep in a timer', entry: 'TimeOut', says: /DelayMyself .* non-blocking level.*SleepAES/,
@@ -142,10 +149,7 @@ const CASES: Case[] = [
   { rule: 'data-mismatch', name: 'writes that are thrown away', says: /blank/, at: '// completes',
     parts: (bug) => ({ transfer: `if (request->function == REQUEST_READ || ${Number(!bug)}) { ${COPY} }` }) },
   { rule: 'data-mismatch', name: 'reads and writes that are both one sector off', says: /meant for sector 0 lands on sector 1/, at: '// completes',
-    parts: (bug) => ({ globals: `#define SIZES DRIVE_SIZES(0, 0)\n${ATA}`, initialize: 'OutByte(0x3F6, 2);',
-      transfer: `Enable(); Command(0x1F0, request->function ? 0x30 : 0x20, request->firstSector + ${Number(bug)}, 1); AwaitDrive(0x1F0);
-        if (request->function) OutWords(0x1F0, request->buffer, 256); else InWords(0x1F0, request->buffer, 256);
-        AwaitDrive(0x1F0); Disable();` }) },
+    parts: (bug) => shiftedBy(Number(bug)) },
   { rule: 'processor-exception', name: 'a division by zero', says: /Divide/, abends: true,
     parts: (bug) => ({ scan: `volatile int zero = ${Number(!bug)};\nzero = 1 / zero; //!` }) },
   { rule: 'processor-exception', name: 'an instruction that we lack', says: /fldz/, abends: true, parts: (bug) => ({ scan: `__asm__(".byte ${bug ? '0xD9, 0xEE' : '0x90'}"); //!` }) },
@@ -212,4 +216,8 @@ test('a leak through a wrapper names the caller too', async () => {
   const run = await runSkeleton({ globals: 'void *Take(void) { return AllocSemiPermMemory(4, memoryTag); }', scan: 'Take(); // here' });
   expect(run.findings[0].path.map((place) => [place.function, place.line])).toEqual([['Scan', run.lineOf('// here')], ['Take', run.lineOf('*Take')]]);
   expect(run.lines).toContain('Module did not release 1 resources.');
+});
+
+test('a driver may remap sectors if the machine says so', async () => {
+  expect(await runSkeleton(shiftedBy(1), WHOLE_LIFE, { sectorPlacement: 'any' })).toMatchObject({ findings: [], requests: { completed: 16 } });
 });

@@ -9,7 +9,7 @@ export const CONSOLE_COMMANDS = [
   { name: 'DOWN', usage: 'DOWN', summary: 'Notifies drivers, flushes every disk and stops the server' },
   {
     name: 'EXERCISE',
-    usage: 'EXERCISE [device] [requests=200] [errors=allow] [placement=any] [background]',
+    usage: 'EXERCISE [device] [requests=200] [errors=allow] [background]',
     summary: 'Overwrites parts of each disk with seeded data, several requests at a time, and reads it back',
   },
   { name: 'READ', usage: 'READ device sector [count]', summary: 'Reads sectors and shows them' },

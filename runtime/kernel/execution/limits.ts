@@ -56,6 +56,15 @@ export class Limits {
     activation.offDeadline = Infinity;
   }
 
+  /** The run may end here, so spans that are still open are given their length so far. */
+  measureOpenSpans(): void {
+    const { activations } = this.kernel;
+    for (let activation = activations.current; activation; activation = activations.table.get(activation.interrupted)) {
+      this.closeSpan(activation.offFinding, activation.offSince, activations.placeOf(activation));
+      this.closeSpan(activation.heldFinding, activation.heldSince, activations.placeOf(activation));
+    }
+  }
+
   /** Reports the limit whose deadline has passed. */
   reportOverrun(activation: Activation): void {
     const address = this.kernel.activations.placeOf(activation);

@@ -40,6 +40,10 @@ export class Processes {
     kernel.turns.wake(process.cpu);
   }
 
+  wakeAll(reason: WaitReason, object: number): void {
+    for (let process; (process = this.firstWaiting(reason, object)); ) this.wake(process);
+  }
+
   /** The process that has waited longest for this. */
   firstWaiting(reason: WaitReason, object = 0): Activation | undefined {
     return this.earliest((process) => process.waiting === reason && process.waitObject === object);

@@ -4,6 +4,7 @@ import type { Activation } from './activation';
 
 function declareHung(kernel: Kernel): void {
   kernel.screen.line(`The server has hung: no progress in ${kernel.hangTime / SECOND} virtual seconds.`);
+  kernel.limits.measureOpenSpans();
   kernel.state.hangs++;
   kernel.needsHost = true;
 }

@@ -79,8 +79,7 @@ export const PROCESS_ROUTINES = {
   CDeAllocateSemaphore(kernel, handle) {
     const semaphore = requireSemaphore(kernel, handle);
     if (!semaphore) return;
-    const waiters = kernel.activations.table.filter((row) => row.waiting === 'semaphore' && row.waitObject === semaphore.slot);
-    for (const waiter of waiters) kernel.processes.wake(waiter);
+    kernel.processes.wakeAll('semaphore', semaphore.slot);
     kernel.resources.semaphores.remove(semaphore);
   },
   CPSemaphore(kernel, handle) {

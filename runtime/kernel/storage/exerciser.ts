@@ -12,7 +12,6 @@ import { Workload, type Transfer } from './workload';
 const ExerciseState = defineRecord({
   running: 'bool',
   allowsErrors: 'bool',
-  checksPlacement: 'bool',
   remaining: 'f64',
   inFlight: 'i32',
   /** Every transfer that it tried clashed with one in flight. */
@@ -27,7 +26,6 @@ const ExerciseState = defineRecord({
 export interface ExerciseOptions {
   requests: number;
   allowsErrors: boolean;
-  checksPlacement: boolean;
 }
 
 const IN_FLIGHT = 8;
@@ -53,9 +51,9 @@ export class Exerciser {
     return disk ? this.exercises[disk.slot].state.running : this.kernel.storage.disks.find((row) => this.isRunning(row)) !== undefined;
   }
 
-  start(disk: Disk, { requests, allowsErrors, checksPlacement }: ExerciseOptions): void {
+  start(disk: Disk, { requests, allowsErrors }: ExerciseOptions): void {
     const { state, workload } = this.exercises[disk.slot];
-    Object.assign(state, { running: true, allowsErrors, checksPlacement, remaining: requests });
+    Object.assign(state, { running: true, allowsErrors, remaining: requests });
     Object.assign(state, { stalled: false, completed: 0, failed: 0, mismatched: 0, lost: false });
     workload.start(disk, requests);
     this.kernel.turns.wake(this.homeOf(disk));
@@ -102,7 +100,7 @@ export class Exerciser {
   sectorWritten(physical: number, bytes: Uint8Array): void {
     const label = labelOf(bytes);
     const disk = label && label.sector !== physical && this.kernel.storage.disks.find((row) => row.serial === label.disk);
-    if (!disk || disk.sectorSize !== SECTOR_SIZE || !this.exercises[disk.slot].state.checksPlacement) return;
+    if (!disk || disk.sectorSize !== SECTOR_SIZE || this.kernel.config.sectorPlacement === 'any') return;
     const request = this.kernel.requests.table.find((row) => row.disk === disk.slot && row.stamp === label.stamp);
     if (request?.strayedTo === 0) Object.assign(request, { strayedTo: physical + 1, strayedFrom: label.sector });
   }
@@ -165,7 +163,8 @@ export class Exerciser {
 }
 
 function describeStrayWrite({ strayedTo, strayedFrom }: Request): string | undefined {
-  return strayedTo === 0 ? undefined : `The write meant for sector ${strayedFrom} lands on sector ${strayedTo - 1}.`;
+  if (strayedTo === 0) return undefined;
+  return `The write meant for sector ${strayedFrom} lands on sector ${strayedTo - 1}. If that is meant, give the machine "sectorPlacement": "any".`;
 }
 
 function describeDifference(bytes: Uint8Array, wanted: SectorLabel): string {

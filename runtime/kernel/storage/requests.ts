@@ -259,8 +259,7 @@ export class Requests {
     request.deadline = Infinity;
     if (request.issuer === 'exercise') kernel.exerciser.requestFinished(request, succeeded, code === LOST);
     kernel.console.requestFinished(request, code);
-    const flusher = kernel.processes.firstWaiting('flush', request.disk);
-    if (flusher) kernel.processes.wake(flusher);
+    kernel.processes.wakeAll('flush', request.disk);
   }
 
   private discard(request: Request): void {

@@ -113,7 +113,6 @@ export const EXERCISE: JobDefinition = {
       const options = {
         requests: args.number('requests', 2 ** 31, 10, 1) ?? DEFAULT_REQUESTS,
         allowsErrors: args.switchedTo('errors', 'allow'),
-        checksPlacement: !args.switchedTo('placement', 'any'),
       };
       const named = args.hasWord || args.has('device') ? [args.disk(kernel)] : storage.inService();
       args.finish();
