@@ -21,7 +21,7 @@ it('goes from the walkthrough to a first breakpoint', async () => {
   await code.run('Welcome: Open Walkthrough');
   await code.pick('Write a NetWare Disk Driver');
   const button = code.page.locator('.getting-started-step .monaco-button', { hasText: 'New Driver' });
-  await button.waitFor();
+  await code.webview().getByText('compile_flags.txt').waitFor();
   await code.screenshot('walkthrough');
   await button.click();
   await createDriver('ATA disk', 'mydisk');
@@ -48,7 +48,7 @@ it('overwrites nothing', async () => {
 
 it('opens a project that it makes elsewhere, at its source', async () => {
   await code.run('Workspaces: Close Workspace');
-  await code.sees('.sidebar', /No Folder Opened|Open Folder|Open a file/i);
+  await code.page.waitForURL((url) => !url.searchParams.has('folder'));
   await code.run('NetWare: New Driver');
   await createDriver('RAM disk', 'memdisk', join(dirname(code.folder), 'other'));
   await code.sees('.tab.active', 'memdisk.c');

@@ -7,7 +7,7 @@ const TESTS = '.test-explorer .monaco-list-row';
 
 const code = useWorkbench({
   name: 'ata',
-  settings: { 'netware.stressSeeds': '1..1', 'testing.automaticallyOpenPeekView': 'never', 'editor.multiCursorModifier': 'alt' },
+  settings: { 'netware.stressSeeds': '1..1', 'testing.automaticallyOpenPeekView': 'never' },
   prepare(workbench) {
     copyExample('ata', workbench.folder);
     // Only a failed load reaches this line.
@@ -32,7 +32,7 @@ async function expectLeakInDebugger() {
 }
 
 it('lists the scenarios of a driver, and passes one', async () => {
-  await code.run('Testing: Focus on Test Explorer View');
+  await code.page.locator('.activitybar .action-label[aria-label^="Testing"]').click();
   await row('ata.def').locator('.monaco-tl-twistie').click();
   await code.sees(TESTS, /load-unload.*media-errors/s);
   await press('load-unload', 'Run Test');
@@ -42,9 +42,11 @@ it('lists the scenarios of a driver, and passes one', async () => {
 it('shows a failure on its line', async () => {
   await press('extra-loads', 'Run Test');
   await outcomeIs('extra-loads', 'Failed');
-  await code.run('Test: Go to Next Test Failure');
-  await code.sees('.tab.active', 'ata.c');
-  await code.sees('#status\\.editor\\.selection', `Ln ${code.lineOf('ata.c', /if \(RegisterHardwareOptions/)},`);
+  await code.open('ata.c', code.lineOf('ata.c', /if \(RegisterHardwareOptions/));
+  const note = code.page.locator('.editor-instance').getByText('resource-leak').first();
+  const topOf = async (locator) => (await locator.boundingBox()).y;
+  await expect.poll(async () => Math.abs((await topOf(note)) - (await topOf(code.page.locator('.editor-instance .active-line-number'))))).toBeLessThan(8);
+  await note.click({ position: { x: 20, y: 5 } });
   await code.sees('.test-output-peek', /resource-leak.*nwdrv run/s);
   await code.screenshot('testing');
   await code.run('View: Close All Editors');

@@ -17,7 +17,6 @@ const code = useWorkbench({
   prepare(workbench) {
     copyExample('ata', workbench.folder);
     plant(workbench, 'ata.c', /^ +CDoEndOfInterrupt\(.*/m, STALL_ONCE);
-    plant(workbench, '.vscode/launch.json', /"Debug ata"/, `"Debug ata${MARKUP}"`);
   },
 });
 const timeline = new Timeline(code);
@@ -41,11 +40,6 @@ it('shows the run up to a stop, with its finding and its statistics', async () =
   await code.screenshot('timeline-whole-run');
 });
 
-it('keeps markup as text', async () => {
-  await timeline.sees('#summary', MARKUP);
-  expect(await timeline.part('img').count()).toBe(0);
-});
-
 it('zooms to the worst span, and is read by keyboard', async () => {
   await timeline.part('#statistics .error').click();
   await timeline.sees('#selection', /Interrupts off · [\d.]+ ms, over the 25 ms limit · CPU 0 in ISR/);
@@ -53,6 +47,14 @@ it('zooms to the worst span, and is read by keyboard', async () => {
   await timeline.sees('#selection', /(Read|Write) .*sectors? at/);
   await timeline.press('f');
   await timeline.sees('#selection', 'interrupts-off-too-long');
+  await timeline.press('Enter');
+  await code.sees(STATUS, 'Interrupt (ISR)');
+  await timeline.sees('#summary', 'Paused at');
+  await code.run('View: Toggle Maximized Panel');
+  await expect.poll(async () => (await timeline.part('#lanes').boundingBox()).height).toBeGreaterThan(500);
+  await code.screenshot('timeline', { ...(await timeline.part('main').boundingBox()), height: 385 });
+  await code.run('View: Toggle Maximized Panel');
+  await expect.poll(async () => (await timeline.part('#lanes').boundingBox()).height).toBeLessThan(500);
 });
 
 it('rewinds to the ISR that is clicked, and opens its source', async () => {
@@ -75,6 +77,7 @@ it.each([
   ['Dark High Contrast', 'highContrast'],
   ['Light High Contrast', 'highContrastLight'],
 ])('follows the theme %s', async (label, kind) => {
+  await timeline.part('#show-all').click();
   await useTheme(label);
   await expect.poll(() => timeline.findColour(interruptColours[kind])).toBeDefined();
   await code.screenshot(`timeline-${kind}`);
@@ -91,10 +94,17 @@ it('stays when the session ends, and still opens the source', async () => {
 
 it('has the whole of a run that ended while it was hidden', async () => {
   plant(code, 'ata.c', /calls == 150/, 'calls == 0');
+  plant(code, '.vscode/launch.json', /"Debug ata"/, `"${MARKUP}"`);
+  await code.sees('.start-debug-action-item', MARKUP);
   await code.page.keyboard.press('F5');
   await code.sees(STATUS, 'at the console');
   await stopDebugging(code);
   await code.run('NetWare: Show Timeline');
   await expect.poll(() => timeline.part('#findings li').count()).toBe(0);
   await timeline.sees('#summary', /Ended · [\d,]{5,} events/);
+});
+
+it('keeps markup as text', async () => {
+  await timeline.sees('#summary', MARKUP);
+  expect(await timeline.part('img').count()).toBe(0);
 });

@@ -29,9 +29,10 @@ async function saveAnEdit(text: string) {
 
 it("checks a driver in an untrusted workspace, without the workspace's compiler", async () => {
   await code.sees(STATUS, 'Restricted Mode');
-  await saveAnEdit('\nundeclared = 1;');
+  await code.open('ata.c');
   await code.run('View: Focus Problems');
   await code.sees('.markers-panel', /blocking-call/);
+  await saveAnEdit('\nundeclared = 1;');
   await code.sees('.markers-panel', /undeclared/);
   await code.screenshot('untrusted');
   expect(compilerRan()).toBe(false);

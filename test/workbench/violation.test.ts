@@ -54,6 +54,14 @@ it('stops on a violation, and lists it once in Problems', async () => {
   expect((await code.textOf(PROBLEMS)).match(/blocking-call/g)).toHaveLength(1);
 });
 
+it("opens the rule's page from Problems", async () => {
+  await code.page.locator(`${PROBLEMS} a`, { hasText: 'blocking-call' }).click();
+  await code.sees('.tab.active', 'blocking-call.md');
+  await code.webview().locator('h1', { hasText: 'blocking-call' }).waitFor();
+  await code.screenshot('rule-page');
+  await code.page.locator('.tab.active .codicon-close').click();
+});
+
 it('steps back to the cause', async () => {
   const cause = code.lineOf('ata/ata.c', /LONG ticks = status/);
   await makeRoomForVariables(code);

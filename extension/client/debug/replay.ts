@@ -3,7 +3,7 @@ import { launchFromReplay } from '../../../runtime/stress/replay';
 import { command, showError } from '../editor';
 import { folderOf } from './launching';
 
-const REPLAY_COMMAND = /\bnwdrv run \S.* --seed \d+ -e .*\S/;
+const REPLAY_COMMAND = /\bnwdrv run \S.* --seed \d+ .*-e .*\S/;
 
 interface ReplayLink extends vscode.TerminalLink {
   commandLine: string;

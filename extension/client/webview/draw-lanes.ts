@@ -84,7 +84,7 @@ export function drawLanes(surface: Surface, model: TimelineModel): void {
     if (now !== undefined) {
       // After a rewind, what lies ahead has not happened yet.
       const x = Math.round(Math.min(Math.max(viewport.xOf(now), 0), surface.width));
-      surface.fill(palette.background, x, 0, surface.width - x, height, palette.highContrast ? 0.25 : 0.45);
+      surface.fill(palette.background, x, 0, surface.width - x, height, palette.highContrast ? 0.2 : 0.35);
       if (viewport.includes(now)) surface.fill(palette.now, x - 1, 0, 2, height);
     }
     drawRows((row) => row.kind === 'finding');

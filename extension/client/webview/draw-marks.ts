@@ -77,8 +77,9 @@ function drawMoments(surface: Surface, row: Row, marks: readonly Mark[], trace: 
     const width = surface.widthOf(name);
     const ink = row.kind === 'finding' ? colour : palette['faint-text'];
     const roomBefore = left - (marks[index - 1]?.left ?? viewport.left);
-    if (width + 16 <= room) surface.text(ink, name, left + 9, middle);
-    else if (row.kind === 'finding' && index === 0 && width + 16 <= roomBefore) surface.text(ink, name, left - 9, middle, 'right');
+    const gap = row.kind === 'finding' ? 13 : 8;
+    if (width + 2 * gap <= room) surface.text(ink, name, left + gap, middle);
+    else if (row.kind === 'finding' && index === 0 && width + 2 * gap <= roomBefore) surface.text(ink, name, left - gap, middle, 'right');
   });
 }
 

@@ -10,7 +10,7 @@ function invocation(home: string, ...args: string[]) {
   mkdirSync(join(home, 'bin'), { recursive: true });
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
   const folders = ['--config', join(home, 'config.yaml'), '--user-data-dir', join(home, 'data'), '--extensions-dir', process.env.NWDRV_EXTENSIONS];
-  const env = { HOME: home, PATH: join(home, 'bin'), SHELL: '/bin/bash', LANG: 'C.UTF-8', EXTENSIONS_GALLERY: '{}' };
+  const env = { HOME: home, PATH: join(home, 'bin'), SHELL: '/bin/bash', HISTFILE: '/dev/null', LANG: 'C.UTF-8', EXTENSIONS_GALLERY: '{}' };
   return { args: [entry, ...folders, ...args], env };
 }
 

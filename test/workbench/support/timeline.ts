@@ -6,7 +6,7 @@ export class Timeline {
   constructor(private readonly workbench: Workbench) {}
 
   part(selector: string) {
-    return this.workbench.page.frameLocator('iframe.webview').frameLocator('#active-frame').locator(selector);
+    return this.workbench.webview().locator(selector);
   }
 
   sees(selector: string, text: string | RegExp) {
@@ -17,14 +17,14 @@ export class Timeline {
     for (const key of keys) await this.part('#lanes').press(key);
   }
 
-  /** A point in the first mark, from the left, that is drawn in this "#RRGGBB". */
+  /** A point in the lowest of the leftmost marks that are drawn in this "#RRGGBB". */
   findColour(colour: string) {
     return this.part('#lanes').evaluate((canvas: HTMLCanvasElement, wanted) => {
       const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
       const pixels = new DataView(data.buffer);
       // The labels on the left have swatches of the same colours.
       for (let x = 120; x < width; x++) {
-        for (let y = 0; y < height; y++) if (pixels.getUint32(4 * (y * width + x)) === wanted) return { x, y: y + 3 };
+        for (let y = height - 1; y >= 0; y--) if (pixels.getUint32(4 * (y * width + x)) === wanted) return { x, y: y - 3 };
       }
     }, parseInt(`${colour.slice(1)}FF`, 16));
   }

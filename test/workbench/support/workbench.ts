@@ -15,6 +15,7 @@ const SETTINGS = {
   'workbench.welcomePage.walkthroughs.openOnInstall': false,
   'files.autoSave': 'off',
   'editor.minimap.enabled': false,
+  'editor.occurrencesHighlight': 'off',
   'editor.stickyScroll.enabled': false,
   'editor.quickSuggestions': { other: false },
   'editor.autoClosingBrackets': 'never',
@@ -73,9 +74,10 @@ export class Workbench {
   private async quickAccess(text: string, label: string) {
     const { page } = this;
     const attempt = async () => {
+      if (await page.locator('.quick-input-widget').isVisible()) await page.keyboard.press('Escape');
       await page.keyboard.press('F1');
       await page.locator('.quick-input-box input').fill(text, { timeout: 10_000 });
-      await page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click({ timeout: 15_000 });
+      await page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click({ timeout: 8000 });
       // Here the pointer raises no tooltip.
       await page.mouse.move(200, 15);
       return true;
@@ -94,8 +96,12 @@ export class Workbench {
     await this.sees('#status\\.editor\\.selection', `Ln ${line},`);
   }
 
-  async screenshot(name: string) {
-    await this.page.screenshot({ path: join(import.meta.dirname, '../screenshots', `${name}.png`) });
+  webview() {
+    return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+  }
+
+  async screenshot(name: string, clip?: { x: number; y: number; width: number; height: number }) {
+    await this.page.screenshot({ path: join(import.meta.dirname, '../screenshots', `${name}.png`), clip });
   }
 }
 
