@@ -13,8 +13,14 @@ export const PLATFORMS = Object.keys(optionalDependencies).map((name) => name.sp
 
 function packageFor(platform, scratch) {
   if (existsSync(join(packages, platform))) return join(packages, platform);
-  const archive = npm(['pack', `@zigc/${platform}@${version}`, '--silent'], { cwd: scratch }).trim();
-  execFileSync('tar', ['-xzf', archive], { cwd: scratch });
+  const wanted = `@zigc/${platform}@${version}`;
+  try {
+    const archive = npm(['pack', wanted, '--loglevel=error'], { cwd: scratch, stdio: 'pipe' }).trim();
+    execFileSync('tar', ['-xzf', archive], { cwd: scratch });
+  } catch (error) {
+    const reason = String(error.stderr || error.message).split('\n')[0];
+    throw new Error(`Cannot fetch ${wanted} (${reason}), so there is no .vsix for ${platform}.`, { cause: error });
+  }
   return join(scratch, 'package');
 }
 

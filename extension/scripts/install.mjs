@@ -7,12 +7,12 @@ const { dependencies, devDependencies } = readJson(join(root, 'package.json'));
 
 function isInstalled([name, version]) {
   const manifest = join(root, 'node_modules', name, 'package.json');
-  return existsSync(manifest) && readJson(manifest).version === version;
+  return existsSync(manifest) && readJson(manifest).version.split('+')[0] === version;
 }
 
 if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error('Installing dependencies...');
-  // A global install from a git URL runs this too, and would pass its own settings down.
+  // "npm install --global ." and "npm pack --dry-run" run this too, and would pass their settings down.
   const here = ['--global=false', '--location=project', '--prefix', root, '--dry-run=false'];
   npm(['install', ...here, '--include=dev', '--no-save', '--ignore-scripts', '--no-audit', '--no-fund'], { cwd: root, stdio: ['ignore', 2, 2] });
 }

@@ -16,9 +16,10 @@ async function stage(folder, platform, scratch) {
   for (const file of [...listed.filter((path) => !path.startsWith('dist/')), '.vscodeignore']) cpSync(join(root, file), join(folder, file));
   const shipped = { ...manifest, scripts: undefined, dependencies: undefined, devDependencies: undefined };
   writeFileSync(join(folder, 'package.json'), JSON.stringify(shipped, undefined, 2));
+  const compilerNotices = addCompiler(platform, join(folder, 'dist/compiler'), scratch);
   const errors = await buildAll(join(folder, 'dist'));
   if (errors.length > 0) throw new Error(errors.join('\n'));
-  appendFileSync(join(folder, 'dist', NOTICES_FILE), addCompiler(platform, join(folder, 'dist/compiler'), scratch));
+  appendFileSync(join(folder, 'dist', NOTICES_FILE), compilerNotices);
 }
 
 async function packageFor(platform, outFolder) {
@@ -34,14 +35,18 @@ async function packageFor(platform, outFolder) {
   }
 }
 
+function fail(error) {
+  console.error(error.message);
+  process.exitCode = 1;
+}
+
 try {
   const options = { all: { type: 'boolean' }, target: { type: 'string', multiple: true }, out: { type: 'string', default: root } };
   const { all, target = [`${process.platform}-${process.arch}`], out } = parseArgs({ options }).values;
   const unknown = all ? undefined : target.find((platform) => !PLATFORMS.includes(platform));
   if (unknown) throw new Error(`There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`);
   mkdirSync(out, { recursive: true });
-  for (const platform of all ? PLATFORMS : target) await packageFor(platform, resolve(out));
+  for (const platform of all ? PLATFORMS : target) await packageFor(platform, resolve(out)).catch(fail);
 } catch (error) {
-  console.error(error.message);
-  process.exitCode = 1;
+  fail(error);
 }
