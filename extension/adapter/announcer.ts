@@ -88,13 +88,19 @@ export class Announcer implements DebuggerListener {
   }
 
   private stopped({ reason, text, breakpoints, finding, abended }: Halt): void {
-    // A finding and an abend are on the server's console already.
-    if (text && reason !== 'exception') this.log(text);
-    this.session.send<DebugProtocol.StoppedEvent>('stopped', {
-      reason,
-      threadId: this.debug.stoppedThread,
+    const { session } = this;
+    const threadId = this.debug.stoppedThread!;
+    // VS Code shows a frame with no source, and opens its disassembly, only for this one reason.
+    const [top] = session.dialect.client.clientID === 'vscode' ? session.run.inspection.stack(threadId) : [];
+    const disguised = top?.address !== undefined && top.place.line === undefined;
+    const cause = finding?.rule ?? (abended ? 'abend' : disguised ? reason : undefined);
+    // The exception view tells of a finding or an abend.
+    if (text && (reason !== 'exception' || disguised)) this.log(text);
+    session.send<DebugProtocol.StoppedEvent>('stopped', {
+      reason: disguised ? 'instruction breakpoint' : reason,
+      threadId,
       allThreadsStopped: true,
-      description: finding ? `Paused on ${finding.rule}` : abended ? 'Paused on abend' : undefined,
+      description: cause && `Paused on ${cause}`,
       text: text && printable(text),
       hitBreakpointIds: breakpoints,
     });

@@ -4,6 +4,7 @@ import type { Target } from '../debuginfo/target';
 import type { AddressRange } from '../machine/contract';
 
 const LONGEST_INSTRUCTION = 15;
+const NOP = 0x90;
 const OPERAND_SIZE = 0x66;
 const PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, OPERAND_SIZE, 0x67, 0xf2, 0xf3];
 // Each starts four opcodes, whose lowest bit means wider than a byte, and whose next means output.
@@ -33,6 +34,11 @@ export function readUpTo(target: Target, address: number, length: number): Uint8
 
 export function codeAt(target: Target, address: number): Uint8Array {
   return readUpTo(target, address, LONGEST_INSTRUCTION);
+}
+
+/** The decoder takes tens of milliseconds to load, which is better spent before the first stop than at it. */
+export function loadDecoder(): void {
+  decodeAt(Uint8Array.of(NOP), 0);
 }
 
 export function shapeAt(target: Target, start: number): Shape {

@@ -9,10 +9,10 @@ import { folderWith } from '../support/files';
 import { ARITHMETIC, driverFiles } from './drivers';
 import { ATA, ATA_SOURCE, launch } from './lab';
 
-async function launchStripped() {
+async function launchStripped(client?) {
   const { bytes } = await openProgram(ATA.program, { optimize: '2' });
   const stripped = writeNlm({ ...readNlm(bytes, 'ata.dsk'), debugElf: undefined, debugSymbols: [] });
-  return launch({ ...ATA, program: join(folderWith({ 'vendor.dsk': stripped }), 'vendor.dsk') });
+  return launch({ ...ATA, program: join(folderWith({ 'vendor.dsk': stripped }), 'vendor.dsk') }, client);
 }
 
 test('a module with no symbols stops in its ISR, and is stepped through it and back by instruction', async () => {
@@ -48,10 +48,13 @@ test('a module with no symbols stops in its ISR, and is stepped through it and b
   expect(await editor.instruction()).toBe('call CDoEndOfInterrupt');
 });
 
-test("an entry point's arguments show with no symbols", async () => {
-  const editor = await launchStripped();
+test("an entry point's arguments show with no symbols, and VS Code is told to open the disassembly", async () => {
+  const editor = await launchStripped({ clientID: 'vscode' });
   await editor.breakOn('IOPoll');
-  await editor.go('configurationDone');
+  expect(await editor.go('configurationDone')).toMatchObject({
+    reason: 'instruction breakpoint',
+    description: 'Paused on function breakpoint',
+  });
   expect((await editor.expand(await editor.scopeReference('Execution'))).join('\n')).toMatch(
     /entry point: IOPoll\n {2}disk: 0x\w+\n {2}request: .*\n(.*\n)* {4}sectorCount: \d/,
   );

@@ -2,6 +2,7 @@ import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Debugger } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
 import { Inspection } from '../../../runtime/debugger/inspection';
+import { loadDecoder } from '../../../runtime/debugger/instructions';
 import { prepareMachine, prepareProgram, prepareSources } from '../../../runtime/debugger/preparation';
 import { loadAndExercise } from '../../../runtime/machine/default-commands';
 import { startMachine } from '../../../runtime/machine/machine';
@@ -16,6 +17,7 @@ import { announceBreakpoints } from './breakpoints';
 import { sendFinalTrace } from './netware';
 
 const TRACE_LIMIT = 200_000;
+const COMPILER_HEAD_START_MS = 20;
 
 function showProblems(session: Session, problems: readonly Problem[]): void {
   for (const problem of problems) session.print('stderr', formatProblem(problem));
@@ -44,6 +46,7 @@ async function launch(session: Session, args: LaunchArguments): Promise<void> {
     await endRun(session);
   }
   const announcer = new Announcer(session);
+  if (!args.noDebug) setTimeout(loadDecoder, COMPILER_HEAD_START_MS);
   const [started, built] = await Promise.allSettled([
     startMachine(config, {
       offered: building.then(
