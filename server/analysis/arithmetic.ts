@@ -73,7 +73,8 @@ function isZero(value: Value): boolean {
 }
 
 function nameOf(operator: string, left: Value, right: Value): string | undefined {
-  const [first, second] = [identityOf(left), identityOf(right)];
+  const first = identityOf(left);
+  const second = identityOf(right);
   return first !== undefined && second !== undefined && first.length + second.length < LONGEST_NAME
     ? `${first} ${operator} ${second}`
     : undefined;

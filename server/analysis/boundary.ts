@@ -150,7 +150,8 @@ export function returnTo(
       },
     ]);
   }
-  let [reads, writes] = [0n, 0n];
+  let reads = 0n;
+  let writes = 0n;
   for (const [cell, fact] of state.facts) {
     for (const [, field] of viewsOf(evaluator, cell, fact, actuals, context.arguments)) {
       if (field === fact.field) continue;

@@ -3,8 +3,10 @@ import type { State } from './state';
 import { choicesOf, identityOf, isNonzero, type Test, type Value } from './value';
 
 function decideComparison(state: State, { operator, left: rawLeft, right: rawRight }: Test): boolean | undefined {
-  const [left, right] = [state.resolve(rawLeft), state.resolve(rawRight)];
-  const [lefts, rights] = [choicesOf(left), choicesOf(right)];
+  const left = state.resolve(rawLeft);
+  const right = state.resolve(rawRight);
+  const lefts = choicesOf(left);
+  const rights = choicesOf(right);
   if (lefts && rights) {
     const isPossible = (value: Value, choice: number): boolean =>
       state.assumptions.get(`${identityOf(value)} == ${choice}`)?.outcome !== 0;
@@ -28,7 +30,8 @@ export function decide(state: State, value: Value): boolean | undefined {
   if (assumed) outcome = assumed.outcome === 1;
   else if (test.operator !== '&&') outcome = decideComparison(state, test);
   else {
-    const [left, right] = [decide(state, test.left), decide(state, test.right)];
+    const left = decide(state, test.left);
+    const right = decide(state, test.right);
     outcome = left === false || right === false ? false : left && right;
   }
   return outcome === undefined ? undefined : outcome !== test.negated;

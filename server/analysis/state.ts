@@ -117,7 +117,8 @@ export class State implements Machine {
   absorb(other: State, place: string, rank: number, counters?: ReadonlySet<number>): boolean {
     let changed = false;
     for (let index = 0; index < this.variables.length; index++) {
-      const [mine, theirs] = [this.variables[index], other.variables[index]];
+      const mine = this.variables[index];
+      const theirs = other.variables[index];
       if (sameValue(mine, theirs)) continue;
       this.variables[index] = joinValues(this.refine(mine), other.refine(theirs), `%${place}v${index}`, rank, counters?.has(index));
       changed ||= !sameValue(mine, this.variables[index]);

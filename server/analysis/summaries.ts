@@ -240,13 +240,14 @@ export class Summaries implements Environment {
     const updates: [FunctionCall, Summary][] = [];
     for (const call of summary.calls) {
       const { used, seen } = call;
+      if (call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
+      const isStillValid = used !== undefined && this.isValid(this.entries.get(used)!);
+      if (isStillValid && used.effect === seen) continue;
       const graph = this.functions.get(call.symbol);
-      if (!graph || call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
+      if (!graph) return false;
       if (!used || !seen) continue;
-      let current: Summary | undefined = used;
-      if (!this.isValid(this.entries.get(used)!))
-        current = shapeOf(graph.body) === shapeOf(used.body) ? this.summarize(graph, call.context).summary : undefined;
-      if (current === used && used.effect === seen) continue;
+      if (shapeOf(graph.body) !== shapeOf(used.body)) return false;
+      const current = isStillValid ? used : this.summarize(graph, call.context).summary;
       if (!current || !sameEffect(current.effect, seen, call.fields)) return false;
       updates.push([call, current]);
     }

@@ -29,7 +29,8 @@ function allows(state: State, name: string, value: number): boolean {
 export function ruledOut(evaluator: Evaluator, state: State, target: Expression, rows: readonly Row[]): Set<Location> {
   const excluded = new Set<Location>();
   if (rows.length === 0 || target.kind !== 'load' || target.address.kind !== 'member') return excluded;
-  const [base, address] = [evaluator.evaluate(state, target.address.base), evaluator.evaluate(state, target.address)];
+  const base = evaluator.evaluate(state, target.address.base);
+  const address = evaluator.evaluate(state, target.address);
   if (base.kind !== 'symbolic') return excluded;
   const prefix = `${base.path}.`;
   const siblings = [...state.facts].filter(([cell]) => cell.startsWith(prefix) && !/[.*[]/.test(cell.slice(prefix.length)));

@@ -177,10 +177,12 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
     const offset = first.offset === second.offset ? first.offset : undefined;
     return { kind: 'ticks', offset, elapsed: first.elapsed && second.elapsed, born: Math.max(first.born, second.born) };
   }
-  const [firstChoices, secondChoices] = [choicesOf(first), choicesOf(second)];
+  const firstChoices = choicesOf(first);
+  const secondChoices = choicesOf(second);
   const choices =
     firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
-  const [firstTargets, secondTargets] = [targetsOf(first), targetsOf(second)];
+  const firstTargets = targetsOf(first);
+  const secondTargets = targetsOf(second);
   const either = widen ? withStrides(firstTargets ?? [], secondTargets ?? []) : [...(firstTargets ?? []), ...(secondTargets ?? [])];
   const targets = either.length > 0 ? [...new Set(either)] : undefined;
   return symbolic(name, born, {

@@ -166,7 +166,10 @@ function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): T
     const open = input[index];
     tokens.push(open);
     if (open.text !== '(' || input[index + 2]?.text !== ')' || input[index + 1].kind !== 'name') continue;
-    const [before, name, close, after] = [input[index - 1], input[index + 1], input[index + 2], input[index + 3]];
+    const before = input[index - 1];
+    const name = input[index + 1];
+    const close = input[index + 2];
+    const after = input[index + 3];
     const isArgument = before?.kind === 'name' && !/^(return|else|case|do|sizeof)$/.test(before.text);
     if (isArgument || TYPE_WORD.test(name.text)) continue;
     const meaning = scope.name(name.text)?.meaning;

@@ -186,7 +186,8 @@ export abstract class ExpressionLowering {
   }
 
   private arithmetic(operator: string, left: Operand, right: Operand): Operand {
-    const [first, second] = [this.places.read(left), this.places.read(right)];
+    const first = this.places.read(left);
+    const second = this.places.read(right);
     if ((operator === '+' || operator === '-') && isPointer(left.type) && !isPointer(right.type)) {
       return { type: `*${innerType(left.type)}`, value: this.places.advanced(first, operator, second) };
     }
@@ -201,7 +202,8 @@ export abstract class ExpressionLowering {
 
   private binary(node: Node): Operand {
     const operator = operatorOf(node);
-    const [left, right] = [child(node, 'left'), child(node, 'right')];
+    const left = child(node, 'left');
+    const right = child(node, 'right');
     if (operator === '...' || operator === '') return NOTHING_KNOWN;
     if (operator !== '&&' && operator !== '||') return this.arithmetic(operator, this.operand(left), this.operand(right));
     if (!isPure(right))
@@ -232,7 +234,9 @@ export abstract class ExpressionLowering {
   private either(test: Node, ...arms: [() => Operand, () => Operand]): Operand {
     const { builder } = this;
     const result = builder.newTemporary();
-    const [first, second, after] = [builder.newBlock(), builder.newBlock(), builder.newBlock()];
+    const first = builder.newBlock();
+    const second = builder.newBlock();
+    const after = builder.newBlock();
     this.condition(test, first, second, siteOfNode(test));
     const types = [first, second].map((block, index) => {
       builder.resume(block);

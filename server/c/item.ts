@@ -52,7 +52,8 @@ export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string,
   }
   const asked: (string | undefined)[] = [];
   scope.asked.forEach((value, key) => asked.push(key, value));
-  const [line, endLine] = [originOf(tokens[0]).line, originOf(tokens[tokens.length - 1]).line];
+  const line = originOf(tokens[0]).line;
+  const endLine = originOf(tokens[tokens.length - 1]).line;
   return { tokens, line, endLine, asked, declared: [...scope.declared], functions, initializers, notes };
 }
 

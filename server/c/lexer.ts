@@ -52,7 +52,10 @@ function detach(text: string): string {
 
 export function lex(file: string, text: string, line = 1): Piece {
   const piece: Piece = { file, line, tokens: [], hasDirectives: false };
-  let [row, rowStart, startsLine, spaced] = [0, 0, true, false];
+  let row = 0;
+  let rowStart = 0;
+  let startsLine = true;
+  let spaced = false;
   const passLines = (from: number, to: number): void => {
     for (let index = from; index < to; index++) {
       const code = text.charCodeAt(index);
@@ -93,7 +96,8 @@ export function lex(file: string, text: string, line = 1): Piece {
 /** Cuts a file after each line that closes a top-level brace. */
 function cut(text: string): string[] {
   const parts: string[] = [];
-  let [start, depth] = [0, 0];
+  let start = 0;
+  let depth = 0;
   STRUCTURE.lastIndex = 0;
   while (STRUCTURE.test(text)) {
     const after = STRUCTURE.lastIndex;

@@ -100,7 +100,8 @@ export class Macros {
   ): { actuals: Token[][]; last: Token } {
     const actuals: Token[][] = [[]];
     let last = next()!;
-    let [parentheses, braces] = [0, 0];
+    let parentheses = 0;
+    let braces = 0;
     for (let token = peek(); token && !(token.text === '}' && braces === 0 && token.startsLine); token = peek()) {
       last = next()!;
       this.spend(1, token);

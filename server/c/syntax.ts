@@ -109,7 +109,8 @@ export class SyntaxReader {
         } else if (!hasError) next++;
         else {
           // Recovery invents tokens and skips others, so only positions can say which one this is.
-          const [start, end] = [cursor.startIndex, cursor.endIndex];
+          const start = cursor.startIndex;
+          const end = cursor.endIndex;
           while (next < tokens.length && starts[next] < start) next++;
           node.first = node.last = tokens[Math.min(next, tokens.length - 1)];
           while (next < tokens.length && starts[next] < end) next++;

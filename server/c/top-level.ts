@@ -61,7 +61,10 @@ interface Split {
 function split(tokens: readonly Token[]): Split {
   const MOST_OLD_STYLE_PARAMETERS = 32;
   const spans: Span[] = [];
-  let [start, depth, isFunction, hasInitializer] = [0, 0, false, false];
+  let start = 0;
+  let depth = 0;
+  let isFunction = false;
+  let hasInitializer = false;
   const finish = (end: number): void => {
     if (end > start + 1) spans.push({ start, end });
     [start, depth, isFunction, hasInitializer] = [end, 0, false, false];

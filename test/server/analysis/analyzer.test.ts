@@ -130,8 +130,8 @@ test('long work can be cancelled, and the next check is right', async () => {
   };
   await expect(cancelledSoon()).rejects.toThrow('stale');
   const parsedBefore = frontEnd.work;
-  let analysis: Analysis | undefined;
-  while (!analysis) analysis = await cancelledSoon().catch((error: Error) => (error.message === 'stale' ? undefined : Promise.reject(error)));
+  for (let attempt = 0; attempt < 20; attempt++) await cancelledSoon().catch((error: Error) => expect(error.message).toBe('stale'));
+  const analysis = await check();
   expect(parsedBefore).toBeLessThan(frontEnd.work);
   expect(analysis.findings.map(({ finding }) => finding.function)).toEqual(['Finish3']);
 });
