@@ -1,4 +1,3 @@
-import { setFlagsFromString } from 'node:v8';
 import {
   CodeActionKind, CodeLensRefreshRequest, DidChangeConfigurationNotification, DidChangeWatchedFilesNotification, FileChangeType,
   InlayHintRefreshRequest, LSPErrorCodes, ResponseError, TextDocumentSyncKind, type CancellationToken, type ClientCapabilities,
@@ -8,6 +7,7 @@ import { version } from '../../package.json';
 import { messageOf } from '../../runtime/support/input-error';
 import { isDefinitionFile } from '../../runtime/toolchain/program';
 import { dialectOf } from '../project/layout';
+import { tuneEngine } from '../project/tune-engine';
 import { Workspace } from '../project/workspace';
 import type { FileContext } from './context';
 import { definitionCompletions, definitionHover, definitionTarget } from './definition-help';
@@ -221,8 +221,7 @@ class Server {
 }
 
 export function serve(connection: Connection): void {
-  // Each edit leaves garbage, and by default V8 lets the heap grow fourfold before it collects.
-  setFlagsFromString('--heap-growing-percent=30');
+  tuneEngine();
   new Server(connection);
   connection.listen();
 }

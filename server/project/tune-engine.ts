@@ -1,0 +1,9 @@
+import { setFlagsFromString } from 'node:v8';
+
+/** For a process whose only job is checking. */
+export function tuneEngine(): void {
+  // Each edit leaves garbage, and by default V8 lets the heap grow fourfold before it collects.
+  setFlagsFromString('--heap-growing-percent=30');
+  // The checker has no hot loop, so inlining costs the compiler more time than it saves.
+  setFlagsFromString('--no-turbo-inlining');
+}
