@@ -37,6 +37,7 @@ const NOTIFIED = new Set(['launch', 'restart', 'stepBack', 'reverseContinue', 'g
 class Connection extends DebugSession {
   private readonly session = new Session((event, body) => this.sendEvent(new Event(event, body)));
   private queue = Promise.resolve();
+  private output?: Writable;
 
   constructor(private readonly closed: () => void) {
     super();
@@ -47,9 +48,27 @@ class Connection extends DebugSession {
     this.queue = this.queue.then(() => this.answer(request));
   }
 
+  override start(input: NodeJS.ReadableStream, output: Writable): void {
+    super.start(input, output);
+    this.output = output;
+  }
+
+  override sendEvent(event: DebugProtocol.Event): void {
+    this.gather();
+    super.sendEvent(event);
+  }
+
   override shutdown(): void {
     this.session.leaving.abort();
     this.queue = this.queue.then(() => endRun(this.session)).then(this.closed, this.closed);
+  }
+
+  /** Messages that are made together leave together, since each write wakes the editor. */
+  private gather(): void {
+    const { output } = this;
+    if (!output || output.writableCorked > 0) return;
+    output.cork();
+    process.nextTick(() => output.uncork());
   }
 
   private async answer(request: DebugProtocol.Request): Promise<void> {
@@ -70,6 +89,7 @@ class Connection extends DebugSession {
         body: { error: { id: 1, format, showUser } },
       });
     }
+    this.gather();
     this.sendResponse(response);
     this.session.responded();
     if (request.command === 'disconnect') this.shutdown();
@@ -81,7 +101,9 @@ export function serveOnStdio(): void {
   // What an adapter model logs, on any thread, must stay out of the protocol.
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
-  const output = new Writable({ write: (chunk: Buffer, _encoding, done) => void write(chunk, () => done()) });
+  const output = new Writable({
+    writev: (chunks, done) => void write(Buffer.concat(chunks.map(({ chunk }) => chunk)), () => done()),
+  });
   const connection = new Connection(() => output.write('', () => process.exit()));
   process.stdout.on('error', () => connection.shutdown());
   process.stdin.on('end', () => connection.shutdown());

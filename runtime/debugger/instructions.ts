@@ -1,9 +1,10 @@
 import type { RegisterValues } from '../cpu/contract';
-import { decodeAt } from '../debuginfo/code/decoder';
+import { decodeAt, type Instruction } from '../debuginfo/code/decoder';
 import type { Target } from '../debuginfo/target';
 import type { AddressRange } from '../machine/contract';
 
 const LONGEST_INSTRUCTION = 15;
+const MOST_REMEMBERED = 10_000;
 const NOP = 0x90;
 const OPERAND_SIZE = 0x66;
 const PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, OPERAND_SIZE, 0x67, 0xf2, 0xf3];
@@ -41,8 +42,19 @@ export function loadDecoder(): void {
   decodeAt(Uint8Array.of(NOP), 0);
 }
 
+/** By their bytes, so that no entry goes stale. Each step looks at every instruction of its line. */
+const decoded = new Map<string, Instruction>();
+
+function decode(code: Uint8Array): Instruction {
+  const key = String.fromCharCode(...code);
+  if (decoded.size >= MOST_REMEMBERED) decoded.clear();
+  const instruction = decoded.get(key) ?? decodeAt(code, 0);
+  decoded.set(key, instruction);
+  return instruction;
+}
+
 export function shapeAt(target: Target, start: number): Shape {
-  const { flow, end: length, target: distance } = decodeAt(codeAt(target, start), 0);
+  const { flow, end: length, target: distance } = decode(codeAt(target, start));
   const range = { start, end: start + length };
   if (flow === 'return') return { ...range, kind: 'return' };
   if (flow !== 'call') return { ...range, kind: distance === 0 ? 'self-branch' : 'plain' };

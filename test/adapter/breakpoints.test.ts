@@ -218,7 +218,7 @@ test('changing breakpoints while running loses no hit and doubles none', async (
   const editor = await launchDriver('int n;\nLONG Initialize(void)\n{\nwhile (n < 1500)\nn++;\nreturn 0;\n}');
   await editor.breakAt(editor.file, { at: 'n++;', logMessage: '#{n}' });
   await editor.ask('configurationDone');
-  while (editor.status?.state !== 'idle') await editor.breakOn(editor.events.length % 2 ? 'Unload' : 'Check');
+  while (editor.status?.state !== 'idle') await editor.breakOn(editor.bodies('output').length % 2 ? 'Unload' : 'Check');
   expect(editor.output.match(/#\d+/g)).toEqual(Array.from({ length: 1500 }, (_unused, n) => `#${n}`));
   expect(editor.bodies('stopped')).toEqual([]);
 });

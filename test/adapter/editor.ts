@@ -19,11 +19,11 @@ export function lineOf(file: string, text: string) {
 export class Editor extends DebugClient {
   readonly child;
   readonly exit;
-  readonly events = [];
   capabilities;
   stderr = '';
   /** The thread of the last stop. */
   thread = 1;
+  private readonly received = new Map();
   private readonly taken = new Map();
 
   constructor(command = [assetPath('adapter.js')]) {
@@ -36,7 +36,7 @@ export class Editor extends DebugClient {
   }
 
   emit(name, event) {
-    this.events.push(event);
+    this.bodies(name).push(event.body ?? {});
     super.emit('any');
     return super.emit(name, event);
   }
@@ -63,7 +63,8 @@ export class Editor extends DebugClient {
   }
 
   bodies(name) {
-    return this.events.filter(({ event }) => event === name).map(({ body }) => body ?? {});
+    if (!this.received.has(name)) this.received.set(name, []);
+    return this.received.get(name);
   }
 
   get output() {
