@@ -15,6 +15,8 @@ const ATA = { program: resolve('examples/ata/ata.def'), args: 'port=1f0 int=e' }
 const ATA_SOURCE = resolve('examples/ata/ata.c');
 const ROUNDS = 5;
 const STEPS = 200;
+/** Lets the workers finish starting, which neither side of a comparison should pay for. */
+const SETTLE_MS = 500;
 
 const STEPPED = `
 struct Point { int x, y; };
@@ -137,6 +139,7 @@ async function headless({ program, commands, machine: described = {} }) {
   });
   try {
     for (const line of commands) machine.type(line);
+    await sleep(SETTLE_MS);
     const time = await timed(() => machine.run());
     if (machine.failed) throw new Error('The headless run failed.');
     return time;
@@ -153,6 +156,7 @@ async function overhead(launch, file: string, elsewhere: string) {
       await editor.breakAt(file, elsewhere);
       await editor.breakOn('Unload');
       await editor.ask('setExceptionBreakpoints', { filters: ['violations', 'abends'] });
+      await sleep(SETTLE_MS);
       return timed(() => editor.settle('configurationDone'));
     });
   const [ours, theirs] = [[], []];
@@ -185,7 +189,7 @@ export async function run(): Promise<void> {
       add(`Step back over a call of ${name}`, far, '');
     }
     const churn = writeDriver(folder, 'churn', longCall(1e9));
-    const exercise = { ...ATA, commands: [`load ata ${ATA.args}`, 'exercise requests=20000'] };
+    const exercise = { ...ATA, commands: [`load ata ${ATA.args}`, 'exercise requests=5000'] };
     for (const [name, launch, file, elsewhere] of [
       ['CPU-bound', { ...churn.launch, machine: { hangSeconds: 60 } }, churn.file, 'marker = 99;'],
       ['EXERCISE', exercise, ATA_SOURCE, 'Complete(card, COMPLETION_MEDIA_ERROR);'],
