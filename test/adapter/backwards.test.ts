@@ -203,17 +203,25 @@ test('history keeps within its cap, and says when its start is reached', async (
   const source = `
     static BYTE pages[1 << 20];
     LONG Initialize(void) {
-      for (int round = 0; round < 60; round++) {
+      for (int round = 0; round < 8; round++) {
         for (int i = 0; i < sizeof pages; i += 16) pages[i] = round + i / 16;
         CYieldIfNeeded();
       }
       return 0;
     }`;
-  const editor = await stopAt(source, 'return 0;', { historyMB: 4 });
+  const editor = await launchDriver(source, { historyMB: 4 });
+  await editor.breakAt(editor.file, 'CYieldIfNeeded');
+  // Each change forces a snapshot, which otherwise come by the host's clock.
+  for (let round = 0; round < 8; round++) {
+    await editor.go(round === 0 ? 'configurationDone' : 'continue');
+    await editor.type('pages[1]++');
+  }
+  await editor.breakAt(editor.file);
   expect((await editor.go('reverseContinue')).text).toMatch(/start of history.*historyMB/);
   expect(await editor.position()).toBeGreaterThan(0);
   await editor.breakAt(editor.file, 'return 0;');
   expect(await editor.walk('continue', 1)).toEqual(['return 0;']);
+  expect(await editor.number('pages[1]')).toBe(8);
 });
 
 test('with historyMB 0 it declines to go backwards', async () => {
