@@ -15,7 +15,9 @@ async function findPaths(pattern: string): Promise<string[]> {
 
 function definitionsBeside(file: string): string[] {
   try {
-    return readdirSync(dirname(file)).filter(isDefinitionPath).map((name) => join(dirname(file), name));
+    return readdirSync(dirname(file))
+      .filter(isDefinitionPath)
+      .map((name) => join(dirname(file), name));
   } catch {
     return [];
   }
@@ -73,10 +75,14 @@ export class Drivers implements vscode.Disposable {
     const active = activeFile();
     if (active && isModulePath(active)) return active;
     const all = await this.programs();
-    const inFolder = all.filter((path) => folder && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.index === folder.index);
+    const inFolder = all.filter(
+      (path) => folder && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.index === folder.index,
+    );
     const likely = likelyDrivers(inFolder.length > 0 ? inFolder : all, active);
     if (likely.length === 0) {
-      throw new InputError('There is no NetWare driver here. Open a folder that has a .def or .DSK file, or run "NetWare: New Driver".');
+      throw new InputError(
+        'There is no NetWare driver here. Open a folder that has a .def or .DSK file, or run "NetWare: New Driver".',
+      );
     }
     if (likely.length === 1) return likely[0];
     const items = likely.map((path) => ({ path, label: basename(path), description: vscode.workspace.asRelativePath(path) }));
@@ -88,7 +94,9 @@ export class Drivers implements vscode.Disposable {
   }
 
   private async search(): Promise<void> {
-    const open = vscode.workspace.textDocuments.filter(({ uri }) => uri.scheme === 'file').flatMap(({ uri }) => definitionsBeside(uri.fsPath));
+    const open = vscode.workspace.textDocuments
+      .filter(({ uri }) => uri.scheme === 'file')
+      .flatMap(({ uri }) => definitionsBeside(uri.fsPath));
     const found = [...new Set([...(await findPaths(DEFINITIONS)), ...open])].filter(isDriverDefinition).sort();
     if (found.join('\n') === this.definitions.join('\n')) return;
     this.definitions = found;

@@ -33,7 +33,8 @@ export function locationOf({ file, line = 1, column = 1 }: Place): vscode.Locati
 /** Puts the cursor at the place, if its file is there. */
 export async function showPlace(place: Place | undefined, options: vscode.TextDocumentShowOptions = {}): Promise<void> {
   const location = place?.file && existsSync(place.file) && locationOf(place);
-  if (location) await vscode.window.showTextDocument(location.uri, { ...options, selection: location.range.with({ end: location.range.start }) });
+  if (location)
+    await vscode.window.showTextDocument(location.uri, { ...options, selection: location.range.with({ end: location.range.start }) });
 }
 
 /** The compiler that the user chose, which never runs in an untrusted workspace. */

@@ -29,7 +29,8 @@ export class LanguageService implements vscode.Disposable {
 
   constructor(drivers: Drivers) {
     const startIfNeeded = (): void => {
-      const needed = drivers.definitions.length > 0 || vscode.workspace.textDocuments.some(({ languageId }) => languageId === 'netware-def');
+      const needed =
+        drivers.definitions.length > 0 || vscode.workspace.textDocuments.some(({ languageId }) => languageId === 'netware-def');
       if (needed && !this.client) (this.client = startClient()).catch(showError);
     };
     this.subscriptions = vscode.Disposable.from(

@@ -31,7 +31,8 @@ async function newDriver(drivers: Drivers, memory: vscode.Memento): Promise<void
     title: `${TITLE}: Name`,
     prompt: 'The name of its files, and of the module to LOAD.',
     value: template,
-    validateInput: (text) => (/^[a-z\d]\w{0,7}$/i.test(text) ? undefined : 'A module has a DOS name: 1 to 8 letters, digits or underscores.'),
+    validateInput: (text) =>
+      /^[a-z\d]\w{0,7}$/i.test(text) ? undefined : 'A module has a DOS name: 1 to 8 letters, digits or underscores.',
     ignoreFocusOut: true,
   });
   if (!name) return;

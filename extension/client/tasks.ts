@@ -1,4 +1,4 @@
-import { relative, resolve } from 'node:path';
+import { relative } from 'node:path';
 import * as vscode from 'vscode';
 import { invocationOf } from './bundled';
 import type { Drivers } from './drivers';
@@ -15,9 +15,9 @@ function buildTask(definition: BuildDefinition, folder: vscode.WorkspaceFolder):
   const cwd = folder.uri.fsPath;
   const options = Object.entries({ optimize, output, compiler: configuredCompiler(folder) }).filter(([, value]) => value);
   const flags = options.map(([name, value]) => `--${name}=${value}`);
-  // VS Code replaces variables such as ${workspaceFolder} later.
-  const { command, args, env } = invocationOf('nwdrv', 'build', program.startsWith('${') ? program : resolve(cwd, program), ...flags);
-  const task = new vscode.Task(definition, folder, `Build ${program}`, 'netware', new vscode.ProcessExecution(command, args, { cwd, env }), '$nwdrv');
+  const { command, args, env } = invocationOf('nwdrv', 'build', program, ...flags);
+  const execution = new vscode.ProcessExecution(command, args, { cwd, env });
+  const task = new vscode.Task(definition, folder, `Build ${program}`, 'netware', execution, '$nwdrv');
   task.group = vscode.TaskGroup.Build;
   task.presentationOptions = { echo: false, clear: true };
   return task;
@@ -33,7 +33,9 @@ export function registerTasks(drivers: Drivers): vscode.Disposable {
       });
     },
     resolveTask({ definition, scope }) {
-      return typeof scope === 'object' && typeof definition.program === 'string' ? buildTask(definition as BuildDefinition, scope) : undefined;
+      return typeof scope === 'object' && typeof definition.program === 'string'
+        ? buildTask(definition as BuildDefinition, scope)
+        : undefined;
     },
   });
 }

@@ -13,7 +13,8 @@ const manifest = readJson(join(root, 'package.json'));
 
 async function stage(folder, platform, scratch) {
   const listed = await listFiles({ cwd: root, packageManager: PackageManager.None });
-  for (const file of [...listed.filter((path) => !path.startsWith('dist/')), '.vscodeignore']) cpSync(join(root, file), join(folder, file));
+  for (const file of [...listed.filter((path) => !path.startsWith('dist/')), '.vscodeignore'])
+    cpSync(join(root, file), join(folder, file));
   const shipped = { ...manifest, scripts: undefined, dependencies: undefined, devDependencies: undefined };
   writeFileSync(join(folder, 'package.json'), JSON.stringify(shipped, undefined, 2));
   const compilerNotices = addCompiler(platform, join(folder, 'dist/compiler'), scratch);
@@ -28,7 +29,12 @@ async function packageFor(platform, outFolder) {
     const cwd = join(scratch, 'extension');
     await stage(cwd, platform, scratch);
     const packagePath = join(outFolder, `${manifest.name}-${platform}-${manifest.version}.vsix`);
-    const unpublished = { skipLicense: true, allowMissingRepository: true, rewriteRelativeLinks: false, allowUnusedFilesPattern: true };
+    const unpublished = {
+      skipLicense: true,
+      allowMissingRepository: true,
+      rewriteRelativeLinks: false,
+      allowUnusedFilesPattern: true,
+    };
     await createVSIX({ cwd, packagePath, target: platform, dependencies: false, ...unpublished });
   } finally {
     rmSync(scratch, { recursive: true, force: true });
@@ -44,7 +50,8 @@ try {
   const options = { all: { type: 'boolean' }, target: { type: 'string', multiple: true }, out: { type: 'string', default: root } };
   const { all, target = [`${process.platform}-${process.arch}`], out } = parseArgs({ options }).values;
   const unknown = all ? undefined : target.find((platform) => !PLATFORMS.includes(platform));
-  if (unknown) throw new Error(`There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`);
+  if (unknown)
+    throw new Error(`There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`);
   mkdirSync(out, { recursive: true });
   for (const platform of all ? PLATFORMS : target) await packageFor(platform, resolve(out)).catch(fail);
 } catch (error) {

@@ -11,7 +11,9 @@ function openEditor() {
   const name = isWindows ? 'code.cmd' : 'code';
   const args = [`--extensionDevelopmentPath=${root}`, example, join(example, 'ata.c')];
   if (!(process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, name)))) {
-    console.log('\nTo debug it, put VS Code\'s "code" command on PATH and run "npm start" again, or install the .vsix from "npm run package".');
+    console.log(
+      '\nTo debug it, put VS Code\'s "code" command on PATH and run "npm start" again, or install the .vsix from "npm run package".',
+    );
     return;
   }
   console.log('\nOpening VS Code. Put a breakpoint in ata.c and press F5.');

@@ -15,7 +15,10 @@ const FRAMES = 120;
 /** Runs in the page. The peer draws a rectangle for every event in view, through the same zooms, on a canvas of the same size. */
 async function measure({ json, frames }: { json: string; frames: number }) {
   const { shapes, ...lists } = JSON.parse(json);
-  const trace = { shapes, ...Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, new Float64Array(list as number[])])) };
+  const trace = {
+    shapes,
+    ...Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, new Float64Array(list as number[])])),
+  };
   const recording = { session: 'bench', title: 'Benchmark', cpuCount: 2, dropped: 0, statistics: [], trace };
   const lanes = document.getElementById('lanes') as HTMLCanvasElement;
   const nextFrame = () => new Promise((resolve) => requestAnimationFrame(resolve));
@@ -49,7 +52,8 @@ async function measure({ json, frames }: { json: string; frames: number }) {
     context.clearRect(0, 0, peer.width, peer.height);
     for (let event = 0; event < trace.starts.length; event++) {
       const x = ((trace.starts[event] - (whole - span) / 2) / span) * peer.width;
-      if (x >= 0 && x < peer.width) context.fillRect(x, (event % 5) * 20, Math.max(1, (trace.durations[event] / span) * peer.width), 16);
+      if (x >= 0 && x < peer.width)
+        context.fillRect(x, (event % 5) * 20, Math.max(1, (trace.durations[event] / span) * peer.width), 16);
     }
     finish(peer);
     times.peer.push(performance.now() - began);
@@ -59,10 +63,14 @@ async function measure({ json, frames }: { json: string; frames: number }) {
 
 async function openTimeline(page: Page, folder: string) {
   const address = (name: string) => pathToFileURL(assetPath('webview', name)).href;
-  writeFileSync(join(folder, 'index.html'), timelinePage({ script: address('timeline.js'), style: address('timeline.css'), origin: 'file:' }));
+  writeFileSync(
+    join(folder, 'index.html'),
+    timelinePage({ script: address('timeline.js'), style: address('timeline.css'), origin: 'file:' }),
+  );
   await page.goto(pathToFileURL(join(folder, 'index.html')).href);
   await page.evaluate((colors) => {
-    for (const { id, defaults } of colors) document.documentElement.style.setProperty(`--vscode-${id.replace('.', '-')}`, defaults.light);
+    for (const { id, defaults } of colors)
+      document.documentElement.style.setProperty(`--vscode-${id.replace('.', '-')}`, defaults.light);
   }, contributes.colors);
 }
 
@@ -77,7 +85,9 @@ export async function run(): Promise<void> {
     const rows: Record<string, Record<string, number>> = {};
     for (const count of [10_000, 100_000, 500_000]) {
       await openTimeline(page, folder);
-      const json = JSON.stringify(packTrace(busyTrace(count, 2)), (_key, value) => (ArrayBuffer.isView(value) ? [...(value as Uint8Array)] : value));
+      const json = JSON.stringify(packTrace(busyTrace(count, 2)), (_key, value) =>
+        ArrayBuffer.isView(value) ? [...(value as Uint8Array)] : value,
+      );
       const { load, ours, peer } = await page.evaluate(measure, { json, frames: FRAMES });
       const figures = {
         'load ms': load,

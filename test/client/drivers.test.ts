@@ -29,7 +29,11 @@ describe('the driver of the active file', () => {
     ['b/notes.txt', ['b/three.def']],
     ['bb/notes.txt', ['a/one.def', 'a/two.def', 'b/three.def']],
   ])('for %s', (active, expected) => {
-    const definitions = { 'a/one.def': 'INPUT one.obj', 'a/two.def': 'INPUT ..\\common\\shared', 'b/three.def': 'INPUT ../common/shared.c' };
+    const definitions = {
+      'a/one.def': 'INPUT one.obj',
+      'a/two.def': 'INPUT ..\\common\\shared',
+      'b/three.def': 'INPUT ../common/shared.c',
+    };
     const folder = folderWith({ ...definitions, 'a/ONE.C': '', 'common/shared.c': '' });
     const within = (names) => names.map((name) => join(folder, name));
     expect(likelyDrivers(within(Object.keys(definitions)), join(folder, active))).toEqual(within(expected));
@@ -48,7 +52,13 @@ describe('the launch of a driver', () => {
 
   it("is the workspace's plain one for that program", () => {
     const folder = folderWith({ 'disk.def': '', 'other.def': '' });
-    const configurations = [null, launch({ program: 'other.def' }), launch({ type: 'node' }), launch({ commands: [] }), launch({ args: 'int=e' })];
+    const configurations = [
+      null,
+      launch({ program: 'other.def' }),
+      launch({ type: 'node' }),
+      launch({ commands: [] }),
+      launch({ args: 'int=e' }),
+    ];
     expect(writtenLaunch(join(folder, 'disk.def'), { folder, configurations })).toMatchObject({ args: 'int=e', cwd: folder });
   });
 

@@ -17,7 +17,9 @@ it('names only files that exist', () => {
 
 it('declares each command that a menu or the walkthrough uses, and implements each that it declares', () => {
   const declared = contributes.commands.map(({ command }) => command);
-  expect(declared).toEqual(expect.arrayContaining([...new Set(JSON.stringify(contributes).match(/(?<=command(":"|:))netware\.\w+/g))]));
+  expect(declared).toEqual(
+    expect.arrayContaining([...new Set(JSON.stringify(contributes).match(/(?<=command(":"|:))netware\.\w+/g))]),
+  );
   const bundle = readFileSync(assetPath('extension.js'), 'utf8');
   expect(declared.filter((name) => !bundle.includes(`("${name}", `))).toEqual([]);
 });

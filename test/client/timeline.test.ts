@@ -63,7 +63,10 @@ describe('the lanes', () => {
   });
 
   it('let a click reach both a nested ISR and the one that it interrupted', () => {
-    const model = modelOf([traceEvent({ name: 'inner', start: 4000, duration: 2000 }), traceEvent({ name: 'outer', duration: 10_000 })]);
+    const model = modelOf([
+      traceEvent({ name: 'inner', start: 4000, duration: 2000 }),
+      traceEvent({ name: 'outer', duration: 10_000 }),
+    ]);
     const { top, height } = rowNamed(model, 'interrupt');
     const nameAt = (time) => eventAt(model.trace, model.eventUnder(model.viewport.xOf(time), top + height / 2)).name;
     expect([1000, 5000, 9000].map(nameAt)).toEqual(['outer', 'inner', 'outer']);
@@ -134,13 +137,29 @@ describe('descriptions', () => {
   });
 
   it('say what, how long, when and where', () => {
-    const event = traceEvent({ kind: 'interrupts-off', start: 1_234_567_000, duration: 5e6, place: { module: 'A.DSK', offset: 0x1f } });
-    expect(describeEvent(event)).toEqual(['Interrupts off', '5 ms, 20% of the 25 ms limit', 'CPU 0 in ISR at 1,234.567 ms', 'A.DSK+1F']);
+    const event = traceEvent({
+      kind: 'interrupts-off',
+      start: 1_234_567_000,
+      duration: 5e6,
+      place: { module: 'A.DSK', offset: 0x1f },
+    });
+    expect(describeEvent(event)).toEqual([
+      'Interrupts off',
+      '5 ms, 20% of the 25 ms limit',
+      'CPU 0 in ISR at 1,234.567 ms',
+      'A.DSK+1F',
+    ]);
   });
 });
 
 describe('the recorder', () => {
-  const change = (from, starts, dropped = 0) => ({ from, dropped, events: starts.map((start) => traceEvent({ start })), statistics: [], cpus: 1 });
+  const change = (from, starts, dropped = 0) => ({
+    from,
+    dropped,
+    events: starts.map((start) => traceEvent({ start })),
+    statistics: [],
+    cpus: 1,
+  });
 
   it('adds new events, replaces a discarded future and forgets dropped ones', () => {
     const recorder = new Recorder('one', 'Test');

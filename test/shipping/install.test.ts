@@ -39,7 +39,9 @@ it('installs what is missing on "npm test"', async () => {
 
 it('works when installed from "npm pack"', async () => {
   const [{ filename, files }] = JSON.parse(await run(clone, 'npm', ['pack', '--json', '--pack-destination', scratch]));
-  expect(files.map(({ path }) => path).filter((path) => !/^(dist\/|docs\/|package\.json$|README\.md$|CHANGELOG\.md$)/.test(path))).toEqual([]);
+  expect(
+    files.map(({ path }) => path).filter((path) => !/^(dist\/|docs\/|package\.json$|README\.md$|CHANGELOG\.md$)/.test(path)),
+  ).toEqual([]);
   const prefix = join(scratch, 'packed');
   await run(scratch, 'npm', ['install', '--global', '--prefix', prefix, ...QUIET, join(scratch, filename)]);
   await expectWorking(join(prefix, 'bin/nwdrv'), 'from pack');

@@ -8,8 +8,12 @@ import { repositoryRoot } from '../support/files';
 
 /** What a user's shell has: nothing that `npm run` or Vitest added. */
 export const userEnvironment = {
-  ...Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|NWDRV_|VITEST|NODE_ENV)/.test(name))),
-  PATH: process.env.PATH.split(delimiter).filter((folder) => !folder.includes('node_modules')).join(delimiter),
+  ...Object.fromEntries(
+    Object.entries(process.env).filter(([name]) => !/^(npm_(?!config_)|npm_config_local_prefix|NWDRV_|VITEST|NODE_ENV)/.test(name)),
+  ),
+  PATH: process.env.PATH.split(delimiter)
+    .filter((folder) => !folder.includes('node_modules'))
+    .join(delimiter),
 };
 
 /** Rejects unless the command succeeds. */

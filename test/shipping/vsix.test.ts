@@ -43,7 +43,8 @@ it('names a platform whose compiler cannot be fetched, and makes no .vsix for it
 });
 
 it('holds only what runs, with the page of each rule', () => {
-  const expected = /^extension\/(dist\/|docs\/|extension\/client\/assets\/|runtime\/devices\/machine\.schema\.json|(package\.json|readme\.md|changelog\.md)$)/;
+  const expected =
+    /^extension\/(dist\/|docs\/|extension\/client\/assets\/|runtime\/devices\/machine\.schema\.json|(package\.json|readme\.md|changelog\.md)$)/;
   const names = [...files.keys()].filter((name) => name.startsWith('extension/'));
   expect(names.filter((name) => !expected.test(name) || /\.map$|intrin\.h$|node_modules/.test(name))).toEqual([]);
   expect(names).toEqual(expect.arrayContaining(Object.keys(RULES).map((rule) => `extension/docs/rules/${rule}.md`)));
@@ -52,7 +53,12 @@ it('holds only what runs, with the page of each rule', () => {
 it('has each header that its freestanding headers include', () => {
   const folder = 'extension/dist/compiler/include/';
   const headers = ['stddef.h', 'stdarg.h', 'stdint.h', 'stdbool.h', 'limits.h'].map((name) => files.get(folder + name).toString());
-  expect(headers.join('').match(/(?<=#include <)__\w+\.h/g).filter((name) => !files.has(folder + name.toLowerCase()))).toEqual([]);
+  expect(
+    headers
+      .join('')
+      .match(/(?<=#include <)__\w+\.h/g)
+      .filter((name) => !files.has(folder + name.toLowerCase())),
+  ).toEqual([]);
 });
 
 it('gives the licence of everything that it bundles', () => {

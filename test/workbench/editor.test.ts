@@ -19,7 +19,8 @@ const code = useWorkbench({
   },
 });
 
-const coloursInEditor = async () => new Set(await code.page.locator(`${EDITOR} .view-line span span`).evaluateAll((spans) => spans.map((span) => span.className))).size;
+const coloursInEditor = async () =>
+  new Set(await code.page.locator(`${EDITOR} .view-line span span`).evaluateAll((spans) => spans.map((span) => span.className))).size;
 
 async function suggestions(name: string, line: number, column: number, expected: RegExp) {
   await code.open(name, line, column);
@@ -59,12 +60,17 @@ it('adds a missing import as a quick fix', async () => {
   await code.screenshot('quick-fix');
   await code.page.keyboard.press('Enter');
   await expect.poll(() => code.textOf(PROBLEMS)).not.toContain('CYieldWithDelay');
+  await code.sees('.tab.dirty', 'ata.def');
   await code.run('File: Save All Files');
   await expect.poll(() => code.read('ata.def')).toContain('CYieldWithDelay');
 });
 
 it("highlights NetWare's files, and leaves a Windows definition file alone", async () => {
-  for (const [name, language] of [['ata.def', 'NetWare Definition File'], ['startup.ncf', 'NetWare Console Script'], ['stub.S', 'NetWare Assembly']]) {
+  for (const [name, language] of [
+    ['ata.def', 'NetWare Definition File'],
+    ['startup.ncf', 'NetWare Console Script'],
+    ['stub.S', 'NetWare Assembly'],
+  ]) {
     await code.open(name);
     await code.sees(LANGUAGE, language);
     await expect.poll(coloursInEditor).toBeGreaterThan(3);

@@ -1,7 +1,18 @@
 import { expect, it } from 'vitest';
 import {
-  CALL_STACK, CONSOLE, copyExample, expand, makeRoomForVariables, pressToolbar, PROBLEMS, setBreakpoint, STATUS, stopDebugging, stoppedAt,
-  typeInConsole, VARIABLES,
+  CALL_STACK,
+  CONSOLE,
+  copyExample,
+  expand,
+  makeRoomForVariables,
+  pressToolbar,
+  PROBLEMS,
+  setBreakpoint,
+  STATUS,
+  stopDebugging,
+  stoppedAt,
+  typeInConsole,
+  VARIABLES,
 } from './support/debugging';
 import { useWorkbench } from './support/workbench';
 

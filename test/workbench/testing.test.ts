@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { nwdrv } from '../support/cli';
-import { ATA_ARGS, copyExample, plant, stopDebugging } from './support/debugging';
+import { ATA_ARGS, copyExample, plant, PROBLEMS, stopDebugging } from './support/debugging';
 import { useWorkbench } from './support/workbench';
 
 const TESTS = '.test-explorer .monaco-list-row';
@@ -45,7 +45,9 @@ it('shows a failure on its line', async () => {
   await code.open('ata.c', code.lineOf('ata.c', /if \(RegisterHardwareOptions/));
   const note = code.page.locator('.editor-instance').getByText('resource-leak').first();
   const topOf = async (locator) => (await locator.boundingBox()).y;
-  await expect.poll(async () => Math.abs((await topOf(note)) - (await topOf(code.page.locator('.editor-instance .active-line-number'))))).toBeLessThan(8);
+  await expect
+    .poll(async () => Math.abs((await topOf(note)) - (await topOf(code.page.locator('.editor-instance .active-line-number')))))
+    .toBeLessThan(8);
   await note.click({ position: { x: 20, y: 5 } });
   await code.sees('.test-output-peek', /resource-leak.*nwdrv run/s);
   await code.screenshot('testing');
@@ -55,6 +57,8 @@ it('shows a failure on its line', async () => {
 it('debugs that failure', async () => {
   await press('extra-loads', 'Debug Test');
   await expectLeakInDebugger();
+  await code.run('View: Focus Problems');
+  await code.sees(PROBLEMS, /nwdrv run\W*resource-leak/);
 });
 
 it('debugs a replay command that is pasted, or clicked in the terminal', async () => {

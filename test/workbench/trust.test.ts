@@ -48,7 +48,10 @@ it('starts nothing on F5 until the workspace is trusted', async () => {
 
 it('uses that compiler once it is trusted', async () => {
   await code.run('Workspaces: Manage Workspace Trust');
-  await code.page.locator('.workspace-trust-editor .monaco-button', { hasText: /^Trust(?! Parent)/ }).first().click();
+  await code.page
+    .locator('.workspace-trust-editor .monaco-button', { hasText: /^Trust(?! Parent)/ })
+    .first()
+    .click();
   await expect.poll(() => code.textOf(STATUS)).not.toContain('Restricted Mode');
   await expect.poll(async () => compilerRan() || saveAnEdit(' '), { interval: 2000 }).toBe(true);
 });

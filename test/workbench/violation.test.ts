@@ -3,8 +3,20 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { nwdrv } from '../support/cli';
 import {
-  ATA_ARGS, CALL_STACK, CONSOLE, copyExample, expand, makeRoomForVariables, plant, pressToolbar, PROBLEMS, STATUS, stopDebugging, stoppedAt,
-  typeInConsole, VARIABLES,
+  ATA_ARGS,
+  CALL_STACK,
+  CONSOLE,
+  copyExample,
+  expand,
+  makeRoomForVariables,
+  plant,
+  pressToolbar,
+  PROBLEMS,
+  STATUS,
+  stopDebugging,
+  stoppedAt,
+  typeInConsole,
+  VARIABLES,
 } from './support/debugging';
 import { useWorkbench } from './support/workbench';
 
@@ -59,7 +71,8 @@ it("opens the rule's page from Problems", async () => {
   await code.sees('.tab.active', 'blocking-call.md');
   await code.webview().locator('h1', { hasText: 'blocking-call' }).waitFor();
   await code.screenshot('rule-page');
-  await code.page.locator('.tab.active .codicon-close').click();
+  await code.page.locator('.debug-call-stack .stack-frame').first().click();
+  await code.sees('.tab.active', 'ata.c');
 });
 
 it('steps back to the cause', async () => {

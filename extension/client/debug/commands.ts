@@ -13,7 +13,9 @@ async function chooseLine(session: vscode.DebugSession): Promise<number | undefi
     label: `IRQ ${irq}`,
     description: `int=${hex(irq).toLowerCase()}  ${handlers}`,
   });
-  const unused = Array.from({ length: LINE_COUNT }, (_, irq) => irq).filter((irq) => irq !== CASCADE_LINE && !lines.some((line) => line.irq === irq));
+  const unused = Array.from({ length: LINE_COUNT }, (_, irq) => irq).filter(
+    (irq) => irq !== CASCADE_LINE && !lines.some((line) => line.irq === irq),
+  );
   const items = [
     ...lines.map(({ irq, handlers }) => itemOf(irq, handlers.join(', '))),
     { irq: undefined, label: 'no driver', kind: vscode.QuickPickItemKind.Separator },
@@ -35,7 +37,10 @@ async function raiseInterrupt(given: unknown): Promise<void> {
 function breakHere(uri: string, line: number): void {
   const target = vscode.Uri.parse(uri);
   const existing = vscode.debug.breakpoints.filter(
-    (each) => each instanceof vscode.SourceBreakpoint && each.location.uri.fsPath === target.fsPath && each.location.range.start.line === line,
+    (each) =>
+      each instanceof vscode.SourceBreakpoint &&
+      each.location.uri.fsPath === target.fsPath &&
+      each.location.range.start.line === line,
   );
   vscode.debug.removeBreakpoints(existing);
   if (existing.some(({ enabled }) => enabled)) return;

@@ -11,7 +11,10 @@ export function folderOf(path: string): vscode.WorkspaceFolder | undefined {
 
 export function configuredLaunch(program: string): Launch | undefined {
   const uri = folderOf(program)?.uri;
-  const workspace = uri && { folder: uri.fsPath, configurations: vscode.workspace.getConfiguration('launch', uri).get('configurations') };
+  const workspace = uri && {
+    folder: uri.fsPath,
+    configurations: vscode.workspace.getConfiguration('launch', uri).get('configurations'),
+  };
   return writtenLaunch(program, workspace);
 }
 
@@ -19,7 +22,8 @@ const launchFor = (program: string): Launch => configuredLaunch(program) ?? defa
 
 /** Adds what only the editor knows. A launch file cannot claim trust for itself. */
 export function completeLaunch(folder: vscode.WorkspaceFolder | undefined, launch: Launch): Launch {
-  const base = folder?.uri.fsPath ?? (typeof launch.program === 'string' && isAbsolute(launch.program) ? dirname(launch.program) : '.');
+  const base =
+    folder?.uri.fsPath ?? (typeof launch.program === 'string' && isAbsolute(launch.program) ? dirname(launch.program) : '.');
   const version = vscode.workspace.getConfiguration('netware', folder).get<string>('version');
   return {
     // The Debug Console is the server's console, where prompts are answered.
@@ -46,7 +50,10 @@ export function registerLaunching(drivers: Drivers): vscode.Disposable {
     async provideDebugConfigurations(folder) {
       const programs = await programsIn(folder);
       const root = folder?.uri.fsPath;
-      return (programs.length > 0 ? programs : [resolve(root ?? '.', 'driver.def')]).map((program) => ({ ...defaultLaunch(program, root), args: '' }));
+      return (programs.length > 0 ? programs : [resolve(root ?? '.', 'driver.def')]).map((program) => ({
+        ...defaultLaunch(program, root),
+        args: '',
+      }));
     },
     async resolveDebugConfiguration(folder, given) {
       if (given.program !== undefined || given.commands !== undefined) return given;

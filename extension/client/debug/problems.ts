@@ -41,7 +41,8 @@ const codeOf = ({ code }: vscode.Diagnostic): unknown => (typeof code === 'objec
 /** One bug is one row, so what the language server already shows is not repeated. */
 function isShownByAnother({ uri, diagnostic }: Entry): boolean {
   return vscode.languages.getDiagnostics(uri).some((other) => {
-    if (other.source === BUILD_SOURCE || other.source === RUN_SOURCE || other.range.start.line !== diagnostic.range.start.line) return false;
+    if (other.source === BUILD_SOURCE || other.source === RUN_SOURCE || other.range.start.line !== diagnostic.range.start.line)
+      return false;
     return diagnostic.code ? codeOf(other) === codeOf(diagnostic) : other.message === diagnostic.message;
   });
 }
@@ -65,11 +66,17 @@ export function registerProblems(): vscode.Disposable {
   return vscode.Disposable.from(
     collection,
     onAdapterEvent('netware/buildProblems', ({ problems }) => {
-      replace(() => true, problems.map((each) => entryOf(each, BUILD_SOURCE)));
+      replace(
+        () => true,
+        problems.map((each) => entryOf(each, BUILD_SOURCE)),
+      );
       showPlace(problems.find(({ severity, line }) => severity === 'error' && line)).catch(showError);
     }),
     onAdapterEvent('netware/findings', ({ findings }, session) =>
-      replace(({ diagnostic }) => diagnostic.source === RUN_SOURCE, findings.map((finding) => entryOfFinding(finding, session))),
+      replace(
+        ({ diagnostic }) => diagnostic.source === RUN_SOURCE,
+        findings.map((finding) => entryOfFinding(finding, session)),
+      ),
     ),
     vscode.languages.onDidChangeDiagnostics(update),
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {

@@ -17,7 +17,9 @@ function workingFolder(): string {
 function askForCommand(value?: string): Thenable<string | undefined> {
   return vscode.window.showInputBox({
     title: 'Debug Replay Command',
-    prompt: value ? 'Check the machine that this command names, then press Enter.' : 'Paste the command that "nwdrv stress" printed for a failure.',
+    prompt: value
+      ? 'Check the machine that this command names, then press Enter.'
+      : 'Paste the command that "nwdrv stress" printed for a failure.',
     placeHolder: 'nwdrv run driver.def --seed 3 -e ...',
     value,
     valueSelection: [0, 0],
@@ -40,12 +42,12 @@ async function followLink({ commandLine }: ReplayLink): Promise<void> {
 export function registerReplay(): vscode.Disposable {
   return vscode.Disposable.from(
     command('netware.debugReplayCommand', async () => debugReplay(await askForCommand())),
-    vscode.window.registerTerminalLinkProvider<ReplayLink>({
-      provideTerminalLinks({ line }) {
+    vscode.window.registerTerminalLinkProvider({
+      provideTerminalLinks({ line }): ReplayLink[] {
         const match = REPLAY_COMMAND.exec(line);
         return match ? [{ startIndex: match.index, length: match[0].length, tooltip: 'Debug this run', commandLine: match[0] }] : [];
       },
-      handleTerminalLink: (link) => followLink(link).catch(showError),
+      handleTerminalLink: (link: ReplayLink) => followLink(link).catch(showError),
     }),
   );
 }

@@ -6,7 +6,11 @@ import { activeSession, request } from './sessions';
 export function registerStepping(): vscode.Disposable {
   const choices = new WeakMap<vscode.DebugSession, boolean>();
   const publish = (session: vscode.DebugSession | undefined): void =>
-    void vscode.commands.executeCommand('setContext', 'netware.stepsOneCpu', session && (choices.get(session) ?? session.configuration.stepOneCpu));
+    void vscode.commands.executeCommand(
+      'setContext',
+      'netware.stepsOneCpu',
+      session && (choices.get(session) ?? session.configuration.stepOneCpu),
+    );
   const choose = async (enabled: boolean): Promise<void> => {
     const session = activeSession();
     await request(session, 'netware/stepOneCpu', { enabled });

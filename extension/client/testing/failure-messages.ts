@@ -11,8 +11,12 @@ function frameOf(place: Place): vscode.TestMessageStackFrame {
 }
 
 /** A message for each error, on its line. A failure that broke no rule has one, with its reason. */
-export function messagesOf({ findings, reason, seed, replay }: StressFailure, absolute: (place: Place) => Place): vscode.TestMessage[] {
-  const withReplay = (text: string): vscode.TestMessage => new vscode.TestMessage(`${text}\n\nSeed ${seed}. To repeat this run:\n${replay}`);
+export function messagesOf(
+  { findings, reason, seed, replay }: StressFailure,
+  absolute: (place: Place) => Place,
+): vscode.TestMessage[] {
+  const withReplay = (text: string): vscode.TestMessage =>
+    new vscode.TestMessage(`${text}\n\nSeed ${seed}. To repeat this run:\n${replay}`);
   // The view does not wrap lines, so each sentence gets its own.
   const messageOfFinding = (finding: Finding): vscode.TestMessage =>
     Object.assign(withReplay(`${finding.rule}: ${finding.message.replace(/\. (?=[A-Z])/g, '.\n')}`), {

@@ -16,7 +16,19 @@ export interface StressJob {
 export function stressArguments({ program, scenario, launch, seeds }: StressJob): string[] {
   const { args, cpus, schedule, netware, affinity, optimize, compiler } = launch;
   const machine = typeof launch.machine === 'object' ? JSON.stringify(launch.machine) : launch.machine;
-  const options = Object.entries({ args, machine, cpus, schedule, netware, affinity, optimize, compiler, seeds, scenario, format: 'json' });
+  const options = Object.entries({
+    args,
+    machine,
+    cpus,
+    schedule,
+    netware,
+    affinity,
+    optimize,
+    compiler,
+    seeds,
+    scenario,
+    format: 'json',
+  });
   // With "=", a value that starts with a dash is still a value.
   return ['stress', program, ...options.filter(([, value]) => value).map(([name, value]) => `--${name}=${value}`)];
 }

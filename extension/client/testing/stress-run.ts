@@ -43,10 +43,18 @@ export class StressRun {
       const began = Date.now();
       const seeds = vscode.workspace.getConfiguration('netware', item.uri).get<string>('stressSeeds');
       const { failures } = await runStress({ program, scenario, launch, seeds }, signal, (text) => this.print(text, item));
-      const absolute = (place: Place): Place => ({ ...place, file: place.file && resolve(launch.cwd ?? dirname(program), place.file) });
+      const absolute = (place: Place): Place => ({
+        ...place,
+        file: place.file && resolve(launch.cwd ?? dirname(program), place.file),
+      });
       for (const { reason, replay } of failures) this.print(`${reason}\n  ${replay}\n`, item);
       if (failures.length === 0) run.passed(item, Date.now() - began);
-      else run.failed(item, failures.flatMap((failure) => messagesOf(failure, absolute)), Date.now() - began);
+      else
+        run.failed(
+          item,
+          failures.flatMap((failure) => messagesOf(failure, absolute)),
+          Date.now() - began,
+        );
       return failures;
     } catch (error) {
       if (signal.aborted) run.skipped(item);

@@ -17,7 +17,10 @@ export class Recorder {
   add({ events, ...body }: TraceBody): void {
     const before = this.last?.dropped ?? 0;
     const kept = this.events.slice(Math.max(body.dropped - before, 0), Math.max(body.from - before, 0));
-    const same = events.length === 0 && kept.length === this.events.length && JSON.stringify(body.statistics) === JSON.stringify(this.last?.statistics);
+    const same =
+      events.length === 0 &&
+      kept.length === this.events.length &&
+      JSON.stringify(body.statistics) === JSON.stringify(this.last?.statistics);
     if (!same) this.packed = undefined;
     this.events = kept.concat(events);
     this.last = body;
@@ -27,6 +30,13 @@ export class Recorder {
   get recording(): Recording | undefined {
     if (!this.last) return undefined;
     const { cpus, dropped, statistics } = this.last;
-    return (this.packed ??= { session: this.session, title: this.title, cpuCount: cpus, dropped, statistics, trace: packTrace(this.events) });
+    return (this.packed ??= {
+      session: this.session,
+      title: this.title,
+      cpuCount: cpus,
+      dropped,
+      statistics,
+      trace: packTrace(this.events),
+    });
   }
 }

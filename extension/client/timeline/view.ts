@@ -90,7 +90,10 @@ class TimelineView implements vscode.WebviewViewProvider {
     if (!run || !view?.visible) return;
     if (run.moment.state !== 'ended') {
       // The request fails if the session ends first, and its final trace then comes by itself.
-      await request(run.session, 'netware/trace', { changesOnly: true }).then((body) => run.recorder.add(body), () => {});
+      await request(run.session, 'netware/trace', { changesOnly: true }).then(
+        (body) => run.recorder.add(body),
+        () => {},
+      );
     }
     if (view !== this.view) return;
     const post = (message: ToWebview): void => void view.webview.postMessage(message);

@@ -18,11 +18,13 @@ function drawLabels(surface: Surface, lane: Lane): void {
   if (lane.rows.length === 0) surface.text(palette['faint-text'], 'Idle throughout', GUTTER + 4, lane.top + HEADING_MIDDLE);
   for (const { kind, top, height } of lane.rows) {
     const middle = Math.round(top + height / 2);
-    if (kind === 'finding' || kind === 'irq') surface.diamond(palette[kind === 'irq' ? kind : 'error'], 14, middle, kind === 'irq' ? 3 : 5);
+    if (kind === 'finding' || kind === 'irq')
+      surface.diamond(palette[kind === 'irq' ? kind : 'error'], 14, middle, kind === 'irq' ? 3 : 5);
     else surface.fill(palette[kind], 10, middle - 4, 8, 8);
     if (kind === 'request') surface.fill(palette.write, 10, middle, 8, 4);
     surface.text(palette['faint-text'], ROW_STYLES[kind].label, 24, middle);
-    if (kind === 'blocking' || kind === 'non-blocking' || kind === 'interrupt') surface.fill(palette.band, GUTTER, top + 1, surface.width, height - 2);
+    if (kind === 'blocking' || kind === 'non-blocking' || kind === 'interrupt')
+      surface.fill(palette.band, GUTTER, top + 1, surface.width, height - 2);
   }
 }
 
@@ -47,7 +49,9 @@ function drawLimit(surface: Surface, row: Row): void {
 /** An event that the level of detail left out is still shown when it is selected. */
 function markOf(model: TimelineModel, event: number, row: Row, marks: readonly Mark[]): Mark {
   const left = Math.round(model.viewport.xOf(model.trace.starts[event]));
-  return marks.find((mark) => mark.event === event) ?? { event, left, right: left + 1, top: row.top + 1, bottom: row.top + row.height - 1 };
+  return (
+    marks.find((mark) => mark.event === event) ?? { event, left, right: left + 1, top: row.top + 1, bottom: row.top + row.height - 1 }
+  );
 }
 
 function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): void {
@@ -62,7 +66,10 @@ function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): 
   }
   if (row.kind === 'interrupts-off') drawLimit(surface, row);
   drawMarks(surface, row, marks, trace, viewport);
-  for (const [event, thickness] of [[model.hovered, 1], [model.selected, 2]] as const) {
+  for (const [event, thickness] of [
+    [model.hovered, 1],
+    [model.selected, 2],
+  ] as const) {
     if (event === undefined || model.rowOf(event) !== row) continue;
     const mark = markOf(model, event, row, marks);
     const { left, right, top, bottom } = mark;

@@ -39,8 +39,11 @@ function drawSpans(surface: Surface, row: Row, marks: readonly Mark[], trace: Pa
     if (isHairline(marks[index])) {
       // Hairlines that touch are one rectangle.
       const joins = (next: Mark | undefined): boolean =>
-        next?.top === top && next.left >= left && next.left <= marks[index].right &&
-        isHairline(next) && colourOf(palette, row, trace, next.event) === colour;
+        next?.top === top &&
+        next.left >= left &&
+        next.left <= marks[index].right &&
+        isHairline(next) &&
+        colourOf(palette, row, trace, next.event) === colour;
       let end = right;
       while (joins(marks[index + 1])) end = Math.max(end, marks[++index].right);
       context.fillRect(left, top, end - left, bottom - top);
@@ -79,7 +82,8 @@ function drawMoments(surface: Surface, row: Row, marks: readonly Mark[], trace: 
     const roomBefore = left - (marks[index - 1]?.left ?? viewport.left);
     const gap = row.kind === 'finding' ? 13 : 8;
     if (width + 2 * gap <= room) surface.text(ink, name, left + gap, middle);
-    else if (row.kind === 'finding' && index === 0 && width + 2 * gap <= roomBefore) surface.text(ink, name, left - gap, middle, 'right');
+    else if (row.kind === 'finding' && index === 0 && width + 2 * gap <= roomBefore)
+      surface.text(ink, name, left - gap, middle, 'right');
   });
 }
 

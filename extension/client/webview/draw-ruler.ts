@@ -26,7 +26,9 @@ function drawOverview(surface: Surface, model: TimelineModel): void {
     if (!level) continue;
     surface.context.fillStyle = palette[level];
     const top = 3 + LEVELS_DOWNWARDS.indexOf(level) * 4;
-    row.layers[0]?.forEachMark(whole, 2, (_event, left, right) => surface.context.fillRect(Math.round(left), top, Math.max(right - left, 1), 3));
+    row.layers[0]?.forEachMark(whole, 2, (_event, left, right) =>
+      surface.context.fillRect(Math.round(left), top, Math.max(right - left, 1), 3),
+    );
   }
   const from = Math.round(whole.xOf(viewport.start));
   const to = Math.max(Math.round(whole.xOf(viewport.end)), from + 3);
@@ -36,7 +38,9 @@ function drawOverview(surface: Surface, model: TimelineModel): void {
     surface.outline(palette.focus, from, 1, to - from, height);
   }
   for (const row of model.rows.filter(({ kind }) => kind === 'finding')) {
-    row.layers[0].forEachMark(whole, 6, (event, x) => surface.diamond(findingColour(palette, trace, event), x, OVERVIEW_HEIGHT / 2, 5));
+    row.layers[0].forEachMark(whole, 6, (event, x) =>
+      surface.diamond(findingColour(palette, trace, event), x, OVERVIEW_HEIGHT / 2, 5),
+    );
   }
   if (model.now !== undefined) surface.fill(palette.now, Math.round(whole.xOf(model.now)) - 1, 1, 2, height);
 }
@@ -71,6 +75,13 @@ export function drawRuler(surface: Surface, model: TimelineModel): void {
       if (!underFlag && right < viewport.left + viewport.width) surface.text(palette['faint-text'], label, x + 4, RULER_HEIGHT - 9);
     }
     if (now !== undefined && viewport.includes(now)) drawFlag(surface, viewport, palette.now, 'now', viewport.xOf(now));
-    if (range) drawFlag(surface, viewport, palette.text, formatDuration(Math.abs(range[1] - range[0])), viewport.xOf((range[0] + range[1]) / 2));
+    if (range)
+      drawFlag(
+        surface,
+        viewport,
+        palette.text,
+        formatDuration(Math.abs(range[1] - range[0])),
+        viewport.xOf((range[0] + range[1]) / 2),
+      );
   });
 }

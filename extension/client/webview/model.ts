@@ -85,7 +85,8 @@ export class TimelineModel {
     if (!row) return;
     const time = selected !== undefined ? trace.starts[selected] : now !== undefined && viewport.includes(now) ? now : this.anchor;
     const after = firstWhere(0, row.events.length, (at) => trace.starts[row.events[at]] >= time);
-    const distance = (event: number): number => Math.max(trace.starts[event] - time, time - trace.starts[event] - trace.durations[event], 0);
+    const distance = (event: number): number =>
+      Math.max(trace.starts[event] - time, time - trace.starts[event] - trace.durations[event], 0);
     this.select(row.events.slice(Math.max(after - 1, 0), after + 1).sort((a, b) => distance(a) - distance(b))[0]);
   }
 
@@ -97,7 +98,9 @@ export class TimelineModel {
   /** The time that stays put when a key or a button zooms. */
   get anchor(): number {
     const candidates = [this.selected === undefined ? undefined : this.trace.starts[this.selected], this.now];
-    return candidates.find((time) => time !== undefined && this.viewport.includes(time)) ?? this.viewport.start + this.viewport.span / 2;
+    return (
+      candidates.find((time) => time !== undefined && this.viewport.includes(time)) ?? this.viewport.start + this.viewport.span / 2
+    );
   }
 
   zoomTo(event: number | undefined): void {

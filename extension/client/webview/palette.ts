@@ -1,6 +1,22 @@
 const COLOURS = [
-  'background', 'text', 'faint-text', 'grid', 'border', 'band', 'bar-text', 'focus', 'now', 'error', 'warning',
-  'irq', 'interrupt', 'non-blocking', 'blocking', 'interrupts-off', 'request', 'write',
+  'background',
+  'text',
+  'faint-text',
+  'grid',
+  'border',
+  'band',
+  'bar-text',
+  'focus',
+  'now',
+  'error',
+  'warning',
+  'irq',
+  'interrupt',
+  'non-blocking',
+  'blocking',
+  'interrupts-off',
+  'request',
+  'write',
 ] as const;
 
 export type Palette = Record<(typeof COLOURS)[number], string> & { font: string; highContrast: boolean };

@@ -59,7 +59,14 @@ export function buildLanes(trace: PackedTrace, cpuCount: number): Lane[] {
   return sorted.map((byKind, cpu) => {
     const rows = [...byKind]
       .filter(([kind, events]) => kind !== 'finding' || events.length > 0)
-      .map(([kind, events]) => ({ kind, cpu, events, layers: stackLayers(trace, events, ROW_STYLES[kind].layers), top: 0, height: 0 }));
+      .map(([kind, events]) => ({
+        kind,
+        cpu,
+        events,
+        layers: stackLayers(trace, events, ROW_STYLES[kind].layers),
+        top: 0,
+        height: 0,
+      }));
     return { cpu, rows: rows.some((row) => row.events.length > 0) ? rows : [], top: 0 };
   });
 }

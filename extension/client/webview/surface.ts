@@ -43,7 +43,13 @@ export class Surface {
   diamond(colour: string, x: number, y: number, radius: number): void {
     this.context.fillStyle = colour;
     this.context.beginPath();
-    for (const [across, down] of [[0, -1], [1, 0], [0, 1], [-1, 0]]) this.context.lineTo(x + across * radius, y + down * radius);
+    for (const [across, down] of [
+      [0, -1],
+      [1, 0],
+      [0, 1],
+      [-1, 0],
+    ])
+      this.context.lineTo(x + across * radius, y + down * radius);
     this.context.fill();
   }
 

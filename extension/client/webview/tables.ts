@@ -53,18 +53,21 @@ export function showStatistics(controls: Controls, statistics: readonly EntrySta
 export function showFindings({ model, changed, visit }: Controls): void {
   const firsts = new Map<EventShape, number>();
   for (const event of model.findings.toReversed()) firsts.set(shapeAt(model.trace, event), event);
-  const items = [...firsts.values()].sort((a, b) => a - b).slice(0, MOST_FINDINGS_LISTED).map((event) => {
-    const { name, place, start } = eventAt(model.trace, event);
-    const rule = ruleNamed(name);
-    const where = element('span', 'where', formatPlace(place) ?? formatTime(start));
-    const button = element('button', '', element('span', `rule ${rule?.severity ?? 'error'}`, name), ' ', where);
-    button.title = rule?.summary ?? name;
-    button.addEventListener('click', () => {
-      model.select(event);
-      visit(event);
-      changed();
+  const items = [...firsts.values()]
+    .sort((a, b) => a - b)
+    .slice(0, MOST_FINDINGS_LISTED)
+    .map((event) => {
+      const { name, place, start } = eventAt(model.trace, event);
+      const rule = ruleNamed(name);
+      const where = element('span', 'where', formatPlace(place) ?? formatTime(start));
+      const button = element('button', '', element('span', `rule ${rule?.severity ?? 'error'}`, name), ' ', where);
+      button.title = rule?.summary ?? name;
+      button.addEventListener('click', () => {
+        model.select(event);
+        visit(event);
+        changed();
+      });
+      return element('li', '', button);
     });
-    return element('li', '', button);
-  });
   byId('findings').replaceChildren(...items);
 }

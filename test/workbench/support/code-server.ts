@@ -9,8 +9,22 @@ const entry = join(process.env.NWDRV_CODE_SERVER ?? join(homedir(), '.cache/nwdr
 function invocation(home: string, ...args: string[]) {
   mkdirSync(join(home, 'bin'), { recursive: true });
   writeFileSync(join(home, 'config.yaml'), 'auth: none\n');
-  const folders = ['--config', join(home, 'config.yaml'), '--user-data-dir', join(home, 'data'), '--extensions-dir', process.env.NWDRV_EXTENSIONS];
-  const env = { HOME: home, PATH: join(home, 'bin'), SHELL: '/bin/bash', HISTFILE: '/dev/null', LANG: 'C.UTF-8', EXTENSIONS_GALLERY: '{}' };
+  const folders = [
+    '--config',
+    join(home, 'config.yaml'),
+    '--user-data-dir',
+    join(home, 'data'),
+    '--extensions-dir',
+    process.env.NWDRV_EXTENSIONS,
+  ];
+  const env = {
+    HOME: home,
+    PATH: join(home, 'bin'),
+    SHELL: '/bin/bash',
+    HISTFILE: '/dev/null',
+    LANG: 'C.UTF-8',
+    EXTENSIONS_GALLERY: '{}',
+  };
   return { args: [entry, ...folders, ...args], env };
 }
 
@@ -22,7 +36,14 @@ export default function setup() {
   const remove = () => rmSync(folder, { recursive: true, force: true });
   try {
     execFileSync(process.execPath, [join(import.meta.dirname, '../../../extension/scripts/package.mjs'), '--out', folder]);
-    const { args, env } = invocation(folder, '--install-extension', join(folder, readdirSync(folder).find((name) => name.endsWith('.vsix'))));
+    const { args, env } = invocation(
+      folder,
+      '--install-extension',
+      join(
+        folder,
+        readdirSync(folder).find((name) => name.endsWith('.vsix')),
+      ),
+    );
     execFileSync(process.execPath, args, { env });
     const installed = readdirSync(process.env.NWDRV_EXTENSIONS).find((name) => name.startsWith('netware'));
     process.env.NWDRV_DIST = join(process.env.NWDRV_EXTENSIONS, installed, 'dist');

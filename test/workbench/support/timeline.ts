@@ -19,13 +19,16 @@ export class Timeline {
 
   /** A point in the lowest of the leftmost marks that are drawn in this "#RRGGBB". */
   findColour(colour: string) {
-    return this.part('#lanes').evaluate((canvas: HTMLCanvasElement, wanted) => {
-      const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-      const pixels = new DataView(data.buffer);
-      // The labels on the left have swatches of the same colours.
-      for (let x = 120; x < width; x++) {
-        for (let y = height - 1; y >= 0; y--) if (pixels.getUint32(4 * (y * width + x)) === wanted) return { x, y: y - 3 };
-      }
-    }, parseInt(`${colour.slice(1)}FF`, 16));
+    return this.part('#lanes').evaluate(
+      (canvas: HTMLCanvasElement, wanted) => {
+        const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+        const pixels = new DataView(data.buffer);
+        // The labels on the left have swatches of the same colours.
+        for (let x = 120; x < width; x++) {
+          for (let y = height - 1; y >= 0; y--) if (pixels.getUint32(4 * (y * width + x)) === wanted) return { x, y: y - 3 };
+        }
+      },
+      parseInt(`${colour.slice(1)}FF`, 16),
+    );
   }
 }

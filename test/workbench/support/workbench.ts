@@ -44,7 +44,10 @@ export class Workbench {
 
   /** The number of the first line that matches, from line `after` on. */
   lineOf(name: string, pattern: RegExp, after = 0) {
-    const line = this.read(name).split('\n').findIndex((text, index) => index >= after && pattern.test(text)) + 1;
+    const line =
+      this.read(name)
+        .split('\n')
+        .findIndex((text, index) => index >= after && pattern.test(text)) + 1;
     if (line === 0) throw new Error(`No line of ${name} matches ${pattern}.`);
     return line;
   }
