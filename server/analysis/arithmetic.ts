@@ -141,12 +141,12 @@ function withFlags(operator: Operator, flags: Value & { kind: 'flags' }, operand
   const touchesFlag = (operand & bit) !== 0;
   if (operator === '&' && operand === bit)
     return flags.saved === 'unknown' ? UNKNOWN_VALUE : number(flags.saved === 'enabled' ? bit : 0);
-  if (operator === '&') return touchesFlag ? flags : { ...flags, saved: 'disabled' };
+  if (operator === '&') return touchesFlag ? flags : { ...flags, saved: 'disabled', edited: true };
   if (operator === '|') return touchesFlag ? { ...flags, saved: 'enabled' } : flags;
   if (operator === '^' && !touchesFlag) return flags;
-  if ((operator === '>>' || operator === 'u>>') && operand === INTERRUPT_FLAG_BIT && flags.saved !== 'unknown') {
-    return number(Number(flags.saved === 'enabled'));
-  }
+  // A shift by 8 is how `test ah, 2` gets at the flag.
+  const isolates = (operator === '>>' || operator === 'u>>') && (operand === INTERRUPT_FLAG_BIT || operand === 8);
+  if (isolates && flags.saved !== 'unknown') return number(flags.saved === 'enabled' ? bit >> operand : 0);
   return UNKNOWN_VALUE;
 }
 

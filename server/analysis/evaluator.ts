@@ -111,8 +111,12 @@ export class Evaluator {
       }
       case 'element':
         return this.element(this.evaluate(state, expression.base), this.evaluate(state, expression.index), expression);
-      case 'load':
+      case 'load': {
+        const index = expression.column && this.evaluate(state, expression.column.index);
+        const fixed = index?.kind === 'number' ? expression.column?.values[index.value] : undefined;
+        if (typeof fixed === 'number') return number(fixed);
         return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
+      }
       case 'binary': {
         const value = combine(expression.operator, this.evaluate(state, expression.left), this.evaluate(state, expression.right));
         const outcome = value.kind === 'test' ? decide(state, value) : undefined;
@@ -205,9 +209,12 @@ export class Evaluator {
   /** Returns the value as it is kept, and notices when it takes the place of the only copy of flags that are still to be restored. */
   replace(state: State, old: Value | undefined, value: Value, site: Site | undefined): Value {
     if (value.kind !== 'flags') return value;
-    if (site && old?.kind === 'flags' && old.owed && old.saved !== 'disabled' && value.saved === 'disabled') {
+    if (site && old?.kind === 'flags' && old.owed && old.saved !== 'disabled' && value.saved === 'disabled' && !value.edited) {
       const held = [...state.variables, ...[...state.facts.values()].map((fact) => fact.value)];
-      if (held.filter((other) => other.kind === 'flags' && other.owed && other.saved === old.saved).length === 1) {
+      // In C, a copy that is not owed is a temporary. In machine code it may be the register that keeps the flags.
+      const keeps = (other: Value): boolean =>
+        other.kind === 'flags' && other.saved === old.saved && (other.owed || !this.graph.body.typed);
+      if (held.filter(keeps).length === 1) {
         this.events.push({ kind: 'flags-overwritten', ...momentOf(state, site) });
       }
     }
@@ -241,6 +248,14 @@ export class Evaluator {
     const unstable = state.flag === 'disabled' ? isVolatile && this.inLoop : isVolatile || this.endsLoop;
     if (known && (!unstable || known.kind === 'flags' || known.kind === 'ticks' || cell.name?.startsWith(COUNTER)))
       return state.resolve(known);
+    if (!known && !this.graph.body.typed && address.kind === 'symbolic') {
+      // Machine code tests saved flags by their second byte.
+      const word = state.facts.get(cellName(address.path, address.offset - 1));
+      if (word?.value.kind === 'flags') {
+        this.reads |= word.field;
+        return combine('u>>', word.value, number(8));
+      }
+    }
     let targets: readonly Location[] = [];
     for (const location of cell.locations) {
       const found = this.memory.heap.read(location);

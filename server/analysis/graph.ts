@@ -31,7 +31,8 @@ export type Expression =
   | { kind: 'member'; base: Expression; structure: string; field: string; eventRoutine?: boolean }
   /** The address of an element. Machine code gives the stride in bytes and, if it can, the length of the table. */
   | { kind: 'element'; base: Expression; index: Expression; stride?: number; count?: number }
-  | { kind: 'load'; address: Expression; volatile?: boolean }
+  /** In a constant table, `column` has the number for each index, or null where that is not known. */
+  | { kind: 'load'; address: Expression; volatile?: boolean; column?: { index: Expression; values: readonly (number | null)[] } }
   | { kind: 'binary'; operator: Operator; left: Expression; right: Expression }
   /** EFLAGS, as PUSHFD reads it. */
   | { kind: 'flags' };
@@ -54,7 +55,8 @@ export interface Call {
 
 export type Instruction =
   | Call
-  | { op: 'assign'; variable: Variable; value: Expression; site?: Site }
+  /** One that `savesFlags` matters even if nothing reads it: that is how a save gets lost. */
+  | { op: 'assign'; variable: Variable; value: Expression; site?: Site; savesFlags?: boolean }
   | { op: 'store'; address: Expression; value: Expression; site?: Site }
   | { op: 'disable' | 'enable'; site: Site }
   /** POPFD. To save the flags, assign or store the expression `flags`. */
@@ -74,6 +76,8 @@ export interface Return {
   value?: Expression;
   /** Which of EBX, ESI, EDI, EBP and ESP provably differ from their values at entry, callees included. */
   changedRegisters?: readonly string[];
+  /** It ends another routine too, and the driver calls this one itself. */
+  borrowed?: boolean;
   site: Site;
 }
 

@@ -24,7 +24,7 @@ export interface Environment extends Memory {
   summarize(graph: FunctionGraph, context: Context): { context: Context; summary?: Summary };
 }
 
-const PIC_COMMAND_PORTS = [0x20, 0xa0];
+export const PIC_COMMAND_PORTS = [0x20, 0xa0];
 const PIC_MASK_PORTS = [0x21, 0xa1];
 
 function isEoiCommand(value: number): boolean {

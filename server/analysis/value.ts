@@ -40,6 +40,8 @@ export interface SavedFlags {
   saved: Flag;
   /** A variable of the user's holds it, and interrupts have not been enabled since. */
   owed: boolean;
+  /** The code cleared the flag in it on purpose, so it is no new save. */
+  edited?: boolean;
 }
 
 /** Something computed from the tick count. */
@@ -125,7 +127,7 @@ export function describe(value: Value): string {
       return `${bits}${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${value.choices?.join('|') ?? ''}>${targets}`;
     }
     case 'flags':
-      return `${value.saved}${value.owed ? '!' : ''}`;
+      return `${value.saved}${value.owed ? '!' : ''}${value.edited ? '~' : ''}`;
     case 'ticks':
       return `ticks${value.offset}${value.elapsed}${value.born === BEFORE_ENTRY}`;
     default:

@@ -1,6 +1,7 @@
 import { constant, UNKNOWN, type Expression, type Initializer, type Site } from '../analysis/graph';
+import { isSmallTable, keyOfCell } from './constant-tables';
 import { ExpressionLowering, withoutParentheses } from './expressions';
-import { NOTHING_KNOWN, type Operand } from './places';
+import { narrowed, NOTHING_KNOWN, type Operand } from './places';
 import { innerType, isVolatile, kindOf, structureOf } from './scope';
 import { child, childrenOf, type Node } from './syntax';
 import { siteOf } from './token';
@@ -61,9 +62,17 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
     const contents: Initializer[] = [];
     const numbers = places.zeroesOf(hasWord(node, 'const') ? target : NOTHING_KNOWN);
+    let isTable = isGlobal && hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
-      const value = source.type === 'number_literal' && address.kind !== 'member' ? UNKNOWN : this.value(source);
+      const value = source.type === 'number_literal' && address.kind !== 'member' && !isTable ? UNKNOWN : this.value(source);
+      if (isTable) {
+        const [key, stored] = [keyOfCell(address), narrowed(value, cell.type)];
+        // A cell that cannot be placed would be taken for 0.
+        isTable = key !== undefined;
+        if (key === undefined) numbers.clear();
+        else numbers.set(key, stored.kind === 'constant' ? stored.value : NaN);
+      }
       if (
         address.kind === 'member' &&
         address.base.kind === 'symbol' &&

@@ -10,6 +10,8 @@ export interface PlainC {
   assemblies: Map<Token, Assembly>;
   /** Names of types, where a cast could be read as an expression. */
   castTypes: Set<Token>;
+  /** The semicolons that end declarations with a `cleanup` attribute. */
+  cleanups: Set<Token>;
   /** The word that makes the function end with IRETD. */
   interrupt?: Token;
   /** The word that makes the function remove its own arguments. */
@@ -44,7 +46,10 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
       if (token.kind === 'string' && previous?.kind === 'string') tokens[tokens.length - 1] = previous.shownAt(previous, token);
       else tokens.push(token);
     } else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
-      input.slice(index, (index = closerOf(input, index + 1))).forEach(noteTrait);
+      const words = input.slice(index, (index = closerOf(input, index + 1)));
+      words.forEach(noteTrait);
+      const end = words.some((word) => /^_*cleanup_*$/.test(word.text)) && input.slice(index).find((later) => later.text === ';');
+      if (end) plain.cleanups.add(end);
     } else if (
       DECORATION.test(text) ||
       (OLD_DECORATION.test(text) && (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))
@@ -184,7 +189,7 @@ function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): T
 }
 
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
-  const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set() };
+  const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set(), cleanups: new Set() };
   plain.tokens = withClearCasts(withClosedBrackets(withPlainHeading(withoutExtensions(input, plain), scope), scope), scope, plain);
   return plain;
 }

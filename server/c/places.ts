@@ -1,5 +1,6 @@
 import { constant, privateSymbol, UNKNOWN, type Expression, type Initializer, type Site, type Variable } from '../analysis/graph';
 import { operation, variable, type Builder } from './builder';
+import { columnAt } from './constant-tables';
 import {
   innerType,
   INT,
@@ -126,7 +127,9 @@ export class Places {
     if (isVolatile(operand.type) && kind !== 's') this.builder.current.cost++;
     if ('variable' in operand) return variable(operand.variable);
     if (kind === '[') return { kind: 'member', base: operand.address, structure: '', field: '[]' };
-    return kind === '(' ? operand.address : { kind: 'load', address: operand.address, volatile: isVolatile(operand.type) };
+    if (kind === '(') return operand.address;
+    const column = 'iu'.includes(kind) ? columnAt(operand.address, this.scope) : undefined;
+    return { kind: 'load', address: operand.address, volatile: isVolatile(operand.type), column };
   }
 
   write(target: Operand, raw: Expression, site: Site | undefined): void {

@@ -133,6 +133,10 @@ export class Lowering extends DeclarationLowering {
         site: siteOfNode(broken),
       });
     this.lowerStatement(node);
+    if (isDeclaration(node) && this.plain.cleanups.has(node.last)) {
+      const reason = 'A cleanup function is not followed, so the interrupt flag is not known after this.';
+      builder.emit({ op: 'opaque', reason, site: siteOfNode(node) });
+    }
     builder.temporariesInUse = temporariesInUse;
   }
 

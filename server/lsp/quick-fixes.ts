@@ -19,8 +19,9 @@ function suppression({ finding: { rule }, site: { line = 1 } }: StaticFinding, {
   const isNasm = inputKindOf(path) === 'nasm' || (/\.inc$/i.test(path) && checked.layout.inputs.some(({ kind }) => kind === 'nasm'));
   const comment = isNasm ? `; nwdrv-ignore: ${rule}` : `/* nwdrv-ignore: ${rule} */`;
   const indent = /^\s*/.exec(documents.lineOf(path, line - 1))?.[0] ?? '';
+  const lineEnd = documents.open.get(documents.uriOf(path))?.getText().includes('\r\n') ? '\r\n' : '\n';
   // A line of its own would cut a macro short.
-  const text = documents.lineOf(path, line - 2).endsWith('\\') ? `${comment} ` : `${comment}\n${indent}`;
+  const text = documents.lineOf(path, line - 2).endsWith('\\') ? `${comment} ` : comment + lineEnd + indent;
   const column = indent.length + 1;
   return {
     title: `Suppress ${rule} on this line`,

@@ -7,11 +7,11 @@ import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/g
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
-import { lowerFunction } from './lower-function';
+import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
 import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
-import { Tracer } from './tracer';
+import { Tracer, type Trace } from './tracer';
 
 export interface LoweredModule extends Unit {
   /** The symbols of the routines that a built module's header names. */
@@ -27,6 +27,18 @@ function initializersOf({ relocations, decoder }: Tracer, naming: Naming): Initi
       .filter(([offset]) => image === 'data' || !decoder.operandWords.has(offset))
       .map(([offset, target]) => ({ address: naming.addressOf({ image, offset }), value: naming.addressOf(target) })),
   );
+}
+
+function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] {
+  const called = new Set<number>();
+  const owners = new Map<number, Set<number>>();
+  for (const { entry, nodes } of traces) {
+    for (const { callee, returned, operation } of nodes) {
+      if (callee?.kind === 'local') called.add(callee.entry);
+      if (returned) owners.set(operation.offset, (owners.get(operation.offset) ?? new Set<number>()).add(entry));
+    }
+  }
+  return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
 }
 
 /**
@@ -59,7 +71,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   // Beside C, which may set any field, assembly alone proves nothing.
   const deadFlags =
     options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
-  const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()) };
+  const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()), isBorrowed: borrowedReturns(traces) };
   const drafts = traces.map((trace) => lowerFunction(trace, context));
   const bodies = finishBodies(
     drafts,

@@ -107,7 +107,7 @@ class Liveness {
     for (const operand of end.op === 'return' ? [end.value] : operandsOf(end)) addVariablesOf(operand, live);
     const instructions: Instruction[] = [];
     for (const instruction of block.instructions.toReversed()) {
-      if (instruction.op === 'assign' && !live.delete(instruction.variable)) continue;
+      if (instruction.op === 'assign' && !live.delete(instruction.variable) && !instruction.savesFlags) continue;
       instructions.push(instruction.op === 'call' ? this.pruneCall(instruction, live, usage) : instruction);
       for (const operand of operandsOf(instruction)) addVariablesOf(operand, live);
     }

@@ -27,6 +27,7 @@ export interface ModuleContext {
   sites: Sites;
   /** The offsets of fields that are always 0. */
   deadFlags: ReadonlySet<number>;
+  isBorrowed(trace: Trace, returnOffset: number): boolean;
 }
 
 /** How many stack slots are passed to a function whose parameters are not known. */
@@ -107,7 +108,7 @@ class FunctionLowering {
 
   private lowerEnd({ flow, next, returned, operation }: Node, frame: Frame, site: Site): Terminator {
     const targets = next.map((node) => this.blockOf(node));
-    if (returned) return this.lowerReturn(returned, site);
+    if (returned) return this.lowerReturn(returned, operation.offset, site);
     if (flow.kind === 'iret') return { op: 'iret', site: this.context.sites.wordAt(operation.offset, /\biret[dlw]?\b/i) ?? site };
     if (flow.kind === 'branch')
       return {
@@ -127,11 +128,12 @@ class FunctionLowering {
     return { op: 'switch', value: variable(TABLE_INDEX.variable), cases, otherwise: targets[targets.length - 1], site };
   }
 
-  private lowerReturn(registers: readonly Value[], site: Site): Return {
+  private lowerReturn(registers: readonly Value[], offset: number, site: Site): Return {
     return {
       op: 'return',
       value: variable(EAX.variable),
       changedRegisters: this.trace.stackLost ? [] : changedRegisters(registers),
+      borrowed: this.context.isBorrowed(this.trace, offset),
       site,
     };
   }

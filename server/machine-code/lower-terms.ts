@@ -32,7 +32,7 @@ export class TermLowering {
     const lower = (term: Term | undefined): Expression | undefined => term && this.expression(term, frame);
     switch (step.op) {
       case 'set':
-        return [...this.tableIndex(step.value, frame), ...this.write(step.target, this.expression(step.value, frame), frame, site)];
+        return [...this.tableIndex(step.value, frame), ...this.write(step.target, step.value, frame, site)];
       case 'restore':
         return [{ op: 'restore', value: this.expression(step.value, frame), site }];
       case 'port':
@@ -51,13 +51,15 @@ export class TermLowering {
     return [{ op: 'assign', variable: TABLE_INDEX.variable, value: address.kind === 'element' ? address.index : UNKNOWN }];
   }
 
-  private write(target: Location, value: Expression, frame: Frame, written: Site): Instruction[] {
+  private write(target: Location, term: Term, frame: Frame, written: Site): Instruction[] {
     if (target === ESP) return [];
+    const value = this.expression(term, frame);
     // With no site, neither a register nor a push is taken for the keeper of saved flags that only pass through it.
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
     const place = this.placeOf(target, frame);
     const site = (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0) ? undefined : written;
-    return [typeof place === 'number' ? { op: 'assign', variable: place, value, site } : { op: 'store', address: place, value, site }];
+    if (typeof place !== 'number') return [{ op: 'store', address: place, value, site }];
+    return [{ op: 'assign', variable: place, value, site, savesFlags: site && frame.evaluate(term).kind === 'flags' }];
   }
 
   private read(memory: Memory, frame: Frame): Expression {

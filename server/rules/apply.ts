@@ -39,6 +39,14 @@ function inUserCode(report: Report): Report {
   return graph.library && caller ? inUserCode({ frame: caller.frame, site: caller.call.site, message: report.message }) : report;
 }
 
+const SHOWN_AT_CALLS = new Set<Observation['kind']>(['direct-eoi', 'enable', 'overrun']);
+
+/** A library function, or a driver's own `outb`, is a different place to the user at each call. */
+function isShownAtCall({ graph, summary }: Frame, call: FunctionCall): boolean {
+  if (!call.used?.effect.sensitive) return false;
+  return graph.library === true || (summary.calls.length === 0 && summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)));
+}
+
 function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix }: Report): StaticFinding {
   const { root, graph } = frame;
   const site = currentSite(graph, own);
@@ -82,6 +90,14 @@ function strictness({ level, kind }: Root): number {
   return (level ? LEVELS.indexOf(level) : -1) * 2 + (kind ? 1 : 0);
 }
 
+/** Each source has its own copy of a header's static function. One that is never called needs no level if another has one. */
+function withoutUnusedCopies(notes: Note[], reachedFrom: ReadonlyMap<string, Root[]>, linked: LinkedProgram): Note[] {
+  if (!notes.some(({ kind }) => kind === 'level')) return notes;
+  const graphs = [...reachedFrom].flatMap(([symbol, roots]) => (roots.some(({ level }) => level) ? linked.functions.get(symbol)! : []));
+  const judged = new Set(graphs.map((graph) => keyOfSite(currentSite(graph, graph.nameSite))));
+  return notes.filter(({ kind, site }) => kind !== 'level' || !judged.has(keyOfSite(site)));
+}
+
 /** Walks the summaries from each root, shortest chains first, and shows each to the rules. */
 export function applyRules(
   roots: readonly Root[],
@@ -106,7 +122,11 @@ export function applyRules(
       const key = `${rule.id} ${keyOfSite(currentSite(shown.frame.graph, shown.site))}`;
       if (!findings.has(key)) findings.set(key, toFinding(rule.id, shown));
     };
-    return { rule, checking: { netware, report, enter } satisfies Checking };
+    const note = ({ frame, site: own, message }: Report): void => {
+      const site = currentSite(frame.graph, own);
+      notes.set(`${rule.id} ${keyOfSite(site)}`, { kind: 'entry', message, site });
+    };
+    return { rule, checking: { netware, report, note, enter } satisfies Checking };
   });
   const visitors = rules.filter(({ rule }) => rule.visit);
   const observers = new Map<
@@ -146,13 +166,12 @@ export function applyRules(
         const variant =
           1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
         const variants = seen.get(next.summary) ?? 0;
-        // The same library function is a different place to the user at each call.
-        if (variants & variant && !(next.graph.library && call.used?.effect.sensitive)) continue;
+        if (variants & variant && !isShownAtCall(next, call)) continue;
         seen.set(next.summary, variants | variant);
         queue.push(next);
       }
     }
   }
   const said = [...notes].filter(([key]) => !findings.has(`${blockingCall.id} ${key}`)).map(([, note]) => note);
-  return { findings: [...findings.values()], notes: said, reachedFrom };
+  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, reachedFrom, linked), reachedFrom };
 }

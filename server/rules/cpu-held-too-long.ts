@@ -1,18 +1,20 @@
 import { PREFERRED_YIELD } from '../../runtime/spec/levels';
 import { RULES } from '../../runtime/spec/rules';
 import { CPU_HELD_LIMIT } from '../../runtime/spec/timing';
-import { milliseconds, type StaticRule } from './rule';
+import { milliseconds, placeOfOverrun, type StaticRule } from './rule';
 
 export const cpuHeldTooLong: StaticRule = {
   id: 'cpu-held-too-long',
   observe: {
-    overrun({ limit, reason, time, turns, site }, frame, { report, netware }) {
+    overrun(overrun, frame, { report, netware }) {
+      const { limit, reason, time, turns } = overrun;
       if (limit !== 'cpuHeld') return;
+      const { subject, ...place } = placeOfOverrun(overrun, frame);
       const length = `at least ${milliseconds(time)}; the limit is ${milliseconds(CPU_HELD_LIMIT)}`;
       const what = {
         ticks: `This loop waits on the tick count without yielding, for ${length}`,
         endless: 'This loop never ends and never yields',
-        loop: `This loop turns ${turns} times, which holds the processor for ${length}`,
+        loop: `${subject} turns ${turns} times, which holds the processor for ${length}`,
         sum: `By the end of this, the processor has been held for ${length}`,
       }[reason];
       const { level } = frame.root;
@@ -20,7 +22,7 @@ export const cpuHeldTooLong: StaticRule = {
         level === 'blocking'
           ? `Call DelayMyself or ${PREFERRED_YIELD[netware]} along the way.`
           : RULES[level ? 'blocking-call' : 'cpu-held-too-long'].fix;
-      report({ frame, site, message: `${what}. ${fix}` });
+      report({ ...place, message: `${what}. ${fix}` });
     },
   },
 };

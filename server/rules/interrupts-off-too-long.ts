@@ -1,20 +1,22 @@
 import { RULES } from '../../runtime/spec/rules';
 import { INTERRUPTS_OFF_LIMIT } from '../../runtime/spec/timing';
-import { milliseconds, type StaticRule } from './rule';
+import { milliseconds, placeOfOverrun, type StaticRule } from './rule';
 
 export const interruptsOffTooLong: StaticRule = {
   id: 'interrupts-off-too-long',
   observe: {
-    overrun({ limit, reason, time, turns, site }, frame, { report }) {
+    overrun(overrun, frame, { report }) {
+      const { limit, reason, time, turns } = overrun;
       if (limit !== 'interruptsOff') return;
+      const { subject, ...place } = placeOfOverrun(overrun, frame);
       const length = `at least ${milliseconds(time)}; the limit is ${milliseconds(INTERRUPTS_OFF_LIMIT)}`;
       const what = {
         ticks: 'This loop waits on the tick count, which stands still while interrupts are disabled',
         endless: 'This loop never ends, and interrupts are disabled',
-        loop: `This loop turns ${turns} times, which keeps interrupts disabled for ${length}`,
+        loop: `${subject} turns ${turns} times, which keeps interrupts disabled for ${length}`,
         sum: `By the end of this, interrupts have been disabled for ${length}`,
       }[reason];
-      report({ frame, site, message: `${what}. ${RULES['interrupts-off-too-long'].fix}` });
+      report({ ...place, message: `${what}. ${RULES['interrupts-off-too-long'].fix}` });
     },
   },
 };

@@ -1,5 +1,6 @@
 import { RULES } from '../../runtime/spec/rules';
-import { describeRoot, type StaticRule } from './rule';
+import { PIC_COMMAND_PORTS } from '../analysis/instructions';
+import { describeRoot, hasArgument, outsideOf, type StaticRule } from './rule';
 
 export const isrDirectEoi: StaticRule = {
   id: 'isr-direct-eoi',
@@ -7,8 +8,7 @@ export const isrDirectEoi: StaticRule = {
     'direct-eoi'({ site }, frame, { report }) {
       if (frame.root.level !== 'interrupt') return;
       report({
-        frame,
-        site,
+        ...outsideOf((inner) => hasArgument(inner, (value) => PIC_COMMAND_PORTS.includes(value)), frame, site),
         message: `Here ${describeRoot(frame.root)} writes the end-of-interrupt to the controller itself. ${RULES['isr-direct-eoi'].fix}`,
       });
     },

@@ -1,5 +1,10 @@
 import { RULES } from '../../runtime/spec/rules';
-import { describeRoot, type StaticRule } from './rule';
+import { describeRoot, outsideOf, type Frame, type StaticRule } from './rule';
+
+/** It does one thing, as a driver's own `sti()` does. */
+function isWrapper({ graph }: Frame): boolean {
+  return graph.body.blocks.flatMap(({ instructions }) => instructions).filter(({ op }) => op !== 'assign').length === 1;
+}
 
 export const isrUnprotectedEnable: StaticRule = {
   id: 'isr-unprotected-enable',
@@ -16,8 +21,7 @@ export const isrUnprotectedEnable: StaticRule = {
             : undefined;
       if (when)
         report({
-          frame,
-          site,
+          ...outsideOf(isWrapper, frame, site),
           message: `Here ${describeRoot(frame.root)} enables interrupts ${when}. ${RULES['isr-unprotected-enable'].fix}`,
         });
     },

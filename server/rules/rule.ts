@@ -2,7 +2,7 @@ import type { RuleId } from '../../runtime/spec/rules';
 import type { Root } from '../analysis/exploration';
 import type { FunctionGraph, Site } from '../analysis/graph';
 import type { Machine } from '../analysis/state';
-import type { FunctionCall, Observation, Summary } from '../analysis/summary';
+import type { FunctionCall, Observation, Overrun, Summary } from '../analysis/summary';
 import type { NetWareVersion } from '../../runtime/spec/levels';
 
 /** A function, as it is reached from one root along one chain of calls. */
@@ -27,6 +27,8 @@ export interface Report {
 export interface Checking {
   netware: NetWareVersion;
   report(report: Report): void;
+  /** Says what may be wrong, where it cannot be known. */
+  note(report: Report): void;
   /** The frame of a function that `frame` calls. */
   enter(frame: Frame, call: FunctionCall): Frame;
 }
@@ -53,6 +55,22 @@ export function describeRoot({ kind, graph }: Root): string {
           ? kind
           : `${kind} routine`;
   return `the ${role} ${graph.name}`;
+}
+
+/** Moves a place out of the functions that only do as their callers say, to the call that is the mistake. */
+export function outsideOf(isTool: (frame: Frame) => boolean, frame: Frame, site: Site): Pick<Report, 'frame' | 'site'> {
+  return frame.caller && isTool(frame) ? outsideOf(isTool, frame.caller.frame, frame.caller.call.site) : { frame, site };
+}
+
+export function hasArgument({ summary }: Frame, accepts: (value: number) => boolean): boolean {
+  return summary.context.arguments.some((value) => value.kind === 'number' && accepts(value.value));
+}
+
+/** A delay routine is not at fault for the count that it is given. `subject` names the loop, as seen from the place. */
+export function placeOfOverrun({ reason, turns = 0, site }: Overrun, frame: Frame): Pick<Report, 'frame' | 'site'> & { subject: string } {
+  const setsCount = (value: number): boolean => value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
+  const place = outsideOf((inner) => reason === 'loop' && hasArgument(inner, setsCount), frame, site);
+  return { ...place, subject: place.frame === frame ? 'This loop' : `For this call, a loop in ${frame.graph.name}` };
 }
 
 export function returnsOf(summary: Summary): (Observation & { kind: 'return' })[] {

@@ -14,6 +14,8 @@ const C_INCLUDE = /^([ \t]*#[ \t]*include[ \t]*)("[^"\n]+"|<[^>\n]+>)/gm;
 const NASM_INCLUDE = /^([ \t]*%include[ \t]*)("[^"\n]+"|'[^'\n]+'|<[^>\n]+>)/gim;
 const GNU_INCLUDE = /^[ \t]*\.include[ \t]*"([^"\n]+)".*/i;
 const BINARY_INCLUDE = /(\bincbin[ \t]*)("[^"\n]+"|'[^'\n]+')/gi;
+/** With `.nolist`, the code of a macro has the line that uses it, as it does in C and GNU assembly. */
+const NASM_MACRO = /^[ \t]*%i?r?macro[ \t]+\S+[ \t]+\d+(?:-(?:\d+|\*))?\+?(?=[\s;]|$)(?![ \t]*[-+.])/gim;
 
 /** Comments and `#line` markers are matched only so that they are passed over. */
 const LITERAL =
@@ -118,7 +120,8 @@ export class Staging {
     });
     const marked = `${lineMarker(language, path, 1)}\n${redirected}\n`;
     if (language === 'c') return marked;
-    return marked.replace(BINARY_INCLUDE, (whole, directive: string, name: string) => {
+    const unlisted = language === 'nasm' ? marked.replace(NASM_MACRO, '$&.nolist') : marked;
+    return unlisted.replace(BINARY_INCLUDE, (whole, directive: string, name: string) => {
       const found = this.find(name.slice(1, -1), nearby);
       return found ? directive + quoted(found) : whole;
     });

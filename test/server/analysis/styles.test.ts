@@ -23,7 +23,7 @@ test.each([
   ['state machine', '{ Ignore, Ignore, Defer }', '{ Ignore, Ignore, Reset }', 'blocking-call in Reset'],
   ['state machine', 'ENTER(); Dispatch(TICK); LEAVE();', 'Dispatch(TICK);', 'interrupts-must-be-off in Defer'],
   ['layered', 'ALLOC_ATOMIC);', 'ALLOC_WAIT);', 'blocking-call in mem_get'],
-  ['layered', 'udelay(400);', 'udelay(40000);', 'interrupts-off-too-long in udelay'],
+  ['layered', 'udelay(400);', 'udelay(40000);', 'interrupts-off-too-long in chip_issue'],
   ['layered', 'queue_work(host, &host->reset_work);', 'reset_host(host);', 'blocking-call in msleep'],
 ])('in the %s driver, changing %j to %j gives %s', async (style, before, after, finding) => {
   const { findings } = await analyze(STYLES[style].replace(before, after), ENTRIES);

@@ -148,3 +148,9 @@ test('a suppression silences one line', async () => {
   const [left] = await editor.shows('t.c', ['blocking-call']);
   expect(left.range.start).toEqual(editor.positionOf('t.c', 'DelayMyself(2'));
 });
+
+test("a suppression keeps the file's line ends", async () => {
+  const editor = await editing({ ...DRIVER, 't.c': SOURCE.replace('/* settle */', 'DelayMyself(1, 0);').replaceAll('\n', '\r\n') });
+  await editor.applyFix('t.c', (await editor.shows('t.c', ['blocking-call']))[0], /Suppress/);
+  expect(editor.textOf('t.c')).toContain('blocking-call */\r\n    DelayMyself');
+});

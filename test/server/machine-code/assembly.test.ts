@@ -150,6 +150,10 @@ const TWINS: Record<string, string> = {
   'a return that removes the arguments': `
     poll:
       {ret 8|ret}  # finds calling-convention`,
+  'a second save into one stack slot': `
+    timeout: enter 8, 0; pushfd; pop dword ptr [ebp - 4]; cli; pushfd
+      pop dword ptr [ebp - {4|8}]  # finds interrupt-flag-imbalance
+      push dword ptr [ebp - 4]; popfd; leave; ret`,
   'the direction flag': `
     poll: std; {nop|cld}
       ret  # finds calling-convention`,
@@ -158,6 +162,13 @@ const TWINS: Record<string, string> = {
 const CORRECT: Record<string, string> = {
   'an ISR that keeps no register': 'isr: xor ebx, ebx; mov ebp, 1; EOI; ret',
   'nested saves in registers': 'timeout: pushfd; pop eax; cli; pushfd; pop edx; cli; push edx; popfd; push eax; popfd; ret',
+  'saved flags that are tested in AH': 'timeout: pushfd; pop eax; cli; test ah, 2; jz 1f; sti\n1: ret',
+  'saved flags that are tested in memory':
+    'timeout: pushfd; pop dword ptr [saved]; cli; test byte ptr [saved + 1], 2; jz 1f; sti\n1: ret\n.data\nsaved: .long 0',
+  'saved flags that are edited on the stack': 'timeout: pushfd; or dword ptr [esp], 0x200; and dword ptr [esp], ~0x200; popfd; sti; ret',
+  'two saves that pass through one slot': `
+    timeout: enter 4, 0; pushfd; pop dword ptr [ebp - 4]; cli; mov edx, [ebp - 4]
+      pushfd; pop dword ptr [ebp - 4]; push dword ptr [ebp - 4]; popfd; push edx; popfd; leave; ret`,
   'PUSHAD and POPAD': 'poll: pushad; xor ebx, ebx; mov esi, ebx; popad; ret',
   'an aligned frame':
     'poll: push ebp; mov ebp, esp; push ebx; and esp, -16; sub esp, 32; xor ebx, ebx; mov ebx, [ebp - 4]; leave; ret',
@@ -254,4 +265,23 @@ test('in a module, code behind a flag that only unreachable code sets is not fol
     notes: [{ message: expect.stringContaining('flag at offset 0x30') }],
   });
   expect(await verdictWith('nop')).toMatchObject({ findings: [{ finding: { rule: 'blocking-call' } }], notes: [] });
+});
+
+test.each([
+  ['is a note if the driver calls the entry point too', 'call poll', 'nop', []],
+  ['is an error if only the OS calls it', 'nop', 'nop', ['calling-convention']],
+  ['is an error if the stack is wrong', 'call poll', 'push eax', ['calling-convention']],
+])("a way out through another routine's code, which changes a register, %s", async (_name, call, push, rules) => {
+  const { findings, notes } = await checkSources({
+    't.s': assemblyDriver(`
+      isr: call format; EOI; ret
+      format: mov byte ptr [formatting], 1; ${call}
+      resume: xor ebx, ebx; ret
+      poll: cmp byte ptr [formatting], 0; jne 1f; ret
+      1: ${push}; jmp resume
+      .data
+      formatting: .byte 0`),
+  });
+  expect(findings.map(({ finding }) => finding.rule)).toEqual(rules);
+  expect(notes.filter(({ message }) => /EBX changed.*is not known/.test(message))).toHaveLength(1 - rules.length);
 });

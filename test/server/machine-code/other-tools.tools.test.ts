@@ -38,6 +38,26 @@ Unload:
   });
 });
 
+test("what a NASM macro does is found on each line that uses it", async () => {
+  const source = `extern CRescheduleLast
+%macro YIELD 0
+    call CRescheduleLast
+%endmacro
+%imacro pause 1-2 5 ; nested
+    YIELD
+%endmacro
+section .text
+global Initialize, Unload
+Initialize:     ; nwdrv-level: interrupt
+    nop
+    YIELD       ; finds blocking-call
+    PAUSE 1     ; finds blocking-call
+Unload:
+    ret
+`;
+  expect(found(await checkSources({ 't.asm': source }))).toEqual(marked(source));
+});
+
 test.each(['0', '2'] as const)('the ATA example is clean as gcc builds it at -O%s', async (optimize) => {
   const { bytes } = await buildModule(join(repositoryRoot, 'examples/ata/ata.def'), { compiler: 'gcc', optimize });
   const { findings, analysis } = await checkBuilt(stripped(readNlm(bytes, 'ATA.DSK')));

@@ -227,3 +227,22 @@ test('static functions of one name stay apart', () => check(`
     //- other.c
     static void Pause(void) { DelayMyself(1, 0); }
     void Init(void) { Pause(); }`));
+
+test('a constant table says which commands sleep', () => check(`
+    static const BYTE slow[] = { 0, 1 };
+    static const struct { BYTE code, sleeps; } commands[] = { { 0x20 }, [2] = { 0xEC, 1 } };
+    static BYTE changing[] = { 0 };
+    static void Quick(int n) { if (slow[n] || commands[n].sleeps || commands[n + 1].sleeps) CRescheduleLast(); }
+    static void Slow(int n) { if (commands[n].sleeps) CRescheduleLast(); }
+    //                                                ^^^^^^^^^^^^^^^^^ blocking-call
+    static void Maybe(int n) { if (changing[n]) CRescheduleLast(); }
+    //                                          ^^^^^^^^^^^^^^^^^ blocking-call
+    void Poll(void) { Quick(0); Slow(2); Maybe(0); }`));
+
+test("a header's static function needs no level in a source that never calls it", () => check(`
+    #include "wait.h"
+    void Init(void) { Wait(); }
+    //- other.c
+    #include "wait.h"
+    //- wait.h
+    static void Wait(void) { CRescheduleLast(); }`));

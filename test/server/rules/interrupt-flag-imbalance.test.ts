@@ -124,3 +124,15 @@ test('it needs no entry point', () => check(`
     int Start(void) { LONG flags = SaveAndDisableInterrupts(); if (InByte(1)) return 1; RestoreInterrupts(flags); return 0; }
                                                                            // ^^^^^^^^^ interrupt-flag-imbalance
   `, {}));
+
+test('saved flags that are tested by their second byte, or edited in place', () => check(`
+    void Init(void) { BYTE high = SaveAndDisableInterrupts() >> 8; GetRequest(0, 0); if (high & 2) Enable(); }
+    void Exit(void) { LONG flags = SaveAndDisableInterrupts(); flags &= ~0x200; RestoreInterrupts(flags); Enable(); }`));
+
+test('a cleanup function is said not to be followed', () => check(`
+    static void Undo(LONG *flags) { RestoreInterrupts(*flags); }
+    static void Locked(void) {
+      LONG flags __attribute__((cleanup(Undo))) = SaveAndDisableInterrupts();
+   // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ note: syntax
+    }
+    void Init(void) { LONG start = GetCurrentTime(); Locked(); while (GetCurrentTime() == start); }`));

@@ -20,10 +20,10 @@ test.each([
 test('a bound that a caller passes', async () => {
   const { findings } = await check(`
     static void Stall(LONG microseconds) { while (microseconds--) InByte(0x80); }
-                                        // ^^^^^^^^^^^^^^^^^^^^^^ interrupts-off-too-long
     void Poll(void) { Stall(5); Stall(30 * 1000); }
+                             // ^^^^^^^^^^^^^^^^ interrupts-off-too-long
     void Timer(void) { Stall(100000); }`);
-  expect(findings[0].finding.message).toMatch(/^This loop turns 30000 times, .* at least 30.75 ms; the limit is 25 ms/);
+  expect(findings[0].finding.message).toMatch(/^For this call, a loop in Stall turns 30000 times, .* at least 30.75 ms; the limit is 25 ms/);
 });
 
 test('nested loops, a sum of calls and a string instruction', () => check(`

@@ -21,3 +21,12 @@ test("through Watcom's outp, and in assembly", () => check(`
 test('other writes, and other levels', () => check(`
     void Isr(WORD port) { OutByte(0x20, 0x0B); OutByte(port, 0x20); OutByte(0x1F7, 0x20); CDoEndOfInterrupt(14); }
     void Init(void) { OutByte(0x20, 0x20); }`));
+
+test("through the driver's own port routine, it lands on each call", () => check(`
+    static void Put(WORD port, BYTE value) { outp(port, value); inp(0x80); }
+    void Isr(int slave) {
+      if (slave) Put(0x20, 0x20);
+   //            ^^^^^^^^^^^^^^^ isr-direct-eoi
+      else Put(0x20, 0x20);
+   //      ^^^^^^^^^^^^^^^ isr-direct-eoi
+    }`));

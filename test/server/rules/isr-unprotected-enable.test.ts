@@ -23,3 +23,10 @@ test('on a shared line that is not masked, or no longer', () => check(`
 
 test('a restore leaves them off in an ISR', () => check(`
     void Isr(void) { RestoreInterrupts(SaveAndDisableInterrupts()); CDoEndOfInterrupt(14); }`));
+
+test("through the driver's own wrapper, it lands on the call", () => check(`
+    static void On(void) { asm("sti"); }
+    void Isr(void) {
+      On(); Disable(); CDoEndOfInterrupt(14);
+   // ^^^^ isr-unprotected-enable
+    }`));
