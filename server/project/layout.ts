@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS, type NetWareVersion } from '../../runtime/spec/levels';
 import { findFile } from '../../runtime/support/dos-path';
 import {
-  inputKindOf, parseDefinition, resolveInput, type Definition, type Item, type ResolvedInput,
+  inputKindOf, parseDefinition, resolveInput, type Definition, type Item, type ResolvedInput, type Statement,
 } from '../../runtime/toolchain/definition';
 import { DISK_DRIVER_TYPE } from '../../runtime/toolchain/nlm-module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
@@ -24,12 +24,15 @@ export interface Layout {
 const FOREIGN_WORD = /^(LIBRARY|EXPORTS|EXETYPE|HEAPSIZE|SECTIONS|SEGMENTS|DEFINITION|VXD)$|^[A-Z_]\w*\(|^\/\*/i;
 const LIBRARY_TYPE = 0;
 
+/** C's tables of macro calls also end in `.def`, and may have a space before the parenthesis. */
+const looksForeign = ({ word, items }: Statement): boolean => FOREIGN_WORD.test(word.text) || items[0]?.text.startsWith('(') === true;
+
 /** `undecided` is a file with too little in it to tell, as when it has just been made. */
 export function dialectOf({ statements }: Definition): 'netware' | 'foreign' | 'undecided' {
   const has = (...keywords: string[]): boolean => statements.some(({ keyword }) => keyword && keywords.includes(keyword));
   const unknown = statements.filter(({ keyword }) => !keyword);
   if (has('INPUT') && has('START', 'EXIT', 'IMPORT', 'OUTPUT', 'TYPE')) return 'netware';
-  if (unknown.some(({ word }) => FOREIGN_WORD.test(word.text)) || unknown.length * 2 > statements.length + 1) return 'foreign';
+  if (unknown.some(looksForeign) || unknown.length * 2 > statements.length + 1) return 'foreign';
   return has('INPUT', 'START', 'EXIT', 'IMPORT', 'OUTPUT') ? 'netware' : 'undecided';
 }
 
