@@ -1,11 +1,15 @@
+/** Two neighbours that changed places count as one slip. */
 function editDistance(left: string, right: string): number {
   let row = Array.from({ length: right.length + 1 }, (_, index) => index);
+  let earlier = row;
   for (let position = 0; position < left.length; position++) {
     const next = [position + 1];
     for (let index = 0; index < right.length; index++) {
-      next.push(Math.min(next[index] + 1, row[index + 1] + 1, row[index] + Number(left[position] !== right[index])));
+      const isSwap = left[position] === right[index - 1] && left[position - 1] === right[index];
+      const changed = row[index] + Number(left[position] !== right[index]);
+      next.push(Math.min(next[index] + 1, row[index + 1] + 1, changed, isSwap ? earlier[index - 1] + 1 : changed));
     }
-    row = next;
+    [earlier, row] = [row, next];
   }
   return row[right.length];
 }

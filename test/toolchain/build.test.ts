@@ -96,10 +96,11 @@ test('embeds the files that the definition names', async () => {
 test("takes Watcom's spellings and the habits of old C, and warns of #pragma aux", async () => {
   const { module, warnings } = await built({
     'main.c':
-      '#pragma off (unreferenced)\n#pragma aux Stop parm [eax];\nint __cdecl Start(a) int a; { _asm { cli }\n_asm sti\nreturn 0; }\nvoid cdecl Stop() {}',
+      '#pragma off (unreferenced)\n#pragma aux Stop parm [eax];\nint __cdecl Start(a) int a; { _asm { cli }\n_asm sti\nreturn 0; }\nvoid cdecl Stop() {}\n' +
+      '#pragma clang diagnostic ignored "-Wimplicit-int"\nOld() { return; }',
   });
   expect(Buffer.from(module.code).toString('hex')).toMatch(/^(..)*fa(..)*fb/);
-  expect(warnings).toMatchObject([{ line: 2, message: expect.stringMatching(/Only Watcom C reads #pragma aux/) }]);
+  expect(warnings).toMatchObject([{ line: 2, message: expect.stringMatching(/Only Watcom C reads #pragma aux/) }, { line: 8 }]);
 });
 
 test('an output name too long for the header is shortened there, with a warning', async () => {
@@ -141,6 +142,7 @@ test.each([
     withMain('void Off(void);\n#ifdef __WATCOMC__\n#pragma aux Off = "cli";\n#endif\nvoid F(void) { Off(); }'),
     /^main.c:7: Off is defined only by #pragma aux/,
   ],
+  [withMain('int inp(int);\nint F(void) { return inp(0x80); }'), /^main.c:4: inp is built into Watcom C only. Use InByte/],
   [withMain('float F(float a) {\nreturn a * a; }'), /^main.c:4: This uses floating point/],
   [withMain('__attribute__((constructor)) void F(void) {}'), /runs no constructors/],
   [withMain('char huge[100 << 20];'), /^main.c:: The module grows past the limit of 64 MB/],

@@ -44,6 +44,7 @@ test('a version may be written with a point and a letter', () => {
 test.each([
   ['TYPE 2\nIMPROT A\n  B', { line: 2, column: 1, length: 6, replacement: 'IMPORT', message: /Unknown keyword "IMPROT"/ }],
   ['IMPORT A\nOutputToScreen', { line: 2, message: /IMPORT list above, indent it/ }],
+  ['INPUT a\nSTRAT go', { line: 2, replacement: 'START', message: /Did you mean START/ }],
   ['TYPE two', { column: 6, message: /not a 32-bit number/ }],
   ['START', { message: /START needs a value/ }],
   ['OUTPUT my disk.dsk', { column: 11, message: /needs quotes/ }],

@@ -9,7 +9,7 @@ import { built, DEFINITION, errorsOf, MAIN } from './projects';
 
 const PROJECT = {
   'pilote é/MY.DEF': `DESCRIPTION "Café"\n${DEFINITION}INPUT .\\ISR.OBJ\n`,
-  'pilote é/MAIN.C': `#include <NWDRIVER.H>\n#include <STDDEF.H>\n#include "..\\inc\\greeting.h"\n/* Größe */\n${MAIN}`,
+  'pilote é/MAIN.C': `#include <NWDRIVER.H>\n#include <Stddef.H>\n#include "..\\inc\\greeting.h"\n/* Größe */\n${MAIN}`,
   'INC/GREETING.H': 'char greeting[] = "Café", letter = \'ü\';\n',
   'pilote é/ISR.S': '# if it is déjà set\n.include "..\\inc\\stop.inc"\nret\n',
   'INC/STOP.INC': 'cli\n',

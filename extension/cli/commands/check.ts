@@ -125,6 +125,7 @@ function textOf(report: Report): string {
   const findings = report.findings.map(({ finding }) => finding);
   const entries = entryRows(report);
   const count = (severity: string): string => plural(findings.filter((finding) => finding.severity === severity).length, severity);
+  const total = findings.length === 0 ? 'No findings.' : `${count('error')}, ${count('warning')}.`;
   const sections = [
     [
       `${name}, for NetWare ${netware}: ${entries.length === 0 ? 'no entry point was found' : plural(entries.length, 'entry point')}`,
@@ -132,7 +133,7 @@ function textOf(report: Report): string {
     ],
     ...findings.map((finding) => [formatFinding(finding)]),
     notes.length === 0 ? [] : ['Not resolved:', ...notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`)],
-    [findings.length === 0 ? 'No findings.' : `${count('error')}, ${count('warning')}.`],
+    [report.problems.some(({ severity }) => severity === 'error') ? `${total} The driver does not build.` : total],
   ];
   return printable(
     sections

@@ -50,6 +50,7 @@ const C_DIALECT: Record<Family, string[]> = {
     '-Wno-invalid-source-encoding',
     '-Wno-unknown-warning-option',
     '-Wno-error=incompatible-function-pointer-types',
+    '-Wno-error=return-type',
     '-Wno-deprecated-non-prototype',
   ],
   // The macro keeps gcc's limits.h from looking for the C library's.

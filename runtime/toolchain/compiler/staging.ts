@@ -116,7 +116,7 @@ export class Staging {
       const found = this.find(name.slice(1, -1), name.startsWith('<') ? [...this.includeFolders, ...nearby] : nearby);
       if (found) return `${directive}"${this.copyName(found, language)}"`;
       // It may be one of the compiler's own headers, whose names are in lower case.
-      return /^.[A-Z]+\.H.$/.test(name) && /^.(STD|LIMITS|FLOAT)/.test(name) ? directive + name.toLowerCase() : whole;
+      return /^.(std[a-z]+|limits|float)\.h.$/i.test(name) ? directive + name.toLowerCase() : whole;
     });
     const marked = `${lineMarker(language, path, 1)}\n${redirected}\n`;
     if (language === 'c') return marked;

@@ -55,6 +55,8 @@ function undefinedMessage(name: string, linked: Linked, context: LinkContext): s
   const pragma = new RegExp(`#[ \\t]*pragma[ \\t]+aux[ \\t]+${wordPattern(name)}`);
   if ([...context.sources.values()].some((text) => pragma.test(text)))
     return `${name} is defined only by #pragma aux. ${PRAGMA_AUX_ADVICE}`;
+  if (/^_?(in|out)p[wd]?$/.test(name))
+    return `${name} is built into Watcom C only. Use InByte, OutByte and the others in <nwdriver.h>, or define it.`;
   const routine = nearestName(name, ROUTINE_NAMES);
   const hint = missingSymbolHint(name, linked) ?? (routine && `Did you mean ${routine}?`);
   const define = hint ? `${hint} Otherwise define` : 'Define';

@@ -60,7 +60,7 @@ test('source that does not build is status 2 and still checked, unless the build
   const files = { ...DRIVER, 't.c': SLEEPING.replace('return 0', 'return nothing') };
   expect(await check(files, 't.def')).toMatchObject({
     status: 2,
-    stdout: expect.stringContaining('[blocking-call]'),
+    stdout: expect.stringMatching(/\[blocking-call\][^]*The driver does not build/),
     stderr: expect.stringMatching(/^t\.c:20:12: error: .*nothing/),
   });
   expect(await check(files, 't.def', '--no-build')).toMatchObject({ status: 1, stderr: '' });
