@@ -47,9 +47,16 @@ export function memoryReference(address: number): string {
   return `${address < 0 ? '-' : ''}0x${hex(Math.abs(address), 8)}`;
 }
 
-export function addressIn(reference: string, offset = 0): number {
+export function addressIn(reference: string, given?: number | null): number {
+  const offset = given ?? 0;
   if (!/^-?(0x[\da-f]+|\d+)$/i.test(reference) || !Number.isInteger(offset)) throw errors.badAddress(reference);
   return (reference.startsWith('-') ? -Number(reference.slice(1)) : Number(reference)) + offset;
+}
+
+/** Checks a list in a request. Editors that are written in Go or Lua may send null for an empty one. */
+export function listIn<Item>(name: string, value: Item[] | null | undefined): Item[] {
+  if (Array.isArray(value ?? [])) return value ?? [];
+  throw errors.badArgument(name, 'a list');
 }
 
 /** Checks a number in a request, and gives it back. */

@@ -9,6 +9,7 @@ import { printable } from '../../runtime/support/format';
 import { Dialect } from './dialect';
 import type { CustomEvents, LaunchArguments } from './protocol';
 import { References } from './references';
+import { Transcript, type Category } from './transcript';
 
 /** One launch. A restart makes another. */
 export interface Run {
@@ -36,7 +37,14 @@ export class Session {
   readonly announced = new Map<number, string>();
   readonly frames = new References<FrameName>();
   readonly containers = new References<Container>();
+  readonly transcript = new Transcript((category, line) =>
+    this.send<DebugProtocol.OutputEvent>('output', { category, output: `${line}\n` }),
+  );
   current?: Run;
+  /** Runs out if the editor waits for `initialized` before it launches. */
+  launchTimer?: NodeJS.Timeout;
+  /** The editor has been asked for its breakpoints. */
+  invited = false;
   /** The editor has sent its breakpoints. */
   configured = false;
   /** Aborted as soon as the editor asks to leave, which ends a build. */
@@ -63,8 +71,8 @@ export class Session {
   }
 
   /** `stdout` is the server's console, `stderr` the build's errors, and `console` the debugger's own remarks. */
-  print(category: 'stdout' | 'stderr' | 'console', line: string): void {
-    this.send<DebugProtocol.OutputEvent>('output', { category, output: `${printable(line)}\n` });
+  print(category: Category, line: string): void {
+    this.transcript.print(category, printable(line));
   }
 
   /** For an event that the protocol wants after the response to the present request. */

@@ -1,4 +1,4 @@
-import { CONSOLE_COMMANDS } from '../kernel/console/command-list';
+import { CONSOLE_COMMANDS, matchCommand } from '../kernel/console/command-list';
 
 const FIRST_WORDS = new Set(CONSOLE_COMMANDS.map(({ name }) => name.split(' ')[0].toUpperCase()));
 
@@ -11,6 +11,12 @@ export function isForServer(line: string, promptWaiting: boolean): boolean {
   if (text.startsWith('(')) return false;
   const [firstWord] = /^"[^"]*"|^\S*/.exec(text)!;
   return promptWaiting || FIRST_WORDS.has(firstWord.toUpperCase()) || /\.ncf"?$/i.test(firstWord);
+}
+
+/** The reply to a HELP command, which needs no server and so need not wait for one. */
+export function helpFor(line: string): string[] {
+  const { command, rest = '' } = matchCommand(line) ?? {};
+  return command?.name === 'HELP' ? commandsStartingWith(rest).flatMap(({ usage, summary }) => [usage, `    ${summary}`]) : [];
 }
 
 /** The commands that start with the text. */

@@ -139,6 +139,7 @@ export class Debugger {
 
   /** Types a console line. Returns false if it must wait for the user to continue. */
   async type(line: string): Promise<boolean> {
+    if (this.halt?.abended) throw errors.abended();
     const settled = this.state === 'stopped' && this.halt !== undefined && this.forward.idleAt === this.machine.position;
     await this.change(() => this.machine.type(line));
     if (!settled) return this.state !== 'stopped' || !this.halt;

@@ -15,6 +15,8 @@ export const errors = {
 
   running: () => error('The server is running. Pause it first.'),
   rewinding: () => error('The server is going backwards. Wait for it to stop, or pause it.'),
+  abended: () => error('The server has abended, and takes no commands. Step back or restart.'),
+  noException: () => error('The server has not stopped on a violation or an abend.'),
   noThread: (id: number) => error(`There is no thread ${id} now.`),
   staleReference: () => error('That belongs to an earlier stop.'),
   noHistory: (reason: string) => error(reason),

@@ -4,6 +4,8 @@ import { evaluate } from '../debuginfo/expressions';
 import { nameOfAddress, placeAt, type Target } from '../debuginfo/target';
 import type { ActivationView, MachineView } from '../machine/contract';
 import { ENTRY_POINTS } from '../spec/entry-points';
+import type { Finding } from '../spec/finding';
+import { LEVEL_LABELS } from '../spec/levels';
 import type { Parameter } from '../spec/routine';
 import { ROUTINES } from '../spec/routines';
 import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, MILLISECOND } from '../spec/timing';
@@ -63,6 +65,12 @@ function stateOf(activation: ActivationView, context: Context): (Variable | unde
     routine && shown('calling', routine, argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters)),
     waitingFor === undefined ? undefined : shown('waiting for', waitingFor),
   ];
+}
+
+/** For a call that a finding blames after it has returned. */
+export function pastExecutionOf({ level, entry }: Finding): Variable[] {
+  const unknown = '<not known in this frame>';
+  return [shown('level', level ? LEVEL_LABELS[level] : unknown), shown('interrupts', unknown), shown('entry point', entry ?? unknown)];
 }
 
 /** The rules of the OS as they bear on one frame. */

@@ -1,10 +1,12 @@
 import type { Context } from '../debuginfo/contract';
 import type { AccessRange, ActivationView, MachineView, Stop } from '../machine/contract';
+import type { Finding } from '../spec/finding';
 import { hex } from '../support/format';
 import { contextOf, entryNameOf, shownFrame } from './activations';
 import type { Breakpoint } from './breakpoint';
 import type { Halt } from './halt';
 import { portAccessAt } from './instructions';
+import { isAlive } from './lifetime';
 
 /** A breakpoint that a stop of the machine concerns, before its condition is tried. */
 export interface Hit {
@@ -38,16 +40,27 @@ function touches(range: AccessRange | undefined, start: number, length: number, 
   return writes ? range.writes : range.reads;
 }
 
+/** The activation that stands at a finding's place. A hang is often the fault of one that sleeps. */
+function culpritOf(view: MachineView, { module, offset }: Finding, running: ActivationView | undefined): ActivationView | undefined {
+  if (module === undefined) return undefined;
+  return [...(running ? [running] : []), ...view.sleeping()].find((activation) => {
+    const [{ place }] = activation.frames();
+    return place.module === module && place.offset === offset;
+  });
+}
+
 type Match = Partial<Halt> & { names?: Context['names'] };
 
 function match({ binding, request: { location } }: Breakpoint, { view, stop, activation, atEntryBody }: Occasion): Match | undefined {
   if (stop.reason === 'routine' && stop.routine === binding.routine) return { text: `Calling ${stop.routine}.` };
   if (stop.reason === 'watch' && location.kind === 'data' && touches(binding.watch, stop.address, stop.length, stop.writes)) {
+    if (location.lifetime && !isAlive(view, location.lifetime)) return undefined;
     return { text: `${location.name} was ${stop.writes ? 'written' : 'read'}.` };
   }
   if (stop.reason === 'finding' && location.kind === 'violations') {
     const { finding } = stop;
-    return { reason: 'exception', finding, text: finding.message, names: { rule: finding.rule, severity: finding.severity } };
+    const names = { rule: finding.rule, severity: finding.severity };
+    return { reason: 'exception', finding, text: finding.message, activation: culpritOf(view, finding, activation)?.id, names };
   }
   if (stop.reason === 'abend' && location.kind === 'abends')
     return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };

@@ -7,6 +7,7 @@ import type { Place } from '../spec/finding';
 import { isRoutineName, type RoutineName } from '../spec/routines';
 import { hex } from '../support/format';
 import { errors } from './errors';
+import type { Lifetime } from './lifetime';
 
 /** Where the user asks to stop. */
 export type Location =
@@ -14,7 +15,7 @@ export type Location =
   /** A function, an entry point, an OS routine, `MODULE+0xOFFSET` or `port 1f0-1f7 write`. */
   | { kind: 'name'; name: string }
   | { kind: 'address'; address: number }
-  | { kind: 'data'; range: AccessRange; name: string }
+  | { kind: 'data'; range: AccessRange; name: string; lifetime?: Lifetime }
   | { kind: 'entry'; entry: EntryName }
   | { kind: 'violations' | 'abends' };
 
@@ -73,8 +74,12 @@ function bindLine(file: string, line: number, modules: readonly KnownModule[]): 
   for (const module of modules) {
     const found = module.symbols.lineBreakpoints(file, line);
     if (!found) continue;
-    binding.line ??= found.line;
-    addOffsets(binding, module, found.offsets, (place) => place.line === found.line && place.file === found.file);
+    const isOnLine = (place: Place): boolean => place.line === found.line && place.file === found.file;
+    // A breakpoint on the head of a function stops after the prologue, which may be on a later line.
+    const places = module.symbols.placesAt(found.offsets[0]);
+    const moved = !places.some(isOnLine) && places[0].file === found.file ? places[0].line : undefined;
+    binding.line ??= moved ?? found.line;
+    addOffsets(binding, module, found.offsets, (place) => isOnLine(place) || (moved !== undefined && place.line === moved));
   }
   return binding.line === undefined ? { ...binding, problem: whyNoLine(file, line, modules) } : binding;
 }

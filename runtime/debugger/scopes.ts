@@ -3,7 +3,7 @@ import type { Context, Variable } from '../debuginfo/contract';
 import { evaluate } from '../debuginfo/expressions';
 import { globalsOf, localsOf } from '../debuginfo/variables';
 import type { MachineView } from '../machine/contract';
-import { executionOf } from './execution-scope';
+import { executionOf, pastExecutionOf } from './execution-scope';
 import { altered, shown, shownViews } from './shown';
 import type { StackRow } from './threads';
 
@@ -45,7 +45,7 @@ function globalsAt({ view, row, context }: Vantage): Variable[] {
 
 /** Every frame has all of these, in this order. */
 export const SCOPES = {
-  Execution: ({ view, row, context }) => executionOf(view, row, context),
+  Execution: ({ view, row, context }) => (row.finding ? pastExecutionOf(row.finding) : executionOf(view, row, context)),
   Locals: ({ context }) => (context.frame ? localsOf(context) : []),
   Registers: ({ context }) => registersOf(context),
   Globals: globalsAt,

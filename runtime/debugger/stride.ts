@@ -1,11 +1,14 @@
 import { readLong } from '../debuginfo/target';
 import type { ActivationView, AddressRange, Goal, MachineView, Stop } from '../machine/contract';
 import { ENTRY_NAMES, type EntryName } from '../spec/entry-points';
+import type { RoutineName } from '../spec/routines';
 import { entryNameOf, locate, runningOn, type Located } from './activations';
 import { bodyOf } from './entry-bodies';
 import type { Aim, Forward } from './forward';
 import { Interruption, type Halt } from './halt';
 import { shapeAt } from './instructions';
+
+const SELF_WAKING: readonly RoutineName[] = ['DelayMyself', 'CRescheduleLast', 'CYieldIfNeeded', 'CYieldWithDelay'];
 
 type Targets = NonNullable<NonNullable<Goal['step']>['targets']>;
 
@@ -95,19 +98,26 @@ export class Stride {
     this.located = located;
     this.cpu = located.cpu ?? this.cpu;
     if (stop.reason !== 'idle') return;
-    const { waitingFor } = located.activation;
-    const text = waitingFor
-      ? `${name} waits for ${waitingFor}, and nothing can wake it within ${this.forward.options.hangSeconds} virtual seconds.`
-      : `${name} has halted the CPU, and nothing can wake it.`;
-    throw new Interruption({ ...this.halt(), text: `The step cannot end: ${text}` });
+    throw new Interruption({ ...this.halt(), text: this.whyStuck() });
+  }
+
+  private whyStuck(): string {
+    const { waitingFor, routine } = this.activation;
+    const [name, patience] = [entryNameOf(this.activation), `${this.forward.options.hangSeconds} virtual seconds`];
+    if (routine && SELF_WAKING.includes(routine))
+      return `The step gave up after ${patience}: ${name} is still calling ${routine}. A larger "hangSeconds" waits longer.`;
+    if (waitingFor) return `The step cannot end: ${name} waits for ${waitingFor}, and nothing can wake it within ${patience}.`;
+    return `The step cannot end: ${name} has halted the CPU, and nothing can wake it.`;
   }
 
   private async afterReturn(name: EntryName, beneath: number | undefined, { cpu }: Stop): Promise<Halt> {
     const interrupted = beneath === undefined ? undefined : locate(this.view, beneath);
     if (interrupted) {
       const stride = new Stride(this.forward, interrupted, this.onlyCpu);
-      await stride.leave([]);
-      return { ...stride.halt(), text: `The ISR returned to ${entryNameOf(stride.activation)}, which it had interrupted.` };
+      // The machine does not stop twice before one instruction, so running on could pass the one that was interrupted.
+      if (stride.inRoutine || runningOn(this.view, cpu)?.id !== beneath) await stride.leave([]);
+      const resumed = stride.activation.irq === undefined ? entryNameOf(stride.activation) : `the ISR of IRQ ${stride.activation.irq}`;
+      return { ...stride.halt(), text: `The ISR returned to ${resumed}, which it had interrupted.` };
     }
     return { reason: 'step', cpu, text: name === 'ISR' ? `The ISR returned. CPU ${cpu} was idle.` : `${name} returned to NetWare.` };
   }

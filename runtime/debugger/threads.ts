@@ -22,6 +22,8 @@ export interface StackRow extends Partial<Located> {
   place: Place;
   address?: number;
   frame?: Frame;
+  /** For a `past` row whose entry point has returned: all that is known of it. */
+  finding?: Finding;
 }
 
 export function cpuThreads(count: number): Thread[] {
@@ -79,10 +81,12 @@ export function stackOf(view: MachineView, thread: number, halt?: Halt): StackRo
 function withFinding(view: MachineView, finding: Finding, rows: StackRow[]): StackRow[] {
   const [{ place, activation, cpu }] = rows;
   if (finding.module === undefined || (place.module === finding.module && place.offset === finding.offset)) return rows;
+  const hasReturned = finding.entry !== undefined && finding.entry !== (activation && entryNameOf(activation));
+  const owner = hasReturned ? { finding } : { activation };
   const past = (finding.path.length > 0 ? finding.path : [finding]).toReversed().map((call): StackRow => {
     const module = view.modules.find(({ name }) => name === call.module);
     const address = module && call.offset !== undefined ? module.codeBase + call.offset : undefined;
-    return { kind: 'past', name: nameOf(call), place: call, address, activation, cpu };
+    return { kind: 'past', name: nameOf(call), place: call, address, cpu, ...owner };
   });
   return [...past, { kind: 'boundary', name: `${finding.rule}, noticed later in`, place: {}, activation, cpu }, ...rows];
 }

@@ -222,3 +222,39 @@ test('changing breakpoints while running loses no hit and doubles none', async (
   expect(editor.output.match(/#\d+/g)).toEqual(Array.from({ length: 1500 }, (_unused, n) => `#${n}`));
   expect(editor.bodies('stopped')).toEqual([]);
 });
+
+test('a data breakpoint on a local acts only during its call, in both directions', async () => {
+  const editor = await stopAt(ARITHMETIC, 'int square = n * n;');
+  const { description } = await editor.ask('dataBreakpointInfo', { name: 'square' });
+  expect(description).toMatch(/until Square returns$/);
+  await editor.watch('square');
+  await editor.breakAt(editor.file, 'total = -total;');
+  expect((await editor.go('continue')).reason).toBe('data breakpoint');
+  await editor.breakAt(editor.file, 'total += Factorial(5);', 'total = -total;');
+  while ((await editor.go('continue')).reason === 'data breakpoint') expect((await editor.top()).name).toBe('Square');
+  expect(await editor.walk('continue', 1)).toEqual(['total = -total;']);
+  await editor.breakAt(editor.file);
+  expect(await editor.walk('reverseContinue', 1)).toEqual(['int square = n * n;']);
+});
+
+test("a breakpoint on a function's head moves to the line where it stops", async () => {
+  const editor = await launchDriver(ARITHMETIC);
+  const [{ line }] = await editor.breakAt(editor.file, 'static int Factorial');
+  await editor.go('configurationDone');
+  expect([line, (await editor.top()).line]).toEqual(Array(2).fill(lineOf(editor.file, 'if (n <= 1)')));
+});
+
+test('takes null for an empty list, a number for a hit count, and the old list of lines', async () => {
+  const editor = await launchDriver(ARITHMETIC);
+  const source = { path: editor.file };
+  for (const kind of ['', 'Function', 'Data', 'Instruction', 'Exception']) {
+    const answer = await editor.ask(`set${kind}Breakpoints`, { source, breakpoints: null, filters: null, filterOptions: null });
+    expect(answer).toEqual({ breakpoints: [] });
+  }
+  await expect(editor.ask('setFunctionBreakpoints', { breakpoints: 'ISR' })).rejects.toThrow('"breakpoints" must be a list.');
+  await editor.breakOn({ name: 'Square', condition: null, hitCondition: 3 });
+  await editor.ask('setBreakpoints', { source, lines: [lineOf(editor.file, 'total = -total;')] });
+  await editor.go('configurationDone');
+  expect(await editor.value('n')).toBe('2');
+  expect(await editor.walk('continue', 1)).toEqual(['total = -total;']);
+});

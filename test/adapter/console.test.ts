@@ -80,3 +80,26 @@ test('text from a driver reaches the editor with no control characters', async (
   expect(editor.output).toMatch(/a.*2Jb/);
   expect(editor.output).not.toContain('\u001b');
 });
+
+test('HELP is answered while a driver is paused, and an abended server refuses commands', async () => {
+  const editor = await stopAt('LONG Initialize(void) {\n__asm__ volatile("ud2");\n}', 'ud2');
+  expect(await editor.type('help unload')).toBe('');
+  expect(editor.output).toMatch(/UNLOAD NAME\n +Flushes/);
+  await expect(editor.ask('exceptionInfo')).rejects.toThrow(/has not stopped on a violation/);
+  await editor.ask('setExceptionBreakpoints', { filters: ['abends'] });
+  await editor.go('continue');
+  await expect(editor.type('modules')).rejects.toThrow(/has abended/);
+});
+
+test('VS Code gets no echo of an answer, and the first line of a reply as the result', async () => {
+  const editor = await launch({ ...ATA, commands: ['load ata'] }, { clientID: 'vscode' });
+  await editor.settle('configurationDone');
+  const before = editor.output.length;
+  const result = await editor.type('1f0');
+  await editor.until(() => editor.output.includes('Interrupt number'), 'second prompt');
+  expect(`${result}\n${editor.output.slice(before)}`.trim()).toMatch(/^Supported interrupt[^\n]*\nInterrupt number[^\n]*$/);
+  await editor.go('pause');
+  expect(await editor.type('cancel')).not.toContain('Queued');
+  await editor.stopped();
+  expect(await editor.type('help down')).toBe('DOWN');
+});

@@ -137,3 +137,21 @@ test('an adapter model that logs stays out of the protocol, and one that throws 
   expect(editor.stderr).toContain('a stray line');
   expect(editor.bodies('exited')).toEqual([{ exitCode: 1 }]);
 });
+
+test('an editor may wait for `initialized`, and configure everything before it launches', async () => {
+  const editor = newEditor();
+  await editor.ask('initialize', { adapterID: 'netware', pathFormat: 'path' });
+  await editor.event('initialized');
+  expect(await editor.ask('breakpointLocations', { source: { path: ATA_SOURCE }, line: 1 })).toEqual({ breakpoints: [] });
+  const [{ id }] = await editor.breakAt(ATA_SOURCE, 'CDoEndOfInterrupt(card->irq);');
+  await editor.ask('configurationDone');
+  expect((await editor.go('launch', ATA)).hitBreakpointIds).toEqual([id]);
+  expect(editor.bodies('initialized')).toHaveLength(1);
+});
+
+test('leaving during a build is no failure of the launch', async () => {
+  const editor = newEditor();
+  const cwd = folderWith(driverFiles({ 'lab.c': ARITHMETIC }));
+  await Promise.all([editor.ask('launch', { cwd, program: 'lab.def' }), editor.ask('disconnect')]);
+  expect(await editor.exit).toEqual([0, null]);
+});

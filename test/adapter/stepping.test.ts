@@ -271,3 +271,19 @@ test('a line that copies a structure steps over the helper, which has no source'
   const editor = await stopAt(source, 'memmove');
   expect(await editor.walk('stepIn', 1)).toEqual(['return 0;']);
 });
+
+test('a step over an endless series of sleeps gives up, and says so', async () => {
+  const editor = await stopAt(SLEEPER.replace('DelayMyself(10,', 'for (;;) DelayMyself(1,'), 'for (;;)');
+  expect((await editor.go('stepOut')).text).toMatch(/gave up after 10 virtual seconds: Initialize is still calling DelayMyself/);
+});
+
+test('a step off an ISR lands on the very instruction that was interrupted, even one that had been stopped at', async () => {
+  const editor = await stopAt(INTERRUPTS, 'work += 2;');
+  const before = await editor.number('$eip');
+  await editor.ask('netware/raiseInterrupt', { irq: 3 });
+  await editor.breakOn('ISR');
+  await editor.go('continue');
+  await editor.go('stepOut');
+  expect([await editor.number('$eip'), await editor.number('$if')]).toEqual([before, 1]);
+  expect(await editor.walk('next', 1)).toEqual(['work += 3;']);
+});

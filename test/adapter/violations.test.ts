@@ -74,6 +74,7 @@ test('a leak, noticed at the unload, shows the line that took the resource', asy
   expect((await editor.go('configurationDone')).description).toBe('Paused on resource-leak');
   expect(await editor.here()).toBe('AllocSemiPermMemory(9, tag);');
   expect(await editor.names()).toEqual(['Initialize', 'resource-leak, noticed later in', 'NetWare (idle)']);
+  expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', 'entry point': 'Initialize' });
 });
 
 test('an ISR with no EOI stops at its end, and steps back through its lines', async () => {
@@ -115,4 +116,16 @@ test('a call through a null pointer shows its caller, and steps back to it', asy
   expect((await editor.go('configurationDone')).description).toBe('Paused on bad-memory-access');
   expect(await editor.here()).toBe('hook();');
   expect((await editor.walk('stepBack', 2)).includes('n = 1;')).toBe(true);
+});
+
+test('a hang stops in the process that sleeps, with its variables', async () => {
+  const editor = await launchDriver(`LONG Initialize(LONG module) {
+    int tries = 7;
+    for (;;) DelayMyself(tries, AllocateResourceTag(module, "timer", TAG_TIMER));
+  }`);
+  await editor.ask('setExceptionBreakpoints', DEFAULTS);
+  expect((await editor.go('configurationDone')).description).toBe('Paused on driver-hung');
+  expect(await editor.names()).toEqual(['Initialize']);
+  expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', calling: 'DelayMyself' });
+  expect(await editor.value('tries')).toBe('7');
 });

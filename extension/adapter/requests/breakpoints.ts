@@ -3,7 +3,7 @@ import type { Breakpoint, BreakpointRequest } from '../../../runtime/debugger/br
 import { errors } from '../../../runtime/debugger/errors';
 import type { Location } from '../../../runtime/debugger/location';
 import { ENTRY_NAMES } from '../../../runtime/spec/entry-points';
-import { addressIn, wholeNumber } from '../dialect';
+import { addressIn, listIn, wholeNumber } from '../dialect';
 import type { Handlers, Session } from '../session';
 
 interface Options {
@@ -13,7 +13,7 @@ interface Options {
 }
 
 export function requestFor(location: Location, { condition, hitCondition, logMessage }: Options): BreakpointRequest {
-  return { location, condition, hitCondition, logMessage };
+  return { location, condition: condition?.toString(), hitCondition: hitCondition?.toString(), logMessage: logMessage?.toString() };
 }
 
 function describe(
@@ -58,34 +58,35 @@ function filterLocation(filter: string): Location {
 }
 
 export const breakpointRequests: Handlers = {
-  setBreakpoints(session, { source, breakpoints = [] }: DebugProtocol.SetBreakpointsArguments) {
+  setBreakpoints(session, { source, breakpoints, lines }: DebugProtocol.SetBreakpointsArguments) {
     const { dialect } = session;
     const file = dialect.ourPath(source);
     const lineOf = (line: number): Location => ({ kind: 'line', file, line: dialect.ourLine(wholeNumber('line', line, 0)) });
+    const wanted = listIn('breakpoints', breakpoints ?? listIn('lines', lines).map((line) => ({ line })));
     return replaceGroup(
       session,
       `file ${file}`,
-      breakpoints.map((given) => requestFor(lineOf(given.line), given)),
+      wanted.map((given) => requestFor(lineOf(given.line), given as Options)),
     );
   },
 
-  setFunctionBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetFunctionBreakpointsArguments) {
+  setFunctionBreakpoints(session, { breakpoints }: DebugProtocol.SetFunctionBreakpointsArguments) {
     return replaceGroup(
       session,
       'names',
-      breakpoints.map((given) => requestFor({ kind: 'name', name: String(given.name) }, given)),
+      listIn('breakpoints', breakpoints).map((given) => requestFor({ kind: 'name', name: String(given.name) }, given)),
     );
   },
 
-  setInstructionBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetInstructionBreakpointsArguments) {
-    const requests = breakpoints.map((given) =>
+  setInstructionBreakpoints(session, { breakpoints }: DebugProtocol.SetInstructionBreakpointsArguments) {
+    const requests = listIn('breakpoints', breakpoints).map((given) =>
       requestFor({ kind: 'address', address: addressIn(given.instructionReference, given.offset) }, given),
     );
     return replaceGroup(session, 'addresses', requests);
   },
 
-  setExceptionBreakpoints(session, { filters = [], filterOptions = [] }: DebugProtocol.SetExceptionBreakpointsArguments) {
-    const all = [...filters.map((filterId) => ({ filterId })), ...filterOptions];
+  setExceptionBreakpoints(session, { filters, filterOptions }: DebugProtocol.SetExceptionBreakpointsArguments) {
+    const all = [...listIn('filters', filters).map((filterId) => ({ filterId })), ...listIn('filterOptions', filterOptions)];
     return replaceGroup(
       session,
       'filters',
@@ -93,11 +94,10 @@ export const breakpointRequests: Handlers = {
     );
   },
 
-  breakpointLocations({ dialect, debug }, { source, line, endLine = line }: DebugProtocol.BreakpointLocationsArguments) {
+  breakpointLocations({ dialect, current }, { source, line, endLine }: DebugProtocol.BreakpointLocationsArguments) {
     const file = dialect.ourPath(source);
-    const lines = new Set(
-      debug.breakpoints.known.flatMap(({ symbols }) => symbols.breakableLines(file)).map((each) => dialect.theirLine(each)),
-    );
-    return { breakpoints: [...lines].filter((each) => each >= line && each <= endLine).map((each) => ({ line: each })) };
+    const known = current?.debug.breakpoints.known ?? [];
+    const lines = new Set(known.flatMap(({ symbols }) => symbols.breakableLines(file)).map((each) => dialect.theirLine(each)));
+    return { breakpoints: [...lines].filter((each) => each >= line && each <= (endLine ?? line)).map((each) => ({ line: each })) };
   },
 };

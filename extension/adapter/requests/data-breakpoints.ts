@@ -1,10 +1,11 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { errors } from '../../../runtime/debugger/errors';
+import { ownerOf } from '../../../runtime/debugger/lifetime';
 import type { Location } from '../../../runtime/debugger/location';
 import type { Variable } from '../../../runtime/debuginfo/contract';
 import { evaluate } from '../../../runtime/debuginfo/expressions';
 import { plural } from '../../../runtime/support/format';
-import { memoryReference, wholeNumber } from '../dialect';
+import { listIn, memoryReference, wholeNumber } from '../dialect';
 import type { Handlers, Session } from '../session';
 import { replaceGroup, requestFor } from './breakpoints';
 import { childNamed } from './variables';
@@ -20,15 +21,17 @@ async function variableFor(session: Session, { variablesReference, name, frameId
   );
 }
 
-/** The id spells out the bytes and their name, so it needs no table. */
-function locationOf({ dataId, accessType = 'write' }: DebugProtocol.DataBreakpoint): Location {
-  const match = /^(0x[\dA-F]{8})\/(\d{1,8}) (.*)$/.exec(dataId);
+/** The id spells out the bytes, the call that owns them if any, and their name, so it needs no table. */
+function locationOf({ dataId, accessType: given }: DebugProtocol.DataBreakpoint): Location {
+  const accessType = given ?? 'write';
+  const match = /^(0x[\dA-F]{8})\/(\d{1,8})(?:\/(\d+)\/(\d+)\/(\d+))? (.*)$/.exec(dataId);
   if (!match) throw errors.badArgument('dataId', 'one that dataBreakpointInfo gave');
-  const start = Number(match[1]);
+  const [start, size, activation, cfa, entry] = match.slice(1, 6).map(Number);
   return {
     kind: 'data',
-    name: match[3],
-    range: { start, end: start + Number(match[2]), reads: accessType !== 'write', writes: accessType !== 'read' },
+    name: match[6],
+    lifetime: match[3] === undefined ? undefined : { activation, cfa, entry },
+    range: { start, end: start + size, reads: accessType !== 'write', writes: accessType !== 'read' },
   };
 }
 
@@ -41,18 +44,21 @@ export const dataBreakpointRequests: Handlers = {
       return { dataId: null, description: `${args.name} is not in memory, so it cannot be watched.` };
     const place = memoryReference(Number(address) >>> 0);
     const name = args.asAddress ? place : (variable.expression ?? args.name);
+    const owner = args.asAddress ? undefined : await session.debug.look((view) => ownerOf(view, Number(address)));
+    const lifetime = owner ? `/${owner.activation}/${owner.cfa}/${owner.entry}` : '';
+    const until = owner ? `, until ${owner.name ?? 'its function'} returns` : '';
     return {
-      dataId: `${place}/${wholeNumber('bytes', size, 1, MOST_BYTES)} ${name}`,
-      description: `${args.asAddress ? '' : `${name}: `}${plural(size, 'byte')} at ${place}`,
+      dataId: `${place}/${wholeNumber('bytes', size, 1, MOST_BYTES)}${lifetime} ${name}`,
+      description: `${args.asAddress ? '' : `${name}: `}${plural(size, 'byte')} at ${place}${until}`,
       accessTypes: ['write', 'read', 'readWrite'],
     };
   },
 
-  setDataBreakpoints(session, { breakpoints = [] }: DebugProtocol.SetDataBreakpointsArguments) {
+  setDataBreakpoints(session, { breakpoints }: DebugProtocol.SetDataBreakpointsArguments) {
     return replaceGroup(
       session,
       'data',
-      breakpoints.map((given) => requestFor(locationOf(given), given)),
+      listIn('breakpoints', breakpoints).map((given) => requestFor(locationOf(given), given)),
     );
   },
 };

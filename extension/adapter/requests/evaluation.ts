@@ -1,5 +1,5 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { commandsStartingWith, isForServer } from '../../../runtime/debugger/console-input';
+import { commandsStartingWith, helpFor, isForServer } from '../../../runtime/debugger/console-input';
 import { errors } from '../../../runtime/debugger/errors';
 import type { Completion, Context } from '../../../runtime/debuginfo/contract';
 import { completionsFor, evaluate } from '../../../runtime/debuginfo/expressions';
@@ -28,14 +28,22 @@ function within<Result>(
   return inspection.within(frame, hex ?? false, job);
 }
 
-async function typeAtConsole(session: Session, text: string): Promise<DebugProtocol.EvaluateResponse['body']> {
-  const { debug } = session;
+async function typeAtConsole(session: Session, text: string, prompt: string | undefined): Promise<string> {
+  const { debug, transcript } = session;
   const wasStopped = debug.state === 'stopped';
+  // VS Code shows what was typed, and gives even an empty result a row. So it gets no echo, and the first line as the result.
+  if (session.dialect.client.clientID === 'vscode') {
+    transcript.hold(prompt);
+    session.afterResponse(() => transcript.release());
+  }
+  const help = wasStopped && prompt === undefined ? helpFor(text) : [];
+  for (const line of help) session.print('stdout', line);
+  if (help.length > 0) return transcript.takeReply();
   let taken = true;
   for (const line of text.trim().split(/\r?\n/)) taken = await debug.type(line.trim());
   if (wasStopped && debug.state !== 'stopped')
     session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
-  return { result: taken ? '' : 'Queued: the server takes it when you continue.', variablesReference: 0 };
+  return taken ? transcript.takeReply() : 'Queued: the server takes it when you continue.';
 }
 
 export const evaluationRequests: Handlers = {
@@ -43,8 +51,9 @@ export const evaluationRequests: Handlers = {
     if (typeof expression !== 'string') throw errors.badArgument('expression', 'a string');
     const { debug } = session;
     const typed = purpose === 'repl';
-    if (typed && isForServer(expression, await debug.look((view) => view.prompt !== undefined)))
-      return typeAtConsole(session, expression);
+    const prompt = typed ? await debug.look((view) => view.prompt) : undefined;
+    if (typed && isForServer(expression, prompt !== undefined))
+      return { result: await typeAtConsole(session, expression, prompt), variablesReference: 0 };
     try {
       return await within(session, frameId, format?.hex, (context) => {
         const { position } = debug.machine;
@@ -67,9 +76,10 @@ export const evaluationRequests: Handlers = {
     return body;
   },
 
-  async completions(session, { text, column, line = session.dialect.theirLine(1), frameId }: DebugProtocol.CompletionsArguments) {
+  async completions(session, { text, column, line, frameId }: DebugProtocol.CompletionsArguments) {
+    if (typeof text !== 'string') throw errors.badArgument('text', 'a string');
     const { dialect } = session;
-    const before = (text.split('\n')[dialect.ourLine(line) - 1] ?? '').slice(0, dialect.ourColumn(column) - 1);
+    const before = (text.split('\n')[dialect.ourLine(line ?? dialect.theirLine(1)) - 1] ?? '').slice(0, dialect.ourColumn(column) - 1);
     // VS Code replaces the `length` characters before the cursor, and reads `start` differently from the protocol.
     const commands = commandsStartingWith(before).map(({ name, summary }) => ({
       label: name,

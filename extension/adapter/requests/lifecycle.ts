@@ -18,6 +18,7 @@ import { sendFinalTrace } from './netware';
 
 const TRACE_LIMIT = 200_000;
 const COMPILER_HEAD_START_MS = 20;
+const LAUNCH_PATIENCE_MS = 250;
 
 function showProblems(session: Session, problems: readonly Problem[]): void {
   for (const problem of problems) session.print('stderr', formatProblem(problem));
@@ -83,6 +84,22 @@ async function launch(session: Session, args: LaunchArguments): Promise<void> {
   announceBreakpoints(session);
 }
 
+/** Returns false if the editor left meanwhile, which is no failure to show it. */
+async function launchUnlessLeft(session: Session, args: LaunchArguments): Promise<boolean> {
+  try {
+    await launch(session, args);
+    return true;
+  } catch (error) {
+    if (session.leaving.signal.aborted) return false;
+    throw error;
+  }
+}
+
+function askForBreakpoints(session: Session): void {
+  if (!session.invited) session.send('initialized');
+  session.invited = true;
+}
+
 function startIfReady({ current, configured }: Session): void {
   if (configured && current?.debug.state === 'stopped' && !current.debug.halt)
     current.debug.start(current.launch.stopOnEntry ?? false);
@@ -98,14 +115,17 @@ export async function endRun(session: Session): Promise<void> {
 export const lifecycleRequests: Handlers = {
   initialize(session, client: DebugProtocol.InitializeRequestArguments) {
     session.dialect = new Dialect(client);
+    // Most editors launch at once, but some wait to be asked for their breakpoints.
+    session.launchTimer ??= setTimeout(() => askForBreakpoints(session), LAUNCH_PATIENCE_MS);
     return CAPABILITIES;
   },
 
   async launch(session, given: Record<string, unknown>) {
     if (session.current) throw errors.alreadyLaunched();
-    await launch(session, readLaunchArguments(given));
+    clearTimeout(session.launchTimer);
+    if (!(await launchUnlessLeft(session, readLaunchArguments(given)))) return;
     // Asking for breakpoints only now lets them be verified against the program at once.
-    session.send('initialized');
+    askForBreakpoints(session);
     startIfReady(session);
   },
 
@@ -118,7 +138,8 @@ export const lifecycleRequests: Handlers = {
     const old = session.current?.launch;
     if (!old) throw errors.notLaunched();
     const fresh = given ? readLaunchArguments(given) : old;
-    await launch(session, { cwd: old.cwd, __untrusted: old.__untrusted, __finalTrace: old.__finalTrace, ...fresh });
+    const args = { cwd: old.cwd, __untrusted: old.__untrusted, __finalTrace: old.__finalTrace, ...fresh };
+    if (!(await launchUnlessLeft(session, args))) return;
     session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
     startIfReady(session);
   },

@@ -43,7 +43,7 @@ export const stackRequests: Handlers = {
   },
 
   exceptionInfo({ debug: { halt } }): DebugProtocol.ExceptionInfoResponse['body'] {
-    if (halt?.reason !== 'exception') throw errors.staleReference();
+    if (halt?.reason !== 'exception') throw errors.noException();
     const { finding, text = '' } = halt;
     if (!finding) return { exceptionId: 'abend', description: printable(text), breakMode: 'always' };
     const [, ...chain] = formatFinding(finding).split('\n');
