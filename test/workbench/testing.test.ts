@@ -35,6 +35,8 @@ it('lists the scenarios of a driver, and passes one', async () => {
   await code.page.locator('.activitybar .action-label[aria-label^="Testing"]').click();
   await row('ata.def').locator('.monaco-tl-twistie').click();
   await code.sees(TESTS, /load-unload.*media-errors/s);
+  // VS Code does not always mark a failure in a file that is opened after the run.
+  await code.open('ata.c', code.lineOf('ata.c', /if \(RegisterHardwareOptions/));
   await press('load-unload', 'Run Test');
   await outcomeIs('load-unload', 'Passed');
 });
@@ -42,7 +44,6 @@ it('lists the scenarios of a driver, and passes one', async () => {
 it('shows a failure on its line', async () => {
   await press('extra-loads', 'Run Test');
   await outcomeIs('extra-loads', 'Failed');
-  await code.open('ata.c', code.lineOf('ata.c', /if \(RegisterHardwareOptions/));
   const note = code.page.locator('.editor-instance').getByText('resource-leak').first();
   const topOf = async (locator) => (await locator.boundingBox()).y;
   await expect

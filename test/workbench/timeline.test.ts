@@ -6,6 +6,7 @@ import { useWorkbench } from './support/workbench';
 
 const MARKUP = '<img src=x>';
 const interruptColours = contributes.colors.find(({ id }) => id === 'netware.interruptLevel').defaults;
+const DARK_ERROR = '#F14C4C';
 const STALL_ONCE = `$&
     static int calls;
     if (++calls == 150)
@@ -55,6 +56,20 @@ it('zooms to the worst span, and is read by keyboard', async () => {
   await code.screenshot('timeline', { ...(await timeline.part('main').boundingBox()), height: 385 });
   await code.run('View: Toggle Maximized Panel');
   await expect.poll(async () => (await timeline.part('#lanes').boundingBox()).height).toBeLessThan(500);
+});
+
+it('pans with a drag, and zooms with the wheel', async () => {
+  const { mouse } = code.page;
+  const { x, y } = await timeline.part('#lanes').boundingBox();
+  const startOfLongSpan = async () => (await timeline.findColour(DARK_ERROR)).x;
+  const before = await startOfLongSpan();
+  await mouse.move(x + 200, y + 8);
+  await mouse.down();
+  await mouse.move(x + 160, y + 8, { steps: 2 });
+  await mouse.up();
+  await expect.poll(startOfLongSpan).toBe(before - 40);
+  await mouse.wheel(0, -100);
+  await expect.poll(startOfLongSpan).toBeGreaterThan(before - 30);
 });
 
 it('rewinds to the ISR that is clicked, and opens its source', async () => {

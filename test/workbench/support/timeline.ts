@@ -23,9 +23,10 @@ export class Timeline {
       (canvas: HTMLCanvasElement, wanted) => {
         const { data, width, height } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
         const pixels = new DataView(data.buffer);
+        const isWanted = (x: number, y: number) => pixels.getUint32(4 * (y * width + x)) === wanted;
         // The labels on the left have swatches of the same colours.
         for (let x = 120; x < width; x++) {
-          for (let y = height - 1; y >= 0; y--) if (pixels.getUint32(4 * (y * width + x)) === wanted) return { x, y: y - 3 };
+          for (let y = height - 1; y >= 8; y--) if (isWanted(x, y) && isWanted(x, y - 8)) return { x, y: y - 3 };
         }
       },
       parseInt(`${colour.slice(1)}FF`, 16),
