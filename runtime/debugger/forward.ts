@@ -1,5 +1,6 @@
+import { readLong } from '../debuginfo/target';
 import type { Goal, MachineView, Stop } from '../machine/contract';
-import { SECOND } from '../spec/timing';
+import { SECOND, TICK } from '../spec/timing';
 import { entryNameOf, runningOn } from './activations';
 import type { Breakpoints } from './breakpoints';
 import { Interruption } from './halt';
@@ -23,6 +24,15 @@ export interface ForwardOptions {
   debugging: boolean;
   /** How long virtual time goes on when only timers are left. */
   hangSeconds: number;
+}
+
+const LONGEST_AWAITED_DELAY = 3600 * SECOND;
+
+/** The longest sleep that is sure to end, in nanoseconds. */
+function longestDelay(view: MachineView): number {
+  const sleepers = view.sleeping().filter(({ routine }) => routine === 'DelayMyself');
+  const delays = sleepers.map(({ registers }) => (readLong(view, registers.esp) ?? 0) * TICK);
+  return Math.max(0, ...delays.filter((delay) => delay <= LONGEST_AWAITED_DELAY));
 }
 
 /** Runs forwards. A breakpoint, a pause or the end of the server interrupts the motion. */
@@ -50,12 +60,15 @@ export class Forward {
     // The machine's own limit starts afresh at each stop, so a log point in a periodic timer would keep it going for ever.
     let timersUntil: number | undefined;
     for (;;) {
-      const stop = await this.control.run(() => this.goalFor(aim, timersUntil !== undefined && this.time < timersUntil));
+      const stop = await this.control.run(() => ({
+        ...this.goalFor(aim, timersUntil !== undefined && this.time < timersUntil),
+        keepTimeUntil: timersUntil,
+      }));
       this.interruptIfDue(stop);
       if (stop.reason === 'returned' || this.reaches(aim, stop)) return stop;
       if (stop.reason !== 'idle') continue;
       if (timersUntil === undefined) {
-        timersUntil = this.time + this.options.hangSeconds * SECOND;
+        timersUntil = this.time + this.options.hangSeconds * SECOND + longestDelay(this.view);
         continue;
       }
       timersUntil = undefined;

@@ -56,6 +56,8 @@ export interface Goal {
   onlyCpu?: number;
   /** Time goes on, through timers and ticks, when only they are left. It is `idle` after `hangSeconds` of that, or with none. */
   keepTime?: boolean;
+  /** With `keepTime`, time goes on at least up to here. */
+  keepTimeUntil?: number;
   /** Stops as `hung` when the console has made no progress for `hangSeconds`. */
   stopIfHung?: boolean;
 }

@@ -152,7 +152,7 @@ class HostedMachine implements Machine {
     const resumed = kernel.activations.table.get(kernel.cpus[this.lastCpu].state.activation);
     if (resumed && !goal.inclusive) control.markPassed(resumed);
     control.writeGoal(goal);
-    const keepTimeUntil = goal.keepTime ? kernel.latestTime + kernel.hangTime : -1;
+    const keepTimeUntil = goal.keepTime ? Math.max(kernel.latestTime + kernel.hangTime, goal.keepTimeUntil ?? 0) : -1;
 
     for (;;) {
       const before = countersOf(kernel);

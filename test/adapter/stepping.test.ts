@@ -287,3 +287,13 @@ test('a step off an ISR lands on the very instruction that was interrupted, even
   expect([await editor.number('$eip'), await editor.number('$if')]).toEqual([before, 1]);
   expect(await editor.walk('next', 1)).toEqual(['work += 3;']);
 });
+
+test('a step and a continue wait out a sleep that is longer than hangSeconds', async () => {
+  const source = SLEEPER.replace('DelayMyself(10, timer);', 'DelayMyself(1000, timer);\nDelayMyself(2000, timer);');
+  const editor = await stopAt(source, 'DelayMyself(1000');
+  expect(await editor.walk('next', 1)).toEqual(['DelayMyself(2000, timer);']);
+  await editor.breakAt(editor.file, 'Disable();');
+  expect(await editor.walk('continue', 1)).toEqual(['Disable();']);
+  await editor.breakAt(editor.file);
+  expect(await editor.walk('stepBack', 2)).toEqual(['__asm__ volatile("hlt");', 'DelayMyself(2000, timer);']);
+});
