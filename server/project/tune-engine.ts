@@ -7,3 +7,12 @@ export function tuneEngine(): void {
   // The checker has no hot loop, so inlining costs the compiler more time than it saves.
   setFlagsFromString('--no-turbo-inlining');
 }
+
+/** For a process that checks once and ends, before most optimised code could repay its compilation. */
+export function tuneEngineForOneCheck(): void {
+  tuneEngine();
+  setFlagsFromString('--no-wasm-tier-up');
+  setFlagsFromString('--no-wasm-dynamic-tiering');
+  setFlagsFromString('--interrupt-budget=500000');
+  setFlagsFromString('--semi-space-growth-factor=16');
+}

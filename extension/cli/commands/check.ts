@@ -16,7 +16,7 @@ import {
   dialectOf, findVersion, isDiskDriver, layoutOfDefinition, layoutOfSources, versionIn, type Layout,
 } from '../../../server/project/layout';
 import { SourceFiles } from '../../../server/project/source-files';
-import { tuneEngine } from '../../../server/project/tune-engine';
+import { tuneEngineForOneCheck } from '../../../server/project/tune-engine';
 import { EXIT_UNUSABLE, parseOptions } from '../command';
 import { exitStatusOf, formatFinding, formatPlace, parseFormat, relativeFindings, relativePath } from '../report';
 import { toSarif } from '../sarif';
@@ -144,7 +144,7 @@ function textOf(report: Report): string {
 }
 
 export async function run(args: string[]): Promise<number> {
-  tuneEngine();
+  tuneEngineForOneCheck();
   const text = { type: 'string' } as const;
   const { values, positionals } = parseOptions('check', args, {
     format: text,
