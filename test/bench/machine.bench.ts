@@ -97,9 +97,19 @@ export async function run() {
   const [single, lockstep] = await medians(...[1, 2].map((cpus) => () => timeExercise([ata], { cpus }, [LOAD_ATA], 20_000)));
   row('lockstep, one driver: time on 2 CPUs / on 1', (lockstep.hostMs / single.hostMs).toFixed(2), against(lockstep.hostMs, single.hostMs));
 
-  const configs = [{ cpus: 1 }, { cpus: 2, schedule: 'parallel' }];
-  const [shared, parallel] = await medians(...configs.map((config) => () => timeExercise(busy, config, ['LOAD one', 'LOAD two'], 5000)));
-  row('parallel, two busy modules: throughput on 2 CPUs / on 1', (shared.hostMs / parallel.hostMs).toFixed(2), against(parallel.hostMs, shared.hostMs));
+  for (const requests of [5_000, 20_000]) {
+    const both = (config: object) => () => timeExercise(busy, config, ['LOAD one', 'LOAD two'], requests);
+    // Two machines that share nothing show what this host's second core is worth.
+    const apart = async () => {
+      const timings = await Promise.all(['one', 'two'].map((name) => timeExercise(busy, { cpus: 1 }, [`LOAD ${name}`], requests)));
+      return timings.reduce((slowest, timing) => (timing.hostMs > slowest.hostMs ? timing : slowest));
+    };
+    const [shared, ...rivals] = await medians(both({ cpus: 1 }), both({ cpus: 2, schedule: 'parallel' }), apart);
+    for (const [index, name] of ['2 CPUs', '2 machines'].entries()) {
+      const { hostMs } = rivals[index];
+      row(`Two busy modules, ${requests} requests: ${name} / 1 CPU`, (shared.hostMs / hostMs).toFixed(2), against(hostMs, shared.hostMs));
+    }
+  }
 
   for (const schedule of ['lockstep', 'parallel']) row(`Idle under ${schedule}: share of one core`, `${(await idlePercent(ata, schedule)).toFixed(2)}%`);
   for (const requests of [100_000, 1_000_000]) row(`Peak memory, default machine, ${requests} requests`, `${peakMegabytes(requests).toFixed(0)} MB`);
