@@ -1,6 +1,7 @@
 import { defineConfig } from 'vitest/config';
 
-const bundled = { globalSetup: 'test/support/bundle.mjs', testTimeout: 120_000, hookTimeout: 120_000 };
+// The default leaves one core free, which on two cores halves the speed.
+const bundled = { maxWorkers: '100%', globalSetup: 'test/support/bundle.mjs', testTimeout: 120_000, hookTimeout: 120_000 };
 const oneAtATime = { fileParallelism: false, testTimeout: 600_000, hookTimeout: 600_000 };
 
 /** `--mode` chooses. The plain suite needs only Node. */
