@@ -38,10 +38,6 @@ export const nodeOptions = {
   platform: 'node',
   format: 'cjs',
   target: 'node20',
-  // Every start reads and scans its whole bundle. Names are kept, for profiles.
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
   mainFields: ['module', 'main'],
   external: ['vscode', '@napi-rs/nice'],
   // The ES module build of web-tree-sitter needs import.meta.url, which a CommonJS bundle lacks.

@@ -20,7 +20,7 @@ it('declares each command that a menu or the walkthrough uses, and implements ea
   expect(declared).toEqual(
     expect.arrayContaining([...new Set(JSON.stringify(contributes).match(/(?<=command(":"|:))netware\.\w+/g))]),
   );
-  const bundle = readFileSync(assetPath('extension.js'), 'utf8').replace(/\\?\n/g, '');
+  const bundle = readFileSync(assetPath('extension.js'), 'utf8');
   expect(declared.filter((name) => !bundle.includes(`("${name}",`))).toEqual([]);
 });
 
