@@ -71,9 +71,11 @@ function decodeCharacters(bytes: Buffer): string {
 
 /** Removes a byte-order mark and a closing Ctrl-Z, and ends every line with LF. For text that an editor has decoded. */
 export function normalizeText(text: string): string {
-  const lines = text.replace(/^\ufeff+/, '').replace(/\r\n?/g, '\n');
+  const unmarked = text.replace(/^\ufeff+/, '');
+  // This runs on each key, and a plain search is far quicker than a replacement that finds nothing.
+  const lines = unmarked.includes('\r') ? unmarked.replace(/\r\n?/g, '\n') : unmarked;
   // DOS stops reading at a Ctrl-Z, and old editors left padding after it. One within a line may be part of a string.
-  const mark = `\n${lines}`.indexOf('\n\x1a');
+  const mark = lines.includes('\x1a') ? `\n${lines}`.indexOf('\n\x1a') : -1;
   if (mark >= 0) return lines.slice(0, mark);
   let end = lines.length;
   while (end > 0 && '\x1a\0\n \t'.includes(lines[end - 1])) end--;

@@ -60,19 +60,15 @@ export class Analyzer {
       return exploration;
     };
     const exploration = (await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial));
-    summaries.sweep();
+    summaries.sweep(exploration.reached);
 
-    const { findings, notes, reachedFrom } = applyRules(
-      [...exploration.roots.values()],
-      linked,
-      program.netware ?? DEFAULT_NETWARE,
-    );
+    const { findings, notes } = applyRules([...exploration.roots.values()], linked, program.netware ?? DEFAULT_NETWARE);
     return {
       findings: findings
         .filter(({ finding, site }) => !isSuppressed(program.units, finding.rule, site))
         .sort((a, b) => compareSites(a.site, b.site)),
       notes: uniqueNotes([...linked.notes, ...exploration.notes, ...notes]),
-      ...editorFacts(program, linked, exploration, reachedFrom),
+      ...editorFacts(program, linked, exploration),
     };
   }
 

@@ -5,7 +5,8 @@ import { addTo } from './collections';
 import type { Exploration, Root } from './exploration';
 import { nameOfSymbol, type FunctionGraph, type Site } from './graph';
 import type { LinkedProgram, Program } from './program';
-import { namesIn, referencesOf } from './references';
+import { rootsReaching } from './reach';
+import { referencesOf } from './references';
 import type { Analysis, ExternalUse, Flag, FlagChange, FunctionFacts } from './result';
 import { compareSites, currentSite, holdsLine, keyOfSite } from './sites';
 import { FLAG_BITS, type Summary } from './summary';
@@ -55,13 +56,13 @@ export function editorFacts(
   program: Program,
   linked: LinkedProgram,
   { reached, roots }: Pick<Exploration, 'reached' | 'roots'>,
-  reachedFrom: ReadonlyMap<string, readonly Root[]>,
 ): Omit<Analysis, 'findings' | 'notes'> {
   // A static function in a header is one function to the user, however many files include it.
   let definitions: Map<string, { graphs: FunctionGraph[]; facts: FunctionFacts }> | undefined;
   const define = (): NonNullable<typeof definitions> => {
     if (definitions) return definitions;
     definitions = new Map();
+    const reachedFrom = rootsReaching(roots.values());
     const kinds = new Map<FunctionGraph, Root[]>();
     for (const root of roots.values()) addTo(kinds, root.graph, root);
     for (const graph of linked.functions.values()) {
@@ -84,11 +85,20 @@ export function editorFacts(
     return definitions;
   };
 
+  let bySymbol: Map<string, Summary[]> | undefined;
+  const summariesOf = ({ symbol }: FunctionGraph): Summary[] => {
+    if (!bySymbol) {
+      bySymbol = new Map();
+      for (const summary of reached) addTo(bySymbol, summary.symbol, summary);
+    }
+    return bySymbol.get(symbol) ?? [];
+  };
+
   const flagChanges = (file: string): FlagChange[] => {
     const changes = new Map<string, FlagChange>();
     for (const graph of linked.functions.values()) {
       if (graph.library || graph.site.file !== file) continue;
-      const summaries = reached.get(graph.symbol) ?? [];
+      const summaries = summariesOf(graph);
       for (const record of summaries.flatMap((summary) => summary.records)) {
         if (record.kind !== 'flag-change' || record.lost) continue;
         const site = currentSite(graph, record.site);
@@ -99,20 +109,19 @@ export function editorFacts(
     return [...changes.values()].sort((a, b) => compareSites(a.site, b.site));
   };
 
-  const externalUses = (): ExternalUse[] => {
+  const externalUses = (accepts = (_name: string): boolean => true): ExternalUse[] => {
+    const wanted = new Set([...linked.externals].filter((symbol) => accepts(nameOfSymbol(symbol))));
+    if (wanted.size === 0) return [];
     const uses = new Map<string, ExternalUse>();
     const add = (symbol: string, site: Site, spelled: boolean, user: string): void =>
       void uses.set(`${keyOfSite(site)} ${symbol}`, { name: nameOfSymbol(symbol), site, spelled, function: user });
     for (const graph of linked.functions.values()) {
-      const { called, namesRoutine } = namesIn(graph.body);
-      if (!namesRoutine && called.every((symbol) => linked.functions.has(symbol))) continue;
       for (const { symbol, isCall, site, spelled } of referencesOf(graph.body)) {
-        if (linked.functions.has(symbol) || !(isCall || isRoutineName(symbol))) continue;
-        add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
+        if (wanted.has(symbol) && (isCall || isRoutineName(symbol))) add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
       }
     }
     for (const { value } of program.units.flatMap((unit) => unit.initializers)) {
-      if (value.kind === 'symbol' && value.site && isRoutineName(value.name) && !linked.functions.has(value.name))
+      if (value.kind === 'symbol' && value.site && isRoutineName(value.name) && wanted.has(value.name))
         add(value.name, value.site, value.spelled === true, '');
     }
     return [...uses.values()];
@@ -125,7 +134,7 @@ export function editorFacts(
     stateAt(file, line, column) {
       const found = [...define().values()].find(({ facts }) => holdsLine(facts.site, file, line));
       if (!found) return undefined;
-      const flags = new Set(found.graphs.map((graph) => flagAt(graph, reached.get(graph.symbol) ?? [], line, column)));
+      const flags = new Set(found.graphs.map((graph) => flagAt(graph, summariesOf(graph), line, column)));
       return { function: found.facts, levels: found.facts.levels, flag: flags.size === 1 ? [...flags][0] : 'unknown' };
     },
   };

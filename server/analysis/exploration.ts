@@ -1,5 +1,6 @@
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import type { Level } from '../../runtime/spec/levels';
+import { NO_FACTS } from './boundary';
 import { addTo } from './collections';
 import { counterCell } from './evaluator';
 import type { FunctionGraph, Note } from './graph';
@@ -9,8 +10,9 @@ import type { LinkedProgram, Program } from './program';
 import { registrationsOf, settleAmbiguous, type Registration } from './registrations';
 import type { Flag } from './result';
 import { currentSite } from './sites';
+import type { Fact } from './state';
 import { Pause, type Summaries } from './summaries';
-import type { Context, Summary } from './summary';
+import type { Summary } from './summary';
 import { BEFORE_ENTRY, describe, number, UNKNOWN_VALUE, type Value } from './value';
 
 /** Where the analysis starts: an entry point, a function with a declared level, or one that nothing is seen to reach. */
@@ -27,20 +29,29 @@ type Start = Omit<Root, 'summary' | 'registrations'> & { flag: Flag; argument?: 
 /** One round: everything that the roots reach, given what the last round found in memory. */
 export class Exploration {
   readonly roots = new Map<string, Root>();
-  readonly reached = new Map<string, Summary[]>();
+  /** Each summary that a root reaches. */
+  readonly reached = new Set<Summary>();
   readonly pointers: Pointer[] = [];
   readonly notes: Note[] = [];
-  private readonly seen = new Set<Summary>();
+  private readonly reachedSymbols = new Set<string>();
+  /** Summaries whose calls are yet to be followed. */
+  private readonly unread: Summary[] = [];
   /** The kinds of event that each function may be the routine of. */
   private readonly scheduled = new Map<FunctionGraph, EntryKind[]>();
   private readonly waiting: Start[] = [];
+  private nextWaiting = 0;
   private readonly ambiguous: Registration[] = [];
+  /** Every root finds the nesting counters at 0. */
+  private readonly entryFacts: ReadonlyMap<string, Fact>;
 
   constructor(
     private readonly summaries: Summaries,
     private readonly linked: LinkedProgram,
     private readonly pacer: Pacer,
-  ) {}
+  ) {
+    const zeroes = [...summaries.counters].map((field): [string, Fact] => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]);
+    this.entryFacts = zeroes.length > 0 ? new Map(zeroes) : NO_FACTS;
+  }
 
   /** Starts from the definition file, the declared levels, and the functions that nothing names. */
   async start(entries: Program['entries']): Promise<void> {
@@ -63,7 +74,7 @@ export class Exploration {
 
   private async addUnreached(accepts: (symbol: string) => boolean): Promise<void> {
     for (const graph of this.linked.functions.values()) {
-      if (graph.library || this.reached.has(graph.symbol) || !accepts(graph.symbol)) continue;
+      if (graph.library || this.reachedSymbols.has(graph.symbol) || !accepts(graph.symbol)) continue;
       this.waiting.push({ graph, flag: 'unknown' });
       await this.drain();
     }
@@ -82,68 +93,76 @@ export class Exploration {
   }
 
   private async drain(): Promise<void> {
-    while (this.waiting.length > 0 || this.ambiguous.length > 0) {
-      const start = this.waiting.shift();
-      if (start) await this.addRoot(start);
-      else {
-        const registration = settleAmbiguous(this.ambiguous.shift()!, this.scheduled, this.notes);
-        for (const graph of registration.graphs) this.enter(graph, registration.kind, registration);
+    let attempt = 1;
+    this.summaries.shouldPause = () => this.pacer.isOverdue(attempt);
+    while (this.hasWork) {
+      if (attempt > 1 || this.pacer.isDue) await this.pacer.rest();
+      try {
+        this.advance();
+        attempt = 1;
+      } catch (error) {
+        if (!(error instanceof Pause)) throw error;
+        attempt++;
       }
     }
   }
 
-  private async addRoot({ graph, kind, level, flag, argument = UNKNOWN_VALUE, registration }: Start): Promise<void> {
+  private get hasWork(): boolean {
+    return this.unread.length > 0 || this.nextWaiting < this.waiting.length || this.ambiguous.length > 0;
+  }
+
+  /** What a pause cuts short is still waiting afterwards. */
+  private advance(): void {
+    if (this.unread.length > 0) {
+      while (this.unread.length > 0) this.readNext();
+    } else if (this.nextWaiting < this.waiting.length) {
+      this.addRoot(this.waiting[this.nextWaiting]);
+      this.nextWaiting++;
+    } else {
+      const registration = settleAmbiguous(this.ambiguous.shift()!, this.scheduled, this.notes);
+      for (const graph of registration.graphs) this.enter(graph, registration.kind, registration);
+    }
+  }
+
+  private addRoot({ graph, kind, level, flag, argument = UNKNOWN_VALUE, registration }: Start): void {
     const key = `${kind} ${level} ${describe(argument)} ${graph.symbol}`;
     let root = this.roots.get(key);
     if (!root) {
-      const facts = new Map(
-        [...this.summaries.counters].map((field) => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]),
-      );
-      const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts };
-      root = { graph, kind, level, summary: await this.summarize(graph, context), registrations: [] };
+      const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts: this.entryFacts };
+      root = { graph, kind, level, summary: this.summaries.summarize(graph, context).summary!, registrations: [] };
       this.roots.set(key, root);
-      await this.collect(root.summary);
+      this.unread.push(root.summary);
     }
     if (registration) root.registrations.push(registration);
   }
 
-  private async summarize(graph: FunctionGraph, context: Context): Promise<Summary> {
-    for (let attempt = 1; ; attempt++) {
-      if (attempt > 1 || this.pacer.isDue) await this.pacer.rest();
-      this.summaries.shouldPause = () => this.pacer.isOverdue(attempt);
-      try {
-        return this.summaries.summarize(graph, context).summary!;
-      } catch (error) {
-        if (!(error instanceof Pause)) throw error;
-      }
+  private readNext(): void {
+    const { unread, reached } = this;
+    const { functions } = this.linked;
+    const summary = unread[unread.length - 1];
+    if (reached.has(summary)) return void unread.pop();
+    for (const call of summary.calls)
+      if (!call.used) call.callee = this.summaries.summarize(functions.get(call.symbol)!, call.context).summary;
+    unread.pop();
+    reached.add(summary);
+    this.reachedSymbols.add(summary.symbol);
+    for (const call of summary.calls) if (!reached.has(call.callee!)) unread.push(call.callee!);
+    for (const record of summary.records) {
+      if (record.kind === 'pointer') this.pointers.push(record);
+      else if (record.kind === 'note')
+        this.notes.push({ ...record.note, site: currentSite(functions.get(summary.symbol)!, record.note.site) });
+    }
+    for (const call of summary.observations) {
+      if (call.kind !== 'routine' || call.arguments.length === 0) continue;
+      for (const registration of registrationsOf(this.summaries, functions.get(summary.symbol)!, call, this.notes))
+        this.register(registration);
     }
   }
 
-  private async collect(top: Summary): Promise<void> {
-    for (const stack = [top]; stack.length > 0;) {
-      const summary = stack.pop()!;
-      if (this.seen.has(summary)) continue;
-      this.seen.add(summary);
-      addTo(this.reached, summary.symbol, summary);
-      const graph = this.linked.functions.get(summary.symbol)!;
-      for (const call of summary.calls) {
-        if (!call.used) call.callee = await this.summarize(this.linked.functions.get(call.symbol)!, call.context);
-        if (!this.seen.has(call.callee!)) stack.push(call.callee!);
-      }
-      for (const record of summary.records) {
-        if (record.kind === 'pointer') this.pointers.push(record);
-        else if (record.kind === 'note') this.notes.push({ ...record.note, site: currentSite(graph, record.note.site) });
-      }
-      for (const call of summary.observations) {
-        if (call.kind !== 'routine' || call.arguments.length === 0) continue;
-        for (const registration of registrationsOf(this.summaries, graph, call, this.notes)) {
-          for (const routine of registration.event ? registration.graphs : []) {
-            if (!this.scheduled.get(routine)?.includes(registration.kind)) addTo(this.scheduled, routine, registration.kind);
-          }
-          if (registration.ambiguous) this.ambiguous.push(registration);
-          else for (const entry of registration.graphs) this.enter(entry, registration.kind, registration);
-        }
-      }
-    }
+  private register(registration: Registration): void {
+    const { kind, graphs, event, ambiguous } = registration;
+    if (event) for (const routine of graphs) if (!this.scheduled.get(routine)?.includes(kind)) addTo(this.scheduled, routine, kind);
+    if (ambiguous) this.ambiguous.push(registration);
+    else for (const graph of graphs) this.enter(graph, kind, registration);
   }
 }

@@ -1,4 +1,5 @@
 // The small graph that both front ends lower to. The analysis and the rules see nothing else.
+import { intern } from './intern';
 
 /** A range of source, an instruction of a module, or both. Lines and columns count from 1; the end column is exclusive. */
 export interface Site {
@@ -167,7 +168,7 @@ export function binary(operator: Operator, left: Expression, right: Expression):
 
 /** The symbol of a static function or variable. */
 export function privateSymbol(name: string, file: string): string {
-  return `${name}\0${file}`;
+  return intern(`${name}\0${file}`);
 }
 
 export function nameOfSymbol(symbol: string): string {

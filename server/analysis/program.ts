@@ -1,5 +1,6 @@
 import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
+import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import type { FunctionGraph, Note, Unit } from './graph';
 import { namesIn, partsOf } from './references';
@@ -17,6 +18,8 @@ export interface LinkedProgram {
   functions: Map<string, FunctionGraph>;
   called: Set<string>;
   addressTaken: Set<string>;
+  /** What is called but not defined, and the OS routines whose addresses are taken. */
+  externals: Set<string>;
   /** The functions that name, call or schedule code through pointers. */
   codeHandlers: Set<string>;
   declaredLevels: { graph: FunctionGraph; level: Level }[];
@@ -47,6 +50,7 @@ export function link({ units }: Program): LinkedProgram {
     functions: new Map(),
     called: new Set(),
     addressTaken: new Set(),
+    externals: new Set(),
     codeHandlers: new Set(),
     declaredLevels: [],
     notes: [],
@@ -61,14 +65,17 @@ export function link({ units }: Program): LinkedProgram {
     readAnnotations(unit, linked);
   }
   for (const { symbol, body } of functions.values()) {
-    const { called, named, runsCode } = namesIn(body);
+    const { called, named, routinesNamed, runsCode } = namesIn(body);
     if (runsCode) linked.codeHandlers.add(symbol);
     for (const callee of called) if (callee !== symbol) linked.called.add(callee);
+    for (const name of routinesNamed) if (!functions.has(name)) linked.addressTaken.add(name);
     for (const name of named) {
       if (!functions.has(name)) continue;
       if (name !== symbol) linked.addressTaken.add(name);
       linked.codeHandlers.add(symbol);
     }
   }
+  for (const symbol of linked.called) if (!functions.has(symbol)) linked.externals.add(symbol);
+  for (const symbol of linked.addressTaken) if (!functions.has(symbol) && isRoutineName(symbol)) linked.externals.add(symbol);
   return linked;
 }

@@ -59,7 +59,7 @@ export interface Names {
   named: readonly string[];
   /** It calls through a pointer, or schedules an event. */
   runsCode: boolean;
-  namesRoutine: boolean;
+  routinesNamed: readonly string[];
 }
 
 export function namesIn(body: Body): Names {
@@ -76,7 +76,7 @@ export function namesIn(body: Body): Names {
     const runsCode =
       body.blocks.some((block) => block.instructions.some((step) => step.op === 'call' && !directTarget(step))) ||
       called.some((name) => findRoutine(name)?.schedules);
-    nameCache.set(body, (names = { called, named, runsCode, namesRoutine: named.some(isRoutineName) }));
+    nameCache.set(body, (names = { called, named, runsCode, routinesNamed: named.filter(isRoutineName) }));
   }
   return names;
 }

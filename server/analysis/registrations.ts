@@ -1,6 +1,7 @@
 // Entry points are what the driver hands to the OS, whatever they are called.
 import type { EntryKind } from '../../runtime/spec/entry-points';
 import { nameOfSymbol, type FunctionGraph, type Note } from './graph';
+import type { Heap } from './heap';
 import type { Environment } from './instructions';
 import { symbolAt, type Location } from './location';
 import { currentSite } from './sites';
@@ -25,37 +26,50 @@ function targetsOf(value: Value | undefined): readonly Location[] | undefined {
   return value?.kind === 'symbolic' ? value.targets : undefined;
 }
 
-export function registrationsOf(environment: Environment, caller: FunctionGraph, call: RoutineCall, notes: Note[]): Registration[] {
-  const resolve = (kind: EntryKind, targets: readonly Location[]): Registration => {
-    const symbols = targets.flatMap((target) => symbolAt(target) ?? []);
-    const graphs = symbols.flatMap((symbol) => environment.functions.get(symbol) ?? []);
-    if (graphs.length === 0) {
-      const what = `the ${kind.endsWith('TimeOut') ? 'routine of this event' : kind}`;
-      const message =
-        symbols.length > 0
-          ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
-          : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
-      notes.push({ kind: 'entry', message, site: currentSite(caller, call.site) });
-    }
-    return { kind, graphs, caller, call };
-  };
+/** What a call hands to the OS, by name. */
+type Handed = Pick<Registration, 'kind' | 'event' | 'ambiguous' | 'shared'> & { symbols: readonly string[] };
+
+function symbolsAt(targets: readonly Location[]): string[] {
+  return targets.flatMap((target) => symbolAt(target) ?? []);
+}
+
+function handedBy(call: RoutineCall, { heap, locations }: Environment): Handed[] {
   const { registers, schedules, parameters } = call.routine;
   if (schedules) {
     const [event] = call.arguments;
-    const events = targetsOf(event) ?? [environment.locations.unknown];
-    const routines = call.stored ?? [
-      ...new Set(events.flatMap((location) => environment.heap.routinesOf(location, call.instruction.pointee))),
-    ];
-    return [{ ...resolve(schedules, routines), event, ambiguous: !call.stored && routines.length > 1 }];
+    const events = targetsOf(event) ?? [locations.unknown];
+    const routines = call.stored ?? [...new Set(events.flatMap((location) => heap.routinesOf(location, call.instruction.pointee)))];
+    return [{ kind: schedules, symbols: symbolsAt(routines), event, ambiguous: !call.stored && routines.length > 1 }];
   }
   const share = call.arguments[parameters.findIndex((parameter) => parameter.name === 'share')];
   const sharing = new Set(((share && choicesOf(share)) ?? [0, 1]).map((choice) => choice !== 0));
   return Object.entries(registers ?? {})
     .filter(([index]) => call.arguments[Number(index)]?.kind !== 'number')
     .map(([index, kind]) => ({
-      ...resolve(kind, targetsOf(call.arguments[Number(index)]) ?? []),
+      kind,
+      symbols: symbolsAt(targetsOf(call.arguments[Number(index)]) ?? []),
       shared: sharing.size === 1 ? sharing.has(true) : undefined,
     }));
+}
+
+function whyUnchecked({ kind, symbols }: Handed): string {
+  const what = `the ${kind.endsWith('TimeOut') ? 'routine of this event' : kind}`;
+  return symbols.length > 0
+    ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
+    : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
+}
+
+const known = new WeakMap<RoutineCall, { heap: Heap; handed: Handed[] }>();
+
+export function registrationsOf(environment: Environment, caller: FunctionGraph, call: RoutineCall, notes: Note[]): Registration[] {
+  const { heap, functions } = environment;
+  if (known.get(call)?.heap !== heap) known.set(call, { heap, handed: handedBy(call, environment) });
+  return known.get(call)!.handed.map((handed) => {
+    const { kind, symbols, event, ambiguous, shared } = handed;
+    const graphs = symbols.map((symbol) => functions.get(symbol)).filter((graph) => graph !== undefined);
+    if (graphs.length === 0) notes.push({ kind: 'entry', message: whyUnchecked(handed), site: currentSite(caller, call.site) });
+    return { kind, graphs, caller, call, event, ambiguous, shared };
+  });
 }
 
 /**

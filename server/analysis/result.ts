@@ -52,8 +52,8 @@ export interface Analysis {
   /** The user's functions. This and what follows are computed when first asked for. */
   functions(): FunctionFacts[];
   flagChanges(file: string): FlagChange[];
-  /** In all code, whether or not an entry point reaches it. */
-  externalUses(): ExternalUse[];
+  /** In all code, whether or not an entry point reaches it. With `accepts`, only the uses of those names. */
+  externalUses(accepts?: (name: string) => boolean): ExternalUse[];
   /** Undefined outside a function. */
   stateAt(file: string, line: number, column: number): { function: FunctionFacts; levels: Level[]; flag: Flag } | undefined;
 }

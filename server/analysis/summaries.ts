@@ -1,5 +1,6 @@
 import { isRoutineName } from '../../runtime/spec/routines';
 import { NO_FACTS, sameEffect, withCallees } from './boundary';
+import { Changes } from './changes';
 import { controlFlowOf } from './control-flow';
 import type { Body, FunctionGraph } from './graph';
 import { Heap, sameLocations } from './heap';
@@ -17,7 +18,7 @@ interface Entry {
   /** The round in which `valid` was last decided. */
   round: number;
   valid: boolean;
-  /** The analysis that last found it valid. */
+  /** The analysis that last used it. */
   generation: number;
   /** The last heap that gave it the same answers. */
   heap: Heap;
@@ -90,6 +91,8 @@ export class Summaries implements Environment {
   /** The contexts in which each function is being worked out or checked now. */
   private readonly active = new Map<string, Context[]>();
   private readonly contextCounts = new Map<string, number>();
+  private readonly changes = new Changes();
+  private readonly codeVerdicts = new Map<Location, boolean>();
   private depth = 0;
   private round = 0;
   private generation = 0;
@@ -97,7 +100,14 @@ export class Summaries implements Environment {
   startAnalysis({ functions, codeHandlers }: LinkedProgram, counters: ReadonlySet<bigint>, rows: readonly Row[]): void {
     if (counters.size !== this.counters.size || [...counters].some((field) => !this.counters.has(field))) this.cache.clear();
     this.rows = rows;
-    this.rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
+    const rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
+    if (rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
+    functions.forEach(({ body }, symbol) => {
+      const before = this.functions.get(symbol);
+      if (!before) this.changeAll();
+      else if (before.body !== body) this.changes.change(symbol, this.round + 1);
+    });
+    this.rowsText = rowsText;
     this.functions = functions;
     this.codeHandlers = codeHandlers;
     this.counters = counters;
@@ -106,13 +116,17 @@ export class Summaries implements Environment {
   }
 
   startRound(heap: Heap): void {
+    if (heap !== this.heap) this.changeAll();
     this.heap = heap;
     this.round++;
     this.contextCounts.clear();
   }
 
   leadsToCode(target: Location): boolean {
-    return this.isFunction(symbolAt(target) ?? '') || this.heap.holdsCode(target);
+    let verdict = this.codeVerdicts.get(target);
+    if (verdict === undefined)
+      this.codeVerdicts.set(target, (verdict = this.isFunction(symbolAt(target) ?? '') || this.heap.holdsCode(target)));
+    return verdict;
   }
 
   isFunction(symbol: string): boolean {
@@ -120,8 +134,9 @@ export class Summaries implements Environment {
   }
 
   /** Drops what has been of no use for a while. Half-typed code often needs again what it needed a few keys ago. */
-  sweep(): void {
+  sweep(inUse: Iterable<Summary>): void {
     if (this.generation % GENERATIONS_BETWEEN_SWEEPS !== 0) return;
+    for (const summary of inUse) this.entries.get(summary)!.generation = this.generation;
     for (const [symbol, byKey] of this.cache) {
       const body = this.functions.get(symbol)?.body;
       for (const [key, entries] of byKey) {
@@ -166,6 +181,12 @@ export class Summaries implements Environment {
     return exact ? { context: offered, summary: exact } : { context, summary };
   }
 
+  /** Memory or the set of functions has changed, and any summary may rest on those. */
+  private changeAll(): void {
+    this.changes.changeAll(this.round + 1);
+    if (this.codeVerdicts.size > 0) this.codeVerdicts.clear();
+  }
+
   private entriesFor(symbol: string, context: Context): Entry[] {
     let byKey = this.cache.get(symbol);
     if (!byKey) this.cache.set(symbol, (byKey = new Map()));
@@ -187,10 +208,15 @@ export class Summaries implements Environment {
     const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap, rowsText };
     this.entriesFor(graph.symbol, context).push(entry);
     this.entries.set(summary, entry);
+    this.noteCalls(summary);
     this.count(graph.symbol);
     this.computed++;
     if (this.shouldPause()) throw new Pause();
     return summary;
+  }
+
+  private noteCalls({ symbol, calls }: Summary): void {
+    for (const call of calls) this.changes.noteCall(symbol, call.symbol);
   }
 
   private count(symbol: string): void {
@@ -213,10 +239,13 @@ export class Summaries implements Environment {
   private isValid(entry: Entry): boolean {
     if (entry.round === this.round) return entry.valid;
     const { summary } = entry;
-    if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
-    entry.valid =
-      this.hasSameInputs(entry) &&
-      (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+    if (!entry.valid || !this.changes.isUnchangedSince(summary.symbol, entry.round)) {
+      if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
+      entry.valid =
+        this.hasSameInputs(entry) &&
+        (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+      if (entry.valid) this.noteCalls(summary);
+    }
     entry.round = this.round;
     if (entry.valid) {
       entry.generation = this.generation;

@@ -119,7 +119,7 @@ export interface Accesses {
 export interface Effect extends Accesses {
   exits: readonly Exit[];
   forgetsMemory: boolean;
-  /** Knowing more about memory could change what the rules make of it. */
+  /** Some rule might object to it or its callees, so it is shown to the rules, and knowing more about memory could matter. */
   sensitive: boolean;
   spans: Spans;
 }

@@ -1,4 +1,5 @@
 import type { NetWareVersion } from '../../runtime/spec/levels';
+import { isRoutineName } from '../../runtime/spec/routines';
 import type { RuleId } from '../../runtime/spec/rules';
 import { assetPath } from '../../runtime/support/assets';
 import { includeFolders } from '../../runtime/toolchain/program';
@@ -10,7 +11,7 @@ import { isSuppressed } from '../analysis/suppression';
 import type { CFrontEnd, COptions } from '../c/front-end';
 import { assemble, assemblyTexts, type Assembly } from './assembly';
 import { missingInputProblem, undefinedEntryProblems } from './definition-problems';
-import { importProblems, missingImports } from './imports';
+import { importProblems, isImported, missingImports } from './imports';
 import type { Layout } from './layout';
 import { buildProblemOf, type BuildProblem } from './problem';
 import type { SourceFiles } from './source-files';
@@ -79,7 +80,9 @@ export class DriverChecker {
     };
     const analysis = await this.analyzer.analyze({ units, entries, netware }, signal);
 
-    const uses = analysis.externalUses();
+    const uses = analysis.externalUses(
+      (name) => isRoutineName(name) && !(existsIn(name, netware) && (!definition || isImported(definition, name))),
+    );
     const mismatches = versionMismatches(uses, netware).filter(({ site }) => !isSuppressed(units, 'version-mismatch', site));
     const incomplete = new Set<string | undefined>(
       assembly?.problems.filter(({ severity }) => severity === 'error').map(({ file }) => file),

@@ -5,6 +5,7 @@ import { addTo } from '../analysis/collections';
 import type { Root } from '../analysis/exploration';
 import type { Note } from '../analysis/graph';
 import type { LinkedProgram } from '../analysis/program';
+import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';
 import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
 import type { FunctionCall, Observation, Summary } from '../analysis/summary';
@@ -91,9 +92,9 @@ function strictness({ level, kind }: Root): number {
 }
 
 /** Each source has its own copy of a header's static function. One that is never called needs no level if another has one. */
-function withoutUnusedCopies(notes: Note[], reachedFrom: ReadonlyMap<string, Root[]>, linked: LinkedProgram): Note[] {
+function withoutUnusedCopies(notes: Note[], roots: readonly Root[], linked: LinkedProgram): Note[] {
   if (!notes.some(({ kind }) => kind === 'level')) return notes;
-  const graphs = [...reachedFrom].flatMap(([symbol, roots]) => (roots.some(({ level }) => level) ? linked.functions.get(symbol)! : []));
+  const graphs = [...rootsReaching(roots.filter(({ level }) => level)).keys()].map((symbol) => linked.functions.get(symbol)!);
   const judged = new Set(graphs.map((graph) => keyOfSite(currentSite(graph, graph.nameSite))));
   return notes.filter(({ kind, site }) => kind !== 'level' || !judged.has(keyOfSite(site)));
 }
@@ -103,10 +104,9 @@ export function applyRules(
   roots: readonly Root[],
   linked: LinkedProgram,
   netware: NetWareVersion,
-): { findings: StaticFinding[]; notes: Note[]; reachedFrom: Map<string, Root[]> } {
+): { findings: StaticFinding[]; notes: Note[] } {
   const findings = new Map<string, StaticFinding>();
   const notes = new Map<string, Note>();
-  const reachedFrom = new Map<string, Root[]>();
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root,
     graph: linked.functions.get(call.symbol)!,
@@ -159,9 +159,9 @@ export function applyRules(
     seenByKind.set(group, seen);
     const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, doubtful: false, eoi: false, mask: 'untouched' }];
     for (const frame of queue) {
-      if (!frame.graph.library) addTo(reachedFrom, frame.summary.symbol, root);
       check(frame);
       for (const call of frame.summary.calls) {
+        if (!call.callee!.effect.sensitive) continue;
         const next = enter(frame, call);
         const variant =
           1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
@@ -173,5 +173,5 @@ export function applyRules(
     }
   }
   const said = [...notes].filter(([key]) => !findings.has(`${blockingCall.id} ${key}`)).map(([, note]) => note);
-  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, reachedFrom, linked), reachedFrom };
+  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, roots, linked) };
 }
