@@ -1,8 +1,9 @@
 // Turns the C that drivers are written in, finished or not, into the plain C that the grammar knows.
 import { ASSEMBLY_KEYWORD, readAssembly, type Assembly } from './assembly-syntax';
+import { withFinishedLines } from './half-typed';
+import { QUALIFIERS, STATEMENT_KEYWORDS, TAG_KEYWORDS, TYPE_WORDS } from './keywords';
 import type { Scope } from './scope';
 import { closerOf, type Token } from './token';
-import { STATEMENT_KEYWORDS } from './top-level';
 
 export interface PlainC {
   tokens: Token[];
@@ -25,8 +26,8 @@ const DECORATION = new RegExp(
 );
 /** These are ordinary names too, so they count only before another name or a `*`. */
 const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
-const TYPE_WORD = /^(void|char|short|int|long|signed|unsigned|float|double|_Bool|struct|union|enum)$/;
-const QUALIFIER = /^(static|extern|const|volatile|typedef)$/;
+/** The few extensions that do not begin with `_`. Any other name is passed on at once. */
+const PLAIN_EXTENSIONS = new Set('asm typeof inline restrict register auto cdecl far near huge pascal interrupt'.split(' '));
 
 function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
   const tokens: Token[] = [];
@@ -45,7 +46,8 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
       if (token.kind === 'string' && previous?.text === 'L') tokens.pop();
       if (token.kind === 'string' && previous?.kind === 'string') tokens[tokens.length - 1] = previous.shownAt(previous, token);
       else tokens.push(token);
-    } else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
+    } else if (text[0] !== '_' && !PLAIN_EXTENSIONS.has(text)) tokens.push(token);
+    else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
       const words = input.slice(index, (index = closerOf(input, index + 1)));
       words.forEach(noteTrait);
       const end = words.some((word) => /^_*cleanup_*$/.test(word.text)) && input.slice(index).find((later) => later.text === ';');
@@ -91,72 +93,16 @@ function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
     return tokens;
   const words = tokens.slice(0, open - 1);
   const isKnown = (word: Token, index: number): boolean =>
-    TYPE_WORD.test(word.text) ||
-    /^(struct|union|enum)$/.test(words[index - 1]?.text ?? '') ||
+    TYPE_WORDS.has(word.text) ||
+    TAG_KEYWORDS.has(words[index - 1]?.text) ||
     scope.name(word.text)?.meaning === 'type';
   const isStrange = (word: Token, index: number): boolean =>
-    word.kind === 'name' && !QUALIFIER.test(word.text) && !isKnown(word, index);
+    word.kind === 'name' && !QUALIFIERS.has(word.text) && !isKnown(word, index);
   const strange = words.filter(isStrange);
   const type = words.some(isKnown) ? undefined : (strange[0] ?? tokens[open - 1].standIn('int', 'name'));
   const kept = words.filter((word) => word === type || !strange.includes(word));
   if (type && strange.length === 0) kept.splice(kept.findLastIndex((word) => word.text !== '*') + 1, 0, type);
   return [...kept, ...tokens.slice(open - 1)];
-}
-
-/** Whether the line before the name at `index` is a word or a declaration that has not been given its semicolon yet. */
-function endsHalfWay(input: readonly Token[], index: number, scope: Scope): boolean {
-  const last = input[index - 1];
-  if (
-    last.kind !== 'name' ||
-    STATEMENT_KEYWORDS.has(last.text) ||
-    QUALIFIER.test(last.text) ||
-    /^(struct|union|enum|unsigned|signed|long|short)$/.test(last.text)
-  )
-    return false;
-  const isType = ({ text }: Token): boolean => TYPE_WORD.test(text) || scope.name(text)?.meaning === 'type';
-  return isType(input[index]) || (!isType(last) && !/^(struct|union|enum)$/.test(input[index - 2]?.text));
-}
-
-/** Closes the brackets that are still being typed, at the end of their statement. */
-function withClosedBrackets(input: readonly Token[], scope: Scope): Token[] {
-  const tokens: Token[] = [];
-  /** The open brackets. A `(` after a keyword is known by that keyword. */
-  const open: string[] = [];
-  const isInside = (): boolean => open.length > 0 && open[open.length - 1] !== '{';
-  const closeAll = (needsEnd: boolean): void => {
-    while (tokens.length > 1 && /^(,|->|\.)$/.test(tokens[tokens.length - 1].text)) tokens.pop();
-    const last = tokens[tokens.length - 1];
-    let outermost = '';
-    while (isInside()) tokens.push(last.standIn((outermost = open.pop()!) === '[' ? ']' : ')'));
-    if (needsEnd && !STATEMENT_KEYWORDS.has(outermost)) tokens.push(last.standIn(';'));
-  };
-  input.forEach((token, index) => {
-    const { text } = token;
-    if (isInside()) {
-      const opensBlock =
-        text === '{' && (token.startsLine || input[index + 1]?.startsLine) && input[index - 1].text !== '(' && open.length > 1;
-      if (text === ';' && open[open.length - 1] !== 'for') closeAll(false);
-      else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) closeAll(true);
-      else if (opensBlock && STATEMENT_KEYWORDS.has(open[open.length - 1])) closeAll(false);
-    }
-    // A member that is not typed yet must not take the next statement's first word.
-    if ((text === '->' || text === '.') && input[index + 1]?.startsLine && open.at(-1) === '{')
-      return void tokens.push(token.standIn(';'));
-    if (token.startsLine && token.kind === 'name' && open.at(-1) === '{' && endsHalfWay(input, index, scope))
-      tokens.push(input[index - 1].standIn(';'));
-    if (text === '(') open.push(/^(if|while|for|switch)$/.test(input[index - 1]?.text ?? '') ? input[index - 1].text : text);
-    else if (text === '[' || text === '{') open.push(text);
-    else if (text === ')' || text === ']') {
-      if (!isInside()) return;
-      open.pop();
-    } else if (text === '}') open.pop();
-    tokens.push(token);
-  });
-  while (open.length > 0) {
-    if (isInside()) closeAll(true);
-    if (open.pop()) tokens.push(tokens[tokens.length - 1].standIn('}'));
-  }
-  return tokens;
 }
 
 /** `(a) - b` is a cast or a difference, according to what `a` is. The grammar cannot know, so it is told. */
@@ -176,7 +122,7 @@ function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): T
     const close = input[index + 2];
     const after = input[index + 3];
     const isArgument = before?.kind === 'name' && !/^(return|else|case|do|sizeof)$/.test(before.text);
-    if (isArgument || TYPE_WORD.test(name.text)) continue;
+    if (isArgument || TYPE_WORDS.has(name.text)) continue;
     const meaning = scope.name(name.text)?.meaning;
     const startsOperand = after !== undefined && (after.kind !== 'punctuation' || /^[(&~!]$/.test(after.text));
     if (meaning === 'type' || (meaning === undefined && startsOperand && !isVariable(name.text))) plain.castTypes.add(name);
@@ -190,6 +136,6 @@ function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): T
 
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
   const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set(), cleanups: new Set() };
-  plain.tokens = withClearCasts(withClosedBrackets(withPlainHeading(withoutExtensions(input, plain), scope), scope), scope, plain);
+  plain.tokens = withClearCasts(withFinishedLines(withPlainHeading(withoutExtensions(input, plain), scope), scope), scope, plain);
   return plain;
 }

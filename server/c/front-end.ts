@@ -1,19 +1,14 @@
 import { sep } from 'node:path';
-import { isRoutineName } from '../../runtime/spec/routines';
 import { scanAnnotations } from '../analysis/annotations';
-import type { Annotation, FunctionGraph, Initializer, Note, Unit } from '../analysis/graph';
+import type { Annotation, Unit } from '../analysis/graph';
 import { Pacer } from '../analysis/pacer';
-import { shiftedSite } from '../analysis/sites';
-import { readAuxiliary } from './assembly-syntax';
 import { findHeader, type SourceReader } from './includes';
-import { isCurrent, lowerItem, originOf, type Item } from './item';
-import { SourceText } from './lexer';
+import { ItemCache } from './item-cache';
 import { LimitError } from './limits';
 import { preprocess, type Preprocessed } from './preprocessor';
-import { auxiliaryKey, UNIT_KEY } from './scope';
+import { SourceText } from './source-text';
 import { SyntaxReader } from './syntax';
-import { siteOf, type Token } from './token';
-import { splitTopLevel } from './top-level';
+import { siteOf } from './token';
 
 export type { SourceReader } from './includes';
 
@@ -37,25 +32,20 @@ interface Lowered {
   searches: { folders: readonly string[]; name: string; found?: string }[];
 }
 
-function namesRoutine({ value }: Initializer): boolean {
-  return value.kind === 'symbol' && isRoutineName(value.name);
-}
-
 /** Lowers C sources to the analysis's graph. It parses only the functions whose text, macros or declarations changed. */
 export class CFrontEnd {
-  /** How many declarations and functions have been parsed so far. */
-  work = 0;
   private readonly sources = new Map<string, SourceText>();
   private readonly units = new Map<string, Lowered>();
-  /** By source file, then by first token. */
-  private readonly items = new Map<string, Map<Token, Item[]>>();
-  /** Shares a header's declarations between files, and keeps the work of a run that was cancelled. */
-  private readonly latestItems = new WeakMap<Token, Item>();
 
-  private constructor(private readonly syntax: SyntaxReader) {}
+  private constructor(private readonly items: ItemCache) {}
 
   static async create(): Promise<CFrontEnd> {
-    return new CFrontEnd(await SyntaxReader.create());
+    return new CFrontEnd(new ItemCache(await SyntaxReader.create()));
+  }
+
+  /** How many declarations and functions have been parsed so far. */
+  get work(): number {
+    return this.items.parsed;
   }
 
   async lower(file: string, reader: SourceReader, options: COptions, signal?: AbortSignal): Promise<CUnit> {
@@ -98,7 +88,7 @@ export class CFrontEnd {
       [...texts.keys()].filter((path) => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep)),
     );
     const annotations: Annotation[] = [...texts].flatMap(([path, text]) => scanAnnotations(path, text ?? ''));
-    const unit = { ...(await this.lowerItems(file, preprocessed, libraryFiles, pacer)), annotations, files: [...texts.keys()] };
+    const unit = { ...(await this.items.lower(file, preprocessed, libraryFiles, pacer)), annotations, files: [...texts.keys()] };
     this.units.set(file, { unit, options: optionsText, texts, searches });
     return unit;
   }
@@ -106,53 +96,8 @@ export class CFrontEnd {
   /** Frees what is kept for a source file, and for the headers that no other uses. */
   forget(file: string): void {
     this.units.delete(file);
-    this.items.delete(file);
+    this.items.forget(file);
     const used = new Set([...this.units.values()].flatMap(({ unit }) => unit.files));
     for (const path of this.sources.keys()) if (!used.has(path)) this.sources.delete(path);
-  }
-
-  private async lowerItems(
-    file: string,
-    preprocessed: Preprocessed,
-    libraryFiles: ReadonlySet<string>,
-    pacer: Pacer,
-  ): Promise<Omit<Unit, 'annotations'>> {
-    const { chunks, auxiliaries } = preprocessed;
-    const scope = new Map([[UNIT_KEY, file]]);
-    for (const pragma of auxiliaries.flatMap((line) => readAuxiliary(line) ?? []))
-      scope.set(auxiliaryKey(pragma.name), JSON.stringify(pragma.assembly));
-    const functions: FunctionGraph[] = [];
-    const initializers: Initializer[] = [];
-    const notes: Note[] = [...preprocessed.notes];
-    const known = this.items.get(file);
-    const kept = new Map<Token, Item[]>();
-    for (const tokens of splitTopLevel(chunks)) {
-      // One macro may define several functions, which then share a first token.
-      const first = originOf(tokens[0]);
-      const siblings = kept.get(first) ?? [];
-      kept.set(first, siblings);
-      // An initializer's site is not shifted, so one that names an OS routine is read again when it moves.
-      const fits = (candidate: Item | undefined): candidate is Item =>
-        candidate !== undefined &&
-        isCurrent(candidate, tokens, scope) &&
-        (candidate.line === first.line || !candidate.initializers.some(namesRoutine));
-      let item = known?.get(first)?.[siblings.length];
-      if (!fits(item) && !fits((item = this.latestItems.get(first)))) {
-        item = lowerItem(tokens, scope, this.syntax);
-        this.latestItems.set(first, item);
-        this.work++;
-        if (pacer.isDue) await pacer.rest();
-      }
-      siblings.push(item);
-      const lineShift = first.line - item.line;
-      for (const [key, value] of item.declared) scope.set(key, value);
-      for (const { symbol, name, body, nameSite, site } of item.functions) {
-        functions.push({ symbol, name, body, nameSite, site, lineShift, library: libraryFiles.has(site.file!) });
-      }
-      for (const initializer of item.initializers) initializers.push(initializer);
-      for (const note of item.notes) notes.push({ ...note, site: shiftedSite(note.site, lineShift) });
-    }
-    this.items.set(file, kept);
-    return { functions, initializers, notes };
   }
 }

@@ -14,7 +14,8 @@ export interface Item {
   endLine: number;
   /** The keys of the scope that it rests on, each followed by its value. */
   asked: readonly (string | undefined)[];
-  declared: readonly [string, string][];
+  /** What it adds to the scope, in the same form. */
+  declared: readonly string[];
   functions: readonly FunctionGraph[];
   initializers: readonly Initializer[];
   notes: readonly Note[];
@@ -52,23 +53,30 @@ export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string,
   }
   const asked: (string | undefined)[] = [];
   scope.asked.forEach((value, key) => asked.push(key, value));
+  const declared: string[] = [];
+  scope.declared.forEach((value, key) => declared.push(key, value));
   const line = originOf(tokens[0]).line;
   const endLine = originOf(tokens[tokens.length - 1]).line;
-  return { tokens, line, endLine, asked, declared: [...scope.declared], functions, initializers, notes };
+  return { tokens, line, endLine, asked, declared, functions, initializers, notes };
 }
 
-/** Whether lowering these tokens in this scope would give the same item, but for a shift of its lines. */
-export function isCurrent(item: Item, tokens: readonly Token[], scope: ReadonlyMap<string, string>): boolean {
+/** Whether these are the item's tokens, but for a shift of their lines. */
+export function hasTokens(item: Item, tokens: readonly Token[]): boolean {
+  if (item.tokens === tokens) return true;
   const { length } = tokens;
   if (item.tokens.length !== length || originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line)
     return false;
-  for (let index = item.tokens === tokens ? length : 0; index < length; index++) {
+  for (let index = 0; index < length; index++) {
     const old = item.tokens[index];
     const token = tokens[index];
     if (old !== token && (!old.from || old.text !== token.text || old.from !== token.from || old.to !== token.to)) return false;
   }
   item.tokens = tokens;
-  const { asked } = item;
+  return true;
+}
+
+/** Whether all that the item asked of its scope reads the same in this one. */
+export function fitsScope({ asked }: Item, scope: ReadonlyMap<string, string>): boolean {
   for (let index = 0; index < asked.length; index += 2) if (scope.get(asked[index]!) !== asked[index + 1]) return false;
   return true;
 }

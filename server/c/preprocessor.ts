@@ -2,9 +2,10 @@ import { createHash } from 'node:crypto';
 import { dirname } from 'node:path';
 import type { Note } from '../analysis/graph';
 import { isTrue } from './condition';
-import { lex, type SourceText } from './lexer';
+import { lex } from './lexer';
 import { LimitError, LIMITS } from './limits';
 import { defineMacro, Macros, spell } from './macros';
+import type { SourceText } from './source-text';
 import { siteOf, type Piece, type Token } from './token';
 
 export interface Headers {

@@ -1,3 +1,4 @@
+import { STATEMENT_KEYWORDS, TAG_KEYWORDS } from './keywords';
 import type { Token } from './token';
 
 interface Span {
@@ -6,19 +7,8 @@ interface Span {
 }
 
 const DECLARATION_START = /^(typedef|static|extern|struct|enum)$/;
-export const STATEMENT_KEYWORDS = new Set([
-  'if',
-  'else',
-  'while',
-  'do',
-  'for',
-  'switch',
-  'case',
-  'return',
-  'goto',
-  'break',
-  'continue',
-]);
+/** What may stand on the line before a storage class: attributes and qualifiers. */
+const MAY_LEAD = /^(_|(const|volatile|inline|interrupt|pascal)$)/;
 
 /** The index of the `(` that matches the `)` at `close`. */
 function openerOf(tokens: readonly Token[], close: number, floor: number): number {
@@ -52,6 +42,12 @@ function beginsOldStyle(tokens: readonly Token[], { start, end }: Span): boolean
   return index + 1 < end && tokens[index].text === ')' && tokens[index + 1].kind === 'name';
 }
 
+/** Whether a word at the margin starts a declaration, so that the one which began at `open` must be half typed. */
+function beginsAnew(word: Token, open: Token): boolean {
+  const isStorageClass = word.text === 'typedef' || word.text === 'static' || word.text === 'extern';
+  return isStorageClass && (word.from ?? word).column === 1 && (word.from ?? word).line > (open.to ?? open).line && !MAY_LEAD.test(open.text);
+}
+
 interface Split {
   items: (readonly Token[])[];
   /** The start of an item that has not ended. */
@@ -71,6 +67,7 @@ function split(tokens: readonly Token[]): Split {
   };
   for (let index = 0; index < tokens.length; index++) {
     const { kind, text } = tokens[index];
+    if (kind === 'name' && depth === 0 && index > start && beginsAnew(tokens[index], tokens[start])) finish(index);
     if (kind !== 'punctuation') continue;
     if (text === '{') {
       const next = depth > 0 || hasInitializer ? startOfDefinition(tokens, index, start) : undefined;
@@ -89,9 +86,7 @@ function split(tokens: readonly Token[]): Split {
         isFunction = true;
       } else if (depth === 0 && !hasInitializer && tokens[index - 1].text === ')') {
         // `struct __attribute__((packed)) {` opens no function.
-        isFunction =
-          !/^(struct|union|enum)$/.test(tokens[openerOf(tokens, index - 1, start) - 2]?.text ?? '') ||
-          tokens[index - 2].text !== ')';
+        isFunction = !TAG_KEYWORDS.has(tokens[openerOf(tokens, index - 1, start) - 2]?.text) || tokens[index - 2].text !== ')';
       }
       depth++;
     } else if (text === '}') {

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { SourceText } from '../../../server/c/lexer';
+import { SourceText } from '../../../server/c/source-text';
 import { preprocess } from '../../../server/c/preprocessor';
 import { analyze, check } from '../analysis/fixture';
 
