@@ -19,8 +19,6 @@ const nodeEntries = {
 
 const copied = [
   'node_modules/iced-x86/iced_x86_bg.wasm',
-  'node_modules/web-tree-sitter/web-tree-sitter.wasm',
-  'node_modules/tree-sitter-c/tree-sitter-c.wasm',
   'runtime/include',
   'examples',
   'runtime/toolchain/include',
@@ -40,8 +38,6 @@ export const nodeOptions = {
   target: 'node20',
   mainFields: ['module', 'main'],
   external: ['vscode', '@napi-rs/nice'],
-  // The ES module build of web-tree-sitter needs import.meta.url, which a CommonJS bundle lacks.
-  alias: { 'web-tree-sitter': join(root, 'node_modules/web-tree-sitter/web-tree-sitter.cjs') },
 };
 
 /** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */

@@ -6,7 +6,7 @@ import type { Exploration, Root } from './exploration';
 import { nameOfSymbol, type FunctionGraph, type Site } from './graph';
 import type { LinkedProgram, Program } from './program';
 import { rootsReaching } from './reach';
-import { referencesOf } from './references';
+import { namesIn, referencesOf } from './references';
 import type { Analysis, ExternalUse, Flag, FlagChange, FunctionFacts } from './result';
 import { compareSites, currentSite, holdsLine, keyOfSite } from './sites';
 import { FLAG_BITS, type Summary } from './summary';
@@ -116,6 +116,8 @@ export function editorFacts(
     const add = (symbol: string, site: Site, spelled: boolean, user: string): void =>
       void uses.set(`${keyOfSite(site)} ${symbol}`, { name: nameOfSymbol(symbol), site, spelled, function: user });
     for (const graph of linked.functions.values()) {
+      const { called, routinesNamed } = namesIn(graph.body);
+      if (![...called, ...routinesNamed].some((symbol) => wanted.has(symbol))) continue;
       for (const { symbol, isCall, site, spelled } of referencesOf(graph.body)) {
         if (wanted.has(symbol) && (isCall || isRoutineName(symbol))) add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
       }

@@ -38,8 +38,12 @@ interface Cell {
   locations: readonly Location[];
 }
 
+function hasTraits(value: Symbolic): boolean {
+  return Boolean(value.targets || value.choices || value.nonzero || value.doubtful || value.zeros || value.ones);
+}
+
 function orUnknown(value: Symbolic): Value {
-  return value.targets || value.choices || value.nonzero || value.doubtful || value.zeros || value.ones ? value : UNKNOWN_VALUE;
+  return hasTraits(value) ? value : UNKNOWN_VALUE;
 }
 
 export function cellName(path: string, offset: number): string {
@@ -105,7 +109,7 @@ export class Evaluator {
       }
       case 'member': {
         const base = this.evaluate(state, expression.base);
-        const step = `${expression.structure}:${expression.field}`;
+        const { step } = expression;
         const targets = this.locate(base).map((location) => this.memory.locations.member(location, step, expression.eventRoutine));
         return this.within(base, `.${step}`, targets, BEFORE_ENTRY);
       }
@@ -145,6 +149,7 @@ export class Evaluator {
       return isDoubtful(value) ? symbolic('', BEFORE_ENTRY, { doubtful: true }) : UNKNOWN_VALUE;
     }
     if (value.kind !== 'symbolic') return value;
+    if (value.offset <= 0 && !hasTraits(value)) return UNKNOWN_VALUE;
     const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
     const { zeros, ones } = bitsOf(value);
     const nonzero = value.nonzero && (value.offset === 0 || value.targets !== undefined);

@@ -28,8 +28,8 @@ export type Expression =
   | { kind: 'symbol'; name: string; undeclared?: boolean; site?: Site; spelled?: boolean }
   /** The address of a local that lives in memory, because its address is taken. */
   | { kind: 'frame'; slot: number }
-  /** The address of a C field. `eventRoutine` says that it lies where an AES event keeps its routine. */
-  | { kind: 'member'; base: Expression; structure: string; field: string; eventRoutine?: boolean }
+  /** The address of a C field. `step` is `structure:field`, and `eventRoutine` says that it lies where an AES event keeps its routine. */
+  | { kind: 'member'; base: Expression; field: string; step: string; eventRoutine: boolean }
   /** The address of an element. Machine code gives the stride in bytes and, if it can, the length of the table. */
   | { kind: 'element'; base: Expression; index: Expression; stride?: number; count?: number }
   /** In a constant table, `column` has the number for each index, or null where that is not known. */

@@ -2,7 +2,7 @@
 import { findRoutine } from '../../runtime/spec/routines';
 import { Evaluator, type Memory } from './evaluator';
 import type { Body, Expression, FunctionGraph, Instruction } from './graph';
-import { directTarget, expressionsOf } from './references';
+import { directTarget, forEachExpression } from './references';
 import { State } from './state';
 
 const MOST_BLOCKS = 8;
@@ -22,14 +22,19 @@ function isDecrement(expression: Expression): boolean {
   return expression.right.value === (expression.operator === '-' ? 1 : expression.operator === '+' ? -1 : NaN);
 }
 
+function decrements(step: Instruction): boolean {
+  let found = false;
+  forEachExpression(step, (expression) => (found ||= isDecrement(expression)));
+  return found;
+}
+
 function candidateIn(body: Body): Candidate | undefined {
   if (body.blocks.length > MOST_BLOCKS || !body.blocks.some((block) => block.end.op === 'branch')) return undefined;
-  const [action, ...others] = actionsOf(body);
-  const counting = body.blocks.find((block) => block.instructions.some((step) => expressionsOf(step).some(isDecrement)));
+  const [action, another] = actionsOf(body);
+  if (!action || another) return undefined;
+  const counting = body.blocks.find((block) => block.instructions.some(decrements));
   const store = counting?.instructions.find((step) => step.op === 'store');
-  return action && others.length === 0 && store && !counting?.instructions.includes(action)
-    ? { action, address: store.address }
-    : undefined;
+  return store && !counting?.instructions.includes(action) ? { action, address: store.address } : undefined;
 }
 
 function mayEnable(action: Instruction, functions: ReadonlyMap<string, FunctionGraph>, depth = 0): boolean {

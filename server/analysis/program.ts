@@ -3,7 +3,7 @@ import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/leve
 import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import type { FunctionGraph, Note, Unit } from './graph';
-import { namesIn, partsOf } from './references';
+import { forEachPart, namesIn } from './references';
 import { currentSite, holdsLine } from './sites';
 
 export interface Program {
@@ -61,7 +61,7 @@ export function link({ units }: Program): LinkedProgram {
     for (const graph of unit.functions)
       if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
     for (const { value } of unit.initializers)
-      for (const part of [value, ...partsOf(value)]) if (part.kind === 'symbol') linked.addressTaken.add(part.name);
+      forEachPart(value, (part) => void (part.kind === 'symbol' && linked.addressTaken.add(part.name)));
     readAnnotations(unit, linked);
   }
   for (const { symbol, body } of functions.values()) {

@@ -9,21 +9,6 @@ export interface Reference {
   spelled: boolean;
 }
 
-function operandsOf(step: Instruction | Terminator): (Expression | undefined)[] {
-  switch (step.op) {
-    case 'call':
-      return step.target.kind === 'symbol' ? [...step.arguments] : [step.target, ...step.arguments];
-    case 'store':
-      return [step.address, step.value];
-    case 'port':
-      return [step.port, step.value, step.count];
-    case 'branch':
-      return [step.condition];
-    default:
-      return ['value' in step ? step.value : undefined];
-  }
-}
-
 export function partsOf(expression: Expression): Expression[] {
   switch (expression.kind) {
     case 'member':
@@ -39,21 +24,43 @@ export function partsOf(expression: Expression): Expression[] {
   }
 }
 
-/** Every expression in a step, nested ones included. */
-export function expressionsOf(step: Instruction | Terminator): Expression[] {
-  const found = operandsOf(step).filter((operand) => operand !== undefined);
-  for (const expression of found) found.push(...partsOf(expression));
-  return found;
+export function forEachPart(expression: Expression | undefined, visit: (part: Expression) => void): void {
+  if (!expression) return;
+  visit(expression);
+  if (expression.kind === 'member' || expression.kind === 'element') forEachPart(expression.base, visit);
+  if (expression.kind === 'element') forEachPart(expression.index, visit);
+  else if (expression.kind === 'load') forEachPart(expression.address, visit);
+  else if (expression.kind === 'binary') {
+    forEachPart(expression.left, visit);
+    forEachPart(expression.right, visit);
+  }
+}
+
+/** Visits every expression in a step, nested ones included, but for the name in a direct call. */
+export function forEachExpression(step: Instruction | Terminator, visit: (expression: Expression) => void): void {
+  if (step.op === 'call') {
+    if (step.target.kind !== 'symbol') forEachPart(step.target, visit);
+    step.arguments.forEach((argument) => forEachPart(argument, visit));
+  } else if (step.op === 'branch') forEachPart(step.condition, visit);
+  else if (step.op === 'store') forEachPart(step.address, visit);
+  else if (step.op === 'port') for (const operand of [step.port, step.count]) forEachPart(operand, visit);
+  if ('value' in step) forEachPart(step.value, visit);
+}
+
+export function forEachStep({ blocks }: Body, visit: (step: Instruction | Terminator) => void): void {
+  blocks.forEach(({ instructions, end }) => {
+    instructions.forEach(visit);
+    visit(end);
+  });
 }
 
 export function directTarget(step: Instruction | Terminator): (Call & { target: { kind: 'symbol' } }) | undefined {
   return step.op === 'call' && step.target.kind === 'symbol' ? (step as Call & { target: { kind: 'symbol' } }) : undefined;
 }
 
-const cache = new WeakMap<Body, Reference[]>();
 const nameCache = new WeakMap<Body, Names>();
 
-/** The same, each name once. */
+/** The symbols that a function names, each once. */
 export interface Names {
   called: readonly string[];
   named: readonly string[];
@@ -64,44 +71,32 @@ export interface Names {
 
 export function namesIn(body: Body): Names {
   let names = nameCache.get(body);
-  if (!names) {
-    const symbols = (isCall: boolean): string[] => [
-      ...new Set(
-        referencesOf(body)
-          .filter((other) => other.isCall === isCall)
-          .map(({ symbol }) => symbol),
-      ),
-    ];
-    const [called, named] = [symbols(true), symbols(false)];
-    const runsCode =
-      body.blocks.some((block) => block.instructions.some((step) => step.op === 'call' && !directTarget(step))) ||
-      called.some((name) => findRoutine(name)?.schedules);
-    nameCache.set(body, (names = { called, named, runsCode, routinesNamed: named.filter(isRoutineName) }));
-  }
+  if (names) return names;
+  const called = new Set<string>();
+  const named = new Set<string>();
+  let runsCode = false;
+  const noteName = (expression: Expression): void => void (expression.kind === 'symbol' && named.add(expression.name));
+  forEachStep(body, (step) => {
+    const name = directTarget(step)?.target.name;
+    if (name !== undefined) called.add(name);
+    if (step.op === 'call') runsCode ||= name === undefined || findRoutine(name)?.schedules !== undefined;
+    forEachExpression(step, noteName);
+  });
+  names = { called: [...called], named: [...named], runsCode, routinesNamed: [...named].filter(isRoutineName) };
+  nameCache.set(body, names);
   return names;
 }
 
-export function referencesOf(body: Body): readonly Reference[] {
-  let references = cache.get(body);
-  if (references) return references;
-  references = [];
-  for (const block of body.blocks) {
-    for (const step of [...block.instructions, block.end]) {
-      const call = directTarget(step);
-      if (call)
-        references.push({
-          symbol: call.target.name,
-          isCall: true,
-          site: call.nameSite ?? call.site,
-          spelled: call.nameSite !== undefined,
-        });
-      for (const expression of expressionsOf(step)) {
-        if (expression.kind !== 'symbol') continue;
-        const site = expression.site ?? ('site' in step ? step.site : undefined);
-        references.push({ symbol: expression.name, isCall: false, site, spelled: expression.spelled === true });
-      }
-    }
-  }
-  cache.set(body, references);
+export function referencesOf(body: Body): Reference[] {
+  const references: Reference[] = [];
+  forEachStep(body, (step) => {
+    const call = directTarget(step);
+    if (call) references.push({ symbol: call.target.name, isCall: true, site: call.nameSite ?? call.site, spelled: call.nameSite !== undefined });
+    forEachExpression(step, (expression) => {
+      if (expression.kind !== 'symbol') return;
+      const site = expression.site ?? ('site' in step ? step.site : undefined);
+      references.push({ symbol: expression.name, isCall: false, site, spelled: expression.spelled === true });
+    });
+  });
   return references;
 }

@@ -23,11 +23,10 @@ export abstract class DeclarationLowering extends ExpressionLowering {
   protected readonly addressTaken = new Set<string>();
   protected functionName = '';
 
-  declaration(node: Node): void {
-    if (node.type.endsWith('_specifier')) return void this.types.declared({ ...node, children: [{ ...node, field: 'type' }] });
+  declaration(node: Node): undefined {
     for (const declared of this.types.declared(node)) {
       if (!declared.name) continue;
-      if (node.type === 'type_definition') this.scope.declareName(declared.name.first.text, 'type', declared.type);
+      if (hasWord(node, 'typedef')) this.scope.declareName(declared.name.first.text, 'type', declared.type);
       else this.object(node, declared, declared.name.first.text);
     }
   }
@@ -65,7 +64,7 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     let isTable = isGlobal && hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
-      const value = source.type === 'number_literal' && address.kind !== 'member' && !isTable ? UNKNOWN : this.value(source);
+      const value = source.type === 'literal' && address.kind !== 'member' && !isTable ? UNKNOWN : this.value(source);
       if (isTable) {
         const [key, stored] = [keyOfCell(address), narrowed(value, cell.type)];
         // A cell that cannot be placed would be taken for 0.
@@ -94,13 +93,13 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     // Numbers in a list are left out: a large table would crowd out what is known of other memory.
     const keepsNumbers = kindOf(target.type) !== '[';
     this.fill(target, initializer, (cell, source) => {
-      if (keepsNumbers || source.type !== 'number_literal') this.places.copy(cell, this.operand(source), site);
+      if (keepsNumbers || source.type !== 'literal') this.places.copy(cell, this.operand(source), site);
     });
   }
 
   private fill(target: Operand, initializer: Node, set: Setter): void {
     if (initializer.type !== 'initializer_list') return set(target, initializer);
-    const items = initializer.children.filter((item) => item.type !== 'ERROR').reverse();
+    const items = initializer.children.toReversed();
     if (isAggregate(target) || kindOf(target.type) === '?') this.fillParts(target, items, set, true);
     else if (items.length > 0) this.fill(target, items[items.length - 1], set);
   }

@@ -1,7 +1,7 @@
-// Turns the C that drivers are written in, finished or not, into the plain C that the grammar knows.
+// Turns the C that drivers are written in, finished or not, into the plain C that the parser knows.
 import { ASSEMBLY_KEYWORD, readAssembly, type Assembly } from './assembly-syntax';
 import { withFinishedLines } from './half-typed';
-import { QUALIFIERS, STATEMENT_KEYWORDS, TAG_KEYWORDS, TYPE_WORDS } from './keywords';
+import { STATEMENT_KEYWORDS } from './keywords';
 import type { Scope } from './scope';
 import { closerOf, type Token } from './token';
 
@@ -9,8 +9,6 @@ export interface PlainC {
   tokens: Token[];
   /** Each statement of assembly has become a call of one of these. */
   assemblies: Map<Token, Assembly>;
-  /** Names of types, where a cast could be read as an expression. */
-  castTypes: Set<Token>;
   /** The semicolons that end declarations with a `cleanup` attribute. */
   cleanups: Set<Token>;
   /** The word that makes the function end with IRETD. */
@@ -43,9 +41,8 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
     const previous = tokens[tokens.length - 1];
     if (token.kind !== 'name') {
       depth += text === '{' ? 1 : text === '}' ? -1 : 0;
-      if (token.kind === 'string' && previous?.text === 'L') tokens.pop();
-      if (token.kind === 'string' && previous?.kind === 'string') tokens[tokens.length - 1] = previous.shownAt(previous, token);
-      else tokens.push(token);
+      if (token.kind === 'character' && previous?.text === 'L') tokens.pop();
+      tokens.push(token);
     } else if (text[0] !== '_' && !PLAIN_EXTENSIONS.has(text)) tokens.push(token);
     else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
       const words = input.slice(index, (index = closerOf(input, index + 1)));
@@ -80,62 +77,8 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
   return tokens;
 }
 
-/** Supplies the `int` that old C leaves out, and drops words that a missing header would have defined. */
-function withPlainHeading(tokens: Token[], scope: Scope): Token[] {
-  const open = tokens.findIndex((token) => token.kind !== 'name' && token.text !== '*');
-  if (
-    open < 1 ||
-    tokens[open].text !== '(' ||
-    tokens[open - 1].kind !== 'name' ||
-    tokens[open + 1]?.text === '*' ||
-    tokens[0].text === 'typedef'
-  )
-    return tokens;
-  const words = tokens.slice(0, open - 1);
-  const isKnown = (word: Token, index: number): boolean =>
-    TYPE_WORDS.has(word.text) ||
-    TAG_KEYWORDS.has(words[index - 1]?.text) ||
-    scope.name(word.text)?.meaning === 'type';
-  const isStrange = (word: Token, index: number): boolean =>
-    word.kind === 'name' && !QUALIFIERS.has(word.text) && !isKnown(word, index);
-  const strange = words.filter(isStrange);
-  const type = words.some(isKnown) ? undefined : (strange[0] ?? tokens[open - 1].standIn('int', 'name'));
-  const kept = words.filter((word) => word === type || !strange.includes(word));
-  if (type && strange.length === 0) kept.splice(kept.findLastIndex((word) => word.text !== '*') + 1, 0, type);
-  return [...kept, ...tokens.slice(open - 1)];
-}
-
-/** `(a) - b` is a cast or a difference, according to what `a` is. The grammar cannot know, so it is told. */
-function withClearCasts(input: readonly Token[], scope: Scope, plain: PlainC): Token[] {
-  const isVariable = (name: string): boolean =>
-    input.some(
-      (token, index) =>
-        token.text === name && /^[\w*,]/.test(input[index - 1]?.text ?? '') && /^[,;=)[]$/.test(input[index + 1]?.text ?? ''),
-    );
-  const tokens: Token[] = [];
-  for (let index = 0; index < input.length; index++) {
-    const open = input[index];
-    tokens.push(open);
-    if (open.text !== '(' || input[index + 2]?.text !== ')' || input[index + 1].kind !== 'name') continue;
-    const before = input[index - 1];
-    const name = input[index + 1];
-    const close = input[index + 2];
-    const after = input[index + 3];
-    const isArgument = before?.kind === 'name' && !/^(return|else|case|do|sizeof)$/.test(before.text);
-    if (isArgument || TYPE_WORDS.has(name.text)) continue;
-    const meaning = scope.name(name.text)?.meaning;
-    const startsOperand = after !== undefined && (after.kind !== 'punctuation' || /^[(&~!]$/.test(after.text));
-    if (meaning === 'type' || (meaning === undefined && startsOperand && !isVariable(name.text))) plain.castTypes.add(name);
-    else if (/^([-+*&(]|\+\+|--|&&)$/.test(after?.text ?? '')) {
-      tokens.push(open, name, close, close);
-      index += 2;
-    }
-  }
-  return tokens;
-}
-
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
-  const plain: PlainC = { tokens: [], assemblies: new Map(), castTypes: new Set(), cleanups: new Set() };
-  plain.tokens = withClearCasts(withFinishedLines(withPlainHeading(withoutExtensions(input, plain), scope), scope), scope, plain);
+  const plain: PlainC = { tokens: [], assemblies: new Map(), cleanups: new Set() };
+  plain.tokens = withFinishedLines(withoutExtensions(input, plain), scope);
   return plain;
 }

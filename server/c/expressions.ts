@@ -17,18 +17,12 @@ import {
   type CType,
   type Scope,
 } from './scope';
-import { child, type Node } from './syntax';
+import { child, type Node, type NodeType } from './syntax';
 import { integerOf, siteOf } from './token';
 import { TypeReader } from './types';
 
 const HAS_UNSIGNED_FORM = new Set(['/', '%', '>>', '<', '<=', '>', '>=']);
-const SIDE_EFFECTS = new Set([
-  'call_expression',
-  'assignment_expression',
-  'update_expression',
-  'conditional_expression',
-  'compound_statement',
-]);
+const SIDE_EFFECTS = new Set<NodeType>(['call', 'assignment', 'prefix', 'postfix', 'conditional', 'block']);
 const ZERO = constant(0);
 
 export function siteOfNode(node: Node): Site {
@@ -43,12 +37,8 @@ function isPointer(type: CType): boolean {
   return kindOf(type) === '*' || kindOf(type) === '[';
 }
 
-function operatorOf(node: Node): string {
-  return child(node, 'operator')?.first.text ?? '';
-}
-
 export function withoutParentheses(node: Node | undefined): Node | undefined {
-  return node?.type === 'parenthesized_expression' && node.children.length === 1 ? withoutParentheses(node.children[0]) : node;
+  return node?.type === 'parenthesized' ? withoutParentheses(node.children[0]) : node;
 }
 
 /** Lowers expressions. Their side effects go to the builder, and what is left is pure. */
@@ -83,10 +73,10 @@ export abstract class ExpressionLowering {
   /** Ends the current block with a jump on the expression's truth. */
   condition(raw: Node | undefined, whenTrue: number, whenFalse: number, site: Site): void {
     const node = withoutParentheses(raw);
-    const operator = node ? operatorOf(node) : '';
-    if (node?.type === 'unary_expression' && operator === '!')
+    const operator = node?.operator;
+    if (node?.type === 'unary' && operator === '!')
       return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
-    if (node?.type !== 'binary_expression' || (operator !== '&&' && operator !== '||') || isPure(child(node, 'right'))) {
+    if (node?.type !== 'binary' || (operator !== '&&' && operator !== '||') || isPure(child(node, 'right'))) {
       return this.builder.branch(this.value(node), whenTrue, whenFalse, site);
     }
     const right = this.builder.newBlock();
@@ -101,59 +91,52 @@ export abstract class ExpressionLowering {
       case undefined:
         return NOTHING_KNOWN;
       case 'identifier':
-      case 'true':
-      case 'false':
-      case 'null':
         return places.named(node.first.text, node.first);
-      case 'number_literal':
+      case 'literal':
         return this.literal(node);
-      case 'parenthesized_expression':
-      case 'comma_expression':
-        return (
-          node.children.map((part) => this.operand(part)).findLast((_, index) => node.children[index].type !== 'ERROR') ??
-          NOTHING_KNOWN
-        );
-      case 'compound_statement':
+      case 'parenthesized':
+        return this.operand(node.children[0]);
+      case 'comma':
+        return node.children.map((part) => this.operand(part))[node.children.length - 1];
+      case 'block':
         return this.blockValue(node);
-      case 'field_expression': {
+      case 'member': {
         const parent = this.operand(child(node, 'argument'));
-        return places.member(
-          operatorOf(node) === '->' ? places.dereference(parent) : parent,
-          child(node, 'field')?.first.text ?? '',
-        );
+        return places.member(node.operator === '->' ? places.dereference(parent) : parent, node.last.text);
       }
-      case 'subscript_expression':
+      case 'subscript':
         return places.element(this.operand(child(node, 'argument')), this.value(child(node, 'index')));
-      case 'pointer_expression': {
+      case 'pointer': {
         const target = this.operand(child(node, 'argument'));
-        return operatorOf(node) === '*' ? places.dereference(target) : { type: `*${target.type}`, value: places.addressOf(target) };
+        return node.operator === '*' ? places.dereference(target) : { type: `*${target.type}`, value: places.addressOf(target) };
       }
-      case 'cast_expression': {
+      case 'cast': {
         const type = this.typeNamed(child(node, 'type'));
         return { type: unqualified(type), value: narrowed(this.value(child(node, 'value')), type) };
       }
-      case 'compound_literal_expression': {
+      case 'compound_literal': {
         const target = places.newFrameSlot(this.typeNamed(child(node, 'type')));
         if (child(node, 'value')) this.initialize(target, child(node, 'value')!, undefined);
         return target;
       }
-      case 'sizeof_expression': {
-        const subject = child(node, 'value');
+      case 'sizeof': {
+        const subject = child(node, 'argument');
         const size = sizeOf(
           subject ? (isPure(subject) ? this.operand(subject).type : UNKNOWN_TYPE) : this.typeNamed(child(node, 'type')),
         );
         return { type: UNSIGNED, value: size === undefined || subject?.last.kind === 'string' ? UNKNOWN : constant(size) };
       }
-      case 'unary_expression':
-        return this.unary(operatorOf(node), this.operand(child(node, 'argument')));
-      case 'binary_expression':
+      case 'unary':
+        return this.unary(node.operator, this.operand(child(node, 'argument')));
+      case 'binary':
         return this.binary(node);
-      case 'conditional_expression':
+      case 'conditional':
         return this.choice(node);
-      case 'assignment_expression':
-      case 'update_expression':
+      case 'assignment':
+      case 'prefix':
+      case 'postfix':
         return this.assignment(node);
-      case 'call_expression':
+      case 'call':
         return this.call(node);
       default:
         for (const part of node!.children) this.operand(part);
@@ -201,10 +184,9 @@ export abstract class ExpressionLowering {
   }
 
   private binary(node: Node): Operand {
-    const operator = operatorOf(node);
+    const { operator } = node;
     const left = child(node, 'left');
     const right = child(node, 'right');
-    if (operator === '...' || operator === '') return NOTHING_KNOWN;
     if (operator !== '&&' && operator !== '||') return this.arithmetic(operator, this.operand(left), this.operand(right));
     if (!isPure(right))
       return this.either(
@@ -221,7 +203,7 @@ export abstract class ExpressionLowering {
   }
 
   private choice(node: Node): Operand {
-    const [test, whenTrue, whenFalse] = ['condition', 'consequence', 'alternative'].map((field) => child(node, field));
+    const [test, whenTrue, whenFalse] = [child(node, 'condition'), child(node, 'consequence'), child(node, 'alternative')];
     const known = isPure(test) ? this.constantOf(test) : undefined;
     if (known !== undefined) return this.operand(known === 0 ? whenFalse : (whenTrue ?? test));
     return this.either(
@@ -250,8 +232,8 @@ export abstract class ExpressionLowering {
 
   private assignment(node: Node): Operand {
     const { places, builder } = this;
-    const isUpdate = node.type === 'update_expression';
-    const operator = operatorOf(node).slice(0, -1);
+    const isUpdate = node.type !== 'assignment';
+    const operator = node.operator.slice(0, -1);
     const target = this.operand(child(node, isUpdate ? 'argument' : 'left'));
     const source = isUpdate ? { type: INT, value: constant(1) } : this.operand(child(node, 'right'));
     const type = unqualified(target.type);
@@ -259,7 +241,7 @@ export abstract class ExpressionLowering {
       places.copy(target, source, siteOfNode(node));
       return target;
     }
-    const isPostfix = isUpdate && node.children[0].field === 'argument';
+    const isPostfix = node.type === 'postfix';
     const old = isPostfix ? { type, value: builder.hold(places.read(target)) } : target;
     const computed = places.read(operator === '' ? source : this.arithmetic(operator, old, source));
     const value = 'variable' in target || computed.kind === 'variable' ? computed : builder.hold(computed);
@@ -272,9 +254,9 @@ export abstract class ExpressionLowering {
     const site = siteOfNode(node);
     let callee = withoutParentheses(child(node, 'function'));
     // `(*f)(x)` is `f(x)`, unless f points at a pointer.
-    const starred = callee?.type === 'pointer_expression' && operatorOf(callee) === '*';
+    const starred = callee?.type === 'pointer' && callee.operator === '*';
     if (starred) callee = withoutParentheses(child(callee, 'argument'));
-    const list = (child(node, 'arguments')?.children ?? []).filter((argument) => argument.type !== 'ERROR');
+    const list = child(node, 'arguments')!.children;
     const name = callee?.type === 'identifier' && !places.local(callee.first.text) ? callee.first.text : undefined;
     const auxiliary = name && this.scope.get(auxiliaryKey(name));
     const assembly = this.plain.assemblies.get(node.first) ?? (auxiliary && JSON.parse(auxiliary));
@@ -292,7 +274,7 @@ export abstract class ExpressionLowering {
     const operands = list.map((argument) => this.operand(argument));
     const result = builder.newTemporary();
     let first = withoutParentheses(list[0]);
-    while (first?.type === 'cast_expression') first = withoutParentheses(child(first, 'value'));
+    while (first?.type === 'cast') first = withoutParentheses(child(first, 'value'));
     const firstType = first === list[0] || !isPure(first) ? operands[0]?.type : this.operand(first).type;
     builder.emit({
       op: 'call',

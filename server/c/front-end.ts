@@ -7,7 +7,6 @@ import { ItemCache } from './item-cache';
 import { LimitError } from './limits';
 import { preprocess, type Preprocessed } from './preprocessor';
 import { SourceText } from './source-text';
-import { SyntaxReader } from './syntax';
 import { siteOf } from './token';
 
 export type { SourceReader } from './includes';
@@ -36,12 +35,7 @@ interface Lowered {
 export class CFrontEnd {
   private readonly sources = new Map<string, SourceText>();
   private readonly units = new Map<string, Lowered>();
-
-  private constructor(private readonly items: ItemCache) {}
-
-  static async create(): Promise<CFrontEnd> {
-    return new CFrontEnd(new ItemCache(await SyntaxReader.create()));
-  }
+  private readonly items = new ItemCache();
 
   /** How many declarations and functions have been parsed so far. */
   get work(): number {

@@ -133,7 +133,7 @@ class Finisher {
     if (token.kind !== 'name') return false;
     if (last.text === '++' || last.text === '--') return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
     if (last.kind === 'punctuation') return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
-    if (last.kind !== 'name') return last.kind !== 'string';
+    if (last.kind !== 'name') return last.kind !== 'string' || token.column <= this.indentation;
     if (STATEMENT_KEYWORDS.has(last.text) || QUALIFIERS.has(last.text) || TAG_KEYWORDS.has(last.text) || CONTINUES_TYPE.test(last.text))
       return false;
     if (this.isType(token)) return true;
@@ -143,7 +143,7 @@ class Finisher {
   }
 
   private isType({ text }: Token): boolean {
-    return TYPE_WORDS.has(text) || this.scope.name(text)?.meaning === 'type';
+    return TYPE_WORDS.has(text) || this.scope.isType(text) === true;
   }
 }
 

@@ -7,7 +7,6 @@ import { FileScope } from './file-scope';
 import { fitsScope, hasTokens, lowerItem, originOf, type Item } from './item';
 import type { Preprocessed } from './preprocessor';
 import { auxiliaryKey, UNIT_KEY } from './scope';
-import type { SyntaxReader } from './syntax';
 import type { Token } from './token';
 import { splitTopLevel } from './top-level';
 
@@ -36,8 +35,6 @@ export class ItemCache {
   /** Shares a header's declarations between files, and keeps the work of a run that was cancelled. */
   private readonly latest = new WeakMap<Token, Item>();
 
-  constructor(private readonly syntax: SyntaxReader) {}
-
   forget(file: string): void {
     this.files.delete(file);
   }
@@ -65,7 +62,7 @@ export class ItemCache {
       const known = elder ? elder.known?.sibling : last?.byFirstToken.get(first);
       let item = this.reusable(known, tokens, scope);
       if (!item) {
-        item = lowerItem(tokens, scope.values, this.syntax);
+        item = lowerItem(tokens, scope.values);
         this.latest.set(first, item);
         this.parsed++;
         if (pacer.isDue) await pacer.rest();

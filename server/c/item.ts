@@ -1,9 +1,9 @@
 import type { FunctionGraph, Initializer, Note, Site } from '../analysis/graph';
 import { toPlainC } from './dialect';
 import { LimitError } from './limits';
+import { parse } from './parser/statements';
 import { Scope } from './scope';
-import { isDeclaration, Lowering } from './statements';
-import type { Node, SyntaxReader } from './syntax';
+import { Lowering } from './statements';
 import { siteOf, type Token } from './token';
 
 /** One top-level declaration or definition, lowered. */
@@ -25,7 +25,7 @@ export function originOf(token: Token): Token {
   return token.from ?? token;
 }
 
-export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string, string>, syntax: SyntaxReader): Item {
+export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string, string>): Item {
   const scope = new Scope(earlier);
   const functions: FunctionGraph[] = [];
   const initializers: Initializer[] = [];
@@ -33,18 +33,15 @@ export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string,
   const site: Site = siteOf(tokens[0]);
   try {
     const plain = toPlainC(tokens, scope);
-    const lower = (node: Node): void => {
+    const nodes = parse(plain.tokens, scope);
+    for (const node of nodes) {
       const lowering = new Lowering(scope, plain);
-      const graph = node.type === 'function_definition' ? lowering.definition(node) : undefined;
+      const graph = node.type === 'function_definition' ? lowering.definition(node) : lowering.declaration(node);
       if (graph) functions.push(graph);
-      else if (isDeclaration(node)) lowering.declaration(node);
-      else if (node.type === 'ERROR') node.children.forEach(lower);
       for (const initializer of lowering.places.initializers) initializers.push(initializer);
-    };
-    const nodes = syntax.parse(plain);
-    nodes.forEach(lower);
+    }
     const hasBody = tokens.at(-1)!.text === '}' && tokens.some((token) => token.text === '{');
-    if (functions.length === 0 && (hasBody || nodes.some((node) => node.broken))) {
+    if (functions.length === 0 && (hasBody || nodes.some((node) => node.flaw))) {
       notes.push({ kind: 'syntax', message: 'This is not complete C, so it is not checked.', site });
     }
   } catch (error) {

@@ -37,8 +37,8 @@ interface Frame {
 
 export class Macros {
   readonly defined = new Map<string, Macro>();
-  /** While it is set, it collects each name that is looked up, with its definition. */
-  consulted: Map<string, string | undefined> | undefined;
+  /** While it is set, it collects each name that is looked up. */
+  consulted: Set<string> | undefined;
   private depth = 0;
   total = 0;
   /** `total` when the outermost expansion began. */
@@ -68,9 +68,15 @@ export class Macros {
       if (token) frames[frames.length - 1].index++;
       return token;
     };
-    for (let token = next(); token; token = next()) {
+    const [outermost] = frames;
+    const nextOfNote = (): Token | undefined => {
+      // Most of a file is no macro, and is passed on at once.
+      if (frames.length === 1) while (outermost.index < input.length && this.isPlain(input[outermost.index])) output.push(input[outermost.index++]);
+      return next();
+    };
+    for (let token = nextOfNote(); token; token = nextOfNote()) {
       const macro = token.kind === 'name' && !token.painted ? this.defined.get(token.text) : undefined;
-      if (token.kind === 'name') this.consulted?.set(token.text, macro?.text ?? this.defined.get(token.text)?.text);
+      if (token.kind === 'name') this.consulted?.add(token.text);
       if (macro?.active) output.push(Object.assign(token.shownAt(token, token), { painted: true }));
       else if (!macro || (macro.parameters && peek()?.text !== '('))
         output.push(token.text.charCodeAt(0) === 95 ? this.builtIn(token) : token);
@@ -84,6 +90,13 @@ export class Macros {
       }
     }
     return output;
+  }
+
+  private isPlain({ kind, text }: Token): boolean {
+    if (kind !== 'name') return true;
+    if (text[0] === '_' || this.defined.has(text)) return false;
+    this.consulted?.add(text);
+    return true;
   }
 
   private builtIn(token: Token): Token {

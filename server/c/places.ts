@@ -1,4 +1,5 @@
 import { constant, privateSymbol, UNKNOWN, type Expression, type Initializer, type Site, type Variable } from '../analysis/graph';
+import { intern } from '../analysis/intern';
 import { operation, variable, type Builder } from './builder';
 import { columnAt } from './constant-tables';
 import {
@@ -34,8 +35,9 @@ const MOST_FIELDS_COPIED = 32;
 const MOST_FIELDS_KNOWN = 8;
 
 export function narrowed(value: Expression, type: CType): Expression {
-  const mask = { u1: 0xff, u2: 0xffff }[unqualified(type)];
-  return mask !== undefined && value.kind === 'constant' ? constant(value.value & mask) : value;
+  if (value.kind !== 'constant') return value;
+  const plain = unqualified(type);
+  return plain === 'u1' ? constant(value.value & 0xff) : plain === 'u2' ? constant(value.value & 0xffff) : value;
 }
 
 /** Names and the storage behind them. */
@@ -92,9 +94,15 @@ export class Places {
     const known = this.scope.name(name);
     const value = known ? (known.meaning === 'constant' ? Number(known.detail) : undefined) : USUAL_CONSTANTS.get(name);
     if (value !== undefined) return { type: INT, value: constant(value) };
-    const symbol: Expression = { kind: 'symbol', name: this.symbolOf(name, known?.meaning === 'static') };
-    if (token && (!known || kindOf(known.detail) === '(')) Object.assign(symbol, { site: siteOf(token), spelled: !token.from });
-    if (!known) return { type: UNKNOWN_TYPE, value: { ...symbol, undeclared: true } };
+    const site = token && (!known || kindOf(known.detail) === '(') ? siteOf(token) : undefined;
+    const symbol: Expression = {
+      kind: 'symbol',
+      name: this.symbolOf(name, known?.meaning === 'static'),
+      undeclared: !known,
+      site,
+      spelled: site !== undefined && !token!.from,
+    };
+    if (!known) return { type: UNKNOWN_TYPE, value: symbol };
     const operand = { type: known.detail, address: symbol };
     if (token && kindOf(operand.type) === 's') this.assert(operand, this.scope.contentsOf(name));
     return operand;
@@ -126,7 +134,7 @@ export class Places {
     const kind = kindOf(operand.type);
     if (isVolatile(operand.type) && kind !== 's') this.builder.current.cost++;
     if ('variable' in operand) return variable(operand.variable);
-    if (kind === '[') return { kind: 'member', base: operand.address, structure: '', field: '[]' };
+    if (kind === '[') return { kind: 'member', base: operand.address, field: '[]', step: ':[]', eventRoutine: false };
     if (kind === '(') return operand.address;
     const column = 'iu'.includes(kind) ? columnAt(operand.address, this.scope) : undefined;
     return { kind: 'load', address: operand.address, volatile: isVolatile(operand.type), column };
@@ -162,7 +170,7 @@ export class Places {
     const eventRoutine = this.scope.eventRoutineOf(structure) === field;
     return {
       type: isVolatile(parent.type) ? volatileOf(type) : type,
-      address: { kind: 'member', base: this.addressOf(parent), structure, field, eventRoutine },
+      address: { kind: 'member', base: this.addressOf(parent), field, step: intern(`${structure}:${field}`), eventRoutine },
     };
   }
 

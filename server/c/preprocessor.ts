@@ -47,8 +47,8 @@ interface Expansion {
   /** The tokens that it counted against the limit. */
   cost: number;
   names: readonly string[];
-  /** Those of its names that were macros. */
-  definitions: ReadonlyMap<string, string>;
+  /** For each name, the macro that it was, if any. */
+  definitions: readonly (string | undefined)[];
   /** The `#define` and `#undef` lines that had been read when it was last found to hold. */
   history: string;
 }
@@ -57,8 +57,8 @@ const expansions = new WeakMap<Piece, Expansion>();
 
 /** A macro call that is open here goes on in the next piece, unless a function plainly ends. */
 function endsInsideCall(tokens: readonly Token[]): boolean {
-  const depth = tokens.reduce((sum, { text }) => sum + (text === '(' ? 1 : text === ')' ? -1 : 0), 0);
-  return depth > 0 && tokens[tokens.length - 1].column > 1;
+  if (tokens[tokens.length - 1].column === 1) return false;
+  return tokens.reduce((sum, { text }) => sum + (text === '(' ? 1 : text === ')' ? -1 : 0), 0) > 0;
 }
 
 class Preprocessor {
@@ -118,19 +118,20 @@ class Preprocessor {
     const { macros } = this;
     const history = (this.history ??= this.changes.copy().digest('base64'));
     const known = expansions.get(piece);
-    const isUnchanged = (name: string): boolean => macros.defined.get(name)?.text === known?.definitions.get(name);
+    const isUnchanged = (name: string, index: number): boolean => macros.defined.get(name)?.text === known?.definitions[index];
     if (known && (known.history === history || known.names.every(isUnchanged))) {
       known.history = history;
       macros.spend(known.cost, piece.tokens[0]);
       return known.tokens;
     }
-    const [consulted, before] = [(macros.consulted = new Map<string, string | undefined>()), macros.total];
+    const consulted = (macros.consulted = new Set<string>());
+    const before = macros.total;
     const tokens = macros.expand(piece.tokens);
     macros.consulted = undefined;
-    const definitions = new Map<string, string>();
-    for (const [name, text] of consulted) if (text !== undefined) definitions.set(name, text);
+    const names = [...consulted];
+    const definitions = names.map((name) => macros.defined.get(name)?.text);
     if (consulted.has('__LINE__') || consulted.has('__COUNTER__')) return tokens;
-    expansions.set(piece, { tokens, cost: macros.total - before, names: [...consulted.keys()], definitions, history });
+    expansions.set(piece, { tokens, cost: macros.total - before, names, definitions, history });
     return tokens;
   }
 

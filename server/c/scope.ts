@@ -8,6 +8,13 @@ export const INT: CType = 'i4';
 export const UNSIGNED: CType = 'u4';
 export const UNKNOWN_TYPE: CType = '?';
 
+/** The names that drivers expect of a header that may be missing, or that is the compiler's own and is not read. */
+export const USUAL_TYPES: ReadonlyMap<string, CType> = new Map([
+  ...Object.entries({ bool: 'u1', size_t: UNSIGNED, uintptr_t: UNSIGNED, intptr_t: INT, ptrdiff_t: INT }),
+  ...Object.entries({ BYTE: 'u1', WORD: 'u2', LONG: UNSIGNED, DWORD: UNSIGNED }),
+  ...[1, 2, 4, 8].flatMap((size): [string, CType][] => [[`int${8 * size}_t`, `i${size}`], [`uint${8 * size}_t`, `u${size}`]]),
+]);
+
 export function unqualified(type: CType): CType {
   return type[0] === '!' ? type.slice(1) : type;
 }
@@ -50,6 +57,8 @@ export function sizeOf(type: CType): number | undefined {
 /** What an ordinary identifier stands for. The detail is a type, but for a constant it is the value. */
 export type Meaning = 'type' | 'constant' | 'static' | 'extern';
 
+const MEANINGS: Record<string, Meaning> = { t: 'type', c: 'constant', s: 'static', e: 'extern' };
+
 /**
  * The file-scope declarations as one declaration or function sees them. Everything is text under a key,
  * so its lowered form can be kept for as long as the keys that it asked about read the same.
@@ -72,7 +81,13 @@ export class Scope {
     const entry = this.get(name);
     if (entry === undefined) return undefined;
     const space = entry.indexOf(' ');
-    return { meaning: entry.slice(0, space) as Meaning, detail: entry.slice(space + 1) };
+    return { meaning: MEANINGS[entry[0]], detail: entry.slice(space + 1) };
+  }
+
+  /** Undefined for a name that is not declared. */
+  isType(name: string): boolean | undefined {
+    const entry = this.get(name);
+    return entry === undefined ? USUAL_TYPES.has(name) || undefined : MEANINGS[entry[0]] === 'type';
   }
 
   declareName(name: string, meaning: Meaning, detail: string): void {
@@ -104,7 +119,8 @@ export class Scope {
 
   /** The numbers in the fields of a constant structure. */
   contentsOf(name: string): [string, number][] {
-    return JSON.parse(this.get(`${name} =`) ?? '[]');
+    const text = this.get(`${name} =`);
+    return text === undefined ? [] : JSON.parse(text);
   }
 
   declareContents(name: string, contents: ReadonlyMap<string, number>): void {

@@ -16,22 +16,8 @@ interface Switch {
   firstLabel?: string;
 }
 
-const DECLARATIONS = /^(declaration|type_definition|(struct|union|enum)_specifier)$/;
-
-export function isDeclaration(node: Node): boolean {
-  return DECLARATIONS.test(node.type);
-}
-
 function holdsBreak(node: Node): boolean {
-  return node.type === 'break_statement' || node.children.some(holdsBreak);
-}
-
-function brokenPartOf(node: Node): Node | undefined {
-  if (node.type === 'ERROR') return node;
-  return node.children
-    .filter((part) => part.broken && !/_statement$|^else_clause$/.test(part.type))
-    .map(brokenPartOf)
-    .find((part) => part);
+  return node.type === 'break' || node.children.some(holdsBreak);
 }
 
 /** Lowers one declaration or function definition at file scope. */
@@ -54,8 +40,7 @@ export class Lowering extends DeclarationLowering {
     const oldStyle = node.children.filter((part) => part.type === 'declaration').flatMap((part) => this.types.declared(part));
     const parameters = places.inBlock(() => {
       const slots = (list?.children ?? []).flatMap((parameter) => {
-        const bare =
-          parameter.type === 'identifier' ? parameter : child(parameter, 'declarator') ? undefined : child(parameter, 'type');
+        const bare = child(parameter, 'declarator') ? undefined : child(parameter, 'type');
         const declared = bare
           ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? { name: bare, type: INT })
           : this.types.declared(parameter)[0];
@@ -91,12 +76,11 @@ export class Lowering extends DeclarationLowering {
   }
 
   private findAddressesTaken(node: Node): void {
-    const isTaken =
-      (node.type === 'pointer_expression' && node.first.text === '&') ||
-      (node.type === 'field_expression' && child(node, 'operator')?.first.text === '.');
+    const isTaken = node.operator === '.' || (node.operator === '&' && node.type === 'pointer');
     const subject = isTaken ? withoutParentheses(child(node, 'argument')) : undefined;
     if (subject?.type === 'identifier') this.addressTaken.add(subject.first.text);
-    for (const part of node.children) this.findAddressesTaken(part);
+    const { children } = node;
+    for (let index = 0; index < children.length; index++) if (children[index].children.length > 0) this.findAddressesTaken(children[index]);
   }
 
   private returning(value: Expression | undefined, site: Site): Terminator {
@@ -124,16 +108,10 @@ export class Lowering extends DeclarationLowering {
     if (!node) return;
     const { builder } = this;
     const { temporariesInUse } = builder;
-    const broken =
-      node.broken && node.type !== 'compound_statement' && node.type !== 'case_statement' ? brokenPartOf(node) : undefined;
-    if (broken)
-      builder.emit({
-        op: 'opaque',
-        reason: 'This is not complete C, so the interrupt flag is not known after it.',
-        site: siteOfNode(broken),
-      });
+    if (node.flaw)
+      builder.emit({ op: 'opaque', reason: 'This is not complete C, so the interrupt flag is not known after it.', site: siteOf(node.flaw) });
     this.lowerStatement(node);
-    if (isDeclaration(node) && this.plain.cleanups.has(node.last)) {
+    if (node.type === 'declaration' && this.plain.cleanups.has(node.last)) {
       const reason = 'A cleanup function is not followed, so the interrupt flag is not known after this.';
       builder.emit({ op: 'opaque', reason, site: siteOfNode(node) });
     }
@@ -143,38 +121,35 @@ export class Lowering extends DeclarationLowering {
   private lowerStatement(node: Node): void {
     const { builder } = this;
     switch (node.type) {
-      case 'compound_statement':
+      case 'block':
         return this.places.inBlock(() => node.children.forEach((part) => this.statement(part)));
       case 'expression_statement':
         return node.children.forEach((part) => this.value(part));
-      case 'if_statement':
+      case 'if':
         return this.ifStatement(node);
-      case 'while_statement':
-      case 'do_statement':
-      case 'for_statement':
+      case 'while':
+      case 'do':
+      case 'for':
         return this.places.inBlock(() => this.loop(node));
-      case 'switch_statement':
+      case 'switch':
         return this.switchStatement(node);
-      case 'case_statement':
+      case 'case':
         return this.caseStatement(node);
-      case 'labeled_statement':
-        builder.enter(this.label(node.first.text));
-        return node.children.slice(1).forEach((part) => this.statement(part));
-      case 'goto_statement':
-        return builder.end({ op: 'jump', target: this.label(child(node, 'label')?.first.text ?? ''), site: siteOfNode(node) });
-      case 'break_statement':
-      case 'continue_statement': {
-        const target = this.targets[node.type === 'break_statement' ? 'break' : 'continue'];
+      case 'label':
+        return builder.enter(this.label(node.first.text));
+      case 'goto':
+        return builder.end({ op: 'jump', target: this.label(node.children[0]?.first.text ?? ''), site: siteOfNode(node) });
+      case 'break':
+      case 'continue': {
+        const target = this.targets[node.type];
         return target === undefined ? undefined : builder.end({ op: 'jump', target });
       }
-      case 'return_statement': {
+      case 'return': {
         const value = node.children.length > 0 ? this.value(node.children[0]) : undefined;
         return builder.end(this.returning(this.returnType === 'void' ? undefined : value, siteOfNode(node)));
       }
       default:
-        if (isDeclaration(node)) this.declaration(node);
-        else if (node.type.endsWith('_expression')) this.value(node);
-        else for (const part of node.children) this.statement(part);
+        return this.declaration(node);
     }
   }
 
@@ -196,9 +171,9 @@ export class Lowering extends DeclarationLowering {
   private loop(node: Node): void {
     const { builder } = this;
     const [test, body] = [child(node, 'condition'), child(node, 'body')];
-    const testsFirst = node.type !== 'do_statement';
+    const testsFirst = node.type !== 'do';
     const [head, start, next, after] = [builder.newBlock(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
-    const site = testsFirst ? siteOf(node.first, body?.before) : siteOfNode(test ?? node);
+    const site = testsFirst ? siteOf(node.first, (child(node, 'parameters') ?? test)?.last) : siteOfNode(test ?? node);
     const decide = (again: number): void =>
       test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site });
     this.statement(child(node, 'initializer'));
@@ -255,11 +230,11 @@ export class Lowering extends DeclarationLowering {
   private caseStatement(node: Node): void {
     const { builder } = this;
     const labels = this.targets.switch;
-    const label = child(node, 'value');
+    const [label, upTo] = node.children;
     const target = builder.newBlock();
     if (labels) labels.firstLabel ??= label?.first.text;
-    if (child(label, 'operator')?.first.text === '...') {
-      const [low, high] = [this.value(child(label, 'left')), this.value(child(label, 'right'))];
+    if (upTo) {
+      const [low, high] = [this.value(label), this.value(upTo)];
       labels?.others.push({
         target,
         test: (subject) => operation('&&', operation('>=', subject, low), operation('<=', subject, high)),
@@ -270,6 +245,5 @@ export class Lowering extends DeclarationLowering {
       else labels?.others.push({ target, test: (subject) => operation('==', subject, value) });
     } else if (labels) labels.otherwise = target;
     builder.enter(target);
-    for (const part of node.children) if (part !== label) this.statement(part);
   }
 }

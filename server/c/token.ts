@@ -46,13 +46,17 @@ export class Token {
   }
 }
 
+function isBefore(first: Token, second: Token): boolean {
+  const lines = first.line - second.line;
+  return lines < 0 || (lines === 0 && first.column < second.column);
+}
+
 /** The user's text that covers both tokens. */
 export function siteOf(first: Token, last: Token = first): Site {
   let start = first.from ?? first;
   let end = last.to ?? last;
-  const isBefore = (a: Token, b: Token): boolean => a.line < b.line || (a.line === b.line && a.column < b.column);
   if (end.piece.file !== start.piece.file) end = first.to ?? first;
-  else {
+  else if (first !== last) {
     // One end may be a macro's argument and the other part of its body.
     if (last.from && isBefore(last.from, start)) start = last.from;
     if (first.to && isBefore(end, first.to)) end = first.to;

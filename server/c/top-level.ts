@@ -63,7 +63,9 @@ function split(tokens: readonly Token[]): Split {
   let hasInitializer = false;
   const finish = (end: number): void => {
     if (end > start + 1) spans.push({ start, end });
-    [start, depth, isFunction, hasInitializer] = [end, 0, false, false];
+    start = end;
+    depth = 0;
+    isFunction = hasInitializer = false;
   };
   for (let index = 0; index < tokens.length; index++) {
     const { kind, text } = tokens[index];
@@ -106,8 +108,9 @@ export function splitTopLevel(chunks: readonly (readonly Token[])[]): (readonly 
   let open: Token[] = [];
   let lastTried = 0;
   const take = ({ items, rest }: Split): void => {
-    for (const item of items) all.push(item);
-    [open, lastTried] = [[...rest], rest.length];
+    for (let index = 0; index < items.length; index++) all.push(items[index]);
+    if (open.length + rest.length > 0) open = [...rest];
+    lastTried = rest.length;
   };
   for (const chunk of chunks) {
     if (open.length === 0) {

@@ -8,7 +8,7 @@ import { Analyzer } from '../analysis/analyzer';
 import type { Note, Unit } from '../analysis/graph';
 import type { Analysis, StaticFinding } from '../analysis/result';
 import { isSuppressed } from '../analysis/suppression';
-import type { CFrontEnd, COptions } from '../c/front-end';
+import { CFrontEnd, type COptions } from '../c/front-end';
 import { assemble, assemblyTexts, type Assembly } from './assembly';
 import { missingInputProblem, undefinedEntryProblems } from './definition-problems';
 import { importProblems, isImported, missingImports } from './imports';
@@ -58,7 +58,7 @@ function sameTexts(first: ReadonlyMap<string, string>, second: ReadonlyMap<strin
 /** Checks one driver from its sources, again and again, redoing only what has changed. One check must end before the next starts. */
 export class DriverChecker {
   private readonly analyzer = new Analyzer();
-  private cFrontEnd?: CFrontEnd;
+  private readonly cFrontEnd = new CFrontEnd();
   private cOptions?: { layout: Layout; options: COptions };
   private assembled?: { layout: Layout; compiler?: string; assembly: Assembly };
 
@@ -108,15 +108,9 @@ export class DriverChecker {
     return { layout, netware, units, analysis, findings, notes: analysis.notes, problems, files };
   }
 
-  /** Frees the parser's memory, which the garbage collector cannot. */
-  close(): void {
-    for (const { path } of this.cOptions?.layout.inputs ?? []) this.cFrontEnd?.forget(path);
-  }
-
   private async lowerC(layout: Layout, signal?: AbortSignal): Promise<(Unit & { files: readonly string[] })[]> {
     const paths = layout.inputs.filter(({ kind }) => kind === 'c').map(({ path }) => path);
     if (paths.length === 0) return [];
-    this.cFrontEnd ??= await (await import('../c/front-end')).CFrontEnd.create();
     if (this.cOptions?.layout !== layout) {
       for (const { path } of this.cOptions?.layout.inputs ?? []) if (!paths.includes(path)) this.cFrontEnd.forget(path);
       this.cOptions = { layout, options: cOptionsOf(layout) };

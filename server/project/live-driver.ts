@@ -100,12 +100,10 @@ export class LiveDriver {
 
   /** Gives up its caches, once none of its files is open. */
   rest(): void {
-    const { checker } = this;
-    if (!checker || !this.filesRead) return;
+    if (!this.checker || !this.filesRead) return;
     this.build?.abort();
     this.compiled = [];
     this.checker = this.attempt = undefined;
-    checker.close();
   }
 
   private describedBy(path: string): boolean {

@@ -11,8 +11,6 @@ export function tuneEngine(): void {
 /** For a process that checks once and ends, before most optimised code could repay its compilation. */
 export function tuneEngineForOneCheck(): void {
   tuneEngine();
-  setFlagsFromString('--no-wasm-tier-up');
-  setFlagsFromString('--no-wasm-dynamic-tiering');
   setFlagsFromString('--interrupt-budget=500000');
   setFlagsFromString('--semi-space-growth-factor=16');
 }

@@ -66,7 +66,7 @@ it('gives the licence of everything that it bundles', () => {
   const bundles = [...files].filter(([name]) => /^extension\/dist\/[^/]+\.js$/.test(name)).map(([, bytes]) => bytes.toString());
   const bundled = new Set(bundles.join('\n').match(/(?<=^\/\/ .*node_modules\/)(@[^/]+\/)?[^/]+(?!.*node_modules)/gm));
   expect(bundled).toContain('piscina');
-  expect([...bundled, 'tree-sitter-c', 'Zig', 'LLVM,'].filter((name) => !notices.includes(`=\n${name} `))).toEqual([]);
+  expect([...bundled, 'Zig', 'LLVM,'].filter((name) => !notices.includes(`=\n${name} `))).toEqual([]);
 });
 
 it('names the platforms when asked for another', async () => {

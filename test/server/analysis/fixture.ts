@@ -43,7 +43,7 @@ export function filesOf(fixture: string) {
 
 /** A driver that can be edited and checked again. `Init` is its START, and `Exit` its EXIT. */
 export async function openDriver(files: Map<string, string>, entries = { Initialize: 'Init', Unload: 'Exit' } as object) {
-  const [frontEnd, analyzer] = [await CFrontEnd.create(), new Analyzer()];
+  const [frontEnd, analyzer] = [new CFrontEnd(), new Analyzer()];
   const reader = {
     read: (path: string) => files.get(path) ?? library.get(path),
     list: (folder: string) =>
