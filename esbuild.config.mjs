@@ -17,6 +17,20 @@ const nodeEntries = {
   worker: 'node_modules/piscina/dist/worker.js',
 };
 
+/** Large, and often not needed. Each is a file of its own, which the bundles share and read only when they use it. */
+const sharedLibraries = {
+  'iced-x86': { entry: 'node_modules/iced-x86/iced_x86.js', importedAs: /^iced-x86$/ },
+  'code-pages': { entry: 'node_modules/iconv-lite/encodings/index.js', importedAs: /^\.\.\/encodings$/ },
+};
+
+const leaveOutSharedLibraries = {
+  name: 'shared-libraries',
+  setup(bundler) {
+    for (const [name, { importedAs }] of Object.entries(sharedLibraries))
+      bundler.onResolve({ filter: importedAs }, () => ({ path: `./${name}.js`, external: true }));
+  },
+};
+
 const copied = [
   'node_modules/iced-x86/iced_x86_bg.wasm',
   'runtime/include',
@@ -47,10 +61,13 @@ export async function buildAll(folder) {
   const results = await Promise.allSettled([
     ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
-      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile });
+      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile, plugins: [leaveOutSharedLibraries] });
       if (name === 'nwdrv') chmodSync(outfile, 0o755);
       return result;
     }),
+    ...Object.entries(sharedLibraries).map(([name, { entry }]) =>
+      build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile: join(folder, `${name}.js`) }),
+    ),
     ...Object.entries(webviewEntries).map(([name, entry]) =>
       build({ ...commonOptions, target: 'chrome130', entryPoints: [`./${entry}`], outfile: join(folder, 'webview', name) }),
     ),
