@@ -5,6 +5,7 @@ import { Exploration } from './exploration';
 import type { Note } from './graph';
 import { Heap, type Pointer } from './heap';
 import { InitialMemory } from './initial-memory';
+import { findModes } from './modes';
 import { findNestingCounters } from './nesting-counters';
 import { Pacer } from './pacer';
 import { link, type Program } from './program';
@@ -52,7 +53,7 @@ export class Analyzer {
     const { summaries } = this;
     const linked = link(program);
     const { pointers: initial, rows } = this.initial.read(program.units, (symbol) => linked.functions.has(symbol));
-    summaries.startAnalysis(linked, findNestingCounters(linked.functions, summaries), rows);
+    summaries.startAnalysis(linked, { counters: findNestingCounters(linked.functions, summaries), modes: findModes(program, linked), rows });
     const explore = async (heap: Heap): Promise<Exploration> => {
       summaries.startRound(heap);
       const exploration = new Exploration(summaries, linked, pacer);
@@ -62,7 +63,7 @@ export class Analyzer {
     const exploration = (await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial));
     summaries.sweep(exploration.reached);
 
-    const { findings, notes } = applyRules([...exploration.roots.values()], linked, program.netware ?? DEFAULT_NETWARE);
+    const { findings, notes } = applyRules(exploration, linked, program.netware ?? DEFAULT_NETWARE);
     return {
       findings: findings
         .filter(({ finding, site }) => !isSuppressed(program.units, finding.rule, site))

@@ -18,6 +18,7 @@ const INTERRUPT_FLAG_BIT = 9;
 const LONGEST_NAME = 120;
 
 const FOLDERS: Record<Operator, (left: number, right: number) => number | boolean | undefined> = {
+  narrow: (a, mask) => (mask >= 0 ? a & mask : (a << Math.clz32(~mask)) >> Math.clz32(~mask)),
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
   '*': Math.imul,
@@ -82,14 +83,17 @@ function nameOf(operator: string, left: Value, right: Value): string | undefined
 
 function test(operator: Test['operator'], negated: boolean, left: Value, right: Value): Value {
   if (operator === '==' && left.kind === 'number') [left, right] = [right, left];
-  if (operator === 'u<' && isZero(left)) return test('==', !negated, right, left);
+  // `5 < x` is `!(x < 6)`, so that each bound has one name.
+  if ((operator === '<' || operator === 'u<') && left.kind === 'number' && left.value !== (operator === '<' ? 0x7fffffff : -1))
+    return test(operator, !negated, right, number(left.value + 1));
+  if (operator === 'u<' && right.kind === 'number' && right.value === 1) return test('==', negated, left, number(0));
   if (operator === '==' && left.kind === 'test' && right.kind === 'number') {
     return right.value >>> 0 > 1
       ? number(Number(negated))
       : { ...left, negated: (left.negated !== negated) !== (right.value === 0) };
   }
   if (operator === '==' && left.kind === 'symbolic' && right.kind === 'number' && left.offset !== 0) {
-    [left, right] = [{ ...left, offset: 0 }, number(right.value - left.offset)];
+    [left, right] = [{ ...left, offset: 0 }, number((right.value - left.offset) & (left.wraps ?? -1))];
   }
   return {
     kind: 'test',
@@ -156,6 +160,7 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
     return result === undefined ? UNKNOWN_VALUE : number(result);
   }
   if (operator === '&&' || operator === '||') return logical(operator, left, right);
+  if (operator === 'narrow') return right.kind === 'number' ? narrowed(left, right.value) : UNKNOWN_VALUE;
   if (left.kind === 'ticks' || right.kind === 'ticks') return withTicks(operator, left, right);
   const comparison = COMPARISONS[operator];
   if (comparison)
@@ -167,7 +172,7 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
     if (left.kind === 'test' && operator === '&' && right.value & 1) return left;
     if (left.kind === 'test' && operator === '^' && right.value === 1) return not(left);
     if (left.kind === 'symbolic' && (operator === '+' || operator === '-')) {
-      return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0 };
+      return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0, wraps: undefined };
     }
   }
   if (left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name) {
@@ -176,9 +181,25 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
   }
   const name = nameOf(operator, left, right);
   if (name === undefined) return UNKNOWN_VALUE;
-  const traits = right.kind === 'number' ? withConstant(operator, left, right.value) : {};
+  const traits = right.kind === 'number' ? withConstant(operator, left, right.value) : bitsOfBoth(operator, left, right);
   if (traits.choices?.length === 1) return number(traits.choices[0]);
   return symbolic(`%(${name})`, Math.max(bornOf(left), bornOf(right)), { ...traits, doubtful: areDoubtful(left, right) });
+}
+
+/** A value that is not known is taken to fit, since it must still be recognized. Only a count may wrap. */
+function narrowed(value: Value, mask: number): Value {
+  if (value.kind !== 'symbolic') return value;
+  const choices = choicesOf(value);
+  if (choices?.some((choice) => fold('narrow', choice, mask) !== choice))
+    return symbolic(`%(${identityOf(value)} narrow ${mask})`, value.born, withConstant('narrow', value, mask));
+  if (mask < 0 || choices) return value;
+  return value.offset === 0 ? { ...value, zeros: (value.zeros | ~mask) & ~value.ones } : { ...value, wraps: mask };
+}
+
+function bitsOfBoth(operator: Operator, left: Value, right: Value): Partial<Symbolic> {
+  const [first, second] = [bitsOf(left), bitsOf(right)];
+  if (operator === '|') return { zeros: first.zeros & second.zeros, ones: first.ones | second.ones };
+  return operator === '&' ? { zeros: first.zeros | second.zeros, ones: first.ones & second.ones } : {};
 }
 
 /** Follows option bits, as in `options | NO_SLEEP` and `options & ~MAY_SLEEP`. */
@@ -187,8 +208,9 @@ function withConstant(operator: Operator, left: Value, right: number): Partial<S
   if (choices?.every((choice) => choice !== undefined)) return { choices: [...new Set(choices)].sort((a, b) => a - b) };
   const { zeros, ones } = bitsOf(left);
   if (operator === '|') return { zeros: zeros & ~right, ones: ones | right };
+  if ((operator === '>>' || operator === 'u>>') && right >= 0 && right < 32) return { zeros: zeros >>> right, ones: ones >>> right };
+  if (operator === '<<' && right >= 0 && right < 32) return { zeros: (zeros << right) | ~(-1 << right), ones: ones << right };
   if (operator !== '&') return {};
   if ((right & ~(zeros | ones)) === 0) return { choices: [ones & right] };
-  // A mask that picks a field out of a register says nothing that a callee would act on.
-  return { zeros: right < 0 ? zeros | ~right : zeros, ones: ones & right };
+  return { zeros: zeros | ~right, ones: ones & right };
 }

@@ -3,18 +3,22 @@ import { combine } from './arithmetic';
 import { assume } from './conditions';
 import { cellName, type Evaluator } from './evaluator';
 import type { Body, Call } from './graph';
+import { shifted } from './range';
 import { isLasting, State, type Fact } from './state';
-import type { Accesses, Context, Effect, Exit, FunctionCall, Summary } from './summary';
+import type { Accesses, Clue, Context, Effect, Exit, FunctionCall, Summary } from './summary';
 import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const MOST_FACTS_PASSED = 12;
+const RESULT = '$r';
 export const NO_FACTS: ReadonlyMap<string, Fact> = new Map();
 
 /** The name of `cell` as seen from `to`, if it is reached through `from`. Both point at the same byte. */
 function rebase(cell: string, from: string, fromOffset: number, to: string, toOffset: number): string | undefined {
   if (!cell.startsWith(from)) return undefined;
-  const match = /^(?:\+(-?\d+))?((?:[.*[].*)?)$/s.exec(cell.slice(from.length));
-  return match ? cellName(to, Number(match[1] ?? 0) - fromOffset + toOffset) + match[2] : undefined;
+  const rest = cell.slice(from.length);
+  if (rest === '' || '.*['.includes(rest[0])) return cellName(to, toOffset - fromOffset) + rest;
+  const match = /^\+(-?\d+)((?:[.*[].*)?)$/s.exec(rest);
+  return match ? cellName(to, Number(match[1]) - fromOffset + toOffset) + match[2] : undefined;
 }
 
 /** The field of a cell such as `$0+4`, which has no name of its own: it depends on what is known of the pointer. */
@@ -66,14 +70,14 @@ export function contextFor(evaluator: Evaluator, state: State, actuals: readonly
   const plain = exact.map((value) => evaluator.withoutDataTargets(value));
   const passed = handlesCode || plain.some((value) => value.kind === 'symbolic' && value.targets) ? exact : plain;
   const facts = new Map<string, Fact>();
-  for (const [cell, fact] of state.facts) {
+  state.facts.forEach((fact, cell) => {
     const value = asArgument(evaluator.withoutDataTargets(evaluator.exported(state, fact.value)));
-    if (value.kind === 'unknown') continue;
+    if (value.kind === 'unknown') return;
     if (isGlobal(cell)) facts.set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
     for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed))
       facts.set(name, { value, field, born: BEFORE_ENTRY });
-  }
-  for (const [cell, { value }] of facts) if (facts.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts.delete(cell);
+  });
+  if (facts.size > MOST_FACTS_PASSED) facts.forEach(({ value }, cell) => facts.size > MOST_FACTS_PASSED && !isLasting(cell, value) && facts.delete(cell));
   return { flag: state.flag, arguments: passed, facts: facts.size > 0 ? facts : NO_FACTS };
 }
 
@@ -93,20 +97,23 @@ function resultOf(evaluator: Evaluator, state: State, value: Value): Value {
   return isParameter ? value : evaluator.exported(state, value);
 }
 
-export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined, touched: bigint): Exit {
+export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined, touched: bigint, clues: readonly Clue[]): Exit {
   const { body } = evaluator.graph;
   const facts = new Map<string, Fact>();
-  for (const [cell, fact] of state.facts) {
-    if (cell.includes('%') || (fact.field & touched) === 0n) continue;
+  state.facts.forEach((fact, own) => {
+    // Memory that only this function can name is known to the caller as what the result points at.
+    const cell = !own.includes('%') ? own : value?.kind === 'symbolic' ? rebase(own, value.path, value.offset, RESULT, 0) : undefined;
+    if (cell === undefined || cell.includes('%')) return;
     const known = evaluator.exported(state, fact.value);
-    if (known.kind !== 'unknown') facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
-  }
+    if (known.kind !== 'unknown' && (fact.field & touched) !== 0n) facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
+  });
   return {
     flag: state.flag,
     eoi: state.eoi,
     mask: state.mask,
     direction: state.direction,
     facts,
+    clues,
     value: value && resultOf(evaluator, state, value),
     arguments: parametersOf(body).map((_, index) => evaluator.exported(state, symbolic(`$${index}`, BEFORE_ENTRY))),
     registers: (body.registerResults ?? []).map((register) => resultOf(evaluator, state, state.variables[register])),
@@ -129,10 +136,9 @@ export function returnTo(
     return combine('+', actuals[Number(value.name.slice(1))], { kind: 'number', value: value.offset });
   };
   const learned: [string, Fact][] = [];
+  const result = imported(exit.value ?? UNKNOWN_VALUE);
   for (const [cell, fact] of exit.facts) {
-    const index = /^\$(\d+)/.exec(cell)?.[1];
-    const base = index === undefined ? undefined : actuals[Number(index)];
-    const name = !base ? cell : base.kind === 'symbolic' ? rebase(cell, `$${index}`, 0, base.path, base.offset) : undefined;
+    const { name, base } = callersCell(cell, actuals, result);
     if (name === undefined) continue;
     const old = state.facts.get(name)?.value;
     if (old && (fact.field & effect.writes) === 0n) {
@@ -152,15 +158,19 @@ export function returnTo(
   }
   let reads = 0n;
   let writes = 0n;
-  for (const [cell, fact] of state.facts) {
+  state.facts.forEach((fact, cell) => {
     for (const [, field] of viewsOf(evaluator, cell, fact, actuals, context.arguments)) {
       if (field === fact.field) continue;
       if (field & effect.reads) reads |= fact.field;
       if (field & effect.writes) writes |= fact.field;
     }
-  }
-  if (effect.writes & evaluator.memory.locations.unknown.field) {
-    for (const actual of actuals) if (actual.kind === 'symbolic' && actual.targets) writes |= evaluator.locate(actual)[0].field;
+  });
+  // What the callee does through a plain pointer, it does to whatever it was given.
+  const { field: anywhere } = evaluator.memory.locations.unknown;
+  for (const actual of (effect.reads | effect.writes) & anywhere ? actuals : []) {
+    const field = actual.kind === 'symbolic' && actual.targets ? evaluator.locate(actual)[0].field : 0n;
+    if (effect.reads & anywhere) reads |= field;
+    if (effect.writes & anywhere) writes |= field;
   }
   evaluator.reads |= reads;
   evaluator.forget(state, writes, effect.writes);
@@ -173,7 +183,7 @@ export function returnTo(
   state.eoi ||= exit.eoi;
   if (exit.mask !== 'untouched') state.mask = exit.mask;
   if (exit.direction !== 'untouched') state.direction = exit.direction;
-  finishCall(evaluator, state, call, imported(exit.value ?? UNKNOWN_VALUE));
+  finishCall(evaluator, state, call, exit.clues.length > 0 ? withClues(evaluator, state, result, exit.clues, actuals) : result);
   if (evaluator.graph.body.typed) return;
   callee.body.registerResults?.forEach((register, index) => {
     if (register < state.variables.length && exit.registers[index])
@@ -185,6 +195,30 @@ export function returnTo(
 function adopt(state: State, mine: Value, found: Value): void {
   if (found.kind === 'number') assume(state, combine('==', mine, found), true);
   else if (isNonzero(found)) assume(state, mine, true);
+  if (found.kind === 'symbolic' && found.range && mine.kind === 'symbolic') state.restrict(mine, shifted(found.range, -mine.offset));
+}
+
+/** The caller's name for one of the callee's cells, and the pointer through which it is reached, if any. */
+function callersCell(cell: string, actuals: readonly Value[], result: Value): { name?: string; base?: Value } {
+  if (cell[0] !== '$') return { name: cell };
+  const pointer = /^\$(\d+|r)/.exec(cell)![0];
+  const base = pointer === RESULT ? result : actuals[Number(pointer.slice(1))];
+  return { name: base?.kind === 'symbolic' ? rebase(cell, pointer, 0, base.path, base.offset) : undefined, base };
+}
+
+function withClues(evaluator: Evaluator, state: State, result: Value, clues: readonly Clue[], actuals: readonly Value[]): Value {
+  if (result.kind !== 'symbolic' || result.offset !== 0) return result;
+  const subjectOf = ({ subject, field }: Clue): Value => {
+    if (typeof subject === 'number') return actuals[subject];
+    const { name, base } = callersCell(subject, actuals, UNKNOWN_VALUE);
+    if (name === undefined) return UNKNOWN_VALUE;
+    return evaluator.contentOf(state, name, (base && fieldBehind(evaluator, subject, base)) ?? field!, base ? bornOf(base) : BEFORE_ENTRY);
+  };
+  const implies = clues.flatMap((clue) => {
+    const subject = subjectOf(clue);
+    return subject.kind === 'symbolic' ? { when: clue.when, subject, range: clue.range } : [];
+  });
+  return { ...result, implies };
 }
 
 export function finishCall(evaluator: Evaluator, state: State, call: Call, result: Value): void {
@@ -201,8 +235,9 @@ const descriptions = new WeakMap<Effect, string>();
 function describeEffect(effect: Effect): string {
   let text = descriptions.get(effect);
   if (text === undefined) {
-    const exits = effect.exits.map(({ facts, value, arguments: found, registers, ...machine }) => [
+    const exits = effect.exits.map(({ facts, value, arguments: found, registers, clues, ...machine }) => [
       machine,
+      clues.map(({ when, subject, range }) => [when, subject, range]),
       [...facts].map(([cell, fact]) => [cell, describe(fact.value)]),
       [value, ...found, ...registers].map(describeResult),
     ]);

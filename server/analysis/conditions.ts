@@ -1,23 +1,38 @@
 import { asTruth, fold } from './arithmetic';
+import { symbolAt } from './location';
+import { allBut, ANY_NUMBER, holds, intersection, numbersFrom, rangeFrom, shifted, union, type Range } from './range';
 import type { State } from './state';
-import { choicesOf, identityOf, isNonzero, type Test, type Value } from './value';
+import { choicesOf, isNonzero, rangeOf, type Symbolic, type Test, type Value } from './value';
+
+/** An unsigned number that is not below this many is known to be none of them. */
+const MOST_LISTED = 16;
+
+/** The symbol whose address this surely is. */
+function symbolOf(value: Value): string | undefined {
+  const isAddress = value.kind === 'symbolic' && value.nonzero && value.offset === 0 && value.targets?.length === 1;
+  return isAddress && value.isWholeAddress ? symbolAt(value.targets![0]) : undefined;
+}
+
+function decideOrder(operator: Test['operator'], left: Range, right: Range): boolean | undefined {
+  if (operator === 'u<' && (left.low < 0 || right.low < 0)) return undefined;
+  return left.high < right.low ? true : left.low >= right.high ? false : undefined;
+}
 
 function decideComparison(state: State, { operator, left: rawLeft, right: rawRight }: Test): boolean | undefined {
-  const left = state.resolve(rawLeft);
-  const right = state.resolve(rawRight);
+  const left = state.refine(rawLeft);
+  const right = state.refine(rawRight);
   const lefts = choicesOf(left);
   const rights = choicesOf(right);
   if (lefts && rights) {
-    const isPossible = (value: Value, choice: number): boolean =>
-      state.assumptions.get(`${identityOf(value)} == ${choice}`)?.outcome !== 0;
-    const outcomes = new Set(lefts.filter((a) => isPossible(left, a)).flatMap((a) => rights.map((b) => fold(operator, a, b))));
+    const outcomes = new Set(lefts.flatMap((a) => rights.map((b) => fold(operator, a, b))));
     return outcomes.size === 1 ? outcomes.has(1) : undefined;
   }
-  if (operator !== '==') return undefined;
-  if (right.kind === 'number' && right.value === 0 && isNonzero(left)) return false;
-  return left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name
-    ? left.offset === right.offset
-    : undefined;
+  if (operator !== '==') return decideOrder(operator, rangeOf(left), rangeOf(right));
+  if (right.kind === 'number') return (right.value === 0 && isNonzero(left)) || !holds(rangeOf(left), right.value) ? false : undefined;
+  if (left.kind !== 'symbolic' || right.kind !== 'symbolic') return undefined;
+  if (left.name === right.name) return left.offset === right.offset;
+  const [first, second] = [symbolOf(left), symbolOf(right)];
+  return first === undefined || second === undefined ? undefined : first === second;
 }
 
 /** Whether a value is nonzero, if that is known on these paths. */
@@ -37,19 +52,49 @@ export function decide(state: State, value: Value): boolean | undefined {
   return outcome === undefined ? undefined : outcome !== test.negated;
 }
 
+function rangeBy(operator: Test['operator'], limit: number, isTrue: boolean, known: Range): Range {
+  if (operator === '==') return isTrue ? rangeFrom(limit, limit) : allBut([limit]);
+  if (operator === '<') return isTrue ? rangeFrom(undefined, limit - 1) : rangeFrom(limit);
+  if (limit < 0) return ANY_NUMBER;
+  if (isTrue) return rangeFrom(0, limit - 1);
+  return known.low >= 0 ? rangeFrom(limit) : limit <= MOST_LISTED ? allBut(numbersFrom(0, limit - 1)) : ANY_NUMBER;
+}
+
+/** What the outcome of a test says of the one value that it is about, as with `x == A || x == B`. The range leaves out the offset. */
+function boundsOf(state: State, test: Value, truth: boolean): { subject: Symbolic; range: Range } | undefined {
+  if (test.kind !== 'test') return undefined;
+  const { operator, left, right } = test;
+  const isTrue = truth !== test.negated;
+  if (operator === '&&') {
+    const [first, second] = [boundsOf(state, left, isTrue), boundsOf(state, right, isTrue)];
+    if (!first || first.subject.name !== second?.subject.name) return undefined;
+    return { subject: first.subject, range: (isTrue ? intersection : union)(first.range, second.range) };
+  }
+  if (left.kind !== 'symbolic' || right.kind !== 'number' || (left.wraps && left.offset !== 0)) return undefined;
+  const known = operator === 'u<' ? rangeOf(state.refine(left)) : ANY_NUMBER;
+  return { subject: left, range: shifted(rangeBy(operator, right.value, isTrue, known), -left.offset) };
+}
+
 /** Records that a branch found the value to be nonzero, or zero. */
 export function assume(state: State, value: Value, truth: boolean): void {
   const test = asTruth(value);
   if (test.kind !== 'test') return;
-  const holds = truth !== test.negated;
+  const isTrue = truth !== test.negated;
   const { left, right } = test;
   if (test.operator === '&&') {
-    if (holds || decide(state, right) === true) assume(state, left, holds);
-    if (holds || decide(state, left) === true) assume(state, right, holds);
-  } else if (test.operator === '==' && left.kind === 'symbolic' && right.kind === 'number') {
-    const others = left.choices?.filter((choice) => choice !== right.value);
-    if (holds) return state.suppose(left.name, right.value, left.born);
-    if (others?.length === 1) state.suppose(left.name, others[0], left.born);
+    if (isTrue || decide(state, right) === true) assume(state, left, isTrue);
+    if (isTrue || decide(state, left) === true) assume(state, right, isTrue);
   }
-  if (test.name !== undefined) state.suppose(test.name, Number(holds), test.born);
+  const bounds = boundsOf(state, test, truth);
+  if (bounds) {
+    state.restrict(bounds.subject, bounds.range);
+    assumeImplied(state, bounds.subject);
+  }
+  if (test.name !== undefined && (!bounds || !isTrue || test.operator !== '==')) state.suppose(test.name, Number(isTrue), test.born);
+}
+
+function assumeImplied(state: State, result: Symbolic): void {
+  const truth = result.implies && decide(state, { ...result, offset: 0 });
+  if (truth === undefined) return;
+  for (const { when, subject, range } of result.implies!) if (when === truth) state.restrict(subject, shifted(range, -subject.offset));
 }

@@ -3,6 +3,8 @@ import { decide } from './conditions';
 import type { Expression, FunctionGraph, Site, Variable } from './graph';
 import type { Heap } from './heap';
 import type { Location, Locations } from './location';
+import type { Mode } from './modes';
+import { numbersIn } from './range';
 import { COUNTER, type State } from './state';
 import type { Event } from './summary';
 import {
@@ -10,13 +12,15 @@ import {
   bitsOf,
   bornOf,
   choicesOf,
+  hasTraits,
   identityOf,
   isDoubtful,
   number,
+  orUnknown,
+  rangeOf,
   renamed,
   symbolic,
   UNKNOWN_VALUE,
-  type Symbolic,
   type Value,
 } from './value';
 
@@ -26,6 +30,7 @@ export interface Memory {
   heap: Heap;
   /** The fields that count nested disables. */
   counters: ReadonlySet<bigint>;
+  modes: ReadonlyMap<string, Mode>;
   /** Whether it is a function, or holds a pointer to one. */
   leadsToCode(target: Location): boolean;
 }
@@ -38,16 +43,29 @@ interface Cell {
   locations: readonly Location[];
 }
 
-function hasTraits(value: Symbolic): boolean {
-  return Boolean(value.targets || value.choices || value.nonzero || value.doubtful || value.zeros || value.ones);
+const MOST_INDEXES = 16;
+
+function indexesOf(index: Value): readonly number[] | undefined {
+  return choicesOf(index) ?? numbersIn(rangeOf(index), MOST_INDEXES);
 }
 
-function orUnknown(value: Symbolic): Value {
-  return hasTraits(value) ? value : UNKNOWN_VALUE;
+/** Whether two names are surely of different memory: of two variables, two elements, or a local and what a parameter points at. */
+function areApart(first: string, second: string): boolean {
+  const [one, other] = [first, second].map((cell) => /^(@\d+|%f\d+|\$\d+)[^*]*$/.exec(cell)?.[1]);
+  if (one === undefined || other === undefined) return false;
+  if (one === other) return !first.includes('[%') && first.replace(/\[-?\d+\]/g, '') === second.replace(/\[-?\d+\]/g, '') && !/\d\]\[/.test(first + second);
+  return one[0] === other[0] ? one[0] !== '$' : one[0] === '%' || other[0] === '%';
 }
 
 export function cellName(path: string, offset: number): string {
   return offset === 0 ? path : `${path}+${offset}`;
+}
+
+/** A cell that only the entry points between Initialize and Unload find set. It lasts, as a counter does. */
+export const IN_SERVICE = `${COUNTER}in service`;
+
+export function inServiceField({ locations }: Memory): bigint {
+  return locations.anonymous(IN_SERVICE).field;
 }
 
 export function counterCell(field: bigint): string {
@@ -98,7 +116,7 @@ export class Evaluator {
         return { kind: 'flags', saved: state.flag, owed: false };
       case 'symbol': {
         const root = this.memory.locations.root(expression.name);
-        const address = symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: true });
+        const address = symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: true, isWholeAddress: !expression.undeclared });
         if (!expression.undeclared || this.isCode(root)) return address;
         // By custom a name in capitals is a constant, and any other a variable.
         return /[a-z]/.test(expression.name) ? this.load(state, address, false) : { ...address, nonzero: false, doubtful: true };
@@ -114,11 +132,11 @@ export class Evaluator {
         return this.within(base, `.${step}`, targets, BEFORE_ENTRY);
       }
       case 'element':
-        return this.element(this.evaluate(state, expression.base), this.evaluate(state, expression.index), expression);
+        return this.element(this.evaluate(state, expression.base), state.refine(this.evaluate(state, expression.index)), expression);
       case 'load': {
-        const index = expression.column && this.evaluate(state, expression.column.index);
-        const fixed = index?.kind === 'number' ? expression.column?.values[index.value] : undefined;
-        if (typeof fixed === 'number') return number(fixed);
+        const { column } = expression;
+        const fixed = column && indexesOf(state.refine(this.evaluate(state, column.index)))?.map((index) => column.values[index]);
+        if (typeof fixed?.[0] === 'number' && fixed.every((other) => other === fixed[0])) return number(fixed[0]);
         return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
       }
       case 'binary': {
@@ -153,16 +171,17 @@ export class Evaluator {
     const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
     const { zeros, ones } = bitsOf(value);
     const nonzero = value.nonzero && (value.offset === 0 || value.targets !== undefined);
-    return orUnknown(
-      symbolic('', BEFORE_ENTRY, { targets, choices: choicesOf(value), nonzero, doubtful: value.doubtful, zeros, ones }),
-    );
+    const range = value.range && rangeOf(value);
+    const isWholeAddress = value.isWholeAddress && value.offset === 0;
+    const choices = choicesOf(value);
+    return orUnknown(symbolic('', BEFORE_ENTRY, { targets, choices, range, nonzero, isWholeAddress, doubtful: value.doubtful, zeros, ones }));
   }
 
   /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
   withoutDataTargets(value: Value): Value {
     if (value.kind !== 'symbolic' || !value.targets) return value;
     if (value.targets.some((target) => this.isCode(target))) return value;
-    return orUnknown({ ...value, targets: undefined });
+    return orUnknown({ ...value, targets: undefined, isWholeAddress: undefined });
   }
 
   /** Gives a name to a value that has none. */
@@ -187,20 +206,29 @@ export class Evaluator {
     const stored = isRaised
       ? symbolic(this.freshName(), this.rank, { nonzero: true })
       : this.replace(state, old, this.named(value), site);
-    this.forget(state, cell.field);
+    this.forget(state, cell.field, 0n, cell.name);
     if (cell.name !== undefined) state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
   }
 
-  /** Some cells with these fields have changed, and so has whatever was reached through them. */
-  forget(state: State, own: bigint, byCallee = 0n): void {
-    const fields = own | byCallee;
+  /** Some cells with these fields have changed, and so has whatever was reached through them. `cell` names the one, if that is known. */
+  forget(state: State, own: bigint, byCallee = 0n, cell?: string): void {
+    const fields = byCallee === 0n ? own : own | byCallee;
     this.writes |= own;
     if (fields === 0n) return;
-    for (const [name, fact] of state.facts) {
-      if ((fact.field & fields) === 0n) continue;
-      state.facts.delete(name);
-      for (const other of state.facts.keys()) if (other.startsWith(name) && other[name.length] === '*') state.facts.delete(other);
-    }
+    const { facts } = state;
+    facts.forEach(({ field, value }, name) => {
+      if (field !== fields && (field & fields) === 0n) return;
+      // Each lock keeps its own saved flags, so only a store under the same name replaces them.
+      if (name !== cell && (value.kind === 'flags' || (cell !== undefined && areApart(name, cell)))) return;
+      facts.delete(name);
+      facts.forEach((_, other) => other.length > name.length && other.startsWith(`${name}*`) && facts.delete(other));
+    });
+  }
+
+  /** What a cell holds. If nothing is known of it yet, the value is made up, and will be recognized when the cell is read. */
+  contentOf(state: State, cell: string, field: bigint, born: number): Value {
+    if (!state.facts.has(cell)) state.learn(cell, { value: symbolic(this.freshName(), this.rank, { path: `${cell}*` }), field, born });
+    return state.facts.get(cell)?.value ?? UNKNOWN_VALUE;
   }
 
   /** Code that is not analysed was given this pointer, and may have written through it. */
@@ -268,9 +296,19 @@ export class Evaluator {
       targets = targets.length === 0 ? found : [...new Set([...targets, ...found])];
     }
     const path = cell.name === undefined ? undefined : `${cell.name}*`;
-    const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined });
+    const mode = this.modeOf(state, cell);
+    if (mode && (mode.zeros | mode.ones) === -1) return number(mode.ones);
+    if (mode) targets = targets.filter(({ step }) => !mode.retired.includes(step));
+    const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined, zeros: mode?.zeros, ones: mode?.ones });
     if (cell.name !== undefined && !known) state.learn(cell.name, { value, field: cell.field, born: cell.born });
     return value;
+  }
+
+  private modeOf(state: State, { locations: [location] }: Cell): Mode | undefined {
+    const mode = this.memory.modes.size > 0 && location.offset === 0 ? this.memory.modes.get(location.step) : undefined;
+    if (!mode) return undefined;
+    this.reads |= inServiceField(this.memory);
+    return state.facts.has(IN_SERVICE) ? mode : undefined;
   }
 
   private element(base: Value, index: Value, { stride, count }: Expression & { kind: 'element' }): Value {
@@ -278,7 +316,7 @@ export class Evaluator {
     const known = index.kind === 'number' ? index.value : undefined;
     if (known === 0) return base;
     if (stride !== undefined && known !== undefined) return combine('+', base, number(stride * known));
-    const choices = stride === undefined ? (choicesOf(index) ?? [undefined]) : [];
+    const choices = stride === undefined ? (indexesOf(index) ?? [undefined]) : [];
     const targets = this.locate(base).flatMap((location) =>
       stride === undefined
         ? choices.map((choice) => locations.element(location, choice))
@@ -298,8 +336,9 @@ export class Evaluator {
     const known = base.kind === 'symbolic' && base.path.length < LONGEST_PATH;
     const path = (known ? cellName(base.path, base.offset) : this.freshName()) + step;
     const name = known && base.name !== base.path ? cellName(base.name, base.offset) + step : path;
+    const nonzero = base.kind === 'symbolic' && base.nonzero;
     const isPlain = targets.length === 1 && targets[0] === this.memory.locations.unknown;
-    return symbolic(name, known ? Math.max(base.born, born) : this.rank, { path, targets: isPlain ? undefined : targets });
+    return symbolic(name, known ? Math.max(base.born, born) : this.rank, { path, targets: isPlain ? undefined : targets, nonzero });
   }
 }
 

@@ -2,7 +2,7 @@ import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import type { Level } from '../../runtime/spec/levels';
 import { NO_FACTS } from './boundary';
 import { addTo } from './collections';
-import { counterCell } from './evaluator';
+import { counterCell, IN_SERVICE, inServiceField } from './evaluator';
 import type { FunctionGraph, Note } from './graph';
 import type { Pointer } from './heap';
 import type { Pacer } from './pacer';
@@ -43,6 +43,7 @@ export class Exploration {
   private readonly ambiguous: Registration[] = [];
   /** Every root finds the nesting counters at 0. */
   private readonly entryFacts: ReadonlyMap<string, Fact>;
+  private readonly factsInService: ReadonlyMap<string, Fact>;
 
   constructor(
     private readonly summaries: Summaries,
@@ -51,6 +52,8 @@ export class Exploration {
   ) {
     const zeroes = [...summaries.counters].map((field): [string, Fact] => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]);
     this.entryFacts = zeroes.length > 0 ? new Map(zeroes) : NO_FACTS;
+    const inService = { value: number(1), field: inServiceField(summaries), born: BEFORE_ENTRY };
+    this.factsInService = summaries.modes.size > 0 ? new Map([...zeroes, [IN_SERVICE, inService]]) : this.entryFacts;
   }
 
   /** Starts from the definition file, the declared levels, and the functions that nothing names. */
@@ -128,7 +131,8 @@ export class Exploration {
     const key = `${kind} ${level} ${describe(argument)} ${graph.symbol}`;
     let root = this.roots.get(key);
     if (!root) {
-      const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts: this.entryFacts };
+      const facts = level && kind !== 'Initialize' && kind !== 'Unload' ? this.factsInService : this.entryFacts;
+      const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts };
       root = { graph, kind, level, summary: this.summaries.summarize(graph, context).summary!, registrations: [] };
       this.roots.set(key, root);
       this.unread.push(root.summary);

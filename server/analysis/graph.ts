@@ -16,8 +16,9 @@ export interface Site {
 export type Variable = number;
 
 export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=' | 'u<' | 'u<=' | 'u>' | 'u>=';
-/** All on 32 bits. A leading `u` means unsigned. */
-export type Operator = Comparison | '+' | '-' | '*' | '/' | '%' | 'u/' | 'u%' | '&' | '|' | '^' | '<<' | '>>' | 'u>>' | '&&' | '||';
+/** All on 32 bits. A leading `u` means unsigned. `narrow` fits a value to a type: the right side is its mask, inverted if it is signed. */
+export type Operator =
+  Comparison | 'narrow' | '+' | '-' | '*' | '/' | '%' | 'u/' | 'u%' | '&' | '|' | '^' | '<<' | '>>' | 'u>>' | '&&' | '||';
 
 /** Expressions have no side effects. */
 export type Expression =
@@ -134,6 +135,8 @@ export interface FunctionGraph {
 export interface Initializer {
   address: Expression;
   value: Expression;
+  /** It lies in a structure that is declared `const`. */
+  isConstant?: boolean;
 }
 
 /** What a comment asks for. It applies to `line`: the comment's own, or the next with code if the comment stands alone. */

@@ -23,8 +23,8 @@ export class InitialMemory {
     for (const initializer of units.flatMap((unit) => unit.initializers)) {
       const { cell, target, number } = this.contentOf(initializer);
       if (target) pointers.push({ cell, target });
-      // Only the elements of an array are rows: a lone structure is more often state than a table.
-      if (cell.parent?.step !== ':[]' || cell.step === ':[]') continue;
+      // A lone structure that may be changed is more often state than a row of a table.
+      if (!cell.parent || cell.step === ':[]' || (cell.parent.step !== ':[]' && !initializer.isConstant)) continue;
       if (!rows.has(cell.parent)) rows.set(cell.parent, { code: new Map(), numbers: new Map() });
       const row = rows.get(cell.parent)!;
       row.numbers.set(cell.step, number);

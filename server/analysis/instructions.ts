@@ -25,10 +25,16 @@ export interface Environment extends Memory {
 }
 
 export const PIC_COMMAND_PORTS = [0x20, 0xa0];
+const SPECIFIC_EOI = 0x60;
 const PIC_MASK_PORTS = [0x21, 0xa1];
 
 function isEoiCommand(value: number): boolean {
   return (value & 0x38) === 0x20;
+}
+
+/** 60h with the number of a line added or set in it. */
+function isSpecificEoi(value: Value): boolean {
+  return value.kind === 'symbolic' && (value.offset === SPECIFIC_EOI || (value.offset === 0 && value.ones === SPECIFIC_EOI));
 }
 
 /** Carries out instructions on states. */
@@ -114,7 +120,7 @@ export class Executor extends Evaluator {
     const ports = choicesOf(port);
     if (ports?.every((number) => PIC_MASK_PORTS.includes(number))) state.mask = 'masked';
     const isController = ports?.every((number) => PIC_COMMAND_PORTS.includes(number));
-    const isEoi = choicesOf(value)?.every(isEoiCommand);
+    const isEoi = choicesOf(value)?.every(isEoiCommand) ?? (isSpecificEoi(value) || undefined);
     if (isController && isEoi) this.events.push({ kind: 'direct-eoi', ...momentOf(state, site) });
     if ((isController || isDoubtful(port)) && isEoi !== false) state.eoi = true;
   }
@@ -188,6 +194,8 @@ export class Executor extends Evaluator {
       kind: 'call',
       ...momentOf(state, call.site),
       symbol: callee.symbol,
+      instruction: call,
+      cause: state.cause,
       context,
       indirect,
       handlesCode,

@@ -6,10 +6,12 @@ import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
 import { momentOf } from './evaluator';
 import type { FunctionGraph, Terminator } from './graph';
 import { Executor, type Environment } from './instructions';
+import { cluesOf, LARGEST_PREDICATE } from './predicates';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
-import { addState, DOUBT, type State } from './state';
+import { addState, AT_EXIT, DOUBT, type State } from './state';
 import {
   FLAG_BITS,
+  type Accesses,
   type Context,
   type Event,
   type Exit,
@@ -19,14 +21,16 @@ import {
   type Summary,
 } from './summary';
 import { measure, type Visit } from './timing';
-import { bornOf, isDoubtful, number, renamed, UNKNOWN_VALUE, type Value } from './value';
+import { BEFORE_ENTRY, bornOf, choicesOf, isDoubtful, number, rangeOf, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const OBSERVATIONS = new Set<Event['kind']>(['routine', 'return', 'overrun', 'enable', 'iret', 'direct-eoi', 'flags-overwritten']);
 const VISITS_PER_BLOCK = 128;
 const VISITS_PER_BLOCK_AT_LEISURE = 24;
 
 function flagsOf(states: readonly State[]): number {
-  return states.reduce((flags, state) => flags | FLAG_BITS[state.flag], 0);
+  let flags = 0;
+  for (let index = 0; index < states.length; index++) flags |= FLAG_BITS[states[index].flag];
+  return flags;
 }
 
 /** Whether some rule might object to it. */
@@ -136,14 +140,16 @@ class Interpreter {
     let changed = isEntered && this.forced.size > 0;
     if (isEntered) previous.first = [];
     for (const state of [...(isEntered ? this.arriving(head, false) : []), ...this.arriving(head, true)]) {
-      for (const [name, { born }] of state.assumptions) if (born >= rank) state.assumptions.delete(name);
       for (const [cell, fact] of state.facts)
         if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
       state.variables.forEach((value, index) => {
         if (bornOf(value) < rank) return;
         const name = `%h${rank}v${index}`;
-        state.variables[index] = renamed(value.kind === 'symbolic' && value.offset !== 0 ? UNKNOWN_VALUE : value, name, rank);
+        if (value.kind !== 'symbolic') return void (state.variables[index] = renamed(value, name, rank));
+        const range = value.choices && value.offset === 0 ? undefined : rangeOf(state.refine(value));
+        state.variables[index] = symbolic(name, rank, value.offset === 0 ? { ...value, path: name, range } : { range });
       });
+      state.forgetBranchesFrom(rank);
       changed = addState(previous.all, state, `h${rank}`, rank, counters) || changed;
     }
     return changed ? previous : undefined;
@@ -186,7 +192,7 @@ class Interpreter {
         executor.begin(index);
         executor.execute(state, instruction, results);
       }
-      states = this.merged(results, `i${rank}.${index}`, rank);
+      states = results.length < 2 ? results : this.merged(results, `i${rank}.${index}`, rank);
       const { site } = instruction;
       if (executor.spans) visit.steps.push({ spans: executor.spans, site, isCall: instruction.op === 'call' });
       const after = flagsOf(states);
@@ -249,18 +255,26 @@ class Interpreter {
     }
   }
 
-  private exits(touched: bigint): Exit[] {
+  private exits({ reads, writes }: Accesses): Exit[] {
     const { variableCount } = this.graph.body;
+    const returns = this.visits.flatMap((visit) => visit?.returns ?? []);
+    const hasValue = returns.some(({ value }) => value !== undefined);
+    const isPredicate = hasValue && writes === 0n && this.flow.size <= LARGEST_PREDICATE && !this.executor.forgetsMemory;
+    const clues = isPredicate ? cluesOf(returns, this.context.arguments.map((_, index) => symbolic(`$${index}`, BEFORE_ENTRY))) : [];
     const states: State[] = [];
-    let hasValue = false;
-    for (const visit of this.visits) {
-      for (const { state, value } of visit?.returns ?? []) {
-        hasValue ||= value !== undefined;
-        state.variables[variableCount] = value ?? UNKNOWN_VALUE;
-        addState(states, state, 'r', this.flow.order.length);
-      }
+    for (const { state, value } of returns) {
+      state.variables[variableCount] = value ?? UNKNOWN_VALUE;
+      addState(states, state, AT_EXIT, this.flow.order.length);
     }
-    return states.map((state) => exitOf(this.executor, state, hasValue ? state.variables[variableCount] : undefined, touched));
+    const resultIn = ({ variables: { [variableCount]: value } }: State): Value =>
+      (isPredicate && value.kind === 'symbolic' && choicesOf(value) && this.onlyTimeTested()) || value;
+    return states.map((state) => exitOf(this.executor, state, hasValue ? resultIn(state) : undefined, reads | writes, clues));
+  }
+
+  /** `if (GetCurrentTime() >= end) return 1; return 0;` says just what its test does. */
+  private onlyTimeTested(): Value | undefined {
+    const [test, another] = this.visits.flatMap((visit) => visit?.tests ?? []);
+    return test?.kind === 'ticks' && !another && this.flow.loops.size === 0 ? test : undefined;
   }
 
   private summarize(settled: boolean): Summary {
@@ -289,10 +303,11 @@ class Interpreter {
       facts: new Map(),
       arguments: [],
       registers: [],
+      clues: [],
     };
     const own = { reads: executor.reads, writes: executor.writes };
     const { reads, writes } = withCallees(own, calls);
-    const exits = settled ? this.exits(reads | writes) : [unknownExit];
+    const exits = settled ? this.exits({ reads, writes }) : [unknownExit];
     const { heapReads, codeTests, missing } = executor;
     const sensitive =
       exits.length > 1 ||

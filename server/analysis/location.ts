@@ -38,6 +38,14 @@ export function symbolAt(location: Location): string | undefined {
     : undefined;
 }
 
+/** No structure holds itself. So a pointer to a field that is used as the field's own structure has been turned into one to its container. */
+function containerOf(pointer: Location, step: string): Location | undefined {
+  const structure = pointer.parent && step.slice(0, step.indexOf(':') + 1);
+  if (!structure || structure === ':') return undefined;
+  for (let part = pointer; part.parent; part = part.parent) if (part.step.startsWith(structure)) return part.parent;
+  return undefined;
+}
+
 export class Locations {
   private readonly all = new Map<string, Location>();
   private readonly roots = new Map<string, Location>();
@@ -61,7 +69,7 @@ export class Locations {
   }
 
   member(base: Location, step: string, eventRoutine = false): Location {
-    const parent = base.depth < MOST_STEPS ? base : this.unknown;
+    const parent = containerOf(base, step) ?? (base.depth < MOST_STEPS ? base : this.unknown);
     let member = (parent.members ??= new Map()).get(step);
     if (!member)
       parent.members.set(step, (member = this.intern({ parent, step, index: 0, offset: 0, stride: 0, count: 0, eventRoutine })));

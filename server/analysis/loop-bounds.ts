@@ -36,10 +36,11 @@ function countTurns(
   first: number,
   step: number,
   limit: number,
+  mask: number,
 ): number | undefined {
   const holds = continuesWhen !== test.negated;
   if (test.operator === '==') {
-    const distance = (step > 0 ? limit - first : first - limit) >>> 0;
+    const distance = ((step > 0 ? limit - first : first - limit) & mask) >>> 0;
     return !holds && distance % step === 0 ? distance / Math.abs(step) : undefined;
   }
   const [from, to] = test.operator === 'u<' ? [first >>> 0, limit >>> 0] : [first | 0, limit | 0];
@@ -78,7 +79,9 @@ function turnsOf(
     );
     const [step] = steps;
     if (start?.kind !== 'number' || steps.size !== 1 || step === 0) continue;
-    return countTurns(test, counter === test.left, continuesWhen, start.value + counter.offset, step, limit.value);
+    const stepped = returning[0].variables[variable];
+    const mask = (stepped.kind === 'symbolic' && stepped.wraps) || -1;
+    return countTurns(test, counter === test.left, continuesWhen, start.value + counter.offset, step, limit.value, mask);
   }
   return undefined;
 }

@@ -1,6 +1,7 @@
+import { ANY_NUMBER, holds, intersection, sameRange, union, type Range } from './range';
 import type { Flag } from './result';
 import type { FlagCause, FunctionCall } from './summary';
-import { isNonzero, joinValues, number, sameValue, type Value } from './value';
+import { isNonzero, joinValues, number, sameValue, type Symbolic, type Value } from './value';
 
 /** What one memory cell is known to hold. */
 export interface Fact {
@@ -15,6 +16,13 @@ export interface Assumption {
   born: number;
 }
 
+/** What branches have found of a symbolic value's name. */
+interface Bounds {
+  name: string;
+  born: number;
+  range: Range;
+}
+
 /** The part of the machine that the rules are about. All but `flag` is counted from the function's entry. */
 export interface Machine {
   flag: Flag;
@@ -24,9 +32,22 @@ export interface Machine {
   direction: 'untouched' | 'set' | 'clear';
 }
 
+/** The place where a function's returns meet. */
+export const AT_EXIT = 'r';
 export const DOUBT = 'doubt ';
 const MOST_FACTS = 48;
 const MOST_ASSUMPTIONS = 48;
+const MOST_BOUNDS = 16;
+const NO_BOUNDS: readonly Bounds[] = [];
+/** Up to this many states at one place, those that have saved different flags are kept apart. */
+const MOST_STATES_APART = 6;
+
+/** Quicker than the constructor, which goes through an iterator. */
+function copyOf<Entry>(map: ReadonlyMap<string, Entry>): Map<string, Entry> {
+  const copy = new Map<string, Entry>();
+  if (map.size > 0) map.forEach((entry, key) => copy.set(key, entry));
+  return copy;
+}
 
 export function sameMachine(first: Machine, second: Machine): boolean {
   return (
@@ -46,6 +67,8 @@ export class State implements Machine {
   cause: FlagCause | undefined;
   /** The last call that sends the end-of-interrupt on other paths, but did not on this one. */
   skippedEoi: FunctionCall | undefined;
+  /** Never changed in place, so copies share it. */
+  private bounds = NO_BOUNDS;
 
   constructor(
     public flag: Flag,
@@ -55,12 +78,13 @@ export class State implements Machine {
   ) {}
 
   clone(): State {
-    const copy = new State(this.flag, this.variables.slice(), new Map(this.facts), new Map(this.assumptions));
+    const copy = new State(this.flag, this.variables.slice(), copyOf(this.facts), copyOf(this.assumptions));
     copy.eoi = this.eoi;
     copy.mask = this.mask;
     copy.direction = this.direction;
     copy.cause = this.cause;
     copy.skippedEoi = this.skippedEoi;
+    copy.bounds = this.bounds;
     return copy;
   }
 
@@ -72,16 +96,44 @@ export class State implements Machine {
 
   /** The value, as a number if a branch has fixed it. */
   resolve(value: Value): Value {
-    if (value.kind !== 'symbolic') return value;
+    if (value.kind !== 'symbolic' || this.assumptions.size === 0) return value;
     const known = this.assumptions.get(value.name);
-    return known ? number(known.outcome + value.offset) : value;
+    return known ? number((known.outcome + value.offset) & (value.wraps ?? -1)) : value;
   }
 
-  /** Like `resolve`, and also marks a value that a branch found to be nonzero. */
+  /** Like `resolve`, and with all else that branches have found of it. */
   refine(value: Value): Value {
     const resolved = this.resolve(value);
-    if (resolved.kind !== 'symbolic' || isNonzero(resolved)) return resolved;
-    return this.assumptions.get(`${resolved.name} == 0`)?.outcome === 0 ? { ...resolved, nonzero: true } : resolved;
+    if (resolved.kind !== 'symbolic') return resolved;
+    const range = this.boundsOf(resolved.name);
+    if (range === ANY_NUMBER) return resolved;
+    const nonzero = resolved.nonzero || !holds(range, 0);
+    const choices = resolved.choices?.filter((choice) => holds(range, choice));
+    if (choices) return choices.length > 0 ? { ...resolved, choices, nonzero } : resolved;
+    const isOnlyNonzero = range.excluded.length === 1 && range.excluded[0] === 0 && range.low === ANY_NUMBER.low && range.high === ANY_NUMBER.high;
+    return { ...resolved, nonzero, range: isOnlyNonzero ? resolved.range : intersection(resolved.range ?? ANY_NUMBER, range) };
+  }
+
+  /** Records that a branch found the value's name to lie in `found`. */
+  restrict({ name, born, choices, range: own = ANY_NUMBER }: Symbolic, found: Range): void {
+    const range = intersection(this.boundsOf(name), found);
+    const { low, high } = intersection(own, range);
+    if (range === ANY_NUMBER || low > high) return;
+    const left = choices?.filter((choice) => holds(range, choice));
+    if (low === high || left?.length === 1) this.suppose(name, left?.[0] ?? low, born);
+    this.bounds = [...this.bounds.filter((other) => other.name !== name), { name, born, range }].slice(-MOST_BOUNDS);
+  }
+
+  /** On a loop's next turn, the names from inside it mean something new. */
+  forgetBranchesFrom(rank: number): void {
+    this.assumptions.forEach(({ born }, name) => born < rank || this.assumptions.delete(name));
+    this.bounds = this.bounds.filter(({ born }) => born < rank);
+  }
+
+  private boundsOf(name: string): Range {
+    const { bounds } = this;
+    for (let index = 0; index < bounds.length; index++) if (bounds[index].name === name) return bounds[index].range;
+    return ANY_NUMBER;
   }
 
   learn(cell: string, fact: Fact): void {
@@ -123,19 +175,25 @@ export class State implements Machine {
       this.variables[index] = joinValues(this.refine(mine), other.refine(theirs), `%${place}v${index}`, rank, counters?.has(index));
       changed ||= !sameValue(mine, this.variables[index]);
     }
-    for (const [cell, fact] of this.facts) {
+    this.facts.forEach((fact, cell) => {
       const theirs = other.facts.get(cell)?.value;
-      if (theirs && sameValue(fact.value, theirs)) continue;
+      if (theirs && sameValue(fact.value, theirs)) return;
       const value =
         theirs && joinValues(this.refine(fact.value), other.refine(theirs), `%${place}m${cell}`, rank, counters !== undefined);
       if (value) this.facts.set(cell, { ...fact, value: value.kind === 'symbolic' ? { ...value, path: `${cell}*` } : value });
       else this.facts.delete(cell);
       changed ||= !value || !sameValue(fact.value, value);
-    }
-    for (const [name, { outcome }] of this.assumptions) {
-      if (other.assumptions.get(name)?.outcome === outcome) continue;
+    });
+    this.assumptions.forEach(({ outcome }, name) => {
+      if (other.assumptions.get(name)?.outcome === outcome) return;
       this.assumptions.delete(name);
       changed = true;
+    });
+    if (this.bounds !== other.bounds) {
+      const before = this.bounds;
+      this.bounds = before.map((mine) => ({ ...mine, range: union(mine.range, other.boundsOf(mine.name)) })).filter(({ range }) => range !== ANY_NUMBER);
+      // Only the head of a loop asks whether anything changed.
+      if (counters) changed ||= before.some(({ name, range }) => !sameRange(range, this.boundsOf(name)));
     }
     this.cause ??= other.cause;
     this.skippedEoi ??= other.skippedEoi;
@@ -151,9 +209,20 @@ export function isLasting(cell: string, value: Value): boolean {
   return value.kind === 'flags' || cell.startsWith(COUNTER);
 }
 
-/** Adds a state, which the list then owns, to a list with one state for each machine. */
+/** Whether each has a save of the flags that is still to be restored just where the other has. */
+function owesSameFlags({ variables }: State, other: State): boolean {
+  const owed = (value: Value | undefined): Flag | undefined => (value?.kind === 'flags' && value.owed ? value.saved : undefined);
+  for (let index = 0; index < variables.length; index++) {
+    if (variables[index] !== other.variables[index] && owed(variables[index]) !== owed(other.variables[index])) return false;
+  }
+  return true;
+}
+
+/** Adds a state, which the list then owns. The list has one state for each machine, and for each set of saves if there is room. */
 export function addState(states: State[], state: State, place: string, rank: number, counters?: ReadonlySet<number>): boolean {
-  const twin = states.find((other) => sameMachine(other, state));
+  const twins = states.filter((other) => sameMachine(other, state));
+  const mayStandApart = state.flag === 'disabled' && place !== AT_EXIT && states.length < MOST_STATES_APART;
+  const twin = mayStandApart ? twins.find((other) => owesSameFlags(other, state)) : twins[0];
   if (twin) return twin.absorb(state, place, rank, counters);
   states.push(state);
   return true;

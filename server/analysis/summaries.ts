@@ -7,11 +7,12 @@ import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';
 import { Locations, symbolAt, type Location } from './location';
+import { LARGEST_PREDICATE } from './predicates';
 import type { LinkedProgram } from './program';
 import { isLasting } from './state';
 import type { Context, FunctionCall, Summary } from './summary';
 import type { Row } from './table-rows';
-import { BEFORE_ENTRY, describe, symbolic, UNKNOWN_VALUE, type Value } from './value';
+import { BEFORE_ENTRY, describe, orUnknown, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from './value';
 
 interface Entry {
   summary: Summary;
@@ -31,7 +32,6 @@ const DEEPEST_CALLS = 150;
 /** Past this many instructions, summed over its contexts, a function is told less about its callers. */
 const WORK_PER_FUNCTION = 4_000;
 const FEWEST_CONTEXTS = 12;
-const LARGEST_PREDICATE = 16;
 /** Numbers this small are more often modes than counts. */
 const LARGEST_MODE = 8;
 const GENERATIONS_BETWEEN_SWEEPS = 8;
@@ -65,6 +65,12 @@ function withLastingFacts(context: Context): Context {
     : { ...context, facts: lasting.length === 0 ? NO_FACTS : new Map(lasting) };
 }
 
+function withoutRanges(context: Context): Context {
+  const hasRange = (value: Value): value is Symbolic => value.kind === 'symbolic' && (value.range !== undefined || value.zeros !== 0);
+  if (!context.arguments.some(hasRange)) return context;
+  return { ...context, arguments: context.arguments.map((value) => (hasRange(value) ? orUnknown({ ...value, range: undefined, zeros: 0 }) : value)) };
+}
+
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
 function blurred(value: Value): Value {
   if (value.kind === 'flags' || value.kind === 'unknown') return value;
@@ -82,6 +88,7 @@ export class Summaries implements Environment {
   private rowsText = '';
   heap = new Heap([], () => false, this.locations);
   counters: ReadonlySet<bigint> = new Set();
+  modes: Environment['modes'] = new Map();
   /** How many were worked out, and not reused, in this analysis. */
   computed = 0;
   shouldPause = (): boolean => false;
@@ -97,8 +104,11 @@ export class Summaries implements Environment {
   private round = 0;
   private generation = 0;
 
-  startAnalysis({ functions, codeHandlers }: LinkedProgram, counters: ReadonlySet<bigint>, rows: readonly Row[]): void {
-    if (counters.size !== this.counters.size || [...counters].some((field) => !this.counters.has(field))) this.cache.clear();
+  startAnalysis({ functions, codeHandlers }: LinkedProgram, { counters, modes, rows }: Pick<Environment, 'counters' | 'modes' | 'rows'>): void {
+    // These seldom change, and any load may rest on them.
+    const textOf = (from: Pick<Environment, 'counters' | 'modes'>): string => `${[...from.counters].sort()} ${JSON.stringify([...from.modes])}`;
+    if (textOf({ counters, modes }) !== textOf(this)) this.cache.clear();
+    this.modes = modes;
     this.rows = rows;
     const rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
     if (rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
@@ -169,15 +179,15 @@ export class Summaries implements Environment {
     const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
     const within = (context: Context, most: number): Summary | undefined =>
       this.find(graph, context) ?? ((this.contextCounts.get(graph.symbol) ?? 0) < most ? this.compute(graph, context) : undefined);
-    const context = withLastingFacts(offered);
+    const context = withLastingFacts(withoutRanges(offered));
     const summary = within(context, 2 * allowed);
     if (!summary) {
       const vague = { ...context, arguments: context.arguments.map(blurred) };
       return { context: vague, summary: within(vague, Infinity) };
     }
-    // What the caller knows of memory is worth another run only where a rule may care, or for a small question such as "may I sleep?".
+    // What the caller knows of memory and of ranges is worth another run only where a rule may care, or for a small question such as "may I sleep?".
     const mayMatter = summary.effect.sensitive || (size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined);
-    const exact = context !== offered && mayMatter && !fits(summary, offered) ? within(offered, allowed) : undefined;
+    const exact = context !== offered && mayMatter && (context.arguments !== offered.arguments || !fits(summary, offered)) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
   }
 

@@ -2,6 +2,7 @@ import type { Routine } from '../../runtime/spec/routine';
 import type { Body, Call, Note, Return, Site } from './graph';
 import type { Pointer } from './heap';
 import type { Location } from './location';
+import type { Range } from './range';
 import type { Flag } from './result';
 import type { Fact, Machine } from './state';
 import type { Value } from './value';
@@ -31,7 +32,10 @@ interface Moment extends Pick<Machine, 'flag' | 'eoi' | 'mask'> {
 export interface FunctionCall extends Moment {
   kind: 'call';
   symbol: string;
+  instruction: Call;
   context: Context;
+  /** What last changed the flag in the caller. */
+  cause?: FlagCause;
   indirect: boolean;
   /** As the callee was when the context was made. */
   handlesCode: boolean;
@@ -100,6 +104,15 @@ export type Event =
 
 export const FLAG_BITS: Record<Flag, number> = { enabled: 1, disabled: 2, unknown: 4 };
 
+/** If a function's result is nonzero, or zero, then an argument or a cell of memory lies in a range. */
+export interface Clue {
+  when: boolean;
+  /** The argument's index, or the cell's name. */
+  subject: number | string;
+  field?: bigint;
+  range: Range;
+}
+
 /** One way in which a function comes back, in its own terms. */
 export interface Exit extends Machine {
   value?: Value;
@@ -107,6 +120,7 @@ export interface Exit extends Machine {
   /** What these paths found out about each argument. */
   arguments: readonly Value[];
   registers: readonly Value[];
+  clues: readonly Clue[];
 }
 
 /** Masks of fields. */

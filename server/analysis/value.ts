@@ -1,5 +1,6 @@
 import type { Comparison } from './graph';
 import type { Location } from './location';
+import { allBut, ANY_NUMBER, describeRange, holds, intersection, rangeFrom, shifted, union, widened, type Range } from './range';
 import type { Flag } from './result';
 
 /** A number that is not known, but that is recognized when it is met again. It stands for `name + offset`. */
@@ -16,7 +17,15 @@ export interface Symbolic {
   targets?: readonly Location[];
   /** `name` is one of these. */
   choices?: readonly number[];
+  /** `name` lies in this. It is absent if there are `choices`. */
+  range?: Range;
   nonzero?: boolean;
+  /** It is just the address of its one target, and nothing else on any path. */
+  isWholeAddress?: boolean;
+  /** It is held in a narrow variable, so the sum is cut by this mask. */
+  wraps?: number;
+  /** For the result of a predicate: what its being nonzero, or zero, says of other values. */
+  implies?: readonly { when: boolean; subject: Symbolic; range: Range }[];
   /** Bits of `name` that are known to be clear, and to be set. */
   zeros: number;
   ones: number;
@@ -74,17 +83,29 @@ export function symbolic(name: string, born: number, traits?: Partial<Symbolic>)
     born,
     targets: traits?.targets,
     choices: traits?.choices,
+    range: traits?.range === ANY_NUMBER ? undefined : traits?.range,
     nonzero: traits?.nonzero,
+    isWholeAddress: traits?.isWholeAddress,
+    wraps: undefined,
+    implies: undefined,
     doubtful: traits?.doubtful,
     zeros: traits?.zeros ?? 0,
     ones: traits?.ones ?? 0,
   };
 }
 
+export function hasTraits(value: Symbolic): boolean {
+  return Boolean(value.targets || value.choices || value.range || value.nonzero || value.doubtful || value.zeros || value.ones);
+}
+
+export function orUnknown(value: Symbolic): Value {
+  return hasTraits(value) ? value : UNKNOWN_VALUE;
+}
+
 /** The same value under another name. */
 export function renamed(value: Value, name: string, born: number, path = name): Value {
   if (value.kind === 'unknown' || value.kind === 'test') return symbolic(name, born, { path, doubtful: isDoubtful(value) });
-  return value.kind === 'symbolic' ? { ...value, name, path, born } : value;
+  return value.kind === 'symbolic' ? { ...value, name, path, born, implies: undefined } : value;
 }
 
 export function bornOf(value: Value): number {
@@ -123,8 +144,9 @@ export function describe(value: Value): string {
       return String(value.value);
     case 'symbolic': {
       const targets = value.targets?.map((target) => target.id).join('&') ?? '';
+      const numbers = value.range ? describeRange(value.range) : (value.choices?.join('|') ?? '');
       const bits = value.zeros === 0 && value.ones === 0 ? '' : `${value.zeros}/${value.ones} `;
-      return `${bits}${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${value.choices?.join('|') ?? ''}>${targets}`;
+      return `${bits}${value.nonzero ? '!' : ''}${value.doubtful ? '~' : ''}${numbers}${value.isWholeAddress ? '=' : '>'}${targets}`;
     }
     case 'flags':
       return `${value.saved}${value.owed ? '!' : ''}${value.edited ? '~' : ''}`;
@@ -137,6 +159,7 @@ export function describe(value: Value): string {
 
 export function sameValue(first: Value, second: Value): boolean {
   if (first === second) return true;
+  if (first.kind === 'symbolic' && second.kind === 'symbolic' && first.name !== second.name) return false;
   if (first.kind === 'number' || second.kind === 'number')
     return first.kind === 'number' && second.kind === 'number' && first.value === second.value;
   return first.kind === second.kind && identityOf(first) === identityOf(second) && describe(first) === describe(second);
@@ -151,7 +174,17 @@ export function choicesOf(value: Value): readonly number[] | undefined {
 
 export function isNonzero(value: Value): boolean {
   if (value.kind === 'symbolic' && (value.nonzero || value.ones !== 0) && value.offset === 0) return true;
+  if (value.kind === 'symbolic' && value.range) return !holds(rangeOf(value), 0);
   return value.kind === 'flags' || choicesOf(value)?.includes(0) === false;
+}
+
+export function rangeOf(value: Value): Range {
+  if (value.kind === 'number') return rangeFrom(value.value, value.value);
+  if (value.kind !== 'symbolic') return ANY_NUMBER;
+  const byBits = value.zeros < 0 ? rangeFrom(value.ones, ~value.zeros) : ANY_NUMBER;
+  const own = value.choices?.map((choice) => rangeFrom(choice, choice)).reduce(union) ?? intersection(value.range ?? ANY_NUMBER, byBits);
+  const sum = shifted(value.nonzero && own.low === 0 ? intersection(own, allBut([0])) : own, value.offset);
+  return value.wraps && (sum.low < 0 || sum.high > value.wraps) ? rangeFrom(0, value.wraps) : sum;
 }
 
 function targetsOf(value: Value): readonly Location[] | undefined {
@@ -187,8 +220,10 @@ export function joinValues(first: Value, second: Value, name: string, born: numb
   const secondTargets = targetsOf(second);
   const either = widen ? withStrides(firstTargets ?? [], secondTargets ?? []) : [...(firstTargets ?? []), ...(secondTargets ?? [])];
   const targets = either.length > 0 ? [...new Set(either)] : undefined;
+  const isListed = choices !== undefined && choices.length <= MOST_CHOICES;
   return symbolic(name, born, {
-    choices: choices && choices.length <= MOST_CHOICES ? choices : undefined,
+    choices: isListed ? choices : undefined,
+    range: isListed ? undefined : (widen || choices ? widened : union)(rangeOf(first), rangeOf(second)),
     targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
     nonzero: !widen && isNonzero(first) && isNonzero(second),
     doubtful: areDoubtful(first, second),

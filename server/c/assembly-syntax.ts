@@ -104,26 +104,50 @@ export function readAssembly(tokens: readonly Token[], keyword: number): Assembl
 }
 
 /** The one-byte instructions that old sources spell as numbers. */
-const OPCODES: Record<number, string> = {
-  0x58: 'pop eax',
-  0x50: 'push eax',
-  0x90: 'nop',
-  0x9c: 'pushfd',
-  0x9d: 'popfd',
-  0xcc: 'int 3',
-  0xcf: 'iretd',
-  0xec: 'in al, dx',
-  0xed: 'in eax, dx',
-  0xee: 'out dx, al',
-  0xef: 'out dx, eax',
-  0xfa: 'cli',
-  0xfb: 'sti',
-  0xfc: 'cld',
-  0xfd: 'std',
+/** The instructions that drivers spell as bytes. In those with an operand, `??` is that byte. */
+const OPCODES: Record<string, string> = {
+  58: 'pop eax',
+  50: 'push eax',
+  90: 'nop',
+  '9c': 'pushfd',
+  '9d': 'popfd',
+  cc: 'int 3',
+  cf: 'iretd',
+  eb00: 'nop',
+  'e4??': 'in al, ??',
+  'e6??': 'out ??, al',
+  ec: 'in al, dx',
+  ed: 'in eax, dx',
+  '66ed': 'in ax, dx',
+  ee: 'out dx, al',
+  ef: 'out dx, eax',
+  '66ef': 'out dx, ax',
+  ...Object.fromEntries(['6c', '6d', '666d'].flatMap((code) => repeated(code, 'ins'))),
+  ...Object.fromEntries(['6e', '6f', '666f'].flatMap((code) => repeated(code, 'outs'))),
+  fa: 'cli',
+  fb: 'sti',
+  fc: 'cld',
+  fd: 'std',
 };
 
-export function instructionOfByte(byte: number): string {
-  return OPCODES[byte] ?? '.unknown';
+/** A string instruction alone, and with REP before or after its size prefix. */
+function repeated(code: string, name: string): [string, string][] {
+  return [[code, name], [`f3${code}`, `rep ${name}`], [code.replace(/^(66)?/, '$1f3'), `rep ${name}`]];
+}
+
+/** The list ends with `.unknown` at the first bytes that are not understood. */
+export function instructionsOfBytes(bytes: readonly number[]): string[] {
+  const instructions: string[] = [];
+  let code = '';
+  for (const byte of bytes) {
+    const withOperand = OPCODES[`${code}??`]?.replace('??', String(byte));
+    code += byte.toString(16).padStart(2, '0');
+    const instruction = withOperand ?? OPCODES[code];
+    if (!instruction) continue;
+    instructions.push(instruction);
+    code = '';
+  }
+  return code === '' ? instructions : [...instructions, '.unknown'];
 }
 
 /** Reads `NAME = "cli" ... parm [dx] [al] value [eax]`. A pragma with no code gives undefined. */
@@ -137,8 +161,10 @@ export function readAuxiliary(line: readonly Token[]): { name: string; assembly:
     if (/^(parm|value|modify|=)$/.test(word)) clause = word;
     else if (index < equals && clause === '=') return;
     else if (clause === '=' && token.kind === 'string') assembly.lines.push({ text: unquote(token.text).replace(/;.*/, '') });
-    else if (clause === '=' && token.kind === 'number') assembly.lines.push({ text: instructionOfByte(Number(integerOf(token))) });
-    else if (line[index - 1].text === '[' && clause === 'parm') assembly.operands.push({ constraint: `{${word}}` });
+    else if (clause === '=' && token.kind === 'number') {
+      const before = line[index - 1].kind === 'number' ? `${assembly.lines.pop()!.text},` : 'db';
+      assembly.lines.push({ text: `${before} ${integerOf(token)}` });
+    } else if (line[index - 1].text === '[' && clause === 'parm') assembly.operands.push({ constraint: `{${word}}` });
     else if (line[index - 1].text === '[' && clause === 'value') assembly.result = word;
   });
   // Watcom's own order, for a pragma that names no registers.

@@ -7,6 +7,9 @@ import { child, childrenOf, type Node } from './syntax';
 import { siteOf } from './token';
 import { hasWord, type Declared } from './types';
 
+/** As long as the usual SCSI commands. */
+const LONGEST_LIST_KEPT = 12;
+
 type Setter = (target: Operand, value: Node) => void;
 
 function isAddress(value: Expression): boolean {
@@ -61,6 +64,7 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
     const contents: Initializer[] = [];
     const numbers = places.zeroesOf(hasWord(node, 'const') ? target : NOTHING_KNOWN);
+    const isConstant = hasWord(node, 'const') && kindOf(type) === 's';
     let isTable = isGlobal && hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
@@ -81,7 +85,7 @@ export abstract class DeclarationLowering extends ExpressionLowering {
         numbers.set(address.field, value.value);
       }
       if (isAddress(value) || address.kind === 'member')
-        contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN });
+        contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN, isConstant });
     });
     if (!isGlobal) places.assert(target, numbers);
     else if (numbers.size > 0) this.scope.declareContents(name, numbers);
@@ -90,8 +94,8 @@ export abstract class DeclarationLowering extends ExpressionLowering {
 
   protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {
     if (initializer.type === 'initializer_list') this.places.assert(target, this.places.zeroesOf(target));
-    // Numbers in a list are left out: a large table would crowd out what is known of other memory.
-    const keepsNumbers = kindOf(target.type) !== '[';
+    // The numbers of a long list are left out: they would crowd out what is known of other memory.
+    const keepsNumbers = kindOf(target.type) !== '[' || initializer.children.length <= LONGEST_LIST_KEPT;
     this.fill(target, initializer, (cell, source) => {
       if (keepsNumbers || source.type !== 'literal') this.places.copy(cell, this.operand(source), site);
     });

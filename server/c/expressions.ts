@@ -9,7 +9,6 @@ import {
   innerType,
   INT,
   kindOf,
-  sizeOf,
   structureOf,
   UNKNOWN_TYPE,
   unqualified,
@@ -23,6 +22,7 @@ import { TypeReader } from './types';
 
 const HAS_UNSIGNED_FORM = new Set(['/', '%', '>>', '<', '<=', '>', '>=']);
 const SIDE_EFFECTS = new Set<NodeType>(['call', 'assignment', 'prefix', 'postfix', 'conditional', 'block']);
+const CLEARS = /^(__builtin_|_f?)?memset$/;
 const ZERO = constant(0);
 
 export function siteOfNode(node: Node): Site {
@@ -35,6 +35,13 @@ function isPure(node: Node | undefined): boolean {
 
 function isPointer(type: CType): boolean {
   return kindOf(type) === '*' || kindOf(type) === '[';
+}
+
+/** Values have 32 bits, so wider arithmetic is worked out only on constants that stay small. */
+function wideResult(operator: Operator, left: Expression, right: Expression): Expression {
+  if (left.kind !== 'constant' || right.kind !== 'constant' || left.value < 0 || right.value < 0) return UNKNOWN;
+  const bound = operator === '<<' ? left.value * 2 ** right.value : operator === '*' ? left.value * right.value : left.value + right.value;
+  return bound < 2 ** 31 && (operator !== '>>' || right.value < 32) ? operation(operator, left, right) : UNKNOWN;
 }
 
 export function withoutParentheses(node: Node | undefined): Node | undefined {
@@ -63,6 +70,11 @@ export abstract class ExpressionLowering {
 
   value(node: Node | undefined): Expression {
     return this.places.read(this.operand(node));
+  }
+
+  /** A structure goes to and from a function by its address, so that what is known of its fields goes with it. */
+  protected passed(operand: Operand): Expression {
+    return kindOf(operand.type) === 's' ? this.places.addressOf(operand) : this.places.read(operand);
   }
 
   constantOf(node: Node | undefined): number | undefined {
@@ -121,7 +133,7 @@ export abstract class ExpressionLowering {
       }
       case 'sizeof': {
         const subject = child(node, 'argument');
-        const size = sizeOf(
+        const size = this.scope.sizeOf(
           subject ? (isPure(subject) ? this.operand(subject).type : UNKNOWN_TYPE) : this.typeNamed(child(node, 'type')),
         );
         return { type: UNSIGNED, value: size === undefined || subject?.last.kind === 'string' ? UNKNOWN : constant(size) };
@@ -152,10 +164,9 @@ export abstract class ExpressionLowering {
     if (first.kind === 'string') return { type: '*i1', value: { kind: 'symbol', name: '"' } };
     const value = integerOf(first);
     if (value === undefined || value > 0xffffffffn) return NOTHING_KNOWN;
-    return {
-      type: value > 0x7fffffffn || (first.kind === 'number' && /u/i.test(first.text)) ? UNSIGNED : INT,
-      value: constant(Number(value)),
-    };
+    const suffix = first.kind === 'number' ? first.text : '';
+    const type = /(ll|i64)u?$/i.test(suffix) ? 'u8' : value > 0x7fffffffn || /u/i.test(suffix) ? UNSIGNED : INT;
+    return { type, value: constant(Number(value)) };
   }
 
   private unary(operator: string, operand: Operand): Operand {
@@ -175,9 +186,8 @@ export abstract class ExpressionLowering {
       return { type: `*${innerType(left.type)}`, value: this.places.advanced(first, operator, second) };
     }
     const types = [left.type, ...(operator === '>>' || operator === '<<' ? [] : [right.type])].map(unqualified);
-    // Values have 32 bits, so wider arithmetic is not worked out.
     if (types.some((type) => type === 'i8' || type === 'u8') && !isComparison(operator as Operator))
-      return { type: 'u8', value: UNKNOWN };
+      return { type: 'u8', value: wideResult(operator as Operator, first, second) };
     const isUnsigned = types.includes(UNSIGNED);
     const exact = (isUnsigned && HAS_UNSIGNED_FORM.has(operator) ? `u${operator}` : operator) as Operator;
     return { type: isUnsigned && !isComparison(exact) ? UNSIGNED : INT, value: operation(exact, first, second) };
@@ -267,11 +277,13 @@ export abstract class ExpressionLowering {
         site,
       );
     if (name === '__builtin_expect') return this.operand(list[0]);
+    if (name === '__builtin_constant_p' && isPure(list[0]) && this.constantOf(list[0]) !== undefined) return { type: INT, value: constant(1) };
     if (name === '__builtin_unreachable' || name === '__builtin_trap') builder.end({ op: 'stop' });
     let pointer = this.operand(callee);
     if (starred && kindOf(innerType(pointer.type)) === '*') pointer = places.dereference(pointer);
     const target = places.read(pointer);
     const operands = list.map((argument) => this.operand(argument));
+    const passed = operands.map((operand) => this.passed(operand));
     const result = builder.newTemporary();
     let first = withoutParentheses(list[0]);
     while (first?.type === 'cast') first = withoutParentheses(child(first, 'value'));
@@ -279,14 +291,21 @@ export abstract class ExpressionLowering {
     builder.emit({
       op: 'call',
       target,
-      // A structure goes by its address, so that what is known of its fields goes with it.
-      arguments: operands.map((operand) => (kindOf(operand.type) === 's' ? places.addressOf(operand) : places.read(operand))),
+      arguments: passed,
       result,
       site,
       nameSite: target.kind === 'symbol' && target.spelled ? target.site : undefined,
       pointee: firstType && structureOf(kindOf(firstType) === '?' ? firstType : innerType(firstType)),
     });
     const signature = kindOf(pointer.type) === '*' ? innerType(pointer.type) : pointer.type;
-    return { type: kindOf(signature) === '(' ? innerType(signature) : UNKNOWN_TYPE, value: variable(result) };
+    if (name !== undefined && CLEARS.test(name) && firstType) this.noteCleared({ type: innerType(firstType), address: passed[0] }, passed, list);
+    const type = kindOf(signature) === '(' ? innerType(signature) : UNKNOWN_TYPE;
+    return kindOf(type) === 's' ? { type, address: variable(result) } : { type, value: variable(result) };
+  }
+
+  /** After `memset(&command, 0, sizeof command)` its fields are known. */
+  private noteCleared(structure: Operand, [, filler]: readonly Expression[], list: readonly Node[]): void {
+    const isWhole = withoutParentheses(list[2])?.type === 'sizeof' && isPure(list[0]);
+    if (isWhole && filler.kind === 'constant' && filler.value === 0) this.places.assert(structure, this.places.zeroesOf(structure));
   }
 }

@@ -1,6 +1,6 @@
 // Follows what inline assembly does to the interrupt flag, the ports and the C variables that it names.
 import { constant, UNKNOWN, type Comparison, type Expression, type Operator, type Site, type Variable } from '../analysis/graph';
-import { instructionOfByte, type Assembly } from './assembly-syntax';
+import { instructionsOfBytes, type Assembly } from './assembly-syntax';
 import { operation, variable, type Builder } from './builder';
 import { NOTHING_KNOWN, type Operand, type Places } from './places';
 import { UNSIGNED } from './scope';
@@ -163,7 +163,7 @@ export class InlineAssembler {
       .filter(Boolean);
     if (mnemonic === '.intel_syntax' || mnemonic === '.att_syntax') statement.intel = mnemonic === '.intel_syntax';
     else if (/^(\.byte|db|_?_emit)$/.test(mnemonic)) {
-      for (const byte of texts) this.line(instructionOfByte(numberIn(byte) ?? NaN), { ...statement, intel: true });
+      for (const text of instructionsOfBytes(texts.map((byte) => numberIn(byte) ?? NaN))) this.line(text, { ...statement, intel: true });
     } else if (/^\.(unknown|word|long|if|macro|rept)/.test(mnemonic)) this.giveUp(statement);
     else if (mnemonic !== '' && mnemonic[0] !== '.') {
       this.builder.current.cost++;

@@ -3,6 +3,7 @@ import { intern } from '../analysis/intern';
 import { operation, variable, type Builder } from './builder';
 import { columnAt } from './constant-tables';
 import {
+  BOOLEAN,
   innerType,
   INT,
   isVolatile,
@@ -32,12 +33,16 @@ const USUAL_CONSTANTS = new Map([
   ['true', 1],
 ]);
 const MOST_FIELDS_COPIED = 32;
-const MOST_FIELDS_KNOWN = 8;
+const MOST_FIELDS_KNOWN = 12;
 
+const MASKS = new Map([['u1', 0xff], ['u2', 0xffff], ['i1', ~0xff], ['i2', ~0xffff]]);
+
+/** The value as a variable of this type holds it. */
 export function narrowed(value: Expression, type: CType): Expression {
-  if (value.kind !== 'constant') return value;
   const plain = unqualified(type);
-  return plain === 'u1' ? constant(value.value & 0xff) : plain === 'u2' ? constant(value.value & 0xffff) : value;
+  if (plain === BOOLEAN) return value.kind === 'load' ? value : operation('!=', value, constant(0));
+  const mask = MASKS.get(plain);
+  return mask === undefined || value.kind === 'unknown' || value.kind === 'load' ? value : operation('narrow', value, constant(mask));
 }
 
 /** Names and the storage behind them. */

@@ -6,11 +6,13 @@ export type CType = string;
 
 export const INT: CType = 'i4';
 export const UNSIGNED: CType = 'u4';
+/** One byte wide like `u1`, but any value other than 0 becomes 1. */
+export const BOOLEAN: CType = 'u01';
 export const UNKNOWN_TYPE: CType = '?';
 
 /** The names that drivers expect of a header that may be missing, or that is the compiler's own and is not read. */
 export const USUAL_TYPES: ReadonlyMap<string, CType> = new Map([
-  ...Object.entries({ bool: 'u1', size_t: UNSIGNED, uintptr_t: UNSIGNED, intptr_t: INT, ptrdiff_t: INT }),
+  ...Object.entries({ bool: BOOLEAN, size_t: UNSIGNED, uintptr_t: UNSIGNED, intptr_t: INT, ptrdiff_t: INT }),
   ...Object.entries({ BYTE: 'u1', WORD: 'u2', LONG: UNSIGNED, DWORD: UNSIGNED }),
   ...[1, 2, 4, 8].flatMap((size): [string, CType][] => [[`int${8 * size}_t`, `i${size}`], [`uint${8 * size}_t`, `u${size}`]]),
 ]);
@@ -127,7 +129,15 @@ export class Scope {
     this.declared.set(`${name} =`, JSON.stringify([...contents]));
   }
 
-  declareStructure(structure: string, fields: ReadonlyMap<string, CType>, eventRoutine: string | undefined): void {
+  /** Undefined for a structure whose size depends on how it is packed. */
+  sizeOf(type: CType): number | undefined {
+    const plain = unqualified(type);
+    if (plain[0] === '[') return parseInt(plain.slice(1)) * (this.sizeOf(innerType(plain)) ?? NaN) || undefined;
+    return plain[0] === 's' ? Number(this.get(`${structureOf(plain)} size`)) || undefined : sizeOf(plain);
+  }
+
+  declareStructure(structure: string, fields: ReadonlyMap<string, CType>, eventRoutine?: string, size?: number): void {
+    this.declared.set(`${structure} size`, `${size}`);
     this.declared.set(`${structure}{}`, [...fields.keys()].join(' '));
     for (const [field, type] of fields) this.declared.set(`${structure}.${field}`, type);
     if (eventRoutine !== undefined) this.declared.set(`${structure}()`, eventRoutine);

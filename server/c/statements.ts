@@ -2,7 +2,7 @@ import type { Expression, FunctionGraph, Site, Terminator } from '../analysis/gr
 import { operation, variable } from './builder';
 import { DeclarationLowering } from './declarations';
 import { siteOfNode, withoutParentheses } from './expressions';
-import { NOTHING_KNOWN, type Operand } from './places';
+import { narrowed, NOTHING_KNOWN, type Operand } from './places';
 import { innerType, INT, kindOf, type CType } from './scope';
 import { child, type Node } from './syntax';
 import { siteOf } from './token';
@@ -54,7 +54,7 @@ export class Lowering extends DeclarationLowering {
         const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
         const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
         const slot = 'variable' in local ? local.variable : builder.newVariable();
-        if (!('variable' in local)) places.write(local, variable(slot), undefined);
+        if (!('variable' in local) || narrowed(variable(slot), passed).kind !== 'variable') places.write(local, variable(slot), undefined);
         return [slot];
       });
       this.parameterCount = slots.length;
@@ -145,7 +145,7 @@ export class Lowering extends DeclarationLowering {
         return target === undefined ? undefined : builder.end({ op: 'jump', target });
       }
       case 'return': {
-        const value = node.children.length > 0 ? this.value(node.children[0]) : undefined;
+        const value = node.children.length > 0 ? narrowed(this.passed(this.operand(node.children[0])), this.returnType) : undefined;
         return builder.end(this.returning(this.returnType === 'void' ? undefined : value, siteOfNode(node)));
       }
       default:

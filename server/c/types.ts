@@ -1,6 +1,6 @@
 import { STRUCTURES } from '../../runtime/spec/structures';
 import { TYPE_WORDS } from './keywords';
-import { INT, kindOf, sizeOf, structureOf, UNKNOWN_TYPE, USUAL_TYPES, volatileOf, type CType, type Scope } from './scope';
+import { BOOLEAN, innerType, INT, kindOf, sizeOf, structureOf, UNKNOWN_TYPE, USUAL_TYPES, volatileOf, type CType, type Scope } from './scope';
 import { child, childrenOf, type Node } from './syntax';
 
 export interface Declared {
@@ -20,7 +20,7 @@ export function hasWord(node: Node, word: string): boolean {
 
 function builtInType(words: readonly string[]): CType {
   if (words.includes('void')) return 'void';
-  if (words.includes('_Bool')) return 'u1';
+  if (words.includes('_Bool')) return BOOLEAN;
   if (words.includes('__typeof') || words.includes('float') || words.includes('double')) return UNKNOWN_TYPE;
   const isWide = words.includes('__int64') || words.indexOf('long') !== words.lastIndexOf('long');
   const width = words.includes('char') ? 1 : words.includes('short') ? 2 : isWide ? 8 : 4;
@@ -105,7 +105,22 @@ export class TypeReader {
       return isThere;
     });
     const name = tag ?? `<${[...fields.keys()].slice(0, 4).join()}>`;
-    this.scope.declareStructure(name, fields, eventRoutine?.[0]);
+    this.scope.declareStructure(name, fields, eventRoutine?.[0], this.sizeOfFields(node, [...fields.values()]));
     return `s${name}`;
+  }
+
+  /** Only where there is no padding, so that `#pragma pack` has no say. */
+  private sizeOfFields(node: Node, types: readonly CType[]): number | undefined {
+    const isPlain = (member: Node): boolean => child(member, 'declarator') !== undefined && !child(member, 'size');
+    if (node.first.text !== 'struct' || !child(node, 'body')!.children.every(isPlain)) return undefined;
+    let [size, widest] = [0, 1];
+    for (const type of types) {
+      let element = type;
+      while (kindOf(element) === '[') element = innerType(element);
+      const alignment = Math.min(sizeOf(element) ?? 4, 4);
+      size = size % alignment === 0 ? size + (this.scope.sizeOf(type) ?? NaN) : NaN;
+      widest = Math.max(widest, alignment);
+    }
+    return size % widest === 0 ? size : undefined;
   }
 }

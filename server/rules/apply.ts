@@ -2,8 +2,8 @@ import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
 import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
 import { RULES, type RuleId } from '../../runtime/spec/rules';
 import { addTo } from '../analysis/collections';
-import type { Root } from '../analysis/exploration';
-import type { Note } from '../analysis/graph';
+import type { Exploration, Root } from '../analysis/exploration';
+import type { Note, Site } from '../analysis/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';
@@ -33,6 +33,8 @@ export const STATIC_RULES: readonly StaticRule[] = [
   isrUnprotectedEnable,
   callingConvention,
 ];
+
+const MOST_RELATED = 24;
 
 /** What happens in library code is shown at the user's call of it. */
 function inUserCode(report: Report): Report {
@@ -101,12 +103,19 @@ function withoutUnusedCopies(notes: Note[], roots: readonly Root[], linked: Link
 
 /** Walks the summaries from each root, shortest chains first, and shows each to the rules. */
 export function applyRules(
-  roots: readonly Root[],
+  exploration: Pick<Exploration, 'roots' | 'reached'>,
   linked: LinkedProgram,
   netware: NetWareVersion,
 ): { findings: StaticFinding[]; notes: Note[] } {
+  const [roots, reached] = [[...exploration.roots.values()], exploration.reached];
   const findings = new Map<string, StaticFinding>();
+  const byOrigin = new Map<Site, StaticFinding>();
+  /** The places that another finding lists. */
+  const listed = new Set<string>();
   const notes = new Map<string, Note>();
+  let guarded: Set<string> | undefined;
+  const isCalledWithInterruptsOff = (symbol: string): boolean =>
+    (guarded ??= new Set([...reached].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol))).has(symbol);
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root,
     graph: linked.functions.get(call.symbol)!,
@@ -120,13 +129,22 @@ export function applyRules(
     const report = (raw: Report): void => {
       const shown = inUserCode(raw);
       const key = `${rule.id} ${keyOfSite(currentSite(shown.frame.graph, shown.site))}`;
-      if (!findings.has(key)) findings.set(key, toFinding(rule.id, shown));
+      if (findings.has(key) || listed.has(key)) return;
+      const first = raw.origin && byOrigin.get(raw.origin);
+      if (first) {
+        listed.add(key);
+        if (first.related.length < MOST_RELATED)
+          first.related.push({ site: currentSite(shown.frame.graph, shown.site), message: 'The same mistake breaks the rule here too' });
+        return;
+      }
+      findings.set(key, toFinding(rule.id, shown));
+      if (raw.origin) byOrigin.set(raw.origin, findings.get(key)!);
     };
     const note = ({ frame, site: own, message }: Report): void => {
       const site = currentSite(frame.graph, own);
       notes.set(`${rule.id} ${keyOfSite(site)}`, { kind: 'entry', message, site });
     };
-    return { rule, checking: { netware, report, note, enter } satisfies Checking };
+    return { rule, checking: { netware, report, note, enter, isCalledWithInterruptsOff } satisfies Checking };
   });
   const visitors = rules.filter(({ rule }) => rule.visit);
   const observers = new Map<

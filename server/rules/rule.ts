@@ -22,6 +22,8 @@ export interface Report {
   message: string;
   related?: { site: Site; message: string }[];
   fix?: { title: string; text: string };
+  /** Reports with the same origin are one bug. The first is the finding, and lists the others. */
+  origin?: Site;
 }
 
 export interface Checking {
@@ -29,6 +31,8 @@ export interface Checking {
   report(report: Report): void;
   /** Says what may be wrong, where it cannot be known. */
   note(report: Report): void;
+  /** Whether the driver, anywhere, calls this function with interrupts disabled. */
+  isCalledWithInterruptsOff(symbol: string): boolean;
   /** The frame of a function that `frame` calls. */
   enter(frame: Frame, call: FunctionCall): Frame;
 }
@@ -69,7 +73,12 @@ export function hasArgument({ summary }: Frame, accepts: (value: number) => bool
 /** A delay routine is not at fault for the count that it is given. `subject` names the loop, as seen from the place. */
 export function placeOfOverrun({ reason, turns = 0, site }: Overrun, frame: Frame): Pick<Report, 'frame' | 'site'> & { subject: string } {
   const setsCount = (value: number): boolean => value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
-  const place = outsideOf((inner) => reason === 'loop' && hasArgument(inner, setsCount), frame, site);
+  let place = { frame, site };
+  while (reason === 'loop' && place.frame.caller && hasArgument(place.frame, setsCount)) {
+    const { frame: caller, call } = place.frame.caller;
+    place = { frame: caller, site: call.site };
+    if (call.instruction.arguments.some((argument) => argument.kind === 'constant' && setsCount(argument.value))) break;
+  }
   return { ...place, subject: place.frame === frame ? 'This loop' : `For this call, a loop in ${frame.graph.name}` };
 }
 

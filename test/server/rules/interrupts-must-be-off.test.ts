@@ -67,3 +67,16 @@ test('nothing is held against code after a function that is not there', () => ch
     void Worker(void) { memset(0, 0, 4); GetRequest(0, 0); }
                                       // ^^^^^^^^^^^^^^^^ interrupts-must-be-off
   `));
+
+test('one call of a body that expects them off is one finding, which lists the rest', async () => {
+  const { findings } = await check(`
+    static void Finish(void) { PutRequest(0, 0); }
+    static void Service(void) { GetRequest(0, 0); Finish(); Free(0); }
+                             // ^^^^^^^^^^^^^^^^ interrupts-must-be-off
+    void Isr(void) { Service(); CDoEndOfInterrupt(14); }
+    void Timer(void) { Service(); Free(0); }
+                               // ^^^^^^^ interrupts-must-be-off`);
+  expect(findings[0].related.map(({ site, message }) => `${site.line} ${message}`).slice(1)).toEqual([
+    '6 Timer calls Service', '3 The same mistake breaks the rule here too', '2 The same mistake breaks the rule here too',
+  ]);
+});

@@ -77,3 +77,9 @@ test('a loop that never ends', () => check(`
     void Poll(void) { if (InByte(1)) for (;;); }
                                   // ^^^^^^^^ interrupts-off-too-long
   `));
+
+test('the finding is on the call that gives the count, not on one further out that has a number too', () => check(`
+    static void Delay(LONG count) { while (count--) InByte(0x80); }
+    static void Step(int event) { if (event == 2) Delay(50000); }
+                                               // ^^^^^^^^^^^^ interrupts-off-too-long
+    void Poll(void) { Step(2); }`));
