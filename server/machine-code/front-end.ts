@@ -4,6 +4,7 @@ import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { hex } from '../../runtime/support/format';
 import type { NlmModule } from '../../runtime/toolchain/nlm-module';
 import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
+import { simplifyBitFields } from './bit-fields';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
@@ -78,6 +79,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
+  for (const { trace, cells } of drafts) bodies.set(trace.entry, simplifyBitFields(bodies.get(trace.entry) as Body, cells));
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };

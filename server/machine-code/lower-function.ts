@@ -9,7 +9,7 @@ import type { Naming } from './naming';
 import { Overlaps, variable } from './overlaps';
 import type { Sites } from './sites';
 import { StackLayout } from './stack-layout';
-import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, TABLE_INDEX, type Term } from './terms';
+import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Term } from './terms';
 import { applyStep, isLostDepth, type Callee, type Node, type Trace, type Tracer } from './tracer';
 import { testComparisonsDirectly } from './variables';
 
@@ -19,6 +19,8 @@ export interface Draft {
   blocks: Block[];
   parameters: Variable[];
   callees: Map<Call, Callee>;
+  /** By variable. */
+  cells: readonly Cell[];
 }
 
 export interface ModuleContext {
@@ -75,7 +77,7 @@ class FunctionLowering {
       return address ? [{ op: 'store', address, value: variable(index) }] : overlaps.updatesAfter(index);
     });
     const { trace, callees } = this;
-    return { trace, blocks, callees, parameters: parameters.map((cell) => cell.variable) };
+    return { trace, blocks, callees, parameters: parameters.map((cell) => cell.variable), cells: [...REGISTERS, ...this.layout.cells] };
   }
 
   private blockOf(node: Node): number {

@@ -16,8 +16,9 @@ function valueAfter(written: Cell, other: Cell, isOtherKnown: boolean): Expressi
   const shifted = (operator: '<<' | 'u>>'): Expression => (bits === 0 ? value : binary(operator, value, constant(bits)));
   if (written.size > 4 || other.size > 4) return UNKNOWN;
   if (contains(written, other)) return binary('&', shifted('u>>'), constant(maskOf(other.size)));
-  if (!contains(other, written) || !isOtherKnown) return UNKNOWN;
-  return binary('|', binary('&', variable(other.variable), constant(~(maskOf(written.size) << bits))), shifted('<<'));
+  if (!contains(other, written)) return UNKNOWN;
+  const kept = constant(maskOf(other.size) & ~(maskOf(written.size) << bits));
+  return binary('|', binary('&', isOtherKnown ? variable(other.variable) : UNKNOWN, kept), shifted('<<'));
 }
 
 /** By variable: its cell, then the cells that share a byte with it. */
@@ -43,13 +44,13 @@ export class Overlaps {
     this.stackOverlaps = overlapsAmong(stackCells);
   }
 
-  /** The assignments that must follow one to `written`. A wider cell keeps its other bytes only if it is in `known`. */
+  /** The assignments that must follow one to `written`. A wider register keeps its other bytes only if it is in `known`. */
   updatesAfter(written: Variable, known?: ReadonlySet<Variable>): (Instruction & { op: 'assign' })[] {
     const [cell, ...others] = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
     return others.map((other) => ({
       op: 'assign',
       variable: other.variable,
-      value: valueAfter(cell, other, known?.has(other.variable) ?? false),
+      value: valueAfter(cell, other, other.variable >= REGISTERS.length || (known?.has(other.variable) ?? false)),
     }));
   }
 

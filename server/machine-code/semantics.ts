@@ -1,7 +1,7 @@
 import type { Operator } from '../analysis/graph';
 import {
-  BELOW_OR_EQUAL, CARRY, combine, CONDITIONS, EBP, ECX, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf, memoryAt, number, SCRATCH,
-  set, SIGN, UNKNOWN_TERM, ZERO, type Location, type Step, type Term,
+  BELOW_OR_EQUAL, BYTE_REGISTERS, CARRY, combine, CONDITIONS, EAX, EBP, ECX, EDX, ESP, LESS, LESS_OR_EQUAL, LONG_REGISTERS, maskOf,
+  memoryAt, number, SCRATCH, set, SIGN, UNKNOWN_TERM, WORD_REGISTERS, ZERO, type Location, type Step, type Term,
 } from './terms';
 
 export interface Operands {
@@ -77,8 +77,80 @@ function logical(operator: Operator): (operands: Operands) => Step[] {
 function shift(operator: Operator): (operands: Operands) => Step[] {
   return ({ target, source }) => {
     const value = combine(operator === '>>' ? signExtend(target, target.size) : target, operator, source);
-    return [assign(target, value), set(CARRY, UNKNOWN_TERM), ...resulting(target, target.size)];
+    const lastOut = operator === '<<' ? combine(number(8 * target.size), '-', source) : combine(source, '-', 1);
+    const carry = source.kind === 'constant' ? bitAt(target, lastOut) : UNKNOWN_TERM;
+    return [set(CARRY, carry), assign(target, value), ...resulting(target, target.size)];
   };
+}
+
+/** SHLD and SHRD. The other half moves in two steps, since a shift by 32 is one by 0. */
+function doubleShift(operator: Operator, opposite: Operator): (operands: Operands) => Step[] | undefined {
+  return ({ target, source, all: [, , count] }) => {
+    if (target.size < 4) return undefined;
+    const incoming = combine(combine(source, opposite, 1), opposite, combine(count, '^', 31));
+    return [set(target, combine(combine(target, operator, count), '|', incoming)), set(CARRY, UNKNOWN_TERM), ...resulting(target, 4)];
+  };
+}
+
+function addWithCarry({ target, source }: Operands): Step[] {
+  const sum = truncate(combine(combine(target, '+', source), '+', CARRY), target.size);
+  return [
+    set(SCRATCH, sum),
+    set(CARRY, belowWithCarry(SCRATCH, 'u<', target)),
+    set(target, SCRATCH),
+    ...resulting(target, target.size),
+  ];
+}
+
+/** CMP of the lower halves and SBB of the upper ones is how two 64-bit values are compared. */
+function subtractWithBorrow({ target, source }: Operands): Step[] {
+  const { size } = target;
+  if (source === target) return [assign(target, combine(number(0), '-', CARRY)), ...resulting(target, size)];
+  return [
+    set(SCRATCH, truncate(combine(combine(target, '-', source), '-', CARRY), size)),
+    set(LESS, belowWithCarry(signExtend(target, size), '<', signExtend(source, size))),
+    set(CARRY, belowWithCarry(target, 'u<', source)),
+    set(target, SCRATCH),
+    set(ZERO, combine(target, '==', 0)),
+    negative(target, size),
+    set(BELOW_OR_EQUAL, combine(CARRY, '||', ZERO)),
+    set(LESS_OR_EQUAL, combine(LESS, '||', ZERO)),
+  ];
+}
+
+function belowWithCarry(left: Term, operator: '<' | 'u<', right: Term): Term {
+  return combine(combine(left, operator, right), '||', combine(combine(left, '==', right), '&&', CARRY));
+}
+
+/** The upper half of a 64-bit product, from four products of 16 bits. A compiler divides by a constant this way. */
+function upperProduct(left: Term, right: Term, isSigned: boolean): Term {
+  const low = (value: Term): Term => combine(value, '&', 0xffff);
+  const high = (value: Term): Term => combine(value, isSigned ? '>>' : 'u>>', 16);
+  const first = combine(combine(high(left), '*', low(right)), '+', combine(combine(low(left), '*', low(right)), 'u>>', 16));
+  const second = combine(combine(low(left), '*', high(right)), '+', low(first));
+  return combine(combine(combine(high(left), '*', high(right)), '+', high(first)), '+', high(second));
+}
+
+function wideMultiply({ target: factor }: Operands, isSigned: boolean): Step[] | undefined {
+  if (factor.size < 4) return undefined;
+  const upper = upperProduct(EAX, SCRATCH, isSigned);
+  return [set(SCRATCH, factor), set(EDX, upper), set(EAX, combine(EAX, '*', SCRATCH)), ...FORGET_CONDITIONS];
+}
+
+/** Only a dividend that fits in EAX is followed. Any other makes the divisor 0, and so the results unknown. */
+function divide({ target: divisor }: Operands, isSigned: boolean): Step[] | undefined {
+  if (divisor.size < 4) return undefined;
+  const fits = combine(EDX, '==', isSigned ? combine(EAX, '>>', 31) : 0);
+  return [
+    set(SCRATCH, combine(divisor, '*', fits)),
+    set(EDX, combine(EAX, isSigned ? '%' : 'u%', SCRATCH)),
+    set(EAX, combine(EAX, isSigned ? '/' : 'u/', SCRATCH)),
+    ...FORGET_CONDITIONS,
+  ];
+}
+
+function bitAt(value: Term, position: Term): Term {
+  return combine(combine(value, '&', combine(number(1), '<<', position)), '!=', 0);
 }
 
 function add({ target, source }: Operands): Step[] {
@@ -129,8 +201,8 @@ export const SEMANTICS: Record<string, ((operands: Operands) => Step[] | undefin
   Xchg: ({ target, source }) => [set(SCRATCH, source), set(source as Location, target), set(target, SCRATCH)],
   Add: add,
   Sub: subtract,
-  Sbb: ({ target, source }) =>
-    source === target ? [assign(target, combine(number(0), '-', CARRY)), ...resulting(target, target.size)] : undefined,
+  Adc: addWithCarry,
+  Sbb: subtractWithBorrow,
   Inc: ({ target }) => [assign(target, combine(target, '+', 1)), ...resulting(target, target.size)],
   Dec: ({ target }) => [assign(target, combine(target, '-', 1)), ...resulting(target, target.size)],
   Neg: ({ target }) => [
@@ -139,8 +211,17 @@ export const SEMANTICS: Record<string, ((operands: Operands) => Step[] | undefin
     ...resulting(target, target.size),
   ],
   Not: ({ target }) => [set(target, combine(target, '^', maskOf(target.size)))],
-  Imul: ({ target, all }) =>
-    all.length > 1 ? [assign(target, combine(all[all.length - 2], '*', all[all.length - 1])), ...FORGET_CONDITIONS] : undefined,
+  Imul: (operands) => {
+    const { target, all } = operands;
+    if (all.length === 1) return wideMultiply(operands, true);
+    return [assign(target, combine(all[all.length - 2], '*', all[all.length - 1])), ...FORGET_CONDITIONS];
+  },
+  Mul: (operands) => wideMultiply(operands, false),
+  Idiv: (operands) => divide(operands, true),
+  Div: (operands) => divide(operands, false),
+  Cbw: () => [assign(WORD_REGISTERS[0], signExtend(BYTE_REGISTERS[0], 1))],
+  Cwde: () => [set(EAX, signExtend(WORD_REGISTERS[0], 2))],
+  Cdq: () => [set(EDX, combine(EAX, '>>', 31))],
   And: logical('&'),
   Or: logical('|'),
   Xor: logical('^'),
@@ -148,13 +229,16 @@ export const SEMANTICS: Record<string, ((operands: Operands) => Step[] | undefin
   Sal: shift('<<'),
   Shr: shift('u>>'),
   Sar: shift('>>'),
+  Shld: doubleShift('<<', 'u>>'),
+  Shrd: doubleShift('u>>', '<<'),
   Cmp: ({ target, source }) => [...compared(target, source, target.size), negative(combine(target, '-', source), target.size)],
   Test: ({ target, source }) => [
     set(CARRY, number(0)),
     ...resulting(source === target ? target : combine(target, '&', source), target.size),
   ],
+  // With a register for the position, an operand in memory is a string of bits of any length.
   Bt: ({ target, source }) =>
-    source.kind === 'constant' ? carrying(combine(combine(target, '&', 1 << source.value), '!=', 0)) : undefined,
+    source.kind === 'constant' || (target.kind === 'register' && target.size === 4) ? carrying(bitAt(target, source)) : undefined,
   Stc: () => carrying(number(1)),
   Clc: () => carrying(number(0)),
   Cmc: () => carrying(combine(CARRY, '==', 0)),

@@ -74,7 +74,7 @@ export const BYTE_REGISTERS = [...registers(4, 1, 0), ...registers(4, 1, 1)];
 export const [EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI] = LONG_REGISTERS;
 export const CALLEE_SAVED = [EBX, ESI, EDI, EBP];
 
-/** Holds one side of an exchange. */
+/** Holds a value within one instruction, such as one side of an exchange. */
 export const [SCRATCH] = registers(1, 4, 32);
 /** The index with which a register was last loaded from a table of code addresses. */
 export const [TABLE_INDEX] = registers(1, 4, 36);

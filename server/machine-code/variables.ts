@@ -4,6 +4,10 @@ import { CONDITIONS } from './terms';
 
 const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
 
+export function isConditionFlag(expression: Expression): expression is Expression & { kind: 'variable' } {
+  return expression.kind === 'variable' && CONDITION_VARIABLES.has(expression.variable);
+}
+
 export function addVariablesOf(expression: Expression | undefined, variables: Set<Variable>): void {
   if (expression?.kind === 'variable') variables.add(expression.variable);
   else if (expression) for (const part of partsOf(expression)) addVariablesOf(part, variables);
@@ -29,6 +33,29 @@ export function operandsOf(instruction: Instruction | Terminator): (Expression |
   }
 }
 
+/** The same step with each expression that it reads changed. */
+export function withOperands<Step extends Instruction | Terminator>(step: Step, change: (operand: Expression) => Expression): Step {
+  switch (step.op) {
+    case 'assign':
+    case 'restore':
+    case 'switch':
+    case 'return':
+      return { ...step, value: step.value && change(step.value) };
+    case 'store':
+      return { ...step, address: change(step.address), value: change(step.value) };
+    case 'port':
+      return { ...step, port: change(step.port), value: step.value && change(step.value), count: step.count && change(step.count) };
+    case 'repeat':
+      return { ...step, count: change(step.count) };
+    case 'branch':
+      return { ...step, condition: change(step.condition) };
+    case 'call':
+      return { ...step, target: change(step.target), arguments: step.arguments.map((argument) => change(argument)) };
+    default:
+      return step;
+  }
+}
+
 function isChangedBy(expression: Expression, instruction: Instruction): boolean {
   if (expression.kind === 'variable') return instruction.op === 'assign' && instruction.variable === expression.variable;
   return (
@@ -45,7 +72,7 @@ function substitute(expression: Expression, instructions: readonly Instruction[]
       right: substitute(expression.right, instructions, end),
     };
   }
-  if (expression.kind !== 'variable' || !CONDITION_VARIABLES.has(expression.variable)) return expression;
+  if (!isConditionFlag(expression)) return expression;
   for (let index = end - 1; index >= 0 && instructions[index].op !== 'call'; index--) {
     const instruction = instructions[index];
     if (instruction.op !== 'assign' || instruction.variable !== expression.variable) continue;
@@ -60,11 +87,7 @@ export function testComparisonsDirectly(block: Block): void {
   const { end, instructions } = block;
   if (end.op !== 'branch') return;
   const { condition } = end;
-  const negated =
-    condition.kind === 'binary' &&
-    condition.operator === '==' &&
-    condition.left.kind === 'variable' &&
-    CONDITION_VARIABLES.has(condition.left.variable);
+  const negated = condition.kind === 'binary' && condition.operator === '==' && isConditionFlag(condition.left);
   const tested = substitute(negated ? condition.left : condition, instructions, instructions.length);
   block.end = negated
     ? { ...end, condition: tested, whenTrue: end.whenFalse, whenFalse: end.whenTrue }

@@ -1,0 +1,174 @@
+import { isComparison } from '../analysis/arithmetic';
+import { controlFlowOf } from '../analysis/control-flow';
+import { binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable } from '../analysis/graph';
+import {
+  constantBits, constantOf, expressionOfSlice, merged, sameBits, shifted, sliceOf, sourceBits, withConstantBits, type Bits,
+} from './bits';
+import { variable } from './overlaps';
+import type { Cell } from './terms';
+import { isConditionFlag, withOperands } from './variables';
+
+const SHIFTS = ['<<', '>>', 'u>>'];
+const BITWISE = ['&', '|', '^'];
+
+/** A value whose bits are copied elsewhere. */
+interface Source {
+  id: number;
+  step: Instruction | Terminator;
+  expression: Expression;
+  width: number;
+  /** Keeps it for the later steps that use it. */
+  keeper?: Variable;
+}
+
+interface Rewritten {
+  expression: Expression;
+  /** Worked out only where a mask, a shift or a copy needs them. */
+  bits?: Bits;
+}
+
+/**
+ * Machine code takes several instructions, and often several widths of a register, to get at a bit-field or a truth value.
+ * This says each such value in one way, as a slice of where it came from, so that the analysis knows it and recognizes it again.
+ */
+class BitFields {
+  private readonly sources: Source[] = [];
+  /** By step, then by the place of the expression in it. */
+  private readonly sourcesOfSteps = new Map<Instruction | Terminator, Source[]>();
+  private readonly atStart: (Map<Variable, Bits> | undefined)[] = [new Map()];
+  private variableCount: number;
+  private isSettled = false;
+  private known = new Map<Variable, Bits>();
+  private step: Instruction | Terminator = { op: 'stop' };
+  private place = 0;
+  private output: Instruction[] = [];
+
+  constructor(
+    private readonly body: Body,
+    private readonly cells: readonly Cell[],
+  ) {
+    this.variableCount = body.variableCount;
+  }
+
+  run(): Body {
+    const { order, rank, successors } = controlFlowOf(this.body);
+    const blocks = [...this.body.blocks];
+    while (!this.isSettled) {
+      this.isSettled = true;
+      for (const index of order) {
+        this.known = new Map(this.atStart[index]);
+        blocks[index] = this.rewriteBlock(this.body.blocks[index]);
+        for (const next of successors[index]) if (this.arrive(next) && rank[next] <= rank[index]) this.isSettled = false;
+      }
+    }
+    return { ...this.body, blocks, variableCount: this.variableCount };
+  }
+
+  /** Returns whether that lost any knowledge. */
+  private arrive(block: number): boolean {
+    const known = (this.atStart[block] ??= new Map(this.known));
+    const { size } = known;
+    for (const [index, bits] of known) if (!sameBits(bits, this.known.get(index))) known.delete(index);
+    return known.size < size;
+  }
+
+  private rewriteBlock({ instructions, end, cost }: Block): Block {
+    this.output = [];
+    for (const instruction of instructions) this.output.push(this.rewriteStep(instruction));
+    return { instructions: this.output, end: this.rewriteStep(end), cost };
+  }
+
+  private rewriteStep<Step extends Instruction | Terminator>(step: Step): Step {
+    this.step = step;
+    this.place = 0;
+    let last: Bits | undefined;
+    const rewritten = withOperands(step, (operand) => {
+      const { expression, bits } = this.rewrite(operand, step.op === 'assign');
+      last = bits;
+      return step.op === 'store' && operand === step.value ? this.stored(expression, bits) : expression;
+    });
+    if (step.op === 'assign' && last) this.known.set(step.variable, last);
+    else if (step.op === 'assign') this.known.delete(step.variable);
+    else if (step.op === 'call') for (const changed of [step.result ?? -1, ...(step.clobbers ?? [])]) this.known.delete(changed);
+    return rewritten;
+  }
+
+  /** What is loaded, masked and stored is most likely a set of options. */
+  private stored(expression: Expression, bits: Bits | undefined): Expression {
+    const slice = bits && sliceOf(bits);
+    const source = slice && this.sources[slice.source - 1];
+    if (slice?.shift !== 0 || source?.expression.kind !== 'load' || [0xff, 0xffff].includes(slice.mask)) return expression;
+    return expressionOfSlice(slice, this.reference(source), source.width, true);
+  }
+
+  private rewrite(expression: Expression, isKept = false): Rewritten {
+    switch (expression.kind) {
+      case 'constant':
+        return { expression, bits: isKept ? constantBits(expression.value) : undefined };
+      case 'variable':
+        return { expression, bits: this.known.get(expression.variable) };
+      case 'load':
+        return { expression: { ...expression, address: this.rewrite(expression.address).expression } };
+      case 'element':
+        return { expression: { ...expression, index: this.rewrite(expression.index).expression } };
+      case 'binary':
+        return this.rewriteBinary(expression, isKept);
+      default:
+        return { expression };
+    }
+  }
+
+  private rewriteBinary({ operator, left, right }: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
+    const isShift = SHIFTS.includes(operator);
+    if (!isShift && !BITWISE.includes(operator)) {
+      const expression = binary(operator, this.rewrite(left).expression, this.rewrite(right).expression);
+      const isTruth = isComparison(operator) || operator === '&&' || operator === '||';
+      return isTruth && isKept ? this.asSource(this.place++, expression, 1) : { expression };
+    }
+    const [first, second, place] = [this.withBits(left), this.withBits(right), this.place++];
+    const expression = binary(operator, first.expression, second.expression);
+    const count = constantOf(second.bits);
+    if (isShift && count === undefined) return { expression };
+    const own = this.asSource(place, expression, 32);
+    const bits = isShift ? shifted(first.bits, operator, count ?? 0) : merged(first.bits, operator, second.bits, own.id);
+    const [value, slice] = [constantOf(bits), sliceOf(bits)];
+    if (value !== undefined) return { expression: constant(value), bits };
+    if (!slice || slice.source === own.id)
+      return { expression: operator === '|' && count === undefined ? withConstantBits(own.expression, bits) : own.expression, bits };
+    const source = this.sources[slice.source - 1];
+    return { expression: expressionOfSlice(slice, this.reference(source), source.width, false), bits };
+  }
+
+  private withBits(operand: Expression): Required<Rewritten> {
+    const { expression, bits } = this.rewrite(operand, true);
+    const place = this.place++;
+    if (bits) return { expression, bits };
+    const size = operand.kind === 'variable' ? Math.min(this.cells[operand.variable].size, 4) : 4;
+    return this.asSource(place, expression, isConditionFlag(operand) ? 1 : 8 * size);
+  }
+
+  private asSource(place: number, expression: Expression, width: number): Required<Rewritten> & { id: number } {
+    const { step } = this;
+    const ofStep = this.sourcesOfSteps.get(step) ?? [];
+    this.sourcesOfSteps.set(step, ofStep);
+    if (!ofStep[place]) this.sources.push((ofStep[place] = { id: this.sources.length + 1, step, expression, width }));
+    const source = ofStep[place];
+    source.expression = expression;
+    if (source.keeper !== undefined) this.output.push({ op: 'assign', variable: source.keeper, value: expression });
+    return { id: source.id, expression: this.reference(source), bits: sourceBits(source.id, width) };
+  }
+
+  private reference(source: Source): Expression {
+    // The analysis keeps the bits only of a value that has a name, which an assignment gives it.
+    if (source.keeper === undefined && (source.step !== this.step || source.expression.kind === 'unknown')) {
+      source.keeper = this.variableCount++;
+      this.isSettled = false;
+    }
+    return source.keeper === undefined ? source.expression : variable(source.keeper);
+  }
+}
+
+/** `cells` gives the width of each variable. */
+export function simplifyBitFields(body: Body, cells: readonly Cell[]): Body {
+  return new BitFields(body, cells).run();
+}
