@@ -2,7 +2,8 @@ import { isComparison } from '../analysis/arithmetic';
 import { controlFlowOf } from '../analysis/control-flow';
 import { binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable } from '../analysis/graph';
 import {
-  constantBits, constantOf, expressionOfSlice, merged, sameBits, shifted, sliceOf, sourceBits, withConstantBits, type Bits,
+  areDisjoint, constantBits, constantOf, expressionOfSlice, merged, sameBits, shifted, sliceOf, sourceBits, splitsByte, varyingMask,
+  withConstantBits, type Bits,
 } from './bits';
 import { variable } from './overlaps';
 import type { Cell } from './terms';
@@ -85,7 +86,8 @@ class BitFields {
     const rewritten = withOperands(step, (operand) => {
       const { expression, bits } = this.rewrite(operand, step.op === 'assign');
       last = bits;
-      return step.op === 'store' && operand === step.value ? this.stored(expression, bits) : expression;
+      const isStored = step.op === 'store' && operand === step.value;
+      return bits && (isStored || step.op === 'call') ? this.handedOn(expression, bits, isStored) : expression;
     });
     if (step.op === 'assign' && last) this.known.set(step.variable, last);
     else if (step.op === 'assign') this.known.delete(step.variable);
@@ -93,12 +95,12 @@ class BitFields {
     return rewritten;
   }
 
-  /** What is loaded, masked and stored is most likely a set of options. */
-  private stored(expression: Expression, bits: Bits | undefined): Expression {
-    const slice = bits && sliceOf(bits);
-    const source = slice && this.sources[slice.source - 1];
-    if (slice?.shift !== 0 || source?.expression.kind !== 'load' || [0xff, 0xffff].includes(slice.mask)) return expression;
-    return expressionOfSlice(slice, this.reference(source), source.width, true);
+  /** What is masked and stored, or put together and passed, is most likely a set of options. */
+  private handedOn(expression: Expression, bits: Bits, isStored: boolean): Expression {
+    const slice = sliceOf(bits);
+    if (!slice || !splitsByte(slice.varying) || !(isStored || slice.shift < 0 || slice.ones !== 0)) return expression;
+    const source = this.sources[slice.source - 1];
+    return source.width === 1 ? expression : expressionOfSlice(slice, this.reference(source), source.width, true);
   }
 
   private rewrite(expression: Expression, isKept = false): Rewritten {
@@ -112,10 +114,23 @@ class BitFields {
       case 'element':
         return { expression: { ...expression, index: this.rewrite(expression.index).expression } };
       case 'binary':
-        return this.rewriteBinary(expression, isKept);
+        return this.rewriteBinary(this.asBitwise(expression), isKept);
       default:
         return { expression };
     }
+  }
+
+  /** A compiler puts a field in its place with LEA or ADD as readily as with SHL and OR. */
+  private asBitwise(expression: Expression & { kind: 'binary' }): Expression & { kind: 'binary' } {
+    const { operator, left, right } = expression;
+    const bits = (operator === '+' || operator === '*') && left.kind === 'variable' ? this.known.get(left.variable) : undefined;
+    if (!bits || constantOf(bits) !== undefined) return expression;
+    if (operator === '*') {
+      const count = right.kind === 'constant' ? Math.log2(right.value) : NaN;
+      return Number.isInteger(count) ? { ...expression, operator: '<<', right: constant(count) } : expression;
+    }
+    const added = right.kind === 'constant' ? constantBits(right.value) : right.kind === 'variable' && this.known.get(right.variable);
+    return added && areDisjoint(bits, added) ? { ...expression, operator: '|' } : expression;
   }
 
   private rewriteBinary({ operator, left, right }: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
@@ -133,10 +148,12 @@ class BitFields {
     const bits = isShift ? shifted(first.bits, operator, count ?? 0) : merged(first.bits, operator, second.bits, own.id);
     const [value, slice] = [constantOf(bits), sliceOf(bits)];
     if (value !== undefined) return { expression: constant(value), bits };
-    if (!slice || slice.source === own.id)
-      return { expression: operator === '|' && count === undefined ? withConstantBits(own.expression, bits) : own.expression, bits };
-    const source = this.sources[slice.source - 1];
-    return { expression: expressionOfSlice(slice, this.reference(source), source.width, false), bits };
+    if (slice && slice.source !== own.id) {
+      const source = this.sources[slice.source - 1];
+      return { expression: expressionOfSlice(slice, this.reference(source), source.width, false), bits };
+    }
+    const hasOptions = operator === '|' && count === undefined && splitsByte(varyingMask(bits));
+    return { expression: hasOptions ? withConstantBits(this.kept(this.sources[own.id - 1]), bits) : own.expression, bits };
   }
 
   private withBits(operand: Expression): Required<Rewritten> {
@@ -152,19 +169,20 @@ class BitFields {
     const ofStep = this.sourcesOfSteps.get(step) ?? [];
     this.sourcesOfSteps.set(step, ofStep);
     if (!ofStep[place]) this.sources.push((ofStep[place] = { id: this.sources.length + 1, step, expression, width }));
-    const source = ofStep[place];
-    source.expression = expression;
+    const source = Object.assign(ofStep[place], { expression, width });
     if (source.keeper !== undefined) this.output.push({ op: 'assign', variable: source.keeper, value: expression });
     return { id: source.id, expression: this.reference(source), bits: sourceBits(source.id, width) };
   }
 
   private reference(source: Source): Expression {
-    // The analysis keeps the bits only of a value that has a name, which an assignment gives it.
-    if (source.keeper === undefined && (source.step !== this.step || source.expression.kind === 'unknown')) {
-      source.keeper = this.variableCount++;
-      this.isSettled = false;
-    }
-    return source.keeper === undefined ? source.expression : variable(source.keeper);
+    const isAtHand = source.keeper === undefined && source.step === this.step && source.expression.kind !== 'unknown';
+    return isAtHand ? source.expression : this.kept(source);
+  }
+
+  /** This also gives a name to a value that has none, without which the analysis keeps none of its bits. */
+  private kept(source: Source): Expression {
+    this.isSettled &&= source.keeper !== undefined;
+    return variable((source.keeper ??= this.variableCount++));
   }
 }
 

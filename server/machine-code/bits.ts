@@ -24,6 +24,10 @@ function maskWhere(bits: Bits, holds: (bit: number) => boolean): number {
   return bits.reduce((mask, bit, position) => (holds(bit) ? mask | (1 << position) : mask), 0);
 }
 
+export function varyingMask(bits: Bits): number {
+  return maskWhere(bits, (bit) => bit > 1);
+}
+
 export function constantOf(bits: Bits): number | undefined {
   return bits.every((bit) => bit <= 1) ? maskWhere(bits, (bit) => bit === 1) : undefined;
 }
@@ -43,6 +47,11 @@ export function merged(left: Bits, operator: Operator, right: Bits, own: number)
     if (first === second) return operator === '^' ? 0 : first;
     return operator !== '^' && Math.min(first, second) <= 1 ? 1 - neutral : own * WIDTH + position;
   });
+}
+
+/** Whether adding them carries nowhere, so that the sum is their OR. */
+export function areDisjoint(left: Bits, right: Bits): boolean {
+  return left.every((bit, position) => bit === 0 || right[position] === 0);
 }
 
 /** A run of one source's bits, moved, with constants around it. */
@@ -72,14 +81,14 @@ export function sliceOf(bits: Bits): Slice | undefined {
     isSigned ||= bit !== inLine;
     mask |= 1 << bit % WIDTH;
   }
-  return { source, mask, shift, isSigned, varying: maskWhere(bits, (bit) => bit > 1), ones: maskWhere(bits, (bit) => bit === 1) };
+  return { source, mask, shift, isSigned, varying: varyingMask(bits), ones: maskWhere(bits, (bit) => bit === 1) };
 }
 
 function apply(value: Expression, operator: Operator, operand: number): Expression {
   return operand === (operator === '&' ? -1 : 0) ? value : binary(operator, value, constant(operand));
 }
 
-function splitsByte(mask: number): boolean {
+export function splitsByte(mask: number): boolean {
   return [0, 8, 16, 24].some((shift) => ![0, 0xff].includes((mask >>> shift) & 0xff));
 }
 
@@ -98,7 +107,8 @@ export function expressionOfSlice(slice: Slice, source: Expression, width: numbe
   const keepsMost = constantBits(kept).filter(Boolean).length > 4;
   const isWhole = (~kept & (-1 >>> (WIDTH - width))) === 0;
   const picked = isWhole ? source : shift === 0 && (isUpdate || keepsMost) ? clearing(source, kept) : apply(source, '&', kept);
-  if (!isSigned) return apply(shift < 0 ? apply(picked, '<<', -shift) : apply(picked, 'u>>', shift), '|', ones);
+  const moved = shift < 0 ? apply(picked, '<<', -shift) : apply(picked, 'u>>', shift);
+  if (!isSigned) return apply(isUpdate && shift !== 0 && splitsByte(varying | ones) ? clearing(moved, varying | ones) : moved, '|', ones);
   const above = Math.clz32(mask);
   return apply(apply(apply(apply(picked, '<<', above), '>>', above + shift), '&', varying), '|', ones);
 }

@@ -3,6 +3,7 @@ import {
   Register as IcedRegister, type Instruction, type UsedRegister,
 } from 'iced-x86';
 import { hex } from '../../runtime/support/format';
+import { NarrowFields } from './narrow-fields';
 import type { Relocations } from './relocations';
 import { FORGET_CONDITIONS, SEMANTICS } from './semantics';
 import {
@@ -13,6 +14,7 @@ import {
 
 const MAX_LENGTH = 15;
 const WRITES = [OpAccess.Write, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
+const READS = [OpAccess.Read, OpAccess.CondRead, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
 /** In the order of iced's condition codes, each of which is followed by its opposite. Overflow and parity are not followed. */
 const TESTED = [UNKNOWN_TERM, CARRY, ZERO, BELOW_OR_EQUAL, SIGN, UNKNOWN_TERM, LESS, LESS_OR_EQUAL];
 
@@ -56,12 +58,17 @@ function flowOf(instruction: Instruction, [first]: Term[]): Flow {
 /** For an instruction with no entry in SEMANTICS. */
 function forgetWrites(instruction: Instruction, operands: Term[]): Step[] {
   const info = infoFactory.info(instruction);
-  const steps = operands.flatMap((operand, index) =>
-    operand.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? set(operand, UNKNOWN_TERM) : [],
+  const repeated = instruction.isStringInstruction && (instruction.hasRepPrefix || instruction.hasRepnePrefix);
+  const from = operands.filter((operand, index) => operand.kind !== 'constant' && READS.includes(info.opAccess(index)));
+  const value: Term = { kind: 'unknown', from };
+  const steps = operands.flatMap((target, index): Step | [] =>
+    target.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? { op: 'set', target, value, repeated } : [],
   );
   for (const used of info.usedRegisters() as UsedRegister[]) {
     const register = registerOf(used.register);
-    if (register && register !== ESP && WRITES.includes(used.access)) steps.push(set(register, UNKNOWN_TERM));
+    const isStepped = instruction.isStringInstruction && (register === ESI || register === EDI);
+    if (register && register !== ESP && WRITES.includes(used.access))
+      steps.push(set(register, instruction.isStringInstruction ? { kind: 'unknown', from: isStepped ? [register] : [] } : value));
     used.free();
   }
   info.free();
@@ -103,6 +110,7 @@ function stepsOf(instruction: Instruction, all: Term[], flow: Flow): Step[] {
 export class OperationDecoder {
   /** The relocated words that are operands, as opposed to tables in the code image. */
   readonly operandWords = new Set<number>();
+  readonly narrowFields = new NarrowFields();
   private readonly operations = new Map<number, Operation>();
 
   constructor(
@@ -133,6 +141,7 @@ export class OperationDecoder {
     const immediate = words.immediateSize === 4 ? this.relocated(offset + words.immediateOffset) : undefined;
     const operands: Term[] = [];
     for (let index = 0; index < instruction.opCount; index++) operands.push(operandOf(instruction, index, displacement, immediate));
+    for (const operand of operands) if (operand.kind === 'memory') this.narrowFields.note(operand);
     const flow = flowOf(instruction, operands);
     const end = offset + instruction.length;
     const steps = stepsOf(instruction, operands, flow);

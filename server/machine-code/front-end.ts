@@ -5,6 +5,7 @@ import { hex } from '../../runtime/support/format';
 import type { NlmModule } from '../../runtime/toolchain/nlm-module';
 import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
 import { simplifyBitFields } from './bit-fields';
+import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
@@ -79,6 +80,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
+  if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
   for (const { trace, cells } of drafts) bodies.set(trace.entry, simplifyBitFields(bodies.get(trace.entry) as Body, cells));
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);

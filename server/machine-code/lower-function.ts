@@ -58,7 +58,7 @@ class FunctionLowering {
     private readonly context: ModuleContext,
   ) {
     this.layout = new StackLayout(trace);
-    this.terms = new TermLowering(this.layout, context.naming, context.tracer.relocations, context.deadFlags);
+    this.terms = new TermLowering(this.layout, context.naming, context.tracer, context.deadFlags);
     for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)])
       this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
   }

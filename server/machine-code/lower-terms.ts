@@ -1,23 +1,29 @@
 import { binary, constant, UNKNOWN, type Expression, type Instruction, type Site } from '../analysis/graph';
 import { fieldOf } from './dead-flags';
 import { stackOffsetOf, type Frame } from './frame';
-import type { Naming } from './naming';
+import { plus, type Naming } from './naming';
 import { variable } from './overlaps';
-import type { Relocations } from './relocations';
 import type { StackLayout } from './stack-layout';
-import { ESP, maskOf, TABLE_INDEX, type Location, type Memory, type Step, type Term } from './terms';
+import { ESP, maskOf, number, STORED, TABLE_INDEX, type Memory, type Step, type Term } from './terms';
+import type { Tracer } from './tracer';
+
+/** The graph does not say how much memory an access covers. */
+export type SizedLoad = Expression & { kind: 'load'; bytes: number };
+export type SizedStore = Instruction & { op: 'store'; bytes?: number };
 
 /** Turns terms and steps into the graph's expressions and instructions, given the frame in which they run. */
 export class TermLowering {
   constructor(
     private readonly layout: StackLayout,
     private readonly naming: Naming,
-    private readonly relocations: Relocations,
+    private readonly tracer: Tracer,
     private readonly deadFlags: ReadonlySet<number>,
   ) {}
 
   expression(term: Term, frame: Frame): Expression {
-    if (term.kind === 'unknown' || term.kind === 'flags' || term.kind === 'constant') return term;
+    if (term.kind === 'unknown')
+      return (term.from ?? []).reduce((mixed: Expression, part) => binary('+', mixed, this.expression(part, frame)), UNKNOWN);
+    if (term.kind === 'flags' || term.kind === 'constant') return term;
     if (term.kind === 'address') return this.naming.addressOf(term.target);
     const stackOffset = stackOffsetOf(frame.evaluate(term));
     if (stackOffset !== undefined) return this.layout.addressOf(stackOffset) ?? UNKNOWN;
@@ -32,7 +38,7 @@ export class TermLowering {
     const lower = (term: Term | undefined): Expression | undefined => term && this.expression(term, frame);
     switch (step.op) {
       case 'set':
-        return [...this.tableIndex(step.value, frame), ...this.write(step.target, step.value, frame, site)];
+        return [...this.tableIndex(step.value, frame), ...this.write(step, frame, site)];
       case 'restore':
         return [{ op: 'restore', value: this.expression(step.value, frame), site }];
       case 'port':
@@ -46,27 +52,46 @@ export class TermLowering {
 
   /** Keeps the index of a load from a jump table, for the jump that follows it. */
   tableIndex(term: Term, frame: Frame): Instruction[] {
-    if (term.kind !== 'memory' || frame.evaluate(term).kind !== 'item') return [];
+    const item = term.kind === 'memory' ? frame.evaluate(term) : undefined;
+    if (term.kind !== 'memory' || item?.kind !== 'item') return [];
     const address = this.address(term.address, frame);
-    return [{ op: 'assign', variable: TABLE_INDEX.variable, value: address.kind === 'element' ? address.index : UNKNOWN }];
+    const value =
+      address.kind === 'element'
+        ? address.index
+        : binary('/', binary('-', address, this.naming.addressOf(item.target)), constant(Math.max(item.stride, 4)));
+    return [{ op: 'assign', variable: TABLE_INDEX.variable, value }];
   }
 
-  private write(target: Location, term: Term, frame: Frame, written: Site): Instruction[] {
+  private write({ target, value: term, repeated }: Step & { op: 'set' }, frame: Frame, written: Site): Instruction[] {
     if (target === ESP) return [];
     const value = this.expression(term, frame);
     // With no site, neither a register nor a push is taken for the keeper of saved flags that only pass through it.
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
     const place = this.placeOf(target, frame);
     const site = (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0) ? undefined : written;
-    if (typeof place !== 'number') return [{ op: 'store', address: place, value, site }];
+    if (typeof place !== 'number') return this.store(target, { op: 'store', address: place, value, site, bytes: repeated ? Infinity : target.size });
     return [{ op: 'assign', variable: place, value, site, savesFlags: site && frame.evaluate(term).kind === 'flags' }];
+  }
+
+  private store({ address: term, size }: Memory, whole: SizedStore): Instruction[] {
+    const { address } = whole;
+    // A callee knows a local by the distance from its start.
+    const inLocal = address.kind === 'frame' ? 0 : address.kind === 'binary' && address.left.kind === 'frame' && address.right.kind === 'constant' ? address.right.value : undefined;
+    const cells = this.tracer.decoder.narrowFields.within(inLocal === undefined ? [term] : [term, number(inLocal)], size);
+    if (cells.length === 0) return [whole];
+    const stored = variable(STORED.variable);
+    const parts = cells.map(({ distance, size: cellSize }): SizedStore => {
+      const part = binary('&', binary('u>>', stored, constant(8 * distance)), constant(maskOf(cellSize)));
+      return { op: 'store', address: plus(address, distance), value: distance + cellSize <= size ? part : UNKNOWN, bytes: 1 };
+    });
+    return [{ op: 'assign', variable: STORED.variable, value: whole.value }, { ...whole, value: stored }, ...parts];
   }
 
   private read(memory: Memory, frame: Frame): Expression {
     const place = this.placeOf(memory, frame);
     if (typeof place === 'number') return variable(place);
     if (this.deadFlags.has(fieldOf(memory) ?? 0) && stackOffsetOf(frame.evaluate(memory.address)) === undefined) return constant(0);
-    const load: Expression = { kind: 'load', address: place };
+    const load: SizedLoad = { kind: 'load', address: place, bytes: memory.size };
     return memory.size < 4 ? binary('&', load, constant(maskOf(memory.size))) : load;
   }
 
@@ -89,7 +114,7 @@ export class TermLowering {
     const [base, offset] = [frame.evaluate(baseTerm), frame.evaluate(offsetTerm)];
     if (base.kind !== 'address' && !(isAddress && offset.kind === 'multiple')) return undefined;
     const tableLength = (stride: number): number =>
-      base.kind === 'address' ? this.relocations.codeTableAt(base.target, stride).length : 0;
+      base.kind === 'address' ? this.tracer.relocations.codeTableAt(base.target, stride).length : 0;
     // Assembly often keeps a byte offset in a register, and adds that to a table of routines.
     const stride = offset.kind === 'multiple' ? offset.stride : tableLength(4) > 1 ? 4 : 1;
     const scaled =

@@ -13,6 +13,8 @@ export function plus(base: Expression, offset: number): Expression {
 /** Gives the addresses of one module the symbols under which other units know them. */
 export class Naming {
   private readonly exportedData: ModuleSymbol[];
+  /** What to add to an offset from each symbol of data, to have one into the image. */
+  private readonly dataSymbols: Map<string, number>;
   private readonly exportedFunctions: Map<number, ModuleSymbol[]>;
 
   constructor(
@@ -22,6 +24,8 @@ export class Naming {
     readonly nameOfFunction: (entry: number) => string,
   ) {
     this.exportedData = exports.filter(({ image }) => image === 'data').sort((first, second) => first.offset - second.offset);
+    this.dataSymbols = new Map(this.exportedData.map(({ name, offset }) => [name, offset]));
+    this.dataSymbols.set(privateSymbol('data', unitName), -IMAGE_START);
     this.exportedFunctions = new Map();
     for (const symbol of exports) {
       if (symbol.image === 'code')
@@ -40,6 +44,14 @@ export class Naming {
         privateSymbol(this.nameOfFunction(entry), `${this.unitName}+${entry}`),
       ]
     );
+  }
+
+  /** The reverse of `addressOf`, for data. */
+  dataOffsetOf(address: Expression): number | undefined {
+    if (address.kind === 'symbol') return this.dataSymbols.get(address.name);
+    if (address.kind !== 'binary' || address.operator !== '+' || address.left.kind !== 'symbol') return undefined;
+    const start = this.dataSymbols.get(address.left.name);
+    return start !== undefined && address.right.kind === 'constant' ? start + address.right.value : undefined;
   }
 
   /** Private labels are ignored, since assembly often puts one in the middle of a structure. */

@@ -26,14 +26,16 @@ export type Location = Register | Memory;
 
 export type Term =
   | Location
-  | { kind: 'unknown' }
+  /** `from` is what it is made of, so that an address among them is not lost sight of. */
+  | { kind: 'unknown'; from?: Term[] }
   | { kind: 'flags' }
   | { kind: 'constant'; value: number }
   | { kind: 'address'; target: Target }
   | { kind: 'binary'; operator: Operator; left: Term; right: Term };
 
 export type Step =
-  | { op: 'set'; target: Location; value: Term }
+  /** A `repeated` one goes on through the memory after its target. */
+  | { op: 'set'; target: Location; value: Term; repeated?: boolean }
   | { op: 'disable' | 'enable' }
   | { op: 'restore'; value: Term }
   | { op: 'direction'; set: boolean }
@@ -76,6 +78,8 @@ export const CALLEE_SAVED = [EBX, ESI, EDI, EBP];
 
 /** Holds a value within one instruction, such as one side of an exchange. */
 export const [SCRATCH] = registers(1, 4, 32);
+/** The value on its way to several cells of memory. */
+export const [STORED] = registers(1, 4, 64);
 /** The index with which a register was last loaded from a table of code addresses. */
 export const [TABLE_INDEX] = registers(1, 4, 36);
 

@@ -1,0 +1,94 @@
+import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
+import { binary, constant, type Body, type Instruction } from '../analysis/graph';
+import { followDataPointers, type FunctionBody, type Pointer } from './data-pointers';
+import type { SizedLoad } from './lower-terms';
+import type { Naming } from './naming';
+import { isLostDepth, type Tracer } from './tracer';
+import { WrittenData } from './written-data';
+
+/** How much of the data image an index can pick a number from. */
+const MOST_BYTES = 0x10000;
+/** A callee is told of only so many cells. */
+const MOST_OPTIONS = 8;
+
+/** Whether an address could go where the graph does not show it. */
+function mayHideAddresses({ traces }: Tracer, bodies: Iterable<FunctionBody>): boolean {
+  const hasUnseenCode = [...traces.values()].some(({ nodes }) =>
+    nodes.some(({ flow, before }) => (flow.kind === 'stop' && flow.reason) || isLostDepth(before.depth ?? 0)),
+  );
+  const takesRegistersFromPointer = (step: Instruction): boolean =>
+    step.op === 'call' && step.target.kind !== 'symbol' && (step.clobbers?.length ?? 0) > 0;
+  return hasUnseenCode || [...bodies].some(({ body }) => body.blocks.some((block) => block.instructions.some(takesRegistersFromPointer)));
+}
+
+/** Tells the analysis the numbers in data that nothing ever writes: tables, flags and structures of options. */
+class ConstantData {
+  /** By the size of the load. */
+  private readonly columns = new Map<number, (number | null)[]>();
+  /** By the address that is handed on: the size of each cell that is read through it. */
+  private readonly options = new Map<number, Map<number, number>>();
+
+  constructor(
+    private readonly written: WrittenData,
+    private readonly symbols: ModuleSymbols,
+    private readonly naming: Naming,
+  ) {}
+
+  fillColumn(load: SizedLoad, pointers: readonly Pointer[]): void {
+    const own = pointers.filter(({ origin }) => origin >= 0);
+    const direct = this.naming.dataOffsetOf(load.address);
+    if (direct !== undefined) {
+      const value = this.numberAt(direct, load.bytes);
+      if (value !== null) load.column = { index: constant(0), values: [value] };
+      return;
+    }
+    const first = own.find(({ origin, low }) => this.numberAt(Math.max(origin, low), load.bytes) !== null);
+    if (!first) return;
+    const start = this.naming.addressOf({ image: 'data', offset: first.origin });
+    load.column = { index: binary('+', binary('-', load.address, start), constant(first.origin)), values: this.columnOf(load.bytes) };
+    for (const { origin, low, high } of own) {
+      if (low !== high || this.numberAt(low, load.bytes) === null) continue;
+      const cells = this.options.get(origin) ?? new Map<number, number>();
+      this.options.set(origin, cells.set(low, Math.max(load.bytes, cells.get(low) ?? 0)));
+    }
+  }
+
+  /** A callee does not see which data its argument points at, only what its caller knows to be there. */
+  withOptionsStored(instruction: Instruction): Instruction[] {
+    const origin = instruction.op === 'assign' ? this.naming.dataOffsetOf(instruction.value) : undefined;
+    const cells = origin === undefined ? undefined : this.options.get(origin);
+    if (!cells || cells.size > MOST_OPTIONS) return [instruction];
+    const stores = [...cells].map(([offset, bytes]): Instruction => {
+      return { op: 'store', address: this.naming.addressOf({ image: 'data', offset }), value: constant(this.numberAt(offset, bytes) ?? 0) };
+    });
+    return [...stores, instruction];
+  }
+
+  private columnOf(bytes: number): (number | null)[] {
+    const length = Math.min(this.symbols.dataSize, MOST_BYTES);
+    const column = this.columns.get(bytes) ?? Array.from({ length }, (_, offset) => this.numberAt(offset, bytes));
+    this.columns.set(bytes, column);
+    return column;
+  }
+
+  private numberAt(offset: number, bytes: number): number | null {
+    if (bytes > 4 || offset < 0 || offset + bytes > this.symbols.dataSize || !this.written.isConstant(offset, bytes)) return null;
+    // What lies past the initialized data is 0.
+    return this.symbols.module.data.subarray(offset, offset + bytes).reduce((value, byte, index) => value | (byte << (8 * index)), 0);
+  }
+}
+
+/** Changes the bodies of a whole module in place. */
+export function readConstantData(bodies: ReadonlyMap<number, Body>, symbols: ModuleSymbols, tracer: Tracer, naming: Naming): void {
+  const functions = new Map<string, FunctionBody>();
+  for (const [entry, body] of bodies) {
+    const isPointedAt = tracer.relocations.isPointedAt('code', entry);
+    functions.set(naming.symbolsOfFunction(entry)[0], { body, isPointedAt, isExported: naming.isExported(entry) });
+  }
+  if (mayHideAddresses(tracer, functions.values())) return;
+  const uses = followDataPointers(functions, naming);
+  const data = new ConstantData(new WrittenData(uses, symbols, tracer), symbols, naming);
+  for (const [load, pointers] of uses.reads) data.fillColumn(load, pointers);
+  for (const { blocks } of bodies.values())
+    for (const block of blocks) block.instructions = block.instructions.flatMap((instruction) => data.withOptionsStored(instruction));
+}
