@@ -1,13 +1,15 @@
 import { isComparison } from '../analysis/arithmetic';
 import { controlFlowOf } from '../analysis/control-flow';
-import { binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable } from '../analysis/graph';
+import {
+  binary, constant, type Block, type Body, type Expression, type Instruction, type Operator, type Terminator, type Variable,
+} from '../analysis/graph';
 import {
   areDisjoint, constantBits, constantOf, expressionOfSlice, merged, sameBits, shifted, sliceOf, sourceBits, splitsByte, varyingMask,
   withConstantBits, type Bits,
 } from './bits';
 import { variable } from './overlaps';
 import type { Cell } from './terms';
-import { isConditionFlag, withOperands } from './variables';
+import { isConditionFlag, withOperands, withoutOverwritten } from './variables';
 
 const SHIFTS = ['<<', '>>', 'u>>'];
 const BITWISE = ['&', '|', '^'];
@@ -26,6 +28,17 @@ interface Rewritten {
   expression: Expression;
   /** Worked out only where a mask, a shift or a copy needs them. */
   bits?: Bits;
+}
+
+/** A compiler puts a field in its place with LEA or ADD as readily as with SHL and OR. */
+function asBitwise({ bits }: Rewritten, operator: Operator, right: Rewritten): { operator: Operator; right: Rewritten } | undefined {
+  if (!bits || constantOf(bits) !== undefined) return undefined;
+  const value = right.expression.kind === 'constant' ? right.expression.value : undefined;
+  const count = Math.log2(value ?? NaN);
+  if (operator === '*' && Number.isInteger(count))
+    return { operator: '<<', right: { expression: constant(count), bits: constantBits(count) } };
+  const added = value === undefined ? right.bits : constantBits(value);
+  return operator === '+' && added && areDisjoint(bits, added) ? { operator: '|', right: { ...right, bits: added } } : undefined;
 }
 
 /**
@@ -62,7 +75,7 @@ class BitFields {
         for (const next of successors[index]) if (this.arrive(next) && rank[next] <= rank[index]) this.isSettled = false;
       }
     }
-    return { ...this.body, blocks, variableCount: this.variableCount };
+    return { ...this.body, blocks: blocks.map(withoutOverwritten), variableCount: this.variableCount };
   }
 
   /** Returns whether that lost any knowledge. */
@@ -114,33 +127,26 @@ class BitFields {
       case 'element':
         return { expression: { ...expression, index: this.rewrite(expression.index).expression } };
       case 'binary':
-        return this.rewriteBinary(this.asBitwise(expression), isKept);
+        return this.rewriteBinary(expression, isKept);
       default:
         return { expression };
     }
   }
 
-  /** A compiler puts a field in its place with LEA or ADD as readily as with SHL and OR. */
-  private asBitwise(expression: Expression & { kind: 'binary' }): Expression & { kind: 'binary' } {
-    const { operator, left, right } = expression;
-    const bits = (operator === '+' || operator === '*') && left.kind === 'variable' ? this.known.get(left.variable) : undefined;
-    if (!bits || constantOf(bits) !== undefined) return expression;
-    if (operator === '*') {
-      const count = right.kind === 'constant' ? Math.log2(right.value) : NaN;
-      return Number.isInteger(count) ? { ...expression, operator: '<<', right: constant(count) } : expression;
-    }
-    const added = right.kind === 'constant' ? constantBits(right.value) : right.kind === 'variable' && this.known.get(right.variable);
-    return added && areDisjoint(bits, added) ? { ...expression, operator: '|' } : expression;
-  }
-
-  private rewriteBinary({ operator, left, right }: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
-    const isShift = SHIFTS.includes(operator);
-    if (!isShift && !BITWISE.includes(operator)) {
-      const expression = binary(operator, this.rewrite(left).expression, this.rewrite(right).expression);
+  private rewriteBinary(original: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
+    const takesBits = SHIFTS.includes(original.operator) || BITWISE.includes(original.operator);
+    const [left, right] = [this.rewrite(original.left, takesBits), this.rewrite(original.right, takesBits)];
+    const bitwise = takesBits ? { operator: original.operator, right } : asBitwise(left, original.operator, right);
+    const place = (this.place += 3);
+    if (!bitwise) {
+      const { operator } = original;
+      const expression = binary(operator, left.expression, right.expression);
       const isTruth = isComparison(operator) || operator === '&&' || operator === '||';
-      return isTruth && isKept ? this.asSource(this.place++, expression, 1) : { expression };
+      return isTruth && isKept ? this.asSource(place, expression, 1) : { expression };
     }
-    const [first, second, place] = [this.withBits(left), this.withBits(right), this.place++];
+    const { operator } = bitwise;
+    const isShift = SHIFTS.includes(operator);
+    const [first, second] = [this.withBits(left, place + 1), this.withBits(bitwise.right, place + 2)];
     const expression = binary(operator, first.expression, second.expression);
     const count = constantOf(second.bits);
     if (isShift && count === undefined) return { expression };
@@ -156,12 +162,10 @@ class BitFields {
     return { expression: hasOptions ? withConstantBits(this.kept(this.sources[own.id - 1]), bits) : own.expression, bits };
   }
 
-  private withBits(operand: Expression): Required<Rewritten> {
-    const { expression, bits } = this.rewrite(operand, true);
-    const place = this.place++;
+  private withBits({ expression, bits }: Rewritten, place: number): Required<Rewritten> {
     if (bits) return { expression, bits };
-    const size = operand.kind === 'variable' ? Math.min(this.cells[operand.variable].size, 4) : 4;
-    return this.asSource(place, expression, isConditionFlag(operand) ? 1 : 8 * size);
+    const size = expression.kind === 'variable' ? Math.min(this.cells[expression.variable].size, 4) : 4;
+    return this.asSource(place, expression, isConditionFlag(expression) ? 1 : 8 * size);
   }
 
   private asSource(place: number, expression: Expression, width: number): Required<Rewritten> & { id: number } {

@@ -5,6 +5,8 @@ import { binary, constant, type Expression, type Operator } from '../analysis/gr
 export type Bits = readonly number[];
 
 const WIDTH = 32;
+/** Added to the number of a bit that is inverted. */
+const INVERTED = 1 << 29;
 const SIGN_BIT = 1 << 31;
 const POSITIONS = Array.from({ length: WIDTH }, (_, position) => position);
 
@@ -45,7 +47,8 @@ export function merged(left: Bits, operator: Operator, right: Bits, own: number)
     const second = right[position];
     if (first === neutral || second === neutral) return first === neutral ? second : first;
     if (first === second) return operator === '^' ? 0 : first;
-    return operator !== '^' && Math.min(first, second) <= 1 ? 1 - neutral : own * WIDTH + position;
+    if (Math.min(first, second) > 1) return own * WIDTH + position;
+    return operator === '^' ? Math.max(first, second) ^ INVERTED : 1 - neutral;
   });
 }
 
@@ -63,12 +66,14 @@ export interface Slice {
   shift: number;
   /** The highest of them fills the result upwards. */
   isSigned: boolean;
-  /** The bits of the result that are not constant, and those that are 1. */
+  /** The bits of the result that are not constant, those of them that are inverted, and those that are 1. */
   varying: number;
+  inverted: number;
   ones: number;
 }
 
-export function sliceOf(bits: Bits): Slice | undefined {
+export function sliceOf(result: Bits): Slice | undefined {
+  const bits = result.map((bit) => bit & ~INVERTED);
   const lowest = bits.findIndex((bit) => bit > 1);
   if (lowest < 0) return undefined;
   const [source, shift] = [Math.floor(bits[lowest] / WIDTH), (bits[lowest] % WIDTH) - lowest];
@@ -81,7 +86,8 @@ export function sliceOf(bits: Bits): Slice | undefined {
     isSigned ||= bit !== inLine;
     mask |= 1 << bit % WIDTH;
   }
-  return { source, mask, shift, isSigned, varying: varyingMask(bits), ones: maskWhere(bits, (bit) => bit === 1) };
+  const inverted = maskWhere(result, (bit) => bit >= INVERTED);
+  return { source, mask, shift, isSigned, varying: varyingMask(bits), inverted, ones: maskWhere(bits, (bit) => bit === 1) };
 }
 
 function apply(value: Expression, operator: Operator, operand: number): Expression {
@@ -102,15 +108,18 @@ function clearing(value: Expression, mask: number): Expression {
  * bits. With `isUpdate`, the mask clears fields rather than picks one.
  */
 export function expressionOfSlice(slice: Slice, source: Expression, width: number, isUpdate: boolean): Expression {
-  const { mask, shift, isSigned, varying, ones } = slice;
+  const { mask, shift, isSigned, varying, inverted, ones } = slice;
   const kept = shift === 0 && !isSigned ? mask | ones : mask;
   const keepsMost = constantBits(kept).filter(Boolean).length > 4;
   const isWhole = (~kept & (-1 >>> (WIDTH - width))) === 0;
   const picked = isWhole ? source : shift === 0 && (isUpdate || keepsMost) ? clearing(source, kept) : apply(source, '&', kept);
-  const moved = shift < 0 ? apply(picked, '<<', -shift) : apply(picked, 'u>>', shift);
-  if (!isSigned) return apply(isUpdate && shift !== 0 && splitsByte(varying | ones) ? clearing(moved, varying | ones) : moved, '|', ones);
   const above = Math.clz32(mask);
-  return apply(apply(apply(apply(picked, '<<', above), '>>', above + shift), '&', varying), '|', ones);
+  const moved = isSigned
+    ? apply(apply(apply(picked, '<<', above), '>>', above + shift), '&', varying)
+    : apply(picked, shift < 0 ? '<<' : 'u>>', Math.abs(shift));
+  const value = apply(moved, '^', inverted);
+  const forgetsZeros = isUpdate && (shift !== 0 || inverted !== 0) && splitsByte(varying | ones);
+  return apply(forgetsZeros ? clearing(value, varying | ones) : value, '|', ones);
 }
 
 /** Says again what is constant in a mixture of several sources, which the analysis would forget. */

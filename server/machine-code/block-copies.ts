@@ -1,37 +1,63 @@
-import { combine, ECX, EDI, ESI, ESP, memoryAt, set, type Step, type Term } from './terms';
+import { stackOffsetOf, type Frame } from './frame';
+import { combine, EAX, ECX, EDI, ESI, ESP, memoryAt, number, set, type Memory, type Step, type Term } from './terms';
 import type { Node, Trace } from './tracer';
 
 /** Room for an event or a table of routines, but not for a sector. */
 const MAX_BYTES = 128;
 
-function unitOf({ operation }: Node): number | undefined {
-  return operation.steps.find((step) => step.op === 'repeat')?.copies;
+function repeatOf({ operation }: Node): (Step & { op: 'repeat' }) | undefined {
+  return operation.steps.find((step) => step.op === 'repeat');
 }
 
-/** A module with no symbols does not say which function is memcpy. */
-function copiesBetweenArguments({ nodes }: Trace): boolean {
-  return nodes.some((node) => {
-    const [to, from] = [node.before.evaluate(EDI), node.before.evaluate(ESI)];
-    return unitOf(node) !== undefined && to.kind === 'argument' && to.index === 0 && from.kind === 'argument' && from.index === 1;
-  });
+function isArgument(frame: Frame, register: Term, index: number): boolean {
+  const value = frame.evaluate(register);
+  return value.kind === 'argument' && value.index === index;
+}
+
+/** A module with no symbols does not say which functions are memcpy and memset. */
+function libraryNameOf({ nodes }: Trace): string | undefined {
+  for (const node of nodes) {
+    const repeat = repeatOf(node);
+    if (!repeat || !isArgument(node.before, EDI, 0)) continue;
+    if (repeat.copies && isArgument(node.before, ESI, 1)) return 'memcpy';
+    if (repeat.fills) return 'memset';
+  }
+  return undefined;
+}
+
+function wordOf(start: Term, index: number): Memory {
+  return memoryAt(combine(start, '+', 4 * index), 4);
+}
+
+function wordStores(to: Term, bytes: number, valueOf: (index: number) => Term): Step[] {
+  return Array.from({ length: bytes > 0 && bytes <= MAX_BYTES ? bytes >> 2 : 0 }, (_, index) => set(wordOf(to, index), valueOf(index)));
 }
 
 function wordCopies(to: Term, from: Term, bytes: number): Step[] {
-  const wordOf = (start: Term, index: number): ReturnType<typeof memoryAt> => memoryAt(combine(start, '+', 4 * index), 4);
-  return Array.from({ length: bytes > 0 && bytes <= MAX_BYTES ? bytes >> 2 : 0 }, (_, index) =>
-    set(wordOf(to, index), wordOf(from, index)),
-  );
+  return wordStores(to, bytes, (index) => wordOf(from, index));
 }
 
-/** Assigning a structure is a REP MOVS or a call of memcpy. Spelling it out word by word carries the pointers in it along. */
+/** Only a local is worth it: that is how `Options options = { 0 }` begins. */
+function wordClears(frame: Frame, to: Term, filler: Term, bytes: number): Step[] {
+  const value = frame.evaluate(filler);
+  const clearsLocal = value.kind === 'constant' && value.value === 0 && stackOffsetOf(frame.evaluate(to)) !== undefined;
+  return clearsLocal ? wordStores(to, bytes, () => number(0)) : [];
+}
+
+/**
+ * Assigning or clearing a structure is a repeated instruction, or a call of memcpy or memset. Spelling it out word by word
+ * carries the pointers and options in it along.
+ */
 export function copiesAt(node: Node, traces: ReadonlyMap<number, Trace>): Step[] {
   const { before, callee, flow } = node;
-  const unit = unitOf(node);
-  const argument = (index: number): Term => memoryAt(combine(ESP, '+', 4 * (flow.kind === 'tail-call' ? index + 1 : index)), 4);
-  const count = unit ? before.evaluate(ECX) : callee && before.evaluate(argument(2));
+  const repeat = repeatOf(node);
+  const argument = (index: number): Term => wordOf(ESP, flow.kind === 'tail-call' ? index + 1 : index);
+  const count = repeat ? before.evaluate(ECX) : callee && before.evaluate(argument(2));
   if (count?.kind !== 'constant') return [];
-  if (unit) return wordCopies(EDI, ESI, unit * count.value);
+  if (repeat?.copies) return wordCopies(EDI, ESI, repeat.copies * count.value);
+  if (repeat) return wordClears(before, EDI, EAX, (repeat.fills ?? 0) * count.value);
   const trace = callee?.kind === 'local' ? traces.get(callee.entry) : undefined;
-  const isCopy = trace ? copiesBetweenArguments(trace) : callee?.kind === 'import' && /^mem(cpy|move)$/.test(callee.name);
-  return isCopy ? wordCopies(argument(0), argument(1), count.value) : [];
+  const name = trace ? libraryNameOf(trace) : callee?.kind === 'import' ? callee.name : undefined;
+  if (name === 'memset') return wordClears(before, argument(0), argument(1), count.value);
+  return name === 'memcpy' || name === 'memmove' ? wordCopies(argument(0), argument(1), count.value) : [];
 }

@@ -1,6 +1,6 @@
 import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { binary, constant, type Body, type Instruction } from '../analysis/graph';
-import { followDataPointers, type FunctionBody, type Pointer } from './data-pointers';
+import { followDataPointers, isData, type FunctionBody, type Pointer } from './data-pointers';
 import type { SizedLoad } from './lower-terms';
 import type { Naming } from './naming';
 import { isLostDepth, type Tracer } from './tracer';
@@ -35,14 +35,14 @@ class ConstantData {
   ) {}
 
   fillColumn(load: SizedLoad, pointers: readonly Pointer[]): void {
-    const own = pointers.filter(({ origin }) => origin >= 0);
+    const own = pointers.filter(isData);
     const direct = this.naming.dataOffsetOf(load.address);
     if (direct !== undefined) {
       const value = this.numberAt(direct, load.bytes);
       if (value !== null) load.column = { index: constant(0), values: [value] };
       return;
     }
-    const first = own.find(({ origin, low }) => this.numberAt(Math.max(origin, low), load.bytes) !== null);
+    const first = own.find(({ origin, low }) => this.numberAt(Math.max(origin, low, 0), load.bytes) !== null);
     if (!first) return;
     const start = this.naming.addressOf({ image: 'data', offset: first.origin });
     load.column = { index: binary('+', binary('-', load.address, start), constant(first.origin)), values: this.columnOf(load.bytes) };

@@ -7,9 +7,13 @@ import type { Naming } from './naming';
 import { EAX } from './terms';
 import { operandsOf } from './variables';
 
-/** Somewhere from `low` to `high` in the data image, reached from the address `origin`. */
+/** Somewhere from `low` to `high`. */
 export interface Pointer {
-  /** A negative one stands for a pointer from elsewhere that has been moved back, as to the structure around a field. */
+  /**
+   * `data` was reached from the address `origin` in the data image. `content` is whatever the word at `origin` holds.
+   * `foreign` is any other pointer that was moved back, by `-origin` bytes, as to the structure around a field.
+   */
+  kind: 'data' | 'content' | 'foreign';
   origin: number;
   low: number;
   high: number;
@@ -40,17 +44,29 @@ interface Run extends FunctionBody {
 
 const NONE: readonly Pointer[] = [];
 
+export function isData({ kind }: Pointer): boolean {
+  return kind === 'data';
+}
+
+export function pointerTo(offset: number, kind: Pointer['kind'] = 'data'): Pointer {
+  return { kind, origin: offset, low: offset, high: offset };
+}
+
+function keyOf({ kind, origin }: Pointer): string {
+  return kind + origin;
+}
+
 /** A pointer that is reached in two ways may go on moving, so it is taken to the end at once. Returns whether `into` grew. */
 function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]): boolean {
   const before = into.get(variable) ?? NONE;
   if (pointers === before || pointers.length === 0) return false;
-  const byOrigin = new Map(before.map((pointer) => [pointer.origin, pointer]));
+  const byOrigin = new Map(before.map((pointer) => [keyOf(pointer), pointer]));
   let grew = false;
   for (const pointer of pointers) {
-    const known = byOrigin.get(pointer.origin);
+    const known = byOrigin.get(keyOf(pointer));
     if (known && known.low <= pointer.low && pointer.high <= known.high) continue;
     const low = known && pointer.low < known.low ? (pointer.low < pointer.origin ? -Infinity : pointer.origin) : known?.low;
-    byOrigin.set(pointer.origin, low === undefined ? pointer : { origin: pointer.origin, low, high: Infinity });
+    byOrigin.set(keyOf(pointer), low === undefined ? pointer : { ...pointer, low, high: Infinity });
     grew = true;
   }
   if (grew) into.set(variable, [...byOrigin.values()]);
@@ -58,7 +74,7 @@ function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]):
 }
 
 function moved(pointers: readonly Pointer[], least: number, most: number): readonly Pointer[] {
-  return pointers.length === 0 ? NONE : pointers.map(({ origin, low, high }) => ({ origin, low: low + least, high: high + most }));
+  return pointers.length === 0 ? NONE : pointers.map((pointer) => ({ ...pointer, low: pointer.low + least, high: pointer.high + most }));
 }
 
 function both(first: readonly Pointer[], second: readonly Pointer[]): readonly Pointer[] {
@@ -164,23 +180,23 @@ class PointerFlow {
   }
 
   private escape(value: Expression | undefined): void {
-    for (const pointer of value ? this.pointersIn(value) : NONE) if (pointer.origin >= 0) this.current.escaped.push(pointer);
+    for (const pointer of value ? this.pointersIn(value) : NONE) if (isData(pointer)) this.current.escaped.push(pointer);
   }
 
   private pointersIn(expression: Expression): readonly Pointer[] {
     const origin = this.naming.dataOffsetOf(expression);
-    // An address before the image is that of a table whose indexes start above 0.
-    if (origin !== undefined) return [{ origin: Math.max(origin, 0), low: origin, high: origin }];
+    if (origin !== undefined) return [pointerTo(origin)];
     switch (expression.kind) {
       case 'variable':
         return this.held.get(expression.variable) ?? NONE;
       case 'load': {
         const pointers = this.pointersIn(expression.address);
         if (pointers.length > 0) this.current.reads.set(expression as SizedLoad, pointers);
-        return NONE;
+        const word = this.naming.dataOffsetOf(expression.address);
+        return word === undefined ? NONE : [pointerTo(word, 'content')];
       }
       case 'element': {
-        const inIndex = this.pointersIn(expression.index).filter((pointer) => pointer.origin >= 0);
+        const inIndex = this.pointersIn(expression.index).filter(isData);
         return moved(both(this.pointersIn(expression.base), inIndex), 0, Infinity);
       }
       case 'binary':
@@ -197,10 +213,10 @@ class PointerFlow {
       const distance = operator === '+' ? right.value : -right.value;
       const result = moved(first, distance, distance);
       // Whatever else it may be, the operand may also be a pointer from elsewhere.
-      const isFirstMove = distance < 0 && !first.some(({ origin }) => origin < 0);
-      return isFirstMove ? both(result, [{ origin: distance, low: distance, high: distance }]) : result;
+      const isFirstMove = distance < 0 && !first.some(({ kind }) => kind === 'foreign');
+      return isFirstMove ? both(result, [pointerTo(distance, 'foreign')]) : result;
     }
-    const own = both(first, second).filter(({ origin }) => origin >= 0 || operator === '+');
+    const own = both(first, second).filter((pointer) => isData(pointer) || (pointer.kind === 'foreign' && operator === '+'));
     return moved(own, operator === '-' ? -Infinity : 0, Infinity);
   }
 }

@@ -81,8 +81,8 @@ function stringSteps(instruction: Instruction, name: string, [first, second]: Te
   const count = instruction.hasRepPrefix || instruction.hasRepnePrefix ? ECX : undefined;
   if (name.startsWith('Ins')) return [{ op: 'port', port: second, count }];
   if (name.startsWith('Outs')) return [{ op: 'port', port: first, value: UNKNOWN_TERM, count }];
-  const copies = name.startsWith('Movs') && first.kind === 'memory' ? first.size : undefined;
-  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count, copies }] : [];
+  const unitIf = (prefix: string): number | undefined => (name.startsWith(prefix) && first.kind === 'memory' ? first.size : undefined);
+  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count, copies: unitIf('Movs'), fills: unitIf('Stos') }] : [];
 }
 
 /** One MOVS, LODS or STOS, taking the direction flag to be clear. */

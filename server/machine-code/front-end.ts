@@ -3,8 +3,9 @@ import { MachineCode } from '../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { hex } from '../../runtime/support/format';
 import type { NlmModule } from '../../runtime/toolchain/nlm-module';
-import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
+import type { Body, FunctionGraph, Initializer, Note, Site, Unit } from '../analysis/graph';
 import { simplifyBitFields } from './bit-fields';
+import { joinRepeatedConjunctions } from './conjunctions';
 import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
@@ -13,6 +14,7 @@ import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
 import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
+import { findStrayRestores } from './stray-restores';
 import { Tracer, type Trace } from './tracer';
 
 export interface LoweredModule extends Unit {
@@ -41,6 +43,21 @@ function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] 
     }
   }
   return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
+}
+
+function notesOf(deadFlags: ReadonlyMap<number, number>, traces: readonly Trace[], sites: Sites): Note[] {
+  const unreached = [...deadFlags].map(([field, offset]): Note => ({
+    kind: 'call',
+    message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
+    site: sites.at(offset),
+  }));
+  const stray = [...new Set(traces.flatMap(findStrayRestores))].map((offset): Note => ({
+    kind: 'syntax',
+    message:
+      'This POPFD loads an argument, a local or a saved register, not flags that PUSHFD saved. In C, keep the flags in a variable, as SaveAndDisableInterrupts does.',
+    site: sites.at(offset),
+  }));
+  return [...unreached, ...stray];
 }
 
 /**
@@ -80,8 +97,9 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
+  for (const { trace, cells } of drafts)
+    bodies.set(trace.entry, joinRepeatedConjunctions(simplifyBitFields(bodies.get(trace.entry) as Body, cells)));
   if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
-  for (const { trace, cells } of drafts) bodies.set(trace.entry, simplifyBitFields(bodies.get(trace.entry) as Body, cells));
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
@@ -92,11 +110,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     functions,
     initializers: initializersOf(tracer, naming),
     annotations: [],
-    notes: [...deadFlags].map(([field, offset]) => ({
-      kind: 'call',
-      message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
-      site: sites.at(offset),
-    })),
+    notes: notesOf(deadFlags, traces, sites),
     entries: Object.fromEntries(named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]])),
     imports: module.imports.map(({ name, references }) => {
       const offsets = references.filter(({ image }) => image === 'code').map(({ offset }) => offset);

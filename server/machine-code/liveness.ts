@@ -1,7 +1,9 @@
-import { UNKNOWN, type Block, type Body, type Call, type Instruction, type Terminator, type Variable } from '../analysis/graph';
+import {
+  UNKNOWN, type Block, type Body, type Call, type Expression, type Instruction, type Terminator, type Variable,
+} from '../analysis/graph';
 import type { Value } from './frame';
 import type { Draft } from './lower-function';
-import { EAX, ECX, EDX, ESP, LONG_REGISTERS, REGISTERS, wholeOf } from './terms';
+import { BYTE_REGISTERS, EAX, ECX, EDX, ESP, LONG_REGISTERS, REGISTERS, wholeOf, WORD_REGISTERS } from './terms';
 import type { Callee } from './tracer';
 import { addVariablesOf, operandsOf } from './variables';
 
@@ -15,6 +17,8 @@ interface Usage {
   /** The changed registers that some caller reads. */
   results: Set<Variable>;
   callers: Set<Usage>;
+  /** The stack slots that saved flags are put in. */
+  flagSlots: Set<Variable>;
   /** Code that is not in sight may call it, and read EAX. */
   isPublic: boolean;
 }
@@ -27,6 +31,18 @@ function changedBy(returned: readonly Value[] | undefined): Variable[] {
   const isKept = (index: number, value?: Value): boolean =>
     index === ESP.variable || (value?.kind === 'entry' && value.register === index && value.offset === 0);
   return REGISTERS.filter((register) => !isKept(wholeOf(register), returned?.[wholeOf(register)])).map(({ variable }) => variable);
+}
+
+/** The analysis looks closer at a small function that answers a question. */
+function resultAmong(results: ReadonlySet<Variable>): Expression | undefined {
+  const register = [EAX, WORD_REGISTERS[0], BYTE_REGISTERS[0]].find(({ variable }) => results.has(variable));
+  return register && { kind: 'variable', variable: register.variable };
+}
+
+function flagSlotsOf({ blocks }: Draft): Set<Variable> {
+  const slots = new Set<Variable>();
+  for (const { instructions } of blocks) for (const step of instructions) if (step.op === 'assign' && step.savesFlags) slots.add(step.variable);
+  return slots;
 }
 
 function successorsOf(end: Terminator): number[] {
@@ -55,6 +71,7 @@ class Liveness {
         inputs: new Set(),
         results: new Set(),
         callers: new Set(),
+        flagSlots: flagSlotsOf(draft),
         isPublic,
       });
     }
@@ -102,12 +119,15 @@ class Liveness {
 
   /** Takes `live` from the end of the block back to its start. */
   private pruneBlock(block: Block, live: Set<Variable>, usage: Usage): Block {
-    const end = block.end.op === 'return' && !usage.isPublic ? { ...block.end, value: undefined } : block.end;
+    const end = block.end.op === 'return' && !usage.isPublic ? { ...block.end, value: resultAmong(usage.results) } : block.end;
     if (end.op === 'return') for (const variable of usage.results) live.add(variable);
     for (const operand of end.op === 'return' ? [end.value] : operandsOf(end)) addVariablesOf(operand, live);
     const instructions: Instruction[] = [];
     for (const instruction of block.instructions.toReversed()) {
       if (instruction.op === 'assign' && !live.delete(instruction.variable) && !instruction.savesFlags) continue;
+      const copied = instruction.op === 'assign' && instruction.value.kind === 'variable' ? instruction.value.variable : -1;
+      // Unoptimised code leaves saved flags in temporaries, which must not pass for a copy that is still to be restored.
+      if (usage.flagSlots.has(copied) && !live.has(copied)) instructions.push({ op: 'assign', variable: copied, value: UNKNOWN });
       instructions.push(instruction.op === 'call' ? this.pruneCall(instruction, live, usage) : instruction);
       for (const operand of operandsOf(instruction)) addVariablesOf(operand, live);
     }

@@ -9,7 +9,7 @@ import type { Naming } from './naming';
 import { Overlaps, variable } from './overlaps';
 import type { Sites } from './sites';
 import { StackLayout } from './stack-layout';
-import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Term } from './terms';
+import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Step, type Term } from './terms';
 import { applyStep, isLostDepth, type Callee, type Node, type Trace, type Tracer } from './tracer';
 import { testComparisonsDirectly } from './variables';
 
@@ -92,11 +92,14 @@ class FunctionLowering {
       const { operation, flow, callee } = node;
       const site = this.context.sites.at(operation.offset);
       const frame = node.before.copy();
-      for (const step of copiesAt(node, this.context.tracer.traces)) instructions.push(...this.terms.instructions(step, frame, site));
+      // Words that are spelled out come after the store that stands for all of them, and before the registers move on.
+      const words = copiesAt(node, this.context.tracer.traces);
       for (const step of operation.steps) {
+        if (step.op === 'set' && step.target.kind === 'register') instructions.push(...this.lowerSteps(words.splice(0), frame, site));
         instructions.push(...this.terms.instructions(step, frame, site));
         applyStep(frame, step, operation);
       }
+      instructions.push(...this.lowerSteps(words, frame, site));
       // The jump before a tail call has been counted.
       if (flow.kind !== 'tail-call') cost++;
       if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site));
@@ -106,6 +109,10 @@ class FunctionLowering {
       if (node.next.length !== 1 || this.arrivals.get(node.next[0]) !== 1)
         return { instructions, end: this.lowerEnd(node, frame, site), cost };
     }
+  }
+
+  private lowerSteps(steps: readonly Step[], frame: Frame, site: Site): Instruction[] {
+    return steps.flatMap((step) => this.terms.instructions(step, frame, site));
   }
 
   private lowerEnd({ flow, next, returned, operation }: Node, frame: Frame, site: Site): Terminator {

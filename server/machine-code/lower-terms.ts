@@ -7,6 +7,9 @@ import type { StackLayout } from './stack-layout';
 import { ESP, maskOf, number, STORED, TABLE_INDEX, type Memory, type Step, type Term } from './terms';
 import type { Tracer } from './tracer';
 
+const INTERRUPT_FLAG = 0x200;
+const DIRECTION_FLAG = 0x400;
+
 /** The graph does not say how much memory an access covers. */
 export type SizedLoad = Expression & { kind: 'load'; bytes: number };
 export type SizedStore = Instruction & { op: 'store'; bytes?: number };
@@ -39,8 +42,14 @@ export class TermLowering {
     switch (step.op) {
       case 'set':
         return [...this.tableIndex(step.value, frame), ...this.write(step, frame, site)];
-      case 'restore':
-        return [{ op: 'restore', value: this.expression(step.value, frame), site }];
+      case 'restore': {
+        const word = frame.evaluate(step.value);
+        if (word.kind !== 'constant') return [{ op: 'restore', value: this.expression(step.value, frame), site }];
+        return [
+          { op: word.value & INTERRUPT_FLAG ? 'enable' : 'disable', site },
+          { op: 'direction', set: (word.value & DIRECTION_FLAG) !== 0, site },
+        ];
+      }
       case 'port':
         return [{ op: 'port', port: this.expression(step.port, frame), value: lower(step.value), count: lower(step.count), site }];
       case 'repeat':

@@ -40,8 +40,8 @@ export type Step =
   | { op: 'restore'; value: Term }
   | { op: 'direction'; set: boolean }
   | { op: 'port'; port: Term; value?: Term; count?: Term }
-  /** With `copies`, each repeat copies that many bytes from ESI to EDI. */
-  | { op: 'repeat'; count: Term; copies?: number };
+  /** Each repeat `copies` that many bytes from ESI to EDI, or `fills` that many at EDI from EAX. */
+  | { op: 'repeat'; count: Term; copies?: number; fills?: number };
 
 export type Flow =
   | { kind: 'next' | 'iret' }

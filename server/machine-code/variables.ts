@@ -56,6 +56,22 @@ export function withOperands<Step extends Instruction | Terminator>(step: Step, 
   }
 }
 
+/** Removes the assignments that the same block makes again before anything reads them. */
+export function withoutOverwritten(block: Block): Block {
+  const overwritten = new Set<Variable>();
+  const read = new Set<Variable>();
+  const instructions = block.instructions.toReversed().filter((step) => {
+    if (step.op === 'assign' && overwritten.has(step.variable) && !step.savesFlags) return false;
+    if (step.op === 'assign') overwritten.add(step.variable);
+    if (step.op === 'call') overwritten.clear();
+    for (const operand of operandsOf(step)) addVariablesOf(operand, read);
+    for (const variable of read) overwritten.delete(variable);
+    read.clear();
+    return true;
+  });
+  return { ...block, instructions: instructions.reverse() };
+}
+
 function isChangedBy(expression: Expression, instruction: Instruction): boolean {
   if (expression.kind === 'variable') return instruction.op === 'assign' && instruction.variable === expression.variable;
   return (

@@ -1,6 +1,6 @@
 import { lastAtOrBefore, merged, rangeAt, type CodeRange } from '../../runtime/debuginfo/code-range';
 import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
-import type { DataUses, Pointer } from './data-pointers';
+import { isData, pointerTo, type DataUses, type Pointer } from './data-pointers';
 import type { Tracer } from './tracer';
 
 /** No structure is taken to have more than this before a field whose address is handed on. */
@@ -16,21 +16,22 @@ export class WrittenData {
   private readonly objects: CodeRange[];
   private readonly ranges: CodeRange[];
 
-  constructor({ written, escaped }: DataUses, symbols: ModuleSymbols, { relocations, decoder }: Tracer) {
+  constructor({ written, escaped, reads }: DataUses, symbols: ModuleSymbols, { relocations, decoder }: Tracer) {
     const sized = symbols.symbolTable().named.filter(({ image, size }) => image === 'data' && size > 0);
     this.objects = sized.map(({ offset, size }) => ({ start: offset, end: offset + size })).sort(byStart);
-    const back = written.reduce(
-      (most, { origin, low }) => (origin < 0 ? Math.max(most, Math.min(-(low === -Infinity ? origin : low), FURTHEST_BACK)) : most),
-      0,
-    );
+    const back = written
+      .filter(({ kind }) => kind === 'foreign')
+      .reduce((most, { origin, low }) => Math.max(most, Math.min(-(low === -Infinity ? origin : low), FURTHEST_BACK)), 0);
+    // A word that is used as an address is no flag. Taking it for 0 would only hide what is done through it.
+    const addresses = [...written, ...[...reads.values()].flat()].filter(({ kind }) => kind === 'content').map(({ origin }) => origin);
     const inUnseenCode = [...relocations.targets.code].flatMap(([word, target]) => (decoder.operandWords.has(word) ? [] : target));
     const loose = [...relocations.targets.data.values(), ...inUnseenCode, ...symbols.module.exports]
       .filter(({ image }) => image === 'data')
-      .map(({ offset }): Pointer => ({ origin: offset, low: offset, high: offset }));
+      .map(({ offset }) => pointerTo(offset));
     const ranges = [
-      ...written.filter(({ origin }) => origin >= 0).map((pointer) => this.rangeOfWrite(pointer)),
+      ...written.filter(isData).map((pointer) => this.rangeOfWrite(pointer)),
       ...[...escaped, ...loose].map(({ origin, low }) => this.objectAt(origin) ?? { start: Math.min(low, origin) - back, end: Infinity }),
-      ...[...relocations.targets.data.keys()].map((start) => ({ start, end: start + 4 })),
+      ...[...relocations.targets.data.keys(), ...addresses].map((start) => ({ start, end: start + 4 })),
     ];
     this.ranges = merged(ranges.sort(byStart));
   }
