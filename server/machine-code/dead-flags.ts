@@ -1,3 +1,4 @@
+import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { STRUCTURES } from '../../runtime/spec/structures';
 import { OperationDecoder } from './decoder';
 import { stackOffsetOf } from './frame';
@@ -26,11 +27,7 @@ function* storesOf({ steps }: Operation): Generator<{ field: number; address: Te
  * code only ever clears, and that unreachable code sets: a card and a disk start zeroed, so these stay 0. Gives the
  * offset of each field, with that of an instruction that would set it.
  */
-export function findDeadFlags(
-  code: Uint8Array,
-  instructionStarts: Iterable<number>,
-  { traces, relocations }: Tracer,
-): Map<number, number> {
+export function findDeadFlags(symbols: ModuleSymbols, { traces, relocations }: Tracer): Map<number, number> {
   const nodes = [...traces.values()].flatMap((trace) => trace.nodes);
   const dead = new Map<number, number>();
   // What looks unreachable may be where such a jump goes.
@@ -42,9 +39,10 @@ export function findDeadFlags(
         onlyCleared.set(field, (onlyCleared.get(field) ?? true) && value.kind === 'constant' && value.value === 0);
     }
   }
+  if (![...onlyCleared.values()].includes(true)) return dead;
   const reached = new Set(nodes.map(({ operation }) => operation.offset));
-  const decoder = new OperationDecoder(code, relocations);
-  for (const offset of instructionStarts) {
+  const decoder = new OperationDecoder(symbols.module.code, relocations);
+  for (const offset of symbols.instructionStarts()) {
     if (reached.has(offset)) continue;
     for (const { field, value } of storesOf(decoder.at(offset)))
       if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0) dead.set(field, offset);

@@ -106,12 +106,21 @@ function stepsOf(instruction: Instruction, all: Term[], flow: Flow): Step[] {
   return steps ?? (flow.kind === 'next' ? forgetWrites(instruction, all) : []);
 }
 
+/** The instructions that have been decoded, byte by byte. No encoding is the start of another. */
+interface Encodings {
+  next: Map<number, Encodings>;
+  steps?: Step[];
+}
+
+const NEXT: Flow = { kind: 'next' };
+
 /** Decodes a code image on demand, with its relocations as symbolic addresses. */
 export class OperationDecoder {
   /** The relocated words that are operands, as opposed to tables in the code image. */
   readonly operandWords = new Set<number>();
   readonly narrowFields = new NarrowFields();
   private readonly operations = new Map<number, Operation>();
+  private readonly encodings: Encodings = { next: new Map() };
 
   constructor(
     private readonly code: Uint8Array,
@@ -120,8 +129,28 @@ export class OperationDecoder {
 
   at(offset: number): Operation {
     let operation = this.operations.get(offset);
-    if (!operation) this.operations.set(offset, (operation = this.decode(offset)));
+    if (!operation) this.operations.set(offset, (operation = this.recall(offset) ?? this.decode(offset)));
     return operation;
+  }
+
+  /** Compiled code repeats a few hundred instructions. One with no address in it means the same wherever it stands. */
+  private recall(offset: number): Operation | undefined {
+    let encoding: Encodings | undefined = this.encodings;
+    for (let end = offset; encoding && !this.relocations.targets.code.has(end); ) {
+      encoding = encoding.next.get(this.code[end++]);
+      if (encoding?.steps) return { offset, end, steps: encoding.steps, flow: NEXT };
+    }
+    return undefined;
+  }
+
+  private remember(offset: number, end: number, steps: Step[]): void {
+    let encoding = this.encodings;
+    for (const byte of this.code.subarray(offset, end)) {
+      const next = encoding.next.get(byte) ?? { next: new Map() };
+      encoding.next.set(byte, next);
+      encoding = next;
+    }
+    encoding.steps = steps;
   }
 
   private decode(offset: number): Operation {
@@ -146,6 +175,7 @@ export class OperationDecoder {
     const end = offset + instruction.length;
     const steps = stepsOf(instruction, operands, flow);
     for (const owned of [words, instruction, decoder]) owned.free();
+    if (flow.kind === 'next' && !displacement && !immediate) this.remember(offset, end, steps);
     // A call to the next instruction only reads EIP.
     const readsAddress =
       flow.kind === 'call' &&

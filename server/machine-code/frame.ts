@@ -39,7 +39,7 @@ export function joinValues(first: Value, second: Value): Value {
 }
 
 export function displace(value: Value, by: number): Value {
-  if (value.kind === 'entry') return { ...value, offset: value.offset + by };
+  if (value.kind === 'entry') return { kind: 'entry', register: value.register, offset: value.offset + by };
   if (value.kind === 'address') return { ...value, target: { ...value.target, offset: value.target.offset + by } };
   return value.kind === 'multiple' && by % value.stride === 0 ? value : derivedFrom(value);
 }

@@ -45,6 +45,24 @@ function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] 
   return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
 }
 
+/** Mapping the code decodes all of it once more, which is needed only to find functions that are not `known`. */
+function traceModule(module: NlmModule, relocations: Relocations, known: readonly number[]): Tracer {
+  const decoder = new OperationDecoder(module.code, relocations);
+  const traceFrom = (entries: readonly number[]): Tracer => {
+    const tracer = new Tracer(decoder, relocations, entries);
+    for (const entry of tracer.entries) tracer.trace(entry);
+    return tracer;
+  };
+  const entries = new Set(known.filter((entry) => entry < module.code.length).sort((first, second) => first - second));
+  const tracer = traceFrom([...entries]);
+  const cases = new Set<number>();
+  for (const { nodes } of tracer.traces.values())
+    for (const { flow, next } of nodes) if (flow.kind === 'switch') for (const { operation } of next) cases.add(operation.offset);
+  const isComplete =
+    tracer.entries.size === entries.size && [...relocations.pointedAt.code].every((offset) => entries.has(offset) || cases.has(offset));
+  return isComplete ? tracer : traceFrom(mapCode(new MachineCode(module), known).entries);
+}
+
 function notesOf(deadFlags: ReadonlyMap<number, number>, traces: readonly Trace[], sites: Sites): Note[] {
   const unreached = [...deadFlags].map(([field, offset]): Note => ({
     kind: 'call',
@@ -73,13 +91,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   const exported = module.exports.filter(({ image }) => image === 'code').map(({ offset }) => offset);
   const known = [...named.map(([, offset]) => offset), ...exported, ...symbols.functions.map(({ entry }) => entry)];
 
-  const tracer = new Tracer(
-    new OperationDecoder(module.code, relocations),
-    relocations,
-    mapCode(new MachineCode(module), known).entries,
-  );
-  for (const entry of tracer.entries) tracer.trace(entry);
-
+  const tracer = traceModule(module, relocations, known);
   const naming = new Naming(
     unitName,
     module.exports,
@@ -89,7 +101,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   const traces = [...tracer.traces.values()];
   // Beside C, which may set any field, assembly alone proves nothing.
   const deadFlags =
-    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
+    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(symbols, tracer);
   const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()), isBorrowed: borrowedReturns(traces) };
   const drafts = traces.map((trace) => lowerFunction(trace, context));
   const bodies = finishBodies(

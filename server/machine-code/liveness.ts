@@ -107,10 +107,12 @@ class Liveness {
     if (liveAtStart[0].size > inputs.size) for (const caller of usage.callers) this.pending.add(caller);
     for (const variable of liveAtStart[0]) inputs.add(variable);
     const parameters = draft.parameters.slice(0, draft.parameters.findLastIndex((parameter) => inputs.has(parameter)) + 1);
-    const assigned = blocks.flatMap(({ instructions }) => instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])));
+    let variableCount = [...parameters, ...inputs].reduce((count, variable) => Math.max(count, variable + 1), REGISTERS.length);
+    for (const { instructions } of blocks)
+      for (const step of instructions) if (step.op === 'assign') variableCount = Math.max(variableCount, step.variable + 1);
     return {
       blocks,
-      variableCount: [...parameters, ...inputs, ...assigned].reduce((count, variable) => Math.max(count, variable + 1), REGISTERS.length),
+      variableCount,
       parameters,
       registerParameters: [...inputs].filter((variable) => variable < REGISTERS.length),
       registerResults: [...results],

@@ -90,7 +90,9 @@ class FunctionLowering {
     let cost = 0;
     for (let node = first; ; node = node.next[0]) {
       const { operation, flow, callee } = node;
-      const site = this.context.sites.at(operation.offset);
+      // Most instructions only change registers, and finding a line is dear.
+      let found: Site | undefined;
+      const site = (): Site => (found ??= this.context.sites.at(operation.offset));
       const frame = node.before.copy();
       // Words that are spelled out come after the store that stands for all of them, and before the registers move on.
       const words = copiesAt(node, this.context.tracer.traces);
@@ -102,16 +104,16 @@ class FunctionLowering {
       instructions.push(...this.lowerSteps(words, frame, site));
       // The jump before a tail call has been counted.
       if (flow.kind !== 'tail-call') cost++;
-      if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site));
-      if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site });
+      if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site()));
+      if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site: site() });
       if (flow.kind === 'switch' && 'target' in operation.flow)
         instructions.push(...this.terms.tableIndex(operation.flow.target, frame));
       if (node.next.length !== 1 || this.arrivals.get(node.next[0]) !== 1)
-        return { instructions, end: this.lowerEnd(node, frame, site), cost };
+        return { instructions, end: this.lowerEnd(node, frame, site()), cost };
     }
   }
 
-  private lowerSteps(steps: readonly Step[], frame: Frame, site: Site): Instruction[] {
+  private lowerSteps(steps: readonly Step[], frame: Frame, site: () => Site): Instruction[] {
     return steps.flatMap((step) => this.terms.instructions(step, frame, site));
   }
 

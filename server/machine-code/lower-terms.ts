@@ -14,6 +14,11 @@ const DIRECTION_FLAG = 0x400;
 export type SizedLoad = Expression & { kind: 'load'; bytes: number };
 export type SizedStore = Instruction & { op: 'store'; bytes?: number };
 
+function distanceInLocal(address: Expression): number | undefined {
+  if (address.kind === 'frame') return 0;
+  return address.kind === 'binary' && address.left.kind === 'frame' && address.right.kind === 'constant' ? address.right.value : undefined;
+}
+
 /** Turns terms and steps into the graph's expressions and instructions, given the frame in which they run. */
 export class TermLowering {
   constructor(
@@ -37,11 +42,11 @@ export class TermLowering {
     );
   }
 
-  instructions(step: Step, frame: Frame, site: Site): Instruction[] {
+  instructions(step: Step, frame: Frame, findSite: () => Site): Instruction[] {
+    if (step.op === 'set') return [...this.tableIndex(step.value, frame), ...this.write(step, frame, findSite)];
+    const site = findSite();
     const lower = (term: Term | undefined): Expression | undefined => term && this.expression(term, frame);
     switch (step.op) {
-      case 'set':
-        return [...this.tableIndex(step.value, frame), ...this.write(step, frame, site)];
       case 'restore': {
         const word = frame.evaluate(step.value);
         if (word.kind !== 'constant') return [{ op: 'restore', value: this.expression(step.value, frame), site }];
@@ -71,21 +76,22 @@ export class TermLowering {
     return [{ op: 'assign', variable: TABLE_INDEX.variable, value }];
   }
 
-  private write({ target, value: term, repeated }: Step & { op: 'set' }, frame: Frame, written: Site): Instruction[] {
+  private write({ target, value: term, repeated }: Step & { op: 'set' }, frame: Frame, findSite: () => Site): Instruction[] {
     if (target === ESP) return [];
     const value = this.expression(term, frame);
     // With no site, neither a register nor a push is taken for the keeper of saved flags that only pass through it.
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
     const place = this.placeOf(target, frame);
-    const site = (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0) ? undefined : written;
-    if (typeof place !== 'number') return this.store(target, { op: 'store', address: place, value, site, bytes: repeated ? Infinity : target.size });
+    const site = (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0) ? undefined : findSite();
+    const bytes = repeated ? Infinity : target.size;
+    if (typeof place !== 'number') return this.store(target, { op: 'store', address: place, value, site, bytes });
     return [{ op: 'assign', variable: place, value, site, savesFlags: site && frame.evaluate(term).kind === 'flags' }];
   }
 
   private store({ address: term, size }: Memory, whole: SizedStore): Instruction[] {
     const { address } = whole;
     // A callee knows a local by the distance from its start.
-    const inLocal = address.kind === 'frame' ? 0 : address.kind === 'binary' && address.left.kind === 'frame' && address.right.kind === 'constant' ? address.right.value : undefined;
+    const inLocal = distanceInLocal(address);
     const cells = this.tracer.decoder.narrowFields.within(inLocal === undefined ? [term] : [term, number(inLocal)], size);
     if (cells.length === 0) return [whole];
     const stored = variable(STORED.variable);

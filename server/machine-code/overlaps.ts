@@ -1,8 +1,10 @@
 import { binary, constant, UNKNOWN, type Expression, type Instruction, type Variable } from '../analysis/graph';
 import { maskOf, REGISTERS, type Cell } from './terms';
 
+const REGISTER_VARIABLES = REGISTERS.map((register): Expression => ({ kind: 'variable', variable: register.variable }));
+
 export function variable(index: Variable): Expression {
-  return { kind: 'variable', variable: index };
+  return REGISTER_VARIABLES[index] ?? { kind: 'variable', variable: index };
 }
 
 function contains(outer: Cell, inner: Cell): boolean {
@@ -21,14 +23,25 @@ function valueAfter(written: Cell, other: Cell, isOtherKnown: boolean): Expressi
   return binary('|', binary('&', isOtherKnown ? variable(other.variable) : UNKNOWN, kept), shifted('<<'));
 }
 
-/** By variable: its cell, then the cells that share a byte with it. */
-function overlapsAmong(cells: readonly Cell[]): Map<Variable, Cell[]> {
+/** A cell that shares a byte with a written one, and what it then holds if its other bytes are known, and if not. */
+interface Overlap {
+  other: Variable;
+  ifKnown: Expression;
+  otherwise: Expression;
+}
+
+/** By the variable that is written. */
+function overlapsAmong(cells: readonly Cell[]): Map<Variable, Overlap[]> {
   const sorted = cells.toSorted((first, second) => first.position - second.position);
-  const overlaps = new Map(cells.map((cell) => [cell.variable, [cell]]));
+  const overlaps = new Map(cells.map((cell): [Variable, Overlap[]] => [cell.variable, []]));
+  const add = (written: Cell, other: Cell): void => {
+    const [ifKnown, otherwise] = [valueAfter(written, other, true), valueAfter(written, other, other.variable >= REGISTERS.length)];
+    overlaps.get(written.variable)?.push({ other: other.variable, ifKnown, otherwise });
+  };
   sorted.forEach((cell, index) => {
     for (let next = index + 1; next < sorted.length && sorted[next].position < cell.position + cell.size; next++) {
-      overlaps.get(cell.variable)?.push(sorted[next]);
-      overlaps.get(sorted[next].variable)?.push(cell);
+      add(cell, sorted[next]);
+      add(sorted[next], cell);
     }
   });
   return overlaps;
@@ -38,7 +51,7 @@ const REGISTER_OVERLAPS = overlapsAmong(REGISTERS);
 
 /** AL, AX and EAX are separate variables, so that `mov al, 20h` is known whatever EAX held. So are the parts of a stack slot. */
 export class Overlaps {
-  private readonly stackOverlaps: Map<Variable, Cell[]>;
+  private readonly stackOverlaps: Map<Variable, Overlap[]>;
 
   constructor(stackCells: readonly Cell[]) {
     this.stackOverlaps = overlapsAmong(stackCells);
@@ -46,24 +59,24 @@ export class Overlaps {
 
   /** The assignments that must follow one to `written`. A wider register keeps its other bytes only if it is in `known`. */
   updatesAfter(written: Variable, known?: ReadonlySet<Variable>): (Instruction & { op: 'assign' })[] {
-    const [cell, ...others] = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
-    return others.map((other) => ({
-      op: 'assign',
-      variable: other.variable,
-      value: valueAfter(cell, other, other.variable >= REGISTERS.length || (known?.has(other.variable) ?? false)),
-    }));
+    const overlaps = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
+    return overlaps.map(({ other, ifKnown, otherwise }) => ({ op: 'assign', variable: other, value: known?.has(other) ? ifKnown : otherwise }));
   }
 
   /** Bytes from before the block are dropped: otherwise each `mov dx, port` would make the caller's EDX matter. */
   keptInStep(instructions: readonly Instruction[]): Instruction[] {
     const known = new Set<Variable>();
-    return instructions.flatMap((instruction) => {
+    const all: Instruction[] = [];
+    for (const instruction of instructions) {
+      all.push(instruction);
       const written = instruction.op === 'assign' ? instruction.variable : instruction.op === 'call' ? instruction.result : undefined;
-      if (written === undefined) return instruction;
-      const updates = this.updatesAfter(written, known);
+      if (written === undefined) continue;
+      for (const update of this.updatesAfter(written, known)) {
+        all.push(update);
+        if (update.value !== UNKNOWN) known.add(update.variable);
+      }
       known.add(written);
-      for (const update of updates) if (update.value !== UNKNOWN) known.add(update.variable);
-      return [instruction, ...updates];
-    });
+    }
+    return all;
   }
 }

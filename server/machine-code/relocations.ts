@@ -5,7 +5,7 @@ import type { Target } from './terms';
 /** What the loader would make each relocated word of a module point at. */
 export class Relocations {
   readonly targets: Record<ImageName, Map<number, Target>> = { code: new Map(), data: new Map() };
-  private readonly pointedAt: Record<ImageName, Set<number>> = { code: new Set(), data: new Set() };
+  readonly pointedAt: Record<ImageName, Set<number>> = { code: new Set(), data: new Set() };
 
   constructor(module: NlmModule) {
     const views = { code: viewOf(module.code), data: viewOf(module.data) };

@@ -26,8 +26,9 @@ export class Sites {
     const { file, line, column } = this.symbols.placesAt(offset).findLast((place) => place.line) ?? {};
     const inModule = moduleName === undefined ? {} : { module: moduleName, offset };
     if (file === undefined || line === undefined) return moduleName === undefined ? this.inFunction(offset) : inModule;
-    const [, indent, statement] = STATEMENT.exec(this.linesOf(file)?.[line - 1] ?? '') ?? [];
-    return { ...(statement ? span(file, line, indent.length, statement.length) : { file, line, column }), ...inModule };
+    const text = this.linesOf(file)?.[line - 1];
+    const [, indent, statement] = (text === undefined ? null : STATEMENT.exec(text)) ?? [];
+    return Object.assign(statement ? span(file, line, indent.length, statement.length) : { file, line, column }, inModule);
   }
 
   /** Narrows an instruction's site to a word, if its source line spells it. */
