@@ -16,9 +16,10 @@ function mayHideAddresses({ traces }: Tracer, bodies: Iterable<FunctionBody>): b
   const hasUnseenCode = [...traces.values()].some(({ nodes }) =>
     nodes.some(({ flow, before }) => (flow.kind === 'stop' && flow.reason) || isLostDepth(before.depth ?? 0)),
   );
-  const takesRegistersFromPointer = (step: Instruction): boolean =>
-    step.op === 'call' && step.target.kind !== 'symbol' && (step.clobbers?.length ?? 0) > 0;
-  return hasUnseenCode || [...bodies].some(({ body }) => body.blocks.some((block) => block.instructions.some(takesRegistersFromPointer)));
+  // After STD a string instruction writes backwards. A call through a pointer may hand back an address in any register.
+  const hides = (step: Instruction): boolean =>
+    (step.op === 'direction' && step.set) || (step.op === 'call' && step.target.kind !== 'symbol' && (step.clobbers?.length ?? 0) > 0);
+  return hasUnseenCode || [...bodies].some(({ body }) => body.blocks.some((block) => block.instructions.some(hides)));
 }
 
 /** Tells the analysis the numbers in data that nothing ever writes: tables, flags and structures of options. */

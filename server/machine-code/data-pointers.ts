@@ -217,7 +217,9 @@ class PointerFlow {
       return isFirstMove ? both(result, [pointerTo(distance, 'foreign')]) : result;
     }
     const own = both(first, second).filter((pointer) => isData(pointer) || (pointer.kind === 'foreign' && operator === '+'));
-    return moved(own, operator === '-' ? -Infinity : 0, Infinity);
+    if (operator === '+' || operator === '-') return moved(own, operator === '-' ? -Infinity : 0, Infinity);
+    // Rounding down undoes what was added to round up.
+    return own.map((pointer) => ({ ...pointer, low: Math.min(pointer.low, pointer.origin), high: Infinity }));
   }
 }
 

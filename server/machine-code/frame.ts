@@ -1,3 +1,4 @@
+import { factorOf, ratioAfter, sameRatio, type Ratio } from './ratio';
 import { CALLEE_SAVED, ESP, LONG_REGISTERS, SCRATCH, wholeOf, type Location, type Target, type Term } from './terms';
 
 /** What a register or a stack slot holds, as far as the shape of the code depends on it. Arithmetic is left to the analysis. */
@@ -60,6 +61,7 @@ export class Frame {
     public slots: ReadonlyMap<number, Value> = new Map(),
     /** A caller's register has been stored outside the stack, so any load may bring it back. */
     private spilled = false,
+    public ratio: Ratio | undefined = undefined,
   ) {}
 
   get depth(): number | undefined {
@@ -67,7 +69,7 @@ export class Frame {
   }
 
   copy(): Frame {
-    return new Frame([...this.registers], this.slots, this.spilled);
+    return new Frame([...this.registers], this.slots, this.spilled, this.ratio);
   }
 
   /** Merges another path in. Returns whether that lost any knowledge. */
@@ -79,6 +81,7 @@ export class Frame {
       return joined;
     };
     this.spilled ||= other.spilled;
+    if (this.ratio && !sameRatio(this.ratio, other.ratio)) [this.ratio, changed] = [undefined, true];
     this.registers.forEach((value, index) => (this.registers[index] = join(value, other.registers[index])));
     if (this.slots !== other.slots) {
       const offsets = new Set([...this.slots.keys(), ...other.slots.keys()]);
@@ -111,6 +114,7 @@ export class Frame {
       if (target.position > SCRATCH.position) return;
       const value = this.evaluate(term);
       this.registers[wholeOf(target)] = target.size === 4 ? value : derivedFrom(value);
+      this.ratio = ratioAfter(this.ratio, target, term);
       return;
     }
     const value = this.evaluate(term);
@@ -138,7 +142,8 @@ export class Frame {
     return this.spilled ? UNSURE : OTHER;
   }
 
-  private calculate({ operator, left: leftTerm, right: rightTerm }: Term & { kind: 'binary' }): Value {
+  private calculate(term: Term & { kind: 'binary' }): Value {
+    const { operator, left: leftTerm, right: rightTerm } = term;
     const left = this.evaluate(leftTerm);
     if (rightTerm.kind === 'constant') {
       const { value } = rightTerm;
@@ -146,6 +151,8 @@ export class Frame {
       const factor = operator === '*' ? value : operator === '<<' ? 2 ** value : 0;
       return factor > 1 ? { kind: 'multiple', stride: factor * (left.kind === 'multiple' ? left.stride : 1) } : derivedFrom(left);
     }
+    const factor = this.ratio ? factorOf(term, this.ratio) : NaN;
+    if (factor > 1) return { kind: 'multiple', stride: factor };
     const right = this.evaluate(rightTerm);
     const [table, index] = right.kind === 'address' ? [right, left] : [left, right];
     if (operator !== '+' || table.kind !== 'address') return derivedFrom(left, right);

@@ -192,6 +192,7 @@ class FunctionTracer {
     const trace = callee.kind === 'local' ? this.module.trace(callee.entry) : undefined;
     if (trace && !trace.returned) return false;
     const before = [...frame.registers];
+    frame.ratio = undefined;
     (trace?.returned ?? C_CONVENTION).forEach((value, index) => {
       if (index === ESP.variable) frame.registers[index] = displace(before[index], this.popsOf(callee));
       else if (value.kind !== 'entry') frame.registers[index] = value;

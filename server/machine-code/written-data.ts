@@ -29,8 +29,8 @@ export class WrittenData {
       .filter(({ image }) => image === 'data')
       .map(({ offset }) => pointerTo(offset));
     const ranges = [
-      ...written.filter(isData).map((pointer) => this.rangeOfWrite(pointer)),
-      ...[...escaped, ...loose].map(({ origin, low }) => this.objectAt(origin) ?? { start: Math.min(low, origin) - back, end: Infinity }),
+      ...[...written.filter(isData), ...escaped].map((pointer) => this.rangeOfWrite(pointer)),
+      ...[...escaped, ...loose].map(({ origin, low }) => this.objectAt(origin) ?? { start: low - back, end: Infinity }),
       ...[...relocations.targets.data.keys(), ...addresses].map((start) => ({ start, end: start + 4 })),
     ];
     this.ranges = merged(ranges.sort(byStart));

@@ -154,6 +154,10 @@ const TWINS: Record<string, string> = {
     timeout: enter 8, 0; pushfd; pop dword ptr [ebp - 4]; cli; pushfd
       pop dword ptr [ebp - {4|8}]  # finds interrupt-flag-imbalance
       push dword ptr [ebp - 4]; popfd; leave; ret`,
+  'a number that is loaded as the flags': `
+    poll: pushfd; push {0x202|0x002}; popfd; mov eax, offset event; push eax
+      call ScheduleNoSleepAESProcessEvent  # finds interrupts-must-be-off
+      pop eax; popfd; ret`,
   'the direction flag': `
     poll: std; {nop|cld}
       ret  # finds calling-convention`,

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { OptimizationLevel } from '../../../runtime/toolchain/compiler/compile-flags';
 import { readNlm } from '../../../runtime/toolchain/nlm-reader';
 import { ROUTINE_NAMES } from '../../../runtime/spec/routines';
 import { checkModule } from '../../../server/project/check-module';
@@ -21,8 +22,8 @@ export function checkSources(sources: Record<string, string>) {
   return checkDefinition(join(folderWith({ ...sources, 't.def': definitionOf(Object.keys(sources)) }), 't.def'));
 }
 
-export async function buildSources(sources: Record<string, string>, optimize: '0' | '2' = '0') {
-  return readNlm((await buildDriver({ ...sources, 't.def': definitionOf(Object.keys(sources)) }, { optimize })).bytes, 'T.DSK');
+export async function buildSources(sources: Record<string, string>, optimize: OptimizationLevel = '0', compiler?: string) {
+  return readNlm((await buildDriver({ ...sources, 't.def': definitionOf(Object.keys(sources)) }, { optimize, compiler })).bytes, 'T.DSK');
 }
 
 export function checkBuilt(module) {

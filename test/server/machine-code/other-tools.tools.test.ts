@@ -1,9 +1,10 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { buildModule } from '../../../runtime/toolchain/build';
 import { readNlm } from '../../../runtime/toolchain/nlm-reader';
 import { folderWith, repositoryRoot } from '../../support/files';
+import { FIXTURES, rulesOfTwins } from './compiled-drivers';
 import { assemblyDriver, checkBuilt, checkDefinition, checkSources, definitionOf, found, marked, stripped } from './fixture';
 
 test('NASM source is checked on its own lines and columns', async () => {
@@ -63,6 +64,12 @@ test.each(['0', '2'] as const)('the ATA example is clean as gcc builds it at -O%
   const { findings, analysis } = await checkBuilt(stripped(readNlm(bytes, 'ATA.DSK')));
   expect(findings).toEqual([]);
   expect(analysis.functions().flatMap(({ entries }) => entries)).toEqual(expect.arrayContaining(['ISR', 'IOPoll', 'NoSleepTimeOut']));
+});
+
+describe.each(['0', '2'] as const)('as gcc builds it at -O%s', (optimize) => {
+  test.each(Object.entries(FIXTURES))('%s', async (_name, [rule, code]) => {
+    expect(await rulesOfTwins(code, optimize, 'gcc')).toEqual([[rule], []]);
+  });
 });
 
 test('an ELF input with no line information is followed, and its places are named by function', async () => {
