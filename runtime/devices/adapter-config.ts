@@ -1,11 +1,11 @@
 import { accessSync, constants, statSync } from 'node:fs';
+import { SECTOR_SIZE } from '../spec/constants';
 import { findFile, resolveDosPath } from '../support/dos-path';
 import { hex } from '../support/format';
 import { MEGABYTE } from '../support/text-file';
 import { ataName } from './ata/adapter';
 import { BUS_MASTER_PORTS, COMMAND_BLOCK_PORTS, CONTROL_OFFSET } from './ata/registers';
 import type { AtaConfig, DiskConfig, ModelConfig } from './contract';
-import { SECTOR_SIZE } from './geometry';
 import { PORT_COUNT } from './port-map';
 import { MAX_SECTORS } from './sector-store';
 import type { Setting } from './setting';

@@ -1,5 +1,3 @@
-export const SECTOR_SIZE = 512;
-
 export interface Geometry {
   cylinders: number;
   heads: number;

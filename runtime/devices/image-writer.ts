@@ -1,7 +1,7 @@
 import { closeSync, openSync, readSync, writeSync } from 'node:fs';
+import { SECTOR_SIZE } from '../spec/constants';
 import { InputError, messageOf } from '../support/input-error';
 import type { Board } from './board';
-import { SECTOR_SIZE } from './geometry';
 import type { SparseDisk } from './sparse-disk';
 
 class WritableImage {

@@ -1,6 +1,6 @@
+import { SECTOR_SIZE } from '../spec/constants';
 import type { Arena } from '../state/arena';
 import type { DiskConfig } from './contract';
-import { SECTOR_SIZE } from './geometry';
 
 /** A block holds a sector, or a table of this many block numbers. */
 const TABLE_BITS = 7;

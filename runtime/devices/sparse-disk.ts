@@ -1,8 +1,8 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { SECTOR_SIZE } from '../spec/constants';
 import { defineRecord, type Instance } from '../state/record';
 import { InputError, messageOf } from '../support/input-error';
 import type { BoardHost, Disk, DiskConfig } from './contract';
-import { SECTOR_SIZE } from './geometry';
 import { STORE_LIMIT_MB, type SectorStore } from './sector-store';
 
 const State = defineRecord({ writeCount: 'u32', reportedFull: 'bool' });

@@ -1,7 +1,8 @@
+import { SECTOR_SIZE } from '../../spec/constants';
 import type { Arena } from '../../state/arena';
 import { defineRecord, type Instance } from '../../state/record';
 import { NO_SECTOR } from '../faults';
-import { geometryOf, SECTOR_SIZE, type Geometry } from '../geometry';
+import { geometryOf, type Geometry } from '../geometry';
 import type { SparseDisk } from '../sparse-disk';
 import { Mechanism } from './mechanism';
 import { DEVICE_HEAD, MAX_MULTIPLE, type TaskFile } from './registers';

@@ -1,7 +1,7 @@
 import type { PortSize } from '../../cpu/contract';
+import { SECTOR_SIZE } from '../../spec/constants';
 import type { Arena } from '../../state/arena';
 import { defineRecord, type Instance } from '../../state/record';
-import { SECTOR_SIZE } from '../geometry';
 import { MAX_MULTIPLE } from './registers';
 
 /** Positions in words. A limit is 0 unless the host may move data that way, so the hot path makes one comparison. */

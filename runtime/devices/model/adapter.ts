@@ -1,9 +1,9 @@
 import type { AccessSize, Card, Disk, Handlers, Registers, State, Timer } from '../../include/nwmodel';
+import { SECTOR_SIZE } from '../../spec/constants';
 import { MICROSECOND } from '../../spec/timing';
 import { hex } from '../../support/format';
 import type { Adapter, HardwareFault, MappedMemory, ModelConfig, RegisterView } from '../contract';
 import { Faults, NO_SECTOR } from '../faults';
-import { SECTOR_SIZE } from '../geometry';
 import type { InterruptOutput } from '../interrupt-output';
 import { PORT_COUNT } from '../port-map';
 import { ADAPTER_MEMORY, type Slot } from '../slot';

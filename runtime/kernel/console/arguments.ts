@@ -1,10 +1,10 @@
+import { typedNumber } from '../../support/format';
 import type { Kernel } from '../kernel';
 import type { Disk } from '../storage/storage';
 import { CommandError, UsageError } from './job';
 
 export function parseNumber(text: string, what: string, largest: number, radix: 10 | 16 = 10, smallest = 0): number {
-  const digits = (radix === 16 ? /^(?:0x)?([0-9a-f]+)h?$/i : /^(\d+)$/).exec(text)?.[1];
-  const value = parseInt(digits ?? '', radix);
+  const value = typedNumber(text, radix);
   if (value >= smallest && value <= largest) return value;
   const range = `${smallest.toString(radix)} to ${largest.toString(radix)}`.replace(/\b[0-9a-f]+\b/g, (number) => number.toUpperCase());
   throw new UsageError(`The ${what} must be a ${radix === 16 ? 'hexadecimal ' : ''}number from ${range}, not "${text}".`);

@@ -1,6 +1,6 @@
 import { SHARING_FLAGS, UNUSED_CHANNEL } from '../../spec/constants';
 import { OPTION_NAMES, STRUCTURES, type OptionName } from '../../spec/structures';
-import { hex } from '../../support/format';
+import { hex, typedNumber } from '../../support/format';
 import type { Kernel } from '../kernel';
 import { describeClaim, type Claim } from '../resources';
 import { findConflict, PARAGRAPH } from './hardware-options';
@@ -132,8 +132,7 @@ class Parser {
 }
 
 function parseValue({ radix, largest }: Option, text: string): number {
-  const digits = (radix === 16 ? /^(?:0x)?([0-9a-f]+)h?$/i : /^(\d+)$/).exec(text)?.[1];
-  const value = parseInt(digits ?? '', radix);
+  const value = typedNumber(text, radix);
   return value <= largest ? value : NaN;
 }
 

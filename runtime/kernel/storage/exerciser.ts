@@ -5,7 +5,7 @@ import { defineRecord, type Instance } from '../../state/record';
 import { plural } from '../../support/format';
 import type { Kernel } from '../kernel';
 import { fillSector, holdsSector, labelOf, type SectorLabel } from './pattern';
-import { UNFILLED, type Request } from './requests';
+import { OUT_OF_MEMORY, UNFILLED, type Request } from './requests';
 import { MOST_DISKS, type Disk } from './storage';
 import { Workload, type Transfer } from './workload';
 
@@ -135,7 +135,7 @@ export class Exerciser {
     const { state } = this.exercises[disk.slot];
     const request = kernel.requests.issueTransfer('exercise', disk, writes ? REQUEST_FUNCTIONS.WRITE : REQUEST_FUNCTIONS.READ, sector, count);
     if (!request) {
-      kernel.screen.line("No memory is left for a request. Raise the machine's memoryMB.");
+      kernel.screen.line(OUT_OF_MEMORY);
       state.lost = true;
       return;
     }

@@ -55,6 +55,13 @@ export const UNFILLED = 0xa5;
 /** The completion code of a request that never came back. */
 export const LOST = -1;
 
+export const OUT_OF_MEMORY = "No memory is left for a request. Raise the machine's memoryMB.";
+
+/** A driver that does not support an IOCTL has not refused it. */
+export function isAccepted(code: number): boolean {
+  return code === COMPLETION_CODES.SUCCESS || code === COMPLETION_CODES.NOT_SUPPORTED;
+}
+
 export function isSuccess(code: number): boolean {
   return code === COMPLETION_CODES.SUCCESS || code === COMPLETION_CODES.CORRECTED;
 }

@@ -1,6 +1,7 @@
 import { COMPLETION_CODES, IOCTL_SUBFUNCTIONS } from '../../../spec/constants';
 import { hex, plural } from '../../../support/format';
 import type { Kernel } from '../../kernel';
+import { isAccepted } from '../../storage/requests';
 import type { Disk } from '../../storage/storage';
 import { Arguments } from '../arguments';
 import { CommandError, WAIT, type Job, type JobDefinition } from '../job';
@@ -10,7 +11,7 @@ function sendControl(kernel: Kernel, disk: Disk, subfunction: number): void {
 }
 
 function wasAccepted({ console }: Kernel): boolean {
-  return console.state.result === COMPLETION_CODES.SUCCESS || console.state.result === COMPLETION_CODES.NOT_SUPPORTED;
+  return isAccepted(console.state.result);
 }
 
 export function requireActive(disk: Disk): Disk {

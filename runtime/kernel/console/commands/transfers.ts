@@ -2,14 +2,13 @@ import { COMPLETION_CODES, IOCTL_SUBFUNCTIONS, REQUEST_FUNCTIONS } from '../../.
 import { hex } from '../../../support/format';
 import { encodeModuleText } from '../../../support/text-file';
 import type { Kernel } from '../../kernel';
-import { describeRequest, isSuccess, LOST, type Request } from '../../storage/requests';
+import { describeRequest, isAccepted, isSuccess, LOST, OUT_OF_MEMORY, type Request } from '../../storage/requests';
 import type { Disk } from '../../storage/storage';
 import { Arguments } from '../arguments';
 import { CommandError, UsageError, WAIT, type JobDefinition, type Step } from '../job';
 import { requireActive } from './devices';
 
 const DEFAULT_REQUESTS = 200;
-const OUT_OF_MEMORY = "No memory is left for a request. Raise the machine's memoryMB.";
 
 const activateFirst: Step = (kernel) => {
   kernel.console.push('activate');
@@ -96,8 +95,7 @@ export const IOCTL: JobDefinition = {
     kernel.screen.line(describeOutcome(request, code));
     if (buffer.some(Boolean)) dump(kernel, buffer);
     const disk = kernel.storage.disks.at(request.disk);
-    const accepted = code === COMPLETION_CODES.SUCCESS || code === COMPLETION_CODES.NOT_SUPPORTED;
-    if (!accepted || request.function !== 0 || disk.status === 'removed') return;
+    if (!isAccepted(code) || request.function !== 0 || disk.status === 'removed') return;
     if (request.subfunction === IOCTL_SUBFUNCTIONS.ACTIVATE) disk.status = 'active';
     if (request.subfunction === IOCTL_SUBFUNCTIONS.DEACTIVATE) Object.assign(disk, { status: 'inactive', mounted: false });
   },
