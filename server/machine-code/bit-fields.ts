@@ -13,6 +13,8 @@ import { isConditionFlag, withOperands, withoutOverwritten } from './variables';
 
 const SHIFTS = ['<<', '>>', 'u>>'];
 const BITWISE = ['&', '|', '^'];
+/** One for an expression, and one for each of its operands. */
+const PLACES_PER_NODE = 3;
 
 /** A value whose bits are copied elsewhere. */
 interface Source {
@@ -121,7 +123,7 @@ class BitFields {
       case 'constant':
         return { expression, bits: isKept ? constantBits(expression.value) : undefined };
       case 'variable':
-        return { expression, bits: this.known.get(expression.variable) };
+        return this.rewriteVariable(expression, isKept);
       case 'load':
         return { expression: { ...expression, address: this.rewrite(expression.address).expression } };
       case 'element':
@@ -133,11 +135,18 @@ class BitFields {
     }
   }
 
+  private rewriteVariable(expression: Expression & { kind: 'variable' }, isKept: boolean): Rewritten {
+    const [bits, place] = [this.known.get(expression.variable), (this.place += PLACES_PER_NODE)];
+    const { size } = this.cells[expression.variable];
+    const width = isConditionFlag(expression) ? 1 : 8 * size;
+    return !bits && isKept && width < 32 ? this.asSource(place, expression, width) : { expression, bits };
+  }
+
   private rewriteBinary(original: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
     const takesBits = SHIFTS.includes(original.operator) || BITWISE.includes(original.operator);
     const [left, right] = [this.rewrite(original.left, takesBits), this.rewrite(original.right, takesBits)];
     const bitwise = takesBits ? { operator: original.operator, right } : asBitwise(left, original.operator, right);
-    const place = (this.place += 3);
+    const place = (this.place += PLACES_PER_NODE);
     if (!bitwise) {
       const { operator } = original;
       const expression = binary(operator, left.expression, right.expression);
@@ -163,9 +172,7 @@ class BitFields {
   }
 
   private withBits({ expression, bits }: Rewritten, place: number): Required<Rewritten> {
-    if (bits) return { expression, bits };
-    const size = expression.kind === 'variable' ? Math.min(this.cells[expression.variable].size, 4) : 4;
-    return this.asSource(place, expression, isConditionFlag(expression) ? 1 : 8 * size);
+    return bits ? { expression, bits } : this.asSource(place, expression, 32);
   }
 
   private asSource(place: number, expression: Expression, width: number): Required<Rewritten> & { id: number } {

@@ -1,5 +1,7 @@
 import { controlFlowOf } from '../analysis/control-flow';
-import { binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable } from '../analysis/graph';
+import {
+  binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable,
+} from '../analysis/graph';
 
 const MOST_TESTS = 4;
 /** Each may double the size of the condition. */

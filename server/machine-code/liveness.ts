@@ -41,7 +41,8 @@ function resultAmong(results: ReadonlySet<Variable>): Expression | undefined {
 
 function flagSlotsOf({ blocks }: Draft): Set<Variable> {
   const slots = new Set<Variable>();
-  for (const { instructions } of blocks) for (const step of instructions) if (step.op === 'assign' && step.savesFlags) slots.add(step.variable);
+  for (const { instructions } of blocks)
+    for (const step of instructions) if (step.op === 'assign' && step.savesFlags) slots.add(step.variable);
   return slots;
 }
 

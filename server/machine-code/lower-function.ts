@@ -9,7 +9,9 @@ import type { Naming } from './naming';
 import { Overlaps, variable } from './overlaps';
 import type { Sites } from './sites';
 import { StackLayout } from './stack-layout';
-import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Step, type Term } from './terms';
+import {
+  CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Step, type Term,
+} from './terms';
 import { applyStep, isLostDepth, type Callee, type Node, type Trace, type Tracer } from './tracer';
 import { testComparisonsDirectly } from './variables';
 

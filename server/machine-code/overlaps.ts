@@ -60,7 +60,11 @@ export class Overlaps {
   /** The assignments that must follow one to `written`. A wider register keeps its other bytes only if it is in `known`. */
   updatesAfter(written: Variable, known?: ReadonlySet<Variable>): (Instruction & { op: 'assign' })[] {
     const overlaps = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
-    return overlaps.map(({ other, ifKnown, otherwise }) => ({ op: 'assign', variable: other, value: known?.has(other) ? ifKnown : otherwise }));
+    return overlaps.map(({ other, ifKnown, otherwise }) => ({
+      op: 'assign',
+      variable: other,
+      value: known?.has(other) ? ifKnown : otherwise,
+    }));
   }
 
   /** Bytes from before the block are dropped: otherwise each `mov dx, port` would make the caller's EDX matter. */
