@@ -43,7 +43,7 @@ class ConstantData {
       if (value !== null) load.column = { index: constant(0), values: [value] };
       return;
     }
-    const first = own.find(({ origin, low }) => this.numberAt(Math.max(origin, low, 0), load.bytes) !== null);
+    const first = own.find(({ origin, low }) => Number.isFinite(origin) && this.numberAt(Math.max(origin, low, 0), load.bytes) !== null);
     if (!first) return;
     const start = this.naming.addressOf({ image: 'data', offset: first.origin });
     load.column = { index: binary('+', binary('-', load.address, start), constant(first.origin)), values: this.columnOf(load.bytes) };

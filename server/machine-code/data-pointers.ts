@@ -43,6 +43,9 @@ interface Run extends FunctionBody {
 }
 
 const NONE: readonly Pointer[] = [];
+/** A variable that may hold more than this, such as the text of a routine that prints, may point anywhere. */
+const MOST_POINTERS = 64;
+const ANYWHERE: Pointer = { kind: 'data', origin: -Infinity, low: -Infinity, high: Infinity };
 
 export function isData({ kind }: Pointer): boolean {
   return kind === 'data';
@@ -59,7 +62,7 @@ function keyOf({ kind, origin }: Pointer): string {
 /** A pointer that is reached in two ways may go on moving, so it is taken to the end at once. Returns whether `into` grew. */
 function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]): boolean {
   const before = into.get(variable) ?? NONE;
-  if (pointers === before || pointers.length === 0) return false;
+  if (pointers === before || pointers.length === 0 || before[0] === ANYWHERE) return false;
   const byOrigin = new Map(before.map((pointer) => [keyOf(pointer), pointer]));
   let grew = false;
   for (const pointer of pointers) {
@@ -69,7 +72,7 @@ function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]):
     byOrigin.set(keyOf(pointer), low === undefined ? pointer : { ...pointer, low, high: Infinity });
     grew = true;
   }
-  if (grew) into.set(variable, [...byOrigin.values()]);
+  if (grew) into.set(variable, byOrigin.size > MOST_POINTERS ? [ANYWHERE] : [...byOrigin.values()]);
   return grew;
 }
 

@@ -52,6 +52,7 @@ export class WrittenData {
 
   /** What lies between two variables, such as strings, is one object. */
   private objectAt(offset: number): CodeRange | undefined {
+    if (offset < 0) return undefined;
     const index = lastAtOrBefore(this.objects, offset, ({ start }) => start);
     const next: CodeRange | undefined = this.objects[index + 1];
     return rangeAt(this.objects, offset) ?? (next && { start: this.objects[index]?.end ?? 0, end: next.start });

@@ -29,17 +29,69 @@ const PROGRAMS: Record<string, (a: bigint, c: bigint, d: bigint) => bigint | boo
 const word = fc.oneof(fc.constantFrom(0n, 1n, 0x7fffffffn, 0x80000000n, 0xffffffffn), fc.bigInt(0n, 0xffffffffn));
 const SAMPLES = fc.sample(fc.tuple(word, word, word), { seed: 1, numRuns: 12 });
 
-test.each(Object.entries(PROGRAMS))('the result of "%s" is known', async (program, model) => {
-  // Each sample has a helper of its own, which sleeps on one side of a comparison with the right result.
-  const sleepsFound = async (jumpPast: string) => {
-    const calls = SAMPLES.map(([a, c, d], index) => `mov eax, ${a}; mov ecx, ${c}; mov edx, ${d}; call sample${index}`);
-    const helpers = SAMPLES.map((operands, index) => {
-      const expected = BigInt.asUintN(32, BigInt(model(...operands)));
+interface Sample {
+  operands: bigint[];
+  program: string;
+  result: bigint | boolean;
+}
+
+/** How many helpers are said to sleep when EAX is wrong, and when it is right. */
+async function sleepsFound(samples: Sample[]) {
+  const calls = samples.map(({ operands: [a, c, d] }, index) => `mov eax, ${a}; mov ecx, ${c}; mov edx, ${d}; call sample${index}`);
+  const count = async (jumpPast: string) => {
+    const helpers = samples.map(({ program, result }, index) => {
+      const expected = BigInt.asUintN(32, BigInt(result));
       return `sample${index}: ${program}; cmp eax, ${expected}; ${jumpPast} 1f; call CRescheduleLast\n1: ret`;
     });
     const { findings, problems } = await checkSources({ 't.s': assemblyDriver(`poll: ${calls.join('\n')}; ret\n${helpers.join('\n')}`) });
     expect(problems).toEqual([]);
     return findings.length;
   };
-  expect([await sleepsFound('je'), await sleepsFound('jne')]).toEqual([0, SAMPLES.length]);
+  return [await count('je'), await count('jne')];
+}
+
+test.each(Object.entries(PROGRAMS))('the result of "%s" is known', async (program, model) => {
+  const samples = SAMPLES.map((operands) => ({ operands, program, result: model(...operands) }));
+  expect(await sleepsFound(samples)).toEqual([0, samples.length]);
+});
+
+/** By width. Each is a name, which of EAX, ECX and EDX holds it, and its lowest bit. */
+const PARTS = {
+  8: [['al', 0, 0n], ['ah', 0, 8n], ['cl', 1, 0n], ['dl', 2, 0n], ['dh', 2, 8n]],
+  16: [['ax', 0, 0n], ['dx', 2, 0n]],
+  32: [['eax', 0, 0n], ['ecx', 1, 0n], ['edx', 2, 0n]],
+} as const;
+
+const OPERATIONS: Record<string, (target: bigint, source: bigint, width: number) => bigint> = {
+  mov: (_target, source) => source,
+  and: (target, source) => target & source,
+  or: (target, source) => target | source,
+  xor: (target, source) => target ^ source,
+  add: (target, source) => target + source,
+  shl: (target, source) => target << source,
+  shr: (target, source) => target >> source,
+  sar: (target, source, width) => signed(target, width) >> source,
+};
+
+test('any mixture of masks, shifts and parts of registers keeps its value', async () => {
+  const step = fc.constantFrom(8, 16, 32).chain((width) => {
+    const part = fc.constantFrom<readonly [string, number, bigint]>(...PARTS[width]);
+    const value = fc.oneof(fc.bigInt(0n, 15n), fc.bigInt(0n, 2n ** BigInt(width) - 1n));
+    return fc.tuple(fc.constant(width), fc.constantFrom(...Object.keys(OPERATIONS)), part, fc.option(part, { freq: 2 }), value);
+  });
+  const programs = fc.tuple(fc.tuple(word, word, word), fc.array(step, { minLength: 4, maxLength: 12 }));
+  const samples = fc.sample(programs, { seed: 1, numRuns: 300 }).map(([operands, steps]) => {
+    const registers = [...operands];
+    const lines = steps.map(([width, name, target, part, value]) => {
+      const read = ([, register, shift]) => BigInt.asUintN(width, registers[register] >> shift);
+      const isShift = name.startsWith('s');
+      const source = isShift ? (value % BigInt(width - 1)) + 1n : part ? read(part) : value;
+      registers[target[1]] ^= (read(target) ^ BigInt.asUintN(width, OPERATIONS[name](read(target), source, width))) << target[2];
+      return `${name} ${target[0]}, ${part && !isShift ? part[0] : source}`;
+    });
+    // A register's other bytes are kept only once the block has written all of it.
+    const program = ['mov eax, eax; mov ecx, ecx; mov edx, edx', ...lines, 'xor eax, edx'].join('; ');
+    return { operands, program, result: registers[0] ^ registers[2] };
+  });
+  expect(await sleepsFound(samples)).toEqual([0, samples.length]);
 });

@@ -19,9 +19,21 @@ test('only debug information says where a variable ends whose address is handed 
   expect([await rulesIn(module), await rulesIn(stripped(module))]).toEqual([[], ['blocking-call']]);
 });
 
-test('a table that is indexed from 1 is written, though its address lies in the variable before it', async () => {
+test('a helper that writes through any of many addresses still writes through each', async () => {
+  const flags = Array.from({ length: 100 }, (_, index) => `flag${index}`);
   const code = `
-    int before = 1, quick[2] = { 1, 1 };
+    int ${flags.join(', ')};
+    static void Set(int *flag) { *flag = InByte(0x80); }
+    void Isr(void) { CDoEndOfInterrupt(14); if (flag99) CRescheduleLast(); ${flags.map((flag) => `Set(&${flag});`).join(' ')} }`;
+  expect(await rulesIn(await buildSources({ 't.c': driver(code) }))).toEqual(['blocking-call']);
+});
+
+test.each([
+  ['in the variable before it', 'before = 1,'],
+  ['before the image', ''],
+])('a table that is indexed from 1 is written, though its address lies %s', async (_name, before) => {
+  const code = `
+    int ${before} quick[2] = { 1, 1 };
     void Isr(void) { CDoEndOfInterrupt(14); quick[InLong(0x80) - 1] = 0; if (!quick[1]) CRescheduleLast(); }`;
   expect(await rulesIn(await buildSources({ 't.c': driver(code) }, '2'))).toEqual(['blocking-call']);
 });
