@@ -3,6 +3,7 @@ import {
   Register as IcedRegister, type Instruction, type UsedRegister,
 } from 'iced-x86';
 import { hex } from '../../runtime/support/format';
+import { NarrowFields } from './narrow-fields';
 import type { Relocations } from './relocations';
 import { FORGET_CONDITIONS, SEMANTICS } from './semantics';
 import {
@@ -13,6 +14,7 @@ import {
 
 const MAX_LENGTH = 15;
 const WRITES = [OpAccess.Write, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
+const READS = [OpAccess.Read, OpAccess.CondRead, OpAccess.CondWrite, OpAccess.ReadWrite, OpAccess.ReadCondWrite];
 /** In the order of iced's condition codes, each of which is followed by its opposite. Overflow and parity are not followed. */
 const TESTED = [UNKNOWN_TERM, CARRY, ZERO, BELOW_OR_EQUAL, SIGN, UNKNOWN_TERM, LESS, LESS_OR_EQUAL];
 
@@ -56,12 +58,17 @@ function flowOf(instruction: Instruction, [first]: Term[]): Flow {
 /** For an instruction with no entry in SEMANTICS. */
 function forgetWrites(instruction: Instruction, operands: Term[]): Step[] {
   const info = infoFactory.info(instruction);
-  const steps = operands.flatMap((operand, index) =>
-    operand.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? set(operand, UNKNOWN_TERM) : [],
+  const repeated = instruction.isStringInstruction && (instruction.hasRepPrefix || instruction.hasRepnePrefix);
+  const from = operands.filter((operand, index) => operand.kind !== 'constant' && READS.includes(info.opAccess(index)));
+  const value: Term = { kind: 'unknown', from };
+  const steps = operands.flatMap((target, index): Step | [] =>
+    target.kind === 'memory' && WRITES.includes(info.opAccess(index)) ? { op: 'set', target, value, repeated } : [],
   );
   for (const used of info.usedRegisters() as UsedRegister[]) {
     const register = registerOf(used.register);
-    if (register && register !== ESP && WRITES.includes(used.access)) steps.push(set(register, UNKNOWN_TERM));
+    const isStepped = instruction.isStringInstruction && (register === ESI || register === EDI);
+    if (register && register !== ESP && WRITES.includes(used.access))
+      steps.push(set(register, instruction.isStringInstruction ? { kind: 'unknown', from: isStepped ? [register] : [] } : value));
     used.free();
   }
   info.free();
@@ -74,8 +81,8 @@ function stringSteps(instruction: Instruction, name: string, [first, second]: Te
   const count = instruction.hasRepPrefix || instruction.hasRepnePrefix ? ECX : undefined;
   if (name.startsWith('Ins')) return [{ op: 'port', port: second, count }];
   if (name.startsWith('Outs')) return [{ op: 'port', port: first, value: UNKNOWN_TERM, count }];
-  const copies = name.startsWith('Movs') && first.kind === 'memory' ? first.size : undefined;
-  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count, copies }] : [];
+  const unitIf = (prefix: string): number | undefined => (name.startsWith(prefix) && first.kind === 'memory' ? first.size : undefined);
+  return count && instruction.rflagsModified === 0 ? [{ op: 'repeat', count, copies: unitIf('Movs'), fills: unitIf('Stos') }] : [];
 }
 
 /** One MOVS, LODS or STOS, taking the direction flag to be clear. */
@@ -99,11 +106,21 @@ function stepsOf(instruction: Instruction, all: Term[], flow: Flow): Step[] {
   return steps ?? (flow.kind === 'next' ? forgetWrites(instruction, all) : []);
 }
 
+/** The instructions that have been decoded, byte by byte. No encoding is the start of another. */
+interface Encodings {
+  next: Map<number, Encodings>;
+  steps?: Step[];
+}
+
+const NEXT: Flow = { kind: 'next' };
+
 /** Decodes a code image on demand, with its relocations as symbolic addresses. */
 export class OperationDecoder {
   /** The relocated words that are operands, as opposed to tables in the code image. */
   readonly operandWords = new Set<number>();
+  readonly narrowFields = new NarrowFields();
   private readonly operations = new Map<number, Operation>();
+  private readonly encodings: Encodings = { next: new Map() };
 
   constructor(
     private readonly code: Uint8Array,
@@ -112,8 +129,28 @@ export class OperationDecoder {
 
   at(offset: number): Operation {
     let operation = this.operations.get(offset);
-    if (!operation) this.operations.set(offset, (operation = this.decode(offset)));
+    if (!operation) this.operations.set(offset, (operation = this.recall(offset) ?? this.decode(offset)));
     return operation;
+  }
+
+  /** Compiled code repeats a few hundred instructions. One with no address in it means the same wherever it stands. */
+  private recall(offset: number): Operation | undefined {
+    let encoding: Encodings | undefined = this.encodings;
+    for (let end = offset; encoding && !this.relocations.targets.code.has(end); ) {
+      encoding = encoding.next.get(this.code[end++]);
+      if (encoding?.steps) return { offset, end, steps: encoding.steps, flow: NEXT };
+    }
+    return undefined;
+  }
+
+  private remember(offset: number, end: number, steps: Step[]): void {
+    let encoding = this.encodings;
+    for (const byte of this.code.subarray(offset, end)) {
+      const next = encoding.next.get(byte) ?? { next: new Map() };
+      encoding.next.set(byte, next);
+      encoding = next;
+    }
+    encoding.steps = steps;
   }
 
   private decode(offset: number): Operation {
@@ -133,10 +170,12 @@ export class OperationDecoder {
     const immediate = words.immediateSize === 4 ? this.relocated(offset + words.immediateOffset) : undefined;
     const operands: Term[] = [];
     for (let index = 0; index < instruction.opCount; index++) operands.push(operandOf(instruction, index, displacement, immediate));
+    for (const operand of operands) if (operand.kind === 'memory') this.narrowFields.note(operand);
     const flow = flowOf(instruction, operands);
     const end = offset + instruction.length;
     const steps = stepsOf(instruction, operands, flow);
     for (const owned of [words, instruction, decoder]) owned.free();
+    if (flow.kind === 'next' && !displacement && !immediate) this.remember(offset, end, steps);
     // A call to the next instruction only reads EIP.
     const readsAddress =
       flow.kind === 'call' &&

@@ -3,7 +3,10 @@ import { MachineCode } from '../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { hex } from '../../runtime/support/format';
 import type { NlmModule } from '../../runtime/toolchain/nlm-module';
-import type { Body, FunctionGraph, Initializer, Site, Unit } from '../analysis/graph';
+import type { Body, FunctionGraph, Initializer, Note, Site, Unit } from '../analysis/graph';
+import { simplifyBitFields } from './bit-fields';
+import { joinRepeatedConjunctions } from './conjunctions';
+import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
@@ -11,6 +14,7 @@ import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
 import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
+import { findStrayRestores } from './stray-restores';
 import { Tracer, type Trace } from './tracer';
 
 export interface LoweredModule extends Unit {
@@ -41,6 +45,39 @@ function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] 
   return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
 }
 
+/** Mapping the code decodes all of it once more, which is needed only to find functions that are not `known`. */
+function traceModule(module: NlmModule, relocations: Relocations, known: readonly number[]): Tracer {
+  const decoder = new OperationDecoder(module.code, relocations);
+  const traceFrom = (entries: readonly number[]): Tracer => {
+    const tracer = new Tracer(decoder, relocations, entries);
+    for (const entry of tracer.entries) tracer.trace(entry);
+    return tracer;
+  };
+  const entries = new Set(known.filter((entry) => entry < module.code.length).sort((first, second) => first - second));
+  const tracer = traceFrom([...entries]);
+  const cases = new Set<number>();
+  for (const { nodes } of tracer.traces.values())
+    for (const { flow, next } of nodes) if (flow.kind === 'switch') for (const { operation } of next) cases.add(operation.offset);
+  const isComplete =
+    tracer.entries.size === entries.size && [...relocations.pointedAt.code].every((offset) => entries.has(offset) || cases.has(offset));
+  return isComplete ? tracer : traceFrom(mapCode(new MachineCode(module), known).entries);
+}
+
+function notesOf(deadFlags: ReadonlyMap<number, number>, traces: readonly Trace[], sites: Sites): Note[] {
+  const unreached = [...deadFlags].map(([field, offset]): Note => ({
+    kind: 'call',
+    message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
+    site: sites.at(offset),
+  }));
+  const stray = [...new Set(traces.flatMap(findStrayRestores))].map((offset): Note => ({
+    kind: 'syntax',
+    message:
+      'This POPFD loads an argument, a local or a saved register, not flags that PUSHFD saved. In C, keep the flags in a variable, as SaveAndDisableInterrupts does.',
+    site: sites.at(offset),
+  }));
+  return [...unreached, ...stray];
+}
+
 /**
  * Lowers a built module, or a driver's assembly sources and objects linked alone, to the graph. The first has `options.moduleName`;
  * the second has no START or EXIT, and meets the driver's other units through its exports and imports.
@@ -54,13 +91,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   const exported = module.exports.filter(({ image }) => image === 'code').map(({ offset }) => offset);
   const known = [...named.map(([, offset]) => offset), ...exported, ...symbols.functions.map(({ entry }) => entry)];
 
-  const tracer = new Tracer(
-    new OperationDecoder(module.code, relocations),
-    relocations,
-    mapCode(new MachineCode(module), known).entries,
-  );
-  for (const entry of tracer.entries) tracer.trace(entry);
-
+  const tracer = traceModule(module, relocations, known);
   const naming = new Naming(
     unitName,
     module.exports,
@@ -70,7 +101,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
   const traces = [...tracer.traces.values()];
   // Beside C, which may set any field, assembly alone proves nothing.
   const deadFlags =
-    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(module.code, symbols.instructionStarts(), tracer);
+    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(symbols, tracer);
   const context = { tracer, naming, sites, deadFlags: new Set(deadFlags.keys()), isBorrowed: borrowedReturns(traces) };
   const drafts = traces.map((trace) => lowerFunction(trace, context));
   const bodies = finishBodies(
@@ -78,6 +109,9 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
+  for (const { trace, cells } of drafts)
+    bodies.set(trace.entry, joinRepeatedConjunctions(simplifyBitFields(bodies.get(trace.entry) as Body, cells)));
+  if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
@@ -88,11 +122,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     functions,
     initializers: initializersOf(tracer, naming),
     annotations: [],
-    notes: [...deadFlags].map(([field, offset]) => ({
-      kind: 'call',
-      message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
-      site: sites.at(offset),
-    })),
+    notes: notesOf(deadFlags, traces, sites),
     entries: Object.fromEntries(named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]])),
     imports: module.imports.map(({ name, references }) => {
       const offsets = references.filter(({ image }) => image === 'code').map(({ offset }) => offset);

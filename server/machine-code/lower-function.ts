@@ -9,7 +9,9 @@ import type { Naming } from './naming';
 import { Overlaps, variable } from './overlaps';
 import type { Sites } from './sites';
 import { StackLayout } from './stack-layout';
-import { CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, TABLE_INDEX, type Term } from './terms';
+import {
+  CALLEE_SAVED, combine, EAX, ESP, memoryAt, REGISTER_NAMES, REGISTERS, TABLE_INDEX, type Cell, type Step, type Term,
+} from './terms';
 import { applyStep, isLostDepth, type Callee, type Node, type Trace, type Tracer } from './tracer';
 import { testComparisonsDirectly } from './variables';
 
@@ -19,6 +21,8 @@ export interface Draft {
   blocks: Block[];
   parameters: Variable[];
   callees: Map<Call, Callee>;
+  /** By variable. */
+  cells: readonly Cell[];
 }
 
 export interface ModuleContext {
@@ -56,7 +60,7 @@ class FunctionLowering {
     private readonly context: ModuleContext,
   ) {
     this.layout = new StackLayout(trace);
-    this.terms = new TermLowering(this.layout, context.naming, context.tracer.relocations, context.deadFlags);
+    this.terms = new TermLowering(this.layout, context.naming, context.tracer, context.deadFlags);
     for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)])
       this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
   }
@@ -75,7 +79,7 @@ class FunctionLowering {
       return address ? [{ op: 'store', address, value: variable(index) }] : overlaps.updatesAfter(index);
     });
     const { trace, callees } = this;
-    return { trace, blocks, callees, parameters: parameters.map((cell) => cell.variable) };
+    return { trace, blocks, callees, parameters: parameters.map((cell) => cell.variable), cells: [...REGISTERS, ...this.layout.cells] };
   }
 
   private blockOf(node: Node): number {
@@ -88,22 +92,31 @@ class FunctionLowering {
     let cost = 0;
     for (let node = first; ; node = node.next[0]) {
       const { operation, flow, callee } = node;
-      const site = this.context.sites.at(operation.offset);
+      // Most instructions only change registers, and finding a line is dear.
+      let found: Site | undefined;
+      const site = (): Site => (found ??= this.context.sites.at(operation.offset));
       const frame = node.before.copy();
-      for (const step of copiesAt(node, this.context.tracer.traces)) instructions.push(...this.terms.instructions(step, frame, site));
+      // Words that are spelled out come after the store that stands for all of them, and before the registers move on.
+      const words = copiesAt(node, this.context.tracer.traces);
       for (const step of operation.steps) {
+        if (step.op === 'set' && step.target.kind === 'register') instructions.push(...this.lowerSteps(words.splice(0), frame, site));
         instructions.push(...this.terms.instructions(step, frame, site));
         applyStep(frame, step, operation);
       }
+      instructions.push(...this.lowerSteps(words, frame, site));
       // The jump before a tail call has been counted.
       if (flow.kind !== 'tail-call') cost++;
-      if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site));
-      if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site });
+      if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site()));
+      if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site: site() });
       if (flow.kind === 'switch' && 'target' in operation.flow)
         instructions.push(...this.terms.tableIndex(operation.flow.target, frame));
       if (node.next.length !== 1 || this.arrivals.get(node.next[0]) !== 1)
-        return { instructions, end: this.lowerEnd(node, frame, site), cost };
+        return { instructions, end: this.lowerEnd(node, frame, site()), cost };
     }
+  }
+
+  private lowerSteps(steps: readonly Step[], frame: Frame, site: () => Site): Instruction[] {
+    return steps.flatMap((step) => this.terms.instructions(step, frame, site));
   }
 
   private lowerEnd({ flow, next, returned, operation }: Node, frame: Frame, site: Site): Terminator {

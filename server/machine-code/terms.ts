@@ -26,20 +26,22 @@ export type Location = Register | Memory;
 
 export type Term =
   | Location
-  | { kind: 'unknown' }
+  /** `from` is what it is made of, so that an address among them is not lost sight of. */
+  | { kind: 'unknown'; from?: Term[] }
   | { kind: 'flags' }
   | { kind: 'constant'; value: number }
   | { kind: 'address'; target: Target }
   | { kind: 'binary'; operator: Operator; left: Term; right: Term };
 
 export type Step =
-  | { op: 'set'; target: Location; value: Term }
+  /** A `repeated` one goes on through the memory after its target. */
+  | { op: 'set'; target: Location; value: Term; repeated?: boolean }
   | { op: 'disable' | 'enable' }
   | { op: 'restore'; value: Term }
   | { op: 'direction'; set: boolean }
   | { op: 'port'; port: Term; value?: Term; count?: Term }
-  /** With `copies`, each repeat copies that many bytes from ESI to EDI. */
-  | { op: 'repeat'; count: Term; copies?: number };
+  /** Each repeat `copies` that many bytes from ESI to EDI, or `fills` that many at EDI from EAX. */
+  | { op: 'repeat'; count: Term; copies?: number; fills?: number };
 
 export type Flow =
   | { kind: 'next' | 'iret' }
@@ -74,8 +76,10 @@ export const BYTE_REGISTERS = [...registers(4, 1, 0), ...registers(4, 1, 1)];
 export const [EAX, ECX, EDX, EBX, ESP, EBP, ESI, EDI] = LONG_REGISTERS;
 export const CALLEE_SAVED = [EBX, ESI, EDI, EBP];
 
-/** Holds one side of an exchange. */
+/** Holds a value within one instruction, such as one side of an exchange. */
 export const [SCRATCH] = registers(1, 4, 32);
+/** The value on its way to several cells of memory. */
+export const [STORED] = registers(1, 4, 64);
 /** The index with which a register was last loaded from a table of code addresses. */
 export const [TABLE_INDEX] = registers(1, 4, 36);
 
