@@ -1,5 +1,5 @@
 import { build } from 'esbuild';
-import { chmodSync, cpSync, mkdirSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NOTICES_FILE, noticesFor } from './extension/scripts/notices.mjs';
@@ -54,6 +54,12 @@ export const nodeOptions = {
   external: ['vscode', '@napi-rs/nice'],
 };
 
+/** esbuild leaves wide characters in regular expressions. One is enough to make V8 keep and scan the whole file as two bytes a character. */
+function keepToOneByte(file) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(file, readFileSync(file, 'utf8').replace(/[^\0-\x7f]/g, escape));
+}
+
 /** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */
 export async function buildAll(folder) {
   mkdirSync(folder, { recursive: true });
@@ -62,6 +68,7 @@ export async function buildAll(folder) {
     ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
       const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile, plugins: [leaveOutSharedLibraries] });
+      keepToOneByte(outfile);
       if (name === 'nwdrv') chmodSync(outfile, 0o755);
       return result;
     }),

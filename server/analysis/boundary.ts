@@ -5,7 +5,7 @@ import { cellName, type Evaluator } from './evaluator';
 import type { Body, Call } from './graph';
 import { shifted } from './range';
 import { isLasting, State, type Fact } from './state';
-import type { Accesses, Clue, Context, Effect, Exit, FunctionCall, Summary } from './summary';
+import type { Accesses, Clue, Context, Effect, Exit, FunctionCall, Offer, Summary } from './summary';
 import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const MOST_FACTS_PASSED = 12;
@@ -64,21 +64,31 @@ function asArgument(value: Value): Value {
   return value.kind === 'ticks' ? { ...value, born: BEFORE_ENTRY } : value;
 }
 
-/** A callee that `handlesCode` may be what first puts a function in the memory that it is given, so it learns where every pointer points. */
-export function contextFor(evaluator: Evaluator, state: State, actuals: readonly Value[], handlesCode: boolean): Context {
-  const exact = actuals.map((actual) => asArgument(evaluator.exported(state, actual)));
-  const plain = exact.map((value) => evaluator.withoutDataTargets(value));
-  const passed = handlesCode || plain.some((value) => value.kind === 'symbolic' && value.targets) ? exact : plain;
-  const facts = new Map<string, Fact>();
+function factsFor(evaluator: Evaluator, state: State, actuals: readonly Value[], passed: readonly Value[], wantsAll: boolean): Context['facts'] {
+  let facts: Map<string, Fact> | undefined;
   state.facts.forEach((fact, cell) => {
+    if (!wantsAll && !isLasting(cell, fact.value)) return;
     const value = asArgument(evaluator.withoutDataTargets(evaluator.exported(state, fact.value)));
     if (value.kind === 'unknown') return;
-    if (isGlobal(cell)) facts.set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
-    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed))
-      facts.set(name, { value, field, born: BEFORE_ENTRY });
+    if (isGlobal(cell)) (facts ??= new Map()).set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
+    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed)) (facts ??= new Map()).set(name, { value, field, born: BEFORE_ENTRY });
   });
-  if (facts.size > MOST_FACTS_PASSED) facts.forEach(({ value }, cell) => facts.size > MOST_FACTS_PASSED && !isLasting(cell, value) && facts.delete(cell));
-  return { flag: state.flag, arguments: passed, facts: facts.size > 0 ? facts : NO_FACTS };
+  if (facts && facts.size > MOST_FACTS_PASSED)
+    for (const [cell, { value }] of facts) if (facts.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts.delete(cell);
+  return facts ?? NO_FACTS;
+}
+
+/** A callee that `handlesCode` may be what first puts a function in the memory that it is given, so it learns where every pointer points. */
+export function offerFor(evaluator: Evaluator, state: State, actuals: readonly Value[], handlesCode: boolean): Offer {
+  const exact = actuals.map((actual) => asArgument(evaluator.exported(state, actual)));
+  const plain = handlesCode ? exact : exact.map((value) => evaluator.withoutDataTargets(value));
+  const passed = plain.some((value) => value.kind === 'symbolic' && value.targets) ? exact : plain;
+  return {
+    flag: state.flag,
+    arguments: passed,
+    facts: factsFor(evaluator, state, actuals, passed, false),
+    allFacts: () => factsFor(evaluator, state, actuals, passed, true),
+  };
 }
 
 export function entryState(body: Body, context: Context): State {
@@ -158,16 +168,22 @@ export function returnTo(
   }
   let reads = 0n;
   let writes = 0n;
-  state.facts.forEach((fact, cell) => {
-    for (const [, field] of viewsOf(evaluator, cell, fact, actuals, context.arguments)) {
-      if (field === fact.field) continue;
+  actuals.forEach((actual, index) => {
+    if (actual.kind !== 'symbolic') return;
+    const { path, offset } = actual;
+    state.facts.forEach((fact, cell) => {
+      // A cell that the callee reaches by a field's name has the same field there.
+      if (!cell.startsWith(path) || cell[path.length] === '.') return;
+      const view = rebase(cell, path, offset, `$${index}`, 0);
+      const field = view === undefined || view.includes('+-') ? undefined : fieldBehind(evaluator, view, context.arguments[index]);
+      if (field === undefined || field === fact.field) return;
       if (field & effect.reads) reads |= fact.field;
       if (field & effect.writes) writes |= fact.field;
-    }
+    });
   });
   // What the callee does through a plain pointer, it does to whatever it was given.
   const { field: anywhere } = evaluator.memory.locations.unknown;
-  for (const actual of (effect.reads | effect.writes) & anywhere ? actuals : []) {
+  for (const actual of effect.reads & anywhere || effect.writes & anywhere ? actuals : []) {
     const field = actual.kind === 'symbolic' && actual.targets ? evaluator.locate(actual)[0].field : 0n;
     if (effect.reads & anywhere) reads |= field;
     if (effect.writes & anywhere) writes |= field;

@@ -44,15 +44,12 @@ function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'o
   return { order, rank };
 }
 
-function findLoops(
-  body: Body,
-  flow: Pick<ControlFlow, 'order' | 'rank' | 'successors' | 'predecessors'>,
-): Pick<ControlFlow, 'loops' | 'depth'> {
-  const { order, rank, successors, predecessors } = flow;
-  const loops = new Map<number, Loop>();
-  const depth = rank.map(() => 0);
-  for (const head of order.toReversed()) {
-    const latches = predecessors[head].filter((block) => rank[block] >= rank[head]);
+/** Fills in `loops` and `depth`. */
+function findLoops(body: Body, { order, rank, successors, predecessors, loops, depth }: ControlFlow): void {
+  for (let position = order.length - 1; position >= 0; position--) {
+    const head = order[position];
+    if (position > 0 && predecessors[head].length < 2) continue;
+    const latches = predecessors[head].filter((block) => rank[block] >= position);
     if (latches.length === 0) continue;
     const members = new Set([head, ...latches]);
     for (const block of members) {
@@ -67,7 +64,6 @@ function findLoops(
     }
     loops.set(head, loop);
   }
-  return { loops, depth };
 }
 
 const cache = new WeakMap<Body, ControlFlow>();
@@ -76,19 +72,21 @@ export function controlFlowOf(body: Body): ControlFlow {
   let flow = cache.get(body);
   if (flow) return flow;
   const successors = body.blocks.map((block) => successorsOf(block.end));
-  let ranking = reversePostorder(successors);
   const predecessors: number[][] = successors.map(() => []);
-  for (const block of ranking.order) for (const successor of successors[block]) predecessors[successor].push(block);
-  let nesting = findLoops(body, { ...ranking, successors, predecessors });
-  if (nesting.loops.size > 0) {
-    // Searching the ways out of a loop first ranks them after it.
-    const { depth } = nesting;
-    for (const list of successors) list.sort((a, b) => depth[a] - depth[b]);
-    ranking = reversePostorder(successors);
-    nesting = findLoops(body, { ...ranking, successors, predecessors });
-  }
   const size = body.blocks.reduce((sum, block) => sum + block.instructions.length + 1, 0);
-  flow = { ...ranking, successors, predecessors, ...nesting, size };
+  const ranked = (): ControlFlow => {
+    const { order, rank } = reversePostorder(successors);
+    return { order, rank, successors, predecessors, loops: new Map(), depth: rank.map(() => 0), size };
+  };
+  flow = ranked();
+  flow.order.forEach((block) => successors[block].forEach((successor) => predecessors[successor].push(block)));
+  findLoops(body, flow);
+  if (flow.loops.size > 0) {
+    // Searching the ways out of a loop first ranks them after it.
+    const { depth } = flow;
+    for (const list of successors) if (list.length > 1) list.sort((a, b) => depth[a] - depth[b]);
+    findLoops(body, (flow = ranked()));
+  }
   cache.set(body, flow);
   return flow;
 }

@@ -4,7 +4,7 @@ import type { Expression, FunctionGraph, Site, Variable } from './graph';
 import type { Heap } from './heap';
 import type { Location, Locations } from './location';
 import type { Mode } from './modes';
-import { numbersIn } from './range';
+import { ANY_NUMBER, intersection, numbersIn, rangeFrom } from './range';
 import { COUNTER, type State } from './state';
 import type { Event } from './summary';
 import {
@@ -45,8 +45,10 @@ interface Cell {
 
 const MOST_INDEXES = 16;
 
-function indexesOf(index: Value): readonly number[] | undefined {
-  return choicesOf(index) ?? numbersIn(rangeOf(index), MOST_INDEXES);
+/** Unlike one into a pointer, an index into an array is not negative. */
+function indexesOf(index: Value, isArray: boolean): readonly number[] | undefined {
+  const indexes = choicesOf(index) ?? numbersIn(intersection(rangeOf(index), isArray ? rangeFrom(0) : ANY_NUMBER), MOST_INDEXES);
+  return indexes?.length ? indexes : undefined;
 }
 
 /** Whether two names are surely of different memory: of two variables, two elements, or a local and what a parameter points at. */
@@ -135,7 +137,7 @@ export class Evaluator {
         return this.element(this.evaluate(state, expression.base), state.refine(this.evaluate(state, expression.index)), expression);
       case 'load': {
         const { column } = expression;
-        const fixed = column && indexesOf(state.refine(this.evaluate(state, column.index)))?.map((index) => column.values[index]);
+        const fixed = column && indexesOf(state.refine(this.evaluate(state, column.index)), true)?.map((index) => column.values[index]);
         if (typeof fixed?.[0] === 'number' && fixed.every((other) => other === fixed[0])) return number(fixed[0]);
         return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
       }
@@ -311,12 +313,12 @@ export class Evaluator {
     return state.facts.has(IN_SERVICE) ? mode : undefined;
   }
 
-  private element(base: Value, index: Value, { stride, count }: Expression & { kind: 'element' }): Value {
+  private element(base: Value, index: Value, { base: array, stride, count }: Expression & { kind: 'element' }): Value {
     const { locations } = this.memory;
     const known = index.kind === 'number' ? index.value : undefined;
     if (known === 0) return base;
     if (stride !== undefined && known !== undefined) return combine('+', base, number(stride * known));
-    const choices = stride === undefined ? (indexesOf(index) ?? [undefined]) : [];
+    const choices = stride === undefined ? (indexesOf(index, array.kind === 'member') ?? [undefined]) : [];
     const targets = this.locate(base).flatMap((location) =>
       stride === undefined
         ? choices.map((choice) => locations.element(location, choice))

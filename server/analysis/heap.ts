@@ -30,6 +30,7 @@ export class Heap {
   readonly signature: string;
   readonly size: number;
   private readonly byStep = new Map<string, Pointer[]>();
+  private readonly byRoot = new Map<string, Pointer[]>();
   private readonly code: Pointer[];
   /** The tables and events that hold code, by their last step. */
   private readonly holders = new Map<string, Location[]>();
@@ -61,6 +62,7 @@ export class Heap {
       if (pointer.cell === locations.unknown || !(isCode(pointer) || this.holdsCode(pointer.target))) continue;
       kept.push(isCode(pointer) ? `${key}()${pointer.cell.eventRoutine}` : key);
       addTo(this.byStep, pointer.cell.parent ? pointer.cell.step : ROOT, pointer);
+      addTo(this.byRoot, rootOf(pointer.cell), pointer);
     }
     this.size = kept.length;
     this.signature = kept.sort().join();
@@ -72,15 +74,24 @@ export class Heap {
   }
 
   read(cell: Location): readonly Location[] {
-    const candidates = this.byStep.get(cell.parent ? cell.step : ROOT);
-    if (!candidates || cell === this.locations.unknown) return NOTHING;
+    const alike = this.byStep.get(cell.parent ? cell.step : ROOT);
+    if (!alike || cell === this.locations.unknown) return NOTHING;
     let answer = this.answers.get(cell);
     if (!answer) {
+      const candidates = this.narrowedDown(cell, alike);
       const table = cell.stride > 0 && cell.count === 0 ? this.measure(cell, candidates) : cell;
       answer = sorted(candidates.filter((pointer) => mayAlias(pointer.cell, table)).map((pointer) => pointer.target));
       this.answers.set(cell, answer);
     }
     return answer;
+  }
+
+  /** Every table has the same last step, so where the cell's variable is known, that is the better way to search. */
+  private narrowedDown(cell: Location, alike: readonly Pointer[]): readonly Pointer[] {
+    const [root, anywhere] = [rootOf(cell), this.locations.unknown.step];
+    if (root === anywhere) return alike;
+    const isAlike = ({ cell: other }: Pointer): boolean => (cell.parent ? other.step === cell.step : !other.parent);
+    return [...(this.byRoot.get(root) ?? []), ...(this.byRoot.get(anywhere) ?? [])].filter(isAlike);
   }
 
   /** The functions that may be the routine of an AES event. `structure` is the event's type, where the source says. */
@@ -119,6 +130,10 @@ export class Heap {
     while (count < MOST_TABLE_ENTRIES && filled.has(table.offset + count * table.stride)) count++;
     return this.locations.strided(table, table.stride, count);
   }
+}
+
+function rootOf(cell: Location): string {
+  return cell.parent ? rootOf(cell.parent) : cell.step;
 }
 
 /** The structure whose field, or array of fields, is `cell`. */

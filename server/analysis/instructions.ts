@@ -2,7 +2,7 @@ import { findRoutine } from '../../runtime/spec/routines';
 import type { Routine } from '../../runtime/spec/routine';
 import { STRUCTURES } from '../../runtime/spec/structures';
 import { INSTRUCTION_TIME, PORT_TIME, ROUTINE_TIME } from '../../runtime/spec/timing';
-import { actualArguments, contextFor, finishCall, returnTo } from './boundary';
+import { actualArguments, finishCall, offerFor, returnTo } from './boundary';
 import { cellName, Evaluator, momentOf, type Memory } from './evaluator';
 import { nameOfSymbol, type Call, type FunctionGraph, type Instruction, type Note, type Site } from './graph';
 import { intrinsicOf } from './intrinsics';
@@ -10,7 +10,7 @@ import { symbolAt, type Location } from './location';
 import type { Flag } from './result';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import type { State } from './state';
-import type { Context, FlagCause, FunctionCall, Spans, Summary } from './summary';
+import type { Context, FlagCause, FunctionCall, Offer, Spans, Summary } from './summary';
 import { ruledOut, type Row } from './table-rows';
 import { choicesOf, isDoubtful, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
@@ -21,7 +21,7 @@ export interface Environment extends Memory {
   codeHandlers: ReadonlySet<string>;
   rows: readonly Row[];
   /** Gives the context that was really analysed, which may say less. There is no summary in recursion. */
-  summarize(graph: FunctionGraph, context: Context): { context: Context; summary?: Summary };
+  summarize(graph: FunctionGraph, offer: Offer): { context: Context; summary?: Summary };
 }
 
 export const PIC_COMMAND_PORTS = [0x20, 0xa0];
@@ -40,7 +40,7 @@ function isSpecificEoi(value: Value): boolean {
 /** Carries out instructions on states. */
 export class Executor extends Evaluator {
   /** The least time of the current instruction, over all the states that met it. */
-  spans: Spans | undefined;
+  spans: Spans | undefined = undefined;
   /** The current instruction lost track of the flag. */
   lost = false;
   /** The run rests on these not being defined. */
@@ -186,13 +186,17 @@ export class Executor extends Evaluator {
   private callFunction(state: State, call: Call, callee: FunctionGraph, passed: readonly Value[], results: State[]): void {
     const actuals = actualArguments(state, this.graph.body, callee.body, passed);
     const handlesCode = this.environment.codeHandlers.has(callee.symbol);
-    const { context, summary } = this.environment.summarize(callee, contextFor(this, state, actuals, handlesCode));
+    const { context, summary } = this.environment.summarize(callee, offerFor(this, state, actuals, handlesCode));
     const indirect = call.target.kind !== 'symbol';
     let fields = this.graph.body.typed ? this.memory.locations.unknown.field : -1n;
-    for (const { field } of state.facts.values()) fields |= field;
+    state.facts.forEach(({ field }) => (fields |= field));
     const record: FunctionCall = {
       kind: 'call',
-      ...momentOf(state, call.site),
+      site: call.site,
+      flag: state.flag,
+      eoi: state.eoi,
+      mask: state.mask,
+      doubtful: state.doubtful,
       symbol: callee.symbol,
       instruction: call,
       cause: state.cause,

@@ -1,6 +1,7 @@
 import { INSTRUCTION_TIME } from '../../runtime/spec/timing';
-import { combine } from './arithmetic';
+import { asTruth, combine } from './arithmetic';
 import { entryState, exitOf, withCallees } from './boundary';
+import { addTo } from './collections';
 import { assume, decide } from './conditions';
 import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
 import { momentOf } from './evaluator';
@@ -8,7 +9,7 @@ import type { FunctionGraph, Terminator } from './graph';
 import { Executor, type Environment } from './instructions';
 import { cluesOf, LARGEST_PREDICATE } from './predicates';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
-import { addState, AT_EXIT, DOUBT, type State } from './state';
+import { addState, AT_EXIT, type State } from './state';
 import {
   FLAG_BITS,
   type Accesses,
@@ -112,17 +113,17 @@ class Interpreter {
     const states = block === 0 && !backwards ? [entryState(this.graph.body, this.context)] : [];
     // The states on an edge are kept only if the block may be visited again for the sake of another.
     const isReadOnce = this.flow.loops.size === 0 || (predecessors[block].length === 1 && block !== 0);
-    for (const from of predecessors[block]) {
-      if (rank[from] >= rank[block] !== backwards) continue;
-      for (const state of this.visits[from]?.edges.get(block) ?? []) states.push(isReadOnce ? state : state.clone());
-    }
+    predecessors[block].forEach((from) => {
+      if (rank[from] >= rank[block] === backwards)
+        this.visits[from]?.edges.get(block)?.forEach((state) => states.push(isReadOnce ? state : state.clone()));
+    });
     return states;
   }
 
   private merged(states: State[], place: string, rank: number): State[] {
     if (states.length < 2) return states;
-    const result: State[] = [];
-    for (const state of states) addState(result, state, place, rank);
+    const result = [states[0]];
+    for (let index = 1; index < states.length; index++) addState(result, states[index], place, rank);
     return result;
   }
 
@@ -188,9 +189,9 @@ class Interpreter {
       const results: State[] = [];
       executor.spans = undefined;
       executor.lost = false;
-      for (const state of states) {
+      for (let which = 0; which < states.length; which++) {
         executor.begin(index);
-        executor.execute(state, instruction, results);
+        executor.execute(states[which], instruction, results);
       }
       states = results.length < 2 ? results : this.merged(results, `i${rank}.${index}`, rank);
       const { site } = instruction;
@@ -210,34 +211,34 @@ class Interpreter {
     }
   }
 
+  /** Sends a copy down the side where `condition` holds, and says whether the state itself goes on down the other. */
+  private split(state: State, condition: Value, block: number, target: number, visit: Visit): boolean {
+    const test = asTruth(condition);
+    const outcome = this.forced.has(block) ? undefined : decide(state, test);
+    if (outcome === true) addTo(visit.edges, target, state);
+    if (outcome !== undefined) return !outcome;
+    const taken = state.clone();
+    assume(taken, test, true);
+    assume(state, test, false);
+    if (isDoubtful(condition)) {
+      taken.doubt(block, target, this.executor.rank);
+      state.doubt(block, -1, this.executor.rank);
+    }
+    addTo(visit.edges, target, taken);
+    return true;
+  }
+
   private leave(state: State, block: number, end: Terminator, visit: Visit): void {
     const { executor } = this;
-    const follow = (target: number, next: State): void =>
-      void (visit.edges.get(target)?.push(next) ?? visit.edges.set(target, [next]));
-    // Sends a copy down the side where `condition` holds, and says whether the state itself goes on down the other.
-    const split = (condition: Value, target: number): boolean => {
-      const outcome = this.forced.has(block) ? undefined : decide(state, condition);
-      if (outcome === true) follow(target, state);
-      if (outcome !== undefined) return !outcome;
-      const taken = state.clone();
-      for (const [next, truth] of [
-        [taken, true],
-        [state, false],
-      ] as const) {
-        assume(next, condition, truth);
-        if (isDoubtful(condition)) next.suppose(`${DOUBT}${block}`, truth ? target : -1, executor.rank);
-      }
-      follow(target, taken);
-      return true;
-    };
-    if (end.op === 'jump') follow(end.target, state);
+    if (end.op === 'jump') addTo(visit.edges, end.target, state);
     else if (end.op === 'branch') {
       const condition = executor.evaluate(state, end.condition);
       visit.tests.push(condition);
-      if (split(condition, end.whenTrue)) follow(end.whenFalse, state);
+      if (this.split(state, condition, block, end.whenTrue, visit)) addTo(visit.edges, end.whenFalse, state);
     } else if (end.op === 'switch') {
       const value = executor.evaluate(state, end.value);
-      if (end.cases.every((entry) => split(combine('==', value, number(entry.value)), entry.target))) follow(end.otherwise, state);
+      const goesOn = end.cases.every((entry) => this.split(state, combine('==', value, number(entry.value)), block, entry.target, visit));
+      if (goesOn) addTo(visit.edges, end.otherwise, state);
     } else if (end.op === 'iret') visit.events.push({ kind: 'iret', ...momentOf(state, end.site) });
     else if (end.op === 'return') {
       const value = end.value && executor.evaluate(state, end.value);
@@ -283,13 +284,12 @@ class Interpreter {
     const calls: FunctionCall[] = [];
     const observations: Observation[] = [...timing.overruns];
     const records: Event[] = [];
-    for (const block of this.flow.order) {
-      for (const event of this.visits[block]?.events ?? []) {
-        if (event.kind === 'call') calls.push(event);
-        else if (OBSERVATIONS.has(event.kind)) observations.push(event as Observation);
-        else records.push(event);
-      }
-    }
+    const sortOut = (event: Event): void => {
+      if (event.kind === 'call') calls.push(event);
+      else if (OBSERVATIONS.has(event.kind)) observations.push(event as Observation);
+      else records.push(event);
+    };
+    this.flow.order.forEach((block) => this.visits[block]?.events.forEach(sortOut));
     if (!settled)
       records.push({
         kind: 'note',

@@ -4,10 +4,13 @@ import type { Span, Spans } from './summary';
 export const NO_TIME: Span = { time: 0, restarts: false };
 export const RESTART: Span = { time: 0, restarts: true };
 export const RESTART_BOTH: Spans = { interruptsOff: RESTART, cpuHeld: RESTART };
+const INSTANT: Spans = { interruptsOff: NO_TIME, cpuHeld: NO_TIME };
+const INSTANT_WITH_INTERRUPTS: Spans = { interruptsOff: RESTART, cpuHeld: NO_TIME };
 
 /** Code that takes `time` and leaves the interrupt flag as `flag`. */
 export function taking(time: number, flag: Flag): Spans {
-  const span = time === 0 ? NO_TIME : { time, restarts: false };
+  if (time === 0) return flag === 'disabled' ? INSTANT : INSTANT_WITH_INTERRUPTS;
+  const span = { time, restarts: false };
   return { interruptsOff: flag === 'disabled' ? span : RESTART, cpuHeld: span };
 }
 
@@ -23,7 +26,7 @@ export function leastOf(first: Span | undefined, second: Span): Span {
 }
 
 export function leastOfBoth(first: Spans | undefined, second: Spans): Spans {
-  return first
+  return first && first !== second
     ? { interruptsOff: leastOf(first.interruptsOff, second.interruptsOff), cpuHeld: leastOf(first.cpuHeld, second.cpuHeld) }
     : second;
 }

@@ -1,7 +1,7 @@
 import { ANY_NUMBER, holds, intersection, sameRange, union, type Range } from './range';
 import type { Flag } from './result';
 import type { FlagCause, FunctionCall } from './summary';
-import { isNonzero, joinValues, number, sameValue, type Symbolic, type Value } from './value';
+import { joinValues, number, sameValue, type Symbolic, type Value } from './value';
 
 /** What one memory cell is known to hold. */
 export interface Fact {
@@ -34,13 +34,13 @@ export interface Machine {
 
 /** The place where a function's returns meet. */
 export const AT_EXIT = 'r';
-export const DOUBT = 'doubt ';
+const DOUBT = 'doubt ';
 const MOST_FACTS = 48;
 const MOST_ASSUMPTIONS = 48;
 const MOST_BOUNDS = 16;
 const NO_BOUNDS: readonly Bounds[] = [];
 /** Up to this many states at one place, those that have saved different flags are kept apart. */
-const MOST_STATES_APART = 6;
+const MOST_STATES_APART = 9;
 
 /** Quicker than the constructor, which goes through an iterator. */
 function copyOf<Entry>(map: ReadonlyMap<string, Entry>): Map<string, Entry> {
@@ -64,9 +64,10 @@ export class State implements Machine {
   mask: Machine['mask'] = 'untouched';
   direction: Machine['direction'] = 'untouched';
   /** What last changed the flag in this function. */
-  cause: FlagCause | undefined;
+  cause: FlagCause | undefined = undefined;
   /** The last call that sends the end-of-interrupt on other paths, but did not on this one. */
-  skippedEoi: FunctionCall | undefined;
+  skippedEoi: FunctionCall | undefined = undefined;
+  private hasDoubted = false;
   /** Never changed in place, so copies share it. */
   private bounds = NO_BOUNDS;
 
@@ -84,14 +85,20 @@ export class State implements Machine {
     copy.direction = this.direction;
     copy.cause = this.cause;
     copy.skippedEoi = this.skippedEoi;
+    copy.hasDoubted = this.hasDoubted;
     copy.bounds = this.bounds;
     return copy;
   }
 
   /** It is only reached through a branch on something unresolved. */
   get doubtful(): boolean {
-    for (const name of this.assumptions.keys()) if (name.startsWith(DOUBT)) return true;
-    return false;
+    return this.hasDoubted && [...this.assumptions.keys()].some((name) => name.startsWith(DOUBT));
+  }
+
+  /** Records which way a branch on something unresolved went. The doubt ends where both ways meet. */
+  doubt(block: number, way: number, born: number): void {
+    this.hasDoubted = true;
+    this.suppose(`${DOUBT}${block}`, way, born);
   }
 
   /** The value, as a number if a branch has fixed it. */
@@ -121,7 +128,9 @@ export class State implements Machine {
     if (range === ANY_NUMBER || low > high) return;
     const left = choices?.filter((choice) => holds(range, choice));
     if (low === high || left?.length === 1) this.suppose(name, left?.[0] ?? low, born);
-    this.bounds = [...this.bounds.filter((other) => other.name !== name), { name, born, range }].slice(-MOST_BOUNDS);
+    const bounds = this.bounds.filter((other) => other.name !== name);
+    if (bounds.push({ name, born, range }) > MOST_BOUNDS) bounds.shift();
+    this.bounds = bounds;
   }
 
   /** On a loop's next turn, the names from inside it mean something new. */
@@ -171,7 +180,7 @@ export class State implements Machine {
     for (let index = 0; index < this.variables.length; index++) {
       const mine = this.variables[index];
       const theirs = other.variables[index];
-      if (sameValue(mine, theirs)) continue;
+      if (mine === theirs || sameValue(mine, theirs)) continue;
       this.variables[index] = joinValues(this.refine(mine), other.refine(theirs), `%${place}v${index}`, rank, counters?.has(index));
       changed ||= !sameValue(mine, this.variables[index]);
     }
@@ -191,7 +200,9 @@ export class State implements Machine {
     });
     if (this.bounds !== other.bounds) {
       const before = this.bounds;
-      this.bounds = before.map((mine) => ({ ...mine, range: union(mine.range, other.boundsOf(mine.name)) })).filter(({ range }) => range !== ANY_NUMBER);
+      this.bounds = before
+        .map(({ name, born, range }) => ({ name, born, range: union(range, other.boundsOf(name)) }))
+        .filter(({ range }) => range !== ANY_NUMBER);
       // Only the head of a loop asks whether anything changed.
       if (counters) changed ||= before.some(({ name, range }) => !sameRange(range, this.boundsOf(name)));
     }

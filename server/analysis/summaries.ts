@@ -10,7 +10,7 @@ import { Locations, symbolAt, type Location } from './location';
 import { LARGEST_PREDICATE } from './predicates';
 import type { LinkedProgram } from './program';
 import { isLasting } from './state';
-import type { Context, FunctionCall, Summary } from './summary';
+import type { Context, FunctionCall, Offer, Summary } from './summary';
 import type { Row } from './table-rows';
 import { BEFORE_ENTRY, describe, orUnknown, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from './value';
 
@@ -57,18 +57,15 @@ function shapeOf({ parameters, registerParameters, registerResults }: Body): str
   return `${parameters.length} ${registerParameters} ${registerResults}`;
 }
 
-function withLastingFacts(context: Context): Context {
-  if (context.facts.size === 0) return context;
-  const lasting = [...context.facts].filter(([cell, fact]) => isLasting(cell, fact.value));
-  return lasting.length === context.facts.size
-    ? context
-    : { ...context, facts: lasting.length === 0 ? NO_FACTS : new Map(lasting) };
+function lastingOf(facts: Context['facts']): Context['facts'] {
+  if (facts.size === 0) return NO_FACTS;
+  const lasting = [...facts].filter(([cell, fact]) => isLasting(cell, fact.value));
+  return lasting.length === facts.size ? facts : lasting.length === 0 ? NO_FACTS : new Map(lasting);
 }
 
-function withoutRanges(context: Context): Context {
+function withoutRanges(values: readonly Value[]): readonly Value[] {
   const hasRange = (value: Value): value is Symbolic => value.kind === 'symbolic' && (value.range !== undefined || value.zeros !== 0);
-  if (!context.arguments.some(hasRange)) return context;
-  return { ...context, arguments: context.arguments.map((value) => (hasRange(value) ? orUnknown({ ...value, range: undefined, zeros: 0 }) : value)) };
+  return values.some(hasRange) ? values.map((value) => (hasRange(value) ? orUnknown({ ...value, range: undefined, zeros: 0 }) : value)) : values;
 }
 
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
@@ -160,9 +157,11 @@ export class Summaries implements Environment {
     }
   }
 
-  summarize(graph: FunctionGraph, offered: Context): { context: Context; summary?: Summary } {
+  summarize(graph: FunctionGraph, offer: Offer): { context: Context; summary?: Summary } {
+    const inFull = (): Context => ({ flag: offer.flag, arguments: offer.arguments, facts: offer.allFacts?.() ?? offer.facts });
     const enclosing = this.active.get(graph.symbol)?.at(-1);
     if (enclosing) {
+      const offered = inFull();
       // Recursion keeps only values of which there are few, so that its contexts are few too.
       const isKept = (value: Value, before: Value | undefined): boolean => {
         if (value.kind === 'number' && Math.abs(value.value) <= LARGEST_MODE) return true;
@@ -174,12 +173,12 @@ export class Summaries implements Environment {
       const facts = new Map([...offered.facts].filter(([cell, { value }]) => isKept(value, enclosing.facts.get(cell)?.value)));
       return { context: { flag: offered.flag, arguments: passed, facts } };
     }
-    if (this.depth >= DEEPEST_CALLS) return { context: offered };
+    if (this.depth >= DEEPEST_CALLS) return { context: inFull() };
     const { size } = controlFlowOf(graph.body);
     const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
     const within = (context: Context, most: number): Summary | undefined =>
       this.find(graph, context) ?? ((this.contextCounts.get(graph.symbol) ?? 0) < most ? this.compute(graph, context) : undefined);
-    const context = withLastingFacts(withoutRanges(offered));
+    const context = { flag: offer.flag, arguments: withoutRanges(offer.arguments), facts: lastingOf(offer.facts) };
     const summary = within(context, 2 * allowed);
     if (!summary) {
       const vague = { ...context, arguments: context.arguments.map(blurred) };
@@ -187,7 +186,9 @@ export class Summaries implements Environment {
     }
     // What the caller knows of memory and of ranges is worth another run only where a rule may care, or for a small question such as "may I sleep?".
     const mayMatter = summary.effect.sensitive || (size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined);
-    const exact = context !== offered && mayMatter && (context.arguments !== offered.arguments || !fits(summary, offered)) ? within(offered, allowed) : undefined;
+    if (!mayMatter) return { context, summary };
+    const offered = inFull();
+    const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
   }
 

@@ -16,6 +16,11 @@ export interface Context {
   facts: ReadonlyMap<string, Fact>;
 }
 
+/** A context with only the facts that last. The rest are worked out if the callee has a use for them. */
+export interface Offer extends Context {
+  allFacts?(): Context['facts'];
+}
+
 export interface FlagCause {
   site: Site;
   /** The function or routine that changed it. */

@@ -34,37 +34,43 @@ class Clock {
       if (!visits[head]) continue;
       if (exits.length === 1 && !this.onlyExits.has(exits[0].from)) this.onlyExits.set(exits[0].from, loop);
       let turn: Span | undefined;
-      for (const [block, span] of this.pass(blocks)) if (visits[block]?.edges.has(head)) turn = leastOf(turn, span);
+      this.pass(blocks).forEach((span, block) => visits[block]!.edges.has(head) && (turn = leastOf(turn, span)));
       if (turn) this.turns.set(head, turn);
     }
   }
 
-  /** The time from the start of the first block to the end of each, along forward edges. */
-  pass(blocks: readonly number[], overruns?: Overrun[]): Map<number, Span> {
+  /** By block: the time from the start of the first to its end, along forward edges. */
+  pass(blocks: readonly number[], overruns?: Overrun[]): Span[] {
     const { limit, visits } = this;
-    const ends = new Map<number, Span>();
+    const most = LIMITS[limit];
+    const ends = new Array<Span>(visits.length);
     let lastSite: Site | undefined;
-    for (const block of blocks) {
+    for (let position = 0; position < blocks.length; position++) {
+      const block = blocks[position];
       const visit = visits[block];
+      if (!visit) continue;
+      const predecessors = this.flow.predecessors[block];
       let span = block === blocks[0] ? NO_TIME : undefined;
-      for (const from of this.flow.predecessors[block]) {
-        const end = ends.get(from);
+      for (let index = 0; index < predecessors.length; index++) {
+        const from = predecessors[index];
+        const end = ends[from];
         if (!end || !visits[from]!.edges.has(block)) continue;
         const loop = this.onlyExits.get(from);
         span = leastOf(span, loop?.exits[0].to === block ? this.atExit(loop.head, end, overruns) : end);
       }
-      if (!visit || !span) continue;
+      if (!span) continue;
       if (this.turns.has(block)) span = this.atHead(block, span, overruns);
-      for (const step of visit.steps) {
+      for (let index = 0; index < visit.steps.length; index++) {
+        const step = visit.steps[index];
         const next = followedBy(span, step.spans[limit]);
         const site = (lastSite = step.site ?? lastSite);
-        const reportedByCallee = step.isCall && step.spans[limit].time > LIMITS[limit];
-        if (site && span.time <= LIMITS[limit] && next.time > LIMITS[limit] && !reportedByCallee) {
+        const reportedByCallee = step.isCall && step.spans[limit].time > most;
+        if (next.time > most && span.time <= most && site && !reportedByCallee) {
           overruns?.push({ kind: 'overrun', limit, site, reason: 'sum', time: next.time, doubtful: visit.doubtful });
         }
         span = next;
       }
-      ends.set(block, span);
+      ends[block] = span;
     }
     return ends;
   }
@@ -108,9 +114,8 @@ export function measure(
   const overruns: Overrun[] = [];
   const total = (limit: Limit): Span => {
     let least: Span | undefined;
-    for (const [block, span] of new Clock(limit, flow, visits, bounds).pass(flow.order, overruns)) {
-      if (visits[block]!.returns.length > 0) least = leastOf(least, span);
-    }
+    const ends = new Clock(limit, flow, visits, bounds).pass(flow.order, overruns);
+    ends.forEach((span, block) => visits[block]!.returns.length > 0 && (least = leastOf(least, span)));
     return least ?? RESTART;
   };
   const spans = { interruptsOff: total('interruptsOff'), cpuHeld: total('cpuHeld') };

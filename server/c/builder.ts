@@ -31,10 +31,18 @@ export class Builder {
   /** A statement's temporaries are used again by the next, which keeps the analysis's states small. */
   temporariesInUse = 0;
   private readonly temporaries: Variable[] = [];
+  private readonly labels = new Set<number>();
   private isDetached = false;
 
   newBlock(): number {
     return this.blocks.push({ instructions: [], end: STOP, cost: 0 }) - 1;
+  }
+
+  /** A block that may be jumped back to. It is never skipped, so that loops stay apart and every chain of jumps ends. */
+  newLabel(): number {
+    const block = this.newBlock();
+    this.labels.add(block);
+    return block;
   }
 
   newVariable(): Variable {
@@ -70,6 +78,25 @@ export class Builder {
   resume(block: number): void {
     this.current = this.blocks[block];
     this.isDetached = false;
+  }
+
+  /** Sends each jump straight past the blocks that only jump on, which are a third of all. */
+  skipEmptyBlocks(): void {
+    const past = (target: number): number => {
+      for (let block = this.blocks[target]; !this.labels.has(target); block = this.blocks[target]) {
+        if (block.end.op !== 'jump' || block.end.site || block.instructions.length > 0 || block.cost > 0) break;
+        target = block.end.target;
+      }
+      return target;
+    };
+    this.blocks.forEach(({ end }) => {
+      if (end.op === 'jump') end.target = past(end.target);
+      else if (end.op === 'switch') end.otherwise = past(end.otherwise);
+      else if (end.op === 'branch') {
+        end.whenTrue = past(end.whenTrue);
+        end.whenFalse = past(end.whenFalse);
+      }
+    });
   }
 
   /** Falls through into a block. */

@@ -15,8 +15,8 @@ type Bracket = 'block' | 'list' | '[' | '(' | 'call' | 'test' | 'for';
 class Finisher {
   private readonly tokens: Token[] = [];
   private readonly open: Bracket[] = [];
-  private innermost: Bracket | undefined;
-  private lastClosed: Bracket | undefined;
+  private innermost: Bracket | undefined = undefined;
+  private lastClosed: Bracket | undefined = undefined;
   private indentation = 0;
 
   constructor(

@@ -143,7 +143,7 @@ export class InlineAssembler {
   }
 
   private label(name: string, { labels }: Statement): number {
-    if (!labels.has(name)) labels.set(name, this.builder.newBlock());
+    if (!labels.has(name)) labels.set(name, this.builder.newLabel());
     return labels.get(name)!;
   }
 

@@ -63,6 +63,7 @@ export class Lowering extends DeclarationLowering {
     });
     // Assembly may leave the result in EAX.
     builder.end(this.returning(this.returnType === 'void' ? undefined : this.assembler.result, siteOf(body.last)));
+    builder.skipEmptyBlocks();
     // What the body declared ends with it.
     this.scope.declared.clear();
     this.scope.declared.set(name, signature);
@@ -100,7 +101,7 @@ export class Lowering extends DeclarationLowering {
   }
 
   private label(name: string): number {
-    if (!this.labels.has(name)) this.labels.set(name, this.builder.newBlock());
+    if (!this.labels.has(name)) this.labels.set(name, this.builder.newLabel());
     return this.labels.get(name)!;
   }
 
@@ -172,7 +173,7 @@ export class Lowering extends DeclarationLowering {
     const { builder } = this;
     const [test, body] = [child(node, 'condition'), child(node, 'body')];
     const testsFirst = node.type !== 'do';
-    const [head, start, next, after] = [builder.newBlock(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
+    const [head, start, next, after] = [builder.newLabel(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
     const site = testsFirst ? siteOf(node.first, (child(node, 'parameters') ?? test)?.last) : siteOfNode(test ?? node);
     const decide = (again: number): void =>
       test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site });

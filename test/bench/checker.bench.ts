@@ -10,7 +10,7 @@ import { assetPath } from '../../runtime/support/assets';
 import { largeDriver } from './large-driver';
 
 const LINES = 10_000;
-const COLD_RUNS = 3;
+const COLD_RUNS = 5;
 const LAYOUTS = ['one file', 'several files'] as const;
 
 /** Each is typed a key at a time before its anchor, and then deleted. `findings` are those of the finished text. */
@@ -33,14 +33,10 @@ function succeed(command: string, args: string[], cwd: string) {
 }
 
 /** From starting `nwdrv check` to its end. */
-function coldCheck(folder: string, count: number, ...flags: string[]) {
-  const args = [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json', ...flags];
-  const runs = Array.from({ length: count }, () => succeed(process.execPath, args, folder));
-  if (JSON.parse(runs[0].stdout).findings.length > 0) throw new Error(`The generated driver is not clean: ${runs[0].stdout}`);
-  return percentile(
-    runs.map((run) => run.ms),
-    0.5,
-  );
+function coldCheck(folder: string, ...flags: string[]) {
+  const { ms, stdout } = succeed(process.execPath, [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json', ...flags], folder);
+  if (JSON.parse(stdout).findings.length > 0) throw new Error(`The generated driver is not clean: ${stdout}`);
+  return ms;
 }
 
 function clangAnalyze(folder: string, files: Record<string, string>) {
@@ -119,9 +115,12 @@ async function measure(lines: number, layout: (typeof LAYOUTS)[number]) {
   const folder = realpathSync(mkdtempSync(join(tmpdir(), 'nwdrv-bench-')));
   try {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    const cold = coldCheck(folder, lines === LINES ? COLD_RUNS : 1, '--no-build');
-    const built = lines === LINES ? coldCheck(folder, COLD_RUNS) : undefined;
-    const clang = lines === LINES ? clangAnalyze(folder, files) : undefined;
+    // The three take turns, so that a change in the host's speed falls on all of them.
+    const rounds = Array.from({ length: lines === LINES ? COLD_RUNS : 1 }, () => [
+      coldCheck(folder, '--no-build'),
+      ...(lines === LINES ? [coldCheck(folder), clangAnalyze(folder, files)] : []),
+    ]);
+    const [cold, built, clang] = rounds[0].map((_, column) => percentile(rounds.map((round) => round[column]), 0.5));
     const { times, peakMB } = await type(folder, files, lines === LINES ? 1 : 4);
     return { lines: Object.values(files).join('').split('\n').length, cold, built, clang, times, peakMB };
   } finally {

@@ -16,7 +16,7 @@ export class Cursor {
   /** The current token's, or empty at the end. */
   protected text: string;
   /** The first token that made no sense since the current statement began. */
-  protected flaw: Token | undefined;
+  protected flaw: Token | undefined = undefined;
   /** The names that the item has declared so far, and whether each is a type. */
   protected readonly declared = new Map<string, boolean>();
   private depth = 0;

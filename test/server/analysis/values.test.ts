@@ -35,6 +35,10 @@ test.each(Object.entries({
     static void Quick(void) { }
     static void (*const steps[])(void) = { Quick, Quick, Sleep };
     void Poll(unsigned state) { if (state < «2¦3») steps[state](); }`,
+  'a row that is set aside': `
+    static void Quick(void) { }
+    static void (*const steps[])(void) = { Quick, Sleep, Quick };
+    void Poll(int what) { if (what > 2 || what == «1¦2») return; steps[what](); }`,
   'a retry that never comes': `
     static void Try(int tries) { for (int n = 0; n < tries; n++) { if (n > 0) Sleep(); if (InByte(1)) return; } }
     void Poll(void) { Try(«1¦2»); }`,
