@@ -3,15 +3,16 @@ import { applyRules } from '../rules/apply';
 import { editorFacts } from './editor-facts';
 import { Exploration } from './exploration';
 import type { Note } from './graph';
-import { Heap, type Pointer } from './heap';
+import { Heap, samePointers, type Pointer } from './heap';
 import { InitialMemory } from './initial-memory';
 import { findModes } from './modes';
 import { findNestingCounters } from './nesting-counters';
 import { Pacer } from './pacer';
-import { link, type Program } from './program';
+import { link, type LinkedProgram, type Program } from './program';
 import type { Analysis } from './result';
+import { revise } from './revision';
 import { compareSites, currentSite, keyOfSite } from './sites';
-import { Summaries } from './summaries';
+import { Pause, Summaries } from './summaries';
 import { isSuppressed } from './suppression';
 
 export type { Program } from './program';
@@ -24,6 +25,17 @@ const MOST_LATE_POINTERS = 200;
 /** Half-typed names pile up in a long session. Past this many locations the caches start afresh. */
 const MOST_LOCATIONS = 500_000;
 
+/** What an analysis leaves for the next to revise. */
+interface Finished {
+  exploration: Exploration;
+  round: number;
+  /** The rest of what it rests on. `called` is the same object for as long as the functions name each other as they did. */
+  initial: readonly Pointer[];
+  premises: string;
+  called: ReadonlySet<string>;
+  objectedTo: ReadonlySet<string>;
+}
+
 function uniqueNotes(notes: readonly Note[]): Note[] {
   return [...new Map(notes.map((note) => [`${keyOfSite(note.site)} ${note.message}`, note])).values()].sort((a, b) =>
     compareSites(a.site, b.site),
@@ -34,6 +46,8 @@ function uniqueNotes(notes: readonly Note[]): Note[] {
 export class Analyzer {
   private summaries = new Summaries();
   private initial = new InitialMemory(this.summaries);
+  private linked?: LinkedProgram;
+  private last?: Finished;
 
   /** The memory that the last analysis ended with, and the stores that it came from. */
   private settled?: { heap: Heap; stores: readonly Pointer[]; shape: string };
@@ -48,10 +62,10 @@ export class Analyzer {
     if (this.summaries.locations.size > MOST_LOCATIONS) {
       this.summaries = new Summaries();
       this.initial = new InitialMemory(this.summaries);
-      this.settled = undefined;
+      this.settled = this.last = undefined;
     }
     const { summaries } = this;
-    const linked = link(program);
+    const linked = (this.linked = link(program, this.linked));
     const { pointers: initial, rows } = this.initial.read(program.units, (symbol) => linked.functions.has(symbol));
     summaries.startAnalysis(linked, { counters: findNestingCounters(linked.functions, summaries), modes: findModes(program, linked), rows });
     const explore = async (heap: Heap): Promise<Exploration> => {
@@ -60,17 +74,43 @@ export class Analyzer {
       await exploration.start(program.entries);
       return exploration;
     };
-    const exploration = (await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial));
-    summaries.sweep(exploration.reached);
+    const netware = program.netware ?? DEFAULT_NETWARE;
+    const premises = JSON.stringify([program.entries, netware, linked.declaredLevels.map(({ graph, level }) => [graph.symbol, level])]);
+    const { last } = this;
+    // If this analysis is cancelled, the next must not take up a half-revised exploration.
+    this.last = undefined;
+    const suspects = last?.premises === premises && last.called === linked.called ? this.revised(last, initial, pacer) : undefined;
+    const exploration = suspects
+      ? last!.exploration
+      : ((await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial)));
+    summaries.sweep(exploration.reached.keys());
 
-    const { findings, notes } = applyRules(exploration, linked, program.netware ?? DEFAULT_NETWARE);
+    const { findings, notes, objectedTo } = applyRules(exploration, linked, netware, suspects);
+    this.last = { exploration, initial, premises, called: linked.called, objectedTo, round: summaries.round };
+    const placed = exploration.notes.map(({ symbol, note }) => ({ ...note, site: currentSite(linked.functions.get(symbol)!, note.site) }));
     return {
       findings: findings
         .filter(({ finding, site }) => !isSuppressed(program.units, finding.rule, site))
         .sort((a, b) => compareSites(a.site, b.site)),
-      notes: uniqueNotes([...linked.notes, ...exploration.notes, ...notes]),
+      notes: uniqueNotes([...linked.notes, ...placed, ...notes]),
       ...editorFacts(program, linked, exploration),
     };
+  }
+
+  /** Brings the last exploration up to date, if the edit allows. Gives the only functions that the rules need to see again. */
+  private revised(last: Finished, initial: readonly Pointer[], pacer: Pacer): Set<string> | undefined {
+    const { summaries, settled } = this;
+    const changed = summaries.changes.changedSince(last.round);
+    if (!settled || !changed || !samePointers(initial, last.initial)) return undefined;
+    summaries.startRound(settled.heap);
+    summaries.shouldPause = () => pacer.isOverdue(1);
+    try {
+      const holds = revise(last.exploration, summaries, changed) && settled.shape === this.shapeOf(settled.stores);
+      return holds ? summaries.changes.withCallers([...changed, ...last.objectedTo]) : undefined;
+    } catch (error) {
+      if (!(error instanceof Pause)) throw error;
+      return undefined;
+    }
   }
 
   /** Most edits store no pointer to a function, so one round with the last memory is enough. */
@@ -84,10 +124,7 @@ export class Analyzer {
     await exploration.finish();
     // A store that has gone could have been all that a cycle of copies stood on, so the stores must match one for one.
     const now = this.storesOfCode([...initial, ...exploration.pointers]);
-    const isSame =
-      now.length === stores.length &&
-      now.every(({ cell, target }, index) => cell === stores[index].cell && target === stores[index].target);
-    return isSame && this.settled.shape === this.shapeOf(now) ? exploration : undefined;
+    return samePointers(now, stores) && this.settled.shape === this.shapeOf(now) ? exploration : undefined;
   }
 
   private async exploreAfresh(explore: (heap: Heap) => Promise<Exploration>, initial: readonly Pointer[]): Promise<Exploration> {
@@ -114,7 +151,7 @@ export class Analyzer {
         const [{ graph }] = exploration.roots.values();
         const message =
           'This program passes pointers to functions around too much to follow them all. Some calls through them are not checked.';
-        exploration.notes.push({ kind: 'limit', message, site: currentSite(graph, graph.nameSite) });
+        exploration.notes.push({ symbol: graph.symbol, note: { kind: 'limit', message, site: graph.nameSite } });
         this.settled = undefined;
         return exploration;
       }

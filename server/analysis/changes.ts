@@ -8,14 +8,16 @@ export class Changes {
     if (!this.callers.get(callee)?.add(caller)) this.callers.set(callee, new Set([caller]));
   }
 
+  /** The functions, and all that may reach them. */
+  withCallers(symbols: Iterable<string>): Set<string> {
+    const found = new Set(symbols);
+    for (const symbol of found) this.callers.get(symbol)?.forEach((caller) => found.add(caller));
+    return found;
+  }
+
   /** `round` is the first that sees the change. */
-  change(symbol: string, round: number): void {
-    for (const waiting = [symbol]; waiting.length > 0;) {
-      const next = waiting.pop()!;
-      if (this.changedIn.get(next) === round) continue;
-      this.changedIn.set(next, round);
-      for (const caller of this.callers.get(next) ?? []) waiting.push(caller);
-    }
+  change(symbols: Iterable<string>, round: number): void {
+    for (const symbol of this.withCallers(symbols)) this.changedIn.set(symbol, round);
   }
 
   /** Every summary will be checked again, and its calls noted again, so nothing from before is needed. */
@@ -27,5 +29,11 @@ export class Changes {
 
   isUnchangedSince(symbol: string, round: number): boolean {
     return this.allChangedIn <= round && (this.changedIn.get(symbol) ?? 0) <= round;
+  }
+
+  /** Undefined if anything may have. */
+  changedSince(round: number): Set<string> | undefined {
+    if (this.allChangedIn > round) return undefined;
+    return new Set([...this.changedIn].filter(([, changedIn]) => changedIn > round).map(([symbol]) => symbol));
   }
 }

@@ -4,3 +4,10 @@ export function addTo<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item):
   if (list) list.push(item);
   else lists.set(key, [item]);
 }
+
+const NONE: readonly never[] = [];
+
+/** Lists that are kept share one empty list, which is always at hand when all of them are walked. */
+export function orNone<Item>(list: readonly Item[]): readonly Item[] {
+  return list.length > 0 ? list : NONE;
+}

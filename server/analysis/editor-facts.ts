@@ -89,7 +89,7 @@ export function editorFacts(
   const summariesOf = ({ symbol }: FunctionGraph): Summary[] => {
     if (!bySymbol) {
       bySymbol = new Map();
-      for (const summary of reached) addTo(bySymbol, summary.symbol, summary);
+      for (const summary of reached.keys()) addTo(bySymbol, summary.symbol, summary);
     }
     return bySymbol.get(symbol) ?? [];
   };

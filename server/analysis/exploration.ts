@@ -3,37 +3,39 @@ import type { Level } from '../../runtime/spec/levels';
 import { NO_FACTS } from './boundary';
 import { addTo } from './collections';
 import { counterCell, IN_SERVICE, inServiceField } from './evaluator';
-import type { FunctionGraph, Note } from './graph';
+import type { FunctionGraph } from './graph';
 import type { Pointer } from './heap';
 import type { Pacer } from './pacer';
 import type { LinkedProgram, Program } from './program';
 import { registrationsOf, settleAmbiguous, type Registration } from './registrations';
 import type { Flag } from './result';
-import { currentSite } from './sites';
 import type { Fact } from './state';
 import { Pause, type Summaries } from './summaries';
-import type { Summary } from './summary';
+import type { Context, FunctionNote, Summary } from './summary';
 import { BEFORE_ENTRY, describe, number, UNKNOWN_VALUE, type Value } from './value';
 
 /** Where the analysis starts: an entry point, a function with a declared level, or one that nothing is seen to reach. */
 export interface Root {
   graph: FunctionGraph;
+  context: Context;
   summary: Summary;
   kind?: EntryKind;
   level?: Level;
   registrations: Registration[];
 }
 
-type Start = Omit<Root, 'summary' | 'registrations'> & { flag: Flag; argument?: Value; registration?: Registration };
+type Start = Omit<Root, 'context' | 'summary' | 'registrations'> & { flag: Flag; argument?: Value; registration?: Registration };
 
 /** One round: everything that the roots reach, given what the last round found in memory. */
 export class Exploration {
   readonly roots = new Map<string, Root>();
-  /** Each summary that a root reaches. */
-  readonly reached = new Set<Summary>();
+  /** Each summary that a root reaches, with those of its calls. */
+  readonly reached = new Map<Summary, readonly Summary[]>();
   readonly pointers: Pointer[] = [];
-  readonly notes: Note[] = [];
+  readonly notes: FunctionNote[] = [];
   private readonly reachedSymbols = new Set<string>();
+  /** The user's functions that the entry points did not reach. */
+  private unreached: FunctionGraph[] | undefined;
   /** Summaries whose calls are yet to be followed. */
   private readonly unread: Summary[] = [];
   /** The kinds of event that each function may be the routine of. */
@@ -76,8 +78,9 @@ export class Exploration {
   }
 
   private async addUnreached(accepts: (symbol: string) => boolean): Promise<void> {
-    for (const graph of this.linked.functions.values()) {
-      if (graph.library || this.reachedSymbols.has(graph.symbol) || !accepts(graph.symbol)) continue;
+    this.unreached ??= [...this.linked.functions.values()].filter(({ symbol, library }) => !library && !this.reachedSymbols.has(symbol));
+    for (const graph of this.unreached) {
+      if (this.reachedSymbols.has(graph.symbol) || !accepts(graph.symbol)) continue;
       this.waiting.push({ graph, flag: 'unknown' });
       await this.drain();
     }
@@ -133,7 +136,7 @@ export class Exploration {
     if (!root) {
       const facts = level && kind !== 'Initialize' && kind !== 'Unload' ? this.factsInService : this.entryFacts;
       const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts };
-      root = { graph, kind, level, summary: this.summaries.summarize(graph, context).summary!, registrations: [] };
+      root = { graph, kind, level, context, summary: this.summaries.summarize(graph, context).summary!, registrations: [] };
       this.roots.set(key, root);
       this.unread.push(root.summary);
     }
@@ -142,25 +145,17 @@ export class Exploration {
 
   private readNext(): void {
     const { unread, reached } = this;
-    const { functions } = this.linked;
     const summary = unread[unread.length - 1];
     if (reached.has(summary)) return void unread.pop();
-    for (const call of summary.calls)
-      if (!call.used) call.callee = this.summaries.summarize(functions.get(call.symbol)!, call.context).summary;
+    const { pointers, notes, handovers } = summary;
+    const callees = this.summaries.calleesOf(summary);
     unread.pop();
-    reached.add(summary);
+    reached.set(summary, callees);
     this.reachedSymbols.add(summary.symbol);
-    for (const call of summary.calls) if (!reached.has(call.callee!)) unread.push(call.callee!);
-    for (const record of summary.records) {
-      if (record.kind === 'pointer') this.pointers.push(record);
-      else if (record.kind === 'note')
-        this.notes.push({ ...record.note, site: currentSite(functions.get(summary.symbol)!, record.note.site) });
-    }
-    for (const call of summary.observations) {
-      if (call.kind !== 'routine' || call.arguments.length === 0) continue;
-      for (const registration of registrationsOf(this.summaries, functions.get(summary.symbol)!, call, this.notes))
-        this.register(registration);
-    }
+    for (const callee of callees) if (!reached.has(callee)) unread.push(callee);
+    for (const pointer of pointers) this.pointers.push(pointer);
+    for (const note of notes) this.notes.push({ symbol: summary.symbol, note });
+    for (const call of handovers) for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes)) this.register(registration);
   }
 
   private register(registration: Registration): void {

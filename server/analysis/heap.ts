@@ -21,6 +21,10 @@ export function sameLocations(first: readonly Location[], second: readonly Locat
   return first === second || (first.length === second.length && first.every((location, index) => location === second[index]));
 }
 
+export function samePointers(first: readonly Pointer[], second: readonly Pointer[]): boolean {
+  return first.length === second.length && first.every(({ cell, target }, index) => cell === second[index].cell && target === second[index].target);
+}
+
 /**
  * What each cell may point at, at any time. It keeps only pointers to functions and to the tables and events that hold them.
  * Any other pointer reads as unknown, which costs no precision and lets callers share the results for their helpers.

@@ -6,7 +6,7 @@ import { actualArguments, finishCall, offerFor, returnTo } from './boundary';
 import { cellName, Evaluator, momentOf, type Memory } from './evaluator';
 import { nameOfSymbol, type Call, type FunctionGraph, type Instruction, type Note, type Site } from './graph';
 import { intrinsicOf } from './intrinsics';
-import { symbolAt, type Location } from './location';
+import { symbolsAt, type Location } from './location';
 import type { Flag } from './result';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import type { State } from './state';
@@ -151,7 +151,7 @@ export class Executor extends Evaluator {
     this.usesRows ||= call.target.kind === 'load' && call.target.address.kind === 'member';
     const allowed = targets.filter((target) => !excluded.has(target));
     // If every row is ruled out, the table must be changed while running.
-    const symbols = (allowed.length > 0 ? allowed : targets).flatMap((target) => symbolAt(target) ?? []);
+    const symbols = symbolsAt(allowed.length > 0 ? allowed : targets);
     for (const symbol of symbols) this.callSymbol(state.clone(), call, symbol, passed, results);
     if (symbols.length > 0) return;
     this.loseTrack(state, {

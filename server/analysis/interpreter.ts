@@ -1,11 +1,12 @@
 import { INSTRUCTION_TIME } from '../../runtime/spec/timing';
 import { asTruth, combine } from './arithmetic';
 import { entryState, exitOf, withCallees } from './boundary';
-import { addTo } from './collections';
+import { addTo, orNone } from './collections';
 import { assume, decide } from './conditions';
 import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
 import { momentOf } from './evaluator';
-import type { FunctionGraph, Terminator } from './graph';
+import type { FunctionGraph, Note, Terminator } from './graph';
+import type { Pointer } from './heap';
 import { Executor, type Environment } from './instructions';
 import { cluesOf, LARGEST_PREDICATE } from './predicates';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
@@ -18,6 +19,8 @@ import {
   type Exit,
   type FunctionCall,
   type Observation,
+  type Returned,
+  type RoutineCall,
   type Spans,
   type Summary,
 } from './summary';
@@ -40,6 +43,16 @@ function isSuspect(seen: Observation): boolean {
   return (
     seen.routine.blocking || seen.routine.schedules !== undefined || (seen.routine.needsInterruptsOff && seen.flag === 'enabled')
   );
+}
+
+/** A return may name a call as an earlier turn of a loop made it. Only the summary's own calls are kept up to date after an edit. */
+function pointAtLastTurn(exit: Returned, calls: readonly FunctionCall[]): void {
+  const current = (call: FunctionCall | undefined): FunctionCall | undefined =>
+    call && !calls.includes(call)
+      ? calls.find(({ instruction, symbol, flag }) => instruction === call.instruction && symbol === call.symbol && flag === call.flag)
+      : call;
+  exit.skippedEoi = current(exit.skippedEoi);
+  exit.cause &&= { ...exit.cause, call: current(exit.cause.call) };
 }
 
 /** Runs one function in one context until what is known at each block settles. */
@@ -284,17 +297,18 @@ class Interpreter {
     const calls: FunctionCall[] = [];
     const observations: Observation[] = [...timing.overruns];
     const records: Event[] = [];
+    const pointers: Pointer[] = [];
+    const notes: Note[] = [];
     const sortOut = (event: Event): void => {
       if (event.kind === 'call') calls.push(event);
       else if (OBSERVATIONS.has(event.kind)) observations.push(event as Observation);
+      else if (event.kind === 'pointer') pointers.push(event);
+      else if (event.kind === 'note') notes.push(event.note);
       else records.push(event);
     };
     this.flow.order.forEach((block) => this.visits[block]?.events.forEach(sortOut));
-    if (!settled)
-      records.push({
-        kind: 'note',
-        note: { kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite },
-      });
+    if (this.flow.loops.size > 0) for (const seen of observations) if (seen.kind === 'return') pointAtLastTurn(seen, calls);
+    if (!settled) notes.push({ kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite });
     const unknownExit: Exit = {
       flag: 'unknown',
       eoi: true,
@@ -321,12 +335,15 @@ class Interpreter {
       own,
       calls,
       observations,
-      records,
+      handovers: orNone(observations.filter((seen): seen is RoutineCall => seen.kind === 'routine' && seen.arguments.length > 0)),
+      pointers: orNone(pointers),
+      notes: orNone(notes),
+      records: orNone(records),
       heapReads,
       codeTests,
       effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
       blockFlags: this.blockFlags,
-      missing: [...missing],
+      missing: orNone([...missing]),
       usesRows: executor.usesRows,
     };
   }

@@ -38,6 +38,11 @@ export function symbolAt(location: Location): string | undefined {
     : undefined;
 }
 
+/** In an order that does not depend on what was analysed before, since it decides which chain a finding shows. */
+export function symbolsAt(locations: readonly Location[]): string[] {
+  return locations.flatMap((location) => symbolAt(location) ?? []).sort();
+}
+
 /** No structure holds itself. So a pointer to a field that is used as the field's own structure has been turned into one to its container. */
 function containerOf(pointer: Location, step: string): Location | undefined {
   const structure = pointer.parent && step.slice(0, step.indexOf(':') + 1);

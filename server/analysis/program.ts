@@ -2,7 +2,7 @@ import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
-import type { FunctionGraph, Note, Unit } from './graph';
+import type { Body, FunctionGraph, Note, Unit } from './graph';
 import { forEachPart, namesIn } from './references';
 import { currentSite, holdsLine } from './sites';
 
@@ -16,6 +16,8 @@ export interface Program {
 /** The units, joined by name. */
 export interface LinkedProgram {
   functions: Map<string, FunctionGraph>;
+  /** The symbols that initialized data points at. */
+  initialized: readonly string[];
   called: Set<string>;
   addressTaken: Set<string>;
   /** What is called but not defined, and the OS routines whose addresses are taken. */
@@ -26,7 +28,9 @@ export interface LinkedProgram {
   notes: Note[];
 }
 
-function readAnnotations(unit: Unit, linked: LinkedProgram): void {
+type Said = Pick<LinkedProgram, 'declaredLevels' | 'notes'>;
+
+function readAnnotations(unit: Unit, linked: Said): void {
   for (const annotation of unit.annotations) {
     const complain = (message: string): void => void linked.notes.push({ kind: 'annotation', message, site: annotation.site });
     if (annotation.kind === 'ignore') {
@@ -45,37 +49,54 @@ function readAnnotations(unit: Unit, linked: LinkedProgram): void {
   }
 }
 
-export function link({ units }: Program): LinkedProgram {
-  const linked: LinkedProgram = {
-    functions: new Map(),
-    called: new Set(),
-    addressTaken: new Set(),
-    externals: new Set(),
-    codeHandlers: new Set(),
-    declaredLevels: [],
-    notes: [],
-  };
-  const { functions } = linked;
-  for (const unit of units) {
-    for (const note of unit.notes) linked.notes.push(note);
-    for (const graph of unit.functions)
-      if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
-    for (const { value } of unit.initializers)
-      forEachPart(value, (part) => void (part.kind === 'symbol' && linked.addressTaken.add(part.name)));
-    readAnnotations(unit, linked);
-  }
-  for (const { symbol, body } of functions.values()) {
+type Uses = Pick<LinkedProgram, 'called' | 'addressTaken' | 'externals' | 'codeHandlers'>;
+
+function usesIn(functions: LinkedProgram['functions'], initialized: readonly string[]): Uses {
+  const uses: Uses = { called: new Set(), addressTaken: new Set(initialized), externals: new Set(), codeHandlers: new Set() };
+  functions.forEach(({ body }, symbol) => {
     const { called, named, routinesNamed, runsCode } = namesIn(body);
-    if (runsCode) linked.codeHandlers.add(symbol);
-    for (const callee of called) if (callee !== symbol) linked.called.add(callee);
-    for (const name of routinesNamed) if (!functions.has(name)) linked.addressTaken.add(name);
+    if (runsCode) uses.codeHandlers.add(symbol);
+    for (const callee of called) if (callee !== symbol) uses.called.add(callee);
+    for (const name of routinesNamed) if (!functions.has(name)) uses.addressTaken.add(name);
     for (const name of named) {
       if (!functions.has(name)) continue;
-      if (name !== symbol) linked.addressTaken.add(name);
-      linked.codeHandlers.add(symbol);
+      if (name !== symbol) uses.addressTaken.add(name);
+      uses.codeHandlers.add(symbol);
     }
+  });
+  for (const symbol of uses.called) if (!functions.has(symbol)) uses.externals.add(symbol);
+  for (const symbol of uses.addressTaken) if (!functions.has(symbol) && isRoutineName(symbol)) uses.externals.add(symbol);
+  return uses;
+}
+
+/** Whether the functions are the same ones, and name each other and the OS just as they did. */
+function usesAsBefore(functions: LinkedProgram['functions'], before: LinkedProgram['functions']): boolean {
+  const textOf = (body: Body): string => {
+    const { called, named, routinesNamed, runsCode } = namesIn(body);
+    return JSON.stringify([called, named.filter((name) => functions.has(name)), routinesNamed, runsCode]);
+  };
+  const earlier = before.values();
+  for (const { symbol, body } of functions.values()) {
+    const old: FunctionGraph | undefined = earlier.next().value;
+    if (old?.symbol !== symbol || (old.body !== body && textOf(old.body) !== textOf(body))) return false;
   }
-  for (const symbol of linked.called) if (!functions.has(symbol)) linked.externals.add(symbol);
-  for (const symbol of linked.addressTaken) if (!functions.has(symbol) && isRoutineName(symbol)) linked.externals.add(symbol);
-  return linked;
+  return functions.size === before.size;
+}
+
+/** `last` is the same program before an edit. */
+export function link({ units }: Program, last?: LinkedProgram): LinkedProgram {
+  const functions = new Map<string, FunctionGraph>();
+  const initialized: string[] = [];
+  const said: Said = { declaredLevels: [], notes: [] };
+  for (const unit of units) {
+    for (const note of unit.notes) said.notes.push(note);
+    for (const graph of unit.functions) if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
+    for (const { value } of unit.initializers) forEachPart(value, (part) => void (part.kind === 'symbol' && initialized.push(part.name)));
+    readAnnotations(unit, said);
+  }
+  const isAsBefore =
+    last?.initialized.length === initialized.length &&
+    initialized.every((name, index) => name === last.initialized[index]) &&
+    usesAsBefore(functions, last.functions);
+  return { ...(isAsBefore ? last : usesIn(functions, initialized)), ...said, functions, initialized };
 }

@@ -1,18 +1,17 @@
 // Entry points are what the driver hands to the OS, whatever they are called.
 import type { EntryKind } from '../../runtime/spec/entry-points';
-import { nameOfSymbol, type FunctionGraph, type Note } from './graph';
+import { nameOfSymbol, type FunctionGraph } from './graph';
 import type { Heap } from './heap';
 import type { Environment } from './instructions';
-import { symbolAt, type Location } from './location';
-import { currentSite } from './sites';
-import type { RoutineCall } from './summary';
+import { symbolsAt, type Location } from './location';
+import type { FunctionNote, RoutineCall } from './summary';
 import { choicesOf, type Value } from './value';
 
 export interface Registration {
   kind: EntryKind;
   graphs: FunctionGraph[];
   /** Where it happens. */
-  caller: FunctionGraph;
+  caller: string;
   call: RoutineCall;
   /** For a timeout: the event, which becomes its argument. */
   event?: Value;
@@ -28,10 +27,6 @@ function targetsOf(value: Value | undefined): readonly Location[] | undefined {
 
 /** What a call hands to the OS, by name. */
 type Handed = Pick<Registration, 'kind' | 'event' | 'ambiguous' | 'shared'> & { symbols: readonly string[] };
-
-function symbolsAt(targets: readonly Location[]): string[] {
-  return targets.flatMap((target) => symbolAt(target) ?? []);
-}
 
 function handedBy(call: RoutineCall, { heap, locations }: Environment): Handed[] {
   const { registers, schedules, parameters } = call.routine;
@@ -61,13 +56,13 @@ function whyUnchecked({ kind, symbols }: Handed): string {
 
 const known = new WeakMap<RoutineCall, { heap: Heap; handed: Handed[] }>();
 
-export function registrationsOf(environment: Environment, caller: FunctionGraph, call: RoutineCall, notes: Note[]): Registration[] {
+export function registrationsOf(environment: Environment, caller: string, call: RoutineCall, notes: FunctionNote[]): Registration[] {
   const { heap, functions } = environment;
   if (known.get(call)?.heap !== heap) known.set(call, { heap, handed: handedBy(call, environment) });
   return known.get(call)!.handed.map((handed) => {
     const { kind, symbols, event, ambiguous, shared } = handed;
     const graphs = symbols.map((symbol) => functions.get(symbol)).filter((graph) => graph !== undefined);
-    if (graphs.length === 0) notes.push({ kind: 'entry', message: whyUnchecked(handed), site: currentSite(caller, call.site) });
+    if (graphs.length === 0) notes.push({ symbol: caller, note: { kind: 'entry', message: whyUnchecked(handed), site: call.site } });
     return { kind, graphs, caller, call, event, ambiguous, shared };
   });
 }
@@ -79,7 +74,7 @@ export function registrationsOf(environment: Environment, caller: FunctionGraph,
 export function settleAmbiguous(
   registration: Registration,
   scheduled: ReadonlyMap<FunctionGraph, readonly EntryKind[]>,
-  notes: Note[],
+  notes: FunctionNote[],
 ): Registration {
   const isUnclear = (graph: FunctionGraph): boolean => scheduled.get(graph)!.length > 1;
   const unclear = registration.graphs.filter(isUnclear);
@@ -88,7 +83,7 @@ export function settleAmbiguous(
       .slice(0, 4)
       .map((graph) => graph.name)
       .join(' or ')}. A "nwdrv-level" comment can declare its level.`;
-    notes.push({ kind: 'entry', message, site: currentSite(registration.caller, registration.call.site) });
+    notes.push({ symbol: registration.caller, note: { kind: 'entry', message, site: registration.call.site } });
   }
   return { ...registration, graphs: registration.graphs.filter((graph) => !isUnclear(graph)) };
 }

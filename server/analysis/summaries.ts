@@ -88,6 +88,7 @@ export class Summaries implements Environment {
   modes: Environment['modes'] = new Map();
   /** How many were worked out, and not reused, in this analysis. */
   computed = 0;
+  round = 0;
   shouldPause = (): boolean => false;
   /** By symbol, then by flag and arguments. */
   private readonly cache = new Map<string, Map<string, Entry[]>>();
@@ -95,25 +96,32 @@ export class Summaries implements Environment {
   /** The contexts in which each function is being worked out or checked now. */
   private readonly active = new Map<string, Context[]>();
   private readonly contextCounts = new Map<string, number>();
-  private readonly changes = new Changes();
+  readonly changes = new Changes();
   private readonly codeVerdicts = new Map<Location, boolean>();
   private depth = 0;
-  private round = 0;
   private generation = 0;
 
   startAnalysis({ functions, codeHandlers }: LinkedProgram, { counters, modes, rows }: Pick<Environment, 'counters' | 'modes' | 'rows'>): void {
     // These seldom change, and any load may rest on them.
     const textOf = (from: Pick<Environment, 'counters' | 'modes'>): string => `${[...from.counters].sort()} ${JSON.stringify([...from.modes])}`;
-    if (textOf({ counters, modes }) !== textOf(this)) this.cache.clear();
+    if (textOf({ counters, modes }) !== textOf(this)) {
+      this.cache.clear();
+      this.changeAll();
+    }
     this.modes = modes;
     this.rows = rows;
     const rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
     if (rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
-    functions.forEach(({ body }, symbol) => {
-      const before = this.functions.get(symbol);
+    const edited: string[] = [];
+    const earlier = this.functions.values();
+    for (const { symbol, body } of functions.values()) {
+      // The functions are mostly in the same order as before, which saves looking each up.
+      const next: FunctionGraph | undefined = earlier.next().value;
+      const before = next?.symbol === symbol ? next : this.functions.get(symbol);
       if (!before) this.changeAll();
-      else if (before.body !== body) this.changes.change(symbol, this.round + 1);
-    });
+      else if (before.body !== body) edited.push(symbol);
+    }
+    this.changes.change(edited, this.round + 1);
     this.rowsText = rowsText;
     this.functions = functions;
     this.codeHandlers = codeHandlers;
@@ -190,6 +198,11 @@ export class Summaries implements Environment {
     const offered = inFull();
     const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
+  }
+
+  /** The summary of each call's callee. Those of recursive calls are only worked out here, once their callers are done. */
+  calleesOf({ calls }: Summary): Summary[] {
+    return calls.map((call) => call.used ?? (call.callee = this.summarize(this.functions.get(call.symbol)!, call.context).summary!));
   }
 
   /** Memory or the set of functions has changed, and any summary may rest on those. */

@@ -143,6 +143,12 @@ export interface Effect extends Accesses {
   spans: Spans;
 }
 
+/** A note whose site is one of the function's, and so moves with it. */
+export interface FunctionNote {
+  symbol: string;
+  note: Note;
+}
+
 /** What a function does in one context. */
 export interface Summary {
   symbol: string;
@@ -153,6 +159,10 @@ export interface Summary {
   own: Accesses;
   calls: readonly FunctionCall[];
   observations: readonly Observation[];
+  /** Those among them that hand a function to the OS. */
+  handovers: readonly RoutineCall[];
+  pointers: readonly Pointer[];
+  notes: readonly Note[];
   /** The other events. */
   records: readonly Event[];
   /** The flags with which each block is entered. */

@@ -2,7 +2,7 @@ import type { FunctionGraph, Initializer, Note, Site } from '../analysis/graph';
 import { toPlainC } from './dialect';
 import { LimitError } from './limits';
 import { parse } from './parser/statements';
-import { Scope } from './scope';
+import { Scope, type Earlier } from './scope';
 import { Lowering } from './statements';
 import { siteOf, type Token } from './token';
 
@@ -25,7 +25,7 @@ export function originOf(token: Token): Token {
   return token.from ?? token;
 }
 
-export function lowerItem(tokens: readonly Token[], earlier: ReadonlyMap<string, string>): Item {
+export function lowerItem(tokens: readonly Token[], earlier: Earlier): Item {
   const scope = new Scope(earlier);
   const functions: FunctionGraph[] = [];
   const initializers: Initializer[] = [];
@@ -73,7 +73,7 @@ export function hasTokens(item: Item, tokens: readonly Token[]): boolean {
 }
 
 /** Whether all that the item asked of its scope reads the same in this one. */
-export function fitsScope({ asked }: Item, scope: ReadonlyMap<string, string>): boolean {
+export function fitsScope({ asked }: Item, scope: Earlier): boolean {
   for (let index = 0; index < asked.length; index += 2) if (scope.get(asked[index]!) !== asked[index + 1]) return false;
   return true;
 }

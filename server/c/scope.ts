@@ -61,6 +61,8 @@ export type Meaning = 'type' | 'constant' | 'static' | 'extern';
 
 const MEANINGS: Record<string, Meaning> = { t: 'type', c: 'constant', s: 'static', e: 'extern' };
 
+export type Earlier = Pick<ReadonlyMap<string, string>, 'get'>;
+
 /**
  * The file-scope declarations as one declaration or function sees them. Everything is text under a key,
  * so its lowered form can be kept for as long as the keys that it asked about read the same.
@@ -69,7 +71,7 @@ export class Scope {
   readonly asked = new Map<string, string | undefined>();
   readonly declared = new Map<string, string>();
 
-  constructor(private readonly earlier: ReadonlyMap<string, string>) {}
+  constructor(private readonly earlier: Earlier) {}
 
   get(key: string): string | undefined {
     const own = this.declared.get(key);

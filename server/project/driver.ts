@@ -72,12 +72,7 @@ export class DriverChecker {
     const assembly = await this.lowerAssembly(layout, options, signal);
     const units = assembly ? [...cUnits, assembly.unit] : cUnits;
     const functions = units.flatMap((unit) => unit.functions);
-    const defined = (name?: string): string | undefined => functions.find(({ symbol }) => symbol === name)?.symbol;
-    const entries = {
-      Initialize: defined(definition?.start?.text),
-      Check: defined(definition?.check?.text),
-      Unload: defined(definition?.exit?.text),
-    };
+    const entries = { Initialize: definition?.start?.text, Check: definition?.check?.text, Unload: definition?.exit?.text };
     const analysis = await this.analyzer.analyze({ units, entries, netware }, signal);
 
     const uses = analysis.externalUses(

@@ -1,17 +1,16 @@
-import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
 import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
-import { RULES, type RuleId } from '../../runtime/spec/rules';
 import { addTo } from '../analysis/collections';
 import type { Exploration, Root } from '../analysis/exploration';
 import type { Note, Site } from '../analysis/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';
-import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
+import { currentSite, keyOfSite } from '../analysis/sites';
 import type { FunctionCall, Observation, Summary } from '../analysis/summary';
 import { blockingCall, uncheckedCall } from './blocking-call';
 import { callingConvention } from './calling-convention';
 import { cpuHeldTooLong } from './cpu-held-too-long';
+import { listOthers, toFinding } from './finding';
 import { interruptFlagImbalance } from './interrupt-flag-imbalance';
 import { interruptsMustBeOff } from './interrupts-must-be-off';
 import { interruptsOffTooLong } from './interrupts-off-too-long';
@@ -19,7 +18,7 @@ import { isrDirectEoi } from './isr-direct-eoi';
 import { isrIret } from './isr-iret';
 import { isrMissingEoi } from './isr-missing-eoi';
 import { isrUnprotectedEnable } from './isr-unprotected-enable';
-import { describeRoot, type Checking, type Frame, type Report, type StaticRule } from './rule';
+import type { Checking, Frame, Report, StaticRule } from './rule';
 
 export const STATIC_RULES: readonly StaticRule[] = [
   blockingCall,
@@ -33,8 +32,6 @@ export const STATIC_RULES: readonly StaticRule[] = [
   isrUnprotectedEnable,
   callingConvention,
 ];
-
-const MOST_RELATED = 24;
 
 /** What happens in library code is shown at the user's call of it. */
 function inUserCode(report: Report): Report {
@@ -50,44 +47,6 @@ function isShownAtCall({ graph, summary }: Frame, call: FunctionCall): boolean {
   return graph.library === true || (summary.calls.length === 0 && summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)));
 }
 
-function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix }: Report): StaticFinding {
-  const { root, graph } = frame;
-  const site = currentSite(graph, own);
-  const calls = [];
-  for (let callee = frame; callee.caller; callee = callee.caller.frame) {
-    const {
-      frame: { graph: caller },
-      call,
-    } = callee.caller;
-    const message = `${caller.name} calls ${callee.graph.name}${call.indirect ? ' through a pointer' : ''}`;
-    calls.push({ site: currentSite(caller, call.site), message, name: caller.name });
-  }
-  calls.reverse();
-  const place = placeOf(site, graph.name);
-  const start = root.level ? `Entered as ${describeRoot(root)}, at ${root.level} level` : `Starting from ${root.graph.name}`;
-  return {
-    finding: {
-      rule,
-      severity: RULES[rule].severity,
-      message,
-      ...place,
-      ...(root.kind && { entry: ENTRY_POINTS[root.kind].name }),
-      ...(root.level && { level: root.level }),
-      path: [...calls.map((call) => placeOf(call.site, call.name)), place],
-    },
-    site,
-    related: [
-      {
-        site: currentSite(root.graph, root.graph.nameSite),
-        message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start,
-      },
-      ...calls.map(({ site, message }) => ({ site, message })),
-      ...related.map((other) => ({ ...other, site: currentSite(graph, other.site) })),
-    ],
-    ...(fix && { fix: { ...fix, site } }),
-  };
-}
-
 /** The strictest level first, since a place that is wrong in several ways is reported once. */
 function strictness({ level, kind }: Root): number {
   return (level ? LEVELS.indexOf(level) : -1) * 2 + (kind ? 1 : 0);
@@ -101,21 +60,27 @@ function withoutUnusedCopies(notes: Note[], roots: readonly Root[], linked: Link
   return notes.filter(({ kind, site }) => kind !== 'level' || !judged.has(keyOfSite(site)));
 }
 
-/** Walks the summaries from each root, shortest chains first, and shows each to the rules. */
+/**
+ * Walks the summaries from each root, shortest chains first, and shows each to the rules. With `suspects`, only those functions.
+ * `objectedTo` are the functions in which a rule found something to say.
+ */
 export function applyRules(
   exploration: Pick<Exploration, 'roots' | 'reached'>,
   linked: LinkedProgram,
   netware: NetWareVersion,
-): { findings: StaticFinding[]; notes: Note[] } {
+  suspects?: ReadonlySet<string>,
+): { findings: StaticFinding[]; notes: Note[]; objectedTo: Set<string> } {
   const [roots, reached] = [[...exploration.roots.values()], exploration.reached];
   const findings = new Map<string, StaticFinding>();
-  const byOrigin = new Map<Site, StaticFinding>();
+  const byOrigin = new Map<Site, { first: StaticFinding; others: Site[] }>();
   /** The places that another finding lists. */
   const listed = new Set<string>();
   const notes = new Map<string, Note>();
+  const objectedTo = new Set<string>();
+  let checked = '';
   let guarded: Set<string> | undefined;
   const isCalledWithInterruptsOff = (symbol: string): boolean =>
-    (guarded ??= new Set([...reached].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol))).has(symbol);
+    (guarded ??= new Set([...reached.keys()].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol))).has(symbol);
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root,
     graph: linked.functions.get(call.symbol)!,
@@ -127,20 +92,21 @@ export function applyRules(
   });
   const rules = STATIC_RULES.map((rule) => {
     const report = (raw: Report): void => {
+      objectedTo.add(checked);
       const shown = inUserCode(raw);
       const key = `${rule.id} ${keyOfSite(currentSite(shown.frame.graph, shown.site))}`;
       if (findings.has(key) || listed.has(key)) return;
-      const first = raw.origin && byOrigin.get(raw.origin);
-      if (first) {
+      const group = raw.origin && byOrigin.get(raw.origin);
+      if (group) {
         listed.add(key);
-        if (first.related.length < MOST_RELATED)
-          first.related.push({ site: currentSite(shown.frame.graph, shown.site), message: 'The same mistake breaks the rule here too' });
+        group.others.push(currentSite(shown.frame.graph, shown.site));
         return;
       }
       findings.set(key, toFinding(rule.id, shown));
-      if (raw.origin) byOrigin.set(raw.origin, findings.get(key)!);
+      if (raw.origin) byOrigin.set(raw.origin, { first: findings.get(key)!, others: [] });
     };
     const note = ({ frame, site: own, message }: Report): void => {
+      objectedTo.add(checked);
       const site = currentSite(frame.graph, own);
       notes.set(`${rule.id} ${keyOfSite(site)}`, { kind: 'entry', message, site });
     };
@@ -157,6 +123,7 @@ export function applyRules(
   }
 
   const check = (frame: Frame): void => {
+    checked = frame.summary.symbol;
     if (!frame.doubtful) for (const { rule, checking } of visitors) rule.visit!(frame, checking);
     for (const observation of frame.summary.observations) {
       const isSure = !frame.doubtful && !observation.doubtful;
@@ -165,13 +132,14 @@ export function applyRules(
         observation.kind === 'routine' && observation.routine.blocking
           ? uncheckedCall(observation, frame, isSure, linked)
           : undefined;
+      if (note) objectedTo.add(checked);
       if (note && !notes.has(keyOfSite(note.site))) notes.set(keyOfSite(note.site), note);
     }
   };
 
   // Roots of one kind share their helpers' results. Each ISR has a line of its own, and a state to carry.
   const seenByKind = new Map<unknown, Map<Summary, number>>();
-  for (const root of roots.toSorted((a, b) => strictness(b) - strictness(a))) {
+  for (const root of roots.filter(({ graph }) => suspects?.has(graph.symbol) ?? true).sort((a, b) => strictness(b) - strictness(a))) {
     const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
     const seen = seenByKind.get(group) ?? new Map<Summary, number>();
     seenByKind.set(group, seen);
@@ -179,10 +147,9 @@ export function applyRules(
     for (const frame of queue) {
       check(frame);
       for (const call of frame.summary.calls) {
-        if (!call.callee!.effect.sensitive) continue;
+        if (suspects?.has(call.symbol) === false || !call.callee!.effect.sensitive) continue;
         const next = enter(frame, call);
-        const variant =
-          1 << (4 * Number(next.doubtful) + (root.kind === 'ISR' ? 2 * Number(next.eoi) + Number(next.mask === 'masked') : 0));
+        const variant = 1 << ((next.doubtful ? 4 : 0) + (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
         const variants = seen.get(next.summary) ?? 0;
         if (variants & variant && !isShownAtCall(next, call)) continue;
         seen.set(next.summary, variants | variant);
@@ -190,6 +157,7 @@ export function applyRules(
       }
     }
   }
+  for (const { first, others } of byOrigin.values()) if (others.length > 0) listOthers(first, others);
   const said = [...notes].filter(([key]) => !findings.has(`${blockingCall.id} ${key}`)).map(([, note]) => note);
-  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, roots, linked) };
+  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, roots, linked), objectedTo };
 }

@@ -46,7 +46,7 @@ function clangAnalyze(folder: string, files: Record<string, string>) {
 }
 
 /** Times each keystroke, from sending it to the language server until the diagnostics of that version arrive. */
-async function type(folder: string, files: Record<string, string>, everyNthKey: number) {
+async function type(folder: string, files: Record<string, string>) {
   const server = spawn(process.execPath, [assetPath('nwdrv.js'), 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
   const connection = createMessageConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
   let listener = (_published: { uri: string; version: number; diagnostics: { code?: string }[] }) => {};
@@ -96,8 +96,8 @@ async function type(folder: string, files: Record<string, string>, everyNthKey: 
       const at = files[name].indexOf(anchor);
       const keys = text.trimEnd();
       let found = await change(at, at, '\n');
-      for (let typed = 0; typed < keys.length; typed += everyNthKey)
-        found = await change(at + typed, at + typed, keys.slice(typed, typed + everyNthKey));
+      for (let typed = 0; typed < keys.length; typed++)
+        found = await change(at + typed, at + typed, keys[typed]);
       if (findings === undefined ? found === 0 : found !== findings) throw new Error(`Typing ${keys} gave ${found} findings.`);
       if ((await change(at, at + text.length, '')) !== 0) throw new Error(`Deleting ${keys} left findings.`);
     }
@@ -116,12 +116,12 @@ async function measure(lines: number, layout: (typeof LAYOUTS)[number]) {
   try {
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
     // The three take turns, so that a change in the host's speed falls on all of them.
-    const rounds = Array.from({ length: lines === LINES ? COLD_RUNS : 1 }, () => [
+    const rounds = Array.from({ length: COLD_RUNS }, () => [
       coldCheck(folder, '--no-build'),
       ...(lines === LINES ? [coldCheck(folder), clangAnalyze(folder, files)] : []),
     ]);
     const [cold, built, clang] = rounds[0].map((_, column) => percentile(rounds.map((round) => round[column]), 0.5));
-    const { times, peakMB } = await type(folder, files, lines === LINES ? 1 : 4);
+    const { times, peakMB } = await type(folder, files);
     return { lines: Object.values(files).join('').split('\n').length, cold, built, clang, times, peakMB };
   } finally {
     rmSync(folder, { recursive: true, force: true });
@@ -133,7 +133,7 @@ export async function run(): Promise<void> {
   const rows = [];
   for (const layout of LAYOUTS) {
     const small = await measure(LINES, layout);
-    const large = await measure(10 * LINES, layout);
+    const large = await measure(10 * small.lines, layout);
     for (const { lines, cold, built, clang, times, peakMB } of [small, large]) {
       rows.push({
         layout,
@@ -145,6 +145,7 @@ export async function run(): Promise<void> {
         edits: times.length,
         'edit p50 ms': Math.round(percentile(times, 0.5)),
         'edit p95 ms': Math.round(percentile(times, 0.95)),
+        'p50 / small p50': Number((percentile(times, 0.5) / percentile(small.times, 0.5)).toFixed(1)),
         'edit worst ms': Math.round(percentile(times, 1)),
         'server peak MB': Math.round(peakMB),
       });

@@ -10,7 +10,7 @@ const BIG = pathOf('big.c');
 const bigFiles = (lines: number) => new Map([[BIG, largeDriver(lines, 'one file')['big.c']]]);
 
 const visible = (analysis: Analysis) => ({
-  findings: analysis.findings.map(({ finding: { rule }, site }) => ({ rule, site })),
+  findings: analysis.findings.map(({ finding: { rule, path }, site, related }) => ({ rule, site, path, related })),
   notes: analysis.notes, functions: analysis.functions(), uses: analysis.externalUses(),
 });
 
@@ -73,6 +73,17 @@ test.each([
   expect(visible(await check())).toEqual(first);
 });
 
+test('a finding moves with its line in a helper that a loop calls', async () => {
+  const files = filesOf(`
+    static void Try(void) { Disable(); /* gap */ if (InByte(1)) return; Enable(); }
+    void Timer(void) { for (int n = 0; InByte(n); n++) Try(); }`);
+  const { check } = await openDriver(files);
+  const lines = async () => (await check()).findings.map(({ finding }) => finding.line);
+  expect(await lines()).toEqual([2]);
+  files.set(pathOf('driver.c'), files.get(pathOf('driver.c'))!.replace('/* gap */', '\n'));
+  expect(await lines()).toEqual([3]);
+});
+
 const FRAGMENTS = [
   '', '\n', '{', '}', '(', ')', ';', '"', '/*', '*/', '#if 0\n', '\n#endif\n', '\n#define ', '_asm ', 'asm(', 'goto out;', 'case 1:', 'for (;;)', '->', '&', '[', '=', '\\', '\0',
   'return;', 'Enable();', 'Disable();', 'DelayMyself(1, 0);', 'struct ', 'typedef ', 'static ', 'else ', '\n#pragma aux X = ', 'constructor', '__proto__',
@@ -92,6 +103,27 @@ test.each(Object.keys(STYLES))('garbage and truncation never crash it, and each 
     }
     expect(visible(analysis)).toEqual(visible(await (await openDriver(files, ENTRIES)).check()));
   }), { seed: 1, numRuns: 8, endOnFailure: true }));
+
+const STATEMENTS = [
+  '\n', 'InByte(1);', 'Enable();', 'Disable();', 'DelayMyself(1, 0);', 'return;', 'if (InByte(1)) return 0;', 'Free(0);', 'Missing();',
+  'CDoEndOfInterrupt(14);', 'if (UNKNOWN_CONSTANT)', 'if (InByte(2))', 'for (int spin = 0; spin < 99999; spin++) InByte(3);', '+ +',
+];
+
+test.each(Object.keys(STYLES))('after each statement that is added or taken out again, the results are those of a fresh check: %s', (style) =>
+  fc.assert(fc.asyncProperty(fc.array(fc.tuple(fc.nat(), fc.constantFrom(...STATEMENTS), fc.boolean()), { minLength: 8, maxLength: 8 }), async (changes) => {
+    const files = filesOf(STYLES[style]);
+    const { check } = await openDriver(files, ENTRIES);
+    await check();
+    for (const [at, statement, isUndone] of changes) {
+      const places = [...files].flatMap(([path, text]) => [...text.matchAll(/(?<=\);)$/gm)].map(({ index }) => ({ path, text, index })));
+      const { path, text, index } = places[at % places.length];
+      const before = text.slice(0, index);
+      for (const edited of [`${before} ${statement}`, `${before}\n ${statement}`, ...(isUndone ? [before] : [])]) {
+        files.set(path, edited + text.slice(index));
+        expect(visible(await check())).toEqual(visible(await (await openDriver(files, ENTRIES)).check()));
+      }
+    }
+  }), { seed: 1, numRuns: 4, endOnFailure: true }));
 
 test('random tokens never crash it', () =>
   fc.assert(fc.asyncProperty(fc.array(fc.constantFrom(...FRAGMENTS, 'x', ' 1 ', 'int f(', ',', ':', '*', '.'), { maxLength: 200, size: 'max' }), async (parts) => {

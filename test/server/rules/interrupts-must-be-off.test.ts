@@ -76,6 +76,7 @@ test('one call of a body that expects them off is one finding, which lists the r
     void Isr(void) { Service(); CDoEndOfInterrupt(14); }
     void Timer(void) { Service(); Free(0); }
                                // ^^^^^^^ interrupts-must-be-off`);
+  expect(findings[0].finding.message).toMatch(/The same mistake affects 2 more calls\.$/);
   expect(findings[0].related.map(({ site, message }) => `${site.line} ${message}`).slice(1)).toEqual([
     '6 Timer calls Service', '3 The same mistake breaks the rule here too', '2 The same mistake breaks the rule here too',
   ]);
