@@ -40,7 +40,7 @@ export function toFinding(rule: RuleId, { frame, site: own, message, related = [
         message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start,
       },
       ...calls.map(({ site, message }) => ({ site, message })),
-      ...related.map((other) => ({ ...other, site: currentSite(graph, other.site) })),
+      ...related.map((other) => ({ message: other.message, site: currentSite(other.frame?.graph ?? graph, other.site) })),
     ],
     ...(fix && { fix: { ...fix, site } }),
   };

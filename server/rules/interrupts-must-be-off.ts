@@ -1,5 +1,6 @@
 import { RULES } from '../../runtime/spec/rules';
 import type { Site } from '../analysis/graph';
+import type { FlagCause } from '../analysis/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 
 /** Code that others call with interrupts off is not at fault. This is the call, or the enabling before it, that is. */
@@ -9,20 +10,26 @@ function originOf({ caller, summary }: Frame, expectsThemOff: (symbol: string) =
   return call.cause?.site ?? originOf(frame, expectsThemOff) ?? call.site;
 }
 
+/** What last changed the flag, here or in a caller. */
+function enablingOf(frame: Frame, cause: FlagCause | undefined): { frame: Frame; cause: FlagCause } | undefined {
+  return cause ? { frame, cause } : frame.caller && enablingOf(frame.caller.frame, frame.caller.call.cause);
+}
+
 export const interruptsMustBeOff: StaticRule = {
   id: 'interrupts-must-be-off',
   observe: {
     routine({ name, routine, site, flag, cause }, frame, { report, isCalledWithInterruptsOff }) {
       if (!routine.needsInterruptsOff || flag !== 'enabled') return;
-      const why = cause
-        ? `${cause.name ?? 'an earlier statement'} has enabled them`
+      const enabling = enablingOf(frame, cause);
+      const why = enabling
+        ? `${enabling.cause.name ?? 'an earlier statement'} has enabled them`
         : `${describeRoot(frame.root)} reaches it with them enabled`;
       report({
         frame,
         site,
         message: `${name} needs interrupts disabled, but ${why}. ${RULES['interrupts-must-be-off'].fix}`,
         origin: cause ? undefined : originOf(frame, isCalledWithInterruptsOff),
-        related: cause && [{ site: cause.site, message: 'Interrupts are enabled here' }],
+        related: enabling && [{ frame: enabling.frame, site: enabling.cause.site, message: 'Interrupts are enabled here' }],
       });
     },
   },

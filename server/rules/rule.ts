@@ -17,10 +17,10 @@ export interface Frame extends Pick<Machine, 'eoi' | 'mask'> {
 
 export interface Report {
   frame: Frame;
-  /** All sites are those of `frame`'s function. */
+  /** All sites are those of `frame`'s function, unless they name another frame. */
   site: Site;
   message: string;
-  related?: { site: Site; message: string }[];
+  related?: { frame?: Frame; site: Site; message: string }[];
   fix?: { title: string; text: string };
   /** Reports with the same origin are one bug. The first is the finding, and lists the others. */
   origin?: Site;

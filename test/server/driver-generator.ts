@@ -41,7 +41,8 @@ export function generateDriver(seed: number) {
         ? call(index + 1, () => pick(['mode', 'mode', 'mode + 1', '!mode', `${below(4)}`]))
         : 'counter += 2;';
     };
-    const condition = () => pick(['mode', '!mode', `mode == ${below(4)}`, `mode > ${below(3)}`, 'mode & 2', 'counter++ & 1']);
+    const condition = () => pick(['mode', '!mode', `mode == ${below(4)}`, `mode > ${below(3)}`, 'mode & 2', 'counter++ & 1',
+      `mode != ${below(4)}`, `(BYTE)(mode - ${below(3)}) < 2`, `IsEither(mode, ${below(4)})`]);
     const body = pick([
       () => [action()],
       () => [`if (${condition()})`, action(), 'else', action()],
@@ -73,6 +74,7 @@ static struct Card { void *disk; AESEvent event; } *card;
 struct Operations { int version; ${fields.map((_, index) => `Helper *field${index};`).join(' ')} } *operations;
 ${tables.map((items, index) => `Helper *table${index}[] = ${items};`).join('\n')}
 static void Apply(Helper *helper, int mode) { helper(mode); }
+static int IsEither(int mode, int other) { return mode == 1 || mode == other; }
 static void Repeat(Helper *helper, int mode, int depth) { if (depth > 0) Repeat(helper, mode, depth - 1); else helper(mode); }
 ${helpers.join('\n')}
 static void First(void) { ${first} }

@@ -65,6 +65,21 @@ it('adds a missing import as a quick fix', async () => {
   await expect.poll(() => code.read('ata.def')).toContain('CYieldWithDelay');
 });
 
+it('shows a watchdog that forgets to disable interrupts as few problems, which stay while a line above is half typed', async () => {
+  const line = code.lineOf('ata.c', /card->timerPending = 0;/);
+  await code.open('ata.c', line, 200);
+  await code.page.keyboard.type('\nEnable();');
+  await code.run('View: Focus Problems');
+  await code.sees(PROBLEMS, /needs interrupts disabled.*The same mistake affects \d+ more call/s);
+  await code.open('ata.c', line + 1, 200);
+  await code.page.keyboard.type('\nDelayMyself(card->port + ');
+  await code.sees(PROBLEMS, /DelayMyself may block/);
+  await code.sees(PROBLEMS, /The same mistake affects/);
+  await code.screenshot('one-mistake');
+  await code.run('File: Revert File');
+  await expect.poll(() => code.textOf(PROBLEMS)).not.toContain('needs interrupts disabled');
+});
+
 it("highlights NetWare's files, and leaves a Windows definition file alone", async () => {
   for (const [name, language] of [
     ['ata.def', 'NetWare Definition File'],

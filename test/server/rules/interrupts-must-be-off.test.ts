@@ -81,3 +81,12 @@ test('one call of a body that expects them off is one finding, which lists the r
     '6 Timer calls Service', '3 The same mistake breaks the rule here too', '2 The same mistake breaks the rule here too',
   ]);
 });
+
+test('it points at the caller that enabled them', async () => {
+  const { findings: [{ finding, related }] } = await check(`
+    static void Finish(void) { PutRequest(0, 0); }
+                            // ^^^^^^^^^^^^^^^^ interrupts-must-be-off
+    void Poll(void) { Enable(); Finish(); Disable(); }`);
+  expect(finding.message).toContain('but Enable has enabled them');
+  expect(related.at(-1)).toMatchObject({ message: 'Interrupts are enabled here', site: { line: 4, column: 23 } });
+});
