@@ -1,4 +1,5 @@
 import type { Operator } from './graph';
+import { ANY_NUMBER } from './range';
 import {
   areDoubtful,
   bitsOf,
@@ -6,6 +7,7 @@ import {
   choicesOf,
   identityOf,
   number,
+  rangeOf,
   symbolic,
   UNKNOWN_VALUE,
   type Symbolic,
@@ -186,14 +188,18 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
   return symbolic(`%(${name})`, Math.max(bornOf(left), bornOf(right)), { ...traits, doubtful: areDoubtful(left, right) });
 }
 
-/** A value that is not known is taken to fit, since it must still be recognized. Only a count may wrap. */
+/** A value of which nothing is known is taken to fit, since it must still be recognized. A count may wrap. */
 function narrowed(value: Value, mask: number): Value {
   if (value.kind !== 'symbolic') return value;
-  const choices = choicesOf(value);
-  if (choices?.some((choice) => fold('narrow', choice, mask) !== choice))
-    return symbolic(`%(${identityOf(value)} narrow ${mask})`, value.born, withConstant('narrow', value, mask));
-  if (mask < 0 || choices) return value;
-  return value.offset === 0 ? { ...value, zeros: (value.zeros | ~mask) & ~value.ones } : { ...value, wraps: mask };
+  const { low, high } = rangeOf(value);
+  if (mask > 0 ? low >= 0 && high <= mask : low >= mask / 2 && high < -mask / 2) return value;
+  const isCount = value.offset !== 0 && !value.choices;
+  if (isCount && mask > 0) return { ...value, wraps: mask };
+  const isUnbounded = low === ANY_NUMBER.low && high === ANY_NUMBER.high;
+  if (isCount || (isUnbounded && (value.ones & ~(mask > 0 ? mask : ~mask >> 1)) === 0))
+    return mask > 0 ? { ...value, zeros: value.zeros | ~mask } : value;
+  const traits = withConstant(mask > 0 ? '&' : 'narrow', value, mask);
+  return symbolic(`%(${identityOf(value)} narrow ${mask})`, value.born, { ...traits, doubtful: value.doubtful });
 }
 
 function bitsOfBoth(operator: Operator, left: Value, right: Value): Partial<Symbolic> {

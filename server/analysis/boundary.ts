@@ -188,6 +188,7 @@ export function returnTo(
     if (effect.reads & anywhere) reads |= field;
     if (effect.writes & anywhere) writes |= field;
   }
+  if (effect.writes & anywhere) for (const index of callee.body.buffers ?? []) evaluator.escape(state, actuals[index]);
   evaluator.reads |= reads;
   evaluator.forget(state, writes, effect.writes);
   if (effect.forgetsMemory) {

@@ -77,20 +77,31 @@ function boundsOf(state: State, test: Value, truth: boolean): { subject: Symboli
 
 /** Records that a branch found the value to be nonzero, or zero. */
 export function assume(state: State, value: Value, truth: boolean): void {
+  record(state, value, truth);
+  state.assumptions.forEach(({ notBoth }) => {
+    if (!notBoth) return;
+    const [first, second] = [decide(state, notBoth[0]), decide(state, notBoth[1])];
+    if (first === true && second === undefined) record(state, notBoth[1], false);
+    else if (second === true && first === undefined) record(state, notBoth[0], false);
+  });
+}
+
+function record(state: State, value: Value, truth: boolean): void {
   const test = asTruth(value);
   if (test.kind !== 'test') return;
   const isTrue = truth !== test.negated;
   const { left, right } = test;
   if (test.operator === '&&') {
-    if (isTrue || decide(state, right) === true) assume(state, left, isTrue);
-    if (isTrue || decide(state, left) === true) assume(state, right, isTrue);
+    if (isTrue || decide(state, right) === true) record(state, left, isTrue);
+    if (isTrue || decide(state, left) === true) record(state, right, isTrue);
   }
   const bounds = boundsOf(state, test, truth);
   if (bounds) {
     state.restrict(bounds.subject, bounds.range);
     assumeImplied(state, bounds.subject);
   }
-  if (test.name !== undefined && (!bounds || !isTrue || test.operator !== '==')) state.suppose(test.name, Number(isTrue), test.born);
+  if (test.name !== undefined && (!bounds || !isTrue || test.operator !== '=='))
+    state.suppose(test.name, Number(isTrue), test.born, test.operator === '&&' && !isTrue && !bounds ? [left, right] : undefined);
 }
 
 function assumeImplied(state: State, result: Symbolic): void {

@@ -142,7 +142,9 @@ export class Evaluator {
         return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
       }
       case 'binary': {
-        const value = combine(expression.operator, this.evaluate(state, expression.left), this.evaluate(state, expression.right));
+        const { operator } = expression;
+        const left = this.evaluate(state, expression.left);
+        const value = combine(operator, operator === 'narrow' ? state.refine(left) : left, this.evaluate(state, expression.right));
         const outcome = value.kind === 'test' ? decide(state, value) : undefined;
         return outcome === undefined ? state.resolve(value) : number(Number(outcome));
       }
@@ -237,7 +239,8 @@ export class Evaluator {
   escape(state: State, pointer: Value): void {
     if (pointer.kind !== 'symbolic') return;
     let fields = pointer.targets?.[0]?.field ?? 0n;
-    for (const [name, fact] of state.facts) if (name.startsWith(pointer.path) && fact.value.kind !== 'flags') fields |= fact.field;
+    for (const [name, fact] of state.facts)
+      if (name.startsWith(pointer.path) && !/\w/.test(name[pointer.path.length] ?? '') && fact.value.kind !== 'flags') fields |= fact.field;
     this.forget(state, fields);
   }
 
@@ -302,7 +305,7 @@ export class Evaluator {
     if (mode && (mode.zeros | mode.ones) === -1) return number(mode.ones);
     if (mode) targets = targets.filter(({ step }) => !mode.retired.includes(step));
     const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined, zeros: mode?.zeros, ones: mode?.ones });
-    if (cell.name !== undefined && !known) state.learn(cell.name, { value, field: cell.field, born: cell.born });
+    if (cell.name !== undefined && (!known || !isVolatile)) state.learn(cell.name, { value, field: cell.field, born: cell.born });
     return value;
   }
 

@@ -60,6 +60,8 @@ export type Instruction =
   /** One that `savesFlags` matters even if nothing reads it: that is how a save gets lost. */
   | { op: 'assign'; variable: Variable; value: Expression; site?: Site; savesFlags?: boolean }
   | { op: 'store'; address: Expression; value: Expression; site?: Site }
+  /** Nothing is known any more of the memory there, but for saved flags. */
+  | { op: 'clobber'; address: Expression; site?: undefined }
   | { op: 'disable' | 'enable'; site: Site }
   /** POPFD. To save the flags, assign or store the expression `flags`. */
   | { op: 'restore'; value: Expression; site: Site }
@@ -112,6 +114,8 @@ export interface Body {
   registerParameters?: readonly Variable[];
   /** ...and these are copied back to a machine-code caller. */
   registerResults?: readonly Variable[];
+  /** The indexes of the parameters that are buffers, through which it may fill a structure as plain bytes. */
+  buffers?: readonly number[];
   /** Addresses are made by `member` and `element` alone, so `+` is plain arithmetic. */
   typed?: boolean;
 }

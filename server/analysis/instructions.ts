@@ -65,6 +65,9 @@ export class Executor extends Evaluator {
       case 'store':
         this.store(state, this.evaluate(state, instruction.address), this.evaluate(state, instruction.value), instruction.site);
         break;
+      case 'clobber':
+        this.escape(state, this.evaluate(state, instruction.address));
+        break;
       case 'disable':
       case 'enable':
         this.setFlag(state, instruction.op === 'enable' ? 'enabled' : 'disabled', { site: instruction.site });

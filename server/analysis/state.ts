@@ -14,6 +14,8 @@ export interface Fact {
 export interface Assumption {
   outcome: number;
   born: number;
+  /** For `a && b` that was found false: the two sides, of which a later branch may settle one. */
+  notBoth?: readonly [Value, Value];
 }
 
 /** What branches have found of a symbolic value's name. */
@@ -153,8 +155,8 @@ export class State implements Machine {
     this.facts.delete((oldest.find(([, { value }]) => value.kind !== 'number') ?? oldest[0] ?? [cell])[0]);
   }
 
-  suppose(name: string, outcome: number, born: number): void {
-    this.assumptions.set(name, { outcome, born });
+  suppose(name: string, outcome: number, born: number, notBoth?: Assumption['notBoth']): void {
+    this.assumptions.set(name, { outcome, born, notBoth });
     if (this.assumptions.size <= MOST_ASSUMPTIONS) return;
     this.assumptions.delete([...this.assumptions.keys()].find((key) => !key.startsWith(DOUBT)) ?? name);
   }

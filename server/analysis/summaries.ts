@@ -52,9 +52,9 @@ function fits({ context: known, effect }: Summary, offered: Context): boolean {
   return true;
 }
 
-/** A context holds one value for each parameter, so it is of no use once these change. */
-function shapeOf({ parameters, registerParameters, registerResults }: Body): string {
-  return `${parameters.length} ${registerParameters} ${registerResults}`;
+/** What a caller rests on besides the effect. A context, for one, holds a value for each parameter. */
+function shapeOf({ parameters, buffers, registerParameters, registerResults }: Body): string {
+  return `${parameters.length} ${buffers} ${registerParameters} ${registerResults}`;
 }
 
 function lastingOf(facts: Context['facts']): Context['facts'] {

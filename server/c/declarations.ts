@@ -65,7 +65,7 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     const contents: Initializer[] = [];
     const numbers = places.zeroesOf(hasWord(node, 'const') ? target : NOTHING_KNOWN);
     const isConstant = hasWord(node, 'const') && kindOf(type) === 's';
-    let isTable = isGlobal && hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
+    let isTable = hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
       const value = source.type === 'literal' && address.kind !== 'member' && !isTable ? UNKNOWN : this.value(source);
@@ -87,8 +87,8 @@ export abstract class DeclarationLowering extends ExpressionLowering {
       if (isAddress(value) || address.kind === 'member')
         contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN, isConstant });
     });
-    if (!isGlobal) places.assert(target, numbers);
-    else if (numbers.size > 0) this.scope.declareContents(name, numbers);
+    if (!isGlobal && kindOf(type) === 's') places.assert(target, numbers);
+    else if (numbers.size > 0) this.scope.declareContents(isGlobal ? name : `${this.functionName}.${name}`, numbers);
     if (contents.some(({ value }) => isAddress(value))) for (const content of contents) places.initializers.push(content);
   }
 

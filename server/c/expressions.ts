@@ -23,6 +23,7 @@ import { TypeReader } from './types';
 const HAS_UNSIGNED_FORM = new Set(['/', '%', '>>', '<', '<=', '>', '>=']);
 const SIDE_EFFECTS = new Set<NodeType>(['call', 'assignment', 'prefix', 'postfix', 'conditional', 'block']);
 const CLEARS = /^(__builtin_|_f?)?memset$/;
+const COPIES = /^(__builtin_|_f?)?mem(cpy|move)$/;
 const ZERO = constant(0);
 
 export function siteOfNode(node: Node): Site {
@@ -164,6 +165,7 @@ export abstract class ExpressionLowering {
     if (first.kind === 'string') return { type: '*i1', value: { kind: 'symbol', name: '"' } };
     const value = integerOf(first);
     if (value === undefined || value > 0xffffffffn) return NOTHING_KNOWN;
+    if (first.kind === 'character' && value <= 0xffn) return { type: INT, value: narrowed(constant(Number(value)), 'i1') };
     const suffix = first.kind === 'number' ? first.text : '';
     const type = /(ll|i64)u?$/i.test(suffix) ? 'u8' : value > 0x7fffffffn || /u/i.test(suffix) ? UNSIGNED : INT;
     return { type, value: constant(Number(value)) };
@@ -298,14 +300,16 @@ export abstract class ExpressionLowering {
       pointee: firstType && structureOf(kindOf(firstType) === '?' ? firstType : innerType(firstType)),
     });
     const signature = kindOf(pointer.type) === '*' ? innerType(pointer.type) : pointer.type;
-    if (name !== undefined && CLEARS.test(name) && firstType) this.noteCleared({ type: innerType(firstType), address: passed[0] }, passed, list);
+    if (name !== undefined && firstType) this.noteBlockOperation(name, innerType(firstType), passed, list);
     const type = kindOf(signature) === '(' ? innerType(signature) : UNKNOWN_TYPE;
     return kindOf(type) === 's' ? { type, address: variable(result) } : { type, value: variable(result) };
   }
 
-  /** After `memset(&command, 0, sizeof command)` its fields are known. */
-  private noteCleared(structure: Operand, [, filler]: readonly Expression[], list: readonly Node[]): void {
-    const isWhole = withoutParentheses(list[2])?.type === 'sizeof' && isPure(list[0]);
-    if (isWhole && filler.kind === 'constant' && filler.value === 0) this.places.assert(structure, this.places.zeroesOf(structure));
+  /** `memset(&command, 0, sizeof command)` and `memcpy(&table, &other, sizeof table)` are followed field by field. */
+  private noteBlockOperation(name: string, type: CType, [address, source]: readonly Expression[], list: readonly Node[]): void {
+    if (kindOf(type) !== 's' || withoutParentheses(list[2])?.type !== 'sizeof' || !list.every(isPure)) return;
+    const structure = { type, address };
+    if (COPIES.test(name)) this.places.copy(structure, { type, address: source }, undefined);
+    else if (CLEARS.test(name) && source.kind === 'constant' && source.value === 0) this.places.assert(structure, this.places.zeroesOf(structure));
   }
 }

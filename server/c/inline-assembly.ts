@@ -239,6 +239,7 @@ export class InlineAssembler {
     else if (name === 'in' || name === 'ins' || name === 'outs') {
       builder.emit({ op: 'port', port: read(name === 'in' ? second : this.slot('d')), count, site });
       if (name === 'in') write(first, UNKNOWN);
+      if (name === 'ins') builder.emit({ op: 'store', address: read(this.slot('di')), value: UNKNOWN });
     } else if (name === 'call') this.call(texts[0] ?? '', statement);
     else if (count && /^(movs|stos|lods)$/.test(name)) builder.emit({ op: 'repeat', count, site });
     else if (!/^(nop|hlt|pusha|popa|pause)$/.test(name)) {

@@ -18,8 +18,14 @@ import {
 } from './scope';
 import { siteOf, type Token } from './token';
 
+interface Cell {
+  address: Expression;
+  /** The address of the union that it lies in. */
+  union?: Expression;
+}
+
 /** What an expression comes to: a variable, a cell of memory, or a plain value. */
-export type Operand = { type: CType } & ({ variable: Variable } | { address: Expression } | { value: Expression });
+export type Operand = { type: CType } & ({ variable: Variable } | Cell | { value: Expression });
 
 export const NOTHING_KNOWN: Operand = { type: UNKNOWN_TYPE, value: UNKNOWN };
 
@@ -40,9 +46,13 @@ const MASKS = new Map([['u1', 0xff], ['u2', 0xffff], ['i1', ~0xff], ['i2', ~0xff
 /** The value as a variable of this type holds it. */
 export function narrowed(value: Expression, type: CType): Expression {
   const plain = unqualified(type);
-  if (plain === BOOLEAN) return value.kind === 'load' ? value : operation('!=', value, constant(0));
+  if (plain === BOOLEAN) return operation('!=', value, constant(0));
   const mask = MASKS.get(plain);
-  return mask === undefined || value.kind === 'unknown' || value.kind === 'load' ? value : operation('narrow', value, constant(mask));
+  return mask === undefined || value.kind === 'unknown' ? value : operation('narrow', value, constant(mask));
+}
+
+function unionOf(operand: Operand): Expression | undefined {
+  return 'union' in operand ? operand.union : undefined;
 }
 
 /** Names and the storage behind them. */
@@ -148,6 +158,7 @@ export class Places {
   write(target: Operand, raw: Expression, site: Site | undefined): void {
     const value = narrowed(raw, target.type);
     if (isVolatile(target.type)) this.builder.current.cost++;
+    if (unionOf(target)) this.builder.emit({ op: 'clobber', address: unionOf(target)! });
     if ('variable' in target) this.builder.emit({ op: 'assign', variable: target.variable, value, site });
     else this.builder.emit({ op: 'store', address: this.addressOf(target), value, site });
   }
@@ -176,11 +187,13 @@ export class Places {
     return {
       type: isVolatile(parent.type) ? volatileOf(type) : type,
       address: { kind: 'member', base: this.addressOf(parent), field, step: intern(`${structure}:${field}`), eventRoutine },
+      union: unionOf(parent) ?? (this.scope.isUnion(structure) ? this.addressOf(parent) : undefined),
     };
   }
 
   element(array: Operand, index: Expression): Operand {
-    return { type: innerType(array.type), address: { kind: 'element', base: this.read(array), index } };
+    const union = kindOf(array.type) === '[' ? unionOf(array) : undefined;
+    return { type: innerType(array.type), address: { kind: 'element', base: this.read(array), index }, union };
   }
 
   /** `pointer + count` or `pointer - count`. */

@@ -5,6 +5,7 @@ import { isTrue } from './condition';
 import { lex } from './lexer';
 import { LimitError, LIMITS } from './limits';
 import { defineMacro, Macros, spell } from './macros';
+import { macrosOfFreestanding, PREDEFINED } from './predefined';
 import type { SourceText } from './source-text';
 import { siteOf, type Piece, type Token } from './token';
 
@@ -20,20 +21,6 @@ export interface Preprocessed {
   auxiliaries: Token[][];
   notes: Note[];
 }
-
-/** As the compiler that builds the driver has them. */
-const PREDEFINED = {
-  __STDC__: '1',
-  __STDC_VERSION__: '201710L',
-  __STDC_HOSTED__: '0',
-  __GNUC__: '4',
-  __clang__: '1',
-  __i386__: '1',
-  __i486__: '1',
-  __ELF__: '1',
-};
-/** The compiler's own headers declare nothing that the analysis needs. */
-const FREESTANDING = /^(std(int|def|bool|arg|align|noreturn|atomic)|limits|float|iso646)\.h$/i;
 
 interface Conditional {
   active: boolean;
@@ -73,7 +60,14 @@ class Preprocessor {
 
   constructor(private readonly headers: Headers) {}
 
-  define(line: readonly Token[]): void {
+  defineAll(file: string, macros: Readonly<Record<string, string>>): void {
+    for (const [name, value] of Object.entries(macros)) {
+      const { tokens } = lex(file, `${name} ${value}`);
+      if (tokens.length > 0) this.define(tokens);
+    }
+  }
+
+  private define(line: readonly Token[]): void {
     const macro = defineMacro(line);
     this.macros.defined.set(line[0].text, macro);
     this.record(`+${macro.text}`);
@@ -154,7 +148,7 @@ class Preprocessor {
       return isTrue(
         line,
         this.macros,
-        (name) => FREESTANDING.test(spell(name).slice(1, -1)) || this.findHeader(keyword, name).source !== undefined,
+        (name) => macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined || this.findHeader(keyword, name).source !== undefined,
       );
     };
     group.active = !group.settled && (isElse !== undefined || holds());
@@ -190,7 +184,9 @@ class Preprocessor {
       throw new LimitError(`This file has over ${LIMITS.includes} includes, counting those in its headers.`, keyword);
     const { name, source } = this.findHeader(keyword, line);
     if (source && !this.once.has(source.file)) this.read(source, depth + 1);
-    if (source || FREESTANDING.test(name)) return;
+    if (source) return;
+    const macros = macrosOfFreestanding(name);
+    if (macros) return this.defineAll(keyword.piece.file, macros);
     const message = `${name || 'This header'} was not found. The file is checked without it.`;
     this.result.notes.push({ kind: 'include', message, site: siteOf(line[0], line.at(-1)) });
   }
@@ -199,10 +195,7 @@ class Preprocessor {
 /** Throws a LimitError for text that would take unreasonably long. */
 export function preprocess(source: SourceText, headers: Headers, defines: Readonly<Record<string, string>> = {}): Preprocessed {
   const preprocessor = new Preprocessor(headers);
-  for (const [name, value] of Object.entries({ ...PREDEFINED, ...defines })) {
-    const { tokens } = lex(source.file, `${name} ${value}`);
-    if (tokens.length > 0) preprocessor.define(tokens);
-  }
+  preprocessor.defineAll(source.file, { ...PREDEFINED, ...defines });
   preprocessor.read(source, 0);
   return preprocessor.result;
 }

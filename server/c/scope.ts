@@ -138,6 +138,14 @@ export class Scope {
     return plain[0] === 's' ? Number(this.get(`${structureOf(plain)} size`)) || undefined : sizeOf(plain);
   }
 
+  isUnion(structure: string): boolean {
+    return this.get(`${structure} union`) !== undefined;
+  }
+
+  declareUnion(structure: string): void {
+    this.declared.set(`${structure} union`, '');
+  }
+
   declareStructure(structure: string, fields: ReadonlyMap<string, CType>, eventRoutine?: string, size?: number): void {
     this.declared.set(`${structure} size`, `${size}`);
     this.declared.set(`${structure}{}`, [...fields.keys()].join(' '));

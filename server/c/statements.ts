@@ -38,6 +38,7 @@ export class Lowering extends DeclarationLowering {
     this.returnType = innerType(type);
     this.findAddressesTaken(body);
     const oldStyle = node.children.filter((part) => part.type === 'declaration').flatMap((part) => this.types.declared(part));
+    const buffers = new Set<number>();
     const parameters = places.inBlock(() => {
       const slots = (list?.children ?? []).flatMap((parameter) => {
         const bare = child(parameter, 'declarator') ? undefined : child(parameter, 'type');
@@ -55,6 +56,7 @@ export class Lowering extends DeclarationLowering {
         const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
         const slot = 'variable' in local ? local.variable : builder.newVariable();
         if (!('variable' in local) || narrowed(variable(slot), passed).kind !== 'variable') places.write(local, variable(slot), undefined);
+        if (this.isBuffer(passed)) buffers.add(slot);
         return [slot];
       });
       this.parameterCount = slots.length;
@@ -72,8 +74,14 @@ export class Lowering extends DeclarationLowering {
       name,
       nameSite: siteOf(nameNode.first),
       site: siteOfNode(node),
-      body: { blocks: builder.blocks, variableCount: builder.variableCount, parameters, typed: true },
+      body: { blocks: builder.blocks, variableCount: builder.variableCount, parameters, buffers: parameters.flatMap((slot, index) => (buffers.has(slot) ? index : [])), typed: true },
     };
+  }
+
+  /** A `void *` is more often a structure of the driver's, if the function uses any. */
+  private isBuffer(type: CType): boolean {
+    if (kindOf(type) !== '*') return false;
+    return innerType(type) === 'void' ? !this.plain.tokens.some(({ text }) => text === '->') : 'iu'.includes(kindOf(innerType(type)));
   }
 
   private findAddressesTaken(node: Node): void {

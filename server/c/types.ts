@@ -106,6 +106,7 @@ export class TypeReader {
     });
     const name = tag ?? `<${[...fields.keys()].slice(0, 4).join()}>`;
     this.scope.declareStructure(name, fields, eventRoutine?.[0], this.sizeOfFields(node, [...fields.values()]));
+    if (node.first.text === 'union') this.scope.declareUnion(name);
     return `s${name}`;
   }
 

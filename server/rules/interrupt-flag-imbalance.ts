@@ -48,6 +48,8 @@ function canBeToldApart(first: Exit, second: Exit): boolean {
 
 function reportStrays(frame: Frame, checking: Checking): void {
   const { summary, graph } = frame;
+  // A save that is overwritten is the mistake, and is reported where it happens.
+  if (summary.observations.some(({ kind }) => kind === 'flags-overwritten')) return;
   for (const stray of strayReturns(summary)) {
     const cause = stray.cause!;
     if (cause.call && !isRestoredElsewhere(summary, stray)) {

@@ -234,16 +234,23 @@ export abstract class ExpressionParser extends Cursor {
       this.complain();
       return this.node('unknown', start);
     }
-    if (kind === 'string' || (kind === 'name' && this.tokens[start + 1]?.kind === 'string')) return this.strings();
+    if (kind === 'string' || (kind === 'name' && this.isBeforeString())) return this.strings();
     if (kind !== 'name') return this.leaf('literal');
     if (this.peek(1) !== '(' || !UNEVALUATED.has(text)) return this.leaf('identifier');
     this.moveTo(closerOf(this.tokens, start + 1) + 1);
     return this.node('unknown', start);
   }
 
+  private isBeforeString(): boolean {
+    const MOST_PREFIXES = 3;
+    let ahead = 1;
+    while (ahead < MOST_PREFIXES && this.isName(ahead)) ahead++;
+    return this.tokens[this.index + ahead]?.kind === 'string';
+  }
+
   /** Strings side by side are one. A name among them is a macro from a missing header, as in `DRIVER_NAME ": failed"`. */
   private strings(): Node {
-    if (this.isName(0)) this.advance();
+    while (this.isName(0)) this.advance();
     const start = this.index;
     while (this.text !== '' && (this.token.kind === 'string' || (this.isName(0) && !KEYWORDS.has(this.text)))) this.advance();
     return this.node('literal', start);

@@ -51,6 +51,43 @@ test.each(Object.entries({
   'a signed byte': `
     static «signed¦unsigned» char Level(int raw) { return raw; }
     void Poll(void) { if (Level(0xFF) > 0) Sleep(); }`,
+  'a status whose top bit makes it negative': `
+    void Poll(void) { «BYTE¦char» status = InByte(1); if (status < 0) Sleep(); }`,
+  'a large number that is cut to a byte': `
+    void Poll(int count) { if (count < 300) return; «int¦BYTE» low = count; if (low < 10) Sleep(); }`,
+  'a character': "void Poll(void) { if ('«\\177¦\\377»' < 0) Sleep(); }",
+  'a limit from a header of the compiler': `
+    #include <limits.h>
+    void Poll(void) {
+    #if INT_MAX «<¦>» 65536
+      Sleep();
+    #endif
+    }`,
+  'a word that the port is read into': `
+    void Poll(void) { WORD status = 0, other; InWords(1, &«other¦status», 1); if (status) Sleep(); }`,
+  'a structure that a helper fills as bytes': `
+    static void Get(BYTE *to, int count) { while (count--) *to++ = InByte(1); }
+    void Poll(void) { struct { BYTE key, code; } sense, other; sense.code = 0; Get((BYTE *)&«other¦sense», 2); if (sense.code) Sleep(); }`,
+  'a mode beside a buffer that is filled': `
+    struct Card { int isQuick; WORD data[256]; };
+    static void Read(void *context) { struct Card *card = context; InWords(1, card->data, 256); }
+    void Poll(struct Card *card) { card->isQuick = «1¦0»; Read(card); if (!card->isQuick) Sleep(); }`,
+  'two members of a union': `
+    void Poll(void) { «struct¦union» { WORD word; BYTE bytes[2]; } both; both.word = 0; both.bytes[1] = InByte(1); if (both.word) Sleep(); }`,
+  'a flag that a loop has waited for': `
+    static int done;
+    void Timer(void) { done = 0; for (int n = 0; n < 1000«¦ && !done»; n++) InByte(1); if (done) Sleep(); }`,
+  'a row that two tests together rule out': `
+    static void Quick(void) { }
+    static const struct Row { int isSlow; void (*run)(void); } rows[] = { { 0, Quick }, { 1, Sleep } };
+    void Poll(unsigned n) { const struct Row *row = n < 2 ? &rows[n] : 0; if (row && «¦!»row->isSlow) return; if (row) row->run(); }`,
+  'operations that memcpy brings': `
+    static void Quick(void) { }
+    static struct Operations { void (*run)(void); } chosen, quick = { Quick }, slow = { Sleep };
+    void Init(void) { memcpy(&chosen, &«quick¦slow», sizeof chosen); }
+    void Poll(void) { chosen.run(); }`,
+  'a constant table inside the function': `
+    void Poll(void) { static const BYTE sleeps[] = { 1, 0 }; if (sleeps[«1¦0»]) Sleep(); }`,
   'a truth value': `
     static void Wait(«_Bool¦BYTE» isQuick) { if (!isQuick) Sleep(); }
     void Poll(void) { Wait(0x100); }`,
@@ -136,6 +173,12 @@ test.each(Object.entries({
       if (b) second = SaveAndDisableInterrupts();
       if (b) RestoreInterrupts(second);
       if («a¦a && b») RestoreInterrupts(first);
+    }`,
+  'a nested save on one path, which is one finding': `
+    void Timer(void) {
+      LONG outer = SaveAndDisableInterrupts(), inner;
+      if (InByte(1)) { «inner¦outer» = SaveAndDisableInterrupts(); RestoreInterrupts(«inner¦outer»); }
+      RestoreInterrupts(outer);
     }`,
 }))('interrupt-flag-imbalance: %s', (_, source) => expectTwins('interrupt-flag-imbalance', source));
 
