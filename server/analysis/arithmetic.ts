@@ -5,6 +5,7 @@ import {
   bitsOf,
   bornOf,
   choicesOf,
+  hasWrapped,
   identityOf,
   number,
   rangeOf,
@@ -95,7 +96,7 @@ function test(operator: Test['operator'], negated: boolean, left: Value, right: 
       : { ...left, negated: (left.negated !== negated) !== (right.value === 0) };
   }
   if (operator === '==' && left.kind === 'symbolic' && right.kind === 'number' && left.offset !== 0) {
-    [left, right] = [{ ...left, offset: 0 }, number((right.value - left.offset) & (left.wraps ?? -1))];
+    [left, right] = [{ ...left, offset: 0, wraps: undefined }, number((right.value - left.offset) & (left.wraps ?? -1))];
   }
   return {
     kind: 'test',
@@ -173,11 +174,11 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
     if (left.kind === 'flags') return withFlags(operator, left, right.value);
     if (left.kind === 'test' && operator === '&' && right.value & 1) return left;
     if (left.kind === 'test' && operator === '^' && right.value === 1) return not(left);
-    if (left.kind === 'symbolic' && (operator === '+' || operator === '-')) {
-      return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0, wraps: undefined };
+    if (left.kind === 'symbolic' && !hasWrapped(left) && (operator === '+' || operator === '-')) {
+      return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0 };
     }
   }
-  if (left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name) {
+  if (left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name && !hasWrapped(left) && !hasWrapped(right)) {
     if (operator === '-') return number(left.offset - right.offset);
     if ((operator === '&' || operator === '|') && left.offset === right.offset) return left;
   }

@@ -6,7 +6,7 @@ import type { Body, Call } from './graph';
 import { shifted } from './range';
 import { isLasting, State, type Fact } from './state';
 import type { Accesses, Clue, Context, Effect, Exit, FunctionCall, Offer, Summary } from './summary';
-import { BEFORE_ENTRY, bornOf, describe, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
+import { BEFORE_ENTRY, bornOf, describe, hasWrapped, isNonzero, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
 
 const MOST_FACTS_PASSED = 12;
 const RESULT = '$r';
@@ -87,6 +87,7 @@ export function offerFor(evaluator: Evaluator, state: State, actuals: readonly V
     flag: state.flag,
     arguments: passed,
     facts: factsFor(evaluator, state, actuals, passed, false),
+    isAwaited: evaluator.endsLoop && state.flag !== 'disabled',
     allFacts: () => factsFor(evaluator, state, actuals, passed, true),
   };
 }
@@ -103,7 +104,7 @@ export function entryState(body: Body, context: Context): State {
 
 /** A result that is a parameter keeps that name, so that the caller sees its own value come back. */
 function resultOf(evaluator: Evaluator, state: State, value: Value): Value {
-  const isParameter = value.kind === 'symbolic' && /^\$\d+$/.test(value.name) && state.resolve(value) === value;
+  const isParameter = value.kind === 'symbolic' && /^\$\d+$/.test(value.name) && !hasWrapped(value) && state.resolve(value) === value;
   return isParameter ? value : evaluator.exported(state, value);
 }
 
@@ -212,7 +213,8 @@ export function returnTo(
 function adopt(state: State, mine: Value, found: Value): void {
   if (found.kind === 'number') assume(state, combine('==', mine, found), true);
   else if (isNonzero(found)) assume(state, mine, true);
-  if (found.kind === 'symbolic' && found.range && mine.kind === 'symbolic') state.restrict(mine, shifted(found.range, -mine.offset));
+  if (found.kind === 'symbolic' && found.range && mine.kind === 'symbolic' && !hasWrapped(mine))
+    state.restrict(mine, shifted(found.range, -mine.offset));
 }
 
 /** The caller's name for one of the callee's cells, and the pointer through which it is reached, if any. */
@@ -233,7 +235,7 @@ function withClues(evaluator: Evaluator, state: State, result: Value, clues: rea
   };
   const implies = clues.flatMap((clue) => {
     const subject = subjectOf(clue);
-    return subject.kind === 'symbolic' ? { when: clue.when, subject, range: clue.range } : [];
+    return subject.kind === 'symbolic' && !hasWrapped(subject) ? { when: clue.when, subject, range: clue.range } : [];
   });
   return { ...result, implies };
 }

@@ -2,7 +2,7 @@ import { asTruth, fold } from './arithmetic';
 import { symbolAt } from './location';
 import { allBut, ANY_NUMBER, holds, intersection, numbersFrom, rangeFrom, shifted, union, type Range } from './range';
 import type { State } from './state';
-import { choicesOf, isNonzero, rangeOf, type Symbolic, type Test, type Value } from './value';
+import { choicesOf, hasWrapped, isNonzero, rangeOf, type Symbolic, type Test, type Value } from './value';
 
 /** An unsigned number that is not below this many is known to be none of them. */
 const MOST_LISTED = 16;
@@ -70,7 +70,7 @@ function boundsOf(state: State, test: Value, truth: boolean): { subject: Symboli
     if (!first || first.subject.name !== second?.subject.name) return undefined;
     return { subject: first.subject, range: (isTrue ? intersection : union)(first.range, second.range) };
   }
-  if (left.kind !== 'symbolic' || right.kind !== 'number' || (left.wraps && left.offset !== 0)) return undefined;
+  if (left.kind !== 'symbolic' || right.kind !== 'number' || hasWrapped(left)) return undefined;
   const known = operator === 'u<' ? rangeOf(state.refine(left)) : ANY_NUMBER;
   return { subject: left, range: shifted(rangeBy(operator, right.value, isTrue, known), -left.offset) };
 }

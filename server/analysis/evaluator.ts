@@ -51,11 +51,15 @@ function indexesOf(index: Value, isArray: boolean): readonly number[] | undefine
   return indexes?.length ? indexes : undefined;
 }
 
+function withoutIndexes(cell: string): string {
+  return cell.replace(/:\[\]\[\d+\]/g, ':[]');
+}
+
 /** Whether two names are surely of different memory: of two variables, two elements, or a local and what a parameter points at. */
 function areApart(first: string, second: string): boolean {
   const [one, other] = [first, second].map((cell) => /^(@\d+|%f\d+|\$\d+)[^*]*$/.exec(cell)?.[1]);
   if (one === undefined || other === undefined) return false;
-  if (one === other) return !first.includes('[%') && first.replace(/\[-?\d+\]/g, '') === second.replace(/\[-?\d+\]/g, '') && !/\d\]\[/.test(first + second);
+  if (one === other) return !first.includes('[%') && withoutIndexes(first) === withoutIndexes(second);
   return one[0] === other[0] ? one[0] !== '$' : one[0] === '%' || other[0] === '%';
 }
 
@@ -301,7 +305,7 @@ export class Evaluator {
       targets = targets.length === 0 ? found : [...new Set([...targets, ...found])];
     }
     const path = cell.name === undefined ? undefined : `${cell.name}*`;
-    const mode = this.modeOf(state, cell);
+    const mode = this.modeOf(state, cell, isVolatile);
     if (mode && (mode.zeros | mode.ones) === -1) return number(mode.ones);
     if (mode) targets = targets.filter(({ step }) => !mode.retired.includes(step));
     const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined, zeros: mode?.zeros, ones: mode?.ones });
@@ -309,9 +313,10 @@ export class Evaluator {
     return value;
   }
 
-  private modeOf(state: State, { locations: [location] }: Cell): Mode | undefined {
+  private modeOf(state: State, { locations: [location] }: Cell, isVolatile: boolean): Mode | undefined {
     const mode = this.memory.modes.size > 0 && location.offset === 0 ? this.memory.modes.get(location.step) : undefined;
-    if (!mode) return undefined;
+    // The card itself may write a volatile field.
+    if (!mode || (isVolatile && location.parent)) return undefined;
     this.reads |= inServiceField(this.memory);
     return state.facts.has(IN_SERVICE) ? mode : undefined;
   }

@@ -135,7 +135,7 @@ export interface FunctionGraph {
   library?: boolean;
 }
 
-/** A pointer in initialized data, or any other field of a structure that holds one. Both expressions are constant. */
+/** A pointer in initialized data, or any field of a structure that holds one or may be changed. Both expressions are constant. */
 export interface Initializer {
   address: Expression;
   value: Expression;

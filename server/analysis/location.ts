@@ -1,5 +1,5 @@
 /** Any element of an array. */
-export const ANY_INDEX = -1;
+const ANY_INDEX = -1;
 const MOST_STEPS = 8;
 
 interface Shape {

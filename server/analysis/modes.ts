@@ -1,10 +1,11 @@
 // Many drivers poll and sleep while they start, and then switch a flag or a function pointer for good.
 // The other entry points see only what was set last.
+import { STRUCTURES } from '../../runtime/spec/structures';
 import { addTo } from './collections';
 import type { FunctionGraph } from './graph';
 import type { LinkedProgram, Program } from './program';
 import { forEachPart, namesIn } from './references';
-import { exposedIn, settingsIn, stepOf, type Setting } from './settings';
+import { exposedIn, isField, settingsIn, stepOf, type Setting } from './settings';
 import { mattersToStartUp, outcomeOfStartUp, type Outcome } from './start-up';
 
 /** What a global variable, or a field in any structure, holds while the driver is in service. */
@@ -23,10 +24,6 @@ function reachedFrom(starts: Iterable<string | undefined>, functions: Functions)
   return reached;
 }
 
-function isField(step: string): boolean {
-  return /^[^\0]*:/.test(step);
-}
-
 /** What start-up sets in two ways, and the global flags that it sets at all, since they may be initialized otherwise. */
 function candidatesIn(startUp: Iterable<FunctionGraph>): Set<string> {
   const firsts = new Map<string, Setting>();
@@ -37,7 +34,9 @@ function candidatesIn(startUp: Iterable<FunctionGraph>): Set<string> {
       const first = firsts.get(step) ?? setting;
       firsts.set(step, first);
       const differs = ((first.bits ^ bits) & first.mask & mask) !== 0 || first.target !== target;
-      if (differs || (!isField(step) && (bits === 0 || bits === 1))) candidates.add(step);
+      // The OS fills in structures of its own types.
+      const isOurs = !Object.hasOwn(STRUCTURES, step.split(':', 1)[0]);
+      if (isField(step) ? differs && isOurs : differs || bits === 0 || bits === 1) candidates.add(step);
     }
   }
   return candidates;
@@ -64,21 +63,28 @@ interface Contribution {
   lasting: number;
 }
 
-function modeOf(contributions: readonly Contribution[], initialBits: number): Mode | undefined {
+function modeOf(step: string, contributions: readonly Contribution[], initialBits: number): Mode | undefined {
   const targetsOf = (lasts: boolean): string[] =>
     contributions.flatMap(({ setting, lasting }) => ((lasting !== 0) === lasts && setting.target) || []);
   if (contributions.some(({ setting }) => setting.target)) {
     const retired = targetsOf(false).filter((target) => !targetsOf(true).includes(target));
     return retired.length > 0 ? { zeros: 0, ones: 0, retired } : undefined;
   }
-  let [mayBeSet, mayBeClear] = [initialBits, initialBits];
+  // Start-up may not have come to every structure of a kind, and the others hold 0 unless they are initialized.
+  let [mayBeSet, mayBeClear] = isField(step) ? [0, -1] : [initialBits, initialBits];
   for (const { setting, lasting } of contributions) {
     mayBeSet |= setting.bits & setting.mask & lasting;
     mayBeClear |= ~setting.bits & setting.mask & lasting;
   }
   const [zeros, ones] = [mayBeClear & ~mayBeSet, mayBeSet & ~mayBeClear];
-  const isChanged = contributions.some(({ setting, lasting }) => (setting.mask & ~lasting) !== 0 || !isField(setting.step));
+  const isChanged = contributions.some(({ setting, lasting }) => (setting.mask & ~lasting) !== 0) || !isField(step);
   return isChanged && (zeros | ones) !== 0 ? { zeros, ones, retired: [] } : undefined;
+}
+
+/** Other entry points still run while Unload does. Only a return to a setting of start-up is taken to come after they have stopped. */
+function lastingInUnload({ step, bits, target }: Setting, { settings }: Outcome): number {
+  const isReturn = [...settings].some(([old, lasting]) => old.step === step && old.bits === bits && old.target === target && (old.mask & ~lasting) !== 0);
+  return isReturn ? 0 : -1;
 }
 
 /** By a global's symbol, or by `structure:field`. */
@@ -100,19 +106,19 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
     // Assembly may reach a field by its offset.
     for (const step of steps) if (unsettled.has(step) || exposedIn(graph.body).has(step) || (!graph.body.typed && isField(step))) steps.delete(step);
     for (const setting of stores.values()) {
-      const lasting = inService.has(graph) ? -1 : startUp.has(graph) ? (outcome.settings.get(setting) ?? -1) : 0;
+      const lasting = inService.has(graph) ? -1 : startUp.has(graph) ? (outcome.settings.get(setting) ?? -1) : lastingInUnload(setting, outcome);
       if (steps.has(setting.step)) addTo(contributions, setting.step, { setting, lasting });
     }
   }
   for (const { address, value } of units.flatMap((unit) => unit.initializers)) {
     forEachPart(value, (part) => steps.delete(stepOf(part) ?? ''));
     const step = stepOf(address);
-    if (step === undefined || value.kind !== 'symbol' || !steps.has(step)) continue;
-    const setting = { step, mask: -1, bits: 0, target: value.name };
+    if (step === undefined || !steps.has(step)) continue;
+    const setting = { step, mask: -1, bits: value.kind === 'constant' ? value.value : -1, target: value.kind === 'symbol' ? value.name : undefined };
     addTo(contributions, step, { setting, lasting: isField(step) ? -1 : outcome.initial.get(step)! });
   }
   for (const step of steps) {
-    const mode = modeOf(contributions.get(step) ?? [], outcome.initial.get(step)!);
+    const mode = modeOf(step, contributions.get(step) ?? [], outcome.initial.get(step)!);
     if (mode) modes.set(step, mode);
   }
   return modes;

@@ -35,6 +35,7 @@ function sameOutline(one: Summary, other: Summary): boolean {
 /**
  * Puts the summaries of the functions that are `changed`, their callers included, in place of the old ones.
  * If it returns false, the shape of the program differs, and the exploration is of no more use.
+ * Either way, the analysis that was made from it must not be asked any more.
  */
 export function revise(exploration: Exploration, summaries: Summaries, changed: ReadonlySet<string>): boolean {
   const { roots, reached, notes } = exploration;

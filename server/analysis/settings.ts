@@ -24,6 +24,10 @@ export function stepOf(address: Expression): string | undefined {
   return address.kind === 'symbol' ? address.name : address.kind === 'member' && !address.eventRoutine ? address.step : undefined;
 }
 
+export function isField(step: string): boolean {
+  return /^[^\0]*:/.test(step);
+}
+
 function settingOf(step: string, value: Expression): Setting | undefined {
   if (value.kind === 'constant') return { step, mask: -1, bits: value.value };
   if (value.kind === 'symbol') return value.undeclared ? undefined : { step, mask: -1, bits: 0, target: value.name };

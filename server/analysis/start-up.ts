@@ -1,8 +1,8 @@
 // Follows Initialize and its helpers in order, to find the settings that are replaced before the driver goes into service.
 import { controlFlowOf } from './control-flow';
-import type { Expression, FunctionGraph, Instruction } from './graph';
+import type { Body, Expression, FunctionGraph, Instruction } from './graph';
 import { directTarget } from './references';
-import { settingsIn, type Setting } from './settings';
+import { isField, settingsIn, stepOf, type Setting } from './settings';
 
 /** A setting as it is made in one place in memory. With no `setting`, it is what every such place held when the module was loaded. */
 interface Made {
@@ -16,7 +16,7 @@ type Standing = ReadonlyMap<Made, number>;
 
 /** No request can come before the card is registered. */
 const GOES_INTO_SERVICE = 'AddDiskSystem';
-const MOST_STEPS = 20_000;
+const MOST_STEPS = 50_000;
 const DEEPEST_CALLS = 16;
 
 function eitherOf(first: Standing | undefined, second: Standing): Standing {
@@ -26,11 +26,20 @@ function eitherOf(first: Standing | undefined, second: Standing): Standing {
   return both;
 }
 
+/** The variables whose value may depend on the way taken. */
+function assignedTwice({ blocks, parameters }: Body): number[] {
+  const assigned = new Set(parameters);
+  const variables = blocks.flatMap(({ instructions }) => instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])));
+  return [...new Set(variables.filter((variable) => assigned.has(variable) || !assigned.add(variable)))];
+}
+
 class Walk {
   readonly made: Made[] = [];
   inService: Standing | undefined;
   succeeded: Standing | undefined;
   stepsLeft = MOST_STEPS;
+  /** Changes with each store to a variable or field, so that a pointer read before it is not taken for one read after. */
+  private readonly versions = new Map<string | undefined, number>();
 
   constructor(
     private readonly follows: (symbol: string) => FunctionGraph | undefined,
@@ -39,12 +48,17 @@ class Walk {
 
   /** `names` say which value each variable holds, so that two stores are known to be to one place. */
   through({ body }: FunctionGraph, passed: readonly string[], entry: Standing, depth: number): Standing {
-    const { order, rank, successors, loops } = controlFlowOf(body);
+    const { order, rank, successors, predecessors, loops } = controlFlowOf(body);
     const names = new Map(body.parameters.map((variable, index) => [variable, passed[index]]));
+    const varying = assignedTwice(body);
     const arriving = new Map([[0, entry]]);
     let returning: Standing | undefined;
     for (const block of order) {
       let standing = arriving.get(block)!;
+      if (predecessors[block].length > 1) {
+        for (const variable of varying) names.delete(variable);
+        this.stepsLeft -= standing.size + varying.length;
+      }
       const { instructions, end } = body.blocks[block];
       for (const instruction of instructions) {
         if (--this.stepsLeft < 0) return entry;
@@ -65,9 +79,11 @@ class Walk {
 
   private after(instruction: Instruction, setting: Setting | undefined, names: Map<number, string>, standing: Standing, depth: number): Standing {
     if (instruction.op === 'assign') names.set(instruction.variable, this.nameOf(instruction.value, names));
+    if (instruction.op === 'store') this.versions.set(stepOf(instruction.address), this.stepsLeft);
     if (instruction.op === 'store' && setting && this.steps.has(setting.step)) {
       const made = { step: setting.step, setting, place: this.nameOf(instruction.address, names) };
       this.made.push(made);
+      this.stepsLeft -= standing.size;
       const isReplaced = ({ step, place }: Made): boolean => (place === undefined ? step === made.step : place === made.place);
       return new Map([...standing].map(([old, bits]) => [old, isReplaced(old) ? bits & ~setting.mask : bits])).set(made, setting.mask);
     }
@@ -98,7 +114,7 @@ class Walk {
       case 'element':
         return `${this.nameOf(expression.base, names)}[${this.nameOf(expression.index, names)}]`;
       case 'load':
-        return `${this.nameOf(expression.address, names)}*`;
+        return `${this.nameOf(expression.address, names)}*${this.versions.get(stepOf(expression.address))}`;
       default:
         return unique();
     }
@@ -129,5 +145,8 @@ export function outcomeOfStartUp(
 }
 
 export function mattersToStartUp({ body }: FunctionGraph, called: readonly string[], steps: ReadonlySet<string>): boolean {
-  return called.includes(GOES_INTO_SERVICE) || [...settingsIn(body).stores.values()].some(({ step }) => steps.has(step));
+  const { stores, unsettled } = settingsIn(body);
+  const stored = [...unsettled, ...[...stores.values()].map(({ step }) => step)];
+  // A global may be the pointer or the index through which a mode is set.
+  return called.includes(GOES_INTO_SERVICE) || stored.some((step) => steps.has(step) || !isField(step));
 }

@@ -51,7 +51,7 @@ function copyOf<Entry>(map: ReadonlyMap<string, Entry>): Map<string, Entry> {
   return copy;
 }
 
-export function sameMachine(first: Machine, second: Machine): boolean {
+function sameMachine(first: Machine, second: Machine): boolean {
   return (
     first.flag === second.flag && first.eoi === second.eoi && first.mask === second.mask && first.direction === second.direction
   );

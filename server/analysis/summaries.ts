@@ -98,6 +98,10 @@ export class Summaries implements Environment {
   private readonly contextCounts = new Map<string, number>();
   readonly changes = new Changes();
   private readonly codeVerdicts = new Map<Location, boolean>();
+  /** Some function has had all the contexts that it is allowed. From then on, every call must be counted again after an edit. */
+  private hasRationed = false;
+  /** The functions at whose calls recursion was cut short. Where that happens depends on where a cycle is entered. */
+  private readonly cutShort = new Set<string>();
   private depth = 0;
   private generation = 0;
 
@@ -111,8 +115,9 @@ export class Summaries implements Environment {
     this.modes = modes;
     this.rows = rows;
     const rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
-    if (rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
-    const edited: string[] = [];
+    if (this.hasRationed || rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
+    const edited = [...this.cutShort];
+    this.cutShort.clear();
     const earlier = this.functions.values();
     for (const { symbol, body } of functions.values()) {
       // The functions are mostly in the same order as before, which saves looking each up.
@@ -184,8 +189,12 @@ export class Summaries implements Environment {
     if (this.depth >= DEEPEST_CALLS) return { context: inFull() };
     const { size } = controlFlowOf(graph.body);
     const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
-    const within = (context: Context, most: number): Summary | undefined =>
-      this.find(graph, context) ?? ((this.contextCounts.get(graph.symbol) ?? 0) < most ? this.compute(graph, context) : undefined);
+    const within = (context: Context, most: number): Summary | undefined => {
+      const known = this.find(graph, context);
+      if (known || (this.contextCounts.get(graph.symbol) ?? 0) < most) return known ?? this.compute(graph, context);
+      this.hasRationed = true;
+      return undefined;
+    };
     const context = { flag: offer.flag, arguments: withoutRanges(offer.arguments), facts: lastingOf(offer.facts) };
     const summary = within(context, 2 * allowed);
     if (!summary) {
@@ -193,8 +202,8 @@ export class Summaries implements Environment {
       return { context: vague, summary: within(vague, Infinity) };
     }
     // What the caller knows of memory and of ranges is worth another run only where a rule may care, or for a small question such as "may I sleep?".
-    const mayMatter = summary.effect.sensitive || (size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined);
-    if (!mayMatter) return { context, summary };
+    const isQuestion = size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined && !offer.isAwaited;
+    if (!summary.effect.sensitive && !isQuestion) return { context, summary };
     const offered = inFull();
     const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
@@ -232,6 +241,7 @@ export class Summaries implements Environment {
     const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap, rowsText };
     this.entriesFor(graph.symbol, context).push(entry);
     this.entries.set(summary, entry);
+    if (summary.calls.some(({ used }) => !used)) this.cutShort.add(graph.symbol);
     this.noteCalls(summary);
     this.count(graph.symbol);
     this.computed++;
@@ -293,13 +303,11 @@ export class Summaries implements Environment {
     const updates: [FunctionCall, Summary][] = [];
     for (const call of summary.calls) {
       const { used, seen } = call;
-      if (call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
-      const isStillValid = used !== undefined && this.isValid(this.entries.get(used)!);
+      if (!used || !seen || call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
+      const isStillValid = this.isValid(this.entries.get(used)!);
       if (isStillValid && used.effect === seen) continue;
       const graph = this.functions.get(call.symbol);
-      if (!graph) return false;
-      if (!used || !seen) continue;
-      if (shapeOf(graph.body) !== shapeOf(used.body)) return false;
+      if (!graph || shapeOf(graph.body) !== shapeOf(used.body)) return false;
       const current = isStillValid ? used : this.summarize(graph, call.context).summary;
       if (!current || !sameEffect(current.effect, seen, call.fields)) return false;
       updates.push([call, current]);

@@ -18,6 +18,8 @@ export interface Context {
 
 /** A context with only the facts that last. The rest are worked out if the callee has a use for them. */
 export interface Offer extends Context {
+  /** A loop waits for the result, so an interrupt is expected to change the memory that it comes from. */
+  isAwaited?: boolean;
   allFacts?(): Context['facts'];
 }
 

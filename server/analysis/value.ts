@@ -102,6 +102,11 @@ export function orUnknown(value: Symbolic): Value {
   return hasTraits(value) ? value : UNKNOWN_VALUE;
 }
 
+/** Whether the value may differ from `name + offset`. */
+export function hasWrapped(value: Symbolic): boolean {
+  return value.wraps !== undefined;
+}
+
 /** The same value under another name. */
 export function renamed(value: Value, name: string, born: number, path = name): Value {
   if (value.kind === 'unknown' || value.kind === 'test') return symbolic(name, born, { path, doubtful: isDoubtful(value) });
@@ -133,7 +138,7 @@ export function bitsOf(value: Value): Pick<Symbolic, 'zeros' | 'ones'> {
 /** Tells a value from any other, where that is possible. */
 export function identityOf(value: Value): string | undefined {
   if (value.kind === 'number') return String(value.value);
-  if (value.kind === 'symbolic') return value.offset === 0 ? value.name : `${value.name}+${value.offset}`;
+  if (value.kind === 'symbolic') return value.offset === 0 ? value.name : `${value.name}+${value.offset}${value.wraps ? `&${value.wraps}` : ''}`;
   return value.kind === 'test' && value.name !== undefined ? `${value.negated ? '!' : ''}(${value.name})` : undefined;
 }
 

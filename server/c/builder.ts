@@ -85,6 +85,8 @@ export class Builder {
     const past = (target: number): number => {
       for (let block = this.blocks[target]; !this.labels.has(target); block = this.blocks[target]) {
         if (block.end.op !== 'jump' || block.end.site || block.instructions.length > 0 || block.cost > 0) break;
+        // The way out of an inner loop must not become the way round an outer one, or its time would be lost.
+        if (this.labels.has(block.end.target)) break;
         target = block.end.target;
       }
       return target;

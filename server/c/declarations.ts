@@ -89,7 +89,8 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     });
     if (!isGlobal && kindOf(type) === 's') places.assert(target, numbers);
     else if (numbers.size > 0) this.scope.declareContents(isGlobal ? name : `${this.functionName}.${name}`, numbers);
-    if (contents.some(({ value }) => isAddress(value))) for (const content of contents) places.initializers.push(content);
+    const isNeeded = !hasWord(node, 'const') || contents.some(({ value }) => isAddress(value));
+    if (isNeeded) for (const content of contents) places.initializers.push(content);
   }
 
   protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {

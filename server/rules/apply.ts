@@ -20,7 +20,7 @@ import { isrMissingEoi } from './isr-missing-eoi';
 import { isrUnprotectedEnable } from './isr-unprotected-enable';
 import type { Checking, Frame, Report, StaticRule } from './rule';
 
-export const STATIC_RULES: readonly StaticRule[] = [
+const STATIC_RULES: readonly StaticRule[] = [
   blockingCall,
   interruptsMustBeOff,
   interruptsOffTooLong,

@@ -9,6 +9,7 @@ const PRECEDENCE = new Map(BINARY_OPERATORS.flatMap((level, index) => level.spli
 const ASSIGNMENTS = new Set('= += -= *= /= %= &= |= ^= <<= >>='.split(' '));
 /** They look like calls, but what they enclose is not run. */
 const UNEVALUATED = new Set('offsetof __builtin_offsetof _Alignof alignof __alignof __alignof__ _Generic __builtin_types_compatible_p'.split(' '));
+const LONGEST_TYPE_NAME = 16;
 const ENDS_LIST = new Set(['', ';', '}', ')', ']']);
 
 export abstract class ExpressionParser extends Cursor {
@@ -175,7 +176,7 @@ export abstract class ExpressionParser extends Cursor {
     const known = this.isType(word);
     if (known !== undefined) return known;
     let end = ahead + 1;
-    while (this.isName(end) || this.peek(end) === '*') end++;
+    while (end < ahead + LONGEST_TYPE_NAME && (this.isName(end) || this.peek(end) === '*')) end++;
     if (this.peek(end) === '(') return end === ahead + 1 && this.peek(end + 1) === '*' && this.peek(end + 2) === ')';
     return this.peek(end) === '[' ? this.peek(end + 1) === ']' : this.peek(end) === ')' && this.peek(end - 1) === '*';
   }

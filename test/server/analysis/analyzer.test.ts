@@ -84,6 +84,25 @@ test('a finding moves with its line in a helper that a loop calls', async () => 
   expect(await lines()).toEqual([3]);
 });
 
+test.each([
+  ['a cycle of calls is entered elsewhere', 'Disable(); Ping();', 'Disable();', `
+    void Pong(void);
+    void Ping(void) { if (InByte(1)) Pong(); Enable(); }
+    void Pong(void) { Ping(); Free(0); }
+    void Init(void) { Disable(); Ping(); }
+    void Poll(void) { Pong(); }`],
+  ['a function has had all its contexts', 'InByte(1)', 'InByte(2)', `
+    void Large(int n) { ${'OutByte(n, n); '.repeat(300)} if (n == 777) CRescheduleLast(); }
+    void Init(void) { ${Array.from({ length: 40 }, (_, n) => `Large(${n});`).join(' ')} }
+    void Poll(void) { InByte(1); Large(777); }`],
+])('an edit gives what a fresh check does when %s', async (_, before, after, source) => {
+  const files = filesOf(source);
+  const { check } = await openDriver(files);
+  await check();
+  files.set(pathOf('driver.c'), files.get(pathOf('driver.c'))!.replace(before, after));
+  expect(visible(await check())).toEqual(visible(await (await openDriver(files)).check()));
+});
+
 const FRAGMENTS = [
   '', '\n', '{', '}', '(', ')', ';', '"', '/*', '*/', '#if 0\n', '\n#endif\n', '\n#define ', '_asm ', 'asm(', 'goto out;', 'case 1:', 'for (;;)', '->', '&', '[', '=', '\\', '\0',
   'return;', 'Enable();', 'Disable();', 'DelayMyself(1, 0);', 'struct ', 'typedef ', 'static ', 'else ', '\n#pragma aux X = ', 'constructor', '__proto__',

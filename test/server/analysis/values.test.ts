@@ -88,6 +88,17 @@ test.each(Object.entries({
     void Poll(void) { chosen.run(); }`,
   'a constant table inside the function': `
     void Poll(void) { static const BYTE sleeps[] = { 1, 0 }; if (sleeps[«1¦0»]) Sleep(); }`,
+  'a sector count of 256, which is 0 in a byte': `
+    void Poll(int count) { if (count < 1 || count > «255¦256») return; BYTE low = count; if (low == 0) Sleep(); }`,
+  'a byte that a helper counts on': `
+    static «int¦BYTE» Next(int n) { return n + 1; }
+    void Poll(void) { if (Next(InByte(1)) == 0) Sleep(); }`,
+  'a byte of a word that is set through a cast': `
+    void Poll(void) { LONG word = 0, other; ((BYTE *)&«other¦word»)[1] = InByte(1); if (word) Sleep(); }`,
+  'a predicate that a loop waits for': `
+    static int state;
+    static int IsBusy(void) { return state == 1; }
+    void Timer(void) { if (!IsBusy()) return; «if (!IsBusy()) Sleep();¦for (int n = 0; n < 9; n++) if (!IsBusy()) { Sleep(); break; }» }`,
   'a truth value': `
     static void Wait(«_Bool¦BYTE» isQuick) { if (!isQuick) Sleep(); }
     void Poll(void) { Wait(0x100); }`,
@@ -184,6 +195,7 @@ test.each(Object.entries({
 
 test.each(Object.entries({
   'a counter that wraps': 'void Poll(void) { «BYTE¦WORD» n = 0; do InByte(0x80); while (--n); }',
+  'a loop that ends the body of another': 'void Poll(void) { int turns = «10¦100», n; while (turns--) { n = 1000; while (n--) InByte(1); } }',
   'a helper that says whether the time is up': `
     static int IsUp(LONG end) { if (GetCurrentTime() >= end) return 1; return 0; }
     void Timer(void) { LONG end = GetCurrentTime() + 2; «¦Disable();» while (!IsUp(end)); Enable(); }`,
@@ -206,6 +218,25 @@ test.each(Object.entries({
   'a flag that is cleared for good': `${POLLED} LONG Init(void) { polled = 1; if (InByte(1)) return 1; «¦if (InByte(2))» polled = 0; return 0; }`,
   'a flag that starts out set': 'static int polled = 1;\nvoid Poll(void) { if (polled) Sleep(); } void Init(void) { «¦if (InByte(2))» polled = 0; }',
   'a flag that Unload sets again, but no event does': `${POLLED} void Init(void) { polled = 1; polled = 0; } void «Exit¦Timer»(void) { polled = 1; }`,
+  'a flag that Unload sets, and start-up had set before': `${POLLED} void Init(void) { «polled = 1;¦» polled = 0; } void Exit(void) { polled = 1; }`,
+  'a field that no other structure starts with': `
+    static struct Card { int polled; } first = { «0¦1» }, second;
+    void Init(void) { second.polled = 1; second.polled = 0; }
+    void Poll(struct Card *card) { if (card->polled) Sleep(); }`,
+  'a field that the card cannot write': `
+    static struct Card { «¦volatile» int polled; } card;
+    void Init(void) { card.polled = 1; card.polled = 0; }
+    void Poll(void) { if (card.polled) Sleep(); }`,
+  'a field of a type that the OS does not fill in': `
+    typedef struct { BYTE function; } Command; static «Command¦IORequest» probe;
+    void Init(void) { probe.function = 1; probe.function = 0; }
+    void Poll(«Command¦IORequest» *request) { if (request->function) Sleep(); }`,
+  'a field behind an index that stays put': `${CARD} static int count; static void Count(void) { count++; }
+    void Init(void) { cards[count].flags = 1; «¦Count();» cards[count].flags = 0; }
+    void Poll(struct Card *card) { if (card->flags) Sleep(); }`,
+  'a field behind a pointer that no branch changes': `${CARD}
+    void Init(void) { struct Card *card = cards; card->flags = 1; if (InByte(1)) «InByte(3)¦card = &cards[1]»; else InByte(2); card->flags = 0; }
+    void Poll(struct Card *card) { if (card->flags) Sleep(); }`,
   'a flag that a helper clears, which only start-up calls': `${POLLED}
     static void Probe(void) { polled = 1; InByte(1); }
     void Init(void) { Probe(); polled = 0; }
