@@ -227,7 +227,7 @@ export class Evaluator {
     facts.forEach(({ field, value }, name) => {
       if (field !== fields && (field & fields) === 0n) return;
       // Each lock keeps its own saved flags, so only a store under the same name replaces them.
-      if (name !== cell && (value.kind === 'flags' || (cell !== undefined && areApart(name, cell)))) return;
+      if (name !== cell && (value.kind === 'flags' || name === IN_SERVICE || (cell !== undefined && areApart(name, cell)))) return;
       facts.delete(name);
       facts.forEach((_, other) => other.length > name.length && other.startsWith(`${name}*`) && facts.delete(other));
     });

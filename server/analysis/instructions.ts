@@ -7,6 +7,7 @@ import { cellName, Evaluator, momentOf, type Memory } from './evaluator';
 import { nameOfSymbol, type Call, type FunctionGraph, type Instruction, type Note, type Site } from './graph';
 import { intrinsicOf } from './intrinsics';
 import { symbolsAt, type Location } from './location';
+import { isPredicate } from './predicates';
 import type { Flag } from './result';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import type { State } from './state';
@@ -189,7 +190,8 @@ export class Executor extends Evaluator {
   private callFunction(state: State, call: Call, callee: FunctionGraph, passed: readonly Value[], results: State[]): void {
     const actuals = actualArguments(state, this.graph.body, callee.body, passed);
     const handlesCode = this.environment.codeHandlers.has(callee.symbol);
-    const { context, summary } = this.environment.summarize(callee, offerFor(this, state, actuals, handlesCode));
+    const offer = offerFor(this, state, actuals, handlesCode);
+    const { context, summary } = this.environment.summarize(callee, offer);
     const indirect = call.target.kind !== 'symbol';
     let fields = this.graph.body.typed ? this.memory.locations.unknown.field : -1n;
     state.facts.forEach(({ field }) => (fields |= field));
@@ -219,6 +221,7 @@ export class Executor extends Evaluator {
       return;
     }
     const { effect } = summary;
+    if (offer.isAwaited && !effect.sensitive && isPredicate(summary)) this.forget(state, 0n, effect.reads);
     this.spend(effect.spans);
     this.lost ||= effect.forgetsMemory && effect.exits.some((exit) => exit.flag === 'unknown');
     const flagVaries = effect.exits.some((exit) => exit.flag !== effect.exits[0].flag);

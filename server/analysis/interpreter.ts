@@ -273,15 +273,15 @@ class Interpreter {
     const { variableCount } = this.graph.body;
     const returns = this.visits.flatMap((visit) => visit?.returns ?? []);
     const hasValue = returns.some(({ value }) => value !== undefined);
-    const isPredicate = hasValue && writes === 0n && this.flow.size <= LARGEST_PREDICATE && !this.executor.forgetsMemory;
-    const clues = isPredicate ? cluesOf(returns, this.context.arguments.map((_, index) => symbolic(`$${index}`, BEFORE_ENTRY))) : [];
+    const isQuestion = hasValue && writes === 0n && this.flow.size <= LARGEST_PREDICATE && !this.executor.forgetsMemory;
+    const clues = isQuestion ? cluesOf(returns, this.context.arguments.map((_, index) => symbolic(`$${index}`, BEFORE_ENTRY))) : [];
     const states: State[] = [];
     for (const { state, value } of returns) {
       state.variables[variableCount] = value ?? UNKNOWN_VALUE;
       addState(states, state, AT_EXIT, this.flow.order.length);
     }
     const resultIn = ({ variables: { [variableCount]: value } }: State): Value =>
-      (isPredicate && value.kind === 'symbolic' && choicesOf(value) && this.onlyTimeTested()) || value;
+      (isQuestion && value.kind === 'symbolic' && choicesOf(value) && this.onlyTimeTested()) || value;
     return states.map((state) => exitOf(this.executor, state, hasValue ? resultIn(state) : undefined, reads | writes, clues));
   }
 

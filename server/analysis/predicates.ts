@@ -1,11 +1,16 @@
 // The answer of a small function such as `IsSlow(request)` tells its caller something about what it was asked about.
 import { assume, decide } from './conditions';
+import { controlFlowOf } from './control-flow';
 import { ANY_NUMBER, union, type Range } from './range';
 import type { State } from './state';
-import type { Clue } from './summary';
+import type { Clue, Summary } from './summary';
 import { rangeOf, type Value } from './value';
 
 export const LARGEST_PREDICATE = 24;
+
+export function isPredicate({ body, effect }: Summary): boolean {
+  return controlFlowOf(body).size <= LARGEST_PREDICATE && effect.exits[0]?.value !== undefined;
+}
 
 function rangesIn(state: State, parameters: readonly Value[]): Map<string, Omit<Clue, 'when'>> {
   const ranges = new Map<string, Omit<Clue, 'when'>>();

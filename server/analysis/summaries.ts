@@ -7,7 +7,7 @@ import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';
 import { Locations, symbolAt, type Location } from './location';
-import { LARGEST_PREDICATE } from './predicates';
+import { isPredicate, LARGEST_PREDICATE } from './predicates';
 import type { LinkedProgram } from './program';
 import { isLasting } from './state';
 import type { Context, FunctionCall, Offer, Summary } from './summary';
@@ -53,8 +53,9 @@ function fits({ context: known, effect }: Summary, offered: Context): boolean {
 }
 
 /** What a caller rests on besides the effect. A context, for one, holds a value for each parameter. */
-function shapeOf({ parameters, buffers, registerParameters, registerResults }: Body): string {
-  return `${parameters.length} ${buffers} ${registerParameters} ${registerResults}`;
+function shapeOf(body: Body): string {
+  const { parameters, buffers, registerParameters, registerResults } = body;
+  return `${controlFlowOf(body).size <= LARGEST_PREDICATE} ${parameters.length} ${buffers} ${registerParameters} ${registerResults}`;
 }
 
 function lastingOf(facts: Context['facts']): Context['facts'] {
@@ -65,7 +66,9 @@ function lastingOf(facts: Context['facts']): Context['facts'] {
 
 function withoutRanges(values: readonly Value[]): readonly Value[] {
   const hasRange = (value: Value): value is Symbolic => value.kind === 'symbolic' && (value.range !== undefined || value.zeros !== 0);
-  return values.some(hasRange) ? values.map((value) => (hasRange(value) ? orUnknown({ ...value, range: undefined, zeros: 0 }) : value)) : values;
+  // Without its range, a number that is not 0 would be taken to stay so when it is narrowed.
+  const plain = (value: Symbolic): Value => orUnknown({ ...value, range: undefined, zeros: 0, nonzero: value.nonzero && !value.range });
+  return values.some(hasRange) ? values.map((value) => (hasRange(value) ? plain(value) : value)) : values;
 }
 
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
@@ -202,8 +205,7 @@ export class Summaries implements Environment {
       return { context: vague, summary: within(vague, Infinity) };
     }
     // What the caller knows of memory and of ranges is worth another run only where a rule may care, or for a small question such as "may I sleep?".
-    const isQuestion = size <= LARGEST_PREDICATE && summary.effect.exits[0]?.value !== undefined && !offer.isAwaited;
-    if (!summary.effect.sensitive && !isQuestion) return { context, summary };
+    if (!summary.effect.sensitive && (offer.isAwaited || !isPredicate(summary))) return { context, summary };
     const offered = inFull();
     const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };

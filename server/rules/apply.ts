@@ -10,7 +10,7 @@ import type { FunctionCall, Observation, Summary } from '../analysis/summary';
 import { blockingCall, uncheckedCall } from './blocking-call';
 import { callingConvention } from './calling-convention';
 import { cpuHeldTooLong } from './cpu-held-too-long';
-import { listOthers, toFinding } from './finding';
+import { listOthers, mentionRoot, toFinding } from './finding';
 import { interruptFlagImbalance } from './interrupt-flag-imbalance';
 import { interruptsMustBeOff } from './interrupts-must-be-off';
 import { interruptsOffTooLong } from './interrupts-off-too-long';
@@ -95,7 +95,8 @@ export function applyRules(
       objectedTo.add(checked);
       const shown = inUserCode(raw);
       const key = `${rule.id} ${keyOfSite(currentSite(shown.frame.graph, shown.site))}`;
-      if (findings.has(key) || listed.has(key)) return;
+      if (findings.has(key)) return mentionRoot(findings.get(key)!, shown.frame.root);
+      if (listed.has(key)) return;
       const group = raw.origin && byOrigin.get(raw.origin);
       if (group) {
         listed.add(key);

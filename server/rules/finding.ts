@@ -1,9 +1,10 @@
 import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
 import { RULES, type RuleId } from '../../runtime/spec/rules';
 import { plural } from '../../runtime/support/format';
+import type { Root } from '../analysis/exploration';
 import type { Site } from '../analysis/graph';
 import type { StaticFinding } from '../analysis/result';
-import { currentSite, placeOf } from '../analysis/sites';
+import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
 import { describeRoot, type Report } from './rule';
 
 const MOST_LISTED = 20;
@@ -44,6 +45,13 @@ export function toFinding(rule: RuleId, { frame, site: own, message, related = [
     ],
     ...(fix && { fix: { ...fix, site } }),
   };
+}
+
+/** A place is reported once, with one chain. This says that mending that chain will not be enough. */
+export function mentionRoot({ related }: StaticFinding, root: Root): void {
+  const site = currentSite(root.graph, root.graph.nameSite);
+  if (root.level && related.length < MOST_LISTED && !related.some((other) => keyOfSite(other.site) === keyOfSite(site)))
+    related.push({ site, message: `Also wrong when reached from ${describeRoot(root)}` });
 }
 
 /** Adds the other places at which the same mistake breaks the rule. */

@@ -90,6 +90,13 @@ test.each(Object.entries({
     void Poll(void) { static const BYTE sleeps[] = { 1, 0 }; if (sleeps[«1¦0»]) Sleep(); }`,
   'a sector count of 256, which is 0 in a byte': `
     void Poll(int count) { if (count < 1 || count > «255¦256») return; BYTE low = count; if (low == 0) Sleep(); }`,
+  'the same count as an argument': `
+    static void Start(BYTE count) { if (count == 0) Sleep(); }
+    void Poll(int count) { if (count >= 1 && count <= «255¦256») Start(count); }`,
+  'a state after a wait for it to change': `
+    static int state;
+    static int IsBusy(void) { return state == 1; }
+    void Timer(void) { state = 1; «IsBusy();¦while (IsBusy());» if (state != 1) Sleep(); }`,
   'a byte that a helper counts on': `
     static «int¦BYTE» Next(int n) { return n + 1; }
     void Poll(void) { if (Next(InByte(1)) == 0) Sleep(); }`,

@@ -246,3 +246,13 @@ test("a header's static function needs no level in a source that never calls it"
     #include "wait.h"
     //- wait.h
     static void Wait(void) { CRescheduleLast(); }`));
+
+test('a sleep that two entry points wrongly reach names both', async () => {
+  const { findings: [{ related }] } = await check(`
+    static void Nap(void) { DelayMyself(1, 0); }
+                         // ^^^^^^^^^^^^^^^^^ blocking-call
+    void Isr(void) { Nap(); CDoEndOfInterrupt(14); }
+    void Poll(void) { Nap(); Nap(); }
+    void Worker(void) { Nap(); }`);
+  expect(related.map(({ message }) => message).slice(1)).toEqual(['Isr calls Nap', 'Also wrong when reached from the IOPoll routine Poll']);
+});
