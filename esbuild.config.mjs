@@ -31,12 +31,7 @@ const leaveOutSharedLibraries = {
   },
 };
 
-const copied = [
-  'node_modules/iced-x86/iced_x86_bg.wasm',
-  'runtime/include',
-  'examples',
-  'runtime/toolchain/include',
-];
+const copied = ['node_modules/iced-x86/iced_x86_bg.wasm', 'runtime/include', 'examples', 'runtime/toolchain/include'];
 
 const webviewEntries = {
   'timeline.js': 'extension/client/webview/main.ts',
@@ -54,7 +49,7 @@ export const nodeOptions = {
   external: ['vscode', '@napi-rs/nice'],
 };
 
-/** esbuild leaves wide characters in regular expressions. One is enough to make V8 keep and scan the whole file as two bytes a character. */
+/** esbuild leaves wide characters in regular expressions. One makes V8 keep and scan the whole file at two bytes a character. */
 function keepToOneByte(file) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
   writeFileSync(file, readFileSync(file, 'utf8').replace(/[^\0-\x7f]/g, escape));

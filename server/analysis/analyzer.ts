@@ -67,7 +67,11 @@ export class Analyzer {
     const { summaries } = this;
     const linked = (this.linked = link(program, this.linked));
     const { pointers: initial, rows } = this.initial.read(program.units, (symbol) => linked.functions.has(symbol));
-    summaries.startAnalysis(linked, { counters: findNestingCounters(linked.functions, summaries), modes: findModes(program, linked), rows });
+    summaries.startAnalysis(linked, {
+      counters: findNestingCounters(linked.functions, summaries),
+      modes: findModes(program, linked),
+      rows,
+    });
     const explore = async (heap: Heap): Promise<Exploration> => {
       summaries.startRound(heap);
       const exploration = new Exploration(summaries, linked, pacer);
@@ -75,7 +79,11 @@ export class Analyzer {
       return exploration;
     };
     const netware = program.netware ?? DEFAULT_NETWARE;
-    const premises = JSON.stringify([program.entries, netware, linked.declaredLevels.map(({ graph, level }) => [graph.symbol, level])]);
+    const premises = JSON.stringify([
+      program.entries,
+      netware,
+      linked.declaredLevels.map(({ graph, level }) => [graph.symbol, level]),
+    ]);
     const { last } = this;
     // If this analysis is cancelled, the next must not take up a half-revised exploration.
     this.last = undefined;
@@ -87,7 +95,10 @@ export class Analyzer {
 
     const { findings, notes, objectedTo } = applyRules(exploration, linked, netware, suspects);
     this.last = { exploration, initial, premises, called: linked.called, objectedTo, round: summaries.round };
-    const placed = exploration.notes.map(({ symbol, note }) => ({ ...note, site: currentSite(linked.functions.get(symbol)!, note.site) }));
+    const placed = exploration.notes.map(({ symbol, note }) => ({
+      ...note,
+      site: currentSite(linked.functions.get(symbol)!, note.site),
+    }));
     return {
       findings: findings
         .filter(({ finding, site }) => !isSuppressed(program.units, finding.rule, site))

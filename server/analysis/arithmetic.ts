@@ -178,7 +178,13 @@ export function combine(operator: Operator, left: Value, right: Value): Value {
       return { ...left, offset: (left.offset + (operator === '+' ? right.value : -right.value)) | 0 };
     }
   }
-  if (left.kind === 'symbolic' && right.kind === 'symbolic' && left.name === right.name && !hasWrapped(left) && !hasWrapped(right)) {
+  if (
+    left.kind === 'symbolic' &&
+    right.kind === 'symbolic' &&
+    left.name === right.name &&
+    !hasWrapped(left) &&
+    !hasWrapped(right)
+  ) {
     if (operator === '-') return number(left.offset - right.offset);
     if ((operator === '&' || operator === '|') && left.offset === right.offset) return left;
   }
@@ -215,7 +221,8 @@ function withConstant(operator: Operator, left: Value, right: number): Partial<S
   if (choices?.every((choice) => choice !== undefined)) return { choices: [...new Set(choices)].sort((a, b) => a - b) };
   const { zeros, ones } = bitsOf(left);
   if (operator === '|') return { zeros: zeros & ~right, ones: ones | right };
-  if ((operator === '>>' || operator === 'u>>') && right >= 0 && right < 32) return { zeros: zeros >>> right, ones: ones >>> right };
+  if ((operator === '>>' || operator === 'u>>') && right >= 0 && right < 32)
+    return { zeros: zeros >>> right, ones: ones >>> right };
   if (operator === '<<' && right >= 0 && right < 32) return { zeros: (zeros << right) | ~(-1 << right), ones: ones << right };
   if (operator !== '&') return {};
   if ((right & ~(zeros | ones)) === 0) return { choices: [ones & right] };

@@ -1,7 +1,8 @@
 // Carries what is known across a call, in both directions.
 import { combine } from './arithmetic';
+import { cellName } from './cells';
 import { assume } from './conditions';
-import { cellName, type Evaluator } from './evaluator';
+import type { Evaluator } from './evaluator';
 import type { Body, Call } from './graph';
 import { shifted } from './range';
 import { isLasting, State, type Fact } from './state';
@@ -64,14 +65,21 @@ function asArgument(value: Value): Value {
   return value.kind === 'ticks' ? { ...value, born: BEFORE_ENTRY } : value;
 }
 
-function factsFor(evaluator: Evaluator, state: State, actuals: readonly Value[], passed: readonly Value[], wantsAll: boolean): Context['facts'] {
+function factsFor(
+  evaluator: Evaluator,
+  state: State,
+  actuals: readonly Value[],
+  passed: readonly Value[],
+  wantsAll: boolean,
+): Context['facts'] {
   let facts: Map<string, Fact> | undefined;
   state.facts.forEach((fact, cell) => {
     if (!wantsAll && !isLasting(cell, fact.value)) return;
     const value = asArgument(evaluator.withoutDataTargets(evaluator.exported(state, fact.value)));
     if (value.kind === 'unknown') return;
     if (isGlobal(cell)) (facts ??= new Map()).set(cell, { value, field: fact.field, born: BEFORE_ENTRY });
-    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed)) (facts ??= new Map()).set(name, { value, field, born: BEFORE_ENTRY });
+    for (const [name, field] of viewsOf(evaluator, cell, fact, actuals, passed))
+      (facts ??= new Map()).set(name, { value, field, born: BEFORE_ENTRY });
   });
   if (facts && facts.size > MOST_FACTS_PASSED)
     for (const [cell, { value }] of facts) if (facts.size > MOST_FACTS_PASSED && !isLasting(cell, value)) facts.delete(cell);
@@ -104,19 +112,31 @@ export function entryState(body: Body, context: Context): State {
 
 /** A result that is a parameter keeps that name, so that the caller sees its own value come back. */
 function resultOf(evaluator: Evaluator, state: State, value: Value): Value {
-  const isParameter = value.kind === 'symbolic' && /^\$\d+$/.test(value.name) && !hasWrapped(value) && state.resolve(value) === value;
+  const isParameter =
+    value.kind === 'symbolic' && /^\$\d+$/.test(value.name) && !hasWrapped(value) && state.resolve(value) === value;
   return isParameter ? value : evaluator.exported(state, value);
 }
 
-export function exitOf(evaluator: Evaluator, state: State, value: Value | undefined, touched: bigint, clues: readonly Clue[]): Exit {
+export function exitOf(
+  evaluator: Evaluator,
+  state: State,
+  value: Value | undefined,
+  touched: bigint,
+  clues: readonly Clue[],
+): Exit {
   const { body } = evaluator.graph;
   const facts = new Map<string, Fact>();
   state.facts.forEach((fact, own) => {
     // Memory that only this function can name is known to the caller as what the result points at.
-    const cell = !own.includes('%') ? own : value?.kind === 'symbolic' ? rebase(own, value.path, value.offset, RESULT, 0) : undefined;
+    const cell = !own.includes('%')
+      ? own
+      : value?.kind === 'symbolic'
+        ? rebase(own, value.path, value.offset, RESULT, 0)
+        : undefined;
     if (cell === undefined || cell.includes('%')) return;
     const known = evaluator.exported(state, fact.value);
-    if (known.kind !== 'unknown' && (fact.field & touched) !== 0n) facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
+    if (known.kind !== 'unknown' && (fact.field & touched) !== 0n)
+      facts.set(cell, { value: known, field: fact.field, born: BEFORE_ENTRY });
   });
   return {
     flag: state.flag,
@@ -231,7 +251,12 @@ function withClues(evaluator: Evaluator, state: State, result: Value, clues: rea
     if (typeof subject === 'number') return actuals[subject];
     const { name, base } = callersCell(subject, actuals, UNKNOWN_VALUE);
     if (name === undefined) return UNKNOWN_VALUE;
-    return evaluator.contentOf(state, name, (base && fieldBehind(evaluator, subject, base)) ?? field!, base ? bornOf(base) : BEFORE_ENTRY);
+    return evaluator.contentOf(
+      state,
+      name,
+      (base && fieldBehind(evaluator, subject, base)) ?? field!,
+      base ? bornOf(base) : BEFORE_ENTRY,
+    );
   };
   const implies = clues.flatMap((clue) => {
     const subject = subjectOf(clue);

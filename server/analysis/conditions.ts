@@ -28,7 +28,8 @@ function decideComparison(state: State, { operator, left: rawLeft, right: rawRig
     return outcomes.size === 1 ? outcomes.has(1) : undefined;
   }
   if (operator !== '==') return decideOrder(operator, rangeOf(left), rangeOf(right));
-  if (right.kind === 'number') return (right.value === 0 && isNonzero(left)) || !holds(rangeOf(left), right.value) ? false : undefined;
+  if (right.kind === 'number')
+    return (right.value === 0 && isNonzero(left)) || !holds(rangeOf(left), right.value) ? false : undefined;
   if (left.kind !== 'symbolic' || right.kind !== 'symbolic') return undefined;
   if (left.name === right.name) return left.offset === right.offset;
   const [first, second] = [symbolOf(left), symbolOf(right)];
@@ -107,5 +108,6 @@ function record(state: State, value: Value, truth: boolean): void {
 function assumeImplied(state: State, result: Symbolic): void {
   const truth = result.implies && decide(state, { ...result, offset: 0 });
   if (truth === undefined) return;
-  for (const { when, subject, range } of result.implies!) if (when === truth) state.restrict(subject, shifted(range, -subject.offset));
+  for (const { when, subject, range } of result.implies!)
+    if (when === truth) state.restrict(subject, shifted(range, -subject.offset));
 }

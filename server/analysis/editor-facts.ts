@@ -119,7 +119,8 @@ export function editorFacts(
       const { called, routinesNamed } = namesIn(graph.body);
       if (![...called, ...routinesNamed].some((symbol) => wanted.has(symbol))) continue;
       for (const { symbol, isCall, site, spelled } of referencesOf(graph.body)) {
-        if (wanted.has(symbol) && (isCall || isRoutineName(symbol))) add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
+        if (wanted.has(symbol) && (isCall || isRoutineName(symbol)))
+          add(symbol, currentSite(graph, site ?? graph.nameSite), spelled, graph.name);
       }
     }
     for (const { value } of program.units.flatMap((unit) => unit.initializers)) {

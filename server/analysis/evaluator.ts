@@ -1,4 +1,5 @@
 import { combine } from './arithmetic';
+import { areApart, cellName, counterCell, IN_SERVICE, inServiceField } from './cells';
 import { decide } from './conditions';
 import type { Expression, FunctionGraph, Site, Variable } from './graph';
 import type { Heap } from './heap';
@@ -51,33 +52,6 @@ function indexesOf(index: Value, isArray: boolean): readonly number[] | undefine
   return indexes?.length ? indexes : undefined;
 }
 
-function withoutIndexes(cell: string): string {
-  return cell.replace(/:\[\]\[\d+\]/g, ':[]');
-}
-
-/** Whether two names are surely of different memory: of two variables, two elements, or a local and what a parameter points at. */
-function areApart(first: string, second: string): boolean {
-  const [one, other] = [first, second].map((cell) => /^(@\d+|%f\d+|\$\d+)[^*]*$/.exec(cell)?.[1]);
-  if (one === undefined || other === undefined) return false;
-  if (one === other) return !first.includes('[%') && withoutIndexes(first) === withoutIndexes(second);
-  return one[0] === other[0] ? one[0] !== '$' : one[0] === '%' || other[0] === '%';
-}
-
-export function cellName(path: string, offset: number): string {
-  return offset === 0 ? path : `${path}+${offset}`;
-}
-
-/** A cell that only the entry points between Initialize and Unload find set. It lasts, as a counter does. */
-export const IN_SERVICE = `${COUNTER}in service`;
-
-export function inServiceField({ locations }: Memory): bigint {
-  return locations.anonymous(IN_SERVICE).field;
-}
-
-export function counterCell(field: bigint): string {
-  return `${COUNTER}${field.toString(2).length}`;
-}
-
 /** Evaluates expressions and assignments for one run of one function, and keeps track of what the run rests on. */
 export class Evaluator {
   /** The fields that the function itself touches, or that a callee touches under another name. */
@@ -122,7 +96,11 @@ export class Evaluator {
         return { kind: 'flags', saved: state.flag, owed: false };
       case 'symbol': {
         const root = this.memory.locations.root(expression.name);
-        const address = symbolic(`@${root.id}`, BEFORE_ENTRY, { targets: [root], nonzero: true, isWholeAddress: !expression.undeclared });
+        const address = symbolic(`@${root.id}`, BEFORE_ENTRY, {
+          targets: [root],
+          nonzero: true,
+          isWholeAddress: !expression.undeclared,
+        });
         if (!expression.undeclared || this.isCode(root)) return address;
         // By custom a name in capitals is a constant, and any other a variable.
         return /[a-z]/.test(expression.name) ? this.load(state, address, false) : { ...address, nonzero: false, doubtful: true };
@@ -138,10 +116,15 @@ export class Evaluator {
         return this.within(base, `.${step}`, targets, BEFORE_ENTRY);
       }
       case 'element':
-        return this.element(this.evaluate(state, expression.base), state.refine(this.evaluate(state, expression.index)), expression);
+        return this.element(
+          this.evaluate(state, expression.base),
+          state.refine(this.evaluate(state, expression.index)),
+          expression,
+        );
       case 'load': {
         const { column } = expression;
-        const fixed = column && indexesOf(state.refine(this.evaluate(state, column.index)), true)?.map((index) => column.values[index]);
+        const fixed =
+          column && indexesOf(state.refine(this.evaluate(state, column.index)), true)?.map((index) => column.values[index]);
         if (typeof fixed?.[0] === 'number' && fixed.every((other) => other === fixed[0])) return number(fixed[0]);
         return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
       }
@@ -182,7 +165,9 @@ export class Evaluator {
     const range = value.range && rangeOf(value);
     const isWholeAddress = value.isWholeAddress && value.offset === 0;
     const choices = choicesOf(value);
-    return orUnknown(symbolic('', BEFORE_ENTRY, { targets, choices, range, nonzero, isWholeAddress, doubtful: value.doubtful, zeros, ones }));
+    return orUnknown(
+      symbolic('', BEFORE_ENTRY, { targets, choices, range, nonzero, isWholeAddress, doubtful: value.doubtful, zeros, ones }),
+    );
   }
 
   /** Forgets where a pointer to plain data points, so that callers with different buffers share one summary. */
@@ -235,7 +220,8 @@ export class Evaluator {
 
   /** What a cell holds. If nothing is known of it yet, the value is made up, and will be recognized when the cell is read. */
   contentOf(state: State, cell: string, field: bigint, born: number): Value {
-    if (!state.facts.has(cell)) state.learn(cell, { value: symbolic(this.freshName(), this.rank, { path: `${cell}*` }), field, born });
+    if (!state.facts.has(cell))
+      state.learn(cell, { value: symbolic(this.freshName(), this.rank, { path: `${cell}*` }), field, born });
     return state.facts.get(cell)?.value ?? UNKNOWN_VALUE;
   }
 
@@ -244,7 +230,8 @@ export class Evaluator {
     if (pointer.kind !== 'symbolic') return;
     let fields = pointer.targets?.[0]?.field ?? 0n;
     for (const [name, fact] of state.facts)
-      if (name.startsWith(pointer.path) && !/\w/.test(name[pointer.path.length] ?? '') && fact.value.kind !== 'flags') fields |= fact.field;
+      if (name.startsWith(pointer.path) && !/\w/.test(name[pointer.path.length] ?? '') && fact.value.kind !== 'flags')
+        fields |= fact.field;
     this.forget(state, fields);
   }
 
@@ -308,7 +295,12 @@ export class Evaluator {
     const mode = this.modeOf(state, cell, isVolatile);
     if (mode && (mode.zeros | mode.ones) === -1) return number(mode.ones);
     if (mode) targets = targets.filter(({ step }) => !mode.retired.includes(step));
-    const value = symbolic(this.freshName(), this.rank, { path, targets: targets.length > 0 ? targets : undefined, zeros: mode?.zeros, ones: mode?.ones });
+    const value = symbolic(this.freshName(), this.rank, {
+      path,
+      targets: targets.length > 0 ? targets : undefined,
+      zeros: mode?.zeros,
+      ones: mode?.ones,
+    });
     if (cell.name !== undefined && (!known || !isVolatile)) state.learn(cell.name, { value, field: cell.field, born: cell.born });
     return value;
   }
@@ -317,7 +309,7 @@ export class Evaluator {
     const mode = this.memory.modes.size > 0 && location.offset === 0 ? this.memory.modes.get(location.step) : undefined;
     // The card itself may write a volatile field.
     if (!mode || (isVolatile && location.parent)) return undefined;
-    this.reads |= inServiceField(this.memory);
+    this.reads |= inServiceField(this.memory.locations);
     return state.facts.has(IN_SERVICE) ? mode : undefined;
   }
 

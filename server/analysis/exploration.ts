@@ -1,8 +1,8 @@
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import type { Level } from '../../runtime/spec/levels';
 import { NO_FACTS } from './boundary';
+import { counterCell, IN_SERVICE, inServiceField } from './cells';
 import { addTo } from './collections';
-import { counterCell, IN_SERVICE, inServiceField } from './evaluator';
 import type { FunctionGraph } from './graph';
 import type { Pointer } from './heap';
 import type { Pacer } from './pacer';
@@ -52,9 +52,12 @@ export class Exploration {
     private readonly linked: LinkedProgram,
     private readonly pacer: Pacer,
   ) {
-    const zeroes = [...summaries.counters].map((field): [string, Fact] => [counterCell(field), { value: number(0), field, born: BEFORE_ENTRY }]);
+    const zeroes = [...summaries.counters].map((field): [string, Fact] => [
+      counterCell(field),
+      { value: number(0), field, born: BEFORE_ENTRY },
+    ]);
     this.entryFacts = zeroes.length > 0 ? new Map(zeroes) : NO_FACTS;
-    const inService = { value: number(1), field: inServiceField(summaries), born: BEFORE_ENTRY };
+    const inService = { value: number(1), field: inServiceField(summaries.locations), born: BEFORE_ENTRY };
     this.factsInService = summaries.modes.size > 0 ? new Map([...zeroes, [IN_SERVICE, inService]]) : this.entryFacts;
   }
 
@@ -78,7 +81,9 @@ export class Exploration {
   }
 
   private async addUnreached(accepts: (symbol: string) => boolean): Promise<void> {
-    this.unreached ??= [...this.linked.functions.values()].filter(({ symbol, library }) => !library && !this.reachedSymbols.has(symbol));
+    this.unreached ??= [...this.linked.functions.values()].filter(
+      ({ symbol, library }) => !library && !this.reachedSymbols.has(symbol),
+    );
     for (const graph of this.unreached) {
       if (this.reachedSymbols.has(graph.symbol) || !accepts(graph.symbol)) continue;
       this.waiting.push({ graph, flag: 'unknown' });
@@ -155,7 +160,8 @@ export class Exploration {
     for (const callee of callees) if (!reached.has(callee)) unread.push(callee);
     for (const pointer of pointers) this.pointers.push(pointer);
     for (const note of notes) this.notes.push({ symbol: summary.symbol, note });
-    for (const call of handovers) for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes)) this.register(registration);
+    for (const call of handovers)
+      for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes)) this.register(registration);
   }
 
   private register(registration: Registration): void {

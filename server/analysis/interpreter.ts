@@ -25,7 +25,18 @@ import {
   type Summary,
 } from './summary';
 import { measure, type Visit } from './timing';
-import { BEFORE_ENTRY, bornOf, choicesOf, isDoubtful, number, rangeOf, renamed, symbolic, UNKNOWN_VALUE, type Value } from './value';
+import {
+  BEFORE_ENTRY,
+  bornOf,
+  choicesOf,
+  isDoubtful,
+  number,
+  rangeOf,
+  renamed,
+  symbolic,
+  UNKNOWN_VALUE,
+  type Value,
+} from './value';
 
 const OBSERVATIONS = new Set<Event['kind']>(['routine', 'return', 'overrun', 'enable', 'iret', 'direct-eoi', 'flags-overwritten']);
 const VISITS_PER_BLOCK = 128;
@@ -49,7 +60,9 @@ function isSuspect(seen: Observation): boolean {
 function pointAtLastTurn(exit: Returned, calls: readonly FunctionCall[]): void {
   const current = (call: FunctionCall | undefined): FunctionCall | undefined =>
     call && !calls.includes(call)
-      ? calls.find(({ instruction, symbol, flag }) => instruction === call.instruction && symbol === call.symbol && flag === call.flag)
+      ? calls.find(
+          ({ instruction, symbol, flag }) => instruction === call.instruction && symbol === call.symbol && flag === call.flag,
+        )
       : call;
   exit.skippedEoi = current(exit.skippedEoi);
   exit.cause &&= { ...exit.cause, call: current(exit.cause.call) };
@@ -250,7 +263,9 @@ class Interpreter {
       if (this.split(state, condition, block, end.whenTrue, visit)) addTo(visit.edges, end.whenFalse, state);
     } else if (end.op === 'switch') {
       const value = executor.evaluate(state, end.value);
-      const goesOn = end.cases.every((entry) => this.split(state, combine('==', value, number(entry.value)), block, entry.target, visit));
+      const goesOn = end.cases.every((entry) =>
+        this.split(state, combine('==', value, number(entry.value)), block, entry.target, visit),
+      );
       if (goesOn) addTo(visit.edges, end.otherwise, state);
     } else if (end.op === 'iret') visit.events.push({ kind: 'iret', ...momentOf(state, end.site) });
     else if (end.op === 'return') {
@@ -274,7 +289,12 @@ class Interpreter {
     const returns = this.visits.flatMap((visit) => visit?.returns ?? []);
     const hasValue = returns.some(({ value }) => value !== undefined);
     const isQuestion = hasValue && writes === 0n && this.flow.size <= LARGEST_PREDICATE && !this.executor.forgetsMemory;
-    const clues = isQuestion ? cluesOf(returns, this.context.arguments.map((_, index) => symbolic(`$${index}`, BEFORE_ENTRY))) : [];
+    const clues = isQuestion
+      ? cluesOf(
+          returns,
+          this.context.arguments.map((_, index) => symbolic(`$${index}`, BEFORE_ENTRY)),
+        )
+      : [];
     const states: State[] = [];
     for (const { state, value } of returns) {
       state.variables[variableCount] = value ?? UNKNOWN_VALUE;
@@ -308,7 +328,8 @@ class Interpreter {
     };
     this.flow.order.forEach((block) => this.visits[block]?.events.forEach(sortOut));
     if (this.flow.loops.size > 0) for (const seen of observations) if (seen.kind === 'return') pointAtLastTurn(seen, calls);
-    if (!settled) notes.push({ kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite });
+    if (!settled)
+      notes.push({ kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite });
     const unknownExit: Exit = {
       flag: 'unknown',
       eoi: true,

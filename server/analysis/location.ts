@@ -43,7 +43,7 @@ export function symbolsAt(locations: readonly Location[]): string[] {
   return locations.flatMap((location) => symbolAt(location) ?? []).sort();
 }
 
-/** No structure holds itself. So a pointer to a field that is used as the field's own structure has been turned into one to its container. */
+/** No structure holds itself, so a pointer to a field that is used as the field's own structure now points at its container. */
 function containerOf(pointer: Location, step: string): Location | undefined {
   const structure = pointer.parent && step.slice(0, step.indexOf(':') + 1);
   if (!structure || structure === ':') return undefined;

@@ -20,7 +20,8 @@ type Functions = LinkedProgram['functions'];
 
 function reachedFrom(starts: Iterable<string | undefined>, functions: Functions): Set<FunctionGraph> {
   const reached = new Set([...starts].flatMap((symbol) => functions.get(symbol ?? '') ?? []));
-  for (const { body } of reached) for (const callee of namesIn(body).called) if (functions.has(callee)) reached.add(functions.get(callee)!);
+  for (const { body } of reached)
+    for (const callee of namesIn(body).called) if (functions.has(callee)) reached.add(functions.get(callee)!);
   return reached;
 }
 
@@ -83,7 +84,9 @@ function modeOf(step: string, contributions: readonly Contribution[], initialBit
 
 /** Other entry points still run while Unload does. Only a return to a setting of start-up is taken to come after they have stopped. */
 function lastingInUnload({ step, bits, target }: Setting, { settings }: Outcome): number {
-  const isReturn = [...settings].some(([old, lasting]) => old.step === step && old.bits === bits && old.target === target && (old.mask & ~lasting) !== 0);
+  const isReturn = [...settings].some(
+    ([old, lasting]) => old.step === step && old.bits === bits && old.target === target && (old.mask & ~lasting) !== 0,
+  );
   return isReturn ? 0 : -1;
 }
 
@@ -99,14 +102,22 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
 
   const ends = reachedFrom([entries.Initialize, entries.Unload], functions);
   const others = [...functions.values()].filter((graph) => !ends.has(graph) && !graph.library).map(({ symbol }) => symbol);
-  const inService = reachedFrom([...others, ...linked.addressTaken, ...linked.declaredLevels.map(({ graph }) => graph.symbol)], functions);
+  const inService = reachedFrom(
+    [...others, ...linked.addressTaken, ...linked.declaredLevels.map(({ graph }) => graph.symbol)],
+    functions,
+  );
   const contributions = new Map<string, Contribution[]>();
   for (const graph of functions.values()) {
     const { stores, unsettled } = settingsIn(graph.body);
     // Assembly may reach a field by its offset.
-    for (const step of steps) if (unsettled.has(step) || exposedIn(graph.body).has(step) || (!graph.body.typed && isField(step))) steps.delete(step);
+    for (const step of steps)
+      if (unsettled.has(step) || exposedIn(graph.body).has(step) || (!graph.body.typed && isField(step))) steps.delete(step);
     for (const setting of stores.values()) {
-      const lasting = inService.has(graph) ? -1 : startUp.has(graph) ? (outcome.settings.get(setting) ?? -1) : lastingInUnload(setting, outcome);
+      const lasting = inService.has(graph)
+        ? -1
+        : startUp.has(graph)
+          ? (outcome.settings.get(setting) ?? -1)
+          : lastingInUnload(setting, outcome);
       if (steps.has(setting.step)) addTo(contributions, setting.step, { setting, lasting });
     }
   }
@@ -114,7 +125,12 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
     forEachPart(value, (part) => steps.delete(stepOf(part) ?? ''));
     const step = stepOf(address);
     if (step === undefined || !steps.has(step)) continue;
-    const setting = { step, mask: -1, bits: value.kind === 'constant' ? value.value : -1, target: value.kind === 'symbol' ? value.name : undefined };
+    const setting = {
+      step,
+      mask: -1,
+      bits: value.kind === 'constant' ? value.value : -1,
+      target: value.kind === 'symbol' ? value.name : undefined,
+    };
     addTo(contributions, step, { setting, lasting: isField(step) ? -1 : outcome.initial.get(step)! });
   }
   for (const step of steps) {

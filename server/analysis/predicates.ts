@@ -32,6 +32,8 @@ export function cluesOf(returns: readonly { state: State; value?: Value }[], par
     });
     const everywhere = (key: string, range: Range): Range =>
       others.reduce((sum, ranges) => union(sum, ranges.get(key)?.range ?? ANY_NUMBER), range);
-    return [...(first ?? [])].map(([key, clue]) => ({ ...clue, when, range: everywhere(key, clue.range) })).filter(({ range }) => range !== ANY_NUMBER);
+    return [...(first ?? [])]
+      .map(([key, clue]) => ({ ...clue, when, range: everywhere(key, clue.range) }))
+      .filter(({ range }) => range !== ANY_NUMBER);
   });
 }

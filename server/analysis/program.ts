@@ -90,8 +90,10 @@ export function link({ units }: Program, last?: LinkedProgram): LinkedProgram {
   const said: Said = { declaredLevels: [], notes: [] };
   for (const unit of units) {
     for (const note of unit.notes) said.notes.push(note);
-    for (const graph of unit.functions) if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
-    for (const { value } of unit.initializers) forEachPart(value, (part) => void (part.kind === 'symbol' && initialized.push(part.name)));
+    for (const graph of unit.functions)
+      if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
+    for (const { value } of unit.initializers)
+      forEachPart(value, (part) => void (part.kind === 'symbol' && initialized.push(part.name)));
     readAnnotations(unit, said);
   }
   const isAsBefore =

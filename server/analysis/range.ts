@@ -65,7 +65,13 @@ export function shifted(range: Range, offset: number): Range {
   const low = range.low === LOWEST ? LOWEST : range.low + offset;
   const high = range.high === HIGHEST ? HIGHEST : range.high + offset;
   const isSafe = Math.abs(offset) < 1 << 24 && low >= LOWEST && high <= HIGHEST;
-  return isSafe ? rangeFrom(low, high, range.excluded.map((value) => value + offset)) : ANY_NUMBER;
+  return isSafe
+    ? rangeFrom(
+        low,
+        high,
+        range.excluded.map((value) => value + offset),
+      )
+    : ANY_NUMBER;
 }
 
 export function sameRange(first: Range, second: Range): boolean {

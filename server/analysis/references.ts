@@ -91,7 +91,13 @@ export function referencesOf(body: Body): Reference[] {
   const references: Reference[] = [];
   forEachStep(body, (step) => {
     const call = directTarget(step);
-    if (call) references.push({ symbol: call.target.name, isCall: true, site: call.nameSite ?? call.site, spelled: call.nameSite !== undefined });
+    if (call)
+      references.push({
+        symbol: call.target.name,
+        isCall: true,
+        site: call.nameSite ?? call.site,
+        spelled: call.nameSite !== undefined,
+      });
     forEachExpression(step, (expression) => {
       if (expression.kind !== 'symbol') return;
       const site = expression.site ?? ('site' in step ? step.site : undefined);

@@ -56,13 +56,19 @@ function whyUnchecked({ kind, symbols }: Handed): string {
 
 const known = new WeakMap<RoutineCall, { heap: Heap; handed: Handed[] }>();
 
-export function registrationsOf(environment: Environment, caller: string, call: RoutineCall, notes: FunctionNote[]): Registration[] {
+export function registrationsOf(
+  environment: Environment,
+  caller: string,
+  call: RoutineCall,
+  notes: FunctionNote[],
+): Registration[] {
   const { heap, functions } = environment;
   if (known.get(call)?.heap !== heap) known.set(call, { heap, handed: handedBy(call, environment) });
   return known.get(call)!.handed.map((handed) => {
     const { kind, symbols, event, ambiguous, shared } = handed;
     const graphs = symbols.map((symbol) => functions.get(symbol)).filter((graph) => graph !== undefined);
-    if (graphs.length === 0) notes.push({ symbol: caller, note: { kind: 'entry', message: whyUnchecked(handed), site: call.site } });
+    if (graphs.length === 0)
+      notes.push({ symbol: caller, note: { kind: 'entry', message: whyUnchecked(handed), site: call.site } });
     return { kind, graphs, caller, call, event, ambiguous, shared };
   });
 }

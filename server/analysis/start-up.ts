@@ -29,7 +29,9 @@ function eitherOf(first: Standing | undefined, second: Standing): Standing {
 /** The variables whose value may depend on the way taken. */
 function assignedTwice({ blocks, parameters }: Body): number[] {
   const assigned = new Set(parameters);
-  const variables = blocks.flatMap(({ instructions }) => instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])));
+  const variables = blocks.flatMap(({ instructions }) =>
+    instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])),
+  );
   return [...new Set(variables.filter((variable) => assigned.has(variable) || !assigned.add(variable)))];
 }
 
@@ -71,13 +73,21 @@ class Walk {
         if (depth === 0 && !hasFailed) this.succeeded = eitherOf(this.succeeded, standing);
       }
       // A loop is walked once, and then left.
-      const targets = successors[block].flatMap((next) => (rank[next] > rank[block] ? next : loops.get(next)!.exits.map(({ to }) => to)));
+      const targets = successors[block].flatMap((next) =>
+        rank[next] > rank[block] ? next : loops.get(next)!.exits.map(({ to }) => to),
+      );
       for (const next of targets) arriving.set(next, eitherOf(arriving.get(next), standing));
     }
     return returning ?? entry;
   }
 
-  private after(instruction: Instruction, setting: Setting | undefined, names: Map<number, string>, standing: Standing, depth: number): Standing {
+  private after(
+    instruction: Instruction,
+    setting: Setting | undefined,
+    names: Map<number, string>,
+    standing: Standing,
+    depth: number,
+  ): Standing {
     if (instruction.op === 'assign') names.set(instruction.variable, this.nameOf(instruction.value, names));
     if (instruction.op === 'store') this.versions.set(stepOf(instruction.address), this.stepsLeft);
     if (instruction.op === 'store' && setting && this.steps.has(setting.step)) {
@@ -85,7 +95,10 @@ class Walk {
       this.made.push(made);
       this.stepsLeft -= standing.size;
       const isReplaced = ({ step, place }: Made): boolean => (place === undefined ? step === made.step : place === made.place);
-      return new Map([...standing].map(([old, bits]) => [old, isReplaced(old) ? bits & ~setting.mask : bits])).set(made, setting.mask);
+      return new Map([...standing].map(([old, bits]) => [old, isReplaced(old) ? bits & ~setting.mask : bits])).set(
+        made,
+        setting.mask,
+      );
     }
     if (instruction.op !== 'call') return standing;
     const name = directTarget(instruction)?.target.name;

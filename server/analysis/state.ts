@@ -119,7 +119,8 @@ export class State implements Machine {
     const nonzero = resolved.nonzero || !holds(range, 0);
     const choices = resolved.choices?.filter((choice) => holds(range, choice));
     if (choices) return choices.length > 0 ? { ...resolved, choices, nonzero } : resolved;
-    const isOnlyNonzero = range.excluded.length === 1 && range.excluded[0] === 0 && range.low === ANY_NUMBER.low && range.high === ANY_NUMBER.high;
+    const isOnlyNonzero =
+      range.excluded.length === 1 && range.excluded[0] === 0 && range.low === ANY_NUMBER.low && range.high === ANY_NUMBER.high;
     return { ...resolved, nonzero, range: isOnlyNonzero ? resolved.range : intersection(resolved.range ?? ANY_NUMBER, range) };
   }
 

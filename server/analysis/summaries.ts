@@ -1,6 +1,7 @@
 import { isRoutineName } from '../../runtime/spec/routines';
-import { NO_FACTS, sameEffect, withCallees } from './boundary';
+import { sameEffect, withCallees } from './boundary';
 import { Changes } from './changes';
+import { fits, plainContext, recursiveContext, vagueContext } from './contexts';
 import { controlFlowOf } from './control-flow';
 import type { Body, FunctionGraph } from './graph';
 import { Heap, sameLocations } from './heap';
@@ -9,10 +10,9 @@ import { interpret } from './interpreter';
 import { Locations, symbolAt, type Location } from './location';
 import { isPredicate, LARGEST_PREDICATE } from './predicates';
 import type { LinkedProgram } from './program';
-import { isLasting } from './state';
 import type { Context, FunctionCall, Offer, Summary } from './summary';
 import type { Row } from './table-rows';
-import { BEFORE_ENTRY, describe, orUnknown, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from './value';
+import { describe } from './value';
 
 interface Entry {
   summary: Summary;
@@ -32,51 +32,16 @@ const DEEPEST_CALLS = 150;
 /** Past this many instructions, summed over its contexts, a function is told less about its callers. */
 const WORK_PER_FUNCTION = 4_000;
 const FEWEST_CONTEXTS = 12;
-/** Numbers this small are more often modes than counts. */
-const LARGEST_MODE = 8;
 const GENERATIONS_BETWEEN_SWEEPS = 8;
 const GENERATIONS_KEPT = 64;
 
 /** Thrown to let other work run. What is finished is kept, so the work resumes where it stopped. */
 export class Pause extends Error {}
 
-/** Whether a summary is what the function does, given these facts about memory. */
-function fits({ context: known, effect }: Summary, offered: Context): boolean {
-  if (known.facts === offered.facts) return true;
-  for (const [cell, { field, value }] of known.facts) {
-    if ((field & effect.reads) === 0n && (field & effect.writes) === 0n) continue;
-    const other = offered.facts.get(cell);
-    if (!other || describe(other.value) !== describe(value)) return false;
-  }
-  for (const [cell, { field }] of offered.facts) if ((field & effect.reads) !== 0n && !known.facts.has(cell)) return false;
-  return true;
-}
-
 /** What a caller rests on besides the effect. A context, for one, holds a value for each parameter. */
 function shapeOf(body: Body): string {
   const { parameters, buffers, registerParameters, registerResults } = body;
   return `${controlFlowOf(body).size <= LARGEST_PREDICATE} ${parameters.length} ${buffers} ${registerParameters} ${registerResults}`;
-}
-
-function lastingOf(facts: Context['facts']): Context['facts'] {
-  if (facts.size === 0) return NO_FACTS;
-  const lasting = [...facts].filter(([cell, fact]) => isLasting(cell, fact.value));
-  return lasting.length === facts.size ? facts : lasting.length === 0 ? NO_FACTS : new Map(lasting);
-}
-
-function withoutRanges(values: readonly Value[]): readonly Value[] {
-  const hasRange = (value: Value): value is Symbolic => value.kind === 'symbolic' && (value.range !== undefined || value.zeros !== 0);
-  // Without its range, a number that is not 0 would be taken to stay so when it is narrowed.
-  const plain = (value: Symbolic): Value => orUnknown({ ...value, range: undefined, zeros: 0, nonzero: value.nonzero && !value.range });
-  return values.some(hasRange) ? values.map((value) => (hasRange(value) ? plain(value) : value)) : values;
-}
-
-/** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
-function blurred(value: Value): Value {
-  if (value.kind === 'flags' || value.kind === 'unknown') return value;
-  return value.kind === 'number' || (value.kind === 'symbolic' && value.choices)
-    ? symbolic('', BEFORE_ENTRY, { doubtful: true })
-    : UNKNOWN_VALUE;
 }
 
 /** Keeps summaries between analyses, and checks one against all that it rests on before it is used again. */
@@ -108,9 +73,13 @@ export class Summaries implements Environment {
   private depth = 0;
   private generation = 0;
 
-  startAnalysis({ functions, codeHandlers }: LinkedProgram, { counters, modes, rows }: Pick<Environment, 'counters' | 'modes' | 'rows'>): void {
+  startAnalysis(
+    { functions, codeHandlers }: LinkedProgram,
+    { counters, modes, rows }: Pick<Environment, 'counters' | 'modes' | 'rows'>,
+  ): void {
     // These seldom change, and any load may rest on them.
-    const textOf = (from: Pick<Environment, 'counters' | 'modes'>): string => `${[...from.counters].sort()} ${JSON.stringify([...from.modes])}`;
+    const textOf = (from: Pick<Environment, 'counters' | 'modes'>): string =>
+      `${[...from.counters].sort()} ${JSON.stringify([...from.modes])}`;
     if (textOf({ counters, modes }) !== textOf(this)) {
       this.cache.clear();
       this.changeAll();
@@ -176,19 +145,7 @@ export class Summaries implements Environment {
   summarize(graph: FunctionGraph, offer: Offer): { context: Context; summary?: Summary } {
     const inFull = (): Context => ({ flag: offer.flag, arguments: offer.arguments, facts: offer.allFacts?.() ?? offer.facts });
     const enclosing = this.active.get(graph.symbol)?.at(-1);
-    if (enclosing) {
-      const offered = inFull();
-      // Recursion keeps only values of which there are few, so that its contexts are few too.
-      const isKept = (value: Value, before: Value | undefined): boolean => {
-        if (value.kind === 'number' && Math.abs(value.value) <= LARGEST_MODE) return true;
-        const isCode =
-          value.kind === 'symbolic' && value.targets?.every((target) => this.isFunction(symbolAt(target) ?? '')) === true;
-        return isCode || value.kind === 'flags' || (before !== undefined && describe(value) === describe(before));
-      };
-      const passed = offered.arguments.map((value, index) => (isKept(value, enclosing.arguments[index]) ? value : UNKNOWN_VALUE));
-      const facts = new Map([...offered.facts].filter(([cell, { value }]) => isKept(value, enclosing.facts.get(cell)?.value)));
-      return { context: { flag: offered.flag, arguments: passed, facts } };
-    }
+    if (enclosing) return { context: recursiveContext(inFull(), enclosing, (symbol) => this.isFunction(symbol)) };
     if (this.depth >= DEEPEST_CALLS) return { context: inFull() };
     const { size } = controlFlowOf(graph.body);
     const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
@@ -198,13 +155,13 @@ export class Summaries implements Environment {
       this.hasRationed = true;
       return undefined;
     };
-    const context = { flag: offer.flag, arguments: withoutRanges(offer.arguments), facts: lastingOf(offer.facts) };
+    const context = plainContext(offer);
     const summary = within(context, 2 * allowed);
     if (!summary) {
-      const vague = { ...context, arguments: context.arguments.map(blurred) };
+      const vague = vagueContext(context);
       return { context: vague, summary: within(vague, Infinity) };
     }
-    // What the caller knows of memory and of ranges is worth another run only where a rule may care, or for a small question such as "may I sleep?".
+    // Memory and ranges are worth another run only where a rule may care, or for a small question such as "may I sleep?".
     if (!summary.effect.sensitive && (offer.isAwaited || !isPredicate(summary))) return { context, summary };
     const offered = inFull();
     const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
@@ -213,7 +170,9 @@ export class Summaries implements Environment {
 
   /** The summary of each call's callee. Those of recursive calls are only worked out here, once their callers are done. */
   calleesOf({ calls }: Summary): Summary[] {
-    return calls.map((call) => call.used ?? (call.callee = this.summarize(this.functions.get(call.symbol)!, call.context).summary!));
+    return calls.map(
+      (call) => call.used ?? (call.callee = this.summarize(this.functions.get(call.symbol)!, call.context).summary!),
+    );
   }
 
   /** Memory or the set of functions has changed, and any summary may rest on those. */

@@ -138,7 +138,8 @@ export function bitsOf(value: Value): Pick<Symbolic, 'zeros' | 'ones'> {
 /** Tells a value from any other, where that is possible. */
 export function identityOf(value: Value): string | undefined {
   if (value.kind === 'number') return String(value.value);
-  if (value.kind === 'symbolic') return value.offset === 0 ? value.name : `${value.name}+${value.offset}${value.wraps ? `&${value.wraps}` : ''}`;
+  if (value.kind === 'symbolic')
+    return value.offset === 0 ? value.name : `${value.name}+${value.offset}${value.wraps ? `&${value.wraps}` : ''}`;
   return value.kind === 'test' && value.name !== undefined ? `${value.negated ? '!' : ''}(${value.name})` : undefined;
 }
 
@@ -187,7 +188,8 @@ export function rangeOf(value: Value): Range {
   if (value.kind === 'number') return rangeFrom(value.value, value.value);
   if (value.kind !== 'symbolic') return ANY_NUMBER;
   const byBits = value.zeros < 0 ? rangeFrom(value.ones, ~value.zeros) : ANY_NUMBER;
-  const own = value.choices?.map((choice) => rangeFrom(choice, choice)).reduce(union) ?? intersection(value.range ?? ANY_NUMBER, byBits);
+  const own =
+    value.choices?.map((choice) => rangeFrom(choice, choice)).reduce(union) ?? intersection(value.range ?? ANY_NUMBER, byBits);
   const sum = shifted(value.nonzero && own.low === 0 ? intersection(own, allBut([0])) : own, value.offset);
   return value.wraps && (sum.low < 0 || sum.high > value.wraps) ? rangeFrom(0, value.wraps) : sum;
 }

@@ -132,7 +132,11 @@ const OPCODES: Record<string, string> = {
 
 /** A string instruction alone, and with REP before or after its size prefix. */
 function repeated(code: string, name: string): [string, string][] {
-  return [[code, name], [`f3${code}`, `rep ${name}`], [code.replace(/^(66)?/, '$1f3'), `rep ${name}`]];
+  return [
+    [code, name],
+    [`f3${code}`, `rep ${name}`],
+    [code.replace(/^(66)?/, '$1f3'), `rep ${name}`],
+  ];
 }
 
 /** The list ends with `.unknown` at the first bytes that are not understood. */

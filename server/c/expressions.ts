@@ -41,7 +41,8 @@ function isPointer(type: CType): boolean {
 /** Values have 32 bits, so wider arithmetic is worked out only on constants that stay small. */
 function wideResult(operator: Operator, left: Expression, right: Expression): Expression {
   if (left.kind !== 'constant' || right.kind !== 'constant' || left.value < 0 || right.value < 0) return UNKNOWN;
-  const bound = operator === '<<' ? left.value * 2 ** right.value : operator === '*' ? left.value * right.value : left.value + right.value;
+  const bound =
+    operator === '<<' ? left.value * 2 ** right.value : operator === '*' ? left.value * right.value : left.value + right.value;
   return bound < 2 ** 31 && (operator !== '>>' || right.value < 32) ? operation(operator, left, right) : UNKNOWN;
 }
 
@@ -87,8 +88,7 @@ export abstract class ExpressionLowering {
   condition(raw: Node | undefined, whenTrue: number, whenFalse: number, site: Site): void {
     const node = withoutParentheses(raw);
     const operator = node?.operator;
-    if (node?.type === 'unary' && operator === '!')
-      return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
+    if (node?.type === 'unary' && operator === '!') return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
     if (node?.type !== 'binary' || (operator !== '&&' && operator !== '||') || isPure(child(node, 'right'))) {
       return this.builder.branch(this.value(node), whenTrue, whenFalse, site);
     }
@@ -279,7 +279,8 @@ export abstract class ExpressionLowering {
         site,
       );
     if (name === '__builtin_expect') return this.operand(list[0]);
-    if (name === '__builtin_constant_p' && isPure(list[0]) && this.constantOf(list[0]) !== undefined) return { type: INT, value: constant(1) };
+    if (name === '__builtin_constant_p' && isPure(list[0]) && this.constantOf(list[0]) !== undefined)
+      return { type: INT, value: constant(1) };
     if (name === '__builtin_unreachable' || name === '__builtin_trap') builder.end({ op: 'stop' });
     let pointer = this.operand(callee);
     if (starred && kindOf(innerType(pointer.type)) === '*') pointer = places.dereference(pointer);
@@ -310,6 +311,7 @@ export abstract class ExpressionLowering {
     if (kindOf(type) !== 's' || withoutParentheses(list[2])?.type !== 'sizeof' || !list.every(isPure)) return;
     const structure = { type, address };
     if (COPIES.test(name)) this.places.copy(structure, { type, address: source }, undefined);
-    else if (CLEARS.test(name) && source.kind === 'constant' && source.value === 0) this.places.assert(structure, this.places.zeroesOf(structure));
+    else if (CLEARS.test(name) && source.kind === 'constant' && source.value === 0)
+      this.places.assert(structure, this.places.zeroesOf(structure));
   }
 }

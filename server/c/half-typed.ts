@@ -131,10 +131,16 @@ class Finisher {
     // A member's name on a line of its own is indented further.
     if (last.text === '->' || last.text === '.') return token.kind !== 'name' || token.column <= this.indentation;
     if (token.kind !== 'name') return false;
-    if (last.text === '++' || last.text === '--') return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
+    if (last.text === '++' || last.text === '--')
+      return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
     if (last.kind === 'punctuation') return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
     if (last.kind !== 'name') return last.kind !== 'string' || token.column <= this.indentation;
-    if (STATEMENT_KEYWORDS.has(last.text) || QUALIFIERS.has(last.text) || TAG_KEYWORDS.has(last.text) || CONTINUES_TYPE.test(last.text))
+    if (
+      STATEMENT_KEYWORDS.has(last.text) ||
+      QUALIFIERS.has(last.text) ||
+      TAG_KEYWORDS.has(last.text) ||
+      CONTINUES_TYPE.test(last.text)
+    )
       return false;
     if (this.isType(token)) return true;
     if (!this.isType(last) && !TAG_KEYWORDS.has(tokens.at(-2)?.text)) return true;

@@ -163,7 +163,8 @@ export class InlineAssembler {
       .filter(Boolean);
     if (mnemonic === '.intel_syntax' || mnemonic === '.att_syntax') statement.intel = mnemonic === '.intel_syntax';
     else if (/^(\.byte|db|_?_emit)$/.test(mnemonic)) {
-      for (const text of instructionsOfBytes(texts.map((byte) => numberIn(byte) ?? NaN))) this.line(text, { ...statement, intel: true });
+      for (const text of instructionsOfBytes(texts.map((byte) => numberIn(byte) ?? NaN)))
+        this.line(text, { ...statement, intel: true });
     } else if (/^\.(unknown|word|long|if|macro|rept)/.test(mnemonic)) this.giveUp(statement);
     else if (mnemonic !== '' && mnemonic[0] !== '.') {
       this.builder.current.cost++;

@@ -27,7 +27,8 @@ interface Placed {
 
 /** For each list of tokens, what began with the same token last time. Edits are mostly in one stretch, so only that is searched. */
 function aligned(lists: readonly (readonly Token[])[], before: readonly Placed[]): (Placed | undefined)[] {
-  const begins = (tokens: readonly Token[], placed: Placed): boolean => tokens === placed.tokens || originOf(tokens[0]) === placed.first;
+  const begins = (tokens: readonly Token[], placed: Placed): boolean =>
+    tokens === placed.tokens || originOf(tokens[0]) === placed.first;
   const shorter = Math.min(lists.length, before.length);
   let [head, tail] = [0, 0];
   while (head < shorter && begins(lists[head], before[head])) head++;
@@ -58,7 +59,17 @@ function place(item: Item, tokens: readonly Token[], scope: FileScope, libraryFi
     return { symbol, name, body, nameSite, site, lineShift, library: libraryFiles.has(site.file!) };
   });
   const notes = orNone(item.notes.map((note) => ({ ...note, site: shiftedSite(note.site, lineShift) })));
-  return { item, tokens, first, line, scopeBefore, scopeAfter: scope.length, functions: orNone(functions), initializers: orNone(item.initializers), notes };
+  return {
+    item,
+    tokens,
+    first,
+    line,
+    scopeBefore,
+    scopeAfter: scope.length,
+    functions: orNone(functions),
+    initializers: orNone(item.initializers),
+    notes,
+  };
 }
 
 /** Lowers the items of preprocessed files, and parses only those whose tokens or declarations changed. */
@@ -118,7 +129,8 @@ export class ItemCache {
 
   private reusable(old: Placed | undefined, tokens: readonly Token[], scope: FileScope): Item | undefined {
     const first = originOf(tokens[0]);
-    if (old && readsAs(old.item, tokens, first.line) && (scope.isAsItWasAt(old.scopeBefore) || fitsScope(old.item, scope))) return old.item;
+    if (old && readsAs(old.item, tokens, first.line) && (scope.isAsItWasAt(old.scopeBefore) || fitsScope(old.item, scope)))
+      return old.item;
     const item = this.latest.get(first);
     return item && readsAs(item, tokens, first.line) && fitsScope(item, scope) ? item : undefined;
   }

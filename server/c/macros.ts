@@ -71,7 +71,8 @@ export class Macros {
     const [outermost] = frames;
     const nextOfNote = (): Token | undefined => {
       // Most of a file is no macro, and is passed on at once.
-      if (frames.length === 1) while (outermost.index < input.length && this.isPlain(input[outermost.index])) output.push(input[outermost.index++]);
+      if (frames.length === 1)
+        while (outermost.index < input.length && this.isPlain(input[outermost.index])) output.push(input[outermost.index++]);
       return next();
     };
     for (let token = nextOfNote(); token; token = nextOfNote()) {

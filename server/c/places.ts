@@ -41,7 +41,12 @@ const USUAL_CONSTANTS = new Map([
 const MOST_FIELDS_COPIED = 32;
 const MOST_FIELDS_KNOWN = 12;
 
-const MASKS = new Map([['u1', 0xff], ['u2', 0xffff], ['i1', ~0xff], ['i2', ~0xffff]]);
+const MASKS = new Map([
+  ['u1', 0xff],
+  ['u2', 0xffff],
+  ['i1', ~0xff],
+  ['i2', ~0xffff],
+]);
 
 /** The value as a variable of this type holds it. */
 export function narrowed(value: Expression, type: CType): Expression {

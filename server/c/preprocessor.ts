@@ -148,7 +148,8 @@ class Preprocessor {
       return isTrue(
         line,
         this.macros,
-        (name) => macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined || this.findHeader(keyword, name).source !== undefined,
+        (name) =>
+          macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined || this.findHeader(keyword, name).source !== undefined,
       );
     };
     group.active = !group.settled && (isElse !== undefined || holds());

@@ -14,7 +14,10 @@ export const UNKNOWN_TYPE: CType = '?';
 export const USUAL_TYPES: ReadonlyMap<string, CType> = new Map([
   ...Object.entries({ bool: BOOLEAN, size_t: UNSIGNED, uintptr_t: UNSIGNED, intptr_t: INT, ptrdiff_t: INT }),
   ...Object.entries({ BYTE: 'u1', WORD: 'u2', LONG: UNSIGNED, DWORD: UNSIGNED }),
-  ...[1, 2, 4, 8].flatMap((size): [string, CType][] => [[`int${8 * size}_t`, `i${size}`], [`uint${8 * size}_t`, `u${size}`]]),
+  ...[1, 2, 4, 8].flatMap((size): [string, CType][] => [
+    [`int${8 * size}_t`, `i${size}`],
+    [`uint${8 * size}_t`, `u${size}`],
+  ]),
 ]);
 
 export function unqualified(type: CType): CType {

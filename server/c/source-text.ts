@@ -73,7 +73,12 @@ export class SourceText {
       if (oldStart === sameInOld && text.length - start <= tail) break;
     }
     const fresh = cuts.map(
-      (cut) => replaced.get(cut)?.shift() ?? { piece: lex(this.file, cut), length: cut.length, lines: cut.match(/\r\n?|\n/g)?.length ?? 0 },
+      (cut) =>
+        replaced.get(cut)?.shift() ?? {
+          piece: lex(this.file, cut),
+          length: cut.length,
+          lines: cut.match(/\r\n?|\n/g)?.length ?? 0,
+        },
     );
     this.text = text;
     this.parts = parts.slice(0, first).concat(fresh, start < text.length ? parts.slice(next) : []);

@@ -55,7 +55,8 @@ export class Lowering extends DeclarationLowering {
         const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
         const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
         const slot = 'variable' in local ? local.variable : builder.newVariable();
-        if (!('variable' in local) || narrowed(variable(slot), passed).kind !== 'variable') places.write(local, variable(slot), undefined);
+        if (!('variable' in local) || narrowed(variable(slot), passed).kind !== 'variable')
+          places.write(local, variable(slot), undefined);
         if (this.isBuffer(passed)) buffers.add(slot);
         return [slot];
       });
@@ -74,14 +75,22 @@ export class Lowering extends DeclarationLowering {
       name,
       nameSite: siteOf(nameNode.first),
       site: siteOfNode(node),
-      body: { blocks: builder.blocks, variableCount: builder.variableCount, parameters, buffers: parameters.flatMap((slot, index) => (buffers.has(slot) ? index : [])), typed: true },
+      body: {
+        blocks: builder.blocks,
+        variableCount: builder.variableCount,
+        parameters,
+        buffers: parameters.flatMap((slot, index) => (buffers.has(slot) ? index : [])),
+        typed: true,
+      },
     };
   }
 
   /** A `void *` is more often a structure of the driver's, if the function uses any. */
   private isBuffer(type: CType): boolean {
     if (kindOf(type) !== '*') return false;
-    return innerType(type) === 'void' ? !this.plain.tokens.some(({ text }) => text === '->') : 'iu'.includes(kindOf(innerType(type)));
+    return innerType(type) === 'void'
+      ? !this.plain.tokens.some(({ text }) => text === '->')
+      : 'iu'.includes(kindOf(innerType(type)));
   }
 
   private findAddressesTaken(node: Node): void {
@@ -89,7 +98,8 @@ export class Lowering extends DeclarationLowering {
     const subject = isTaken ? withoutParentheses(child(node, 'argument')) : undefined;
     if (subject?.type === 'identifier') this.addressTaken.add(subject.first.text);
     const { children } = node;
-    for (let index = 0; index < children.length; index++) if (children[index].children.length > 0) this.findAddressesTaken(children[index]);
+    for (let index = 0; index < children.length; index++)
+      if (children[index].children.length > 0) this.findAddressesTaken(children[index]);
   }
 
   private returning(value: Expression | undefined, site: Site): Terminator {
@@ -118,7 +128,11 @@ export class Lowering extends DeclarationLowering {
     const { builder } = this;
     const { temporariesInUse } = builder;
     if (node.flaw)
-      builder.emit({ op: 'opaque', reason: 'This is not complete C, so the interrupt flag is not known after it.', site: siteOf(node.flaw) });
+      builder.emit({
+        op: 'opaque',
+        reason: 'This is not complete C, so the interrupt flag is not known after it.',
+        site: siteOf(node.flaw),
+      });
     this.lowerStatement(node);
     if (node.type === 'declaration' && this.plain.cleanups.has(node.last)) {
       const reason = 'A cleanup function is not followed, so the interrupt flag is not known after this.';

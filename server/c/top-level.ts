@@ -45,7 +45,12 @@ function beginsOldStyle(tokens: readonly Token[], { start, end }: Span): boolean
 /** Whether a word at the margin starts a declaration, so that the one which began at `open` must be half typed. */
 function beginsAnew(word: Token, open: Token): boolean {
   const isStorageClass = word.text === 'typedef' || word.text === 'static' || word.text === 'extern';
-  return isStorageClass && (word.from ?? word).column === 1 && (word.from ?? word).line > (open.to ?? open).line && !MAY_LEAD.test(open.text);
+  return (
+    isStorageClass &&
+    (word.from ?? word).column === 1 &&
+    (word.from ?? word).line > (open.to ?? open).line &&
+    !MAY_LEAD.test(open.text)
+  );
 }
 
 interface Split {

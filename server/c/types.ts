@@ -1,6 +1,18 @@
 import { STRUCTURES } from '../../runtime/spec/structures';
 import { TYPE_WORDS } from './keywords';
-import { BOOLEAN, innerType, INT, kindOf, sizeOf, structureOf, UNKNOWN_TYPE, USUAL_TYPES, volatileOf, type CType, type Scope } from './scope';
+import {
+  BOOLEAN,
+  innerType,
+  INT,
+  kindOf,
+  sizeOf,
+  structureOf,
+  UNKNOWN_TYPE,
+  USUAL_TYPES,
+  volatileOf,
+  type CType,
+  type Scope,
+} from './scope';
 import { child, childrenOf, type Node } from './syntax';
 
 export interface Declared {

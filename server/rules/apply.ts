@@ -44,7 +44,9 @@ const SHOWN_AT_CALLS = new Set<Observation['kind']>(['direct-eoi', 'enable', 'ov
 /** A library function, or a driver's own `outb`, is a different place to the user at each call. */
 function isShownAtCall({ graph, summary }: Frame, call: FunctionCall): boolean {
   if (!call.used?.effect.sensitive) return false;
-  return graph.library === true || (summary.calls.length === 0 && summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)));
+  return (
+    graph.library === true || (summary.calls.length === 0 && summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)))
+  );
 }
 
 /** The strictest level first, since a place that is wrong in several ways is reported once. */
@@ -80,7 +82,9 @@ export function applyRules(
   let checked = '';
   let guarded: Set<string> | undefined;
   const isCalledWithInterruptsOff = (symbol: string): boolean =>
-    (guarded ??= new Set([...reached.keys()].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol))).has(symbol);
+    (guarded ??= new Set(
+      [...reached.keys()].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol),
+    )).has(symbol);
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root,
     graph: linked.functions.get(call.symbol)!,
@@ -140,7 +144,9 @@ export function applyRules(
 
   // Roots of one kind share their helpers' results. Each ISR has a line of its own, and a state to carry.
   const seenByKind = new Map<unknown, Map<Summary, number>>();
-  for (const root of roots.filter(({ graph }) => suspects?.has(graph.symbol) ?? true).sort((a, b) => strictness(b) - strictness(a))) {
+  for (const root of roots
+    .filter(({ graph }) => suspects?.has(graph.symbol) ?? true)
+    .sort((a, b) => strictness(b) - strictness(a))) {
     const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
     const seen = seenByKind.get(group) ?? new Map<Summary, number>();
     seenByKind.set(group, seen);
@@ -150,7 +156,8 @@ export function applyRules(
       for (const call of frame.summary.calls) {
         if (suspects?.has(call.symbol) === false || !call.callee!.effect.sensitive) continue;
         const next = enter(frame, call);
-        const variant = 1 << ((next.doubtful ? 4 : 0) + (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
+        const variant =
+          1 << ((next.doubtful ? 4 : 0) + (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
         const variants = seen.get(next.summary) ?? 0;
         if (variants & variant && !isShownAtCall(next, call)) continue;
         seen.set(next.summary, variants | variant);

@@ -71,7 +71,10 @@ export function hasArgument({ summary }: Frame, accepts: (value: number) => bool
 }
 
 /** A delay routine is not at fault for the count that it is given. `subject` names the loop, as seen from the place. */
-export function placeOfOverrun({ reason, turns = 0, site }: Overrun, frame: Frame): Pick<Report, 'frame' | 'site'> & { subject: string } {
+export function placeOfOverrun(
+  { reason, turns = 0, site }: Overrun,
+  frame: Frame,
+): Pick<Report, 'frame' | 'site'> & { subject: string } {
   const setsCount = (value: number): boolean => value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
   let place = { frame, site };
   while (reason === 'loop' && place.frame.caller && hasArgument(place.frame, setsCount)) {

@@ -80,7 +80,8 @@ export abstract class DeclarationParser extends ExpressionParser {
       else if (this.isDecoration()) this.advance();
       else break;
     }
-    const type = tagged ?? (words.length > 0 || guessed ? this.node('type_words', start, words.length > 0 ? words : [guessed!]) : undefined);
+    const type =
+      tagged ?? (words.length > 0 || guessed ? this.node('type_words', start, words.length > 0 ? words : [guessed!]) : undefined);
     if (type) parts.push(as('type', type));
     return parts;
   }
@@ -145,7 +146,11 @@ export abstract class DeclarationParser extends ExpressionParser {
   private parameters(): Node {
     const start = this.index;
     this.advance();
-    return this.node('list', start, this.listUntil(')', () => (this.text === '...' ? this.leaf('unknown') : this.typeName())));
+    return this.node(
+      'list',
+      start,
+      this.listUntil(')', () => (this.text === '...' ? this.leaf('unknown') : this.typeName())),
+    );
   }
 
   /** Its parameters are no types in a function's body, whatever they are outside. */

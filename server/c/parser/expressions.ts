@@ -5,10 +5,14 @@ import { as, Cursor } from './cursor';
 
 /** Loosest first. */
 const BINARY_OPERATORS = ['||', '&&', '|', '^', '&', '== !=', '< <= > >=', '<< >>', '+ -', '* / %'];
-const PRECEDENCE = new Map(BINARY_OPERATORS.flatMap((level, index) => level.split(' ').map((operator) => [operator, index + 1] as const)));
+const PRECEDENCE = new Map(
+  BINARY_OPERATORS.flatMap((level, index) => level.split(' ').map((operator) => [operator, index + 1] as const)),
+);
 const ASSIGNMENTS = new Set('= += -= *= /= %= &= |= ^= <<= >>='.split(' '));
 /** They look like calls, but what they enclose is not run. */
-const UNEVALUATED = new Set('offsetof __builtin_offsetof _Alignof alignof __alignof __alignof__ _Generic __builtin_types_compatible_p'.split(' '));
+const UNEVALUATED = new Set(
+  'offsetof __builtin_offsetof _Alignof alignof __alignof __alignof__ _Generic __builtin_types_compatible_p'.split(' '),
+);
 const LONGEST_TYPE_NAME = 16;
 const ENDS_LIST = new Set(['', ';', '}', ')', ']']);
 
@@ -54,7 +58,13 @@ export abstract class ExpressionParser extends Cursor {
     this.descend();
     const start = this.index;
     this.advance();
-    return this.ascend(this.node('initializer_list', start, this.listUntil('}', () => this.listItem())));
+    return this.ascend(
+      this.node(
+        'initializer_list',
+        start,
+        this.listUntil('}', () => this.listItem()),
+      ),
+    );
   }
 
   /** Items with commas between, and the bracket that ends them. */
@@ -185,7 +195,9 @@ export abstract class ExpressionParser extends Cursor {
     if (this.isTypeAt(1)) return true;
     if (!this.isName(1) || this.peek(2) !== ')' || this.isType(this.peek(1)) !== undefined) return false;
     const after = this.tokens[this.index + 3];
-    return after !== undefined && !STATEMENT_KEYWORDS.has(after.text) && (after.kind !== 'punctuation' || '(&~!{'.includes(after.text));
+    return (
+      after !== undefined && !STATEMENT_KEYWORDS.has(after.text) && (after.kind !== 'punctuation' || '(&~!{'.includes(after.text))
+    );
   }
 
   private postfix(start: number, operand: Node): Node {
@@ -199,7 +211,11 @@ export abstract class ExpressionParser extends Cursor {
       } else if (operator === '(') {
         const open = this.index;
         this.advance();
-        const list = this.node('arguments', open, this.listUntil(')', () => this.argument()));
+        const list = this.node(
+          'arguments',
+          open,
+          this.listUntil(')', () => this.argument()),
+        );
         left = this.node('call', start, [as('function', left), as('arguments', list)]);
       } else if (operator === '[') {
         this.advance();

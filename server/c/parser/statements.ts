@@ -5,7 +5,9 @@ import { as } from './cursor';
 import { DeclarationParser } from './declarations';
 
 function declaresFunction(declarator: Node | undefined): declarator is Node {
-  return declarator !== undefined && (declarator.type === 'function_declarator' || declaresFunction(child(declarator, 'declarator')));
+  return (
+    declarator !== undefined && (declarator.type === 'function_declarator' || declaresFunction(child(declarator, 'declarator')))
+  );
 }
 
 class Parser extends DeclarationParser {
@@ -49,7 +51,8 @@ class Parser extends DeclarationParser {
     parts.push(as('declarator', declarator));
     this.declareParameters(declarator);
     // An old-style definition declares its parameters here.
-    while (this.text !== '{' && this.text !== '') parts.push(this.withFlaw(() => this.declaration(this.index, this.specifiers(false))));
+    while (this.text !== '{' && this.text !== '')
+      parts.push(this.withFlaw(() => this.declaration(this.index, this.specifiers(false))));
     if (this.text === '{') parts.push(as('body', this.block()));
     return this.node('function_definition', start, parts);
   }
