@@ -11,6 +11,8 @@ export interface Pointer {
 const NOTHING: readonly Location[] = [];
 const MOST_TABLE_ENTRIES = 256;
 const ROOT = '';
+/** Machine code does not show where a structure ends. */
+export const LARGEST_TABLE = 64;
 
 function sorted(locations: Iterable<Location>): readonly Location[] {
   const list = [...new Set(locations)].sort((first, second) => first.id - second.id);
@@ -146,8 +148,6 @@ function holderOf(cell: Location): Location {
 }
 
 function isWithin(holder: Location, target: Location): boolean {
-  // Machine code does not show where a structure ends.
-  const LARGEST_TABLE = 64;
   const distance = holder.offset - target.offset;
   if (isUnknownRoot(holder) || isUnknownRoot(target))
     return holder.step === target.step && distance === STRUCTURES.AESEvent.fields.routine.offset;

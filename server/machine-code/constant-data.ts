@@ -1,8 +1,11 @@
 import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { binary, constant, type Body, type Instruction } from '../analysis/graph';
+import { LARGEST_TABLE } from '../analysis/heap';
 import { followDataPointers, isData, type FunctionBody, type Pointer } from './data-pointers';
 import type { SizedLoad } from './lower-terms';
 import type { Naming } from './naming';
+import { findHandles, FIRST_HANDLE, withHandles, type DataContents } from './option-handles';
+import type { Relocations } from './relocations';
 import { isLostDepth, type Tracer } from './tracer';
 import { WrittenData } from './written-data';
 
@@ -23,7 +26,7 @@ function mayHideAddresses({ traces }: Tracer, bodies: Iterable<FunctionBody>): b
 }
 
 /** Tells the analysis the numbers in data that nothing ever writes: tables, flags and structures of options. */
-class ConstantData {
+class ConstantData implements DataContents {
   /** By the size of the load. */
   private readonly columns = new Map<number, (number | null)[]>();
   /** By the address that is handed on: the size of each cell that is read through it. */
@@ -33,14 +36,19 @@ class ConstantData {
     private readonly written: WrittenData,
     private readonly symbols: ModuleSymbols,
     private readonly naming: Naming,
+    private readonly relocations: Relocations,
   ) {}
 
-  fillColumn(load: SizedLoad, pointers: readonly Pointer[]): void {
+  fillColumn(load: SizedLoad, pointers: readonly Pointer[], handles: ReadonlySet<number>): void {
     const own = pointers.filter(isData);
     const direct = this.naming.dataOffsetOf(load.address);
     if (direct !== undefined) {
       const value = this.numberAt(direct, load.bytes);
       if (value !== null) load.column = { index: constant(0), values: [value] };
+      return;
+    }
+    if (own.some(({ origin }) => handles.has(origin))) {
+      load.column = { index: binary('-', load.address, constant(FIRST_HANDLE)), values: this.columnOf(load.bytes) };
       return;
     }
     const first = own.find(({ origin, low }) => Number.isFinite(origin) && this.numberAt(Math.max(origin, low, 0), load.bytes) !== null);
@@ -63,6 +71,19 @@ class ConstantData {
       return { op: 'store', address: this.naming.addressOf({ image: 'data', offset }), value: constant(this.numberAt(offset, bytes) ?? 0) };
     });
     return [...stores, instruction];
+  }
+
+  isNumber(offset: number, bytes: number): boolean {
+    return offset + bytes <= MOST_BYTES && this.numberAt(offset, bytes) !== null;
+  }
+
+  isPlainPointer(offset: number): boolean {
+    const { data } = this.relocations.targets;
+    const target = data.get(offset);
+    if (target?.image !== 'data') return false;
+    for (let distance = 0; distance < LARGEST_TABLE; distance += 4)
+      if ((data.get(target.offset + distance)?.image ?? 'data') !== 'data') return false;
+    return true;
   }
 
   private columnOf(bytes: number): (number | null)[] {
@@ -88,8 +109,12 @@ export function readConstantData(bodies: ReadonlyMap<number, Body>, symbols: Mod
   }
   if (mayHideAddresses(tracer, functions.values())) return;
   const uses = followDataPointers(functions, naming);
-  const data = new ConstantData(new WrittenData(uses, symbols, tracer), symbols, naming);
-  for (const [load, pointers] of uses.reads) data.fillColumn(load, pointers);
+  const data = new ConstantData(new WrittenData(uses, symbols, tracer), symbols, naming, tracer.relocations);
+  const handles = findHandles(uses, data);
+  for (const [load, pointers] of uses.reads) data.fillColumn(load, pointers, handles);
   for (const { blocks } of bodies.values())
-    for (const block of blocks) block.instructions = block.instructions.flatMap((instruction) => data.withOptionsStored(instruction));
+    for (const block of blocks) {
+      const { instructions, end } = withHandles(block, handles, naming);
+      Object.assign(block, { instructions: instructions.flatMap((instruction) => data.withOptionsStored(instruction)), end });
+    }
 }

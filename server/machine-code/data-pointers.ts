@@ -4,7 +4,7 @@ import { controlFlowOf } from '../analysis/control-flow';
 import type { Body, Call, Expression, Instruction, Terminator, Variable } from '../analysis/graph';
 import type { SizedLoad, SizedStore } from './lower-terms';
 import type { Naming } from './naming';
-import { EAX } from './terms';
+import { EAX, REGISTERS } from './terms';
 import { operandsOf } from './variables';
 
 /** Somewhere from `low` to `high`. */
@@ -74,6 +74,11 @@ function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]):
   }
   if (grew) into.set(variable, byOrigin.size > MOST_POINTERS ? [ANYWHERE] : [...byOrigin.values()]);
   return grew;
+}
+
+/** Where the pointers in a stack slot are held once a call has taken them as an argument. */
+function spent(variable: Variable): Variable {
+  return -1 - variable;
 }
 
 function moved(pointers: readonly Pointer[], least: number, most: number): readonly Pointer[] {
@@ -154,14 +159,23 @@ class PointerFlow {
       const type = routine?.parameters[index]?.type;
       if (callee) this.pass(callee, callee.body.parameters[index], this.pointersIn(argument));
       else if (type === 'LONG *') this.write(argument, 4);
+      // A call through a pointer is given the whole stack, with what earlier calls have left there.
+      else if (target.kind !== 'symbol' && argument.kind === 'variable') this.escapeAll(this.held.get(argument.variable) ?? NONE);
       else if (!type?.startsWith('const ')) this.escape(argument);
     });
+    if (callee || routine) for (const argument of passed) this.spend(argument);
     for (const each of callee ? [callee] : target.kind === 'symbol' ? [] : this.pointedAt)
       for (const register of each.body.registerParameters ?? []) this.pass(each, register, this.held.get(register) ?? NONE);
     const returning = target.kind === 'symbol' ? callee : this.indirect;
     returning?.callers.add(caller);
     for (const variable of result === undefined ? clobbers : [result, ...clobbers])
       this.hold(variable, returning?.results.get(variable) ?? NONE);
+  }
+
+  private spend(argument: Expression): void {
+    if (argument.kind !== 'variable' || argument.variable < REGISTERS.length) return;
+    join(this.held, spent(argument.variable), this.held.get(argument.variable) ?? NONE);
+    this.held.delete(argument.variable);
   }
 
   private handBack({ results, callers }: Pick<Run, 'results' | 'callers'>, variable: Variable): void {
@@ -174,6 +188,7 @@ class PointerFlow {
 
   private hold(variable: Variable, pointers: readonly Pointer[]): void {
     this.held.delete(variable);
+    this.held.delete(spent(variable));
     if (pointers.length > 1) join(this.held, variable, pointers);
     else if (pointers.length === 1) this.held.set(variable, pointers);
   }
@@ -183,7 +198,11 @@ class PointerFlow {
   }
 
   private escape(value: Expression | undefined): void {
-    for (const pointer of value ? this.pointersIn(value) : NONE) if (isData(pointer)) this.current.escaped.push(pointer);
+    if (value) this.escapeAll(this.pointersIn(value));
+  }
+
+  private escapeAll(pointers: readonly Pointer[]): void {
+    for (const pointer of pointers) if (isData(pointer)) this.current.escaped.push(pointer);
   }
 
   private pointersIn(expression: Expression): readonly Pointer[] {
@@ -191,7 +210,7 @@ class PointerFlow {
     if (origin !== undefined) return [pointerTo(origin)];
     switch (expression.kind) {
       case 'variable':
-        return this.held.get(expression.variable) ?? NONE;
+        return both(this.held.get(expression.variable) ?? NONE, this.held.get(spent(expression.variable)) ?? NONE);
       case 'load': {
         const pointers = this.pointersIn(expression.address);
         if (pointers.length > 0) this.current.reads.set(expression as SizedLoad, pointers);
