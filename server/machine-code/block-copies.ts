@@ -1,9 +1,13 @@
+import type { Call } from '../analysis/graph';
 import { stackOffsetOf, type Frame } from './frame';
 import { combine, EAX, ECX, EDI, ESI, ESP, memoryAt, number, set, type Memory, type Step, type Term } from './terms';
 import type { Node, Trace } from './tracer';
 
 /** Room for an event or a table of routines, but not for a sector. */
 const MAX_BYTES = 128;
+
+/** A call of memcpy or memset `isSpelledOut` if the stores before it do all that it does. */
+export type BlockCall = Call & { isSpelledOut?: boolean };
 
 function repeatOf({ operation }: Node): (Step & { op: 'repeat' }) | undefined {
   return operation.steps.find((step) => step.op === 'repeat');
@@ -44,14 +48,24 @@ function wordClears(frame: Frame, to: Term, filler: Term, bytes: number): Step[]
   return clearsLocal ? wordStores(to, bytes, () => number(0)) : [];
 }
 
+function argumentOf({ flow }: Node, index: number): Term {
+  return wordOf(ESP, flow.kind === 'tail-call' ? index + 1 : index);
+}
+
+/** Whether a call of memcpy or memset leaves no odd bytes. */
+export function isWholeWords(node: Node): boolean {
+  const count = node.before.evaluate(argumentOf(node, 2));
+  return count.kind === 'constant' && count.value % 4 === 0;
+}
+
 /**
  * Assigning or clearing a structure is a repeated instruction, or a call of memcpy or memset. Spelling it out word by word
  * carries the pointers and options in it along.
  */
 export function copiesAt(node: Node, traces: ReadonlyMap<number, Trace>): Step[] {
-  const { before, callee, flow } = node;
+  const { before, callee } = node;
   const repeat = repeatOf(node);
-  const argument = (index: number): Term => wordOf(ESP, flow.kind === 'tail-call' ? index + 1 : index);
+  const argument = (index: number): Term => argumentOf(node, index);
   const count = repeat ? before.evaluate(ECX) : callee && before.evaluate(argument(2));
   if (count?.kind !== 'constant') return [];
   if (repeat?.copies) return wordCopies(EDI, ESI, repeat.copies * count.value);

@@ -12,8 +12,10 @@ import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
 import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
+import { simplifyNarrowSums } from './narrow-sums';
 import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
+import { keepStackCellsInVariables } from './stack-cells';
 import { findStrayRestores } from './stray-restores';
 import { Tracer, type Trace } from './tracer';
 
@@ -109,8 +111,10 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
-  for (const { trace, cells } of drafts)
-    bodies.set(trace.entry, joinRepeatedConjunctions(simplifyBitFields(bodies.get(trace.entry) as Body, cells)));
+  for (const { trace, cells } of drafts) {
+    const simplified = simplifyNarrowSums(simplifyBitFields(bodies.get(trace.entry) as Body, cells));
+    bodies.set(trace.entry, joinRepeatedConjunctions(keepStackCellsInVariables(simplified)));
+  }
   if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);

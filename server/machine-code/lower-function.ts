@@ -2,7 +2,7 @@ import { findRoutine } from '../../runtime/spec/routines';
 import {
   constant, UNKNOWN, type Block, type Call, type Expression, type Instruction, type Return, type Site, type Terminator, type Variable,
 } from '../analysis/graph';
-import { copiesAt } from './block-copies';
+import { copiesAt, isWholeWords, type BlockCall } from './block-copies';
 import { isCallersRegister, stackOffsetOf, type Frame, type Value } from './frame';
 import { TermLowering } from './lower-terms';
 import type { Naming } from './naming';
@@ -106,7 +106,11 @@ class FunctionLowering {
       instructions.push(...this.lowerSteps(words, frame, site));
       // The jump before a tail call has been counted.
       if (flow.kind !== 'tail-call') cost++;
-      if (callee && 'target' in flow) instructions.push(this.lowerCall(node, callee, flow.target, frame, site()));
+      if (callee && 'target' in flow) {
+        const call: BlockCall = this.lowerCall(node, callee, flow.target, frame, site());
+        if (words.length > 0) call.isSpelledOut = isWholeWords(node);
+        instructions.push(call);
+      }
       if (flow.kind === 'stop' && flow.reason) instructions.push({ op: 'opaque', reason: flow.reason, site: site() });
       if (flow.kind === 'switch' && 'target' in operation.flow)
         instructions.push(...this.terms.tableIndex(operation.flow.target, frame));

@@ -12,7 +12,8 @@ const DIRECTION_FLAG = 0x400;
 
 /** The graph does not say how much memory an access covers. */
 export type SizedLoad = Expression & { kind: 'load'; bytes: number };
-export type SizedStore = Instruction & { op: 'store'; bytes?: number };
+/** One that `isPart` only repeats some bytes of the store before it. */
+export type SizedStore = Instruction & { op: 'store'; bytes?: number; isPart?: boolean };
 
 function distanceInLocal(address: Expression): number | undefined {
   if (address.kind === 'frame') return 0;
@@ -97,7 +98,7 @@ export class TermLowering {
     const stored = variable(STORED.variable);
     const parts = cells.map(({ distance, size: cellSize }): SizedStore => {
       const part = binary('&', binary('u>>', stored, constant(8 * distance)), constant(maskOf(cellSize)));
-      return { op: 'store', address: plus(address, distance), value: distance + cellSize <= size ? part : UNKNOWN, bytes: 1 };
+      return { op: 'store', address: plus(address, distance), value: distance + cellSize <= size ? part : UNKNOWN, bytes: 1, isPart: true };
     });
     return [{ op: 'assign', variable: STORED.variable, value: whole.value }, { ...whole, value: stored }, ...parts];
   }

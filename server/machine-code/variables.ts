@@ -56,6 +56,16 @@ export function withOperands<Step extends Instruction | Terminator>(step: Step, 
   }
 }
 
+/** The same step with each load changed, inner ones first. */
+export function withLoads<Step extends Instruction | Terminator>(step: Step, change: (load: Expression & { kind: 'load' }) => Expression): Step {
+  const rewrite = (expression: Expression): Expression => {
+    if (expression.kind === 'load') return change({ ...expression, address: rewrite(expression.address) });
+    if (expression.kind === 'element') return { ...expression, base: rewrite(expression.base), index: rewrite(expression.index) };
+    return expression.kind === 'binary' ? { ...expression, left: rewrite(expression.left), right: rewrite(expression.right) } : expression;
+  };
+  return withOperands(step, rewrite);
+}
+
 /** Removes the assignments that the same block makes again before anything reads them. */
 export function withoutOverwritten(block: Block): Block {
   const overwritten = new Set<Variable>();
