@@ -10,6 +10,7 @@ import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
+import { separateLockCounts } from './lock-counts';
 import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
 import { simplifyNarrowSums } from './narrow-sums';
@@ -116,6 +117,7 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     bodies.set(trace.entry, joinRepeatedConjunctions(keepStackCellsInVariables(simplified)));
   }
   if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
+  separateLockCounts(bodies, naming, unitName);
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
