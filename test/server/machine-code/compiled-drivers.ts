@@ -1,4 +1,5 @@
 import { buildSources, checkBuilt, stripped } from './fixture';
+import { MEMORY_FIXTURES } from './memory-drivers';
 
 export const driver = (code: string) => `#include <nwdriver.h>
 #define OUT_OF_LINE __attribute__((noinline))
@@ -15,6 +16,7 @@ LONG Initialize(void)
 
 /** The rule that each breaks when BROKEN is 1. */
 export const FIXTURES: Record<string, [rule: string, code: string]> = {
+  ...MEMORY_FIXTURES,
   'a constant argument': [
     'blocking-call',
     `

@@ -19,6 +19,15 @@ test('only debug information says where a variable ends whose address is handed 
   expect([await rulesIn(module), await rulesIn(stripped(module))]).toEqual([[], ['blocking-call']]);
 });
 
+test('constant options with a name among them outlast a store through another pointer', async () => {
+  const code = `
+    struct Options { int sleep; const char *name; };
+    static const struct Options options = { BROKEN, "atomic" };
+    OUT_OF_LINE void Label(char *label, const struct Options *how) { *label = *how->name; if (how->sleep) CRescheduleLast(); }
+    void Isr(void) { CDoEndOfInterrupt(14); Label((char *)input, &options); }`;
+  expect(await rulesOfTwins(code, '0')).toEqual([['blocking-call'], []]);
+});
+
 test('a helper that writes through any of many addresses still writes through each', async () => {
   const flags = Array.from({ length: 100 }, (_, index) => `flag${index}`);
   const code = `
