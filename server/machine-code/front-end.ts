@@ -10,10 +10,13 @@ import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
 import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
+import { separateLockCounts } from './lock-counts';
 import { lowerFunction, type ModuleContext } from './lower-function';
 import { Naming } from './naming';
+import { simplifyNarrowSums } from './narrow-sums';
 import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
+import { keepStackCellsInVariables } from './stack-cells';
 import { findStrayRestores } from './stray-restores';
 import { Tracer, type Trace } from './tracer';
 
@@ -109,9 +112,12 @@ export function lowerModule(module: NlmModule, unitName: string, options: SiteOp
     (entry) => relocations.isPointedAt('code', entry),
     (entry) => naming.isExported(entry),
   );
-  for (const { trace, cells } of drafts)
-    bodies.set(trace.entry, joinRepeatedConjunctions(simplifyBitFields(bodies.get(trace.entry) as Body, cells)));
+  for (const { trace, cells } of drafts) {
+    const simplified = simplifyNarrowSums(simplifyBitFields(bodies.get(trace.entry) as Body, cells));
+    bodies.set(trace.entry, joinRepeatedConjunctions(keepStackCellsInVariables(simplified)));
+  }
   if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
+  separateLockCounts(bodies, naming, unitName);
   const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
     const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
     const shared = { name: sites.nameOfFunction(entry), body: bodies.get(entry) as Body, ...sites.extentOf(entry, lastOffset) };
