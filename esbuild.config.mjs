@@ -1,13 +1,17 @@
 import { build } from 'esbuild';
-import { chmodSync, cpSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NOTICES_FILE, noticesFor } from './extension/scripts/notices.mjs';
 
 const root = dirname(fileURLToPath(import.meta.url));
 
+const COMMANDS = 'extension/cli/commands';
+
 const nodeEntries = {
   nwdrv: 'extension/cli/main.ts',
+  // Each command is a bundle, so that none waits while another is read.
+  ...Object.fromEntries(readdirSync(join(root, COMMANDS)).map((file) => [`nwdrv-${basename(file, '.ts')}`, `${COMMANDS}/${file}`])),
   extension: 'extension/client/extension.ts',
   adapter: 'extension/adapter/main.ts',
   'language-server': 'server/main.ts',
@@ -23,9 +27,12 @@ const sharedLibraries = {
   'code-pages': { entry: 'node_modules/iconv-lite/encodings/index.js', importedAs: /^\.\.\/encodings$/ },
 };
 
-const leaveOutSharedLibraries = {
-  name: 'shared-libraries',
+const leaveOutOtherBundles = {
+  name: 'other-bundles',
   setup(bundler) {
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, resolveDir }) =>
+      join(resolveDir, 'commands') === join(root, COMMANDS) ? { path: `./nwdrv-${basename(path)}.js`, external: true } : undefined,
+    );
     for (const [name, { importedAs }] of Object.entries(sharedLibraries))
       bundler.onResolve({ filter: importedAs }, () => ({ path: `./${name}.js`, external: true }));
   },
@@ -45,6 +52,8 @@ export const nodeOptions = {
   platform: 'node',
   format: 'cjs',
   target: 'node20',
+  // So a bundle that is loaded on demand is required, and Node does not scan it for its exports first.
+  supported: { 'dynamic-import': false },
   mainFields: ['module', 'main'],
   external: ['vscode', '@napi-rs/nice'],
 };
@@ -62,7 +71,7 @@ export async function buildAll(folder) {
   const results = await Promise.allSettled([
     ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
-      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile, plugins: [leaveOutSharedLibraries] });
+      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile, plugins: [leaveOutOtherBundles] });
       keepToOneByte(outfile);
       if (name === 'nwdrv') chmodSync(outfile, 0o755);
       return result;

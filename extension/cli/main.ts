@@ -45,7 +45,8 @@ process.stdout.on('error', () => process.exit());
 main(process.argv.slice(2)).then(
   (status) => (process.exitCode = status),
   (error: unknown) => {
-    const located = error instanceof InputError && error.problems.length > 0;
+    // Each command's bundle has its own copy of the class.
+    const located = Boolean((error as Partial<InputError> | undefined)?.problems?.length);
     console.error(printable(`${located ? '' : 'nwdrv: '}${messageOf(error)}`));
     if (process.env.NWDRV_STACK) console.error(error);
     process.exitCode = EXIT_UNUSABLE;

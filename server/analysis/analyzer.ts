@@ -151,8 +151,9 @@ export class Analyzer {
       // Pointers into lists can breed without end in machine code, where no types keep them apart.
       const isLast = round === MOST_ROUNDS || (round >= FEWEST_ROUNDS && found.size > heap.size + MOST_LATE_POINTERS);
       hasSettled ||= isLast || found.signature === heap.signature;
+      const stored = exploration.pointers.length;
       if (hasSettled) await exploration.finish();
-      const next = hasSettled ? heapWith(exploration.pointers) : found;
+      const next = exploration.pointers.length > stored ? heapWith(exploration.pointers) : found;
       const hasGrown = next.signature !== heap.signature;
       if (hasGrown && !isLast) {
         heap = next;

@@ -285,7 +285,10 @@ function describeEffect(effect: Effect): string {
       [...facts].map(([cell, fact]) => [cell, describe(fact.value)]),
       [value, ...found, ...registers].map(describeResult),
     ]);
-    descriptions.set(effect, (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory, effect.sensitive])));
+    descriptions.set(
+      effect,
+      (text = JSON.stringify([exits, effect.spans, effect.forgetsMemory, effect.sensitive, effect.dispatches])),
+    );
   }
   return text;
 }

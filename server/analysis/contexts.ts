@@ -1,8 +1,9 @@
 // A function is told less than its caller knows wherever that lets callers share one summary.
 import { NO_FACTS } from './boundary';
 import { symbolAt } from './location';
+import { isPredicate } from './predicates';
 import { isLasting } from './state';
-import type { Context, Summary } from './summary';
+import { DISPATCHES, type Context, type Offer, type Summary } from './summary';
 import { BEFORE_ENTRY, describe, orUnknown, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from './value';
 
 /** Numbers this small are more often modes than counts. */
@@ -46,6 +47,16 @@ function blurred(value: Value): Value {
 /** What is tried first. */
 export function plainContext({ flag, arguments: passed, facts }: Context): Context {
   return { flag, arguments: withoutRanges(passed), facts: lastingOf(facts) };
+}
+
+/** All that the caller knows, if that is worth another run after the one that gave `plain`. */
+export function fullerContext(plain: Summary, { isAwaited }: Offer, inFull: () => Context): Context | undefined {
+  const { sensitive, dispatches } = plain.effect;
+  const choosesLevel = (dispatches & DISPATCHES.sleepingEvent) !== 0 && (dispatches & DISPATCHES.noSleepEvent) !== 0;
+  if (sensitive || choosesLevel || (!isAwaited && isPredicate(plain))) return inFull();
+  // Otherwise it can only help to know which routine an event or a pointer holds.
+  const full = dispatches === 0 ? undefined : inFull();
+  return [...(full?.facts.values() ?? [])].some(({ value }) => value.kind === 'symbolic' && value.targets) ? full : undefined;
 }
 
 /** For a function that has had too many contexts. */

@@ -1,3 +1,4 @@
+import type { Routine } from '../../runtime/spec/routine';
 import { INSTRUCTION_TIME } from '../../runtime/spec/timing';
 import { asTruth, combine } from './arithmetic';
 import { entryState, exitOf, withCallees } from './boundary';
@@ -12,6 +13,7 @@ import { cluesOf, LARGEST_PREDICATE } from './predicates';
 import { leastOfBoth, RESTART_BOTH, taking } from './spans';
 import { addState, AT_EXIT, type State } from './state';
 import {
+  DISPATCHES,
   FLAG_BITS,
   type Accesses,
   type Context,
@@ -51,8 +53,16 @@ function flagsOf(states: readonly State[]): number {
 /** Whether some rule might object to it. */
 function isSuspect(seen: Observation): boolean {
   if (seen.kind !== 'routine') return seen.kind !== 'return';
-  return (
-    seen.routine.blocking || seen.routine.schedules !== undefined || (seen.routine.needsInterruptsOff && seen.flag === 'enabled')
+  return seen.routine.blocking || (seen.routine.needsInterruptsOff === true && seen.flag === 'enabled');
+}
+
+function dispatchesOf(calls: readonly FunctionCall[], handovers: readonly RoutineCall[]): number {
+  const bitOf = ({ schedules }: Routine): number =>
+    !schedules ? 0 : schedules === 'SleepTimeOut' ? DISPATCHES.sleepingEvent : DISPATCHES.noSleepEvent;
+  const own = handovers.reduce((bits, { routine }) => bits | bitOf(routine), 0);
+  return calls.reduce(
+    (bits, { indirect, used }) => bits | (indirect ? DISPATCHES.pointer : 0) | (used?.effect.dispatches ?? 0),
+    own,
   );
 }
 
@@ -344,11 +354,13 @@ class Interpreter {
     const { reads, writes } = withCallees(own, calls);
     const exits = settled ? this.exits({ reads, writes }) : [unknownExit];
     const { heapReads, codeTests, missing } = executor;
+    const handovers = observations.filter((seen): seen is RoutineCall => seen.kind === 'routine' && seen.arguments.length > 0);
+    const dispatches = dispatchesOf(calls, handovers);
     const sensitive =
       exits.length > 1 ||
       exits[0]?.flag !== this.context.flag ||
       observations.some(isSuspect) ||
-      calls.some((call) => call.indirect || call.used?.effect.sensitive !== false);
+      calls.some((call) => call.used?.effect.sensitive !== false);
     return {
       symbol: graph.symbol,
       body: graph.body,
@@ -356,13 +368,21 @@ class Interpreter {
       own,
       calls,
       observations,
-      handovers: orNone(observations.filter((seen): seen is RoutineCall => seen.kind === 'routine' && seen.arguments.length > 0)),
+      handovers: orNone(handovers),
       pointers: orNone(pointers),
       notes: orNone(notes),
       records: orNone(records),
       heapReads,
       codeTests,
-      effect: { exits, reads, writes, sensitive, forgetsMemory: executor.forgetsMemory || !settled, spans: timing.spans },
+      effect: {
+        exits,
+        reads,
+        writes,
+        sensitive,
+        dispatches,
+        forgetsMemory: executor.forgetsMemory || !settled,
+        spans: timing.spans,
+      },
       blockFlags: this.blockFlags,
       missing: orNone([...missing]),
       usesRows: executor.usesRows,

@@ -1,14 +1,14 @@
 import { isRoutineName } from '../../runtime/spec/routines';
 import { sameEffect, withCallees } from './boundary';
 import { Changes } from './changes';
-import { fits, plainContext, recursiveContext, vagueContext } from './contexts';
+import { fits, fullerContext, plainContext, recursiveContext, vagueContext } from './contexts';
 import { controlFlowOf } from './control-flow';
 import type { Body, FunctionGraph } from './graph';
 import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';
 import { Locations, symbolAt, type Location } from './location';
-import { isPredicate, LARGEST_PREDICATE } from './predicates';
+import { LARGEST_PREDICATE } from './predicates';
 import type { LinkedProgram } from './program';
 import type { Context, FunctionCall, Offer, Summary } from './summary';
 import type { Row } from './table-rows';
@@ -161,9 +161,8 @@ export class Summaries implements Environment {
       const vague = vagueContext(context);
       return { context: vague, summary: within(vague, Infinity) };
     }
-    // Memory and ranges are worth another run only where a rule may care, or for a small question such as "may I sleep?".
-    if (!summary.effect.sensitive && (offer.isAwaited || !isPredicate(summary))) return { context, summary };
-    const offered = inFull();
+    const offered = fullerContext(summary, offer, inFull);
+    if (!offered) return { context, summary };
     const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
   }

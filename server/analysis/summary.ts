@@ -109,6 +109,8 @@ export type Event =
   | { kind: 'flag-change'; site: Site; block: number; index: number; after: number; lost: boolean }
   | { kind: 'flag-restored'; cause: Site };
 
+export const DISPATCHES = { pointer: 1, sleepingEvent: 2, noSleepEvent: 4 };
+
 export const FLAG_BITS: Record<Flag, number> = { enabled: 1, disabled: 2, unknown: 4 };
 
 /** If a function's result is nonzero, or zero, then an argument or a cell of memory lies in a range. */
@@ -142,6 +144,8 @@ export interface Effect extends Accesses {
   forgetsMemory: boolean;
   /** Some rule might object to it or its callees, so it is shown to the rules, and knowing more about memory could matter. */
   sensitive: boolean;
+  /** How it or its callees run code that they do not name, as a mask of DISPATCHES. */
+  dispatches: number;
   spans: Spans;
 }
 

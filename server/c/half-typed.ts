@@ -54,6 +54,7 @@ class Finisher {
   private take(index: number): void {
     const token = this.input[index];
     const { text } = token;
+    if (!token.startsLine && token.kind !== 'punctuation' && !STATEMENT_KEYWORDS.has(text)) return void this.tokens.push(token);
     if (this.isInBrackets) this.finishBrackets(index);
     if (token.startsLine) {
       if (this.innermost === 'block') this.finishStatement(index);

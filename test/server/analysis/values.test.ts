@@ -140,6 +140,10 @@ test.each(Object.entries({
   'a constant that a macro asks about': `
     #define WAIT(n) (__builtin_constant_p(n) && (n) <= 5 ? (void)InByte(n) : Sleep())
     void Poll(int n) { WAIT(«2¦n»); }`,
+  'a mode that picks how an event is scheduled': `
+    static AESEvent event; static int isSlow;
+    static void Later(void) { if (isSlow) ScheduleSleepAESProcessEvent(&event); else ScheduleNoSleepAESProcessEvent(&event); }
+    void Poll(void) { event.routine = Sleep; isSlow = «1¦0»; Later(); }`,
   'the event that a routine was called for': `
     static AESEvent slow, fast;
     static void Both(AESEvent *event) { if (event «==¦!=» &slow) Sleep(); }
