@@ -52,8 +52,6 @@ export const nodeOptions = {
   platform: 'node',
   format: 'cjs',
   target: 'node20',
-  // So a bundle that is loaded on demand is required, and Node does not scan it for its exports first.
-  supported: { 'dynamic-import': false },
   mainFields: ['module', 'main'],
   external: ['vscode', '@napi-rs/nice'],
 };
@@ -71,7 +69,15 @@ export async function buildAll(folder) {
   const results = await Promise.allSettled([
     ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
-      const result = await build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile, plugins: [leaveOutOtherBundles] });
+      // A command's bundle is required, since Node would scan it for its exports before an import.
+      const supported = { 'dynamic-import': name !== 'nwdrv' };
+      const result = await build({
+        ...nodeOptions,
+        entryPoints: [`./${entry}`],
+        outfile,
+        supported,
+        plugins: [leaveOutOtherBundles],
+      });
       keepToOneByte(outfile);
       if (name === 'nwdrv') chmodSync(outfile, 0o755);
       return result;
