@@ -1,5 +1,5 @@
 import { STRUCTURES } from '../../runtime/spec/structures';
-import { addTo } from './collections';
+import { addTo, allMatch } from './collections';
 import { isUnknownRoot, mayAlias, symbolAt, type Location, type Locations } from './location';
 
 /** Somewhere, `target` is stored in `cell`. */
@@ -20,11 +20,11 @@ function sorted(locations: Iterable<Location>): readonly Location[] {
 }
 
 export function sameLocations(first: readonly Location[], second: readonly Location[]): boolean {
-  return first === second || (first.length === second.length && first.every((location, index) => location === second[index]));
+  return first === second || allMatch(first, second, Object.is);
 }
 
 export function samePointers(first: readonly Pointer[], second: readonly Pointer[]): boolean {
-  return first.length === second.length && first.every(({ cell, target }, index) => cell === second[index].cell && target === second[index].target);
+  return allMatch(first, second, (one, other) => one.cell === other.cell && one.target === other.target);
 }
 
 /**

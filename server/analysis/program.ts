@@ -2,6 +2,7 @@ import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
+import { allMatch } from './collections';
 import type { Body, FunctionGraph, Note, Unit } from './graph';
 import { forEachPart, namesIn } from './references';
 import { currentSite, holdsLine } from './sites';
@@ -96,9 +97,6 @@ export function link({ units }: Program, last?: LinkedProgram): LinkedProgram {
       forEachPart(value, (part) => void (part.kind === 'symbol' && initialized.push(part.name)));
     readAnnotations(unit, said);
   }
-  const isAsBefore =
-    last?.initialized.length === initialized.length &&
-    initialized.every((name, index) => name === last.initialized[index]) &&
-    usesAsBefore(functions, last.functions);
+  const isAsBefore = last && allMatch(initialized, last.initialized, Object.is) && usesAsBefore(functions, last.functions);
   return { ...(isAsBefore ? last : usesIn(functions, initialized)), ...said, functions, initialized };
 }

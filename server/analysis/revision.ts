@@ -1,13 +1,10 @@
 // Most keys change a function's text, but not what it calls, stores or hands to the OS. Then the last exploration still holds.
+import { allMatch } from './collections';
 import type { Exploration } from './exploration';
 import { sameLocations, samePointers } from './heap';
 import type { Summaries } from './summaries';
 import type { FunctionCall, RoutineCall, Summary } from './summary';
 import { describe } from './value';
-
-function allMatch<Item>(first: readonly Item[], second: readonly Item[], match: (one: Item, other: Item) => boolean): boolean {
-  return first.length === second.length && first.every((one, index) => match(one, second[index]));
-}
 
 function sameCall(one: FunctionCall, other: FunctionCall): boolean {
   return one.symbol === other.symbol && one.eoi === other.eoi && one.mask === other.mask && one.doubtful === other.doubtful;

@@ -103,7 +103,6 @@ export function readAssembly(tokens: readonly Token[], keyword: number): Assembl
   return tokens[open]?.text === '(' ? readGnu(tokens, open) : readMicrosoft(tokens, keyword);
 }
 
-/** The one-byte instructions that old sources spell as numbers. */
 /** The instructions that drivers spell as bytes. In those with an operand, `??` is that byte. */
 const OPCODES: Record<string, string> = {
   58: 'pop eax',

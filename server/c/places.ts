@@ -163,7 +163,8 @@ export class Places {
   write(target: Operand, raw: Expression, site: Site | undefined): void {
     const value = narrowed(raw, target.type);
     if (isVolatile(target.type)) this.builder.current.cost++;
-    if (unionOf(target)) this.builder.emit({ op: 'clobber', address: unionOf(target)! });
+    const union = unionOf(target);
+    if (union) this.builder.emit({ op: 'clobber', address: union });
     if ('variable' in target) this.builder.emit({ op: 'assign', variable: target.variable, value, site });
     else this.builder.emit({ op: 'store', address: this.addressOf(target), value, site });
   }

@@ -1,3 +1,4 @@
+import { originOf } from './item';
 import { STATEMENT_KEYWORDS, TAG_KEYWORDS } from './keywords';
 import type { Token } from './token';
 
@@ -30,7 +31,7 @@ function startOfDefinition(tokens: readonly Token[], brace: number, floor: numbe
   let start = open - 2;
   while (start > floor && (isWord(tokens[start - 1]) || tokens[start - 1].text === '*')) start--;
   // Only a definition at the margin counts: an indented one may be a half-typed word before a loop macro.
-  return start > floor && (tokens[start].from ?? tokens[start]).column === 1 ? start : undefined;
+  return start > floor && originOf(tokens[start]).column === 1 ? start : undefined;
 }
 
 /** Whether it reads `name(a, b) type a`, as an old-style definition begins. */
@@ -47,8 +48,8 @@ function beginsAnew(word: Token, open: Token): boolean {
   const isStorageClass = word.text === 'typedef' || word.text === 'static' || word.text === 'extern';
   return (
     isStorageClass &&
-    (word.from ?? word).column === 1 &&
-    (word.from ?? word).line > (open.to ?? open).line &&
+    originOf(word).column === 1 &&
+    originOf(word).line > (open.to ?? open).line &&
     !MAY_LEAD.test(open.text)
   );
 }

@@ -1,3 +1,4 @@
+import { addTo } from '../analysis/collections';
 import { controlFlowOf } from '../analysis/control-flow';
 import {
   binary, constant, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable,
@@ -85,8 +86,7 @@ export function joinRepeatedConjunctions(body: Body): Body {
     const chain = chainFrom(body, first, true, isFree) ?? chainFrom(body, first, false, isFree);
     if (!chain) continue;
     for (const member of chain.blocks) taken.add(member);
-    const shape = shapeOf(chain.condition);
-    alike.set(shape, [...(alike.get(shape) ?? []), chain]);
+    addTo(alike, shapeOf(chain.condition), chain);
   }
   const repeated = [...alike.values()].filter((chains) => chains.length > 1).flat();
   if (repeated.length === 0) return body;
