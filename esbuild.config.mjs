@@ -11,7 +11,12 @@ const COMMANDS = 'extension/cli/commands';
 const nodeEntries = {
   nwdrv: 'extension/cli/main.ts',
   // Each command is a bundle, so that none waits while another is read.
-  ...Object.fromEntries(readdirSync(join(root, COMMANDS)).map((file) => [`nwdrv-${basename(file, '.ts')}`, `${COMMANDS}/${file}`])),
+  ...Object.fromEntries(
+    readdirSync(join(root, COMMANDS)).map((file) => [
+      `nwdrv-${basename(file, '.ts')}`,
+      `${COMMANDS}/${file}`,
+    ]),
+  ),
   extension: 'extension/client/extension.ts',
   adapter: 'extension/adapter/main.ts',
   'language-server': 'server/main.ts',
@@ -24,21 +29,31 @@ const nodeEntries = {
 /** Large, and often not needed. Each is a file of its own, which the bundles share and read only when they use it. */
 const sharedLibraries = {
   'iced-x86': { entry: 'node_modules/iced-x86/iced_x86.js', importedAs: /^iced-x86$/ },
-  'code-pages': { entry: 'node_modules/iconv-lite/encodings/index.js', importedAs: /^\.\.\/encodings$/ },
+  'code-pages': {
+    entry: 'node_modules/iconv-lite/encodings/index.js',
+    importedAs: /^\.\.\/encodings$/,
+  },
 };
 
 const leaveOutOtherBundles = {
   name: 'other-bundles',
   setup(bundler) {
     bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, resolveDir }) =>
-      join(resolveDir, 'commands') === join(root, COMMANDS) ? { path: `./nwdrv-${basename(path)}.js`, external: true } : undefined,
+      join(resolveDir, 'commands') === join(root, COMMANDS)
+        ? { path: `./nwdrv-${basename(path)}.js`, external: true }
+        : undefined,
     );
     for (const [name, { importedAs }] of Object.entries(sharedLibraries))
       bundler.onResolve({ filter: importedAs }, () => ({ path: `./${name}.js`, external: true }));
   },
 };
 
-const copied = ['node_modules/iced-x86/iced_x86_bg.wasm', 'runtime/include', 'examples', 'runtime/toolchain/include'];
+const copied = [
+  'node_modules/iced-x86/iced_x86_bg.wasm',
+  'runtime/include',
+  'examples',
+  'runtime/toolchain/include',
+];
 
 const webviewEntries = {
   'timeline.js': 'extension/client/webview/main.ts',
@@ -65,7 +80,8 @@ function keepToOneByte(file) {
 /** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */
 export async function buildAll(folder) {
   mkdirSync(folder, { recursive: true });
-  for (const path of copied) cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
+  for (const path of copied)
+    cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
   const results = await Promise.allSettled([
     ...Object.entries(nodeEntries).map(async ([name, entry]) => {
       const outfile = join(folder, `${name}.js`);
@@ -86,12 +102,19 @@ export async function buildAll(folder) {
       build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile: join(folder, `${name}.js`) }),
     ),
     ...Object.entries(webviewEntries).map(([name, entry]) =>
-      build({ ...commonOptions, target: 'chrome130', entryPoints: [`./${entry}`], outfile: join(folder, 'webview', name) }),
+      build({
+        ...commonOptions,
+        target: 'chrome130',
+        entryPoints: [`./${entry}`],
+        outfile: join(folder, 'webview', name),
+      }),
     ),
   ]);
   const bundled = results.flatMap((result) => Object.keys(result.value?.metafile.inputs ?? {}));
   writeFileSync(join(folder, NOTICES_FILE), noticesFor([...bundled, ...copied]));
-  return results.filter((result) => result.status === 'rejected').map((result) => result.reason.message);
+  return results
+    .filter((result) => result.status === 'rejected')
+    .map((result) => result.reason.message);
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

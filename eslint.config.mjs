@@ -8,10 +8,25 @@ const above = (folders) => ({
 });
 
 // Each folder of runtime/ may import only those before it, which rules out cycles between them.
-const runtimeLayers = ['support', 'spec', 'state', 'toolchain', 'cpu', 'debuginfo', 'devices', 'kernel', 'machine', 'debugger', 'stress'];
+const runtimeLayers = [
+  'support',
+  'spec',
+  'state',
+  'toolchain',
+  'cpu',
+  'debuginfo',
+  'devices',
+  'kernel',
+  'machine',
+  'debugger',
+  'stress',
+];
 const layerRules = runtimeLayers.map((layer, index) => ({
   files: [`runtime/${layer}/**`],
-  rules: forbid(vscode, above(['extension', 'server', ...runtimeLayers.slice(index + 1)].join('|'))),
+  rules: forbid(
+    vscode,
+    above(['extension', 'server', ...runtimeLayers.slice(index + 1)].join('|')),
+  ),
 }));
 
 export default tseslint.config(
@@ -21,16 +36,20 @@ export default tseslint.config(
     rules: {
       eqeqeq: 'error',
       'prefer-const': 'error',
-      'max-lines': ['error', { max: 450 }],
+      'max-lines': ['error', { max: 450, skipBlankLines: true }],
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_' }],
     },
   },
   {
     files: ['{extension,server,runtime}/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+    },
   },
   { files: ['extension/{adapter,cli}/**'], rules: forbid(vscode) },
   { files: ['server/**'], rules: forbid(vscode, above('extension')) },
+  // Tests hold long tables of cases.
+  { files: ['test/**'], rules: { 'max-lines': ['error', { max: 700 }] } },
   ...layerRules,
   { files: ['**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -1,5 +1,7 @@
 import { createConnection } from 'vscode-languageserver/node';
 import { serve } from './lsp/server';
 
-const namesTransport = process.argv.some((argument) => /^--(node-ipc|stdio|socket|pipe)\b/.test(argument));
+const namesTransport = process.argv.some((argument) =>
+  /^--(node-ipc|stdio|socket|pipe)\b/.test(argument),
+);
 serve(namesTransport ? createConnection() : createConnection(process.stdin, process.stdout));

@@ -19,7 +19,15 @@ module.exports = {
     const accessMicroseconds = Number(card.options.accessMicroseconds ?? 10000);
 
     // All that changes lives here. A plain variable would differ between CPUs, and survive a rewind.
-    const registers = card.state({ SIGNATURE, CAPACITY: disk.sectors, SECTOR: 0, COUNT: 0, ADDRESS: 0, COMMAND: 0, STATUS: 0 });
+    const registers = card.state({
+      SIGNATURE,
+      CAPACITY: disk.sectors,
+      SECTOR: 0,
+      COUNT: 0,
+      ADDRESS: 0,
+      COMMAND: 0,
+      STATUS: 0,
+    });
 
     /** @param {number} status */
     function setStatus(status) {
@@ -50,7 +58,8 @@ module.exports = {
       registers.COMMAND = command;
       if (command === COMMAND.ACKNOWLEDGE) return setStatus(0);
       const known = command === COMMAND.READ || command === COMMAND.WRITE;
-      if (!known || registers.COUNT < 1 || registers.COUNT > MAX_COUNT) return setStatus(STATUS.DONE | STATUS.REJECTED);
+      if (!known || registers.COUNT < 1 || registers.COUNT > MAX_COUNT)
+        return setStatus(STATUS.DONE | STATUS.REJECTED);
       setStatus(STATUS.BUSY);
       // Unlike start(), this obeys FAULT SLOW, FAULT EARLY and FAULT DEAD.
       transferTimer.startCommand(accessMicroseconds + registers.COUNT * SECTOR_MICROSECONDS);
@@ -62,10 +71,13 @@ module.exports = {
       },
       write(offset, size, value) {
         const name = REGISTERS[offset / 4];
-        if (size !== 4 || !name) card.log(`The write at offset ${offset} was ignored: registers take 32 bits at a time.`);
+        if (size !== 4 || !name)
+          card.log(`The write at offset ${offset} was ignored: registers take 32 bits at a time.`);
         else if (name === 'COMMAND') execute(value);
-        else if (registers.STATUS & STATUS.BUSY) card.log(`${name} cannot change while the card is busy.`);
-        else if (name === 'SECTOR' || name === 'COUNT' || name === 'ADDRESS') registers[name] = value;
+        else if (registers.STATUS & STATUS.BUSY)
+          card.log(`${name} cannot change while the card is busy.`);
+        else if (name === 'SECTOR' || name === 'COUNT' || name === 'ADDRESS')
+          registers[name] = value;
       },
     });
 

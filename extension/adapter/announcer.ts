@@ -72,7 +72,11 @@ export class Announcer implements DebuggerListener {
   }
 
   private announceModules(reason: 'new' | 'removed', modules: readonly PlacedModule[]): void {
-    for (const module of modules) this.session.send<DebugProtocol.ModuleEvent>('module', { reason, module: describeModule(module) });
+    for (const module of modules)
+      this.session.send<DebugProtocol.ModuleEvent>('module', {
+        reason,
+        module: describeModule(module),
+      });
   }
 
   private mentionDamage({ name, symbols }: PlacedModule): void {
@@ -91,7 +95,8 @@ export class Announcer implements DebuggerListener {
     const { session } = this;
     const threadId = this.debug.stoppedThread!;
     // VS Code shows a frame with no source, and opens its disassembly, only for this one reason.
-    const [top] = session.dialect.client.clientID === 'vscode' ? session.run.inspection.stack(threadId) : [];
+    const [top] =
+      session.dialect.client.clientID === 'vscode' ? session.run.inspection.stack(threadId) : [];
     const disguised = top?.address !== undefined && top.place.line === undefined;
     const cause = finding?.rule ?? (abended ? 'abend' : disguised ? reason : undefined);
     // The exception view tells of a finding or an abend.
@@ -109,7 +114,8 @@ export class Announcer implements DebuggerListener {
   private status(state: State): StatusBody {
     const { halt, machine } = this.debug;
     const { view, position } = machine;
-    if (!halt) return { state: state === 'idle' ? 'idle' : 'running', position, time: view.cpus()[0].time };
+    if (!halt)
+      return { state: state === 'idle' ? 'idle' : 'running', position, time: view.cpus()[0].time };
     const located = halt.activation === undefined ? undefined : locate(view, halt.activation);
     const activation = located?.activation ?? runningOn(view, halt.cpu);
     return {
@@ -129,7 +135,9 @@ export class Announcer implements DebuggerListener {
       this.showFindings(debug.machine.report().findings);
       sendFinalTrace(session);
     }
-    session.send<DebugProtocol.ExitedEvent>('exited', { exitCode: this.broken || debug.machine.failed ? 1 : 0 });
+    session.send<DebugProtocol.ExitedEvent>('exited', {
+      exitCode: this.broken || debug.machine.failed ? 1 : 0,
+    });
     session.send('terminated');
   }
 }

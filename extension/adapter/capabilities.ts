@@ -10,7 +10,12 @@ const exceptionBreakpointFilters: DebugProtocol.ExceptionBreakpointsFilter[] = [
     supportsCondition: true,
     conditionDescription: '$severity == "error" && $rule != "resource-leak"',
   },
-  { filter: 'abends', label: 'Abends', description: 'Stop when the server halts, in place of ending the session.', default: true },
+  {
+    filter: 'abends',
+    label: 'Abends',
+    description: 'Stop when the server halts, in place of ending the session.',
+    default: true,
+  },
   ...ENTRY_NAMES.map((entry) => ({
     filter: entry,
     label: `Entry: ${entry}`,

@@ -79,10 +79,14 @@ class Connection extends DebugSession {
       response.body = await handler(this.session, (request.arguments ?? {}) as never);
     } catch (error) {
       const format = printable(
-        error instanceof InputError ? error.message : `The ${request.command} request failed: ${messageOf(error)}`,
+        error instanceof InputError
+          ? error.message
+          : `The ${request.command} request failed: ${messageOf(error)}`,
       );
       // An error with a place has gone to the console and to Problems, where a dialog would only be in the way.
-      const showUser = NOTIFIED.has(request.command) && !(error instanceof InputError && error.problems.length > 0);
+      const showUser =
+        NOTIFIED.has(request.command) &&
+        !(error instanceof InputError && error.problems.length > 0);
       Object.assign(response, {
         success: false,
         message: format,
@@ -102,11 +106,13 @@ export function serveOnStdio(): void {
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
   const output = new Writable({
-    writev: (chunks, done) => void write(Buffer.concat(chunks.map(({ chunk }) => chunk)), () => done()),
+    writev: (chunks, done) =>
+      void write(Buffer.concat(chunks.map(({ chunk }) => chunk)), () => done()),
   });
   const connection = new Connection(() => output.write('', () => process.exit()));
   process.stdout.on('error', () => connection.shutdown());
   process.stdin.on('end', () => connection.shutdown());
-  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP']) process.once(signal, () => connection.shutdown());
+  for (const signal of ['SIGTERM', 'SIGINT', 'SIGHUP'])
+    process.once(signal, () => connection.shutdown());
   connection.start(process.stdin, output);
 }

@@ -33,13 +33,17 @@ export class Dialect {
   }
 
   ourPath(source: DebugProtocol.Source | undefined): string {
-    if (typeof source?.path !== 'string') throw errors.badArgument('source.path', 'the path of a file');
+    if (typeof source?.path !== 'string')
+      throw errors.badArgument('source.path', 'the path of a file');
     return source.path.startsWith('file:') ? fileURLToPath(source.path) : source.path;
   }
 
   theirSource(recorded: string): DebugProtocol.Source {
     const file = this.sources.find(recorded);
-    return { name: basename(file), path: this.client.pathFormat === 'uri' ? pathToFileURL(file).href : file };
+    return {
+      name: basename(file),
+      path: this.client.pathFormat === 'uri' ? pathToFileURL(file).href : file,
+    };
   }
 }
 
@@ -49,7 +53,8 @@ export function memoryReference(address: number): string {
 
 export function addressIn(reference: string, given?: number | null): number {
   const offset = given ?? 0;
-  if (!/^-?(0x[\da-f]+|\d+)$/i.test(reference) || !Number.isInteger(offset)) throw errors.badAddress(reference);
+  if (!/^-?(0x[\da-f]+|\d+)$/i.test(reference) || !Number.isInteger(offset))
+    throw errors.badAddress(reference);
   return (reference.startsWith('-') ? -Number(reference.slice(1)) : Number(reference)) + offset;
 }
 
@@ -60,7 +65,16 @@ export function listIn<Item>(name: string, value: Item[] | null | undefined): It
 }
 
 /** Checks a number in a request, and gives it back. */
-export function wholeNumber(name: string, value: unknown, least: number, most = Number.MAX_SAFE_INTEGER): number {
-  if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most) return value;
-  throw errors.badArgument(name, `a whole number from ${least}${most === Number.MAX_SAFE_INTEGER ? ' up' : ` to ${most}`}`);
+export function wholeNumber(
+  name: string,
+  value: unknown,
+  least: number,
+  most = Number.MAX_SAFE_INTEGER,
+): number {
+  if (typeof value === 'number' && Number.isInteger(value) && value >= least && value <= most)
+    return value;
+  throw errors.badArgument(
+    name,
+    `a whole number from ${least}${most === Number.MAX_SAFE_INTEGER ? ' up' : ` to ${most}`}`,
+  );
 }

@@ -23,7 +23,10 @@ const KINDS: Record<keyof LaunchArguments, Kind> = {
     expected: 'an object or the path of a file',
     accepts: (value) => text.accepts(value) || (typeof value === 'object' && !Array.isArray(value)),
   },
-  commands: { expected: 'a list of strings', accepts: (value) => Array.isArray(value) && value.every(text.accepts) },
+  commands: {
+    expected: 'a list of strings',
+    accepts: (value) => Array.isArray(value) && value.every(text.accepts),
+  },
   stopOnEntry: flag,
   optimize: setting,
   compiler: text,
@@ -46,8 +49,11 @@ const KINDS: Record<keyof LaunchArguments, Kind> = {
 
 /** Keeps the keys that are ours, since editors add their own. An empty one counts as absent. */
 export function readLaunchArguments(given: Record<string, unknown>): LaunchArguments {
-  const present = Object.entries(KINDS).filter(([key]) => given[key] !== undefined && given[key] !== null && given[key] !== '');
-  for (const [key, { accepts, expected }] of present) if (!accepts(given[key])) throw errors.badLaunchKey(key, expected);
+  const present = Object.entries(KINDS).filter(
+    ([key]) => given[key] !== undefined && given[key] !== null && given[key] !== '',
+  );
+  for (const [key, { accepts, expected }] of present)
+    if (!accepts(given[key])) throw errors.badLaunchKey(key, expected);
   const launch: LaunchArguments = Object.fromEntries(present.map(([key]) => [key, given[key]]));
   if (launch.program === undefined && launch.commands === undefined) throw errors.noProgram();
   return launch;

@@ -86,8 +86,11 @@ export class Session {
 
   /** Tells the editor to read again what it shows. */
   invalidate(): void {
-    if (!this.dialect.client.supportsInvalidatedEvent || this.current?.debug.state !== 'stopped') return;
-    this.afterResponse(() => this.send<DebugProtocol.InvalidatedEvent>('invalidated', { areas: ['variables'] }));
+    if (!this.dialect.client.supportsInvalidatedEvent || this.current?.debug.state !== 'stopped')
+      return;
+    this.afterResponse(() =>
+      this.send<DebugProtocol.InvalidatedEvent>('invalidated', { areas: ['variables'] }),
+    );
   }
 }
 

@@ -14,7 +14,8 @@ export class Transcript {
   constructor(private readonly write: (category: Category, line: string) => void) {}
 
   print(category: Category, line: string): void {
-    if (this.echo !== undefined && category === 'stdout' && line.startsWith(this.echo)) this.echo = undefined;
+    if (this.echo !== undefined && category === 'stdout' && line.startsWith(this.echo))
+      this.echo = undefined;
     else if (!this.held) this.write(category, line);
     else {
       this.held.push({ category, line });
@@ -30,7 +31,11 @@ export class Transcript {
 
   /** Takes the first line that was held, if the server says one soon. */
   async takeReply(): Promise<string> {
-    if (this.held?.length === 0) await Promise.race([new Promise<void>((resolve) => (this.heard = resolve)), setTimeout(PATIENCE_MS)]);
+    if (this.held?.length === 0)
+      await Promise.race([
+        new Promise<void>((resolve) => (this.heard = resolve)),
+        setTimeout(PATIENCE_MS),
+      ]);
     return this.held?.[0]?.category === 'stdout' ? this.held.shift()!.line : '';
   }
 

@@ -6,6 +6,15 @@ export const BUILD_OPTIONS = {
   compiler: { type: 'string' },
 } as const;
 
-export function buildOptionsFrom({ optimize, compiler }: { optimize?: string; compiler?: string }): BuildOptions {
-  return { optimize: optimize === undefined ? undefined : parseOptimizationLevel(optimize), compiler };
+export function buildOptionsFrom({
+  optimize,
+  compiler,
+}: {
+  optimize?: string;
+  compiler?: string;
+}): BuildOptions {
+  return {
+    optimize: optimize === undefined ? undefined : parseOptimizationLevel(optimize),
+    compiler,
+  };
 }

@@ -14,9 +14,15 @@ export interface Command {
 }
 
 type Options = NonNullable<ParseArgsConfig['options']>;
-type Parsed<Given extends Options> = ReturnType<typeof parseArgs<{ args: string[]; options: Given; allowPositionals: true }>>;
+type Parsed<Given extends Options> = ReturnType<
+  typeof parseArgs<{ args: string[]; options: Given; allowPositionals: true }>
+>;
 
-export function parseOptions<const Given extends Options>(command: string, args: string[], options: Given): Parsed<Given> {
+export function parseOptions<const Given extends Options>(
+  command: string,
+  args: string[],
+  options: Given,
+): Parsed<Given> {
   try {
     return parseArgs({ args, options, allowPositionals: true });
   } catch (error) {

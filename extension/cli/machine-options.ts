@@ -1,6 +1,11 @@
 import { parse, printParseErrorCode, type ParseError } from 'jsonc-parser';
 import type { MachineConfig } from '../../runtime/devices/contract';
-import { overrideMachine, readMachineFile, resolveMachineConfig, type MachineOverrides } from '../../runtime/devices/machine-config';
+import {
+  overrideMachine,
+  readMachineFile,
+  resolveMachineConfig,
+  type MachineOverrides,
+} from '../../runtime/devices/machine-config';
 import { InputError } from '../../runtime/support/input-error';
 
 /** The options of every command that starts a machine. */
@@ -31,7 +36,10 @@ function readMachine(given: string): MachineConfig {
   const errors: ParseError[] = [];
   const value: unknown = parse(given, errors, { allowTrailingComma: true });
   const [error] = errors;
-  if (error) throw new InputError(`--machine is not JSON: ${printParseErrorCode(error.error)} at character ${error.offset + 1}. Check the shell's quoting.`);
+  if (error)
+    throw new InputError(
+      `--machine is not JSON: ${printParseErrorCode(error.error)} at character ${error.offset + 1}. Check the shell's quoting.`,
+    );
   return resolveMachineConfig(value, process.cwd(), '--machine');
 }
 

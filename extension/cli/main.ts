@@ -6,19 +6,48 @@ import { EXIT_CLEAN, EXIT_UNUSABLE, type Command } from './command';
 
 // Each command is loaded on demand, so that none pays for another's start-up.
 const COMMANDS: Record<string, { summary: string; load: () => Promise<Command> }> = {
-  run: { summary: 'Boots a server, and loads, exercises and unloads a driver', load: () => import('./commands/run') },
-  stress: { summary: 'Runs a driver through fault scenarios', load: () => import('./commands/stress') },
+  run: {
+    summary: 'Boots a server, and loads, exercises and unloads a driver',
+    load: () => import('./commands/run'),
+  },
+  stress: {
+    summary: 'Runs a driver through fault scenarios',
+    load: () => import('./commands/stress'),
+  },
   new: { summary: 'Writes a working driver project', load: () => import('./commands/new') },
-  build: { summary: 'Compiles and links a module from a definition file', load: () => import('./commands/build') },
-  check: { summary: 'Checks a definition file, sources or a module without running', load: () => import('./commands/check') },
-  inspect: { summary: "Shows a module's headers, imports and exports", load: () => import('./commands/inspect') },
-  lsp: { summary: 'Runs the language server on standard input and output', load: () => import('./commands/lsp') },
-  dap: { summary: 'Runs the debug adapter on standard input and output', load: () => import('./commands/dap') },
+  build: {
+    summary: 'Compiles and links a module from a definition file',
+    load: () => import('./commands/build'),
+  },
+  check: {
+    summary: 'Checks a definition file, sources or a module without running',
+    load: () => import('./commands/check'),
+  },
+  inspect: {
+    summary: "Shows a module's headers, imports and exports",
+    load: () => import('./commands/inspect'),
+  },
+  lsp: {
+    summary: 'Runs the language server on standard input and output',
+    load: () => import('./commands/lsp'),
+  },
+  dap: {
+    summary: 'Runs the debug adapter on standard input and output',
+    load: () => import('./commands/dap'),
+  },
 };
 
 function overview(): string {
-  const rows = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(9)}${summary}`);
-  return ['Usage: nwdrv COMMAND [options]', '', ...rows, '', '"nwdrv COMMAND --help" shows its options.'].join('\n');
+  const rows = Object.entries(COMMANDS).map(
+    ([name, { summary }]) => `  ${name.padEnd(9)}${summary}`,
+  );
+  return [
+    'Usage: nwdrv COMMAND [options]',
+    '',
+    ...rows,
+    '',
+    '"nwdrv COMMAND --help" shows its options.',
+  ].join('\n');
 }
 
 async function main([name, ...args]: string[]): Promise<number> {
@@ -30,7 +59,10 @@ async function main([name, ...args]: string[]): Promise<number> {
     console.log(name === '--version' ? version : overview());
     return EXIT_CLEAN;
   }
-  if (!Object.hasOwn(COMMANDS, name)) throw new InputError(`There is no command "${name}". Use one of: ${Object.keys(COMMANDS).join(', ')}.`);
+  if (!Object.hasOwn(COMMANDS, name))
+    throw new InputError(
+      `There is no command "${name}". Use one of: ${Object.keys(COMMANDS).join(', ')}.`,
+    );
   const command = await COMMANDS[name].load();
   if (args.includes('--help') || args.includes('-h')) {
     console.log(command.usage);

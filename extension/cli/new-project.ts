@@ -9,7 +9,13 @@ export const TEMPLATES = { ata: { args: 'port=1f0 int=e' }, ramdisk: { args: '' 
 export type Template = keyof typeof TEMPLATES;
 
 const DOS_DEVICE = /^(con|prn|aux|nul|com\d|lpt\d)$/i;
-const COMPILE_FLAGS = ['--target=i386-none-elf', '-march=i486', '-ffreestanding', '-Wall', '-Iinclude'];
+const COMPILE_FLAGS = [
+  '--target=i386-none-elf',
+  '-march=i486',
+  '-ffreestanding',
+  '-Wall',
+  '-Iinclude',
+];
 
 function buildTasks(name: string): string {
   const task = {
@@ -23,8 +29,10 @@ function buildTasks(name: string): string {
 }
 
 function projectFiles(template: Template, name: string): Record<string, string> {
-  const example = (file: string): string => readFileSync(assetPath('examples', template, file), 'utf8');
-  const renamed = (file: string): string => example(file).replace(new RegExp(`\\b${template}\\b`, 'g'), name);
+  const example = (file: string): string =>
+    readFileSync(assetPath('examples', template, file), 'utf8');
+  const renamed = (file: string): string =>
+    example(file).replace(new RegExp(`\\b${template}\\b`, 'g'), name);
   // The extension's folder changes with each update, so editors get headers of their own.
   const headers = readdirSync(assetPath('include')).filter((file) => file.endsWith('.h'));
   return {
@@ -33,7 +41,9 @@ function projectFiles(template: Template, name: string): Record<string, string> 
     '.vscode/launch.json': renamed('.vscode/launch.json'),
     '.vscode/tasks.json': buildTasks(name),
     'compile_flags.txt': `${COMPILE_FLAGS.join('\n')}\n`,
-    ...Object.fromEntries(headers.map((file) => [`include/${file}`, readFileSync(assetPath('include', file), 'utf8')])),
+    ...Object.fromEntries(
+      headers.map((file) => [`include/${file}`, readFileSync(assetPath('include', file), 'utf8')]),
+    ),
   };
 }
 
@@ -50,14 +60,18 @@ function writeFiles(folder: string, files: Record<string, string>): void {
     }
   } catch (error) {
     for (const path of created) rmSync(path, { recursive: true, force: true });
-    throw new InputError(`Cannot write the project in ${folder} (${messageOf(error)}). Choose another folder.`);
+    throw new InputError(
+      `Cannot write the project in ${folder} (${messageOf(error)}). Choose another folder.`,
+    );
   }
 }
 
 /** Writes a working driver project, never over an existing file. Returns the absolute path of its main source file. */
 export function createProject(folder: string, template: string, name = template): string {
   if (!Object.hasOwn(TEMPLATES, template))
-    throw new InputError(`There is no template "${template}". Use ${Object.keys(TEMPLATES).join(' or ')}.`);
+    throw new InputError(
+      `There is no template "${template}". Use ${Object.keys(TEMPLATES).join(' or ')}.`,
+    );
   if (!/^[A-Za-z0-9]\w{0,7}$/.test(name) || DOS_DEVICE.test(name)) {
     throw new InputError(
       `"${name}" cannot name a module. Use a DOS file name of 1 to 8 letters, digits or underscores, with no extension.`,
@@ -67,7 +81,10 @@ export function createProject(folder: string, template: string, name = template)
   if (findFile(dirname(root), root)) throw new InputError(`${root} is a file. Name a folder.`);
   const files = projectFiles(template as Template, name);
   const taken = Object.keys(files).filter((file) => findFile(root, file));
-  if (taken.length > 0) throw new InputError(`${root} already has ${taken.join(', ')}. Nothing was written; choose another folder.`);
+  if (taken.length > 0)
+    throw new InputError(
+      `${root} already has ${taken.join(', ')}. Nothing was written; choose another folder.`,
+    );
   writeFiles(root, files);
   return join(root, `${name}.c`);
 }

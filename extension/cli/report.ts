@@ -9,7 +9,8 @@ export type Format = (typeof FORMATS)[number];
 
 export function parseFormat(value: string | undefined): Format {
   const format = FORMATS.find((name) => name === (value ?? 'text').toLowerCase());
-  if (format === undefined) throw new InputError(`--format takes text, json or sarif, not "${value}".`);
+  if (format === undefined)
+    throw new InputError(`--format takes text, json or sarif, not "${value}".`);
   return format;
 }
 
@@ -38,13 +39,18 @@ export function relativeFindings(findings: readonly Finding[]): Finding[] {
 
 /** `file:line:column` where there is source, and otherwise `MODULE+0xOFFSET`. */
 export function formatPlace({ file, line, column, module, offset }: Place): string {
-  if (file !== undefined) return [relativePath(file), line, line && column].filter((part) => part !== undefined).join(':');
+  if (file !== undefined)
+    return [relativePath(file), line, line && column]
+      .filter((part) => part !== undefined)
+      .join(':');
   return `${module ?? 'NetWare'}${offset === undefined ? '' : `+0x${hex(offset)}`}`;
 }
 
 function formatStep(place: Place): string {
   if (place.function === undefined) return formatPlace(place);
-  return place.file === undefined && place.module === undefined ? place.function : `${place.function} at ${formatPlace(place)}`;
+  return place.file === undefined && place.module === undefined
+    ? place.function
+    : `${place.function} at ${formatPlace(place)}`;
 }
 
 function formatMs(ms: number): string {

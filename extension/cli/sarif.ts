@@ -20,20 +20,26 @@ function artifactOf(file: string): object {
 }
 
 function physicalLocationOf({ file, line, column, module, offset }: Place): object | undefined {
-  const address = offset === undefined ? undefined : { name: module, kind: 'instruction', offsetFromParent: offset };
+  const address =
+    offset === undefined
+      ? undefined
+      : { name: module, kind: 'instruction', offsetFromParent: offset };
   if (file !== undefined)
     return {
       artifactLocation: artifactOf(file),
       region: line ? { startLine: line, startColumn: column || undefined } : undefined,
       address,
     };
-  return module === undefined ? undefined : { artifactLocation: { uri: encodeURIComponent(module) }, address };
+  return module === undefined
+    ? undefined
+    : { artifactLocation: { uri: encodeURIComponent(module) }, address };
 }
 
 function locationOf(place: Place, text?: string): object {
   return {
     physicalLocation: physicalLocationOf(place),
-    logicalLocations: place.function === undefined ? undefined : [{ name: place.function, kind: 'function' }],
+    logicalLocations:
+      place.function === undefined ? undefined : [{ name: place.function, kind: 'function' }],
     message: text === undefined ? undefined : messageWith(text),
   };
 }
@@ -51,7 +57,10 @@ function ruleOf(id: RuleId): object {
 
 function resultOf(finding: Finding): object {
   const { rule, severity, message, path, span, count, entry, level, virtualMs, cpu } = finding;
-  const steps = path.map((place, nestingLevel) => ({ location: locationOf(place, place.function), nestingLevel }));
+  const steps = path.map((place, nestingLevel) => ({
+    location: locationOf(place, place.function),
+    nestingLevel,
+  }));
   return {
     ruleId: rule,
     ruleIndex: RULE_IDS.indexOf(rule),
@@ -60,7 +69,10 @@ function resultOf(finding: Finding): object {
     locations: [locationOf(finding)],
     occurrenceCount: count,
     codeFlows: steps.length === 0 ? undefined : [{ threadFlows: [{ locations: steps }] }],
-    relatedLocations: span && [locationOf(span.from, 'The span starts here.'), locationOf(span.to, 'The span ends here.')],
+    relatedLocations: span && [
+      locationOf(span.from, 'The span starts here.'),
+      locationOf(span.to, 'The span ends here.'),
+    ],
     properties: { entry, level, virtualMs, cpu },
   };
 }
@@ -73,7 +85,9 @@ export function toSarif(findings: readonly Finding[]): object {
     runs: [
       {
         tool: { driver: { name: 'nwdrv', version, rules: RULE_IDS.map(ruleOf) } },
-        originalUriBaseIds: { [ROOT]: { uri: pathToFileURL(process.cwd()).href.replace(/\/?$/, '/') } },
+        originalUriBaseIds: {
+          [ROOT]: { uri: pathToFileURL(process.cwd()).href.replace(/\/?$/, '/') },
+        },
         columnKind: 'utf16CodeUnits',
         results: findings.map(resultOf),
       },

@@ -7,7 +7,11 @@ export class Terminal {
   private closed = false;
 
   constructor(private readonly output: NodeJS.WriteStream) {
-    this.reader = createInterface({ input: process.stdin, output, terminal: process.stdin.isTTY === true && output.isTTY });
+    this.reader = createInterface({
+      input: process.stdin,
+      output,
+      terminal: process.stdin.isTTY === true && output.isTTY,
+    });
     this.reader.once('close', () => (this.closed = true));
     this.lines = this.reader[Symbol.asyncIterator]();
   }

@@ -22,15 +22,24 @@ export function isDriverDefinition(path: string): boolean {
 export function sourcesOf(definitionFile: string): string[] {
   if (!isDefinitionPath(definitionFile) || !isDriverDefinition(definitionFile)) return [];
   const { inputs, searchFolders } = parseDefinition(readTextFile(definitionFile), definitionFile);
-  return inputs.flatMap((input) => resolveInput(definitionFile, input.text, searchFolders)?.path ?? []);
+  return inputs.flatMap(
+    (input) => resolveInput(definitionFile, input.text, searchFolders)?.path ?? [],
+  );
 }
 
 /** The drivers that a user with `activeFile` open may mean: those that list it, else those in the nearest folder above it, else all. */
-export function likelyDrivers(drivers: readonly string[], activeFile: string | undefined): string[] {
+export function likelyDrivers(
+  drivers: readonly string[],
+  activeFile: string | undefined,
+): string[] {
   if (!activeFile) return [...drivers];
-  const listing = drivers.filter((driver) => driver === activeFile || sourcesOf(driver).includes(activeFile));
+  const listing = drivers.filter(
+    (driver) => driver === activeFile || sourcesOf(driver).includes(activeFile),
+  );
   if (listing.length > 0) return listing;
   const above = drivers.filter((driver) => activeFile.startsWith(join(dirname(driver), sep)));
   const deepest = Math.max(...above.map((driver) => dirname(driver).length));
-  return above.length > 0 ? above.filter((driver) => dirname(driver).length === deepest) : [...drivers];
+  return above.length > 0
+    ? above.filter((driver) => dirname(driver).length === deepest)
+    : [...drivers];
 }

@@ -10,7 +10,9 @@ const EXCLUDED = '**/{node_modules,.git}/**';
 const MOST_FILES = 2000;
 
 async function findPaths(pattern: string): Promise<string[]> {
-  return (await vscode.workspace.findFiles(pattern, EXCLUDED, MOST_FILES)).map((uri) => uri.fsPath).sort();
+  return (await vscode.workspace.findFiles(pattern, EXCLUDED, MOST_FILES))
+    .map((uri) => uri.fsPath)
+    .sort();
 }
 
 function definitionsBeside(file: string): string[] {
@@ -25,7 +27,8 @@ function definitionsBeside(file: string): string[] {
 
 /** The file of the active tab, also when it is a module, which no text editor shows. */
 function activeFile(): string | undefined {
-  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input as { uri?: vscode.Uri } | undefined;
+  const input = vscode.window.tabGroups.activeTabGroup.activeTab?.input as
+    { uri?: vscode.Uri } | undefined;
   return input?.uri?.scheme === 'file' ? input.uri.fsPath : undefined;
 }
 
@@ -51,7 +54,8 @@ export class Drivers implements vscode.Disposable {
       vscode.workspace.onDidRenameFiles(refresh),
       vscode.workspace.onDidDeleteFiles(refresh),
       vscode.workspace.onDidOpenTextDocument(({ uri }) => {
-        const isNew = (path: string): boolean => !this.definitions.includes(path) && isDriverDefinition(path);
+        const isNew = (path: string): boolean =>
+          !this.definitions.includes(path) && isDriverDefinition(path);
         if (uri.scheme === 'file' && definitionsBeside(uri.fsPath).some(isNew)) refresh();
       }),
     );
@@ -76,7 +80,9 @@ export class Drivers implements vscode.Disposable {
     if (active && isModulePath(active)) return active;
     const all = await this.programs();
     const inFolder = all.filter(
-      (path) => folder && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.index === folder.index,
+      (path) =>
+        folder &&
+        vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path))?.index === folder.index,
     );
     const likely = likelyDrivers(inFolder.length > 0 ? inFolder : all, active);
     if (likely.length === 0) {
@@ -85,8 +91,17 @@ export class Drivers implements vscode.Disposable {
       );
     }
     if (likely.length === 1) return likely[0];
-    const items = likely.map((path) => ({ path, label: basename(path), description: vscode.workspace.asRelativePath(path) }));
-    return (await vscode.window.showQuickPick(items, { placeHolder: 'Which driver?', matchOnDescription: true }))?.path;
+    const items = likely.map((path) => ({
+      path,
+      label: basename(path),
+      description: vscode.workspace.asRelativePath(path),
+    }));
+    return (
+      await vscode.window.showQuickPick(items, {
+        placeHolder: 'Which driver?',
+        matchOnDescription: true,
+      })
+    )?.path;
   }
 
   dispose(): void {
@@ -97,7 +112,9 @@ export class Drivers implements vscode.Disposable {
     const open = vscode.workspace.textDocuments
       .filter(({ uri }) => uri.scheme === 'file')
       .flatMap(({ uri }) => definitionsBeside(uri.fsPath));
-    const found = [...new Set([...(await findPaths(DEFINITIONS)), ...open])].filter(isDriverDefinition).sort();
+    const found = [...new Set([...(await findPaths(DEFINITIONS)), ...open])]
+      .filter(isDriverDefinition)
+      .sort();
     if (found.join('\n') === this.definitions.join('\n')) return;
     this.definitions = found;
     void vscode.commands.executeCommand('setContext', 'netware.hasDriver', found.length > 0);

@@ -16,7 +16,10 @@ async function startClient(): Promise<LanguageClient> {
     'netware',
     'NetWare',
     { module: assetPath('language-server.js'), transport: TransportKind.ipc },
-    { documentSelector: DOCUMENTS, initializationOptions: () => ({ trusted: vscode.workspace.isTrusted }) },
+    {
+      documentSelector: DOCUMENTS,
+      initializationOptions: () => ({ trusted: vscode.workspace.isTrusted }),
+    },
   );
   await client.start();
   return client;
@@ -30,13 +33,16 @@ export class LanguageService implements vscode.Disposable {
   constructor(drivers: Drivers) {
     const startIfNeeded = (): void => {
       const needed =
-        drivers.definitions.length > 0 || vscode.workspace.textDocuments.some(({ languageId }) => languageId === 'netware-def');
+        drivers.definitions.length > 0 ||
+        vscode.workspace.textDocuments.some(({ languageId }) => languageId === 'netware-def');
       if (needed && !this.client) (this.client = startClient()).catch(showError);
     };
     this.subscriptions = vscode.Disposable.from(
       drivers.onDidChange(startIfNeeded),
       vscode.workspace.onDidOpenTextDocument(startIfNeeded),
-      vscode.workspace.onDidGrantWorkspaceTrust(() => this.client?.then((client) => client.restart()).catch(showError)),
+      vscode.workspace.onDidGrantWorkspaceTrust(() =>
+        this.client?.then((client) => client.restart()).catch(showError),
+      ),
     );
     startIfNeeded();
   }

@@ -6,9 +6,14 @@ const ASSEMBLY = /\.(s|asm|nasm|inc)$/i;
 
 function languageFor(document: vscode.TextDocument, drivers: Drivers): string | undefined {
   const { path } = document.uri;
-  if (isDefinitionPath(path)) return isNetWareDefinition(document.getText(), document.uri.fsPath) ? 'netware-def' : undefined;
+  if (isDefinitionPath(path))
+    return isNetWareDefinition(document.getText(), document.uri.fsPath) ? 'netware-def' : undefined;
   // VS Code allows no breakpoint in plain text. An assembly extension that the user has installed keeps its files.
-  return ASSEMBLY.test(path) && document.languageId === 'plaintext' && drivers.definitions.length > 0 ? 'netware-asm' : undefined;
+  return ASSEMBLY.test(path) &&
+    document.languageId === 'plaintext' &&
+    drivers.definitions.length > 0
+    ? 'netware-asm'
+    : undefined;
 }
 
 /** Other tools use the same file extensions, so our languages claim a file by what it holds, not by its name. */
@@ -19,7 +24,8 @@ export function registerLanguages(drivers: Drivers): vscode.Disposable {
     const language = claimed.has(document) ? undefined : languageFor(document, drivers);
     if (!language) return;
     claimed.add(document);
-    if (language !== document.languageId) vscode.languages.setTextDocumentLanguage(document, language).then(undefined, () => {});
+    if (language !== document.languageId)
+      vscode.languages.setTextDocumentLanguage(document, language).then(undefined, () => {});
   };
   const claimAll = (): void => vscode.workspace.textDocuments.forEach(claim);
   claimAll();

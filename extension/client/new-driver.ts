@@ -11,11 +11,15 @@ const TITLE = 'New Driver';
 const SOURCE_TO_SHOW = 'source to show';
 
 const CHOICES: Record<Template, vscode.QuickPickItem> = {
-  ata: { label: 'ATA disk', detail: 'An interrupt-driven, reentrant driver for real hardware, with a timeout.' },
+  ata: {
+    label: 'ATA disk',
+    detail: 'An interrupt-driven, reentrant driver for real hardware, with a timeout.',
+  },
   ramdisk: { label: 'RAM disk', detail: 'The smallest useful driver: no hardware and no ISR.' },
 };
 
-const isBare = (folder: string): boolean => readdirSync(folder).every((name) => name.startsWith('.'));
+const isBare = (folder: string): boolean =>
+  readdirSync(folder).every((name) => name.startsWith('.'));
 
 /** The open folder if it is empty, or else a new one beside it. */
 function suggestedFolder(open: string | undefined, name: string): string {
@@ -25,14 +29,21 @@ function suggestedFolder(open: string | undefined, name: string): string {
 
 async function newDriver(drivers: Drivers, memory: vscode.Memento): Promise<void> {
   const items = Object.entries(CHOICES).map(([template, item]) => ({ ...item, template }));
-  const template = (await vscode.window.showQuickPick(items, { title: TITLE, placeHolder: 'Start from which driver?' }))?.template;
+  const template = (
+    await vscode.window.showQuickPick(items, {
+      title: TITLE,
+      placeHolder: 'Start from which driver?',
+    })
+  )?.template;
   if (!template) return;
   const name = await vscode.window.showInputBox({
     title: `${TITLE}: Name`,
     prompt: 'The name of its files, and of the module to LOAD.',
     value: template,
     validateInput: (text) =>
-      /^[a-z\d]\w{0,7}$/i.test(text) ? undefined : 'A module has a DOS name: 1 to 8 letters, digits or underscores.',
+      /^[a-z\d]\w{0,7}$/i.test(text)
+        ? undefined
+        : 'A module has a DOS name: 1 to 8 letters, digits or underscores.',
     ignoreFocusOut: true,
   });
   if (!name) return;
@@ -52,7 +63,9 @@ async function newDriver(drivers: Drivers, memory: vscode.Memento): Promise<void
     await vscode.window.showTextDocument(vscode.Uri.file(source), { preview: false });
   } else {
     await memory.update(SOURCE_TO_SHOW, source);
-    await vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(folder), { forceNewWindow: open.length > 0 });
+    await vscode.commands.executeCommand('vscode.openFolder', vscode.Uri.file(folder), {
+      forceNewWindow: open.length > 0,
+    });
   }
 }
 

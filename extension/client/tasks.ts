@@ -13,11 +13,20 @@ interface BuildDefinition extends vscode.TaskDefinition {
 function buildTask(definition: BuildDefinition, folder: vscode.WorkspaceFolder): vscode.Task {
   const { program, optimize, output } = definition;
   const cwd = folder.uri.fsPath;
-  const options = Object.entries({ optimize, output, compiler: configuredCompiler(folder) }).filter(([, value]) => value);
+  const options = Object.entries({ optimize, output, compiler: configuredCompiler(folder) }).filter(
+    ([, value]) => value,
+  );
   const flags = options.map(([name, value]) => `--${name}=${value}`);
   const { command, args, env } = invocationOf('nwdrv', 'build', program, ...flags);
   const execution = new vscode.ProcessExecution(command, args, { cwd, env });
-  const task = new vscode.Task(definition, folder, `Build ${program}`, 'netware', execution, '$nwdrv');
+  const task = new vscode.Task(
+    definition,
+    folder,
+    `Build ${program}`,
+    'netware',
+    execution,
+    '$nwdrv',
+  );
   task.group = vscode.TaskGroup.Build;
   task.presentationOptions = { echo: false, clear: true };
   return task;
@@ -29,7 +38,12 @@ export function registerTasks(drivers: Drivers): vscode.Disposable {
       await drivers.refresh();
       return drivers.definitions.flatMap((path) => {
         const folder = vscode.workspace.getWorkspaceFolder(vscode.Uri.file(path));
-        return folder ? buildTask({ type: 'netware', program: relative(folder.uri.fsPath, path).replaceAll('\\', '/') }, folder) : [];
+        return folder
+          ? buildTask(
+              { type: 'netware', program: relative(folder.uri.fsPath, path).replaceAll('\\', '/') },
+              folder,
+            )
+          : [];
       });
     },
     resolveTask({ definition, scope }) {

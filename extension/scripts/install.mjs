@@ -14,8 +14,19 @@ if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled))
   console.error('Installing dependencies...');
   // "npm install --global ." and "npm pack --dry-run" run this too, and would pass their settings down.
   const here = ['--global=false', '--location=project', '--prefix', root, '--dry-run=false'];
-  npm(['install', ...here, '--include=dev', '--no-save', '--ignore-scripts', '--no-audit', '--no-fund'], {
-    cwd: root,
-    stdio: ['ignore', 2, 2],
-  });
+  npm(
+    [
+      'install',
+      ...here,
+      '--include=dev',
+      '--no-save',
+      '--ignore-scripts',
+      '--no-audit',
+      '--no-fund',
+    ],
+    {
+      cwd: root,
+      stdio: ['ignore', 2, 2],
+    },
+  );
 }

@@ -9,6 +9,8 @@ export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 /** Runs the npm that started this script. Windows could start `npm` by name only through a shell. */
 export function npm(args, options) {
   const script = process.env.npm_execpath;
-  const [command, ...before] = script?.endsWith('npm-cli.js') ? [process.execPath, script] : ['npm'];
+  const [command, ...before] = script?.endsWith('npm-cli.js')
+    ? [process.execPath, script]
+    : ['npm'];
   return execFileSync(command, [...before, ...args], { encoding: 'utf8', ...options });
 }

@@ -15,7 +15,12 @@ async function stage(folder, platform, scratch) {
   const listed = await listFiles({ cwd: root, packageManager: PackageManager.None });
   for (const file of [...listed.filter((path) => !path.startsWith('dist/')), '.vscodeignore'])
     cpSync(join(root, file), join(folder, file));
-  const shipped = { ...manifest, scripts: undefined, dependencies: undefined, devDependencies: undefined };
+  const shipped = {
+    ...manifest,
+    scripts: undefined,
+    dependencies: undefined,
+    devDependencies: undefined,
+  };
   writeFileSync(join(folder, 'package.json'), JSON.stringify(shipped, undefined, 2));
   const compilerNotices = addCompiler(platform, join(folder, 'dist/compiler'), scratch);
   const errors = await buildAll(join(folder, 'dist'));
@@ -47,13 +52,24 @@ function fail(error) {
 }
 
 try {
-  const options = { all: { type: 'boolean' }, target: { type: 'string', multiple: true }, out: { type: 'string', default: root } };
-  const { all, target = [`${process.platform}-${process.arch}`], out } = parseArgs({ options }).values;
+  const options = {
+    all: { type: 'boolean' },
+    target: { type: 'string', multiple: true },
+    out: { type: 'string', default: root },
+  };
+  const {
+    all,
+    target = [`${process.platform}-${process.arch}`],
+    out,
+  } = parseArgs({ options }).values;
   const unknown = all ? undefined : target.find((platform) => !PLATFORMS.includes(platform));
   if (unknown)
-    throw new Error(`There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`);
+    throw new Error(
+      `There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`,
+    );
   mkdirSync(out, { recursive: true });
-  for (const platform of all ? PLATFORMS : target) await packageFor(platform, resolve(out)).catch(fail);
+  for (const platform of all ? PLATFORMS : target)
+    await packageFor(platform, resolve(out)).catch(fail);
 } catch (error) {
   fail(error);
 }

@@ -17,7 +17,11 @@ function openEditor() {
     return;
   }
   console.log('\nOpening VS Code. Put a breakpoint in ata.c and press F5.');
-  if (isWindows) spawnSync(`${name} ${args.map((arg) => `"${arg}"`).join(' ')}`, { shell: true, stdio: 'inherit' });
+  if (isWindows)
+    spawnSync(`${name} ${args.map((arg) => `"${arg}"`).join(' ')}`, {
+      shell: true,
+      stdio: 'inherit',
+    });
   else spawnSync(name, args, { stdio: 'inherit' });
 }
 

@@ -34,7 +34,8 @@ export class CodeReader {
 
   /** Whether memory still holds the instruction. One that was cut short may have grown. */
   isUnchanged({ address, bytes, name }: Instruction): boolean {
-    for (let index = 0; index < bytes.length; index++) if (this.memory.bytes[address + index] !== bytes[index]) return false;
+    for (let index = 0; index < bytes.length; index++)
+      if (this.memory.bytes[address + index] !== bytes[index]) return false;
     return name !== 'Truncated';
   }
 
@@ -56,7 +57,8 @@ export class CodeReader {
 
   private codeLength(address: number, most: number): number {
     let length = 0;
-    while (length < most && this.memory.protectionAt(address + length) === Protection.Code) length++;
+    while (length < most && this.memory.protectionAt(address + length) === Protection.Code)
+      length++;
     return length;
   }
 }

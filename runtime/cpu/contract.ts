@@ -1,6 +1,11 @@
 export const GENERAL_REGISTERS = ['eax', 'ecx', 'edx', 'ebx', 'esp', 'ebp', 'esi', 'edi'] as const;
 export const SEGMENT_REGISTERS = ['es', 'cs', 'ss', 'ds', 'fs', 'gs'] as const;
-export const REGISTER_NAMES = [...GENERAL_REGISTERS, 'eip', 'eflags', ...SEGMENT_REGISTERS] as const;
+export const REGISTER_NAMES = [
+  ...GENERAL_REGISTERS,
+  'eip',
+  'eflags',
+  ...SEGMENT_REGISTERS,
+] as const;
 export type RegisterName = (typeof REGISTER_NAMES)[number];
 
 /** Unsigned values. Whenever a processor is not running, `eflags` is exact. */

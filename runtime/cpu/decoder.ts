@@ -1,4 +1,11 @@
-import { DecoderError, type Instruction as Decoded, MemorySizeExt, Mnemonic, OpKind, Register } from 'iced-x86';
+import {
+  DecoderError,
+  type Instruction as Decoded,
+  MemorySizeExt,
+  Mnemonic,
+  OpKind,
+  Register,
+} from 'iced-x86';
 import { withDecoded } from './disassembler';
 import { Slot } from './registers';
 import type { Size } from './wasm/code';
@@ -54,20 +61,34 @@ export function registerOperand(slot: Slot, size: Size, shift = 0): RegisterOper
   return { kind: 'register', size, slot, shift };
 }
 
-export function memoryAt(base: number, size: Size, displacement = 0, narrow = false): MemoryOperand {
+export function memoryAt(
+  base: number,
+  size: Size,
+  displacement = 0,
+  narrow = false,
+): MemoryOperand {
   return { kind: 'memory', size, base, index: NO_REGISTER, scale: 1, displacement, narrow };
 }
 
 function immediate(value: number, size: Size): ImmediateOperand {
-  return { kind: 'immediate', size, value: size === 4 ? value | 0 : value & ((1 << (8 * size)) - 1) };
+  return {
+    kind: 'immediate',
+    size,
+    value: size === 4 ? value | 0 : value & ((1 << (8 * size)) - 1),
+  };
 }
 
 function convertRegister(register: Register): RegisterOperand | undefined {
-  if (register >= Register.AL && register <= Register.BL) return registerOperand(register - Register.AL, 1);
-  if (register >= Register.AH && register <= Register.BH) return registerOperand(register - Register.AH, 1, 8);
-  if (register >= Register.AX && register <= Register.DI) return registerOperand(register - Register.AX, 2);
-  if (register >= Register.EAX && register <= Register.EDI) return registerOperand(register - Register.EAX, 4);
-  if (register >= Register.ES && register <= Register.GS) return registerOperand(Slot.Es + register - Register.ES, 2);
+  if (register >= Register.AL && register <= Register.BL)
+    return registerOperand(register - Register.AL, 1);
+  if (register >= Register.AH && register <= Register.BH)
+    return registerOperand(register - Register.AH, 1, 8);
+  if (register >= Register.AX && register <= Register.DI)
+    return registerOperand(register - Register.AX, 2);
+  if (register >= Register.EAX && register <= Register.EDI)
+    return registerOperand(register - Register.EAX, 4);
+  if (register >= Register.ES && register <= Register.GS)
+    return registerOperand(Slot.Es + register - Register.ES, 2);
   return undefined;
 }
 
@@ -77,31 +98,57 @@ function memorySize(decoded: Decoded): Size {
   return size === 1 || size === 2 ? size : 4;
 }
 
-function convertOperand(decoded: Decoded, position: number, narrow: boolean): Operand | Operand[] | undefined {
+function convertOperand(
+  decoded: Decoded,
+  position: number,
+  narrow: boolean,
+): Operand | Operand[] | undefined {
   switch (decoded.opKind(position)) {
-    case OpKind.Register: return convertRegister(decoded.opRegister(position));
-    case OpKind.NearBranch16: return immediate(decoded.nearBranch16, 4);
-    case OpKind.NearBranch32: return immediate(decoded.nearBranch32, 4);
-    case OpKind.FarBranch16: return [immediate(decoded.farBranch16, 4), immediate(decoded.farBranchSelector, 2)];
-    case OpKind.FarBranch32: return [immediate(decoded.farBranch32, 4), immediate(decoded.farBranchSelector, 2)];
-    case OpKind.Immediate8: return immediate(decoded.immediate8, 1);
-    case OpKind.Immediate8_2nd: return immediate(decoded.immediate8_2nd, 1);
-    case OpKind.Immediate16: return immediate(decoded.immediate16, 2);
-    case OpKind.Immediate32: return immediate(decoded.immediate32, 4);
-    case OpKind.Immediate8to16: return immediate(decoded.immediate8to16, 2);
-    case OpKind.Immediate8to32: return immediate(decoded.immediate8to32, 4);
+    case OpKind.Register:
+      return convertRegister(decoded.opRegister(position));
+    case OpKind.NearBranch16:
+      return immediate(decoded.nearBranch16, 4);
+    case OpKind.NearBranch32:
+      return immediate(decoded.nearBranch32, 4);
+    case OpKind.FarBranch16:
+      return [immediate(decoded.farBranch16, 4), immediate(decoded.farBranchSelector, 2)];
+    case OpKind.FarBranch32:
+      return [immediate(decoded.farBranch32, 4), immediate(decoded.farBranchSelector, 2)];
+    case OpKind.Immediate8:
+      return immediate(decoded.immediate8, 1);
+    case OpKind.Immediate8_2nd:
+      return immediate(decoded.immediate8_2nd, 1);
+    case OpKind.Immediate16:
+      return immediate(decoded.immediate16, 2);
+    case OpKind.Immediate32:
+      return immediate(decoded.immediate32, 4);
+    case OpKind.Immediate8to16:
+      return immediate(decoded.immediate8to16, 2);
+    case OpKind.Immediate8to32:
+      return immediate(decoded.immediate8to32, 4);
     case OpKind.MemorySegSI:
-    case OpKind.MemorySegESI: return memoryAt(Slot.Esi, memorySize(decoded), 0, narrow);
+    case OpKind.MemorySegESI:
+      return memoryAt(Slot.Esi, memorySize(decoded), 0, narrow);
     case OpKind.MemoryESDI:
-    case OpKind.MemoryESEDI: return memoryAt(Slot.Edi, memorySize(decoded), 0, narrow);
+    case OpKind.MemoryESEDI:
+      return memoryAt(Slot.Edi, memorySize(decoded), 0, narrow);
     case OpKind.Memory: {
       const [base, index] = [decoded.memoryBase, decoded.memoryIndex].map(
         (register) => convertRegister(register)?.slot ?? NO_REGISTER,
       );
       const displacement = Number(BigInt.asIntN(32, decoded.memoryDisplacement));
-      return { kind: 'memory', size: memorySize(decoded), base, index, scale: decoded.memoryIndexScale, displacement, narrow };
+      return {
+        kind: 'memory',
+        size: memorySize(decoded),
+        base,
+        index,
+        scale: decoded.memoryIndexScale,
+        displacement,
+        narrow,
+      };
     }
-    default: return undefined;
+    default:
+      return undefined;
   }
 }
 
@@ -118,7 +165,19 @@ function familyName(decoded: Decoded): string {
 
 const OPERAND_SIZE_PREFIX = 0x66;
 const ADDRESS_SIZE_PREFIX = 0x67;
-const PREFIXES = new Set([0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, OPERAND_SIZE_PREFIX, ADDRESS_SIZE_PREFIX, 0xf0, 0xf2, 0xf3]);
+const PREFIXES = new Set([
+  0x26,
+  0x2e,
+  0x36,
+  0x3e,
+  0x64,
+  0x65,
+  OPERAND_SIZE_PREFIX,
+  ADDRESS_SIZE_PREFIX,
+  0xf0,
+  0xf2,
+  0xf3,
+]);
 
 function sizeGiven(prefix: number, bytes: Uint8Array): 2 | 4 {
   for (let index = 0; PREFIXES.has(bytes[index]); index++) if (bytes[index] === prefix) return 2;
@@ -136,7 +195,8 @@ export function decode(available: Uint8Array, address: number): Instruction {
       convertOperand(decoded, position, addressSize === 2),
     ).flat();
     let name = operands.includes(undefined) ? 'Foreign' : familyName(decoded);
-    if (decoded.isInvalid) name = decoder.lastError === DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';
+    if (decoded.isInvalid)
+      name = decoder.lastError === DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';
     return {
       address,
       next: address + bytes.length,
@@ -147,7 +207,11 @@ export function decode(available: Uint8Array, address: number): Instruction {
       addressSize,
       condition: decoded.conditionCode - 1,
       locked: decoded.hasLockPrefix,
-      repeat: decoded.hasRepePrefix ? 'whileEqual' : decoded.hasRepnePrefix ? 'whileUnequal' : 'none',
+      repeat: decoded.hasRepePrefix
+        ? 'whileEqual'
+        : decoded.hasRepnePrefix
+          ? 'whileUnequal'
+          : 'none',
     };
   });
 }

@@ -1,4 +1,12 @@
-import { Decoder, DecoderOptions, Formatter, FormatterSyntax, type Instruction, MemorySizeOptions, OpKind } from 'iced-x86';
+import {
+  Decoder,
+  DecoderOptions,
+  Formatter,
+  FormatterSyntax,
+  type Instruction,
+  MemorySizeOptions,
+  OpKind,
+} from 'iced-x86';
 import { hex } from '../support/format';
 
 export const LONGEST_INSTRUCTION = 15;
@@ -14,7 +22,11 @@ export function withDecoded<Result>(
   address: number,
   use: (decoded: Instruction, decoder: Decoder) => Result,
 ): Result {
-  const decoder = new Decoder(32, bytes.subarray(0, LONGEST_INSTRUCTION), DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD);
+  const decoder = new Decoder(
+    32,
+    bytes.subarray(0, LONGEST_INSTRUCTION),
+    DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD,
+  );
   decoder.ip = BigInt(address >>> 0);
   const decoded = decoder.decode();
   try {
@@ -52,14 +64,21 @@ function addressesIn(decoded: Instruction): Set<number> {
 }
 
 /** One instruction in Intel syntax. A byte that starts none is shown as data. */
-export function disassemble(bytes: Uint8Array, address: number, nameOf?: (address: number) => string | undefined): Disassembly {
+export function disassemble(
+  bytes: Uint8Array,
+  address: number,
+  nameOf?: (address: number) => string | undefined,
+): Disassembly {
   if (bytes.length === 0) return { text: '??', length: 1 };
   return withDecoded(bytes, address, (decoded) => {
     if (decoded.isInvalid) return { text: `db 0x${hex(bytes[0], 2)}`, length: 1 };
     const addresses = addressesIn(decoded);
     const text = (formatter ??= createFormatter())
       .format(decoded)
-      .replace(/(?<!-)\b0x[0-9A-F]+/g, (number) => (addresses.has(Number(number)) && nameOf?.(Number(number))) || number);
+      .replace(
+        /(?<!-)\b0x[0-9A-F]+/g,
+        (number) => (addresses.has(Number(number)) && nameOf?.(Number(number))) || number,
+      );
     return { text, length: decoded.length };
   });
 }

@@ -7,8 +7,34 @@ import { Status } from './status';
 import { ARITHMETIC_FLAGS, EXPLICIT_KIND, Flag } from './translator/flag-formulas';
 import { Helper, type Layout, helperFunctions } from './translator/helpers';
 import {
-  type Code, I32, Label, type Value, aboveOrEqual, add, and, block, branch, branchIf, call, callFromTable, equal, getGlobal,
-  getLocal, greater, isZero, load, loadSignedByte, loop, notEqual, or, push, remainder, setGlobal, setLocal, store, when,
+  type Code,
+  I32,
+  Label,
+  type Value,
+  aboveOrEqual,
+  add,
+  and,
+  block,
+  branch,
+  branchIf,
+  call,
+  callFromTable,
+  equal,
+  getGlobal,
+  getLocal,
+  greater,
+  isZero,
+  load,
+  loadSignedByte,
+  loop,
+  notEqual,
+  or,
+  push,
+  remainder,
+  setGlobal,
+  setLocal,
+  store,
+  when,
 } from './wasm/code';
 import { type NativeFunction, type WasmFunction, instantiate } from './wasm/module';
 
@@ -23,10 +49,17 @@ export const carefulSlot = (address: number): number => FAST_SLOTS + (address % 
 const LINKS = { splitCompareExchange: 0, note: 1, firstHelper: 2 };
 const VISITS = 0;
 
-const createTable = (size: number): WebAssembly.Table => new WebAssembly.Table({ element: 'anyfunc', initial: size, maximum: size });
+const createTable = (size: number): WebAssembly.Table =>
+  new WebAssembly.Table({ element: 'anyfunc', initial: size, maximum: size });
 
-function stateAccess({ stateStart }: Layout): { get: (slot: Slot) => Code; set: (slot: Slot, value: Value) => Code } {
-  return { get: (slot) => load(4, 0, stateStart + slot * 4), set: (slot, value) => store(4, 0, stateStart + slot * 4, value) };
+function stateAccess({ stateStart }: Layout): {
+  get: (slot: Slot) => Code;
+  set: (slot: Slot, value: Value) => Code;
+} {
+  return {
+    get: (slot) => load(4, 0, stateStart + slot * 4),
+    set: (slot, value) => store(4, 0, stateStart + slot * 4, value),
+  };
 }
 
 /** (fuel, careful, region): runs from EIP until there is something for the host to do, and returns an Exit or a Status. */
@@ -35,7 +68,10 @@ function run(layout: Layout, visitsPerSample: number): WasmFunction {
   const [FUEL, CAREFUL, SUPERVISED, STATUS, EIP, SHADOW] = [0, 1, 2, 3, 4, 5];
   const [status, eip, shadow] = [STATUS, EIP, SHADOW].map(getLocal);
   const [next, done, takeCare] = [new Label(), new Label(), new Label()];
-  const stopIf = (condition: Value, reason: number): Code => [setLocal(STATUS, reason), branchIf(condition, done)];
+  const stopIf = (condition: Value, reason: number): Code => [
+    setLocal(STATUS, reason),
+    branchIf(condition, done),
+  ];
   const enter = (slot: Value): Code => [
     setLocal(STATUS, callFromTable(slot, layout.stateStart, eip)),
     branchIf(equal(status, Status.Continue), next),
@@ -46,7 +82,10 @@ function run(layout: Layout, visitsPerSample: number): WasmFunction {
     when(getLocal(SUPERVISED), setLocal(SUPERVISED, 0), enter(SUPERVISED_SLOT), branch(done)),
     stopIf(aboveOrEqual(eip, layout.ramSize), Exit.NotCode),
     setLocal(SHADOW, loadSignedByte(eip, layout.shadowStart)),
-    stopIf(or(greater(shadow, RUN_BASE), notEqual(and(shadow, PROTECTION_BITS), Protection.Code)), Exit.NotCode),
+    stopIf(
+      or(greater(shadow, RUN_BASE), notEqual(and(shadow, PROTECTION_BITS), Protection.Code)),
+      Exit.NotCode,
+    ),
     stopIf(isZero(get(Slot.Fuel)), Exit.Budget),
     block(
       takeCare,
@@ -66,7 +105,13 @@ function run(layout: Layout, visitsPerSample: number): WasmFunction {
     set(Slot.FlagRight, and(get(Slot.Eflags), 1 << Flag.Carry)),
     set(Slot.FlagResult, and(get(Slot.Eflags), ARITHMETIC_FLAGS)),
     block(done, dispatch),
-    set(Slot.Eflags, or(and(get(Slot.Eflags), ~ARITHMETIC_FLAGS), call(LINKS.firstHelper + Helper.Flags, ...flagSlots.map(get)))),
+    set(
+      Slot.Eflags,
+      or(
+        and(get(Slot.Eflags), ~ARITHMETIC_FLAGS),
+        call(LINKS.firstHelper + Helper.Flags, ...flagSlots.map(get)),
+      ),
+    ),
     flagSlots.map((slot) => set(slot, 0)),
     status,
   ];
@@ -100,7 +145,11 @@ export class Dispatcher {
         { parameters: 4, target: unalignedCompareExchange(memory) },
         { parameters: 3, target: note },
       ],
-      functions: { ...helpers, run: run(layout, visitsPerSample), absent: { parameters: 2, body: push(Status.Absent) } },
+      functions: {
+        ...helpers,
+        run: run(layout, visitsPerSample),
+        absent: { parameters: 2, body: push(Status.Absent) },
+      },
     });
     this.run = functions.run;
     this.absent = functions.absent;
@@ -111,7 +160,8 @@ export class Dispatcher {
   }
 
   compile(region: WasmFunction): NativeFunction {
-    return instantiate({ memory: this.memory.wasm, table: this.helpers, functions: { region } }).region;
+    return instantiate({ memory: this.memory.wasm, table: this.helpers, functions: { region } })
+      .region;
   }
 
   install(slot: number, region: NativeFunction | undefined): void {

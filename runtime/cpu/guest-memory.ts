@@ -1,8 +1,18 @@
 import type { ByteRange } from '../state/arena';
 import { Protection } from './contract';
 import {
-  FULL_RUN, PROTECTION_BITS, READABLE_RUN, RUN_BASE, SHADOW_MARGIN, WATCH_BITS, WATCH_READS, WATCH_WRITES, allows, attributesOf,
-  encode, isRun,
+  FULL_RUN,
+  PROTECTION_BITS,
+  READABLE_RUN,
+  RUN_BASE,
+  SHADOW_MARGIN,
+  WATCH_BITS,
+  WATCH_READS,
+  WATCH_WRITES,
+  allows,
+  attributesOf,
+  encode,
+  isRun,
 } from './shadow';
 
 const PAGE = 0x10000;
@@ -51,12 +61,16 @@ export class GuestMemory {
     this.shadow = new Uint8Array(buffer, this.shadowStart, size + SHADOW_MARGIN);
     this.shadowBuffer = Buffer.from(buffer, this.shadowStart, size);
     this.shadowWords = new Int32Array(buffer, this.shadowStart, Math.ceil(size / 4));
-    this.everWatched = new Uint8Array(buffer, this.shadowStart + this.shadow.length, (size >>> WATCH_PAGE_SHIFT) + 1);
+    this.everWatched = new Uint8Array(
+      buffer,
+      this.shadowStart + this.shadow.length,
+      (size >>> WATCH_PAGE_SHIFT) + 1,
+    );
   }
 
   /** Keeps the watches in the range. Any part of it outside RAM is ignored. */
   protect(address: number, length: number, protection: Protection): void {
-    for (let end = Math.min(address + length, this.size); end > address; ) {
+    for (let end = Math.min(address + length, this.size); end > address;) {
       const unwatched = this.afterLastWatch(address, end);
       this.protectUnwatched(unwatched, end, protection);
       end = unwatched;
@@ -66,7 +80,9 @@ export class GuestMemory {
   }
 
   protectionAt(address: number): Protection {
-    return address >= 0 && address < this.size ? attributesOf(this.shadow[address]) & PROTECTION_BITS : Protection.None;
+    return address >= 0 && address < this.size
+      ? attributesOf(this.shadow[address]) & PROTECTION_BITS
+      : Protection.None;
   }
 
   /** The first address in the range that guest code could not access, or -1. Watches do not count. */
@@ -111,8 +127,13 @@ export class GuestMemory {
     ];
   }
 
-  private firstRefused(address: number, length: number, writes: boolean, considered: number): number {
-    for (let at = address; at < address + length; ) {
+  private firstRefused(
+    address: number,
+    length: number,
+    writes: boolean,
+    considered: number,
+  ): number {
+    for (let at = address; at < address + length;) {
       if (at >= this.size) return at;
       const shadow = this.shadow[at];
       if (isRun(shadow)) at += shadow - RUN_BASE;
@@ -145,7 +166,8 @@ export class GuestMemory {
     let tail = end - READABLE_RUN;
     this.change(tail, end, 0, protection, tail);
     if (protection === Protection.Data) {
-      for (let run = this.shadow[tail]; run < FULL_RUN && tail > start; ) this.shadow[--tail] = ++run;
+      for (let run = this.shadow[tail]; run < FULL_RUN && tail > start;)
+        this.shadow[--tail] = ++run;
     }
     this.fillShadow(start, tail, this.shadow[tail]);
     this.change(start, start + 1, 0, protection);
@@ -163,7 +185,11 @@ export class GuestMemory {
     const { shadow } = this;
     for (let at = end - 1; at >= lowest; at--) {
       const old = shadow[at];
-      const fresh = encode(at < start ? attributesOf(old) : (attributesOf(old) & kept) | added, shadow, at);
+      const fresh = encode(
+        at < start ? attributesOf(old) : (attributesOf(old) & kept) | added,
+        shadow,
+        at,
+      );
       if (fresh !== old) shadow[at] = fresh;
       else if (at <= start - READABLE_RUN) return;
     }

@@ -1,4 +1,11 @@
-import { DIRECTION_FLAG, type MemoryAccess, type PortAccess, type PortBus, type PortSize, RESUME_FLAG } from './contract';
+import {
+  DIRECTION_FLAG,
+  type MemoryAccess,
+  type PortAccess,
+  type PortBus,
+  type PortSize,
+  RESUME_FLAG,
+} from './contract';
 import type { Instruction } from './decoder';
 import type { GuestMemory } from './guest-memory';
 import { Slot } from './registers';
@@ -30,14 +37,22 @@ export class PortUnit {
     const { size, writes } = this.describe(instruction);
     const mask = maskOf(instruction.addressSize);
     if (instruction.repeat !== 'none' && (this.words[Slot.Ecx] & mask) === 0) return [];
-    return [{ address: (this.words[writes ? Slot.Esi : Slot.Edi] & mask) >>> 0, size, reads: writes, writes: !writes }];
+    return [
+      {
+        address: (this.words[writes ? Slot.Esi : Slot.Edi] & mask) >>> 0,
+        size,
+        reads: writes,
+        writes: !writes,
+      },
+    ];
   }
 
   /** Returns the number of port accesses. */
   perform(instruction: Instruction, bus: PortBus, maxRepeats: number, unguarded: boolean): number {
     this.executed = 0;
     if (maxRepeats < 1) return 0;
-    if (isStringPort(instruction)) return this.performString(instruction, bus, maxRepeats, unguarded);
+    if (isStringPort(instruction))
+      return this.performString(instruction, bus, maxRepeats, unguarded);
     const { port, size, writes } = this.describe(instruction);
     if (writes) bus.write(port, size, (this.words[Slot.Eax] & maskOf(size)) >>> 0);
     else this.setLow(Slot.Eax, maskOf(size), bus.read(port, size));
@@ -45,7 +60,12 @@ export class PortUnit {
     return (this.executed = 1);
   }
 
-  private performString(instruction: Instruction, bus: PortBus, maxRepeats: number, unguarded: boolean): number {
+  private performString(
+    instruction: Instruction,
+    bus: PortBus,
+    maxRepeats: number,
+    unguarded: boolean,
+  ): number {
     const { words, memory } = this;
     const { port, size, writes } = this.describe(instruction);
     const mask = maskOf(instruction.addressSize);
@@ -55,10 +75,19 @@ export class PortUnit {
     const most = Math.min(wanted, Math.floor(maxRepeats));
     let address = (words[pointer] & mask) >>> 0;
     // One check serves a whole sector.
-    const allClear = stride > 0 && address + most * size <= mask && memory.firstGuarded(address, most * size, !writes) < 0;
+    const allClear =
+      stride > 0 &&
+      address + most * size <= mask &&
+      memory.firstGuarded(address, most * size, !writes) < 0;
     let done = 0;
     while (done < most) {
-      if (!allClear && (unguarded ? address + size > memory.size : memory.firstGuarded(address, size, !writes) >= 0)) break;
+      if (
+        !allClear &&
+        (unguarded
+          ? address + size > memory.size
+          : memory.firstGuarded(address, size, !writes) >= 0)
+      )
+        break;
       if (writes) bus.write(port, size, this.load(address, size));
       else this.store(address, size, bus.read(port, size));
       address = ((address + stride) & mask) >>> 0;

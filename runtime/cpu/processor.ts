@@ -1,6 +1,12 @@
 import { CodeReader } from './code-reader';
 import {
-  Exit, type InstructionRunner, type MemoryAccess, type PortAccess, type PortBus, type ProcessorException, RESUME_FLAG,
+  Exit,
+  type InstructionRunner,
+  type MemoryAccess,
+  type PortAccess,
+  type PortBus,
+  type ProcessorException,
+  RESUME_FLAG,
 } from './contract';
 import type { Instruction } from './decoder';
 import { Dispatcher } from './dispatcher';
@@ -35,12 +41,25 @@ export class Processor implements InstructionRunner {
     registers: Registers,
     tuning: Partial<Tuning> = {},
   ) {
-    const layout = { ramSize: memory.size, shadowStart: memory.shadowStart, stateStart: registers.words.byteOffset };
+    const layout = {
+      ramSize: memory.size,
+      shadowStart: memory.shadowStart,
+      stateStart: registers.words.byteOffset,
+    };
     const settings = { ...DEFAULT_TUNING, ...tuning };
     this.state = new Int32Array(registers.words.buffer, layout.stateStart, Slot.Count);
     this.reader = new CodeReader(memory);
-    this.dispatcher = new Dispatcher(memory, layout, settings.visitsPerSample, (address, size, access) =>
-      this.noted.push({ address: address >>> 0, size, reads: (access & Access.Read) !== 0, writes: (access & Access.Write) !== 0 }),
+    this.dispatcher = new Dispatcher(
+      memory,
+      layout,
+      settings.visitsPerSample,
+      (address, size, access) =>
+        this.noted.push({
+          address: address >>> 0,
+          size,
+          reads: (access & Access.Read) !== 0,
+          writes: (access & Access.Write) !== 0,
+        }),
     );
     this.cache = new TranslationCache(this.reader, this.dispatcher, layout, settings);
     this.ports = new PortUnit(memory, this.state);
@@ -48,7 +67,9 @@ export class Processor implements InstructionRunner {
   }
 
   get exception(): ProcessorException {
-    return this.raised ? describeException(this.raised.vector, this.raised.instruction) : { vector: 0, text: '' };
+    return this.raised
+      ? describeException(this.raised.vector, this.raised.instruction)
+      : { vector: 0, text: '' };
   }
 
   /** How many translations are held. */
@@ -63,7 +84,8 @@ export class Processor implements InstructionRunner {
     if (leaveBreakpoint) state[Slot.PassingFuel] = fuel;
     const resumeFlag = this.takeResumeFlag();
     let status = this.dispatcher.run(fuel, state[Slot.Eip] === this.interruptedAt ? 1 : 0, 0);
-    while (status === Status.Absent || status === Status.Sample) status = this.translateAndResume(status);
+    while (status === Status.Absent || status === Status.Sample)
+      status = this.translateAndResume(status);
     this.interruptedAt = status === Exit.Budget ? state[Slot.Eip] : NO_ADDRESS;
     this.settle(fuel, resumeFlag);
     this.cache.age(this.executed);
@@ -96,7 +118,10 @@ export class Processor implements InstructionRunner {
   pendingAccesses(): MemoryAccess[] {
     const eip = this.state[Slot.Eip] >>> 0;
     if (eip >= this.memory.size) return [];
-    const { code, instructions: [instruction] } = this.cache.probe(eip);
+    const {
+      code,
+      instructions: [instruction],
+    } = this.cache.probe(eip);
     if (isStringPort(instruction)) return this.ports.memoryAccesses(instruction);
     this.noted = [];
     code(this.state.byteOffset, eip);

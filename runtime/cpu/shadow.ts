@@ -39,7 +39,8 @@ export function allows(attributes: number, writes: boolean): boolean {
 
 /** The shadow for the byte at `address`, given that those after it are right already. */
 export function encode(attributes: number, shadow: Uint8Array, address: number): number {
-  if (attributes === Protection.Data) return isRun(shadow[address + 1]) ? Math.min(shadow[address + 1] + 1, FULL_RUN) : RUN_BASE + 1;
+  if (attributes === Protection.Data)
+    return isRun(shadow[address + 1]) ? Math.min(shadow[address + 1] + 1, FULL_RUN) : RUN_BASE + 1;
   if (!allows(attributes, false)) return attributes;
   for (let ahead = 1; ahead < READABLE_RUN; ahead++) {
     if (!allows(attributesOf(shadow[address + ahead]), false)) return attributes;

@@ -18,7 +18,12 @@ export interface Tuning {
   mostInstructions: number;
 }
 
-export const DEFAULT_TUNING: Tuning = { visitsPerSample: 127, samplesUntilFast: 8, mostRegions: 2048, mostInstructions: 150_000 };
+export const DEFAULT_TUNING: Tuning = {
+  visitsPerSample: 127,
+  samplesUntilFast: 8,
+  mostRegions: 2048,
+  mostInstructions: 150_000,
+};
 
 /** In instructions. */
 const SAMPLE_LIFETIME = 20_000_000;
@@ -67,7 +72,10 @@ export class TranslationCache {
       const instructions = sweep(this.reader.fetch(address)!, (next) =>
         this.careful.has(next) ? undefined : this.reader.fetch(next),
       );
-      region = this.compile(new CarefulEmitter().build(instructions, this.breakpoints), instructions);
+      region = this.compile(
+        new CarefulEmitter().build(instructions, this.breakpoints),
+        instructions,
+      );
       for (const instruction of instructions) this.careful.set(instruction.address, region);
     }
     this.visited.add(address);
@@ -92,9 +100,15 @@ export class TranslationCache {
       this.visited.add(address);
       if (count < this.tuning.samplesUntilFast || this.breakpoints.has(address)) return false;
       this.makeRoom();
-      const fetch = (next: number): Instruction | undefined => (this.breakpoints.has(next) ? undefined : this.reader.fetch(next));
-      const graph = traceFlow(this.reader.fetch(address)!, fetch, (routine) => this.visited.has(routine));
-      region = this.compile(buildFastRegion(graph, this.layout, (other) => this.warm.has(other)), graph.instructions);
+      const fetch = (next: number): Instruction | undefined =>
+        this.breakpoints.has(next) ? undefined : this.reader.fetch(next);
+      const graph = traceFlow(this.reader.fetch(address)!, fetch, (routine) =>
+        this.visited.has(routine),
+      );
+      region = this.compile(
+        buildFastRegion(graph, this.layout, (other) => this.warm.has(other)),
+        graph.instructions,
+      );
       this.fast.set(address, region);
       // The other addresses may have been hot only for want of this region.
       for (const instruction of graph.instructions) this.samples.delete(instruction.address);
@@ -105,7 +119,11 @@ export class TranslationCache {
 
   /** Puts the instruction at `address`, which is in RAM, in the dispatcher's supervised slot. */
   provideUnguarded(address: number): Instruction {
-    const region = this.single(this.unguarded, address, () => new UnguardedEmitter(this.layout.ramSize));
+    const region = this.single(
+      this.unguarded,
+      address,
+      () => new UnguardedEmitter(this.layout.ramSize),
+    );
     this.install(SUPERVISED_SLOT, region);
     return region.instructions[0];
   }
@@ -116,7 +134,9 @@ export class TranslationCache {
 
   setBreakpoints(addresses: readonly number[]): void {
     const [before, after] = [this.breakpoints, new Set(addresses)];
-    const changed = new Set([...before, ...after].filter((address) => before.has(address) !== after.has(address)));
+    const changed = new Set(
+      [...before, ...after].filter((address) => before.has(address) !== after.has(address)),
+    );
     this.breakpoints = after;
     this.dropTouching(changed);
   }
@@ -128,7 +148,11 @@ export class TranslationCache {
   }
 
   /** Such a region may lie outside Code, where nobody announces a change, so its bytes are compared each time. */
-  private single(regions: Map<number, Region>, address: number, createEmitter: () => CarefulEmitter): Region {
+  private single(
+    regions: Map<number, Region>,
+    address: number,
+    createEmitter: () => CarefulEmitter,
+  ): Region {
     const known = regions.get(address);
     if (known && this.reader.isUnchanged(known.instructions[0])) return known;
     if (known) this.drop([known]);
@@ -154,7 +178,11 @@ export class TranslationCache {
 
   private makeRoom(): void {
     const { mostRegions, mostInstructions } = this.tuning;
-    if (this.regions.size < mostRegions && Math.max(this.instructionCount, this.reader.size) < mostInstructions) return;
+    if (
+      this.regions.size < mostRegions &&
+      Math.max(this.instructionCount, this.reader.size) < mostInstructions
+    )
+      return;
     this.drop([...this.regions]);
     this.reader.forgetAll();
     for (const profile of this.profiles) profile.clear();
@@ -162,7 +190,11 @@ export class TranslationCache {
 
   private dropTouching(addresses: ReadonlySet<number>): void {
     if (addresses.size > 0)
-      this.drop([...this.regions].filter(({ instructions }) => instructions.some(({ address }) => addresses.has(address))));
+      this.drop(
+        [...this.regions].filter(({ instructions }) =>
+          instructions.some(({ address }) => addresses.has(address)),
+        ),
+      );
   }
 
   private drop(dropped: readonly Region[]): void {
@@ -170,7 +202,8 @@ export class TranslationCache {
       this.regions.delete(region);
       this.instructionCount -= region.instructions.length;
       for (const index of [this.careful, this.fast, this.unguarded, this.probes]) {
-        for (const { address } of region.instructions) if (index.get(address) === region) index.delete(address);
+        for (const { address } of region.instructions)
+          if (index.get(address) === region) index.delete(address);
       }
     }
     for (const [slot, region] of this.installed) {

@@ -4,7 +4,14 @@ import { locate, type Located } from './activations';
 import type { Breakpoints } from './breakpoints';
 import { Interruption, type Halt } from './halt';
 import { shapeAt } from './instructions';
-import { BreakpointProbe, InstructionProbe, LineProbe, OtherWorkProbe, subjectOf, type Subject } from './probes';
+import {
+  BreakpointProbe,
+  InstructionProbe,
+  LineProbe,
+  OtherWorkProbe,
+  subjectOf,
+  type Subject,
+} from './probes';
 import type { RunControl } from './run-control';
 import { Search } from './search';
 import { SourceLine } from './source-line';
@@ -35,24 +42,49 @@ export class Backward {
   }
 
   async toBreakpoint(): Promise<Halt> {
-    const found = await this.search.last(new BreakpointProbe(this.breakpoints), this.machine.position);
+    const found = await this.search.last(
+      new BreakpointProbe(this.breakpoints),
+      this.machine.position,
+    );
     if (!found) return this.toStart();
     await this.search.seek(found.position);
     return found.halt;
   }
 
   /** Steps back over calls. From the start of an entry point, or an idle CPU, it goes to whatever ran before. */
-  async step(cpu: number, from: Located | undefined, granularity: Granularity, inlineDepth?: number): Promise<Halt> {
+  async step(
+    cpu: number,
+    from: Located | undefined,
+    granularity: Granularity,
+    inlineDepth?: number,
+  ): Promise<Halt> {
     const { position } = this.machine;
-    const line = from && granularity === 'line' && SourceLine.at(this.machine.view, from.activation.registers.eip, inlineDepth);
+    const line =
+      from &&
+      granularity === 'line' &&
+      SourceLine.at(this.machine.view, from.activation.registers.eip, inlineDepth);
     if (line && line.startsInlinedCall)
-      return { reason: 'step', cpu, activation: from.activation.id, inlineDepth: line.inlineDepth - 1 };
+      return {
+        reason: 'step',
+        cpu,
+        activation: from.activation.id,
+        inlineDepth: line.inlineDepth - 1,
+      };
     const here = from && { subject: subjectOf(from.activation), position, cpu, inlineDepth };
-    let landing = here && (granularity === 'line' ? await this.previousLine(here) : await this.previousInstruction(here));
+    let landing =
+      here &&
+      (granularity === 'line'
+        ? await this.previousLine(here)
+        : await this.previousInstruction(here));
     landing ??= await this.earlierWork(cpu, position, here?.subject);
     if (granularity === 'line') landing = await this.startOfLine(landing);
     await this.search.seek(landing.position);
-    return { reason: 'step', cpu: landing.cpu, activation: landing.subject.id, inlineDepth: landing.inlineDepth };
+    return {
+      reason: 'step',
+      cpu: landing.cpu,
+      activation: landing.subject.id,
+      inlineDepth: landing.inlineDepth,
+    };
   }
 
   async toPosition(position: number, cpu?: number): Promise<Halt> {
@@ -63,16 +95,33 @@ export class Backward {
   private async toStart(): Promise<Halt> {
     const { start } = this.search;
     await this.search.seek(start);
-    const why = start === 0 ? 'The server has just booted.' : 'What came before was dropped to stay within "historyMB".';
-    return { reason: 'step', cpu: this.control.busiestCpu(), text: `Reached the start of history. ${why}` };
+    const why =
+      start === 0
+        ? 'The server has just booted.'
+        : 'What came before was dropped to stay within "historyMB".';
+    return {
+      reason: 'step',
+      cpu: this.control.busiestCpu(),
+      text: `Reached the start of history. ${why}`,
+    };
   }
 
-  private async earlierWork(cpu: number, position: number, except: Subject | undefined): Promise<Landing> {
+  private async earlierWork(
+    cpu: number,
+    position: number,
+    except: Subject | undefined,
+  ): Promise<Landing> {
     let before = position;
     for (;;) {
-      const work = await this.search.last(new OtherWorkProbe(this.machine, cpu, except?.id), before);
+      const work = await this.search.last(
+        new OtherWorkProbe(this.machine, cpu, except?.id),
+        before,
+      );
       if (!work) throw new Interruption(await this.toStart());
-      const last = await this.search.last(new InstructionProbe(this.machine, work.subject), work.position + 1);
+      const last = await this.search.last(
+        new InstructionProbe(this.machine, work.subject),
+        work.position + 1,
+      );
       if (last) return { ...last, subject: work.subject };
       before = work.position;
     }
@@ -114,7 +163,10 @@ export class Backward {
   }
 
   /** The machine must stand at `at`. Undefined where there is no source. */
-  private probeAt({ subject, inlineDepth }: Landing, wanted: 'same' | 'other' | 'elsewhere'): LineProbe | undefined {
+  private probeAt(
+    { subject, inlineDepth }: Landing,
+    wanted: 'same' | 'other' | 'elsewhere',
+  ): LineProbe | undefined {
     const { view } = this.machine;
     const [{ instruction, cfa }] = locate(view, subject.id)!.activation.frames();
     const line = SourceLine.at(view, instruction, inlineDepth);
@@ -134,7 +186,12 @@ export class Backward {
     const found = await this.search.last(probe, from.position);
     if (!found && !probe.exhausted) throw new Interruption(await this.toStart());
     if (!found) return undefined;
-    const landing = { ...from, position: found.position, cpu: found.cpu, inlineDepth: found.line?.inlineDepth };
+    const landing = {
+      ...from,
+      position: found.position,
+      cpu: found.cpu,
+      inlineDepth: found.line?.inlineDepth,
+    };
     if (found.line) return landing;
     await this.search.seek(found.position);
     return this.previousInstruction(landing);
@@ -146,7 +203,13 @@ export class Backward {
     const [elsewhere, same] = [this.probeAt(on, 'elsewhere'), this.probeAt(on, 'same')];
     if (!elsewhere || !same || this.atFunctionEntry(on)) return on;
     const earlier = await this.search.last(elsewhere, on.position);
-    const first = await this.search.first(same, earlier?.position ?? this.search.start, on.position);
-    return first ? { ...on, position: first.position, cpu: first.cpu, inlineDepth: first.line?.inlineDepth } : on;
+    const first = await this.search.first(
+      same,
+      earlier?.position ?? this.search.start,
+      on.position,
+    );
+    return first
+      ? { ...on, position: first.position, cpu: first.cpu, inlineDepth: first.line?.inlineDepth }
+      : on;
   }
 }

@@ -8,7 +8,9 @@ export class BreakpointTable {
 
   /** A breakpoint that is asked for again keeps its id and its hit count. */
   replace(group: string, requests: readonly BreakpointRequest[]): Breakpoint[] {
-    const old = new Map(this.groups.get(group)?.map((breakpoint) => [JSON.stringify(breakpoint.request), breakpoint]));
+    const old = new Map(
+      this.groups.get(group)?.map((breakpoint) => [JSON.stringify(breakpoint.request), breakpoint]),
+    );
     const breakpoints = requests.map((request) => {
       const key = JSON.stringify(request);
       const kept = old.get(key);

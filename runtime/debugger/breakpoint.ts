@@ -81,12 +81,15 @@ export class Breakpoint {
   }
 
   logLine(context: Context): string {
-    return (this.request.logMessage ?? '').replace(/\{([^{}]+)\}/g, (_whole, expression: string) => {
-      try {
-        return evaluate(expression, context).text;
-      } catch (error) {
-        return `<${messageOf(error)}>`;
-      }
-    });
+    return (this.request.logMessage ?? '').replace(
+      /\{([^{}]+)\}/g,
+      (_whole, expression: string) => {
+        try {
+          return evaluate(expression, context).text;
+        } catch (error) {
+          return `<${messageOf(error)}>`;
+        }
+      },
+    );
   }
 }

@@ -9,7 +9,11 @@ import { haltFor, hitsOf, isBeforeInstruction, type Hit } from './hits';
 import type { KnownModule } from './location';
 
 export function samePlacement(one: PlacedModule, other: PlacedModule | undefined): boolean {
-  return one.symbols === other?.symbols && one.codeBase === other.codeBase && one.dataBase === other.dataBase;
+  return (
+    one.symbols === other?.symbols &&
+    one.codeBase === other.codeBase &&
+    one.dataBase === other.dataBase
+  );
 }
 
 /** The user's breakpoints as they apply to one machine: the goal that finds them, and the verdict on each stop. */
@@ -28,7 +32,10 @@ export class Breakpoints {
   }
 
   get known(): KnownModule[] {
-    return [...this.boundTo, ...this.offered.filter(({ name }) => !this.boundTo.some((module) => module.name === name))];
+    return [
+      ...this.boundTo,
+      ...this.offered.filter(({ name }) => !this.boundTo.some((module) => module.name === name)),
+    ];
   }
 
   bind(breakpoints: readonly Breakpoint[]): void {
@@ -40,7 +47,10 @@ export class Breakpoints {
   followModules(): void {
     const { view } = this.machine;
     const { modules } = view;
-    if (modules.length !== this.boundTo.length || !modules.every((module, index) => samePlacement(module, this.boundTo[index]))) {
+    if (
+      modules.length !== this.boundTo.length ||
+      !modules.every((module, index) => samePlacement(module, this.boundTo[index]))
+    ) {
       this.boundTo = [...modules];
       this.entryBodies.clear();
       this.bind(this.table.all);
@@ -81,7 +91,9 @@ export class Breakpoints {
   /** Searching history: the same verdict, but nothing is counted or printed. */
   recall(stop: Stop): Halt | undefined {
     return haltFor(
-      this.trueHits(stop).filter(({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position)),
+      this.trueHits(stop).filter(
+        ({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position),
+      ),
     );
   }
 
@@ -94,8 +106,11 @@ export class Breakpoints {
     const { all } = this.table;
     const activation = runningOn(view, stop.cpu);
     const entryWatched =
-      activation !== undefined && isBeforeInstruction(stop) && all.some(({ binding }) => binding.entry === entryNameOf(activation));
-    const atEntryBody = entryWatched && this.entryBodies.reached(view, activation, stop.reason === 'entry');
+      activation !== undefined &&
+      isBeforeInstruction(stop) &&
+      all.some(({ binding }) => binding.entry === entryNameOf(activation));
+    const atEntryBody =
+      entryWatched && this.entryBodies.reached(view, activation, stop.reason === 'entry');
     return hitsOf(all, { view, stop, activation, atEntryBody }).flatMap((hit) => {
       const verdict = hit.breakpoint.test(hit.context);
       // A condition that cannot be evaluated stops, since running on would hide the mistake.

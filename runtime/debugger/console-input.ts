@@ -16,10 +16,14 @@ export function isForServer(line: string, promptWaiting: boolean): boolean {
 /** The reply to a HELP command, which needs no server and so need not wait for one. */
 export function helpFor(line: string): string[] {
   const { command, rest = '' } = matchCommand(line) ?? {};
-  return command?.name === 'HELP' ? commandsStartingWith(rest).flatMap(({ usage, summary }) => [usage, `    ${summary}`]) : [];
+  return command?.name === 'HELP'
+    ? commandsStartingWith(rest).flatMap(({ usage, summary }) => [usage, `    ${summary}`])
+    : [];
 }
 
 /** The commands that start with the text. */
 export function commandsStartingWith(text: string): (typeof CONSOLE_COMMANDS)[number][] {
-  return CONSOLE_COMMANDS.filter(({ name }) => name.toUpperCase().startsWith(text.trimStart().toUpperCase()));
+  return CONSOLE_COMMANDS.filter(({ name }) =>
+    name.toUpperCase().startsWith(text.trimStart().toUpperCase()),
+  );
 }

@@ -61,7 +61,12 @@ export class Debugger {
     this.backward = new Backward(this.control, this.breakpoints);
     const modulesChanged = (): void => this.followModules();
     const waiting = (idle: boolean): void => this.enter(idle ? 'idle' : 'running');
-    this.forward = new Forward(this.control, this.breakpoints, { modulesChanged, waiting }, options);
+    this.forward = new Forward(
+      this.control,
+      this.breakpoints,
+      { modulesChanged, waiting },
+      options,
+    );
   }
 
   /** For a stopped machine only. */
@@ -103,7 +108,9 @@ export class Debugger {
       const from = this.find(id);
       if (!from) return runToEntry(this.forward, { onlyCpu }, granularity === 'instruction');
       const stride = new Stride(this.forward, from, onlyCpu);
-      return kind === 'out' ? stepOut(stride, inlineDepth) : step(stride, kind === 'into', granularity, inlineDepth);
+      return kind === 'out'
+        ? stepOut(stride, inlineDepth)
+        : step(stride, kind === 'into', granularity, inlineDepth);
     });
   }
 
@@ -140,7 +147,10 @@ export class Debugger {
   /** Types a console line. Returns false if it must wait for the user to continue. */
   async type(line: string): Promise<boolean> {
     if (this.halt?.abended) throw errors.abended();
-    const settled = this.state === 'stopped' && this.halt !== undefined && this.forward.idleAt === this.machine.position;
+    const settled =
+      this.state === 'stopped' &&
+      this.halt !== undefined &&
+      this.forward.idleAt === this.machine.position;
     await this.change(() => this.machine.type(line));
     if (!settled) return this.state !== 'stopped' || !this.halt;
     this.goForwards(() => this.runOn({}));
@@ -195,7 +205,11 @@ export class Debugger {
 
   private standingOf(thread: number): { cpu?: number; id?: number; inlineDepth?: number } {
     const { cpu, activations } = contentsOf(this.view, thread);
-    return { cpu, id: activations[0]?.id, inlineDepth: thread === this.stoppedThread ? this.halt?.inlineDepth : undefined };
+    return {
+      cpu,
+      id: activations[0]?.id,
+      inlineDepth: thread === this.stoppedThread ? this.halt?.inlineDepth : undefined,
+    };
   }
 
   private find(id: number | undefined): Located | undefined {
@@ -215,7 +229,8 @@ export class Debugger {
   }
 
   private move(state: State, motion: () => Promise<Halt>): void {
-    if (this.state !== 'stopped') throw this.state === 'ended' ? errors.notLaunched() : errors.running();
+    if (this.state !== 'stopped')
+      throw this.state === 'ended' ? errors.notLaunched() : errors.running();
     this.halt = undefined;
     this.enter(state);
     this.motion = this.perform(motion).catch((error: unknown) => {

@@ -39,14 +39,17 @@ export class EntryBodies {
     if (justEntered) return !this.learn(view, activation, eip);
     if (!this.bodies.get(entryNameOf(activation))?.has(eip)) return false;
     // A driver may also call its own entry point.
-    return activation.frames().filter((frame) => frame.inlineDepth === 0 && !frame.guessed).length <= 1;
+    return (
+      activation.frames().filter((frame) => frame.inlineDepth === 0 && !frame.guessed).length <= 1
+    );
   }
 
   /** Returns whether there is a prologue. */
   private learn(view: MachineView, activation: ActivationView, entry: number): boolean {
     const body = bodyOf(view, entry);
     const name = entryNameOf(activation);
-    if (body !== entry) this.bodies.set(name, (this.bodies.get(name) ?? new Set<number>()).add(body));
+    if (body !== entry)
+      this.bodies.set(name, (this.bodies.get(name) ?? new Set<number>()).add(body));
     return body !== entry;
   }
 }

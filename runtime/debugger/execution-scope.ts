@@ -24,11 +24,17 @@ function against(nanoseconds: number, limit: number): string {
 
 function describeAddress(target: Target, address: number): string {
   const { file, line } = placeAt(target, address);
-  return file && line ? `${basename(file)}:${line}` : (nameOfAddress(target, address) ?? `0x${hex(address, 8)}`);
+  return file && line
+    ? `${basename(file)}:${line}`
+    : (nameOfAddress(target, address) ?? `0x${hex(address, 8)}`);
 }
 
 /** Arguments read straight from the stack, so that they show in a module with no symbols too. */
-function argumentsAt(context: Context, address: number | undefined, parameters: readonly Parameter[]): Variable[] {
+function argumentsAt(
+  context: Context,
+  address: number | undefined,
+  parameters: readonly Parameter[],
+): Variable[] {
   if (address === undefined) return [];
   return parameters.map(({ name, type }, index) => {
     const read = (typeName: string): Variable =>
@@ -50,8 +56,15 @@ function entryPointOf(activation: ActivationView, context: Context): Variable {
     commandLine: 'char *',
     loadPath: 'char *',
   };
-  const parameters = ENTRY_POINTS[entry].parameters.map((name) => ({ name, type: types[name] ?? 'void *' }));
-  return shown('entry point', entryNameOf(activation), argumentsAt(context, activation.frames().at(-1)?.cfa, parameters));
+  const parameters = ENTRY_POINTS[entry].parameters.map((name) => ({
+    name,
+    type: types[name] ?? 'void *',
+  }));
+  return shown(
+    'entry point',
+    entryNameOf(activation),
+    argumentsAt(context, activation.frames().at(-1)?.cfa, parameters),
+  );
 }
 
 function stateOf(activation: ActivationView, context: Context): (Variable | undefined)[] {
@@ -62,7 +75,12 @@ function stateOf(activation: ActivationView, context: Context): (Variable | unde
     interruptsOff && shown('interrupts off', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)),
     interruptsOff && shown('off since', describeAddress(context.target, interruptsOff.address)),
     shown('CPU held', against(activation.heldFor, CPU_HELD_LIMIT)),
-    routine && shown('calling', routine, argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters)),
+    routine &&
+      shown(
+        'calling',
+        routine,
+        argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters),
+      ),
     waitingFor === undefined ? undefined : shown('waiting for', waitingFor),
   ];
 }
@@ -70,11 +88,19 @@ function stateOf(activation: ActivationView, context: Context): (Variable | unde
 /** For a call that a finding blames after it has returned. */
 export function pastExecutionOf({ level, entry }: Finding): Variable[] {
   const unknown = '<not known in this frame>';
-  return [shown('level', level ? LEVEL_LABELS[level] : unknown), shown('interrupts', unknown), shown('entry point', entry ?? unknown)];
+  return [
+    shown('level', level ? LEVEL_LABELS[level] : unknown),
+    shown('interrupts', unknown),
+    shown('entry point', entry ?? unknown),
+  ];
 }
 
 /** The rules of the OS as they bear on one frame. */
-export function executionOf(view: MachineView, { activation, cpu }: Partial<Located>, context: Context): Variable[] {
+export function executionOf(
+  view: MachineView,
+  { activation, cpu }: Partial<Located>,
+  context: Context,
+): Variable[] {
   return [
     shown('level', levelLabelOf(activation)),
     shown('interrupts', activation?.interruptsEnabled === false ? 'disabled' : 'enabled'),

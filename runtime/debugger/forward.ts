@@ -90,13 +90,24 @@ export class Forward {
     if (halt) throw new Interruption(halt);
     if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
     if (stop.reason === 'debugger-call')
-      throw new Interruption({ reason: 'breakpoint', cpu: stop.cpu, text: 'The driver called the debugger.' });
+      throw new Interruption({
+        reason: 'breakpoint',
+        cpu: stop.cpu,
+        text: 'The driver called the debugger.',
+      });
   }
 
   private goalFor({ step, entries = [], onlyCpu }: Aim, keepTime: boolean): Goal {
     if (!this.options.debugging) return { keepTime, modules: true };
     const goal = this.breakpoints.goal();
-    return { ...goal, entries: [...new Set([...(goal.entries ?? []), ...entries])], step, onlyCpu, keepTime, debuggerCalls: true };
+    return {
+      ...goal,
+      entries: [...new Set([...(goal.entries ?? []), ...entries])],
+      step,
+      onlyCpu,
+      keepTime,
+      debuggerCalls: true,
+    };
   }
 
   private reaches({ step, entries }: Aim, stop: Stop): boolean {
@@ -105,7 +116,10 @@ export class Forward {
     if (stop.reason === 'entry' && entries?.includes(entryNameOf(activation))) return true;
     if (activation.id !== step?.activation) return false;
     const { eip, esp } = activation.registers;
-    if (step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp)) return true;
-    return step.within !== undefined && !step.within.some(({ start, end }) => start <= eip && eip < end);
+    if (step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp))
+      return true;
+    return (
+      step.within !== undefined && !step.within.some(({ start, end }) => start <= eip && eip < end)
+    );
   }
 }

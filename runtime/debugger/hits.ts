@@ -35,13 +35,22 @@ const REASONS: Partial<Record<string, Halt['reason']>> = {
   data: 'data breakpoint',
 };
 
-function touches(range: AccessRange | undefined, start: number, length: number, writes: boolean): boolean {
+function touches(
+  range: AccessRange | undefined,
+  start: number,
+  length: number,
+  writes: boolean,
+): boolean {
   if (!range || start >= range.end || start + length <= range.start) return false;
   return writes ? range.writes : range.reads;
 }
 
 /** The activation that stands at a finding's place. A hang is often the fault of one that sleeps. */
-function culpritOf(view: MachineView, { module, offset }: Finding, running: ActivationView | undefined): ActivationView | undefined {
+function culpritOf(
+  view: MachineView,
+  { module, offset }: Finding,
+  running: ActivationView | undefined,
+): ActivationView | undefined {
   if (module === undefined) return undefined;
   return [...(running ? [running] : []), ...view.sleeping()].find((activation) => {
     const [{ place }] = activation.frames();
@@ -51,25 +60,43 @@ function culpritOf(view: MachineView, { module, offset }: Finding, running: Acti
 
 type Match = Partial<Halt> & { names?: Context['names'] };
 
-function match({ binding, request: { location } }: Breakpoint, { view, stop, activation, atEntryBody }: Occasion): Match | undefined {
-  if (stop.reason === 'routine' && stop.routine === binding.routine) return { text: `Calling ${stop.routine}.` };
-  if (stop.reason === 'watch' && location.kind === 'data' && touches(binding.watch, stop.address, stop.length, stop.writes)) {
+function match(
+  { binding, request: { location } }: Breakpoint,
+  { view, stop, activation, atEntryBody }: Occasion,
+): Match | undefined {
+  if (stop.reason === 'routine' && stop.routine === binding.routine)
+    return { text: `Calling ${stop.routine}.` };
+  if (
+    stop.reason === 'watch' &&
+    location.kind === 'data' &&
+    touches(binding.watch, stop.address, stop.length, stop.writes)
+  ) {
     if (location.lifetime && !isAlive(view, location.lifetime)) return undefined;
     return { text: `${location.name} was ${stop.writes ? 'written' : 'read'}.` };
   }
   if (stop.reason === 'finding' && location.kind === 'violations') {
     const { finding } = stop;
     const names = { rule: finding.rule, severity: finding.severity };
-    return { reason: 'exception', finding, text: finding.message, activation: culpritOf(view, finding, activation)?.id, names };
+    return {
+      reason: 'exception',
+      finding,
+      text: finding.message,
+      activation: culpritOf(view, finding, activation)?.id,
+      names,
+    };
   }
   if (stop.reason === 'abend' && location.kind === 'abends')
     return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
   if (!activation || !isBeforeInstruction(stop)) return undefined;
   const access = binding.ports && portAccessAt(view, activation.registers);
   if (access && touches(binding.ports, access.port, access.size, access.writes)) {
-    return { text: `About to ${access.writes ? 'write' : 'read'} port ${hex(access.port)}.`, names: { port: access.port } };
+    return {
+      text: `About to ${access.writes ? 'write' : 'read'} port ${hex(access.port)}.`,
+      names: { port: access.port },
+    };
   }
-  if (binding.addresses.has(activation.registers.eip)) return { inlineDepth: binding.addresses.get(activation.registers.eip) };
+  if (binding.addresses.has(activation.registers.eip))
+    return { inlineDepth: binding.addresses.get(activation.registers.eip) };
   return atEntryBody && binding.entry === entryNameOf(activation) ? { inlineDepth: 0 } : undefined;
 }
 
@@ -81,7 +108,12 @@ export function hitsOf(breakpoints: readonly Breakpoint[], occasion: Occasion): 
     const { names, ...details } = matched;
     const reason = REASONS[breakpoint.request.location.kind] ?? 'function breakpoint';
     const context = (): Context =>
-      contextOf(view, { activation, cpu: stop.cpu }, activation && shownFrame(activation, details.inlineDepth), names);
+      contextOf(
+        view,
+        { activation, cpu: stop.cpu },
+        activation && shownFrame(activation, details.inlineDepth),
+        names,
+      );
     return [{ breakpoint, halt: { reason, cpu: stop.cpu, ...details }, context }];
   });
 }

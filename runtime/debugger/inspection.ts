@@ -22,7 +22,8 @@ export class Inspection {
     const { view, machine, halt, stoppedThread } = this.target;
     if (machine.position !== this.position) this.forget();
     this.position = machine.position;
-    const rows = this.stacks.get(thread) ?? stackOf(view, thread, thread === stoppedThread ? halt : undefined);
+    const rows =
+      this.stacks.get(thread) ?? stackOf(view, thread, thread === stoppedThread ? halt : undefined);
     this.stacks.set(thread, rows);
     return rows;
   }
@@ -35,17 +36,33 @@ export class Inspection {
     const row = this.stack(thread)[index];
     if (!row) throw errors.staleReference();
     const { view } = this.target;
-    return { view, row, context: { ...contextOf(view, row, row.frame), writer: this.target.writerFor(row.activation?.id), hex } };
+    return {
+      view,
+      row,
+      context: {
+        ...contextOf(view, row, row.frame),
+        writer: this.target.writerFor(row.activation?.id),
+        hex,
+      },
+    };
   }
 
   /** Does a job in the context of a frame. With none, that is the top one of the stop or, while running, the globals. */
-  async within<Result>(frame: FrameName | undefined, hex: boolean, job: (context: Context) => Result): Promise<Result> {
+  async within<Result>(
+    frame: FrameName | undefined,
+    hex: boolean,
+    job: (context: Context) => Result,
+  ): Promise<Result> {
     const { target } = this;
     const thread = target.state === 'stopped' ? target.stoppedThread : undefined;
     const name = frame ?? (thread === undefined ? undefined : { thread, index: 0 });
     if (name) return job(this.vantage(name, hex).context);
     return target.look((view) =>
-      job({ target: view, hex, writer: target.state === 'rewinding' ? undefined : target.writerFor(undefined) }),
+      job({
+        target: view,
+        hex,
+        writer: target.state === 'rewinding' ? undefined : target.writerFor(undefined),
+      }),
     );
   }
 }

@@ -58,11 +58,18 @@ export function shapeAt(target: Target, start: number): Shape {
   const range = { start, end: start + length };
   if (flow === 'return') return { ...range, kind: 'return' };
   if (flow !== 'call') return { ...range, kind: distance === 0 ? 'self-branch' : 'plain' };
-  return { ...range, kind: distance !== undefined && target.routineAt((start + distance) >>> 0) ? 'plain' : 'call' };
+  return {
+    ...range,
+    kind: distance !== undefined && target.routineAt((start + distance) >>> 0) ? 'plain' : 'call',
+  };
 }
 
 /** The parts of the ranges that run without leaving the frame: all but calls, returns and what `keeps` refuses. */
-export function withinFrame(target: Target, ranges: readonly AddressRange[], keeps: (address: number) => boolean): AddressRange[] {
+export function withinFrame(
+  target: Target,
+  ranges: readonly AddressRange[],
+  keeps: (address: number) => boolean,
+): AddressRange[] {
   const kept: AddressRange[] = [];
   for (const range of ranges) {
     for (let address = range.start; address < range.end;) {
@@ -87,5 +94,9 @@ export function portAccessAt(
   const group = code[at] & 0xfc;
   if (group !== PORT_IN_BYTE && group !== PORT_IN_DX && group !== PORT_STRING) return undefined;
   const wide = code.subarray(0, at).includes(OPERAND_SIZE) ? 2 : 4;
-  return { port: group === PORT_IN_BYTE ? code[at + 1] : edx & 0xffff, size: code[at] & 1 ? wide : 1, writes: (code[at] & 2) !== 0 };
+  return {
+    port: group === PORT_IN_BYTE ? code[at + 1] : edx & 0xffff,
+    size: code[at] & 1 ? wide : 1,
+    writes: (code[at] & 2) !== 0,
+  };
 }

@@ -17,14 +17,21 @@ function entryOf({ module, instruction }: Frame): number | undefined {
 }
 
 /** The call that has a local or a parameter at the address, however the user reached it. */
-export function ownerOf(view: MachineView, address: number): (Lifetime & { name?: string }) | undefined {
+export function ownerOf(
+  view: MachineView,
+  address: number,
+): (Lifetime & { name?: string }) | undefined {
   if (siteAt(view, address)) return undefined;
-  for (const activation of [...view.cpus().flatMap(({ activations }) => activations), ...view.sleeping()]) {
+  for (const activation of [
+    ...view.cpus().flatMap(({ activations }) => activations),
+    ...view.sleeping(),
+  ]) {
     for (const frame of activation.frames()) {
       const [entry, { cfa }] = [entryOf(frame), frame];
       if (entry === undefined || cfa === undefined) continue;
       const holds = localsOf({ target: view, frame }).some(
-        ({ address: start, size = 0 }) => start !== undefined && start <= address && address < start + size,
+        ({ address: start, size = 0 }) =>
+          start !== undefined && start <= address && address < start + size,
       );
       if (holds) return { activation: activation.id, cfa, entry, name: frame.place.function };
     }

@@ -49,8 +49,14 @@ export function bind(location: Location, modules: readonly KnownModule[], target
       return bindName(location.name.trim(), modules);
     case 'address': {
       const { address } = location;
-      const problem = moduleAt(target, address) ? undefined : `No loaded module has code at 0x${hex(address, 8)}.`;
-      return { addresses: addresses.set(address, undefined), line: placeAt(target, address).line, problem };
+      const problem = moduleAt(target, address)
+        ? undefined
+        : `No loaded module has code at 0x${hex(address, 8)}.`;
+      return {
+        addresses: addresses.set(address, undefined),
+        line: placeAt(target, address).line,
+        problem,
+      };
     }
     case 'data':
       return { addresses, watch: location.range };
@@ -61,7 +67,12 @@ export function bind(location: Location, modules: readonly KnownModule[], target
   }
 }
 
-function addOffsets(binding: Binding, { symbols, codeBase }: KnownModule, offsets: number[], meant: (place: Place) => boolean): void {
+function addOffsets(
+  binding: Binding,
+  { symbols, codeBase }: KnownModule,
+  offsets: number[],
+  meant: (place: Place) => boolean,
+): void {
   if (codeBase === undefined) return;
   for (const offset of offsets) {
     const depth = symbols.placesAt(offset).findLastIndex(meant);
@@ -74,20 +85,32 @@ function bindLine(file: string, line: number, modules: readonly KnownModule[]): 
   for (const module of modules) {
     const found = module.symbols.lineBreakpoints(file, line);
     if (!found) continue;
-    const isOnLine = (place: Place): boolean => place.line === found.line && place.file === found.file;
+    const isOnLine = (place: Place): boolean =>
+      place.line === found.line && place.file === found.file;
     // A breakpoint on the head of a function stops after the prologue, which may be on a later line.
     const places = module.symbols.placesAt(found.offsets[0]);
-    const moved = !places.some(isOnLine) && places[0].file === found.file ? places[0].line : undefined;
+    const moved =
+      !places.some(isOnLine) && places[0].file === found.file ? places[0].line : undefined;
     binding.line ??= moved ?? found.line;
-    addOffsets(binding, module, found.offsets, (place) => isOnLine(place) || (moved !== undefined && place.line === moved));
+    addOffsets(
+      binding,
+      module,
+      found.offsets,
+      (place) => isOnLine(place) || (moved !== undefined && place.line === moved),
+    );
   }
-  return binding.line === undefined ? { ...binding, problem: whyNoLine(file, line, modules) } : binding;
+  return binding.line === undefined
+    ? { ...binding, problem: whyNoLine(file, line, modules) }
+    : binding;
 }
 
 function whyNoLine(file: string, line: number, modules: readonly KnownModule[]): string {
-  if (modules.some(({ symbols }) => symbols.sourceFileFor(file))) return `${basename(file)} has no code at or after line ${line}.`;
+  if (modules.some(({ symbols }) => symbols.sourceFileFor(file)))
+    return `${basename(file)} has no code at or after line ${line}.`;
   const bare = modules.find(({ symbols }) => symbols.sourceFiles.length === 0);
-  const hint = bare ? ` ${bare.name} has no line information, so use a function or instruction breakpoint there.` : '';
+  const hint = bare
+    ? ` ${bare.name} has no line information, so use a function or instruction breakpoint there.`
+    : '';
   return `No module that is loaded or on offer was built from ${file}.${hint}`;
 }
 
@@ -103,7 +126,8 @@ function bindName(name: string, modules: readonly KnownModule[]): Binding {
     addOffsets(binding, module, offsets, (place) => place.function === name);
   }
   // Only a fallback, so that a driver's own function `check` or `timeout` means just itself.
-  if (!found) binding.entry = ENTRY_NAMES.find((entry) => entry.toLowerCase() === name.toLowerCase());
+  if (!found)
+    binding.entry = ENTRY_NAMES.find((entry) => entry.toLowerCase() === name.toLowerCase());
   if (found || binding.entry) return binding;
   return {
     ...binding,
@@ -121,10 +145,18 @@ function offsetsNamed(name: string, module: KnownModule): number[] {
 }
 
 function parsePorts(text: string): AccessRange {
-  const match = /^port\s+(?:0x)?([\da-f]{1,4})(?:\s*-\s*(?:0x)?([\da-f]{1,4}))?(?:\s+(read|write))?$/.exec(text.toLowerCase());
+  const match =
+    /^port\s+(?:0x)?([\da-f]{1,4})(?:\s*-\s*(?:0x)?([\da-f]{1,4}))?(?:\s+(read|write))?$/.exec(
+      text.toLowerCase(),
+    );
   if (!match) throw errors.badPortBreakpoint(text);
   const [, first, last = first, access] = match;
-  const range = { start: parseInt(first, 16), end: parseInt(last, 16) + 1, reads: access !== 'write', writes: access !== 'read' };
+  const range = {
+    start: parseInt(first, 16),
+    end: parseInt(last, 16) + 1,
+    reads: access !== 'write',
+    writes: access !== 'read',
+  };
   if (range.end <= range.start) throw errors.badPortBreakpoint(text);
   return range;
 }

@@ -1,7 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { ModuleSymbols } from '../debuginfo/module-symbols';
 import type { MachineConfig } from '../devices/contract';
-import { overrideMachine, readMachineFile, resolveMachineConfig, type MachineOverrides } from '../devices/machine-config';
+import {
+  overrideMachine,
+  readMachineFile,
+  resolveMachineConfig,
+  type MachineOverrides,
+} from '../devices/machine-config';
 import { findFile, resolveDosPath } from '../support/dos-path';
 import { InputError } from '../support/input-error';
 import { parseOptimizationLevel } from '../toolchain/build-options';
@@ -28,10 +33,15 @@ function pathIn({ cwd = '.' }: Setup, name: string): string {
 
 function overridden(config: MachineConfig, setup: Setup): MachineConfig {
   try {
-    return overrideMachine(config, Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])));
+    return overrideMachine(
+      config,
+      Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])),
+    );
   } catch (error) {
     // Its messages name the command line's flags, which are keys here.
-    throw error instanceof InputError ? new InputError(error.message.replace(/--(\w+)/, '"$1"')) : error;
+    throw error instanceof InputError
+      ? new InputError(error.message.replace(/--(\w+)/, '"$1"'))
+      : error;
   }
 }
 
@@ -44,7 +54,8 @@ export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
       : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
   const config = overridden(described, setup);
   for (const adapter of trusted ? [] : config.adapters) {
-    if (adapter.type === 'model') throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
+    if (adapter.type === 'model')
+      throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
     const disk = adapter.disks.find(({ image, writable }) => image !== undefined && writable);
     if (disk) throw errors.untrusted(`The image ${disk.image} cannot be "writable"`);
   }
@@ -57,7 +68,8 @@ export async function prepareProgram(
   signal: AbortSignal,
 ): Promise<(Program & KnownModule) | undefined> {
   const { program, compiler, optimize } = setup;
-  if (compiler !== undefined && !trusted) throw errors.untrusted(`The compiler "${compiler}" cannot run`);
+  if (compiler !== undefined && !trusted)
+    throw errors.untrusted(`The compiler "${compiler}" cannot run`);
   if (program === undefined) return undefined;
   const opened = await openProgram(pathIn(setup, program), {
     optimize: optimize === undefined ? undefined : parseOptimizationLevel(String(optimize)),

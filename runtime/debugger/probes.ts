@@ -39,7 +39,10 @@ export class BreakpointProbe implements Probe<Moment & { halt: Halt }> {
     const halt = this.breakpoints.recall(stop);
     // Going backwards, the place of interest is the instruction that made the access, not the one after it.
     if (halt && stop.reason === 'watch')
-      return { position: stop.position - 1, halt: { ...halt, text: halt.text?.replace(' was ', ' is about to be ') } };
+      return {
+        position: stop.position - 1,
+        halt: { ...halt, text: halt.text?.replace(' was ', ' is about to be ') },
+      };
     return halt && { position: stop.position, halt };
   }
 }
@@ -64,7 +67,9 @@ export class OtherWorkProbe implements Probe<Moment & { subject: Subject }> {
 
   judge(): (Moment & { subject: Subject }) | undefined {
     const cpus = this.machine.view.cpus();
-    const other = [cpus[this.cpu], ...cpus].flatMap((cpu) => cpu.activations).find(({ id }) => id !== this.except);
+    const other = [cpus[this.cpu], ...cpus]
+      .flatMap((cpu) => cpu.activations)
+      .find(({ id }) => id !== this.except);
     return other && { position: this.machine.position, subject: subjectOf(other) };
   }
 }
@@ -90,7 +95,9 @@ abstract class ActivationProbe<Found extends Moment> implements Probe<Found> {
   }
 
   goal(): Goal {
-    return this.entered ? { step: { activation: this.subject.id, ...this.step() } } : { entries: [this.subject.entry] };
+    return this.entered
+      ? { step: { activation: this.subject.id, ...this.step() } }
+      : { entries: [this.subject.entry] };
   }
 
   judge(stop: Stop): Found | undefined {
@@ -126,9 +133,18 @@ export class InstructionProbe extends ActivationProbe<InstructionMoment> {
     return this.call ? { targets: [this.call] } : { within: [] };
   }
 
-  protected examine({ registers: { eip, esp } }: ActivationView, cpu: number): InstructionMoment | undefined {
+  protected examine(
+    { registers: { eip, esp } }: ActivationView,
+    cpu: number,
+  ): InstructionMoment | undefined {
     if (this.call && eip !== this.call.address) return undefined;
-    return { position: this.machine.position, cpu, eip, esp, top: readLong(this.machine.view, esp) };
+    return {
+      position: this.machine.position,
+      cpu,
+      eip,
+      esp,
+      top: readLong(this.machine.view, esp),
+    };
   }
 }
 
@@ -176,7 +192,9 @@ export class LineProbe extends ActivationProbe<LineMoment> {
     const located = locate(view, subject.id);
     const frame = located?.activation.frames().find((candidate) => candidate.cfa === cfa);
     const seen = frame && line.seenAt(view, frame.instruction);
-    return seen && !seen.equals(line) ? { position, cpu: located?.cpu ?? 0, line: seen } : undefined;
+    return seen && !seen.equals(line)
+      ? { position, cpu: located?.cpu ?? 0, line: seen }
+      : undefined;
   }
 
   protected step(): Step {
@@ -188,14 +206,18 @@ export class LineProbe extends ActivationProbe<LineMoment> {
     const frames = activation.frames();
     this.escape = undefined;
     if (cfa !== undefined && frames[0].cfa !== undefined && frames[0].cfa !== cfa) {
-      const callee = frames.findLast((frame) => frame.caller && frame.cfa !== undefined && frame.cfa < cfa);
-      if (callee?.caller) this.escape = { targets: [{ address: callee.caller.pc, minimumEsp: callee.cfa ?? 0 }] };
+      const callee = frames.findLast(
+        (frame) => frame.caller && frame.cfa !== undefined && frame.cfa < cfa,
+      );
+      if (callee?.caller)
+        this.escape = { targets: [{ address: callee.caller.pc, minimumEsp: callee.cfa ?? 0 }] };
       return undefined;
     }
     const { eip } = activation.registers;
     const { view, position } = this.machine;
     const seen = this.starts.has(eip) ? line.seenAt(view, eip) : undefined;
-    if (seen && seen.equals(line) === (this.wanted === 'same')) return { position, cpu, line: seen };
+    if (seen && seen.equals(line) === (this.wanted === 'same'))
+      return { position, cpu, line: seen };
     return this.wanted !== 'same' && eip === line.functionEntry ? { position, cpu } : undefined;
   }
 }

@@ -13,7 +13,19 @@ export interface Vantage {
   context: Context;
 }
 
-const REGISTER_ORDER = ['eax', 'ebx', 'ecx', 'edx', 'esi', 'edi', 'ebp', 'esp', 'eip', 'eflags', ...SEGMENT_REGISTERS];
+const REGISTER_ORDER = [
+  'eax',
+  'ebx',
+  'ecx',
+  'edx',
+  'esi',
+  'edi',
+  'ebp',
+  'esp',
+  'eip',
+  'eflags',
+  ...SEGMENT_REGISTERS,
+];
 const FLAG_BITS = { CF: 0, PF: 2, AF: 4, ZF: 6, SF: 7, IF: 9, DF: 10, OF: 11 };
 
 function withFlags(register: Variable): Variable {
@@ -26,7 +38,11 @@ function withFlags(register: Variable): Variable {
     return altered(shown(name, String(value)), { typeName: 'flag', assign });
   });
   const set = flags.filter((flag) => flag.text === '1').map((flag) => flag.name);
-  return altered(register, { text: `${register.text} [${set.join(' ')}]`, namedCount: flags.length, children: () => flags });
+  return altered(register, {
+    text: `${register.text} [${set.join(' ')}]`,
+    namedCount: flags.length,
+    children: () => flags,
+  });
 }
 
 function registersOf(context: Context): Variable[] {
@@ -38,14 +54,18 @@ function registersOf(context: Context): Variable[] {
 }
 
 function globalsAt({ view, row, context }: Vantage): Variable[] {
-  const module = row.frame?.module ?? row.activation?.module ?? (view.modules.length === 1 ? view.modules[0] : undefined);
+  const module =
+    row.frame?.module ??
+    row.activation?.module ??
+    (view.modules.length === 1 ? view.modules[0] : undefined);
   if (module) return globalsOf(context, module);
   return view.modules.map((each) => shown(each.name, '', globalsOf(context, each)));
 }
 
 /** Every frame has all of these, in this order. */
 export const SCOPES = {
-  Execution: ({ view, row, context }) => (row.finding ? pastExecutionOf(row.finding) : executionOf(view, row, context)),
+  Execution: ({ view, row, context }) =>
+    row.finding ? pastExecutionOf(row.finding) : executionOf(view, row, context),
   Locals: ({ context }) => (context.frame ? localsOf(context) : []),
   Registers: ({ context }) => registersOf(context),
   Globals: globalsAt,

@@ -36,10 +36,17 @@ export class Search {
   constructor(private readonly control: RunControl) {}
 
   /** The last moment before a position. A pause leaves the machine as far back as the search had come. */
-  async last<Found extends Moment>(probe: Probe<Found>, before: number): Promise<Found | undefined> {
+  async last<Found extends Moment>(
+    probe: Probe<Found>,
+    before: number,
+  ): Promise<Found | undefined> {
     let end = before;
     try {
-      for (let width = probe.reach; end > this.start && !probe.exhausted; width *= width < WIDE ? 8 : 2) {
+      for (
+        let width = probe.reach;
+        end > this.start && !probe.exhausted;
+        width *= width < WIDE ? 8 : 2
+      ) {
         const start = Math.max(this.start, end - width);
         const found = await this.lastIn(probe, start, end, before);
         if (found) return found;
@@ -54,7 +61,11 @@ export class Search {
   }
 
   /** The first moment in a window. */
-  async first<Found extends Moment>(probe: Probe<Found>, start: number, end: number): Promise<Found | undefined> {
+  async first<Found extends Moment>(
+    probe: Probe<Found>,
+    start: number,
+    end: number,
+  ): Promise<Found | undefined> {
     await this.seek(start);
     probe.begin();
     for await (const found of this.walk(probe, end)) return found;
@@ -85,12 +96,19 @@ export class Search {
       const here = this.control.machine.position;
       if (++count < MANY || end - here <= NARROW) continue;
       const middle = here + Math.floor((end - here) / 2);
-      return (await this.lastIn(probe, middle, end, before)) ?? (await this.lastIn(probe, here, middle, before)) ?? last;
+      return (
+        (await this.lastIn(probe, middle, end, before)) ??
+        (await this.lastIn(probe, here, middle, before)) ??
+        last
+      );
     }
     return last;
   }
 
-  private async *walk<Found extends Moment>(probe: Probe<Found>, end: number): AsyncGenerator<Found> {
+  private async *walk<Found extends Moment>(
+    probe: Probe<Found>,
+    end: number,
+  ): AsyncGenerator<Found> {
     while (this.control.machine.position < end) {
       const stop = await this.control.run(() => {
         const goal = probe.goal();

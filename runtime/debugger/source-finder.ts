@@ -9,13 +9,17 @@ export class SourceFinder {
 
   /** The recorded path itself, if it exists or nothing better does. */
   find(recorded: string): string {
-    const path = this.found.get(recorded) ?? (existsSync(recorded) ? recorded : (this.search(recorded) ?? recorded));
+    const path =
+      this.found.get(recorded) ??
+      (existsSync(recorded) ? recorded : (this.search(recorded) ?? recorded));
     this.found.set(recorded, path);
     return path;
   }
 
   private search(recorded: string): string | undefined {
-    const names = recorded.split(/[\\/]+/).filter((name) => name !== '' && name !== '..' && !name.endsWith(':'));
+    const names = recorded
+      .split(/[\\/]+/)
+      .filter((name) => name !== '' && name !== '..' && !name.endsWith(':'));
     for (let skipped = 0; skipped < names.length; skipped++) {
       for (const folder of this.folders) {
         const path = findFile(folder, names.slice(skipped).join('/'));

@@ -17,7 +17,11 @@ export class SourceLine {
     const module = moduleAt(target, address);
     if (!module) return undefined;
     const offset = address - module.codeBase;
-    const line = new SourceLine(module, offset, module.symbols.inlinedCallsAt(offset).slice(0, inlineDepth));
+    const line = new SourceLine(
+      module,
+      offset,
+      module.symbols.inlinedCallsAt(offset).slice(0, inlineDepth),
+    );
     return line.place.line ? line : undefined;
   }
 
@@ -59,7 +63,9 @@ export class SourceLine {
     const { symbols, codeBase } = this.module;
     const entry = symbols.functionAt(this.offset)?.entry ?? 0;
     const body = symbols.afterPrologue(entry);
-    return symbols.statementStarts(this.offset).flatMap((offset) => (offset >= entry && offset < body ? [] : codeBase + offset));
+    return symbols
+      .statementStarts(this.offset)
+      .flatMap((offset) => (offset >= entry && offset < body ? [] : codeBase + offset));
   }
 
   /** The line of another address as this frame sees it: inlined calls that are not this line's own are not entered. */
@@ -72,7 +78,11 @@ export class SourceLine {
 
   equals(other: SourceLine): boolean {
     const [mine, theirs] = [this.place, other.place];
-    return this.calls.at(-1) === other.calls.at(-1) && mine.line === theirs.line && mine.file === theirs.file;
+    return (
+      this.calls.at(-1) === other.calls.at(-1) &&
+      mine.line === theirs.line &&
+      mine.file === theirs.file
+    );
   }
 
   private placed(ranges: readonly AddressRange[]): AddressRange[] {

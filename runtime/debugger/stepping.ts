@@ -13,7 +13,12 @@ function covers(ranges: readonly AddressRange[], address: number): boolean {
 }
 
 /** Steps over or into. Where there is no source, a line is one instruction. */
-export async function step(stride: Stride, into: boolean, granularity: Granularity, inlineDepth?: number): Promise<Halt> {
+export async function step(
+  stride: Stride,
+  into: boolean,
+  granularity: Granularity,
+  inlineDepth?: number,
+): Promise<Halt> {
   const line = granularity === 'line' && SourceLine.at(stride.view, stride.address, inlineDepth);
   if (line) return new LineStep(stride, line, into).run();
   await (into ? stride.instruction() : stride.instructionOverCall());
@@ -50,7 +55,8 @@ class LineStep {
 
   async run(): Promise<Halt> {
     const { stride } = this;
-    if (this.entersInlinedCall() && !stride.inRoutine) return stride.halt(this.line.inlineDepth + 1);
+    if (this.entersInlinedCall() && !stride.inRoutine)
+      return stride.halt(this.line.inlineDepth + 1);
     for (;;) {
       const outcome = await this.move();
       const halt = outcome === 'entered' ? stride.halt(0) : this.arrival(outcome === 'returned');
@@ -61,11 +67,17 @@ class LineStep {
   private follow(line: SourceLine): void {
     const { view } = this.stride;
     this.line = line;
-    this.within = withinFrame(view, line.ranges(), (address) => !this.into || inlineDepthAt(view, address) <= line.inlineDepth);
+    this.within = withinFrame(
+      view,
+      line.ranges(),
+      (address) => !this.into || inlineDepthAt(view, address) <= line.inlineDepth,
+    );
   }
 
   private entersInlinedCall(): boolean {
-    return this.into && inlineDepthAt(this.stride.view, this.stride.address) > this.line.inlineDepth;
+    return (
+      this.into && inlineDepthAt(this.stride.view, this.stride.address) > this.line.inlineDepth
+    );
   }
 
   private async move(): Promise<'moved' | 'entered' | 'returned'> {
@@ -101,7 +113,9 @@ class LineStep {
     const { view, address } = this.stride;
     const module = moduleAt(view, address);
     if (!module || this.line.isAssembly || address === this.line.functionEntry) return false;
-    return module.symbols.functionAt(address - module.codeBase)?.entry === address - module.codeBase;
+    return (
+      module.symbols.functionAt(address - module.codeBase)?.entry === address - module.codeBase
+    );
   }
 
   /** Gives the halt if the step ends here. */
@@ -110,12 +124,19 @@ class LineStep {
     const { view, address } = stride;
     const module = moduleAt(view, address);
     const offset = address - (module?.codeBase ?? 0);
-    if (!module || (!module.symbols.lineAt(offset) && module.symbols.statementStarts(offset).length === 0)) return stride.halt();
+    if (
+      !module ||
+      (!module.symbols.lineAt(offset) && module.symbols.statementStarts(offset).length === 0)
+    )
+      return stride.halt();
     const seen = this.line.seenAt(view, address);
     if (!seen || !module.symbols.lineAt(offset)) return undefined;
     const atStatement = module.symbols.isStatementStart(offset);
     const sameLine = !returned && seen.equals(this.line);
-    if (sameLine) return this.entersInlinedCall() && atStatement ? stride.halt(seen.inlineDepth + 1) : undefined;
+    if (sameLine)
+      return this.entersInlinedCall() && atStatement
+        ? stride.halt(seen.inlineDepth + 1)
+        : undefined;
     if (atStatement) return stride.halt(seen.inlineDepth);
     // Having come into the middle of a line, finish that one. A fragment that an optimiser moved here is no such line.
     if (returned || module.symbols.lineAt(offset)?.start !== offset) this.follow(seen);

@@ -8,7 +8,12 @@ import type { Aim, Forward } from './forward';
 import { Interruption, type Halt } from './halt';
 import { shapeAt } from './instructions';
 
-const SELF_WAKING: readonly RoutineName[] = ['DelayMyself', 'CRescheduleLast', 'CYieldIfNeeded', 'CYieldWithDelay'];
+const SELF_WAKING: readonly RoutineName[] = [
+  'DelayMyself',
+  'CRescheduleLast',
+  'CYieldIfNeeded',
+  'CYieldWithDelay',
+];
 
 type Targets = NonNullable<NonNullable<Goal['step']>['targets']>;
 
@@ -86,13 +91,17 @@ export class Stride {
   /** From a function's first instruction, runs through its prologue. */
   async enterBody(): Promise<void> {
     const body = bodyOf(this.view, this.address);
-    if (body !== this.address) await this.runTo([{ address: body, minimumEsp: 0 }, ...this.returnTarget()]);
+    if (body !== this.address)
+      await this.runTo([{ address: body, minimumEsp: 0 }, ...this.returnTarget()]);
   }
 
   private async run(step: Omit<NonNullable<Goal['step']>, 'activation'>): Promise<void> {
     const { id } = this.activation;
     const [name, beneath] = [entryNameOf(this.activation), this.located.beneath?.id];
-    const stop = await this.forward.advance({ step: { activation: id, ...step }, onlyCpu: this.onlyCpu });
+    const stop = await this.forward.advance({
+      step: { activation: id, ...step },
+      onlyCpu: this.onlyCpu,
+    });
     const located = locate(this.view, id);
     if (!located) throw new Interruption(await this.afterReturn(name, beneath, stop));
     this.located = located;
@@ -103,23 +112,42 @@ export class Stride {
 
   private whyStuck(): string {
     const { waitingFor, routine } = this.activation;
-    const [name, patience] = [entryNameOf(this.activation), `${this.forward.options.hangSeconds} virtual seconds`];
+    const [name, patience] = [
+      entryNameOf(this.activation),
+      `${this.forward.options.hangSeconds} virtual seconds`,
+    ];
     if (routine && SELF_WAKING.includes(routine))
       return `The step gave up after ${patience}: ${name} is still calling ${routine}. A larger "hangSeconds" waits longer.`;
-    if (waitingFor) return `The step cannot end: ${name} waits for ${waitingFor}, and nothing can wake it within ${patience}.`;
+    if (waitingFor)
+      return `The step cannot end: ${name} waits for ${waitingFor}, and nothing can wake it within ${patience}.`;
     return `The step cannot end: ${name} has halted the CPU, and nothing can wake it.`;
   }
 
-  private async afterReturn(name: EntryName, beneath: number | undefined, { cpu }: Stop): Promise<Halt> {
+  private async afterReturn(
+    name: EntryName,
+    beneath: number | undefined,
+    { cpu }: Stop,
+  ): Promise<Halt> {
     const interrupted = beneath === undefined ? undefined : locate(this.view, beneath);
     if (interrupted) {
       const stride = new Stride(this.forward, interrupted, this.onlyCpu);
       // The machine does not stop twice before one instruction, so running on could pass the one that was interrupted.
       if (stride.inRoutine || runningOn(this.view, cpu)?.id !== beneath) await stride.leave([]);
-      const resumed = stride.activation.irq === undefined ? entryNameOf(stride.activation) : `the ISR of IRQ ${stride.activation.irq}`;
-      return { ...stride.halt(), text: `The ISR returned to ${resumed}, which it had interrupted.` };
+      const resumed =
+        stride.activation.irq === undefined
+          ? entryNameOf(stride.activation)
+          : `the ISR of IRQ ${stride.activation.irq}`;
+      return {
+        ...stride.halt(),
+        text: `The ISR returned to ${resumed}, which it had interrupted.`,
+      };
     }
-    return { reason: 'step', cpu, text: name === 'ISR' ? `The ISR returned. CPU ${cpu} was idle.` : `${name} returned to NetWare.` };
+    return {
+      reason: 'step',
+      cpu,
+      text:
+        name === 'ISR' ? `The ISR returned. CPU ${cpu} was idle.` : `${name} returned to NetWare.`,
+    };
   }
 }
 
@@ -128,8 +156,13 @@ export async function runToEntry(forward: Forward, aim: Aim, raw = false): Promi
   const stop = await forward.advance({ entries: [...ENTRY_NAMES], ...aim });
   const activation = stop.reason === 'idle' ? undefined : runningOn(forward.view, stop.cpu);
   if (!activation) {
-    const text = aim.entries?.[0] === 'ISR' ? 'No interrupt is coming' : 'No driver code is about to run';
-    return { reason: 'step', cpu: stop.cpu, text: `${text}: the server is waiting at the console.` };
+    const text =
+      aim.entries?.[0] === 'ISR' ? 'No interrupt is coming' : 'No driver code is about to run';
+    return {
+      reason: 'step',
+      cpu: stop.cpu,
+      text: `${text}: the server is waiting at the console.`,
+    };
   }
   const stride = new Stride(forward, { activation, cpu: stop.cpu }, aim.onlyCpu);
   if (!raw) await stride.enterBody();

@@ -44,7 +44,10 @@ export function threadOf(view: MachineView, { activation, cpu }: Halt): number {
 }
 
 /** What a thread is in, innermost first. An idle CPU is in nothing. */
-export function contentsOf(view: MachineView, thread: number): { cpu?: number; activations: ActivationView[] } {
+export function contentsOf(
+  view: MachineView,
+  thread: number,
+): { cpu?: number; activations: ActivationView[] } {
   const cpu = view.cpus()[thread - 1];
   if (cpu) return { cpu: cpu.index, activations: cpu.activations };
   const sleeper = view.sleeping().find(({ id }) => FIRST_SLEEPER + id === thread);
@@ -53,7 +56,8 @@ export function contentsOf(view: MachineView, thread: number): { cpu?: number; a
 }
 
 function nameOf(place: Place, address?: number): string {
-  if (place.module === undefined) return place.function ?? (address === undefined ? 'NetWare' : `0x${hex(address, 8)}`);
+  if (place.module === undefined)
+    return place.function ?? (address === undefined ? 'NetWare' : `0x${hex(address, 8)}`);
   const offset = `${place.module}+0x${hex(place.offset ?? 0)}`;
   if (place.function === undefined) return offset;
   return place.line === undefined ? `${place.function} (${offset})` : place.function;
@@ -64,29 +68,52 @@ export function stackOf(view: MachineView, thread: number, halt?: Halt): StackRo
   const { cpu, activations } = contentsOf(view, thread);
   const rows = activations.flatMap((activation, depth): StackRow[] => {
     const frames = activation.frames();
-    const hidden = depth === 0 ? Math.max(0, frames[0].inlineDepth - (halt?.inlineDepth ?? Infinity)) : 0;
+    const hidden =
+      depth === 0 ? Math.max(0, frames[0].inlineDepth - (halt?.inlineDepth ?? Infinity)) : 0;
     const calls = frames.slice(hidden).map((frame): StackRow => {
-      const name = nameOf(frame.place, frame.instruction) + (frame.inlineDepth > 0 ? ' [inlined]' : '');
-      return { kind: 'frame', name, place: frame.place, address: frame.instruction, frame, activation, cpu };
+      const name =
+        nameOf(frame.place, frame.instruction) + (frame.inlineDepth > 0 ? ' [inlined]' : '');
+      return {
+        kind: 'frame',
+        name,
+        place: frame.place,
+        address: frame.instruction,
+        frame,
+        activation,
+        cpu,
+      };
     });
     return activation.irq === undefined
       ? calls
       : [...calls, { kind: 'boundary', name: `IRQ ${activation.irq}`, place: {}, activation, cpu }];
   });
-  if (rows.at(-1)?.kind !== 'frame') rows.push({ kind: 'idle', name: 'NetWare (idle)', place: {}, cpu });
+  if (rows.at(-1)?.kind !== 'frame')
+    rows.push({ kind: 'idle', name: 'NetWare (idle)', place: {}, cpu });
   return halt?.finding ? withFinding(view, halt.finding, rows) : rows;
 }
 
 /** Some findings, such as a leak, blame a place that the CPU has left. The stack then starts with the calls that led there. */
 function withFinding(view: MachineView, finding: Finding, rows: StackRow[]): StackRow[] {
   const [{ place, activation, cpu }] = rows;
-  if (finding.module === undefined || (place.module === finding.module && place.offset === finding.offset)) return rows;
-  const hasReturned = finding.entry !== undefined && finding.entry !== (activation && entryNameOf(activation));
+  if (
+    finding.module === undefined ||
+    (place.module === finding.module && place.offset === finding.offset)
+  )
+    return rows;
+  const hasReturned =
+    finding.entry !== undefined && finding.entry !== (activation && entryNameOf(activation));
   const owner = hasReturned ? { finding } : { activation };
-  const past = (finding.path.length > 0 ? finding.path : [finding]).toReversed().map((call): StackRow => {
-    const module = view.modules.find(({ name }) => name === call.module);
-    const address = module && call.offset !== undefined ? module.codeBase + call.offset : undefined;
-    return { kind: 'past', name: nameOf(call), place: call, address, cpu, ...owner };
-  });
-  return [...past, { kind: 'boundary', name: `${finding.rule}, noticed later in`, place: {}, activation, cpu }, ...rows];
+  const past = (finding.path.length > 0 ? finding.path : [finding])
+    .toReversed()
+    .map((call): StackRow => {
+      const module = view.modules.find(({ name }) => name === call.module);
+      const address =
+        module && call.offset !== undefined ? module.codeBase + call.offset : undefined;
+      return { kind: 'past', name: nameOf(call), place: call, address, cpu, ...owner };
+    });
+  return [
+    ...past,
+    { kind: 'boundary', name: `${finding.rule}, noticed later in`, place: {}, activation, cpu },
+    ...rows,
+  ];
 }

@@ -9,7 +9,11 @@ export function covers(ranges: readonly CodeRange[], offset: number): boolean {
 }
 
 /** The index of the last of the sorted items whose key is at most `value`, or -1. */
-export function lastAtOrBefore<Item>(items: ArrayLike<Item>, value: number, keyOf: (item: Item) => number): number {
+export function lastAtOrBefore<Item>(
+  items: ArrayLike<Item>,
+  value: number,
+  keyOf: (item: Item) => number,
+): number {
   let low = 0;
   let high = items.length;
   while (low < high) {
@@ -21,7 +25,10 @@ export function lastAtOrBefore<Item>(items: ArrayLike<Item>, value: number, keyO
 }
 
 /** The one of the sorted, disjoint ranges that holds `offset`. */
-export function rangeAt<Range extends CodeRange>(ranges: readonly Range[], offset: number): Range | undefined {
+export function rangeAt<Range extends CodeRange>(
+  ranges: readonly Range[],
+  offset: number,
+): Range | undefined {
   const range: Range | undefined = ranges[lastAtOrBefore(ranges, offset, ({ start }) => start)];
   return range && offset < range.end ? range : undefined;
 }

@@ -23,7 +23,12 @@ export function compileExpression(text: string): Expression {
       const tree = compiled.treeIn(environment);
       const value = new Evaluator(environment, text).evaluate(tree);
       // Evaluating the result's expression must not repeat an assignment.
-      return variableOf(environment, text.trim(), value, compiled.assigns ? undefined : text.trim());
+      return variableOf(
+        environment,
+        text.trim(),
+        value,
+        compiled.assigns ? undefined : text.trim(),
+      );
     },
     isTrue(context) {
       const environment = new Environment(context);

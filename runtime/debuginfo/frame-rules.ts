@@ -6,13 +6,16 @@ export const ENTRY_RULE: UnwindRule = { cfa: { register: ESP, offset: 4 }, regis
 
 const EBP_RULE: UnwindRule = {
   cfa: { register: EBP, offset: 8 },
-  registers: Array.from({ length: 8 }, (_, register) => (register === EBP ? { kind: 'saved', offset: -8 } : { kind: 'unknown' })),
+  registers: Array.from({ length: 8 }, (_, register) =>
+    register === EBP ? { kind: 'saved', offset: -8 } : { kind: 'unknown' },
+  ),
 };
 
 /** The compiler's rule, put right for what inline assembly has pushed. */
 export function statedRule(symbols: ModuleSymbols, offset: number): UnwindRule | undefined {
   const row = symbols.callFrames().rowAt(offset);
-  if (!row || row.cfa instanceof Uint8Array || row.cfa.register !== ESP || offset === row.start) return row;
+  if (!row || row.cfa instanceof Uint8Array || row.cfa.register !== ESP || offset === row.start)
+    return row;
   const change = symbols.stackAnalysis().unstatedStackChange(row.start, row.end, offset);
   return { cfa: { register: ESP, offset: row.cfa.offset - change }, registers: row.registers };
 }
@@ -28,12 +31,17 @@ function* findRules(symbols: ModuleSymbols, offset: number): Generator<UnwindRul
   yield EBP_RULE;
 }
 
-const caches = new WeakMap<ModuleSymbols, Map<number, { found: UnwindRule[]; rest: Iterator<UnwindRule | undefined> }>>();
+const caches = new WeakMap<
+  ModuleSymbols,
+  Map<number, { found: UnwindRule[]; rest: Iterator<UnwindRule | undefined> }>
+>();
 
 /** The ways to reach the caller from an instruction, the most trustworthy first. Each is worked out once, when first needed. */
 export function* rulesAt(symbols: ModuleSymbols, offset: number): Generator<UnwindRule> {
   const cache = caches.get(symbols) ?? caches.set(symbols, new Map()).get(symbols)!;
-  const { found, rest } = cache.get(offset) ?? cache.set(offset, { found: [], rest: findRules(symbols, offset) }).get(offset)!;
+  const { found, rest } =
+    cache.get(offset) ??
+    cache.set(offset, { found: [], rest: findRules(symbols, offset) }).get(offset)!;
   yield* found;
   for (let next = rest.next(); !next.done; next = rest.next()) {
     if (!next.value) continue;

@@ -12,18 +12,28 @@ export interface LineBreakpoint {
 }
 
 /** Where a line can be stopped on: its statements, and the starts of the calls that it has had inlined. */
-export function stopsIn(files: readonly string[], lines: LineTable, scopes: Scopes): (LineRow & { inlined?: Scope })[] {
+export function stopsIn(
+  files: readonly string[],
+  lines: LineTable,
+  scopes: Scopes,
+): (LineRow & { inlined?: Scope })[] {
   const statements = lines.rows.filter((row) => row.isStatement && files.includes(row.file));
   const calls = scopes.inlinedCalls.flatMap((inlined) => {
     const { call, entry } = inlined;
-    return call && files.includes(call.file) ? [{ start: entry, end: entry, isStatement: true, inlined, ...call }] : [];
+    return call && files.includes(call.file)
+      ? [{ start: entry, end: entry, isStatement: true, inlined, ...call }]
+      : [];
   });
   return [...statements, ...calls].sort((first, second) => first.start - second.start);
 }
 
 /** Only an optimiser moves variables about, or describes calls. */
 function isOptimized(entry: Entry): boolean {
-  return entry.has(Attribute.CallReturnPc) || entry.number(Attribute.Location) !== undefined || entry.children.some(isOptimized);
+  return (
+    entry.has(Attribute.CallReturnPc) ||
+    entry.number(Attribute.Location) !== undefined ||
+    entry.children.some(isOptimized)
+  );
 }
 
 /**
@@ -43,13 +53,20 @@ export function findLineBreakpoint(
   const offsets = new Set<number>();
   for (const stop of stops.filter((candidate) => candidate.line === line)) {
     const calls = scopes.callsAt(stop.start);
-    const [host, scope] = [calls.at(0), stop.inlined ? calls[calls.indexOf(stop.inlined) - 1] : calls.at(-1)];
+    const [host, scope] = [
+      calls.at(0),
+      stop.inlined ? calls[calls.indexOf(stop.inlined) - 1] : calls.at(-1),
+    ];
     const first = firsts.get(scope);
     const before = lines.at(stop.start - 1);
     const startsRun = before?.line !== line || before.file !== stop.file;
-    const isCopy = first?.column === stop.column && startsRun && (!host || isOptimized(host.described));
+    const isCopy =
+      first?.column === stop.column && startsRun && (!host || isOptimized(host.described));
     if (!first) firsts.set(scope, stop);
-    if (!first || isCopy) offsets.add(host && host === scope && stop.start === host.entry ? lines.bodyOf(host) : stop.start);
+    if (!first || isCopy)
+      offsets.add(
+        host && host === scope && stop.start === host.entry ? lines.bodyOf(host) : stop.start,
+      );
   }
   return { file: files[0], line, offsets: [...offsets] };
 }

@@ -26,9 +26,13 @@ export class LineTable {
     private readonly file: DebugFile,
     private readonly scopes: Scopes,
   ) {
-    this.hidden = scopes.hiddenCalls.flatMap(({ ranges, call }) => ranges.map((range) => ({ ...range, call }))).sort(byStart);
+    this.hidden = scopes.hiddenCalls
+      .flatMap(({ ranges, call }) => ranges.map((range) => ({ ...range, call })))
+      .sort(byStart);
     const callers = new Set(scopes.hiddenCalls.map(({ call }) => call?.file));
-    this.hiddenFiles = new Set(scopes.hiddenCalls.map((hidden) => hidden.file).filter((path) => !callers.has(path)));
+    this.hiddenFiles = new Set(
+      scopes.hiddenCalls.map((hidden) => hidden.file).filter((path) => !callers.has(path)),
+    );
     for (const unit of file.units) {
       const { files, sequences } = file.lineProgramOf(unit);
       for (const sequence of sequences) {
@@ -46,10 +50,15 @@ export class LineTable {
 
   /** The rows that overlap the ranges. */
   within(ranges: readonly CodeRange[]): LineRow[] {
-    const indexAt = (offset: number): number => lastAtOrBefore(this.rows, offset, ({ start }) => start);
+    const indexAt = (offset: number): number =>
+      lastAtOrBefore(this.rows, offset, ({ start }) => start);
     return ranges
       .toSorted(byStart)
-      .flatMap(({ start, end }) => this.rows.slice(Math.max(0, indexAt(start)), indexAt(end - 1) + 1).filter((row) => row.end > start));
+      .flatMap(({ start, end }) =>
+        this.rows
+          .slice(Math.max(0, indexAt(start)), indexAt(end - 1) + 1)
+          .filter((row) => row.end > start),
+      );
   }
 
   /** Where a function's prologue ends. */
@@ -58,12 +67,18 @@ export class LineTable {
   }
 
   /** Code that the compiler gives to no line is shown with the line before it, as the same function or inlined call sees that. */
-  private borrowedPlace(offset: number, previous: SourcePlace | undefined): SourcePlace | undefined {
+  private borrowedPlace(
+    offset: number,
+    previous: SourcePlace | undefined,
+  ): SourcePlace | undefined {
     const [calls, before] = [this.scopes.callsAt(offset), this.scopes.callsAt(offset - 1)];
     const scope = calls.at(-1);
-    if (!scope || before[calls.length - 1] === scope) return before.at(calls.length)?.call ?? previous;
+    if (!scope || before[calls.length - 1] === scope)
+      return before.at(calls.length)?.call ?? previous;
     const file = this.scopes.fileOf(scope.described, Attribute.DeclarationFile);
-    const line = scope.described.stating(Attribute.DeclarationLine)?.number(Attribute.DeclarationLine);
+    const line = scope.described
+      .stating(Attribute.DeclarationLine)
+      ?.number(Attribute.DeclarationLine);
     return file && line ? { file, line, column: 0 } : undefined;
   }
 
@@ -96,14 +111,25 @@ export class LineTable {
       const scope = this.scopes.functionAt(offset);
       if (scope !== owner) [owner, previous, begun] = [scope, undefined, []];
       const path = files[row.file];
-      const own = path && row.line > 0 && !this.hiddenFiles.has(path) ? { file: path, line: row.line, column: row.column } : undefined;
+      const own =
+        path && row.line > 0 && !this.hiddenFiles.has(path)
+          ? { file: path, line: row.line, column: row.column }
+          : undefined;
       if (own && row.isStatement && begun.push(own) > MAX_BEGUN) begun.shift();
       const range = this.file.codeRange(row.address, sequence[index + 1].address);
-      const place: SourcePlace | undefined = rangeAt(this.hidden, offset)?.call ?? own ?? this.borrowedPlace(offset, previous);
+      const place: SourcePlace | undefined =
+        rangeAt(this.hidden, offset)?.call ?? own ?? this.borrowedPlace(offset, previous);
       if (!range || !place) continue;
       const { file, line, column } = (previous = place);
       const others = begun.filter((other) => other.line !== line || other.file !== file);
-      this.rows.push({ start: range.start, end: range.end, file, line, column, isStatement: others.length < begun.length });
+      this.rows.push({
+        start: range.start,
+        end: range.end,
+        file,
+        line,
+        column,
+        isStatement: others.length < begun.length,
+      });
       begun = others;
     }
   }

@@ -1,4 +1,9 @@
-import { GENERAL_REGISTERS, type RegisterName, type RegisterValues, SEGMENT_REGISTERS } from '../cpu/contract';
+import {
+  GENERAL_REGISTERS,
+  type RegisterName,
+  type RegisterValues,
+  SEGMENT_REGISTERS,
+} from '../cpu/contract';
 import { hex } from '../support/format';
 import { type LocationSource, OPTIMIZED_OUT, Unavailable } from './dwarf/location';
 import type { Target } from './target';
@@ -6,7 +11,8 @@ import type { Target } from './target';
 /** By DWARF's numbers. */
 export const NUMBERED_REGISTERS: RegisterName[] = [...GENERAL_REGISTERS, 'eip', 'eflags'];
 const FIRST_SEGMENT_REGISTER = 40;
-for (const [index, name] of SEGMENT_REGISTERS.entries()) NUMBERED_REGISTERS[FIRST_SEGMENT_REGISTER + index] = name;
+for (const [index, name] of SEGMENT_REGISTERS.entries())
+  NUMBERED_REGISTERS[FIRST_SEGMENT_REGISTER + index] = name;
 
 export function lost(): never {
   throw new Unavailable(OPTIMIZED_OUT);
@@ -23,6 +29,11 @@ export function machineSource(target: Target, registers: Partial<RegisterValues>
   return {
     register: (register) => registers[NUMBERED_REGISTERS[register]] ?? lost(),
     memory: (address, size) => readMemory(target, address, size),
-    cfa: lost, frameBase: lost, relocate: lost, indexedAddress: lost, entryValue: lost, integerType: lost,
+    cfa: lost,
+    frameBase: lost,
+    relocate: lost,
+    indexedAddress: lost,
+    entryValue: lost,
+    integerType: lost,
   };
 }

@@ -22,7 +22,8 @@ function lazy<Value>(make: () => Value): () => Value {
   return () => (value ??= make());
 }
 
-const ascending = (numbers: Iterable<number>): number[] => [...new Set(numbers)].sort((first, second) => first - second);
+const ascending = (numbers: Iterable<number>): number[] =>
+  [...new Set(numbers)].sort((first, second) => first - second);
 
 /** All that is known of a module's code and names, in image offsets. Nothing is read until it is asked for, and nothing throws. */
 export class ModuleSymbols {
@@ -31,16 +32,26 @@ export class ModuleSymbols {
   readonly scopes = lazy(() => new Scopes(this.debugFile()));
   readonly callFrames = lazy(() => new CallFrames(this.debugFile()));
   readonly stackAnalysis = lazy(
-    () => new StackAnalysis(this.code(), (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset)),
+    () =>
+      new StackAnalysis(
+        this.code(),
+        (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset),
+      ),
   );
   readonly symbolTable: () => SymbolTable = lazy(
-    () => new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries),
+    () =>
+      new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries),
   );
   private readonly lines = lazy(() => new LineTable(this.debugFile(), this.scopes()));
   private readonly code = lazy(() => new MachineCode(this.module));
-  private readonly codeMap: () => CodeMap = lazy(() => mapCode(this.code(), this.symbolTable().knownEntries));
+  private readonly codeMap: () => CodeMap = lazy(() =>
+    mapCode(this.code(), this.symbolTable().knownEntries),
+  );
   private readonly files = lazy(() => {
-    const places = [...this.lines().rows, ...this.scopes().inlinedCalls.flatMap(({ call }) => call ?? [])];
+    const places = [
+      ...this.lines().rows,
+      ...this.scopes().inlinedCalls.flatMap(({ call }) => call ?? []),
+    ];
     return [...new Set(places.map(({ file }) => file))].sort();
   });
 
@@ -60,7 +71,8 @@ export class ModuleSymbols {
   /** The function that holds the offset, then each call that is inlined there. */
   placesAt(offset: number): Place[] {
     const calls = this.scopes().callsAt(offset);
-    const names = calls.length > 0 ? calls.map(({ name }) => name) : [this.functionAt(offset)?.name];
+    const names =
+      calls.length > 0 ? calls.map(({ name }) => name) : [this.functionAt(offset)?.name];
     return names.map((name, depth) => {
       const source = this.sourceAt(offset, depth);
       const place: Place = source ? { file: source.file, line: source.line } : {};
@@ -102,18 +114,33 @@ export class ModuleSymbols {
 
   /** Where to stop for every function, label and inlined call of that name. */
   functionBreakpoints(name: string): number[] {
-    const symbols = [...this.symbols.filter((symbol) => symbol.name === name), this.symbolNamed(name)];
+    const symbols = [
+      ...this.symbols.filter((symbol) => symbol.name === name),
+      this.symbolNamed(name),
+    ];
     const entries = symbols.flatMap((symbol) => (symbol?.image === 'code' ? [symbol.offset] : []));
     const inlined = this.scopes().inlinedCalls.filter((call) => call.name === name);
-    return ascending([...entries.map((entry) => this.afterPrologue(entry)), ...inlined.map(({ entry }) => entry)]);
+    return ascending([
+      ...entries.map((entry) => this.afterPrologue(entry)),
+      ...inlined.map(({ entry }) => entry),
+    ]);
   }
 
   lineBreakpoints(file: string, line: number): LineBreakpoint | undefined {
-    return findLineBreakpoint(matchSourceFiles(this.sourceFiles, file), line, this.lines(), this.scopes());
+    return findLineBreakpoint(
+      matchSourceFiles(this.sourceFiles, file),
+      line,
+      this.lines(),
+      this.scopes(),
+    );
   }
 
   breakableLines(file: string): number[] {
-    return ascending(stopsIn(matchSourceFiles(this.sourceFiles, file), this.lines(), this.scopes()).map(({ line }) => line));
+    return ascending(
+      stopsIn(matchSourceFiles(this.sourceFiles, file), this.lines(), this.scopes()).map(
+        ({ line }) => line,
+      ),
+    );
   }
 
   /** The files that have code in the module. */
@@ -138,7 +165,9 @@ export class ModuleSymbols {
 
   /** Every statement in the function that holds the offset. */
   statementStarts(offset: number): number[] {
-    return this.rowsAround(offset).flatMap(({ start, isStatement }) => (isStatement ? [start] : []));
+    return this.rowsAround(offset).flatMap(({ start, isStatement }) =>
+      isStatement ? [start] : [],
+    );
   }
 
   /** All the code of the line that the frame at `inlineDepth` shows, with the calls that are inlined from it. */
@@ -157,7 +186,11 @@ export class ModuleSymbols {
     return merged(
       pieces.filter(({ start }) => {
         const other = this.sourceAt(start, inlineDepth);
-        return other?.line === source.line && other.file === source.file && scopes.callsAt(start).at(inlineDepth) === scope;
+        return (
+          other?.line === source.line &&
+          other.file === source.file &&
+          scopes.callsAt(start).at(inlineDepth) === scope
+        );
       }),
     );
   }
@@ -177,7 +210,8 @@ export class ModuleSymbols {
     if (!this.code().contains(offset - 1)) return undefined;
     // A row starts on an instruction, which spares mapping the whole image.
     let start = this.lineAt(offset - 1)?.start;
-    if (start === undefined) return this.instructionStarts()[lastAtOrBefore(this.instructionStarts(), offset - 1, Number)];
+    if (start === undefined)
+      return this.instructionStarts()[lastAtOrBefore(this.instructionStarts(), offset - 1, Number)];
     while (this.code().at(start).end < offset) start = this.code().at(start).end;
     return start;
   }
@@ -196,11 +230,15 @@ export class ModuleSymbols {
   }
 
   private sourceAt(offset: number, inlineDepth: number): SourcePlace | undefined {
-    const inner = this.scopes().callsAt(offset).at(inlineDepth + 1);
+    const inner = this.scopes()
+      .callsAt(offset)
+      .at(inlineDepth + 1);
     return inner ? inner.call : this.lineAt(offset);
   }
 
   private rowsAround(offset: number): LineRow[] {
-    return this.lines().within(this.functionAt(offset)?.ranges ?? [{ start: offset, end: offset + 1 }]);
+    return this.lines().within(
+      this.functionAt(offset)?.ranges ?? [{ start: offset, end: offset + 1 }],
+    );
   }
 }

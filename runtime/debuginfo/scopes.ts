@@ -41,7 +41,9 @@ export class Scopes {
 
   constructor(private readonly file: DebugFile) {
     for (const unit of file.units) this.scopesAmong(unit.entries);
-    this.functionRanges = this.functions.flatMap((scope) => scope.ranges.map(({ start, end }) => ({ start, end, scope })));
+    this.functionRanges = this.functions.flatMap((scope) =>
+      scope.ranges.map(({ start, end }) => ({ start, end, scope })),
+    );
     this.functionRanges.sort((first, second) => first.start - second.start);
   }
 
@@ -52,7 +54,11 @@ export class Scopes {
   /** Outermost first. */
   at(offset: number): Scope[] {
     const chain: Scope[] = [];
-    for (let scope = this.functionAt(offset); scope; scope = scope.children.find(({ ranges }) => covers(ranges, offset))) {
+    for (
+      let scope = this.functionAt(offset);
+      scope;
+      scope = scope.children.find(({ ranges }) => covers(ranges, offset))
+    ) {
       chain.push(scope);
     }
     return chain;
@@ -72,27 +78,42 @@ export class Scopes {
   private callOf(entry: Entry): SourcePlace | undefined {
     const file = this.fileOf(entry, Attribute.CallFile);
     const line = entry.number(Attribute.CallLine);
-    return file && line ? { file, line, column: entry.number(Attribute.CallColumn) ?? 0 } : undefined;
+    return file && line
+      ? { file, line, column: entry.number(Attribute.CallColumn) ?? 0 }
+      : undefined;
   }
 
   private entryOffsetOf(entry: Entry, ranges: CodeRange[]): number {
     const stated = this.file.attempt('An entry address', () => entry.address(Attribute.EntryPc));
     if (stated === undefined) return ranges[0].start;
     const offset = stated - this.file.codeBase;
-    return covers(ranges, offset) ? offset : (ranges.find(({ start }) => start >= offset) ?? ranges[0]).start;
+    return covers(ranges, offset)
+      ? offset
+      : (ranges.find(({ start }) => start >= offset) ?? ranges[0]).start;
   }
 
   private scopesAmong(entries: Entry[]): Scope[] {
     return entries.flatMap((described): Scope[] => {
       const { tag, children } = described;
       const kind =
-        tag === Tag.Subprogram ? 'function' : tag === Tag.InlinedSubroutine ? 'inlined' : tag === Tag.LexicalBlock && 'block';
+        tag === Tag.Subprogram
+          ? 'function'
+          : tag === Tag.InlinedSubroutine
+            ? 'inlined'
+            : tag === Tag.LexicalBlock && 'block';
       if (!kind) return [];
       const ranges = rangesOf(described);
       if (ranges.length === 0) return kind === 'block' ? this.scopesAmong(children) : [];
       const call = kind === 'inlined' ? this.callOf(described) : undefined;
-      if (kind === 'inlined' && described.stating(Attribute.Artificial)?.number(Attribute.Artificial)) {
-        this.hiddenCalls.push({ ranges, call, file: this.fileOf(described, Attribute.DeclarationFile) });
+      if (
+        kind === 'inlined' &&
+        described.stating(Attribute.Artificial)?.number(Attribute.Artificial)
+      ) {
+        this.hiddenCalls.push({
+          ranges,
+          call,
+          file: this.fileOf(described, Attribute.DeclarationFile),
+        });
         return [];
       }
       const name = described.name ?? '';

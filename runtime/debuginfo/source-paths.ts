@@ -2,7 +2,9 @@ import { existsSync, realpathSync } from 'node:fs';
 import { posix } from 'node:path';
 
 function normalized(path: string): string {
-  return posix.normalize(path.replaceAll('\\', '/').replace(/^[a-z]:/i, (drive) => drive.toLowerCase()));
+  return posix.normalize(
+    path.replaceAll('\\', '/').replace(/^[a-z]:/i, (drive) => drive.toLowerCase()),
+  );
 }
 
 function realPath(path: string): string {
@@ -14,7 +16,9 @@ function realPath(path: string): string {
 }
 
 function sharedTail(first: string, second: string): number {
-  const [left, right] = [first, second].map((path) => normalized(path).toLowerCase().split('/').reverse());
+  const [left, right] = [first, second].map((path) =>
+    normalized(path).toLowerCase().split('/').reverse(),
+  );
   const differing = left.findIndex((part, index) => part !== right[index]);
   return differing < 0 ? left.length : differing;
 }

@@ -25,7 +25,8 @@ export interface SizedSymbol extends ModuleSymbol {
 const PADDING = 16;
 
 const offsetOf = ({ offset }: ModuleSymbol): number => offset;
-const byOffset = (first: ModuleSymbol, second: ModuleSymbol): number => first.offset - second.offset;
+const byOffset = (first: ModuleSymbol, second: ModuleSymbol): number =>
+  first.offset - second.offset;
 const rangesOf = (functions: FunctionSymbol[]): (CodeRange & { symbol: FunctionSymbol })[] =>
   functions
     .flatMap((symbol) => symbol.ranges.map((range) => ({ ...range, symbol })))
@@ -33,9 +34,22 @@ const rangesOf = (functions: FunctionSymbol[]): (CodeRange & { symbol: FunctionS
 
 function elfSymbols(file: DebugFile): SizedSymbol[] {
   return (file.elf?.symbols ?? []).flatMap(({ name, value, size, type, binding, section }) => {
-    if (name === '' || name.startsWith('.L') || type > SYMBOL_TYPE.FUNCTION || section === SECTION_INDEX.UNDEFINED) return [];
-    const site = file.siteOf(value, type === SYMBOL_TYPE.FUNCTION || file.elf?.sections[section]?.name === '.text' ? 'code' : 'data');
-    const isLabel = type === SYMBOL_TYPE.OBJECT || (type === SYMBOL_TYPE.NONE && binding === SYMBOL_BINDING.LOCAL);
+    if (
+      name === '' ||
+      name.startsWith('.L') ||
+      type > SYMBOL_TYPE.FUNCTION ||
+      section === SECTION_INDEX.UNDEFINED
+    )
+      return [];
+    const site = file.siteOf(
+      value,
+      type === SYMBOL_TYPE.FUNCTION || file.elf?.sections[section]?.name === '.text'
+        ? 'code'
+        : 'data',
+    );
+    const isLabel =
+      type === SYMBOL_TYPE.OBJECT ||
+      (type === SYMBOL_TYPE.NONE && binding === SYMBOL_BINDING.LOCAL);
     return site ? [{ name, ...site, size, isLabel }] : [];
   });
 }
@@ -45,7 +59,13 @@ function dwarfSymbols(file: DebugFile, scopes: Scopes): SizedSymbol[] {
     unit.entries.filter((entry) => entry.tag === Tag.Variable && entry.has(Attribute.Location)),
   );
   return [
-    ...scopes.functions.map(({ name, entry }) => ({ name, image: 'code' as const, offset: entry, size: 0, isLabel: false })),
+    ...scopes.functions.map(({ name, entry }) => ({
+      name,
+      image: 'code' as const,
+      offset: entry,
+      size: 0,
+      isLabel: false,
+    })),
     ...variables.flatMap((entry) => {
       const site = staticSiteOf(entry, file);
       return site && entry.name ? [{ name: entry.name, ...site, size: 0, isLabel: true }] : [];
@@ -71,24 +91,46 @@ export class SymbolTable {
     private readonly findEntries: () => number[],
   ) {
     const elf = elfSymbols(file);
-    const records = [...module.debugSymbols, ...module.exports].map((symbol) => ({ ...symbol, size: 0, isLabel: false }));
+    const records = [...module.debugSymbols, ...module.exports].map((symbol) => ({
+      ...symbol,
+      size: 0,
+      isLabel: false,
+    }));
     const unique = new Map<string, SizedSymbol>();
     for (const symbol of [...dwarfSymbols(file, scopes), ...elf, ...records]) {
       const key = `${symbol.image} ${symbol.offset} ${symbol.name}`;
-      unique.set(key, { ...symbol, ...unique.get(key), size: unique.get(key)?.size || symbol.size });
+      unique.set(key, {
+        ...symbol,
+        ...unique.get(key),
+        size: unique.get(key)?.size || symbol.size,
+      });
     }
     this.named = [...unique.values()];
-    for (const [name, offset] of [['Initialize', module.start], ['Unload', module.exit], ['Check', module.check]] as const) {
-      const isNamed = this.named.some((symbol) => symbol.image === 'code' && symbol.offset === offset);
-      if (offset !== undefined && !isNamed) this.named.push({ name, image: 'code', offset, size: 0, isLabel: false });
+    for (const [name, offset] of [
+      ['Initialize', module.start],
+      ['Unload', module.exit],
+      ['Check', module.check],
+    ] as const) {
+      const isNamed = this.named.some(
+        (symbol) => symbol.image === 'code' && symbol.offset === offset,
+      );
+      if (offset !== undefined && !isNamed)
+        this.named.push({ name, image: 'code', offset, size: 0, isLabel: false });
     }
     for (const symbol of this.named.toReversed()) this.byName.set(symbol.name, symbol);
-    this.data = this.named.filter(({ image }) => image === 'data').reverse().sort(byOffset);
-    const code = elf.filter(({ image, offset }) => image === 'code' && !scopes.functionAt(offset)).sort(byOffset);
+    this.data = this.named
+      .filter(({ image }) => image === 'data')
+      .reverse()
+      .sort(byOffset);
+    const code = elf
+      .filter(({ image, offset }) => image === 'code' && !scopes.functionAt(offset))
+      .sort(byOffset);
     // In assembly, a label inside a global routine's extent may start a routine of its own.
     const sized = code.filter(
       ({ size, isLabel, offset }) =>
-        size > 0 && !isLabel && code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset,
+        size > 0 &&
+        !isLabel &&
+        code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset,
     );
     this.stated = [
       ...scopes.functions.map(({ name, entry, ranges }) => ({ name, entry, ranges })),
@@ -106,7 +148,9 @@ export class SymbolTable {
   /** The entries that are certain without a look at the machine code. */
   get knownEntries(): number[] {
     const { start, exit, check } = this.module;
-    const named = this.named.filter(({ image, isLabel }) => image === 'code' && !isLabel).map(({ offset }) => offset);
+    const named = this.named
+      .filter(({ image, isLabel }) => image === 'code' && !isLabel)
+      .map(({ offset }) => offset);
     return [start, exit, check ?? start, ...named];
   }
 
@@ -121,27 +165,36 @@ export class SymbolTable {
   symbolNamed(name: string): SizedSymbol | undefined {
     if (this.byName.has(name) || !/^sub_[\da-f]+$/i.test(name)) return this.byName.get(name);
     const found = this.functions.find((symbol) => symbol.name.toLowerCase() === name.toLowerCase());
-    return found && { name: found.name, image: 'code', offset: found.entry, size: 0, isLabel: false };
+    return (
+      found && { name: found.name, image: 'code', offset: found.entry, size: 0, isLabel: false }
+    );
   }
 
   symbolAt(image: ImageName, offset: number): ModuleSymbol | undefined {
     if (image === 'code') {
       const found = this.functionAt(offset);
-      return found && found.entry <= offset ? { name: found.name, image, offset: found.entry } : undefined;
+      return found && found.entry <= offset
+        ? { name: found.name, image, offset: found.entry }
+        : undefined;
     }
     const symbol: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, offsetOf)];
-    return symbol && (symbol.size === 0 || offset < symbol.offset + symbol.size) ? symbol : undefined;
+    return symbol && (symbol.size === 0 || offset < symbol.offset + symbol.size)
+      ? symbol
+      : undefined;
   }
 
   /** The bytes from a data offset to the next symbol. */
   roomAfter(offset: number): number {
-    const next: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, offsetOf) + 1];
+    const next: SizedSymbol | undefined =
+      this.data[lastAtOrBefore(this.data, offset, offsetOf) + 1];
     return (next?.offset ?? this.module.data.length + this.module.uninitializedSize) - offset;
   }
 
   private complete(): NonNullable<typeof this.all> {
     if (this.all) return this.all;
-    const functions = [...this.stated, ...this.foundFunctions()].sort((first, second) => first.entry - second.entry);
+    const functions = [...this.stated, ...this.foundFunctions()].sort(
+      (first, second) => first.entry - second.entry,
+    );
     return (this.all = { functions, ranges: rangesOf(functions) });
   }
 
@@ -152,17 +205,27 @@ export class SymbolTable {
       start: covered[index - 1]?.end ?? 0,
       end: start,
     }));
-    const names = this.named.filter(({ image, offset }) => image === 'code' && rangeAt(gaps, offset));
+    const names = this.named.filter(
+      ({ image, offset }) => image === 'code' && rangeAt(gaps, offset),
+    );
     if (names.length === 0 && gaps.every(({ start, end }) => end - start < PADDING)) return [];
-    const nameAt = new Map([...names.filter(({ isLabel }) => !isLabel), ...names].reverse().map(({ offset, name }) => [offset, name]));
+    const nameAt = new Map(
+      [...names.filter(({ isLabel }) => !isLabel), ...names]
+        .reverse()
+        .map(({ offset, name }) => [offset, name]),
+    );
     // NASM names a local label after the function that it is in, as `isr.done`.
     const entries = this.findEntries().filter(
-      (offset) => rangeAt(gaps, offset) && !this.byName.has(/^(.+)\.\w+$/.exec(nameAt.get(offset) ?? '')?.[1] ?? ''),
+      (offset) =>
+        rangeAt(gaps, offset) &&
+        !this.byName.has(/^(.+)\.\w+$/.exec(nameAt.get(offset) ?? '')?.[1] ?? ''),
     );
     return entries.map((entry, index) => ({
       name: nameAt.get(entry) ?? `sub_${hex(entry, 4)}`,
       entry,
-      ranges: [{ start: entry, end: Math.min(entries[index + 1] ?? Infinity, rangeAt(gaps, entry)!.end) }],
+      ranges: [
+        { start: entry, end: Math.min(entries[index + 1] ?? Infinity, rangeAt(gaps, entry)!.end) },
+      ],
     }));
   }
 }

@@ -20,14 +20,22 @@ export interface Target {
 
 /** The module whose code holds the address. */
 export function moduleAt(target: Target, address: number): PlacedModule | undefined {
-  return target.modules.find(({ codeBase, symbols }) => address >= codeBase && address < codeBase + symbols.module.code.length);
+  return target.modules.find(
+    ({ codeBase, symbols }) =>
+      address >= codeBase && address < codeBase + symbols.module.code.length,
+  );
 }
 
 /** The module and the place in its code or data that hold the address. */
-export function siteAt(target: Target, address: number): (Site & { module: PlacedModule }) | undefined {
+export function siteAt(
+  target: Target,
+  address: number,
+): (Site & { module: PlacedModule }) | undefined {
   const owner = moduleAt(target, address);
   if (owner) return { module: owner, image: 'code', offset: address - owner.codeBase };
-  const module = target.modules.find(({ dataBase, symbols }) => address >= dataBase && address < dataBase + symbols.dataSize);
+  const module = target.modules.find(
+    ({ dataBase, symbols }) => address >= dataBase && address < dataBase + symbols.dataSize,
+  );
   return module && { module, image: 'data', offset: address - module.dataBase };
 }
 
@@ -38,15 +46,22 @@ export function addressOf(module: PlacedModule, { image, offset }: Site): number
 /** The innermost place of a code address, which is empty outside every module. */
 export function placeAt(target: Target, address: number): Place {
   const module = moduleAt(target, address);
-  return module ? { ...module.symbols.placesAt(address - module.codeBase).at(-1), module: module.name } : {};
+  return module
+    ? { ...module.symbols.placesAt(address - module.codeBase).at(-1), module: module.name }
+    : {};
 }
 
 /** Such as `DelayMyself`, `AtaIsr+0x1C` or `ATA.DSK:data+0x40`. */
 export function nameOfAddress(target: Target, address: number): string | undefined {
   const site = siteAt(target, address);
   if (!site) return target.routineAt(address);
-  const symbol = site.module.symbols.symbolAt(site.image, site.offset) ?? { name: `${site.module.name}:${site.image}`, offset: 0 };
-  return site.offset === symbol.offset ? symbol.name : `${symbol.name}+0x${hex(site.offset - symbol.offset)}`;
+  const symbol = site.module.symbols.symbolAt(site.image, site.offset) ?? {
+    name: `${site.module.name}:${site.image}`,
+    offset: 0,
+  };
+  return site.offset === symbol.offset
+    ? symbol.name
+    : `${symbol.name}+0x${hex(site.offset - symbol.offset)}`;
 }
 
 export function readLong(target: Target, address: number): number | undefined {

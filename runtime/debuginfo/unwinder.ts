@@ -28,12 +28,18 @@ interface Step {
 }
 
 /** The address of the CALL that returns to `address`, and of the function that it names. */
-function callBefore(target: Target, address: number): { start: number; callee?: number } | undefined {
+function callBefore(
+  target: Target,
+  address: number,
+): { start: number; callee?: number } | undefined {
   const module = moduleAt(target, address - 1);
   const call = module?.symbols.callBefore(address - module.codeBase);
   return (
     module &&
-    call && { start: module.codeBase + call.start, callee: call.target === undefined ? undefined : module.codeBase + call.target }
+    call && {
+      start: module.codeBase + call.start,
+      callee: call.target === undefined ? undefined : module.codeBase + call.target,
+    }
   );
 }
 
@@ -46,14 +52,20 @@ class Unwinder {
   step(frame: Activation): Step | undefined {
     const module = moduleAt(this.target, frame.instruction);
     // Outside every module, a call has most likely just arrived.
-    for (const rule of module ? rulesAt(module.symbols, frame.instruction - module.codeBase) : [ENTRY_RULE]) {
+    for (const rule of module
+      ? rulesAt(module.symbols, frame.instruction - module.codeBase)
+      : [ENTRY_RULE]) {
       const step = this.follow(frame, rule);
       if (step) return step;
     }
     return this.scan(frame);
   }
 
-  private evaluate(frame: Activation, expression: Uint8Array, initial?: number): number | undefined {
+  private evaluate(
+    frame: Activation,
+    expression: Uint8Array,
+    initial?: number,
+  ): number | undefined {
     try {
       return evaluateNumber(expression, machineSource(this.target, frame.registers), initial);
     } catch {
@@ -69,18 +81,23 @@ class Unwinder {
   private cfaOf(frame: Activation, { cfa }: UnwindRule): number | undefined {
     if (cfa instanceof Uint8Array) return this.evaluate(frame, cfa);
     const address = this.relative(frame, cfa.register, cfa.loadedFrom ?? 0);
-    const base = address === undefined || cfa.loadedFrom === undefined ? address : readLong(this.target, address);
+    const base =
+      address === undefined || cfa.loadedFrom === undefined
+        ? address
+        : readLong(this.target, address);
     return base === undefined ? undefined : base + cfa.offset;
   }
 
   /** A rule is believed only if it leads up the stack, to the OS or to a return address. */
   private follow(frame: Activation, rule: UnwindRule): Step | undefined {
     const cfa = this.cfaOf(frame, rule);
-    if (cfa === undefined || cfa - 4 < frame.registers.esp! || cfa - 4 > this.stackEnd) return undefined;
+    if (cfa === undefined || cfa - 4 < frame.registers.esp! || cfa - 4 > this.stackEnd)
+      return undefined;
     if (cfa - 4 === this.stackEnd) return { cfa };
     const caller = this.callerAt(frame, cfa - 4, isGuess(rule));
     if (!caller) return undefined;
-    for (const register of CALLEE_SAVED) this.restore(frame, caller, register, rule.registers[register]);
+    for (const register of CALLEE_SAVED)
+      this.restore(frame, caller, register, rule.registers[register]);
     return { cfa, caller };
   }
 
@@ -90,23 +107,40 @@ class Unwinder {
     if (pc === undefined || !call) return undefined;
     const registers: Frame['registers'] = { eip: pc, esp: slot + 4 };
     for (const name of SEGMENT_REGISTERS) registers[name] = frame.registers[name];
-    return { pc, instruction: call.start, registers, savedAt: { eip: slot }, guessed: guessed || frame.guessed };
+    return {
+      pc,
+      instruction: call.start,
+      registers,
+      savedAt: { eip: slot },
+      guessed: guessed || frame.guessed,
+    };
   }
 
-  private restore(frame: Activation, caller: Activation, register: number, rule: RegisterRule | undefined): void {
+  private restore(
+    frame: Activation,
+    caller: Activation,
+    register: number,
+    rule: RegisterRule | undefined,
+  ): void {
     if (rule?.kind === 'unknown') return;
     const name = GENERAL_REGISTERS[register];
     const cfa = caller.registers.esp!;
     let slot: number | undefined;
     if (rule?.kind === 'saved' || rule?.kind === 'expression') {
       if (rule.kind === 'expression') slot = this.evaluate(frame, rule.expression, cfa);
-      else slot = rule.register === undefined ? cfa + rule.offset : this.relative(frame, rule.register, rule.offset);
+      else
+        slot =
+          rule.register === undefined
+            ? cfa + rule.offset
+            : this.relative(frame, rule.register, rule.offset);
       if (slot === undefined) return;
     }
     // A slot under ESP has been popped, and an interrupt may have overwritten it since.
     const from = rule?.kind === 'register' ? GENERAL_REGISTERS[rule.register] : name;
     const isSaved = slot !== undefined && slot >= frame.registers.esp!;
-    const [value, home] = isSaved ? [readLong(this.target, slot!), slot] : [frame.registers[from], frame.savedAt[from]];
+    const [value, home] = isSaved
+      ? [readLong(this.target, slot!), slot]
+      : [frame.registers[from], frame.savedAt[from]];
     if (value === undefined || (from !== name && home === undefined)) return;
     caller.registers[name] = value;
     if (home !== undefined) caller.savedAt[name] = home;
@@ -116,9 +150,16 @@ class Unwinder {
   private scan(frame: Activation): Step | undefined {
     const top = frame.registers.esp!;
     const module = moduleAt(this.target, frame.instruction);
-    const entry = module && module.codeBase + (module.symbols.functionAt(frame.instruction - module.codeBase)?.entry ?? NaN);
+    const entry =
+      module &&
+      module.codeBase +
+        (module.symbols.functionAt(frame.instruction - module.codeBase)?.entry ?? NaN);
     let doubtful: Step | undefined;
-    for (let slot = this.stackEnd - ((this.stackEnd - top) & ~3); slot < Math.min(this.stackEnd, top + MAX_SCANNED_BYTES); slot += 4) {
+    for (
+      let slot = this.stackEnd - ((this.stackEnd - top) & ~3);
+      slot < Math.min(this.stackEnd, top + MAX_SCANNED_BYTES);
+      slot += 4
+    ) {
       const caller = this.callerAt(frame, slot, true);
       if (!caller) continue;
       const { callee } = callBefore(this.target, caller.pc)!;
@@ -131,27 +172,62 @@ class Unwinder {
 
   private leadsOn(frame: Activation): boolean {
     const module = moduleAt(this.target, frame.instruction)!;
-    return [...rulesAt(module.symbols, frame.instruction - module.codeBase)].some((rule) => this.follow(frame, rule));
+    return [...rulesAt(module.symbols, frame.instruction - module.codeBase)].some((rule) =>
+      this.follow(frame, rule),
+    );
   }
 }
 
-function framesOf(target: Target, { pc, instruction, registers, savedAt, guessed }: Activation, cfa: number | undefined): Frame[] {
+function framesOf(
+  target: Target,
+  { pc, instruction, registers, savedAt, guessed }: Activation,
+  cfa: number | undefined,
+): Frame[] {
   const module = moduleAt(target, instruction);
-  const places = module?.symbols.placesAt(instruction - module.codeBase) ?? [{ function: target.routineAt(instruction) }];
+  const places = module?.symbols.placesAt(instruction - module.codeBase) ?? [
+    { function: target.routineAt(instruction) },
+  ];
   if (module) for (const place of places) place.module = module.name;
   return places
-    .map((place, inlineDepth) => ({ module, pc, instruction, place, registers, savedAt, cfa, inlineDepth, guessed }))
+    .map((place, inlineDepth) => ({
+      module,
+      pc,
+      instruction,
+      place,
+      registers,
+      savedAt,
+      cfa,
+      inlineDepth,
+      guessed,
+    }))
     .reverse();
 }
 
 /** The frames of one call of an entry point, innermost first. `stackEnd` is the address of the OS's return address. */
-export function unwind(target: Target, registers: RegisterValues, stackEnd: number, options: UnwindOptions = {}): Frame[] {
+export function unwind(
+  target: Target,
+  registers: RegisterValues,
+  stackEnd: number,
+  options: UnwindOptions = {},
+): Frame[] {
   const unwinder = new Unwinder(target, stackEnd);
-  const instruction = (options.afterCall ? callBefore(target, registers.eip)?.start : undefined) ?? registers.eip;
-  let activation: Activation | undefined = { pc: registers.eip, instruction, registers: { ...registers }, savedAt: {}, guessed: false };
+  const instruction =
+    (options.afterCall ? callBefore(target, registers.eip)?.start : undefined) ?? registers.eip;
+  let activation: Activation | undefined = {
+    pc: registers.eip,
+    instruction,
+    registers: { ...registers },
+    savedAt: {},
+    guessed: false,
+  };
   const frames: Frame[] = [];
-  for (let count = Math.max(1, options.maxFrames ?? DEFAULT_MAX_FRAMES); activation && count > 0; count--) {
-    const step: Step | undefined = activation.registers.esp! <= stackEnd ? unwinder.step(activation) : undefined;
+  for (
+    let count = Math.max(1, options.maxFrames ?? DEFAULT_MAX_FRAMES);
+    activation && count > 0;
+    count--
+  ) {
+    const step: Step | undefined =
+      activation.registers.esp! <= stackEnd ? unwinder.step(activation) : undefined;
     frames.push(...framesOf(target, activation, step?.cfa));
     activation = step?.caller;
   }

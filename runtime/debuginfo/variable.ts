@@ -27,12 +27,20 @@ const oneLine = (text: string): string => printable(text).replace(/[\t\n]/g, ' '
 function operand(expression: string): string {
   let outline = expression.replace(/'[^']*'::/g, '');
   for (let before = ''; before !== outline;) {
-    [before, outline] = [outline, outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i')];
+    [before, outline] = [
+      outline,
+      outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i'),
+    ];
   }
   return /^(#|[\w$]+)((\.|->)\w+)*$/.test(outline) ? expression : `(${expression})`;
 }
 
-function childrenOf(value: Value, name: string, expression: string | undefined, pointsTo: number | undefined): Children {
+function childrenOf(
+  value: Value,
+  name: string,
+  expression: string | undefined,
+  pointsTo: number | undefined,
+): Children {
   const type = plain(value.type);
   const parent = expression && operand(expression);
   if (type.kind === 'array') {
@@ -53,14 +61,23 @@ function childrenOf(value: Value, name: string, expression: string | undefined, 
     return {
       indexed: 0,
       named: members.length,
-      at: (index) => [members[index].name, partOf(owner, members[index]), access && access + members[index].name],
+      at: (index) => [
+        members[index].name,
+        partOf(owner, members[index]),
+        access && access + members[index].name,
+      ],
     };
   }
   const isShown = owner !== value && ownerType.kind !== 'void' && ownerType.kind !== 'function';
-  return isShown ? { indexed: 0, named: 1, at: () => [`*${name}`, owner, parent && `*${parent}`] } : NO_CHILDREN;
+  return isShown
+    ? { indexed: 0, named: 1, at: () => [`*${name}`, owner, parent && `*${parent}`] }
+    : NO_CHILDREN;
 }
 
-function contentsOf({ context }: Environment, value: Value): Pick<Variable, 'text' | 'available' | 'integer'> {
+function contentsOf(
+  { context }: Environment,
+  value: Value,
+): Pick<Variable, 'text' | 'available' | 'integer'> {
   try {
     const isInteger = ['integer', 'pointer'].includes(plain(value.type).kind);
     return {
@@ -74,10 +91,21 @@ function contentsOf({ context }: Environment, value: Value): Pick<Variable, 'tex
   }
 }
 
-export function variableOf(environment: Environment, name: string, value: Value, expression: string | undefined): Variable {
+export function variableOf(
+  environment: Environment,
+  name: string,
+  value: Value,
+  expression: string | undefined,
+): Variable {
   const contents = contentsOf(environment, value);
-  const pointsTo = plain(value.type).kind === 'pointer' && contents.available ? Number(contents.integer) : undefined;
-  const children = contents.available && value.text === undefined ? childrenOf(value, name, expression, pointsTo) : NO_CHILDREN;
+  const pointsTo =
+    plain(value.type).kind === 'pointer' && contents.available
+      ? Number(contents.integer)
+      : undefined;
+  const children =
+    contents.available && value.text === undefined
+      ? childrenOf(value, name, expression, pointsTo)
+      : NO_CHILDREN;
   const address = addressOfValue(value);
   return {
     name: oneLine(name),
@@ -90,8 +118,14 @@ export function variableOf(environment: Environment, name: string, value: Value,
     indexedCount: children.indexed,
     namedCount: children.named,
     children(start = 0, count = 0) {
-      const length = Math.min(children.indexed + children.named - start, count || MAX_PAGE, MAX_PAGE);
-      return Array.from({ length: start < 0 ? 0 : length }, (_, index) => variableOf(environment, ...children.at(start + index)));
+      const length = Math.min(
+        children.indexed + children.named - start,
+        count || MAX_PAGE,
+        MAX_PAGE,
+      );
+      return Array.from({ length: start < 0 ? 0 : length }, (_, index) =>
+        variableOf(environment, ...children.at(start + index)),
+      );
     },
     assign(text) {
       new Evaluator(environment, text).assign(value, new Compiled(text).treeIn(environment));

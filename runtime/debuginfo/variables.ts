@@ -3,7 +3,12 @@ import type { Context, Variable } from './contract';
 import { Tag } from './dwarf/constants';
 import { addressOf, type PlacedModule } from './target';
 import { typeName } from './values/c-type';
-import { type Declaration, declarationsIn, fileDeclarations, unitPathOf } from './values/declarations';
+import {
+  type Declaration,
+  declarationsIn,
+  fileDeclarations,
+  unitPathOf,
+} from './values/declarations';
 import { Environment, untypedValue } from './values/environment';
 import { addressOfValue, type Value } from './values/value';
 import { variableOf } from './variable';
@@ -29,7 +34,12 @@ export function localsOf(context: Context): Variable[] {
     const value = environment.declaredValue({ ...declaration, module: context.frame!.module! });
     const hiders = ordered.slice(index + 1).filter((other) => other.name === name).length;
     if (hiders === 0) return variableOf(environment, name, value, name);
-    return variableOf(environment, `${name} (outer${hiders > 1 ? ` ${hiders}` : ''})`, value, expressionByAddress(value));
+    return variableOf(
+      environment,
+      `${name} (outer${hiders > 1 ? ` ${hiders}` : ''})`,
+      value,
+      expressionByAddress(value),
+    );
   });
 }
 
@@ -37,7 +47,11 @@ export function localsOf(context: Context): Variable[] {
 function distinctTail(path: string, others: string[]): string {
   const parts = path.split('/');
   const tails = parts.map((_, index) => parts.slice(-1 - index).join('/'));
-  return tails.find((tail) => !others.some((other) => other !== path && `/${other}`.endsWith(`/${tail}`))) ?? path;
+  return (
+    tails.find(
+      (tail) => !others.some((other) => other !== path && `/${other}`.endsWith(`/${tail}`)),
+    ) ?? path
+  );
 }
 
 /** A module's globals and file-scope statics by name, with its data symbols that have no type. */
@@ -48,7 +62,10 @@ export function globalsOf(context: Context, module: PlacedModule): Variable[] {
   const typed = [...declarations].flatMap(([name, all]) => {
     const variables = all.filter(isVariable);
     return variables.map((declaration) => {
-      const file = distinctTail(unitPathOf(declaration.entry), variables.map(({ entry }) => unitPathOf(entry)));
+      const file = distinctTail(
+        unitPathOf(declaration.entry),
+        variables.map(({ entry }) => unitPathOf(entry)),
+      );
       const reaches = (...qualifiers: string[]): boolean => {
         const found = environment.find(name, qualifiers);
         return found?.entry === declaration.entry && found.module === module;
@@ -75,14 +92,20 @@ export function globalsOf(context: Context, module: PlacedModule): Variable[] {
   const bare = untyped.map((symbol) => {
     const value = untypedValue(module, symbol);
     const reaches = (...qualifiers: string[]): boolean => {
-      const found = environment.find(symbol.name, qualifiers) ? undefined : environment.valueNamed(symbol.name, qualifiers);
+      const found = environment.find(symbol.name, qualifiers)
+        ? undefined
+        : environment.valueNamed(symbol.name, qualifiers);
       return found !== undefined && addressOfValue(found) === addressOfValue(value);
     };
     return variableOf(
       environment,
       symbol.name,
       value,
-      reaches() ? symbol.name : reaches(module.name) ? inModule + symbol.name : expressionByAddress(value),
+      reaches()
+        ? symbol.name
+        : reaches(module.name)
+          ? inModule + symbol.name
+          : expressionByAddress(value),
     );
   });
   return [...typed, ...bare].sort((first, second) => first.name.localeCompare(second.name, 'en'));

@@ -47,10 +47,17 @@ export class AdapterReader {
 
   read(adapters: Setting): (AtaConfig | ModelConfig)[] {
     const entries = adapters.list(MAX_ADAPTERS);
-    if (!entries) return CHANNELS.slice(0, 2).map((channel) => ({ type: 'ata', ...channel, disks: [{ ...DEFAULT_DISK }] }));
+    if (!entries)
+      return CHANNELS.slice(0, 2).map((channel) => ({
+        type: 'ata',
+        ...channel,
+        disks: [{ ...DEFAULT_DISK }],
+      }));
     return entries.map((entry, index) => {
       entry.keys();
-      const type = entry.get('type').choice(['ata', 'model']) ?? entry.fail(`${entry.label} needs a "type": "ata" or "model".`);
+      const type =
+        entry.get('type').choice(['ata', 'model']) ??
+        entry.fail(`${entry.label} needs a "type": "ata" or "model".`);
       entry.keys(ADAPTER_KEYS[type]);
       return type === 'ata' ? this.readAta(entry, index) : this.readModel(entry);
     });
@@ -63,11 +70,19 @@ export class AdapterReader {
       usualPort ??
       entry.fail(`${entry.label} needs a "port", such as "1e0".`);
     const usual = CHANNELS.find((channel) => channel.port === port);
-    const irq = readIrq(entry) ?? usual?.irq ?? entry.fail(`Port ${hex(port)} has no customary interrupt. Add an "irq", such as 11.`);
+    const irq =
+      readIrq(entry) ??
+      usual?.irq ??
+      entry.fail(`Port ${hex(port)} has no customary interrupt. Add an "irq", such as 11.`);
     const owner = ataName(port);
     this.claim(entry.get('port'), { owner, first: port, count: COMMAND_BLOCK_PORTS });
     this.claim(entry.get('port'), { owner, first: port + CONTROL_OFFSET, count: 1 });
-    const config: AtaConfig = { type: 'ata', port, irq, disks: this.readDisks(entry, 2) ?? [{ ...DEFAULT_DISK }] };
+    const config: AtaConfig = {
+      type: 'ata',
+      port,
+      irq,
+      disks: this.readDisks(entry, 2) ?? [{ ...DEFAULT_DISK }],
+    };
     const busMaster = entry.get('busMaster');
     if (busMaster.value === false) return config;
     const first =
@@ -84,10 +99,14 @@ export class AdapterReader {
     options.keys();
     return {
       type: 'model',
-      model: this.readFile(entry.get('model')) ?? entry.fail(`${entry.label} needs a "model": the path of its JavaScript file.`),
+      model:
+        this.readFile(entry.get('model')) ??
+        entry.fail(`${entry.label} needs a "model": the path of its JavaScript file.`),
       port: entry.get('port').hexadecimal(FIRST_ADAPTER_PORT, PORT_COUNT - 1, '330'),
       irq: readIrq(entry),
-      memory: entry.get('memory').hexadecimal(ADAPTER_MEMORY.start, ADAPTER_MEMORY.end - 1, 'd0000'),
+      memory: entry
+        .get('memory')
+        .hexadecimal(ADAPTER_MEMORY.start, ADAPTER_MEMORY.end - 1, 'd0000'),
       disks: this.readDisks(entry, MAX_MODEL_DISKS) ?? [],
       options: { ...(options.value as object | undefined) },
     };
@@ -107,16 +126,25 @@ export class AdapterReader {
     const setting = disk.get('image');
     const image = this.readFile(setting);
     if (image === undefined)
-      return sizeMB === undefined ? { ...DEFAULT_DISK } : { sectors: Math.floor(sizeMB * SECTORS_PER_MB), writable: false };
-    if (sizeMB !== undefined) disk.get('sizeMB').failAtKey('A disk with an "image" takes its size from the file. Remove "sizeMB".');
+      return sizeMB === undefined
+        ? { ...DEFAULT_DISK }
+        : { sectors: Math.floor(sizeMB * SECTORS_PER_MB), writable: false };
+    if (sizeMB !== undefined)
+      disk
+        .get('sizeMB')
+        .failAtKey('A disk with an "image" takes its size from the file. Remove "sizeMB".');
     const { size, dev, ino } = statSync(image, { bigint: true });
     const sectors = Math.floor(Number(size) / SECTOR_SIZE);
     if (sectors < 1 || sectors > MAX_SECTORS)
-      setting.fail(`${image} has ${size} bytes. Use a raw image of ${SECTOR_SIZE} bytes to ${MAX_DISK_MB} MB.`);
+      setting.fail(
+        `${image} has ${size} bytes. Use a raw image of ${SECTOR_SIZE} bytes to ${MAX_DISK_MB} MB.`,
+      );
     try {
       accessSync(image, constants.R_OK | (writable ? constants.W_OK : 0));
     } catch {
-      setting.fail(`${image} cannot be ${writable ? 'written. Allow that, or remove "writable"' : 'read. Allow reading it'}.`);
+      setting.fail(
+        `${image} cannot be ${writable ? 'written. Allow that, or remove "writable"' : 'read. Allow reading it'}.`,
+      );
     }
     const identity = ino === 0n ? image : `${dev}:${ino}`;
     if (this.images.has(identity) && (writable || this.images.get(identity))) {
@@ -130,12 +158,17 @@ export class AdapterReader {
     const name = setting.fileName();
     if (name === undefined) return undefined;
     return (
-      findFile(this.folder, name) ?? setting.fail(`There is no file ${resolveDosPath(this.folder, name)}. Correct ${setting.label}.`)
+      findFile(this.folder, name) ??
+      setting.fail(
+        `There is no file ${resolveDosPath(this.folder, name)}. Correct ${setting.label}.`,
+      )
     );
   }
 
   private claim(setting: Setting, range: PortRange): void {
-    const rival = this.ports.find(({ first, count }) => first < range.first + range.count && range.first < first + count);
+    const rival = this.ports.find(
+      ({ first, count }) => first < range.first + range.count && range.first < first + count,
+    );
     if (rival)
       setting.fail(
         `Port ${hex(Math.max(rival.first, range.first))} already belongs to ${rival.owner}. Choose another ${setting.label}.`,
@@ -147,6 +180,8 @@ export class AdapterReader {
 function readIrq(entry: Setting): number | undefined {
   const irq = entry.get('irq');
   return irq.value === 2
-    ? irq.fail('Line 2 joins the two interrupt controllers. A card set to IRQ 2 arrives on 9; write 9.')
+    ? irq.fail(
+        'Line 2 joins the two interrupt controllers. A card set to IRQ 2 arrives on 9; write 9.',
+      )
     : irq.integer(3, 15);
 }

@@ -12,7 +12,9 @@ const MORE_THAN_8_HEADS = 0x08;
 
 /** An AT BIOS knows only the drives on the primary controller. */
 export function biosDisks(config: MachineConfig): DiskConfig[] {
-  return config.adapters.find(({ type, port }) => type === 'ata' && port === PRIMARY_PORT)?.disks ?? [];
+  return (
+    config.adapters.find(({ type, port }) => type === 'ata' && port === PRIMARY_PORT)?.disks ?? []
+  );
 }
 
 function diskTable(disk: DiskConfig | undefined): Buffer {

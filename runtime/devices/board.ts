@@ -33,7 +33,11 @@ export class Board implements Hardware {
   /** An upper bound on the arena memory that a board takes, apart from its alarms. */
   static bytesFor(config: MachineConfig): number {
     const models = config.adapters.filter(({ type }) => type === 'model').length;
-    return (config.adapters.length + 1) * REGISTER_BYTES + models * MODEL_STATE_LIMIT + SectorStore.bytesFor(disksOf(config));
+    return (
+      (config.adapters.length + 1) * REGISTER_BYTES +
+      models * MODEL_STATE_LIMIT +
+      SectorStore.bytesFor(disksOf(config))
+    );
   }
 
   constructor(
@@ -44,12 +48,17 @@ export class Board implements Hardware {
     this.interrupts = new CascadedControllers(host, ports);
     this.timer = new Pit8254(host, ports);
     this.cmos = new Cmos(host, ports);
-    const store = new SectorStore(host.arena, disksOf(config).length, SectorStore.blocksFor(disksOf(config)));
+    const store = new SectorStore(
+      host.arena,
+      disksOf(config).length,
+      SectorStore.blocksFor(disksOf(config)),
+    );
     const slot: Slot = {
       host,
       ports,
       interrupts: this.interrupts,
-      addDisk: (name, disk) => disks[disks.push(new SparseDisk(name, disk, disks.length, store, host)) - 1],
+      addDisk: (name, disk) =>
+        disks[disks.push(new SparseDisk(name, disk, disks.length, store, host)) - 1],
       mapMemory: (owner, memory) => this.mapMemory(owner, memory),
     };
     this.adapters = config.adapters.map((adapter) =>
@@ -83,9 +92,16 @@ export class Board implements Hardware {
   private mapMemory(owner: string, memory: MappedMemory): void {
     const end = memory.start + memory.length;
     if (end > ADAPTER_MEMORY.end)
-      throw new InputError(`The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`);
-    const rival = this.mappedMemory.find(({ start, length }) => start < end && memory.start < start + length);
-    if (rival) throw new InputError(`The memory of ${owner} overlaps that of ${rival.owner}. Give one of them another "memory".`);
+      throw new InputError(
+        `The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`,
+      );
+    const rival = this.mappedMemory.find(
+      ({ start, length }) => start < end && memory.start < start + length,
+    );
+    if (rival)
+      throw new InputError(
+        `The memory of ${owner} overlaps that of ${rival.owner}. Give one of them another "memory".`,
+      );
     this.mappedMemory.push({ ...memory, owner });
   }
 }

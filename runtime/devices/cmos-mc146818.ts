@@ -40,7 +40,10 @@ const USER_DRIVE_TYPE = 47;
 /** Every run starts at the same moment, so that it repeats. */
 const BOOT_DATE = Date.UTC(1995, 8, 25, 9);
 
-const State = defineRecord({ index: 'i32', /** The date at virtual time 0, in milliseconds. */ epoch: 'f64' });
+const State = defineRecord({
+  index: 'i32',
+  /** The date at virtual time 0, in milliseconds. */ epoch: 'f64',
+});
 
 /** The Motorola MC146818 clock and its RAM. It raises no interrupt. */
 export class Cmos {
@@ -72,7 +75,8 @@ export class Cmos {
     ram.fill(USER_DRIVE_TYPE, 0x19, 0x19 + biosDisks);
     ram[0x14] = 0x01; // Equipment: a diskette drive and VGA.
     view.setUint16(0x15, 640, true);
-    for (const offset of [0x17, 0x30]) view.setUint16(offset, Math.min(0xffff, (memoryMB - 1) * 1024), true);
+    for (const offset of [0x17, 0x30])
+      view.setUint16(offset, Math.min(0xffff, (memoryMB - 1) * 1024), true);
     const checksum = ram.subarray(0x10, 0x2e).reduce((sum, byte) => sum + byte, 0);
     view.setUint16(0x2e, checksum);
   }
@@ -83,7 +87,8 @@ export class Cmos {
 
   private read(index: number): number {
     if (!this.running) return this.ram[index];
-    if (index === REGISTER.A) return this.ram[index] | (this.clock.now % SECOND >= SECOND - UPDATE_WARNING ? UIP : 0);
+    if (index === REGISTER.A)
+      return this.ram[index] | (this.clock.now % SECOND >= SECOND - UPDATE_WARNING ? UIP : 0);
     if (index <= REGISTER.YEAR || index === REGISTER.CENTURY) this.storeTime();
     return this.ram[index];
   }
@@ -116,15 +121,19 @@ export class Cmos {
     ];
     TIME_REGISTERS.forEach((register, index) => (ram[register] = encode(parts[index])));
     ram[REGISTER.DAY_OF_WEEK] = date.getUTCDay() + 1;
-    if ((ram[REGISTER.B] & B.HOURS_24) === 0) ram[REGISTER.HOURS] = encode(hours % 12 || 12) | (hours >= 12 ? PM : 0);
+    if ((ram[REGISTER.B] & B.HOURS_24) === 0)
+      ram[REGISTER.HOURS] = encode(hours % 12 || 12) | (hours >= 12 ? PM : 0);
   }
 
   private loadTime(): void {
     const { ram } = this;
     const decode = ram[REGISTER.B] & B.DM ? Number : fromBcd;
-    const [century, year, month, date, hours24, minutes, seconds] = TIME_REGISTERS.map((register) => decode(ram[register]));
+    const [century, year, month, date, hours24, minutes, seconds] = TIME_REGISTERS.map((register) =>
+      decode(ram[register]),
+    );
     const hours12 = (decode(ram[REGISTER.HOURS] & ~PM) % 12) + (ram[REGISTER.HOURS] & PM ? 12 : 0);
     const hours = ram[REGISTER.B] & B.HOURS_24 ? hours24 : hours12;
-    this.state.epoch = Date.UTC(century * 100 + year, month - 1, date, hours, minutes, seconds) - this.uptime;
+    this.state.epoch =
+      Date.UTC(century * 100 + year, month - 1, date, hours, minutes, seconds) - this.uptime;
   }
 }

@@ -7,7 +7,13 @@ import type { InterruptOutput } from './interrupt-output';
 const MAX_BAD_SECTORS = 256;
 export const NO_SECTOR = -1;
 
-const State = defineRecord({ mediaErrors: 'u32', badSectorCount: 'u32', earlyCommands: 'u32', dead: 'bool', extraDelay: 'f64' });
+const State = defineRecord({
+  mediaErrors: 'u32',
+  badSectorCount: 'u32',
+  earlyCommands: 'u32',
+  dead: 'bool',
+  extraDelay: 'f64',
+});
 const TimerState = defineRecord({ stalled: 'bool' });
 
 /** The faults injected into one adapter. */
@@ -60,7 +66,13 @@ export class Faults {
         break;
       case 'clear':
         this.badSectors.fill(0);
-        Object.assign(state, { mediaErrors: 0, badSectorCount: 0, earlyCommands: 0, dead: false, extraDelay: 0 });
+        Object.assign(state, {
+          mediaErrors: 0,
+          badSectorCount: 0,
+          earlyCommands: 0,
+          dead: false,
+          extraDelay: 0,
+        });
         this.interrupt?.lose(0);
         for (const timer of this.timers) timer.resume();
     }
@@ -92,7 +104,10 @@ export class Faults {
     const toLose = this.interrupt?.toLose ?? 0;
     const active = [
       mediaErrors > 0 && plural(mediaErrors, 'media error'),
-      ...Array.from(this.badSectors.subarray(0, badSectorCount), (sector) => `bad sector ${sector}`),
+      ...Array.from(
+        this.badSectors.subarray(0, badSectorCount),
+        (sector) => `bad sector ${sector}`,
+      ),
       toLose > 0 && plural(toLose, 'lost interrupt'),
       earlyCommands > 0 && plural(earlyCommands, 'early interrupt'),
       extraDelay > 0 && `slow by ${extraDelay / MILLISECOND} ms`,
@@ -105,7 +120,10 @@ export class Faults {
     const { state, badSectors } = this;
     if (badSectors.subarray(0, state.badSectorCount).includes(sector)) return;
     if (state.badSectorCount < MAX_BAD_SECTORS) badSectors[state.badSectorCount++] = sector;
-    else this.host.log(`An adapter can have ${MAX_BAD_SECTORS} bad sectors, so sector ${sector} stays good.`);
+    else
+      this.host.log(
+        `An adapter can have ${MAX_BAD_SECTORS} bad sectors, so sector ${sector} stays good.`,
+      );
   }
 }
 

@@ -8,5 +8,9 @@ export interface Geometry {
 export function geometryOf(sectors: number): Geometry {
   const sectorsPerTrack = Math.max(1, Math.min(63, Math.floor(sectors / 16)));
   const heads = Math.max(1, Math.min(16, Math.floor(sectors / 16 / sectorsPerTrack)));
-  return { cylinders: Math.min(16383, Math.floor(sectors / heads / sectorsPerTrack)), heads, sectorsPerTrack };
+  return {
+    cylinders: Math.min(16383, Math.floor(sectors / heads / sectorsPerTrack)),
+    heads,
+    sectorsPerTrack,
+  };
 }

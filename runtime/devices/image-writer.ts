@@ -33,7 +33,9 @@ class WritableImage {
   revert(): void {
     if (this.originals.size > 0) {
       this.withFile((descriptor) =>
-        this.originals.forEach((bytes, sector) => writeSync(descriptor, bytes, 0, SECTOR_SIZE, sector * SECTOR_SIZE)),
+        this.originals.forEach((bytes, sector) =>
+          writeSync(descriptor, bytes, 0, SECTOR_SIZE, sector * SECTOR_SIZE),
+        ),
       );
     }
     this.originals.clear();
@@ -64,7 +66,9 @@ export class ImageWriter {
   private readonly images: WritableImage[];
 
   constructor(board: Board) {
-    this.images = board.disks.flatMap((disk) => (disk.writesImage && disk.image ? [new WritableImage(disk, disk.image)] : []));
+    this.images = board.disks.flatMap((disk) =>
+      disk.writesImage && disk.image ? [new WritableImage(disk, disk.image)] : [],
+    );
   }
 
   /** Makes each file equal the machine's present disk. */

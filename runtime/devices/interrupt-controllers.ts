@@ -23,7 +23,11 @@ export class CascadedControllers implements InterruptControllers {
     [this.master, this.slave] = chips;
     [SYSTEM_PORTS.masterPic, SYSTEM_PORTS.slavePic].forEach(({ owner, first, count }, index) =>
       ports.claim(owner, first, count, {
-        read: (offset) => chips[index].read(offset, index === 0 && this.slaveRequest(0xffff) >= 0 ? CASCADE_BIT : 0),
+        read: (offset) =>
+          chips[index].read(
+            offset,
+            index === 0 && this.slaveRequest(0xffff) >= 0 ? CASCADE_BIT : 0,
+          ),
         write: (offset, _size, value) => {
           chips[index].write(offset, value);
           host.interruptsChanged();
@@ -67,7 +71,9 @@ export class CascadedControllers implements InterruptControllers {
   deliverable(lines: number): number {
     if ((this.pending & lines) === 0) return -1;
     const behindCascade = this.slaveRequest(lines);
-    const line = this.master.resolve((this.master.registers.IRR & lines) | (behindCascade < 0 ? 0 : CASCADE_BIT));
+    const line = this.master.resolve(
+      (this.master.registers.IRR & lines) | (behindCascade < 0 ? 0 : CASCADE_BIT),
+    );
     return line === CASCADE_LINE && behindCascade >= 0 ? 8 + behindCascade : line;
   }
 
@@ -100,7 +106,10 @@ export class CascadedControllers implements InterruptControllers {
   }
 
   isEndOfInterrupt(port: number, value: number): boolean {
-    return (port === SYSTEM_PORTS.masterPic.first || port === SYSTEM_PORTS.slavePic.first) && isEndOfInterruptCommand(value);
+    return (
+      (port === SYSTEM_PORTS.masterPic.first || port === SYSTEM_PORTS.slavePic.first) &&
+      isEndOfInterruptCommand(value)
+    );
   }
 
   private chipOf(irq: number): Pic8259 {

@@ -2,7 +2,13 @@ import type { Arena } from '../state/arena';
 import { defineRecord, type Instance } from '../state/record';
 import type { InterruptSource, RegisterView } from './contract';
 
-const State = defineRecord({ requested: 'bool', asserted: 'bool', raisedCount: 'u32', clearedCount: 'u32', toLose: 'u32' });
+const State = defineRecord({
+  requested: 'bool',
+  asserted: 'bool',
+  raisedCount: 'u32',
+  clearedCount: 'u32',
+  toLose: 'u32',
+});
 
 /** The wire from one adapter to its interrupt line. */
 export class InterruptOutput implements InterruptSource {

@@ -1,4 +1,11 @@
-import { findNodeAtLocation, getNodeValue, parseTree, printParseErrorCode, type Node, type ParseError } from 'jsonc-parser';
+import {
+  findNodeAtLocation,
+  getNodeValue,
+  parseTree,
+  printParseErrorCode,
+  type Node,
+  type ParseError,
+} from 'jsonc-parser';
 import { dirname, resolve } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS } from '../spec/levels';
 import { findFile, findFolder, resolveDosPath } from '../support/dos-path';
@@ -54,7 +61,9 @@ const SYNTAX_ADVICE: Record<string, string> = {
 
 function readScalars(machine: Setting, defaults: Scalars): Scalars {
   const keys = Object.keys(READERS) as (keyof Scalars)[];
-  return Object.fromEntries(keys.map((key) => [key, READERS[key](machine.get(key)) ?? defaults[key]])) as Scalars;
+  return Object.fromEntries(
+    keys.map((key) => [key, READERS[key](machine.get(key)) ?? defaults[key]]),
+  ) as Scalars;
 }
 
 function readDrives(drives: Setting, folder: string): Record<string, string> {
@@ -62,12 +71,15 @@ function readDrives(drives: Setting, folder: string): Record<string, string> {
   for (const key of drives.keys()) {
     const drive = drives.get(key);
     const name = key.toLowerCase().replace(/:$/, '');
-    if (!/^([a-z]|sys)$/.test(name)) drive.failAtKey(`"${key}" cannot name a drive. Use a letter or "sys".`);
+    if (!/^([a-z]|sys)$/.test(name))
+      drive.failAtKey(`"${key}" cannot name a drive. Use a letter or "sys".`);
     if (name in found) drive.failAtKey(`Drive ${name} is given twice. Remove one.`);
     const path = drive.fileName() ?? drive.expected('a path in quotes');
     found[name] =
       findFolder(folder, path) ??
-      drive.fail(`There is no folder ${resolveDosPath(folder, path)}. Create it, or correct ${drive.label}.`);
+      drive.fail(
+        `There is no folder ${resolveDosPath(folder, path)}. Create it, or correct ${drive.label}.`,
+      );
   }
   return found;
 }
@@ -82,7 +94,11 @@ function readMachine(machine: Setting, folder: string): MachineConfig {
 }
 
 /** Checks a machine given as an object, whose paths start at `baseFolder`. `origin` names it in errors. */
-export function resolveMachineConfig(value: unknown, baseFolder: string, origin: string): MachineConfig {
+export function resolveMachineConfig(
+  value: unknown,
+  baseFolder: string,
+  origin: string,
+): MachineConfig {
   const complain = (_path: SettingPath, message: string): never => {
     throw new InputError(`${origin}: ${message}`);
   };
@@ -113,7 +129,10 @@ export function readMachineFile(path: string): MachineConfig {
   const text = readTextFile(file);
   const fail = (offset: number, message: string): never => {
     const lines = text.slice(0, offset).split('\n');
-    throw InputError.at({ file, line: lines.length, column: lines[lines.length - 1].length + 1 }, message);
+    throw InputError.at(
+      { file, line: lines.length, column: lines[lines.length - 1].length + 1 },
+      message,
+    );
   };
   const errors: ParseError[] = [];
   let root: Node | undefined;
@@ -124,7 +143,10 @@ export function readMachineFile(path: string): MachineConfig {
   }
   if (errors.length > 0) {
     const [{ offset, error }] = errors;
-    fail(offset, `This is not valid JSON. ${SYNTAX_ADVICE[printParseErrorCode(error)] ?? 'Correct the value here'}.`);
+    fail(
+      offset,
+      `This is not valid JSON. ${SYNTAX_ADVICE[printParseErrorCode(error)] ?? 'Correct the value here'}.`,
+    );
   }
   if (!root) return fail(0, 'The machine file is empty. Write {} for the default machine.');
   checkNodes(root, fail);
@@ -136,14 +158,23 @@ export function readMachineFile(path: string): MachineConfig {
   return readMachine(new Setting(structuredClone(getNodeValue(root)), complain), dirname(file));
 }
 
-export type MachineOverrides = Partial<Record<'cpus' | 'seed' | 'schedule' | 'netware' | 'affinity', string>>;
+export type MachineOverrides = Partial<
+  Record<'cpus' | 'seed' | 'schedule' | 'netware' | 'affinity', string>
+>;
 
 /** Applies the command line's options, which are named as the keys are. */
-export function overrideMachine(config: MachineConfig, { cpus, seed, schedule, netware, affinity }: MachineOverrides): MachineConfig {
-  const numeric = (text?: string): unknown => (text !== undefined && /^\d+$/.test(text) ? Number(text) : text);
+export function overrideMachine(
+  config: MachineConfig,
+  { cpus, seed, schedule, netware, affinity }: MachineOverrides,
+): MachineConfig {
+  const numeric = (text?: string): unknown =>
+    text !== undefined && /^\d+$/.test(text) ? Number(text) : text;
   const complain = ([key]: SettingPath, message: string): never => {
     throw new InputError(message.replace(`"${key}"`, `--${key}`));
   };
-  const given = new Setting({ cpus: numeric(cpus), seed: numeric(seed), schedule, netware, affinity }, complain);
+  const given = new Setting(
+    { cpus: numeric(cpus), seed: numeric(seed), schedule, netware, affinity },
+    complain,
+  );
   return { ...config, ...readScalars(given, config) };
 }

@@ -69,7 +69,9 @@ export class Pic8259 {
     if (line < 0) return -1;
     let blocking = this.inServiceForPriority();
     if (line === CASCADE_LINE && registers.ICW4 & ICW4.SFNM) blocking &= ~(1 << line);
-    return (blocking & (1 << line)) === 0 && this.first(blocking | (1 << line)) === line ? line : -1;
+    return (blocking & (1 << line)) === 0 && this.first(blocking | (1 << line)) === line
+      ? line
+      : -1;
   }
 
   acknowledge(line: number): void {
@@ -120,8 +122,22 @@ export class Pic8259 {
   }
 
   private writeICW1(value: number): void {
-    Object.assign(this.registers, { ICW1: value, ICW4: 0, IRR: 0, ISR: 0, IMR: 0, pulsed: 0, highestPriority: 0, expects: 'ICW2' });
-    Object.assign(this.registers, { readsISR: false, polled: false, specialMask: false, rotatesOnAutoEOI: false });
+    Object.assign(this.registers, {
+      ICW1: value,
+      ICW4: 0,
+      IRR: 0,
+      ISR: 0,
+      IMR: 0,
+      pulsed: 0,
+      highestPriority: 0,
+      expects: 'ICW2',
+    });
+    Object.assign(this.registers, {
+      readsISR: false,
+      polled: false,
+      specialMask: false,
+      rotatesOnAutoEOI: false,
+    });
     this.followLevels();
   }
 
@@ -131,7 +147,8 @@ export class Pic8259 {
     if (expects === 'OCW1') registers.IMR = value;
     if (expects === 'ICW4') registers.ICW4 = value;
     if (expects === 'ICW2' && (registers.ICW1 & ICW1.SNGL) === 0) registers.expects = 'ICW3';
-    else if ((expects === 'ICW2' || expects === 'ICW3') && registers.ICW1 & ICW1.IC4) registers.expects = 'ICW4';
+    else if ((expects === 'ICW2' || expects === 'ICW3') && registers.ICW1 & ICW1.IC4)
+      registers.expects = 'ICW4';
     else registers.expects = 'OCW1';
   }
 

@@ -56,16 +56,28 @@ class Counter {
   }
 
   program(control: number): void {
-    Object.assign(this.state, { control: control & 0x3f, CR: 0, counting: false, earlierClocks: 0 });
-    Object.assign(this.state, { countLatched: false, statusLatched: false, readsMSB: false, writesMSB: false });
+    Object.assign(this.state, {
+      control: control & 0x3f,
+      CR: 0,
+      counting: false,
+      earlierClocks: 0,
+    });
+    Object.assign(this.state, {
+      countLatched: false,
+      statusLatched: false,
+      readsMSB: false,
+      writesMSB: false,
+    });
   }
 
   setGate(high: boolean): void {
     const { state } = this;
     if (high === state.GATE) return;
     state.GATE = high;
-    if (!high && !this.triggered) Object.assign(state, { earlierClocks: this.clocks, counting: false });
-    if (high && state.CR > 0) this.start(this.mode === 0 || this.mode === 4 ? state.earlierClocks : 0);
+    if (!high && !this.triggered)
+      Object.assign(state, { earlierClocks: this.clocks, counting: false });
+    if (high && state.CR > 0)
+      this.start(this.mode === 0 || this.mode === 4 ? state.earlierClocks : 0);
   }
 
   latchCount(): void {
@@ -101,7 +113,8 @@ class Counter {
       state.writtenLSB = value;
       return;
     }
-    const count = access === RW.LSB ? value : (value << 8) | (access === RW.BOTH ? state.writtenLSB : 0);
+    const count =
+      access === RW.LSB ? value : (value << 8) | (access === RW.BOTH ? state.writtenLSB : 0);
     state.CR = (this.decimal ? fromBcd(count) : count) || this.modulus;
     Object.assign(state, { counting: false, earlierClocks: 0 });
     if (state.GATE && !this.triggered) this.start(0);
@@ -131,7 +144,10 @@ class Counter {
 
   private get clocks(): number {
     const { counting, startTime, earlierClocks } = this.state;
-    return earlierClocks + (counting ? Math.floor(Math.max(0, this.clock.now - startTime) / CLOCK_PERIOD) : 0);
+    return (
+      earlierClocks +
+      (counting ? Math.floor(Math.max(0, this.clock.now - startTime) / CLOCK_PERIOD) : 0)
+    );
   }
 
   private get count(): number {
@@ -156,11 +172,14 @@ export class Pit8254 {
     const { timer, systemControl } = SYSTEM_PORTS;
     ports.claim(timer.owner, timer.first, timer.count, {
       read: (offset) => this.counters[offset]?.read() ?? 0xff,
-      write: (offset, _size, value) => (offset === 3 ? this.writeControlWord(value) : this.counters[offset].write(value)),
+      write: (offset, _size, value) =>
+        offset === 3 ? this.writeControlWord(value) : this.counters[offset].write(value),
     });
     ports.claim(systemControl.owner, systemControl.first, systemControl.count, {
       read: () =>
-        this.portB[0] | ((Math.floor(clock.now / REFRESH_PERIOD) % 2) * PORT_B.REFRESH) | (this.counters[2].OUT ? PORT_B.OUT2 : 0),
+        this.portB[0] |
+        ((Math.floor(clock.now / REFRESH_PERIOD) % 2) * PORT_B.REFRESH) |
+        (this.counters[2].OUT ? PORT_B.OUT2 : 0),
       write: (_offset, _size, value) => {
         this.portB[0] = value & PORT_B.WRITABLE;
         this.counters[2].setGate((value & PORT_B.GATE2) !== 0);

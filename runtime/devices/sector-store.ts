@@ -24,7 +24,10 @@ export class SectorStore {
   private readonly tables: Uint32Array;
 
   static blocksFor(disks: readonly DiskConfig[]): number {
-    const needed = disks.reduce((sum, { sectors }) => sum + sectors + Math.ceil(sectors / (TABLE_ENTRIES - 1)) + 4, 1);
+    const needed = disks.reduce(
+      (sum, { sectors }) => sum + sectors + Math.ceil(sectors / (TABLE_ENTRIES - 1)) + 4,
+      1,
+    );
     return Math.min(needed, (STORE_LIMIT_MB << 20) / SECTOR_SIZE);
   }
 
@@ -47,7 +50,8 @@ export class SectorStore {
   /** The sector's bytes, in place, if it was ever written. */
   find(disk: number, sector: number): Uint8Array | undefined {
     let block = this.roots[disk];
-    for (let shift = TOP_SHIFT; shift >= 0 && block !== 0; shift -= TABLE_BITS) block = this.tables[entryOf(block, sector, shift)];
+    for (let shift = TOP_SHIFT; shift >= 0 && block !== 0; shift -= TABLE_BITS)
+      block = this.tables[entryOf(block, sector, shift)];
     return block === 0 ? undefined : this.contentOf(block);
   }
 
@@ -64,7 +68,11 @@ export class SectorStore {
   }
 
   /** Visits, in ascending order, the sectors whose stamp is above `stamp`. */
-  forEachSince(disk: number, stamp: number, visit: (sector: number, bytes: Uint8Array) => void): void {
+  forEachSince(
+    disk: number,
+    stamp: number,
+    visit: (sector: number, bytes: Uint8Array) => void,
+  ): void {
     const walk = (table: number, first: number, shift: number): void => {
       for (let index = 0; index < TABLE_ENTRIES; index++) {
         const block = this.tables[table * TABLE_ENTRIES + index];

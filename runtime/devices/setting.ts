@@ -19,7 +19,10 @@ export class Setting {
 
   get(key: string | number): Setting {
     const { value } = this;
-    const member = typeof value === 'object' && value !== null && Object.hasOwn(value, key) ? Reflect.get(value, key) : undefined;
+    const member =
+      typeof value === 'object' && value !== null && Object.hasOwn(value, key)
+        ? Reflect.get(value, key)
+        : undefined;
     return new Setting(member, this.complain, [...this.path, key]);
   }
 
@@ -33,24 +36,31 @@ export class Setting {
 
   /** Such as `"adapters[0].port"`. */
   get label(): string {
-    const name = this.path.map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');
+    const name = this.path
+      .map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`))
+      .join('');
     return name === '' ? 'The machine' : `"${name.slice(1)}"`;
   }
 
   expected(what: string): never {
     const shown = JSON.stringify(this.value) ?? 'nothing';
-    return this.fail(`${this.label} must be ${what}, not ${shown.length > 40 ? `${shown.slice(0, 40)}...` : shown}.`);
+    return this.fail(
+      `${this.label} must be ${what}, not ${shown.length > 40 ? `${shown.slice(0, 40)}...` : shown}.`,
+    );
   }
 
   /** Checks that it is an object, with no key outside `known`, and returns its keys. */
   keys(known?: readonly string[]): string[] {
     const { value } = this;
     if (value === undefined) return [];
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) return this.expected('an object in braces');
+    if (typeof value !== 'object' || value === null || Array.isArray(value))
+      return this.expected('an object in braces');
     const keys = Object.keys(value);
     const stray = known && keys.find((key) => !known.includes(key));
     if (!known || stray === undefined) return keys;
-    const meant = known.find((key) => stray.length > 2 && key.toLowerCase().startsWith(stray.toLowerCase()));
+    const meant = known.find(
+      (key) => stray.length > 2 && key.toLowerCase().startsWith(stray.toLowerCase()),
+    );
     return this.get(stray).failAtKey(
       `"${stray}" is not a known key here. ${meant ? `Write "${meant}".` : `Use one of ${quoted(known)}.`}`,
     );
@@ -60,16 +70,21 @@ export class Setting {
     const { value } = this;
     if (value === undefined) return undefined;
     if (!Array.isArray(value)) return this.expected('a list in square brackets');
-    if (value.length > most) this.get(most).fail(`${this.label} can hold ${most} entries. Remove the rest.`);
+    if (value.length > most)
+      this.get(most).fail(`${this.label} can hold ${most} entries. Remove the rest.`);
     return value.map((_, index) => this.get(index));
   }
 
   number(least: number, most: number): number | undefined {
-    return this.accept((value) => typeof value === 'number' && value >= least && value <= most, `a number from ${least} to ${most}`);
+    return this.accept(
+      (value) => typeof value === 'number' && value >= least && value <= most,
+      `a number from ${least} to ${most}`,
+    );
   }
 
   integer(least: number, most: number): number | undefined {
-    const fits = (value: unknown): boolean => Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
+    const fits = (value: unknown): boolean =>
+      Number.isInteger(value) && Number(value) >= least && Number(value) <= most;
     return this.accept(fits, `a whole number from ${least} to ${most}`);
   }
 
@@ -89,14 +104,19 @@ export class Setting {
   hexadecimal(least: number, most: number, example: string): number | undefined {
     const { value } = this;
     if (value === undefined) return undefined;
-    const digits = typeof value === 'string' ? /^(?:0x)?([0-9a-f]+)h?$/i.exec(value)?.[1] : undefined;
+    const digits =
+      typeof value === 'string' ? /^(?:0x)?([0-9a-f]+)h?$/i.exec(value)?.[1] : undefined;
     const parsed = parseInt(digits ?? '', 16);
     return parsed >= least && parsed <= most
       ? parsed
-      : this.expected(`a hexadecimal string from "${hex(least)}" to "${hex(most)}", such as "${example}"`);
+      : this.expected(
+          `a hexadecimal string from "${hex(least)}" to "${hex(most)}", such as "${example}"`,
+        );
   }
 
   private accept<Value>(fits: (value: unknown) => boolean, what: string): Value | undefined {
-    return this.value === undefined || fits(this.value) ? (this.value as Value | undefined) : this.expected(what);
+    return this.value === undefined || fits(this.value)
+      ? (this.value as Value | undefined)
+      : this.expected(what);
   }
 }

@@ -52,13 +52,18 @@ export class SparseDisk implements Disk {
       return true;
     }
     if (!state.reportedFull) {
-      this.host.log(`${this.name}: a run can hold ${STORE_LIMIT_MB} MB of written sectors, so writes to new sectors now fail.`);
+      this.host.log(
+        `${this.name}: a run can hold ${STORE_LIMIT_MB} MB of written sectors, so writes to new sectors now fail.`,
+      );
     }
     state.reportedFull = true;
     return false;
   }
 
-  forEachWrittenSince(writeCount: number, visit: (sector: number, bytes: Uint8Array) => void): void {
+  forEachWrittenSince(
+    writeCount: number,
+    visit: (sector: number, bytes: Uint8Array) => void,
+  ): void {
     this.store.forEachSince(this.index, writeCount, visit);
   }
 
@@ -72,7 +77,10 @@ export class SparseDisk implements Disk {
       this.descriptor ??= openSync(image, 'r');
       readSync(this.descriptor, into, offset, SECTOR_SIZE, sector * SECTOR_SIZE);
     } catch (error) {
-      throw InputError.at({ file: image }, `The disk image cannot be read (${messageOf(error)}). Keep it in place during the run.`);
+      throw InputError.at(
+        { file: image },
+        `The disk image cannot be read (${messageOf(error)}). Keep it in place during the run.`,
+      );
     }
   }
 }

@@ -36,13 +36,16 @@ export interface Disk {
 }
 
 /** A number is shown in hexadecimal. With `bits`, so are the names of those that are set. Any other object is a group. */
-export type Register = number | boolean | string | { value: number; bits: Record<string, number> } | Registers;
+export type Register =
+  number | boolean | string | { value: number; bits: Record<string, number> } | Registers;
 
 export interface Registers {
   [name: string]: Register;
 }
 
-export type State<Initial> = { [Name in keyof Initial]: Initial[Name] extends boolean ? boolean : number };
+export type State<Initial> = {
+  [Name in keyof Initial]: Initial[Name] extends boolean ? boolean : number;
+};
 
 export interface Card {
   /** The adapter's "options" in the machine file. */

@@ -47,7 +47,12 @@ export function isGateway(address: number): boolean {
 }
 
 // Handles are unmapped addresses, and carry a serial number so that a stale one is never taken for a new one.
-const HANDLE_BASES = { module: 0xa000_0000, tag: 0xb000_0000, semaphore: 0xc000_0000, notification: 0xd000_0000 };
+const HANDLE_BASES = {
+  module: 0xa000_0000,
+  tag: 0xb000_0000,
+  semaphore: 0xc000_0000,
+  notification: 0xd000_0000,
+};
 export const SCREEN_HANDLE = 0xe000_0000;
 
 export function handleOf(kind: keyof typeof HANDLE_BASES, row: { serial: number }): number {

@@ -39,19 +39,28 @@ export class VirtualClock implements Clock {
     const set = (delay: number): void => {
       const { cpu } = this.kernel;
       cancel();
-      state.time = cpu.state.now + (delay > 0 ? Math.round(delay) + this.jitter.below(GREATEST_JITTER) : 0);
+      state.time =
+        cpu.state.now + (delay > 0 ? Math.round(delay) + this.jitter.below(GREATEST_JITTER) : 0);
       state.cpu = cpu.index;
       state.pending = true;
       cpu.state.nextAlarm = Math.min(cpu.state.nextAlarm, state.time);
       this.kernel.disturbed = true;
     };
-    return { set, cancel, get pending(): boolean { return state.pending; } };
+    return {
+      set,
+      cancel,
+      get pending(): boolean {
+        return state.pending;
+      },
+    };
   }
 
   /** Rings the earliest alarm of the present CPU. */
   ringNext(): void {
     const { cpu } = this.kernel;
-    const due = this.alarms.find(({ state }) => state.pending && state.cpu === cpu.index && state.time === cpu.state.nextAlarm);
+    const due = this.alarms.find(
+      ({ state }) => state.pending && state.cpu === cpu.index && state.time === cpu.state.nextAlarm,
+    );
     if (due) due.state.pending = false;
     this.findNextAlarm(cpu);
     // Time must pass, or a device that always sets a delay of 0 would stop the clock.

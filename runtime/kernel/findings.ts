@@ -47,16 +47,26 @@ export class Findings {
    * Counts a broken rule. The first time at a place, it also ends the slice so that the host can read the
    * stack, and returns the new record. `describe` says what happened; the rule's advice follows unless `fix` is given.
    */
-  report(rule: RuleId, describe: () => string, blame: Blame = {}, fix: string = RULES[rule].fix): FindingRecord | undefined {
+  report(
+    rule: RuleId,
+    describe: () => string,
+    blame: Blame = {},
+    fix: string = RULES[rule].fix,
+  ): FindingRecord | undefined {
     const { kernel } = this;
-    const running = blame.activation ?? (blame.origin || blame.entry || blame.module ? undefined : kernel.activations.current);
-    const address = blame.origin?.address ?? blame.address ?? (running ? kernel.activations.placeOf(running) : 0);
+    const running =
+      blame.activation ??
+      (blame.origin || blame.entry || blame.module ? undefined : kernel.activations.current);
+    const address =
+      blame.origin?.address ?? blame.address ?? (running ? kernel.activations.placeOf(running) : 0);
     const key = blame.key ?? address;
     const module = kernel.modules.holding(key);
     const file = blame.module?.file ?? module?.file ?? 0;
     const offset = key - (module?.codeBase ?? 0);
 
-    const known = this.table.find((row) => row.offset === offset && row.file === file && row.rule === rule);
+    const known = this.table.find(
+      (row) => row.offset === offset && row.file === file && row.rule === rule,
+    );
     const record = known ?? this.table.add();
     if (record) record.count++;
     if (known || !record) return undefined;
@@ -64,15 +74,28 @@ export class Findings {
 
     const what = describe();
     const entry = blame.origin?.entry ?? blame.entry ?? running?.entry;
-    const name = blame.module?.name ?? module?.name ?? (running && kernel.modules.table.at(running.module).name);
+    const name =
+      blame.module?.name ??
+      module?.name ??
+      (running && kernel.modules.table.at(running.module).name);
     const source = [name, entry && ENTRY_POINTS[entry].name].filter(Boolean).join(' ');
-    kernel.screen.line(`${RULES[rule].severity === 'error' ? 'Violation' : 'Warning'} (${rule})${source && ` in ${source}`}: ${what}`);
+    kernel.screen.line(
+      `${RULES[rule].severity === 'error' ? 'Violation' : 'Warning'} (${rule})${source && ` in ${source}`}: ${what}`,
+    );
     kernel.outbox.post({
       type: 'finding',
       finding: {
-        slot: record.slot, rule, message: `${what} ${fix}`, address, module: name, entry,
-        activation: running?.slot, callers: blame.origin && callersOf(blame.origin), spanFrom: blame.spanFrom,
-        cpu: kernel.cpu.index, time: kernel.now,
+        slot: record.slot,
+        rule,
+        message: `${what} ${fix}`,
+        address,
+        module: name,
+        entry,
+        activation: running?.slot,
+        callers: blame.origin && callersOf(blame.origin),
+        spanFrom: blame.spanFrom,
+        cpu: kernel.cpu.index,
+        time: kernel.now,
       },
     });
     kernel.needsHost = true;

@@ -57,7 +57,10 @@ const WASM_PAGE = 0x10000;
 
 export function createSharedMemory(config: MachineConfig): WebAssembly.Memory {
   const ram = config.memoryMB << 20;
-  const pages = Math.ceil((GuestMemory.bytesFor(ram) + Heap.bytesFor(ram) + FIXED_STATE_BYTES + Board.bytesFor(config)) / WASM_PAGE);
+  const pages = Math.ceil(
+    (GuestMemory.bytesFor(ram) + Heap.bytesFor(ram) + FIXED_STATE_BYTES + Board.bytesFor(config)) /
+      WASM_PAGE,
+  );
   return new WebAssembly.Memory({ initial: pages, maximum: pages, shared: true });
 }
 
@@ -164,7 +167,8 @@ export class Kernel {
     this.hardware.reset();
     this.interrupts.route();
     this.memory.protect(ROM_START, LOW_MEMORY_END - ROM_START, Protection.ReadOnly);
-    for (const { start, length } of this.hardware.mappedMemory) this.memory.protect(start, length, Protection.None);
+    for (const { start, length } of this.hardware.mappedMemory)
+      this.memory.protect(start, length, Protection.None);
     for (const { address, bytes } of this.hardware.firmware()) {
       this.memory.bytes.set(bytes, address);
       this.memory.protect(address, bytes.length, Protection.ReadOnly);
@@ -174,14 +178,20 @@ export class Kernel {
   /** Everything that can change after boot. The first megabyte cannot. */
   stateRanges(): ByteRange[] {
     const stacksEnd = stackTop(this.activations.table.highWater);
-    const guest = [...this.memory.stateRanges(LOW_MEMORY_END, stacksEnd), ...this.memory.stateRanges(HEAP_START, this.heap.highWater)];
+    const guest = [
+      ...this.memory.stateRanges(LOW_MEMORY_END, stacksEnd),
+      ...this.memory.stateRanges(HEAP_START, this.heap.highWater),
+    ];
     return [...guest, ...this.arena.usedRanges()];
   }
 
   /** Whether a snapshot would hold these bytes, so that a bad access to them can be let through. */
   isInServerMemory(address: number, length: number): boolean {
     const end = address + length;
-    return (address >= LOW_MEMORY_END && end <= stackTop(this.activations.table.highWater)) || (address >= HEAP_START && end <= this.heap.highWater);
+    return (
+      (address >= LOW_MEMORY_END && end <= stackTop(this.activations.table.highWater)) ||
+      (address >= HEAP_START && end <= this.heap.highWater)
+    );
   }
 
   /** Whether all that the operator asked for is done, so that only drivers' own timers and processes are left. */
@@ -190,7 +200,15 @@ export class Kernel {
   }
 
   /** Adds a span that ends now to the trace. */
-  trace(kind: TraceKind, cpu: number, start: number, position: number, first: number, second = 0, third = 0): void {
+  trace(
+    kind: TraceKind,
+    cpu: number,
+    start: number,
+    position: number,
+    first: number,
+    second = 0,
+    third = 0,
+  ): void {
     if (!this.outbox.levels.tracing) return;
     this.state.traceRecords++;
     this.outbox.trace(kind, cpu, start, this.now, position, first, second, third);

@@ -23,7 +23,11 @@ export type Origin = RecordOf<typeof ORIGIN_FIELDS>;
 const CALLER_FIELDS = ['caller1', 'caller2', 'caller3', 'caller4'] as const;
 
 /** Notes the routine call that is under way as the origin. Callers are known as far as the code keeps frame pointers. */
-export function recordOrigin(kernel: Kernel, origin: Origin, tag?: { slot: number; owner: number }): void {
+export function recordOrigin(
+  kernel: Kernel,
+  origin: Origin,
+  tag?: { slot: number; owner: number },
+): void {
   const activation = kernel.activations.running;
   origin.owner = tag?.owner ?? activation.module;
   origin.tag = tag?.slot ?? 0;
@@ -35,7 +39,8 @@ export function recordOrigin(kernel: Kernel, origin: Origin, tag?: { slot: numbe
   let lowest = kernel.cpu.registers.esp;
   let frame = kernel.cpu.registers.ebp;
   for (const field of CALLER_FIELDS) {
-    const returnAddress = frame >= lowest && frame + 4 < activation.stackEnd ? view.getUint32(frame + 4, true) : 0;
+    const returnAddress =
+      frame >= lowest && frame + 4 < activation.stackEnd ? view.getUint32(frame + 4, true) : 0;
     if (kernel.memory.protectionAt(returnAddress) !== Protection.Code) break;
     origin[field] = returnAddress;
     lowest = frame + 8;

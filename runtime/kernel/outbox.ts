@@ -21,11 +21,30 @@ export interface RawFinding {
   time: number;
 }
 
-export type KernelMessage = { type: 'console'; line: string } | { type: 'prompt'; text: string } | { type: 'finding'; finding: RawFinding };
+export type KernelMessage =
+  | { type: 'console'; line: string }
+  | { type: 'prompt'; text: string }
+  | { type: 'finding'; finding: RawFinding };
 
-export enum TraceKind { FirstStretch, LaterStretch, InterruptsOff, Interrupt, Request }
+export enum TraceKind {
+  FirstStretch,
+  LaterStretch,
+  InterruptsOff,
+  Interrupt,
+  Request,
+}
 /** A trace record. The three details are an entry kind or a line, a file id and a code offset; or a function, a sector and a count. */
-export enum TraceField { Kind, Cpu, Start, Duration, Position, Detail1, Detail2, Detail3, Count }
+export enum TraceField {
+  Kind,
+  Cpu,
+  Start,
+  Duration,
+  Position,
+  Detail1,
+  Detail2,
+  Detail3,
+  Count,
+}
 
 const TEXT_CAPACITY = 2 << 20;
 const TRACE_CAPACITY = 1 << 13;
@@ -46,14 +65,28 @@ export class Outbox {
 
   /** A slice ends when this holds, which leaves more room than any one step can use. */
   get needsEmptying(): boolean {
-    return this.levels.textLength > TEXT_CAPACITY / 16 || this.levels.traceCount > TRACE_CAPACITY / 2;
+    return (
+      this.levels.textLength > TEXT_CAPACITY / 16 || this.levels.traceCount > TRACE_CAPACITY / 2
+    );
   }
 
   post(message: KernelMessage): void {
-    this.levels.textLength += this.text.write(`${JSON.stringify(message)}\n`, this.levels.textLength);
+    this.levels.textLength += this.text.write(
+      `${JSON.stringify(message)}\n`,
+      this.levels.textLength,
+    );
   }
 
-  trace(kind: TraceKind, cpu: number, start: number, end: number, position: number, first: number, second: number, third: number): void {
+  trace(
+    kind: TraceKind,
+    cpu: number,
+    start: number,
+    end: number,
+    position: number,
+    first: number,
+    second: number,
+    third: number,
+  ): void {
     const { records } = this;
     const at = this.levels.traceCount++ * TraceField.Count;
     records[at + TraceField.Kind] = kind;

@@ -13,7 +13,14 @@ export type TagKind = keyof typeof TAG_SIGNATURES;
 
 const SemaphoreRow = defineRow({ ...ORIGIN_FIELDS, value: 'i32' });
 export type Semaphore = Instance<typeof SemaphoreRow>;
-const NotificationRow = defineRow({ ...ORIGIN_FIELDS, event: 'u32', priority: 'u32', warn: 'u32', report: 'u32', lastCall: 'f64' });
+const NotificationRow = defineRow({
+  ...ORIGIN_FIELDS,
+  event: 'u32',
+  priority: 'u32',
+  warn: 'u32',
+  report: 'u32',
+  lastCall: 'f64',
+});
 
 /** One slot, port range, memory range, line or DMA channel that a card has registered. */
 const ClaimRow = defineRow({
@@ -70,20 +77,30 @@ export class Resources {
     const tag = this.tags.find((row) => handleOf('tag', row) === handle);
     if (tag && kinds.some((kind) => TAG_SIGNATURES[kind] === tag.signature)) return tag;
     const { findings, screen, guest } = this.kernel;
-    const given = tag ? `the tag "${tag.description}", whose signature is ${hex(tag.signature, 8)}` : `${hex(handle, 8)}, which is no resource tag`;
+    const given = tag
+      ? `the tag "${tag.description}", whose signature is ${hex(tag.signature, 8)}`
+      : `${hex(handle, 8)}, which is no resource tag`;
     const fix = `Pass a tag from AllocateResourceTag with the signature TAG_${kinds[0]} (${hex(TAG_SIGNATURES[kinds[0]], 8)}).`;
-    if (findings.report('bad-argument', () => `${guest.actor} is given ${given}.`, {}, fix)) screen.line(`Invalid resource tag passed to ${guest.actor}.`);
+    if (findings.report('bad-argument', () => `${guest.actor} is given ${given}.`, {}, fix))
+      screen.line(`Invalid resource tag passed to ${guest.actor}.`);
     return tag;
   }
 
   /** Reports that the routine being called was given a value that is not `what`. */
   reject(value: number, what: string): undefined {
-    this.kernel.findings.report('bad-argument', () => `${this.kernel.guest.actor} is given ${hex(value, 8)}, which is not ${what}.`);
+    this.kernel.findings.report(
+      'bad-argument',
+      () => `${this.kernel.guest.actor} is given ${hex(value, 8)}, which is not ${what}.`,
+    );
     return undefined;
   }
 }
 
-export function describeClaim({ kind, first, length }: Pick<Claim, 'kind' | 'first' | 'length'>): string {
+export function describeClaim({
+  kind,
+  first,
+  length,
+}: Pick<Claim, 'kind' | 'first' | 'length'>): string {
   if (kind === 'slot' || kind === 'DMA channel') return `${kind} ${first}`;
   return `${kind} ${hex(first)}${length > 1 ? `-${hex(first + length - 1)}` : ''}`;
 }

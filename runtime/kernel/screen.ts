@@ -6,7 +6,11 @@ const LONGEST_LINE = 400;
 /** A driver that prints in an endless loop must not fill the host's memory. */
 const DRIVER_LINES_PER_COMMAND = 20_000;
 
-const ScreenState = defineRecord({ lines: 'i32', driverLines: 'i32', unfinished: { text: LONGEST_LINE * 3 } });
+const ScreenState = defineRecord({
+  lines: 'i32',
+  driverLines: 'i32',
+  unfinished: { text: LONGEST_LINE * 3 },
+});
 
 /** The server console's output. */
 export class Screen {
@@ -41,7 +45,8 @@ export class Screen {
     state.unfinished = lines[lines.length - 1].length > LONGEST_LINE ? '' : (lines.pop() ?? '');
     for (const line of lines) this.post(line);
     state.driverLines += lines.length;
-    if (state.driverLines > DRIVER_LINES_PER_COMMAND) this.line('(Further driver output is dropped until the next command.)');
+    if (state.driverLines > DRIVER_LINES_PER_COMMAND)
+      this.line('(Further driver output is dropped until the next command.)');
   }
 
   /** A line of the OS's that a driver can cause again and again. */

@@ -9,7 +9,13 @@ import type { Kernel } from './kernel';
 import { judgeAccess } from './memory/faults';
 import { ORIGIN_FIELDS } from './origin';
 
-const TimerRow = defineRow({ ...ORIGIN_FIELDS, event: 'u32', kind: ['NoSleepTimeOut', 'SleepTimeOut'], wakeTime: 'f64', cpu: 'i32' });
+const TimerRow = defineRow({
+  ...ORIGIN_FIELDS,
+  event: 'u32',
+  kind: ['NoSleepTimeOut', 'SleepTimeOut'],
+  wakeTime: 'f64',
+  cpu: 'i32',
+});
 export type Timer = Instance<typeof TimerRow>;
 
 const { fields, size } = STRUCTURES.AESEvent;
@@ -42,7 +48,14 @@ export class Timers {
     }
     this.table.remove(timer);
     if (kernel.memory.firstDenied(timer.event, size, false) >= 0) {
-      judgeAccess(kernel, 'The AES event scheduled here falls due, and the OS', timer.event, size, false, { origin: timer });
+      judgeAccess(
+        kernel,
+        'The AES event scheduled here falls due, and the OS',
+        timer.event,
+        size,
+        false,
+        { origin: timer },
+      );
       return true;
     }
     const routine = this.routineOf(timer);
@@ -71,9 +84,18 @@ export class Timers {
 
   private reportBadRoutine(timer: Timer, routine: number): void {
     const { kernel } = this;
-    const rule = kernel.memory.protectionAt(routine) === Protection.Data ? 'segment-assumption' : 'bad-memory-access';
-    const describe = (): string => `The AES event scheduled here falls due, but its routine, ${hex(routine, 8)}, is not code.`;
-    kernel.findings.report(rule, describe, { origin: timer }, "Set the event's routine, and leave the event alone while it is pending.");
+    const rule =
+      kernel.memory.protectionAt(routine) === Protection.Data
+        ? 'segment-assumption'
+        : 'bad-memory-access';
+    const describe = (): string =>
+      `The AES event scheduled here falls due, but its routine, ${hex(routine, 8)}, is not code.`;
+    kernel.findings.report(
+      rule,
+      describe,
+      { origin: timer },
+      "Set the event's routine, and leave the event alone while it is pending.",
+    );
     kernel.abend('Page Fault Processor Exception');
   }
 }

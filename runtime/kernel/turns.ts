@@ -55,21 +55,29 @@ export class Turns {
 
   /** The CPU for new work of a module that has this home. */
   place(home: number): number {
-    return this.kernel.config.affinity === 'any' ? this.placement.below(this.kernel.cpus.length) : home;
+    return this.kernel.config.affinity === 'any'
+      ? this.placement.below(this.kernel.cpus.length)
+      : home;
   }
 
   /** Whether the CPU has a step to take now. One that has halted for good has none. */
   isBusy(cpu: Cpu): boolean {
     const { state } = cpu;
     if (state.activation === 0) return state.mayHaveWork;
-    return !state.hung || cpu.interruptsEnabled || !this.kernel.activations.table.at(state.activation).halted;
+    return (
+      !state.hung ||
+      cpu.interruptsEnabled ||
+      !this.kernel.activations.table.at(state.activation).halted
+    );
   }
 
   /** The virtual time of the CPU's next step, or Infinity if only another CPU or the operator can give it one. */
   readyTime(cpu: Cpu): number {
     const { state } = cpu;
     if (this.isBusy(cpu)) return state.now;
-    return state.activation === 0 ? Math.max(state.now, Math.min(state.nextAlarm, state.nextTimer)) : Infinity;
+    return state.activation === 0
+      ? Math.max(state.now, Math.min(state.nextAlarm, state.nextTimer))
+      : Infinity;
   }
 
   /** Tells a CPU that there may be work for it. */

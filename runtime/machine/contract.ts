@@ -47,7 +47,11 @@ export interface Goal {
    * `within`, runs at full speed and stops only at `targets`. Other activations, OS routines and the later repeats
    * of a string instruction never stop it. It stops as `returned` once the activation has ended.
    */
-  step?: { activation: number; within?: AddressRange[]; targets?: { address: number; minimumEsp: number }[] };
+  step?: {
+    activation: number;
+    within?: AddressRange[];
+    targets?: { address: number; minimumEsp: number }[];
+  };
   /** On reaching this position, ahead of any stop of the "before" kind there. */
   until?: number;
   /** Stops of the "before" kind also count at the starting position. Otherwise it is passed, as resuming needs. */
@@ -73,7 +77,18 @@ type StopCause =
   /** The server has halted for good; only going back leaves this state. A finding has told why. */
   | { reason: 'abend'; text: string }
   /** `idle`: nothing happens until the operator types. `down`: the DOWN command has finished. */
-  | { reason: 'step' | 'returned' | 'position' | 'modules' | 'debugger-call' | 'paused' | 'idle' | 'hung' | 'down' };
+  | {
+      reason:
+        | 'step'
+        | 'returned'
+        | 'position'
+        | 'modules'
+        | 'debugger-call'
+        | 'paused'
+        | 'idle'
+        | 'hung'
+        | 'down';
+    };
 
 export type Stop = StopCause & { cpu: number; position: number };
 

@@ -18,7 +18,19 @@ const SliceRecord = defineRecord({
   goalVersion: 'i32',
   goalLength: 'i32',
   /** Why it ended. With `look` the host decides from the machine's state. */
-  ending: ['running', 'look', 'idle', 'breakpoint', 'entry', 'routine', 'port', 'watch', 'step', 'returned', 'debugger-call'],
+  ending: [
+    'running',
+    'look',
+    'idle',
+    'breakpoint',
+    'entry',
+    'routine',
+    'port',
+    'watch',
+    'step',
+    'returned',
+    'debugger-call',
+  ],
   cpu: 'i32',
   /** An address, a port or an index, by the ending. */
   subject: 'u32',
@@ -79,7 +91,8 @@ export class Lock {
 
   acquire(): void {
     const { word } = this;
-    for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(word, 0) === 0 && Atomics.compareExchange(word, 0, 0, 1) === 0) return;
+    for (let spin = 0; spin < SPINS; spin++)
+      if (Atomics.load(word, 0) === 0 && Atomics.compareExchange(word, 0, 0, 1) === 0) return;
     while (Atomics.exchange(word, 0, 2) !== 0) Atomics.wait(word, 0, 2);
   }
 
@@ -113,15 +126,28 @@ export class Control {
     this.done = new Signal(arena);
     this.lock = new Lock(arena);
     this.slice = SliceRecord.create(arena);
-    this.marks = new Float64Array(buffer, arena.take((STACK_COUNT + 1) * 16), (STACK_COUNT + 1) * 2);
+    this.marks = new Float64Array(
+      buffer,
+      arena.take((STACK_COUNT + 1) * 16),
+      (STACK_COUNT + 1) * 2,
+    );
     this.goalText = Buffer.from(buffer, arena.take(GOAL_CAPACITY), GOAL_CAPACITY);
     this.outbox = new Outbox(arena);
   }
 
   writeGoal({ addresses, entries, routines, ports, watches, debuggerCalls, step }: Goal): void {
-    const text = JSON.stringify({ addresses, entries, routines, ports, watches, debuggerCalls, step });
+    const text = JSON.stringify({
+      addresses,
+      entries,
+      routines,
+      ports,
+      watches,
+      debuggerCalls,
+      step,
+    });
     if (text === this.lastGoal) return;
-    if (text.length > GOAL_CAPACITY) throw new InputError('There are too many breakpoints. Remove some.');
+    if (text.length > GOAL_CAPACITY)
+      throw new InputError('There are too many breakpoints. Remove some.');
     this.lastGoal = text;
     this.slice.goalLength = this.goalText.write(text);
     this.slice.goalVersion++;

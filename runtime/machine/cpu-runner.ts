@@ -80,7 +80,11 @@ export class CpuRunner {
       return false;
     }
     for (const other of control.slice.waitingWorkers === 0 ? [] : kernel.cpus) {
-      if (!(control.slice.waitingWorkers & (1 << other.index)) || this.startTime(other) > horizon + this.leadAllowed(other, skew / 2)) continue;
+      if (
+        !(control.slice.waitingWorkers & (1 << other.index)) ||
+        this.startTime(other) > horizon + this.leadAllowed(other, skew / 2)
+      )
+        continue;
       control.slice.waitingWorkers &= ~(1 << other.index);
       control.resume[other.index].raise();
     }
@@ -101,6 +105,9 @@ export class CpuRunner {
   /** A CPU that only waits for the console's next deadline must not reach it before the others have had their time. */
   private leadAllowed(cpu: Cpu, skew: number): number {
     const { kernel } = this;
-    return !kernel.turns.isBusy(cpu) && kernel.console.nextWakeTime(cpu.index) <= kernel.turns.readyTime(cpu) ? 0 : skew;
+    return !kernel.turns.isBusy(cpu) &&
+      kernel.console.nextWakeTime(cpu.index) <= kernel.turns.readyTime(cpu)
+      ? 0
+      : skew;
   }
 }

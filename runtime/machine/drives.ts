@@ -55,15 +55,20 @@ export class Drives implements FileSource {
       if (found) return { ...asCommandError(() => this.read(found)), directory: found.directory };
     }
     const offered = this.offered.map(({ name }) => name).join(', ');
-    throw new CommandError(`Unable to find load file ${names.join(' or ').toUpperCase()}.${offered && ` ${SYSTEM} has ${offered}.`}`);
+    throw new CommandError(
+      `Unable to find load file ${names.join(' or ').toUpperCase()}.${offered && ` ${SYSTEM} has ${offered}.`}`,
+    );
   }
 
   script(name: string, sysMounted: boolean): { name: string; lines: string[] } | undefined {
     const isNamedScript = extname(name).toLowerCase() === '.ncf';
     // A mistyped command must not be answered with advice about drives.
     if (!isNamedScript && !name.includes(':') && !sysMounted) return undefined;
-    const { path, name: fileName = '' } = this.locate(name, [isNamedScript ? '' : '.NCF'], sysMounted) ?? {};
-    return path === undefined ? undefined : { name: fileName, lines: asCommandError(() => readTextFile(path)).split('\n') };
+    const { path, name: fileName = '' } =
+      this.locate(name, [isNamedScript ? '' : '.NCF'], sysMounted) ?? {};
+    return path === undefined
+      ? undefined
+      : { name: fileName, lines: asCommandError(() => readTextFile(path)).split('\n') };
   }
 
   private locate(name: string, extensions: string[], sysMounted: boolean): Located | undefined {
@@ -71,19 +76,35 @@ export class Drives implements FileSource {
     const drive = given?.toLowerCase() ?? 'sys';
     const parts = rest.split(/[\\/]+/);
     const folder = Object.hasOwn(this.folders, drive) ? this.folders[drive] : undefined;
-    if (parts.includes('..') || rest.includes(':')) throw new CommandError(`${name} leaves its drive. Add its folder to the machine's "drives".`);
-    if (drive === 'sys' && !sysMounted) throw new CommandError(`Volume SYS is not mounted, so ${name} cannot be read. MOUNT SYS, or name a drive, as in C:${rest}.`);
-    if (drive !== 'sys' && !folder) throw new CommandError(`There is no drive ${drive.toUpperCase()}:. Give it a folder under "drives" in the machine file.`);
+    if (parts.includes('..') || rest.includes(':'))
+      throw new CommandError(`${name} leaves its drive. Add its folder to the machine's "drives".`);
+    if (drive === 'sys' && !sysMounted)
+      throw new CommandError(
+        `Volume SYS is not mounted, so ${name} cannot be read. MOUNT SYS, or name a drive, as in C:${rest}.`,
+      );
+    if (drive !== 'sys' && !folder)
+      throw new CommandError(
+        `There is no drive ${drive.toUpperCase()}:. Give it a folder under "drives" in the machine file.`,
+      );
 
-    const isInSystem = drive === 'sys' && (parts.length === 1 || (parts.length === 2 && parts[0].toLowerCase() === 'system'));
-    const directory = isInSystem ? SYSTEM : `${drive}:${parts.slice(0, -1).join('\\')}`.toUpperCase();
+    const isInSystem =
+      drive === 'sys' &&
+      (parts.length === 1 || (parts.length === 2 && parts[0].toLowerCase() === 'system'));
+    const directory = isInSystem
+      ? SYSTEM
+      : `${drive}:${parts.slice(0, -1).join('\\')}`.toUpperCase();
     const stem = parts[parts.length - 1];
     for (const extension of extensions) {
       const wanted = (stem + extension).toUpperCase();
-      const offered = isInSystem ? this.offered.find((module) => module.name.toUpperCase() === wanted) : undefined;
+      const offered = isInSystem
+        ? this.offered.find((module) => module.name.toUpperCase() === wanted)
+        : undefined;
       if (offered) return { name: wanted, directory, offered };
       // The folder given for SYS: may stand for the volume or for its SYSTEM directory.
-      const path = folder && ((isInSystem && findFile(folder, `system/${wanted}`)) || findFile(folder, parts.join('/') + extension));
+      const path =
+        folder &&
+        ((isInSystem && findFile(folder, `system/${wanted}`)) ||
+          findFile(folder, parts.join('/') + extension));
       if (path) return { name: basename(path).toUpperCase(), directory, path };
     }
     return undefined;
@@ -91,11 +112,20 @@ export class Drives implements FileSource {
 
   private read({ name, directory, offered, path = name }: Located): KnownFile {
     const bytes = offered?.bytes ?? readBinaryFile(path, MAX_MODULE_BYTES);
-    const known = this.known.find((file) => file.name === name && Buffer.compare(file.bytes, bytes) === 0);
+    const known = this.known.find(
+      (file) => file.name === name && Buffer.compare(file.bytes, bytes) === 0,
+    );
     if (known) return known;
     const image = readNlm(bytes, name);
     requireDiskDriver(image, name);
-    const file = { id: this.known.length + 1, name, directory, image, bytes, symbols: new ModuleSymbols(image) };
+    const file = {
+      id: this.known.length + 1,
+      name,
+      directory,
+      image,
+      bytes,
+      symbols: new ModuleSymbols(image),
+    };
     this.known.push(file);
     return file;
   }

@@ -7,7 +7,10 @@ import type { View } from './view';
 const WRITABLE_FLAGS = 0xed5;
 
 export function canWriteMemory(kernel: Kernel, address: number, length: number): boolean {
-  return kernel.isInServerMemory(address, length) && kernel.memory.firstDenied(address, length, false) < 0;
+  return (
+    kernel.isInServerMemory(address, length) &&
+    kernel.memory.firstDenied(address, length, false) < 0
+  );
 }
 
 export function writeMemory(kernel: Kernel, address: number, bytes: Uint8Array): void {
@@ -16,7 +19,13 @@ export function writeMemory(kernel: Kernel, address: number, bytes: Uint8Array):
 }
 
 /** Inside an OS routine the view shows the registers as at the call, and the value is meant likewise. */
-export function writeRegister(kernel: Kernel, view: View, activation: Activation, name: RegisterName, value: number): void {
+export function writeRegister(
+  kernel: Kernel,
+  view: View,
+  activation: Activation,
+  name: RegisterName,
+  value: number,
+): void {
   const words = kernel.activations.registersOf(activation);
   const shown = view.registersOf(activation);
   const index = REGISTER_NAMES.indexOf(name);
@@ -29,7 +38,12 @@ export function writeRegister(kernel: Kernel, view: View, activation: Activation
     Object.assign(activation, { phase: 'fresh', halted: false });
   }
   const cpu = kernel.cpus[activation.cpu];
-  if (name !== 'eflags' || !((before ^ value) & INTERRUPT_FLAG) || cpu.state.activation !== activation.slot) return;
+  if (
+    name !== 'eflags' ||
+    !((before ^ value) & INTERRUPT_FLAG) ||
+    cpu.state.activation !== activation.slot
+  )
+    return;
   const acting = kernel.cpu;
   kernel.cpu = cpu;
   kernel.interrupts.flagChanged(activation, shown.eip);

@@ -30,17 +30,24 @@ export async function startWorkers(kernel: Kernel, control: Control): Promise<En
     failure ??= new InputError(cause);
     control.done.raise();
   };
-  pool.on('error', (error) => fail(`A worker has stopped, which ends the run: ${messageOf(error)}`));
+  pool.on('error', (error) =>
+    fail(`A worker has stopped, which ends the run: ${messageOf(error)}`),
+  );
   for (let index = 0; index < config.cpus; index++) {
     const task = { index, config, memory: memory.wasm, control: control.buffer };
-    pool.run(task).then(fail, (error: unknown) => fail(`The worker for CPU ${index} has stopped, which ends the run: ${messageOf(error)}`));
+    pool
+      .run(task)
+      .then(fail, (error: unknown) =>
+        fail(`The worker for CPU ${index} has stopped, which ends the run: ${messageOf(error)}`),
+      );
   }
   return {
     async runSlice() {
       const seen = control.done.count;
       if (failure) throw failure;
       Object.assign(control.slice, { activeWorkers: config.cpus, waitingWorkers: 0 });
-      for (const go of kernel.lockstep ? [control.go[kernel.turns.state.cpu]] : control.go) go.raise();
+      for (const go of kernel.lockstep ? [control.go[kernel.turns.state.cpu]] : control.go)
+        go.raise();
       await control.done.waitAsync(seen);
       if (failure) throw failure;
     },
@@ -54,7 +61,7 @@ export async function startInline(kernel: Kernel, control: Control): Promise<Eng
   const runners: InstanceType<typeof CpuRunner>[] = [];
   return {
     async runSlice() {
-      for (let next: number | undefined = kernel.turns.state.cpu; next !== undefined; ) {
+      for (let next: number | undefined = kernel.turns.state.cpu; next !== undefined;) {
         next = (runners[next] ??= new CpuRunner(kernel, next, control)).takeTurn();
       }
       await setImmediate();

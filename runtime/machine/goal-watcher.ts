@@ -12,8 +12,18 @@ import type { Control, Slice } from './control';
 /** How long after the console's last progress a driver that never pauses keeps the machine from being idle. */
 const BACKGROUND_TIME = 2 * CPU_HELD_LIMIT;
 
-function overlapping(ranges: AccessRange[] | undefined, address: number, length: number, writes: boolean): AccessRange | undefined {
-  return ranges?.find((range) => (writes ? range.writes : range.reads) && address < range.end && range.start < address + length);
+function overlapping(
+  ranges: AccessRange[] | undefined,
+  address: number,
+  length: number,
+  writes: boolean,
+): AccessRange | undefined {
+  return ranges?.find(
+    (range) =>
+      (writes ? range.writes : range.reads) &&
+      address < range.end &&
+      range.start < address + length,
+  );
 }
 
 /** Ends the slice when one CPU meets the goal. It only looks, so a run is the same with any goal. */
@@ -44,16 +54,23 @@ export class GoalWatcher implements StepHooks {
       this.goalVersion = slice.goalVersion;
       this.goal = this.control.readGoal();
       const { addresses = [], step } = this.goal;
-      this.processor.setBreakpoints([...addresses, ...(step?.targets ?? []).map(({ address }) => address)]);
+      this.processor.setBreakpoints([
+        ...addresses,
+        ...(step?.targets ?? []).map(({ address }) => address),
+      ]);
     }
     const { step, watches } = this.goal;
-    this.stepped = step && kernel.activations.table.find(({ serial }) => serial === step.activation);
-    kernel.noteAccess = watches?.length ? (address, length, writes) => this.noteAccess(address, length, writes) : undefined;
+    this.stepped =
+      step && kernel.activations.table.find(({ serial }) => serial === step.activation);
+    kernel.noteAccess = watches?.length
+      ? (address, length, writes) => this.noteAccess(address, length, writes)
+      : undefined;
   }
 
   /** The first reason wins. */
   end(ending: Slice['ending'], subject = 0, length = 0, writes = false): void {
-    if (!this.stopping) Object.assign(this.slice, { ending, cpu: this.cpu.index, subject, length, writes });
+    if (!this.stopping)
+      Object.assign(this.slice, { ending, cpu: this.cpu.index, subject, length, writes });
   }
 
   afterStep(): void {
@@ -66,7 +83,11 @@ export class GoalWatcher implements StepHooks {
 
   instructionsAllowed(activation: Activation): number {
     const { entries, step } = this.goal;
-    if (entries && activation.steps === 0 && entries.includes(ENTRY_POINTS[activation.entry].name)) {
+    if (
+      entries &&
+      activation.steps === 0 &&
+      entries.includes(ENTRY_POINTS[activation.entry].name)
+    ) {
       if (this.stopBefore(activation, 'entry', ENTRY_KINDS.indexOf(activation.entry))) return 0;
     }
     if (activation.serial !== step?.activation) return Infinity;
@@ -74,41 +95,67 @@ export class GoalWatcher implements StepHooks {
     if (!step.within) return Infinity;
     const { eip } = this.cpu.registers;
     if (step.within.some(({ start, end }) => eip >= start && eip < end)) return 1;
-    return this.stopBefore(activation, this.goal.addresses?.includes(eip) ? 'breakpoint' : 'step', eip) ? 0 : 1;
+    return this.stopBefore(
+      activation,
+      this.goal.addresses?.includes(eip) ? 'breakpoint' : 'step',
+      eip,
+    )
+      ? 0
+      : 1;
   }
 
   stopsAtBreakpoint(activation: Activation): boolean {
     const { addresses, step } = this.goal;
     const { eip, esp } = this.cpu.registers;
     if (addresses?.includes(eip)) return this.stopBefore(activation, 'breakpoint', eip);
-    const reached = activation.serial === step?.activation && step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp);
+    const reached =
+      activation.serial === step?.activation &&
+      step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp);
     return reached === true && this.stopBefore(activation, 'step');
   }
 
   stopsAtPort(activation: Activation, processor: InstructionRunner): boolean {
     if (!this.goal.ports?.length) return false;
     const { port, size, writes } = processor.pendingPort();
-    return overlapping(this.goal.ports, port, size, writes) !== undefined && this.stopBefore(activation, 'port', port, writes);
+    return (
+      overlapping(this.goal.ports, port, size, writes) !== undefined &&
+      this.stopBefore(activation, 'port', port, writes)
+    );
   }
 
   stopsAtRoutine(activation: Activation, gateway: number): boolean {
     const routines: readonly string[] | undefined = this.goal.routines;
-    return routines !== undefined && routines.includes(GATEWAY_NAMES[gateway]) && this.stopBefore(activation, 'routine', gateway);
+    return (
+      routines !== undefined &&
+      routines.includes(GATEWAY_NAMES[gateway]) &&
+      this.stopBefore(activation, 'routine', gateway)
+    );
   }
 
   mayIdle(): boolean {
     const { kernel } = this;
     const next = kernel.turns.readyTime(this.cpu);
-    const isQuiet = (): boolean => kernel.hasNoTask && !kernel.cpus.some((cpu) => kernel.turns.isBusy(cpu));
+    const isQuiet = (): boolean =>
+      kernel.hasNoTask && !kernel.cpus.some((cpu) => kernel.turns.isBusy(cpu));
     return this.goOnIf(next !== Infinity && (next <= this.keptUntil() || !isQuiet()));
   }
 
   mayDispatch(): boolean {
     const { kernel } = this;
     const { now } = kernel;
-    if (now <= kernel.console.state.lastProgress + BACKGROUND_TIME || !kernel.hasNoTask || now <= this.keptUntil()) return true;
+    if (
+      now <= kernel.console.state.lastProgress + BACKGROUND_TIME ||
+      !kernel.hasNoTask ||
+      now <= this.keptUntil()
+    )
+      return true;
     // A CPU that is stuck must be given the time to count as hung.
-    return this.goOnIf(kernel.cpus.some(({ state }) => state.activation !== 0 && !state.hung && now - state.lastDispatch > CPU_HELD_LIMIT));
+    return this.goOnIf(
+      kernel.cpus.some(
+        ({ state }) =>
+          state.activation !== 0 && !state.hung && now - state.lastDispatch > CPU_HELD_LIMIT,
+      ),
+    );
   }
 
   run(processor: InstructionRunner, budget: number, leaveBreakpoint: boolean): Exit {
@@ -133,8 +180,18 @@ export class GoalWatcher implements StepHooks {
     return condition;
   }
 
-  private stopBefore(activation: Activation, ending: Slice['ending'], subject = 0, writes = false): boolean {
-    if (this.control.isPassed(activation) || this.cpu.registers.eflags & RESUME_FLAG || activation.phase !== 'fresh') return false;
+  private stopBefore(
+    activation: Activation,
+    ending: Slice['ending'],
+    subject = 0,
+    writes = false,
+  ): boolean {
+    if (
+      this.control.isPassed(activation) ||
+      this.cpu.registers.eflags & RESUME_FLAG ||
+      activation.phase !== 'fresh'
+    )
+      return false;
     if (this.stopping) return true;
     this.control.markPassed(activation);
     this.end(ending, subject, 0, writes);
@@ -142,6 +199,7 @@ export class GoalWatcher implements StepHooks {
   }
 
   private noteAccess(address: number, length: number, writes: boolean): void {
-    if (overlapping(this.goal.watches, address, length, writes)) this.end('watch', address, length, writes);
+    if (overlapping(this.goal.watches, address, length, writes))
+      this.end('watch', address, length, writes);
   }
 }

@@ -24,7 +24,8 @@ export interface Snapshot {
 function pagesOf(ranges: ByteRange[]): Set<number> {
   const pages = new Set<number>();
   for (const { start, end } of ranges) {
-    for (let page = Math.floor(start / PAGE_SIZE); end > start && page * PAGE_SIZE < end; page++) pages.add(page);
+    for (let page = Math.floor(start / PAGE_SIZE); end > start && page * PAGE_SIZE < end; page++)
+      pages.add(page);
   }
   return pages;
 }
@@ -61,7 +62,9 @@ export class History {
     if (this.usedBytes <= room) return;
     // One taken in the past only saves time, which is not worth the start of history: a search may be using that.
     if (isPast) this.release(this.snapshots.splice(before + 1, 1));
-    else while (this.usedBytes > room && this.snapshots.length > 1) this.release(this.snapshots.splice(0, 1));
+    else
+      while (this.usedBytes > room && this.snapshots.length > 1)
+        this.release(this.snapshots.splice(0, 1));
   }
 
   restore(snapshot: Snapshot): void {

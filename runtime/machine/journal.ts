@@ -37,9 +37,15 @@ export class Journal {
   /** The machine must be as the messages left it, since a finding's stack is read now. */
   record(messages: KernelMessage[]): void {
     for (const message of messages) {
-      if (message.type === 'console' && this.lines.length < MOST_CONSOLE_LINES) this.lines.push(message.line);
-      if (message.type === 'finding') this.entries[message.finding.slot - 1] = this.place(message.finding);
-      this.onEvent(message.type === 'finding' ? { type: 'finding', finding: this.finding(message.finding.slot - 1) } : message);
+      if (message.type === 'console' && this.lines.length < MOST_CONSOLE_LINES)
+        this.lines.push(message.line);
+      if (message.type === 'finding')
+        this.entries[message.finding.slot - 1] = this.place(message.finding);
+      this.onEvent(
+        message.type === 'finding'
+          ? { type: 'finding', finding: this.finding(message.finding.slot - 1) }
+          : message,
+      );
     }
   }
 
@@ -54,11 +60,17 @@ export class Journal {
     const { count, spanDuration, spanEnd } = this.kernel.findings.table.at(index + 1);
     if (!finding.span || !spanModule) return { ...finding, count };
     const to = spanEnd < 0 ? finding.span.to : (placesIn(spanModule, spanEnd).at(-1) ?? {});
-    return { ...finding, count, span: { from: finding.span.from, to, ms: spanDuration / MILLISECOND } };
+    return {
+      ...finding,
+      count,
+      span: { from: finding.span.from, to, ms: spanDuration / MILLISECOND },
+    };
   }
 
   get findings(): Finding[] {
-    return Array.from({ length: this.kernel.findings.table.count }, (_, index) => this.finding(index));
+    return Array.from({ length: this.kernel.findings.table.count }, (_, index) =>
+      this.finding(index),
+    );
   }
 
   report(): RunReport {
@@ -74,9 +86,19 @@ export class Journal {
   }
 
   traceEvents(): TraceEvent[] {
-    return this.entries.map(({ finding: { rule, cpu = 0, virtualMs = 0, entry, level, path }, position }) => ({
-      kind: 'finding', name: rule, cpu, start: Math.round(virtualMs * MILLISECOND), duration: 0, position, entry, level, place: path.at(-1),
-    }));
+    return this.entries.map(
+      ({ finding: { rule, cpu = 0, virtualMs = 0, entry, level, path }, position }) => ({
+        kind: 'finding',
+        name: rule,
+        cpu,
+        start: Math.round(virtualMs * MILLISECOND),
+        duration: 0,
+        position,
+        entry,
+        level,
+        place: path.at(-1),
+      }),
+    );
   }
 
   private placesAt(address: number): Place[] {
@@ -89,13 +111,19 @@ export class Journal {
     if (activation === undefined) {
       return callers.toReversed().flatMap((address) => {
         const module = moduleAt(this.view, address);
-        return module ? placesIn(module, module.symbols.instructionBefore(address - module.codeBase) ?? 0) : [];
+        return module
+          ? placesIn(module, module.symbols.instructionBefore(address - module.codeBase) ?? 0)
+          : [];
       });
     }
     const frames = this.view.activation(this.kernel.activations.table.at(activation)).frames();
-    const outer = frames.slice(frames.findIndex(({ inlineDepth }) => inlineDepth === 0) + 1).reverse();
+    const outer = frames
+      .slice(frames.findIndex(({ inlineDepth }) => inlineDepth === 0) + 1)
+      .reverse();
     const places = outer.map(({ place, module }) => ({ ...place, module: module?.name }));
-    return places.length > 2 * PATH_END_LENGTH ? [...places.slice(0, PATH_END_LENGTH), ...places.slice(-PATH_END_LENGTH)] : places;
+    return places.length > 2 * PATH_END_LENGTH
+      ? [...places.slice(0, PATH_END_LENGTH), ...places.slice(-PATH_END_LENGTH)]
+      : places;
   }
 
   private place(raw: RawFinding): Entry {
@@ -104,11 +132,22 @@ export class Journal {
     const place = own.at(-1) ?? { module: raw.module };
     const entry = raw.entry && ENTRY_POINTS[raw.entry];
     const finding: Finding = {
-      rule, severity: RULES[rule].severity, message, ...place,
-      entry: entry?.name, level: entry?.level, path: [...this.callsTo(raw), ...own],
-      virtualMs: raw.time / MILLISECOND, cpu: raw.cpu,
+      rule,
+      severity: RULES[rule].severity,
+      message,
+      ...place,
+      entry: entry?.name,
+      level: entry?.level,
+      path: [...this.callsTo(raw), ...own],
+      virtualMs: raw.time / MILLISECOND,
+      cpu: raw.cpu,
     };
-    if (spanFrom !== undefined) finding.span = { from: this.placesAt(spanFrom).at(-1) ?? {}, to: place, ms: 0 };
-    return { finding, position: this.kernel.state.position, spanModule: spanFrom === undefined ? undefined : moduleAt(this.view, spanFrom) };
+    if (spanFrom !== undefined)
+      finding.span = { from: this.placesAt(spanFrom).at(-1) ?? {}, to: place, ms: 0 };
+    return {
+      finding,
+      position: this.kernel.state.position,
+      spanModule: spanFrom === undefined ? undefined : moduleAt(this.view, spanFrom),
+    };
   }
 }

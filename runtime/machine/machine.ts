@@ -51,12 +51,21 @@ class HostedMachine implements Machine {
 
   get tally(): Tally {
     const { failedCommands, mistakenCommands, failedExercises } = this.kernel.state;
-    return { failedCommands, mistakenCommands, failedExercises, allocations: this.kernel.resources.faults.attempts };
+    return {
+      failedCommands,
+      mistakenCommands,
+      failedExercises,
+      allocations: this.kernel.resources.faults.attempts,
+    };
   }
 
   get failed(): boolean {
     const { failedCommands, failedExercises, hangs } = this.kernel.state;
-    return failedCommands + failedExercises + hangs > 0 || this.kernel.abended || this.recorder.journal.findings.some(({ severity }) => severity === 'error');
+    return (
+      failedCommands + failedExercises + hangs > 0 ||
+      this.kernel.abended ||
+      this.recorder.journal.findings.some(({ severity }) => severity === 'error')
+    );
   }
 
   async run(goal: Goal = {}): Promise<Stop> {
@@ -94,12 +103,14 @@ class HostedMachine implements Machine {
 
   writeRegister(id: number, name: RegisterName, value: number): void {
     const activation = this.kernel.activations.table.find(({ serial }) => serial === id);
-    if (!activation) throw new InputError('That call has ended, so its registers cannot be changed.');
+    if (!activation)
+      throw new InputError('That call has ended, so its registers cannot be changed.');
     this.input(() => writeRegister(this.kernel, this.view, activation, name, value));
   }
 
   raiseInterrupt(irq: number): void {
-    if (!Number.isInteger(irq) || irq < 0 || irq >= LINE_COUNT) throw new InputError(`There is no interrupt line ${irq}. Choose one from 0 to 15.`);
+    if (!Number.isInteger(irq) || irq < 0 || irq >= LINE_COUNT)
+      throw new InputError(`There is no interrupt line ${irq}. Choose one from 0 to 15.`);
     this.whenStopped(() => this.kernel.interrupts.raise(irq));
   }
 
@@ -107,7 +118,8 @@ class HostedMachine implements Machine {
     const { recorder } = this;
     if (!recorder.history) throw new InputError(this.whyNoHistory());
     const { start } = recorder.history;
-    if (position < start || position > recorder.end) throw new InputError(`History holds positions ${start} to ${recorder.end}, not ${position}.`);
+    if (position < start || position > recorder.end)
+      throw new InputError(`History holds positions ${start} to ${recorder.end}, not ${position}.`);
     const snapshot = recorder.history.atOrBefore(position);
     if (position < this.position || snapshot.position > this.position) recorder.restore(snapshot);
     for (const distance of [...SEEK_SNAPSHOT_DISTANCES, 0]) {
@@ -143,7 +155,8 @@ class HostedMachine implements Machine {
   }
 
   private whyNoHistory(): string {
-    if (this.kernel.lockstep) return 'This run keeps no history. Set historyMB above 0 to go backwards.';
+    if (this.kernel.lockstep)
+      return 'This run keeps no history. Set historyMB above 0 to go backwards.';
     return 'Under the parallel schedule the CPUs race, so a run cannot be repeated. Use lockstep to go backwards.';
   }
 
@@ -152,11 +165,17 @@ class HostedMachine implements Machine {
     const resumed = kernel.activations.table.get(kernel.cpus[this.lastCpu].state.activation);
     if (resumed && !goal.inclusive) control.markPassed(resumed);
     control.writeGoal(goal);
-    const keepTimeUntil = goal.keepTime ? Math.max(kernel.latestTime + kernel.hangTime, goal.keepTimeUntil ?? 0) : -1;
+    const keepTimeUntil = goal.keepTime
+      ? Math.max(kernel.latestTime + kernel.hangTime, goal.keepTimeUntil ?? 0)
+      : -1;
 
     for (;;) {
       const before = countersOf(kernel);
-      const here = (reason: 'position' | 'paused'): Stop => ({ reason, cpu: this.activeCpu(), position: this.position });
+      const here = (reason: 'position' | 'paused'): Stop => ({
+        reason,
+        cpu: this.activeCpu(),
+        position: this.position,
+      });
       const nextInput = recorder.history?.nextInputAfter(this.position);
       const halt = stopFromHalt(kernel);
       let stop: Stop | undefined;
@@ -169,26 +188,41 @@ class HostedMachine implements Machine {
       else if (nextInput?.position === this.position + 1) recorder.restore(nextInput);
       else if (kernel.console.state.waitingFor === 'file') await this.supplyFile();
       else {
-        const replayEnd = recorder.isReplaying ? (nextInput?.position ?? recorder.end + 1) - 1 : Infinity;
-        await this.runSlice(goal, Math.min(goal.until ?? Infinity, replayEnd), recorder.isReplaying ? Infinity : keepTimeUntil);
+        const replayEnd = recorder.isReplaying
+          ? (nextInput?.position ?? recorder.end + 1) - 1
+          : Infinity;
+        await this.runSlice(
+          goal,
+          Math.min(goal.until ?? Infinity, replayEnd),
+          recorder.isReplaying ? Infinity : keepTimeUntil,
+        );
         stop = stopFromSlice(control.slice, this.position);
       }
       if (stop?.reason === 'idle' && this.waitingInputs.length > 0) continue;
-      stop = stopFromState(kernel, recorder.journal, goal, before, stop?.cpu ?? this.activeCpu()) ?? stop;
+      stop =
+        stopFromState(kernel, recorder.journal, goal, before, stop?.cpu ?? this.activeCpu()) ??
+        stop;
       if (stop) return stop;
     }
   }
 
-  private async runSlice({ watches = [], keepTime }: Goal, until: number, keepTimeUntil: number): Promise<void> {
+  private async runSlice(
+    { watches = [], keepTime }: Goal,
+    until: number,
+    keepTimeUntil: number,
+  ): Promise<void> {
     const { kernel, recorder } = this;
     const started = hostTime();
     Object.assign(this.control.slice, {
-      ending: 'running', until, keepTimeUntil,
+      ending: 'running',
+      until,
+      keepTimeUntil,
       keepTimeFor: keepTime ? kernel.hangTime : -Infinity,
       hostDeadline: started + (recorder.history ? SLICE_MS.withHistory : SLICE_MS.withoutHistory),
     });
     // Watches lie in the protection bytes, and no snapshot may hold them.
-    for (const { start, end, reads, writes } of watches) kernel.memory.watch(start, end - start, reads, writes);
+    for (const { start, end, reads, writes } of watches)
+      kernel.memory.watch(start, end - start, reads, writes);
     await this.engine.runSlice();
     for (const { start, end } of watches) kernel.memory.unwatch(start, end - start);
     recorder.collect(hostTime() - started);
@@ -197,7 +231,9 @@ class HostedMachine implements Machine {
   /** The CPU that is about to run driver code, if any is. */
   private activeCpu(): number {
     const { cpus, turns, lockstep } = this.kernel;
-    return lockstep ? turns.state.cpu : (cpus.find(({ state }) => state.activation !== 0)?.index ?? 0);
+    return lockstep
+      ? turns.state.cpu
+      : (cpus.find(({ state }) => state.activation !== 0)?.index ?? 0);
   }
 
   /** Holding CPUs still changes the run, so it is an input, unless the others have nothing to do anyway. */
@@ -205,17 +241,29 @@ class HostedMachine implements Machine {
     const { turns, cpus } = this.kernel;
     if (turns.pinnedCpu === onlyCpu) return false;
     if (onlyCpu === undefined) return !this.recorder.isReplaying;
-    return turns.pinnedCpu !== undefined || cpus.some((cpu) => cpu.index !== onlyCpu && (turns.isBusy(cpu) || this.isHome(cpu.index)));
+    return (
+      turns.pinnedCpu !== undefined ||
+      cpus.some((cpu) => cpu.index !== onlyCpu && (turns.isBusy(cpu) || this.isHome(cpu.index)))
+    );
   }
 
   private isHome(cpu: number): boolean {
-    return this.kernel.config.affinity === 'any' || this.kernel.modules.table.find(({ home }) => home === cpu) !== undefined;
+    return (
+      this.kernel.config.affinity === 'any' ||
+      this.kernel.modules.table.find(({ home }) => home === cpu) !== undefined
+    );
   }
 
   private async supplyFile(): Promise<void> {
     const { kernel, drives } = this;
     drives.offered = (await this.options.offered) ?? [];
-    this.input(() => kernel.console.runStep((job) => (job.kind === 'LOAD' ? receiveModule(kernel, job, drives) : receiveScript(kernel, job, drives))));
+    this.input(() =>
+      kernel.console.runStep((job) =>
+        job.kind === 'LOAD'
+          ? receiveModule(kernel, job, drives)
+          : receiveScript(kernel, job, drives),
+      ),
+    );
   }
 
   private whenStopped(change: () => void): void {
@@ -243,10 +291,16 @@ class HostedMachine implements Machine {
   }
 }
 
-export async function startMachine(config: MachineConfig, options: MachineOptions = {}): Promise<Machine> {
+export async function startMachine(
+  config: MachineConfig,
+  options: MachineOptions = {},
+): Promise<Machine> {
   const control = new Control(config.cpus);
   const kernel = new Kernel(createSharedMemory(config), config, control.outbox);
   kernel.boot(options.operator ?? false);
-  const engine = await (options.inline && kernel.lockstep ? startInline : startWorkers)(kernel, control);
+  const engine = await (options.inline && kernel.lockstep ? startInline : startWorkers)(
+    kernel,
+    control,
+  );
   return new HostedMachine(kernel, control, engine, options);
 }

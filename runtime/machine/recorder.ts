@@ -33,7 +33,10 @@ export class Recorder {
     this.images = new ImageWriter(kernel.hardware);
     this.traceLog = new TraceLog(drives, traceLimit);
     kernel.outbox.levels.tracing = traceLimit > 0;
-    this.history = historyMB && kernel.lockstep ? new History(kernel.arena.buffer, () => kernel.stateRanges(), historyMB * MEGABYTE) : undefined;
+    this.history =
+      historyMB && kernel.lockstep
+        ? new History(kernel.arena.buffer, () => kernel.stateRanges(), historyMB * MEGABYTE)
+        : undefined;
     this.snapshot();
   }
 
@@ -58,7 +61,10 @@ export class Recorder {
     const started = performance.now();
     const { position, codeChanges } = this.kernel.state;
     this.history?.take({ position, isInput, codeChanges }, this.isReplaying);
-    this.msUntilSnapshot = Math.max(SNAPSHOT_INTERVAL_MS, RUN_TIME_PER_SNAPSHOT_TIME * (performance.now() - started));
+    this.msUntilSnapshot = Math.max(
+      SNAPSHOT_INTERVAL_MS,
+      RUN_TIME_PER_SNAPSHOT_TIME * (performance.now() - started),
+    );
   }
 
   restore(snapshot: Snapshot): void {
@@ -80,6 +86,11 @@ export class Recorder {
 
   trace(): ReturnType<Machine['trace']> {
     const { events, ...rest } = this.traceLog.read(this.openSpans);
-    return { events: [...events, ...this.journal.traceEvents()].sort((first, second) => first.start - second.start), ...rest };
+    return {
+      events: [...events, ...this.journal.traceEvents()].sort(
+        (first, second) => first.start - second.start,
+      ),
+      ...rest,
+    };
   }
 }

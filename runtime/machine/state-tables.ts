@@ -21,7 +21,9 @@ function milliseconds(duration: number): string {
 }
 
 function linesOf(mask: number): string {
-  const lines = Array.from({ length: LINE_COUNT }, (_, irq) => irq).filter((irq) => mask & (1 << irq));
+  const lines = Array.from({ length: LINE_COUNT }, (_, irq) => irq).filter(
+    (irq) => mask & (1 << irq),
+  );
   return lines.length === 0 ? 'none' : `IRQ ${lines.join(', ')}`;
 }
 
@@ -42,12 +44,23 @@ export function describeWait(kernel: Kernel, process: Activation): string {
 
 export function describeInterrupts(kernel: Kernel, target: Target): RegisterView[] {
   const { masked, pending, inService } = kernel.hardware.interrupts;
-  const owed = kernel.activations.table.filter((row) => row.entry === 'ISR' && !row.endOfInterruptSent).reduce((mask, { irq }) => mask | (1 << irq), 0);
-  const handlers = Array.from({ length: LINE_COUNT }, (_, irq) => kernel.interrupts.chainOf(irq)).flat().map(({ irq, routine, module, shared }) => {
-    const { name, home } = kernel.modules.table.at(module);
-    const notes = [name, shared && 'shared', kernel.config.affinity === 'module' && `CPU ${home}`].filter(Boolean);
-    return { name: `IRQ ${irq}`, value: `${nameOfAddress(target, routine) ?? address(routine)} (${notes.join(', ')})` };
-  });
+  const owed = kernel.activations.table
+    .filter((row) => row.entry === 'ISR' && !row.endOfInterruptSent)
+    .reduce((mask, { irq }) => mask | (1 << irq), 0);
+  const handlers = Array.from({ length: LINE_COUNT }, (_, irq) => kernel.interrupts.chainOf(irq))
+    .flat()
+    .map(({ irq, routine, module, shared }) => {
+      const { name, home } = kernel.modules.table.at(module);
+      const notes = [
+        name,
+        shared && 'shared',
+        kernel.config.affinity === 'module' && `CPU ${home}`,
+      ].filter(Boolean);
+      return {
+        name: `IRQ ${irq}`,
+        value: `${nameOfAddress(target, routine) ?? address(routine)} (${notes.join(', ')})`,
+      };
+    });
   return [
     { name: 'masked', value: linesOf(masked) },
     { name: 'pending', value: linesOf(pending) },
@@ -59,25 +72,38 @@ export function describeInterrupts(kernel: Kernel, target: Target): RegisterView
 }
 
 export function describeQueues(kernel: Kernel): RegisterView[] {
-  const states = { 'new': 'not yet polled', 'polled': 'queued', 'taken': 'taken by the driver', 'given up': 'lost' };
+  const states = {
+    new: 'not yet polled',
+    polled: 'queued',
+    taken: 'taken by the driver',
+    'given up': 'lost',
+  };
   return kernel.storage.disks.all().map((disk) => {
-    const children = kernel.requests.table.filter((request) => request.disk === disk.slot).map((request) => ({
-      name: address(request.address),
-      value: `${describeRequest(request)}, ${states[request.status]}, ${milliseconds(kernel.latestTime - request.issuedAt)} old`,
-    }));
-    return { name: `Device ${disk.number}`, value: `${disk.name}, ${disk.status}, ${plural(children.length, 'request')}`, children };
+    const children = kernel.requests.table
+      .filter((request) => request.disk === disk.slot)
+      .map((request) => ({
+        name: address(request.address),
+        value: `${describeRequest(request)}, ${states[request.status]}, ${milliseconds(kernel.latestTime - request.issuedAt)} old`,
+      }));
+    return {
+      name: `Device ${disk.number}`,
+      value: `${disk.name}, ${disk.status}, ${plural(children.length, 'request')}`,
+      children,
+    };
   });
 }
 
 export function describeTimers(kernel: Kernel, target: Target): RegisterView[] {
-  return kernel.timers.table.filter(({ event }) => event < kernel.memory.size).map((timer) => {
-    const routine = kernel.timers.routineOf(timer);
-    const kind = timer.kind === 'SleepTimeOut' ? 'sleep' : 'no sleep';
-    return {
-      name: address(timer.event),
-      value: `${nameOfAddress(target, routine) ?? address(routine)} (${kind}), due in ${milliseconds(timer.wakeTime - kernel.latestTime)}`,
-    };
-  });
+  return kernel.timers.table
+    .filter(({ event }) => event < kernel.memory.size)
+    .map((timer) => {
+      const routine = kernel.timers.routineOf(timer);
+      const kind = timer.kind === 'SleepTimeOut' ? 'sleep' : 'no sleep';
+      return {
+        name: address(timer.event),
+        value: `${nameOfAddress(target, routine) ?? address(routine)} (${kind}), due in ${milliseconds(timer.wakeTime - kernel.latestTime)}`,
+      };
+    });
 }
 
 export function describeResources(kernel: Kernel, target: Target): RegisterView[] {
@@ -86,8 +112,15 @@ export function describeResources(kernel: Kernel, target: Target): RegisterView[
     const held = holdings.filter(({ origin }) => origin.tag === tag.slot);
     const children = held.slice(0, MOST_ROWS).map(({ origin, description }) => {
       const { file, line } = placeAt(target, origin.address);
-      return { name: description, value: `taken at ${file ? `${basename(file)}:${line}` : nameOfAddress(target, origin.address)}` };
+      return {
+        name: description,
+        value: `taken at ${file ? `${basename(file)}:${line}` : nameOfAddress(target, origin.address)}`,
+      };
     });
-    return { name: tag.description, value: `${plural(held.length, 'resource')} of ${kernel.modules.table.at(tag.owner).name}`, children };
+    return {
+      name: tag.description,
+      value: `${plural(held.length, 'resource')} of ${kernel.modules.table.at(tag.owner).name}`,
+      children,
+    };
   });
 }

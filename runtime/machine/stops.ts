@@ -18,24 +18,37 @@ export function countersOf({ findings, state }: Kernel): Counters {
 }
 
 /** A stop that comes from the machine's state, and so repeats on a replay with no record of its own. */
-export function stopFromState(kernel: Kernel, journal: Journal, goal: Goal, before: Counters, cpu: number): Stop | undefined {
+export function stopFromState(
+  kernel: Kernel,
+  journal: Journal,
+  goal: Goal,
+  before: Counters,
+  cpu: number,
+): Stop | undefined {
   const now = countersOf(kernel);
   const { position } = kernel.state;
   if (goal.findings && now.findings > before.findings) {
     const finding = journal.finding(before.findings);
     return { reason: 'finding', finding, cpu: finding.cpu ?? cpu, position };
   }
-  if (goal.modules && now.moduleChanges > before.moduleChanges) return { reason: 'modules', cpu, position };
-  return goal.stopIfHung && now.hangs > before.hangs ? { reason: 'hung', cpu, position } : undefined;
+  if (goal.modules && now.moduleChanges > before.moduleChanges)
+    return { reason: 'modules', cpu, position };
+  return goal.stopIfHung && now.hangs > before.hangs
+    ? { reason: 'hung', cpu, position }
+    : undefined;
 }
 
 export function stopFromHalt({ state }: Kernel): Stop | undefined {
   const { status, position } = state;
-  if (status === 'abended') return { reason: 'abend', text: state.abendText, cpu: state.abendCpu, position };
+  if (status === 'abended')
+    return { reason: 'abend', text: state.abendText, cpu: state.abendCpu, position };
   return status === 'down' ? { reason: 'down', cpu: 0, position } : undefined;
 }
 
-export function stopFromSlice({ ending, cpu, subject, length, writes }: Slice, position: number): Stop | undefined {
+export function stopFromSlice(
+  { ending, cpu, subject, length, writes }: Slice,
+  position: number,
+): Stop | undefined {
   switch (ending) {
     case 'running':
     case 'look':

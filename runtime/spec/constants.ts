@@ -18,29 +18,82 @@ export const TAG_SIGNATURES = {
 export const REQUEST_FUNCTIONS = { READ: 0, WRITE: 1 };
 
 export const IOCTL_SUBFUNCTIONS = {
-  ACTIVATE: 0, DEACTIVATE: 1, FORMAT: 2, VERIFY_MODE: 3, IDENTIFY: 4, BAD_BLOCKS: 5,
-  STATUS: 6, MOUNT: 7, DISMOUNT: 8, LOCK: 9, UNLOCK: 10, EJECT: 11,
+  ACTIVATE: 0,
+  DEACTIVATE: 1,
+  FORMAT: 2,
+  VERIFY_MODE: 3,
+  IDENTIFY: 4,
+  BAD_BLOCKS: 5,
+  STATUS: 6,
+  MOUNT: 7,
+  DISMOUNT: 8,
+  LOCK: 9,
+  UNLOCK: 10,
+  EJECT: 11,
 };
 
-export const COMPLETION_CODES = { SUCCESS: 0, CORRECTED: 1, MEDIA_ERROR: 2, OTHER_ERROR: 3, NOT_ACTIVE: 4, NOT_SUPPORTED: 0xfff9 };
+export const COMPLETION_CODES = {
+  SUCCESS: 0,
+  CORRECTED: 1,
+  MEDIA_ERROR: 2,
+  OTHER_ERROR: 3,
+  NOT_ACTIVE: 4,
+  NOT_SUPPORTED: 0xfff9,
+};
 export const ALERTS = { FAILED: 0x01, MEDIA_OUT: 0x08, MEDIA_IN: 0x20, DELETE: 0x40 };
 export const ACCESS_FLAGS = { REMOVABLE: 0x01, READ_ONLY: 0x02 };
-export const SHARING_FLAGS = { PORT0: 0x02, PORT1: 0x04, MEMORY0: 0x08, MEMORY1: 0x10, INTERRUPT0: 0x20, INTERRUPT1: 0x40, DMA0: 0x80, DMA1: 0x100 };
+export const SHARING_FLAGS = {
+  PORT0: 0x02,
+  PORT1: 0x04,
+  MEMORY0: 0x08,
+  MEMORY1: 0x10,
+  INTERRUPT0: 0x20,
+  INTERRUPT1: 0x40,
+  DMA0: 0x80,
+  DMA1: 0x100,
+};
 export const EVENTS = { SERVER_DOWN: 4 };
 /** The value of an interrupt or DMA field that a card does not use. */
 export const UNUSED_CHANNEL = 0xff;
 
-const needs = Object.fromEntries(OPTION_NAMES.map((name, bit) => [name.replace(/[A-Z]/g, '_$&').toUpperCase(), 1 << bit]));
+const needs = Object.fromEntries(
+  OPTION_NAMES.map((name, bit) => [name.replace(/[A-Z]/g, '_$&').toUpperCase(), 1 << bit]),
+);
 
 /** The header's constants: each name is the prefix, an underscore and the key. */
-export const CONSTANT_GROUPS: readonly { prefix: string; summary: string; values: Record<string, number> }[] = [
-  { prefix: 'TAG', summary: 'Signatures for AllocateResourceTag. BELOW_16_MEG is unconfirmed.', values: TAG_SIGNATURES },
-  { prefix: 'NEED', summary: 'What ParseDriverParameters must find. All but PORT0 and INTERRUPT0 are unconfirmed.', values: needs },
+export const CONSTANT_GROUPS: readonly {
+  prefix: string;
+  summary: string;
+  values: Record<string, number>;
+}[] = [
+  {
+    prefix: 'TAG',
+    summary: 'Signatures for AllocateResourceTag. BELOW_16_MEG is unconfirmed.',
+    values: TAG_SIGNATURES,
+  },
+  {
+    prefix: 'NEED',
+    summary: 'What ParseDriverParameters must find. All but PORT0 and INTERRUPT0 are unconfirmed.',
+    values: needs,
+  },
   { prefix: 'SHARE', summary: 'Bits of IOConfig.sharing (unconfirmed).', values: SHARING_FLAGS },
   { prefix: 'REQUEST', summary: 'Values of IORequest.function.', values: REQUEST_FUNCTIONS },
-  { prefix: 'IOCTL', summary: 'Subfunctions of control function 0. Those above 3 are unconfirmed.', values: IOCTL_SUBFUNCTIONS },
-  { prefix: 'COMPLETION', summary: 'Completion codes. The meanings are inferred; CORRECTED and NOT_ACTIVE are unconfirmed.', values: COMPLETION_CODES },
+  {
+    prefix: 'IOCTL',
+    summary: 'Subfunctions of control function 0. Those above 3 are unconfirmed.',
+    values: IOCTL_SUBFUNCTIONS,
+  },
+  {
+    prefix: 'COMPLETION',
+    summary:
+      'Completion codes. The meanings are inferred; CORRECTED and NOT_ACTIVE are unconfirmed.',
+    values: COMPLETION_CODES,
+  },
   { prefix: 'ALERT', summary: 'Bits for AlertDevice (unconfirmed).', values: ALERTS },
-  { prefix: 'ACCESS', summary: 'Access flags for DRIVE_SIZES (unconfirmed).', values: ACCESS_FLAGS },
+  {
+    prefix: 'ACCESS',
+    summary: 'Access flags for DRIVE_SIZES (unconfirmed).',
+    values: ACCESS_FLAGS,
+  },
   { prefix: 'EVENT', summary: 'Events for RegisterForEventNotification.', values: EVENTS },
 ];

@@ -41,7 +41,8 @@ export function describeTraits(routine: Routine): string[] {
 
 function structureText(name: string, { summary, fields }: Structure): string {
   const members = Object.entries(fields).map(
-    ([field, { type, count, offset }]) => `    ${`${declare(type, field)}${count ? `[${count}]` : ''};`.padEnd(28)}/* ${hex(offset, 2)} */`,
+    ([field, { type, count, offset }]) =>
+      `    ${`${declare(type, field)}${count ? `[${count}]` : ''};`.padEnd(28)}/* ${hex(offset, 2)} */`,
   );
   return [`/* ${summary} */`, `struct ${name} {`, ...members, '};'].join('\n');
 }
@@ -53,12 +54,19 @@ function routineText(name: string, routine: Routine): string {
 /** The text of `nwdriver.h`. */
 export function generateHeader(): string {
   const constants = CONSTANT_GROUPS.map(({ prefix, summary, values }) =>
-    [`/* ${summary} */`, ...Object.entries(values).map(([name, value]) => `#define ${prefix}_${name} 0x${hex(value, 2)}`)].join('\n'),
+    [
+      `/* ${summary} */`,
+      ...Object.entries(values).map(
+        ([name, value]) => `#define ${prefix}_${name} 0x${hex(value, 2)}`,
+      ),
+    ].join('\n'),
   );
   const parts = [
     OPENING,
     ...constants,
-    Object.keys(STRUCTURES).map((name) => `typedef struct ${name} ${name};`).join('\n'),
+    Object.keys(STRUCTURES)
+      .map((name) => `typedef struct ${name} ${name};`)
+      .join('\n'),
     '#pragma pack(push, 1)',
     ...Object.entries(STRUCTURES).map(([name, structure]) => structureText(name, structure)),
     '#pragma pack(pop)',

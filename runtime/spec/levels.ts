@@ -13,4 +13,7 @@ export type NetWareVersion = (typeof NETWARE_VERSIONS)[number];
 export const DEFAULT_NETWARE: NetWareVersion = '4.10';
 
 /** The yield that each version's drivers are told to call. */
-export const PREFERRED_YIELD: Record<NetWareVersion, string> = { '3.12': 'CRescheduleLast', '4.10': 'CYieldIfNeeded' };
+export const PREFERRED_YIELD: Record<NetWareVersion, string> = {
+  '3.12': 'CRescheduleLast',
+  '4.10': 'CYieldIfNeeded',
+};

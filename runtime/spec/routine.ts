@@ -34,7 +34,13 @@ export interface Routine {
 type Traits = Partial<Omit<Routine, 'evidence'>> & { blockingEvidence?: Evidence };
 
 /** Describes a routine from its result type and its C parameter list. */
-export function routine(returns: string, parameterList: string, evidence: Evidence, summary: string, traits: Traits = {}): Routine {
+export function routine(
+  returns: string,
+  parameterList: string,
+  evidence: Evidence,
+  summary: string,
+  traits: Traits = {},
+): Routine {
   const { blockingEvidence = 'unconfirmed', ...rest } = traits;
   const declarations = parameterList === '' ? [] : parameterList.split(', ');
   return {
@@ -60,6 +66,9 @@ export function declare(type: string, name: string): string {
 }
 
 export function prototypeOf(name: string, { returns, parameters, variadic }: Routine): string {
-  const list = [...parameters.map((parameter) => declare(parameter.type, parameter.name)), ...(variadic ? ['...'] : [])];
+  const list = [
+    ...parameters.map((parameter) => declare(parameter.type, parameter.name)),
+    ...(variadic ? ['...'] : []),
+  ];
   return `${declare(returns, name)}(${list.join(', ') || 'void'})`;
 }

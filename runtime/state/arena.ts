@@ -36,7 +36,8 @@ export class Arena {
   take(size: number, usedBytes: () => number = () => size): number {
     const start = this.next;
     this.next += Math.ceil(size / ALIGNMENT) * ALIGNMENT;
-    if (this.next > this.buffer.byteLength) throw new Error(`The machine's state needs over ${this.buffer.byteLength} bytes.`);
+    if (this.next > this.buffer.byteLength)
+      throw new Error(`The machine's state needs over ${this.buffer.byteLength} bytes.`);
     this.extents.push({ start, usedBytes });
     return start;
   }
@@ -46,7 +47,11 @@ export class Arena {
   }
 
   words(count: number, usedWords?: () => number): Uint32Array {
-    return new Uint32Array(this.buffer, this.take(count * 4, usedWords && (() => usedWords() * 4)), count);
+    return new Uint32Array(
+      this.buffer,
+      this.take(count * 4, usedWords && (() => usedWords() * 4)),
+      count,
+    );
   }
 
   /** What a snapshot must hold, in ascending order. */

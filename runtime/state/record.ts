@@ -4,10 +4,18 @@ import type { Arena } from './arena';
 export type FieldType = 'u32' | 'i32' | 'f64' | 'bool' | { text: number } | readonly string[];
 export type Fields = Readonly<Record<string, FieldType>>;
 
-type ValueOf<Type> = Type extends 'bool' ? boolean : Type extends string ? number : Type extends readonly (infer Name)[] ? Name : string;
+type ValueOf<Type> = Type extends 'bool'
+  ? boolean
+  : Type extends string
+    ? number
+    : Type extends readonly (infer Name)[]
+      ? Name
+      : string;
 
 /** A view whose properties read and write shared memory. */
-export type RecordOf<Shape extends Fields> = { -readonly [Name in keyof Shape]: ValueOf<Shape[Name]> };
+export type RecordOf<Shape extends Fields> = {
+  -readonly [Name in keyof Shape]: ValueOf<Shape[Name]>;
+};
 
 export interface RecordType<Shape extends Fields> {
   readonly size: number;
@@ -25,24 +33,39 @@ function readText(bytes: Uint8Array, offset: number): string {
 }
 
 function writeText(bytes: Uint8Array, offset: number, capacity: number, text: string): void {
-  const length = Buffer.from(bytes.buffer, offset + 2, capacity).fill(0).write(text);
+  const length = Buffer.from(bytes.buffer, offset + 2, capacity)
+    .fill(0)
+    .write(text);
   bytes[offset] = length;
   bytes[offset + 1] = length >> 8;
 }
 
-function accessors(name: string, type: FieldType, offset: number): { size: number; get: string; set: string } {
+function accessors(
+  name: string,
+  type: FieldType,
+  offset: number,
+): { size: number; get: string; set: string } {
   const word = (view: string): string => `this.$${view}[this.$word + ${offset / 4}]`;
   if (type === 'f64') {
     const cell = `this.$f64[(this.$word >>> 1) + ${offset / 8}]`;
     return { size: 8, get: cell, set: `${cell} = value` };
   }
-  if (type === 'bool') return { size: 4, get: `${word('i32')} !== 0`, set: `${word('i32')} = value ? 1 : 0` };
+  if (type === 'bool')
+    return { size: 4, get: `${word('i32')} !== 0`, set: `${word('i32')} = value ? 1 : 0` };
   if (typeof type === 'string') return { size: 4, get: word(type), set: `${word(type)} = value` };
   if ('text' in type) {
     const place = `this.$u8, this.$word * 4 + ${offset}`;
-    return { size: Math.ceil((type.text + 2) / 4) * 4, get: `readText(${place})`, set: `writeText(${place}, ${type.text}, value)` };
+    return {
+      size: Math.ceil((type.text + 2) / 4) * 4,
+      get: `readText(${place})`,
+      set: `writeText(${place}, ${type.text}, value)`,
+    };
   }
-  return { size: 4, get: `fields.${name}[${word('i32')}]`, set: `${word('i32')} = fields.${name}.indexOf(value)` };
+  return {
+    size: 4,
+    get: `fields.${name}[${word('i32')}]`,
+    set: `${word('i32')} = fields.${name}.indexOf(value)`,
+  };
 }
 
 /**
@@ -65,6 +88,15 @@ export function defineRecord<const Shape extends Fields>(fields: Shape): RecordT
     }
     ${members.join('\n')}
   }`;
-  const View = new Function('fields', 'readText', 'writeText', source)(fields, readText, writeText) as new (arena: Arena, offset: number) => RecordOf<Shape>;
-  return { size, fields, at: (arena, offset) => new View(arena, offset), create: (arena) => new View(arena, arena.take(size)) };
+  const View = new Function('fields', 'readText', 'writeText', source)(
+    fields,
+    readText,
+    writeText,
+  ) as new (arena: Arena, offset: number) => RecordOf<Shape>;
+  return {
+    size,
+    fields,
+    at: (arena, offset) => new View(arena, offset),
+    create: (arena) => new View(arena, arena.take(size)),
+  };
 }

@@ -9,7 +9,12 @@ const ROW_FIELDS = {
   nextFree: 'i32',
 } as const;
 
-const TableHeader = defineRecord({ highWater: 'i32', firstFree: 'i32', count: 'i32', lastSerial: 'u32' });
+const TableHeader = defineRecord({
+  highWater: 'i32',
+  firstFree: 'i32',
+  count: 'i32',
+  lastSerial: 'u32',
+});
 
 export type Row<Shape extends Fields> = RecordOf<Shape & typeof ROW_FIELDS>;
 export type RowType<Shape extends Fields> = RecordType<Shape & typeof ROW_FIELDS>;
@@ -72,7 +77,9 @@ export class Table<Shape extends Fields> {
   }
 
   get(slot: number): Row<Shape> | undefined {
-    return slot > 0 && slot <= this.header.highWater && this.view(slot).serial !== 0 ? this.at(slot) : undefined;
+    return slot > 0 && slot <= this.header.highWater && this.view(slot).serial !== 0
+      ? this.at(slot)
+      : undefined;
   }
 
   /** The matching row that was added first. */
@@ -80,7 +87,8 @@ export class Table<Shape extends Fields> {
     let oldest: RecordOf<typeof ROW_FIELDS> | undefined;
     for (let slot = this.header.highWater; slot > 0; slot--) {
       const row = this.view(slot);
-      if (row.serial !== 0 && (!oldest || row.serial < oldest.serial) && matches(row as Row<Shape>)) oldest = row;
+      if (row.serial !== 0 && (!oldest || row.serial < oldest.serial) && matches(row as Row<Shape>))
+        oldest = row;
     }
     return oldest as Row<Shape> | undefined;
   }
@@ -104,6 +112,8 @@ export class Table<Shape extends Fields> {
   }
 
   private view(slot: number): RecordOf<typeof ROW_FIELDS> {
-    return (this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RecordOf<typeof ROW_FIELDS>);
+    return (this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RecordOf<
+      typeof ROW_FIELDS
+    >);
   }
 }

@@ -4,7 +4,15 @@ import { parseArgs } from 'node:util';
 import { InputError, messageOf } from '../support/input-error';
 import type { ReplayLaunch } from './contract';
 
-const SETTINGS = ['machine', 'cpus', 'schedule', 'netware', 'affinity', 'optimize', 'compiler'] as const;
+const SETTINGS = [
+  'machine',
+  'cpus',
+  'schedule',
+  'netware',
+  'affinity',
+  'optimize',
+  'compiler',
+] as const;
 
 /** The flags of a stress run that each of its replays needs too, as they were typed. */
 export type ReplaySettings = Partial<Record<(typeof SETTINGS)[number], string>>;
@@ -18,12 +26,35 @@ function quote(word: string): string {
 
 function splitWords(line: string): string[] {
   const words = line.match(/(?:"(?:\\"|[^"])*"|'[^']*'|[^\s"']+)+/g) ?? [];
-  return words.map((word) => word.replace(/"((?:\\"|[^"])*)"|'([^']*)'/g, (_, double?: string, single?: string) => single ?? double?.replaceAll('\\"', '"') ?? ''));
+  return words.map((word) =>
+    word.replace(
+      /"((?:\\"|[^"])*)"|'([^']*)'/g,
+      (_, double?: string, single?: string) => single ?? double?.replaceAll('\\"', '"') ?? '',
+    ),
+  );
 }
 
-export function replayCommand(file: string, settings: ReplaySettings, seed: number, commands: string[]): string {
-  const flags = SETTINGS.flatMap((name) => (settings[name] === undefined ? [] : [`--${name}`, settings[name]]));
-  return ['nwdrv', 'run', file, ...flags, '--seed', String(seed), '--unattended', ...commands.flatMap((command) => ['-e', command])].map(quote).join(' ');
+export function replayCommand(
+  file: string,
+  settings: ReplaySettings,
+  seed: number,
+  commands: string[],
+): string {
+  const flags = SETTINGS.flatMap((name) =>
+    settings[name] === undefined ? [] : [`--${name}`, settings[name]],
+  );
+  return [
+    'nwdrv',
+    'run',
+    file,
+    ...flags,
+    '--seed',
+    String(seed),
+    '--unattended',
+    ...commands.flatMap((command) => ['-e', command]),
+  ]
+    .map(quote)
+    .join(' ');
 }
 
 /**
@@ -33,19 +64,28 @@ export function replayCommand(file: string, settings: ReplaySettings, seed: numb
 export function launchFromReplay(commandLine: string, cwd: string): ReplayLaunch {
   const words = splitWords(commandLine);
   const advice = 'Paste the whole "nwdrv run" command that "nwdrv stress" printed.';
-  const options = Object.fromEntries([...SETTINGS, 'seed'].map((name) => [name, { type: 'string' } as const]));
+  const options = Object.fromEntries(
+    [...SETTINGS, 'seed'].map((name) => [name, { type: 'string' } as const]),
+  );
   let parsed;
   try {
     const args = words.slice(words.indexOf('run') + 1);
     const execute = { type: 'string', short: 'e', multiple: true } as const;
-    parsed = parseArgs({ args, allowPositionals: true, options: { ...options, execute, unattended: { type: 'boolean' } } });
+    parsed = parseArgs({
+      args,
+      allowPositionals: true,
+      options: { ...options, execute, unattended: { type: 'boolean' } },
+    });
   } catch (error) {
     throw new InputError(`${messageOf(error).split('. ')[0]}. ${advice}`);
   }
-  const { machine, seed, cpus, schedule, netware, affinity, optimize } = parsed.values as ReplaySettings & { seed?: string };
+  const { machine, seed, cpus, schedule, netware, affinity, optimize } =
+    parsed.values as ReplaySettings & { seed?: string };
   const commands = parsed.values.execute;
-  if (!words.includes('run') || parsed.positionals.length !== 1 || !commands) throw new InputError(`This is not a replay command. ${advice}`);
-  const number = (text?: string): number | undefined => (text === undefined ? undefined : Number(text));
+  if (!words.includes('run') || parsed.positionals.length !== 1 || !commands)
+    throw new InputError(`This is not a replay command. ${advice}`);
+  const number = (text?: string): number | undefined =>
+    text === undefined ? undefined : Number(text);
   return {
     type: 'netware',
     request: 'launch',
@@ -53,8 +93,15 @@ export function launchFromReplay(commandLine: string, cwd: string): ReplayLaunch
     program: resolve(cwd, parsed.positionals[0]),
     cwd,
     commands,
-    machine: machine?.trimStart().startsWith('{') ? (parse(machine) as Record<string, unknown>) : machine && resolve(cwd, machine),
-    seed: number(seed), cpus: number(cpus), schedule, netware, affinity, optimize,
+    machine: machine?.trimStart().startsWith('{')
+      ? (parse(machine) as Record<string, unknown>)
+      : machine && resolve(cwd, machine),
+    seed: number(seed),
+    cpus: number(cpus),
+    schedule,
+    netware,
+    affinity,
+    optimize,
     operator: false,
   };
 }

@@ -49,32 +49,57 @@ class Tally {
     for (const finding of outcome.findings) {
       const known = this.findings.get(keyOf(finding));
       const earliest = known && known.order < run.order ? known : { order: run.order, finding };
-      this.findings.set(keyOf(finding), { ...earliest, count: (known?.count ?? 0) + (finding.count ?? 1) });
+      this.findings.set(keyOf(finding), {
+        ...earliest,
+        count: (known?.count ?? 0) + (finding.count ?? 1),
+      });
     }
     if (outcome.reason === undefined) return;
     row.failed++;
     const error = outcome.findings.find(({ severity }) => severity === 'error');
     const key = `${run.scenario.name} ${error ? keyOf(error) : outcome.reason.replace(/\d+/g, '')}`;
-    if (run.order < (this.failures.get(key)?.run.order ?? Infinity)) this.failures.set(key, { run, outcome });
+    if (run.order < (this.failures.get(key)?.run.order ?? Infinity))
+      this.failures.set(key, { run, outcome });
   }
 
   report(): StressReport {
-    const findings = [...this.findings.values()].sort((first, second) => first.order - second.order).map(({ finding, count }) => ({ ...finding, count }));
-    const failures = [...this.failures.values()].sort((first, second) => first.run.order - second.run.order);
-    return { findings, scenarios: this.scenarios, failures: failures.map(({ run, outcome }) => this.describe(run, outcome)) };
+    const findings = [...this.findings.values()]
+      .sort((first, second) => first.order - second.order)
+      .map(({ finding, count }) => ({ ...finding, count }));
+    const failures = [...this.failures.values()].sort(
+      (first, second) => first.run.order - second.run.order,
+    );
+    return {
+      findings,
+      scenarios: this.scenarios,
+      failures: failures.map(({ run, outcome }) => this.describe(run, outcome)),
+    };
   }
 
-  private describe({ scenario, seed, plan }: Run, { findings, reason = '' }: Outcome): StressFailure {
+  private describe(
+    { scenario, seed, plan }: Run,
+    { findings, reason = '' }: Outcome,
+  ): StressFailure {
     const { file, settings } = this.request;
     const replay = replayCommand(file, settings, seed, plan.commands);
-    const launch = { ...launchFromReplay(replay, process.cwd()), name: `${scenario.name}, seed ${seed}`, compiler: settings.compiler };
+    const launch = {
+      ...launchFromReplay(replay, process.cwd()),
+      name: `${scenario.name}, seed ${seed}`,
+      compiler: settings.compiler,
+    };
     return { scenario: scenario.name, seed, reason, findings, replay, launch };
   }
 }
 
 /** Many runs share an image at once, so none may write it. */
 function withoutWritableImages(machine: MachineConfig): MachineConfig {
-  return { ...machine, adapters: machine.adapters.map((adapter) => ({ ...adapter, disks: adapter.disks.map((disk) => ({ ...disk, writable: false })) })) };
+  return {
+    ...machine,
+    adapters: machine.adapters.map((adapter) => ({
+      ...adapter,
+      disks: adapter.disks.map((disk) => ({ ...disk, writable: false })),
+    })),
+  };
 }
 
 /** Runs every plan of every scenario for every seed, on all cores. */
@@ -82,8 +107,13 @@ export async function stress(request: StressRequest): Promise<StressReport> {
   const { program, scenarios, seeds } = request;
   const machine = withoutWritableImages(request.machine);
   const threads = availableParallelism();
-  const pool = new Piscina<StressTask, Outcome>({ filename: assetPath('stress-task.js'), minThreads: threads, maxThreads: threads });
-  const perform = (seed: number, plan: Plan): Promise<Outcome> => pool.run({ machine: { ...machine, seed }, program, plan });
+  const pool = new Piscina<StressTask, Outcome>({
+    filename: assetPath('stress-task.js'),
+    minThreads: threads,
+    maxThreads: threads,
+  });
+  const perform = (seed: number, plan: Plan): Promise<Outcome> =>
+    pool.run({ machine: { ...machine, seed }, program, plan });
   const tally = new Tally(request);
   try {
     const subject = { name: program.name, args: request.args, machine, allocations: 0 };
@@ -95,11 +125,15 @@ export async function stress(request: StressRequest): Promise<StressReport> {
       tally.add({ scenario: scenarios[0], seed: seeds.first, plan: trial, order: 0 }, healthy);
       return tally.report();
     }
-    const total = (seeds.last - seeds.first + 1) * scenarios.flatMap((scenario) => scenario.plans(subject, seeds.first)).length;
+    const total =
+      (seeds.last - seeds.first + 1) *
+      scenarios.flatMap((scenario) => scenario.plans(subject, seeds.first)).length;
     const runs = (function* (): Generator<Run> {
       let order = 0;
       for (let seed = seeds.first; seed <= seeds.last; seed++) {
-        for (const scenario of scenarios) for (const plan of scenario.plans(subject, seed)) yield { scenario, seed, plan, order: order++ };
+        for (const scenario of scenarios)
+          for (const plan of scenario.plans(subject, seed))
+            yield { scenario, seed, plan, order: order++ };
       }
     })();
     const progress = { done: 0, total, failed: 0 };

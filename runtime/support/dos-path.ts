@@ -28,7 +28,11 @@ function spellingsOf(folder: string, name: string): string[] {
   return entries.includes(name) ? [name, ...others] : [...others, name];
 }
 
-function search(path: string, names: string[], accept: (status: Stats) => boolean): string | undefined {
+function search(
+  path: string,
+  names: string[],
+  accept: (status: Stats) => boolean,
+): string | undefined {
   const status = statusOf(path);
   if (!status) return undefined;
   if (names.length === 0) return accept(status) ? path : undefined;
@@ -44,7 +48,11 @@ export function resolveDosPath(folder: string, name: string): string {
   return resolve(folder, name.replaceAll('\\', '/'));
 }
 
-function find(folder: string, name: string, accept: (status: Stats) => boolean): string | undefined {
+function find(
+  folder: string,
+  name: string,
+  accept: (status: Stats) => boolean,
+): string | undefined {
   const path = resolveDosPath(folder, name);
   const inside = join(resolve(folder), sep);
   const base = path.startsWith(inside) && statusOf(inside) ? inside : parse(path).root;

@@ -15,5 +15,8 @@ export function plural(count: number, noun: string): string {
 
 /** Text from a driver must not move a terminal's cursor or change its state. */
 export function printable(text: string): string {
-  return text.replace(/[^\t\n -~\u00a0-\uffff]/g, (character) => `\\x${hex(character.charCodeAt(0), 2)}`);
+  return text.replace(
+    /[^\t\n -~\u00a0-\uffff]/g,
+    (character) => `\\x${hex(character.charCodeAt(0), 2)}`,
+  );
 }

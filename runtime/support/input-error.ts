@@ -12,7 +12,9 @@ export interface Problem extends FilePlace {
 
 /** The form that compilers use, so one problem matcher reads everything we print. */
 export function formatProblem(problem: Problem): string {
-  const place = [problem.file, problem.line, problem.column].filter((part) => part !== undefined).join(':');
+  const place = [problem.file, problem.line, problem.column]
+    .filter((part) => part !== undefined)
+    .join(':');
   return `${place}: ${problem.severity}: ${problem.message}`;
 }
 

@@ -43,7 +43,11 @@ function count(text: string, pattern: RegExp): number {
 function plausibility(text: string): number {
   return (
     2 * count(text, /[─-▓](?=[─-▓])|(?<![A-Za-z])[│║](?![A-Za-z])/g) +
-    2 * count(text, /(?<=[A-Za-z])[ß-öø-ÿ]|[ß-öø-ÿ](?=[a-z])|(?<![a-z])[À-ÖØ-Þ](?=[A-Za-z])|(?<=[A-Z])[À-ÖØ-Þ]/g) +
+    2 *
+      count(
+        text,
+        /(?<=[A-Za-z])[ß-öø-ÿ]|[ß-öø-ÿ](?=[a-z])|(?<![a-z])[À-ÖØ-Þ](?=[A-Za-z])|(?<=[A-Z])[À-ÖØ-Þ]/g,
+      ) +
     3 * count(text, /(?<=[A-Za-z])’(?=(?:s|t|re|ll|ve)\b)|“[^“”\n]*”/g) +
     count(text, /(?<![A-Za-z])[©®°±µ£€§–—à]|[®™](?![A-Za-z])/g)
   );
@@ -62,7 +66,9 @@ function guessCharacters(bytes: Buffer): string {
 }
 
 function decodeCharacters(bytes: Buffer): string {
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) => mark.every((byte, index) => bytes[index] === byte));
+  const marked = BYTE_ORDER_MARKS.find(([, mark]) =>
+    mark.every((byte, index) => bytes[index] === byte),
+  );
   const wide = marked?.[0] ?? unmarkedUtf16(bytes);
   if (wide) return iconv.decode(bytes, wide);
   const body = bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? bytes.subarray(3) : bytes;
@@ -79,7 +85,9 @@ export function normalizeText(text: string): string {
   if (mark >= 0) return lines.slice(0, mark);
   let end = lines.length;
   while (end > 0 && '\x1a\0\n \t'.includes(lines[end - 1])) end--;
-  const closing = [lines.indexOf('\x1a', end), lines.indexOf('\0', end)].filter((index) => index >= 0);
+  const closing = [lines.indexOf('\x1a', end), lines.indexOf('\0', end)].filter(
+    (index) => index >= 0,
+  );
   return lines.slice(0, Math.min(lines.length, ...closing));
 }
 
@@ -101,7 +109,8 @@ export function decodeModuleText(bytes: Uint8Array): string {
   if (isAscii(buffer)) return buffer.toString('latin1');
   // Two frame characters in a row can happen to be valid UTF-8.
   const isFrame =
-    bytes.every((byte) => byte < 0x80 || (byte >= 0xb0 && byte <= 0xdf)) && !bytes.some((byte) => byte === 0xc2 || byte === 0xc3);
+    bytes.every((byte) => byte < 0x80 || (byte >= 0xb0 && byte <= 0xdf)) &&
+    !bytes.some((byte) => byte === 0xc2 || byte === 0xc3);
   return isUtf8(buffer) && !isFrame ? buffer.toString('utf8') : iconv.decode(buffer, 'cp437');
 }
 
@@ -112,7 +121,10 @@ export function readBinaryFile(path: string, limit: number): Uint8Array {
     const status = statSync(path);
     if (status.isFile() && status.size <= limit) return readFileSync(path);
     if (status.isFile()) reason = `it is larger than the limit of ${limit / MEGABYTE} MB`;
-    else reason = status.isDirectory() ? 'it is a folder; name a file in it' : 'it is not a regular file';
+    else
+      reason = status.isDirectory()
+        ? 'it is a folder; name a file in it'
+        : 'it is not a regular file';
   } catch (error) {
     reason = FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
   }

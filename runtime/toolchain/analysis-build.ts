@@ -33,10 +33,15 @@ function problemsOf(compiled: readonly Compiled[]): Problem[] {
   );
 }
 
-async function compileFiles(files: readonly string[], options: WorkshopOptions): Promise<Compiled[]> {
+async function compileFiles(
+  files: readonly string[],
+  options: WorkshopOptions,
+): Promise<Compiled[]> {
   const workshop = new Workshop(options);
   try {
-    return await workshop.compileAll(files.map((path) => ({ path: resolve(path), kind: inputKindOf(path) })));
+    return await workshop.compileAll(
+      files.map((path) => ({ path: resolve(path), kind: inputKindOf(path) })),
+    );
   } finally {
     workshop.close();
   }
@@ -52,7 +57,8 @@ async function assembleWhatCanBe(
   const readText = (path: string): string => {
     const lines = options.readText(path).split('\n');
     for (const { file, line } of errors)
-      if (file === path && line && lines[line - 1]) lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
+      if (file === path && line && lines[line - 1])
+        lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
     return lines.join('\n');
   };
   let firstProblems: Problem[] | undefined;
@@ -62,12 +68,16 @@ async function assembleWhatCanBe(
     firstProblems ??= problemsOf(compiled);
     for (const { input, object } of compiled) if (object) objects.set(input.path, object);
     const mendable = compiled.filter(
-      ({ input, object, problems }) => !object && input.kind !== 'c' && problems.some(({ line }) => line),
+      ({ input, object, problems }) =>
+        !object && input.kind !== 'c' && problems.some(({ line }) => line),
     );
     errors.push(...problemsOf(mendable).filter(({ severity }) => severity === 'error'));
     pending = mendable.map(({ input }) => input.path);
   }
-  return { objects: files.flatMap((path) => objects.get(resolve(path)) ?? []), problems: firstProblems ?? [] };
+  return {
+    objects: files.flatMap((path) => objects.get(resolve(path)) ?? []),
+    problems: firstProblems ?? [],
+  };
 }
 
 function optionsFor(files: readonly string[], options: AnalysisOptions): WorkshopOptions {
@@ -75,21 +85,38 @@ function optionsFor(files: readonly string[], options: AnalysisOptions): Worksho
 }
 
 /** The errors and warnings of compiling each file, with no linking. */
-export async function compilerProblems(files: readonly string[], options: AnalysisOptions = {}): Promise<Problem[]> {
+export async function compilerProblems(
+  files: readonly string[],
+  options: AnalysisOptions = {},
+): Promise<Problem[]> {
   return problemsOf(await compileFiles(files, optionsFor(files, options)));
 }
 
 /** Assembles and links assembly sources and objects, which need not make a whole driver, for a checker to read. */
-export async function linkForAnalysis(files: readonly string[], options: AnalysisOptions = {}): Promise<AnalysisBuild> {
+export async function linkForAnalysis(
+  files: readonly string[],
+  options: AnalysisOptions = {},
+): Promise<AnalysisBuild> {
   const { definition } = options;
   const { objects, problems } = await assembleWhatCanBe(files, optionsFor(files, options));
   const linked = link(objects, { importedAs: (name) => name, reserveZero: () => true });
-  problems.push(...linkProblems(linked, { definitionFile: definition?.file ?? '', sources: new Map(), inputPlaces: new Map() }));
+  problems.push(
+    ...linkProblems(linked, {
+      definitionFile: definition?.file ?? '',
+      sources: new Map(),
+      inputPlaces: new Map(),
+    }),
+  );
   const { images, symbols } = linked;
-  const exports = symbols.filter((symbol) => symbol.global).map(({ name, image, offset }) => ({ name, image, offset }));
+  const exports = symbols
+    .filter((symbol) => symbol.global)
+    .map(({ name, image, offset }) => ({ name, image, offset }));
   const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
     (item) =>
-      exports.find(({ name, image, offset }) => name === item?.text && image === 'code' && offset < images.code.length)?.offset,
+      exports.find(
+        ({ name, image, offset }) =>
+          name === item?.text && image === 'code' && offset < images.code.length,
+      )?.offset,
   );
   const module: NlmModule = {
     ...images,

@@ -1,6 +1,11 @@
 import { join } from 'node:path';
 import { InputError } from '../support/input-error';
-import { OPTIMIZATION_LEVELS, parseCompileFlags, readCompileFlags, type OptimizationLevel } from './compiler/compile-flags';
+import {
+  OPTIMIZATION_LEVELS,
+  parseCompileFlags,
+  readCompileFlags,
+  type OptimizationLevel,
+} from './compiler/compile-flags';
 import { overlayReader, type Overlays } from './compiler/staging';
 import type { WorkshopOptions } from './compiler/workshop';
 
@@ -18,21 +23,36 @@ export interface BuildOptions {
 
 export function parseOptimizationLevel(text: string): OptimizationLevel {
   const level = OPTIMIZATION_LEVELS.find((each) => each === text);
-  if (!level) throw new InputError(`"${text}" is not an optimization level. Use one of: ${OPTIMIZATION_LEVELS.join(', ')}.`);
+  if (!level)
+    throw new InputError(
+      `"${text}" is not an optimization level. Use one of: ${OPTIMIZATION_LEVELS.join(', ')}.`,
+    );
   return level;
 }
 
 /** Joins the options with the compile_flags.txt in `folder`. Ignored flags are warned of in `flags.problems`. */
-export function workshopOptions(folder: string, { optimize, compiler, flags = [], signal, overlays }: BuildOptions): WorkshopOptions {
+export function workshopOptions(
+  folder: string,
+  { optimize, compiler, flags = [], signal, overlays }: BuildOptions,
+): WorkshopOptions {
   const readText = overlayReader(overlays);
   const saved = readCompileFlags(folder, readText);
-  const given = parseCompileFlags(flags.map((text) => ({ text })), folder, join(folder, '(build options)'));
+  const given = parseCompileFlags(
+    flags.map((text) => ({ text })),
+    folder,
+    join(folder, '(build options)'),
+  );
   return {
-    compiler, signal, readText,
+    compiler,
+    signal,
+    readText,
     flags: {
       macros: [...saved.macros, ...given.macros],
       includeFolders: [...saved.includeFolders, ...given.includeFolders],
-      optimize: optimize === undefined ? (given.optimize ?? saved.optimize) : parseOptimizationLevel(String(optimize)),
+      optimize:
+        optimize === undefined
+          ? (given.optimize ?? saved.optimize)
+          : parseOptimizationLevel(String(optimize)),
       others: [...saved.others, ...given.others],
       problems: [...saved.problems, ...given.problems],
     },

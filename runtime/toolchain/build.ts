@@ -39,14 +39,22 @@ function distinct(problems: readonly Problem[]): Problem[] {
 }
 
 function stopOnErrors(problems: readonly Problem[]): void {
-  if (problems.some(({ severity }) => severity === 'error')) throw new InputError(distinct(problems));
+  if (problems.some(({ severity }) => severity === 'error'))
+    throw new InputError(distinct(problems));
 }
 
 function resolveInputs({ file, inputs, searchFolders }: Definition, problems: Problem[]): Input[] {
   if (inputs.length === 0)
-    problems.push({ file, line: 1, severity: 'error', message: 'There is no INPUT. Add a line such as "INPUT driver.c".' });
+    problems.push({
+      file,
+      line: 1,
+      severity: 'error',
+      message: 'There is no INPUT. Add a line such as "INPUT driver.c".',
+    });
   if (inputs.length > MAX_INPUTS)
-    throw new InputError([problemAt(inputs[MAX_INPUTS], `There are more inputs than the limit of ${MAX_INPUTS}.`)]);
+    throw new InputError([
+      problemAt(inputs[MAX_INPUTS], `There are more inputs than the limit of ${MAX_INPUTS}.`),
+    ]);
   const found = new Map<string, Input>();
   for (const item of inputs) {
     const input = resolveInput(file, item.text, searchFolders);
@@ -58,13 +66,20 @@ function resolveInputs({ file, inputs, searchFolders }: Definition, problems: Pr
         : 'Put it beside the definition file, or correct the name.';
       problems.push(problemAt(item, `Cannot find the input "${item.text}"${tried}. ${advice}`));
     } else if (found.has(input.path))
-      problems.push(problemAt(item, `${basename(input.path)} is listed twice, and is linked once.`, 'warning'));
+      problems.push(
+        problemAt(item, `${basename(input.path)} is listed twice, and is linked once.`, 'warning'),
+      );
     else found.set(input.path, { ...input, item });
   }
   return [...found.values()];
 }
 
-async function compileAndLink(definition: Definition, inputs: Input[], workshop: Workshop, problems: Problem[]): Promise<Linked> {
+async function compileAndLink(
+  definition: Definition,
+  inputs: Input[],
+  workshop: Workshop,
+  problems: Problem[],
+): Promise<Linked> {
   const compiled = await workshop.compileAll(inputs);
   compiled.forEach(({ refusal, problems: own }, index) =>
     problems.push(...own, ...(refusal ? [problemAt(inputs[index].item, refusal)] : [])),
@@ -72,16 +87,25 @@ async function compileAndLink(definition: Definition, inputs: Input[], workshop:
   stopOnErrors(problems);
   const objects = compiled.flatMap(({ object }) => object ?? []);
   const imports = new Map(definition.imports.map((item) => [item.text, qualifiedName(item)]));
-  const helpers = helperSource(new Set([...undefinedNames(objects)].filter((name) => !imports.has(name))));
+  const helpers = helperSource(
+    new Set([...undefinedNames(objects)].filter((name) => !imports.has(name))),
+  );
   if (helpers) objects.push(await workshop.compileHelpers(helpers));
   const { check } = definition;
   const linked = link(objects, {
     importedAs: (name) => imports.get(name),
     // The header has 0 for "no check routine".
-    reserveZero: (layout) => check !== undefined && layout.addressOfGlobal(check.text)?.offset === 0,
+    reserveZero: (layout) =>
+      check !== undefined && layout.addressOfGlobal(check.text)?.offset === 0,
   });
   const inputPlaces = new Map(inputs.map(({ path, item }) => [path, item]));
-  problems.push(...linkProblems(linked, { definitionFile: definition.file, sources: workshop.staging.sources, inputPlaces }));
+  problems.push(
+    ...linkProblems(linked, {
+      definitionFile: definition.file,
+      sources: workshop.staging.sources,
+      inputPlaces,
+    }),
+  );
   return linked;
 }
 
@@ -91,7 +115,14 @@ function writeModule(definition: Definition, linked: Linked, problems: Problem[]
   stopOnErrors(problems);
   const bytes = writeNlm(contents, attachments);
   const { fixups, imports, exports, debugSymbols, autoLoad } = contents;
-  const records = [fixups, imports, exports, debugSymbols, autoLoad, ...imports.map(({ references }) => references)].flat().length;
+  const records = [
+    fixups,
+    imports,
+    exports,
+    debugSymbols,
+    autoLoad,
+    ...imports.map(({ references }) => references),
+  ].flat().length;
   if (bytes.length <= MAX_MODULE_BYTES && records <= MAX_RECORDS) return bytes;
   throw InputError.at(
     { file: definition.file },
@@ -100,11 +131,15 @@ function writeModule(definition: Definition, linked: Linked, problems: Problem[]
 }
 
 /** Compiles and links in memory and in a private folder. Throws an InputError whose `problems` say where each fault is. */
-export async function buildModule(definitionFile: string, options: BuildOptions = {}): Promise<BuiltModule> {
+export async function buildModule(
+  definitionFile: string,
+  options: BuildOptions = {},
+): Promise<BuiltModule> {
   const file = findFile('.', definitionFile) ?? resolve(definitionFile);
   const settings = workshopOptions(dirname(file), options);
   const text = settings.readText(file);
-  if (text.includes('\0')) throw InputError.at({ file }, 'This is not a text file, so it cannot be a definition file.');
+  if (text.includes('\0'))
+    throw InputError.at({ file }, 'This is not a text file, so it cannot be a definition file.');
   const definition = parseDefinition(text, file, settings.readText);
   const problems: Problem[] = [...definition.problems, ...settings.flags.problems];
   stopOnErrors(problems);

@@ -108,7 +108,8 @@ export class ByteWriter {
 
   private grow(count: number): number {
     this.length += count;
-    if (this.length > this.buffer.length) this.buffer = Buffer.concat([this.buffer], this.length * 2);
+    if (this.length > this.buffer.length)
+      this.buffer = Buffer.concat([this.buffer], this.length * 2);
     return this.length - count;
   }
 }

@@ -1,7 +1,13 @@
 import { dirname } from 'node:path';
 import { findFile } from '../support/dos-path';
 import { messageOf } from '../support/input-error';
-import { problemAt, report, scanLines, type DefinitionProblem, type Item } from './definition-syntax';
+import {
+  problemAt,
+  report,
+  scanLines,
+  type DefinitionProblem,
+  type Item,
+} from './definition-syntax';
 import { MAX_DEFINITION_ITEMS, MAX_LIST_DEPTH } from './limits';
 
 const MAX_LIST_FILES = 1000;
@@ -29,16 +35,23 @@ export class ListReader {
     };
     const name = item.text.slice(1);
     if (--this.itemsLeft < 0 || this.files.length >= MAX_LIST_FILES) {
-      return refuse(`The lists pass the limit of ${MAX_DEFINITION_ITEMS} names or ${MAX_LIST_FILES} files.`);
+      return refuse(
+        `The lists pass the limit of ${MAX_DEFINITION_ITEMS} names or ${MAX_LIST_FILES} files.`,
+      );
     }
-    const path = [dirname(item.file), ...this.folders].map((folder) => findFile(folder, name)).find(Boolean);
+    const path = [dirname(item.file), ...this.folders]
+      .map((folder) => findFile(folder, name))
+      .find(Boolean);
     if (!path) {
       // A search costs far more than a name does.
       this.itemsLeft -= MAX_DEFINITION_ITEMS / MAX_LIST_FILES;
-      return refuse(`Cannot find the list "${name}". Put it beside the definition file, or name its folder with PATH.`);
+      return refuse(
+        `Cannot find the list "${name}". Put it beside the definition file, or name its folder with PATH.`,
+      );
     }
     if (open.includes(path)) return refuse(`The list "${name}" includes itself. Remove this item.`);
-    if (open.length >= MAX_LIST_DEPTH) return refuse(`Lists are nested deeper than the limit of ${MAX_LIST_DEPTH}.`);
+    if (open.length >= MAX_LIST_DEPTH)
+      return refuse(`Lists are nested deeper than the limit of ${MAX_LIST_DEPTH}.`);
     this.files.push(path);
     try {
       const text = this.readText(path);

@@ -59,10 +59,15 @@ function scanLine(text: string, file: string, line: number, problems: Definition
     continues = token === ',' || token === '\\';
     if (continues) continue;
     const item = { file, line, column: index + 1, length: token.length, text: token };
-    const quoted = /^(@?)(?:"([^"]*)(")?|“([^”]*)(”)?|'([^']*)('))$/.exec(token)?.filter((group) => group !== undefined);
+    const quoted = /^(@?)(?:"([^"]*)(")?|“([^”]*)(”)?|'([^']*)('))$/
+      .exec(token)
+      ?.filter((group) => group !== undefined);
     if (quoted) item.text = quoted[1] + quoted[2];
     if (quoted?.length === 3)
-      report(problems, { ...problemAt(item, 'This text has no closing quote.'), replacement: `"${item.text}"` });
+      report(problems, {
+        ...problemAt(item, 'This text has no closing quote.'),
+        replacement: `"${item.text}"`,
+      });
     items.push(item);
   }
   return { items, continues };
@@ -77,7 +82,13 @@ export function scanLines(text: string, file: string, problems: DefinitionProble
     const line = scanLine(source, file, index + 1, problems);
     count += line.items.length;
     if (count > MAX_DEFINITION_ITEMS) {
-      report(problems, problemAt(line.items[0], `This file has more words than the limit of ${MAX_DEFINITION_ITEMS}.`));
+      report(
+        problems,
+        problemAt(
+          line.items[0],
+          `This file has more words than the limit of ${MAX_DEFINITION_ITEMS}.`,
+        ),
+      );
       break;
     }
     if (line.items.length > 0) lines.push(line);
@@ -87,11 +98,15 @@ export function scanLines(text: string, file: string, problems: DefinitionProble
 
 function unknownKeyword(word: Item, previous: Statement | undefined): DefinitionProblem {
   const replacement = nearestName(word.text, KEYWORD_NAMES);
-  let advice = 'A line starts with a keyword such as INPUT, START or IMPORT, or with # for a comment.';
+  let advice =
+    'A line starts with a keyword such as INPUT, START or IMPORT, or with # for a comment.';
   if (replacement) advice = `Did you mean ${replacement}?`;
   else if (previous?.keyword && takesList(previous.keyword))
     advice = `If it belongs to the ${previous.keyword} list above, indent it.`;
-  return { ...problemAt(word, `Unknown keyword "${word.text.slice(0, 64)}". ${advice}`), replacement };
+  return {
+    ...problemAt(word, `Unknown keyword "${word.text.slice(0, 64)}". ${advice}`),
+    replacement,
+  };
 }
 
 /** Indentation decides, so that a routine named Start or Check can stand in a list. */
@@ -99,12 +114,17 @@ function belongsTo(open: Statement, first: Item, afterComma: boolean): boolean {
   const isKeyword = findKeyword(first.text) !== undefined && first.length === first.text.length;
   const indented = first.column > open.word.column;
   if (!open.keyword) return indented && !isKeyword;
-  if (takesList(open.keyword)) return indented || (!isKeyword && (afterComma || /^[@(]/.test(first.text)));
+  if (takesList(open.keyword))
+    return indented || (!isKeyword && (afterComma || /^[@(]/.test(first.text)));
   const awaitsValue = open.items.length === 0 && KEYWORDS[open.keyword].takes !== 'none';
   return indented && !isKeyword && (awaitsValue || afterComma);
 }
 
-export function parseStatements(text: string, file: string, problems: DefinitionProblem[]): Statement[] {
+export function parseStatements(
+  text: string,
+  file: string,
+  problems: DefinitionProblem[],
+): Statement[] {
   const statements: Statement[] = [];
   let afterComma = false;
   for (const { items, continues } of scanLines(text, file, problems)) {

@@ -2,16 +2,33 @@ import { basename, dirname, extname, resolve } from 'node:path';
 import { findFolder, resolveDosPath } from '../support/dos-path';
 import { encodeModuleText, normalizeText, readTextFile } from '../support/text-file';
 import { applyPrefixes, ListReader } from './definition-lists';
-import { parseStatements, problemAt, report, type DefinitionProblem, type Item, type Statement } from './definition-syntax';
+import {
+  parseStatements,
+  problemAt,
+  report,
+  type DefinitionProblem,
+  type Item,
+  type Statement,
+} from './definition-syntax';
 import { KEYWORDS, takesList, type KeywordName } from './keywords';
 import { DISK_DRIVER_TYPE, MODULE_FLAGS, MODULE_TYPES, type NlmModule } from './nlm-module';
 
 export { qualifiedName } from './definition-lists';
 export type { DefinitionProblem, Item, Span, Statement } from './definition-syntax';
 export { inputKindOf, resolveInput, type InputKind, type ResolvedInput } from './inputs';
-export { findKeyword, KEYWORD_NAMES, KEYWORDS, takesList, type Keyword, type KeywordName } from './keywords';
+export {
+  findKeyword,
+  KEYWORD_NAMES,
+  KEYWORDS,
+  takesList,
+  type Keyword,
+  type KeywordName,
+} from './keywords';
 
-export interface Definition extends Pick<NlmModule, 'type' | 'flags' | 'stackSize' | 'description' | 'screenName' | 'threadName'> {
+export interface Definition extends Pick<
+  NlmModule,
+  'type' | 'flags' | 'stackSize' | 'description' | 'screenName' | 'threadName'
+> {
   file: string;
   /** Everything as written, in order. */
   statements: Statement[];
@@ -43,7 +60,11 @@ const DEFAULT_DATE = [1, 1, 1980];
 
 export function parseNumber(text: string): number | undefined {
   const hexadecimal = /^(?:0x([\da-f]+)|(\d[\da-f]*)h)$/i.exec(text);
-  const value = hexadecimal ? parseInt(hexadecimal[1] ?? hexadecimal[2], 16) : /^\d+$/.test(text) ? Number(text) : NaN;
+  const value = hexadecimal
+    ? parseInt(hexadecimal[1] ?? hexadecimal[2], 16)
+    : /^\d+$/.test(text)
+      ? Number(text)
+      : NaN;
   return value <= 0xffff_ffff ? value : undefined;
 }
 
@@ -55,7 +76,8 @@ class Values {
     private readonly statements: readonly Statement[],
     private readonly problems: DefinitionProblem[],
   ) {
-    for (const statement of statements) if (statement.keyword) this.checkShape(statement.keyword, statement);
+    for (const statement of statements)
+      if (statement.keyword) this.checkShape(statement.keyword, statement);
   }
 
   all(name: KeywordName): Statement[] {
@@ -73,7 +95,14 @@ class Values {
     let text = whole.slice(0, limit);
     while (encodeModuleText(text).length > limit) text = text.slice(0, -1);
     if (text !== whole)
-      report(this.problems, problemAt(items[0], `${name} is cut to the ${limit} characters that a module holds.`, 'warning'));
+      report(
+        this.problems,
+        problemAt(
+          items[0],
+          `${name} is cut to the ${limit} characters that a module holds.`,
+          'warning',
+        ),
+      );
     return text;
   }
 
@@ -91,11 +120,17 @@ class Values {
       return isRevision ? parseInt(word, 36) - 9 : (parseNumber(word) ?? NaN);
     });
     const wrong = ranges.find(
-      ([, low, high], index) => index < numbers.length && !(numbers[index] >= low && numbers[index] <= high),
+      ([, low, high], index) =>
+        index < numbers.length && !(numbers[index] >= low && numbers[index] <= high),
     );
     if (!wrong && numbers.length >= required && numbers.length <= ranges.length) return numbers;
-    const fault = wrong ? `The ${wrong[0]} must be from ${wrong[1]} to ${wrong[2]}` : `${name} has the wrong number of values`;
-    report(this.problems, problemAt(items[0], `${fault}. Write it like this: ${KEYWORDS[name].example}`));
+    const fault = wrong
+      ? `The ${wrong[0]} must be from ${wrong[1]} to ${wrong[2]}`
+      : `${name} has the wrong number of values`;
+    report(
+      this.problems,
+      problemAt(items[0], `${fault}. Write it like this: ${KEYWORDS[name].example}`),
+    );
     return undefined;
   }
 
@@ -108,12 +143,18 @@ class Values {
     if (items.length === 0) return optional ? undefined : refuse(word, `${name} needs a value`);
     if (takes === 'text' || takes === 'numbers') return;
     if (items.length > 1)
-      refuse(items[1], `${name} takes one value${takes === 'file' ? ', so a name with spaces needs quotes' : ''}`);
+      refuse(
+        items[1],
+        `${name} takes one value${takes === 'file' ? ', so a name with spaces needs quotes' : ''}`,
+      );
     if (takes === 'number' && parseNumber(items[0].text) === undefined)
       return refuse(items[0], `"${items[0].text}" is not a 32-bit number`);
     const earlier = this.single[name];
     if (earlier && earlier.text !== items[0].text && !name.startsWith('FLAG_')) {
-      report(this.problems, problemAt(word, `This ${name} replaces the one on line ${earlier.line}.`, 'warning'));
+      report(
+        this.problems,
+        problemAt(word, `This ${name} replaces the one on line ${earlier.line}.`, 'warning'),
+      );
     }
     this.single[name] = items[0];
   }
@@ -124,7 +165,8 @@ function flagsOf(statements: readonly Statement[], values: Values): number {
   for (const { keyword, items } of statements) {
     if (keyword === 'FLAG_ON') flags |= values.number(items[0]) ?? 0;
     else if (keyword === 'FLAG_OFF') flags &= ~(values.number(items[0]) ?? 0);
-    else if (keyword && keyword in MODULE_FLAGS) flags |= MODULE_FLAGS[keyword as keyof typeof MODULE_FLAGS];
+    else if (keyword && keyword in MODULE_FLAGS)
+      flags |= MODULE_FLAGS[keyword as keyof typeof MODULE_FLAGS];
   }
   return flags >>> 0;
 }
@@ -143,30 +185,57 @@ function versionOf(values: Values): NlmModule['version'] {
   if (!version && !date) return undefined;
   const [major = 0, minor = 0, revision = 0] = version ?? [];
   const [month, day, year] = date ?? DEFAULT_DATE;
-  return { major, minor, revision, month, day, year: year >= 100 ? year : year + (year < 80 ? 2000 : 1900) };
+  return {
+    major,
+    minor,
+    revision,
+    month,
+    day,
+    year: year >= 100 ? year : year + (year < 80 ? 2000 : 1900),
+  };
 }
 
 function outputOf(file: string, values: Values): Pick<Definition, 'type' | 'outputFile'> {
-  const name = values.single.OUTPUT?.text || basename(file, extname(file)).toUpperCase().replaceAll('.', '_');
+  const name =
+    values.single.OUTPUT?.text || basename(file, extname(file)).toUpperCase().replaceAll('.', '_');
   const path = resolveDosPath(dirname(file), name);
-  const typeByExtension = MODULE_TYPES.findIndex(({ extension }) => extension === extname(path).toUpperCase());
-  const type = values.number(values.single.TYPE) ?? (typeByExtension < 0 ? DISK_DRIVER_TYPE : typeByExtension);
+  const typeByExtension = MODULE_TYPES.findIndex(
+    ({ extension }) => extension === extname(path).toUpperCase(),
+  );
+  const type =
+    values.number(values.single.TYPE) ?? (typeByExtension < 0 ? DISK_DRIVER_TYPE : typeByExtension);
   const extension = extname(path) ? '' : (MODULE_TYPES[type]?.extension ?? '.NLM');
   const folder = findFolder(dirname(file), dirname(path)) ?? dirname(path);
   return { type, outputFile: resolve(folder, basename(path) + extension) };
 }
 
 /** Never throws. `readText` reads the `@file` lists, so an editor can supply unsaved text. */
-export function parseDefinition(text: string, file: string, readText: (path: string) => string = readTextFile): Definition {
+export function parseDefinition(
+  text: string,
+  file: string,
+  readText: (path: string) => string = readTextFile,
+): Definition {
   const problems: DefinitionProblem[] = [];
   const statements = parseStatements(normalizeText(text), file, problems);
   const values = new Values(statements, problems);
-  const folderNames = values.all('PATH').flatMap(({ items }) => items.flatMap((item) => item.text.split(';').filter(Boolean)));
-  const searchFolders = folderNames.slice(0, MAX_SEARCH_FOLDERS).flatMap((name) => findFolder(dirname(file), name) ?? []);
+  const folderNames = values
+    .all('PATH')
+    .flatMap(({ items }) => items.flatMap((item) => item.text.split(';').filter(Boolean)));
+  const searchFolders = folderNames
+    .slice(0, MAX_SEARCH_FOLDERS)
+    .flatMap((name) => findFolder(dirname(file), name) ?? []);
   const lists = new ListReader([dirname(file), ...searchFolders], readText, problems);
-  const listOf = (name: KeywordName): Item[] => values.all(name).flatMap(({ items }) => lists.expand(items));
-  const symbolsOf = (name: KeywordName): Item[] => values.all(name).flatMap(({ items }) => applyPrefixes(lists.expand(items)));
-  const { START: start, EXIT: exit, CHECK: check, STACK: stack, STACKSIZE: stackSize } = values.single;
+  const listOf = (name: KeywordName): Item[] =>
+    values.all(name).flatMap(({ items }) => lists.expand(items));
+  const symbolsOf = (name: KeywordName): Item[] =>
+    values.all(name).flatMap(({ items }) => applyPrefixes(lists.expand(items)));
+  const {
+    START: start,
+    EXIT: exit,
+    CHECK: check,
+    STACK: stack,
+    STACKSIZE: stackSize,
+  } = values.single;
   return {
     file,
     statements,

@@ -7,7 +7,16 @@ import { MAX_MODULE_BYTES, MAX_RECORDS } from './limits';
 
 export const ELF_TYPE = { RELOCATABLE: 1, EXECUTABLE: 2 };
 export const MACHINE_386 = 3;
-export const SECTION_TYPE = { PROGBITS: 1, SYMTAB: 2, STRTAB: 3, RELA: 4, NOTE: 7, NOBITS: 8, REL: 9, GROUP: 17 };
+export const SECTION_TYPE = {
+  PROGBITS: 1,
+  SYMTAB: 2,
+  STRTAB: 3,
+  RELA: 4,
+  NOTE: 7,
+  NOBITS: 8,
+  REL: 9,
+  GROUP: 17,
+};
 export const SECTION_FLAG = { WRITE: 1, ALLOC: 2, EXECUTE: 4, TLS: 0x400, COMPRESSED: 0x800 };
 export const SECTION_INDEX = { UNDEFINED: 0, ABSOLUTE: 0xfff1, COMMON: 0xfff2 };
 export const SYMBOL_TYPE = { NONE: 0, OBJECT: 1, FUNCTION: 2, SECTION: 3, FILE: 4 };
@@ -76,7 +85,9 @@ function decompress(section: ElfSection, budget: number, damaged: Damaged): void
     // Both styles have a header of 12 bytes.
     section.data = inflateSync(section.data.subarray(12), { maxOutputLength: Math.max(budget, 1) });
   } catch {
-    throw damaged(`${section.name} does not decompress within the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
+    throw damaged(
+      `${section.name} does not decompress within the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`,
+    );
   }
   section.name = section.name.replace(/^\.zdebug/, '.debug');
   section.size = section.data.length;
@@ -89,11 +100,15 @@ function readSections(bytes: Uint8Array, damaged: Damaged): ElfSection[] {
   const tableOffset = at(32, 'its header').u32();
   const header = at(46, 'its header');
   const [entrySize, count, namesIndex] = [header.u16(), header.u16(), header.u16()];
-  if (count > 0 && entrySize < SECTION_HEADER_SIZE) throw damaged('its section headers are too short');
+  if (count > 0 && entrySize < SECTION_HEADER_SIZE)
+    throw damaged('its section headers are too short');
   const nameOffsets: number[] = [];
   const sections = Array.from({ length: count }, (_, index): ElfSection => {
     const reader = at(tableOffset + index * entrySize, 'its section table');
-    const [nameOffset, type, flags, address, offset, size, link, info, alignment] = Array.from({ length: 9 }, () => reader.u32());
+    const [nameOffset, type, flags, address, offset, size, link, info, alignment] = Array.from(
+      { length: 9 },
+      () => reader.u32(),
+    );
     nameOffsets.push(nameOffset);
     const isEmpty = type === 0 || type === SECTION_TYPE.NOBITS || size === 0;
     const data = isEmpty ? new Uint8Array() : at(offset, `section ${index}`).bytes(size);
@@ -104,7 +119,8 @@ function readSections(bytes: Uint8Array, damaged: Damaged): ElfSection[] {
     section.name = nameAt(sections[namesIndex], nameOffsets[index]);
     decompress(section, budget, damaged);
     budget -= section.data.length;
-    if (budget < 0) throw damaged(`its sections pass the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
+    if (budget < 0)
+      throw damaged(`its sections pass the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
   });
   return sections;
 }
@@ -126,7 +142,8 @@ function readSymbols(sections: ElfSection[], damaged: Damaged): ElfSymbol[] {
       reader.u16(),
     ];
     const name = nameAt(sections[table.link], nameOffset);
-    if ((nameBudget -= name.length) < 0) throw damaged(`its names pass the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
+    if ((nameBudget -= name.length) < 0)
+      throw damaged(`its names pass the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB`);
     return { name, value, size, type: info & 15, binding: info >> 4, section };
   });
 }
@@ -134,15 +151,21 @@ function readSymbols(sections: ElfSection[], damaged: Damaged): ElfSymbol[] {
 export function readElf(bytes: Uint8Array, fileName: string): ElfFile {
   if (!startsWith(bytes, ELF_SIGNATURE)) {
     const kind = identifyFile(bytes);
-    const advice = kind?.advice ?? 'INPUT takes C (.c), GNU assembly (.s), NASM (.asm) and 32-bit x86 ELF objects.';
-    throw new InputError(`${fileName} is not an ELF object${kind ? `: it is ${kind.label}` : ''}. ${advice}`);
+    const advice =
+      kind?.advice ??
+      'INPUT takes C (.c), GNU assembly (.s), NASM (.asm) and 32-bit x86 ELF objects.';
+    throw new InputError(
+      `${fileName} is not an ELF object${kind ? `: it is ${kind.label}` : ''}. ${advice}`,
+    );
   }
   const damaged: Damaged = (reason) => damagedElf(fileName, reason);
   const header = new ByteReader(bytes, () => damaged('it ends inside its header'), 16);
   const [type, machine] = [header.u16(), header.u16()];
   if (!startsWith(bytes, '\x01\x01', 4) || machine !== MACHINE_386) {
     const label = bytes[4] === 2 ? 'a 64-bit ELF file' : 'an ELF file for another processor';
-    throw new InputError(`${fileName} is ${label}. Compile it for 32-bit x86, with -m32 or --target=i386-none-elf.`);
+    throw new InputError(
+      `${fileName} is ${label}. Compile it for 32-bit x86, with -m32 or --target=i386-none-elf.`,
+    );
   }
   const sections = readSections(bytes, damaged);
   return { type, sections, symbols: readSymbols(sections, damaged) };

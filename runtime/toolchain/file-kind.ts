@@ -10,20 +10,32 @@ export interface FileKind {
   advice?: string;
 }
 
-const REBUILD = 'List its source under INPUT in a definition file, or compile that to a 32-bit x86 ELF object.';
+const REBUILD =
+  'List its source under INPUT in a definition file, or compile that to a 32-bit x86 ELF object.';
 
 /** An OMF file starts with a record that holds one counted name and a checksum. */
 function isOmfObject(bytes: Uint8Array): boolean {
-  return bytes.length > 4 && [0x80, 0x82].includes(bytes[0]) && viewOf(bytes).getUint16(1, true) === bytes[3] + 2;
+  return (
+    bytes.length > 4 &&
+    [0x80, 0x82].includes(bytes[0]) &&
+    viewOf(bytes).getUint16(1, true) === bytes[3] + 2
+  );
 }
 
 function isOmfLibrary(bytes: Uint8Array): boolean {
-  return bytes.length > 4 && bytes[0] === 0xf0 && isOmfObject(bytes.subarray(viewOf(bytes).getUint16(1, true) + 3));
+  return (
+    bytes.length > 4 &&
+    bytes[0] === 0xf0 &&
+    isOmfObject(bytes.subarray(viewOf(bytes).getUint16(1, true) + 3))
+  );
 }
 
 function isText(bytes: Uint8Array): boolean {
   const marked = startsWith(bytes, '\xff\xfe') || startsWith(bytes, '\xfe\xff');
-  return marked || bytes.subarray(0, 512).every((byte) => byte >= 0x20 || [9, 10, 12, 13, 0x1a].includes(byte));
+  return (
+    marked ||
+    bytes.subarray(0, 512).every((byte) => byte >= 0x20 || [9, 10, 12, 13, 0x1a].includes(byte))
+  );
 }
 
 const KINDS: readonly (FileKind & { matches(bytes: Uint8Array): boolean })[] = [
@@ -38,15 +50,27 @@ const KINDS: readonly (FileKind & { matches(bytes: Uint8Array): boolean })[] = [
     matches: (bytes) => startsWith(bytes, ELF_SIGNATURE),
     advice: 'List it under INPUT in a definition file, and build that.',
   },
-  { label: 'an OMF object, as Watcom C, MASM and TASM write', matches: isOmfObject, advice: REBUILD },
+  {
+    label: 'an OMF object, as Watcom C, MASM and TASM write',
+    matches: isOmfObject,
+    advice: REBUILD,
+  },
   { label: 'an OMF library', matches: isOmfLibrary, advice: REBUILD },
   {
     label: 'a COFF object for Windows',
     matches: (bytes) => startsWith(bytes, '\x4c\x01') || startsWith(bytes, '\x64\x86'),
     advice: REBUILD,
   },
-  { label: 'a Mach-O file for macOS', matches: (bytes) => startsWith(bytes, '\xfa\xed\xfe', 1), advice: REBUILD },
-  { label: 'LLVM bitcode', matches: (bytes) => startsWith(bytes, 'BC\xc0\xde'), advice: 'Compile it without -flto.' },
+  {
+    label: 'a Mach-O file for macOS',
+    matches: (bytes) => startsWith(bytes, '\xfa\xed\xfe', 1),
+    advice: REBUILD,
+  },
+  {
+    label: 'LLVM bitcode',
+    matches: (bytes) => startsWith(bytes, 'BC\xc0\xde'),
+    advice: 'Compile it without -flto.',
+  },
   {
     label: 'an archive of objects',
     matches: (bytes) => startsWith(bytes, '!<arch>\n'),

@@ -12,14 +12,21 @@ export interface MapFile {
 }
 
 /** The listing that MAP or FULLMAP asks for, if either does. */
-export function mapFileOf({ statements, values, file, outputFile }: Definition, { symbols, images }: Linked): MapFile | undefined {
+export function mapFileOf(
+  { statements, values, file, outputFile }: Definition,
+  { symbols, images }: Linked,
+): MapFile | undefined {
   const request = statements.findLast(({ keyword }) => keyword === 'MAP' || keyword === 'FULLMAP');
   if (!request) return undefined;
-  const bias = { code: parseNumber(values.CODESTART?.text ?? '') ?? 0, data: parseNumber(values.DATASTART?.text ?? '') ?? 0 };
+  const bias = {
+    code: parseNumber(values.CODESTART?.text ?? '') ?? 0,
+    data: parseNumber(values.DATASTART?.text ?? '') ?? 0,
+  };
   const rows = symbols
     .filter((symbol) => symbol.global || request.keyword === 'FULLMAP')
-    .map(({ image, offset, size, name, file }) =>
-      `${image}   ${hex(bias[image] + offset, 8)}  ${hex(size, 8)}  ${name}  (${basename(file)})`,
+    .map(
+      ({ image, offset, size, name, file }) =>
+        `${image}   ${hex(bias[image] + offset, 8)}  ${hex(size, 8)}  ${name}  (${basename(file)})`,
     );
   const lines = [
     MAP_HEADING + basename(outputFile),
@@ -31,7 +38,11 @@ export function mapFileOf({ statements, values, file, outputFile }: Definition, 
     ...images.imports.map(({ name }) => name),
     '',
   ];
-  const name = request.items[0]?.text ?? outputFile.slice(0, outputFile.length - extname(outputFile).length);
+  const name =
+    request.items[0]?.text ?? outputFile.slice(0, outputFile.length - extname(outputFile).length);
   // The extension is fixed, so that a definition file cannot write a script.
-  return { file: resolveDosPath(dirname(file), /\.map$/i.test(name) ? name : `${name}.map`), text: lines.join('\n') };
+  return {
+    file: resolveDosPath(dirname(file), /\.map$/i.test(name) ? name : `${name}.map`),
+    text: lines.join('\n'),
+  };
 }

@@ -4,15 +4,20 @@ import { DISK_DRIVER_TYPE, MODULE_TYPES, type NlmModule } from './nlm-module';
 const [PLAIN_TYPE, LAN_TYPE, UTILITY_TYPE, HAM_TYPE, CDM_TYPE] = [0, 1, 4, 8, 9];
 const C_LIBRARY_MODULE = /^(CLIB|LIBC|THREADS|NLMLIB)(\.NLM)?$/i;
 /** What the start-up code of every CLIB or LibC program calls. */
-const C_LIBRARY_IMPORT = /(^|@)(_StartNLM|_TerminateNLM|_SetupArgv|_SetupArgV_411|_LibCStart|_LibCStop)$/;
+const C_LIBRARY_IMPORT =
+  /(^|@)(_StartNLM|_TerminateNLM|_SetupArgv|_SetupArgV_411|_LibCStart|_LibCStop)$/;
 
 function usesCLibrary({ autoLoad, imports }: NlmModule): boolean {
-  return autoLoad.some((name) => C_LIBRARY_MODULE.test(name)) || imports.some(({ name }) => C_LIBRARY_IMPORT.test(name));
+  return (
+    autoLoad.some((name) => C_LIBRARY_MODULE.test(name)) ||
+    imports.some(({ name }) => C_LIBRARY_IMPORT.test(name))
+  );
 }
 
 /** Such as "disk driver" or "CLIB program". */
 export function describeModuleKind(module: NlmModule): string {
-  if ([PLAIN_TYPE, UTILITY_TYPE].includes(module.type) && usesCLibrary(module)) return 'CLIB program';
+  if ([PLAIN_TYPE, UTILITY_TYPE].includes(module.type) && usesCLibrary(module))
+    return 'CLIB program';
   return MODULE_TYPES[module.type]?.label ?? `module of type ${module.type}`;
 }
 
@@ -34,5 +39,6 @@ function refusal(module: NlmModule): string | undefined {
 /** Throws unless the module is a disk driver or a plain library, from which a driver may import. */
 export function requireDiskDriver(module: NlmModule, fileName: string): void {
   const reason = refusal(module);
-  if (reason) throw new InputError(`${fileName} ${reason}. "nwdrv inspect" can still show its headers.`);
+  if (reason)
+    throw new InputError(`${fileName} ${reason}. "nwdrv inspect" can still show its headers.`);
 }

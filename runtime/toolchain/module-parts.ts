@@ -29,7 +29,18 @@ export class ModuleParts {
   ) {}
 
   contents(): ModuleContents {
-    const { type, flags, stackSize, description, screenName, threadName, version, copyright, statements, check } = this.definition;
+    const {
+      type,
+      flags,
+      stackSize,
+      description,
+      screenName,
+      threadName,
+      version,
+      copyright,
+      statements,
+      check,
+    } = this.definition;
     const name = this.headerName();
     const wantsDebugRecords = statements.some(({ keyword }) => keyword === 'DEBUG');
     return {
@@ -47,25 +58,41 @@ export class ModuleParts {
       start: this.entry('START', this.definition.start),
       exit: this.entry('EXIT', this.definition.exit),
       check: check && this.routine('CHECK', check),
-      autoLoad: [...new Set(this.definition.autoLoad.filter((item) => this.fits(item)).map(({ text }) => text))],
+      autoLoad: [
+        ...new Set(
+          this.definition.autoLoad.filter((item) => this.fits(item)).map(({ text }) => text),
+        ),
+      ],
       imports: this.imports(),
       exports: this.exports(),
-      debugSymbols: wantsDebugRecords ? this.linked.symbols.filter((symbol) => symbol.global && isShort(symbol.name)) : [],
+      debugSymbols: wantsDebugRecords
+        ? this.linked.symbols.filter((symbol) => symbol.global && isShort(symbol.name))
+        : [],
       customData: this.read(this.definition.values.CUSTOM, (bytes) => bytes) ?? new Uint8Array(),
     };
   }
 
   attachments(): Attachments {
     const { MESSAGES, HELP, XDCDATA, SHARELIB } = this.definition.values;
-    const [messages, help, crossDomainData] = [MESSAGES, HELP, XDCDATA].map((item) => this.read(item, (bytes) => bytes));
+    const [messages, help, crossDomainData] = [MESSAGES, HELP, XDCDATA].map((item) =>
+      this.read(item, (bytes) => bytes),
+    );
     const stamped = this.definition.statements
       .filter(({ keyword }) => keyword === 'STAMPEDDATA')
       .flatMap(({ word, items }) => {
         if (items.length !== 2 || items[0].text.length > 8)
-          return this.refuse(word, 'STAMPEDDATA takes a stamp of up to 8 characters and a file.') ?? [];
+          return (
+            this.refuse(word, 'STAMPEDDATA takes a stamp of up to 8 characters and a file.') ?? []
+          );
         return this.read(items[1], (data) => ({ stamp: items[0].text, data })) ?? [];
       });
-    return { messages, help, crossDomainData, stamped, sharedLibrary: this.read(SHARELIB, readNlm) };
+    return {
+      messages,
+      help,
+      crossDomainData,
+      stamped,
+      sharedLibrary: this.read(SHARELIB, readNlm),
+    };
   }
 
   private headerName(): string {
@@ -76,7 +103,9 @@ export class ModuleParts {
     const message = `A module has an 8.3 name, so NetWare will call this one ${short}. Give a shorter OUTPUT.`;
     const item = this.definition.values.OUTPUT;
     this.problems.push(
-      item ? problemAt(item, message, 'warning') : { file: this.definition.file, line: 1, severity: 'warning', message },
+      item
+        ? problemAt(item, message, 'warning')
+        : { file: this.definition.file, line: 1, severity: 'warning', message },
     );
     return short;
   }
@@ -94,7 +123,10 @@ export class ModuleParts {
   private routine(keyword: string, item: Item): number {
     const symbol = this.symbol(keyword, item);
     if (symbol && (symbol.image !== 'code' || symbol.offset >= this.linked.images.code.length)) {
-      this.refuse(item, `${keyword} names ${item.text}, which is not code. Name a function, or put the label in .text.`);
+      this.refuse(
+        item,
+        `${keyword} names ${item.text}, which is not code. Name a function, or put the label in .text.`,
+      );
     }
     return symbol?.offset ?? 0;
   }
@@ -102,11 +134,21 @@ export class ModuleParts {
   private symbol(keyword: string, item: Item): ModuleSymbol | undefined {
     const address = this.linked.layout.addressOfGlobal(item.text);
     const site = siteOf(address);
-    if (site && site.offset <= this.linked.images[site.image].length) return { name: qualifiedName(item), ...site };
-    if (address) return this.refuse(item, `${keyword} names ${item.text}, which is not an address in the module.`);
-    if (this.problems.length >= MAX_PROBLEMS && this.problems.at(-1)?.severity === 'error') return undefined;
-    const hint = missingSymbolHint(item.text, this.linked) ?? 'Define it, or add its file to INPUT.';
-    return this.refuse(item, `${keyword} names ${item.text}, which no input defines as a global symbol. ${hint}`);
+    if (site && site.offset <= this.linked.images[site.image].length)
+      return { name: qualifiedName(item), ...site };
+    if (address)
+      return this.refuse(
+        item,
+        `${keyword} names ${item.text}, which is not an address in the module.`,
+      );
+    if (this.problems.length >= MAX_PROBLEMS && this.problems.at(-1)?.severity === 'error')
+      return undefined;
+    const hint =
+      missingSymbolHint(item.text, this.linked) ?? 'Define it, or add its file to INPUT.';
+    return this.refuse(
+      item,
+      `${keyword} names ${item.text}, which no input defines as a global symbol. ${hint}`,
+    );
   }
 
   private imports(): ModuleContents['imports'] {
@@ -117,20 +159,30 @@ export class ModuleParts {
 
   private exports(): ModuleSymbol[] {
     const items = new Map(this.definition.exports.map((item) => [qualifiedName(item), item]));
-    return [...items.values()].flatMap((item) => (this.fits(item) && this.symbol('EXPORT', item)) || []);
+    return [...items.values()].flatMap(
+      (item) => (this.fits(item) && this.symbol('EXPORT', item)) || [],
+    );
   }
 
   private fits(item: Item): boolean {
-    if (!isShort(qualifiedName(item))) this.refuse(item, `A name in a module has at most ${MAX_SYMBOL_LENGTH} characters.`);
+    if (!isShort(qualifiedName(item)))
+      this.refuse(item, `A name in a module has at most ${MAX_SYMBOL_LENGTH} characters.`);
     return isShort(qualifiedName(item));
   }
 
-  private read<Result>(item: Item | undefined, parse: (bytes: Uint8Array, path: string) => Result): Result | undefined {
+  private read<Result>(
+    item: Item | undefined,
+    parse: (bytes: Uint8Array, path: string) => Result,
+  ): Result | undefined {
     if (!item) return undefined;
     const path = [dirname(this.definition.file), ...this.definition.searchFolders]
       .map((folder) => findFile(folder, item.text))
       .find(Boolean);
-    if (!path) return this.refuse(item, `Cannot find "${item.text}". Put it beside the definition file, or correct the name.`);
+    if (!path)
+      return this.refuse(
+        item,
+        `Cannot find "${item.text}". Put it beside the definition file, or correct the name.`,
+      );
     try {
       return parse(readBinaryFile(path, MAX_MODULE_BYTES), path);
     } catch (error) {

@@ -59,7 +59,14 @@ export interface NlmModule {
   stackSize: number;
   screenName: string;
   threadName: string;
-  version?: { major: number; minor: number; revision: number; year: number; month: number; day: number };
+  version?: {
+    major: number;
+    minor: number;
+    revision: number;
+    year: number;
+    month: number;
+    day: number;
+  };
   copyright?: string;
   packed: boolean;
   code: Uint8Array;

@@ -56,7 +56,9 @@ export function unpackNlm(packed: Uint8Array, damaged: Damaged): Uint8Array {
   if (!source.accept('\x01\x0a')) throw damaged('it is packed by an unknown method');
   const size = source.u32();
   if (size < STORED_BYTES || size > MAX_MODULE_BYTES) {
-    throw damaged(`it claims to unpack to ${size} bytes, where the limit is ${MAX_MODULE_BYTES / MEGABYTE} MB`);
+    throw damaged(
+      `it claims to unpack to ${size} bytes, where the limit is ${MAX_MODULE_BYTES / MEGABYTE} MB`,
+    );
   }
   const stream = new BitReader(source);
   const [literals, lengths, distances] = [0, 1, 2].map(() => readTree(stream, damaged));

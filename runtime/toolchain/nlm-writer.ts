@@ -65,10 +65,16 @@ class ModuleWriter extends ByteWriter {
   }
 
   /** The parts that a module and its shared library have alike. */
-  images(fields: Record<'code' | 'data' | 'fixups' | 'imports' | 'exports', number>, base: number, module: ModuleContents): void {
+  images(
+    fields: Record<'code' | 'data' | 'fixups' | 'imports' | 'exports', number>,
+    base: number,
+    module: ModuleContents,
+  ): void {
     this.block(base + fields.code, module.code);
     this.block(base + fields.data, module.data);
-    this.table(base + fields.fixups, module.fixups, (fixup) => this.u32(siteWord(fixup, fixup.target === 'code')));
+    this.table(base + fields.fixups, module.fixups, (fixup) =>
+      this.u32(siteWord(fixup, fixup.target === 'code')),
+    );
     this.table(base + fields.imports, module.imports, ({ name, references }: ModuleImport) => {
       this.counted(name).u32(references.length);
       for (const reference of references) this.u32(siteWord(reference, !reference.relative));
@@ -100,14 +106,24 @@ function writeAttachments(
   { messages, help, crossDomainData, sharedLibrary }: Attachments,
 ): void {
   if (messages) file.block(header + MESSAGES.messages, messages);
-  if (messages && startsWith(messages, MESSAGE_FILE.stamp) && messages.length >= MESSAGE_FILE.count + 4) {
+  if (
+    messages &&
+    startsWith(messages, MESSAGE_FILE.stamp) &&
+    messages.length >= MESSAGE_FILE.count + 4
+  ) {
     file.patch(header + MESSAGES.language, viewOf(messages).getUint32(MESSAGE_FILE.language, true));
-    file.patch(header + MESSAGES.messageCount, viewOf(messages).getUint32(MESSAGE_FILE.count, true));
+    file.patch(
+      header + MESSAGES.messageCount,
+      viewOf(messages).getUint32(MESSAGE_FILE.count, true),
+    );
   }
   if (help) file.block(header + MESSAGES.help, help);
   if (crossDomainData) file.block(header + MESSAGES.crossDomainData, crossDomainData);
   if (!sharedLibrary) return;
-  const data = Buffer.concat([sharedLibrary.data], sharedLibrary.data.length + sharedLibrary.uninitializedSize);
+  const data = Buffer.concat(
+    [sharedLibrary.data],
+    sharedLibrary.data.length + sharedLibrary.uninitializedSize,
+  );
   file.images(MESSAGES, header, { ...sharedLibrary, data });
   file.patch(header + MESSAGES.start, sharedLibrary.start, sharedLibrary.exit);
 }
@@ -118,7 +134,8 @@ export function writeNlm(module: ModuleContents, attachments: Attachments = {}):
   writeHeaders(file, module);
   const { stamped = [], ...files } = attachments;
   const messagesHeader = file.length;
-  if (Object.values(files).some(Boolean)) file.ascii(STAMPS.messages).zeros(MESSAGES_HEADER_SIZE - STAMPS.messages.length);
+  if (Object.values(files).some(Boolean))
+    file.ascii(STAMPS.messages).zeros(MESSAGES_HEADER_SIZE - STAMPS.messages.length);
   const stampedFields = stamped.map(({ stamp }) => {
     const field = file.ascii(STAMPS.custom).u32(8 + DATA_STAMP_SIZE).length;
     file.u32(0, 0).ascii(stamp.padEnd(DATA_STAMP_SIZE, '\0').slice(0, DATA_STAMP_SIZE));

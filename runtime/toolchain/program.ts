@@ -7,7 +7,12 @@ import { inputKindOf } from './inputs';
 import { MAX_MODULE_BYTES } from './limits';
 import { readNlm, requireDiskDriver } from './nlm-reader';
 
-export { compilerProblems, linkForAnalysis, type AnalysisBuild, type AnalysisOptions } from './analysis-build';
+export {
+  compilerProblems,
+  linkForAnalysis,
+  type AnalysisBuild,
+  type AnalysisOptions,
+} from './analysis-build';
 export { readCompileFlags, type CompileFlags } from './compiler/compile-flags';
 export { includeFolders } from './compiler/find-compiler';
 export { HELPER_NAMES } from './compiler/helpers';
@@ -28,7 +33,9 @@ export async function buildOrRead(file: string, options: BuildOptions = {}): Pro
   if (isDefinitionFile(file)) return buildModule(file, options);
   const bytes = readBinaryFile(findFile('.', file) ?? file, MAX_MODULE_BYTES);
   if (inputKindOf(file) !== 'elf-object') {
-    throw new InputError(`${file} is a source file, not a NetWare module. Name the .def file that lists it under INPUT.`);
+    throw new InputError(
+      `${file} is a source file, not a NetWare module. Name the .def file that lists it under INPUT.`,
+    );
   }
   return { name: basename(file.replaceAll('\\', '/')).toUpperCase(), bytes, warnings: [] };
 }

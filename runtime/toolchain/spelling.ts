@@ -7,7 +7,14 @@ function editDistance(left: string, right: string): number {
     for (let index = 0; index < right.length; index++) {
       const isSwap = left[position] === right[index - 1] && left[position - 1] === right[index];
       const changed = row[index] + Number(left[position] !== right[index]);
-      next.push(Math.min(next[index] + 1, row[index + 1] + 1, changed, isSwap ? earlier[index - 1] + 1 : changed));
+      next.push(
+        Math.min(
+          next[index] + 1,
+          row[index + 1] + 1,
+          changed,
+          isSwap ? earlier[index - 1] + 1 : changed,
+        ),
+      );
     }
     [earlier, row] = [row, next];
   }

@@ -35,7 +35,8 @@ export function pushOffsetLineOf(text: string): number | undefined {
   return firstLineWith(/\bpush[ \t]+offset\b/i, text);
 }
 
-export const PUSH_OFFSET_ADVICE = 'clang cannot compile "push offset" in an _asm block. Write "mov eax, offset NAME" and "push eax".';
+export const PUSH_OFFSET_ADVICE =
+  'clang cannot compile "push offset" in an _asm block. Write "mov eax, offset NAME" and "push eax".';
 
 export const MASM_ADVICE =
   'This is MASM or TASM syntax, which is not read. Convert it to NASM, or to GNU assembly with ".intel_syntax noprefix"; ' +

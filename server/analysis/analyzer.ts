@@ -37,9 +37,9 @@ interface Finished {
 }
 
 function uniqueNotes(notes: readonly Note[]): Note[] {
-  return [...new Map(notes.map((note) => [`${keyOfSite(note.site)} ${note.message}`, note])).values()].sort((a, b) =>
-    compareSites(a.site, b.site),
-  );
+  return [
+    ...new Map(notes.map((note) => [`${keyOfSite(note.site)} ${note.message}`, note])).values(),
+  ].sort((a, b) => compareSites(a.site, b.site));
 }
 
 /** Analyses one program, again and again. After an edit it redoes only what the edit can have changed. */
@@ -66,7 +66,9 @@ export class Analyzer {
     }
     const { summaries } = this;
     const linked = (this.linked = link(program, this.linked));
-    const { pointers: initial, rows } = this.initial.read(program.units, (symbol) => linked.functions.has(symbol));
+    const { pointers: initial, rows } = this.initial.read(program.units, (symbol) =>
+      linked.functions.has(symbol),
+    );
     summaries.startAnalysis(linked, {
       counters: findNestingCounters(linked.functions, summaries),
       modes: findModes(program, linked),
@@ -87,14 +89,25 @@ export class Analyzer {
     const { last } = this;
     // If this analysis is cancelled, the next must not take up a half-revised exploration.
     this.last = undefined;
-    const suspects = last?.premises === premises && last.called === linked.called ? this.revised(last, initial, pacer) : undefined;
+    const suspects =
+      last?.premises === premises && last.called === linked.called
+        ? this.revised(last, initial, pacer)
+        : undefined;
     const exploration = suspects
       ? last!.exploration
-      : ((await this.exploreAsBefore(explore, initial)) ?? (await this.exploreAfresh(explore, initial)));
+      : ((await this.exploreAsBefore(explore, initial)) ??
+        (await this.exploreAfresh(explore, initial)));
     summaries.sweep(exploration.reached.keys());
 
     const { findings, notes, objectedTo } = applyRules(exploration, linked, netware, suspects);
-    this.last = { exploration, initial, premises, called: linked.called, objectedTo, round: summaries.round };
+    this.last = {
+      exploration,
+      initial,
+      premises,
+      called: linked.called,
+      objectedTo,
+      round: summaries.round,
+    };
     const placed = exploration.notes.map(({ symbol, note }) => ({
       ...note,
       site: currentSite(linked.functions.get(symbol)!, note.site),
@@ -109,14 +122,20 @@ export class Analyzer {
   }
 
   /** Brings the last exploration up to date, if the edit allows. Gives the only functions that the rules need to see again. */
-  private revised(last: Finished, initial: readonly Pointer[], pacer: Pacer): Set<string> | undefined {
+  private revised(
+    last: Finished,
+    initial: readonly Pointer[],
+    pacer: Pacer,
+  ): Set<string> | undefined {
     const { summaries, settled } = this;
     const changed = summaries.changes.changedSince(last.round);
     if (!settled || !changed || !samePointers(initial, last.initial)) return undefined;
     summaries.startRound(settled.heap);
     summaries.shouldPause = () => pacer.isOverdue(1);
     try {
-      const holds = revise(last.exploration, summaries, changed) && settled.shape === this.shapeOf(settled.stores);
+      const holds =
+        revise(last.exploration, summaries, changed) &&
+        settled.shape === this.shapeOf(settled.stores);
       return holds ? summaries.changes.withCallers([...changed, ...last.objectedTo]) : undefined;
     } catch (error) {
       if (!(error instanceof Pause)) throw error;
@@ -135,13 +154,22 @@ export class Analyzer {
     await exploration.finish();
     // A store that has gone could have been all that a cycle of copies stood on, so the stores must match one for one.
     const now = this.storesOfCode([...initial, ...exploration.pointers]);
-    return samePointers(now, stores) && this.settled.shape === this.shapeOf(now) ? exploration : undefined;
+    return samePointers(now, stores) && this.settled.shape === this.shapeOf(now)
+      ? exploration
+      : undefined;
   }
 
-  private async exploreAfresh(explore: (heap: Heap) => Promise<Exploration>, initial: readonly Pointer[]): Promise<Exploration> {
+  private async exploreAfresh(
+    explore: (heap: Heap) => Promise<Exploration>,
+    initial: readonly Pointer[],
+  ): Promise<Exploration> {
     const { summaries } = this;
     const heapWith = (pointers: readonly Pointer[]): Heap =>
-      new Heap([...initial, ...pointers], (symbol) => summaries.isFunction(symbol), summaries.locations);
+      new Heap(
+        [...initial, ...pointers],
+        (symbol) => summaries.isFunction(symbol),
+        summaries.locations,
+      );
     let heap = heapWith([]);
     // A function whose address is taken is usually reached in a later round, so it waits until memory has settled once.
     let hasSettled = false;
@@ -149,7 +177,9 @@ export class Analyzer {
       const exploration = await explore(heap);
       const found = heapWith(exploration.pointers);
       // Pointers into lists can breed without end in machine code, where no types keep them apart.
-      const isLast = round === MOST_ROUNDS || (round >= FEWEST_ROUNDS && found.size > heap.size + MOST_LATE_POINTERS);
+      const isLast =
+        round === MOST_ROUNDS ||
+        (round >= FEWEST_ROUNDS && found.size > heap.size + MOST_LATE_POINTERS);
       hasSettled ||= isLast || found.signature === heap.signature;
       const stored = exploration.pointers.length;
       if (hasSettled) await exploration.finish();
@@ -163,7 +193,10 @@ export class Analyzer {
         const [{ graph }] = exploration.roots.values();
         const message =
           'This program passes pointers to functions around too much to follow them all. Some calls through them are not checked.';
-        exploration.notes.push({ symbol: graph.symbol, note: { kind: 'limit', message, site: graph.nameSite } });
+        exploration.notes.push({
+          symbol: graph.symbol,
+          note: { kind: 'limit', message, site: graph.nameSite },
+        });
         this.settled = undefined;
         return exploration;
       }
@@ -180,7 +213,10 @@ export class Analyzer {
   /** What can change about a store while its locations stay the same. */
   private shapeOf(stores: readonly Pointer[]): string {
     return stores
-      .map(({ cell, target }) => Number(cell.eventRoutine) + 2 * Number(this.summaries.isFunction(target.step)))
+      .map(
+        ({ cell, target }) =>
+          Number(cell.eventRoutine) + 2 * Number(this.summaries.isFunction(target.step)),
+      )
       .join('');
   }
 }

@@ -22,13 +22,22 @@ export function scanAnnotations(file: string, text: string): Annotation[] {
     for (const match of line.matchAll(ANNOTATION)) {
       const before = line.slice(0, match.index).replace(/"(\\.|[^"\\])*"|'(\\.|[^'\\])'/g, '');
       if (!alone && !/^[^"]*(\/\/|\/\*|;|#)/.test(before)) continue;
-      if (!alone && before.includes('"') && !/\/\/|\/\*/.test(before.slice(0, before.indexOf('"')))) continue;
+      if (!alone && before.includes('"') && !/\/\/|\/\*/.test(before.slice(0, before.indexOf('"'))))
+        continue;
       const column = match.index + 1;
-      const site = { file, line: index + 1, column, endLine: index + 1, endColumn: column + match[0].length };
+      const site = {
+        file,
+        line: index + 1,
+        column,
+        endLine: index + 1,
+        endColumn: column + match[0].length,
+      };
       const place = { file, line: nextCode + 1, site };
       const words = match[2].split(',').map((word) => word.trim());
       annotations.push(
-        match[1] === 'level' ? { ...place, kind: 'level', level: words[0] } : { ...place, kind: 'ignore', rules: words },
+        match[1] === 'level'
+          ? { ...place, kind: 'level', level: words[0] }
+          : { ...place, kind: 'ignore', rules: words },
       );
     }
   }

@@ -11,7 +11,8 @@ function withoutIndexes(cell: string): string {
 export function areApart(first: string, second: string): boolean {
   const [one, other] = [first, second].map((cell) => /^(@\d+|%f\d+|\$\d+)[^*]*$/.exec(cell)?.[1]);
   if (one === undefined || other === undefined) return false;
-  if (one === other) return !first.includes('[%') && withoutIndexes(first) === withoutIndexes(second);
+  if (one === other)
+    return !first.includes('[%') && withoutIndexes(first) === withoutIndexes(second);
   return one[0] === other[0] ? one[0] !== '$' : one[0] === '%' || other[0] === '%';
 }
 

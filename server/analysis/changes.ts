@@ -34,6 +34,8 @@ export class Changes {
   /** Undefined if anything may have. */
   changedSince(round: number): Set<string> | undefined {
     if (this.allChangedIn > round) return undefined;
-    return new Set([...this.changedIn].filter(([, changedIn]) => changedIn > round).map(([symbol]) => symbol));
+    return new Set(
+      [...this.changedIn].filter(([, changedIn]) => changedIn > round).map(([symbol]) => symbol),
+    );
   }
 }

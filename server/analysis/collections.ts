@@ -12,6 +12,10 @@ export function orNone<Item>(list: readonly Item[]): readonly Item[] {
   return list.length > 0 ? list : NONE;
 }
 
-export function allMatch<Item>(first: readonly Item[], second: readonly Item[], match: (one: Item, other: Item) => boolean): boolean {
+export function allMatch<Item>(
+  first: readonly Item[],
+  second: readonly Item[],
+  match: (one: Item, other: Item) => boolean,
+): boolean {
   return first.length === second.length && first.every((one, index) => match(one, second[index]));
 }

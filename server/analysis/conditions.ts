@@ -1,15 +1,34 @@
 import { asTruth, fold } from './arithmetic';
 import { symbolAt } from './location';
-import { allBut, ANY_NUMBER, holds, intersection, numbersFrom, rangeFrom, shifted, union, type Range } from './range';
+import {
+  allBut,
+  ANY_NUMBER,
+  holds,
+  intersection,
+  numbersFrom,
+  rangeFrom,
+  shifted,
+  union,
+  type Range,
+} from './range';
 import type { State } from './state';
-import { choicesOf, hasWrapped, isNonzero, rangeOf, type Symbolic, type Test, type Value } from './value';
+import {
+  choicesOf,
+  hasWrapped,
+  isNonzero,
+  rangeOf,
+  type Symbolic,
+  type Test,
+  type Value,
+} from './value';
 
 /** An unsigned number that is not below this many is known to be none of them. */
 const MOST_LISTED = 16;
 
 /** The symbol whose address this surely is. */
 function symbolOf(value: Value): string | undefined {
-  const isAddress = value.kind === 'symbolic' && value.nonzero && value.offset === 0 && value.targets?.length === 1;
+  const isAddress =
+    value.kind === 'symbolic' && value.nonzero && value.offset === 0 && value.targets?.length === 1;
   return isAddress && value.isWholeAddress ? symbolAt(value.targets![0]) : undefined;
 }
 
@@ -18,7 +37,10 @@ function decideOrder(operator: Test['operator'], left: Range, right: Range): boo
   return left.high < right.low ? true : left.low >= right.high ? false : undefined;
 }
 
-function decideComparison(state: State, { operator, left: rawLeft, right: rawRight }: Test): boolean | undefined {
+function decideComparison(
+  state: State,
+  { operator, left: rawLeft, right: rawRight }: Test,
+): boolean | undefined {
   const left = state.refine(rawLeft);
   const right = state.refine(rawRight);
   const lefts = choicesOf(left);
@@ -29,7 +51,9 @@ function decideComparison(state: State, { operator, left: rawLeft, right: rawRig
   }
   if (operator !== '==') return decideOrder(operator, rangeOf(left), rangeOf(right));
   if (right.kind === 'number')
-    return (right.value === 0 && isNonzero(left)) || !holds(rangeOf(left), right.value) ? false : undefined;
+    return (right.value === 0 && isNonzero(left)) || !holds(rangeOf(left), right.value)
+      ? false
+      : undefined;
   if (left.kind !== 'symbolic' || right.kind !== 'symbolic') return undefined;
   if (left.name === right.name) return left.offset === right.offset;
   const [first, second] = [symbolOf(left), symbolOf(right)];
@@ -58,22 +82,36 @@ function rangeBy(operator: Test['operator'], limit: number, isTrue: boolean, kno
   if (operator === '<') return isTrue ? rangeFrom(undefined, limit - 1) : rangeFrom(limit);
   if (limit < 0) return ANY_NUMBER;
   if (isTrue) return rangeFrom(0, limit - 1);
-  return known.low >= 0 ? rangeFrom(limit) : limit <= MOST_LISTED ? allBut(numbersFrom(0, limit - 1)) : ANY_NUMBER;
+  return known.low >= 0
+    ? rangeFrom(limit)
+    : limit <= MOST_LISTED
+      ? allBut(numbersFrom(0, limit - 1))
+      : ANY_NUMBER;
 }
 
 /** What the outcome of a test says of the one value that it is about, as with `x == A || x == B`. The range leaves out the offset. */
-function boundsOf(state: State, test: Value, truth: boolean): { subject: Symbolic; range: Range } | undefined {
+function boundsOf(
+  state: State,
+  test: Value,
+  truth: boolean,
+): { subject: Symbolic; range: Range } | undefined {
   if (test.kind !== 'test') return undefined;
   const { operator, left, right } = test;
   const isTrue = truth !== test.negated;
   if (operator === '&&') {
     const [first, second] = [boundsOf(state, left, isTrue), boundsOf(state, right, isTrue)];
     if (!first || first.subject.name !== second?.subject.name) return undefined;
-    return { subject: first.subject, range: (isTrue ? intersection : union)(first.range, second.range) };
+    return {
+      subject: first.subject,
+      range: (isTrue ? intersection : union)(first.range, second.range),
+    };
   }
   if (left.kind !== 'symbolic' || right.kind !== 'number' || hasWrapped(left)) return undefined;
   const known = operator === 'u<' ? rangeOf(state.refine(left)) : ANY_NUMBER;
-  return { subject: left, range: shifted(rangeBy(operator, right.value, isTrue, known), -left.offset) };
+  return {
+    subject: left,
+    range: shifted(rangeBy(operator, right.value, isTrue, known), -left.offset),
+  };
 }
 
 /** Records that a branch found the value to be nonzero, or zero. */
@@ -102,7 +140,12 @@ function record(state: State, value: Value, truth: boolean): void {
     assumeImplied(state, bounds.subject);
   }
   if (test.name !== undefined && (!bounds || !isTrue || test.operator !== '=='))
-    state.suppose(test.name, Number(isTrue), test.born, test.operator === '&&' && !isTrue && !bounds ? [left, right] : undefined);
+    state.suppose(
+      test.name,
+      Number(isTrue),
+      test.born,
+      test.operator === '&&' && !isTrue && !bounds ? [left, right] : undefined,
+    );
 }
 
 function assumeImplied(state: State, result: Symbolic): void {

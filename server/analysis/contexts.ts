@@ -4,7 +4,15 @@ import { symbolAt } from './location';
 import { isPredicate } from './predicates';
 import { isLasting } from './state';
 import { DISPATCHES, type Context, type Offer, type Summary } from './summary';
-import { BEFORE_ENTRY, describe, orUnknown, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from './value';
+import {
+  BEFORE_ENTRY,
+  describe,
+  orUnknown,
+  symbolic,
+  UNKNOWN_VALUE,
+  type Symbolic,
+  type Value,
+} from './value';
 
 /** Numbers this small are more often modes than counts. */
 const LARGEST_MODE = 8;
@@ -17,7 +25,8 @@ export function fits({ context: known, effect }: Summary, offered: Context): boo
     const other = offered.facts.get(cell);
     if (!other || describe(other.value) !== describe(value)) return false;
   }
-  for (const [cell, { field }] of offered.facts) if ((field & effect.reads) !== 0n && !known.facts.has(cell)) return false;
+  for (const [cell, { field }] of offered.facts)
+    if ((field & effect.reads) !== 0n && !known.facts.has(cell)) return false;
   return true;
 }
 
@@ -33,7 +42,9 @@ function withoutRanges(values: readonly Value[]): readonly Value[] {
   // Without its range, a number that is not 0 would be taken to stay so when it is narrowed.
   const plain = (value: Symbolic): Value =>
     orUnknown({ ...value, range: undefined, zeros: 0, nonzero: value.nonzero && !value.range });
-  return values.some(hasRange) ? values.map((value) => (hasRange(value) ? plain(value) : value)) : values;
+  return values.some(hasRange)
+    ? values.map((value) => (hasRange(value) ? plain(value) : value))
+    : values;
 }
 
 /** A constant that is dropped is marked, so that no finding rests on either side of a branch that it decides. */
@@ -50,13 +61,22 @@ export function plainContext({ flag, arguments: passed, facts }: Context): Conte
 }
 
 /** All that the caller knows, if that is worth another run after the one that gave `plain`. */
-export function fullerContext(plain: Summary, { isAwaited }: Offer, inFull: () => Context): Context | undefined {
+export function fullerContext(
+  plain: Summary,
+  { isAwaited }: Offer,
+  inFull: () => Context,
+): Context | undefined {
   const { sensitive, dispatches } = plain.effect;
-  const choosesLevel = (dispatches & DISPATCHES.sleepingEvent) !== 0 && (dispatches & DISPATCHES.noSleepEvent) !== 0;
+  const choosesLevel =
+    (dispatches & DISPATCHES.sleepingEvent) !== 0 && (dispatches & DISPATCHES.noSleepEvent) !== 0;
   if (sensitive || choosesLevel || (!isAwaited && isPredicate(plain))) return inFull();
   // Otherwise it can only help to know which routine an event or a pointer holds.
   const full = dispatches === 0 ? undefined : inFull();
-  return [...(full?.facts.values() ?? [])].some(({ value }) => value.kind === 'symbolic' && value.targets) ? full : undefined;
+  return [...(full?.facts.values() ?? [])].some(
+    ({ value }) => value.kind === 'symbolic' && value.targets,
+  )
+    ? full
+    : undefined;
 }
 
 /** For a function that has had too many contexts. */
@@ -65,13 +85,29 @@ export function vagueContext(context: Context): Context {
 }
 
 /** Recursion keeps only values of which there are few, so that its contexts are few too. */
-export function recursiveContext(offered: Context, enclosing: Context, isFunction: (symbol: string) => boolean): Context {
+export function recursiveContext(
+  offered: Context,
+  enclosing: Context,
+  isFunction: (symbol: string) => boolean,
+): Context {
   const isKept = (value: Value, before: Value | undefined): boolean => {
     if (value.kind === 'number' && Math.abs(value.value) <= LARGEST_MODE) return true;
-    const isCode = value.kind === 'symbolic' && value.targets?.every((target) => isFunction(symbolAt(target) ?? '')) === true;
-    return isCode || value.kind === 'flags' || (before !== undefined && describe(value) === describe(before));
+    const isCode =
+      value.kind === 'symbolic' &&
+      value.targets?.every((target) => isFunction(symbolAt(target) ?? '')) === true;
+    return (
+      isCode ||
+      value.kind === 'flags' ||
+      (before !== undefined && describe(value) === describe(before))
+    );
   };
-  const passed = offered.arguments.map((value, index) => (isKept(value, enclosing.arguments[index]) ? value : UNKNOWN_VALUE));
-  const facts = new Map([...offered.facts].filter(([cell, { value }]) => isKept(value, enclosing.facts.get(cell)?.value)));
+  const passed = offered.arguments.map((value, index) =>
+    isKept(value, enclosing.arguments[index]) ? value : UNKNOWN_VALUE,
+  );
+  const facts = new Map(
+    [...offered.facts].filter(([cell, { value }]) =>
+      isKept(value, enclosing.facts.get(cell)?.value),
+    ),
+  );
   return { flag: offered.flag, arguments: passed, facts };
 }

@@ -25,8 +25,11 @@ export interface ControlFlow {
 
 function successorsOf(end: Terminator): number[] {
   if (end.op === 'jump') return [end.target];
-  if (end.op === 'branch') return end.whenTrue === end.whenFalse ? [end.whenTrue] : [end.whenFalse, end.whenTrue];
-  return end.op === 'switch' ? [...new Set([end.otherwise, ...end.cases.map((entry) => entry.target).reverse()])] : [];
+  if (end.op === 'branch')
+    return end.whenTrue === end.whenFalse ? [end.whenTrue] : [end.whenFalse, end.whenTrue];
+  return end.op === 'switch'
+    ? [...new Set([end.otherwise, ...end.cases.map((entry) => entry.target).reverse()])]
+    : [];
 }
 
 function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'order' | 'rank'> {
@@ -45,7 +48,10 @@ function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'o
 }
 
 /** Fills in `loops` and `depth`. */
-function findLoops(body: Body, { order, rank, successors, predecessors, loops, depth }: ControlFlow): void {
+function findLoops(
+  body: Body,
+  { order, rank, successors, predecessors, loops, depth }: ControlFlow,
+): void {
   for (let position = order.length - 1; position >= 0; position--) {
     const head = order[position];
     if (position > 0 && predecessors[head].length < 2) continue;
@@ -53,14 +59,22 @@ function findLoops(body: Body, { order, rank, successors, predecessors, loops, d
     if (latches.length === 0) continue;
     const members = new Set([head, ...latches]);
     for (const block of members) {
-      if (block !== head) for (const earlier of predecessors[block]) if (rank[earlier] > rank[head]) members.add(earlier);
+      if (block !== head)
+        for (const earlier of predecessors[block])
+          if (rank[earlier] > rank[head]) members.add(earlier);
     }
-    const loop: Loop = { head, blocks: [...members].sort((a, b) => rank[a] - rank[b]), exits: [], counters: new Set() };
+    const loop: Loop = {
+      head,
+      blocks: [...members].sort((a, b) => rank[a] - rank[b]),
+      exits: [],
+      counters: new Set(),
+    };
     for (const from of loop.blocks) {
       depth[from]++;
       for (const to of successors[from]) if (!members.has(to)) loop.exits.push({ from, to });
       for (const step of body.blocks[from].instructions)
-        if (step.op === 'assign' && step.value.kind !== 'constant') loop.counters.add(step.variable);
+        if (step.op === 'assign' && step.value.kind !== 'constant')
+          loop.counters.add(step.variable);
     }
     loops.set(head, loop);
   }
@@ -76,10 +90,20 @@ export function controlFlowOf(body: Body): ControlFlow {
   const size = body.blocks.reduce((sum, block) => sum + block.instructions.length + 1, 0);
   const ranked = (): ControlFlow => {
     const { order, rank } = reversePostorder(successors);
-    return { order, rank, successors, predecessors, loops: new Map(), depth: rank.map(() => 0), size };
+    return {
+      order,
+      rank,
+      successors,
+      predecessors,
+      loops: new Map(),
+      depth: rank.map(() => 0),
+      size,
+    };
   };
   flow = ranked();
-  flow.order.forEach((block) => successors[block].forEach((successor) => predecessors[successor].push(block)));
+  flow.order.forEach((block) =>
+    successors[block].forEach((successor) => predecessors[successor].push(block)),
+  );
   findLoops(body, flow);
   if (flow.loops.size > 0) {
     // Searching the ways out of a loop first ranks them after it.

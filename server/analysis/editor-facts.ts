@@ -17,18 +17,28 @@ function flagsBefore(summaries: readonly Summary[], block: number, index: number
   for (const summary of summaries) {
     let flags = summary.blockFlags[block];
     for (const record of summary.records)
-      if (record.kind === 'flag-change' && record.block === block && record.index < index) flags = record.after;
+      if (record.kind === 'flag-change' && record.block === block && record.index < index)
+        flags = record.after;
     all |= flags;
   }
   return all;
 }
 
 function flagOf(flags: number): Flag {
-  return flags === FLAG_BITS.enabled ? 'enabled' : flags === FLAG_BITS.disabled ? 'disabled' : 'unknown';
+  return flags === FLAG_BITS.enabled
+    ? 'enabled'
+    : flags === FLAG_BITS.disabled
+      ? 'disabled'
+      : 'unknown';
 }
 
 /** Goes by the nearest statement: the flag after it if it ends before the position, otherwise the flag before it. */
-function flagAt(graph: FunctionGraph, summaries: readonly Summary[], line: number, column: number): Flag {
+function flagAt(
+  graph: FunctionGraph,
+  summaries: readonly Summary[],
+  line: number,
+  column: number,
+): Flag {
   const COLUMNS = 1000;
   const position = (line - (graph.lineShift ?? 0)) * COLUMNS + column;
   let nearest = { distance: Infinity, block: 0, index: 0 };
@@ -45,8 +55,10 @@ function flagAt(graph: FunctionGraph, summaries: readonly Summary[], line: numbe
       if (isPast && step === end && end.op !== 'branch') return;
       // Lines count first, and columns only break a tie.
       const [from, to] = isPast ? [stop, position] : [position, Math.max(start, position)];
-      const distance = (Math.floor(to / COLUMNS) - Math.floor(from / COLUMNS)) * COLUMNS ** 2 + to - from;
-      if (distance < nearest.distance) nearest = { distance, block, index: isPast ? index + 1 : index };
+      const distance =
+        (Math.floor(to / COLUMNS) - Math.floor(from / COLUMNS)) * COLUMNS ** 2 + to - from;
+      if (distance < nearest.distance)
+        nearest = { distance, block, index: isPast ? index + 1 : index };
     });
   });
   return flagOf(flagsBefore(summaries, nearest.block, nearest.index));
@@ -114,7 +126,12 @@ export function editorFacts(
     if (wanted.size === 0) return [];
     const uses = new Map<string, ExternalUse>();
     const add = (symbol: string, site: Site, spelled: boolean, user: string): void =>
-      void uses.set(`${keyOfSite(site)} ${symbol}`, { name: nameOfSymbol(symbol), site, spelled, function: user });
+      void uses.set(`${keyOfSite(site)} ${symbol}`, {
+        name: nameOfSymbol(symbol),
+        site,
+        spelled,
+        function: user,
+      });
     for (const graph of linked.functions.values()) {
       const { called, routinesNamed } = namesIn(graph.body);
       if (![...called, ...routinesNamed].some((symbol) => wanted.has(symbol))) continue;
@@ -124,7 +141,12 @@ export function editorFacts(
       }
     }
     for (const { value } of program.units.flatMap((unit) => unit.initializers)) {
-      if (value.kind === 'symbol' && value.site && isRoutineName(value.name) && wanted.has(value.name))
+      if (
+        value.kind === 'symbol' &&
+        value.site &&
+        isRoutineName(value.name) &&
+        wanted.has(value.name)
+      )
         add(value.name, value.site, value.spelled === true, '');
     }
     return [...uses.values()];
@@ -137,8 +159,14 @@ export function editorFacts(
     stateAt(file, line, column) {
       const found = [...define().values()].find(({ facts }) => holdsLine(facts.site, file, line));
       if (!found) return undefined;
-      const flags = new Set(found.graphs.map((graph) => flagAt(graph, summariesOf(graph), line, column)));
-      return { function: found.facts, levels: found.facts.levels, flag: flags.size === 1 ? [...flags][0] : 'unknown' };
+      const flags = new Set(
+        found.graphs.map((graph) => flagAt(graph, summariesOf(graph), line, column)),
+      );
+      return {
+        function: found.facts,
+        levels: found.facts.levels,
+        flag: flags.size === 1 ? [...flags][0] : 'unknown',
+      };
     },
   };
 }

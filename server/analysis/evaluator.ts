@@ -48,7 +48,9 @@ const MOST_INDEXES = 16;
 
 /** Unlike one into a pointer, an index into an array is not negative. */
 function indexesOf(index: Value, isArray: boolean): readonly number[] | undefined {
-  const indexes = choicesOf(index) ?? numbersIn(intersection(rangeOf(index), isArray ? rangeFrom(0) : ANY_NUMBER), MOST_INDEXES);
+  const indexes =
+    choicesOf(index) ??
+    numbersIn(intersection(rangeOf(index), isArray ? rangeFrom(0) : ANY_NUMBER), MOST_INDEXES);
   return indexes?.length ? indexes : undefined;
 }
 
@@ -103,7 +105,9 @@ export class Evaluator {
         });
         if (!expression.undeclared || this.isCode(root)) return address;
         // By custom a name in capitals is a constant, and any other a variable.
-        return /[a-z]/.test(expression.name) ? this.load(state, address, false) : { ...address, nonzero: false, doubtful: true };
+        return /[a-z]/.test(expression.name)
+          ? this.load(state, address, false)
+          : { ...address, nonzero: false, doubtful: true };
       }
       case 'frame': {
         const root = this.memory.locations.anonymous(`${expression.slot} ${this.graph.symbol}`);
@@ -112,7 +116,9 @@ export class Evaluator {
       case 'member': {
         const base = this.evaluate(state, expression.base);
         const { step } = expression;
-        const targets = this.locate(base).map((location) => this.memory.locations.member(location, step, expression.eventRoutine));
+        const targets = this.locate(base).map((location) =>
+          this.memory.locations.member(location, step, expression.eventRoutine),
+        );
         return this.within(base, `.${step}`, targets, BEFORE_ENTRY);
       }
       case 'element':
@@ -124,14 +130,26 @@ export class Evaluator {
       case 'load': {
         const { column } = expression;
         const fixed =
-          column && indexesOf(state.refine(this.evaluate(state, column.index)), true)?.map((index) => column.values[index]);
-        if (typeof fixed?.[0] === 'number' && fixed.every((other) => other === fixed[0])) return number(fixed[0]);
-        return this.load(state, this.evaluate(state, expression.address), expression.volatile === true);
+          column &&
+          indexesOf(state.refine(this.evaluate(state, column.index)), true)?.map(
+            (index) => column.values[index],
+          );
+        if (typeof fixed?.[0] === 'number' && fixed.every((other) => other === fixed[0]))
+          return number(fixed[0]);
+        return this.load(
+          state,
+          this.evaluate(state, expression.address),
+          expression.volatile === true,
+        );
       }
       case 'binary': {
         const { operator } = expression;
         const left = this.evaluate(state, expression.left);
-        const value = combine(operator, operator === 'narrow' ? state.refine(left) : left, this.evaluate(state, expression.right));
+        const value = combine(
+          operator,
+          operator === 'narrow' ? state.refine(left) : left,
+          this.evaluate(state, expression.right),
+        );
         const outcome = value.kind === 'test' ? decide(state, value) : undefined;
         return outcome === undefined ? state.resolve(value) : number(Number(outcome));
       }
@@ -159,14 +177,26 @@ export class Evaluator {
     }
     if (value.kind !== 'symbolic') return value;
     if (value.offset <= 0 && !hasTraits(value)) return UNKNOWN_VALUE;
-    const targets = value.targets || (value.offset > 0 && !this.graph.body.typed) ? this.locate(value) : undefined;
+    const targets =
+      value.targets || (value.offset > 0 && !this.graph.body.typed)
+        ? this.locate(value)
+        : undefined;
     const { zeros, ones } = bitsOf(value);
     const nonzero = value.nonzero && (value.offset === 0 || value.targets !== undefined);
     const range = value.range && rangeOf(value);
     const isWholeAddress = value.isWholeAddress && value.offset === 0;
     const choices = choicesOf(value);
     return orUnknown(
-      symbolic('', BEFORE_ENTRY, { targets, choices, range, nonzero, isWholeAddress, doubtful: value.doubtful, zeros, ones }),
+      symbolic('', BEFORE_ENTRY, {
+        targets,
+        choices,
+        range,
+        nonzero,
+        isWholeAddress,
+        doubtful: value.doubtful,
+        zeros,
+        ones,
+      }),
     );
   }
 
@@ -184,23 +214,37 @@ export class Evaluator {
   }
 
   assign(state: State, variable: Variable, value: Value, site?: Site): void {
-    state.variables[variable] = this.replace(state, state.variables[variable], this.named(value), site);
+    state.variables[variable] = this.replace(
+      state,
+      state.variables[variable],
+      this.named(value),
+      site,
+    );
   }
 
   store(state: State, address: Value, value: Value, site?: Site): void {
     const cell = this.cellAt(address);
-    if (value.kind === 'symbolic' && (value.targets || (value.offset > 0 && !this.graph.body.typed))) {
+    if (
+      value.kind === 'symbolic' &&
+      (value.targets || (value.offset > 0 && !this.graph.body.typed))
+    ) {
       for (const target of this.locate(value))
-        for (const location of cell.locations) this.events.push({ kind: 'pointer', cell: location, target });
+        for (const location of cell.locations)
+          this.events.push({ kind: 'pointer', cell: location, target });
     }
     const old = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
     // After `inInterrupt++` it is not 0, since nobody means such a count to wrap.
-    const isRaised = value.kind === 'symbolic' && value.offset === 1 && !value.targets && value.path === `${cell.name}*`;
+    const isRaised =
+      value.kind === 'symbolic' &&
+      value.offset === 1 &&
+      !value.targets &&
+      value.path === `${cell.name}*`;
     const stored = isRaised
       ? symbolic(this.freshName(), this.rank, { nonzero: true })
       : this.replace(state, old, this.named(value), site);
     this.forget(state, cell.field, 0n, cell.name);
-    if (cell.name !== undefined) state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
+    if (cell.name !== undefined)
+      state.learn(cell.name, { value: stored, field: cell.field, born: cell.born });
   }
 
   /** Some cells with these fields have changed, and so has whatever was reached through them. `cell` names the one, if that is known. */
@@ -212,16 +256,29 @@ export class Evaluator {
     facts.forEach(({ field, value }, name) => {
       if (field !== fields && (field & fields) === 0n) return;
       // Each lock keeps its own saved flags, so only a store under the same name replaces them.
-      if (name !== cell && (value.kind === 'flags' || name === IN_SERVICE || (cell !== undefined && areApart(name, cell)))) return;
+      if (
+        name !== cell &&
+        (value.kind === 'flags' ||
+          name === IN_SERVICE ||
+          (cell !== undefined && areApart(name, cell)))
+      )
+        return;
       facts.delete(name);
-      facts.forEach((_, other) => other.length > name.length && other.startsWith(`${name}*`) && facts.delete(other));
+      facts.forEach(
+        (_, other) =>
+          other.length > name.length && other.startsWith(`${name}*`) && facts.delete(other),
+      );
     });
   }
 
   /** What a cell holds. If nothing is known of it yet, the value is made up, and will be recognized when the cell is read. */
   contentOf(state: State, cell: string, field: bigint, born: number): Value {
     if (!state.facts.has(cell))
-      state.learn(cell, { value: symbolic(this.freshName(), this.rank, { path: `${cell}*` }), field, born });
+      state.learn(cell, {
+        value: symbolic(this.freshName(), this.rank, { path: `${cell}*` }),
+        field,
+        born,
+      });
     return state.facts.get(cell)?.value ?? UNKNOWN_VALUE;
   }
 
@@ -230,7 +287,11 @@ export class Evaluator {
     if (pointer.kind !== 'symbolic') return;
     let fields = pointer.targets?.[0]?.field ?? 0n;
     for (const [name, fact] of state.facts)
-      if (name.startsWith(pointer.path) && !/\w/.test(name[pointer.path.length] ?? '') && fact.value.kind !== 'flags')
+      if (
+        name.startsWith(pointer.path) &&
+        !/\w/.test(name[pointer.path.length] ?? '') &&
+        fact.value.kind !== 'flags'
+      )
         fields |= fact.field;
     this.forget(state, fields);
   }
@@ -238,11 +299,20 @@ export class Evaluator {
   /** Returns the value as it is kept, and notices when it takes the place of the only copy of flags that are still to be restored. */
   replace(state: State, old: Value | undefined, value: Value, site: Site | undefined): Value {
     if (value.kind !== 'flags') return value;
-    if (site && old?.kind === 'flags' && old.owed && old.saved !== 'disabled' && value.saved === 'disabled' && !value.edited) {
+    if (
+      site &&
+      old?.kind === 'flags' &&
+      old.owed &&
+      old.saved !== 'disabled' &&
+      value.saved === 'disabled' &&
+      !value.edited
+    ) {
       const held = [...state.variables, ...[...state.facts.values()].map((fact) => fact.value)];
       // In C, a copy that is not owed is a temporary. In machine code it may be the register that keeps the flags.
       const keeps = (other: Value): boolean =>
-        other.kind === 'flags' && other.saved === old.saved && (other.owed || !this.graph.body.typed);
+        other.kind === 'flags' &&
+        other.saved === old.saved &&
+        (other.owed || !this.graph.body.typed);
       if (held.filter(keeps).length === 1) {
         this.events.push({ kind: 'flags-overwritten', ...momentOf(state, site) });
       }
@@ -258,7 +328,10 @@ export class Evaluator {
 
   private cellAt(address: Value): Cell {
     const locations = this.locate(address);
-    const field = locations.length === 1 ? locations[0].field : locations.reduce((fields, location) => fields | location.field, 0n);
+    const field =
+      locations.length === 1
+        ? locations[0].field
+        : locations.reduce((fields, location) => fields | location.field, 0n);
     if (this.memory.counters.size > 0 && this.memory.counters.has(field))
       return { name: counterCell(field), field, born: BEFORE_ENTRY, locations };
     return {
@@ -274,8 +347,15 @@ export class Evaluator {
     this.reads |= cell.field;
     const known = cell.name === undefined ? undefined : state.facts.get(cell.name)?.value;
     // An interrupt or the hardware may change a cell that is volatile, or that a loop waits for.
-    const unstable = state.flag === 'disabled' ? isVolatile && this.inLoop : isVolatile || this.endsLoop;
-    if (known && (!unstable || known.kind === 'flags' || known.kind === 'ticks' || cell.name?.startsWith(COUNTER)))
+    const unstable =
+      state.flag === 'disabled' ? isVolatile && this.inLoop : isVolatile || this.endsLoop;
+    if (
+      known &&
+      (!unstable ||
+        known.kind === 'flags' ||
+        known.kind === 'ticks' ||
+        cell.name?.startsWith(COUNTER))
+    )
       return state.resolve(known);
     if (!known && !this.graph.body.typed && address.kind === 'symbolic') {
       // Machine code tests saved flags by their second byte.
@@ -301,24 +381,38 @@ export class Evaluator {
       zeros: mode?.zeros,
       ones: mode?.ones,
     });
-    if (cell.name !== undefined && (!known || !isVolatile)) state.learn(cell.name, { value, field: cell.field, born: cell.born });
+    if (cell.name !== undefined && (!known || !isVolatile))
+      state.learn(cell.name, { value, field: cell.field, born: cell.born });
     return value;
   }
 
-  private modeOf(state: State, { locations: [location] }: Cell, isVolatile: boolean): Mode | undefined {
-    const mode = this.memory.modes.size > 0 && location.offset === 0 ? this.memory.modes.get(location.step) : undefined;
+  private modeOf(
+    state: State,
+    { locations: [location] }: Cell,
+    isVolatile: boolean,
+  ): Mode | undefined {
+    const mode =
+      this.memory.modes.size > 0 && location.offset === 0
+        ? this.memory.modes.get(location.step)
+        : undefined;
     // The card itself may write a volatile field.
     if (!mode || (isVolatile && location.parent)) return undefined;
     this.reads |= inServiceField(this.memory.locations);
     return state.facts.has(IN_SERVICE) ? mode : undefined;
   }
 
-  private element(base: Value, index: Value, { base: array, stride, count }: Expression & { kind: 'element' }): Value {
+  private element(
+    base: Value,
+    index: Value,
+    { base: array, stride, count }: Expression & { kind: 'element' },
+  ): Value {
     const { locations } = this.memory;
     const known = index.kind === 'number' ? index.value : undefined;
     if (known === 0) return base;
-    if (stride !== undefined && known !== undefined) return combine('+', base, number(stride * known));
-    const choices = stride === undefined ? (indexesOf(index, array.kind === 'member') ?? [undefined]) : [];
+    if (stride !== undefined && known !== undefined)
+      return combine('+', base, number(stride * known));
+    const choices =
+      stride === undefined ? (indexesOf(index, array.kind === 'member') ?? [undefined]) : [];
     const targets = this.locate(base).flatMap((location) =>
       stride === undefined
         ? choices.map((choice) => locations.element(location, choice))
@@ -330,7 +424,9 @@ export class Evaluator {
       [...new Set(targets)],
       bornOf(index),
     );
-    return isDoubtful(index) && address.kind === 'symbolic' ? { ...address, doubtful: true } : address;
+    return isDoubtful(index) && address.kind === 'symbolic'
+      ? { ...address, doubtful: true }
+      : address;
   }
 
   private within(base: Value, step: string, targets: readonly Location[], born: number): Value {
@@ -340,10 +436,17 @@ export class Evaluator {
     const name = known && base.name !== base.path ? cellName(base.name, base.offset) + step : path;
     const nonzero = base.kind === 'symbolic' && base.nonzero;
     const isPlain = targets.length === 1 && targets[0] === this.memory.locations.unknown;
-    return symbolic(name, known ? Math.max(base.born, born) : this.rank, { path, targets: isPlain ? undefined : targets, nonzero });
+    return symbolic(name, known ? Math.max(base.born, born) : this.rank, {
+      path,
+      targets: isPlain ? undefined : targets,
+      nonzero,
+    });
   }
 }
 
-export function momentOf(state: State, site: Site): Pick<State, 'flag' | 'eoi' | 'mask' | 'doubtful'> & { site: Site } {
+export function momentOf(
+  state: State,
+  site: Site,
+): Pick<State, 'flag' | 'eoi' | 'mask' | 'doubtful'> & { site: Site } {
   return { site, flag: state.flag, eoi: state.eoi, mask: state.mask, doubtful: state.doubtful };
 }

@@ -24,7 +24,11 @@ export interface Root {
   registrations: Registration[];
 }
 
-type Start = Omit<Root, 'context' | 'summary' | 'registrations'> & { flag: Flag; argument?: Value; registration?: Registration };
+type Start = Omit<Root, 'context' | 'summary' | 'registrations'> & {
+  flag: Flag;
+  argument?: Value;
+  registration?: Registration;
+};
 
 /** One round: everything that the roots reach, given what the last round found in memory. */
 export class Exploration {
@@ -57,8 +61,13 @@ export class Exploration {
       { value: number(0), field, born: BEFORE_ENTRY },
     ]);
     this.entryFacts = zeroes.length > 0 ? new Map(zeroes) : NO_FACTS;
-    const inService = { value: number(1), field: inServiceField(summaries.locations), born: BEFORE_ENTRY };
-    this.factsInService = summaries.modes.size > 0 ? new Map([...zeroes, [IN_SERVICE, inService]]) : this.entryFacts;
+    const inService = {
+      value: number(1),
+      field: inServiceField(summaries.locations),
+      born: BEFORE_ENTRY,
+    };
+    this.factsInService =
+      summaries.modes.size > 0 ? new Map([...zeroes, [IN_SERVICE, inService]]) : this.entryFacts;
   }
 
   /** Starts from the definition file, the declared levels, and the functions that nothing names. */
@@ -119,7 +128,9 @@ export class Exploration {
   }
 
   private get hasWork(): boolean {
-    return this.unread.length > 0 || this.nextWaiting < this.waiting.length || this.ambiguous.length > 0;
+    return (
+      this.unread.length > 0 || this.nextWaiting < this.waiting.length || this.ambiguous.length > 0
+    );
   }
 
   /** What a pause cuts short is still waiting afterwards. */
@@ -135,13 +146,32 @@ export class Exploration {
     }
   }
 
-  private addRoot({ graph, kind, level, flag, argument = UNKNOWN_VALUE, registration }: Start): void {
+  private addRoot({
+    graph,
+    kind,
+    level,
+    flag,
+    argument = UNKNOWN_VALUE,
+    registration,
+  }: Start): void {
     const key = `${kind} ${level} ${describe(argument)} ${graph.symbol}`;
     let root = this.roots.get(key);
     if (!root) {
-      const facts = level && kind !== 'Initialize' && kind !== 'Unload' ? this.factsInService : this.entryFacts;
-      const context = { flag, arguments: graph.body.parameters.length > 0 ? [argument] : [], facts };
-      root = { graph, kind, level, context, summary: this.summaries.summarize(graph, context).summary!, registrations: [] };
+      const facts =
+        level && kind !== 'Initialize' && kind !== 'Unload' ? this.factsInService : this.entryFacts;
+      const context = {
+        flag,
+        arguments: graph.body.parameters.length > 0 ? [argument] : [],
+        facts,
+      };
+      root = {
+        graph,
+        kind,
+        level,
+        context,
+        summary: this.summaries.summarize(graph, context).summary!,
+        registrations: [],
+      };
       this.roots.set(key, root);
       this.unread.push(root.summary);
     }
@@ -161,12 +191,15 @@ export class Exploration {
     for (const pointer of pointers) this.pointers.push(pointer);
     for (const note of notes) this.notes.push({ symbol: summary.symbol, note });
     for (const call of handovers)
-      for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes)) this.register(registration);
+      for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes))
+        this.register(registration);
   }
 
   private register(registration: Registration): void {
     const { kind, graphs, event, ambiguous } = registration;
-    if (event) for (const routine of graphs) if (!this.scheduled.get(routine)?.includes(kind)) addTo(this.scheduled, routine, kind);
+    if (event)
+      for (const routine of graphs)
+        if (!this.scheduled.get(routine)?.includes(kind)) addTo(this.scheduled, routine, kind);
     if (ambiguous) this.ambiguous.push(registration);
     else for (const graph of graphs) this.enter(graph, kind, registration);
   }

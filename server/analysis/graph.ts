@@ -18,7 +18,23 @@ export type Variable = number;
 export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=' | 'u<' | 'u<=' | 'u>' | 'u>=';
 /** All on 32 bits. A leading `u` means unsigned. `narrow` fits a value to a type: the right side is its mask, inverted if it is signed. */
 export type Operator =
-  Comparison | 'narrow' | '+' | '-' | '*' | '/' | '%' | 'u/' | 'u%' | '&' | '|' | '^' | '<<' | '>>' | 'u>>' | '&&' | '||';
+  | Comparison
+  | 'narrow'
+  | '+'
+  | '-'
+  | '*'
+  | '/'
+  | '%'
+  | 'u/'
+  | 'u%'
+  | '&'
+  | '|'
+  | '^'
+  | '<<'
+  | '>>'
+  | 'u>>'
+  | '&&'
+  | '||';
 
 /** Expressions have no side effects. */
 export type Expression =
@@ -34,7 +50,12 @@ export type Expression =
   /** The address of an element. Machine code gives the stride in bytes and, if it can, the length of the table. */
   | { kind: 'element'; base: Expression; index: Expression; stride?: number; count?: number }
   /** In a constant table, `column` has the number for each index, or null where that is not known. */
-  | { kind: 'load'; address: Expression; volatile?: boolean; column?: { index: Expression; values: readonly (number | null)[] } }
+  | {
+      kind: 'load';
+      address: Expression;
+      volatile?: boolean;
+      column?: { index: Expression; values: readonly (number | null)[] };
+    }
   | { kind: 'binary'; operator: Operator; left: Expression; right: Expression }
   /** EFLAGS, as PUSHFD reads it. */
   | { kind: 'flags' };
@@ -91,7 +112,13 @@ export type Terminator =
   | { op: 'jump'; target: number; site?: Site }
   /** The site of a loop's exit test is where a timing finding lands. */
   | { op: 'branch'; condition: Expression; whenTrue: number; whenFalse: number; site: Site }
-  | { op: 'switch'; value: Expression; cases: readonly { value: number; target: number }[]; otherwise: number; site: Site }
+  | {
+      op: 'switch';
+      value: Expression;
+      cases: readonly { value: number; target: number }[];
+      otherwise: number;
+      site: Site;
+    }
   | { op: 'iret'; site: Site }
   /** Control goes nowhere that is known. */
   | { op: 'stop' };

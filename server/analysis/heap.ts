@@ -24,7 +24,11 @@ export function sameLocations(first: readonly Location[], second: readonly Locat
 }
 
 export function samePointers(first: readonly Pointer[], second: readonly Pointer[]): boolean {
-  return allMatch(first, second, (one, other) => one.cell === other.cell && one.target === other.target);
+  return allMatch(
+    first,
+    second,
+    (one, other) => one.cell === other.cell && one.target === other.target,
+  );
 }
 
 /**
@@ -50,7 +54,9 @@ export class Heap {
     isFunction: (symbol: string) => boolean,
     private readonly locations: Locations,
   ) {
-    const unique = new Map(pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]));
+    const unique = new Map(
+      pointers.map((pointer) => [`${pointer.cell.id}>${pointer.target.id}`, pointer]),
+    );
     const isCode = ({ target }: Pointer): boolean => isFunction(symbolAt(target) ?? '');
     this.code = [...unique.values()].filter(isCode);
     for (const pointer of this.code) {
@@ -59,13 +65,20 @@ export class Heap {
         if (step !== undefined) addTo(this.codeNear, step, pointer);
     }
     for (const holder of new Set(this.code.map(({ cell }) => holderOf(cell)))) {
-      for (const step of new Set([holder.step, holder.step === ':[]' ? holder.parent?.parent?.step : undefined])) {
+      for (const step of new Set([
+        holder.step,
+        holder.step === ':[]' ? holder.parent?.parent?.step : undefined,
+      ])) {
         if (step !== undefined) addTo(this.holders, step, holder);
       }
     }
     const kept: string[] = [];
     for (const [key, pointer] of unique) {
-      if (pointer.cell === locations.unknown || !(isCode(pointer) || this.holdsCode(pointer.target))) continue;
+      if (
+        pointer.cell === locations.unknown ||
+        !(isCode(pointer) || this.holdsCode(pointer.target))
+      )
+        continue;
       kept.push(isCode(pointer) ? `${key}()${pointer.cell.eventRoutine}` : key);
       addTo(this.byStep, pointer.cell.parent ? pointer.cell.step : ROOT, pointer);
       addTo(this.byRoot, rootOf(pointer.cell), pointer);
@@ -86,7 +99,11 @@ export class Heap {
     if (!answer) {
       const candidates = this.narrowedDown(cell, alike);
       const table = cell.stride > 0 && cell.count === 0 ? this.measure(cell, candidates) : cell;
-      answer = sorted(candidates.filter((pointer) => mayAlias(pointer.cell, table)).map((pointer) => pointer.target));
+      answer = sorted(
+        candidates
+          .filter((pointer) => mayAlias(pointer.cell, table))
+          .map((pointer) => pointer.target),
+      );
       this.answers.set(cell, answer);
     }
     return answer;
@@ -96,7 +113,8 @@ export class Heap {
   private narrowedDown(cell: Location, alike: readonly Pointer[]): readonly Pointer[] {
     const [root, anywhere] = [rootOf(cell), this.locations.unknown.step];
     if (root === anywhere) return alike;
-    const isAlike = ({ cell: other }: Pointer): boolean => (cell.parent ? other.step === cell.step : !other.parent);
+    const isAlike = ({ cell: other }: Pointer): boolean =>
+      cell.parent ? other.step === cell.step : !other.parent;
     return [...(this.byRoot.get(root) ?? []), ...(this.byRoot.get(anywhere) ?? [])].filter(isAlike);
   }
 
@@ -110,14 +128,22 @@ export class Heap {
   private findRoutines(event: Location, structure: string | undefined): readonly Location[] {
     const code = isUnknownRoot(event)
       ? this.code
-      : [...new Set([event.step, this.locations.unknown.step])].flatMap((step) => this.codeNear.get(step) ?? []);
+      : [...new Set([event.step, this.locations.unknown.step])].flatMap(
+          (step) => this.codeNear.get(step) ?? [],
+        );
     const isEvent = (field: Location | undefined): boolean => {
       if (!field?.parent) return false;
-      if (event === this.locations.unknown) return structure !== undefined && field.step.startsWith(`${structure}:`);
-      return mayAlias(field.parent, event) && (!isUnknownRoot(field.parent) || field.step.startsWith(`${structure ?? ''}:`));
+      if (event === this.locations.unknown)
+        return structure !== undefined && field.step.startsWith(`${structure}:`);
+      return (
+        mayAlias(field.parent, event) &&
+        (!isUnknownRoot(field.parent) || field.step.startsWith(`${structure ?? ''}:`))
+      );
     };
     const slot = this.locations.shift(event, STRUCTURES.AESEvent.fields.routine.offset);
-    const direct = code.filter(({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)));
+    const direct = code.filter(
+      ({ cell }) => isEvent(cell) || (!cell.parent && mayAlias(cell, slot)),
+    );
     // The event may be the first field of the structure that is passed.
     const nested = code.filter(({ cell }) => isEvent(cell.parent));
     const likeliest = [
@@ -126,12 +152,16 @@ export class Heap {
       direct,
       nested,
     ];
-    return sorted(likeliest.find((list) => list.length > 0)?.map((pointer) => pointer.target) ?? []);
+    return sorted(
+      likeliest.find((list) => list.length > 0)?.map((pointer) => pointer.target) ?? [],
+    );
   }
 
   /** A table of unknown length runs for as long as its cells hold pointers. */
   private measure(table: Location, candidates: readonly Pointer[]): Location {
-    const filled = new Set(candidates.filter(({ cell }) => cell.step === table.step).map(({ cell }) => cell.offset));
+    const filled = new Set(
+      candidates.filter(({ cell }) => cell.step === table.step).map(({ cell }) => cell.offset),
+    );
     let count = 1;
     while (count < MOST_TABLE_ENTRIES && filled.has(table.offset + count * table.stride)) count++;
     return this.locations.strided(table, table.stride, count);
@@ -152,9 +182,13 @@ function isWithin(holder: Location, target: Location): boolean {
   if (isUnknownRoot(holder) || isUnknownRoot(target))
     return holder.step === target.step && distance === STRUCTURES.AESEvent.fields.routine.offset;
   if (!holder.parent && !target.parent)
-    return holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE && distance % 4 === 0;
+    return (
+      holder.step === target.step && distance >= 0 && distance < LARGEST_TABLE && distance % 4 === 0
+    );
   return (
     mayAlias(holder, target) ||
-    (holder.step === ':[]' && holder.parent?.parent !== undefined && mayAlias(holder.parent.parent, target))
+    (holder.step === ':[]' &&
+      holder.parent?.parent !== undefined &&
+      mayAlias(holder.parent.parent, target))
   );
 }

@@ -5,7 +5,14 @@ import { INSTRUCTION_TIME, PORT_TIME, ROUTINE_TIME } from '../../runtime/spec/ti
 import { actualArguments, finishCall, offerFor, returnTo } from './boundary';
 import { cellName } from './cells';
 import { Evaluator, momentOf, type Memory } from './evaluator';
-import { nameOfSymbol, type Call, type FunctionGraph, type Instruction, type Note, type Site } from './graph';
+import {
+  nameOfSymbol,
+  type Call,
+  type FunctionGraph,
+  type Instruction,
+  type Note,
+  type Site,
+} from './graph';
 import { intrinsicOf } from './intrinsics';
 import { symbolsAt, type Location } from './location';
 import { isPredicate } from './predicates';
@@ -36,7 +43,10 @@ function isEoiCommand(value: number): boolean {
 
 /** 60h with the number of a line added or set in it. */
 function isSpecificEoi(value: Value): boolean {
-  return value.kind === 'symbolic' && (value.offset === SPECIFIC_EOI || (value.offset === 0 && value.ones === SPECIFIC_EOI));
+  return (
+    value.kind === 'symbolic' &&
+    (value.offset === SPECIFIC_EOI || (value.offset === 0 && value.ones === SPECIFIC_EOI))
+  );
 }
 
 /** Carries out instructions on states. */
@@ -62,21 +72,35 @@ export class Executor extends Evaluator {
       case 'call':
         return this.call(state, instruction, results);
       case 'assign':
-        this.assign(state, instruction.variable, this.evaluate(state, instruction.value), instruction.site);
+        this.assign(
+          state,
+          instruction.variable,
+          this.evaluate(state, instruction.value),
+          instruction.site,
+        );
         break;
       case 'store':
-        this.store(state, this.evaluate(state, instruction.address), this.evaluate(state, instruction.value), instruction.site);
+        this.store(
+          state,
+          this.evaluate(state, instruction.address),
+          this.evaluate(state, instruction.value),
+          instruction.site,
+        );
         break;
       case 'clobber':
         this.escape(state, this.evaluate(state, instruction.address));
         break;
       case 'disable':
       case 'enable':
-        this.setFlag(state, instruction.op === 'enable' ? 'enabled' : 'disabled', { site: instruction.site });
+        this.setFlag(state, instruction.op === 'enable' ? 'enabled' : 'disabled', {
+          site: instruction.site,
+        });
         break;
       case 'restore': {
         const value = this.evaluate(state, instruction.value);
-        this.setFlag(state, value.kind === 'flags' ? value.saved : 'unknown', { site: instruction.site });
+        this.setFlag(state, value.kind === 'flags' ? value.saved : 'unknown', {
+          site: instruction.site,
+        });
         if (state.direction === 'set') state.direction = 'untouched';
         break;
       }
@@ -85,16 +109,29 @@ export class Executor extends Evaluator {
         break;
       case 'port': {
         const count = instruction.count ? this.leastCount(state, instruction.count) : 1;
-        this.spend(taking(count * (PORT_TIME + (instruction.count ? INSTRUCTION_TIME : 0)), state.flag));
+        this.spend(
+          taking(count * (PORT_TIME + (instruction.count ? INSTRUCTION_TIME : 0)), state.flag),
+        );
         if (instruction.value)
-          this.writePort(state, this.evaluate(state, instruction.port), this.evaluate(state, instruction.value), instruction.site);
+          this.writePort(
+            state,
+            this.evaluate(state, instruction.port),
+            this.evaluate(state, instruction.value),
+            instruction.site,
+          );
         break;
       }
       case 'repeat':
-        this.spend(taking(this.leastCount(state, instruction.count) * INSTRUCTION_TIME, state.flag));
+        this.spend(
+          taking(this.leastCount(state, instruction.count) * INSTRUCTION_TIME, state.flag),
+        );
         break;
       case 'opaque':
-        this.loseTrack(state, { kind: 'syntax', message: instruction.reason, site: instruction.site });
+        this.loseTrack(state, {
+          kind: 'syntax',
+          message: instruction.reason,
+          site: instruction.site,
+        });
     }
     results.push(state);
   }
@@ -104,18 +141,22 @@ export class Executor extends Evaluator {
   }
 
   private leastCount(state: State, count: (Instruction & { op: 'repeat' })['count']): number {
-    return Math.min(...(choicesOf(this.evaluate(state, count)) ?? [0]).map((choice) => choice >>> 0));
+    return Math.min(
+      ...(choicesOf(this.evaluate(state, count)) ?? [0]).map((choice) => choice >>> 0),
+    );
   }
 
   private setFlag(state: State, flag: Flag, cause: FlagCause): void {
-    if (flag === 'enabled' && state.flag !== 'enabled') this.events.push({ kind: 'enable', ...momentOf(state, cause.site) });
+    if (flag === 'enabled' && state.flag !== 'enabled')
+      this.events.push({ kind: 'enable', ...momentOf(state, cause.site) });
     this.changeFlag(state, flag, cause);
     this.spend(taking(0, flag));
   }
 
   private changeFlag(state: State, flag: Flag, cause: FlagCause): void {
     if (flag === state.flag) return;
-    if (state.cause && !cause.call && !this.lost) this.events.push({ kind: 'flag-restored', cause: state.cause.site });
+    if (state.cause && !cause.call && !this.lost)
+      this.events.push({ kind: 'flag-restored', cause: state.cause.site });
     if (flag !== 'disabled') state.update('flags', (value) => ({ ...value, owed: false }));
     state.flag = flag;
     state.cause = cause;
@@ -150,7 +191,8 @@ export class Executor extends Evaluator {
 
   private call(state: State, call: Call, results: State[]): void {
     const passed = call.arguments.map((argument) => this.evaluate(state, argument));
-    if (call.target.kind === 'symbol') return this.callSymbol(state, call, call.target.name, passed, results);
+    if (call.target.kind === 'symbol')
+      return this.callSymbol(state, call, call.target.name, passed, results);
     const targets = this.locate(this.evaluate(state, call.target));
     const excluded = ruledOut(this, state, call.target, this.environment.rows);
     this.usesRows ||= call.target.kind === 'load' && call.target.address.kind === 'member';
@@ -168,7 +210,13 @@ export class Executor extends Evaluator {
     results.push(state);
   }
 
-  private callSymbol(state: State, call: Call, symbol: string, passed: readonly Value[], results: State[]): void {
+  private callSymbol(
+    state: State,
+    call: Call,
+    symbol: string,
+    passed: readonly Value[],
+    results: State[],
+  ): void {
     const callee = this.environment.functions.get(symbol);
     if (callee) return this.callFunction(state, call, callee, passed, results);
     this.missing.add(symbol);
@@ -188,7 +236,13 @@ export class Executor extends Evaluator {
     results.push(state);
   }
 
-  private callFunction(state: State, call: Call, callee: FunctionGraph, passed: readonly Value[], results: State[]): void {
+  private callFunction(
+    state: State,
+    call: Call,
+    callee: FunctionGraph,
+    passed: readonly Value[],
+    results: State[],
+  ): void {
     const actuals = actualArguments(state, this.graph.body, callee.body, passed);
     const handlesCode = this.environment.codeHandlers.has(callee.symbol);
     const offer = offerFor(this, state, actuals, handlesCode);
@@ -222,21 +276,34 @@ export class Executor extends Evaluator {
       return;
     }
     const { effect } = summary;
-    if (offer.isAwaited && !effect.sensitive && isPredicate(summary)) this.forget(state, 0n, effect.reads);
+    if (offer.isAwaited && !effect.sensitive && isPredicate(summary))
+      this.forget(state, 0n, effect.reads);
     this.spend(effect.spans);
     this.lost ||= effect.forgetsMemory && effect.exits.some((exit) => exit.flag === 'unknown');
     const flagVaries = effect.exits.some((exit) => exit.flag !== effect.exits[0].flag);
     effect.exits.forEach((exit, index) => {
       const next = index === effect.exits.length - 1 ? state : state.clone();
-      if (effect.spans.cpuHeld.restarts) next.update('ticks', (value) => ({ ...value, offset: undefined }));
-      this.changeFlag(next, exit.flag, { site: call.site, name: callee.name, call: flagVaries ? record : undefined });
+      if (effect.spans.cpuHeld.restarts)
+        next.update('ticks', (value) => ({ ...value, offset: undefined }));
+      this.changeFlag(next, exit.flag, {
+        site: call.site,
+        name: callee.name,
+        call: flagVaries ? record : undefined,
+      });
       returnTo(this, next, call, actuals, summary, exit);
       if (!exit.eoi && effect.exits.some((other) => other.eoi)) next.skippedEoi = record;
       results.push(next);
     });
   }
 
-  private callRoutine(state: State, call: Call, name: string, routine: Routine, passed: readonly Value[], results: State[]): void {
+  private callRoutine(
+    state: State,
+    call: Call,
+    name: string,
+    routine: Routine,
+    passed: readonly Value[],
+    results: State[],
+  ): void {
     this.events.push({
       kind: 'routine',
       ...momentOf(state, call.site),
@@ -244,28 +311,36 @@ export class Executor extends Evaluator {
       routine,
       instruction: call,
       cause: state.cause,
-      arguments: routine.registers || routine.schedules ? passed.map((value) => this.exported(state, value)) : [],
+      arguments:
+        routine.registers || routine.schedules
+          ? passed.map((value) => this.exported(state, value))
+          : [],
       stored: routine.schedules && this.routineStoredIn(state, passed[0] ?? UNKNOWN_VALUE),
     });
     if (routine.noReturn) return;
-    if (routine.setsInterrupts) this.setFlag(state, routine.setsInterrupts, { site: call.site, name });
+    if (routine.setsInterrupts)
+      this.setFlag(state, routine.setsInterrupts, { site: call.site, name });
     else if (routine.blocking) this.yieldProcessor(state);
     else this.spend(taking(ROUTINE_TIME, state.flag));
     if (name === 'CDoEndOfInterrupt') state.eoi = true;
     if (name === 'CDisableHardwareInterrupt') state.mask = 'masked';
     if (name === 'CEnableHardwareInterrupt') state.mask = 'unmasked';
     routine.parameters.forEach(({ type, name: parameter }, index) => {
-      if (type === 'LONG *' || parameter === 'destination') this.escape(state, passed[index] ?? UNKNOWN_VALUE);
+      if (type === 'LONG *' || parameter === 'destination')
+        this.escape(state, passed[index] ?? UNKNOWN_VALUE);
     });
     finishCall(this, state, call, this.resultOf(name, routine));
     results.push(state);
   }
 
   private resultOf(name: string, routine: Routine): Value {
-    if (name === 'GetCurrentTime') return { kind: 'ticks', offset: 0, elapsed: false, born: this.rank };
+    if (name === 'GetCurrentTime')
+      return { kind: 'ticks', offset: 0, elapsed: false, born: this.rank };
     if (!name.startsWith('Alloc') || routine.returns !== 'void *') return UNKNOWN_VALUE;
     const own = this.freshName();
-    return symbolic(own, this.rank, { targets: [this.memory.locations.anonymous(`${own} ${this.graph.symbol}`)] });
+    return symbolic(own, this.rank, {
+      targets: [this.memory.locations.anonymous(`${own} ${this.graph.symbol}`)],
+    });
   }
 
   /** The routine that this very path has put in an event. It settles the matter when one event serves several routines. */
@@ -276,8 +351,14 @@ export class Executor extends Evaluator {
     const slots = this.locate(event).flatMap((location) =>
       [...(location.members?.values() ?? [])].filter((member) => member.eventRoutine),
     );
-    const cells = slots.map((slot) => ({ name: `${cellName(event.path, event.offset)}.${slot.step}`, field: slot.field }));
-    cells.push({ name: cellName(event.path, event.offset + offset), field: locations.shift(this.locate(event)[0], offset).field });
+    const cells = slots.map((slot) => ({
+      name: `${cellName(event.path, event.offset)}.${slot.step}`,
+      field: slot.field,
+    }));
+    cells.push({
+      name: cellName(event.path, event.offset + offset),
+      field: locations.shift(this.locate(event)[0], offset).field,
+    });
     for (const { name, field } of cells) {
       this.reads |= field;
       const value = state.facts.get(name)?.value;

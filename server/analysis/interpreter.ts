@@ -40,7 +40,15 @@ import {
   type Value,
 } from './value';
 
-const OBSERVATIONS = new Set<Event['kind']>(['routine', 'return', 'overrun', 'enable', 'iret', 'direct-eoi', 'flags-overwritten']);
+const OBSERVATIONS = new Set<Event['kind']>([
+  'routine',
+  'return',
+  'overrun',
+  'enable',
+  'iret',
+  'direct-eoi',
+  'flags-overwritten',
+]);
 const VISITS_PER_BLOCK = 128;
 const VISITS_PER_BLOCK_AT_LEISURE = 24;
 
@@ -53,15 +61,22 @@ function flagsOf(states: readonly State[]): number {
 /** Whether some rule might object to it. */
 function isSuspect(seen: Observation): boolean {
   if (seen.kind !== 'routine') return seen.kind !== 'return';
-  return seen.routine.blocking || (seen.routine.needsInterruptsOff === true && seen.flag === 'enabled');
+  return (
+    seen.routine.blocking || (seen.routine.needsInterruptsOff === true && seen.flag === 'enabled')
+  );
 }
 
 function dispatchesOf(calls: readonly FunctionCall[], handovers: readonly RoutineCall[]): number {
   const bitOf = ({ schedules }: Routine): number =>
-    !schedules ? 0 : schedules === 'SleepTimeOut' ? DISPATCHES.sleepingEvent : DISPATCHES.noSleepEvent;
+    !schedules
+      ? 0
+      : schedules === 'SleepTimeOut'
+        ? DISPATCHES.sleepingEvent
+        : DISPATCHES.noSleepEvent;
   const own = handovers.reduce((bits, { routine }) => bits | bitOf(routine), 0);
   return calls.reduce(
-    (bits, { indirect, used }) => bits | (indirect ? DISPATCHES.pointer : 0) | (used?.effect.dispatches ?? 0),
+    (bits, { indirect, used }) =>
+      bits | (indirect ? DISPATCHES.pointer : 0) | (used?.effect.dispatches ?? 0),
     own,
   );
 }
@@ -71,7 +86,8 @@ function pointAtLastTurn(exit: Returned, calls: readonly FunctionCall[]): void {
   const current = (call: FunctionCall | undefined): FunctionCall | undefined =>
     call && !calls.includes(call)
       ? calls.find(
-          ({ instruction, symbol, flag }) => instruction === call.instruction && symbol === call.symbol && flag === call.flag,
+          ({ instruction, symbol, flag }) =>
+            instruction === call.instruction && symbol === call.symbol && flag === call.flag,
         )
       : call;
   exit.skippedEoi = current(exit.skippedEoi);
@@ -106,7 +122,8 @@ class Interpreter {
     this.pending = new Uint8Array(this.flow.order.length);
     this.budget = this.flow.order.length * VISITS_PER_BLOCK;
     this.blockFlags = new Uint8Array(graph.body.blocks.length);
-    for (const loop of this.flow.loops.values()) for (const exit of loop.exits) this.loopEnds.add(exit.from);
+    for (const loop of this.flow.loops.values())
+      for (const exit of loop.exits) this.loopEnds.add(exit.from);
   }
 
   run(): Summary {
@@ -133,7 +150,8 @@ class Interpreter {
   /** A loop that seems never to end waits for something that the analysis does not see, such as an interrupt. */
   private openStuckLoops(): boolean {
     for (const { head, exits } of this.flow.loops.values()) {
-      if (!this.visits[head] || exits.some(({ from, to }) => this.visits[from]?.edges.has(to))) continue;
+      if (!this.visits[head] || exits.some(({ from, to }) => this.visits[from]?.edges.has(to)))
+        continue;
       const closed = exits.filter(({ from }) => this.visits[from] && !this.forced.has(from));
       for (const { from } of closed) this.forced.add(from);
       if (closed.length === 0) continue;
@@ -148,10 +166,13 @@ class Interpreter {
     const { rank, predecessors } = this.flow;
     const states = block === 0 && !backwards ? [entryState(this.graph.body, this.context)] : [];
     // The states on an edge are kept only if the block may be visited again for the sake of another.
-    const isReadOnce = this.flow.loops.size === 0 || (predecessors[block].length === 1 && block !== 0);
+    const isReadOnce =
+      this.flow.loops.size === 0 || (predecessors[block].length === 1 && block !== 0);
     predecessors[block].forEach((from) => {
       if (rank[from] >= rank[block] === backwards)
-        this.visits[from]?.edges.get(block)?.forEach((state) => states.push(isReadOnce ? state : state.clone()));
+        this.visits[from]?.edges
+          .get(block)
+          ?.forEach((state) => states.push(isReadOnce ? state : state.clone()));
     });
     return states;
   }
@@ -159,7 +180,8 @@ class Interpreter {
   private merged(states: State[], place: string, rank: number): State[] {
     if (states.length < 2) return states;
     const result = [states[0]];
-    for (let index = 1; index < states.length; index++) addState(result, states[index], place, rank);
+    for (let index = 1; index < states.length; index++)
+      addState(result, states[index], place, rank);
     return result;
   }
 
@@ -169,22 +191,33 @@ class Interpreter {
     const previous = this.visits[head]?.loop;
     const isEntered = this.entered.delete(head);
     // Starting a loop afresh on each entry finds its bound, but doubles the work at each level of nesting.
-    const isHurried = this.budget < this.flow.order.length * (VISITS_PER_BLOCK - VISITS_PER_BLOCK_AT_LEISURE);
+    const isHurried =
+      this.budget < this.flow.order.length * (VISITS_PER_BLOCK - VISITS_PER_BLOCK_AT_LEISURE);
     if (!previous || (isEntered && !isHurried)) {
       const first = this.merged(this.arriving(head, false), `e${rank}`, rank - 1);
       return { first, all: first.map((state) => state.clone()) };
     }
     let changed = isEntered && this.forced.size > 0;
     if (isEntered) previous.first = [];
-    for (const state of [...(isEntered ? this.arriving(head, false) : []), ...this.arriving(head, true)]) {
+    for (const state of [
+      ...(isEntered ? this.arriving(head, false) : []),
+      ...this.arriving(head, true),
+    ]) {
       for (const [cell, fact] of state.facts)
-        if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank)) state.facts.delete(cell);
+        if (fact.born >= rank || (fact.value.kind !== 'ticks' && bornOf(fact.value) >= rank))
+          state.facts.delete(cell);
       state.variables.forEach((value, index) => {
         if (bornOf(value) < rank) return;
         const name = `%h${rank}v${index}`;
-        if (value.kind !== 'symbolic') return void (state.variables[index] = renamed(value, name, rank));
-        const range = value.choices && value.offset === 0 ? undefined : rangeOf(state.refine(value));
-        state.variables[index] = symbolic(name, rank, value.offset === 0 ? { ...value, path: name, range } : { range });
+        if (value.kind !== 'symbolic')
+          return void (state.variables[index] = renamed(value, name, rank));
+        const range =
+          value.choices && value.offset === 0 ? undefined : rangeOf(state.refine(value));
+        state.variables[index] = symbolic(
+          name,
+          rank,
+          value.offset === 0 ? { ...value, path: name, range } : { range },
+        );
       });
       state.forgetBranchesFrom(rank);
       changed = addState(previous.all, state, `h${rank}`, rank, counters) || changed;
@@ -198,7 +231,9 @@ class Interpreter {
     const loop = flow.loops.get(block);
     const atHead = loop && this.statesAtHead(loop);
     if (loop && !atHead) return;
-    let states = atHead ? atHead.all.map((state) => state.clone()) : this.merged(this.arriving(block, false), `b${rank}`, rank);
+    let states = atHead
+      ? atHead.all.map((state) => state.clone())
+      : this.merged(this.arriving(block, false), `b${rank}`, rank);
     const previous = this.visits[block];
     const visit: Visit = {
       events: [],
@@ -217,7 +252,8 @@ class Interpreter {
     executor.endsLoop = this.loopEnds.has(block);
     const { instructions, end, cost } = this.graph.body.blocks[block];
     let start: Spans | undefined;
-    for (const state of states) start = leastOfBoth(start, taking(cost * INSTRUCTION_TIME, state.flag));
+    for (const state of states)
+      start = leastOfBoth(start, taking(cost * INSTRUCTION_TIME, state.flag));
     if (start) visit.steps.push({ spans: start });
     for (let index = 0; index < instructions.length && states.length > 0; index++) {
       const instruction = instructions[index];
@@ -231,7 +267,8 @@ class Interpreter {
       }
       states = results.length < 2 ? results : this.merged(results, `i${rank}.${index}`, rank);
       const { site } = instruction;
-      if (executor.spans) visit.steps.push({ spans: executor.spans, site, isCall: instruction.op === 'call' });
+      if (executor.spans)
+        visit.steps.push({ spans: executor.spans, site, isCall: instruction.op === 'call' });
       const after = flagsOf(states);
       if (site && after !== before && after !== 0)
         visit.events.push({ kind: 'flag-change', site, block, index, after, lost: executor.lost });
@@ -248,7 +285,13 @@ class Interpreter {
   }
 
   /** Sends a copy down the side where `condition` holds, and says whether the state itself goes on down the other. */
-  private split(state: State, condition: Value, block: number, target: number, visit: Visit): boolean {
+  private split(
+    state: State,
+    condition: Value,
+    block: number,
+    target: number,
+    visit: Visit,
+  ): boolean {
     const test = asTruth(condition);
     const outcome = this.forced.has(block) ? undefined : decide(state, test);
     if (outcome === true) addTo(visit.edges, target, state);
@@ -270,7 +313,8 @@ class Interpreter {
     else if (end.op === 'branch') {
       const condition = executor.evaluate(state, end.condition);
       visit.tests.push(condition);
-      if (this.split(state, condition, block, end.whenTrue, visit)) addTo(visit.edges, end.whenFalse, state);
+      if (this.split(state, condition, block, end.whenTrue, visit))
+        addTo(visit.edges, end.whenFalse, state);
     } else if (end.op === 'switch') {
       const value = executor.evaluate(state, end.value);
       const goesOn = end.cases.every((entry) =>
@@ -298,7 +342,11 @@ class Interpreter {
     const { variableCount } = this.graph.body;
     const returns = this.visits.flatMap((visit) => visit?.returns ?? []);
     const hasValue = returns.some(({ value }) => value !== undefined);
-    const isQuestion = hasValue && writes === 0n && this.flow.size <= LARGEST_PREDICATE && !this.executor.forgetsMemory;
+    const isQuestion =
+      hasValue &&
+      writes === 0n &&
+      this.flow.size <= LARGEST_PREDICATE &&
+      !this.executor.forgetsMemory;
     const clues = isQuestion
       ? cluesOf(
           returns,
@@ -311,8 +359,11 @@ class Interpreter {
       addState(states, state, AT_EXIT, this.flow.order.length);
     }
     const resultIn = ({ variables: { [variableCount]: value } }: State): Value =>
-      (isQuestion && value.kind === 'symbolic' && choicesOf(value) && this.onlyTimeTested()) || value;
-    return states.map((state) => exitOf(this.executor, state, hasValue ? resultIn(state) : undefined, reads | writes, clues));
+      (isQuestion && value.kind === 'symbolic' && choicesOf(value) && this.onlyTimeTested()) ||
+      value;
+    return states.map((state) =>
+      exitOf(this.executor, state, hasValue ? resultIn(state) : undefined, reads | writes, clues),
+    );
   }
 
   /** `if (GetCurrentTime() >= end) return 1; return 0;` says just what its test does. */
@@ -323,7 +374,9 @@ class Interpreter {
 
   private summarize(settled: boolean): Summary {
     const { executor, graph } = this;
-    const timing = settled ? measure(graph.body, this.flow, this.visits) : { spans: RESTART_BOTH, overruns: [] };
+    const timing = settled
+      ? measure(graph.body, this.flow, this.visits)
+      : { spans: RESTART_BOTH, overruns: [] };
     const calls: FunctionCall[] = [];
     const observations: Observation[] = [...timing.overruns];
     const records: Event[] = [];
@@ -337,9 +390,14 @@ class Interpreter {
       else records.push(event);
     };
     this.flow.order.forEach((block) => this.visits[block]?.events.forEach(sortOut));
-    if (this.flow.loops.size > 0) for (const seen of observations) if (seen.kind === 'return') pointAtLastTurn(seen, calls);
+    if (this.flow.loops.size > 0)
+      for (const seen of observations) if (seen.kind === 'return') pointAtLastTurn(seen, calls);
     if (!settled)
-      notes.push({ kind: 'limit', message: `${graph.name} is too tangled to follow to its end.`, site: graph.nameSite });
+      notes.push({
+        kind: 'limit',
+        message: `${graph.name} is too tangled to follow to its end.`,
+        site: graph.nameSite,
+      });
     const unknownExit: Exit = {
       flag: 'unknown',
       eoi: true,
@@ -354,7 +412,9 @@ class Interpreter {
     const { reads, writes } = withCallees(own, calls);
     const exits = settled ? this.exits({ reads, writes }) : [unknownExit];
     const { heapReads, codeTests, missing } = executor;
-    const handovers = observations.filter((seen): seen is RoutineCall => seen.kind === 'routine' && seen.arguments.length > 0);
+    const handovers = observations.filter(
+      (seen): seen is RoutineCall => seen.kind === 'routine' && seen.arguments.length > 0,
+    );
     const dispatches = dispatchesOf(calls, handovers);
     const sensitive =
       exits.length > 1 ||
@@ -390,6 +450,10 @@ class Interpreter {
   }
 }
 
-export function interpret(environment: Environment, graph: FunctionGraph, context: Context): Summary {
+export function interpret(
+  environment: Environment,
+  graph: FunctionGraph,
+  context: Context,
+): Summary {
   return new Interpreter(environment, graph, context).run();
 }

@@ -7,10 +7,14 @@ const HARMLESS = new RegExp(
 );
 
 /** What a function that compilers supply does, if the driver leaves it undefined. Unknown functions give undefined. */
-export function intrinsicOf(name: string, { arguments: passed, site }: Call): Instruction[] | undefined {
+export function intrinsicOf(
+  name: string,
+  { arguments: passed, site }: Call,
+): Instruction[] | undefined {
   const port = passed[0] ?? UNKNOWN;
   if (/^_?inp(ort)?[bwd]?$/.test(name)) return [{ op: 'port', port, site }];
-  if (/^_?outp(ort)?[bwd]?$/.test(name)) return [{ op: 'port', port, value: passed[1] ?? UNKNOWN, site }];
+  if (/^_?outp(ort)?[bwd]?$/.test(name))
+    return [{ op: 'port', port, value: passed[1] ?? UNKNOWN, site }];
   if (name === '_disable') return [{ op: 'disable', site }];
   if (name === '_enable') return [{ op: 'enable', site }];
   return HARMLESS.test(name) ? [] : undefined;

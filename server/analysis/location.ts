@@ -33,7 +33,10 @@ export function isUnknownRoot(location: Location): boolean {
 
 /** The symbol at whose very address the location lies, if any. */
 export function symbolAt(location: Location): string | undefined {
-  return !location.parent && location.offset === 0 && location.index === 0 && !location.step.startsWith(UNKNOWN_STEP)
+  return !location.parent &&
+    location.offset === 0 &&
+    location.index === 0 &&
+    !location.step.startsWith(UNKNOWN_STEP)
     ? location.step
     : undefined;
 }
@@ -47,7 +50,8 @@ export function symbolsAt(locations: readonly Location[]): string[] {
 function containerOf(pointer: Location, step: string): Location | undefined {
   const structure = pointer.parent && step.slice(0, step.indexOf(':') + 1);
   if (!structure || structure === ':') return undefined;
-  for (let part = pointer; part.parent; part = part.parent) if (part.step.startsWith(structure)) return part.parent;
+  for (let part = pointer; part.parent; part = part.parent)
+    if (part.step.startsWith(structure)) return part.parent;
   return undefined;
 }
 
@@ -64,7 +68,18 @@ export class Locations {
 
   root(step: string): Location {
     let root = this.roots.get(step);
-    if (!root) this.roots.set(step, (root = this.intern({ step, index: 0, offset: 0, stride: 0, count: 0, eventRoutine: false })));
+    if (!root)
+      this.roots.set(
+        step,
+        (root = this.intern({
+          step,
+          index: 0,
+          offset: 0,
+          stride: 0,
+          count: 0,
+          eventRoutine: false,
+        })),
+      );
     return root;
   }
 
@@ -77,14 +92,28 @@ export class Locations {
     const parent = containerOf(base, step) ?? (base.depth < MOST_STEPS ? base : this.unknown);
     let member = (parent.members ??= new Map()).get(step);
     if (!member)
-      parent.members.set(step, (member = this.intern({ parent, step, index: 0, offset: 0, stride: 0, count: 0, eventRoutine })));
+      parent.members.set(
+        step,
+        (member = this.intern({
+          parent,
+          step,
+          index: 0,
+          offset: 0,
+          stride: 0,
+          count: 0,
+          eventRoutine,
+        })),
+      );
     member.eventRoutine = eventRoutine;
     return member;
   }
 
   element(base: Location, index: number | undefined): Location {
     if (index === 0 || base.index === ANY_INDEX || isUnknownRoot(base)) return base;
-    return this.intern({ ...base, index: index === undefined || base.index + index < 0 ? ANY_INDEX : base.index + index });
+    return this.intern({
+      ...base,
+      index: index === undefined || base.index + index < 0 ? ANY_INDEX : base.index + index,
+    });
   }
 
   shift(base: Location, bytes: number): Location {
@@ -124,7 +153,8 @@ export class Locations {
     // Sets of fields are bit masks. Past this many, fields share bits, which only makes the analysis forget sooner.
     const MOST_BITS = 4096;
     let bit = this.fields.get(name);
-    if (bit === undefined) this.fields.set(name, (bit = 1n << BigInt(this.fields.size % MOST_BITS)));
+    if (bit === undefined)
+      this.fields.set(name, (bit = 1n << BigInt(this.fields.size % MOST_BITS)));
     return bit;
   }
 }
@@ -132,7 +162,12 @@ export class Locations {
 function offsetsMeet(first: Location, second: Location): boolean {
   const reaches = (table: Location, other: Location): boolean => {
     const distance = other.offset - table.offset;
-    return table.stride > 0 && distance >= 0 && distance % table.stride === 0 && distance / table.stride < table.count;
+    return (
+      table.stride > 0 &&
+      distance >= 0 &&
+      distance % table.stride === 0 &&
+      distance / table.stride < table.count
+    );
   };
   return first.offset === second.offset || reaches(first, second) || reaches(second, first);
 }
@@ -143,6 +178,9 @@ export function mayAlias(first: Location, second: Location): boolean {
   if (!offsetsMeet(first, second)) return false;
   if (isUnknownRoot(first) || isUnknownRoot(second)) return true;
   if (first.step !== second.step) return false;
-  if (first.index !== second.index && first.index !== ANY_INDEX && second.index !== ANY_INDEX) return false;
-  return first.parent && second.parent ? mayAlias(first.parent, second.parent) : first.parent === second.parent;
+  if (first.index !== second.index && first.index !== ANY_INDEX && second.index !== ANY_INDEX)
+    return false;
+  return first.parent && second.parent
+    ? mayAlias(first.parent, second.parent)
+    : first.parent === second.parent;
 }

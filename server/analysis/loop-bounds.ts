@@ -59,7 +59,8 @@ function turnsOf(
 ): number | undefined {
   const test = asTruth(condition);
   const { first, all } = visits[loop.head]!.loop!;
-  if (test.kind !== 'test' || test.operator === '&&' || all.length !== 1 || first.length !== 1) return undefined;
+  if (test.kind !== 'test' || test.operator === '&&' || all.length !== 1 || first.length !== 1)
+    return undefined;
   const returning = flow.predecessors[loop.head]
     .filter((block) => flow.rank[block] >= flow.rank[loop.head])
     .flatMap((block) => visits[block]?.edges.get(loop.head) ?? []);
@@ -67,7 +68,12 @@ function turnsOf(
     [test.left, test.right],
     [test.right, test.left],
   ]) {
-    if (counter.kind !== 'symbolic' || counter.born !== flow.rank[loop.head] || limit.kind !== 'number') continue;
+    if (
+      counter.kind !== 'symbolic' ||
+      counter.born !== flow.rank[loop.head] ||
+      limit.kind !== 'number'
+    )
+      continue;
     const variable = all[0].variables.findIndex(
       (value) => value.kind === 'symbolic' && value.name === counter.name && value.offset === 0,
     );
@@ -81,18 +87,33 @@ function turnsOf(
     if (start?.kind !== 'number' || steps.size !== 1 || step === 0) continue;
     const stepped = returning[0].variables[variable];
     const mask = (stepped.kind === 'symbolic' && stepped.wraps) || -1;
-    return countTurns(test, counter === test.left, continuesWhen, start.value + counter.offset, step, limit.value, mask);
+    return countTurns(
+      test,
+      counter === test.left,
+      continuesWhen,
+      start.value + counter.offset,
+      step,
+      limit.value,
+      mask,
+    );
   }
   return undefined;
 }
 
-export function boundOf(body: Body, flow: ControlFlow, loop: Loop, visits: readonly (BlockStates | undefined)[]): Bound {
+export function boundOf(
+  body: Body,
+  flow: ControlFlow,
+  loop: Loop,
+  visits: readonly (BlockStates | undefined)[],
+): Bound {
   if (loop.exits.length === 0) {
     const ends = loop.blocks.map((block) => body.blocks[block].end).reverse();
     const steps = loop.blocks.flatMap((block) => body.blocks[block].instructions);
     return {
       turns: Infinity,
-      site: [...ends, ...steps].map((step) => ('site' in step ? step.site : undefined)).find((site) => site),
+      site: [...ends, ...steps]
+        .map((step) => ('site' in step ? step.site : undefined))
+        .find((site) => site),
     };
   }
   const isOnlyExit = loop.exits.length === 1;
@@ -111,7 +132,10 @@ export function boundOf(body: Body, flow: ControlFlow, loop: Loop, visits: reado
       };
     }
     if (isOnlyExit && others.length === 0)
-      return { site: end.site, turns: turnsOf(loop, flow, visits, condition, end.whenFalse === to) };
+      return {
+        site: end.site,
+        turns: turnsOf(loop, flow, visits, condition, end.whenFalse === to),
+      };
   }
   return {};
 }

@@ -18,10 +18,14 @@ export interface Mode {
 
 type Functions = LinkedProgram['functions'];
 
-function reachedFrom(starts: Iterable<string | undefined>, functions: Functions): Set<FunctionGraph> {
+function reachedFrom(
+  starts: Iterable<string | undefined>,
+  functions: Functions,
+): Set<FunctionGraph> {
   const reached = new Set([...starts].flatMap((symbol) => functions.get(symbol ?? '') ?? []));
   for (const { body } of reached)
-    for (const callee of namesIn(body).called) if (functions.has(callee)) reached.add(functions.get(callee)!);
+    for (const callee of namesIn(body).called)
+      if (functions.has(callee)) reached.add(functions.get(callee)!);
   return reached;
 }
 
@@ -37,13 +41,18 @@ function candidatesIn(startUp: Iterable<FunctionGraph>): Set<string> {
       const differs = ((first.bits ^ bits) & first.mask & mask) !== 0 || first.target !== target;
       // The OS fills in structures of its own types.
       const isOurs = !Object.hasOwn(STRUCTURES, step.split(':', 1)[0]);
-      if (isField(step) ? differs && isOurs : differs || bits === 0 || bits === 1) candidates.add(step);
+      if (isField(step) ? differs && isOurs : differs || bits === 0 || bits === 1)
+        candidates.add(step);
     }
   }
   return candidates;
 }
 
-function walkStartUp(initialize: FunctionGraph, steps: ReadonlySet<string>, functions: Functions): Outcome | undefined {
+function walkStartUp(
+  initialize: FunctionGraph,
+  steps: ReadonlySet<string>,
+  functions: Functions,
+): Outcome | undefined {
   const verdicts = new Map<string, boolean>();
   const matters = (symbol: string, depth: number): boolean => {
     const graph = functions.get(symbol);
@@ -51,11 +60,17 @@ function walkStartUp(initialize: FunctionGraph, steps: ReadonlySet<string>, func
     if (!verdicts.has(symbol)) {
       const { called } = namesIn(graph.body);
       verdicts.set(symbol, false);
-      verdicts.set(symbol, mattersToStartUp(graph, called, steps) || called.some((callee) => matters(callee, depth + 1)));
+      verdicts.set(
+        symbol,
+        mattersToStartUp(graph, called, steps) ||
+          called.some((callee) => matters(callee, depth + 1)),
+      );
     }
     return verdicts.get(symbol)!;
   };
-  return outcomeOfStartUp(initialize, steps, (symbol) => (matters(symbol, 0) ? functions.get(symbol) : undefined));
+  return outcomeOfStartUp(initialize, steps, (symbol) =>
+    matters(symbol, 0) ? functions.get(symbol) : undefined,
+  );
 }
 
 interface Contribution {
@@ -64,9 +79,15 @@ interface Contribution {
   lasting: number;
 }
 
-function modeOf(step: string, contributions: readonly Contribution[], initialBits: number): Mode | undefined {
+function modeOf(
+  step: string,
+  contributions: readonly Contribution[],
+  initialBits: number,
+): Mode | undefined {
   const targetsOf = (lasts: boolean): string[] =>
-    contributions.flatMap(({ setting, lasting }) => ((lasting !== 0) === lasts && setting.target) || []);
+    contributions.flatMap(
+      ({ setting, lasting }) => ((lasting !== 0) === lasts && setting.target) || [],
+    );
   if (contributions.some(({ setting }) => setting.target)) {
     const retired = targetsOf(false).filter((target) => !targetsOf(true).includes(target));
     return retired.length > 0 ? { zeros: 0, ones: 0, retired } : undefined;
@@ -78,14 +99,19 @@ function modeOf(step: string, contributions: readonly Contribution[], initialBit
     mayBeClear |= ~setting.bits & setting.mask & lasting;
   }
   const [zeros, ones] = [mayBeClear & ~mayBeSet, mayBeSet & ~mayBeClear];
-  const isChanged = contributions.some(({ setting, lasting }) => (setting.mask & ~lasting) !== 0) || !isField(step);
+  const isChanged =
+    contributions.some(({ setting, lasting }) => (setting.mask & ~lasting) !== 0) || !isField(step);
   return isChanged && (zeros | ones) !== 0 ? { zeros, ones, retired: [] } : undefined;
 }
 
 /** Other entry points still run while Unload does. Only a return to a setting of start-up is taken to come after they have stopped. */
 function lastingInUnload({ step, bits, target }: Setting, { settings }: Outcome): number {
   const isReturn = [...settings].some(
-    ([old, lasting]) => old.step === step && old.bits === bits && old.target === target && (old.mask & ~lasting) !== 0,
+    ([old, lasting]) =>
+      old.step === step &&
+      old.bits === bits &&
+      old.target === target &&
+      (old.mask & ~lasting) !== 0,
   );
   return isReturn ? 0 : -1;
 }
@@ -97,11 +123,14 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
   const initialize = functions.get(entries.Initialize ?? '');
   const startUp = reachedFrom([entries.Initialize], functions);
   const steps = candidatesIn(startUp);
-  const outcome = initialize && steps.size > 0 ? walkStartUp(initialize, steps, functions) : undefined;
+  const outcome =
+    initialize && steps.size > 0 ? walkStartUp(initialize, steps, functions) : undefined;
   if (!outcome) return modes;
 
   const ends = reachedFrom([entries.Initialize, entries.Unload], functions);
-  const others = [...functions.values()].filter((graph) => !ends.has(graph) && !graph.library).map(({ symbol }) => symbol);
+  const others = [...functions.values()]
+    .filter((graph) => !ends.has(graph) && !graph.library)
+    .map(({ symbol }) => symbol);
   const inService = reachedFrom(
     [...others, ...linked.addressTaken, ...linked.declaredLevels.map(({ graph }) => graph.symbol)],
     functions,
@@ -111,7 +140,12 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
     const { stores, unsettled } = settingsIn(graph.body);
     // Assembly may reach a field by its offset.
     for (const step of steps)
-      if (unsettled.has(step) || exposedIn(graph.body).has(step) || (!graph.body.typed && isField(step))) steps.delete(step);
+      if (
+        unsettled.has(step) ||
+        exposedIn(graph.body).has(step) ||
+        (!graph.body.typed && isField(step))
+      )
+        steps.delete(step);
     for (const setting of stores.values()) {
       const lasting = inService.has(graph)
         ? -1
@@ -131,7 +165,10 @@ export function findModes({ entries, units }: Program, linked: LinkedProgram): M
       bits: value.kind === 'constant' ? value.value : -1,
       target: value.kind === 'symbol' ? value.name : undefined,
     };
-    addTo(contributions, step, { setting, lasting: isField(step) ? -1 : outcome.initial.get(step)! });
+    addTo(contributions, step, {
+      setting,
+      lasting: isField(step) ? -1 : outcome.initial.get(step)!,
+    });
   }
   for (const step of steps) {
     const mode = modeOf(step, contributions.get(step) ?? [], outcome.initial.get(step)!);

@@ -22,7 +22,10 @@ function rangesIn(state: State, parameters: readonly Value[]): Map<string, Omit<
 }
 
 /** `parameters` are the values that the function was entered with. */
-export function cluesOf(returns: readonly { state: State; value?: Value }[], parameters: readonly Value[]): Clue[] {
+export function cluesOf(
+  returns: readonly { state: State; value?: Value }[],
+  parameters: readonly Value[],
+): Clue[] {
   return [true, false].flatMap((when) => {
     const [first, ...others] = returns.flatMap(({ state, value }) => {
       if (value && decide(state, value) === !when) return [];

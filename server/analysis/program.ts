@@ -33,19 +33,24 @@ type Said = Pick<LinkedProgram, 'declaredLevels' | 'notes'>;
 
 function readAnnotations(unit: Unit, linked: Said): void {
   for (const annotation of unit.annotations) {
-    const complain = (message: string): void => void linked.notes.push({ kind: 'annotation', message, site: annotation.site });
+    const complain = (message: string): void =>
+      void linked.notes.push({ kind: 'annotation', message, site: annotation.site });
     if (annotation.kind === 'ignore') {
       const unknown = annotation.rules.find((rule) => !RULE_IDS.some((id) => id === rule));
       if (unknown !== undefined)
-        complain(`"${unknown}" is not a rule. Write the id that the finding shows, such as blocking-call.`);
+        complain(
+          `"${unknown}" is not a rule. Write the id that the finding shows, such as blocking-call.`,
+        );
       continue;
     }
     const level = LEVELS.find((name) => name === annotation.level);
     const graph = unit.functions.find((candidate) =>
       holdsLine(currentSite(candidate, candidate.site), annotation.file, annotation.line),
     );
-    if (!level) complain(`"${annotation.level}" is not a level. Write one of ${LEVELS.join(', ')}.`);
-    else if (!graph) complain('This level belongs to no function. Put it just above a function definition.');
+    if (!level)
+      complain(`"${annotation.level}" is not a level. Write one of ${LEVELS.join(', ')}.`);
+    else if (!graph)
+      complain('This level belongs to no function. Put it just above a function definition.');
     else linked.declaredLevels.push({ graph, level });
   }
 }
@@ -53,7 +58,12 @@ function readAnnotations(unit: Unit, linked: Said): void {
 type Uses = Pick<LinkedProgram, 'called' | 'addressTaken' | 'externals' | 'codeHandlers'>;
 
 function usesIn(functions: LinkedProgram['functions'], initialized: readonly string[]): Uses {
-  const uses: Uses = { called: new Set(), addressTaken: new Set(initialized), externals: new Set(), codeHandlers: new Set() };
+  const uses: Uses = {
+    called: new Set(),
+    addressTaken: new Set(initialized),
+    externals: new Set(),
+    codeHandlers: new Set(),
+  };
   functions.forEach(({ body }, symbol) => {
     const { called, named, routinesNamed, runsCode } = namesIn(body);
     if (runsCode) uses.codeHandlers.add(symbol);
@@ -66,20 +76,30 @@ function usesIn(functions: LinkedProgram['functions'], initialized: readonly str
     }
   });
   for (const symbol of uses.called) if (!functions.has(symbol)) uses.externals.add(symbol);
-  for (const symbol of uses.addressTaken) if (!functions.has(symbol) && isRoutineName(symbol)) uses.externals.add(symbol);
+  for (const symbol of uses.addressTaken)
+    if (!functions.has(symbol) && isRoutineName(symbol)) uses.externals.add(symbol);
   return uses;
 }
 
 /** Whether the functions are the same ones, and name each other and the OS just as they did. */
-function usesAsBefore(functions: LinkedProgram['functions'], before: LinkedProgram['functions']): boolean {
+function usesAsBefore(
+  functions: LinkedProgram['functions'],
+  before: LinkedProgram['functions'],
+): boolean {
   const textOf = (body: Body): string => {
     const { called, named, routinesNamed, runsCode } = namesIn(body);
-    return JSON.stringify([called, named.filter((name) => functions.has(name)), routinesNamed, runsCode]);
+    return JSON.stringify([
+      called,
+      named.filter((name) => functions.has(name)),
+      routinesNamed,
+      runsCode,
+    ]);
   };
   const earlier = before.values();
   for (const { symbol, body } of functions.values()) {
     const old: FunctionGraph | undefined = earlier.next().value;
-    if (old?.symbol !== symbol || (old.body !== body && textOf(old.body) !== textOf(body))) return false;
+    if (old?.symbol !== symbol || (old.body !== body && textOf(old.body) !== textOf(body)))
+      return false;
   }
   return functions.size === before.size;
 }
@@ -92,11 +112,20 @@ export function link({ units }: Program, last?: LinkedProgram): LinkedProgram {
   for (const unit of units) {
     for (const note of unit.notes) said.notes.push(note);
     for (const graph of unit.functions)
-      if (!functions.has(graph.symbol) && graph.body.blocks.length > 0) functions.set(graph.symbol, graph);
+      if (!functions.has(graph.symbol) && graph.body.blocks.length > 0)
+        functions.set(graph.symbol, graph);
     for (const { value } of unit.initializers)
       forEachPart(value, (part) => void (part.kind === 'symbol' && initialized.push(part.name)));
     readAnnotations(unit, said);
   }
-  const isAsBefore = last && allMatch(initialized, last.initialized, Object.is) && usesAsBefore(functions, last.functions);
-  return { ...(isAsBefore ? last : usesIn(functions, initialized)), ...said, functions, initialized };
+  const isAsBefore =
+    last &&
+    allMatch(initialized, last.initialized, Object.is) &&
+    usesAsBefore(functions, last.functions);
+  return {
+    ...(isAsBefore ? last : usesIn(functions, initialized)),
+    ...said,
+    functions,
+    initialized,
+  };
 }

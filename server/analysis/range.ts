@@ -18,8 +18,15 @@ export function rangeFrom(low = LOWEST, high = HIGHEST, without = NONE): Range {
   while (low <= high && without.includes(low)) low++;
   while (low <= high && without.includes(high)) high--;
   if (low === LOWEST && high === HIGHEST && without.length === 0) return ANY_NUMBER;
-  const inside = without.length === 0 ? NONE : [...new Set(without)].filter((value) => low < value && value < high);
-  return { low, high, excluded: inside.length === 0 ? NONE : inside.slice(0, MOST_EXCLUDED).sort((a, b) => a - b) };
+  const inside =
+    without.length === 0
+      ? NONE
+      : [...new Set(without)].filter((value) => low < value && value < high);
+  return {
+    low,
+    high,
+    excluded: inside.length === 0 ? NONE : inside.slice(0, MOST_EXCLUDED).sort((a, b) => a - b),
+  };
 }
 
 export function allBut(values: readonly number[]): Range {
@@ -36,12 +43,17 @@ export function numbersFrom(low: number, high: number): number[] {
 
 /** Undefined if there are more than `most`. */
 export function numbersIn(range: Range, most: number): number[] | undefined {
-  return range.high - range.low < most ? numbersFrom(range.low, range.high).filter((value) => holds(range, value)) : undefined;
+  return range.high - range.low < most
+    ? numbersFrom(range.low, range.high).filter((value) => holds(range, value))
+    : undefined;
 }
 
 export function intersection(first: Range, second: Range): Range {
   if (first === ANY_NUMBER || second === ANY_NUMBER) return first === ANY_NUMBER ? second : first;
-  return rangeFrom(Math.max(first.low, second.low), Math.min(first.high, second.high), [...first.excluded, ...second.excluded]);
+  return rangeFrom(Math.max(first.low, second.low), Math.min(first.high, second.high), [
+    ...first.excluded,
+    ...second.excluded,
+  ]);
 }
 
 export function union(first: Range, second: Range): Range {
@@ -49,14 +61,20 @@ export function union(first: Range, second: Range): Range {
   if (second === ANY_NUMBER) return second;
   const gapStart = Math.min(first.high, second.high) + 1;
   const gapEnd = Math.max(first.low, second.low) - 1;
-  const gap = gapStart <= gapEnd && gapEnd - gapStart < MOST_EXCLUDED ? numbersFrom(gapStart, gapEnd) : NONE;
-  const missing = [...first.excluded, ...second.excluded, ...gap].filter((value) => !holds(first, value) && !holds(second, value));
+  const gap =
+    gapStart <= gapEnd && gapEnd - gapStart < MOST_EXCLUDED ? numbersFrom(gapStart, gapEnd) : NONE;
+  const missing = [...first.excluded, ...second.excluded, ...gap].filter(
+    (value) => !holds(first, value) && !holds(second, value),
+  );
   return rangeFrom(Math.min(first.low, second.low), Math.max(first.high, second.high), missing);
 }
 
 /** Holds both, and gives up an end that has moved, so that a loop's counter settles at once. A count may stay at 0 or above. */
 export function widened(before: Range, now: Range): Range {
-  return rangeFrom(before.low <= now.low ? before.low : now.low >= 0 ? 0 : LOWEST, before.high >= now.high ? before.high : HIGHEST);
+  return rangeFrom(
+    before.low <= now.low ? before.low : now.low >= 0 ? 0 : LOWEST,
+    before.high >= now.high ? before.high : HIGHEST,
+  );
 }
 
 /** An end with no bound keeps none: nobody means a count of 32 bits to wrap. */

@@ -24,10 +24,14 @@ export function partsOf(expression: Expression): Expression[] {
   }
 }
 
-export function forEachPart(expression: Expression | undefined, visit: (part: Expression) => void): void {
+export function forEachPart(
+  expression: Expression | undefined,
+  visit: (part: Expression) => void,
+): void {
   if (!expression) return;
   visit(expression);
-  if (expression.kind === 'member' || expression.kind === 'element') forEachPart(expression.base, visit);
+  if (expression.kind === 'member' || expression.kind === 'element')
+    forEachPart(expression.base, visit);
   if (expression.kind === 'element') forEachPart(expression.index, visit);
   else if (expression.kind === 'load') forEachPart(expression.address, visit);
   else if (expression.kind === 'binary') {
@@ -37,25 +41,36 @@ export function forEachPart(expression: Expression | undefined, visit: (part: Ex
 }
 
 /** Visits every expression in a step, nested ones included, but for the name in a direct call. */
-export function forEachExpression(step: Instruction | Terminator, visit: (expression: Expression) => void): void {
+export function forEachExpression(
+  step: Instruction | Terminator,
+  visit: (expression: Expression) => void,
+): void {
   if (step.op === 'call') {
     if (step.target.kind !== 'symbol') forEachPart(step.target, visit);
     step.arguments.forEach((argument) => forEachPart(argument, visit));
   } else if (step.op === 'branch') forEachPart(step.condition, visit);
   else if (step.op === 'store') forEachPart(step.address, visit);
-  else if (step.op === 'port') for (const operand of [step.port, step.count]) forEachPart(operand, visit);
+  else if (step.op === 'port')
+    for (const operand of [step.port, step.count]) forEachPart(operand, visit);
   if ('value' in step) forEachPart(step.value, visit);
 }
 
-export function forEachStep({ blocks }: Body, visit: (step: Instruction | Terminator) => void): void {
+export function forEachStep(
+  { blocks }: Body,
+  visit: (step: Instruction | Terminator) => void,
+): void {
   blocks.forEach(({ instructions, end }) => {
     instructions.forEach(visit);
     visit(end);
   });
 }
 
-export function directTarget(step: Instruction | Terminator): (Call & { target: { kind: 'symbol' } }) | undefined {
-  return step.op === 'call' && step.target.kind === 'symbol' ? (step as Call & { target: { kind: 'symbol' } }) : undefined;
+export function directTarget(
+  step: Instruction | Terminator,
+): (Call & { target: { kind: 'symbol' } }) | undefined {
+  return step.op === 'call' && step.target.kind === 'symbol'
+    ? (step as Call & { target: { kind: 'symbol' } })
+    : undefined;
 }
 
 const nameCache = new WeakMap<Body, Names>();
@@ -75,14 +90,21 @@ export function namesIn(body: Body): Names {
   const called = new Set<string>();
   const named = new Set<string>();
   let runsCode = false;
-  const noteName = (expression: Expression): void => void (expression.kind === 'symbol' && named.add(expression.name));
+  const noteName = (expression: Expression): void =>
+    void (expression.kind === 'symbol' && named.add(expression.name));
   forEachStep(body, (step) => {
     const name = directTarget(step)?.target.name;
     if (name !== undefined) called.add(name);
-    if (step.op === 'call') runsCode ||= name === undefined || findRoutine(name)?.schedules !== undefined;
+    if (step.op === 'call')
+      runsCode ||= name === undefined || findRoutine(name)?.schedules !== undefined;
     forEachExpression(step, noteName);
   });
-  names = { called: [...called], named: [...named], runsCode, routinesNamed: [...named].filter(isRoutineName) };
+  names = {
+    called: [...called],
+    named: [...named],
+    runsCode,
+    routinesNamed: [...named].filter(isRoutineName),
+  };
   nameCache.set(body, names);
   return names;
 }
@@ -101,7 +123,12 @@ export function referencesOf(body: Body): Reference[] {
     forEachExpression(step, (expression) => {
       if (expression.kind !== 'symbol') return;
       const site = expression.site ?? ('site' in step ? step.site : undefined);
-      references.push({ symbol: expression.name, isCall: false, site, spelled: expression.spelled === true });
+      references.push({
+        symbol: expression.name,
+        isCall: false,
+        site,
+        spelled: expression.spelled === true,
+      });
     });
   });
   return references;

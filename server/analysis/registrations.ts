@@ -26,15 +26,26 @@ function targetsOf(value: Value | undefined): readonly Location[] | undefined {
 }
 
 /** What a call hands to the OS, by name. */
-type Handed = Pick<Registration, 'kind' | 'event' | 'ambiguous' | 'shared'> & { symbols: readonly string[] };
+type Handed = Pick<Registration, 'kind' | 'event' | 'ambiguous' | 'shared'> & {
+  symbols: readonly string[];
+};
 
 function handedBy(call: RoutineCall, { heap, locations }: Environment): Handed[] {
   const { registers, schedules, parameters } = call.routine;
   if (schedules) {
     const [event] = call.arguments;
     const events = targetsOf(event) ?? [locations.unknown];
-    const routines = call.stored ?? [...new Set(events.flatMap((location) => heap.routinesOf(location, call.instruction.pointee)))];
-    return [{ kind: schedules, symbols: symbolsAt(routines), event, ambiguous: !call.stored && routines.length > 1 }];
+    const routines = call.stored ?? [
+      ...new Set(events.flatMap((location) => heap.routinesOf(location, call.instruction.pointee))),
+    ];
+    return [
+      {
+        kind: schedules,
+        symbols: symbolsAt(routines),
+        event,
+        ambiguous: !call.stored && routines.length > 1,
+      },
+    ];
   }
   const share = call.arguments[parameters.findIndex((parameter) => parameter.name === 'share')];
   const sharing = new Set(((share && choicesOf(share)) ?? [0, 1]).map((choice) => choice !== 0));
@@ -63,12 +74,18 @@ export function registrationsOf(
   notes: FunctionNote[],
 ): Registration[] {
   const { heap, functions } = environment;
-  if (known.get(call)?.heap !== heap) known.set(call, { heap, handed: handedBy(call, environment) });
+  if (known.get(call)?.heap !== heap)
+    known.set(call, { heap, handed: handedBy(call, environment) });
   return known.get(call)!.handed.map((handed) => {
     const { kind, symbols, event, ambiguous, shared } = handed;
-    const graphs = symbols.map((symbol) => functions.get(symbol)).filter((graph) => graph !== undefined);
+    const graphs = symbols
+      .map((symbol) => functions.get(symbol))
+      .filter((graph) => graph !== undefined);
     if (graphs.length === 0)
-      notes.push({ symbol: caller, note: { kind: 'entry', message: whyUnchecked(handed), site: call.site } });
+      notes.push({
+        symbol: caller,
+        note: { kind: 'entry', message: whyUnchecked(handed), site: call.site },
+      });
     return { kind, graphs, caller, call, event, ambiguous, shared };
   });
 }
@@ -89,7 +106,10 @@ export function settleAmbiguous(
       .slice(0, 4)
       .map((graph) => graph.name)
       .join(' or ')}. A "nwdrv-level" comment can declare its level.`;
-    notes.push({ symbol: registration.caller, note: { kind: 'entry', message, site: registration.call.site } });
+    notes.push({
+      symbol: registration.caller,
+      note: { kind: 'entry', message, site: registration.call.site },
+    });
   }
   return { ...registration, graphs: registration.graphs.filter((graph) => !isUnclear(graph)) };
 }

@@ -55,5 +55,9 @@ export interface Analysis {
   /** In all code, whether or not an entry point reaches it. With `accepts`, only the uses of those names. */
   externalUses(accepts?: (name: string) => boolean): ExternalUse[];
   /** Undefined outside a function. */
-  stateAt(file: string, line: number, column: number): { function: FunctionFacts; levels: Level[]; flag: Flag } | undefined;
+  stateAt(
+    file: string,
+    line: number,
+    column: number,
+  ): { function: FunctionFacts; levels: Level[]; flag: Flag } | undefined;
 }

@@ -21,7 +21,11 @@ export interface Settings {
 }
 
 export function stepOf(address: Expression): string | undefined {
-  return address.kind === 'symbol' ? address.name : address.kind === 'member' && !address.eventRoutine ? address.step : undefined;
+  return address.kind === 'symbol'
+    ? address.name
+    : address.kind === 'member' && !address.eventRoutine
+      ? address.step
+      : undefined;
 }
 
 export function isField(step: string): boolean {
@@ -30,7 +34,8 @@ export function isField(step: string): boolean {
 
 function settingOf(step: string, value: Expression): Setting | undefined {
   if (value.kind === 'constant') return { step, mask: -1, bits: value.value };
-  if (value.kind === 'symbol') return value.undeclared ? undefined : { step, mask: -1, bits: 0, target: value.name };
+  if (value.kind === 'symbol')
+    return value.undeclared ? undefined : { step, mask: -1, bits: 0, target: value.name };
   if (value.kind !== 'binary' || value.right.kind !== 'constant') return undefined;
   const { operator, left, right } = value;
   if (left.kind !== 'load' || stepOf(left.address) !== step) return undefined;
@@ -41,7 +46,11 @@ function settingOf(step: string, value: Expression): Setting | undefined {
 /** A front end may work the value out in a temporary just before. */
 function storedValue({ value }: Store, previous: Instruction | undefined): Expression {
   const whole = value.kind === 'binary' && value.operator === 'narrow' ? value.left : value;
-  return whole.kind === 'variable' && previous?.op === 'assign' && previous.variable === whole.variable ? previous.value : whole;
+  return whole.kind === 'variable' &&
+    previous?.op === 'assign' &&
+    previous.variable === whole.variable
+    ? previous.value
+    : whole;
 }
 
 const cache = new WeakMap<Body, Settings>();

@@ -8,16 +8,24 @@ export function currentSite(graph: FunctionGraph, site: Site): Site {
 
 export function shiftedSite(site: Site, shift: number): Site {
   if (shift === 0 || site.line === undefined) return site;
-  return { ...site, line: site.line + shift, endLine: site.endLine === undefined ? undefined : site.endLine + shift };
+  return {
+    ...site,
+    line: site.line + shift,
+    endLine: site.endLine === undefined ? undefined : site.endLine + shift,
+  };
 }
 
 export function keyOfSite(site: Site): string {
-  return site.file === undefined ? `${site.module}+${site.offset}` : `${site.file}:${site.line}:${site.column}`;
+  return site.file === undefined
+    ? `${site.module}+${site.offset}`
+    : `${site.file}:${site.line}:${site.column}`;
 }
 
 export function placeOf({ file, line, column, module, offset }: Site, name: string): Place {
   return Object.fromEntries(
-    Object.entries({ file, line, column, module, offset, function: name }).filter(([, value]) => value !== undefined),
+    Object.entries({ file, line, column, module, offset, function: name }).filter(
+      ([, value]) => value !== undefined,
+    ),
   );
 }
 
@@ -32,5 +40,10 @@ export function compareSites(first: Site, second: Site): number {
 }
 
 export function holdsLine(site: Site, file: string, line: number): boolean {
-  return site.file === file && site.line !== undefined && site.line <= line && line <= (site.endLine ?? site.line);
+  return (
+    site.file === file &&
+    site.line !== undefined &&
+    site.line <= line &&
+    line <= (site.endLine ?? site.line)
+  );
 }

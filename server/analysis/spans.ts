@@ -15,7 +15,11 @@ export function taking(time: number, flag: Flag): Spans {
 }
 
 export function followedBy(first: Span, second: Span): Span {
-  return second.restarts ? second : second.time === 0 ? first : { time: first.time + second.time, restarts: first.restarts };
+  return second.restarts
+    ? second
+    : second.time === 0
+      ? first
+      : { time: first.time + second.time, restarts: first.restarts };
 }
 
 /** What is sure when either may happen. */
@@ -27,6 +31,9 @@ export function leastOf(first: Span | undefined, second: Span): Span {
 
 export function leastOfBoth(first: Spans | undefined, second: Spans): Spans {
   return first && first !== second
-    ? { interruptsOff: leastOf(first.interruptsOff, second.interruptsOff), cpuHeld: leastOf(first.cpuHeld, second.cpuHeld) }
+    ? {
+        interruptsOff: leastOf(first.interruptsOff, second.interruptsOff),
+        cpuHeld: leastOf(first.cpuHeld, second.cpuHeld),
+      }
     : second;
 }

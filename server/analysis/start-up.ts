@@ -32,7 +32,9 @@ function assignedTwice({ blocks, parameters }: Body): number[] {
   const variables = blocks.flatMap(({ instructions }) =>
     instructions.flatMap((step) => (step.op === 'assign' ? step.variable : [])),
   );
-  return [...new Set(variables.filter((variable) => assigned.has(variable) || !assigned.add(variable)))];
+  return [
+    ...new Set(variables.filter((variable) => assigned.has(variable) || !assigned.add(variable))),
+  ];
 }
 
 class Walk {
@@ -49,7 +51,12 @@ class Walk {
   ) {}
 
   /** `names` say which value each variable holds, so that two stores are known to be to one place. */
-  through({ body }: FunctionGraph, passed: readonly string[], entry: Standing, depth: number): Standing {
+  through(
+    { body }: FunctionGraph,
+    passed: readonly string[],
+    entry: Standing,
+    depth: number,
+  ): Standing {
     const { order, rank, successors, predecessors, loops } = controlFlowOf(body);
     const names = new Map(body.parameters.map((variable, index) => [variable, passed[index]]));
     const varying = assignedTwice(body);
@@ -88,23 +95,26 @@ class Walk {
     standing: Standing,
     depth: number,
   ): Standing {
-    if (instruction.op === 'assign') names.set(instruction.variable, this.nameOf(instruction.value, names));
+    if (instruction.op === 'assign')
+      names.set(instruction.variable, this.nameOf(instruction.value, names));
     if (instruction.op === 'store') this.versions.set(stepOf(instruction.address), this.stepsLeft);
     if (instruction.op === 'store' && setting && this.steps.has(setting.step)) {
       const made = { step: setting.step, setting, place: this.nameOf(instruction.address, names) };
       this.made.push(made);
       this.stepsLeft -= standing.size;
-      const isReplaced = ({ step, place }: Made): boolean => (place === undefined ? step === made.step : place === made.place);
-      return new Map([...standing].map(([old, bits]) => [old, isReplaced(old) ? bits & ~setting.mask : bits])).set(
-        made,
-        setting.mask,
-      );
+      const isReplaced = ({ step, place }: Made): boolean =>
+        place === undefined ? step === made.step : place === made.place;
+      return new Map(
+        [...standing].map(([old, bits]) => [old, isReplaced(old) ? bits & ~setting.mask : bits]),
+      ).set(made, setting.mask);
     }
     if (instruction.op !== 'call') return standing;
     const name = directTarget(instruction)?.target.name;
     if (name === GOES_INTO_SERVICE) this.inService = eitherOf(this.inService, standing);
     const callee = name !== undefined && depth < DEEPEST_CALLS ? this.follows(name) : undefined;
-    const passed = callee ? instruction.arguments.map((argument) => this.nameOf(argument, names)) : [];
+    const passed = callee
+      ? instruction.arguments.map((argument) => this.nameOf(argument, names))
+      : [];
     if (instruction.result !== undefined) names.delete(instruction.result);
     return callee ? this.through(callee, passed, standing, depth + 1) : standing;
   }
@@ -119,7 +129,8 @@ class Walk {
         return expression.name;
       case 'variable': {
         const name = names.get(expression.variable);
-        if (name === undefined || name.length > LONGEST_NAME) names.set(expression.variable, unique());
+        if (name === undefined || name.length > LONGEST_NAME)
+          names.set(expression.variable, unique());
         return names.get(expression.variable)!;
       }
       case 'member':
@@ -151,15 +162,23 @@ export function outcomeOfStartUp(
   const initial: Made[] = [...steps].map((step) => ({ step }));
   walk.through(initialize, [], new Map(initial.map((made) => [made, -1])), 0);
   if (walk.stepsLeft < 0) return undefined;
-  const lasting = (made: Made): number => (walk.inService?.get(made) ?? -1) & (walk.succeeded?.get(made) ?? -1);
+  const lasting = (made: Made): number =>
+    (walk.inService?.get(made) ?? -1) & (walk.succeeded?.get(made) ?? -1);
   const settings = new Map<Setting, number>();
-  for (const made of walk.made) settings.set(made.setting!, (settings.get(made.setting!) ?? 0) | lasting(made));
+  for (const made of walk.made)
+    settings.set(made.setting!, (settings.get(made.setting!) ?? 0) | lasting(made));
   return { settings, initial: new Map(initial.map((made) => [made.step, lasting(made)])) };
 }
 
-export function mattersToStartUp({ body }: FunctionGraph, called: readonly string[], steps: ReadonlySet<string>): boolean {
+export function mattersToStartUp(
+  { body }: FunctionGraph,
+  called: readonly string[],
+  steps: ReadonlySet<string>,
+): boolean {
   const { stores, unsettled } = settingsIn(body);
   const stored = [...unsettled, ...[...stores.values()].map(({ step }) => step)];
   // A global may be the pointer or the index through which a mode is set.
-  return called.includes(GOES_INTO_SERVICE) || stored.some((step) => steps.has(step) || !isField(step));
+  return (
+    called.includes(GOES_INTO_SERVICE) || stored.some((step) => steps.has(step) || !isField(step))
+  );
 }

@@ -53,7 +53,10 @@ function copyOf<Entry>(map: ReadonlyMap<string, Entry>): Map<string, Entry> {
 
 function sameMachine(first: Machine, second: Machine): boolean {
   return (
-    first.flag === second.flag && first.eoi === second.eoi && first.mask === second.mask && first.direction === second.direction
+    first.flag === second.flag &&
+    first.eoi === second.eoi &&
+    first.mask === second.mask &&
+    first.direction === second.direction
   );
 }
 
@@ -81,7 +84,12 @@ export class State implements Machine {
   ) {}
 
   clone(): State {
-    const copy = new State(this.flag, this.variables.slice(), copyOf(this.facts), copyOf(this.assumptions));
+    const copy = new State(
+      this.flag,
+      this.variables.slice(),
+      copyOf(this.facts),
+      copyOf(this.assumptions),
+    );
     copy.eoi = this.eoi;
     copy.mask = this.mask;
     copy.direction = this.direction;
@@ -120,8 +128,15 @@ export class State implements Machine {
     const choices = resolved.choices?.filter((choice) => holds(range, choice));
     if (choices) return choices.length > 0 ? { ...resolved, choices, nonzero } : resolved;
     const isOnlyNonzero =
-      range.excluded.length === 1 && range.excluded[0] === 0 && range.low === ANY_NUMBER.low && range.high === ANY_NUMBER.high;
-    return { ...resolved, nonzero, range: isOnlyNonzero ? resolved.range : intersection(resolved.range ?? ANY_NUMBER, range) };
+      range.excluded.length === 1 &&
+      range.excluded[0] === 0 &&
+      range.low === ANY_NUMBER.low &&
+      range.high === ANY_NUMBER.high;
+    return {
+      ...resolved,
+      nonzero,
+      range: isOnlyNonzero ? resolved.range : intersection(resolved.range ?? ANY_NUMBER, range),
+    };
   }
 
   /** Records that a branch found the value's name to lie in `found`. */
@@ -144,7 +159,8 @@ export class State implements Machine {
 
   private boundsOf(name: string): Range {
     const { bounds } = this;
-    for (let index = 0; index < bounds.length; index++) if (bounds[index].name === name) return bounds[index].range;
+    for (let index = 0; index < bounds.length; index++)
+      if (bounds[index].name === name) return bounds[index].range;
     return ANY_NUMBER;
   }
 
@@ -153,25 +169,34 @@ export class State implements Machine {
     this.facts.set(cell, fact);
     if (this.facts.size <= MOST_FACTS) return;
     const oldest = [...this.facts].filter(([name, { value }]) => !isLasting(name, value));
-    this.facts.delete((oldest.find(([, { value }]) => value.kind !== 'number') ?? oldest[0] ?? [cell])[0]);
+    this.facts.delete(
+      (oldest.find(([, { value }]) => value.kind !== 'number') ?? oldest[0] ?? [cell])[0],
+    );
   }
 
   suppose(name: string, outcome: number, born: number, notBoth?: Assumption['notBoth']): void {
     this.assumptions.set(name, { outcome, born, notBoth });
     if (this.assumptions.size <= MOST_ASSUMPTIONS) return;
-    this.assumptions.delete([...this.assumptions.keys()].find((key) => !key.startsWith(DOUBT)) ?? name);
+    this.assumptions.delete(
+      [...this.assumptions.keys()].find((key) => !key.startsWith(DOUBT)) ?? name,
+    );
   }
 
   /** Other code has run, and may have changed any memory. */
   forgetMemory(): void {
-    for (const [cell, { value }] of this.facts) if (!isLasting(cell, value)) this.facts.delete(cell);
+    for (const [cell, { value }] of this.facts)
+      if (!isLasting(cell, value)) this.facts.delete(cell);
   }
 
   /** Applies `change` to the values of one kind, wherever they are held. */
-  update<Kind extends Value['kind']>(kind: Kind, change: (value: Value & { kind: Kind }) => Value): void {
+  update<Kind extends Value['kind']>(
+    kind: Kind,
+    change: (value: Value & { kind: Kind }) => Value,
+  ): void {
     const changed = (value: Value): Value => change(value as Value & { kind: Kind });
     for (let index = 0; index < this.variables.length; index++) {
-      if (this.variables[index].kind === kind) this.variables[index] = changed(this.variables[index]);
+      if (this.variables[index].kind === kind)
+        this.variables[index] = changed(this.variables[index]);
     }
     for (const [cell, fact] of this.facts)
       if (fact.value.kind === kind) this.facts.set(cell, { ...fact, value: changed(fact.value) });
@@ -184,15 +209,32 @@ export class State implements Machine {
       const mine = this.variables[index];
       const theirs = other.variables[index];
       if (mine === theirs || sameValue(mine, theirs)) continue;
-      this.variables[index] = joinValues(this.refine(mine), other.refine(theirs), `%${place}v${index}`, rank, counters?.has(index));
+      this.variables[index] = joinValues(
+        this.refine(mine),
+        other.refine(theirs),
+        `%${place}v${index}`,
+        rank,
+        counters?.has(index),
+      );
       changed ||= !sameValue(mine, this.variables[index]);
     }
     this.facts.forEach((fact, cell) => {
       const theirs = other.facts.get(cell)?.value;
       if (theirs && sameValue(fact.value, theirs)) return;
       const value =
-        theirs && joinValues(this.refine(fact.value), other.refine(theirs), `%${place}m${cell}`, rank, counters !== undefined);
-      if (value) this.facts.set(cell, { ...fact, value: value.kind === 'symbolic' ? { ...value, path: `${cell}*` } : value });
+        theirs &&
+        joinValues(
+          this.refine(fact.value),
+          other.refine(theirs),
+          `%${place}m${cell}`,
+          rank,
+          counters !== undefined,
+        );
+      if (value)
+        this.facts.set(cell, {
+          ...fact,
+          value: value.kind === 'symbolic' ? { ...value, path: `${cell}*` } : value,
+        });
       else this.facts.delete(cell);
       changed ||= !value || !sameValue(fact.value, value);
     });
@@ -207,7 +249,8 @@ export class State implements Machine {
         .map(({ name, born, range }) => ({ name, born, range: union(range, other.boundsOf(name)) }))
         .filter(({ range }) => range !== ANY_NUMBER);
       // Only the head of a loop asks whether anything changed.
-      if (counters) changed ||= before.some(({ name, range }) => !sameRange(range, this.boundsOf(name)));
+      if (counters)
+        changed ||= before.some(({ name, range }) => !sameRange(range, this.boundsOf(name)));
     }
     this.cause ??= other.cause;
     this.skippedEoi ??= other.skippedEoi;
@@ -225,17 +268,29 @@ export function isLasting(cell: string, value: Value): boolean {
 
 /** Whether each has a save of the flags that is still to be restored just where the other has. */
 function owesSameFlags({ variables }: State, other: State): boolean {
-  const owed = (value: Value | undefined): Flag | undefined => (value?.kind === 'flags' && value.owed ? value.saved : undefined);
+  const owed = (value: Value | undefined): Flag | undefined =>
+    value?.kind === 'flags' && value.owed ? value.saved : undefined;
   for (let index = 0; index < variables.length; index++) {
-    if (variables[index] !== other.variables[index] && owed(variables[index]) !== owed(other.variables[index])) return false;
+    if (
+      variables[index] !== other.variables[index] &&
+      owed(variables[index]) !== owed(other.variables[index])
+    )
+      return false;
   }
   return true;
 }
 
 /** Adds a state, which the list then owns. The list has one state for each machine, and for each set of saves if there is room. */
-export function addState(states: State[], state: State, place: string, rank: number, counters?: ReadonlySet<number>): boolean {
+export function addState(
+  states: State[],
+  state: State,
+  place: string,
+  rank: number,
+  counters?: ReadonlySet<number>,
+): boolean {
   const twins = states.filter((other) => sameMachine(other, state));
-  const mayStandApart = state.flag === 'disabled' && place !== AT_EXIT && states.length < MOST_STATES_APART;
+  const mayStandApart =
+    state.flag === 'disabled' && place !== AT_EXIT && states.length < MOST_STATES_APART;
   const twin = mayStandApart ? twins.find((other) => owesSameFlags(other, state)) : twins[0];
   if (twin) return twin.absorb(state, place, rank, counters);
   states.push(state);

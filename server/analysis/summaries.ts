@@ -86,8 +86,11 @@ export class Summaries implements Environment {
     }
     this.modes = modes;
     this.rows = rows;
-    const rowsText = rows.map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`).join();
-    if (this.hasRationed || rowsText !== this.rowsText || functions.size !== this.functions.size) this.changeAll();
+    const rowsText = rows
+      .map(({ code, numbers }) => `${[...code].flat().map(({ id }) => id)} ${[...numbers]}`)
+      .join();
+    if (this.hasRationed || rowsText !== this.rowsText || functions.size !== this.functions.size)
+      this.changeAll();
     const edited = [...this.cutShort];
     this.cutShort.clear();
     const earlier = this.functions.values();
@@ -117,7 +120,10 @@ export class Summaries implements Environment {
   leadsToCode(target: Location): boolean {
     let verdict = this.codeVerdicts.get(target);
     if (verdict === undefined)
-      this.codeVerdicts.set(target, (verdict = this.isFunction(symbolAt(target) ?? '') || this.heap.holdsCode(target)));
+      this.codeVerdicts.set(
+        target,
+        (verdict = this.isFunction(symbolAt(target) ?? '') || this.heap.holdsCode(target)),
+      );
     return verdict;
   }
 
@@ -133,7 +139,8 @@ export class Summaries implements Environment {
       const body = this.functions.get(symbol)?.body;
       for (const [key, entries] of byKey) {
         const kept = entries.filter(
-          (entry) => entry.summary.body === body && entry.generation > this.generation - GENERATIONS_KEPT,
+          (entry) =>
+            entry.summary.body === body && entry.generation > this.generation - GENERATIONS_KEPT,
         );
         if (kept.length > 0) byKey.set(key, kept);
         else byKey.delete(key);
@@ -143,15 +150,23 @@ export class Summaries implements Environment {
   }
 
   summarize(graph: FunctionGraph, offer: Offer): { context: Context; summary?: Summary } {
-    const inFull = (): Context => ({ flag: offer.flag, arguments: offer.arguments, facts: offer.allFacts?.() ?? offer.facts });
+    const inFull = (): Context => ({
+      flag: offer.flag,
+      arguments: offer.arguments,
+      facts: offer.allFacts?.() ?? offer.facts,
+    });
     const enclosing = this.active.get(graph.symbol)?.at(-1);
-    if (enclosing) return { context: recursiveContext(inFull(), enclosing, (symbol) => this.isFunction(symbol)) };
+    if (enclosing)
+      return {
+        context: recursiveContext(inFull(), enclosing, (symbol) => this.isFunction(symbol)),
+      };
     if (this.depth >= DEEPEST_CALLS) return { context: inFull() };
     const { size } = controlFlowOf(graph.body);
     const allowed = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / size);
     const within = (context: Context, most: number): Summary | undefined => {
       const known = this.find(graph, context);
-      if (known || (this.contextCounts.get(graph.symbol) ?? 0) < most) return known ?? this.compute(graph, context);
+      if (known || (this.contextCounts.get(graph.symbol) ?? 0) < most)
+        return known ?? this.compute(graph, context);
       this.hasRationed = true;
       return undefined;
     };
@@ -163,14 +178,19 @@ export class Summaries implements Environment {
     }
     const offered = fullerContext(summary, offer, inFull);
     if (!offered) return { context, summary };
-    const exact = context.arguments !== offered.arguments || !fits(summary, offered) ? within(offered, allowed) : undefined;
+    const exact =
+      context.arguments !== offered.arguments || !fits(summary, offered)
+        ? within(offered, allowed)
+        : undefined;
     return exact ? { context: offered, summary: exact } : { context, summary };
   }
 
   /** The summary of each call's callee. Those of recursive calls are only worked out here, once their callers are done. */
   calleesOf({ calls }: Summary): Summary[] {
     return calls.map(
-      (call) => call.used ?? (call.callee = this.summarize(this.functions.get(call.symbol)!, call.context).summary!),
+      (call) =>
+        call.used ??
+        (call.callee = this.summarize(this.functions.get(call.symbol)!, call.context).summary!),
     );
   }
 
@@ -191,14 +211,22 @@ export class Summaries implements Environment {
 
   private find(graph: FunctionGraph, context: Context): Summary | undefined {
     // Checking an entry may widen what it reads, so it must fit afterwards too.
-    const isUsable = (entry: Entry): boolean => fits(entry.summary, context) && this.isValid(entry) && fits(entry.summary, context);
+    const isUsable = (entry: Entry): boolean =>
+      fits(entry.summary, context) && this.isValid(entry) && fits(entry.summary, context);
     return this.entriesFor(graph.symbol, context).findLast(isUsable)?.summary;
   }
 
   private compute(graph: FunctionGraph, context: Context): Summary {
     const summary = this.inside(graph.symbol, context, () => interpret(this, graph, context));
     const rowsText = summary.usesRows ? this.rowsText : undefined;
-    const entry = { summary, round: this.round, valid: true, generation: this.generation, heap: this.heap, rowsText };
+    const entry = {
+      summary,
+      round: this.round,
+      valid: true,
+      generation: this.generation,
+      heap: this.heap,
+      rowsText,
+    };
     this.entriesFor(graph.symbol, context).push(entry);
     this.entries.set(summary, entry);
     if (summary.calls.some(({ used }) => !used)) this.cutShort.add(graph.symbol);
@@ -237,7 +265,8 @@ export class Summaries implements Environment {
       if (this.active.get(summary.symbol)?.length || this.depth >= DEEPEST_CALLS) return false;
       entry.valid =
         this.hasSameInputs(entry) &&
-        (summary.calls.length === 0 || this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
+        (summary.calls.length === 0 ||
+          this.inside(summary.symbol, summary.context, () => this.hasSameCallees(summary)));
       if (entry.valid) this.noteCalls(summary);
     }
     entry.round = this.round;
@@ -250,11 +279,18 @@ export class Summaries implements Environment {
 
   private hasSameInputs(entry: Entry): boolean {
     const { symbol, body, missing, heapReads, codeTests } = entry.summary;
-    if (this.functions.get(symbol)?.body !== body || (entry.rowsText ?? this.rowsText) !== this.rowsText) return false;
+    if (
+      this.functions.get(symbol)?.body !== body ||
+      (entry.rowsText ?? this.rowsText) !== this.rowsText
+    )
+      return false;
     for (const name of missing) if (this.functions.has(name)) return false;
-    if (codeTests.size > 0) for (const [location, verdict] of codeTests) if (this.leadsToCode(location) !== verdict) return false;
+    if (codeTests.size > 0)
+      for (const [location, verdict] of codeTests)
+        if (this.leadsToCode(location) !== verdict) return false;
     if (entry.heap === this.heap) return true;
-    for (const [location, targets] of heapReads) if (!sameLocations(this.heap.read(location), targets)) return false;
+    for (const [location, targets] of heapReads)
+      if (!sameLocations(this.heap.read(location), targets)) return false;
     entry.heap = this.heap;
     return true;
   }
@@ -273,9 +309,11 @@ export class Summaries implements Environment {
       updates.push([call, current]);
     }
     if (updates.length === 0) return true;
-    for (const [call, current] of updates) Object.assign(call, { used: current, callee: current, seen: current.effect });
+    for (const [call, current] of updates)
+      Object.assign(call, { used: current, callee: current, seen: current.effect });
     const { reads, writes } = withCallees(summary.own, summary.calls);
-    if (reads !== summary.effect.reads || writes !== summary.effect.writes) summary.effect = { ...summary.effect, reads, writes };
+    if (reads !== summary.effect.reads || writes !== summary.effect.writes)
+      summary.effect = { ...summary.effect, reads, writes };
     return true;
   }
 }

@@ -98,7 +98,10 @@ export interface Overrun {
 
 /** What the rules look at. */
 export type Observation =
-  RoutineCall | Returned | Overrun | ({ kind: 'enable' | 'iret' | 'direct-eoi' | 'flags-overwritten' } & Moment);
+  | RoutineCall
+  | Returned
+  | Overrun
+  | ({ kind: 'enable' | 'iret' | 'direct-eoi' | 'flags-overwritten' } & Moment);
 
 export type Event =
   | Observation

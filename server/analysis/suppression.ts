@@ -7,7 +7,9 @@ export function isSuppressed(units: readonly Unit[], rule: RuleId, site: Site): 
   return units.some((unit) =>
     unit.annotations.some(
       (annotation) =>
-        annotation.kind === 'ignore' && annotation.rules.includes(rule) && holdsLine(site, annotation.file, annotation.line),
+        annotation.kind === 'ignore' &&
+        annotation.rules.includes(rule) &&
+        holdsLine(site, annotation.file, annotation.line),
     ),
   );
 }

@@ -15,7 +15,10 @@ export interface Visit extends BlockStates {
   doubtful: boolean;
 }
 
-const LIMITS: Record<Limit, number> = { interruptsOff: INTERRUPTS_OFF_LIMIT, cpuHeld: CPU_HELD_LIMIT };
+const LIMITS: Record<Limit, number> = {
+  interruptsOff: INTERRUPTS_OFF_LIMIT,
+  cpuHeld: CPU_HELD_LIMIT,
+};
 
 class Clock {
   /** One turn of each loop that turns at all. */
@@ -32,9 +35,12 @@ class Clock {
     for (const loop of flow.loops.values()) {
       const { head, blocks, exits } = loop;
       if (!visits[head]) continue;
-      if (exits.length === 1 && !this.onlyExits.has(exits[0].from)) this.onlyExits.set(exits[0].from, loop);
+      if (exits.length === 1 && !this.onlyExits.has(exits[0].from))
+        this.onlyExits.set(exits[0].from, loop);
       let turn: Span | undefined;
-      this.pass(blocks).forEach((span, block) => visits[block]!.edges.has(head) && (turn = leastOf(turn, span)));
+      this.pass(blocks).forEach(
+        (span, block) => visits[block]!.edges.has(head) && (turn = leastOf(turn, span)),
+      );
       if (turn) this.turns.set(head, turn);
     }
   }
@@ -56,7 +62,10 @@ class Clock {
         const end = ends[from];
         if (!end || !visits[from]!.edges.has(block)) continue;
         const loop = this.onlyExits.get(from);
-        span = leastOf(span, loop?.exits[0].to === block ? this.atExit(loop.head, end, overruns) : end);
+        span = leastOf(
+          span,
+          loop?.exits[0].to === block ? this.atExit(loop.head, end, overruns) : end,
+        );
       }
       if (!span) continue;
       if (this.turns.has(block)) span = this.atHead(block, span, overruns);
@@ -66,7 +75,14 @@ class Clock {
         const site = (lastSite = step.site ?? lastSite);
         const reportedByCallee = step.isCall && step.spans[limit].time > most;
         if (next.time > most && span.time <= most && site && !reportedByCallee) {
-          overruns?.push({ kind: 'overrun', limit, site, reason: 'sum', time: next.time, doubtful: visit.doubtful });
+          overruns?.push({
+            kind: 'overrun',
+            limit,
+            site,
+            reason: 'sum',
+            time: next.time,
+            doubtful: visit.doubtful,
+          });
         }
         span = next;
       }
@@ -80,7 +96,11 @@ class Clock {
     const turn = this.turns.get(head)!;
     const { turns, pollsTicks } = this.bounds.get(head)!;
     if (turn.restarts) return leastOf(before, turn);
-    if (turn.time > LIMITS[this.limit] || !(turns === Infinity || (pollsTicks && this.limit === 'interruptsOff'))) return before;
+    if (
+      turn.time > LIMITS[this.limit] ||
+      !(turns === Infinity || (pollsTicks && this.limit === 'interruptsOff'))
+    )
+      return before;
     this.report(head, pollsTicks ? 'ticks' : 'endless', Infinity, overruns);
     return RESTART;
   }
@@ -90,17 +110,37 @@ class Clock {
     const limit = LIMITS[this.limit];
     const turn = this.turns.get(head);
     const { turns = 0, ticks, pollsTicks } = this.bounds.get(head)!;
-    if (!turn || turn.restarts || turn.time > limit || (pollsTicks && this.limit === 'interruptsOff')) return before;
+    if (
+      !turn ||
+      turn.restarts ||
+      turn.time > limit ||
+      (pollsTicks && this.limit === 'interruptsOff')
+    )
+      return before;
     // The first tick may come at once.
     const time = before.time + (ticks ? (ticks - 1) * TICK : turns * turn.time);
-    if (before.time <= limit && time > limit) this.report(head, ticks ? 'ticks' : 'loop', time, overruns);
+    if (before.time <= limit && time > limit)
+      this.report(head, ticks ? 'ticks' : 'loop', time, overruns);
     return { time, restarts: before.restarts };
   }
 
-  private report(head: number, reason: Overrun['reason'], time: number, overruns: Overrun[] | undefined): void {
+  private report(
+    head: number,
+    reason: Overrun['reason'],
+    time: number,
+    overruns: Overrun[] | undefined,
+  ): void {
     const { site, turns } = this.bounds.get(head)!;
     if (site)
-      overruns?.push({ kind: 'overrun', limit: this.limit, site, reason, time, turns, doubtful: this.visits[head]!.doubtful });
+      overruns?.push({
+        kind: 'overrun',
+        limit: this.limit,
+        site,
+        reason,
+        time,
+        turns,
+        doubtful: this.visits[head]!.doubtful,
+      });
   }
 }
 
@@ -110,12 +150,15 @@ export function measure(
   visits: readonly (Visit | undefined)[],
 ): { spans: Spans; overruns: Overrun[] } {
   const bounds = new Map<number, Bound>();
-  for (const loop of flow.loops.values()) if (visits[loop.head]) bounds.set(loop.head, boundOf(body, flow, loop, visits));
+  for (const loop of flow.loops.values())
+    if (visits[loop.head]) bounds.set(loop.head, boundOf(body, flow, loop, visits));
   const overruns: Overrun[] = [];
   const total = (limit: Limit): Span => {
     let least: Span | undefined;
     const ends = new Clock(limit, flow, visits, bounds).pass(flow.order, overruns);
-    ends.forEach((span, block) => visits[block]!.returns.length > 0 && (least = leastOf(least, span)));
+    ends.forEach(
+      (span, block) => visits[block]!.returns.length > 0 && (least = leastOf(least, span)),
+    );
     return least ?? RESTART;
   };
   const spans = { interruptsOff: total('interruptsOff'), cpuHeld: total('cpuHeld') };
@@ -123,5 +166,10 @@ export function measure(
   const endless = overruns
     .filter((overrun) => overrun.limit === 'interruptsOff' && overrun.time === Infinity)
     .map((overrun) => overrun.site);
-  return { spans, overruns: overruns.filter((overrun) => overrun.limit === 'interruptsOff' || !endless.includes(overrun.site)) };
+  return {
+    spans,
+    overruns: overruns.filter(
+      (overrun) => overrun.limit === 'interruptsOff' || !endless.includes(overrun.site),
+    ),
+  };
 }

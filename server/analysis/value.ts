@@ -1,6 +1,17 @@
 import type { Comparison } from './graph';
 import type { Location } from './location';
-import { allBut, ANY_NUMBER, describeRange, holds, intersection, rangeFrom, shifted, union, widened, type Range } from './range';
+import {
+  allBut,
+  ANY_NUMBER,
+  describeRange,
+  holds,
+  intersection,
+  rangeFrom,
+  shifted,
+  union,
+  widened,
+  type Range,
+} from './range';
 import type { Flag } from './result';
 
 /** A number that is not known, but that is recognized when it is met again. It stands for `name + offset`. */
@@ -63,7 +74,8 @@ export interface Ticks {
   born: number;
 }
 
-export type Value = { kind: 'unknown' } | { kind: 'number'; value: number } | Symbolic | Test | SavedFlags | Ticks;
+export type Value =
+  { kind: 'unknown' } | { kind: 'number'; value: number } | Symbolic | Test | SavedFlags | Ticks;
 
 export const UNKNOWN_VALUE: Value = { kind: 'unknown' };
 export const BEFORE_ENTRY = -1;
@@ -95,7 +107,15 @@ export function symbolic(name: string, born: number, traits?: Partial<Symbolic>)
 }
 
 export function hasTraits(value: Symbolic): boolean {
-  return Boolean(value.targets || value.choices || value.range || value.nonzero || value.doubtful || value.zeros || value.ones);
+  return Boolean(
+    value.targets ||
+    value.choices ||
+    value.range ||
+    value.nonzero ||
+    value.doubtful ||
+    value.zeros ||
+    value.ones,
+  );
 }
 
 export function orUnknown(value: Symbolic): Value {
@@ -109,7 +129,8 @@ export function hasWrapped(value: Symbolic): boolean {
 
 /** The same value under another name. */
 export function renamed(value: Value, name: string, born: number, path = name): Value {
-  if (value.kind === 'unknown' || value.kind === 'test') return symbolic(name, born, { path, doubtful: isDoubtful(value) });
+  if (value.kind === 'unknown' || value.kind === 'test')
+    return symbolic(name, born, { path, doubtful: isDoubtful(value) });
   return value.kind === 'symbolic' ? { ...value, name, path, born, implies: undefined } : value;
 }
 
@@ -119,7 +140,9 @@ export function bornOf(value: Value): number {
 
 export function isDoubtful(value: Value): boolean {
   if (value.kind !== 'test') return value.kind === 'symbolic' && value.doubtful === true;
-  return value.operator === '&&' ? isDoubtful(value.left) || isDoubtful(value.right) : areDoubtful(value.left, value.right);
+  return value.operator === '&&'
+    ? isDoubtful(value.left) || isDoubtful(value.right)
+    : areDoubtful(value.left, value.right);
 }
 
 /** Whether what is made of the two is doubtful. An unseen mask on a value that truly varies is not. */
@@ -139,8 +162,12 @@ export function bitsOf(value: Value): Pick<Symbolic, 'zeros' | 'ones'> {
 export function identityOf(value: Value): string | undefined {
   if (value.kind === 'number') return String(value.value);
   if (value.kind === 'symbolic')
-    return value.offset === 0 ? value.name : `${value.name}+${value.offset}${value.wraps ? `&${value.wraps}` : ''}`;
-  return value.kind === 'test' && value.name !== undefined ? `${value.negated ? '!' : ''}(${value.name})` : undefined;
+    return value.offset === 0
+      ? value.name
+      : `${value.name}+${value.offset}${value.wraps ? `&${value.wraps}` : ''}`;
+  return value.kind === 'test' && value.name !== undefined
+    ? `${value.negated ? '!' : ''}(${value.name})`
+    : undefined;
 }
 
 /** All that is known of a value, apart from its name. */
@@ -165,21 +192,29 @@ export function describe(value: Value): string {
 
 export function sameValue(first: Value, second: Value): boolean {
   if (first === second) return true;
-  if (first.kind === 'symbolic' && second.kind === 'symbolic' && first.name !== second.name) return false;
+  if (first.kind === 'symbolic' && second.kind === 'symbolic' && first.name !== second.name)
+    return false;
   if (first.kind === 'number' || second.kind === 'number')
     return first.kind === 'number' && second.kind === 'number' && first.value === second.value;
-  return first.kind === second.kind && identityOf(first) === identityOf(second) && describe(first) === describe(second);
+  return (
+    first.kind === second.kind &&
+    identityOf(first) === identityOf(second) &&
+    describe(first) === describe(second)
+  );
 }
 
 /** The numbers that a value may be, if they are few. */
 export function choicesOf(value: Value): readonly number[] | undefined {
   if (value.kind === 'number') return [value.value];
   if (value.kind !== 'symbolic' || !value.choices) return undefined;
-  return value.offset === 0 ? value.choices : value.choices.map((choice) => (choice + value.offset) | 0);
+  return value.offset === 0
+    ? value.choices
+    : value.choices.map((choice) => (choice + value.offset) | 0);
 }
 
 export function isNonzero(value: Value): boolean {
-  if (value.kind === 'symbolic' && (value.nonzero || value.ones !== 0) && value.offset === 0) return true;
+  if (value.kind === 'symbolic' && (value.nonzero || value.ones !== 0) && value.offset === 0)
+    return true;
   if (value.kind === 'symbolic' && value.range) return !holds(rangeOf(value), 0);
   return value.kind === 'flags' || choicesOf(value)?.includes(0) === false;
 }
@@ -189,20 +224,28 @@ export function rangeOf(value: Value): Range {
   if (value.kind !== 'symbolic') return ANY_NUMBER;
   const byBits = value.zeros < 0 ? rangeFrom(value.ones, ~value.zeros) : ANY_NUMBER;
   const own =
-    value.choices?.map((choice) => rangeFrom(choice, choice)).reduce(union) ?? intersection(value.range ?? ANY_NUMBER, byBits);
-  const sum = shifted(value.nonzero && own.low === 0 ? intersection(own, allBut([0])) : own, value.offset);
+    value.choices?.map((choice) => rangeFrom(choice, choice)).reduce(union) ??
+    intersection(value.range ?? ANY_NUMBER, byBits);
+  const sum = shifted(
+    value.nonzero && own.low === 0 ? intersection(own, allBut([0])) : own,
+    value.offset,
+  );
   return value.wraps && (sum.low < 0 || sum.high > value.wraps) ? rangeFrom(0, value.wraps) : sum;
 }
 
 function targetsOf(value: Value): readonly Location[] | undefined {
-  return value.kind === 'symbolic' ? value.targets?.map((target) => target.table.shift(target, value.offset)) : undefined;
+  return value.kind === 'symbolic'
+    ? value.targets?.map((target) => target.table.shift(target, value.offset))
+    : undefined;
 }
 
 /** A pointer that steps through memory stands for the whole table, or it would gain a target on every turn. */
 function withStrides(known: readonly Location[], added: readonly Location[]): Location[] {
   const all = [...known];
   for (const target of added) {
-    const index = all.findIndex((other) => other.step === target.step && other.parent === target.parent);
+    const index = all.findIndex(
+      (other) => other.step === target.step && other.parent === target.parent,
+    );
     const start = all[index];
     if (!start) all.push(target);
     else if (start.index !== target.index) all[index] = start.table.element(start, undefined);
@@ -213,25 +256,44 @@ function withStrides(known: readonly Location[], added: readonly Location[]): Lo
 }
 
 /** A value that stands for both. With `widen`, numbers are not listed, so that a counter settles at once. */
-export function joinValues(first: Value, second: Value, name: string, born: number, widen = false): Value {
-  if (first.kind === 'flags' && second.kind === 'flags' && first.saved === second.saved) return first.owed ? second : first;
+export function joinValues(
+  first: Value,
+  second: Value,
+  name: string,
+  born: number,
+  widen = false,
+): Value {
+  if (first.kind === 'flags' && second.kind === 'flags' && first.saved === second.saved)
+    return first.owed ? second : first;
   if (first.kind === 'ticks' && second.kind === 'ticks') {
     const offset = first.offset === second.offset ? first.offset : undefined;
-    return { kind: 'ticks', offset, elapsed: first.elapsed && second.elapsed, born: Math.max(first.born, second.born) };
+    return {
+      kind: 'ticks',
+      offset,
+      elapsed: first.elapsed && second.elapsed,
+      born: Math.max(first.born, second.born),
+    };
   }
   const firstChoices = choicesOf(first);
   const secondChoices = choicesOf(second);
   const choices =
-    firstChoices && secondChoices && !widen ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b) : undefined;
+    firstChoices && secondChoices && !widen
+      ? [...new Set([...firstChoices, ...secondChoices])].sort((a, b) => a - b)
+      : undefined;
   const firstTargets = targetsOf(first);
   const secondTargets = targetsOf(second);
-  const either = widen ? withStrides(firstTargets ?? [], secondTargets ?? []) : [...(firstTargets ?? []), ...(secondTargets ?? [])];
+  const either = widen
+    ? withStrides(firstTargets ?? [], secondTargets ?? [])
+    : [...(firstTargets ?? []), ...(secondTargets ?? [])];
   const targets = either.length > 0 ? [...new Set(either)] : undefined;
   const isListed = choices !== undefined && choices.length <= MOST_CHOICES;
   return symbolic(name, born, {
     choices: isListed ? choices : undefined,
-    range: isListed ? undefined : (widen || choices ? widened : union)(rangeOf(first), rangeOf(second)),
-    targets: targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
+    range: isListed
+      ? undefined
+      : (widen || choices ? widened : union)(rangeOf(first), rangeOf(second)),
+    targets:
+      targets && targets.length <= MOST_TARGETS ? targets.sort((a, b) => a.id - b.id) : undefined,
     nonzero: !widen && isNonzero(first) && isNonzero(second),
     doubtful: areDoubtful(first, second),
     ...(first.kind === 'symbolic' &&

@@ -41,13 +41,17 @@ function splitAt(tokens: readonly Token[], separator: string): Token[][] {
 function readGnu(tokens: readonly Token[], open: number): AssemblyStatement {
   const end = closerOf(tokens, open);
   const [template, outputs = [], inputs = []] = splitAt(tokens.slice(open + 1, end), ':');
-  const text = template.map((token) => (token.kind === 'string' ? unquote(token.text) : ' .unknown ')).join('');
+  const text = template
+    .map((token) => (token.kind === 'string' ? unquote(token.text) : ' .unknown '))
+    .join('');
   const operands = [...splitAt(outputs, ','), ...splitAt(inputs, ',')].filter((operand) =>
     operand.some((token) => token.text === '('),
   );
   return {
     end,
-    expressions: operands.map((operand) => operand.slice(operand.findIndex((token) => token.text === '('))),
+    expressions: operands.map((operand) =>
+      operand.slice(operand.findIndex((token) => token.text === '(')),
+    ),
     assembly: {
       syntax: 'att',
       lines: text
@@ -67,7 +71,9 @@ function readMicrosoft(tokens: readonly Token[], keyword: number): AssemblyState
   const lines: AssemblyLine[] = [];
   const isNewLine = (index: number): boolean => {
     const [before, token] = [tokens[index - 1], tokens[index]];
-    return before.from === token.from ? !token.from && token.startsLine : (before.to ?? before).line !== (token.from ?? token).line;
+    return before.from === token.from
+      ? !token.from && token.startsLine
+      : (before.to ?? before).line !== (token.from ?? token).line;
   };
   let index = keyword;
   while (
@@ -83,7 +89,11 @@ function readMicrosoft(tokens: readonly Token[], keyword: number): AssemblyState
         (!isBlock && tokens[index].text === '}') ||
         (index > start && isNewLine(index));
       while (index < limit && !endsHere() && tokens[index].text !== ';') index++;
-      if (index > start) lines.push({ text: spell(tokens.slice(start, index)), tokens: [tokens[start], tokens[index - 1]] });
+      if (index > start)
+        lines.push({
+          text: spell(tokens.slice(start, index)),
+          tokens: [tokens[start], tokens[index - 1]],
+        });
       if (!isBlock) break;
       // A semicolon starts a comment.
       if (index < limit && (tokens[index].text === ';' || index === start)) {
@@ -154,7 +164,9 @@ export function instructionsOfBytes(bytes: readonly number[]): string[] {
 }
 
 /** Reads `NAME = "cli" ... parm [dx] [al] value [eax]`. A pragma with no code gives undefined. */
-export function readAuxiliary(line: readonly Token[]): { name: string; assembly: Assembly } | undefined {
+export function readAuxiliary(
+  line: readonly Token[],
+): { name: string; assembly: Assembly } | undefined {
   const equals = line.findIndex((token) => token.text === '=');
   if (equals < 1) return undefined;
   const assembly: Assembly = { syntax: 'intel', lines: [], operands: [] };
@@ -163,15 +175,19 @@ export function readAuxiliary(line: readonly Token[]): { name: string; assembly:
     const word = token.text.replace(/^_+/, '');
     if (/^(parm|value|modify|=)$/.test(word)) clause = word;
     else if (index < equals && clause === '=') return;
-    else if (clause === '=' && token.kind === 'string') assembly.lines.push({ text: unquote(token.text).replace(/;.*/, '') });
+    else if (clause === '=' && token.kind === 'string')
+      assembly.lines.push({ text: unquote(token.text).replace(/;.*/, '') });
     else if (clause === '=' && token.kind === 'number') {
       const before = line[index - 1].kind === 'number' ? `${assembly.lines.pop()!.text},` : 'db';
       assembly.lines.push({ text: `${before} ${integerOf(token)}` });
-    } else if (line[index - 1].text === '[' && clause === 'parm') assembly.operands.push({ constraint: `{${word}}` });
+    } else if (line[index - 1].text === '[' && clause === 'parm')
+      assembly.operands.push({ constraint: `{${word}}` });
     else if (line[index - 1].text === '[' && clause === 'value') assembly.result = word;
   });
   // Watcom's own order, for a pragma that names no registers.
   if (assembly.operands.length === 0)
-    assembly.operands = ['eax', 'edx', 'ebx', 'ecx'].map((register) => ({ constraint: `{${register}}` }));
+    assembly.operands = ['eax', 'edx', 'ebx', 'ecx'].map((register) => ({
+      constraint: `{${register}}`,
+    }));
   return { name: line[0].text, assembly: { result: 'eax', ...assembly } };
 }

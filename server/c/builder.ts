@@ -17,7 +17,10 @@ export function variable(slot: Variable): Expression {
 
 /** Like `binary`, but it works out constants at once. */
 export function operation(operator: Operator, left: Expression, right: Expression): Expression {
-  const value = left.kind === 'constant' && right.kind === 'constant' ? fold(operator, left.value, right.value) : undefined;
+  const value =
+    left.kind === 'constant' && right.kind === 'constant'
+      ? fold(operator, left.value, right.value)
+      : undefined;
   return value === undefined ? binary(operator, left, right) : constant(value);
 }
 
@@ -84,7 +87,13 @@ export class Builder {
   skipEmptyBlocks(): void {
     const past = (target: number): number => {
       for (let block = this.blocks[target]; !this.labels.has(target); block = this.blocks[target]) {
-        if (block.end.op !== 'jump' || block.end.site || block.instructions.length > 0 || block.cost > 0) break;
+        if (
+          block.end.op !== 'jump' ||
+          block.end.site ||
+          block.instructions.length > 0 ||
+          block.cost > 0
+        )
+          break;
         // The way out of an inner loop must not become the way round an outer one, or its time would be lost.
         if (this.labels.has(block.end.target)) break;
         target = block.end.target;
@@ -107,7 +116,8 @@ export class Builder {
   }
 
   branch(condition: Expression, whenTrue: number, whenFalse: number, site: Site): void {
-    if (condition.kind === 'constant') this.end({ op: 'jump', target: condition.value === 0 ? whenFalse : whenTrue, site });
+    if (condition.kind === 'constant')
+      this.end({ op: 'jump', target: condition.value === 0 ? whenFalse : whenTrue, site });
     else this.end({ op: 'branch', condition, whenTrue, whenFalse, site });
   }
 }

@@ -15,7 +15,11 @@ const PRECEDENCE: Record<string, Operation>[] = [
   { '<': (a, b) => a < b, '<=': (a, b) => a <= b, '>': (a, b) => a > b, '>=': (a, b) => a >= b },
   { '<<': (a, b) => a << (b & 63n), '>>': (a, b) => a >> (b & 63n) },
   { '+': (a, b) => a + b, '-': (a, b) => a - b },
-  { '*': (a, b) => a * b, '/': (a, b) => (b === 0n ? 0n : a / b), '%': (a, b) => (b === 0n ? 0n : a % b) },
+  {
+    '*': (a, b) => a * b,
+    '/': (a, b) => (b === 0n ? 0n : a / b),
+    '%': (a, b) => (b === 0n ? 0n : a % b),
+  },
 ];
 
 const UNARY = new Map<string, (operand: bigint) => bigint>([
@@ -26,7 +30,11 @@ const UNARY = new Map<string, (operand: bigint) => bigint>([
 ]);
 
 /** Replaces the questions that must be answered before macros are expanded. */
-function answerQuestions(line: readonly Token[], macros: Macros, hasInclude: (tokens: readonly Token[]) => boolean): Token[] {
+function answerQuestions(
+  line: readonly Token[],
+  macros: Macros,
+  hasInclude: (tokens: readonly Token[]) => boolean,
+): Token[] {
   const tokens: Token[] = [];
   for (let index = 0; index < line.length; index++) {
     const token = line[index];
@@ -37,7 +45,8 @@ function answerQuestions(line: readonly Token[], macros: Macros, hasInclude: (to
     }
     const end = bracketed ? closerOf(line, index + 1) : index + 1;
     const subject = bracketed ? line.slice(index + 2, end) : line.slice(end, end + 1);
-    const answer = token.text === 'defined' ? macros.defined.has(subject[0]?.text) : hasInclude(subject);
+    const answer =
+      token.text === 'defined' ? macros.defined.has(subject[0]?.text) : hasInclude(subject);
     tokens.push(token.standIn(String(Number(answer)), 'number'));
     index = end;
   }
@@ -45,15 +54,24 @@ function answerQuestions(line: readonly Token[], macros: Macros, hasInclude: (to
 }
 
 /** Whether the condition of an `#if` holds. As in a compiler, a name that is no macro is 0. */
-export function isTrue(line: readonly Token[], macros: Macros, hasInclude: (tokens: readonly Token[]) => boolean): boolean {
-  const tokens = answerQuestions(macros.expand(answerQuestions(line, macros, hasInclude)), macros, hasInclude);
+export function isTrue(
+  line: readonly Token[],
+  macros: Macros,
+  hasInclude: (tokens: readonly Token[]) => boolean,
+): boolean {
+  const tokens = answerQuestions(
+    macros.expand(answerQuestions(line, macros, hasInclude)),
+    macros,
+    hasInclude,
+  );
   let index = 0;
   const accept = (text: string): boolean => tokens[index]?.text === text && ++index > 0;
 
   const operand = (depth: number): bigint => {
     const token = tokens[index++];
     if (!token) return 0n;
-    if (depth > LIMITS.nesting) throw new LimitError(`This condition nests more than ${LIMITS.nesting} deep.`, token);
+    if (depth > LIMITS.nesting)
+      throw new LimitError(`This condition nests more than ${LIMITS.nesting} deep.`, token);
     const unary = UNARY.get(token.text);
     if (unary) return unary(operand(depth + 1));
     if (token.kind === 'name' && tokens[index]?.text === '(') index = closerOf(tokens, index) + 1;

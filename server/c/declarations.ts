@@ -13,7 +13,9 @@ const LONGEST_LIST_KEPT = 12;
 type Setter = (target: Operand, value: Node) => void;
 
 function isAddress(value: Expression): boolean {
-  return value.kind === 'symbol' ? value.name !== '"' : value.kind === 'member' || value.kind === 'element';
+  return value.kind === 'symbol'
+    ? value.name !== '"'
+    : value.kind === 'member' || value.kind === 'element';
 }
 
 function isAggregate({ type }: Operand): boolean {
@@ -29,7 +31,8 @@ export abstract class DeclarationLowering extends ExpressionLowering {
   declaration(node: Node): undefined {
     for (const declared of this.types.declared(node)) {
       if (!declared.name) continue;
-      if (hasWord(node, 'typedef')) this.scope.declareName(declared.name.first.text, 'type', declared.type);
+      if (hasWord(node, 'typedef'))
+        this.scope.declareName(declared.name.first.text, 'type', declared.type);
       else this.object(node, declared, declared.name.first.text);
     }
   }
@@ -48,9 +51,11 @@ export abstract class DeclarationLowering extends ExpressionLowering {
     const { places } = this;
     const isGlobal = !places.isInFunction || hasWord(node, 'extern') || kindOf(type) === '(';
     const isStatic = isGlobal || hasWord(node, 'static');
-    const isFixed = isStatic && hasWord(node, 'const') && 'iu'.includes(kindOf(type)) && !isVolatile(type);
+    const isFixed =
+      isStatic && hasWord(node, 'const') && 'iu'.includes(kindOf(type)) && !isVolatile(type);
     const fixed = isFixed ? this.constantOf(initializer) : undefined;
-    if (fixed !== undefined && isGlobal) return this.scope.declareName(name, 'constant', String(fixed));
+    if (fixed !== undefined && isGlobal)
+      return this.scope.declareName(name, 'constant', String(fixed));
     if (fixed !== undefined) return void places.bind(name, { type, value: constant(fixed) });
     let target: Operand;
     if (isGlobal) target = this.declareGlobal(node, name, type);
@@ -61,14 +66,18 @@ export abstract class DeclarationLowering extends ExpressionLowering {
       });
     else target = places.newLocal(name, type, this.addressTaken.has(name));
     if (!initializer) return;
-    if (!isStatic) return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
+    if (!isStatic)
+      return this.initialize(target, initializer, siteOf(nameNode!.first, initializer.last));
     const contents: Initializer[] = [];
     const numbers = places.zeroesOf(hasWord(node, 'const') ? target : NOTHING_KNOWN);
     const isConstant = hasWord(node, 'const') && kindOf(type) === 's';
     let isTable = hasWord(node, 'const') && isSmallTable(type, initializer.children.length);
     this.fill(target, initializer, (cell, source) => {
       const address = places.addressOf(cell);
-      const value = source.type === 'literal' && address.kind !== 'member' && !isTable ? UNKNOWN : this.value(source);
+      const value =
+        source.type === 'literal' && address.kind !== 'member' && !isTable
+          ? UNKNOWN
+          : this.value(source);
       if (isTable) {
         const [key, stored] = [keyOfCell(address), narrowed(value, cell.type)];
         // A cell that cannot be placed would be taken for 0.
@@ -85,34 +94,50 @@ export abstract class DeclarationLowering extends ExpressionLowering {
         numbers.set(address.field, value.value);
       }
       if (isAddress(value) || address.kind === 'member')
-        contents.push({ address, value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN, isConstant });
+        contents.push({
+          address,
+          value: isAddress(value) || value.kind === 'constant' ? value : UNKNOWN,
+          isConstant,
+        });
     });
     if (!isGlobal && kindOf(type) === 's') places.assert(target, numbers);
-    else if (numbers.size > 0) this.scope.declareContents(isGlobal ? name : `${this.functionName}.${name}`, numbers);
+    else if (numbers.size > 0)
+      this.scope.declareContents(isGlobal ? name : `${this.functionName}.${name}`, numbers);
     const isNeeded = !hasWord(node, 'const') || contents.some(({ value }) => isAddress(value));
     if (isNeeded) for (const content of contents) places.initializers.push(content);
   }
 
   protected initialize(target: Operand, initializer: Node, site: Site | undefined): void {
-    if (initializer.type === 'initializer_list') this.places.assert(target, this.places.zeroesOf(target));
+    if (initializer.type === 'initializer_list')
+      this.places.assert(target, this.places.zeroesOf(target));
     // The numbers of a long list are left out: they would crowd out what is known of other memory.
-    const keepsNumbers = kindOf(target.type) !== '[' || initializer.children.length <= LONGEST_LIST_KEPT;
+    const keepsNumbers =
+      kindOf(target.type) !== '[' || initializer.children.length <= LONGEST_LIST_KEPT;
     this.fill(target, initializer, (cell, source) => {
-      if (keepsNumbers || source.type !== 'literal') this.places.copy(cell, this.operand(source), site);
+      if (keepsNumbers || source.type !== 'literal')
+        this.places.copy(cell, this.operand(source), site);
     });
   }
 
   private fill(target: Operand, initializer: Node, set: Setter): void {
     if (initializer.type !== 'initializer_list') return set(target, initializer);
     const items = initializer.children.toReversed();
-    if (isAggregate(target) || kindOf(target.type) === '?') this.fillParts(target, items, set, true);
+    if (isAggregate(target) || kindOf(target.type) === '?')
+      this.fillParts(target, items, set, true);
     else if (items.length > 0) this.fill(target, items[items.length - 1], set);
   }
 
   /** Takes from the end of `items`. Without braces of its own, a part takes only as many as it has room for. */
-  private fillParts(target: Operand, items: Node[], set: Setter, isBraced: boolean, depth = 0): void {
+  private fillParts(
+    target: Operand,
+    items: Node[],
+    set: Setter,
+    isBraced: boolean,
+    depth = 0,
+  ): void {
     const { places } = this;
-    const fields = kindOf(target.type) === '[' ? undefined : this.scope.fieldsOf(structureOf(target.type));
+    const fields =
+      kindOf(target.type) === '[' ? undefined : this.scope.fieldsOf(structureOf(target.type));
     const room = fields?.length ?? (parseInt(target.type.slice(1)) || Infinity);
     for (let position = 0; items.length > 0 && (isBraced || position < room); position++) {
       const item = items[items.length - 1];
@@ -121,9 +146,16 @@ export abstract class DeclarationLowering extends ExpressionLowering {
         items.pop();
         let part = target;
         for (const designator of childrenOf(item, 'designator')) {
-          const index = designator.type === 'subscript_designator' ? this.value(designator.children[0]) : undefined;
+          const index =
+            designator.type === 'subscript_designator'
+              ? this.value(designator.children[0])
+              : undefined;
           if (part === target)
-            position = index ? (index.kind === 'constant' ? index.value : NaN) : (fields?.indexOf(designator.last.text) ?? NaN);
+            position = index
+              ? index.kind === 'constant'
+                ? index.value
+                : NaN
+              : (fields?.indexOf(designator.last.text) ?? NaN);
           part = index ? places.element(part, index) : places.member(part, designator.last.text);
         }
         if (child(item, 'value')) this.fill(part, child(item, 'value')!, set);
@@ -134,10 +166,14 @@ export abstract class DeclarationLowering extends ExpressionLowering {
         : places.element(target, Number.isNaN(position) ? UNKNOWN : constant(position));
       const isWhole =
         item.type === 'initializer_list' ||
-        (item.first.kind === 'string' && kindOf(part.type) === '[' && kindOf(innerType(part.type)) !== '*');
-      const isVariable = withoutParentheses(item)?.type === 'identifier' && kindOf(this.operand(item).type) === 's';
+        (item.first.kind === 'string' &&
+          kindOf(part.type) === '[' &&
+          kindOf(innerType(part.type)) !== '*');
+      const isVariable =
+        withoutParentheses(item)?.type === 'identifier' && kindOf(this.operand(item).type) === 's';
       const before = items.length;
-      if (isAggregate(part) && !isWhole && !isVariable && depth < 8) this.fillParts(part, items, set, false, depth + 1);
+      if (isAggregate(part) && !isWhole && !isVariable && depth < 8)
+        this.fillParts(part, items, set, false, depth + 1);
       if (items.length === before) this.fill(part, items.pop()!, set);
     }
   }

@@ -17,7 +17,8 @@ export interface PlainC {
   calleePops?: Token;
 }
 
-const WITH_ARGUMENTS = /^(__attribute(__)?|_?_declspec|_Alignas|_Pragma|__pragma|_Static_assert|__based)$/;
+const WITH_ARGUMENTS =
+  /^(__attribute(__)?|_?_declspec|_Alignas|_Pragma|__pragma|_Static_assert|__based)$/;
 const DECORATION = new RegExp(
   '^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal|interrupt|forceinline)' +
     '|_Packed|_Noreturn|__extension__|_*(inline|restrict)_*|register|auto)$',
@@ -25,7 +26,9 @@ const DECORATION = new RegExp(
 /** These are ordinary names too, so they count only before another name or a `*`. */
 const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
 /** The few extensions that do not begin with `_`. Any other name is passed on at once. */
-const PLAIN_EXTENSIONS = new Set('asm typeof inline restrict register auto cdecl far near huge pascal interrupt'.split(' '));
+const PLAIN_EXTENSIONS = new Set(
+  'asm typeof inline restrict register auto cdecl far near huge pascal interrupt'.split(' '),
+);
 
 function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
   const tokens: Token[] = [];
@@ -47,23 +50,32 @@ function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
     else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
       const words = input.slice(index, (index = closerOf(input, index + 1)));
       words.forEach(noteTrait);
-      const end = words.some((word) => /^_*cleanup_*$/.test(word.text)) && input.slice(index).find((later) => later.text === ';');
+      const end =
+        words.some((word) => /^_*cleanup_*$/.test(word.text)) &&
+        input.slice(index).find((later) => later.text === ';');
       if (end) plain.cleanups.add(end);
     } else if (
       DECORATION.test(text) ||
-      (OLD_DECORATION.test(text) && (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))
+      (OLD_DECORATION.test(text) &&
+        (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))
     ) {
       noteTrait(token);
     } else if (/^_*typeof_*$/.test(text) && next?.text === '(') {
       index = closerOf(input, index + 1);
       tokens.push(token.standIn('__typeof', 'name'));
-    } else if (/^__(volatile|const|signed)(__)?$/.test(text)) tokens.push(token.standIn(text.replaceAll('_', ''), 'name'));
+    } else if (/^__(volatile|const|signed)(__)?$/.test(text))
+      tokens.push(token.standIn(text.replaceAll('_', ''), 'name'));
     else if (!ASSEMBLY_KEYWORD.test(text)) tokens.push(token);
     else {
       const { assembly, expressions, end } = readAssembly(input, index);
       index = end;
       // After a declarator it only gives the symbol a name or a register.
-      if (depth === 0 || (assembly.syntax === 'att' && previous.kind === 'name' && !STATEMENT_KEYWORDS.has(previous.text)))
+      if (
+        depth === 0 ||
+        (assembly.syntax === 'att' &&
+          previous.kind === 'name' &&
+          !STATEMENT_KEYWORDS.has(previous.text))
+      )
         continue;
       const marker = token.shownAt(token, input[end], '__assembly');
       plain.assemblies.set(marker, assembly);

@@ -21,7 +21,14 @@ import { integerOf, siteOf } from './token';
 import { TypeReader } from './types';
 
 const HAS_UNSIGNED_FORM = new Set(['/', '%', '>>', '<', '<=', '>', '>=']);
-const SIDE_EFFECTS = new Set<NodeType>(['call', 'assignment', 'prefix', 'postfix', 'conditional', 'block']);
+const SIDE_EFFECTS = new Set<NodeType>([
+  'call',
+  'assignment',
+  'prefix',
+  'postfix',
+  'conditional',
+  'block',
+]);
 const CLEARS = /^(__builtin_|_f?)?memset$/;
 const COPIES = /^(__builtin_|_f?)?mem(cpy|move)$/;
 const ZERO = constant(0);
@@ -40,10 +47,17 @@ function isPointer(type: CType): boolean {
 
 /** Values have 32 bits, so wider arithmetic is worked out only on constants that stay small. */
 function wideResult(operator: Operator, left: Expression, right: Expression): Expression {
-  if (left.kind !== 'constant' || right.kind !== 'constant' || left.value < 0 || right.value < 0) return UNKNOWN;
+  if (left.kind !== 'constant' || right.kind !== 'constant' || left.value < 0 || right.value < 0)
+    return UNKNOWN;
   const bound =
-    operator === '<<' ? left.value * 2 ** right.value : operator === '*' ? left.value * right.value : left.value + right.value;
-  return bound < 2 ** 31 && (operator !== '>>' || right.value < 32) ? operation(operator, left, right) : UNKNOWN;
+    operator === '<<'
+      ? left.value * 2 ** right.value
+      : operator === '*'
+        ? left.value * right.value
+        : left.value + right.value;
+  return bound < 2 ** 31 && (operator !== '>>' || right.value < 32)
+    ? operation(operator, left, right)
+    : UNKNOWN;
 }
 
 export function withoutParentheses(node: Node | undefined): Node | undefined {
@@ -76,7 +90,9 @@ export abstract class ExpressionLowering {
 
   /** A structure goes to and from a function by its address, so that what is known of its fields goes with it. */
   protected passed(operand: Operand): Expression {
-    return kindOf(operand.type) === 's' ? this.places.addressOf(operand) : this.places.read(operand);
+    return kindOf(operand.type) === 's'
+      ? this.places.addressOf(operand)
+      : this.places.read(operand);
   }
 
   constantOf(node: Node | undefined): number | undefined {
@@ -88,12 +104,22 @@ export abstract class ExpressionLowering {
   condition(raw: Node | undefined, whenTrue: number, whenFalse: number, site: Site): void {
     const node = withoutParentheses(raw);
     const operator = node?.operator;
-    if (node?.type === 'unary' && operator === '!') return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
-    if (node?.type !== 'binary' || (operator !== '&&' && operator !== '||') || isPure(child(node, 'right'))) {
+    if (node?.type === 'unary' && operator === '!')
+      return this.condition(child(node, 'argument'), whenFalse, whenTrue, site);
+    if (
+      node?.type !== 'binary' ||
+      (operator !== '&&' && operator !== '||') ||
+      isPure(child(node, 'right'))
+    ) {
       return this.builder.branch(this.value(node), whenTrue, whenFalse, site);
     }
     const right = this.builder.newBlock();
-    this.condition(child(node, 'left'), operator === '&&' ? right : whenTrue, operator === '&&' ? whenFalse : right, site);
+    this.condition(
+      child(node, 'left'),
+      operator === '&&' ? right : whenTrue,
+      operator === '&&' ? whenFalse : right,
+      site,
+    );
     this.builder.resume(right);
     this.condition(child(node, 'right'), whenTrue, whenFalse, site);
   }
@@ -115,13 +141,21 @@ export abstract class ExpressionLowering {
         return this.blockValue(node);
       case 'member': {
         const parent = this.operand(child(node, 'argument'));
-        return places.member(node.operator === '->' ? places.dereference(parent) : parent, node.last.text);
+        return places.member(
+          node.operator === '->' ? places.dereference(parent) : parent,
+          node.last.text,
+        );
       }
       case 'subscript':
-        return places.element(this.operand(child(node, 'argument')), this.value(child(node, 'index')));
+        return places.element(
+          this.operand(child(node, 'argument')),
+          this.value(child(node, 'index')),
+        );
       case 'pointer': {
         const target = this.operand(child(node, 'argument'));
-        return node.operator === '*' ? places.dereference(target) : { type: `*${target.type}`, value: places.addressOf(target) };
+        return node.operator === '*'
+          ? places.dereference(target)
+          : { type: `*${target.type}`, value: places.addressOf(target) };
       }
       case 'cast': {
         const type = this.typeNamed(child(node, 'type'));
@@ -135,9 +169,16 @@ export abstract class ExpressionLowering {
       case 'sizeof': {
         const subject = child(node, 'argument');
         const size = this.scope.sizeOf(
-          subject ? (isPure(subject) ? this.operand(subject).type : UNKNOWN_TYPE) : this.typeNamed(child(node, 'type')),
+          subject
+            ? isPure(subject)
+              ? this.operand(subject).type
+              : UNKNOWN_TYPE
+            : this.typeNamed(child(node, 'type')),
         );
-        return { type: UNSIGNED, value: size === undefined || subject?.last.kind === 'string' ? UNKNOWN : constant(size) };
+        return {
+          type: UNSIGNED,
+          value: size === undefined || subject?.last.kind === 'string' ? UNKNOWN : constant(size),
+        };
       }
       case 'unary':
         return this.unary(node.operator, this.operand(child(node, 'argument')));
@@ -165,9 +206,14 @@ export abstract class ExpressionLowering {
     if (first.kind === 'string') return { type: '*i1', value: { kind: 'symbol', name: '"' } };
     const value = integerOf(first);
     if (value === undefined || value > 0xffffffffn) return NOTHING_KNOWN;
-    if (first.kind === 'character' && value <= 0xffn) return { type: INT, value: narrowed(constant(Number(value)), 'i1') };
+    if (first.kind === 'character' && value <= 0xffn)
+      return { type: INT, value: narrowed(constant(Number(value)), 'i1') };
     const suffix = first.kind === 'number' ? first.text : '';
-    const type = /(ll|i64)u?$/i.test(suffix) ? 'u8' : value > 0x7fffffffn || /u/i.test(suffix) ? UNSIGNED : INT;
+    const type = /(ll|i64)u?$/i.test(suffix)
+      ? 'u8'
+      : value > 0x7fffffffn || /u/i.test(suffix)
+        ? UNSIGNED
+        : INT;
     return { type, value: constant(Number(value)) };
   }
 
@@ -177,7 +223,12 @@ export abstract class ExpressionLowering {
     if (operator === '!') return { type: INT, value: operation('==', value, ZERO) };
     return {
       type,
-      value: operator === '-' ? operation('-', ZERO, value) : operator === '~' ? operation('^', value, constant(-1)) : value,
+      value:
+        operator === '-'
+          ? operation('-', ZERO, value)
+          : operator === '~'
+            ? operation('^', value, constant(-1))
+            : value,
     };
   }
 
@@ -185,21 +236,32 @@ export abstract class ExpressionLowering {
     const first = this.places.read(left);
     const second = this.places.read(right);
     if ((operator === '+' || operator === '-') && isPointer(left.type) && !isPointer(right.type)) {
-      return { type: `*${innerType(left.type)}`, value: this.places.advanced(first, operator, second) };
+      return {
+        type: `*${innerType(left.type)}`,
+        value: this.places.advanced(first, operator, second),
+      };
     }
-    const types = [left.type, ...(operator === '>>' || operator === '<<' ? [] : [right.type])].map(unqualified);
+    const types = [left.type, ...(operator === '>>' || operator === '<<' ? [] : [right.type])].map(
+      unqualified,
+    );
     if (types.some((type) => type === 'i8' || type === 'u8') && !isComparison(operator as Operator))
       return { type: 'u8', value: wideResult(operator as Operator, first, second) };
     const isUnsigned = types.includes(UNSIGNED);
-    const exact = (isUnsigned && HAS_UNSIGNED_FORM.has(operator) ? `u${operator}` : operator) as Operator;
-    return { type: isUnsigned && !isComparison(exact) ? UNSIGNED : INT, value: operation(exact, first, second) };
+    const exact = (
+      isUnsigned && HAS_UNSIGNED_FORM.has(operator) ? `u${operator}` : operator
+    ) as Operator;
+    return {
+      type: isUnsigned && !isComparison(exact) ? UNSIGNED : INT,
+      value: operation(exact, first, second),
+    };
   }
 
   private binary(node: Node): Operand {
     const { operator } = node;
     const left = child(node, 'left');
     const right = child(node, 'right');
-    if (operator !== '&&' && operator !== '||') return this.arithmetic(operator, this.operand(left), this.operand(right));
+    if (operator !== '&&' && operator !== '||')
+      return this.arithmetic(operator, this.operand(left), this.operand(right));
     if (!isPure(right))
       return this.either(
         node,
@@ -215,7 +277,11 @@ export abstract class ExpressionLowering {
   }
 
   private choice(node: Node): Operand {
-    const [test, whenTrue, whenFalse] = [child(node, 'condition'), child(node, 'consequence'), child(node, 'alternative')];
+    const [test, whenTrue, whenFalse] = [
+      child(node, 'condition'),
+      child(node, 'consequence'),
+      child(node, 'alternative'),
+    ];
     const known = isPure(test) ? this.constantOf(test) : undefined;
     if (known !== undefined) return this.operand(known === 0 ? whenFalse : (whenTrue ?? test));
     return this.either(
@@ -247,7 +313,9 @@ export abstract class ExpressionLowering {
     const isUpdate = node.type !== 'assignment';
     const operator = node.operator.slice(0, -1);
     const target = this.operand(child(node, isUpdate ? 'argument' : 'left'));
-    const source = isUpdate ? { type: INT, value: constant(1) } : this.operand(child(node, 'right'));
+    const source = isUpdate
+      ? { type: INT, value: constant(1) }
+      : this.operand(child(node, 'right'));
     const type = unqualified(target.type);
     if (operator === '' && kindOf(type) === 's') {
       places.copy(target, source, siteOfNode(node));
@@ -256,9 +324,12 @@ export abstract class ExpressionLowering {
     const isPostfix = node.type === 'postfix';
     const old = isPostfix ? { type, value: builder.hold(places.read(target)) } : target;
     const computed = places.read(operator === '' ? source : this.arithmetic(operator, old, source));
-    const value = 'variable' in target || computed.kind === 'variable' ? computed : builder.hold(computed);
+    const value =
+      'variable' in target || computed.kind === 'variable' ? computed : builder.hold(computed);
     places.write(target, value, siteOfNode(node));
-    return isPostfix ? old : { type, value: 'variable' in target ? variable(target.variable) : value };
+    return isPostfix
+      ? old
+      : { type, value: 'variable' in target ? variable(target.variable) : value };
   }
 
   private call(node: Node): Operand {
@@ -269,7 +340,10 @@ export abstract class ExpressionLowering {
     const starred = callee?.type === 'pointer' && callee.operator === '*';
     if (starred) callee = withoutParentheses(child(callee, 'argument'));
     const list = child(node, 'arguments')!.children;
-    const name = callee?.type === 'identifier' && !places.local(callee.first.text) ? callee.first.text : undefined;
+    const name =
+      callee?.type === 'identifier' && !places.local(callee.first.text)
+        ? callee.first.text
+        : undefined;
     const auxiliary = name && this.scope.get(auxiliaryKey(name));
     const assembly = this.plain.assemblies.get(node.first) ?? (auxiliary && JSON.parse(auxiliary));
     if (assembly)
@@ -279,7 +353,11 @@ export abstract class ExpressionLowering {
         site,
       );
     if (name === '__builtin_expect') return this.operand(list[0]);
-    if (name === '__builtin_constant_p' && isPure(list[0]) && this.constantOf(list[0]) !== undefined)
+    if (
+      name === '__builtin_constant_p' &&
+      isPure(list[0]) &&
+      this.constantOf(list[0]) !== undefined
+    )
       return { type: INT, value: constant(1) };
     if (name === '__builtin_unreachable' || name === '__builtin_trap') builder.end({ op: 'stop' });
     let pointer = this.operand(callee);
@@ -290,7 +368,8 @@ export abstract class ExpressionLowering {
     const result = builder.newTemporary();
     let first = withoutParentheses(list[0]);
     while (first?.type === 'cast') first = withoutParentheses(child(first, 'value'));
-    const firstType = first === list[0] || !isPure(first) ? operands[0]?.type : this.operand(first).type;
+    const firstType =
+      first === list[0] || !isPure(first) ? operands[0]?.type : this.operand(first).type;
     builder.emit({
       op: 'call',
       target,
@@ -298,17 +377,31 @@ export abstract class ExpressionLowering {
       result,
       site,
       nameSite: target.kind === 'symbol' && target.spelled ? target.site : undefined,
-      pointee: firstType && structureOf(kindOf(firstType) === '?' ? firstType : innerType(firstType)),
+      pointee:
+        firstType && structureOf(kindOf(firstType) === '?' ? firstType : innerType(firstType)),
     });
     const signature = kindOf(pointer.type) === '*' ? innerType(pointer.type) : pointer.type;
-    if (name !== undefined && firstType) this.noteBlockOperation(name, innerType(firstType), passed, list);
+    if (name !== undefined && firstType)
+      this.noteBlockOperation(name, innerType(firstType), passed, list);
     const type = kindOf(signature) === '(' ? innerType(signature) : UNKNOWN_TYPE;
-    return kindOf(type) === 's' ? { type, address: variable(result) } : { type, value: variable(result) };
+    return kindOf(type) === 's'
+      ? { type, address: variable(result) }
+      : { type, value: variable(result) };
   }
 
   /** `memset(&command, 0, sizeof command)` and `memcpy(&table, &other, sizeof table)` are followed field by field. */
-  private noteBlockOperation(name: string, type: CType, [address, source]: readonly Expression[], list: readonly Node[]): void {
-    if (kindOf(type) !== 's' || withoutParentheses(list[2])?.type !== 'sizeof' || !list.every(isPure)) return;
+  private noteBlockOperation(
+    name: string,
+    type: CType,
+    [address, source]: readonly Expression[],
+    list: readonly Node[],
+  ): void {
+    if (
+      kindOf(type) !== 's' ||
+      withoutParentheses(list[2])?.type !== 'sizeof' ||
+      !list.every(isPure)
+    )
+      return;
     const structure = { type, address };
     if (COPIES.test(name)) this.places.copy(structure, { type, address: source }, undefined);
     else if (CLEARS.test(name) && source.kind === 'constant' && source.value === 0)

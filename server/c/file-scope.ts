@@ -37,7 +37,10 @@ export class FileScope {
 
   declare(declarations: Declarations): void {
     const { log, length } = this;
-    if (this.isAsBefore && declarations.some((text, index) => log.entries[length + index] !== text)) {
+    if (
+      this.isAsBefore &&
+      declarations.some((text, index) => log.entries[length + index] !== text)
+    ) {
       this.isAsBefore = false;
       this.log = new DeclarationLog();
       this.log.add(log.entries.slice(0, length));

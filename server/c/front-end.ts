@@ -42,14 +42,21 @@ export class CFrontEnd {
     return this.items.parsed;
   }
 
-  async lower(file: string, reader: SourceReader, options: COptions, signal?: AbortSignal): Promise<CUnit> {
+  async lower(
+    file: string,
+    reader: SourceReader,
+    options: COptions,
+    signal?: AbortSignal,
+  ): Promise<CUnit> {
     const pacer = new Pacer(signal);
     const optionsText = JSON.stringify(options);
     const previous = this.units.get(file);
     const isUnchanged =
       previous?.options === optionsText &&
       [...previous.texts].every(([path, text]) => reader.read(path) === text) &&
-      previous.searches.every(({ folders, name, found }) => findHeader(reader, folders, name) === found);
+      previous.searches.every(
+        ({ folders, name, found }) => findHeader(reader, folders, name) === found,
+      );
     if (isUnchanged) return previous.unit;
 
     const texts: Lowered['texts'] = new Map();
@@ -62,7 +69,9 @@ export class CFrontEnd {
       return source;
     };
     const find = (name: string, beside: string | undefined): SourceText | undefined => {
-      const folders = [beside, ...options.includeFolders, options.libraryFolder].filter((folder) => folder !== undefined);
+      const folders = [beside, ...options.includeFolders, options.libraryFolder].filter(
+        (folder) => folder !== undefined,
+      );
       const found = findHeader(reader, folders, name);
       searches.push({ folders, name, found });
       return found === undefined ? undefined : open(found);
@@ -75,14 +84,29 @@ export class CFrontEnd {
       preprocessed = {
         chunks: [],
         auxiliaries: [],
-        notes: [{ kind: 'limit', message: `${error.message} The file is not checked.`, site: siteOf(error.token) }],
+        notes: [
+          {
+            kind: 'limit',
+            message: `${error.message} The file is not checked.`,
+            site: siteOf(error.token),
+          },
+        ],
       };
     }
     const libraryFiles = new Set(
-      [...texts.keys()].filter((path) => options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep)),
+      [...texts.keys()].filter(
+        (path) =>
+          options.libraryFolder !== undefined && path.startsWith(options.libraryFolder + sep),
+      ),
     );
-    const annotations: Annotation[] = [...texts].flatMap(([path, text]) => scanAnnotations(path, text ?? ''));
-    const unit = { ...(await this.items.lower(file, preprocessed, libraryFiles, pacer)), annotations, files: [...texts.keys()] };
+    const annotations: Annotation[] = [...texts].flatMap(([path, text]) =>
+      scanAnnotations(path, text ?? ''),
+    );
+    const unit = {
+      ...(await this.items.lower(file, preprocessed, libraryFiles, pacer)),
+      annotations,
+      files: [...texts.keys()],
+    };
     this.units.set(file, { unit, options: optionsText, texts, searches });
     return unit;
   }

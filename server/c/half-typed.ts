@@ -54,13 +54,15 @@ class Finisher {
   private take(index: number): void {
     const token = this.input[index];
     const { text } = token;
-    if (!token.startsLine && token.kind !== 'punctuation' && !STATEMENT_KEYWORDS.has(text)) return void this.tokens.push(token);
+    if (!token.startsLine && token.kind !== 'punctuation' && !STATEMENT_KEYWORDS.has(text))
+      return void this.tokens.push(token);
     if (this.isInBrackets) this.finishBrackets(index);
     if (token.startsLine) {
       if (this.innermost === 'block') this.finishStatement(index);
       this.indentation = token.column;
     }
-    if (text === '(' || text === '[' || text === '{') this.open.push((this.innermost = this.kindOfBracket(text)));
+    if (text === '(' || text === '[' || text === '{')
+      this.open.push((this.innermost = this.kindOfBracket(text)));
     else if (text === '}') this.leave();
     else if (text === ')' || text === ']') {
       if (!this.isInBrackets) return;
@@ -79,7 +81,9 @@ class Finisher {
     }
     const isLiteral = innermost !== undefined && before?.text === ')' && this.lastClosed === '(';
     const isEnumeration = before?.text === 'enum' || tokens.at(-2)?.text === 'enum';
-    return innermost === 'list' || before?.text === '=' || isLiteral || isEnumeration ? 'list' : 'block';
+    return innermost === 'list' || before?.text === '=' || isLiteral || isEnumeration
+      ? 'list'
+      : 'block';
   }
 
   private finishBrackets(index: number): void {
@@ -88,25 +92,45 @@ class Finisher {
     const { text } = token;
     if (text === ';') {
       if (innermost !== 'for') this.closeBrackets(false);
-    } else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text))) this.closeBrackets(true);
+    } else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text)))
+      this.closeBrackets(true);
     else if (text === '{') {
-      const opensBlock = (token.startsLine || input[index + 1]?.startsLine) && this.last.text !== '(' && open.length > 1;
+      const opensBlock =
+        (token.startsLine || input[index + 1]?.startsLine) &&
+        this.last.text !== '(' &&
+        open.length > 1;
       if (opensBlock && (innermost === 'test' || innermost === 'for')) this.closeBrackets(false);
     } else if (text === ')' || text === ']') {
       // Here a `*` may end the name of a type.
       if (this.last.text !== '*') this.finishOperand();
-    } else if (token.startsLine && open[0] === 'block' && innermost !== 'for' && this.cannotGoOn(index)) this.closeBrackets(true);
+    } else if (
+      token.startsLine &&
+      open[0] === 'block' &&
+      innermost !== 'for' &&
+      this.cannotGoOn(index)
+    )
+      this.closeBrackets(true);
   }
 
   private closeBrackets(needsEnd: boolean): void {
     this.finishOperand();
     while (this.isInBrackets) this.add(this.leave() === '[' ? ']' : ')');
-    if (needsEnd && this.innermost !== 'list' && this.lastClosed !== 'test' && this.lastClosed !== 'for') this.add(';');
+    if (
+      needsEnd &&
+      this.innermost !== 'list' &&
+      this.lastClosed !== 'test' &&
+      this.lastClosed !== 'for'
+    )
+      this.add(';');
   }
 
   private finishOperand(): void {
     const { tokens, innermost } = this;
-    while (tokens.length > 1 && (this.last.text === ',' || this.last.text === '->' || this.last.text === '.')) tokens.pop();
+    while (
+      tokens.length > 1 &&
+      (this.last.text === ',' || this.last.text === '->' || this.last.text === '.')
+    )
+      tokens.pop();
     const { kind, text } = this.last;
     if (kind !== 'punctuation' || text === ')') return;
     const isEmpty = text === '(' ? innermost === 'test' : text === '[' && this.open[0] === 'block';
@@ -118,7 +142,8 @@ class Finisher {
     if (TESTS.has(this.last.text) && text !== '(') this.tokens.pop();
     const { last } = this;
     if (last.text === ';' || last.text === '{' || last.text === '}') return;
-    const leadsStatement = last.text === ':' || last.text === 'else' || last.text === 'do' || last.text === ')';
+    const leadsStatement =
+      last.text === ':' || last.text === 'else' || last.text === 'do' || last.text === ')';
     const isUnfinished = text === '}' || (STATEMENT_KEYWORDS.has(text) && !leadsStatement);
     if (!isUnfinished && !this.cannotGoOn(index)) return;
     this.finishOperand();
@@ -130,11 +155,13 @@ class Finisher {
     const { last, tokens } = this;
     const token = this.input[index];
     // A member's name on a line of its own is indented further.
-    if (last.text === '->' || last.text === '.') return token.kind !== 'name' || token.column <= this.indentation;
+    if (last.text === '->' || last.text === '.')
+      return token.kind !== 'name' || token.column <= this.indentation;
     if (token.kind !== 'name') return false;
     if (last.text === '++' || last.text === '--')
       return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
-    if (last.kind === 'punctuation') return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
+    if (last.kind === 'punctuation')
+      return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
     if (last.kind !== 'name') return last.kind !== 'string' || token.column <= this.indentation;
     if (
       STATEMENT_KEYWORDS.has(last.text) ||
@@ -146,7 +173,11 @@ class Finisher {
     if (this.isType(token)) return true;
     if (!this.isType(last) && !TAG_KEYWORDS.has(tokens.at(-2)?.text)) return true;
     const after = this.input[index + 1]?.text;
-    return after === '->' || after === '.' || (after === '(' && this.scope.name(token.text) !== undefined);
+    return (
+      after === '->' ||
+      after === '.' ||
+      (after === '(' && this.scope.name(token.text) !== undefined)
+    );
   }
 
   private isType({ text }: Token): boolean {

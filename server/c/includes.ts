@@ -12,7 +12,11 @@ function fold(name: string): string {
 }
 
 /** Finds a header as DOS would: either kind of slash, any letter case. Returns its path in its real spelling. */
-export function findHeader(reader: SourceReader, folders: readonly string[], name: string): string | undefined {
+export function findHeader(
+  reader: SourceReader,
+  folders: readonly string[],
+  name: string,
+): string | undefined {
   const relative = name.replaceAll('\\', '/');
   const { root } = parse(relative);
   for (const folder of isAbsolute(relative) ? [root] : folders) {
@@ -23,7 +27,10 @@ export function findHeader(reader: SourceReader, folders: readonly string[], nam
       .reduce((parent, part) => {
         if (part === '..') return dirname(parent);
         const names = reader.list(parent);
-        return join(parent, names.includes(part) ? part : (names.find((other) => fold(other) === fold(part)) ?? part));
+        return join(
+          parent,
+          names.includes(part) ? part : (names.find((other) => fold(other) === fold(part)) ?? part),
+        );
       }, folder);
     if (reader.read(path) !== undefined) return path;
   }

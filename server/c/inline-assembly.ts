@@ -1,5 +1,13 @@
 // Follows what inline assembly does to the interrupt flag, the ports and the C variables that it names.
-import { constant, UNKNOWN, type Comparison, type Expression, type Operator, type Site, type Variable } from '../analysis/graph';
+import {
+  constant,
+  UNKNOWN,
+  type Comparison,
+  type Expression,
+  type Operator,
+  type Site,
+  type Variable,
+} from '../analysis/graph';
 import { instructionsOfBytes, type Assembly } from './assembly-syntax';
 import { operation, variable, type Builder } from './builder';
 import { NOTHING_KNOWN, type Operand, type Places } from './places';
@@ -7,7 +15,14 @@ import { UNSIGNED } from './scope';
 import { siteOf } from './token';
 
 const REGISTER = /^(?:e?([abcd])[xl]|e?(si|di|bp|sp)|([abcd]h))$/;
-const CONSTRAINT_REGISTERS: Record<string, string> = { a: 'eax', b: 'ebx', c: 'ecx', d: 'edx', S: 'esi', D: 'edi' };
+const CONSTRAINT_REGISTERS: Record<string, string> = {
+  a: 'eax',
+  b: 'ebx',
+  c: 'ecx',
+  d: 'edx',
+  S: 'esi',
+  D: 'edi',
+};
 const ARITHMETIC = new Map<string, Operator>([
   ['add', '+'],
   ['sub', '-'],
@@ -49,7 +64,11 @@ interface Statement {
 }
 
 function numberIn(text: string): number | undefined {
-  const value = /^\d[\da-f]*h$/i.test(text) ? parseInt(text, 16) : /^-?\d/.test(text) ? Number(text) : NaN;
+  const value = /^\d[\da-f]*h$/i.test(text)
+    ? parseInt(text, 16)
+    : /^-?\d/.test(text)
+      ? Number(text)
+      : NaN;
   return Number.isInteger(value) ? value : undefined;
 }
 
@@ -68,16 +87,32 @@ export class InlineAssembler {
 
   lower(assembly: Assembly, expressions: readonly Operand[], site: Site): Operand {
     const { builder, places } = this;
-    const defined = new Set(assembly.lines.flatMap(({ text }) => /^\s*([\w.@$%=]+):/.exec(text)?.[1] ?? []));
-    const statement: Statement = { intel: assembly.syntax === 'intel', site, operands: new Map(), labels: new Map(), defined };
-    const slots = assembly.operands.slice(0, expressions.length).map(({ constraint, name }, index) => {
-      const register = /\{(\w+)\}/.exec(constraint)?.[1] ?? CONSTRAINT_REGISTERS[/[abcdSD]/.exec(constraint)?.[0] ?? ''];
-      const slot = statement.operands.get(/\d+/.exec(constraint)?.[0] ?? '') ??
-        this.register(register ?? '') ?? { type: UNSIGNED, variable: builder.newTemporary() };
-      statement.operands.set(String(index), slot).set(name ?? String(index), slot);
-      places.write(slot, constraint.includes('=') ? UNKNOWN : places.read(expressions[index]), undefined);
-      return slot;
-    });
+    const defined = new Set(
+      assembly.lines.flatMap(({ text }) => /^\s*([\w.@$%=]+):/.exec(text)?.[1] ?? []),
+    );
+    const statement: Statement = {
+      intel: assembly.syntax === 'intel',
+      site,
+      operands: new Map(),
+      labels: new Map(),
+      defined,
+    };
+    const slots = assembly.operands
+      .slice(0, expressions.length)
+      .map(({ constraint, name }, index) => {
+        const register =
+          /\{(\w+)\}/.exec(constraint)?.[1] ??
+          CONSTRAINT_REGISTERS[/[abcdSD]/.exec(constraint)?.[0] ?? ''];
+        const slot = statement.operands.get(/\d+/.exec(constraint)?.[0] ?? '') ??
+          this.register(register ?? '') ?? { type: UNSIGNED, variable: builder.newTemporary() };
+        statement.operands.set(String(index), slot).set(name ?? String(index), slot);
+        places.write(
+          slot,
+          constraint.includes('=') ? UNKNOWN : places.read(expressions[index]),
+          undefined,
+        );
+        return slot;
+      });
     let prefix = '';
     for (const { text, tokens } of assembly.lines) {
       statement.site = tokens ? siteOf(...tokens) : site;
@@ -89,7 +124,8 @@ export class InlineAssembler {
     }
     slots.forEach(
       (slot, index) =>
-        /[=+]/.test(assembly.operands[index].constraint) && places.write(expressions[index], places.read(slot), site),
+        /[=+]/.test(assembly.operands[index].constraint) &&
+        places.write(expressions[index], places.read(slot), site),
     );
     const result = this.register(assembly.result ?? '');
     return result ? { type: UNSIGNED, value: builder.hold(places.read(result)) } : NOTHING_KNOWN;
@@ -112,7 +148,8 @@ export class InlineAssembler {
     if (numbered) return statement.operands.get(numbered[1] ?? numbered[2]);
     const register = this.register(text.replace(/^%+/, ''));
     if (register) return register;
-    const value = statement.intel || text[0] === '$' ? numberIn(text.replace(/^\$/, '')) : undefined;
+    const value =
+      statement.intel || text[0] === '$' ? numberIn(text.replace(/^\$/, '')) : undefined;
     if (value !== undefined) return { type: UNSIGNED, value: constant(value) };
     const [, addressOf, name] = /^(offset\s+|\$)?\[?\s*([a-z_]\w*)\s*\]?$/i.exec(text) ?? [];
     if (!name || this.register(name)) return undefined;
@@ -148,7 +185,8 @@ export class InlineAssembler {
   }
 
   private line(text: string, statement: Statement): void {
-    const [, label, repeat, word = '', rest] = /^\s*(?:([\w.@$%=]+):)?\s*(?:(rep\w*|lock)\s+)?(\S+)?\s*(.*)$/is.exec(text)!;
+    const [, label, repeat, word = '', rest] =
+      /^\s*(?:([\w.@$%=]+):)?\s*(?:(rep\w*|lock)\s+)?(\S+)?\s*(.*)$/is.exec(text)!;
     if (label) {
       // A numbered label may be defined again, and then `1f` means the next one.
       if (statement.labels.has(`${label} defined`)) statement.labels.delete(label);
@@ -161,7 +199,8 @@ export class InlineAssembler {
       .split(/,(?![^(]*\))/)
       .map((part) => part.trim())
       .filter(Boolean);
-    if (mnemonic === '.intel_syntax' || mnemonic === '.att_syntax') statement.intel = mnemonic === '.intel_syntax';
+    if (mnemonic === '.intel_syntax' || mnemonic === '.att_syntax')
+      statement.intel = mnemonic === '.intel_syntax';
     else if (/^(\.byte|db|_?_emit)$/.test(mnemonic)) {
       for (const text of instructionsOfBytes(texts.map((byte) => numberIn(byte) ?? NaN)))
         this.line(text, { ...statement, intel: true });
@@ -169,8 +208,15 @@ export class InlineAssembler {
     else if (mnemonic !== '' && mnemonic[0] !== '.') {
       this.builder.current.cost++;
       const name = SIZED.exec(mnemonic)?.[1] ?? (/^mov[zs]/.test(mnemonic) ? 'mov' : mnemonic);
-      if (/^(j|loop)/.test(name)) this.jump(name, texts[0]?.replace(/^short\s+/i, '') ?? '', statement);
-      else this.instruction(name, /^rep/i.test(repeat ?? ''), statement.intel ? texts : texts.reverse(), statement);
+      if (/^(j|loop)/.test(name))
+        this.jump(name, texts[0]?.replace(/^short\s+/i, '') ?? '', statement);
+      else
+        this.instruction(
+          name,
+          /^rep/i.test(repeat ?? ''),
+          statement.intel ? texts : texts.reverse(),
+          statement,
+        );
     }
   }
 
@@ -189,10 +235,15 @@ export class InlineAssembler {
     if (/^[$.]\s*\+\s*2$/.test(target)) return;
     if (/^[$.]$/.test(target)) builder.enter(this.label(target, statement));
     else if (!statement.defined.has(label)) return this.giveUp(statement);
-    if (/^\d+f$/.test(target) && statement.labels.delete(`${label} defined`)) statement.labels.delete(label);
+    if (/^\d+f$/.test(target) && statement.labels.delete(`${label} defined`))
+      statement.labels.delete(label);
     const comparison = JUMPS.get(name);
     let condition =
-      name === 'jmp' ? constant(1) : comparison && statement.compared ? operation(comparison, ...statement.compared) : UNKNOWN;
+      name === 'jmp'
+        ? constant(1)
+        : comparison && statement.compared
+          ? operation(comparison, ...statement.compared)
+          : UNKNOWN;
     if (name === 'loop') {
       condition = places.read(this.slot('c'));
       places.write(this.slot('c'), operation('-', condition, constant(1)), undefined);
@@ -203,14 +254,21 @@ export class InlineAssembler {
   }
 
   /** The destination is the first operand. */
-  private instruction(name: string, repeats: boolean, texts: readonly string[], statement: Statement): void {
+  private instruction(
+    name: string,
+    repeats: boolean,
+    texts: readonly string[],
+    statement: Statement,
+  ): void {
     const { builder, places } = this;
     const { site } = statement;
     const [first, second] = [this.operand(texts[0], statement), this.operand(texts[1], statement)];
-    const read = (operand: Operand | undefined): Expression => (operand ? places.read(operand) : UNKNOWN);
+    const read = (operand: Operand | undefined): Expression =>
+      operand ? places.read(operand) : UNKNOWN;
     const write = (operand: Operand | undefined, value: Expression): void => {
       // Only a C variable has a site, so only there can saved flags be overwritten.
-      const isScratch = operand && 'variable' in operand && [...this.registers.values()].includes(operand.variable);
+      const isScratch =
+        operand && 'variable' in operand && [...this.registers.values()].includes(operand.variable);
       if (operand && !('value' in operand))
         places.write(operand, value, isScratch || statement.operands.size > 0 ? undefined : site);
     };
@@ -218,29 +276,48 @@ export class InlineAssembler {
     const operator = name === 'inc' ? '+' : name === 'dec' ? '-' : ARITHMETIC.get(name);
     if (name === 'add' && /^%*esp$/i.test(texts[0] ?? '')) {
       const bytes = read(second);
-      for (let slot = 0; bytes.kind === 'constant' && slot < Math.min(bytes.value / 4, STACK_DEPTH); slot++) this.pop();
+      for (
+        let slot = 0;
+        bytes.kind === 'constant' && slot < Math.min(bytes.value / 4, STACK_DEPTH);
+        slot++
+      )
+        this.pop();
     } else if (operator) {
       const clears = (name === 'xor' || name === 'sub') && texts[0] === texts[1];
       const value = builder.hold(
-        clears ? constant(0) : operation(operator, read(first), texts.length > 1 ? read(second) : constant(1)),
+        clears
+          ? constant(0)
+          : operation(operator, read(first), texts.length > 1 ? read(second) : constant(1)),
       );
       write(first, value);
       statement.compared = [value, constant(0)];
-    } else if (name === 'cmp') statement.compared = [builder.hold(read(first)), builder.hold(read(second))];
-    else if (name === 'test') statement.compared = [builder.hold(operation('&', read(first), read(second))), constant(0)];
-    else if (name === 'cli' || name === 'sti') builder.emit({ op: name === 'cli' ? 'disable' : 'enable', site });
-    else if (name === 'std' || name === 'cld') builder.emit({ op: 'direction', set: name === 'std', site });
-    else if (name === 'pushf' || name === 'push') this.push(name === 'push' ? read(first) : { kind: 'flags' });
+    } else if (name === 'cmp')
+      statement.compared = [builder.hold(read(first)), builder.hold(read(second))];
+    else if (name === 'test')
+      statement.compared = [builder.hold(operation('&', read(first), read(second))), constant(0)];
+    else if (name === 'cli' || name === 'sti')
+      builder.emit({ op: name === 'cli' ? 'disable' : 'enable', site });
+    else if (name === 'std' || name === 'cld')
+      builder.emit({ op: 'direction', set: name === 'std', site });
+    else if (name === 'pushf' || name === 'push')
+      this.push(name === 'push' ? read(first) : { kind: 'flags' });
     else if (name === 'popf') builder.emit({ op: 'restore', value: this.pop(), site });
     else if (name === 'pop') write(first, this.pop());
     else if (name === 'mov') write(first, read(second));
     else if (name === 'iret') builder.end({ op: 'iret', site });
     else if (name === 'ret') builder.end({ op: 'return', value: read(this.slot('a')), site });
-    else if (name === 'out') builder.emit({ op: 'port', port: read(first), value: read(second), site });
+    else if (name === 'out')
+      builder.emit({ op: 'port', port: read(first), value: read(second), site });
     else if (name === 'in' || name === 'ins' || name === 'outs') {
-      builder.emit({ op: 'port', port: read(name === 'in' ? second : this.slot('d')), count, site });
+      builder.emit({
+        op: 'port',
+        port: read(name === 'in' ? second : this.slot('d')),
+        count,
+        site,
+      });
       if (name === 'in') write(first, UNKNOWN);
-      if (name === 'ins') builder.emit({ op: 'store', address: read(this.slot('di')), value: UNKNOWN });
+      if (name === 'ins')
+        builder.emit({ op: 'store', address: read(this.slot('di')), value: UNKNOWN });
     } else if (name === 'call') this.call(texts[0] ?? '', statement);
     else if (count && /^(movs|stos|lods)$/.test(name)) builder.emit({ op: 'repeat', count, site });
     else if (!/^(nop|hlt|pusha|popa|pause)$/.test(name)) {
@@ -255,8 +332,12 @@ export class InlineAssembler {
   private call(text: string, statement: Statement): void {
     const { places } = this;
     const callee = this.operand(text.replace(/^\*/, ''), statement);
-    const pushed = Array.from({ length: STACK_DEPTH }, (_, depth) => places.read(this.slot(`stack ${depth}`)));
-    const [result, ...clobbers] = ['a', 'c', 'd'].map((name) => (this.slot(name) as { variable: Variable }).variable);
+    const pushed = Array.from({ length: STACK_DEPTH }, (_, depth) =>
+      places.read(this.slot(`stack ${depth}`)),
+    );
+    const [result, ...clobbers] = ['a', 'c', 'd'].map(
+      (name) => (this.slot(name) as { variable: Variable }).variable,
+    );
     this.builder.emit({
       op: 'call',
       target: callee ? places.read(callee) : UNKNOWN,

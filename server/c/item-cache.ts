@@ -26,18 +26,31 @@ interface Placed {
 }
 
 /** For each list of tokens, what began with the same token last time. Edits are mostly in one stretch, so only that is searched. */
-function aligned(lists: readonly (readonly Token[])[], before: readonly Placed[]): (Placed | undefined)[] {
+function aligned(
+  lists: readonly (readonly Token[])[],
+  before: readonly Placed[],
+): (Placed | undefined)[] {
   const begins = (tokens: readonly Token[], placed: Placed): boolean =>
     tokens === placed.tokens || originOf(tokens[0]) === placed.first;
   const shorter = Math.min(lists.length, before.length);
   let [head, tail] = [0, 0];
   while (head < shorter && begins(lists[head], before[head])) head++;
-  while (head + tail < shorter && begins(lists[lists.length - 1 - tail], before[before.length - 1 - tail])) tail++;
+  while (
+    head + tail < shorter &&
+    begins(lists[lists.length - 1 - tail], before[before.length - 1 - tail])
+  )
+    tail++;
   // One macro may define several functions, which then share a first token.
   const middle = new Map<Token, Placed[]>();
-  for (const placed of before.slice(head, before.length - tail)) addTo(middle, placed.first, placed);
-  const found = lists.slice(head, lists.length - tail).map((tokens) => middle.get(originOf(tokens[0]))?.shift());
-  return (before.slice(0, head) as (Placed | undefined)[]).concat(found, before.slice(before.length - tail));
+  for (const placed of before.slice(head, before.length - tail))
+    addTo(middle, placed.first, placed);
+  const found = lists
+    .slice(head, lists.length - tail)
+    .map((tokens) => middle.get(originOf(tokens[0]))?.shift());
+  return (before.slice(0, head) as (Placed | undefined)[]).concat(
+    found,
+    before.slice(before.length - tail),
+  );
 }
 
 function namesRoutine({ value }: Initializer): boolean {
@@ -49,7 +62,12 @@ function readsAs(item: Item, tokens: readonly Token[], line: number): boolean {
   return hasTokens(item, tokens) && (item.line === line || !item.initializers.some(namesRoutine));
 }
 
-function place(item: Item, tokens: readonly Token[], scope: FileScope, libraryFiles: ReadonlySet<string>): Placed {
+function place(
+  item: Item,
+  tokens: readonly Token[],
+  scope: FileScope,
+  libraryFiles: ReadonlySet<string>,
+): Placed {
   const first = originOf(tokens[0]);
   const { line } = first;
   const lineShift = line - item.line;
@@ -58,7 +76,9 @@ function place(item: Item, tokens: readonly Token[], scope: FileScope, libraryFi
   const functions = item.functions.map(({ symbol, name, body, nameSite, site }) => {
     return { symbol, name, body, nameSite, site, lineShift, library: libraryFiles.has(site.file!) };
   });
-  const notes = orNone(item.notes.map((note) => ({ ...note, site: shiftedSite(note.site, lineShift) })));
+  const notes = orNone(
+    item.notes.map((note) => ({ ...note, site: shiftedSite(note.site, lineShift) })),
+  );
   return {
     item,
     tokens,
@@ -93,7 +113,9 @@ export class ItemCache {
     const last = this.files.get(file);
     const scope = new FileScope(last?.log);
     scope.declare([UNIT_KEY, file]);
-    for (const { name, assembly } of preprocessed.auxiliaries.flatMap((line) => readAuxiliary(line) ?? []))
+    for (const { name, assembly } of preprocessed.auxiliaries.flatMap(
+      (line) => readAuxiliary(line) ?? [],
+    ))
       scope.declare([auxiliaryKey(name), JSON.stringify(assembly)]);
     const lists = splitTopLevel(preprocessed.chunks);
     const known = aligned(lists, last?.placed ?? []);
@@ -101,7 +123,11 @@ export class ItemCache {
     for (let index = 0; index < lists.length; index++) {
       const tokens = lists[index];
       const old = known[index];
-      if (old?.tokens === tokens && old.line === old.first.line && scope.isAsItWasAt(old.scopeBefore)) {
+      if (
+        old?.tokens === tokens &&
+        old.line === old.first.line &&
+        scope.isAsItWasAt(old.scopeBefore)
+      ) {
         scope.repeatUpTo(old.scopeAfter);
         placed.push(old);
         continue;
@@ -111,7 +137,11 @@ export class ItemCache {
       if (!item && pacer.isDue) await pacer.rest();
     }
     this.files.set(file, { placed, log: scope.log });
-    const unit = { functions: [] as FunctionGraph[], initializers: [] as Initializer[], notes: [...preprocessed.notes] };
+    const unit = {
+      functions: [] as FunctionGraph[],
+      initializers: [] as Initializer[],
+      notes: [...preprocessed.notes],
+    };
     placed.forEach(({ functions, initializers, notes }) => {
       functions.forEach((graph) => unit.functions.push(graph));
       initializers.forEach((initializer) => unit.initializers.push(initializer));
@@ -127,9 +157,17 @@ export class ItemCache {
     return item;
   }
 
-  private reusable(old: Placed | undefined, tokens: readonly Token[], scope: FileScope): Item | undefined {
+  private reusable(
+    old: Placed | undefined,
+    tokens: readonly Token[],
+    scope: FileScope,
+  ): Item | undefined {
     const first = originOf(tokens[0]);
-    if (old && readsAs(old.item, tokens, first.line) && (scope.isAsItWasAt(old.scopeBefore) || fitsScope(old.item, scope)))
+    if (
+      old &&
+      readsAs(old.item, tokens, first.line) &&
+      (scope.isAsItWasAt(old.scopeBefore) || fitsScope(old.item, scope))
+    )
       return old.item;
     const item = this.latest.get(first);
     return item && readsAs(item, tokens, first.line) && fitsScope(item, scope) ? item : undefined;

@@ -36,17 +36,28 @@ export function lowerItem(tokens: readonly Token[], earlier: Earlier): Item {
     const nodes = parse(plain.tokens, scope);
     for (const node of nodes) {
       const lowering = new Lowering(scope, plain);
-      const graph = node.type === 'function_definition' ? lowering.definition(node) : lowering.declaration(node);
+      const graph =
+        node.type === 'function_definition'
+          ? lowering.definition(node)
+          : lowering.declaration(node);
       if (graph) functions.push(graph);
       for (const initializer of lowering.places.initializers) initializers.push(initializer);
     }
     const hasBody = tokens.at(-1)!.text === '}' && tokens.some((token) => token.text === '{');
     if (functions.length === 0 && (hasBody || nodes.some((node) => node.flaw))) {
-      notes.push({ kind: 'syntax', message: 'This is not complete C, so it is not checked.', site });
+      notes.push({
+        kind: 'syntax',
+        message: 'This is not complete C, so it is not checked.',
+        site,
+      });
     }
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
-    notes.push({ kind: 'limit', message: `${error.message} It is not checked.`, site: siteOf(error.token) });
+    notes.push({
+      kind: 'limit',
+      message: `${error.message} It is not checked.`,
+      site: siteOf(error.token),
+    });
   }
   const asked: (string | undefined)[] = [];
   scope.asked.forEach((value, key) => asked.push(key, value));
@@ -61,12 +72,19 @@ export function lowerItem(tokens: readonly Token[], earlier: Earlier): Item {
 export function hasTokens(item: Item, tokens: readonly Token[]): boolean {
   if (item.tokens === tokens) return true;
   const { length } = tokens;
-  if (item.tokens.length !== length || originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line)
+  if (
+    item.tokens.length !== length ||
+    originOf(tokens[length - 1]).line - originOf(tokens[0]).line !== item.endLine - item.line
+  )
     return false;
   for (let index = 0; index < length; index++) {
     const old = item.tokens[index];
     const token = tokens[index];
-    if (old !== token && (!old.from || old.text !== token.text || old.from !== token.from || old.to !== token.to)) return false;
+    if (
+      old !== token &&
+      (!old.from || old.text !== token.text || old.from !== token.from || old.to !== token.to)
+    )
+      return false;
   }
   item.tokens = tokens;
   return true;
@@ -74,6 +92,7 @@ export function hasTokens(item: Item, tokens: readonly Token[]): boolean {
 
 /** Whether all that the item asked of its scope reads the same in this one. */
 export function fitsScope({ asked }: Item, scope: Earlier): boolean {
-  for (let index = 0; index < asked.length; index += 2) if (scope.get(asked[index]!) !== asked[index + 1]) return false;
+  for (let index = 0; index < asked.length; index += 2)
+    if (scope.get(asked[index]!) !== asked[index + 1]) return false;
   return true;
 }

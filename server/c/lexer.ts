@@ -13,7 +13,9 @@ const OTHER = new RegExp(`${NUMBER}|${PUNCTUATION}`, 'y');
 /** Text in which a brace is no brace. */
 export const QUOTED = `${COMMENT}|${STRING}|${CHARACTER}`;
 
-const [LINE_FEED, RETURN, SPACE, SLASH, BACKSLASH, HASH] = [...'\n\r /\\#'].map((character) => character.charCodeAt(0));
+const [LINE_FEED, RETURN, SPACE, SLASH, BACKSLASH, HASH] = [...'\n\r /\\#'].map((character) =>
+  character.charCodeAt(0),
+);
 const ALWAYS_ALONE = '(),;{}[]';
 const BYTE_ORDER_MARK = 0xfeff;
 
@@ -42,7 +44,8 @@ export function lex(file: string, text: string, line = 1): Piece {
   const passLines = (from: number, to: number): void => {
     for (let index = from; index < to; index++) {
       const code = text.charCodeAt(index);
-      if (code !== LINE_FEED && (code !== RETURN || text.charCodeAt(index + 1) === LINE_FEED)) continue;
+      if (code !== LINE_FEED && (code !== RETURN || text.charCodeAt(index + 1) === LINE_FEED))
+        continue;
       row++;
       rowStart = index + 1;
     }
@@ -56,7 +59,8 @@ export function lex(file: string, text: string, line = 1): Piece {
       continue;
     }
     if (code === SLASH) end = Math.max(end, matchEnd(SKIPPED, text, index));
-    else if (code === BACKSLASH) end = Math.max(end, matchEnd(/\\[ \t]*(?:\r\n?|\n)/y, text, index));
+    else if (code === BACKSLASH)
+      end = Math.max(end, matchEnd(/\\[ \t]*(?:\r\n?|\n)/y, text, index));
     if (code <= SPACE || code === BYTE_ORDER_MARK || end > index + 1) {
       passLines(index, end);
       startsLine ||= code === LINE_FEED || code === RETURN;
@@ -64,18 +68,31 @@ export function lex(file: string, text: string, line = 1): Piece {
       continue;
     }
     let kind: TokenKind = 'name';
-    if (isNameCode(code) && (code > 57 || code < 48)) while (end < text.length && isNameCode(text.charCodeAt(end))) end++;
+    if (isNameCode(code) && (code > 57 || code < 48))
+      while (end < text.length && isNameCode(text.charCodeAt(end))) end++;
     else if (ALWAYS_ALONE.includes(text[index])) kind = 'punctuation';
-    else if ((end = matchEnd(LITERAL, text, index)) > index) kind = text[index] === '"' ? 'string' : 'character';
+    else if ((end = matchEnd(LITERAL, text, index)) > index)
+      kind = text[index] === '"' ? 'string' : 'character';
     else {
       end = matchEnd(OTHER, text, index);
       kind =
-        isNameCode(code) || (text[index] === '.' && isNameCode(text.charCodeAt(index + 1)) && end > index + 1)
+        isNameCode(code) ||
+        (text[index] === '.' && isNameCode(text.charCodeAt(index + 1)) && end > index + 1)
           ? 'number'
           : 'punctuation';
     }
     piece.hasDirectives ||= startsLine && code === HASH;
-    piece.tokens.push(new Token(kind, intern(text.slice(index, end)), piece, row, index - rowStart + 1, startsLine, spaced));
+    piece.tokens.push(
+      new Token(
+        kind,
+        intern(text.slice(index, end)),
+        piece,
+        row,
+        index - rowStart + 1,
+        startsLine,
+        spaced,
+      ),
+    );
     if (kind === 'string') passLines(index, end);
     startsLine = spaced = false;
   }

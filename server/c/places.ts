@@ -1,4 +1,12 @@
-import { constant, privateSymbol, UNKNOWN, type Expression, type Initializer, type Site, type Variable } from '../analysis/graph';
+import {
+  constant,
+  privateSymbol,
+  UNKNOWN,
+  type Expression,
+  type Initializer,
+  type Site,
+  type Variable,
+} from '../analysis/graph';
 import { intern } from '../analysis/intern';
 import { operation, variable, type Builder } from './builder';
 import { columnAt } from './constant-tables';
@@ -53,7 +61,9 @@ export function narrowed(value: Expression, type: CType): Expression {
   const plain = unqualified(type);
   if (plain === BOOLEAN) return operation('!=', value, constant(0));
   const mask = MASKS.get(plain);
-  return mask === undefined || value.kind === 'unknown' ? value : operation('narrow', value, constant(mask));
+  return mask === undefined || value.kind === 'unknown'
+    ? value
+    : operation('narrow', value, constant(mask));
 }
 
 function unionOf(operand: Operand): Expression | undefined {
@@ -89,7 +99,10 @@ export class Places {
 
   newLocal(name: string, type: CType, isAddressTaken: boolean): Operand {
     const inMemory = isAddressTaken || kindOf(type) === '[' || kindOf(type) === 's';
-    return this.bind(name, inMemory ? this.newFrameSlot(type) : { type, variable: this.builder.newVariable() });
+    return this.bind(
+      name,
+      inMemory ? this.newFrameSlot(type) : { type, variable: this.builder.newVariable() },
+    );
   }
 
   newFrameSlot(type: CType): Operand {
@@ -112,7 +125,11 @@ export class Places {
     const local = this.local(name);
     if (local) return local;
     const known = this.scope.name(name);
-    const value = known ? (known.meaning === 'constant' ? Number(known.detail) : undefined) : USUAL_CONSTANTS.get(name);
+    const value = known
+      ? known.meaning === 'constant'
+        ? Number(known.detail)
+        : undefined
+      : USUAL_CONSTANTS.get(name);
     if (value !== undefined) return { type: INT, value: constant(value) };
     const site = token && (!known || kindOf(known.detail) === '(') ? siteOf(token) : undefined;
     const symbol: Expression = {
@@ -130,14 +147,17 @@ export class Places {
 
   /** Tells the analysis what some fields of a structure hold, by storing it. */
   assert(structure: Operand, contents: Iterable<[string, number]>): void {
-    for (const [field, value] of contents) this.write(this.member(structure, field), constant(value), undefined);
+    for (const [field, value] of contents)
+      this.write(this.member(structure, field), constant(value), undefined);
   }
 
   /** A 0 for each integer field of a small structure, which is what an initializer leaves in those that it does not name. */
   zeroesOf({ type }: Operand): Map<string, number> {
     const structure = structureOf(type);
     const fields = kindOf(type) === 's' ? this.scope.fieldsOf(structure) : [];
-    const integers = fields.filter((field) => 'iu'.includes(this.scope.fieldType(structure, field)![0]));
+    const integers = fields.filter((field) =>
+      'iu'.includes(this.scope.fieldType(structure, field)![0]),
+    );
     return new Map(fields.length <= MOST_FIELDS_KNOWN ? integers.map((field) => [field, 0]) : []);
   }
 
@@ -154,7 +174,14 @@ export class Places {
     const kind = kindOf(operand.type);
     if (isVolatile(operand.type) && kind !== 's') this.builder.current.cost++;
     if ('variable' in operand) return variable(operand.variable);
-    if (kind === '[') return { kind: 'member', base: operand.address, field: '[]', step: ':[]', eventRoutine: false };
+    if (kind === '[')
+      return {
+        kind: 'member',
+        base: operand.address,
+        field: '[]',
+        step: ':[]',
+        eventRoutine: false,
+      };
     if (kind === '(') return operand.address;
     const column = 'iu'.includes(kind) ? columnAt(operand.address, this.scope) : undefined;
     return { kind: 'load', address: operand.address, volatile: isVolatile(operand.type), column };
@@ -165,7 +192,8 @@ export class Places {
     if (isVolatile(target.type)) this.builder.current.cost++;
     const union = unionOf(target);
     if (union) this.builder.emit({ op: 'clobber', address: union });
-    if ('variable' in target) this.builder.emit({ op: 'assign', variable: target.variable, value, site });
+    if ('variable' in target)
+      this.builder.emit({ op: 'assign', variable: target.variable, value, site });
     else this.builder.emit({ op: 'store', address: this.addressOf(target), value, site });
   }
 
@@ -174,7 +202,9 @@ export class Places {
     if (kindOf(target.type) === '[' && depth > 0)
       return this.copy(this.element(target, UNKNOWN), this.element(source, UNKNOWN), site, depth);
     if (kindOf(target.type) !== 's') return this.write(target, this.read(source), site);
-    for (const field of depth < 2 ? this.scope.fieldsOf(structureOf(target.type)).slice(0, MOST_FIELDS_COPIED) : []) {
+    for (const field of depth < 2
+      ? this.scope.fieldsOf(structureOf(target.type)).slice(0, MOST_FIELDS_COPIED)
+      : []) {
       this.copy(this.member(target, field), this.member(source, field), site, depth + 1);
     }
   }
@@ -183,7 +213,10 @@ export class Places {
     const address = this.read(pointer);
     if (kindOf(pointer.type) === '(') return pointer;
     // With its header missing, a pointer type's name stands for what it points at.
-    return { type: kindOf(pointer.type) === '?' ? unqualified(pointer.type) : innerType(pointer.type), address };
+    return {
+      type: kindOf(pointer.type) === '?' ? unqualified(pointer.type) : innerType(pointer.type),
+      address,
+    };
   }
 
   member(parent: Operand, field: string): Operand {
@@ -192,18 +225,33 @@ export class Places {
     const eventRoutine = this.scope.eventRoutineOf(structure) === field;
     return {
       type: isVolatile(parent.type) ? volatileOf(type) : type,
-      address: { kind: 'member', base: this.addressOf(parent), field, step: intern(`${structure}:${field}`), eventRoutine },
-      union: unionOf(parent) ?? (this.scope.isUnion(structure) ? this.addressOf(parent) : undefined),
+      address: {
+        kind: 'member',
+        base: this.addressOf(parent),
+        field,
+        step: intern(`${structure}:${field}`),
+        eventRoutine,
+      },
+      union:
+        unionOf(parent) ?? (this.scope.isUnion(structure) ? this.addressOf(parent) : undefined),
     };
   }
 
   element(array: Operand, index: Expression): Operand {
     const union = kindOf(array.type) === '[' ? unionOf(array) : undefined;
-    return { type: innerType(array.type), address: { kind: 'element', base: this.read(array), index }, union };
+    return {
+      type: innerType(array.type),
+      address: { kind: 'element', base: this.read(array), index },
+      union,
+    };
   }
 
   /** `pointer + count` or `pointer - count`. */
   advanced(pointer: Expression, operator: '+' | '-', count: Expression): Expression {
-    return { kind: 'element', base: pointer, index: operator === '+' ? count : operation('-', constant(0), count) };
+    return {
+      kind: 'element',
+      base: pointer,
+      index: operator === '+' ? count : operation('-', constant(0), count),
+    };
   }
 }

@@ -31,7 +31,15 @@ function limitsOf(sizes: Record<string, number>): Record<string, string> {
 
 /** The compiler's own headers are not read. This is all that the analysis needs of each. */
 const FREESTANDING = new Map<string, Record<string, string>>([
-  ['limits.h', { CHAR_BIT: '8', SCHAR_MIN: '(-128)', SCHAR_MAX: '127', ...limitsOf({ CHAR: 8, SHRT: 16, INT: 32, LONG: 32 }) }],
+  [
+    'limits.h',
+    {
+      CHAR_BIT: '8',
+      SCHAR_MIN: '(-128)',
+      SCHAR_MAX: '127',
+      ...limitsOf({ CHAR: 8, SHRT: 16, INT: 32, LONG: 32 }),
+    },
+  ],
   ['stdint.h', limitsOf({ INT8: 8, INT16: 16, INT32: 32, INTPTR: 32 })],
   ['stdbool.h', { true: '1', false: '0' }],
   ...['stddef', 'stdarg', 'stdalign', 'stdnoreturn', 'stdatomic', 'float', 'iso646'].map(

@@ -95,7 +95,8 @@ class Preprocessor {
         while (index + 1 < tokens.length && !tokens[index + 1].startsLine) index++;
         if (index < start) continue;
         const line = tokens.slice(start + 1, index + 1);
-        if (!this.conditional(tokens[start], line, groups) && active) this.directive(tokens[start], line, depth);
+        if (!this.conditional(tokens[start], line, groups) && active)
+          this.directive(tokens[start], line, depth);
         active = groups.at(-1)?.active ?? true;
       }
       if (!endsInsideCall(tokens)) this.flush();
@@ -112,7 +113,8 @@ class Preprocessor {
     const { macros } = this;
     const history = (this.history ??= this.changes.copy().digest('base64'));
     const known = expansions.get(piece);
-    const isUnchanged = (name: string, index: number): boolean => macros.defined.get(name)?.text === known?.definitions[index];
+    const isUnchanged = (name: string, index: number): boolean =>
+      macros.defined.get(name)?.text === known?.definitions[index];
     if (known && (known.history === history || known.names.every(isUnchanged))) {
       known.history = history;
       macros.spend(known.cost, piece.tokens[0]);
@@ -140,7 +142,8 @@ class Preprocessor {
     if (!match) return false;
     const [, continues, question, isElse, isEnd] = match;
     if (isEnd) groups.pop();
-    else if (!continues && !isElse) groups.push({ active: false, settled: groups.at(-1)?.active === false });
+    else if (!continues && !isElse)
+      groups.push({ active: false, settled: groups.at(-1)?.active === false });
     const group = isEnd ? undefined : groups.at(-1);
     if (!group) return true;
     const holds = (): boolean => {
@@ -149,7 +152,8 @@ class Preprocessor {
         line,
         this.macros,
         (name) =>
-          macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined || this.findHeader(keyword, name).source !== undefined,
+          macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined ||
+          this.findHeader(keyword, name).source !== undefined,
       );
     };
     group.active = !group.settled && (isElse !== undefined || holds());
@@ -166,23 +170,38 @@ class Preprocessor {
     }
     this.flush();
     if (keyword.text === 'define') this.define(line);
-    else if (keyword.text === 'undef' && this.macros.defined.delete(line[0].text)) this.record(`-${line[0].text}`);
+    else if (keyword.text === 'undef' && this.macros.defined.delete(line[0].text))
+      this.record(`-${line[0].text}`);
     else if (keyword.text === 'include') this.include(keyword, line, depth);
   }
 
-  private findHeader(keyword: Token, line: readonly Token[]): { name: string; source?: SourceText } {
-    const [, quote, name = ''] = /^(["<])([^">]*)/.exec(spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line)) ?? [];
+  private findHeader(
+    keyword: Token,
+    line: readonly Token[],
+  ): { name: string; source?: SourceText } {
+    const [, quote, name = ''] =
+      /^(["<])([^">]*)/.exec(spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line)) ??
+      [];
     return {
       name,
-      source: name === '' ? undefined : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined),
+      source:
+        name === ''
+          ? undefined
+          : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined),
     };
   }
 
   private include(keyword: Token, line: readonly Token[], depth: number): void {
     if (depth >= LIMITS.includeDepth)
-      throw new LimitError(`Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`, keyword);
+      throw new LimitError(
+        `Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`,
+        keyword,
+      );
     if (++this.includes > LIMITS.includes)
-      throw new LimitError(`This file has over ${LIMITS.includes} includes, counting those in its headers.`, keyword);
+      throw new LimitError(
+        `This file has over ${LIMITS.includes} includes, counting those in its headers.`,
+        keyword,
+      );
     const { name, source } = this.findHeader(keyword, line);
     if (source && !this.once.has(source.file)) this.read(source, depth + 1);
     if (source) return;
@@ -194,7 +213,11 @@ class Preprocessor {
 }
 
 /** Throws a LimitError for text that would take unreasonably long. */
-export function preprocess(source: SourceText, headers: Headers, defines: Readonly<Record<string, string>> = {}): Preprocessed {
+export function preprocess(
+  source: SourceText,
+  headers: Headers,
+  defines: Readonly<Record<string, string>> = {},
+): Preprocessed {
   const preprocessor = new Preprocessor(headers);
   preprocessor.defineAll(source.file, { ...PREDEFINED, ...defines });
   preprocessor.read(source, 0);

@@ -12,7 +12,13 @@ export const UNKNOWN_TYPE: CType = '?';
 
 /** The names that drivers expect of a header that may be missing, or that is the compiler's own and is not read. */
 export const USUAL_TYPES: ReadonlyMap<string, CType> = new Map([
-  ...Object.entries({ bool: BOOLEAN, size_t: UNSIGNED, uintptr_t: UNSIGNED, intptr_t: INT, ptrdiff_t: INT }),
+  ...Object.entries({
+    bool: BOOLEAN,
+    size_t: UNSIGNED,
+    uintptr_t: UNSIGNED,
+    intptr_t: INT,
+    ptrdiff_t: INT,
+  }),
   ...Object.entries({ BYTE: 'u1', WORD: 'u2', LONG: UNSIGNED, DWORD: UNSIGNED }),
   ...[1, 2, 4, 8].flatMap((size): [string, CType][] => [
     [`int${8 * size}_t`, `i${size}`],
@@ -55,7 +61,12 @@ export function structureOf(type: CType): string {
 /** Undefined where padding or an unknown type has a say. */
 export function sizeOf(type: CType): number | undefined {
   const plain = unqualified(type);
-  if (plain[0] !== '[') return plain[0] === '*' ? 4 : plain[0] === 'i' || plain[0] === 'u' ? Number(plain.slice(1)) : undefined;
+  if (plain[0] !== '[')
+    return plain[0] === '*'
+      ? 4
+      : plain[0] === 'i' || plain[0] === 'u'
+        ? Number(plain.slice(1))
+        : undefined;
   return parseInt(plain.slice(1)) * (sizeOf(innerType(plain)) ?? NaN) || undefined;
 }
 
@@ -137,8 +148,11 @@ export class Scope {
   /** Undefined for a structure whose size depends on how it is packed. */
   sizeOf(type: CType): number | undefined {
     const plain = unqualified(type);
-    if (plain[0] === '[') return parseInt(plain.slice(1)) * (this.sizeOf(innerType(plain)) ?? NaN) || undefined;
-    return plain[0] === 's' ? Number(this.get(`${structureOf(plain)} size`)) || undefined : sizeOf(plain);
+    if (plain[0] === '[')
+      return parseInt(plain.slice(1)) * (this.sizeOf(innerType(plain)) ?? NaN) || undefined;
+    return plain[0] === 's'
+      ? Number(this.get(`${structureOf(plain)} size`)) || undefined
+      : sizeOf(plain);
   }
 
   isUnion(structure: string): boolean {
@@ -149,7 +163,12 @@ export class Scope {
     this.declared.set(`${structure} union`, '');
   }
 
-  declareStructure(structure: string, fields: ReadonlyMap<string, CType>, eventRoutine?: string, size?: number): void {
+  declareStructure(
+    structure: string,
+    fields: ReadonlyMap<string, CType>,
+    eventRoutine?: string,
+    size?: number,
+  ): void {
     this.declared.set(`${structure} size`, `${size}`);
     this.declared.set(`${structure}{}`, [...fields.keys()].join(' '));
     for (const [field, type] of fields) this.declared.set(`${structure}.${field}`, type);

@@ -52,13 +52,18 @@ export class SourceText {
     if (text === old) return;
     const shorter = Math.min(old.length, text.length);
     const head = longestRun(shorter, (from, to) => old.slice(from, to) === text.slice(from, to));
-    const fromEnd = (of: string, from: number, to: number): string => of.slice(of.length - to, of.length - from);
-    const tail = longestRun(shorter - head, (from, to) => fromEnd(old, from, to) === fromEnd(text, from, to));
+    const fromEnd = (of: string, from: number, to: number): string =>
+      of.slice(of.length - to, of.length - from);
+    const tail = longestRun(
+      shorter - head,
+      (from, to) => fromEnd(old, from, to) === fromEnd(text, from, to),
+    );
 
     const { parts } = this;
     let first = 0;
     let start = 0;
-    while (first < parts.length && start + parts[first].length < head) start += parts[first++].length;
+    while (first < parts.length && start + parts[first].length < head)
+      start += parts[first++].length;
     // Cutting goes on until it meets a cut of the old text, in the part that is unchanged.
     const cuts: string[] = [];
     const replaced = new Map<string, Part[]>();

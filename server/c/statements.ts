@@ -37,23 +37,40 @@ export class Lowering extends DeclarationLowering {
     const signature = this.scope.declared.get(name)!;
     this.returnType = innerType(type);
     this.findAddressesTaken(body);
-    const oldStyle = node.children.filter((part) => part.type === 'declaration').flatMap((part) => this.types.declared(part));
+    const oldStyle = node.children
+      .filter((part) => part.type === 'declaration')
+      .flatMap((part) => this.types.declared(part));
     const buffers = new Set<number>();
     const parameters = places.inBlock(() => {
       const slots = (list?.children ?? []).flatMap((parameter) => {
         const bare = child(parameter, 'declarator') ? undefined : child(parameter, 'type');
         const declared = bare
-          ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? { name: bare, type: INT })
+          ? (oldStyle.find((old) => old.name?.first.text === bare.first.text) ?? {
+              name: bare,
+              type: INT,
+            })
           : this.types.declared(parameter)[0];
         if (!declared.name || declared.name.first.text === 'void') return [];
         const kind = kindOf(declared.type);
         if (kind === 's') {
           const address = builder.newVariable();
-          places.bind(declared.name.first.text, { type: declared.type, address: variable(address) });
+          places.bind(declared.name.first.text, {
+            type: declared.type,
+            address: variable(address),
+          });
           return [address];
         }
-        const passed = kind === '[' ? `*${innerType(declared.type)}` : kind === '(' ? `*${declared.type}` : declared.type;
-        const local = places.newLocal(declared.name.first.text, passed, this.addressTaken.has(declared.name.first.text));
+        const passed =
+          kind === '['
+            ? `*${innerType(declared.type)}`
+            : kind === '('
+              ? `*${declared.type}`
+              : declared.type;
+        const local = places.newLocal(
+          declared.name.first.text,
+          passed,
+          this.addressTaken.has(declared.name.first.text),
+        );
         const slot = 'variable' in local ? local.variable : builder.newVariable();
         if (!('variable' in local) || narrowed(variable(slot), passed).kind !== 'variable')
           places.write(local, variable(slot), undefined);
@@ -65,7 +82,12 @@ export class Lowering extends DeclarationLowering {
       return slots;
     });
     // Assembly may leave the result in EAX.
-    builder.end(this.returning(this.returnType === 'void' ? undefined : this.assembler.result, siteOf(body.last)));
+    builder.end(
+      this.returning(
+        this.returnType === 'void' ? undefined : this.assembler.result,
+        siteOf(body.last),
+      ),
+    );
     builder.skipEmptyBlocks();
     // What the body declared ends with it.
     this.scope.declared.clear();
@@ -105,7 +127,8 @@ export class Lowering extends DeclarationLowering {
   private returning(value: Expression | undefined, site: Site): Terminator {
     const { interrupt, calleePops } = this.plain;
     if (interrupt) return { op: 'iret', site: siteOf(interrupt) };
-    if (calleePops && this.parameterCount > 0) return { op: 'return', value, changedRegisters: ['ESP'], site: siteOf(calleePops) };
+    if (calleePops && this.parameterCount > 0)
+      return { op: 'return', value, changedRegisters: ['ESP'], site: siteOf(calleePops) };
     return { op: 'return', value, site };
   }
 
@@ -113,7 +136,8 @@ export class Lowering extends DeclarationLowering {
     return this.places.inBlock(() => {
       const last = node.children.at(-1);
       const hasValue = last?.type === 'expression_statement';
-      for (const part of hasValue ? node.children.slice(0, -1) : node.children) this.statement(part);
+      for (const part of hasValue ? node.children.slice(0, -1) : node.children)
+        this.statement(part);
       return hasValue ? this.operand(last.children[0]) : NOTHING_KNOWN;
     });
   }
@@ -135,7 +159,8 @@ export class Lowering extends DeclarationLowering {
       });
     this.lowerStatement(node);
     if (node.type === 'declaration' && this.plain.cleanups.has(node.last)) {
-      const reason = 'A cleanup function is not followed, so the interrupt flag is not known after this.';
+      const reason =
+        'A cleanup function is not followed, so the interrupt flag is not known after this.';
       builder.emit({ op: 'opaque', reason, site: siteOfNode(node) });
     }
     builder.temporariesInUse = temporariesInUse;
@@ -161,15 +186,24 @@ export class Lowering extends DeclarationLowering {
       case 'label':
         return builder.enter(this.label(node.first.text));
       case 'goto':
-        return builder.end({ op: 'jump', target: this.label(node.children[0]?.first.text ?? ''), site: siteOfNode(node) });
+        return builder.end({
+          op: 'jump',
+          target: this.label(node.children[0]?.first.text ?? ''),
+          site: siteOfNode(node),
+        });
       case 'break':
       case 'continue': {
         const target = this.targets[node.type];
         return target === undefined ? undefined : builder.end({ op: 'jump', target });
       }
       case 'return': {
-        const value = node.children.length > 0 ? narrowed(this.passed(this.operand(node.children[0])), this.returnType) : undefined;
-        return builder.end(this.returning(this.returnType === 'void' ? undefined : value, siteOfNode(node)));
+        const value =
+          node.children.length > 0
+            ? narrowed(this.passed(this.operand(node.children[0])), this.returnType)
+            : undefined;
+        return builder.end(
+          this.returning(this.returnType === 'void' ? undefined : value, siteOfNode(node)),
+        );
       }
       default:
         return this.declaration(node);
@@ -195,10 +229,19 @@ export class Lowering extends DeclarationLowering {
     const { builder } = this;
     const [test, body] = [child(node, 'condition'), child(node, 'body')];
     const testsFirst = node.type !== 'do';
-    const [head, start, next, after] = [builder.newLabel(), builder.newBlock(), builder.newBlock(), builder.newBlock()];
-    const site = testsFirst ? siteOf(node.first, (child(node, 'parameters') ?? test)?.last) : siteOfNode(test ?? node);
+    const [head, start, next, after] = [
+      builder.newLabel(),
+      builder.newBlock(),
+      builder.newBlock(),
+      builder.newBlock(),
+    ];
+    const site = testsFirst
+      ? siteOf(node.first, (child(node, 'parameters') ?? test)?.last)
+      : siteOfNode(test ?? node);
     const decide = (again: number): void =>
-      test ? this.condition(test, again, after, site) : builder.end({ op: 'jump', target: again, site });
+      test
+        ? this.condition(test, again, after, site)
+        : builder.end({ op: 'jump', target: again, site });
     this.statement(child(node, 'initializer'));
     builder.enter(head);
     if (testsFirst) decide(start);
@@ -244,10 +287,17 @@ export class Lowering extends DeclarationLowering {
   /** Whether there is a case for each constant of an enumeration, or for each value of `x & 3`. */
   private coversAll(subject: Expression, { cases, firstLabel }: Switch): boolean {
     const mask =
-      subject.kind === 'binary' && subject.operator === '&' && subject.right.kind === 'constant' ? subject.right.value : -1;
-    const masked = mask > 0 && mask < MOST_CASES_COUNTED ? Array.from({ length: mask + 1 }, (_, bits) => bits & mask) : undefined;
+      subject.kind === 'binary' && subject.operator === '&' && subject.right.kind === 'constant'
+        ? subject.right.value
+        : -1;
+    const masked =
+      mask > 0 && mask < MOST_CASES_COUNTED
+        ? Array.from({ length: mask + 1 }, (_, bits) => bits & mask)
+        : undefined;
     const values = masked ?? this.scope.enumerationOf(firstLabel ?? '') ?? [];
-    return values.length > 1 && values.every((value) => cases.some((entry) => entry.value === value));
+    return (
+      values.length > 1 && values.every((value) => cases.some((entry) => entry.value === value))
+    );
   }
 
   private caseStatement(node: Node): void {
@@ -260,7 +310,8 @@ export class Lowering extends DeclarationLowering {
       const [low, high] = [this.value(label), this.value(upTo)];
       labels?.others.push({
         target,
-        test: (subject) => operation('&&', operation('>=', subject, low), operation('<=', subject, high)),
+        test: (subject) =>
+          operation('&&', operation('>=', subject, low), operation('<=', subject, high)),
       });
     } else if (label) {
       const value = this.value(label);

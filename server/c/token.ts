@@ -33,7 +33,15 @@ export class Token {
 
   /** A copy that is shown at the text from `from` to `to`. */
   shownAt(from: Token, to: Token, text = this.text, kind = this.kind): Token {
-    const copy = new Token(kind, text, this.piece, this.lineInPiece, this.column, false, this.spaced);
+    const copy = new Token(
+      kind,
+      text,
+      this.piece,
+      this.lineInPiece,
+      this.column,
+      false,
+      this.spaced,
+    );
     copy.from = from.from ?? from;
     copy.to = to.to ?? to;
     copy.painted = this.painted;
@@ -83,21 +91,40 @@ export function closerOf(tokens: readonly Token[], open: number): number {
   return tokens.length - 1;
 }
 
-const ESCAPES: Record<string, string> = { n: '\n', t: '\t', r: '\r', a: '\x07', b: '\b', f: '\f', v: '\v', e: '\x1b' };
+const ESCAPES: Record<string, string> = {
+  n: '\n',
+  t: '\t',
+  r: '\r',
+  a: '\x07',
+  b: '\b',
+  f: '\f',
+  v: '\v',
+  e: '\x1b',
+};
 
 /** What a string or character literal says. */
 export function unquote(literal: string): string {
   return literal
     .replace(/^\w*["']|["']$/g, '')
-    .replace(/\\(?:x([\da-f]+)|([0-7]{1,3})|(\r?\n)|(.))/gi, (_, hex?: string, octal?: string, splice?: string, other = '') =>
-      hex || octal ? String.fromCharCode(parseInt(hex ?? octal!, hex ? 16 : 8)) : splice ? '' : (ESCAPES[other] ?? other),
+    .replace(
+      /\\(?:x([\da-f]+)|([0-7]{1,3})|(\r?\n)|(.))/gi,
+      (_, hex?: string, octal?: string, splice?: string, other = '') =>
+        hex || octal
+          ? String.fromCharCode(parseInt(hex ?? octal!, hex ? 16 : 8))
+          : splice
+            ? ''
+            : (ESCAPES[other] ?? other),
     );
 }
 
 /** Undefined for a floating-point number, and for text that is no number. */
 export function integerOf({ kind, text }: Token): bigint | undefined {
   if (kind === 'character')
-    return [...unquote(text)].slice(0, 4).reduce((sum, character) => (sum << 8n) | BigInt(character.charCodeAt(0) & 0xff), 0n);
+    return [...unquote(text)]
+      .slice(0, 4)
+      .reduce((sum, character) => (sum << 8n) | BigInt(character.charCodeAt(0) & 0xff), 0n);
   const digits = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(?:[ul]*|u?i\d+)$/i.exec(text)?.[1];
-  return digits === undefined || digits.length > 70 ? undefined : BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
+  return digits === undefined || digits.length > 70
+    ? undefined
+    : BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
 }

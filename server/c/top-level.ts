@@ -23,11 +23,17 @@ function openerOf(tokens: readonly Token[], close: number, floor: number): numbe
 }
 
 /** If the `{` at `brace` opens a function's body, the index of that function's first token. */
-function startOfDefinition(tokens: readonly Token[], brace: number, floor: number): number | undefined {
+function startOfDefinition(
+  tokens: readonly Token[],
+  brace: number,
+  floor: number,
+): number | undefined {
   const open = tokens[brace - 1].text === ')' ? openerOf(tokens, brace - 1, floor) : -1;
   if (open < floor + 2) return undefined;
-  const isWord = (token: Token): boolean => token.kind === 'name' && !STATEMENT_KEYWORDS.has(token.text);
-  if (!isWord(tokens[open - 1]) || !(isWord(tokens[open - 2]) || tokens[open - 2].text === '*')) return undefined;
+  const isWord = (token: Token): boolean =>
+    token.kind === 'name' && !STATEMENT_KEYWORDS.has(token.text);
+  if (!isWord(tokens[open - 1]) || !(isWord(tokens[open - 2]) || tokens[open - 2].text === '*'))
+    return undefined;
   let start = open - 2;
   while (start > floor && (isWord(tokens[start - 1]) || tokens[start - 1].text === '*')) start--;
   // Only a definition at the margin counts: an indented one may be a half-typed word before a loop macro.
@@ -45,7 +51,8 @@ function beginsOldStyle(tokens: readonly Token[], { start, end }: Span): boolean
 
 /** Whether a word at the margin starts a declaration, so that the one which began at `open` must be half typed. */
 function beginsAnew(word: Token, open: Token): boolean {
-  const isStorageClass = word.text === 'typedef' || word.text === 'static' || word.text === 'extern';
+  const isStorageClass =
+    word.text === 'typedef' || word.text === 'static' || word.text === 'extern';
   return (
     isStorageClass &&
     originOf(word).column === 1 &&
@@ -75,26 +82,36 @@ function split(tokens: readonly Token[]): Split {
   };
   for (let index = 0; index < tokens.length; index++) {
     const { kind, text } = tokens[index];
-    if (kind === 'name' && depth === 0 && index > start && beginsAnew(tokens[index], tokens[start])) finish(index);
+    if (kind === 'name' && depth === 0 && index > start && beginsAnew(tokens[index], tokens[start]))
+      finish(index);
     if (kind !== 'punctuation') continue;
     if (text === '{') {
-      const next = depth > 0 || hasInitializer ? startOfDefinition(tokens, index, start) : undefined;
+      const next =
+        depth > 0 || hasInitializer ? startOfDefinition(tokens, index, start) : undefined;
       if (next !== undefined) {
         // The declarations at the margin before the next function are not part of the one that was left open.
         let end = start + 1;
         while (end < next && tokens[end - 1].text !== '{') end++;
-        while (end < next && !(tokens[end].column === 1 && DECLARATION_START.test(tokens[end].text))) end++;
+        while (
+          end < next &&
+          !(tokens[end].column === 1 && DECLARATION_START.test(tokens[end].text))
+        )
+          end++;
         finish(end);
         index = end - 1;
         continue;
       }
       if (depth === 0 && index === start) {
-        const head = spans.slice(-MOST_OLD_STYLE_PARAMETERS).findLast((span) => beginsOldStyle(tokens, span));
+        const head = spans
+          .slice(-MOST_OLD_STYLE_PARAMETERS)
+          .findLast((span) => beginsOldStyle(tokens, span));
         if (head) start = spans.splice(spans.lastIndexOf(head))[0].start;
         isFunction = true;
       } else if (depth === 0 && !hasInitializer && tokens[index - 1].text === ')') {
         // `struct __attribute__((packed)) {` opens no function.
-        isFunction = !TAG_KEYWORDS.has(tokens[openerOf(tokens, index - 1, start) - 2]?.text) || tokens[index - 2].text !== ')';
+        isFunction =
+          !TAG_KEYWORDS.has(tokens[openerOf(tokens, index - 1, start) - 2]?.text) ||
+          tokens[index - 2].text !== ')';
       }
       depth++;
     } else if (text === '}') {
@@ -102,8 +119,12 @@ function split(tokens: readonly Token[]): Split {
     } else if (depth === 0 && text === ';') finish(index + 1);
     else if (depth === 0 && text === '=') hasInitializer = true;
   }
-  const part = (from: number, to: number): readonly Token[] => (to - from === tokens.length ? tokens : tokens.slice(from, to));
-  return { items: spans.map((span) => part(span.start, span.end)), rest: part(start, tokens.length) };
+  const part = (from: number, to: number): readonly Token[] =>
+    to - from === tokens.length ? tokens : tokens.slice(from, to);
+  return {
+    items: spans.map((span) => part(span.start, span.end)),
+    rest: part(start, tokens.length),
+  };
 }
 
 const splits = new WeakMap<readonly Token[], Split>();

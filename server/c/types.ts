@@ -33,7 +33,8 @@ export function hasWord(node: Node, word: string): boolean {
 function builtInType(words: readonly string[]): CType {
   if (words.includes('void')) return 'void';
   if (words.includes('_Bool')) return BOOLEAN;
-  if (words.includes('__typeof') || words.includes('float') || words.includes('double')) return UNKNOWN_TYPE;
+  if (words.includes('__typeof') || words.includes('float') || words.includes('double'))
+    return UNKNOWN_TYPE;
   const isWide = words.includes('__int64') || words.indexOf('long') !== words.lastIndexOf('long');
   const width = words.includes('char') ? 1 : words.includes('short') ? 2 : isWide ? 8 : 4;
   return `${words.includes('unsigned') ? 'u' : 'i'}${width}`;
@@ -49,10 +50,15 @@ export class TypeReader {
   /** What each declarator of a declaration, a parameter, a field or a type name declares. */
   declared(node: Node): Declared[] {
     const declarators = childrenOf(node, 'declarator');
-    const typedefName = hasWord(node, 'typedef') && declarators[0] ? this.apply(INT, declarators[0]).name?.first.text : undefined;
+    const typedefName =
+      hasWord(node, 'typedef') && declarators[0]
+        ? this.apply(INT, declarators[0]).name?.first.text
+        : undefined;
     const specified = this.specified(child(node, 'type'), typedefName);
     const base = hasWord(node, 'volatile') ? volatileOf(specified) : specified;
-    return declarators.length === 0 ? [{ type: base }] : declarators.map((declarator) => this.apply(base, declarator));
+    return declarators.length === 0
+      ? [{ type: base }]
+      : declarators.map((declarator) => this.apply(base, declarator));
   }
 
   private apply(base: CType, declarator: Node): Declared {
@@ -60,7 +66,8 @@ export class TypeReader {
     for (let node: Node | undefined = declarator; node; node = child(node, 'declarator')) {
       const kind = node.type;
       if (kind === 'init_declarator') declared.initializer = child(node, 'value');
-      else if (kind === 'pointer_declarator') declared.type = `${hasWord(node, 'volatile') ? '!' : ''}*${declared.type}`;
+      else if (kind === 'pointer_declarator')
+        declared.type = `${hasWord(node, 'volatile') ? '!' : ''}*${declared.type}`;
       else if (kind === 'array_declarator')
         declared.type = `[${Math.abs(this.constantOf(child(node, 'size')) ?? 0) || ''}]${declared.type}`;
       else if (kind === 'function_declarator')
@@ -89,8 +96,11 @@ export class TypeReader {
     let next: number | undefined = 0;
     for (const enumerator of body?.children ?? []) {
       if (enumerator.type !== 'enumerator') continue;
-      const value: number | undefined = child(enumerator, 'value') ? this.constantOf(child(enumerator, 'value')) : next;
-      if (value !== undefined) this.scope.declareName(enumerator.first.text, 'constant', String(value));
+      const value: number | undefined = child(enumerator, 'value')
+        ? this.constantOf(child(enumerator, 'value'))
+        : next;
+      if (value !== undefined)
+        this.scope.declareName(enumerator.first.text, 'constant', String(value));
       constants.set(enumerator.first.text, value ?? NaN);
       next = value === undefined ? undefined : value + 1;
     }
@@ -117,15 +127,22 @@ export class TypeReader {
       return isThere;
     });
     const name = tag ?? `<${[...fields.keys()].slice(0, 4).join()}>`;
-    this.scope.declareStructure(name, fields, eventRoutine?.[0], this.sizeOfFields(node, [...fields.values()]));
+    this.scope.declareStructure(
+      name,
+      fields,
+      eventRoutine?.[0],
+      this.sizeOfFields(node, [...fields.values()]),
+    );
     if (node.first.text === 'union') this.scope.declareUnion(name);
     return `s${name}`;
   }
 
   /** Only where there is no padding, so that `#pragma pack` has no say. */
   private sizeOfFields(node: Node, types: readonly CType[]): number | undefined {
-    const isPlain = (member: Node): boolean => child(member, 'declarator') !== undefined && !child(member, 'size');
-    if (node.first.text !== 'struct' || !child(node, 'body')!.children.every(isPlain)) return undefined;
+    const isPlain = (member: Node): boolean =>
+      child(member, 'declarator') !== undefined && !child(member, 'size');
+    if (node.first.text !== 'struct' || !child(node, 'body')!.children.every(isPlain))
+      return undefined;
     let [size, widest] = [0, 1];
     for (const type of types) {
       let element = type;

@@ -1,6 +1,7 @@
 // Just enough reading of half-typed C to know what surrounds the cursor.
 
-const NOT_CODE = /\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[\s\S]?|[^"\\\n])*"?|'(?:\\[\s\S]?|[^'\\\n])*'?/g;
+const NOT_CODE =
+  /\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[\s\S]?|[^"\\\n])*"?|'(?:\\[\s\S]?|[^'\\\n])*'?/g;
 const FINISHED = /^\/\*[\s\S]*\*\/$|^(["'])(?:\\[\s\S]|[^\\])*\1$/;
 
 export interface CursorText {
@@ -22,7 +23,10 @@ export function textBefore(text: string, line: number, character: number): Curso
 }
 
 /** The innermost open call of a function that `isWanted`, and the index of the argument at the end of `code`. */
-export function openCall(code: string, isWanted: (name: string) => boolean): { name: string; argument: number } | undefined {
+export function openCall(
+  code: string,
+  isWanted: (name: string) => boolean,
+): { name: string; argument: number } | undefined {
   let [depth, argument] = [0, 0];
   for (let index = code.length - 1; index >= 0 && !';{}'.includes(code[index]); index--) {
     if (code[index] === ')') depth++;
@@ -31,7 +35,8 @@ export function openCall(code: string, isWanted: (name: string) => boolean): { n
     else if (code[index] === '(') {
       const name = /(\w+)\s*$/.exec(code.slice(Math.max(index - 100, 0), index))?.[1];
       // Inside a call of some other function, the help is the C tooling's to give.
-      if (name !== undefined && name !== 'sizeof') return isWanted(name) ? { name, argument } : undefined;
+      if (name !== undefined && name !== 'sizeof')
+        return isWanted(name) ? { name, argument } : undefined;
       argument = 0;
     }
   }

@@ -31,7 +31,8 @@ export class Documents {
   /** Counts from 0. */
   lineOf(path: string, line: number): string {
     const text = this.files.read(path) ?? '';
-    if (this.linesByFile.get(path)?.text !== text) this.linesByFile.set(path, { text, lines: text.split('\n') });
+    if (this.linesByFile.get(path)?.text !== text)
+      this.linesByFile.set(path, { text, lines: text.split('\n') });
     return this.linesByFile.get(path)?.lines[line] ?? '';
   }
 
@@ -42,13 +43,19 @@ export class Documents {
       return { start, end: { line: (endLine ?? line) - 1, character: endColumn - 1 } };
     const text = this.lineOf(file, start.line);
     if (column === undefined) start.character = text.length - text.trimStart().length;
-    const length = column === undefined ? text.trim().length : (/^(\w+|.?)/.exec(text.slice(start.character))?.[0].length ?? 0);
+    const length =
+      column === undefined
+        ? text.trim().length
+        : (/^(\w+|.?)/.exec(text.slice(start.character))?.[0].length ?? 0);
     return { start, end: { line: start.line, character: start.character + length } };
   }
 
   wordAt(path: string, { line, character }: Position): { word: string; range: Range } | undefined {
     for (const { 0: word, index } of this.lineOf(path, line).matchAll(/\w+/g)) {
-      const range = { start: { line, character: index }, end: { line, character: index + word.length } };
+      const range = {
+        start: { line, character: index },
+        end: { line, character: index + word.length },
+      };
       if (index <= character && character <= range.end.character) return { word, range };
     }
     return undefined;

@@ -37,8 +37,15 @@ export function codeLenses({ path, checked, documents }: FileContext): CodeLens[
   const uri = documents.uriOf(path);
   return own.flatMap((facts) => {
     const range = documents.rangeOf(facts.nameSite);
-    const breakHere = { title: 'Break here', command: 'netware.breakHere', arguments: [uri, range.start.line, facts.name] };
-    return [{ title: titleOf(facts), command: '' }, ...(facts.entries.length > 0 ? [breakHere] : [])].map((command) => ({
+    const breakHere = {
+      title: 'Break here',
+      command: 'netware.breakHere',
+      arguments: [uri, range.start.line, facts.name],
+    };
+    return [
+      { title: titleOf(facts), command: '' },
+      ...(facts.entries.length > 0 ? [breakHere] : []),
+    ].map((command) => ({
       range,
       command,
     }));
@@ -50,7 +57,13 @@ export function inlayHints({ path, checked, documents }: FileContext, visible: R
     const range = documents.rangeOf(site);
     if (!touches(range, visible)) return [];
     const { line, character } = range.end;
-    const closing = /^[\s)]*;(?=\s*(?:$|\/[/*]|\}))/.exec(documents.lineOf(path, line).slice(character))?.[0] ?? '';
-    return { position: { line, character: character + closing.length }, label: FLAG_LABELS[to], paddingLeft: true };
+    const closing =
+      /^[\s)]*;(?=\s*(?:$|\/[/*]|\}))/.exec(documents.lineOf(path, line).slice(character))?.[0] ??
+      '';
+    return {
+      position: { line, character: character + closing.length },
+      label: FLAG_LABELS[to],
+      paddingLeft: true,
+    };
   });
 }

@@ -1,7 +1,20 @@
 import {
-  CodeActionKind, CodeLensRefreshRequest, DidChangeConfigurationNotification, DidChangeWatchedFilesNotification, FileChangeType,
-  InlayHintRefreshRequest, LSPErrorCodes, ResponseError, TextDocumentSyncKind, type CancellationToken, type ClientCapabilities,
-  type Connection, type InitializeParams, type InitializeResult, type ServerCapabilities, type TextDocumentIdentifier,
+  CodeActionKind,
+  CodeLensRefreshRequest,
+  DidChangeConfigurationNotification,
+  DidChangeWatchedFilesNotification,
+  FileChangeType,
+  InlayHintRefreshRequest,
+  LSPErrorCodes,
+  ResponseError,
+  TextDocumentSyncKind,
+  type CancellationToken,
+  type ClientCapabilities,
+  type Connection,
+  type InitializeParams,
+  type InitializeResult,
+  type ServerCapabilities,
+  type TextDocumentIdentifier,
 } from 'vscode-languageserver';
 import { version } from '../../package.json';
 import { messageOf } from '../../runtime/support/input-error';
@@ -31,10 +44,20 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-const WATCHED_EXTENSIONS = ['def', 'c', 'h', 's', 'asm', 'nasm', 'inc', 'o', 'obj', 'imp', 'exp', 'lst'].flatMap((name) => [
-  name,
-  name.toUpperCase(),
-]);
+const WATCHED_EXTENSIONS = [
+  'def',
+  'c',
+  'h',
+  's',
+  'asm',
+  'nasm',
+  'inc',
+  'o',
+  'obj',
+  'imp',
+  'exp',
+  'lst',
+].flatMap((name) => [name, name.toUpperCase()]);
 const WATCHED = [`**/*.{${WATCHED_EXTENSIONS.join(',')}}`, '**/{machine.json,compile_flags.txt}'];
 /** Lenses and hints in other files may depend on an edit, but need not follow every key. */
 const REFRESH_DELAY_MS = 300;
@@ -58,14 +81,21 @@ class Server {
     connection.onInitialized(() => this.initialized());
     connection.onDidChangeConfiguration(({ settings }) => this.configure(settings?.netware));
     connection.onDidChangeWatchedFiles(({ changes }) => {
-      this.workspace.diskChanged(changes.some(({ uri, type }) => type !== FileChangeType.Changed && isDefinitionFile(uri)));
+      this.workspace.diskChanged(
+        changes.some(({ uri, type }) => type !== FileChangeType.Changed && isDefinitionFile(uri)),
+      );
       this.publish();
     });
     this.followDocuments();
     this.answerRequests();
   }
 
-  private initialize({ capabilities, initializationOptions, workspaceFolders, rootUri }: InitializeParams): InitializeResult {
+  private initialize({
+    capabilities,
+    initializationOptions,
+    workspaceFolders,
+    rootUri,
+  }: InitializeParams): InitializeResult {
     this.client = capabilities;
     this.trusted = initializationOptions?.trusted !== false;
     this.setRoots(workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []));
@@ -74,9 +104,12 @@ class Server {
 
   private initialized(): void {
     const { connection } = this;
-    const { didChangeConfiguration, didChangeWatchedFiles, workspaceFolders } = this.client.workspace ?? {};
+    const { didChangeConfiguration, didChangeWatchedFiles, workspaceFolders } =
+      this.client.workspace ?? {};
     if (didChangeConfiguration?.dynamicRegistration)
-      this.attempt(connection.client.register(DidChangeConfigurationNotification.type, { section: 'netware' }));
+      this.attempt(
+        connection.client.register(DidChangeConfigurationNotification.type, { section: 'netware' }),
+      );
     if (didChangeWatchedFiles?.dynamicRegistration) {
       this.attempt(
         connection.client.register(DidChangeWatchedFilesNotification.type, {
@@ -87,7 +120,10 @@ class Server {
     if (workspaceFolders) {
       connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
         const kept = this.roots.filter((root) => !removed.some(({ uri }) => pathOf(uri) === root));
-        this.setRoots([...kept.map((root) => this.documents.uriOf(root)), ...added.map(({ uri }) => uri)]);
+        this.setRoots([
+          ...kept.map((root) => this.documents.uriOf(root)),
+          ...added.map(({ uri }) => uri),
+        ]);
         this.publish();
       });
     }
@@ -123,7 +159,10 @@ class Server {
       };
     // An editor that watches no files gives no other sign that the disk has changed.
     const lookAtDisk = (): void =>
-      void (this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration || this.workspace.diskChanged(false));
+      void (
+        this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration ||
+        this.workspace.diskChanged(false)
+      );
     open.onDidOpen(lookAtDisk);
     open.onDidChangeContent(withPath((path, text) => this.workspace.edit(path, text)));
     open.onDidClose(
@@ -144,23 +183,36 @@ class Server {
   private answerRequests(): void {
     const { connection } = this;
     connection.onHover(
-      this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionHover : routineHover)(context, position)),
+      this.answer((context, { position }) =>
+        (isDefinitionFile(context.path) ? definitionHover : routineHover)(context, position),
+      ),
     );
     connection.onCompletion(
       this.answer((context, { position }) =>
-        (isDefinitionFile(context.path) ? definitionCompletions : routineCompletions)(context, position),
+        (isDefinitionFile(context.path) ? definitionCompletions : routineCompletions)(
+          context,
+          position,
+        ),
       ),
     );
     connection.onSignatureHelp(
-      this.answer((context, { position }) => (isDefinitionFile(context.path) ? null : signatureHelp(context, position))),
+      this.answer((context, { position }) =>
+        isDefinitionFile(context.path) ? null : signatureHelp(context, position),
+      ),
     );
     connection.onDefinition(
-      this.answer((context, { position }) => (isDefinitionFile(context.path) ? definitionTarget(context, position) : null)),
+      this.answer((context, { position }) =>
+        isDefinitionFile(context.path) ? definitionTarget(context, position) : null,
+      ),
     );
     connection.onCodeAction(this.answer((context, { range }) => quickFixes(context, range)));
-    connection.onCodeLens(this.answer((context) => (this.settings.codeLens ? codeLenses(context) : null)));
+    connection.onCodeLens(
+      this.answer((context) => (this.settings.codeLens ? codeLenses(context) : null)),
+    );
     connection.languages.inlayHint.on(
-      this.answer((context, { range }) => (this.settings.inlayHints ? inlayHints(context, range) : null)),
+      this.answer((context, { range }) =>
+        this.settings.inlayHints ? inlayHints(context, range) : null,
+      ),
     );
   }
 
@@ -174,9 +226,14 @@ class Server {
       if (path === undefined) return null;
       await this.configured;
       // A definition file that is only just begun has no diagnostics yet, but has completion.
-      const isBegun = isDefinitionFile(path) && dialectOf(workspace.driverOf(path).layout.definition) !== 'foreign';
-      const checked = await (isBegun ? workspace.driverOf(path) : (await workspace.ownersOf(path)).at(0))?.latest();
-      if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, 'The request was cancelled.');
+      const isBegun =
+        isDefinitionFile(path) &&
+        dialectOf(workspace.driverOf(path).layout.definition) !== 'foreign';
+      const checked = await (
+        isBegun ? workspace.driverOf(path) : (await workspace.ownersOf(path)).at(0)
+      )?.latest();
+      if (token.isCancellationRequested)
+        throw new ResponseError(LSPErrorCodes.RequestCancelled, 'The request was cancelled.');
       return checked ? handle({ path, checked, documents, files: workspace.files }, params) : null;
     };
   }
@@ -194,9 +251,13 @@ class Server {
       await this.configured;
       const drivers = await this.workspace.activeDrivers();
       if (round !== this.round) return;
-      const results = await Promise.all(drivers.map((driver) => driver.latest().catch((error: unknown) => this.log(error))));
+      const results = await Promise.all(
+        drivers.map((driver) => driver.latest().catch((error: unknown) => this.log(error))),
+      );
       if (round !== this.round) return;
-      const checked = drivers.flatMap(({ compiled }, index) => (results[index] ? { checked: results[index], compiled } : []));
+      const checked = drivers.flatMap(({ compiled }, index) =>
+        results[index] ? { checked: results[index], compiled } : [],
+      );
       this.publisher.publish(checked, this.workspace.files.unsaved);
       clearTimeout(this.refreshTimer);
       this.refreshTimer = setTimeout(() => this.refreshViews(), REFRESH_DELAY_MS).unref();
@@ -206,8 +267,10 @@ class Server {
 
   private refreshViews(): void {
     const { codeLens, inlayHint } = this.client.workspace ?? {};
-    if (codeLens?.refreshSupport) this.attempt(this.connection.sendRequest(CodeLensRefreshRequest.type));
-    if (inlayHint?.refreshSupport) this.attempt(this.connection.sendRequest(InlayHintRefreshRequest.type));
+    if (codeLens?.refreshSupport)
+      this.attempt(this.connection.sendRequest(CodeLensRefreshRequest.type));
+    if (inlayHint?.refreshSupport)
+      this.attempt(this.connection.sendRequest(InlayHintRefreshRequest.type));
   }
 
   /** Work that no request waits for. If it fails, the server goes on. */

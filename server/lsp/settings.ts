@@ -10,7 +10,10 @@ export interface Settings extends CheckOptions {
 
 /** Reads the `netware` section. A workspace that is not trusted must not choose a program to run. */
 export function readSettings(section: unknown, trusted: boolean, root = '.'): Settings {
-  const { version, compiler, compileOnSave, codeLens, inlayHints } = (section ?? {}) as Record<string, unknown>;
+  const { version, compiler, compileOnSave, codeLens, inlayHints } = (section ?? {}) as Record<
+    string,
+    unknown
+  >;
   const command = trusted && typeof compiler === 'string' && compiler !== '' ? compiler : undefined;
   return {
     netware: findVersion(version),

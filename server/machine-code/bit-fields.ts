@@ -1,11 +1,30 @@
 import { isComparison } from '../analysis/arithmetic';
 import { controlFlowOf } from '../analysis/control-flow';
 import {
-  binary, constant, type Block, type Body, type Expression, type Instruction, type Operator, type Terminator, type Variable,
+  binary,
+  constant,
+  type Block,
+  type Body,
+  type Expression,
+  type Instruction,
+  type Operator,
+  type Terminator,
+  type Variable,
 } from '../analysis/graph';
 import {
-  areDisjoint, constantBits, constantOf, expressionOfSlice, merged, sameBits, shifted, sliceOf, sourceBits, splitsByte, varyingMask,
-  withConstantBits, type Bits,
+  areDisjoint,
+  constantBits,
+  constantOf,
+  expressionOfSlice,
+  merged,
+  sameBits,
+  shifted,
+  sliceOf,
+  sourceBits,
+  splitsByte,
+  varyingMask,
+  withConstantBits,
+  type Bits,
 } from './bits';
 import { variable } from './overlaps';
 import type { Cell } from './terms';
@@ -33,14 +52,20 @@ interface Rewritten {
 }
 
 /** A compiler puts a field in its place with LEA or ADD as readily as with SHL and OR. */
-function asBitwise({ bits }: Rewritten, operator: Operator, right: Rewritten): { operator: Operator; right: Rewritten } | undefined {
+function asBitwise(
+  { bits }: Rewritten,
+  operator: Operator,
+  right: Rewritten,
+): { operator: Operator; right: Rewritten } | undefined {
   if (!bits || constantOf(bits) !== undefined) return undefined;
   const value = right.expression.kind === 'constant' ? right.expression.value : undefined;
   const count = Math.log2(value ?? NaN);
   if (operator === '*' && Number.isInteger(count))
     return { operator: '<<', right: { expression: constant(count), bits: constantBits(count) } };
   const added = value === undefined ? right.bits : constantBits(value);
-  return operator === '+' && added && areDisjoint(bits, added) ? { operator: '|', right: { ...right, bits: added } } : undefined;
+  return operator === '+' && added && areDisjoint(bits, added)
+    ? { operator: '|', right: { ...right, bits: added } }
+    : undefined;
 }
 
 /**
@@ -74,17 +99,23 @@ class BitFields {
       for (const index of order) {
         this.known = new Map(this.atStart[index]);
         blocks[index] = this.rewriteBlock(this.body.blocks[index]);
-        for (const next of successors[index]) if (this.arrive(next) && rank[next] <= rank[index]) this.isSettled = false;
+        for (const next of successors[index])
+          if (this.arrive(next) && rank[next] <= rank[index]) this.isSettled = false;
       }
     }
-    return { ...this.body, blocks: blocks.map(withoutOverwritten), variableCount: this.variableCount };
+    return {
+      ...this.body,
+      blocks: blocks.map(withoutOverwritten),
+      variableCount: this.variableCount,
+    };
   }
 
   /** Returns whether that lost any knowledge. */
   private arrive(block: number): boolean {
     const known = (this.atStart[block] ??= new Map(this.known));
     const { size } = known;
-    for (const [index, bits] of known) if (!sameBits(bits, this.known.get(index))) known.delete(index);
+    for (const [index, bits] of known)
+      if (!sameBits(bits, this.known.get(index))) known.delete(index);
     return known.size < size;
   }
 
@@ -102,20 +133,27 @@ class BitFields {
       const { expression, bits } = this.rewrite(operand, step.op === 'assign');
       last = bits;
       const isStored = step.op === 'store' && operand === step.value;
-      return bits && (isStored || step.op === 'call') ? this.handedOn(expression, bits, isStored) : expression;
+      return bits && (isStored || step.op === 'call')
+        ? this.handedOn(expression, bits, isStored)
+        : expression;
     });
     if (step.op === 'assign' && last) this.known.set(step.variable, last);
     else if (step.op === 'assign') this.known.delete(step.variable);
-    else if (step.op === 'call') for (const changed of [step.result ?? -1, ...(step.clobbers ?? [])]) this.known.delete(changed);
+    else if (step.op === 'call')
+      for (const changed of [step.result ?? -1, ...(step.clobbers ?? [])])
+        this.known.delete(changed);
     return rewritten;
   }
 
   /** What is masked and stored, or put together and passed, is most likely a set of options. */
   private handedOn(expression: Expression, bits: Bits, isStored: boolean): Expression {
     const slice = sliceOf(bits);
-    if (!slice || !splitsByte(slice.varying) || !(isStored || slice.shift < 0 || slice.ones !== 0)) return expression;
+    if (!slice || !splitsByte(slice.varying) || !(isStored || slice.shift < 0 || slice.ones !== 0))
+      return expression;
     const source = this.sources[slice.source - 1];
-    return source.width === 1 ? expression : expressionOfSlice(slice, this.reference(source), source.width, true);
+    return source.width === 1
+      ? expression
+      : expressionOfSlice(slice, this.reference(source), source.width, true);
   }
 
   private rewrite(expression: Expression, isKept = false): Rewritten {
@@ -125,7 +163,9 @@ class BitFields {
       case 'variable':
         return this.rewriteVariable(expression, isKept);
       case 'load':
-        return { expression: { ...expression, address: this.rewrite(expression.address).expression } };
+        return {
+          expression: { ...expression, address: this.rewrite(expression.address).expression },
+        };
       case 'element':
         return { expression: { ...expression, index: this.rewrite(expression.index).expression } };
       case 'binary':
@@ -135,17 +175,27 @@ class BitFields {
     }
   }
 
-  private rewriteVariable(expression: Expression & { kind: 'variable' }, isKept: boolean): Rewritten {
+  private rewriteVariable(
+    expression: Expression & { kind: 'variable' },
+    isKept: boolean,
+  ): Rewritten {
     const [bits, place] = [this.known.get(expression.variable), (this.place += PLACES_PER_NODE)];
     const { size } = this.cells[expression.variable];
     const width = isConditionFlag(expression) ? 1 : 8 * size;
-    return !bits && isKept && width < 32 ? this.asSource(place, expression, width) : { expression, bits };
+    return !bits && isKept && width < 32
+      ? this.asSource(place, expression, width)
+      : { expression, bits };
   }
 
   private rewriteBinary(original: Expression & { kind: 'binary' }, isKept: boolean): Rewritten {
     const takesBits = SHIFTS.includes(original.operator) || BITWISE.includes(original.operator);
-    const [left, right] = [this.rewrite(original.left, takesBits), this.rewrite(original.right, takesBits)];
-    const bitwise = takesBits ? { operator: original.operator, right } : asBitwise(left, original.operator, right);
+    const [left, right] = [
+      this.rewrite(original.left, takesBits),
+      this.rewrite(original.right, takesBits),
+    ];
+    const bitwise = takesBits
+      ? { operator: original.operator, right }
+      : asBitwise(left, original.operator, right);
     const place = (this.place += PLACES_PER_NODE);
     if (!bitwise) {
       const { operator } = original;
@@ -155,38 +205,64 @@ class BitFields {
     }
     const { operator } = bitwise;
     const isShift = SHIFTS.includes(operator);
-    const [first, second] = [this.withBits(left, place + 1), this.withBits(bitwise.right, place + 2)];
+    const [first, second] = [
+      this.withBits(left, place + 1),
+      this.withBits(bitwise.right, place + 2),
+    ];
     const expression = binary(operator, first.expression, second.expression);
     const count = constantOf(second.bits);
     if (isShift && count === undefined) return { expression };
     const own = this.asSource(place, expression, 32);
-    const bits = isShift ? shifted(first.bits, operator, count ?? 0) : merged(first.bits, operator, second.bits, own.id);
+    const bits = isShift
+      ? shifted(first.bits, operator, count ?? 0)
+      : merged(first.bits, operator, second.bits, own.id);
     const [value, slice] = [constantOf(bits), sliceOf(bits)];
     if (value !== undefined) return { expression: constant(value), bits };
     if (slice && slice.source !== own.id) {
       const source = this.sources[slice.source - 1];
-      return { expression: expressionOfSlice(slice, this.reference(source), source.width, false), bits };
+      return {
+        expression: expressionOfSlice(slice, this.reference(source), source.width, false),
+        bits,
+      };
     }
     const hasOptions = operator === '|' && count === undefined && splitsByte(varyingMask(bits));
-    return { expression: hasOptions ? withConstantBits(this.kept(this.sources[own.id - 1]), bits) : own.expression, bits };
+    return {
+      expression: hasOptions
+        ? withConstantBits(this.kept(this.sources[own.id - 1]), bits)
+        : own.expression,
+      bits,
+    };
   }
 
   private withBits({ expression, bits }: Rewritten, place: number): Required<Rewritten> {
     return bits ? { expression, bits } : this.asSource(place, expression, 32);
   }
 
-  private asSource(place: number, expression: Expression, width: number): Required<Rewritten> & { id: number } {
+  private asSource(
+    place: number,
+    expression: Expression,
+    width: number,
+  ): Required<Rewritten> & { id: number } {
     const { step } = this;
     const ofStep = this.sourcesOfSteps.get(step) ?? [];
     this.sourcesOfSteps.set(step, ofStep);
-    if (!ofStep[place]) this.sources.push((ofStep[place] = { id: this.sources.length + 1, step, expression, width }));
+    if (!ofStep[place])
+      this.sources.push((ofStep[place] = { id: this.sources.length + 1, step, expression, width }));
     const source = Object.assign(ofStep[place], { expression, width });
-    if (source.keeper !== undefined) this.output.push({ op: 'assign', variable: source.keeper, value: expression });
-    return { id: source.id, expression: this.reference(source), bits: sourceBits(source.id, width) };
+    if (source.keeper !== undefined)
+      this.output.push({ op: 'assign', variable: source.keeper, value: expression });
+    return {
+      id: source.id,
+      expression: this.reference(source),
+      bits: sourceBits(source.id, width),
+    };
   }
 
   private reference(source: Source): Expression {
-    const isAtHand = source.keeper === undefined && source.step === this.step && source.expression.kind !== 'unknown';
+    const isAtHand =
+      source.keeper === undefined &&
+      source.step === this.step &&
+      source.expression.kind !== 'unknown';
     return isAtHand ? source.expression : this.kept(source);
   }
 

@@ -19,7 +19,10 @@ export function sourceBits(source: number, width: number): Bits {
 }
 
 export function sameBits(first: Bits, second: Bits | undefined): boolean {
-  return first === second || (second !== undefined && first.every((bit, position) => bit === second[position]));
+  return (
+    first === second ||
+    (second !== undefined && first.every((bit, position) => bit === second[position]))
+  );
 }
 
 function maskWhere(bits: Bits, holds: (bit: number) => boolean): number {
@@ -37,7 +40,9 @@ export function constantOf(bits: Bits): number | undefined {
 export function shifted(bits: Bits, operator: Operator, count: number): Bits {
   const distance = operator === '<<' ? -(count & 31) : count & 31;
   const incoming = operator === '>>' ? bits[WIDTH - 1] : 0;
-  return POSITIONS.map((position) => (position + distance < 0 || position + distance >= WIDTH ? incoming : bits[position + distance]));
+  return POSITIONS.map((position) =>
+    position + distance < 0 || position + distance >= WIDTH ? incoming : bits[position + distance],
+  );
 }
 
 /** AND, OR or XOR. A bit that is no plain copy becomes a bit of the source `own`. */
@@ -84,14 +89,24 @@ export function sliceOf(result: Bits): Slice | undefined {
     if (bit <= 1) continue;
     if (bit !== Math.min(inLine, highest) || Math.floor(bit / WIDTH) !== source) return undefined;
     isSigned ||= bit !== inLine;
-    mask |= 1 << bit % WIDTH;
+    mask |= 1 << (bit % WIDTH);
   }
   const inverted = maskWhere(result, (bit) => bit >= INVERTED);
-  return { source, mask, shift, isSigned, varying: varyingMask(bits), inverted, ones: maskWhere(bits, (bit) => bit === 1) };
+  return {
+    source,
+    mask,
+    shift,
+    isSigned,
+    varying: varyingMask(bits),
+    inverted,
+    ones: maskWhere(bits, (bit) => bit === 1),
+  };
 }
 
 function apply(value: Expression, operator: Operator, operand: number): Expression {
-  return operand === (operator === '&' ? -1 : 0) ? value : binary(operator, value, constant(operand));
+  return operand === (operator === '&' ? -1 : 0)
+    ? value
+    : binary(operator, value, constant(operand));
 }
 
 export function splitsByte(mask: number): boolean {
@@ -100,19 +115,30 @@ export function splitsByte(mask: number): boolean {
 
 /** The analysis takes only a negative mask for the clearing of options, and a mask for a byte or a word is never negative. */
 function clearing(value: Expression, mask: number): Expression {
-  return mask < 0 || !splitsByte(mask) ? apply(value, '&', mask) : apply(apply(value, '&', mask | SIGN_BIT), '&', ~SIGN_BIT);
+  return mask < 0 || !splitsByte(mask)
+    ? apply(value, '&', mask)
+    : apply(apply(value, '&', mask | SIGN_BIT), '&', ~SIGN_BIT);
 }
 
 /**
  * Masks first and shifts last, since the analysis knows single bits of a value only until it is shifted. The source has `width`
  * bits. With `isUpdate`, the mask clears fields rather than picks one.
  */
-export function expressionOfSlice(slice: Slice, source: Expression, width: number, isUpdate: boolean): Expression {
+export function expressionOfSlice(
+  slice: Slice,
+  source: Expression,
+  width: number,
+  isUpdate: boolean,
+): Expression {
   const { mask, shift, isSigned, varying, inverted, ones } = slice;
   const kept = shift === 0 && !isSigned ? mask | ones : mask;
   const keepsMost = constantBits(kept).filter(Boolean).length > 4;
   const isWhole = (~kept & (-1 >>> (WIDTH - width))) === 0;
-  const picked = isWhole ? source : shift === 0 && (isUpdate || keepsMost) ? clearing(source, kept) : apply(source, '&', kept);
+  const picked = isWhole
+    ? source
+    : shift === 0 && (isUpdate || keepsMost)
+      ? clearing(source, kept)
+      : apply(source, '&', kept);
   const above = Math.clz32(mask);
   const moved = isSigned
     ? apply(apply(apply(picked, '<<', above), '>>', above + shift), '&', varying)
@@ -125,5 +151,9 @@ export function expressionOfSlice(slice: Slice, source: Expression, width: numbe
 /** Says again what is constant in a mixture of several sources, which the analysis would forget. */
 export function withConstantBits(mixture: Expression, bits: Bits): Expression {
   const notZero = maskWhere(bits, (bit) => bit !== 0);
-  return apply(splitsByte(notZero) ? clearing(mixture, notZero) : mixture, '|', maskWhere(bits, (bit) => bit === 1));
+  return apply(
+    splitsByte(notZero) ? clearing(mixture, notZero) : mixture,
+    '|',
+    maskWhere(bits, (bit) => bit === 1),
+  );
 }

@@ -1,6 +1,19 @@
 import type { Call } from '../analysis/graph';
 import { stackOffsetOf, type Frame } from './frame';
-import { combine, EAX, ECX, EDI, ESI, ESP, memoryAt, number, set, type Memory, type Step, type Term } from './terms';
+import {
+  combine,
+  EAX,
+  ECX,
+  EDI,
+  ESI,
+  ESP,
+  memoryAt,
+  number,
+  set,
+  type Memory,
+  type Step,
+  type Term,
+} from './terms';
 import type { Node, Trace } from './tracer';
 
 /** Room for an event or a table of routines, but not for a sector. */
@@ -34,7 +47,9 @@ function wordOf(start: Term, index: number): Memory {
 }
 
 function wordStores(to: Term, bytes: number, valueOf: (index: number) => Term): Step[] {
-  return Array.from({ length: bytes > 0 && bytes <= MAX_BYTES ? bytes >> 2 : 0 }, (_, index) => set(wordOf(to, index), valueOf(index)));
+  return Array.from({ length: bytes > 0 && bytes <= MAX_BYTES ? bytes >> 2 : 0 }, (_, index) =>
+    set(wordOf(to, index), valueOf(index)),
+  );
 }
 
 function wordCopies(to: Term, from: Term, bytes: number): Step[] {
@@ -44,7 +59,10 @@ function wordCopies(to: Term, from: Term, bytes: number): Step[] {
 /** Only a local is worth it: that is how `Options options = { 0 }` begins. */
 function wordClears(frame: Frame, to: Term, filler: Term, bytes: number): Step[] {
   const value = frame.evaluate(filler);
-  const clearsLocal = value.kind === 'constant' && value.value === 0 && stackOffsetOf(frame.evaluate(to)) !== undefined;
+  const clearsLocal =
+    value.kind === 'constant' &&
+    value.value === 0 &&
+    stackOffsetOf(frame.evaluate(to)) !== undefined;
   return clearsLocal ? wordStores(to, bytes, () => number(0)) : [];
 }
 
@@ -73,5 +91,7 @@ export function copiesAt(node: Node, traces: ReadonlyMap<number, Trace>): Step[]
   const trace = callee?.kind === 'local' ? traces.get(callee.entry) : undefined;
   const name = trace ? libraryNameOf(trace) : callee?.kind === 'import' ? callee.name : undefined;
   if (name === 'memset') return wordClears(before, argument(0), argument(1), count.value);
-  return name === 'memcpy' || name === 'memmove' ? wordCopies(argument(0), argument(1), count.value) : [];
+  return name === 'memcpy' || name === 'memmove'
+    ? wordCopies(argument(0), argument(1), count.value)
+    : [];
 }

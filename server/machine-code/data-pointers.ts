@@ -68,7 +68,12 @@ function join(into: Holdings, variable: Variable, pointers: readonly Pointer[]):
   for (const pointer of pointers) {
     const known = byOrigin.get(keyOf(pointer));
     if (known && known.low <= pointer.low && pointer.high <= known.high) continue;
-    const low = known && pointer.low < known.low ? (pointer.low < pointer.origin ? -Infinity : pointer.origin) : known?.low;
+    const low =
+      known && pointer.low < known.low
+        ? pointer.low < pointer.origin
+          ? -Infinity
+          : pointer.origin
+        : known?.low;
     byOrigin.set(keyOf(pointer), low === undefined ? pointer : { ...pointer, low, high: Infinity });
     grew = true;
   }
@@ -82,7 +87,13 @@ function spent(variable: Variable): Variable {
 }
 
 function moved(pointers: readonly Pointer[], least: number, most: number): readonly Pointer[] {
-  return pointers.length === 0 ? NONE : pointers.map((pointer) => ({ ...pointer, low: pointer.low + least, high: pointer.high + most }));
+  return pointers.length === 0
+    ? NONE
+    : pointers.map((pointer) => ({
+        ...pointer,
+        low: pointer.low + least,
+        high: pointer.high + most,
+      }));
 }
 
 function both(first: readonly Pointer[], second: readonly Pointer[]): readonly Pointer[] {
@@ -94,7 +105,10 @@ class PointerFlow {
   private readonly runs = new Map<string, Run>();
   private readonly pointedAt: Run[];
   /** What calls through pointers return, and who makes them. The OS writes through no result. */
-  private readonly indirect: Pick<Run, 'results' | 'callers'> = { results: new Map(), callers: new Set() };
+  private readonly indirect: Pick<Run, 'results' | 'callers'> = {
+    results: new Map(),
+    callers: new Set(),
+  };
   private readonly pending = new Set<Run>();
   private readonly uses = new Map<Run, DataUses>();
   private current: DataUses = { written: [], escaped: [], reads: new Map() };
@@ -105,7 +119,12 @@ class PointerFlow {
     private readonly naming: Naming,
   ) {
     for (const [symbol, found] of functions)
-      this.runs.set(symbol, { ...found, atStart: found.body.blocks.map(() => new Map()), results: new Map(), callers: new Set() });
+      this.runs.set(symbol, {
+        ...found,
+        atStart: found.body.blocks.map(() => new Map()),
+        results: new Map(),
+        callers: new Set(),
+      });
     this.pointedAt = [...this.runs.values()].filter(({ isPointedAt }) => isPointedAt);
   }
 
@@ -134,7 +153,8 @@ class PointerFlow {
       for (const step of instructions) this.apply(step, run);
       this.apply(end, run);
       for (const next of successors[index])
-        for (const [variable, pointers] of this.held) if (join(run.atStart[next], variable, pointers)) stale.add(next);
+        for (const [variable, pointers] of this.held)
+          if (join(run.atStart[next], variable, pointers)) stale.add(next);
     }
   }
 
@@ -160,12 +180,14 @@ class PointerFlow {
       if (callee) this.pass(callee, callee.body.parameters[index], this.pointersIn(argument));
       else if (type === 'LONG *') this.write(argument, 4);
       // A call through a pointer is given the whole stack, with what earlier calls have left there.
-      else if (target.kind !== 'symbol' && argument.kind === 'variable') this.escapeAll(this.held.get(argument.variable) ?? NONE);
+      else if (target.kind !== 'symbol' && argument.kind === 'variable')
+        this.escapeAll(this.held.get(argument.variable) ?? NONE);
       else if (!type?.startsWith('const ')) this.escape(argument);
     });
     if (callee || routine) for (const argument of passed) this.spend(argument);
     for (const each of callee ? [callee] : target.kind === 'symbol' ? [] : this.pointedAt)
-      for (const register of each.body.registerParameters ?? []) this.pass(each, register, this.held.get(register) ?? NONE);
+      for (const register of each.body.registerParameters ?? [])
+        this.pass(each, register, this.held.get(register) ?? NONE);
     const returning = target.kind === 'symbol' ? callee : this.indirect;
     returning?.callers.add(caller);
     for (const variable of result === undefined ? clobbers : [result, ...clobbers])
@@ -178,8 +200,12 @@ class PointerFlow {
     this.held.delete(argument.variable);
   }
 
-  private handBack({ results, callers }: Pick<Run, 'results' | 'callers'>, variable: Variable): void {
-    if (join(results, variable, this.held.get(variable) ?? NONE)) for (const caller of callers) this.pending.add(caller);
+  private handBack(
+    { results, callers }: Pick<Run, 'results' | 'callers'>,
+    variable: Variable,
+  ): void {
+    if (join(results, variable, this.held.get(variable) ?? NONE))
+      for (const caller of callers) this.pending.add(caller);
   }
 
   private pass(callee: Run, parameter: Variable, pointers: readonly Pointer[]): void {
@@ -194,7 +220,8 @@ class PointerFlow {
   }
 
   private write(address: Expression, bytes: number): void {
-    for (const pointer of moved(this.pointersIn(address), 0, bytes - 1)) this.current.written.push(pointer);
+    for (const pointer of moved(this.pointersIn(address), 0, bytes - 1))
+      this.current.written.push(pointer);
   }
 
   private escape(value: Expression | undefined): void {
@@ -210,7 +237,10 @@ class PointerFlow {
     if (origin !== undefined) return [pointerTo(origin)];
     switch (expression.kind) {
       case 'variable':
-        return both(this.held.get(expression.variable) ?? NONE, this.held.get(spent(expression.variable)) ?? NONE);
+        return both(
+          this.held.get(expression.variable) ?? NONE,
+          this.held.get(spent(expression.variable)) ?? NONE,
+        );
       case 'load': {
         const pointers = this.pointersIn(expression.address);
         if (pointers.length > 0) this.current.reads.set(expression as SizedLoad, pointers);
@@ -228,7 +258,11 @@ class PointerFlow {
     }
   }
 
-  private calculate({ operator, left, right }: Expression & { kind: 'binary' }): readonly Pointer[] {
+  private calculate({
+    operator,
+    left,
+    right,
+  }: Expression & { kind: 'binary' }): readonly Pointer[] {
     const [first, second] = [this.pointersIn(left), this.pointersIn(right)];
     if (isComparison(operator) || operator === '&&' || operator === '||') return NONE;
     if (right.kind === 'constant' && (operator === '+' || operator === '-')) {
@@ -238,13 +272,23 @@ class PointerFlow {
       const isFirstMove = distance < 0 && !first.some(({ kind }) => kind === 'foreign');
       return isFirstMove ? both(result, [pointerTo(distance, 'foreign')]) : result;
     }
-    const own = both(first, second).filter((pointer) => isData(pointer) || (pointer.kind === 'foreign' && operator === '+'));
-    if (operator === '+' || operator === '-') return moved(own, operator === '-' ? -Infinity : 0, Infinity);
+    const own = both(first, second).filter(
+      (pointer) => isData(pointer) || (pointer.kind === 'foreign' && operator === '+'),
+    );
+    if (operator === '+' || operator === '-')
+      return moved(own, operator === '-' ? -Infinity : 0, Infinity);
     // Rounding down undoes what was added to round up.
-    return own.map((pointer) => ({ ...pointer, low: Math.min(pointer.low, pointer.origin), high: Infinity }));
+    return own.map((pointer) => ({
+      ...pointer,
+      low: Math.min(pointer.low, pointer.origin),
+      high: Infinity,
+    }));
   }
 }
 
-export function followDataPointers(functions: ReadonlyMap<string, FunctionBody>, naming: Naming): DataUses {
+export function followDataPointers(
+  functions: ReadonlyMap<string, FunctionBody>,
+  naming: Naming,
+): DataUses {
   return new PointerFlow(functions, naming).run();
 }

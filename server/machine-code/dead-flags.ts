@@ -9,7 +9,10 @@ import type { Tracer } from './tracer';
 export function fieldOf(term: Term): number | undefined {
   if (term.kind !== 'memory' || term.address.kind !== 'binary') return undefined;
   const { operator, left, right } = term.address;
-  return operator === '+' && left.kind === 'register' && right.kind === 'constant' && right.value >= STRUCTURES.IORequest.size
+  return operator === '+' &&
+    left.kind === 'register' &&
+    right.kind === 'constant' &&
+    right.value >= STRUCTURES.IORequest.size
     ? right.value
     : undefined;
 }
@@ -27,7 +30,10 @@ function* storesOf({ steps }: Operation): Generator<{ field: number; address: Te
  * code only ever clears, and that unreachable code sets: a card and a disk start zeroed, so these stay 0. Gives the
  * offset of each field, with that of an instruction that would set it.
  */
-export function findDeadFlags(symbols: ModuleSymbols, { traces, relocations }: Tracer): Map<number, number> {
+export function findDeadFlags(
+  symbols: ModuleSymbols,
+  { traces, relocations }: Tracer,
+): Map<number, number> {
   const nodes = [...traces.values()].flatMap((trace) => trace.nodes);
   const dead = new Map<number, number>();
   // What looks unreachable may be where such a jump goes.
@@ -36,7 +42,10 @@ export function findDeadFlags(symbols: ModuleSymbols, { traces, relocations }: T
   for (const { operation, before } of nodes) {
     for (const { field, address, value } of storesOf(operation)) {
       if (stackOffsetOf(before.evaluate(address)) === undefined)
-        onlyCleared.set(field, (onlyCleared.get(field) ?? true) && value.kind === 'constant' && value.value === 0);
+        onlyCleared.set(
+          field,
+          (onlyCleared.get(field) ?? true) && value.kind === 'constant' && value.value === 0,
+        );
     }
   }
   if (![...onlyCleared.values()].includes(true)) return dead;
@@ -45,7 +54,8 @@ export function findDeadFlags(symbols: ModuleSymbols, { traces, relocations }: T
   for (const offset of symbols.instructionStarts()) {
     if (reached.has(offset)) continue;
     for (const { field, value } of storesOf(decoder.at(offset)))
-      if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0) dead.set(field, offset);
+      if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0)
+        dead.set(field, offset);
   }
   return dead;
 }

@@ -1,5 +1,14 @@
 import { factorOf, ratioAfter, sameRatio, type Ratio } from './ratio';
-import { CALLEE_SAVED, ESP, LONG_REGISTERS, SCRATCH, wholeOf, type Location, type Target, type Term } from './terms';
+import {
+  CALLEE_SAVED,
+  ESP,
+  LONG_REGISTERS,
+  SCRATCH,
+  wholeOf,
+  type Location,
+  type Target,
+  type Term,
+} from './terms';
 
 /** What a register or a stack slot holds, as far as the shape of the code depends on it. Arithmetic is left to the analysis. */
 export type Value =
@@ -33,20 +42,30 @@ export function isCallersRegister(value: Value): boolean {
 }
 
 export function joinValues(first: Value, second: Value): Value {
-  if (first === second || (first.kind === second.kind && JSON.stringify(first) === JSON.stringify(second))) return first;
+  if (
+    first === second ||
+    (first.kind === second.kind && JSON.stringify(first) === JSON.stringify(second))
+  )
+    return first;
   if (first.kind === 'unsure' || second.kind === 'unsure') return UNSURE;
   // A register that one loop counts up may be counted down by the next.
-  return first.kind === 'entry' && second.kind === 'entry' && first.register === second.register ? UNSURE : OTHER;
+  return first.kind === 'entry' && second.kind === 'entry' && first.register === second.register
+    ? UNSURE
+    : OTHER;
 }
 
 export function displace(value: Value, by: number): Value {
-  if (value.kind === 'entry') return { kind: 'entry', register: value.register, offset: value.offset + by };
-  if (value.kind === 'address') return { ...value, target: { ...value.target, offset: value.target.offset + by } };
+  if (value.kind === 'entry')
+    return { kind: 'entry', register: value.register, offset: value.offset + by };
+  if (value.kind === 'address')
+    return { ...value, target: { ...value.target, offset: value.target.offset + by } };
   return value.kind === 'multiple' && by % value.stride === 0 ? value : derivedFrom(value);
 }
 
 function derivedFrom(...values: Value[]): Value {
-  return values.some((value) => value.kind === 'unsure' || isCallersRegister(value)) ? UNSURE : OTHER;
+  return values.some((value) => value.kind === 'unsure' || isCallersRegister(value))
+    ? UNSURE
+    : OTHER;
 }
 
 /** The registers and the stack before one instruction. */
@@ -54,7 +73,11 @@ export class Frame {
   constructor(
     /** The general registers, then SCRATCH. */
     readonly registers: Value[] = [
-      ...LONG_REGISTERS.map(({ variable }): Value => ({ kind: 'entry', register: variable, offset: 0 })),
+      ...LONG_REGISTERS.map(({ variable }): Value => ({
+        kind: 'entry',
+        register: variable,
+        offset: 0,
+      })),
       OTHER,
     ],
     /** By offset from ESP at entry. Shared between frames, so it is replaced and never changed. */
@@ -81,11 +104,19 @@ export class Frame {
       return joined;
     };
     this.spilled ||= other.spilled;
-    if (this.ratio && !sameRatio(this.ratio, other.ratio)) [this.ratio, changed] = [undefined, true];
-    this.registers.forEach((value, index) => (this.registers[index] = join(value, other.registers[index])));
+    if (this.ratio && !sameRatio(this.ratio, other.ratio))
+      [this.ratio, changed] = [undefined, true];
+    this.registers.forEach(
+      (value, index) => (this.registers[index] = join(value, other.registers[index])),
+    );
     if (this.slots !== other.slots) {
       const offsets = new Set([...this.slots.keys(), ...other.slots.keys()]);
-      this.slots = new Map([...offsets].map((offset) => [offset, join(this.slots.get(offset), other.slots.get(offset))]));
+      this.slots = new Map(
+        [...offsets].map((offset) => [
+          offset,
+          join(this.slots.get(offset), other.slots.get(offset)),
+        ]),
+      );
     }
     return changed;
   }
@@ -123,18 +154,23 @@ export class Frame {
       this.spilled ||= isCallersRegister(value);
       return;
     }
-    const overlapping = [...this.slots.keys()].filter((slot) => slot > offset - 4 && slot < offset + target.size);
+    const overlapping = [...this.slots.keys()].filter(
+      (slot) => slot > offset - 4 && slot < offset + target.size,
+    );
     if (overlapping.length === 0 && value === OTHER) return;
     const slots = new Map(this.slots);
     for (const slot of overlapping) slots.delete(slot);
-    if (value !== OTHER) slots.set(offset, value.kind === 'constant' && target.size < 4 ? OTHER : value);
+    if (value !== OTHER)
+      slots.set(offset, value.kind === 'constant' && target.size < 4 ? OTHER : value);
     this.slots = slots;
   }
 
   private load(address: Value, size: number): Value {
     const offset = stackOffsetOf(address);
     if (offset !== undefined) {
-      const value: Value = this.slots.get(offset) ?? (offset > 0 ? { kind: 'argument', index: offset / 4 - 1 } : OTHER);
+      const value: Value =
+        this.slots.get(offset) ??
+        (offset > 0 ? { kind: 'argument', index: offset / 4 - 1 } : OTHER);
       return size === 4 ? value : derivedFrom(value);
     }
     if (address.kind === 'address' && address.stride && size === 4)
@@ -147,9 +183,12 @@ export class Frame {
     const left = this.evaluate(leftTerm);
     if (rightTerm.kind === 'constant') {
       const { value } = rightTerm;
-      if (operator === '+' || operator === '-') return displace(left, operator === '+' ? value : -value);
+      if (operator === '+' || operator === '-')
+        return displace(left, operator === '+' ? value : -value);
       const factor = operator === '*' ? value : operator === '<<' ? 2 ** value : 0;
-      return factor > 1 ? { kind: 'multiple', stride: factor * (left.kind === 'multiple' ? left.stride : 1) } : derivedFrom(left);
+      return factor > 1
+        ? { kind: 'multiple', stride: factor * (left.kind === 'multiple' ? left.stride : 1) }
+        : derivedFrom(left);
     }
     const factor = this.ratio ? factorOf(term, this.ratio) : NaN;
     if (factor > 1) return { kind: 'multiple', stride: factor };

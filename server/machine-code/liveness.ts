@@ -1,9 +1,26 @@
 import {
-  UNKNOWN, type Block, type Body, type Call, type Expression, type Instruction, type Terminator, type Variable,
+  UNKNOWN,
+  type Block,
+  type Body,
+  type Call,
+  type Expression,
+  type Instruction,
+  type Terminator,
+  type Variable,
 } from '../analysis/graph';
 import type { Value } from './frame';
 import type { Draft } from './lower-function';
-import { BYTE_REGISTERS, EAX, ECX, EDX, ESP, LONG_REGISTERS, REGISTERS, wholeOf, WORD_REGISTERS } from './terms';
+import {
+  BYTE_REGISTERS,
+  EAX,
+  ECX,
+  EDX,
+  ESP,
+  LONG_REGISTERS,
+  REGISTERS,
+  wholeOf,
+  WORD_REGISTERS,
+} from './terms';
 import type { Callee } from './tracer';
 import { addVariablesOf, operandsOf } from './variables';
 
@@ -23,26 +40,32 @@ interface Usage {
   isPublic: boolean;
 }
 
-const CHANGED_BY_C = REGISTERS.filter((register) => [EAX, ECX, EDX].includes(LONG_REGISTERS[wholeOf(register)] ?? EAX)).map(
-  ({ variable }) => variable,
-);
+const CHANGED_BY_C = REGISTERS.filter((register) =>
+  [EAX, ECX, EDX].includes(LONG_REGISTERS[wholeOf(register)] ?? EAX),
+).map(({ variable }) => variable);
 
 function changedBy(returned: readonly Value[] | undefined): Variable[] {
   const isKept = (index: number, value?: Value): boolean =>
-    index === ESP.variable || (value?.kind === 'entry' && value.register === index && value.offset === 0);
-  return REGISTERS.filter((register) => !isKept(wholeOf(register), returned?.[wholeOf(register)])).map(({ variable }) => variable);
+    index === ESP.variable ||
+    (value?.kind === 'entry' && value.register === index && value.offset === 0);
+  return REGISTERS.filter(
+    (register) => !isKept(wholeOf(register), returned?.[wholeOf(register)]),
+  ).map(({ variable }) => variable);
 }
 
 /** The analysis looks closer at a small function that answers a question. */
 function resultAmong(results: ReadonlySet<Variable>): Expression | undefined {
-  const register = [EAX, WORD_REGISTERS[0], BYTE_REGISTERS[0]].find(({ variable }) => results.has(variable));
+  const register = [EAX, WORD_REGISTERS[0], BYTE_REGISTERS[0]].find(({ variable }) =>
+    results.has(variable),
+  );
   return register && { kind: 'variable', variable: register.variable };
 }
 
 function flagSlotsOf({ blocks }: Draft): Set<Variable> {
   const slots = new Set<Variable>();
   for (const { instructions } of blocks)
-    for (const step of instructions) if (step.op === 'assign' && step.savesFlags) slots.add(step.variable);
+    for (const step of instructions)
+      if (step.op === 'assign' && step.savesFlags) slots.add(step.variable);
   return slots;
 }
 
@@ -62,7 +85,11 @@ class Liveness {
   private readonly pointedAt: Usage[];
   private readonly changedThroughPointer: Variable[];
 
-  constructor(drafts: readonly Draft[], isPointedAt: (entry: number) => boolean, isExported: (entry: number) => boolean) {
+  constructor(
+    drafts: readonly Draft[],
+    isPointedAt: (entry: number) => boolean,
+    isExported: (entry: number) => boolean,
+  ) {
     for (const draft of drafts) {
       const { entry, returned } = draft.trace;
       const isPublic = isPointedAt(entry) || isExported(entry);
@@ -76,9 +103,13 @@ class Liveness {
         isPublic,
       });
     }
-    this.pointedAt = [...this.usages.values()].filter(({ draft }) => isPointedAt(draft.trace.entry));
+    this.pointedAt = [...this.usages.values()].filter(({ draft }) =>
+      isPointedAt(draft.trace.entry),
+    );
     const returning = this.pointedAt.filter(({ draft }) => draft.trace.returned);
-    this.changedThroughPointer = [...new Set([...CHANGED_BY_C, ...returning.flatMap(({ changed }) => changed)])];
+    this.changedThroughPointer = [
+      ...new Set([...CHANGED_BY_C, ...returning.flatMap(({ changed }) => changed)]),
+    ];
   }
 
   run(): Map<number, Body> {
@@ -94,23 +125,36 @@ class Liveness {
   private prune(usage: Usage): Body {
     const { draft, inputs, results } = usage;
     const predecessors = draft.blocks.map((): number[] => []);
-    draft.blocks.forEach(({ end }, index) => successorsOf(end).forEach((target) => predecessors[target].push(index)));
+    draft.blocks.forEach(({ end }, index) =>
+      successorsOf(end).forEach((target) => predecessors[target].push(index)),
+    );
     const liveAtStart = draft.blocks.map(() => new Set<Variable>());
     const blocks: Block[] = [];
     const stale = new Set([...draft.blocks.keys()].reverse());
     for (const index of stale) {
       stale.delete(index);
-      const live = new Set(successorsOf(draft.blocks[index].end).flatMap((target) => [...liveAtStart[target]]));
+      const live = new Set(
+        successorsOf(draft.blocks[index].end).flatMap((target) => [...liveAtStart[target]]),
+      );
       blocks[index] = this.pruneBlock(draft.blocks[index], live, usage);
-      if (live.size > liveAtStart[index].size) for (const predecessor of predecessors[index]) stale.add(predecessor);
+      if (live.size > liveAtStart[index].size)
+        for (const predecessor of predecessors[index]) stale.add(predecessor);
       liveAtStart[index] = live;
     }
-    if (liveAtStart[0].size > inputs.size) for (const caller of usage.callers) this.pending.add(caller);
+    if (liveAtStart[0].size > inputs.size)
+      for (const caller of usage.callers) this.pending.add(caller);
     for (const variable of liveAtStart[0]) inputs.add(variable);
-    const parameters = draft.parameters.slice(0, draft.parameters.findLastIndex((parameter) => inputs.has(parameter)) + 1);
-    let variableCount = [...parameters, ...inputs].reduce((count, variable) => Math.max(count, variable + 1), REGISTERS.length);
+    const parameters = draft.parameters.slice(
+      0,
+      draft.parameters.findLastIndex((parameter) => inputs.has(parameter)) + 1,
+    );
+    let variableCount = [...parameters, ...inputs].reduce(
+      (count, variable) => Math.max(count, variable + 1),
+      REGISTERS.length,
+    );
     for (const { instructions } of blocks)
-      for (const step of instructions) if (step.op === 'assign') variableCount = Math.max(variableCount, step.variable + 1);
+      for (const step of instructions)
+        if (step.op === 'assign') variableCount = Math.max(variableCount, step.variable + 1);
     return {
       blocks,
       variableCount,
@@ -122,16 +166,31 @@ class Liveness {
 
   /** Takes `live` from the end of the block back to its start. */
   private pruneBlock(block: Block, live: Set<Variable>, usage: Usage): Block {
-    const end = block.end.op === 'return' && !usage.isPublic ? { ...block.end, value: resultAmong(usage.results) } : block.end;
+    const end =
+      block.end.op === 'return' && !usage.isPublic
+        ? { ...block.end, value: resultAmong(usage.results) }
+        : block.end;
     if (end.op === 'return') for (const variable of usage.results) live.add(variable);
-    for (const operand of end.op === 'return' ? [end.value] : operandsOf(end)) addVariablesOf(operand, live);
+    for (const operand of end.op === 'return' ? [end.value] : operandsOf(end))
+      addVariablesOf(operand, live);
     const instructions: Instruction[] = [];
     for (const instruction of block.instructions.toReversed()) {
-      if (instruction.op === 'assign' && !live.delete(instruction.variable) && !instruction.savesFlags) continue;
-      const copied = instruction.op === 'assign' && instruction.value.kind === 'variable' ? instruction.value.variable : -1;
+      if (
+        instruction.op === 'assign' &&
+        !live.delete(instruction.variable) &&
+        !instruction.savesFlags
+      )
+        continue;
+      const copied =
+        instruction.op === 'assign' && instruction.value.kind === 'variable'
+          ? instruction.value.variable
+          : -1;
       // Unoptimised code leaves saved flags in temporaries, which must not pass for a copy that is still to be restored.
-      if (usage.flagSlots.has(copied) && !live.has(copied)) instructions.push({ op: 'assign', variable: copied, value: UNKNOWN });
-      instructions.push(instruction.op === 'call' ? this.pruneCall(instruction, live, usage) : instruction);
+      if (usage.flagSlots.has(copied) && !live.has(copied))
+        instructions.push({ op: 'assign', variable: copied, value: UNKNOWN });
+      instructions.push(
+        instruction.op === 'call' ? this.pruneCall(instruction, live, usage) : instruction,
+      );
       for (const operand of operandsOf(instruction)) addVariablesOf(operand, live);
     }
     return { instructions: instructions.reverse(), end, cost: block.cost };
@@ -140,7 +199,8 @@ class Liveness {
   private pruneCall(call: Call, live: Set<Variable>, caller: Usage): Call {
     const callee = caller.draft.callees.get(call) as Callee;
     const local = callee.kind === 'local' ? this.usages.get(callee.entry) : undefined;
-    const changed = local?.changed ?? (callee.kind === 'indirect' ? this.changedThroughPointer : CHANGED_BY_C);
+    const changed =
+      local?.changed ?? (callee.kind === 'indirect' ? this.changedThroughPointer : CHANGED_BY_C);
     const clobbers = changed.filter((variable) => live.delete(variable));
     if (local && clobbers.some((variable) => !local.results.has(variable))) {
       for (const variable of clobbers) local.results.add(variable);

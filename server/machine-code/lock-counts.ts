@@ -1,7 +1,19 @@
 // The analysis knows a counter of nested disables by its field. In machine code that is only an offset, which other structures share.
 import { controlFlowOf } from '../analysis/control-flow';
-import { privateSymbol, type Block, type Body, type Expression, type Instruction, type Terminator } from '../analysis/graph';
-import { actionsOf, flagChangeOf, type CountingStore, type FlagChange } from '../analysis/nesting-counters';
+import {
+  privateSymbol,
+  type Block,
+  type Body,
+  type Expression,
+  type Instruction,
+  type Terminator,
+} from '../analysis/graph';
+import {
+  actionsOf,
+  flagChangeOf,
+  type CountingStore,
+  type FlagChange,
+} from '../analysis/nesting-counters';
 import type { SizedStore } from './lower-terms';
 import type { Naming } from './naming';
 import { keyOf, ValueNumbers } from './value-numbers';
@@ -29,22 +41,30 @@ class LockCounts {
   ) {
     // A wrapper that branches may be the lock itself, and what its callers count under it is something else.
     for (const [entry, body] of bodies)
-      if (body.blocks.every(({ end }) => end.op !== 'branch')) this.bodiesBySymbol.set(naming.symbolsOfFunction(entry)[0], body);
+      if (body.blocks.every(({ end }) => end.op !== 'branch'))
+        this.bodiesBySymbol.set(naming.symbolsOfFunction(entry)[0], body);
   }
 
   run(unitName: string): void {
     const counts = new Map([...this.bodies].map(([entry, body]) => [entry, this.countsIn(body)]));
     const all = [...counts.values()].flat();
-    const offsetsOf = (wanted: Count['role']): Set<number> => new Set(all.filter(({ role }) => role === wanted).map(({ offset }) => offset));
+    const offsetsOf = (wanted: Count['role']): Set<number> =>
+      new Set(all.filter(({ role }) => role === wanted).map(({ offset }) => offset));
     const [locked, unlocked] = [offsetsOf('lock'), offsetsOf('sure unlock')];
     for (const [entry, found] of counts) {
-      const cells = new Map(found.filter(({ offset }) => locked.has(offset) && unlocked.has(offset)).map((count) => [count.cell, count]));
-      if (cells.size > 0) this.bodies.set(entry, withCountersApart(this.bodies.get(entry) as Body, cells, unitName));
+      const cells = new Map(
+        found
+          .filter(({ offset }) => locked.has(offset) && unlocked.has(offset))
+          .map((count) => [count.cell, count]),
+      );
+      if (cells.size > 0)
+        this.bodies.set(entry, withCountersApart(this.bodies.get(entry) as Body, cells, unitName));
     }
   }
 
   private countsIn(body: Body): Count[] {
-    if (!body.blocks.some((block) => block.instructions.some(({ op }) => op === 'store'))) return [];
+    if (!body.blocks.some((block) => block.instructions.some(({ op }) => op === 'store')))
+      return [];
     if (!body.blocks.some((block) => this.changesIn(block).length > 0)) return [];
     const counts: Count[] = [];
     const numbers = new ValueNumbers(body);
@@ -52,7 +72,10 @@ class LockCounts {
       if (step.op !== 'store') return;
       const [address, value] = [numbers.sumOf(step.address), numbers.sumOf(step.value)];
       if (value.base !== numbers.contentOf(address).base) return;
-      const role = value.offset === 1 ? this.roleOfIncrement(body, block) : MINUS_ONE.includes(value.offset) && this.roleOfDecrement(body, block);
+      const role =
+        value.offset === 1
+          ? this.roleOfIncrement(body, block)
+          : MINUS_ONE.includes(value.offset) && this.roleOfDecrement(body, block);
       const isVariable = this.naming.dataOffsetOf(step.address) !== undefined;
       if (role) counts.push({ cell: keyOf(address), offset: address.offset, isVariable, role });
     });
@@ -62,7 +85,8 @@ class LockCounts {
   private roleOfIncrement(body: Body, block: number): Count['role'] | undefined {
     const { predecessors, successors } = controlFlowOf(body);
     const own = this.changesIn(body.blocks[block]);
-    const disables = (other: number): boolean => this.changesIn(body.blocks[other]).includes('disable');
+    const disables = (other: number): boolean =>
+      this.changesIn(body.blocks[other]).includes('disable');
     if (own.length > 0) return own.at(-1) === 'disable' ? 'lock' : undefined;
     return [...predecessors[block], ...successors[block]].some(disables) ? 'lock' : undefined;
   }
@@ -75,12 +99,19 @@ class LockCounts {
     // `if (--retries == 0) { Enable(); return FAILED; }` also enables, but does not go on as the other arm does.
     const [arm, other] = [arms[enabling], arms[1 - enabling]];
     const [after] = successors[body.blocks.indexOf(arm)] as (number | undefined)[];
-    const rejoins = after === undefined ? other.end.op === 'return' && actionsOf([other]).length === 0 : pastJumps(body, after) === other;
-    return rejoins && actionsOf([arm]).length === 1 && this.changesIn(other)[0] !== 'enable' ? 'sure unlock' : 'unlock';
+    const rejoins =
+      after === undefined
+        ? other.end.op === 'return' && actionsOf([other]).length === 0
+        : pastJumps(body, after) === other;
+    return rejoins && actionsOf([arm]).length === 1 && this.changesIn(other)[0] !== 'enable'
+      ? 'sure unlock'
+      : 'unlock';
   }
 
   private changesIn({ instructions }: Block): FlagChange[] {
-    return instructions.flatMap((step) => flagChangeOf(step, (symbol) => this.bodiesBySymbol.get(symbol)) ?? []);
+    return instructions.flatMap(
+      (step) => flagChangeOf(step, (symbol) => this.bodiesBySymbol.get(symbol)) ?? [],
+    );
   }
 }
 
@@ -97,23 +128,47 @@ function withCountersApart(body: Body, cells: ReadonlyMap<string, Count>, unitNa
   const numbers = new ValueNumbers(body);
   const counterAt = (address: Expression): Expression | undefined => {
     const count = cells.get(keyOf(numbers.sumOf(address)));
-    return count && (count.isVariable ? address : { kind: 'symbol', name: privateSymbol(`counter at ${count.offset}`, unitName) });
+    return (
+      count &&
+      (count.isVariable
+        ? address
+        : { kind: 'symbol', name: privateSymbol(`counter at ${count.offset}`, unitName) })
+    );
   };
   const blocks = body.blocks.map((block): Block => ({ ...block, instructions: [] }));
   const held: Expression = { kind: 'variable', variable: body.variableCount };
   numbers.forEachStep((original, index) => {
-    const step = withLoads(original, (load) => ({ ...load, address: counterAt(load.address) ?? load.address }));
-    const counter = original.op === 'store' && !(original as SizedStore).isPart ? counterAt(original.address) : undefined;
+    const step = withLoads(original, (load) => ({
+      ...load,
+      address: counterAt(load.address) ?? load.address,
+    }));
+    const counter =
+      original.op === 'store' && !(original as SizedStore).isPart
+        ? counterAt(original.address)
+        : undefined;
     if (original === body.blocks[index].end) blocks[index].end = step as Terminator;
     else if (counter && step.op === 'store') {
-      const counting: CountingStore = { op: 'store', address: counter, value: held, countsNesting: true };
-      blocks[index].instructions.push({ op: 'assign', variable: body.variableCount, value: step.value }, { ...step, value: held }, counting);
+      const counting: CountingStore = {
+        op: 'store',
+        address: counter,
+        value: held,
+        countsNesting: true,
+      };
+      blocks[index].instructions.push(
+        { op: 'assign', variable: body.variableCount, value: step.value },
+        { ...step, value: held },
+        counting,
+      );
     } else blocks[index].instructions.push(step as Instruction);
   });
   return { ...body, blocks, variableCount: body.variableCount + 1 };
 }
 
 /** Changes the bodies of a whole module in place. */
-export function separateLockCounts(bodies: Map<number, Body>, naming: Naming, unitName: string): void {
+export function separateLockCounts(
+  bodies: Map<number, Body>,
+  naming: Naming,
+  unitName: string,
+): void {
   new LockCounts(bodies, naming).run(unitName);
 }

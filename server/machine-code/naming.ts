@@ -23,13 +23,18 @@ export class Naming {
     private readonly isFunction: (offset: number) => boolean,
     readonly nameOfFunction: (entry: number) => string,
   ) {
-    this.exportedData = exports.filter(({ image }) => image === 'data').sort((first, second) => first.offset - second.offset);
+    this.exportedData = exports
+      .filter(({ image }) => image === 'data')
+      .sort((first, second) => first.offset - second.offset);
     this.dataSymbols = new Map(this.exportedData.map(({ name, offset }) => [name, offset]));
     this.dataSymbols.set(privateSymbol('data', unitName), -IMAGE_START);
     this.exportedFunctions = new Map();
     for (const symbol of exports) {
       if (symbol.image === 'code')
-        this.exportedFunctions.set(symbol.offset, [...(this.exportedFunctions.get(symbol.offset) ?? []), symbol]);
+        this.exportedFunctions.set(symbol.offset, [
+          ...(this.exportedFunctions.get(symbol.offset) ?? []),
+          symbol,
+        ]);
     }
   }
 
@@ -49,19 +54,26 @@ export class Naming {
   /** The reverse of `addressOf`, for data. */
   dataOffsetOf(address: Expression): number | undefined {
     if (address.kind === 'symbol') return this.dataSymbols.get(address.name);
-    if (address.kind !== 'binary' || address.operator !== '+' || address.left.kind !== 'symbol') return undefined;
+    if (address.kind !== 'binary' || address.operator !== '+' || address.left.kind !== 'symbol')
+      return undefined;
     const start = this.dataSymbols.get(address.left.name);
-    return start !== undefined && address.right.kind === 'constant' ? start + address.right.value : undefined;
+    return start !== undefined && address.right.kind === 'constant'
+      ? start + address.right.value
+      : undefined;
   }
 
   /** Private labels are ignored, since assembly often puts one in the middle of a structure. */
   addressOf(target: Target): Expression {
-    const symbol = (name: string, offset: number): Expression => plus({ kind: 'symbol', name }, offset);
+    const symbol = (name: string, offset: number): Expression =>
+      plus({ kind: 'symbol', name }, offset);
     if (target.image === 'import') return symbol(target.name, target.offset);
-    if (target.image === 'code' && this.isFunction(target.offset)) return symbol(this.symbolsOfFunction(target.offset)[0], 0);
+    if (target.image === 'code' && this.isFunction(target.offset))
+      return symbol(this.symbolsOfFunction(target.offset)[0], 0);
     const holder =
       target.image === 'data'
-        ? this.exportedData[lastAtOrBefore(this.exportedData, target.offset, ({ offset }) => offset)]
+        ? this.exportedData[
+            lastAtOrBefore(this.exportedData, target.offset, ({ offset }) => offset)
+          ]
         : undefined;
     return holder
       ? symbol(holder.name, target.offset - holder.offset)

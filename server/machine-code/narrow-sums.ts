@@ -1,4 +1,12 @@
-import { binary, constant, type Block, type Body, type Expression, type Instruction, type Variable } from '../analysis/graph';
+import {
+  binary,
+  constant,
+  type Block,
+  type Body,
+  type Expression,
+  type Instruction,
+  type Variable,
+} from '../analysis/graph';
 import { addVariablesOf } from './variables';
 
 /** A register whose bits under `mask` are those of `low`, whatever the others are. */
@@ -7,9 +15,14 @@ interface LowPart {
   low: Expression;
 }
 
-function operandOf(expression: Expression, operator: '&' | '+'): { left: Expression; value: number } | undefined {
+function operandOf(
+  expression: Expression,
+  operator: '&' | '+',
+): { left: Expression; value: number } | undefined {
   const matches = expression.kind === 'binary' && expression.operator === operator;
-  return matches && expression.right.kind === 'constant' ? { left: expression.left, value: expression.right.value } : undefined;
+  return matches && expression.right.kind === 'constant'
+    ? { left: expression.left, value: expression.right.value }
+    : undefined;
 }
 
 function lowPartOf(value: Expression, parts: ReadonlyMap<Variable, LowPart>): LowPart | undefined {
@@ -20,7 +33,11 @@ function lowPartOf(value: Expression, parts: ReadonlyMap<Variable, LowPart>): Lo
     return part && { mask: part.mask, low: binary('+', part.low, value.right) };
   }
   const mask = ~(operandOf(value.left, '&')?.value ?? 0);
-  return value.operator === '|' && value.right.kind === 'variable' && (mask === 0xff || mask === 0xffff) ? { mask, low: value.right } : undefined;
+  return value.operator === '|' &&
+    value.right.kind === 'variable' &&
+    (mask === 0xff || mask === 0xffff)
+    ? { mask, low: value.right }
+    : undefined;
 }
 
 function simplifyBlock(block: Block): Block {
@@ -37,7 +54,9 @@ function simplifyBlock(block: Block): Block {
       addVariablesOf(low, read);
       if (read.has(step.variable)) parts.delete(register);
     }
-    return cut && cut.mask === masked?.value ? { ...step, value: binary('&', cut.low, constant(cut.mask)) } : step;
+    return cut && cut.mask === masked?.value
+      ? { ...step, value: binary('&', cut.low, constant(cut.mask)) }
+      : step;
   });
   return { ...block, instructions };
 }

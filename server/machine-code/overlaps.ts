@@ -1,26 +1,43 @@
-import { binary, constant, UNKNOWN, type Expression, type Instruction, type Variable } from '../analysis/graph';
+import {
+  binary,
+  constant,
+  UNKNOWN,
+  type Expression,
+  type Instruction,
+  type Variable,
+} from '../analysis/graph';
 import { maskOf, REGISTERS, type Cell } from './terms';
 
-const REGISTER_VARIABLES = REGISTERS.map((register): Expression => ({ kind: 'variable', variable: register.variable }));
+const REGISTER_VARIABLES = REGISTERS.map((register): Expression => ({
+  kind: 'variable',
+  variable: register.variable,
+}));
 
 export function variable(index: Variable): Expression {
   return REGISTER_VARIABLES[index] ?? { kind: 'variable', variable: index };
 }
 
 function contains(outer: Cell, inner: Cell): boolean {
-  return outer.position <= inner.position && inner.position + inner.size <= outer.position + outer.size;
+  return (
+    outer.position <= inner.position && inner.position + inner.size <= outer.position + outer.size
+  );
 }
 
 /** What `other` holds once `written` has changed. */
 function valueAfter(written: Cell, other: Cell, isOtherKnown: boolean): Expression {
   const bits = 8 * Math.abs(written.position - other.position);
   const value = variable(written.variable);
-  const shifted = (operator: '<<' | 'u>>'): Expression => (bits === 0 ? value : binary(operator, value, constant(bits)));
+  const shifted = (operator: '<<' | 'u>>'): Expression =>
+    bits === 0 ? value : binary(operator, value, constant(bits));
   if (written.size > 4 || other.size > 4) return UNKNOWN;
   if (contains(written, other)) return binary('&', shifted('u>>'), constant(maskOf(other.size)));
   if (!contains(other, written)) return UNKNOWN;
   const kept = constant(maskOf(other.size) & ~(maskOf(written.size) << bits));
-  return binary('|', binary('&', isOtherKnown ? variable(other.variable) : UNKNOWN, kept), shifted('<<'));
+  return binary(
+    '|',
+    binary('&', isOtherKnown ? variable(other.variable) : UNKNOWN, kept),
+    shifted('<<'),
+  );
 }
 
 /** A cell that shares a byte with a written one, and what it then holds if its other bytes are known, and if not. */
@@ -35,11 +52,18 @@ function overlapsAmong(cells: readonly Cell[]): Map<Variable, Overlap[]> {
   const sorted = cells.toSorted((first, second) => first.position - second.position);
   const overlaps = new Map(cells.map((cell): [Variable, Overlap[]] => [cell.variable, []]));
   const add = (written: Cell, other: Cell): void => {
-    const [ifKnown, otherwise] = [valueAfter(written, other, true), valueAfter(written, other, other.variable >= REGISTERS.length)];
+    const [ifKnown, otherwise] = [
+      valueAfter(written, other, true),
+      valueAfter(written, other, other.variable >= REGISTERS.length),
+    ];
     overlaps.get(written.variable)?.push({ other: other.variable, ifKnown, otherwise });
   };
   sorted.forEach((cell, index) => {
-    for (let next = index + 1; next < sorted.length && sorted[next].position < cell.position + cell.size; next++) {
+    for (
+      let next = index + 1;
+      next < sorted.length && sorted[next].position < cell.position + cell.size;
+      next++
+    ) {
       add(cell, sorted[next]);
       add(sorted[next], cell);
     }
@@ -58,7 +82,10 @@ export class Overlaps {
   }
 
   /** The assignments that must follow one to `written`. A wider register keeps its other bytes only if it is in `known`. */
-  updatesAfter(written: Variable, known?: ReadonlySet<Variable>): (Instruction & { op: 'assign' })[] {
+  updatesAfter(
+    written: Variable,
+    known?: ReadonlySet<Variable>,
+  ): (Instruction & { op: 'assign' })[] {
     const overlaps = REGISTER_OVERLAPS.get(written) ?? this.stackOverlaps.get(written) ?? [];
     return overlaps.map(({ other, ifKnown, otherwise }) => ({
       op: 'assign',
@@ -73,7 +100,12 @@ export class Overlaps {
     const all: Instruction[] = [];
     for (const instruction of instructions) {
       all.push(instruction);
-      const written = instruction.op === 'assign' ? instruction.variable : instruction.op === 'call' ? instruction.result : undefined;
+      const written =
+        instruction.op === 'assign'
+          ? instruction.variable
+          : instruction.op === 'call'
+            ? instruction.result
+            : undefined;
       if (written === undefined) continue;
       for (const update of this.updatesAfter(written, known)) {
         all.push(update);

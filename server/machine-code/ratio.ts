@@ -14,16 +14,25 @@ export function factorOf(term: Term, ratio: Ratio): number {
     return term.variable === ratio.unit ? 1 : term.variable === ratio.multiple ? ratio.factor : NaN;
   if (term.kind !== 'binary') return NaN;
   const { operator, left, right } = term;
-  if (operator === '+' || operator === '-') return factorOf(left, ratio) + (operator === '+' ? 1 : -1) * factorOf(right, ratio);
+  if (operator === '+' || operator === '-')
+    return factorOf(left, ratio) + (operator === '+' ? 1 : -1) * factorOf(right, ratio);
   if (right.kind !== 'constant') return NaN;
-  return factorOf(left, ratio) * (operator === '*' ? right.value : operator === '<<' ? 2 ** right.value : NaN);
+  return (
+    factorOf(left, ratio) *
+    (operator === '*' ? right.value : operator === '<<' ? 2 ** right.value : NaN)
+  );
 }
 
 /** Only the latest ratio is kept. */
-export function ratioAfter(ratio: Ratio | undefined, target: Register, term: Term): Ratio | undefined {
+export function ratioAfter(
+  ratio: Ratio | undefined,
+  target: Register,
+  term: Term,
+): Ratio | undefined {
   const multiple = wholeOf(target);
   const first = term.kind === 'binary' ? term.left : term;
-  const begun = first.kind === 'register' ? { multiple: -1, unit: first.variable, factor: 0 } : undefined;
+  const begun =
+    first.kind === 'register' ? { multiple: -1, unit: first.variable, factor: 0 } : undefined;
   for (const known of target.size === 4 ? [ratio, begun] : []) {
     const factor = known && known.unit !== multiple ? factorOf(term, known) : NaN;
     if (known && factor > 0) return { multiple, unit: known.unit, factor };
@@ -32,5 +41,9 @@ export function ratioAfter(ratio: Ratio | undefined, target: Register, term: Ter
 }
 
 export function sameRatio(first: Ratio, second: Ratio | undefined): boolean {
-  return first.multiple === second?.multiple && first.unit === second.unit && first.factor === second.factor;
+  return (
+    first.multiple === second?.multiple &&
+    first.unit === second.unit &&
+    first.factor === second.factor
+  );
 }

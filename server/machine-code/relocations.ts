@@ -18,7 +18,11 @@ export class Relocations {
     for (const { name, references } of module.imports) {
       // A relative reference counts from the end of its word, for which the linker has stored -4.
       for (const { image, offset, relative } of references) {
-        this.targets[image].set(offset, { image: 'import', name, offset: wordAt(image, offset) + (relative ? 4 : 0) });
+        this.targets[image].set(offset, {
+          image: 'import',
+          name,
+          offset: wordAt(image, offset) + (relative ? 4 : 0),
+        });
       }
     }
   }
@@ -31,7 +35,11 @@ export class Relocations {
   codeTableAt(table: Target, stride: number): number[] {
     const items: number[] = [];
     if (table.image === 'import' || stride < 4) return items;
-    for (let offset = table.offset; offset === table.offset || !this.pointedAt[table.image].has(offset); offset += stride) {
+    for (
+      let offset = table.offset;
+      offset === table.offset || !this.pointedAt[table.image].has(offset);
+      offset += stride
+    ) {
       const item = this.targets[table.image].get(offset);
       if (item?.image !== 'code') break;
       items.push(item.offset);

@@ -23,12 +23,17 @@ export class Sites {
 
   at(offset: number): Site {
     const { moduleName } = this.options;
-    const { file, line, column } = this.symbols.placesAt(offset).findLast((place) => place.line) ?? {};
+    const { file, line, column } =
+      this.symbols.placesAt(offset).findLast((place) => place.line) ?? {};
     const inModule = moduleName === undefined ? {} : { module: moduleName, offset };
-    if (file === undefined || line === undefined) return moduleName === undefined ? this.inFunction(offset) : inModule;
+    if (file === undefined || line === undefined)
+      return moduleName === undefined ? this.inFunction(offset) : inModule;
     const text = this.linesOf(file)?.[line - 1];
     const [, indent, statement] = (text === undefined ? null : STATEMENT.exec(text)) ?? [];
-    return Object.assign(statement ? span(file, line, indent.length, statement.length) : { file, line, column }, inModule);
+    return Object.assign(
+      statement ? span(file, line, indent.length, statement.length) : { file, line, column },
+      inModule,
+    );
   }
 
   /** Narrows an instruction's site to a word, if its source line spells it. */
@@ -40,7 +45,10 @@ export class Sites {
   nameOfFunction(entry: number): string {
     const holder = this.symbols.functionAt(entry);
     if (holder?.entry === entry) return holder.name;
-    return this.symbols.symbols.find(({ image, offset }) => image === 'code' && offset === entry)?.name ?? `sub_${hex(entry, 4)}`;
+    return (
+      this.symbols.symbols.find(({ image, offset }) => image === 'code' && offset === entry)
+        ?.name ?? `sub_${hex(entry, 4)}`
+    );
   }
 
   /** The label above a function's first instruction, and the lines from there to its last. */
@@ -49,10 +57,16 @@ export class Sites {
     const { file, line = 0 } = first;
     const name = this.nameOfFunction(entry);
     const lines = file === undefined ? [] : (this.linesOf(file) ?? []);
-    const labelLine = lines.findLastIndex((text, index) => index < line && text.trimStart().split(/[\s:]/, 1)[0] === name) + 1;
+    const labelLine =
+      lines.findLastIndex(
+        (text, index) => index < line && text.trimStart().split(/[\s:]/, 1)[0] === name,
+      ) + 1;
     const nameSite = (labelLine > 0 && this.find({ ...first, line: labelLine }, name, 0)) || first;
     const end = last.file === file && (last.line ?? 0) >= line ? last : first;
-    return { nameSite, site: { ...nameSite, endLine: end.endLine ?? end.line, endColumn: end.endColumn } };
+    return {
+      nameSite,
+      site: { ...nameSite, endLine: end.endLine ?? end.line, endColumn: end.endColumn },
+    };
   }
 
   /** An object with no line information is in no module yet, so its places read as `Isr+0x12`. */
@@ -64,13 +78,19 @@ export class Sites {
   private find(site: Site, word: string | RegExp, from: number): Site | undefined {
     const { file, line } = site;
     if (file === undefined || line === undefined) return undefined;
-    const pattern = typeof word === 'string' ? new RegExp(`(?<![\\w.])${word.replace(/\W/g, '\\$&')}(?!\\w)`) : word;
+    const pattern =
+      typeof word === 'string'
+        ? new RegExp(`(?<![\\w.])${word.replace(/\W/g, '\\$&')}(?!\\w)`)
+        : word;
     const match = pattern.exec(this.linesOf(file)?.[line - 1]?.slice(from) ?? '');
-    return match ? { ...site, ...span(file, line, from + match.index, match[0].length) } : undefined;
+    return match
+      ? { ...site, ...span(file, line, from + match.index, match[0].length) }
+      : undefined;
   }
 
   private linesOf(file: string): string[] | undefined {
-    if (!this.linesByFile.has(file)) this.linesByFile.set(file, this.options.readAssembly?.(file)?.split('\n'));
+    if (!this.linesByFile.has(file))
+      this.linesByFile.set(file, this.options.readAssembly?.(file)?.split('\n'));
     return this.linesByFile.get(file);
   }
 }

@@ -1,5 +1,13 @@
 import { controlFlowOf } from '../analysis/control-flow';
-import { UNKNOWN, type Block, type Body, type Expression, type Instruction, type Terminator, type Variable } from '../analysis/graph';
+import {
+  UNKNOWN,
+  type Block,
+  type Body,
+  type Expression,
+  type Instruction,
+  type Terminator,
+  type Variable,
+} from '../analysis/graph';
 import { partsOf } from '../analysis/references';
 import type { BlockCall } from './block-copies';
 import type { SizedLoad, SizedStore } from './lower-terms';
@@ -22,11 +30,20 @@ interface Knowledge {
 }
 
 /** What lets other code, an interrupt or a card get at an exposed object. */
-const DISTURBING = new Set<Instruction['op']>(['call', 'store', 'port', 'enable', 'restore', 'opaque']);
+const DISTURBING = new Set<Instruction['op']>([
+  'call',
+  'store',
+  'port',
+  'enable',
+  'restore',
+  'opaque',
+]);
 
 function placeAt(address: Expression, bytes = 4): Place | undefined {
-  if (address.kind === 'frame') return { slot: address.slot, offset: 0, bytes, key: `${address.slot} 0 ${bytes}` };
-  if (address.kind !== 'binary' || address.operator !== '+' || address.right.kind !== 'constant') return undefined;
+  if (address.kind === 'frame')
+    return { slot: address.slot, offset: 0, bytes, key: `${address.slot} 0 ${bytes}` };
+  if (address.kind !== 'binary' || address.operator !== '+' || address.right.kind !== 'constant')
+    return undefined;
   const base = placeAt(address.left);
   const offset = (base?.offset ?? 0) + address.right.value;
   return base && { slot: base.slot, offset, bytes, key: `${base.slot} ${offset} ${bytes}` };
@@ -37,20 +54,31 @@ function placeStoredBy(step: Instruction | Terminator): Place | undefined {
 }
 
 function overlap(first: Place, second: Place): boolean {
-  return first.slot === second.slot && first.offset < second.offset + second.bytes && second.offset < first.offset + first.bytes;
+  return (
+    first.slot === second.slot &&
+    first.offset < second.offset + second.bytes &&
+    second.offset < first.offset + first.bytes
+  );
 }
 
 function addExposed(expression: Expression, exposed: Set<number>): void {
   if (expression.kind === 'frame') exposed.add(expression.slot);
-  else if (expression.kind !== 'load' || !placeAt(expression.address)) for (const part of partsOf(expression)) addExposed(part, exposed);
+  else if (expression.kind !== 'load' || !placeAt(expression.address))
+    for (const part of partsOf(expression)) addExposed(part, exposed);
 }
 
 /** A memcpy or memset that has been spelled out needs no address of a local, unless it is to hand it back. */
 function withoutLocals(step: Instruction): Instruction {
   if (step.op !== 'call' || !(step as BlockCall).isSpelledOut) return step;
   const isResultUsed = step.result !== undefined || (step.clobbers?.length ?? 0) > 0;
-  const isNeeded = (argument: Expression, index: number): boolean => !placeAt(argument) || (index === 0 && isResultUsed);
-  return { ...step, arguments: step.arguments.map((argument, index) => (isNeeded(argument, index) ? argument : UNKNOWN)) };
+  const isNeeded = (argument: Expression, index: number): boolean =>
+    !placeAt(argument) || (index === 0 && isResultUsed);
+  return {
+    ...step,
+    arguments: step.arguments.map((argument, index) =>
+      isNeeded(argument, index) ? argument : UNKNOWN,
+    ),
+  };
 }
 
 /**
@@ -65,7 +93,10 @@ class StackCells {
   private readonly inMemory = new Set<number>();
 
   constructor(private readonly body: Body) {
-    this.blocks = body.blocks.map((block) => ({ ...block, instructions: block.instructions.map(withoutLocals) }));
+    this.blocks = body.blocks.map((block) => ({
+      ...block,
+      instructions: block.instructions.map(withoutLocals),
+    }));
   }
 
   run(): Body {
@@ -77,18 +108,29 @@ class StackCells {
       for (const step of this.blocks[index].instructions) this.apply(step, known);
       for (const next of successors[index]) if (this.arrive(next, known)) stale.add(next);
     }
-    const blocks = this.blocks.map((block, index) => this.withVariablesRead(block, this.enter(index)));
-    for (const block of blocks) block.instructions = block.instructions.flatMap((step) => this.withVariablesWritten(step));
+    const blocks = this.blocks.map((block, index) =>
+      this.withVariablesRead(block, this.enter(index)),
+    );
+    for (const block of blocks)
+      block.instructions = block.instructions.flatMap((step) => this.withVariablesWritten(step));
     return { ...this.body, blocks, variableCount: this.body.variableCount + this.keepers.size };
   }
 
   private enter(index: number): Knowledge {
-    const known = { fresh: new Map(this.atStart[index]?.fresh), exposed: new Set(this.atStart[index]?.exposed) };
+    const known = {
+      fresh: new Map(this.atStart[index]?.fresh),
+      exposed: new Set(this.atStart[index]?.exposed),
+    };
     const loop = controlFlowOf(this.body).loops.get(index);
     if (!loop || known.exposed.size === 0) return known;
     // A loop may be waiting for an interrupt to change what it does not store itself.
-    const stored = new Set(loop.blocks.flatMap((block) => this.blocks[block].instructions.map((step) => placeStoredBy(step)?.key)));
-    for (const { slot, key } of known.fresh.values()) if (known.exposed.has(slot) && !stored.has(key)) known.fresh.delete(key);
+    const stored = new Set(
+      loop.blocks.flatMap((block) =>
+        this.blocks[block].instructions.map((step) => placeStoredBy(step)?.key),
+      ),
+    );
+    for (const { slot, key } of known.fresh.values())
+      if (known.exposed.has(slot) && !stored.has(key)) known.fresh.delete(key);
     return known;
   }
 
@@ -105,12 +147,14 @@ class StackCells {
   private apply(step: Instruction | Terminator, { fresh, exposed }: Knowledge): void {
     const place = placeStoredBy(step);
     withOperands(step, (operand) => {
-      if (!(place && step.op === 'store' && operand === step.address && operand !== step.value)) addExposed(operand, exposed);
+      if (!(place && step.op === 'store' && operand === step.address && operand !== step.value))
+        addExposed(operand, exposed);
       return operand;
     });
     if (place && (step as SizedStore).isPart) return;
     if (!place && !DISTURBING.has(step.op as Instruction['op'])) return;
-    for (const other of fresh.values()) if (place ? overlap(place, other) : exposed.has(other.slot)) fresh.delete(other.key);
+    for (const other of fresh.values())
+      if (place ? overlap(place, other) : exposed.has(other.slot)) fresh.delete(other.key);
     if (place && place.bytes <= 4) fresh.set(place.key, place);
   }
 
@@ -122,7 +166,8 @@ class StackCells {
         this.inMemory.add(place.slot);
         return load;
       }
-      if (!this.keepers.has(place.key)) this.keepers.set(place.key, this.body.variableCount + this.keepers.size);
+      if (!this.keepers.has(place.key))
+        this.keepers.set(place.key, this.body.variableCount + this.keepers.size);
       return variable(this.keepers.get(place.key) as Variable);
     };
     const rewrite = <Step extends Instruction | Terminator>(step: Step): Step => {
@@ -141,11 +186,18 @@ class StackCells {
     const keeper = (step as SizedStore).isPart ? undefined : this.keepers.get(place.key);
     const isInMemory = this.inMemory.has(place.slot);
     if (keeper === undefined) return [step];
-    const assignment: Instruction = { op: 'assign', variable: keeper, value: step.value, site: isInMemory ? undefined : step.site };
+    const assignment: Instruction = {
+      op: 'assign',
+      variable: keeper,
+      value: step.value,
+      site: isInMemory ? undefined : step.site,
+    };
     return isInMemory ? [assignment, { ...step, value: variable(keeper) }] : [assignment];
   }
 }
 
 export function keepStackCellsInVariables(body: Body): Body {
-  return body.blocks.some((block) => block.instructions.some(placeStoredBy)) ? new StackCells(body).run() : body;
+  return body.blocks.some((block) => block.instructions.some(placeStoredBy))
+    ? new StackCells(body).run()
+    : body;
 }

@@ -28,19 +28,26 @@ export class StackLayout {
       }
       if (callee?.kind === 'local') this.noteRegisterArguments(frame);
     }
-    this.boundaries = [...new Set([...this.objects, ...this.saves])].sort((first, second) => first - second);
+    this.boundaries = [...new Set([...this.objects, ...this.saves])].sort(
+      (first, second) => first - second,
+    );
   }
 
   /** The address of a stack offset that lies in an object. */
   addressOf(offset: number): Expression | undefined {
     const slot = lastAtOrBefore(this.boundaries, offset, (start) => start);
-    return this.objects.has(this.boundaries[slot]) ? plus({ kind: 'frame', slot }, offset - this.boundaries[slot]) : undefined;
+    return this.objects.has(this.boundaries[slot])
+      ? plus({ kind: 'frame', slot }, offset - this.boundaries[slot])
+      : undefined;
   }
 
   cellAt(position: number, size: number): Cell {
     let cell = this.cellsByPlace.get(`${position} ${size}`);
     if (!cell) {
-      this.cellsByPlace.set(`${position} ${size}`, (cell = { variable: REGISTERS.length + this.cells.length, position, size }));
+      this.cellsByPlace.set(
+        `${position} ${size}`,
+        (cell = { variable: REGISTERS.length + this.cells.length, position, size }),
+      );
       this.cells.push(cell);
     }
     return cell;
@@ -55,7 +62,8 @@ export class StackLayout {
     this.noteObject(frame, stored);
     this.noteIndexing(frame, address);
     const [offset, value] = [stackOffsetOf(frame.evaluate(address)), frame.evaluate(stored)];
-    if (offset !== undefined && (value.kind === 'flags' || isCallersRegister(value))) this.saves.add(offset);
+    if (offset !== undefined && (value.kind === 'flags' || isCallersRegister(value)))
+      this.saves.add(offset);
   }
 
   private noteIndexing(frame: Frame, term: Term): void {
@@ -68,7 +76,11 @@ export class StackLayout {
   /** Unoptimised code writes its arguments through a copy of ESP, which is not itself an argument. */
   private noteRegisterArguments(frame: Frame): void {
     for (const register of LONG_REGISTERS) {
-      if (register !== ESP && register !== EBP && stackOffsetOf(frame.evaluate(register)) !== frame.depth)
+      if (
+        register !== ESP &&
+        register !== EBP &&
+        stackOffsetOf(frame.evaluate(register)) !== frame.depth
+      )
         this.noteObject(frame, register);
     }
   }

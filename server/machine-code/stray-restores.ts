@@ -3,7 +3,9 @@ import { EBP, ESP, type Step, type Term } from './terms';
 import type { Node, Trace } from './tracer';
 
 function reads(term: Term, part: Term): boolean {
-  return term === part || (term.kind === 'binary' && (reads(term.left, part) || reads(term.right, part)));
+  return (
+    term === part || (term.kind === 'binary' && (reads(term.left, part) || reads(term.right, part)))
+  );
 }
 
 /** Whether it puts a new word in the slot through ESP, as a push or an argument does. */
@@ -30,7 +32,9 @@ function popsLeftover(restore: Node, predecessors: ReadonlyMap<Node, Node[]>): b
       if (fills(node, slot)) {
         if (nodes === beforeCall && !pushesFlags(node)) return true;
       } else if ((node.before.depth ?? 0) > slot) return true;
-      else for (const earlier of predecessors.get(node) ?? []) (node.callee ? beforeCall : nodes).add(earlier);
+      else
+        for (const earlier of predecessors.get(node) ?? [])
+          (node.callee ? beforeCall : nodes).add(earlier);
     }
   }
   return false;
@@ -44,7 +48,9 @@ export function findStrayRestores({ nodes }: Trace): number[] {
   const suspects = nodes.flatMap((node) => {
     const [step] = node.operation.steps;
     const word = step?.op === 'restore' ? node.before.evaluate(step.value) : undefined;
-    return word && word.kind !== 'flags' ? { node, isFramePointer: word.kind === 'entry' && word.register === EBP.variable } : [];
+    return word && word.kind !== 'flags'
+      ? { node, isFramePointer: word.kind === 'entry' && word.register === EBP.variable }
+      : [];
   });
   if (suspects.length === 0) return [];
   const predecessors = new Map(nodes.map((node): [Node, Node[]] => [node, []]));

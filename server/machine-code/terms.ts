@@ -65,7 +65,12 @@ export const REGISTERS: Register[] = [];
 
 function registers(count: number, size: number, firstPosition: number): Register[] {
   return Array.from({ length: count }, (_, index) => {
-    REGISTERS.push({ kind: 'register', variable: REGISTERS.length, position: firstPosition + 4 * index, size });
+    REGISTERS.push({
+      kind: 'register',
+      variable: REGISTERS.length,
+      position: firstPosition + 4 * index,
+      size,
+    });
     return REGISTERS[REGISTERS.length - 1];
   });
 }
@@ -99,7 +104,12 @@ export function number(value: number): Term {
 }
 
 export function combine(left: Term, operator: Operator, right: Term | number): Term {
-  return { kind: 'binary', operator, left, right: typeof right === 'number' ? number(right) : right };
+  return {
+    kind: 'binary',
+    operator,
+    left,
+    right: typeof right === 'number' ? number(right) : right,
+  };
 }
 
 export function memoryAt(address: Term, size: number): Memory {

@@ -1,6 +1,15 @@
 import { findRoutine } from '../../runtime/spec/routines';
 import type { OperationDecoder } from './decoder';
-import { displace, Frame, joinValues, OTHER, stackAddress, stackOffsetOf, UNSURE, type Value } from './frame';
+import {
+  displace,
+  Frame,
+  joinValues,
+  OTHER,
+  stackAddress,
+  stackOffsetOf,
+  UNSURE,
+  type Value,
+} from './frame';
 import type { Relocations } from './relocations';
 import { EAX, ECX, EDX, ESP, type Flow, type Operation, type Term } from './terms';
 
@@ -17,7 +26,8 @@ export interface Node {
   returned?: Value[];
 }
 
-export type Callee = { kind: 'local'; entry: number } | { kind: 'import'; name: string } | { kind: 'indirect' };
+export type Callee =
+  { kind: 'local'; entry: number } | { kind: 'import'; name: string } | { kind: 'indirect' };
 
 export interface Trace {
   entry: number;
@@ -70,7 +80,11 @@ export class Tracer {
   /** Undefined for a function that is being traced: recursion is taken to follow the C convention. */
   trace(entry: number): Trace | undefined {
     this.entries.add(entry);
-    if (!this.traces.has(entry) && !this.unfinished.has(entry) && this.unfinished.size < MAX_NESTING) {
+    if (
+      !this.traces.has(entry) &&
+      !this.unfinished.has(entry) &&
+      this.unfinished.size < MAX_NESTING
+    ) {
       this.unfinished.add(entry);
       this.traces.set(entry, new FunctionTracer(this, entry).run());
       this.unfinished.delete(entry);
@@ -94,7 +108,11 @@ class FunctionTracer {
     for (const node of this.pending) {
       this.pending.delete(node);
       if (--this.module.stepsLeft > 0) this.follow(node);
-      else Object.assign(node, { flow: { kind: 'stop', reason: 'The module is too large to follow to its end' }, next: [] });
+      else
+        Object.assign(node, {
+          flow: { kind: 'stop', reason: 'The module is too large to follow to its end' },
+          next: [],
+        });
     }
     const reached = new Set([first]);
     for (const node of reached) for (const next of node.next) reached.add(next);
@@ -103,10 +121,15 @@ class FunctionTracer {
     const exits = nodes.flatMap(({ returned, flow }) =>
       returned ? [returned] : flow.kind === 'stop' && flow.reason ? [C_CONVENTION] : [],
     );
-    const returned = exits[0]?.map((_, index) => (this.stackLost ? UNSURE : exits.map((exit) => exit[index]).reduce(joinValues)));
+    const returned = exits[0]?.map((_, index) =>
+      this.stackLost ? UNSURE : exits.map((exit) => exit[index]).reduce(joinValues),
+    );
     const pops =
-      nodes.map((node) => (node.flow.kind === 'return' ? node.flow.pops : node.returned && this.popsOf(node.callee))).find(Boolean) ??
-      0;
+      nodes
+        .map((node) =>
+          node.flow.kind === 'return' ? node.flow.pops : node.returned && this.popsOf(node.callee),
+        )
+        .find(Boolean) ?? 0;
     return { entry: this.entry, nodes, returned, pops, stackLost: this.stackLost };
   }
 
@@ -114,7 +137,10 @@ class FunctionTracer {
     const frame = arriving.copy();
     const versions = this.nodes.get(key) ?? [];
     this.nodes.set(key, versions);
-    if (versions.length >= MAX_DEPTHS && !versions.some(({ before }) => before.depth === frame.depth)) {
+    if (
+      versions.length >= MAX_DEPTHS &&
+      !versions.some(({ before }) => before.depth === frame.depth)
+    ) {
       this.stackLost = true;
       frame.registers[ESP.variable] = stackAddress(lostDepth(operation.offset));
     }
@@ -133,11 +159,18 @@ class FunctionTracer {
   private jump({ offset, end }: Operation, target: Term, frame: Frame): Node {
     const callee = calleeOf(frame.evaluate(target));
     const isLabel =
-      callee.kind === 'local' && (frame.depth !== 0 || callee.entry === this.entry || !this.module.entries.has(callee.entry));
+      callee.kind === 'local' &&
+      (frame.depth !== 0 || callee.entry === this.entry || !this.module.entries.has(callee.entry));
     if (isLabel) return this.goTo(callee.entry, frame);
     const flow: Flow =
-      frame.depth === 0 ? { kind: 'tail-call', target } : { kind: 'stop', reason: 'Where this jump goes is not known' };
-    return this.reach(`${offset} ${JSON.stringify(callee)}`, { offset, end, steps: [], flow }, frame);
+      frame.depth === 0
+        ? { kind: 'tail-call', target }
+        : { kind: 'stop', reason: 'Where this jump goes is not known' };
+    return this.reach(
+      `${offset} ${JSON.stringify(callee)}`,
+      { offset, end, steps: [], flow },
+      frame,
+    );
   }
 
   private follow(node: Node): void {
@@ -147,7 +180,8 @@ class FunctionTracer {
     for (const step of operation.steps) applyStep(frame, step, operation);
     Object.assign(node, { flow, next: [], callee: undefined, returned: undefined });
     if (flow.kind === 'next') node.next = [this.goTo(operation.end, frame)];
-    else if (flow.kind === 'branch') node.next = [this.jump(operation, flow.target, frame), this.goTo(operation.end, frame)];
+    else if (flow.kind === 'branch')
+      node.next = [this.jump(operation, flow.target, frame), this.goTo(operation.end, frame)];
     else if (flow.kind === 'jump') this.followJump(node, flow.target, frame);
     else if (flow.kind === 'return') this.followReturn(node, flow.pops, frame);
     else if (flow.kind === 'call' || flow.kind === 'tail-call') {
@@ -160,10 +194,15 @@ class FunctionTracer {
 
   private followJump(node: Node, target: Term, frame: Frame): void {
     const value = frame.evaluate(target);
-    const labels = value.kind === 'item' ? this.module.relocations.codeTableAt(value.target, Math.max(value.stride, 4)) : [];
+    const labels =
+      value.kind === 'item'
+        ? this.module.relocations.codeTableAt(value.target, Math.max(value.stride, 4))
+        : [];
     const isSwitch = labels.some((label) => frame.depth !== 0 || !this.module.entries.has(label));
     if (isSwitch) node.flow = { kind: 'switch' };
-    const targets = isSwitch ? labels.map((offset): Term => ({ kind: 'address', target: { image: 'code', offset } })) : [target];
+    const targets = isSwitch
+      ? labels.map((offset): Term => ({ kind: 'address', target: { image: 'code', offset } }))
+      : [target];
     node.next = targets.map((each) => this.jump(node.operation, each, frame));
   }
 
@@ -194,22 +233,34 @@ class FunctionTracer {
     const before = [...frame.registers];
     frame.ratio = undefined;
     (trace?.returned ?? C_CONVENTION).forEach((value, index) => {
-      if (index === ESP.variable) frame.registers[index] = displace(before[index], this.popsOf(callee));
+      if (index === ESP.variable)
+        frame.registers[index] = displace(before[index], this.popsOf(callee));
       else if (value.kind !== 'entry') frame.registers[index] = value;
       else if (stackOffsetOf(value) !== undefined) frame.registers[index] = OTHER;
-      else frame.registers[index] = value.offset === 0 ? before[value.register] : displace(before[value.register], value.offset);
+      else
+        frame.registers[index] =
+          value.offset === 0
+            ? before[value.register]
+            : displace(before[value.register], value.offset);
     });
     return true;
   }
 }
 
 function calleeOf(value: Value): Callee {
-  if (value.kind !== 'address' || value.stride || value.target.image === 'data') return { kind: 'indirect' };
-  return value.target.image === 'import' ? { kind: 'import', name: value.target.name } : { kind: 'local', entry: value.target.offset };
+  if (value.kind !== 'address' || value.stride || value.target.image === 'data')
+    return { kind: 'indirect' };
+  return value.target.image === 'import'
+    ? { kind: 'import', name: value.target.name }
+    : { kind: 'local', entry: value.target.offset };
 }
 
 /** Keeps ESP an address in the stack, even after it is aligned or loaded. */
-export function applyStep(frame: Frame, step: Operation['steps'][number], { offset }: Operation): void {
+export function applyStep(
+  frame: Frame,
+  step: Operation['steps'][number],
+  { offset }: Operation,
+): void {
   if (step.op !== 'set') return;
   frame.write(step.target, step.value);
   if (frame.depth === undefined) frame.registers[ESP.variable] = stackAddress(lostDepth(offset));

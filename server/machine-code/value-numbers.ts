@@ -22,15 +22,21 @@ export class ValueNumbers {
     const atEnd: (Map<Variable, Sum> | undefined)[] = [];
     for (const block of order) {
       const arriving = predecessors[block].flatMap((from) => atEnd[from] ?? []);
-      const changed = new Set(loops.get(block)?.blocks.flatMap((member) => this.body.blocks[member].instructions.flatMap(writtenBy)));
+      const changed = new Set(
+        loops
+          .get(block)
+          ?.blocks.flatMap((member) => this.body.blocks[member].instructions.flatMap(writtenBy)),
+      );
       this.held = new Map(arriving[0]);
       for (const other of arriving.slice(1))
-        for (const index of [...this.held.keys(), ...other.keys()]) if (!sameSum(this.held.get(index), other.get(index))) changed.add(index);
+        for (const index of [...this.held.keys(), ...other.keys()])
+          if (!sameSum(this.held.get(index), other.get(index))) changed.add(index);
       for (const index of changed) this.held.set(index, this.named(`${index} at ${block}`));
       const { instructions, end } = this.body.blocks[block];
       for (const step of instructions) {
         visit(step, block);
-        for (const index of writtenBy(step)) this.held.set(index, step.op === 'assign' ? this.sumOf(step.value) : this.unique());
+        for (const index of writtenBy(step))
+          this.held.set(index, step.op === 'assign' ? this.sumOf(step.value) : this.unique());
       }
       visit(end, block);
       atEnd[block] = this.held;
@@ -50,7 +56,9 @@ export class ValueNumbers {
       case 'load':
         return this.contentOf(this.sumOf(expression.address));
       case 'element':
-        return this.named(`${keyOf(this.sumOf(expression.base))}[${keyOf(this.sumOf(expression.index))} ${expression.stride}]`);
+        return this.named(
+          `${keyOf(this.sumOf(expression.base))}[${keyOf(this.sumOf(expression.index))} ${expression.stride}]`,
+        );
       case 'binary':
         return this.calculate(expression);
       default:
@@ -65,8 +73,12 @@ export class ValueNumbers {
   private calculate({ operator, left, right }: Expression & { kind: 'binary' }): Sum {
     const first = this.sumOf(left);
     if (right.kind === 'constant' && (operator === '+' || operator === '-'))
-      return { base: first.base, offset: first.offset + (operator === '+' ? right.value : -right.value) };
-    if (right.kind === 'constant' && operator === '&' && WIDTH_MASKS.includes(right.value)) return first;
+      return {
+        base: first.base,
+        offset: first.offset + (operator === '+' ? right.value : -right.value),
+      };
+    if (right.kind === 'constant' && operator === '&' && WIDTH_MASKS.includes(right.value))
+      return first;
     return this.named(`${keyOf(first)} ${operator} ${keyOf(this.sumOf(right))}`);
   }
 
@@ -90,5 +102,7 @@ function sameSum(first: Sum | undefined, second: Sum | undefined): boolean {
 
 function writtenBy(step: Instruction): readonly Variable[] {
   if (step.op !== 'call') return step.op === 'assign' ? [step.variable] : [];
-  return step.result === undefined ? (step.clobbers ?? []) : [step.result, ...(step.clobbers ?? [])];
+  return step.result === undefined
+    ? (step.clobbers ?? [])
+    : [step.result, ...(step.clobbers ?? [])];
 }

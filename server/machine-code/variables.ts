@@ -4,7 +4,9 @@ import { CONDITIONS } from './terms';
 
 const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
 
-export function isConditionFlag(expression: Expression): expression is Expression & { kind: 'variable' } {
+export function isConditionFlag(
+  expression: Expression,
+): expression is Expression & { kind: 'variable' } {
   return expression.kind === 'variable' && CONDITION_VARIABLES.has(expression.variable);
 }
 
@@ -34,7 +36,10 @@ export function operandsOf(instruction: Instruction | Terminator): (Expression |
 }
 
 /** The same step with each expression that it reads changed. */
-export function withOperands<Step extends Instruction | Terminator>(step: Step, change: (operand: Expression) => Expression): Step {
+export function withOperands<Step extends Instruction | Terminator>(
+  step: Step,
+  change: (operand: Expression) => Expression,
+): Step {
   switch (step.op) {
     case 'assign':
     case 'restore':
@@ -44,24 +49,40 @@ export function withOperands<Step extends Instruction | Terminator>(step: Step, 
     case 'store':
       return { ...step, address: change(step.address), value: change(step.value) };
     case 'port':
-      return { ...step, port: change(step.port), value: step.value && change(step.value), count: step.count && change(step.count) };
+      return {
+        ...step,
+        port: change(step.port),
+        value: step.value && change(step.value),
+        count: step.count && change(step.count),
+      };
     case 'repeat':
       return { ...step, count: change(step.count) };
     case 'branch':
       return { ...step, condition: change(step.condition) };
     case 'call':
-      return { ...step, target: change(step.target), arguments: step.arguments.map((argument) => change(argument)) };
+      return {
+        ...step,
+        target: change(step.target),
+        arguments: step.arguments.map((argument) => change(argument)),
+      };
     default:
       return step;
   }
 }
 
 /** The same step with each load changed, inner ones first. */
-export function withLoads<Step extends Instruction | Terminator>(step: Step, change: (load: Expression & { kind: 'load' }) => Expression): Step {
+export function withLoads<Step extends Instruction | Terminator>(
+  step: Step,
+  change: (load: Expression & { kind: 'load' }) => Expression,
+): Step {
   const rewrite = (expression: Expression): Expression => {
-    if (expression.kind === 'load') return change({ ...expression, address: rewrite(expression.address) });
-    if (expression.kind === 'element') return { ...expression, base: rewrite(expression.base), index: rewrite(expression.index) };
-    return expression.kind === 'binary' ? { ...expression, left: rewrite(expression.left), right: rewrite(expression.right) } : expression;
+    if (expression.kind === 'load')
+      return change({ ...expression, address: rewrite(expression.address) });
+    if (expression.kind === 'element')
+      return { ...expression, base: rewrite(expression.base), index: rewrite(expression.index) };
+    return expression.kind === 'binary'
+      ? { ...expression, left: rewrite(expression.left), right: rewrite(expression.right) }
+      : expression;
   };
   return withOperands(step, rewrite);
 }
@@ -83,14 +104,20 @@ export function withoutOverwritten(block: Block): Block {
 }
 
 function isChangedBy(expression: Expression, instruction: Instruction): boolean {
-  if (expression.kind === 'variable') return instruction.op === 'assign' && instruction.variable === expression.variable;
+  if (expression.kind === 'variable')
+    return instruction.op === 'assign' && instruction.variable === expression.variable;
   return (
-    (expression.kind === 'load' && instruction.op === 'store') || partsOf(expression).some((part) => isChangedBy(part, instruction))
+    (expression.kind === 'load' && instruction.op === 'store') ||
+    partsOf(expression).some((part) => isChangedBy(part, instruction))
   );
 }
 
 /** Puts in place of a condition flag the comparison that set it, if its operands still stand at `end`. */
-function substitute(expression: Expression, instructions: readonly Instruction[], end: number): Expression {
+function substitute(
+  expression: Expression,
+  instructions: readonly Instruction[],
+  end: number,
+): Expression {
   if (expression.kind === 'binary') {
     return {
       ...expression,
@@ -102,7 +129,9 @@ function substitute(expression: Expression, instructions: readonly Instruction[]
   for (let index = end - 1; index >= 0 && instructions[index].op !== 'call'; index--) {
     const instruction = instructions[index];
     if (instruction.op !== 'assign' || instruction.variable !== expression.variable) continue;
-    const stands = !instructions.slice(index).some((later) => isChangedBy(instruction.value, later));
+    const stands = !instructions
+      .slice(index)
+      .some((later) => isChangedBy(instruction.value, later));
     return stands ? substitute(instruction.value, instructions, index) : expression;
   }
   return expression;
@@ -113,8 +142,13 @@ export function testComparisonsDirectly(block: Block): void {
   const { end, instructions } = block;
   if (end.op !== 'branch') return;
   const { condition } = end;
-  const negated = condition.kind === 'binary' && condition.operator === '==' && isConditionFlag(condition.left);
-  const tested = substitute(negated ? condition.left : condition, instructions, instructions.length);
+  const negated =
+    condition.kind === 'binary' && condition.operator === '==' && isConditionFlag(condition.left);
+  const tested = substitute(
+    negated ? condition.left : condition,
+    instructions,
+    instructions.length,
+  );
   block.end = negated
     ? { ...end, condition: tested, whenTrue: end.whenFalse, whenFalse: end.whenTrue }
     : { ...end, condition: tested };

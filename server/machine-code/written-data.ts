@@ -1,4 +1,9 @@
-import { lastAtOrBefore, merged, rangeAt, type CodeRange } from '../../runtime/debuginfo/code-range';
+import {
+  lastAtOrBefore,
+  merged,
+  rangeAt,
+  type CodeRange,
+} from '../../runtime/debuginfo/code-range';
 import type { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { isData, pointerTo, type DataUses, type Pointer } from './data-pointers';
 import type { Tracer } from './tracer';
@@ -16,28 +21,50 @@ export class WrittenData {
   private readonly objects: CodeRange[];
   private readonly ranges: CodeRange[];
 
-  constructor({ written, escaped, reads }: DataUses, symbols: ModuleSymbols, { relocations, decoder }: Tracer) {
-    const sized = symbols.symbolTable().named.filter(({ image, size }) => image === 'data' && size > 0);
-    this.objects = sized.map(({ offset, size }) => ({ start: offset, end: offset + size })).sort(byStart);
+  constructor(
+    { written, escaped, reads }: DataUses,
+    symbols: ModuleSymbols,
+    { relocations, decoder }: Tracer,
+  ) {
+    const sized = symbols
+      .symbolTable()
+      .named.filter(({ image, size }) => image === 'data' && size > 0);
+    this.objects = sized
+      .map(({ offset, size }) => ({ start: offset, end: offset + size }))
+      .sort(byStart);
     const back = written
       .filter(({ kind }) => kind === 'foreign')
-      .reduce((most, { origin, low }) => Math.max(most, Math.min(-(low === -Infinity ? origin : low), FURTHEST_BACK)), 0);
+      .reduce(
+        (most, { origin, low }) =>
+          Math.max(most, Math.min(-(low === -Infinity ? origin : low), FURTHEST_BACK)),
+        0,
+      );
     // A word that is used as an address is no flag. Taking it for 0 would only hide what is done through it.
-    const addresses = [...written, ...[...reads.values()].flat()].filter(({ kind }) => kind === 'content').map(({ origin }) => origin);
-    const inUnseenCode = [...relocations.targets.code].flatMap(([word, target]) => (decoder.operandWords.has(word) ? [] : target));
+    const addresses = [...written, ...[...reads.values()].flat()]
+      .filter(({ kind }) => kind === 'content')
+      .map(({ origin }) => origin);
+    const inUnseenCode = [...relocations.targets.code].flatMap(([word, target]) =>
+      decoder.operandWords.has(word) ? [] : target,
+    );
     const loose = [...relocations.targets.data.values(), ...inUnseenCode, ...symbols.module.exports]
       .filter(({ image }) => image === 'data')
       .map(({ offset }) => pointerTo(offset));
     const ranges = [
       ...[...written.filter(isData), ...escaped].map((pointer) => this.rangeOfWrite(pointer)),
-      ...[...escaped, ...loose].map(({ origin, low }) => this.objectAt(origin) ?? { start: low - back, end: Infinity }),
-      ...[...relocations.targets.data.keys(), ...addresses].map((start) => ({ start, end: start + 4 })),
+      ...[...escaped, ...loose].map(
+        ({ origin, low }) => this.objectAt(origin) ?? { start: low - back, end: Infinity },
+      ),
+      ...[...relocations.targets.data.keys(), ...addresses].map((start) => ({
+        start,
+        end: start + 4,
+      })),
     ];
     this.ranges = merged(ranges.sort(byStart));
   }
 
   isConstant(offset: number, bytes: number): boolean {
-    const last: CodeRange | undefined = this.ranges[lastAtOrBefore(this.ranges, offset + bytes - 1, ({ start }) => start)];
+    const last: CodeRange | undefined =
+      this.ranges[lastAtOrBefore(this.ranges, offset + bytes - 1, ({ start }) => start)];
     return !last || last.end <= offset;
   }
 
@@ -55,6 +82,9 @@ export class WrittenData {
     if (offset < 0) return undefined;
     const index = lastAtOrBefore(this.objects, offset, ({ start }) => start);
     const next: CodeRange | undefined = this.objects[index + 1];
-    return rangeAt(this.objects, offset) ?? (next && { start: this.objects[index]?.end ?? 0, end: next.start });
+    return (
+      rangeAt(this.objects, offset) ??
+      (next && { start: this.objects[index]?.end ?? 0, end: next.start })
+    );
   }
 }

@@ -22,11 +22,15 @@ const INCLUDE = /^[ \t]*[.%#][ \t]*include[ \t]*["'<]([^"'>\n]+)/gim;
 /** The text that assembling depends on. */
 export function assemblyTexts({ inputs, flags }: Layout, files: SourceFiles): Map<string, string> {
   const texts = new Map(
-    inputs.filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm').map(({ path }) => [path, files.read(path) ?? '']),
+    inputs
+      .filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm')
+      .map(({ path }) => [path, files.read(path) ?? '']),
   );
   for (const [path, text] of texts) {
     for (const [, name] of text.matchAll(INCLUDE)) {
-      const included = [dirname(path), ...flags.includeFolders].map((folder) => findFile(folder, name)).find(Boolean);
+      const included = [dirname(path), ...flags.includeFolders]
+        .map((folder) => findFile(folder, name))
+        .find(Boolean);
       if (included && !texts.has(included)) texts.set(included, files.read(included) ?? '');
     }
   }
@@ -42,11 +46,27 @@ export async function assemble(
   const paths = layout.inputs.filter(({ kind }) => kind !== 'c').map(({ path }) => path);
   const annotations = [...texts].flatMap(([path, text]) => scanAnnotations(path, text));
   try {
-    const { module, problems } = await linkForAnalysis(paths, { definition: layout.definition, overlays: texts, compiler, signal });
+    const { module, problems } = await linkForAnalysis(paths, {
+      definition: layout.definition,
+      overlays: texts,
+      compiler,
+      signal,
+    });
     // The decoder is slow to load, and most drivers are all C.
     const { lowerModule } = await import('../machine-code/front-end');
-    return { unit: { ...lowerModule(module, 'assembly', { readAssembly: (file) => texts.get(file) }), annotations }, problems, texts };
+    return {
+      unit: {
+        ...lowerModule(module, 'assembly', { readAssembly: (file) => texts.get(file) }),
+        annotations,
+      },
+      problems,
+      texts,
+    };
   } catch (error) {
-    return { unit: { functions: [], initializers: [], annotations, notes: [] }, problems: problemsIn(error, paths[0]), texts };
+    return {
+      unit: { functions: [], initializers: [], annotations, notes: [] },
+      problems: problemsIn(error, paths[0]),
+      texts,
+    };
   }
 }

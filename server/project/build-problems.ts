@@ -5,10 +5,14 @@ import type { Layout } from './layout';
 import { problemsIn } from './problem';
 
 /** What the compiler and the linker have to say. Loose sources are only compiled. Nothing is written. */
-export async function buildProblemsOf({ definition, inputs }: Layout, options: BuildOptions): Promise<readonly Problem[]> {
+export async function buildProblemsOf(
+  { definition, inputs }: Layout,
+  options: BuildOptions,
+): Promise<readonly Problem[]> {
   try {
     // Optimising would only take longer.
-    if (definition) return (await buildModule(definition.file, { optimize: '0', ...options })).warnings;
+    if (definition)
+      return (await buildModule(definition.file, { optimize: '0', ...options })).warnings;
     return await compilerProblems(
       inputs.map(({ path }) => path),
       { optimize: '0', ...options },

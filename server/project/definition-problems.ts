@@ -10,10 +10,15 @@ export function missingInputProblem(item: Item): BuildProblem {
 }
 
 /** START, EXIT and CHECK must each name a global function. */
-export function undefinedEntryProblems({ start, exit, check }: Definition, functions: readonly FunctionGraph[]): BuildProblem[] {
+export function undefinedEntryProblems(
+  { start, exit, check }: Definition,
+  functions: readonly FunctionGraph[],
+): BuildProblem[] {
   return Object.entries({ START: start, EXIT: exit, CHECK: check }).flatMap(([keyword, item]) => {
     if (!item || functions.findLast(({ symbol }) => symbol === item.text)) return [];
-    const globals = functions.map(({ symbol }) => symbol).filter((symbol) => !symbol.includes('\0'));
+    const globals = functions
+      .map(({ symbol }) => symbol)
+      .filter((symbol) => !symbol.includes('\0'));
     const hiddenIn = functions.find(({ name }) => name === item.text)?.nameSite.file;
     const replacement = hiddenIn ? undefined : nearestName(item.text, globals);
     const advice = replacement ? `Did you mean ${replacement}?` : 'Define it, or correct the name.';

@@ -40,7 +40,12 @@ export interface CheckedDriver extends Verdict {
 }
 
 /** A line that was left out may be the POP, the STI or the end-of-interrupt, but it cannot excuse one of these. */
-const SURE_IN_INCOMPLETE_CODE: RuleId[] = ['blocking-call', 'isr-iret', 'isr-direct-eoi', 'version-mismatch'];
+const SURE_IN_INCOMPLETE_CODE: RuleId[] = [
+  'blocking-call',
+  'isr-iret',
+  'isr-direct-eoi',
+  'version-mismatch',
+];
 
 function cOptionsOf({ flags }: Layout): COptions {
   const defines = { ...WATCOM_MACROS };
@@ -48,11 +53,20 @@ function cOptionsOf({ flags }: Layout): COptions {
     if (value === undefined) delete defines[name];
     else defines[name] = value;
   }
-  return { includeFolders: [...flags.includeFolders, ...includeFolders().slice(1)], libraryFolder: assetPath('include'), defines };
+  return {
+    includeFolders: [...flags.includeFolders, ...includeFolders().slice(1)],
+    libraryFolder: assetPath('include'),
+    defines,
+  };
 }
 
-function sameTexts(first: ReadonlyMap<string, string>, second: ReadonlyMap<string, string>): boolean {
-  return first.size === second.size && [...first].every(([path, text]) => second.get(path) === text);
+function sameTexts(
+  first: ReadonlyMap<string, string>,
+  second: ReadonlyMap<string, string>,
+): boolean {
+  return (
+    first.size === second.size && [...first].every(([path, text]) => second.get(path) === text)
+  );
 }
 
 /** Checks one driver from its sources, again and again, redoing only what has changed. One check must end before the next starts. */
@@ -72,26 +86,39 @@ export class DriverChecker {
     const assembly = await this.lowerAssembly(layout, options, signal);
     const units = assembly ? [...cUnits, assembly.unit] : cUnits;
     const functions = units.flatMap((unit) => unit.functions);
-    const entries = { Initialize: definition?.start?.text, Check: definition?.check?.text, Unload: definition?.exit?.text };
+    const entries = {
+      Initialize: definition?.start?.text,
+      Check: definition?.check?.text,
+      Unload: definition?.exit?.text,
+    };
     const analysis = await this.analyzer.analyze({ units, entries, netware }, signal);
 
     const uses = analysis.externalUses(
-      (name) => isRoutineName(name) && !(existsIn(name, netware) && (!definition || isImported(definition, name))),
+      (name) =>
+        isRoutineName(name) &&
+        !(existsIn(name, netware) && (!definition || isImported(definition, name))),
     );
-    const mismatches = versionMismatches(uses, netware).filter(({ site }) => !isSuppressed(units, 'version-mismatch', site));
+    const mismatches = versionMismatches(uses, netware).filter(
+      ({ site }) => !isSuppressed(units, 'version-mismatch', site),
+    );
     const incomplete = new Set<string | undefined>(
       assembly?.problems.filter(({ severity }) => severity === 'error').map(({ file }) => file),
     );
     const findings = [...analysis.findings, ...mismatches].filter(
-      ({ finding: { rule, path } }) => SURE_IN_INCOMPLETE_CODE.includes(rule) || !path.some(({ file }) => incomplete.has(file)),
+      ({ finding: { rule, path } }) =>
+        SURE_IN_INCOMPLETE_CODE.includes(rule) || !path.some(({ file }) => incomplete.has(file)),
     );
-    const problems = [...(definition?.problems ?? []), ...(assembly?.problems ?? [])].map(buildProblemOf);
+    const problems = [...(definition?.problems ?? []), ...(assembly?.problems ?? [])].map(
+      buildProblemOf,
+    );
     problems.push(...missingInputs.map(missingInputProblem));
     if (definition) {
       const isWhole = inputs.length > 0 && missingInputs.length === 0 && incomplete.size === 0;
       if (isWhole) problems.push(...undefinedEntryProblems(definition, functions));
       // To import a routine that the target lacks would mend nothing.
-      const missing = missingImports(definition, uses).filter(({ name }) => existsIn(name, netware));
+      const missing = missingImports(definition, uses).filter(({ name }) =>
+        existsIn(name, netware),
+      );
       problems.push(...importProblems(definition, this.files.read(definition.file) ?? '', missing));
     }
     const files = new Set([
@@ -103,24 +130,42 @@ export class DriverChecker {
     return { layout, netware, units, analysis, findings, notes: analysis.notes, problems, files };
   }
 
-  private async lowerC(layout: Layout, signal?: AbortSignal): Promise<(Unit & { files: readonly string[] })[]> {
+  private async lowerC(
+    layout: Layout,
+    signal?: AbortSignal,
+  ): Promise<(Unit & { files: readonly string[] })[]> {
     const paths = layout.inputs.filter(({ kind }) => kind === 'c').map(({ path }) => path);
     if (paths.length === 0) return [];
     if (this.cOptions?.layout !== layout) {
-      for (const { path } of this.cOptions?.layout.inputs ?? []) if (!paths.includes(path)) this.cFrontEnd.forget(path);
+      for (const { path } of this.cOptions?.layout.inputs ?? [])
+        if (!paths.includes(path)) this.cFrontEnd.forget(path);
       this.cOptions = { layout, options: cOptionsOf(layout) };
     }
     const units = [];
-    for (const path of paths) units.push(await this.cFrontEnd.lower(path, this.files, this.cOptions.options, signal));
+    for (const path of paths)
+      units.push(await this.cFrontEnd.lower(path, this.files, this.cOptions.options, signal));
     return units;
   }
 
-  private async lowerAssembly(layout: Layout, { compiler }: CheckOptions, signal?: AbortSignal): Promise<Assembly | undefined> {
+  private async lowerAssembly(
+    layout: Layout,
+    { compiler }: CheckOptions,
+    signal?: AbortSignal,
+  ): Promise<Assembly | undefined> {
     if (layout.inputs.every(({ kind }) => kind === 'c')) return undefined;
     const texts = assemblyTexts(layout, this.files);
     const last = this.assembled;
-    if (last?.layout === layout && last.compiler === compiler && sameTexts(last.assembly.texts, texts)) return last.assembly;
-    this.assembled = { layout, compiler, assembly: await assemble(layout, texts, compiler, signal) };
+    if (
+      last?.layout === layout &&
+      last.compiler === compiler &&
+      sameTexts(last.assembly.texts, texts)
+    )
+      return last.assembly;
+    this.assembled = {
+      layout,
+      compiler,
+      assembly: await assemble(layout, texts, compiler, signal),
+    };
     return this.assembled.assembly;
   }
 }

@@ -24,9 +24,11 @@ export async function definitionsUnder(roots: readonly string[]): Promise<string
   const folders = [...roots];
   for (const folder of folders) {
     for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
-      const searched = entry.isDirectory() && !entry.name.startsWith('.') && entry.name !== 'node_modules';
+      const searched =
+        entry.isDirectory() && !entry.name.startsWith('.') && entry.name !== 'node_modules';
       if (searched && folders.length < MAX_FOLDERS) folders.push(join(folder, entry.name));
-      else if (!entry.isDirectory() && isDefinitionFile(entry.name)) found.push(join(folder, entry.name));
+      else if (!entry.isDirectory() && isDefinitionFile(entry.name))
+        found.push(join(folder, entry.name));
     }
   }
   return found;

@@ -3,7 +3,13 @@ import { dirname } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS, type NetWareVersion } from '../../runtime/spec/levels';
 import { findFile } from '../../runtime/support/dos-path';
 import {
-  inputKindOf, parseDefinition, resolveInput, type Definition, type Item, type ResolvedInput, type Statement,
+  inputKindOf,
+  parseDefinition,
+  resolveInput,
+  type Definition,
+  type Item,
+  type ResolvedInput,
+  type Statement,
 } from '../../runtime/toolchain/definition';
 import { DISK_DRIVER_TYPE } from '../../runtime/toolchain/nlm-module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
@@ -21,15 +27,18 @@ export interface Layout {
 }
 
 /** Windows and OS/2 module definitions, and Modula-2, also end in `.def`. */
-const FOREIGN_WORD = /^(LIBRARY|EXPORTS|EXETYPE|HEAPSIZE|SECTIONS|SEGMENTS|DEFINITION|VXD)$|^[A-Z_]\w*\(|^\/\*/i;
+const FOREIGN_WORD =
+  /^(LIBRARY|EXPORTS|EXETYPE|HEAPSIZE|SECTIONS|SEGMENTS|DEFINITION|VXD)$|^[A-Z_]\w*\(|^\/\*/i;
 const LIBRARY_TYPE = 0;
 
 /** C's tables of macro calls also end in `.def`, and may have a space before the parenthesis. */
-const looksForeign = ({ word, items }: Statement): boolean => FOREIGN_WORD.test(word.text) || items[0]?.text.startsWith('(') === true;
+const looksForeign = ({ word, items }: Statement): boolean =>
+  FOREIGN_WORD.test(word.text) || items[0]?.text.startsWith('(') === true;
 
 /** `undecided` is a file with too little in it to tell, as when it has just been made. */
 export function dialectOf({ statements }: Definition): 'netware' | 'foreign' | 'undecided' {
-  const has = (...keywords: string[]): boolean => statements.some(({ keyword }) => keyword && keywords.includes(keyword));
+  const has = (...keywords: string[]): boolean =>
+    statements.some(({ keyword }) => keyword && keywords.includes(keyword));
   const unknown = statements.filter(({ keyword }) => !keyword);
   if (has('INPUT') && has('START', 'EXIT', 'IMPORT', 'OUTPUT', 'TYPE')) return 'netware';
   if (unknown.some(looksForeign) || unknown.length * 2 > statements.length + 1) return 'foreign';
@@ -38,7 +47,10 @@ export function dialectOf({ statements }: Definition): 'netware' | 'foreign' | '
 
 /** LAN drivers and CLIB programs have other entry points and other rules. */
 export function isDiskDriver({ type, autoLoad }: Definition): boolean {
-  return type === DISK_DRIVER_TYPE || (type === LIBRARY_TYPE && !autoLoad.some(({ text }) => /^(CLIB|LIBC)\b/i.test(text)));
+  return (
+    type === DISK_DRIVER_TYPE ||
+    (type === LIBRARY_TYPE && !autoLoad.some(({ text }) => /^(CLIB|LIBC)\b/i.test(text)))
+  );
 }
 
 export function findVersion(text: unknown): NetWareVersion | undefined {
@@ -49,7 +61,8 @@ export function findVersion(text: unknown): NetWareVersion | undefined {
 /** The version that a machine.json in `folder` names. */
 export function versionIn(folder: string, files: SourceFiles): NetWareVersion {
   const path = findFile(folder, 'machine.json');
-  const machine = parse((path && files.read(path)) ?? '') as { netware?: unknown } | null | undefined;
+  const machine = parse((path && files.read(path)) ?? '') as
+    { netware?: unknown } | null | undefined;
   return findVersion(machine?.netware) ?? DEFAULT_NETWARE;
 }
 
@@ -57,7 +70,10 @@ function surroundings(folder: string, files: SourceFiles): Pick<Layout, 'flags' 
   return { flags: readCompileFlags(folder, files.require), netware: versionIn(folder, files) };
 }
 
-export function layoutOfDefinition(file: string, files: SourceFiles): Layout & { definition: Definition } {
+export function layoutOfDefinition(
+  file: string,
+  files: SourceFiles,
+): Layout & { definition: Definition } {
   const definition = parseDefinition(files.read(file) ?? '', file, files.require);
   const inputs = new Map<string, ResolvedInput>();
   const missingInputs: Item[] = [];
@@ -66,7 +82,12 @@ export function layoutOfDefinition(file: string, files: SourceFiles): Layout & {
     if (input) inputs.set(input.path, input);
     else missingInputs.push(item);
   }
-  return { definition, inputs: [...inputs.values()], missingInputs, ...surroundings(dirname(file), files) };
+  return {
+    definition,
+    inputs: [...inputs.values()],
+    missingInputs,
+    ...surroundings(dirname(file), files),
+  };
 }
 
 export function layoutOfSources(paths: readonly string[], files: SourceFiles): Layout {

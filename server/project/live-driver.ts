@@ -89,10 +89,16 @@ export class LiveDriver {
       const { problems } = await this.latest();
       const fresh = said.filter(
         ({ file, line, message }) =>
-          !problems.some((own) => own.message === message || (own.site.file === file && own.site.line === line)),
+          !problems.some(
+            (own) => own.message === message || (own.site.file === file && own.site.line === line),
+          ),
       );
       if (!signal.aborted)
-        this.compiled = [...new Map(fresh.map((problem) => [formatProblem(problem), buildProblemOf(problem)])).values()];
+        this.compiled = [
+          ...new Map(
+            fresh.map((problem) => [formatProblem(problem), buildProblemOf(problem)]),
+          ).values(),
+        ];
     } catch (error) {
       if (!signal.aborted) throw error;
     }
@@ -117,7 +123,11 @@ export class LiveDriver {
       // Edits that have already arrived are taken in first.
       await nextTurn();
       controller.signal.throwIfAborted();
-      const checked = await (this.checker ??= new DriverChecker(this.files)).check(this.layout, this.options(), controller.signal);
+      const checked = await (this.checker ??= new DriverChecker(this.files)).check(
+        this.layout,
+        this.options(),
+        controller.signal,
+      );
       if (!controller.signal.aborted) this.filesRead = checked.files;
       return checked;
     };

@@ -30,11 +30,18 @@ export function buildProblemOf(problem: Problem | DefinitionProblem): BuildProbl
   if (!('length' in problem)) return { site: { file, line, column }, severity, message };
   const site = siteOfSpan(problem);
   const text = problem.replacement;
-  return { site, severity, message, fix: text === undefined ? undefined : { title: `Change to ${text}`, edits: [{ site, text }] } };
+  return {
+    site,
+    severity,
+    message,
+    fix: text === undefined ? undefined : { title: `Change to ${text}`, edits: [{ site, text }] },
+  };
 }
 
 /** The problems that a failed build threw. One that names no place is put in `file`; any other error goes on up. */
 export function problemsIn(error: unknown, file: string): readonly Problem[] {
   if (!(error instanceof InputError)) throw error;
-  return error.problems.length > 0 ? error.problems : [{ file, severity: 'error', message: error.message }];
+  return error.problems.length > 0
+    ? error.problems
+    : [{ file, severity: 'error', message: error.message }];
 }

@@ -38,7 +38,11 @@ export class Workspace {
 
   driverOf(definitionFile: string): LiveDriver {
     let driver = this.drivers.get(definitionFile);
-    if (!driver) this.drivers.set(definitionFile, (driver = new LiveDriver(definitionFile, this.files, () => this.options)));
+    if (!driver)
+      this.drivers.set(
+        definitionFile,
+        (driver = new LiveDriver(definitionFile, this.files, () => this.options)),
+      );
     return driver;
   }
 
@@ -52,16 +56,21 @@ export class Workspace {
       ...found,
       ...[...this.files.unsaved.keys()].filter(isDefinitionFile),
     ]);
-    const candidates = [...files].map((file) => this.driverOf(file)).filter((driver) => driver.isNetWare);
+    const candidates = [...files]
+      .map((file) => this.driverOf(file))
+      .filter((driver) => driver.isNetWare);
     const owners = candidates.filter((driver) => driver.lists(path));
     if (owners.length > 0) return owners;
-    for (const driver of candidates) if (await driver.includes(path).catch(() => false)) owners.push(driver);
+    for (const driver of candidates)
+      if (await driver.includes(path).catch(() => false)) owners.push(driver);
     return owners;
   }
 
   /** The drivers that have a file open. The others give up their caches. */
   async activeDrivers(): Promise<LiveDriver[]> {
-    const owners = await Promise.all([...this.files.unsaved.keys()].map((path) => this.ownersOf(path)));
+    const owners = await Promise.all(
+      [...this.files.unsaved.keys()].map((path) => this.ownersOf(path)),
+    );
     const active = new Set(owners.flat());
     for (const driver of this.drivers.values()) if (!active.has(driver)) driver.rest();
     return [...active];

@@ -36,7 +36,9 @@ const STATIC_RULES: readonly StaticRule[] = [
 /** What happens in library code is shown at the user's call of it. */
 function inUserCode(report: Report): Report {
   const { graph, caller } = report.frame;
-  return graph.library && caller ? inUserCode({ frame: caller.frame, site: caller.call.site, message: report.message }) : report;
+  return graph.library && caller
+    ? inUserCode({ frame: caller.frame, site: caller.call.site, message: report.message })
+    : report;
 }
 
 const SHOWN_AT_CALLS = new Set<Observation['kind']>(['direct-eoi', 'enable', 'overrun']);
@@ -45,7 +47,9 @@ const SHOWN_AT_CALLS = new Set<Observation['kind']>(['direct-eoi', 'enable', 'ov
 function isShownAtCall({ graph, summary }: Frame, call: FunctionCall): boolean {
   if (!call.used?.effect.sensitive) return false;
   return (
-    graph.library === true || (summary.calls.length === 0 && summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)))
+    graph.library === true ||
+    (summary.calls.length === 0 &&
+      summary.observations.some(({ kind }) => SHOWN_AT_CALLS.has(kind)))
   );
 }
 
@@ -57,7 +61,9 @@ function strictness({ level, kind }: Root): number {
 /** Each source has its own copy of a header's static function. One that is never called needs no level if another has one. */
 function withoutUnusedCopies(notes: Note[], roots: readonly Root[], linked: LinkedProgram): Note[] {
   if (!notes.some(({ kind }) => kind === 'level')) return notes;
-  const graphs = [...rootsReaching(roots.filter(({ level }) => level)).keys()].map((symbol) => linked.functions.get(symbol)!);
+  const graphs = [...rootsReaching(roots.filter(({ level }) => level)).keys()].map((symbol) =>
+    linked.functions.get(symbol)!,
+  );
   const judged = new Set(graphs.map((graph) => keyOfSite(currentSite(graph, graph.nameSite))));
   return notes.filter(({ kind, site }) => kind !== 'level' || !judged.has(keyOfSite(site)));
 }
@@ -83,7 +89,9 @@ export function applyRules(
   let guarded: Set<string> | undefined;
   const isCalledWithInterruptsOff = (symbol: string): boolean =>
     (guarded ??= new Set(
-      [...reached.keys()].filter(({ context }) => context.flag === 'disabled').map((summary) => summary.symbol),
+      [...reached.keys()]
+        .filter(({ context }) => context.flag === 'disabled')
+        .map((summary) => summary.symbol),
     )).has(symbol);
   const enter = (frame: Frame, call: FunctionCall): Frame => ({
     root: frame.root,
@@ -115,7 +123,10 @@ export function applyRules(
       const site = currentSite(frame.graph, own);
       notes.set(`${rule.id} ${keyOfSite(site)}`, { kind: 'entry', message, site });
     };
-    return { rule, checking: { netware, report, note, enter, isCalledWithInterruptsOff } satisfies Checking };
+    return {
+      rule,
+      checking: { netware, report, note, enter, isCalledWithInterruptsOff } satisfies Checking,
+    };
   });
   const visitors = rules.filter(({ rule }) => rule.visit);
   const observers = new Map<
@@ -132,7 +143,9 @@ export function applyRules(
     if (!frame.doubtful) for (const { rule, checking } of visitors) rule.visit!(frame, checking);
     for (const observation of frame.summary.observations) {
       const isSure = !frame.doubtful && !observation.doubtful;
-      if (isSure) for (const { observe, checking } of observers.get(observation.kind)!) observe(observation, frame, checking);
+      if (isSure)
+        for (const { observe, checking } of observers.get(observation.kind)!)
+          observe(observation, frame, checking);
       const note =
         observation.kind === 'routine' && observation.routine.blocking
           ? uncheckedCall(observation, frame, isSure, linked)
@@ -150,14 +163,25 @@ export function applyRules(
     const group = root.kind === 'ISR' ? root : (root.kind ?? root.level);
     const seen = seenByKind.get(group) ?? new Map<Summary, number>();
     seenByKind.set(group, seen);
-    const queue: Frame[] = [{ root, graph: root.graph, summary: root.summary, doubtful: false, eoi: false, mask: 'untouched' }];
+    const queue: Frame[] = [
+      {
+        root,
+        graph: root.graph,
+        summary: root.summary,
+        doubtful: false,
+        eoi: false,
+        mask: 'untouched',
+      },
+    ];
     for (const frame of queue) {
       check(frame);
       for (const call of frame.summary.calls) {
         if (suspects?.has(call.symbol) === false || !call.callee!.effect.sensitive) continue;
         const next = enter(frame, call);
         const variant =
-          1 << ((next.doubtful ? 4 : 0) + (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
+          1 <<
+          ((next.doubtful ? 4 : 0) +
+            (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
         const variants = seen.get(next.summary) ?? 0;
         if (variants & variant && !isShownAtCall(next, call)) continue;
         seen.set(next.summary, variants | variant);
@@ -165,7 +189,14 @@ export function applyRules(
       }
     }
   }
-  for (const { first, others } of byOrigin.values()) if (others.length > 0) listOthers(first, others);
-  const said = [...notes].filter(([key]) => !findings.has(`${blockingCall.id} ${key}`)).map(([, note]) => note);
-  return { findings: [...findings.values()], notes: withoutUnusedCopies(said, roots, linked), objectedTo };
+  for (const { first, others } of byOrigin.values())
+    if (others.length > 0) listOthers(first, others);
+  const said = [...notes]
+    .filter(([key]) => !findings.has(`${blockingCall.id} ${key}`))
+    .map(([, note]) => note);
+  return {
+    findings: [...findings.values()],
+    notes: withoutUnusedCopies(said, roots, linked),
+    objectedTo,
+  };
 }

@@ -31,7 +31,8 @@ export function uncheckedCall(
     return { kind: 'call', message, site: currentSite(graph, site) };
   }
   // A helper that its callers never get to needs no level.
-  if (linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol)) return undefined;
+  if (linked.called.has(root.graph.symbol) && !linked.addressTaken.has(root.graph.symbol))
+    return undefined;
   const message = `The level of ${root.graph.name} is not known, so its use of ${name} is not checked. A "nwdrv-level" comment can declare it.`;
   return { kind: 'level', message, site: currentSite(root.graph, root.graph.nameSite) };
 }

@@ -23,14 +23,20 @@ export const callingConvention: StaticRule = {
         ...(direction === 'set' ? ['the direction flag set'] : []),
       ];
       const fixes = [
-        ...(changed.some((register) => register !== 'ESP') ? ['Save and restore EBX, ESI, EDI and EBP.'] : []),
-        ...(changed.includes('ESP') ? ['Pop as much as was pushed, and leave the arguments for the caller to remove.'] : []),
+        ...(changed.some((register) => register !== 'ESP')
+          ? ['Save and restore EBX, ESI, EDI and EBP.']
+          : []),
+        ...(changed.includes('ESP')
+          ? ['Pop as much as was pushed, and leave the arguments for the caller to remove.']
+          : []),
         ...(direction === 'set' ? ['Execute CLD before returning.'] : []),
       ];
       if (faults.length === 0) return;
       const what = `${describeRoot(frame.root)} returns with ${faults.join(' and ')}`;
-      if (!mayBeForOwnCalls(exit, frame)) return report({ frame, site, message: `Here ${what}. ${fixes.join(' ')}` });
-      const doubt = 'The driver calls it too, and whether a call from the OS can end here is not known.';
+      if (!mayBeForOwnCalls(exit, frame))
+        return report({ frame, site, message: `Here ${what}. ${fixes.join(' ')}` });
+      const doubt =
+        'The driver calls it too, and whether a call from the OS can end here is not known.';
       note({ frame, site, message: `Here, in the code of another routine, ${what}. ${doubt}` });
     },
   },

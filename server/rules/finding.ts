@@ -9,7 +9,10 @@ import { describeRoot, type Report } from './rule';
 
 const MOST_LISTED = 20;
 
-export function toFinding(rule: RuleId, { frame, site: own, message, related = [], fix }: Report): StaticFinding {
+export function toFinding(
+  rule: RuleId,
+  { frame, site: own, message, related = [], fix }: Report,
+): StaticFinding {
   const { root, graph } = frame;
   const site = currentSite(graph, own);
   const calls = [];
@@ -23,7 +26,9 @@ export function toFinding(rule: RuleId, { frame, site: own, message, related = [
   }
   calls.reverse();
   const place = placeOf(site, graph.name);
-  const start = root.level ? `Entered as ${describeRoot(root)}, at ${root.level} level` : `Starting from ${root.graph.name}`;
+  const start = root.level
+    ? `Entered as ${describeRoot(root)}, at ${root.level} level`
+    : `Starting from ${root.graph.name}`;
   return {
     finding: {
       rule,
@@ -38,10 +43,16 @@ export function toFinding(rule: RuleId, { frame, site: own, message, related = [
     related: [
       {
         site: currentSite(root.graph, root.graph.nameSite),
-        message: root.level && !root.kind ? `${root.graph.name} is declared to run at ${root.level} level` : start,
+        message:
+          root.level && !root.kind
+            ? `${root.graph.name} is declared to run at ${root.level} level`
+            : start,
       },
       ...calls.map(({ site, message }) => ({ site, message })),
-      ...related.map((other) => ({ message: other.message, site: currentSite(other.frame?.graph ?? graph, other.site) })),
+      ...related.map((other) => ({
+        message: other.message,
+        site: currentSite(other.frame?.graph ?? graph, other.site),
+      })),
     ],
     ...(fix && { fix: { ...fix, site } }),
   };
@@ -50,12 +61,17 @@ export function toFinding(rule: RuleId, { frame, site: own, message, related = [
 /** A place is reported once, with one chain. This says that mending that chain will not be enough. */
 export function mentionRoot({ related }: StaticFinding, root: Root): void {
   const site = currentSite(root.graph, root.graph.nameSite);
-  if (root.level && related.length < MOST_LISTED && !related.some((other) => keyOfSite(other.site) === keyOfSite(site)))
+  if (
+    root.level &&
+    related.length < MOST_LISTED &&
+    !related.some((other) => keyOfSite(other.site) === keyOfSite(site))
+  )
     related.push({ site, message: `Also wrong when reached from ${describeRoot(root)}` });
 }
 
 /** Adds the other places at which the same mistake breaks the rule. */
 export function listOthers({ finding, related }: StaticFinding, others: readonly Site[]): void {
   finding.message += ` The same mistake affects ${plural(others.length, 'more call')}.`;
-  for (const site of others.slice(0, MOST_LISTED)) related.push({ site, message: 'The same mistake breaks the rule here too' });
+  for (const site of others.slice(0, MOST_LISTED))
+    related.push({ site, message: 'The same mistake breaks the rule here too' });
 }

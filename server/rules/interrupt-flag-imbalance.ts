@@ -9,20 +9,28 @@ function changedFlag(summary: Summary): Flag {
 }
 
 function isRestoredElsewhere(summary: Summary, { cause }: Returned): boolean {
-  return summary.records.some((record) => record.kind === 'flag-restored' && record.cause === cause?.site);
+  return summary.records.some(
+    (record) => record.kind === 'flag-restored' && record.cause === cause?.site,
+  );
 }
 
 /** The returns that skip a restore which other paths make. A function that always leaves the flag changed has none. */
 function strayReturns(summary: Summary): Returned[] {
   const changed = changedFlag(summary);
   const { exits } = summary.effect;
-  if (exits.length < 2 || !exits.some(({ flag }) => flag !== changed && (flag !== 'unknown' || summary.context.flag === 'unknown')))
+  if (
+    exits.length < 2 ||
+    !exits.some(
+      ({ flag }) => flag !== changed && (flag !== 'unknown' || summary.context.flag === 'unknown'),
+    )
+  )
     return [];
   return returnsOf(summary).filter((exit) => {
     const callee = exit.cause?.call?.callee;
     return (
       exit.flag === changed &&
-      (isRestoredElsewhere(summary, exit) || (callee && changedFlag(callee) === changed && strayReturns(callee).length > 0))
+      (isRestoredElsewhere(summary, exit) ||
+        (callee && changedFlag(callee) === changed && strayReturns(callee).length > 0))
     );
   });
 }
@@ -39,9 +47,17 @@ function differ(first: Value | undefined, second: Value | undefined): boolean {
 
 /** A helper may return with the flag either way if its caller can tell which, as with a lock that may not be had. */
 function canBeToldApart(first: Exit, second: Exit): boolean {
-  if (first.value && second.value && (!choicesOf(first.value) || !choicesOf(second.value) || differ(first.value, second.value)))
+  if (
+    first.value &&
+    second.value &&
+    (!choicesOf(first.value) || !choicesOf(second.value) || differ(first.value, second.value))
+  )
     return true;
-  if ((['arguments', 'registers'] as const).some((list) => first[list].some((value, index) => differ(value, second[list][index]))))
+  if (
+    (['arguments', 'registers'] as const).some((list) =>
+      first[list].some((value, index) => differ(value, second[list][index])),
+    )
+  )
     return true;
   return [...first.facts].some(([cell, { value }]) => differ(value, second.facts.get(cell)?.value));
 }
@@ -57,7 +73,9 @@ function reportStrays(frame: Frame, checking: Checking): void {
       continue;
     }
     // A return that good paths also take is not the mistake.
-    const isShared = returnsOf(summary).some((other) => other.end === stray.end && other.flag !== stray.flag);
+    const isShared = returnsOf(summary).some(
+      (other) => other.end === stray.end && other.flag !== stray.flag,
+    );
     const what = isShared
       ? `Interrupts are ${stray.flag} here, and only some paths through ${graph.name} restore them`
       : `${graph.name} returns here with interrupts ${stray.flag}, but restores them on other paths`;
@@ -88,7 +106,9 @@ export const interruptFlagImbalance: StaticRule = {
     if (exits.length < 2) return;
     const changed = changedFlag(frame.summary);
     const confuses = exits.some(
-      (first) => first.flag === changed && exits.some((second) => second.flag !== changed && !canBeToldApart(first, second)),
+      (first) =>
+        first.flag === changed &&
+        exits.some((second) => second.flag !== changed && !canBeToldApart(first, second)),
     );
     if (confuses || !frame.caller) reportStrays(frame, checking);
   },

@@ -4,15 +4,23 @@ import type { FlagCause } from '../analysis/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 
 /** Code that others call with interrupts off is not at fault. This is the call, or the enabling before it, that is. */
-function originOf({ caller, summary }: Frame, expectsThemOff: (symbol: string) => boolean): Site | undefined {
+function originOf(
+  { caller, summary }: Frame,
+  expectsThemOff: (symbol: string) => boolean,
+): Site | undefined {
   if (!caller || !expectsThemOff(summary.symbol)) return undefined;
   const { frame, call } = caller;
   return call.cause?.site ?? originOf(frame, expectsThemOff) ?? call.site;
 }
 
 /** What last changed the flag, here or in a caller. */
-function enablingOf(frame: Frame, cause: FlagCause | undefined): { frame: Frame; cause: FlagCause } | undefined {
-  return cause ? { frame, cause } : frame.caller && enablingOf(frame.caller.frame, frame.caller.call.cause);
+function enablingOf(
+  frame: Frame,
+  cause: FlagCause | undefined,
+): { frame: Frame; cause: FlagCause } | undefined {
+  return cause
+    ? { frame, cause }
+    : frame.caller && enablingOf(frame.caller.frame, frame.caller.call.cause);
 }
 
 export const interruptsMustBeOff: StaticRule = {
@@ -29,7 +37,13 @@ export const interruptsMustBeOff: StaticRule = {
         site,
         message: `${name} needs interrupts disabled, but ${why}. ${RULES['interrupts-must-be-off'].fix}`,
         origin: cause ? undefined : originOf(frame, isCalledWithInterruptsOff),
-        related: enabling && [{ frame: enabling.frame, site: enabling.cause.site, message: 'Interrupts are enabled here' }],
+        related: enabling && [
+          {
+            frame: enabling.frame,
+            site: enabling.cause.site,
+            message: 'Interrupts are enabled here',
+          },
+        ],
       });
     },
   },

@@ -11,7 +11,8 @@ export const interruptsOffTooLong: StaticRule = {
       const { subject, ...place } = placeOfOverrun(overrun, frame);
       const length = `at least ${milliseconds(time)}; the limit is ${milliseconds(INTERRUPTS_OFF_LIMIT)}`;
       const what = {
-        ticks: 'This loop waits on the tick count, which stands still while interrupts are disabled',
+        ticks:
+          'This loop waits on the tick count, which stands still while interrupts are disabled',
         endless: 'This loop never ends, and interrupts are disabled',
         loop: `${subject} turns ${turns} times, which keeps interrupts disabled for ${length}`,
         sum: `By the end of this, interrupts have been disabled for ${length}`,

@@ -8,7 +8,11 @@ export const isrDirectEoi: StaticRule = {
     'direct-eoi'({ site }, frame, { report }) {
       if (frame.root.level !== 'interrupt') return;
       report({
-        ...outsideOf((inner) => hasArgument(inner, (value) => PIC_COMMAND_PORTS.includes(value)), frame, site),
+        ...outsideOf(
+          (inner) => hasArgument(inner, (value) => PIC_COMMAND_PORTS.includes(value)),
+          frame,
+          site,
+        ),
         message: `Here ${describeRoot(frame.root)} writes the end-of-interrupt to the controller itself. ${RULES['isr-direct-eoi'].fix}`,
       });
     },

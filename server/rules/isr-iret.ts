@@ -8,7 +8,9 @@ export const isrIret: StaticRule = {
       if (frame.root.kind !== 'ISR') return;
       // Compiled code has a frame to leave first, so a bare RET is only safe in an assembly source.
       const isAssembly = site.file !== undefined && !frame.graph.body.typed;
-      const fix = frame.graph.body.typed ? 'Make it an ordinary function, with a plain return.' : RULES['isr-iret'].fix;
+      const fix = frame.graph.body.typed
+        ? 'Make it an ordinary function, with a plain return.'
+        : RULES['isr-iret'].fix;
       report({
         frame,
         site,

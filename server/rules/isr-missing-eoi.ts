@@ -11,16 +11,22 @@ function searchesInLoop({ body, calls, observations }: Summary): boolean {
     [
       ...calls.filter(({ callee }) => callee?.effect.exits.some((exit) => exit.eoi)),
       ...observations.filter(
-        (seen) => seen.kind === 'direct-eoi' || (seen.kind === 'routine' && seen.name === 'CDoEndOfInterrupt'),
+        (seen) =>
+          seen.kind === 'direct-eoi' ||
+          (seen.kind === 'routine' && seen.name === 'CDoEndOfInterrupt'),
       ),
     ].map(({ site }) => site),
   );
   const { loops, predecessors } = controlFlowOf(body);
-  const sendsIn = (block: number): boolean => body.blocks[block].instructions.some((step) => sends.has(step.site));
+  const sendsIn = (block: number): boolean =>
+    body.blocks[block].instructions.some((step) => sends.has(step.site));
   return [...loops.values()].some(
     ({ head, blocks, exits }) =>
       blocks.some(sendsIn) ||
-      exits.some(({ from, to }) => from !== head && exits.length > 1 && predecessors[to].length === 1 && sendsIn(to)),
+      exits.some(
+        ({ from, to }) =>
+          from !== head && exits.length > 1 && predecessors[to].length === 1 && sendsIn(to),
+      ),
   );
 }
 
@@ -33,7 +39,9 @@ function reportReturns(frame: Frame, returns: readonly Returned[], checking: Che
   if (searchesInLoop(frame.summary)) return;
   for (const { site, skippedEoi, value } of returns) {
     // The mistake is in the helper that sends it on its other paths.
-    const inner = skippedEoi?.callee ? returnsOf(skippedEoi.callee).filter((exit) => !exit.eoi) : [];
+    const inner = skippedEoi?.callee
+      ? returnsOf(skippedEoi.callee).filter((exit) => !exit.eoi)
+      : [];
     const passedOn = inner.filter((exit) => claims(exit));
     const claimed = value !== undefined && choicesOf(value)?.includes(0) === true;
     if (skippedEoi && (claimed ? passedOn : inner).length > 0) {
@@ -50,14 +58,17 @@ export const isrMissingEoi: StaticRule = {
   visit(frame, checking) {
     if (frame.caller || frame.root.kind !== 'ISR') return;
     const returns = returnsOf(frame.summary);
-    const ownsLine = frame.root.registrations.every((registration) => registration.shared === false);
+    const ownsLine = frame.root.registrations.every(
+      (registration) => registration.shared === false,
+    );
     const neverSends = !frame.summary.effect.exits.some((exit) => exit.eoi);
     const mayClaim = (exit: Returned): boolean =>
       claims(exit) || (neverSends && exit.value !== undefined && !choicesOf(exit.value));
     const missing = returns.filter((exit) => !exit.eoi && (ownsLine || mayClaim(exit)));
     // An ISR that never sends it has one bug, however many returns it has.
     const last = missing.reduce(
-      (a, b) => ((b.site.line ?? b.site.offset ?? 0) >= (a.site.line ?? a.site.offset ?? 0) ? b : a),
+      (a, b) =>
+        (b.site.line ?? b.site.offset ?? 0) >= (a.site.line ?? a.site.offset ?? 0) ? b : a,
       missing[0],
     );
     if (missing.length > 0) reportReturns(frame, neverSends ? [last] : missing, checking);

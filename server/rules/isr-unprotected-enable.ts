@@ -3,7 +3,11 @@ import { describeRoot, outsideOf, type Frame, type StaticRule } from './rule';
 
 /** It does one thing, as a driver's own `sti()` does. */
 function isWrapper({ graph }: Frame): boolean {
-  return graph.body.blocks.flatMap(({ instructions }) => instructions).filter(({ op }) => op !== 'assign').length === 1;
+  return (
+    graph.body.blocks
+      .flatMap(({ instructions }) => instructions)
+      .filter(({ op }) => op !== 'assign').length === 1
+  );
 }
 
 export const isrUnprotectedEnable: StaticRule = {

@@ -41,7 +41,11 @@ export interface StaticRule {
   id: RuleId;
   /** Called for each observation of a kind, with each kind of entry point that reaches it. */
   observe?: {
-    [Kind in Observation['kind']]?: (observation: Observation & { kind: Kind }, frame: Frame, checking: Checking) => void;
+    [Kind in Observation['kind']]?: (
+      observation: Observation & { kind: Kind },
+      frame: Frame,
+      checking: Checking,
+    ) => void;
   };
   /** Called for each frame. */
   visit?(frame: Frame, checking: Checking): void;
@@ -62,8 +66,14 @@ export function describeRoot({ kind, graph }: Root): string {
 }
 
 /** Moves a place out of the functions that only do as their callers say, to the call that is the mistake. */
-export function outsideOf(isTool: (frame: Frame) => boolean, frame: Frame, site: Site): Pick<Report, 'frame' | 'site'> {
-  return frame.caller && isTool(frame) ? outsideOf(isTool, frame.caller.frame, frame.caller.call.site) : { frame, site };
+export function outsideOf(
+  isTool: (frame: Frame) => boolean,
+  frame: Frame,
+  site: Site,
+): Pick<Report, 'frame' | 'site'> {
+  return frame.caller && isTool(frame)
+    ? outsideOf(isTool, frame.caller.frame, frame.caller.call.site)
+    : { frame, site };
 }
 
 export function hasArgument({ summary }: Frame, accepts: (value: number) => boolean): boolean {
@@ -75,18 +85,29 @@ export function placeOfOverrun(
   { reason, turns = 0, site }: Overrun,
   frame: Frame,
 ): Pick<Report, 'frame' | 'site'> & { subject: string } {
-  const setsCount = (value: number): boolean => value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
+  const setsCount = (value: number): boolean =>
+    value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
   let place = { frame, site };
   while (reason === 'loop' && place.frame.caller && hasArgument(place.frame, setsCount)) {
     const { frame: caller, call } = place.frame.caller;
     place = { frame: caller, site: call.site };
-    if (call.instruction.arguments.some((argument) => argument.kind === 'constant' && setsCount(argument.value))) break;
+    if (
+      call.instruction.arguments.some(
+        (argument) => argument.kind === 'constant' && setsCount(argument.value),
+      )
+    )
+      break;
   }
-  return { ...place, subject: place.frame === frame ? 'This loop' : `For this call, a loop in ${frame.graph.name}` };
+  return {
+    ...place,
+    subject: place.frame === frame ? 'This loop' : `For this call, a loop in ${frame.graph.name}`,
+  };
 }
 
 export function returnsOf(summary: Summary): (Observation & { kind: 'return' })[] {
-  return summary.observations.filter((observation) => observation.kind === 'return').filter((observation) => !observation.doubtful);
+  return summary.observations
+    .filter((observation) => observation.kind === 'return')
+    .filter((observation) => !observation.doubtful);
 }
 
 export function milliseconds(nanoseconds: number): string {

@@ -33,7 +33,11 @@ test('a step back crosses a recursive call in its own frame, and leaves a functi
   await editor.go('configurationDone');
   const seen = [];
   while (seen.length < 5)
-    seen.push(await editor.go('stepBack').then(async () => `${(await editor.names()).length}: ${await editor.here()}`));
+    seen.push(
+      await editor
+        .go('stepBack')
+        .then(async () => `${(await editor.names()).length}: ${await editor.here()}`),
+    );
   expect(seen).toEqual([
     '3: int rest = Factorial(n - 1);',
     '3: if (n <= 1)',
@@ -49,7 +53,10 @@ test('a step back crosses a wide recursion and a long call without walking them'
   const editor = await stopAt(fibonacci, 'int sum =');
   await editor.go('next');
   await editor.go('next');
-  expect(await editor.walk('stepBack', 2)).toEqual(['return sum;', 'int sum = F(n - 1) + F(n - 2);']);
+  expect(await editor.walk('stepBack', 2)).toEqual([
+    'return sum;',
+    'int sum = F(n - 1) + F(n - 2);',
+  ]);
   expect(await editor.value('n')).toBe('24');
 
   const long = await stopAt(longCall(30_000_000), 'sum = 0;');
@@ -69,25 +76,39 @@ test('a step back passes over an ISR, and from the start of one goes to what it 
 });
 
 test('from the first line of an entry point it goes to whatever ran before, and then to the start of history', async () => {
-  const editor = await stopAt(INTERRUPTS, 'highs++;', { commands: ['load lab', 'wait 500', 'interrupt 3'] });
+  const editor = await stopAt(INTERRUPTS, 'highs++;', {
+    commands: ['load lab', 'wait 500', 'interrupt 3'],
+  });
   await editor.go('stepBack');
   expect(await editor.names()).toEqual(['Initialize']);
   await editor.breakAt(editor.file, 'Attach(module, 3, High);');
   await editor.go('reverseContinue');
-  expect((await editor.go('stepBack')).text).toBe('Reached the start of history. The server has just booted.');
+  expect((await editor.go('stepBack')).text).toBe(
+    'Reached the start of history. The server has just booted.',
+  );
   expect((await editor.ask('modules')).modules).toEqual([]);
   expect(await editor.walk('continue', 1)).toEqual(['Attach(module, 3, High);']);
 });
 
 test('reverse continue tries conditions, and leaves hit counts and log points undisturbed', async () => {
   const editor = await launchDriver(ARITHMETIC);
-  const others = [{ at: 'return square;', hitCondition: '3' }, { at: 'if (n <= 1)', logMessage: 'logged' }, 'total = -total;'];
+  const others = [
+    { at: 'return square;', hitCondition: '3' },
+    { at: 'if (n <= 1)', logMessage: 'logged' },
+    'total = -total;',
+  ];
   await editor.breakAt(editor.file, ...others);
   await editor.go('configurationDone');
   await editor.go('continue');
   await editor.breakAt(editor.file, ...others, { at: 'int square =', condition: 'n % 6 == 1' });
   const seen = [];
-  for (const command of ['reverseContinue', 'reverseContinue', 'reverseContinue', 'continue', 'continue']) {
+  for (const command of [
+    'reverseContinue',
+    'reverseContinue',
+    'reverseContinue',
+    'continue',
+    'continue',
+  ]) {
     seen.push(await editor.go(command).then(() => editor.value('n')));
   }
   expect(seen).toEqual(['7', '2', '1', '2', '7']);
@@ -104,8 +125,14 @@ test('reverse continue finds the last of millions of hits', async () => {
 test('a data breakpoint run backwards stops on the instruction that wrote', async () => {
   const editor = await stopAt(longCall(3_000_000), 'sum = 1;');
   await editor.watch('marker');
-  expect(await editor.go('reverseContinue')).toMatchObject({ reason: 'data breakpoint', text: 'marker is about to be written.' });
-  expect([await editor.instruction(), await editor.value('marker')]).toEqual([expect.stringMatching(/^mov .*marker/), '0']);
+  expect(await editor.go('reverseContinue')).toMatchObject({
+    reason: 'data breakpoint',
+    text: 'marker is about to be written.',
+  });
+  expect([await editor.instruction(), await editor.value('marker')]).toEqual([
+    expect.stringMatching(/^mov .*marker/),
+    '0',
+  ]);
   expect((await editor.go('continue')).reason).toBe('data breakpoint');
   expect(await editor.value('marker')).toBe('1');
 });
@@ -146,20 +173,36 @@ test('in optimised code every step goes its own way, and the machine is the same
   const editor = await launch({ ...ATA, optimize: '2' });
   await editor.breakOn({ name: 'ISR', hitCondition: '3' });
   await editor.go('configurationDone');
-  const commands = fc.constantFrom('next', 'stepIn', 'stepIn', 'stepOut', 'stepBack', 'stepBack', 'stepBack');
+  const commands = fc.constantFrom(
+    'next',
+    'stepIn',
+    'stepIn',
+    'stepOut',
+    'stepBack',
+    'stepBack',
+    'stepBack',
+  );
   const states = new Map();
   let revisits = 0;
   await editor.breakOn();
-  for (const [command, granularity] of fc.sample(fc.tuple(commands, fc.constantFrom('line', 'line', 'instruction')), {
-    seed: 5,
-    numRuns: 80,
-  })) {
+  for (const [command, granularity] of fc.sample(
+    fc.tuple(commands, fc.constantFrom('line', 'line', 'instruction')),
+    {
+      seed: 5,
+      numRuns: 80,
+    },
+  )) {
     const [from, depth] = [await editor.position(), (await editor.stack()).length];
     await editor.go(command, { granularity });
     const to = await editor.position();
     // Entering or leaving an inlined call runs no instruction.
-    expect(Math.sign(to - from || (await editor.stack()).length - depth)).toBe(command === 'stepBack' ? -1 : 1);
-    const state = [await editor.scope('Registers'), await editor.expand(await editor.scopeReference('Adapters'))];
+    expect(Math.sign(to - from || (await editor.stack()).length - depth)).toBe(
+      command === 'stepBack' ? -1 : 1,
+    );
+    const state = [
+      await editor.scope('Registers'),
+      await editor.expand(await editor.scopeReference('Adapters')),
+    ];
     if (states.has(to)) revisits++;
     expect(state).toEqual(states.get(to) ?? state);
     states.set(to, state);
@@ -186,17 +229,31 @@ test('console input is replayed, and a changed value starts a new future', async
 });
 
 test('the timeline seeks to an entry point, and gets only the changes of the trace', async () => {
-  const editor = await launch({ ...ATA, commands: ['load ata port=1f0 int=e', 'exercise requests=8'], __finalTrace: true });
+  const editor = await launch({
+    ...ATA,
+    commands: ['load ata port=1f0 int=e', 'exercise requests=8'],
+    __finalTrace: true,
+  });
   await editor.settle('configurationDone');
   const trace = await editor.ask('netware/trace');
   expect(trace).toMatchObject({ cpus: 2, from: 0, dropped: 0, position: trace.history.end });
-  const { position, cpu } = trace.events.findLast(({ kind, entry }) => kind === 'entry' && entry === 'ISR');
+  const { position, cpu } = trace.events.findLast(
+    ({ kind, entry }) => kind === 'entry' && entry === 'ISR',
+  );
   expect((await editor.go('netware/seek', { position, cpu })).reason).toBe('goto');
   expect(await editor.names()).toEqual(['Interrupt0', 'IRQ 14', 'NetWare (idle)']);
-  expect(await editor.ask('netware/trace', { changesOnly: true })).toMatchObject({ events: [], from: trace.events.length, position });
-  await expect(editor.ask('netware/seek', { position: trace.position + 1 })).rejects.toThrow(/History runs from/);
+  expect(await editor.ask('netware/trace', { changesOnly: true })).toMatchObject({
+    events: [],
+    from: trace.events.length,
+    position,
+  });
+  await expect(editor.ask('netware/seek', { position: trace.position + 1 })).rejects.toThrow(
+    /History runs from/,
+  );
   await editor.ask('disconnect');
-  expect(editor.bodies('netware/finalTrace')).toMatchObject([{ events: [], from: trace.events.length }]);
+  expect(editor.bodies('netware/finalTrace')).toMatchObject([
+    { events: [], from: trace.events.length },
+  ]);
 });
 
 test('history keeps within its cap, and says when its start is reached', async () => {
@@ -231,8 +288,17 @@ test('with historyMB 0 it declines to go backwards', async () => {
 
 test('a writable image follows the machine backwards and forwards', async () => {
   const cwd = folderWith({ 'disk.img': new Uint8Array(2 << 20) });
-  const machine = { adapters: [{ type: 'ata', port: '1f0', irq: 14, disks: [{ image: 'disk.img', writable: true }] }] };
-  const editor = await launch({ ...ATA, cwd, machine, commands: ['load ata port=1f0 int=e', 'exercise requests=20'] });
+  const machine = {
+    adapters: [
+      { type: 'ata', port: '1f0', irq: 14, disks: [{ image: 'disk.img', writable: true }] },
+    ],
+  };
+  const editor = await launch({
+    ...ATA,
+    cwd,
+    machine,
+    commands: ['load ata port=1f0 int=e', 'exercise requests=20'],
+  });
   const image = () => readFileSync(join(cwd, 'disk.img'));
   await editor.settle('configurationDone');
   const written = image();

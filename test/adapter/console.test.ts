@@ -29,7 +29,10 @@ test('a launch stays at the console, takes commands and expressions, pauses, and
 });
 
 test('a command typed while a driver is paused is queued, and parentheses force an expression', async () => {
-  const editor = await stopAt(ARITHMETIC.replace('int total;', 'int total, read = 4;'), 'total = 1;');
+  const editor = await stopAt(
+    ARITHMETIC.replace('int total;', 'int total, read = 4;'),
+    'total = 1;',
+  );
   expect(await editor.type('unload lab')).toMatch(/^Queued/);
   expect([await editor.type('(read)'), await editor.type('read+1')]).toEqual(['4', '5']);
   expect(editor.output).not.toContain('unloaded');
@@ -46,7 +49,9 @@ test('prompts are answered in the console, also during a step', async () => {
   await typed(editor, '1f0');
   await editor.type('e');
   expect((await editor.stopped()).reason).toBe('step');
-  expect([await editor.number('config->port0'), await editor.number('config->interrupt0')]).toEqual([0x1f0, 14]);
+  expect([await editor.number('config->port0'), await editor.number('config->interrupt0')]).toEqual(
+    [0x1f0, 14],
+  );
 });
 
 test('with no operator, a load that lacks a parameter fails', async () => {
@@ -56,11 +61,21 @@ test('with no operator, a load that lacks a parameter fails', async () => {
 });
 
 test('a script is a command', async () => {
-  const folder = folderWith({ ...driverFiles({ 'lab.c': ARITHMETIC }), 'start.ncf': 'load lab\r\n' });
-  const editor = await launch({ cwd: folder, program: 'lab.def', commands: [], machine: { drives: { c: '.' } } });
+  const folder = folderWith({
+    ...driverFiles({ 'lab.c': ARITHMETIC }),
+    'start.ncf': 'load lab\r\n',
+  });
+  const editor = await launch({
+    cwd: folder,
+    program: 'lab.def',
+    commands: [],
+    machine: { drives: { c: '.' } },
+  });
   await editor.settle('configurationDone');
   await typed(editor, 'c:start.ncf');
-  expect((await editor.ask('modules')).modules).toMatchObject([{ name: 'LAB.DSK', symbolStatus: 'Source and symbols' }]);
+  expect((await editor.ask('modules')).modules).toMatchObject([
+    { name: 'LAB.DSK', symbolStatus: 'Source and symbols' },
+  ]);
 });
 
 test('completes commands, names and members', async () => {
@@ -68,14 +83,28 @@ test('completes commands, names and members', async () => {
   await editor.breakOn('ServiceInterrupt');
   await editor.go('configurationDone');
   const complete = async (text) =>
-    (await editor.ask('completions', { text, column: text.length + 1, frameId: (await editor.top()).id })).targets;
-  expect(await complete('exer')).toContainEqual(expect.objectContaining({ label: 'EXERCISE', length: 4 }));
-  expect(await complete('1 + card->sec')).toContainEqual({ label: 'sectorsLeft', type: 'field', length: 3 });
+    (
+      await editor.ask('completions', {
+        text,
+        column: text.length + 1,
+        frameId: (await editor.top()).id,
+      })
+    ).targets;
+  expect(await complete('exer')).toContainEqual(
+    expect.objectContaining({ label: 'EXERCISE', length: 4 }),
+  );
+  expect(await complete('1 + card->sec')).toContainEqual({
+    label: 'sectorsLeft',
+    type: 'field',
+    length: 3,
+  });
   expect((await complete('$le')).map(({ label }) => label)).toContain('$level');
 });
 
 test('text from a driver reaches the editor with no control characters', async () => {
-  const editor = await launchDriver('LONG Initialize(LONG m, LONG screen) { OutputToScreen(screen, "a\\033[2Jb\\r\\n"); return 0; }');
+  const editor = await launchDriver(
+    'LONG Initialize(LONG m, LONG screen) { OutputToScreen(screen, "a\\033[2Jb\\r\\n"); return 0; }',
+  );
   await editor.settle('configurationDone');
   expect(editor.output).toMatch(/a.*2Jb/);
   expect(editor.output).not.toContain('\u001b');
@@ -97,7 +126,9 @@ test('VS Code gets no echo of an answer, and the first line of a reply as the re
   const before = editor.output.length;
   const result = await editor.type('1f0');
   await editor.until(() => editor.output.includes('Interrupt number'), 'second prompt');
-  expect(`${result}\n${editor.output.slice(before)}`.trim()).toMatch(/^Supported interrupt[^\n]*\nInterrupt number[^\n]*$/);
+  expect(`${result}\n${editor.output.slice(before)}`.trim()).toMatch(
+    /^Supported interrupt[^\n]*\nInterrupt number[^\n]*$/,
+  );
   await editor.go('pause');
   expect(await editor.type('cancel')).not.toContain('Queued');
   await editor.stopped();

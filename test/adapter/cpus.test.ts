@@ -31,7 +31,10 @@ LONG Initialize(LONG module)
 /** Two modules, one on each CPU, paused with an interrupt pending for each. */
 async function twoBusyCpus(more = {}) {
   const other = await buildDriver(driverFiles({ 'two.c': counter(5) }, 'two'));
-  const cwd = folderWith({ ...driverFiles({ 'one.c': counter(3) }, 'one'), 'two.dsk': other.bytes });
+  const cwd = folderWith({
+    ...driverFiles({ 'one.c': counter(3) }, 'one'),
+    'two.dsk': other.bytes,
+  });
   const editor = await launch({
     cwd,
     program: 'one.def',
@@ -45,24 +48,30 @@ async function twoBusyCpus(more = {}) {
   return editor;
 }
 
-test.each(['lockstep', 'parallel'])('under %s each hit of two CPUs is reported once, on its own CPU', async (schedule) => {
-  const editor = await twoBusyCpus({ schedule });
-  await editor.breakOn('Tally');
-  const hits = [];
-  while (hits.length < 40) {
-    const { threadId } = await editor.go('continue');
-    hits.push(
-      `thread ${threadId}, CPU ${await editor.value('$cpu')}, IRQ ${await editor.value('irq')}, count ${await editor.value('count')}`,
-    );
-    const positions = [await editor.position(), await editor.position()];
-    expect(positions[1]).toBe(positions[0]);
-  }
-  await editor.settle('continue');
-  const expected = (cpu, irq) =>
-    Array.from({ length: 20 }, (_unused, count) => `thread ${cpu + 1}, CPU ${cpu}, IRQ ${irq}, count ${count}`);
-  expect(hits.filter((hit) => hit.includes('CPU 0'))).toEqual(expected(0, 3));
-  expect(hits.filter((hit) => hit.includes('CPU 1'))).toEqual(expected(1, 5));
-});
+test.each(['lockstep', 'parallel'])(
+  'under %s each hit of two CPUs is reported once, on its own CPU',
+  async (schedule) => {
+    const editor = await twoBusyCpus({ schedule });
+    await editor.breakOn('Tally');
+    const hits = [];
+    while (hits.length < 40) {
+      const { threadId } = await editor.go('continue');
+      hits.push(
+        `thread ${threadId}, CPU ${await editor.value('$cpu')}, IRQ ${await editor.value('irq')}, count ${await editor.value('count')}`,
+      );
+      const positions = [await editor.position(), await editor.position()];
+      expect(positions[1]).toBe(positions[0]);
+    }
+    await editor.settle('continue');
+    const expected = (cpu, irq) =>
+      Array.from(
+        { length: 20 },
+        (_unused, count) => `thread ${cpu + 1}, CPU ${cpu}, IRQ ${irq}, count ${count}`,
+      );
+    expect(hits.filter((hit) => hit.includes('CPU 0'))).toEqual(expected(0, 3));
+    expect(hits.filter((hit) => hit.includes('CPU 1'))).toEqual(expected(1, 5));
+  },
+);
 
 test('evaluates and steps on the chosen CPU, with the other running or held still', async () => {
   const editor = await twoBusyCpus();
@@ -97,19 +106,26 @@ test('under parallel it steps, but declines to go backwards and says why', async
   await editor.breakOn();
   expect(await editor.walk('next', 1)).toEqual(['}']);
   for (const command of ['stepBack', 'reverseContinue', 'netware/seek']) {
-    await expect(editor.ask(command, { threadId: 1, position: 0 })).rejects.toThrow(/parallel.*lockstep/s);
+    await expect(editor.ask(command, { threadId: 1, position: 0 })).rejects.toThrow(
+      /parallel.*lockstep/s,
+    );
   }
   await editor.settle('continue');
 });
 
 test('the failure of the racy example replays by its seed, as the command line saw it', async () => {
   const cwd = join(repositoryRoot, 'examples/smp');
-  const { stdout } = await nwdrv(['run', 'racy.def', '--machine', 'any-cpu.json', '--seed', '3', '--format', 'json'], { cwd });
+  const { stdout } = await nwdrv(
+    ['run', 'racy.def', '--machine', 'any-cpu.json', '--seed', '3', '--format', 'json'],
+    { cwd },
+  );
   const [{ rule, virtualMs, cpu }] = JSON.parse(stdout).findings;
   const editor = await launch({ cwd, program: 'racy.def', machine: 'any-cpu.json', seed: 3 });
   await editor.ask('setExceptionBreakpoints', { filters: ['violations'] });
   expect((await editor.go('configurationDone')).threadId).toBe(cpu + 1);
-  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([{ rule: 'data-mismatch', virtualMs }]);
+  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([
+    { rule: 'data-mismatch', virtualMs },
+  ]);
   expect(rule).toBe('data-mismatch');
   const [position, seen] = [await editor.position(), await editor.everything()];
   await editor.go('reverseContinue');

@@ -4,7 +4,10 @@ import { ROUTINE_NAMES } from '../../runtime/spec/routines';
 export function driverFiles(sources: Record<string, string>, name = 'lab') {
   const text = Object.values(sources).join('\n');
   const files = Object.fromEntries(
-    Object.entries(sources).map(([file, source]) => [file, file.endsWith('.c') ? `#include <nwdriver.h>\n${source}` : source]),
+    Object.entries(sources).map(([file, source]) => [
+      file,
+      file.endsWith('.c') ? `#include <nwdriver.h>\n${source}` : source,
+    ]),
   );
   if (!/\bUnload\b/.test(text)) files[`${name}-unload.c`] = 'void Unload(void) {}\n';
   const imports = ROUTINE_NAMES.filter((routine) => new RegExp(`\\b${routine}\\b`).test(text));
@@ -15,7 +18,12 @@ export function driverFiles(sources: Record<string, string>, name = 'lab') {
     'START Initialize',
     'EXIT Unload',
   ];
-  return { ...files, [`${name}.def`]: [...definition, ...imports.map((routine) => `IMPORT ${routine}`), ''].join('\n') };
+  return {
+    ...files,
+    [`${name}.def`]: [...definition, ...imports.map((routine) => `IMPORT ${routine}`), ''].join(
+      '\n',
+    ),
+  };
 }
 
 export const ATTACH = `

@@ -98,9 +98,14 @@ export class Editor extends DebugClient {
   async settle(command, args = {}) {
     const [statuses, stops] = [this.bodies('netware/status').length, this.bodies('stopped').length];
     await this.ask(command, { threadId: this.thread, ...args });
-    await this.until(() => this.bodies('netware/status').length > statuses && this.status.state !== 'running', 'rest');
+    await this.until(
+      () => this.bodies('netware/status').length > statuses && this.status.state !== 'running',
+      'rest',
+    );
     if (this.bodies('stopped').length > stops)
-      throw new Error(`It stopped: ${JSON.stringify(this.bodies('stopped').at(-1))}\n${this.output}`);
+      throw new Error(
+        `It stopped: ${JSON.stringify(this.bodies('stopped').at(-1))}\n${this.output}`,
+      );
   }
 
   /** Sends a request, and waits for the stop that it leads to. */
@@ -117,7 +122,9 @@ export class Editor extends DebugClient {
 
   async breakAt(path, ...wanted) {
     const breakpoints = wanted.map((each) =>
-      typeof each === 'string' ? { line: lineOf(path, each) } : { line: each.line ?? lineOf(path, each.at), ...each },
+      typeof each === 'string'
+        ? { line: lineOf(path, each) }
+        : { line: each.line ?? lineOf(path, each.at), ...each },
     );
     return (await this.ask('setBreakpoints', { source: { path }, breakpoints })).breakpoints;
   }
@@ -131,7 +138,10 @@ export class Editor extends DebugClient {
   }
 
   async watch(name, accessType = 'write', more = {}) {
-    const { dataId } = await this.ask('dataBreakpointInfo', { name, frameId: (await this.top()).id });
+    const { dataId } = await this.ask('dataBreakpointInfo', {
+      name,
+      frameId: (await this.top()).id,
+    });
     return this.ask('setDataBreakpoints', { breakpoints: [{ dataId, accessType, ...more }] });
   }
 
@@ -162,11 +172,14 @@ export class Editor extends DebugClient {
 
   async instruction() {
     const memoryReference = (await this.top()).instructionPointerReference;
-    return (await this.ask('disassemble', { memoryReference, instructionCount: 1 })).instructions[0].instruction;
+    return (await this.ask('disassemble', { memoryReference, instructionCount: 1 })).instructions[0]
+      .instruction;
   }
 
   async scopeReference(name, frame = 0, threadId = this.thread) {
-    const { scopes } = await this.ask('scopes', { frameId: (await this.stack(threadId))[frame].id });
+    const { scopes } = await this.ask('scopes', {
+      frameId: (await this.stack(threadId))[frame].id,
+    });
     return scopes.find((scope) => scope.name === name).variablesReference;
   }
 
@@ -183,9 +196,12 @@ export class Editor extends DebugClient {
   /** A container as indented lines, to a depth. */
   async expand(reference, depth = 3, indent = '') {
     const lines = [];
-    for (const { name, value, variablesReference } of await this.children(reference, { count: 8 })) {
+    for (const { name, value, variablesReference } of await this.children(reference, {
+      count: 8,
+    })) {
       lines.push(`${indent}${name}: ${value}`.trimEnd());
-      if (variablesReference && depth > 1) lines.push(...(await this.expand(variablesReference, depth - 1, `${indent}  `)));
+      if (variablesReference && depth > 1)
+        lines.push(...(await this.expand(variablesReference, depth - 1, `${indent}  `)));
     }
     return lines;
   }
@@ -204,7 +220,13 @@ export class Editor extends DebugClient {
   }
 
   async value(expression, frame = 0, threadId = this.thread) {
-    return (await this.ask('evaluate', { expression, context: 'watch', frameId: (await this.stack(threadId))[frame].id })).result;
+    return (
+      await this.ask('evaluate', {
+        expression,
+        context: 'watch',
+        frameId: (await this.stack(threadId))[frame].id,
+      })
+    ).result;
   }
 
   async number(expression, frame = 0) {

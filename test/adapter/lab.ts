@@ -5,7 +5,10 @@ import { folderWith, repositoryRoot } from '../support/files';
 import { driverFiles } from './drivers';
 import { Editor } from './editor';
 
-export const ATA = { program: join(repositoryRoot, 'examples/ata/ata.def'), args: 'port=1f0 int=e' };
+export const ATA = {
+  program: join(repositoryRoot, 'examples/ata/ata.def'),
+  args: 'port=1f0 int=e',
+};
 export const ATA_SOURCE = join(repositoryRoot, 'examples/ata/ata.c');
 
 /** An adapter that lasts until the current test ends. */
@@ -23,7 +26,13 @@ export function launch(args, client?) {
 export async function launchDriver(sources: string | Record<string, string>, args = {}) {
   const files = driverFiles(typeof sources === 'string' ? { 'lab.c': sources } : sources);
   const folder = folderWith(files);
-  const editor = await launch({ cwd: folder, program: 'lab.def', commands: ['load lab'], cpus: 1, ...args });
+  const editor = await launch({
+    cwd: folder,
+    program: 'lab.def',
+    commands: ['load lab'],
+    cpus: 1,
+    ...args,
+  });
   return Object.assign(editor, { folder, file: join(folder, Object.keys(files)[0]) });
 }
 

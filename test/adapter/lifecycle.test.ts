@@ -25,8 +25,13 @@ test.each([
 test('a failed build lands in Problems and in the response, and the process ends', async () => {
   const cwd = folderWith(driverFiles({ 'lab.c': 'LONG Initialize(void) {\nreturn missing;\n}' }));
   const editor = newEditor();
-  await expect(editor.open({ cwd, program: 'lab.def' })).rejects.toThrow(/lab\.c:3:\d+: error: .*missing/);
-  const notifies = (args) => new Promise((resolve) => editor.doSend('launch', args, ({ body }) => resolve(body.error.showUser)));
+  await expect(editor.open({ cwd, program: 'lab.def' })).rejects.toThrow(
+    /lab\.c:3:\d+: error: .*missing/,
+  );
+  const notifies = (args) =>
+    new Promise((resolve) =>
+      editor.doSend('launch', args, ({ body }) => resolve(body.error.showUser)),
+    );
   expect(editor.bodies('netware/buildProblems')).toMatchObject([
     { problems: [{ file: join(cwd, 'lab.c'), line: 3, severity: 'error' }] },
   ]);
@@ -36,8 +41,16 @@ test('a failed build lands in Problems and in the response, and the process ends
 });
 
 test('each bad launch gets one clear message', async () => {
-  const cwd = folderWith({ 'junk.dsk': 'not a module', 'disk.img': new Uint8Array(1 << 20), 'machine.json': '{ "cpus": 99 }' });
-  const writable = { adapters: [{ type: 'ata', port: '1f0', irq: 14, disks: [{ image: 'disk.img', writable: true }] }] };
+  const cwd = folderWith({
+    'junk.dsk': 'not a module',
+    'disk.img': new Uint8Array(1 << 20),
+    'machine.json': '{ "cpus": 99 }',
+  });
+  const writable = {
+    adapters: [
+      { type: 'ata', port: '1f0', irq: 14, disks: [{ image: 'disk.img', writable: true }] },
+    ],
+  };
   const editor = newEditor();
   for (const [args, message] of [
     [{}, /needs "program"/],
@@ -84,20 +97,27 @@ test('restart builds again and keeps the breakpoints, and one that does not buil
 });
 
 test('noDebug passes breakpoints, and still lists findings', async () => {
-  const editor = await launchDriver('LONG Initialize(void)\n{\nCDoEndOfInterrupt(5);\nEnterDebugger();\nreturn 0;\n}', {
-    noDebug: true,
-    stopOnEntry: true,
-  });
+  const editor = await launchDriver(
+    'LONG Initialize(void)\n{\nCDoEndOfInterrupt(5);\nEnterDebugger();\nreturn 0;\n}',
+    {
+      noDebug: true,
+      stopOnEntry: true,
+    },
+  );
   await editor.breakAt(editor.file, 'return 0;');
   await editor.settle('configurationDone');
-  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([{ rule: 'interrupts-must-be-off' }]);
+  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([
+    { rule: 'interrupts-must-be-off' },
+  ]);
 });
 
 test('lists the modules', async () => {
   const editor = await stopAt(ARITHMETIC, 'total = 1;');
   expect(await editor.ask('modules')).toMatchObject({
     totalModules: 1,
-    modules: [{ id: (await editor.top()).moduleId, addressRange: expect.stringMatching(/^0x\w+-0x/) }],
+    modules: [
+      { id: (await editor.top()).moduleId, addressRange: expect.stringMatching(/^0x\w+-0x/) },
+    ],
   });
 });
 
@@ -113,7 +133,10 @@ test('nwdrv dap serves an editor that counts from 0 and sends URIs', async () =>
   await editor.go('continue');
   expect(await editor.top()).toMatchObject({ line, source: { path } });
   expect(await editor.value('cardCount')).toBe('0');
-  expect(await nwdrv(['dap', 'ata.def'])).toMatchObject({ status: 2, stderr: expect.stringContaining('takes no arguments') });
+  expect(await nwdrv(['dap', 'ata.def'])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('takes no arguments'),
+  });
 });
 
 test('a pause that comes before the server has started holds it', async () => {
@@ -129,8 +152,15 @@ test('an adapter model that logs stays out of the protocol, and one that throws 
     console.log('a stray line');
     card.ports(1, { read() { throw new Error('out of cheese'); }, write() {} });
   } };`;
-  const cwd = folderWith({ ...driverFiles({ 'lab.c': 'LONG Initialize(void) { return InByte(0x300); }' }), 'card.js': card });
-  const editor = await launch({ cwd, program: 'lab.def', machine: { adapters: [{ type: 'model', model: 'card.js', port: '300' }] } });
+  const cwd = folderWith({
+    ...driverFiles({ 'lab.c': 'LONG Initialize(void) { return InByte(0x300); }' }),
+    'card.js': card,
+  });
+  const editor = await launch({
+    cwd,
+    program: 'lab.def',
+    machine: { adapters: [{ type: 'model', model: 'card.js', port: '300' }] },
+  });
   await editor.ask('configurationDone');
   await editor.event('terminated');
   expect(editor.output).toContain('out of cheese');
@@ -142,7 +172,9 @@ test('an editor may wait for `initialized`, and configure everything before it l
   const editor = newEditor();
   await editor.ask('initialize', { adapterID: 'netware', pathFormat: 'path' });
   await editor.event('initialized');
-  expect(await editor.ask('breakpointLocations', { source: { path: ATA_SOURCE }, line: 1 })).toEqual({ breakpoints: [] });
+  expect(
+    await editor.ask('breakpointLocations', { source: { path: ATA_SOURCE }, line: 1 }),
+  ).toEqual({ breakpoints: [] });
   const [{ id }] = await editor.breakAt(ATA_SOURCE, 'CDoEndOfInterrupt(card->irq);');
   await editor.ask('configurationDone');
   expect((await editor.go('launch', ATA)).hitBreakpointIds).toEqual([id]);

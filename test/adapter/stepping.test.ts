@@ -8,9 +8,23 @@ const instruction = { granularity: 'instruction' };
 test('steps over, into and out by line', async () => {
   const editor = await stopAt(ARITHMETIC, 'total = 1;');
   const transcript = [];
-  for (const command of ['next', 'next', 'stepIn', 'next', 'stepOut', 'next', 'next', 'stepIn', 'next', 'next', 'next']) {
+  for (const command of [
+    'next',
+    'next',
+    'stepIn',
+    'next',
+    'stepOut',
+    'next',
+    'next',
+    'stepIn',
+    'next',
+    'next',
+    'next',
+  ]) {
     expect((await editor.go(command)).reason).toBe('step');
-    transcript.push(`${command.padEnd(8)}${(await editor.top()).name.padEnd(11)}${await editor.here()}`);
+    transcript.push(
+      `${command.padEnd(8)}${(await editor.top()).name.padEnd(11)}${await editor.here()}`,
+    );
   }
   expectGolden('line-steps', transcript);
 });
@@ -18,7 +32,10 @@ test('steps over, into and out by line', async () => {
 test('a step over a recursive call stays in its own frame, and a step out leaves just one', async () => {
   const editor = await stopAt(ARITHMETIC, 'int rest =');
   await editor.walk('stepIn', 2);
-  expect([await editor.here(), await editor.value('n')]).toEqual(['int rest = Factorial(n - 1);', '4']);
+  expect([await editor.here(), await editor.value('n')]).toEqual([
+    'int rest = Factorial(n - 1);',
+    '4',
+  ]);
   await editor.go('next');
   expect(await editor.scope('Locals')).toEqual({ n: '4', rest: '6' });
   await editor.go('stepOut');
@@ -26,7 +43,9 @@ test('a step over a recursive call stays in its own frame, and a step out leaves
 });
 
 test('a step into an OS routine goes over it, and a step off an entry point says so', async () => {
-  const editor = await stopAt(ARITHMETIC, 'GetCurrentTime();', { commands: ['load lab', 'unload lab'] });
+  const editor = await stopAt(ARITHMETIC, 'GetCurrentTime();', {
+    commands: ['load lab', 'unload lab'],
+  });
   expect(await editor.walk('stepIn', 1)).toEqual(['total = -total;']);
   expect((await editor.go('stepOut')).text).toBe('Initialize returned to NetWare.');
   expect(await editor.scope('Execution')).toMatchObject({ level: 'Idle', 'entry point': 'none' });
@@ -155,10 +174,20 @@ test('nested ISRs show their boundaries and levels, and a step off each lands in
   expectGolden('nested-interrupts', transcript);
   expect(await editor.value('amount', 4)).toBe('1');
 
-  expect(await editor.walk('next', 3)).toEqual(['CDoEndOfInterrupt(3);', '} /* High */', 'lows++;']);
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Interrupt', interrupts: 'enabled' });
+  expect(await editor.walk('next', 3)).toEqual([
+    'CDoEndOfInterrupt(3);',
+    '} /* High */',
+    'lows++;',
+  ]);
+  expect(await editor.scope('Execution')).toMatchObject({
+    level: 'Interrupt',
+    interrupts: 'enabled',
+  });
   expect(await editor.walk('stepOut', 1)).toEqual(['work += 2;']);
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', interrupts: 'enabled' });
+  expect(await editor.scope('Execution')).toMatchObject({
+    level: 'Blocking process',
+    interrupts: 'enabled',
+  });
 });
 
 test('a step off an ISR that woke an idle CPU says so', async () => {
@@ -257,24 +286,37 @@ test('at -O2 an inlined call is stepped over, into and out of like any other', a
 test('Jump to Cursor moves within a function, and nowhere else', async () => {
   const editor = await stopAt(ARITHMETIC, 'for (int i');
   const targetAt = async (text) =>
-    (await editor.ask('gotoTargets', { source: { path: editor.file }, line: lineOf(editor.file, text) })).targets[0].id;
-  await expect(editor.ask('goto', { threadId: 1, targetId: await targetAt('return square;') })).rejects.toThrow(
-    /only within the function/,
+    (
+      await editor.ask('gotoTargets', {
+        source: { path: editor.file },
+        line: lineOf(editor.file, text),
+      })
+    ).targets[0].id;
+  await expect(
+    editor.ask('goto', { threadId: 1, targetId: await targetAt('return square;') }),
+  ).rejects.toThrow(/only within the function/);
+  expect((await editor.go('goto', { targetId: await targetAt('total = -total;') })).reason).toBe(
+    'goto',
   );
-  expect((await editor.go('goto', { targetId: await targetAt('total = -total;') })).reason).toBe('goto');
   await editor.go('next');
   expect(await editor.value('total')).toBe('-1');
 });
 
 test('a line that copies a structure steps over the helper, which has no source', async () => {
-  const source = 'struct { char bytes[999]; } a, b;\nLONG Initialize(void)\n{\n__builtin_memmove(&a, &b, sizeof a);\nreturn 0;\n}';
+  const source =
+    'struct { char bytes[999]; } a, b;\nLONG Initialize(void)\n{\n__builtin_memmove(&a, &b, sizeof a);\nreturn 0;\n}';
   const editor = await stopAt(source, 'memmove');
   expect(await editor.walk('stepIn', 1)).toEqual(['return 0;']);
 });
 
 test('a step over an endless series of sleeps gives up, and says so', async () => {
-  const editor = await stopAt(SLEEPER.replace('DelayMyself(10,', 'for (;;) DelayMyself(1,'), 'for (;;)');
-  expect((await editor.go('stepOut')).text).toMatch(/gave up after 10 virtual seconds: Initialize is still calling DelayMyself/);
+  const editor = await stopAt(
+    SLEEPER.replace('DelayMyself(10,', 'for (;;) DelayMyself(1,'),
+    'for (;;)',
+  );
+  expect((await editor.go('stepOut')).text).toMatch(
+    /gave up after 10 virtual seconds: Initialize is still calling DelayMyself/,
+  );
 });
 
 test('a step off an ISR lands on the very instruction that was interrupted, even one that had been stopped at', async () => {
@@ -289,11 +331,17 @@ test('a step off an ISR lands on the very instruction that was interrupted, even
 });
 
 test('a step and a continue wait out a sleep that is longer than hangSeconds', async () => {
-  const source = SLEEPER.replace('DelayMyself(10, timer);', 'DelayMyself(1000, timer);\nDelayMyself(2000, timer);');
+  const source = SLEEPER.replace(
+    'DelayMyself(10, timer);',
+    'DelayMyself(1000, timer);\nDelayMyself(2000, timer);',
+  );
   const editor = await stopAt(source, 'DelayMyself(1000');
   expect(await editor.walk('next', 1)).toEqual(['DelayMyself(2000, timer);']);
   await editor.breakAt(editor.file, 'Disable();');
   expect(await editor.walk('continue', 1)).toEqual(['Disable();']);
   await editor.breakAt(editor.file);
-  expect(await editor.walk('stepBack', 2)).toEqual(['__asm__ volatile("hlt");', 'DelayMyself(2000, timer);']);
+  expect(await editor.walk('stepBack', 2)).toEqual([
+    '__asm__ volatile("hlt");',
+    'DelayMyself(2000, timer);',
+  ]);
 });

@@ -18,7 +18,9 @@ test('F5 stops in the ISR of the ATA example, shows the level, and steps', async
     `threads: ${(await editor.ask('threads')).threads.map(({ name }) => name).join(', ')}`,
     `stack: ${(await editor.names()).join(', ')}`,
     `scopes: ${scopes.map(({ name }) => name).join(', ')}`,
-    ...Object.entries(execution).map(([name, value]) => `${name}: ${value.replace(/^\d+\.\d+/, 'N').replace(/:\d+$/, ':N')}`),
+    ...Object.entries(execution).map(
+      ([name, value]) => `${name}: ${value.replace(/^\d+\.\d+/, 'N').replace(/:\d+$/, ':N')}`,
+    ),
     `locals: ${Object.keys(await editor.scope('Locals')).join(', ')}`,
     `card->state: ${await editor.value('card->state')}`,
     ...(await editor.walk('next', 1)),
@@ -38,7 +40,11 @@ test('F5 stops in the ISR of the ATA example, shows the level, and steps', async
 });
 
 test('the example stops at each entry point by name, with its arguments readable, at -O2 too', async () => {
-  const editor = await launch({ ...ATA, optimize: '2', commands: ['load ata port=1f0 int=e', 'exercise requests=2', 'unload ata'] });
+  const editor = await launch({
+    ...ATA,
+    optimize: '2',
+    commands: ['load ata port=1f0 int=e', 'exercise requests=2', 'unload ata'],
+  });
   const seen = new Map();
   const names = ['Initialize', 'ScanForDevices', 'IOCTLPoll', 'IOPoll', 'ISR', 'Check', 'Unload'];
   await editor.breakOn(...names);
@@ -46,8 +52,10 @@ test('the example stops at each entry point by name, with its arguments readable
     expect((await editor.go(command)).reason).toBe('function breakpoint');
     const execution = await editor.scope('Execution');
     seen.set(execution['entry point'], `${execution.level}, ${execution.interrupts}`);
-    if (execution['entry point'] === 'Initialize') expect(await editor.value('commandLine')).toContain('port=1f0 int=e');
-    if (execution['entry point'] === 'IOPoll') expect(await editor.number('disk->card->port')).toBe(0x1f0);
+    if (execution['entry point'] === 'Initialize')
+      expect(await editor.value('commandLine')).toContain('port=1f0 int=e');
+    if (execution['entry point'] === 'IOPoll')
+      expect(await editor.number('disk->card->port')).toBe(0x1f0);
     await editor.breakOn(...names.filter((name) => !seen.has(name)));
   }
   expect(Object.fromEntries(seen)).toEqual({

@@ -29,7 +29,10 @@ const commands = ['load lab', 'interrupt 5', 'interrupt 5'];
 test('a violation stops on its line with the rule and the chain, is listed, and can be traced back to its cause', async () => {
   const editor = await launchDriver(SLEEPY, { commands });
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
-  expect(await editor.go('configurationDone')).toMatchObject({ reason: 'exception', description: 'Paused on blocking-call' });
+  expect(await editor.go('configurationDone')).toMatchObject({
+    reason: 'exception',
+    description: 'Paused on blocking-call',
+  });
   expect(await editor.here()).toBe('DelayMyself(1, timer);');
   const { exceptionId, description, details } = await editor.ask('exceptionInfo', { threadId: 1 });
   expectGolden('violation', [
@@ -60,7 +63,9 @@ test('with the checkbox off, or its condition false, a violation is only listed'
   const editor = await launchDriver(SLEEPY, { commands });
   await editor.ask('setExceptionBreakpoints', {
     filters: [],
-    filterOptions: [{ filterId: 'violations', condition: '$rule != "blocking-call" || $severity != "error"' }],
+    filterOptions: [
+      { filterId: 'violations', condition: '$rule != "blocking-call" || $severity != "error"' },
+    ],
   });
   await editor.settle('configurationDone');
   expect(editor.bodies('netware/findings').at(-1).findings).toHaveLength(1);
@@ -73,12 +78,21 @@ test('a leak, noticed at the unload, shows the line that took the resource', asy
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
   expect((await editor.go('configurationDone')).description).toBe('Paused on resource-leak');
   expect(await editor.here()).toBe('AllocSemiPermMemory(9, tag);');
-  expect(await editor.names()).toEqual(['Initialize', 'resource-leak, noticed later in', 'NetWare (idle)']);
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', 'entry point': 'Initialize' });
+  expect(await editor.names()).toEqual([
+    'Initialize',
+    'resource-leak, noticed later in',
+    'NetWare (idle)',
+  ]);
+  expect(await editor.scope('Execution')).toMatchObject({
+    level: 'Blocking process',
+    'entry point': 'Initialize',
+  });
 });
 
 test('an ISR with no EOI stops at its end, and steps back through its lines', async () => {
-  const editor = await launchDriver(SLEEPY.replace('CDoEndOfInterrupt(5);', 'patient = 0;'), { commands });
+  const editor = await launchDriver(SLEEPY.replace('CDoEndOfInterrupt(5);', 'patient = 0;'), {
+    commands,
+  });
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
   expect((await editor.go('configurationDone')).description).toBe('Paused on isr-missing-eoi');
   expect((await editor.names()).slice(0, 2)).toEqual(['Isr', 'IRQ 5']);
@@ -111,7 +125,9 @@ test('with that checkbox off, an abend ends the session as a failure', async () 
 });
 
 test('a call through a null pointer shows its caller, and steps back to it', async () => {
-  const editor = await launchDriver('void (*hook)(void);\nint n;\nLONG Initialize(void)\n{\nn = 1;\nhook();\nreturn 0;\n}');
+  const editor = await launchDriver(
+    'void (*hook)(void);\nint n;\nLONG Initialize(void)\n{\nn = 1;\nhook();\nreturn 0;\n}',
+  );
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
   expect((await editor.go('configurationDone')).description).toBe('Paused on bad-memory-access');
   expect(await editor.here()).toBe('hook();');
@@ -126,6 +142,9 @@ test('a hang stops in the process that sleeps, with its variables', async () => 
   await editor.ask('setExceptionBreakpoints', DEFAULTS);
   expect((await editor.go('configurationDone')).description).toBe('Paused on driver-hung');
   expect(await editor.names()).toEqual(['Initialize']);
-  expect(await editor.scope('Execution')).toMatchObject({ level: 'Blocking process', calling: 'DelayMyself' });
+  expect(await editor.scope('Execution')).toMatchObject({
+    level: 'Blocking process',
+    calling: 'DelayMyself',
+  });
   expect(await editor.value('tries')).toBe('7');
 });

@@ -4,7 +4,11 @@ import { mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from '
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { createMessageConnection, StreamMessageReader, StreamMessageWriter } from 'vscode-jsonrpc/node';
+import {
+  createMessageConnection,
+  StreamMessageReader,
+  StreamMessageWriter,
+} from 'vscode-jsonrpc/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { assetPath } from '../../runtime/support/assets';
 import { largeDriver } from './large-driver';
@@ -16,40 +20,78 @@ const LAYOUTS = ['one file', 'several files'] as const;
 /** Each is typed a key at a time before its anchor, and then deleted. `findings` are those of the finished text. */
 const EDITS = [
   { anchor: '/* unit 3 finishes */', text: 'DelayMyself(1, timerTag);\n', findings: 1 },
-  { anchor: '/* unit 41 finishes */', text: 'if (unit->tries > 2) Enable();\n', findings: undefined },
+  {
+    anchor: '/* unit 41 finishes */',
+    text: 'if (unit->tries > 2) Enable();\n',
+    findings: undefined,
+  },
   { anchor: '/* common helper */', text: 'card->transfers++;\n', findings: 0 },
-  { anchor: '/* ---- Unit 20 ---- */', text: 'static int Spare(int n) { return n + 1; }\n', findings: 0 },
+  {
+    anchor: '/* ---- Unit 20 ---- */',
+    text: 'static int Spare(int n) { return n + 1; }\n',
+    findings: 0,
+  },
   { anchor: '#define RING_SIZE', text: '#define SPARE 1\n', findings: 0 },
   { anchor: 'void *disk;', text: 'int spare;\n', findings: 0 },
 ];
 
-const percentile = (values: number[], share: number) => values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
+const percentile = (values: number[], share: number) =>
+  values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1];
 
 function succeed(command: string, args: string[], cwd: string) {
   const start = performance.now();
-  const { status, error, stdout, stderr } = spawnSync(command, args, { cwd, encoding: 'utf8', maxBuffer: 1 << 28 });
-  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${error?.message ?? stdout + stderr}`);
+  const { status, error, stdout, stderr } = spawnSync(command, args, {
+    cwd,
+    encoding: 'utf8',
+    maxBuffer: 1 << 28,
+  });
+  if (status !== 0)
+    throw new Error(`${command} ${args.join(' ')} failed: ${error?.message ?? stdout + stderr}`);
   return { ms: performance.now() - start, stdout };
 }
 
 /** From starting `nwdrv check` to its end. */
 function coldCheck(folder: string, ...flags: string[]) {
-  const { ms, stdout } = succeed(process.execPath, [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json', ...flags], folder);
-  if (JSON.parse(stdout).findings.length > 0) throw new Error(`The generated driver is not clean: ${stdout}`);
+  const { ms, stdout } = succeed(
+    process.execPath,
+    [assetPath('nwdrv.js'), 'check', 'big.def', '--format', 'json', ...flags],
+    folder,
+  );
+  if (JSON.parse(stdout).findings.length > 0)
+    throw new Error(`The generated driver is not clean: ${stdout}`);
   return ms;
 }
 
 function clangAnalyze(folder: string, files: Record<string, string>) {
   const sources = Object.keys(files).filter((name) => name.endsWith('.c'));
-  return succeed('clang', ['--analyze', '--target=i386-none-elf', '-ffreestanding', '-I', assetPath('include'), ...sources], folder)
-    .ms;
+  return succeed(
+    'clang',
+    [
+      '--analyze',
+      '--target=i386-none-elf',
+      '-ffreestanding',
+      '-I',
+      assetPath('include'),
+      ...sources,
+    ],
+    folder,
+  ).ms;
 }
 
 /** Times each keystroke, from sending it to the language server until the diagnostics of that version arrive. */
 async function type(folder: string, files: Record<string, string>) {
-  const server = spawn(process.execPath, [assetPath('nwdrv.js'), 'lsp', '--stdio'], { stdio: ['pipe', 'pipe', 'inherit'] });
-  const connection = createMessageConnection(new StreamMessageReader(server.stdout), new StreamMessageWriter(server.stdin));
-  let listener = (_published: { uri: string; version: number; diagnostics: { code?: string }[] }) => {};
+  const server = spawn(process.execPath, [assetPath('nwdrv.js'), 'lsp', '--stdio'], {
+    stdio: ['pipe', 'pipe', 'inherit'],
+  });
+  const connection = createMessageConnection(
+    new StreamMessageReader(server.stdout),
+    new StreamMessageWriter(server.stdin),
+  );
+  let listener = (_published: {
+    uri: string;
+    version: number;
+    diagnostics: { code?: string }[];
+  }) => {};
   connection.onNotification('textDocument/publishDiagnostics', (published) => listener(published));
   connection.listen();
   const findingsOf = ({ uri, version }: TextDocument) =>
@@ -73,7 +115,12 @@ async function type(folder: string, files: Record<string, string>) {
     for (const { anchor, text, findings } of EDITS) {
       const name = Object.keys(files).find((candidate) => files[candidate].includes(anchor))!;
       if (!documents.has(name)) {
-        const textDocument = { uri: pathToFileURL(join(folder, name)).href, languageId: 'c', version: 1, text: files[name] };
+        const textDocument = {
+          uri: pathToFileURL(join(folder, name)).href,
+          languageId: 'c',
+          version: 1,
+          text: files[name],
+        };
         documents.set(name, TextDocument.create(textDocument.uri, 'c', 1, files[name]));
         await Promise.all([
           findingsOf(documents.get(name)!),
@@ -82,12 +129,24 @@ async function type(folder: string, files: Record<string, string>) {
       }
       const document = documents.get(name)!;
       const change = async (from: number, to: number, inserted: string) => {
-        const contentChanges = [{ range: { start: document.positionAt(from), end: document.positionAt(to) }, text: inserted }];
-        const { uri, version } = TextDocument.update(document, contentChanges, document.version + 1);
+        const contentChanges = [
+          {
+            range: { start: document.positionAt(from), end: document.positionAt(to) },
+            text: inserted,
+          },
+        ];
+        const { uri, version } = TextDocument.update(
+          document,
+          contentChanges,
+          document.version + 1,
+        );
         const start = performance.now();
         const [found] = await Promise.all([
           findingsOf(document),
-          connection.sendNotification('textDocument/didChange', { textDocument: { uri, version }, contentChanges }),
+          connection.sendNotification('textDocument/didChange', {
+            textDocument: { uri, version },
+            contentChanges,
+          }),
         ]);
         times.push(performance.now() - start);
         return found;
@@ -98,10 +157,13 @@ async function type(folder: string, files: Record<string, string>) {
       let found = await change(at, at, '\n');
       for (let typed = 0; typed < keys.length; typed++)
         found = await change(at + typed, at + typed, keys[typed]);
-      if (findings === undefined ? found === 0 : found !== findings) throw new Error(`Typing ${keys} gave ${found} findings.`);
-      if ((await change(at, at + text.length, '')) !== 0) throw new Error(`Deleting ${keys} left findings.`);
+      if (findings === undefined ? found === 0 : found !== findings)
+        throw new Error(`Typing ${keys} gave ${found} findings.`);
+      if ((await change(at, at + text.length, '')) !== 0)
+        throw new Error(`Deleting ${keys} left findings.`);
     }
-    const peakMB = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))![1]) / 1024;
+    const peakMB =
+      Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, 'utf8'))![1]) / 1024;
     return { times, peakMB };
   } finally {
     connection.dispose();
@@ -120,9 +182,21 @@ async function measure(lines: number, layout: (typeof LAYOUTS)[number]) {
       coldCheck(folder, '--no-build'),
       ...(lines === LINES ? [coldCheck(folder), clangAnalyze(folder, files)] : []),
     ]);
-    const [cold, built, clang] = rounds[0].map((_, column) => percentile(rounds.map((round) => round[column]), 0.5));
+    const [cold, built, clang] = rounds[0].map((_, column) =>
+      percentile(
+        rounds.map((round) => round[column]),
+        0.5,
+      ),
+    );
     const { times, peakMB } = await type(folder, files);
-    return { lines: Object.values(files).join('').split('\n').length, cold, built, clang, times, peakMB };
+    return {
+      lines: Object.values(files).join('').split('\n').length,
+      cold,
+      built,
+      clang,
+      times,
+      peakMB,
+    };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }
@@ -145,7 +219,9 @@ export async function run(): Promise<void> {
         edits: times.length,
         'edit p50 ms': Math.round(percentile(times, 0.5)),
         'edit p95 ms': Math.round(percentile(times, 0.95)),
-        'p50 / small p50': Number((percentile(times, 0.5) / percentile(small.times, 0.5)).toFixed(1)),
+        'p50 / small p50': Number(
+          (percentile(times, 0.5) / percentile(small.times, 0.5)).toFixed(1),
+        ),
         'edit worst ms': Math.round(percentile(times, 1)),
         'server peak MB': Math.round(peakMB),
       });

@@ -32,7 +32,8 @@ static void Walk(int stride)
 unsigned long Initialize(void) { Walk(3); return 0; }
 `;
 
-const median = (values: number[]) => values.toSorted((one, other) => one - other)[values.length >> 1];
+const median = (values: number[]) =>
+  values.toSorted((one, other) => one - other)[values.length >> 1];
 
 async function timed(work: () => Promise<unknown>) {
   const start = performance.now();
@@ -56,8 +57,12 @@ async function withEditor<Result>(use: (editor: Editor) => Promise<Result>) {
 }
 
 function writeDriver(folder: string, name: string, source: string) {
-  for (const [file, text] of Object.entries(driverFiles({ [`${name}.c`]: source }, name))) writeFileSync(join(folder, file), text);
-  return { launch: { program: join(folder, `${name}.def`), commands: [`load ${name}`] }, file: join(folder, `${name}.c`) };
+  for (const [file, text] of Object.entries(driverFiles({ [`${name}.c`]: source }, name)))
+    writeFileSync(join(folder, file), text);
+  return {
+    launch: { program: join(folder, `${name}.def`), commands: [`load ${name}`] },
+    file: join(folder, `${name}.c`),
+  };
 }
 
 /** From starting the adapter's process to having the stack of a stop in the ISR. */
@@ -86,9 +91,22 @@ function ourStep(folder: string) {
 async function gdbStep(folder: string) {
   const [source, program, socket] = ['peer.c', 'peer', 'stub'].map((name) => join(folder, name));
   writeFileSync(source, `${STEPPED}void _start(void) { Initialize(); __builtin_trap(); }\n`);
-  execFileSync('gcc', ['-m32', '-march=i486', '-O0', '-g', '-fno-pie', '-static', '-nostdlib', '-o', program, source]);
+  execFileSync('gcc', [
+    '-m32',
+    '-march=i486',
+    '-O0',
+    '-g',
+    '-fno-pie',
+    '-static',
+    '-nostdlib',
+    '-o',
+    program,
+    source,
+  ]);
   const qemu = spawn('qemu-i386', ['-g', socket, program], { stdio: 'ignore' });
-  const gdb = spawn('gdb', ['--nx', '--quiet', '--interpreter=mi', program], { stdio: ['pipe', 'pipe', 'ignore'] });
+  const gdb = spawn('gdb', ['--nx', '--quiet', '--interpreter=mi', program], {
+    stdio: ['pipe', 'pipe', 'ignore'],
+  });
   try {
     await Promise.all([once(qemu, 'spawn'), once(gdb, 'spawn')]);
     for (let tries = 0; tries < 200 && !existsSync(socket); tries++) await sleep(10);
@@ -97,7 +115,8 @@ async function gdbStep(folder: string) {
       gdb.stdin.write(`${command}\n`);
       for (;;) {
         const { value, done } = await lines.next();
-        if (done || value.startsWith('^error')) throw new Error(`gdb failed at ${command}: ${value}`);
+        if (done || value.startsWith('^error'))
+          throw new Error(`gdb failed at ${command}: ${value}`);
         if (value.startsWith(until)) return;
       }
     };
@@ -125,9 +144,12 @@ async function stepsBack(folder: string, instructions: number) {
       await editor.open(launch);
       await editor.breakAt(file, 'sum = 1;');
       await editor.go('configurationDone');
-      if ((await editor.position()) < instructions) throw new Error('The run is shorter than it should be.');
-      for (const times of [near, far]) times.push(await timed(() => editor.go('stepBack').then(() => editor.scope('Locals'))));
-      if (!(await editor.here()).startsWith('Churn(')) throw new Error('The steps back went astray.');
+      if ((await editor.position()) < instructions)
+        throw new Error('The run is shorter than it should be.');
+      for (const times of [near, far])
+        times.push(await timed(() => editor.go('stepBack').then(() => editor.scope('Locals'))));
+      if (!(await editor.here()).startsWith('Churn('))
+        throw new Error('The steps back went astray.');
     });
   }
   return [median(near), median(far)];
@@ -178,8 +200,17 @@ export async function run(): Promise<void> {
     };
   };
   try {
-    add('F5 to the first stop, ATA, with the build', median(await repeated(ROUNDS, firstStop)), '1000 ms');
-    add('Step with stack and locals, against gdb on QEMU', await ourStep(folder), 'ratio 1', await gdbStep(folder));
+    add(
+      'F5 to the first stop, ATA, with the build',
+      median(await repeated(ROUNDS, firstStop)),
+      '1000 ms',
+    );
+    add(
+      'Step with stack and locals, against gdb on QEMU',
+      await ourStep(folder),
+      'ratio 1',
+      await gdbStep(folder),
+    );
     for (const [name, instructions] of [
       ['1 million', 1e6],
       ['100 million', 1e8],

@@ -200,7 +200,8 @@ int Prepare${n}(Card *card)
 }
 `;
 
-const range = (count: number, from = 0) => Array.from({ length: count }, (_, index) => from + index);
+const range = (count: number, from = 0) =>
+  Array.from({ length: count }, (_, index) => from + index);
 
 const group = (g: number) => {
   const units = range(UNITS_PER_FILE, g * UNITS_PER_FILE);
@@ -256,19 +257,33 @@ void Unload(void)
 `;
 
 /** At least `lines` lines of C: all in big.c, or in a header, big.c and a file for each group of units. */
-export function largeDriver(lines: number, layout: 'one file' | 'several files'): Record<string, string> {
+export function largeDriver(
+  lines: number,
+  layout: 'one file' | 'several files',
+): Record<string, string> {
   const groups = range(Math.ceil(lines / group(0).split('\n').length));
-  const prototypes = groups.map((g) => `void ServiceGroup${g}(BYTE), QueueGroup${g}(int, IORequest *);\nint PrepareGroup${g}(Card *);\n`).join('');
+  const prototypes = groups
+    .map(
+      (g) =>
+        `void ServiceGroup${g}(BYTE), QueueGroup${g}(int, IORequest *);\nint PrepareGroup${g}(Card *);\n`,
+    )
+    .join('');
   const include = '#include "big.h"\n';
-  const files: Record<string, string> = layout === 'one file'
-    ? { 'big.c': `${HEADER}#endif\n${COMMON}${groups.map(group).join('')}${entries(groups)}` }
-    : {
-      'big.h': `${HEADER}#endif\n`,
-      'big.c': include + prototypes + COMMON + entries(groups),
-      ...Object.fromEntries(groups.map((g) => [`group${g}.c`, include + group(g)])),
-    };
+  const files: Record<string, string> =
+    layout === 'one file'
+      ? { 'big.c': `${HEADER}#endif\n${COMMON}${groups.map(group).join('')}${entries(groups)}` }
+      : {
+          'big.h': `${HEADER}#endif\n`,
+          'big.c': include + prototypes + COMMON + entries(groups),
+          ...Object.fromEntries(groups.map((g) => [`group${g}.c`, include + group(g)])),
+        };
   const inputs = Object.keys(files).filter((name) => name.endsWith('.c'));
-  const imports = ROUTINE_NAMES.filter((name) => Object.values(files).some((text) => text.includes(`${name}(`)));
+  const imports = ROUTINE_NAMES.filter((name) =>
+    Object.values(files).some((text) => text.includes(`${name}(`)),
+  );
   const list = (names: readonly string[]) => names.map((name) => `    ${name}\n`).join('');
-  return { ...files, 'big.def': `OUTPUT BIG.DSK\nSTART Initialize\nEXIT Unload\nINPUT\n${list(inputs)}IMPORT\n${list(imports)}` };
+  return {
+    ...files,
+    'big.def': `OUTPUT BIG.DSK\nSTART Initialize\nEXIT Unload\nINPUT\n${list(inputs)}IMPORT\n${list(imports)}`,
+  };
 }

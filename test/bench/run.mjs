@@ -8,7 +8,9 @@ import { buildAll, nodeOptions } from '../../esbuild.config.mjs';
 
 const SUFFIX = '.bench.ts';
 const root = join(import.meta.dirname, '../..');
-const known = readdirSync(import.meta.dirname).filter((file) => file.endsWith(SUFFIX)).map((file) => file.slice(0, -SUFFIX.length));
+const known = readdirSync(import.meta.dirname)
+  .filter((file) => file.endsWith(SUFFIX))
+  .map((file) => file.slice(0, -SUFFIX.length));
 const names = process.argv.length > 2 ? process.argv.slice(2) : known;
 const unknown = names.find((name) => !known.includes(name));
 if (unknown !== undefined) {
@@ -27,9 +29,18 @@ try {
     const outfile = join(folder, `${name}.bench.js`);
     const contents = `import { run } from './${name}${SUFFIX}'; run().catch((error) => { console.error(error.message); process.exit(1); });`;
     const external = [...nodeOptions.external, 'playwright-core', 'esbuild', 'vitest'];
-    await build({ ...nodeOptions, external, stdin: { contents, resolveDir: import.meta.dirname }, outfile });
+    await build({
+      ...nodeOptions,
+      external,
+      stdin: { contents, resolveDir: import.meta.dirname },
+      outfile,
+    });
     console.log(`\n== ${name}`);
-    const { status } = spawnSync(process.execPath, [outfile], { cwd: root, stdio: 'inherit', env: { ...process.env, NWDRV_DIST: folder } });
+    const { status } = spawnSync(process.execPath, [outfile], {
+      cwd: root,
+      stdio: 'inherit',
+      env: { ...process.env, NWDRV_DIST: folder },
+    });
     if (status !== 0) process.exitCode = 1;
   }
 } finally {

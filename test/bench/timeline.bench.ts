@@ -17,9 +17,18 @@ async function measure({ json, frames }: { json: string; frames: number }) {
   const { shapes, ...lists } = JSON.parse(json);
   const trace = {
     shapes,
-    ...Object.fromEntries(Object.entries(lists).map(([name, list]) => [name, new Float64Array(list as number[])])),
+    ...Object.fromEntries(
+      Object.entries(lists).map(([name, list]) => [name, new Float64Array(list as number[])]),
+    ),
   };
-  const recording = { session: 'bench', title: 'Benchmark', cpuCount: 2, dropped: 0, statistics: [], trace };
+  const recording = {
+    session: 'bench',
+    title: 'Benchmark',
+    cpuCount: 2,
+    dropped: 0,
+    statistics: [],
+    trace,
+  };
   const lanes = document.getElementById('lanes') as HTMLCanvasElement;
   const nextFrame = () => new Promise((resolve) => requestAnimationFrame(resolve));
   // Reading a pixel makes the canvas finish its drawing.
@@ -39,21 +48,33 @@ async function measure({ json, frames }: { json: string; frames: number }) {
   dispatchEvent(new MessageEvent('message', { data: { type: 'recording', recording } }));
   const load = performance.now() - loadBegan;
 
-  const peer = Object.assign(document.createElement('canvas'), { width: innerWidth, height: innerHeight });
+  const peer = Object.assign(document.createElement('canvas'), {
+    width: innerWidth,
+    height: innerHeight,
+  });
   const context = peer.getContext('2d')!;
   const whole = trace.starts.at(-1);
   const times = { ours: [] as number[], peer: [] as number[] };
   let span = whole;
   for (let frame = 0; frame < frames; frame++) {
     const deltaY = frame < frames / 2 ? -25 : 25;
-    times.ours.push(await timeFrame(() => lanes.dispatchEvent(new WheelEvent('wheel', { deltaY, clientX: 600, clientY: 100 }))));
+    times.ours.push(
+      await timeFrame(() =>
+        lanes.dispatchEvent(new WheelEvent('wheel', { deltaY, clientX: 600, clientY: 100 })),
+      ),
+    );
     span *= 1.003 ** deltaY;
     const began = performance.now();
     context.clearRect(0, 0, peer.width, peer.height);
     for (let event = 0; event < trace.starts.length; event++) {
       const x = ((trace.starts[event] - (whole - span) / 2) / span) * peer.width;
       if (x >= 0 && x < peer.width)
-        context.fillRect(x, (event % 5) * 20, Math.max(1, (trace.durations[event] / span) * peer.width), 16);
+        context.fillRect(
+          x,
+          (event % 5) * 20,
+          Math.max(1, (trace.durations[event] / span) * peer.width),
+          16,
+        );
     }
     finish(peer);
     times.peer.push(performance.now() - began);
@@ -65,16 +86,24 @@ async function openTimeline(page: Page, folder: string) {
   const address = (name: string) => pathToFileURL(assetPath('webview', name)).href;
   writeFileSync(
     join(folder, 'index.html'),
-    timelinePage({ script: address('timeline.js'), style: address('timeline.css'), origin: 'file:' }),
+    timelinePage({
+      script: address('timeline.js'),
+      style: address('timeline.css'),
+      origin: 'file:',
+    }),
   );
   await page.goto(pathToFileURL(join(folder, 'index.html')).href);
   await page.evaluate((colors) => {
     for (const { id, defaults } of colors)
-      document.documentElement.style.setProperty(`--vscode-${id.replace('.', '-')}`, defaults.light);
+      document.documentElement.style.setProperty(
+        `--vscode-${id.replace('.', '-')}`,
+        defaults.light,
+      );
   }, contributes.colors);
 }
 
-const percentile = (times: number[], share: number) => times.toSorted((a, b) => a - b)[Math.floor(times.length * share)];
+const percentile = (times: number[], share: number) =>
+  times.toSorted((a, b) => a - b)[Math.floor(times.length * share)];
 
 export async function run(): Promise<void> {
   const browser = await launchChromium();
@@ -96,9 +125,13 @@ export async function run(): Promise<void> {
         'every event drawn, 95%': percentile(peer, 0.95),
         ratio: percentile(ours, 0.95) / percentile(peer, 0.95),
       };
-      rows[`${count} events`] = Object.fromEntries(Object.entries(figures).map(([name, value]) => [name, Number(value.toFixed(2))]));
+      rows[`${count} events`] = Object.fromEntries(
+        Object.entries(figures).map(([name, value]) => [name, Number(value.toFixed(2))]),
+      );
     }
-    console.log('The timeline while it zooms, in Chromium with no GPU. A frame at 60 Hz has 16.7 ms.');
+    console.log(
+      'The timeline while it zooms, in Chromium with no GPU. A frame at 60 Hz has 16.7 ms.',
+    );
     console.table(rows);
   } finally {
     await browser.close();

@@ -7,7 +7,8 @@ import { buildDriver } from '../support/driver';
 import { folderWith } from '../support/files';
 
 const SLEEPING = SOURCE.replace('/* settle */', 'DelayMyself(1, 0);');
-const check = (files: Record<string, string>, ...args: string[]) => nwdrv(['check', ...args], { cwd: folderWith(files) });
+const check = (files: Record<string, string>, ...args: string[]) =>
+  nwdrv(['check', ...args], { cwd: folderWith(files) });
 
 test('a clean driver has its entry points listed', async () => {
   const { status, stdout, stderr } = await check(DRIVER, 't.def');
@@ -24,18 +25,37 @@ No findings.
 test.each([
   ['a definition file', { ...DRIVER, 't.c': SLEEPING }, 't.def'],
   ['a source with no definition file', { 't.c': SLEEPING }, 't.c'],
-  ['a source whose ISR is in another input', { 't.def': `${DEFINITION}INPUT u.c\n`, 't.c': SLEEPING, 'u.c': '' }, 'u.c'],
+  [
+    'a source whose ISR is in another input',
+    { 't.def': `${DEFINITION}INPUT u.c\n`, 't.c': SLEEPING, 'u.c': '' },
+    'u.c',
+  ],
 ])('JSON for %s', async (_name, files, file) => {
   const { status, stdout } = await check(files, file, '--format', 'json');
-  const finding = { rule: 'blocking-call', severity: 'error', file: 't.c', line: 5, entry: 'ISR', level: 'interrupt' };
+  const finding = {
+    rule: 'blocking-call',
+    severity: 'error',
+    file: 't.c',
+    line: 5,
+    entry: 'ISR',
+    level: 'interrupt',
+  };
   expect(JSON.parse(stdout)).toEqual({
-    findings: [expect.objectContaining({ ...finding, path: [11, 5].map((line) => expect.objectContaining({ file: 't.c', line })) })],
+    findings: [
+      expect.objectContaining({
+        ...finding,
+        path: [11, 5].map((line) => expect.objectContaining({ file: 't.c', line })),
+      }),
+    ],
   });
   expect(status).toBe(1);
 });
 
 test('a warning alone is status 0, and what is not resolved is listed', async () => {
-  const source = SOURCE.replace('return 0;', 'CDoEndOfInterrupt(1);\n((void (*)(void))InLong(0x80))(); return 0;');
+  const source = SOURCE.replace(
+    'return 0;',
+    'CDoEndOfInterrupt(1);\n((void (*)(void))InLong(0x80))(); return 0;',
+  );
   const { status, stdout } = await check({ ...DRIVER, 't.c': source }, 't.def');
   expect(stdout).toMatch(
     /^t\.c:20:5: warning: .* \[interrupts-must-be-off\]$[\s\S]*^Not resolved:\n {2}t\.c:21:[\s\S]*^0 errors, 1 warning\.$/m,
@@ -51,9 +71,15 @@ test('the target comes from --netware, then from machine.json, for sources and m
   });
   writeFileSync(join(folder, 'T.DSK'), bytes);
   const old = await nwdrv(['check', 't.def', 't.dsk', '--format=sarif'], { cwd: folder });
-  const mismatch = { ruleId: 'version-mismatch', locations: [{ physicalLocation: { region: { startLine: 20 } } }] };
+  const mismatch = {
+    ruleId: 'version-mismatch',
+    locations: [{ physicalLocation: { region: { startLine: 20 } } }],
+  };
   expect(JSON.parse(old.stdout).runs[0].results).toMatchObject([mismatch, mismatch]);
-  expect([old.status, (await nwdrv(['check', 't.def', 'T.DSK', '--netware', '4.10'], { cwd: folder })).status]).toEqual([1, 0]);
+  expect([
+    old.status,
+    (await nwdrv(['check', 't.def', 'T.DSK', '--netware', '4.10'], { cwd: folder })).status,
+  ]).toEqual([1, 0]);
 });
 
 test('source that does not build is status 2 and still checked, unless the build is declined', async () => {
@@ -74,7 +100,10 @@ test.each([
   [['w.def'], /w\.def is not a NetWare definition file/],
   [['t.h'], /t\.h is a header/],
   [['missing.def'], /^missing\.def:2:10: error: Cannot find the input "gone\.c"/],
-  [['unimported.def', '--no-build'], /^t\.c:17:5: error: SetHardwareInterrupt is a NetWare routine that is not imported/],
+  [
+    ['unimported.def', '--no-build'],
+    /^t\.c:17:5: error: SetHardwareInterrupt is a NetWare routine that is not imported/,
+  ],
 ])('%j is unusable input', async (args, message) => {
   const others = {
     'notes.txt': 'Notes.',

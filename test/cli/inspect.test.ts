@@ -5,7 +5,9 @@ import { folderWith } from '../support/files';
 import { SAMPLE_MODULE } from '../toolchain/modules';
 
 test('shows a module of any type, with its text made harmless', async () => {
-  const cwd = folderWith({ 'A.LAN': writeNlm({ ...SAMPLE_MODULE, type: 1, copyright: '\x1b[2J' }) });
+  const cwd = folderWith({
+    'A.LAN': writeNlm({ ...SAMPLE_MODULE, type: 1, copyright: '\x1b[2J' }),
+  });
   const { status, stdout } = await nwdrv(['inspect', 'A.LAN'], { cwd });
   expect(status).toBe(0);
   const rows = [
@@ -21,6 +23,11 @@ test('shows a module of any type, with its text made harmless', async () => {
 });
 
 test('a file that is no module gives one line', async () => {
-  const { status, stderr } = await nwdrv(['inspect', 'A.DSK'], { cwd: folderWith({ 'A.DSK': 'hello' }) });
-  expect([status, stderr]).toEqual([2, expect.stringMatching(/^nwdrv: A\.DSK is not a NetWare Loadable Module.*\n$/)]);
+  const { status, stderr } = await nwdrv(['inspect', 'A.DSK'], {
+    cwd: folderWith({ 'A.DSK': 'hello' }),
+  });
+  expect([status, stderr]).toEqual([
+    2,
+    expect.stringMatching(/^nwdrv: A\.DSK is not a NetWare Loadable Module.*\n$/),
+  ]);
 });

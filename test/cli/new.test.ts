@@ -10,14 +10,24 @@ const text = (...names: string[]) => readFileSync(join(...names), 'utf8');
 test.each([
   [[], 'ata'],
   [['--template', 'ramdisk', '--name', 'Scratch'], 'Scratch'],
-])('nwdrv new %j writes a project that passes with the command that it prints', async (options, name) => {
-  const cwd = folderWith();
-  const created = await nwdrv(['new', 'my drivers/café', ...options], { cwd });
-  const words = created.stdout.trim().split('\n').at(-1)!.match(/"[^"]*"|\S+/g)!;
-  const ran = await nwdrv(words.slice(1).map((word) => word.replaceAll('"', '')), { cwd });
-  expect([created.status, ran.status, ran.stderr]).toEqual([0, 0, '']);
-  expect(ran.stdout).toContain(`Module ${name.toUpperCase()}.DSK unloaded`);
-});
+])(
+  'nwdrv new %j writes a project that passes with the command that it prints',
+  async (options, name) => {
+    const cwd = folderWith();
+    const created = await nwdrv(['new', 'my drivers/café', ...options], { cwd });
+    const words = created.stdout
+      .trim()
+      .split('\n')
+      .at(-1)!
+      .match(/"[^"]*"|\S+/g)!;
+    const ran = await nwdrv(
+      words.slice(1).map((word) => word.replaceAll('"', '')),
+      { cwd },
+    );
+    expect([created.status, ran.status, ran.stderr]).toEqual([0, 0, '']);
+    expect(ran.stdout).toContain(`Module ${name.toUpperCase()}.DSK unloaded`);
+  },
+);
 
 test('the launch file, the task and the flags lead to files in the project', () => {
   const folder = folderWith({ 'notes.txt': 'mine' });
@@ -27,9 +37,13 @@ test('the launch file, the task and the flags lead to files in the project', () 
     { type: 'netware', program: '${workspaceFolder}/mydisk.def', args: 'port=1f0 int=e' },
     { commands: expect.arrayContaining(['load mydisk port=170 int=f']) },
   ]);
-  expect(JSON.parse(text(folder, '.vscode/tasks.json')).tasks).toMatchObject([{ type: 'netware', program: 'mydisk.def' }]);
+  expect(JSON.parse(text(folder, '.vscode/tasks.json')).tasks).toMatchObject([
+    { type: 'netware', program: 'mydisk.def' },
+  ]);
   expect(text(folder, 'compile_flags.txt').split('\n')).toContain('-Iinclude');
-  expect(readdirSync(join(folder, 'include'))).toEqual(expect.arrayContaining(['nwdriver.h', 'nwinline.h']));
+  expect(readdirSync(join(folder, 'include'))).toEqual(
+    expect.arrayContaining(['nwdriver.h', 'nwinline.h']),
+  );
 });
 
 test.each([
@@ -38,7 +52,9 @@ test.each([
 ])('a folder that holds %j is left as it was', (files, message) => {
   const folder = folderWith(files);
   expect(() => createProject(folder, 'ata')).toThrow(message);
-  expect(Object.fromEntries(readdirSync(folder).map((file) => [file, text(folder, file)]))).toEqual(files);
+  expect(Object.fromEntries(readdirSync(folder).map((file) => [file, text(folder, file)]))).toEqual(
+    files,
+  );
 });
 
 test.each([
@@ -50,6 +66,10 @@ test.each([
   [['out', '--name', 'con'], 'cannot name a module'],
 ])('nwdrv new %j is refused', async (args, message) => {
   const cwd = folderWith({ file: '' });
-  expect(await nwdrv(['new', ...args], { cwd })).toEqual({ status: 2, stdout: '', stderr: expect.stringContaining(message) });
+  expect(await nwdrv(['new', ...args], { cwd })).toEqual({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringContaining(message),
+  });
   expect(existsSync(join(cwd, 'out'))).toBe(false);
 });

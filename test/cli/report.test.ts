@@ -1,6 +1,11 @@
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
-import { exitStatusOf, formatFinding, parseFormat, relativeFindings } from '../../extension/cli/report';
+import {
+  exitStatusOf,
+  formatFinding,
+  parseFormat,
+  relativeFindings,
+} from '../../extension/cli/report';
 import { toSarif } from '../../extension/cli/sarif';
 import type { Finding } from '../../runtime/spec/finding';
 
@@ -48,7 +53,9 @@ test("a driver's text can neither steer the terminal nor start a line", () => {
 
 test('only paths under the working folder become relative', () => {
   const near = { file: 'my driver/ata.c' };
-  expect(relativeFindings([timing])).toMatchObject([{ ...near, path: [outside, near], span: { from: outside, to: near } }]);
+  expect(relativeFindings([timing])).toMatchObject([
+    { ...near, path: [outside, near], span: { from: outside, to: near } },
+  ]);
 });
 
 test('only an error fails', () => {
@@ -74,10 +81,11 @@ test('SARIF has the rules, encoded places and code flows', () => {
     artifactLocation: { uri: 'my%20driver/ata.c' },
     region: { startLine: 88, startColumn: 5 },
   });
-  expect(results[0].codeFlows[0].threadFlows[0].locations.map(({ location }) => location.logicalLocations[0].name)).toEqual([
-    'Isr',
-    'Wait',
-  ]);
+  expect(
+    results[0].codeFlows[0].threadFlows[0].locations.map(
+      ({ location }) => location.logicalLocations[0].name,
+    ),
+  ).toEqual(['Isr', 'Wait']);
   expect(results[1]).toMatchObject({
     message: { text: 'It says \\[x\\] {{0}}.' },
     locations: [{ physicalLocation: { address: { offsetFromParent: 0x16dd } } }],

@@ -5,9 +5,12 @@ import { isNetWareDefinition, likelyDrivers } from '../../extension/client/drive
 import { folderWith } from '../support/files';
 
 describe('telling definition files apart', () => {
-  it.each(['INPUT a.c\nSTART Go', 'description "x"\r\ninput\r\n  a.obj\r\n', 'IMPORT @os.imp'])('takes %j', (text) => {
-    expect(isNetWareDefinition(text, '/a.def')).toBe(true);
-  });
+  it.each(['INPUT a.c\nSTART Go', 'description "x"\r\ninput\r\n  a.obj\r\n', 'IMPORT @os.imp'])(
+    'takes %j',
+    (text) => {
+      expect(isNetWareDefinition(text, '/a.def')).toBe(true);
+    },
+  );
 
   it.each([
     '',
@@ -36,17 +39,26 @@ describe('the driver of the active file', () => {
     };
     const folder = folderWith({ ...definitions, 'a/ONE.C': '', 'common/shared.c': '' });
     const within = (names) => names.map((name) => join(folder, name));
-    expect(likelyDrivers(within(Object.keys(definitions)), join(folder, active))).toEqual(within(expected));
+    expect(likelyDrivers(within(Object.keys(definitions)), join(folder, active))).toEqual(
+      within(expected),
+    );
   });
 });
 
 describe('the launch of a driver', () => {
-  const launch = (keys) => ({ type: 'netware', request: 'launch', program: '${workspaceFolder}/disk.def', ...keys });
+  const launch = (keys) => ({
+    type: 'netware',
+    request: 'launch',
+    program: '${workspaceFolder}/disk.def',
+    ...keys,
+  });
 
   it('picks up the machine beside it', () => {
     const folder = folderWith({ 'a/disk.def': '', 'a/MACHINE.JSON': '{}' });
     expect(defaultLaunch(join(folder, 'a/disk.def')).machine).toBe(join(folder, 'a/MACHINE.JSON'));
-    expect(defaultLaunch(join(folder, 'a/disk.def'), folder)).toMatchObject({ program: '${workspaceFolder}/a/disk.def' });
+    expect(defaultLaunch(join(folder, 'a/disk.def'), folder)).toMatchObject({
+      program: '${workspaceFolder}/a/disk.def',
+    });
     expect(defaultLaunch(join(folder, 'disk.def'))).not.toHaveProperty('machine');
   });
 
@@ -59,14 +71,23 @@ describe('the launch of a driver', () => {
       launch({ commands: [] }),
       launch({ args: 'int=e' }),
     ];
-    expect(writtenLaunch(join(folder, 'disk.def'), { folder, configurations })).toMatchObject({ args: 'int=e', cwd: folder });
+    expect(writtenLaunch(join(folder, 'disk.def'), { folder, configurations })).toMatchObject({
+      args: 'int=e',
+      cwd: folder,
+    });
   });
 
   it('comes from its own launch file when a folder above it is open', () => {
     const text = `// A comment.\n${JSON.stringify({ configurations: [launch({ machine: '${workspaceFolder}/m.json' })] })}`;
-    const folder = folderWith({ 'a $& b/disk.def': '', 'a $& b/.vscode/launch.json': text, 'disk.def': '' });
+    const folder = folderWith({
+      'a $& b/disk.def': '',
+      'a $& b/.vscode/launch.json': text,
+      'disk.def': '',
+    });
     const workspace = { folder, configurations: undefined };
-    expect(writtenLaunch(join(folder, 'a $& b/disk.def'), workspace).machine).toBe(`${join(folder, 'a $& b')}/m.json`);
+    expect(writtenLaunch(join(folder, 'a $& b/disk.def'), workspace).machine).toBe(
+      `${join(folder, 'a $& b')}/m.json`,
+    );
     expect(writtenLaunch(join(folder, 'disk.def'), workspace)).toBeUndefined();
   });
 });

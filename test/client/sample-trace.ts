@@ -25,7 +25,15 @@ export function busyTrace(count: number, cpus = 1) {
     const duration = (40 + ((request * 104_729) % 260)) * MICROSECOND;
     const place = { file: '/driver/disk.c', line: 100 + (request % 3), module: 'DISK.DSK' };
     events.push(
-      traceEvent({ cpu, place, start, duration: 20 * MICROSECOND, name: 'IOPoll', entry: 'IOPoll', level: 'non-blocking' }),
+      traceEvent({
+        cpu,
+        place,
+        start,
+        duration: 20 * MICROSECOND,
+        name: 'IOPoll',
+        entry: 'IOPoll',
+        level: 'non-blocking',
+      }),
       traceEvent({
         cpu,
         start,
@@ -35,7 +43,14 @@ export function busyTrace(count: number, cpus = 1) {
       }),
       traceEvent({ cpu, place, start: served, duration: 0, kind: 'interrupt', name: 'IRQ 14' }),
       traceEvent({ cpu, place, start: served, duration }),
-      traceEvent({ cpu, place, start: served, duration, kind: 'interrupts-off', name: 'Interrupts off' }),
+      traceEvent({
+        cpu,
+        place,
+        start: served,
+        duration,
+        kind: 'interrupts-off',
+        name: 'Interrupts off',
+      }),
     );
   }
   return events;

@@ -13,7 +13,14 @@ import { busyTrace, traceEvent } from './sample-trace';
 const WIDTH = 1000;
 
 function load(model, events, session = 'one') {
-  model.load({ session, title: 'Test', cpuCount: 2, dropped: 0, statistics: [], trace: packTrace(events) });
+  model.load({
+    session,
+    title: 'Test',
+    cpuCount: 2,
+    dropped: 0,
+    statistics: [],
+    trace: packTrace(events),
+  });
   model.viewport.width = WIDTH;
   layOut(model.lanes, 300);
   return model;
@@ -26,7 +33,11 @@ const selection = (model) => eventAt(model.trace, model.selected);
 
 describe('the level of detail', () => {
   it('draws no more marks than there are pixels, and never leaves out the worst span', () => {
-    const worst = traceEvent({ kind: 'interrupts-off', start: 20_001 * MILLISECOND, duration: 0.9 * MILLISECOND });
+    const worst = traceEvent({
+      kind: 'interrupts-off',
+      start: 20_001 * MILLISECOND,
+      duration: 0.9 * MILLISECOND,
+    });
     const model = modelOf([...busyTrace(100_000), worst]);
     const marks = marksIn(model, 'interrupts-off');
     expect(marks.length).toBeLessThanOrEqual(WIDTH + 1);
@@ -34,14 +45,24 @@ describe('the level of detail', () => {
   });
 
   it('has a mark at every event in view, however they overlap', () => {
-    const spans = fc.array(fc.record({ start: fc.nat(1e6), duration: fc.nat(2e5) }), { minLength: 1, maxLength: 60 });
+    const spans = fc.array(fc.record({ start: fc.nat(1e6), duration: fc.nat(2e5) }), {
+      minLength: 1,
+      maxLength: 60,
+    });
     const check = (times, from, length) => {
       const model = modelOf(times.map((each) => traceEvent({ ...each, kind: 'request' })));
       const { viewport } = model;
       viewport.show(from, from + length);
       const marks = marksIn(model, 'request');
-      for (const middle of times.map(({ start, duration }) => start + duration / 2).filter((time) => viewport.includes(time))) {
-        expect(marks.some(({ left, right }) => viewport.xOf(middle) >= left - 2 && viewport.xOf(middle) <= right + 2)).toBe(true);
+      for (const middle of times
+        .map(({ start, duration }) => start + duration / 2)
+        .filter((time) => viewport.includes(time))) {
+        expect(
+          marks.some(
+            ({ left, right }) =>
+              viewport.xOf(middle) >= left - 2 && viewport.xOf(middle) <= right + 2,
+          ),
+        ).toBe(true);
       }
     };
     fc.assert(fc.property(spans, fc.nat(1e6), fc.nat(1e6), check), { seed: 1, numRuns: 200 });
@@ -49,7 +70,11 @@ describe('the level of detail', () => {
 
   it('crosses the 25 ms line only for a span over the limit', () => {
     const durations = [INTERRUPTS_OFF_LIMIT, INTERRUPTS_OFF_LIMIT + 25];
-    const model = modelOf(durations.map((duration, index) => traceEvent({ kind: 'interrupts-off', start: index * 1e8, duration })));
+    const model = modelOf(
+      durations.map((duration, index) =>
+        traceEvent({ kind: 'interrupts-off', start: index * 1e8, duration }),
+      ),
+    );
     const line = Math.round(LIMIT_HEIGHT * (rowNamed(model, 'interrupts-off').height - 2));
     const [within, over] = marksIn(model, 'interrupts-off').map(({ top, bottom }) => bottom - top);
     expect(within).toBe(line);
@@ -59,7 +84,10 @@ describe('the level of detail', () => {
 
 describe('the lanes', () => {
   it('give an idle CPU no rows', () => {
-    expect(modelOf([traceEvent({ cpu: 1 })]).lanes.map(({ rows }) => rows.length > 0)).toEqual([false, true]);
+    expect(modelOf([traceEvent({ cpu: 1 })]).lanes.map(({ rows }) => rows.length > 0)).toEqual([
+      false,
+      true,
+    ]);
   });
 
   it('let a click reach both a nested ISR and the one that it interrupted', () => {
@@ -68,7 +96,8 @@ describe('the lanes', () => {
       traceEvent({ name: 'outer', duration: 10_000 }),
     ]);
     const { top, height } = rowNamed(model, 'interrupt');
-    const nameAt = (time) => eventAt(model.trace, model.eventUnder(model.viewport.xOf(time), top + height / 2)).name;
+    const nameAt = (time) =>
+      eventAt(model.trace, model.eventUnder(model.viewport.xOf(time), top + height / 2)).name;
     expect([1000, 5000, 9000].map(nameAt)).toEqual(['outer', 'inner', 'outer']);
   });
 });
@@ -124,7 +153,9 @@ describe('the keys', () => {
   });
 
   it('go round the findings of all CPUs', () => {
-    const model = modelOf([0, 1, 0].map((cpu, start) => traceEvent({ kind: 'finding', cpu, start, duration: 0 })));
+    const model = modelOf(
+      [0, 1, 0].map((cpu, start) => traceEvent({ kind: 'finding', cpu, start, duration: 0 })),
+    );
     const visit = (step) => (model.selectFinding(step), selection(model).start);
     expect([1, 1, 1, 1, -1].map(visit)).toEqual([0, 1, 2, 0, 2]);
   });
@@ -133,7 +164,12 @@ describe('the keys', () => {
 describe('descriptions', () => {
   it('never round a span over the limit down to it', () => {
     expect(formatDuration(INTERRUPTS_OFF_LIMIT + 1000, INTERRUPTS_OFF_LIMIT)).toBe('25.001 ms');
-    expect([25, 1500, 312_400, 2e9].map((time) => formatDuration(time))).toEqual(['25 ns', '1.5 µs', '312 µs', '2 s']);
+    expect([25, 1500, 312_400, 2e9].map((time) => formatDuration(time))).toEqual([
+      '25 ns',
+      '1.5 µs',
+      '312 µs',
+      '2 s',
+    ]);
   });
 
   it('say what, how long, when and where', () => {

@@ -38,12 +38,20 @@ const PROGRAM = `
 test.each([
   [0, 4_000_000],
   [3, 1_000_000],
-])('locked instructions are atomic across two workers at alignment %i', async (alignment, rounds) => {
-  const { memory, load } = createRig();
-  load(PROGRAM);
-  const values = { ebx: DATA + 0x100 + alignment, edi: DATA, ecx: rounds };
-  const workers = [1, 2].map((cpu) => new Worker(bundle.text, { eval: true, workerData: { wasm: memory.wasm, cpu, values } }));
-  onTestFinished(() => workers.forEach((worker) => void worker.terminate()));
-  await Promise.all(workers.map((worker) => once(worker, 'exit')));
-  expect([0, 16, 32, 48, 64].map((offset) => memory.view.getUint32(values.ebx + offset, true))).toEqual(Array(5).fill(2 * rounds));
-});
+])(
+  'locked instructions are atomic across two workers at alignment %i',
+  async (alignment, rounds) => {
+    const { memory, load } = createRig();
+    load(PROGRAM);
+    const values = { ebx: DATA + 0x100 + alignment, edi: DATA, ecx: rounds };
+    const workers = [1, 2].map(
+      (cpu) =>
+        new Worker(bundle.text, { eval: true, workerData: { wasm: memory.wasm, cpu, values } }),
+    );
+    onTestFinished(() => workers.forEach((worker) => void worker.terminate()));
+    await Promise.all(workers.map((worker) => once(worker, 'exit')));
+    expect(
+      [0, 16, 32, 48, 64].map((offset) => memory.view.getUint32(values.ebx + offset, true)),
+    ).toEqual(Array(5).fill(2 * rounds));
+  },
+);

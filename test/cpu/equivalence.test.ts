@@ -6,7 +6,17 @@ import { disassemble } from '../../runtime/cpu/disassembler';
 import { isRepeated } from '../../runtime/cpu/instructions/semantics';
 import { Dice } from './dice';
 import { randomProgram } from './random-programs';
-import { CODE, DATA, DATA_SIZE, RAM, type Rig, STACK_SIZE, STACK_TOP, TIERS, createRig } from './rig';
+import {
+  CODE,
+  DATA,
+  DATA_SIZE,
+  RAM,
+  type Rig,
+  STACK_SIZE,
+  STACK_TOP,
+  TIERS,
+  createRig,
+} from './rig';
 
 const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 90);
 const INSTRUCTIONS = 3000;
@@ -17,13 +27,31 @@ function prepare(rig: Rig, program: Uint8Array, seed: number) {
   const { memory, registers, processor } = rig;
   const dice = new Dice(seed);
   memory.bytes.fill(0);
-  rig.load(program, { eax: dice.word(), ecx: 5, edx: 1, ebx: DATA + 0x80, ebp: DATA + 0x100, esi: DATA + 0x90, edi: DATA + 0x200 });
+  rig.load(program, {
+    eax: dice.word(),
+    ecx: 5,
+    edx: 1,
+    ebx: DATA + 0x80,
+    ebp: DATA + 0x100,
+    esi: DATA + 0x90,
+    edi: DATA + 0x200,
+  });
   registers.esp -= 0x100;
-  for (let offset = 0; offset < 0x400; offset += 4) memory.view.setUint32(DATA + offset, dice.word(), true);
+  for (let offset = 0; offset < 0x400; offset += 4)
+    memory.view.setUint32(DATA + offset, dice.word(), true);
   memory.protect(DATA, DATA_SIZE, Protection.Data);
   memory.unwatch(DATA, STACK_TOP);
-  memory.protect(DATA + dice.below(0x400), dice.between(1, 8), dice.pick([Protection.None, Protection.ReadOnly]));
-  memory.watch(dice.pick([DATA, STACK_TOP - 0x300]) + dice.below(0x300), 2, dice.below(2) === 0, true);
+  memory.protect(
+    DATA + dice.below(0x400),
+    dice.between(1, 8),
+    dice.pick([Protection.None, Protection.ReadOnly]),
+  );
+  memory.watch(
+    dice.pick([DATA, STACK_TOP - 0x300]) + dice.below(0x300),
+    2,
+    dice.below(2) === 0,
+    true,
+  );
   // A repeated instruction hits its breakpoint again wherever a budget cuts it.
   const offsets = Array.from({ length: 3 }, () => dice.below(program.length)).filter(
     (offset) => !isRepeated(decode(program.subarray(offset), 0)),
@@ -70,8 +98,11 @@ function expectSameEveryWay(programFor: (dice: Dice) => Uint8Array, programs: nu
     const dice = new Dice(seed);
     const program = programFor(dice);
     const ways: [Rig, () => number][] = [
-      [careful, () => 1], [careful, () => Infinity], [mixed, () => dice.between(1, 200)],
-      [fast, () => Infinity], [patient, () => Infinity],
+      [careful, () => 1],
+      [careful, () => Infinity],
+      [mixed, () => dice.between(1, 200)],
+      [fast, () => Infinity],
+      [patient, () => Infinity],
     ];
     const [stepped, ...others] = ways.map(([rig, nextBudget]) => {
       prepare(rig, program, seed);
@@ -84,17 +115,27 @@ function expectSameEveryWay(programFor: (dice: Dice) => Uint8Array, programs: nu
     for (const event of stepped) exits.add(event.split(' ')[0]);
   }
   // The guest wrote nothing outside its RAM.
-  const beyond = new Uint8Array(fast.memory.wasm.buffer, fast.registers.words.byteOffset + fast.registers.words.byteLength);
-  expect(beyond.every((byte) => byte === 0) && fast.memory.protectionAt(RAM - 1) === Protection.None).toBe(true);
+  const beyond = new Uint8Array(
+    fast.memory.wasm.buffer,
+    fast.registers.words.byteOffset + fast.registers.words.byteLength,
+  );
+  expect(
+    beyond.every((byte) => byte === 0) && fast.memory.protectionAt(RAM - 1) === Protection.None,
+  ).toBe(true);
   return exits;
 }
 
 test('random programs do the same stepped, as regions, and cut into random budgets', () => {
   const exits = expectSameEveryWay(randomProgram, PROGRAMS);
-  expect([...exits]).toEqual(expect.arrayContaining(['Breakpoint', 'Guarded', 'Port', 'Exception', 'InterruptFlag', 'Halt']));
+  expect([...exits]).toEqual(
+    expect.arrayContaining(['Breakpoint', 'Guarded', 'Port', 'Exception', 'InterruptFlag', 'Halt']),
+  );
 });
 
 test('random bytes only ever give an exit, and the same one every way', () => {
-  const exits = expectSameEveryWay((dice) => Uint8Array.from({ length: 120 }, () => dice.below(256)), PROGRAMS / 3);
+  const exits = expectSameEveryWay(
+    (dice) => Uint8Array.from({ length: 120 }, () => dice.below(256)),
+    PROGRAMS / 3,
+  );
   expect([...exits]).toEqual(expect.arrayContaining(['NotCode', 'Guarded', 'Exception']));
 });

@@ -22,7 +22,9 @@ test('every instruction form does what it did under QEMU, in both kinds of regio
     return rigs.flatMap(({ tier, rig }) => {
       rig.load(form);
       const actual = digest(inputs.map((input) => mask(input, runCase(rig, input))));
-      return actual === expected ? [] : `${tier}: ${form.toString('hex')} ${disassemble(form, CODE).text}`;
+      return actual === expected
+        ? []
+        : `${tier}: ${form.toString('hex')} ${disassemble(form, CODE).text}`;
     });
   });
   expect(wrong, 'npm run record:cpu shows the values').toEqual([]);
@@ -30,5 +32,7 @@ test('every instruction form does what it did under QEMU, in both kinds of regio
 
 test('the recorded forms cover every instruction that QEMU can judge', () => {
   const covered = new Set(recorded.map(({ form }) => decode(form, CODE).name));
-  expect(SUPPORTED_NAMES.filter((name) => !covered.has(name) && !NOT_COMPARED.has(name))).toEqual([]);
+  expect(SUPPORTED_NAMES.filter((name) => !covered.has(name) && !NOT_COMPARED.has(name))).toEqual(
+    [],
+  );
 });

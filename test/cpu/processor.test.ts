@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { Exit, INTERRUPT_FLAG, Protection, RESUME_FLAG } from '../../runtime/cpu/contract';
 import { littleEndian } from './dice';
-import { CODE, DATA, DATA_SIZE, OUTSIDE, RAM, STACK_SIZE, STACK_TOP, TIERS, createRig } from './rig';
+import {
+  CODE,
+  DATA,
+  DATA_SIZE,
+  OUTSIDE,
+  RAM,
+  STACK_SIZE,
+  STACK_TOP,
+  TIERS,
+  createRig,
+} from './rig';
 
 const word = (value: number) => Buffer.from(littleEndian(value)).toString('hex');
 const DATA_END = DATA + DATA_SIZE;
@@ -21,7 +31,9 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
   describe('exits', () => {
     test('budgets are exact', () => {
       const { run, registers } = start('40 EBFD ; inc eax in a loop');
-      expect([0, 1, 2, 999, 3_000_000].map((budget) => run(budget)[1])).toEqual([0, 1, 2, 999, 3_000_000]);
+      expect([0, 1, 2, 999, 3_000_000].map((budget) => run(budget)[1])).toEqual([
+        0, 1, 2, 999, 3_000_000,
+      ]);
       expect(registers.eax).toBe(1_500_501);
     });
 
@@ -32,8 +44,14 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
     });
 
     test('only a change of the interrupt flag stops a run', () => {
-      const { run, processor, registers } = start('FB 9C FA FA 9D 9C 9D F4 ; sti, pushfd, cli, cli, popfd, pushfd, popfd, hlt');
-      expect([...run(), processor.lastInstruction - CODE, registers.eflags & INTERRUPT_FLAG]).toEqual(['InterruptFlag', 3, 3, 2, 0]);
+      const { run, processor, registers } = start(
+        'FB 9C FA FA 9D 9C 9D F4 ; sti, pushfd, cli, cli, popfd, pushfd, popfd, hlt',
+      );
+      expect([
+        ...run(),
+        processor.lastInstruction - CODE,
+        registers.eflags & INTERRUPT_FLAG,
+      ]).toEqual(['InterruptFlag', 3, 3, 2, 0]);
       expect(run()).toEqual(['InterruptFlag', 2, 5]);
       expect([...run(3), processor.lastInstruction - CODE]).toEqual(['Halt', 3, 8, 7]);
     });
@@ -57,7 +75,11 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
       ['0F20C0', 6, 'Unsupported instruction `mov eax, cr0`'],
       ['0FA2', 6, 'Unsupported instruction `cpuid`'],
       ['F20F10C1', 6, 'Unsupported instruction `movsd xmm0, xmm1`'],
-      ['8ED1', 13, 'General protection fault: `mov ss, cx` loads a selector that is not one of the flat segments'],
+      [
+        '8ED1',
+        13,
+        'General protection fault: `mov ss, cx` loads a selector that is not one of the flat segments',
+      ],
       ['EA000000003412', 13, expect.stringContaining('General protection fault: `jmp')],
       ['B801', 14, 'Page fault: the instruction runs past the end of the code'],
     ])('%s raises vector %i', (program, vector, text) => {
@@ -70,7 +92,11 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
       const { run, processor } = start('40 41 42 EBFB');
       run(400);
       processor.setBreakpoints([CODE + 1]);
-      expect([run(), run(), run(1000, true)]).toEqual([['Breakpoint', 1, 1], ['Breakpoint', 0, 1], ['Breakpoint', 4, 1]]);
+      expect([run(), run(), run(1000, true)]).toEqual([
+        ['Breakpoint', 1, 1],
+        ['Breakpoint', 0, 1],
+        ['Breakpoint', 4, 1],
+      ]);
       processor.setBreakpoints([CODE + 3]);
       expect(run()).toEqual(['Breakpoint', 2, 3]);
       processor.setBreakpoints([]);
@@ -78,13 +104,22 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
     });
 
     test('a repeated instruction hits its breakpoint once, and shows when it is half done', () => {
-      const { run, processor, registers } = start('90 F3AA 9C 58 C3 ; rep stosb, pushfd, pop eax', { edi: DATA, ecx: 300 });
+      const { run, processor, registers } = start('90 F3AA 9C 58 C3 ; rep stosb, pushfd, pop eax', {
+        edi: DATA,
+        ecx: 300,
+      });
       const resuming = () => (registers.eflags & RESUME_FLAG) !== 0;
       processor.setBreakpoints([CODE + 1]);
       expect([...run(), resuming()]).toEqual(['Breakpoint', 1, 1, false]);
       expect([...run(200, true), registers.ecx, resuming()]).toEqual(['Budget', 200, 1, 100, true]);
       expect([...run(), resuming()]).toEqual(['Breakpoint', 0, 1, true]);
-      expect([...run(102, true), resuming(), registers.eax]).toEqual(['Budget', 102, 5, false, 0x202]);
+      expect([...run(102, true), resuming(), registers.eax]).toEqual([
+        'Budget',
+        102,
+        5,
+        false,
+        0x202,
+      ]);
     });
   });
 
@@ -116,7 +151,11 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
       const { run, processor, registers, memory } = start('90');
       for (const opcode of [0x40, 0x41]) {
         memory.bytes[(registers.eip = DATA)] = opcode;
-        expect([run()[0], processor.stepUnguarded(), processor.executed]).toEqual(['NotCode', Exit.NotCode, 1]);
+        expect([run()[0], processor.stepUnguarded(), processor.executed]).toEqual([
+          'NotCode',
+          Exit.NotCode,
+          1,
+        ]);
       }
       expect([registers.eax, registers.ecx]).toEqual([1, 1]);
     });
@@ -131,16 +170,18 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
     });
 
     test('a block copy stops at the very element that overruns', () => {
-      const { run, registers, processor, memory } = start('F3A5 C3', { esi: DATA, edi: DATA_END - 403, ecx: 200 });
+      const { run, registers, processor, memory } = start('F3A5 C3', {
+        esi: DATA,
+        edi: DATA_END - 403,
+        ecx: 200,
+      });
       memory.bytes.fill(9, DATA, DATA + 800);
-      expect([...run(), registers.ecx, memory.bytes[DATA_END - 4], memory.bytes[DATA_END - 3]]).toEqual([
-        'Guarded',
-        100,
-        0,
-        100,
-        9,
-        0,
-      ]);
+      expect([
+        ...run(),
+        registers.ecx,
+        memory.bytes[DATA_END - 4],
+        memory.bytes[DATA_END - 3],
+      ]).toEqual(['Guarded', 100, 0, 100, 9, 0]);
       expect(processor.pendingAccesses()).toEqual([
         { address: DATA + 400, size: 4, reads: true, writes: false },
         { address: DATA_END - 3, size: 4, reads: false, writes: true },
@@ -150,7 +191,13 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
     test.each([
       ['FF03', [[DATA, 4, true, true]]],
       ['F00FB10B', [[DATA, 4, true, true]]],
-      ['FF13', [[DATA, 4, true, false], [STACK_TOP - 8, 4, false, true]]],
+      [
+        'FF13',
+        [
+          [DATA, 4, true, false],
+          [STACK_TOP - 8, 4, false, true],
+        ],
+      ],
       ['60', [[STACK_TOP - 36, 32, false, true]]],
       ['F733', [[DATA, 4, true, false]]],
       ['0FA303', [[DATA + 8, 4, true, false]]],
@@ -172,21 +219,36 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
 
   describe('instructions that QEMU cannot judge', () => {
     test('a jump table in the code is read through CS', () => {
-      const { run } = start(`2EFF2485${word(CODE + 8)} ${word(0)} ${word(CODE + 17)} CC F4`, { eax: 1 });
+      const { run } = start(`2EFF2485${word(CODE + 8)} ${word(0)} ${word(CODE + 17)} CC F4`, {
+        eax: 1,
+      });
       expect(run()).toEqual(['Halt', 2, 18]);
     });
 
     test('far calls and returns work within the code segment', () => {
-      const { run, registers, memory } = start(`9A${word(CODE + 10)}2300 FF1B F4 40 CA0000`, { ebx: DATA });
+      const { run, registers, memory } = start(`9A${word(CODE + 10)}2300 FF1B F4 40 CA0000`, {
+        ebx: DATA,
+      });
       memory.bytes.set([...littleEndian(CODE + 10), 0x23, 0], DATA);
       expect([...run(), registers.eax, registers.esp]).toEqual(['Halt', 7, 10, 2, STACK_TOP - 4]);
     });
 
     test('segment registers are loaded, pushed and popped', () => {
-      const { run, registers, memory } = start('8EE0 0FA0 07 C533 8CC1 C3', { eax: 0xabcd1234, ebx: DATA, ecx: -1 });
+      const { run, registers, memory } = start('8EE0 0FA0 07 C533 8CC1 C3', {
+        eax: 0xabcd1234,
+        ebx: DATA,
+        ecx: -1,
+      });
       memory.bytes.set([...littleEndian(0x55667788), 0x10, 0], DATA);
       run();
-      expect(registers.values()).toMatchObject({ fs: 0x1234, es: 0x1234, ds: 0x10, esi: 0x55667788, ecx: 0x1234, eip: OUTSIDE });
+      expect(registers.values()).toMatchObject({
+        fs: 0x1234,
+        es: 0x1234,
+        ds: 0x10,
+        esi: 0x55667788,
+        ecx: 0x1234,
+        eip: OUTSIDE,
+      });
     });
 
     test('a driver that probes the flags finds a 486 with no CPUID', () => {
@@ -245,7 +307,8 @@ describe.each(Object.entries(TIERS))('in %s regions', (_tier, tuning) => {
 test('the cache is bounded, and running goes on when it is full', () => {
   const { load, processor, registers } = createRig({ ...TIERS.fast, mostRegions: 8 });
   load(`${'40 FA FB'.repeat(10)} C3`);
-  while (processor.run(1000) === Exit.InterruptFlag) expect(processor.regionCount).toBeLessThanOrEqual(8);
+  while (processor.run(1000) === Exit.InterruptFlag)
+    expect(processor.regionCount).toBeLessThanOrEqual(8);
   expect(registers.eax).toBe(10);
 });
 

@@ -28,7 +28,10 @@ export function sharedMemory(ram = RAM) {
 export const bytesOf = (hex: string) => Buffer.from(hex.replace(/;.*|\s/g, ''), 'hex');
 
 /** A processor with some data and a stack. `cpu` picks its registers, so that several can share `wasm`. */
-export function createRig(tuning: Partial<Tuning> = {}, { ram = RAM, wasm = sharedMemory(ram), cpu = 0 } = {}) {
+export function createRig(
+  tuning: Partial<Tuning> = {},
+  { ram = RAM, wasm = sharedMemory(ram), cpu = 0 } = {},
+) {
   const memory = new GuestMemory(wasm, ram);
   const arena = new Arena(wasm.buffer, GuestMemory.bytesFor(ram));
   const registers = Array.from({ length: cpu + 1 }, () => new Registers(arena))[cpu];
@@ -42,7 +45,11 @@ export function createRig(tuning: Partial<Tuning> = {}, { ram = RAM, wasm = shar
   /** Sets the registers as if CODE had been called from OUTSIDE. */
   function reset(values = {}) {
     registers.words.fill(0);
-    Object.assign(registers, { eip: CODE, esp: STACK_TOP - 4, eflags: 0x202, cs: 0x23, ds: 0x2b, es: 0x2b, ss: 0x2b }, values);
+    Object.assign(
+      registers,
+      { eip: CODE, esp: STACK_TOP - 4, eflags: 0x202, cs: 0x23, ds: 0x2b, es: 0x2b, ss: 0x2b },
+      values,
+    );
     memory.view.setUint32(STACK_TOP - 4, OUTSIDE, true);
   }
 

@@ -11,7 +11,10 @@ import { build, STACK_END, start } from './rig';
 /** A copy of the module, and its sections as views that can be spoiled. */
 function copyOf(module: NlmModule) {
   const debugElf = Uint8Array.from(module.debugElf!);
-  return { copy: { ...module, debugElf }, sections: readElf(debugElf, 'test').sections.filter(({ data }) => data.length > 0) };
+  return {
+    copy: { ...module, debugElf },
+    sections: readElf(debugElf, 'test').sections.filter(({ data }) => data.length > 0),
+  };
 }
 
 test('keeps what it can, and says what it lost', async () => {
@@ -22,7 +25,9 @@ test('keeps what it can, and says what it lost', async () => {
   const damaged = new ModuleSymbols(copy);
   expect(damaged.placesAt(offset)).toEqual([{ module: 'TEST.DSK', offset, function: 'Leaf' }]);
   expect(damaged.problems).toEqual([
-    expect.stringMatching(/^TEST.DSK: The line table of .*calls.c cannot be read: version 9 is not supported.$/),
+    expect.stringMatching(
+      /^TEST.DSK: The line table of .*calls.c cannot be read: version 9 is not supported.$/,
+    ),
   ]);
   const cut = new ModuleSymbols({ ...module, debugElf: module.debugElf!.subarray(0, 100) });
   expect(cut.placesAt(module.start)[0].function).toBe('Initialize');
@@ -41,7 +46,8 @@ test.each([
   for (let round = 0; round < Number(process.env.NWDRV_FUZZ_ROUNDS ?? 300); round++) {
     const { copy, sections } = copyOf(module);
     const data = dice.pick([copy.debugElf, ...sections.map((section) => section.data)]);
-    for (let count = 1 + dice.below(6); count > 0; count--) data[dice.below(data.length)] = dice.pick([0, 0xff, 0x80, dice.below(256)]);
+    for (let count = 1 + dice.below(6); count > 0; count--)
+      data[dice.below(data.length)] = dice.pick([0, 0xff, 0x80, dice.below(256)]);
     const damaged = new ModuleSymbols(copy);
     const only = { ...placed, symbols: damaged };
     const spoiled = { ...target, modules: [only] };
@@ -51,14 +57,24 @@ test.each([
       ...damaged.functionBreakpoints(stop),
       ...damaged.sourceFiles.flatMap((file) => damaged.lineBreakpoints(file, 9)?.offsets ?? []),
     ];
-    const offsets = [...stops, ...damaged.statementStarts(offset), ...damaged.lineRanges(offset).map((range) => range.start)];
+    const offsets = [
+      ...stops,
+      ...damaged.statementStarts(offset),
+      ...damaged.lineRanges(offset).map((range) => range.start),
+    ];
     expect(offsets.filter((at) => !(at >= 0 && at <= module.code.length))).toEqual([]);
-    const locals = unwind(spoiled, registers.values(), STACK_END).flatMap((frame) => localsOf({ target: spoiled, frame }));
+    const locals = unwind(spoiled, registers.values(), STACK_END).flatMap((frame) =>
+      localsOf({ target: spoiled, frame }),
+    );
     const variables = [...locals, ...globalsOf({ target: spoiled }, only)].flatMap((variable) => [
       variable,
       ...variable.children(0, 12),
     ]);
-    expect(variables.filter(({ name, text, typeName }) => /[^ -~\u00a0-\uffff]/.test(name + text + typeName))).toEqual([]);
+    expect(
+      variables.filter(({ name, text, typeName }) =>
+        /[^ -~\u00a0-\uffff]/.test(name + text + typeName),
+      ),
+    ).toEqual([]);
     if (damaged.problems.length > 0) noticed++;
   }
   expect(noticed).toBeGreaterThan(30);

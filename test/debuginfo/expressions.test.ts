@@ -11,14 +11,19 @@ const program = () => (built ??= build({ 'a/io.c': VALUES, 'b/io.c': OTHER_VALUE
 
 async function stopped(): Promise<Context> {
   const { module, symbols, lineOf, path } = await program();
-  const [context] = start(module).runTo(symbols.lineBreakpoints(path('a/io.c'), lineOf('a/io.c', 'inner'))!.offsets);
+  const [context] = start(module).runTo(
+    symbols.lineBreakpoints(path('a/io.c'), lineOf('a/io.c', 'inner'))!.offsets,
+  );
   return { ...context, names: { level: 'Non-blocking process', if: false, cpu: 1 } };
 }
 
 /** Each line is an expression, two spaces or more, and what it gives. They run in order. */
 async function check(table: string, changes: Partial<Context> = {}) {
   const context = { ...(await stopped()), ...changes };
-  const rows = table.trim().split('\n').map((row) => row.trim().split(/ {2,}/));
+  const rows = table
+    .trim()
+    .split('\n')
+    .map((row) => row.trim().split(/ {2,}/));
   const outcome = (text: string) => {
     try {
       return evaluate(text, context).text;
@@ -60,7 +65,10 @@ test('reads literals, names and members', () =>
     0 && *wild || 1 || 1 / 0          1
     *wild                             <cannot read 0x00000010>`));
 
-test('shows hexadecimal', () => check('local  0x0003\ncard.negative  0x1D\nleast  0x8000000000000000\ncard.state  BUSY', { hex: true }));
+test('shows hexadecimal', () =>
+  check('local  0x0003\ncard.negative  0x1D\nleast  0x8000000000000000\ncard.state  BUSY', {
+    hex: true,
+  }));
 
 test("knows registers and the caller's names", () =>
   check(`
@@ -90,7 +98,9 @@ test('assigns', () =>
     sizeof(calls = 0), calls   42`));
 
 test('refuses to assign where it has no writer', () =>
-  check('calls++  Nothing can be changed from here; use the Debug Console (column 1).\ncalls  42', { writer: undefined }));
+  check('calls++  Nothing can be changed from here; use the Debug Console (column 1).\ncalls  42', {
+    writer: undefined,
+  }));
 
 test('says what is wrong, and where', () =>
   check(`
@@ -118,23 +128,71 @@ test('says what is wrong, and where', () =>
     ${'('.repeat(500)}1  The expression nests too deeply (column 201).`));
 
 test('agrees with the compiler on arithmetic', async () => {
-  const cast = fc.constantFrom('', '(char)', '(unsigned char)', '(short)', '(unsigned short)', '(unsigned)', '(long long)', '(unsigned long long)', '-', '~', '!');
-  const literal = fc.constantFrom('1', '7', '200', '40000', '3u', '0x80000000', '2147483648', '0xffffffffffull', "'a'");
+  const cast = fc.constantFrom(
+    '',
+    '(char)',
+    '(unsigned char)',
+    '(short)',
+    '(unsigned short)',
+    '(unsigned)',
+    '(long long)',
+    '(unsigned long long)',
+    '-',
+    '~',
+    '!',
+  );
+  const literal = fc.constantFrom(
+    '1',
+    '7',
+    '200',
+    '40000',
+    '3u',
+    '0x80000000',
+    '2147483648',
+    '0xffffffffffull',
+    "'a'",
+  );
   const { term } = fc.letrec<{ term: string; operand: string }>((tie) => ({
-    operand: fc.tuple(cast, fc.oneof({ maxDepth: 3 }, literal, tie('term').map((text) => `(${text})`))).map((parts) => parts.join('')),
-    term: fc.oneof(
-      fc.tuple(tie('operand'), fc.constantFrom(...'+ - * & | ^ < >= == && ||'.split(' ')), tie('operand'), fc.constantFrom('', '/ 7', '% 3u', '* -5')),
-      fc.tuple(tie('operand'), fc.constantFrom('>> 3', '<< 9', '/ -3', '% 11')),
-      fc.tuple(literal, fc.constant('?'), tie('operand'), fc.constant(':'), tie('operand')),
-    ).map((parts) => parts.join(' ')),
+    operand: fc
+      .tuple(
+        cast,
+        fc.oneof(
+          { maxDepth: 3 },
+          literal,
+          tie('term').map((text) => `(${text})`),
+        ),
+      )
+      .map((parts) => parts.join('')),
+    term: fc
+      .oneof(
+        fc.tuple(
+          tie('operand'),
+          fc.constantFrom(...'+ - * & | ^ < >= == && ||'.split(' ')),
+          tie('operand'),
+          fc.constantFrom('', '/ 7', '% 3u', '* -5'),
+        ),
+        fc.tuple(tie('operand'), fc.constantFrom('>> 3', '<< 9', '/ -3', '% 11')),
+        fc.tuple(literal, fc.constant('?'), tie('operand'), fc.constant(':'), tie('operand')),
+      )
+      .map((parts) => parts.join(' ')),
   }));
   const texts = fc.sample(term, { seed: 1, numRuns: 500 });
   const source = `long long results[][2] = {\n${texts.map((text) => `{ ${text}, sizeof(${text}) },`).join('\n')}\n};\nint Start(void) { return 0; }`;
   const { module, symbols } = await build({ 'a.c': source }, { flags: ['-w', '-fwrapv'] });
   const results = Buffer.from(module.data.subarray(symbols.symbolNamed('results')!.offset));
   const context = { target: start(module).target };
-  expect(texts.map((text) => [text, evaluate(`(long long)(${text})`, context).integer, evaluate(`sizeof(${text})`, context).integer])).toEqual(
-    texts.map((text, index) => [text, results.readBigInt64LE(index * 16), results.readBigInt64LE(index * 16 + 8)]),
+  expect(
+    texts.map((text) => [
+      text,
+      evaluate(`(long long)(${text})`, context).integer,
+      evaluate(`sizeof(${text})`, context).integer,
+    ]),
+  ).toEqual(
+    texts.map((text, index) => [
+      text,
+      results.readBigInt64LE(index * 16),
+      results.readBigInt64LE(index * 16 + 8),
+    ]),
   );
 });
 
@@ -146,13 +204,21 @@ test('evaluates one compiled condition in changing states', async () => {
 });
 
 test("has NetWare's structures and routines in a module with no symbols", async () => {
-  const { module } = await build({ 'a.c': 'int r[] = { 0, 0, 0x08010002, 77, 0 }; int GetCurrentTime(); int Start() { return GetCurrentTime(); }' });
+  const { module } = await build({
+    'a.c':
+      'int r[] = { 0, 0, 0x08010002, 77, 0 }; int GetCurrentTime(); int Start() { return GetCurrentTime(); }',
+  });
   const { target, registers, frames } = start(stripped(module));
   registers.eax = DATA_BASE;
   const context = { target, frame: frames()[0] };
   const request = evaluate('*(IORequest *)$eax', context);
   expect(request).toMatchObject({ typeName: 'IORequest', address: DATA_BASE, size: 20 });
-  expect(request.children(2, 4).map(({ name, text }) => `${name} ${text}`)).toEqual(['completionCode 2', 'function 1', 'sectorCount 8', 'firstSector 77']);
+  expect(request.children(2, 4).map(({ name, text }) => `${name} ${text}`)).toEqual([
+    'completionCode 2',
+    'function 1',
+    'sectorCount 8',
+    'firstSector 77',
+  ]);
   expect(evaluate(request.children()[5].expression!, context).text).toBe('77');
   expect(evaluate('(struct IOConfig *)$eax', context).children()).toHaveLength(23);
   expect(evaluate('GetCurrentTime', context).text).toBe('0x0000E000 <GetCurrentTime>');
@@ -161,7 +227,11 @@ test("has NetWare's structures and routines in a module with no symbols", async 
 test('completes names and members', async () => {
   const context = await stopped();
   const labels = (text: string) => completionsFor(text, context).map(({ label }) => label);
-  expect(completionsFor('1 + sha', context)[0]).toEqual({ label: 'shade', kind: 'variable', start: 4 });
+  expect(completionsFor('1 + sha', context)[0]).toEqual({
+    label: 'shade',
+    kind: 'variable',
+    start: 4,
+  });
   expect(labels('2 * self->next->ne')).toEqual(['next', 'negative']);
   expect(labels('(int)(card).bo')).toEqual(['bottom']);
   expect(labels('((IORequest *)$eax)->f')).toEqual(['function', 'firstSector']);
@@ -173,10 +243,16 @@ test('completes names and members', async () => {
 
 test('answers any text with a value or an InputError', async () => {
   const context = await stopped();
-  const words = String.raw`( ) ( ) [ ] * & -> . , ? : = += ++ - / << @ == ! sizeof struct Card int void long self card grid many wild next low name
-    Start BUSY half $eax $level 0 1 1e999 4000000000 "s" 'c' 'a/io.c':: (int) (Card*) (char[2]) (float) (void) ' " \ é`.split(/\s+/);
+  const words =
+    String.raw`( ) ( ) [ ] * & -> . , ? : = += ++ - / << @ == ! sizeof struct Card int void long self card grid many wild next low name
+    Start BUSY half $eax $level 0 1 1e999 4000000000 "s" 'c' 'a/io.c':: (int) (Card*) (char[2]) (float) (void) ' " \ é`.split(
+      /\s+/,
+    );
   let values = 0;
-  for (const parts of fc.sample(fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 }), { seed: 2, numRuns: 20_000 })) {
+  for (const parts of fc.sample(
+    fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 }),
+    { seed: 2, numRuns: 20_000 },
+  )) {
     const text = parts.join(' ');
     try {
       completionsFor(`${text}.`, context);

@@ -41,7 +41,11 @@ test('gives NASM code its lines, functions, data and call stacks', async () => {
   expect(line).toBe(lineOf('isr.asm', 'label') + 1);
   expect(symbols.functionBreakpoints('Count.done')).toEqual(offsets);
   const [inner, outer] = start(module).runTo(offsets);
-  expect(outer.frame!.place).toMatchObject({ function: 'Start', file: path('isr.asm'), line: lineOf('isr.asm', 'call') });
+  expect(outer.frame!.place).toMatchObject({
+    function: 'Start',
+    file: path('isr.asm'),
+    line: lineOf('isr.asm', 'call'),
+  });
   expect(evaluate('counter', inner)).toMatchObject({ text: '42', typeName: 'WORD' });
   expect(checkUnwinding(module)).toBe(1);
 });

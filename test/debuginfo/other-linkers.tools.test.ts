@@ -17,21 +17,49 @@ int Start(void) { return Depth(pair.low) + 1; }
 /** A module whose debug file GNU ld wrote, with sections and layouts that our linker never gives. */
 async function linkedByGnu(codeAddress: number, dataAddress: number, ...flags: string[]) {
   const cwd = folderWith({ 'a.c': SOURCE });
-  execFileSync('gcc', ['-m32', '-march=i486', '-fno-pic', '-O1', '-g', ...flags, '-c', 'a.c'], { cwd });
-  const layout = [`-Ttext=${codeAddress.toString(16)}`, `-Tdata=${dataAddress.toString(16)}`, '--no-check-sections'];
-  execFileSync('ld', ['-melf_i386', ...layout, '-eStart', '-o', 'a.elf', 'a.o'], { cwd, stdio: 'pipe' });
+  execFileSync('gcc', ['-m32', '-march=i486', '-fno-pic', '-O1', '-g', ...flags, '-c', 'a.c'], {
+    cwd,
+  });
+  const layout = [
+    `-Ttext=${codeAddress.toString(16)}`,
+    `-Tdata=${dataAddress.toString(16)}`,
+    '--no-check-sections',
+  ];
+  execFileSync('ld', ['-melf_i386', ...layout, '-eStart', '-o', 'a.elf', 'a.o'], {
+    cwd,
+    stdio: 'pipe',
+  });
   const debugElf = readFileSync(join(cwd, 'a.elf'));
   const { sections, symbols } = readElf(debugElf, 'a.elf');
-  const [code, data] = ['.text', '.data'].map((wanted) => sections.find(({ name }) => name === wanted)!.data);
+  const [code, data] = ['.text', '.data'].map(
+    (wanted) => sections.find(({ name }) => name === wanted)!.data,
+  );
   const entry = symbols.find(({ name }) => name === 'Start')!.value - codeAddress;
-  return { ...(await build({ 'a.c': SOURCE })).module, code, data, debugElf, fixups: [], start: entry, exit: entry };
+  return {
+    ...(await build({ 'a.c': SOURCE })).module,
+    code,
+    data,
+    debugElf,
+    fixups: [],
+    start: entry,
+    exit: entry,
+  };
 }
 
 test.each(['-gdwarf-4', '-gdwarf-5'])('reads .eh_frame and type units with %s', async (version) => {
-  const module = await linkedByGnu(CODE_BASE, DATA_BASE, version, '-fasynchronous-unwind-tables', '-fdebug-types-section');
+  const module = await linkedByGnu(
+    CODE_BASE,
+    DATA_BASE,
+    version,
+    '-fasynchronous-unwind-tables',
+    '-fdebug-types-section',
+  );
   const { placed, target } = start(module);
   expect(placed.symbols.debugFile().has('.debug_frame')).toBe(false);
-  expect(placed.symbols.callFrames().rowAt(module.start)).toMatchObject({ start: module.start, cfa: { register: 4, offset: 4 } });
+  expect(placed.symbols.callFrames().rowAt(module.start)).toMatchObject({
+    start: module.start,
+    cfa: { register: 4, offset: 4 },
+  });
   expect(checkUnwinding(module)).toBe(1);
   expect(evaluate('pair', { target }).text).toBe('{low = 3, high = 4}');
   expect(placed.symbols.problems).toEqual([]);
@@ -41,7 +69,10 @@ test('picks the image by the kind of symbol where both start at 0', async () => 
   const module = await linkedByGnu(0, 0, '-gdwarf-2');
   const { placed, target } = start(module);
   expect(placed.symbols.placesAt(0)).toMatchObject([{ function: 'Depth', line: 2 }]);
-  expect(evaluate('pair', { target })).toMatchObject({ address: DATA_BASE, text: '{low = 3, high = 4}' });
+  expect(evaluate('pair', { target })).toMatchObject({
+    address: DATA_BASE,
+    text: '{low = 3, high = 4}',
+  });
 });
 
 test('says that split debug information is missing, and keeps its lines', async () => {

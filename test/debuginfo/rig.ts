@@ -24,11 +24,21 @@ export async function build(files: Record<string, string>, options?: BuildOption
   const { bytes, folder } = await buildDriver({ ...files, 'test.def': definition }, options);
   const module = readNlm(bytes, 'test.dsk');
   /** The line that has the comment `@mark`. */
-  const lineOf = (file: string, mark: string) => files[file].split('\n').findIndex((line) => new RegExp(`@${mark}\\b`).test(line)) + 1;
-  return { module, symbols: new ModuleSymbols(module), lineOf, path: (file: string) => join(folder, file) };
+  const lineOf = (file: string, mark: string) =>
+    files[file].split('\n').findIndex((line) => new RegExp(`@${mark}\\b`).test(line)) + 1;
+  return {
+    module,
+    symbols: new ModuleSymbols(module),
+    lineOf,
+    path: (file: string) => join(folder, file),
+  };
 }
 
-export const stripped = (module: NlmModule): NlmModule => ({ ...module, debugElf: undefined, debugSymbols: [] });
+export const stripped = (module: NlmModule): NlmModule => ({
+  ...module,
+  debugElf: undefined,
+  debugSymbols: [],
+});
 
 function flowAt(code: Uint8Array, offset: number) {
   const decoder = new Decoder(32, code.subarray(offset, offset + 15), DecoderOptions.None);
@@ -42,13 +52,21 @@ function flowAt(code: Uint8Array, offset: number) {
 /** Loads a module and calls its start routine, keeping the true call stack by watching each CALL and RET. */
 export function start(module: NlmModule) {
   const { memory, registers, processor, reset } = createRig({}, { ram: RAM });
-  const placed = { name: module.name, codeBase: CODE_BASE, dataBase: DATA_BASE, symbols: new ModuleSymbols(module) };
-  const add = (address: number, amount: number) => memory.view.setUint32(address, memory.view.getUint32(address, true) + amount, true);
+  const placed = {
+    name: module.name,
+    codeBase: CODE_BASE,
+    dataBase: DATA_BASE,
+    symbols: new ModuleSymbols(module),
+  };
+  const add = (address: number, amount: number) =>
+    memory.view.setUint32(address, memory.view.getUint32(address, true) + amount, true);
   memory.bytes.set(module.code, CODE_BASE);
   memory.bytes.set(module.data, DATA_BASE);
-  for (const fixup of module.fixups) add(addressOf(placed, fixup), addressOf(placed, { image: fixup.target, offset: 0 }));
+  for (const fixup of module.fixups)
+    add(addressOf(placed, fixup), addressOf(placed, { image: fixup.target, offset: 0 }));
   for (const [index, { references }] of module.imports.entries()) {
-    for (const site of references) add(addressOf(placed, site), IMPORTS + index - (site.relative ? addressOf(placed, site) : 0));
+    for (const site of references)
+      add(addressOf(placed, site), IMPORTS + index - (site.relative ? addressOf(placed, site) : 0));
   }
   memory.protect(CODE_BASE, module.code.length, Protection.Code);
   memory.protect(DATA_BASE, placed.symbols.dataSize, Protection.Data);
@@ -57,11 +75,15 @@ export function start(module: NlmModule) {
   const target: Target = {
     modules: [placed],
     read: (address, length) =>
-      address >= 0x1000 && address + length <= RAM ? memory.bytes.slice(address, address + length) : undefined,
+      address >= 0x1000 && address + length <= RAM
+        ? memory.bytes.slice(address, address + length)
+        : undefined,
     routineAt: (address) => module.imports[address - IMPORTS]?.name,
   };
   const writer: Context['writer'] = {
-    memory: (address, bytes) => memory.firstDenied(address, bytes.length, true) < 0 && (memory.bytes.set(bytes, address), true),
+    memory: (address, bytes) =>
+      memory.firstDenied(address, bytes.length, true) < 0 &&
+      (memory.bytes.set(bytes, address), true),
     register: (name, value) => void (registers[name] = value),
   };
   /** The registers at each CALL that is in progress, outermost first. */
@@ -76,7 +98,10 @@ export function start(module: NlmModule) {
       memory.bytes.fill(0xee, registers.esp - 64, registers.esp);
       if (target.routineAt(registers.eip)) {
         if (target.routineAt(registers.eip) === 'Abend') return;
-        Object.assign(registers, { eip: memory.view.getUint32(registers.esp, true), esp: registers.esp + 4 });
+        Object.assign(registers, {
+          eip: memory.view.getUint32(registers.esp, true),
+          esp: registers.esp + 4,
+        });
         if (registers.eip !== OUTSIDE) yield { afterCall: true };
         registers.eax = 0;
         calls.pop();

@@ -8,7 +8,8 @@ function setUp(machine: object = { adapters: [] }) {
   const rig = createRig(machine);
   return {
     rig,
-    read: (...indexes: number[]) => indexes.map((index) => (rig.out(0x70, 0x80 | index), rig.in(0x71))),
+    read: (...indexes: number[]) =>
+      indexes.map((index) => (rig.out(0x70, 0x80 | index), rig.in(0x71))),
     write: (index: number, value: number) => (rig.out(0x70, index), rig.out(0x71, value)),
   };
 }
@@ -22,13 +23,19 @@ test('the clock follows virtual time from a fixed date', () => {
 
 test('UIP warns just before each second', () => {
   const { rig, read } = setUp();
-  expect([SECOND - 300 * MICROSECOND, 200 * MICROSECOND, 200 * MICROSECOND].flatMap((step) => (rig.advance(step), read(10)))).toEqual([0x26, 0xa6, 0x26]);
+  expect(
+    [SECOND - 300 * MICROSECOND, 200 * MICROSECOND, 200 * MICROSECOND].flatMap(
+      (step) => (rig.advance(step), read(10)),
+    ),
+  ).toEqual([0x26, 0xa6, 0x26]);
 });
 
 test('it can be set, and stands still meanwhile', () => {
   const { rig, read, write } = setUp();
   write(11, 0x82);
-  [0x19, 0x99, 0x12, 0x31, 0x23, 0x59, 0x59].forEach((value, index) => write(DATE_AND_TIME[index], value));
+  [0x19, 0x99, 0x12, 0x31, 0x23, 0x59, 0x59].forEach((value, index) =>
+    write(DATE_AND_TIME[index], value),
+  );
   rig.advance(5 * SECOND);
   write(11, 0x02);
   rig.advance(SECOND);
@@ -47,9 +54,14 @@ test.each([
   [1, [0xf0, 47, 0]],
   [2, [0xff, 47, 47]],
 ])('with %i drives at 1F0, the types are right and the checksum holds', (count, types) => {
-  const { read } = setUp({ memoryMB: 16, adapters: [{ type: 'ata', disks: Array(count).fill({ sizeMB: 1 }) }] });
+  const { read } = setUp({
+    memoryMB: 16,
+    adapters: [{ type: 'ata', disks: Array(count).fill({ sizeMB: 1 }) }],
+  });
   expect(read(0x12, 0x19, 0x1a, 0x17, 0x18)).toEqual([...types, 0x00, 0x3c]);
-  const sum = read(...Array.from({ length: 30 }, (_, index) => 0x10 + index)).reduce((total, byte) => total + byte);
+  const sum = read(...Array.from({ length: 30 }, (_, index) => 0x10 + index)).reduce(
+    (total, byte) => total + byte,
+  );
   expect(read(0x2e, 0x2f)).toEqual([sum >> 8, sum & 0xff]);
 });
 

@@ -35,7 +35,9 @@ test("the slave's lines rank between 1 and 3", () => {
 test('only a higher priority nests, and the cascade in service holds back the whole slave', () => {
   const { interrupts, take } = setUp(5);
   const after = (irq: number) => (interrupts.pulse(irq), take());
-  expect([take(), after(5), after(7), after(14), after(9), after(3), after(1)]).toEqual([5, -1, -1, 14, -1, -1, 1]);
+  expect([take(), after(5), after(7), after(14), after(9), after(3), after(1)]).toEqual([
+    5, -1, -1, 14, -1, -1, 1,
+  ]);
   expect(interrupts.inService).toBe(0x4026);
 });
 
@@ -52,7 +54,9 @@ test('a masked request waits, and unmasking tells the host', () => {
 
 test('deliverable() looks only at the given lines', () => {
   const { interrupts } = setUp(14, 15, 5);
-  expect([ALL, 1 << 15, 1 << 5, 1 << 2].map((lines) => interrupts.deliverable(lines))).toEqual([14, 15, 5, -1]);
+  expect([ALL, 1 << 15, 1 << 5, 1 << 2].map((lines) => interrupts.deliverable(lines))).toEqual([
+    14, 15, 5, -1,
+  ]);
 });
 
 test('a line of the slave needs an EOI at both ports, and OCW3 selects the register to read', () => {
@@ -61,14 +65,20 @@ test('a line of the slave needs an EOI at both ports, and OCW3 selects the regis
   rig.out(0xa0, 0x0b);
   expect(rig.in(0xa0)).toBe(0x40);
   rig.out(0xa0, 0x0a, 0x20);
-  expect([rig.in(0xa0), rig.in(0x20), interrupts.inService, take()]).toEqual([0x80, 0x04, 0x0004, -1]);
+  expect([rig.in(0xa0), rig.in(0x20), interrupts.inService, take()]).toEqual([
+    0x80, 0x04, 0x0004, -1,
+  ]);
   rig.out(0x20, 0x62);
   expect(take()).toBe(15);
 });
 
 test('isEndOfInterrupt() knows the commands', () => {
   const { interrupts } = setUp();
-  expect([0x20, 0x66, 0xa0, 0xe1, 0x0b, 0x11, 0x68, 0xc3, 0x40].filter((value) => interrupts.isEndOfInterrupt(0xa0, value))).toEqual([0x20, 0x66, 0xa0, 0xe1]);
+  expect(
+    [0x20, 0x66, 0xa0, 0xe1, 0x0b, 0x11, 0x68, 0xc3, 0x40].filter((value) =>
+      interrupts.isEndOfInterrupt(0xa0, value),
+    ),
+  ).toEqual([0x20, 0x66, 0xa0, 0xe1]);
   expect(interrupts.isEndOfInterrupt(0x21, 0x20)).toBe(false);
 });
 

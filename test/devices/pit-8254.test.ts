@@ -20,7 +20,9 @@ function setUp() {
 
 test('counter 0 is a square wave: it counts by two, and wraps twice a tick', () => {
   const { count, clocks } = setUp();
-  expect([100, 32768, 32768].map((step) => (clocks(step), count(0)))).toEqual([65336, 65336, 65336]);
+  expect([100, 32768, 32768].map((step) => (clocks(step), count(0)))).toEqual([
+    65336, 65336, 65336,
+  ]);
 });
 
 test('a latched count holds until both bytes are read', () => {
@@ -63,5 +65,7 @@ test('read-back gives the status and then the count, which can be BCD', () => {
 
 test('the refresh bit toggles every 15 microseconds', () => {
   const { rig, clocks } = setUp();
-  expect([17, 1, 17, 1].map((step) => (clocks(step), rig.in(0x61) & 0x10))).toEqual([0, 0x10, 0x10, 0]);
+  expect([17, 1, 17, 1].map((step) => (clocks(step), rig.in(0x61) & 0x10))).toEqual([
+    0, 0x10, 0x10, 0,
+  ]);
 });

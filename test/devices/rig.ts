@@ -12,7 +12,9 @@ export const SMALL_MACHINE = { adapters: [{ type: 'ata', disks: [{ sizeMB: 10 }]
 /** A board on a bench: a clock that the test advances, and a megabyte of RAM. With `buffer`, a second thread's view of one. */
 export function createRig(machine: object = SMALL_MACHINE, folder = '.', buffer?: ArrayBufferLike) {
   const config = resolveMachineConfig(machine, folder, 'test');
-  const arena = new Arena(buffer ?? new SharedArrayBuffer(Board.bytesFor(config) + RAM_BYTES + (MAX_ALARMS + 1) * 8));
+  const arena = new Arena(
+    buffer ?? new SharedArrayBuffer(Board.bytesFor(config) + RAM_BYTES + (MAX_ALARMS + 1) * 8),
+  );
   const ram = Buffer.from(arena.buffer, arena.take(RAM_BYTES), RAM_BYTES);
   // The time, then each alarm's time plus 1, or 0.
   const times = new Float64Array(arena.buffer, arena.take((MAX_ALARMS + 1) * 8), MAX_ALARMS + 1);
@@ -39,7 +41,8 @@ export function createRig(machine: object = SMALL_MACHINE, folder = '.', buffer?
       },
     },
     memory: {
-      read: (address, into) => inRam(address, into) && ram.copy(into, 0, address, address + into.length) >= 0,
+      read: (address, into) =>
+        inRam(address, into) && ram.copy(into, 0, address, address + into.length) >= 0,
       write: (address, from) => inRam(address, from) && (ram.set(from, address), true),
     },
     interruptsChanged: () => void events.interruptsChanged++,
@@ -81,7 +84,10 @@ export function createRig(machine: object = SMALL_MACHINE, folder = '.', buffer?
       while (ringNext());
       return times[0] - start;
     },
-    snapshot: () => arena.usedRanges().map(({ start, end }) => ({ start, bytes: Buffer.from(arena.u8.slice(start, end)) })),
+    snapshot: () =>
+      arena
+        .usedRanges()
+        .map(({ start, end }) => ({ start, bytes: Buffer.from(arena.u8.slice(start, end)) })),
     restore(snapshot: { start: number; bytes: Uint8Array }[]) {
       for (const { start, end } of arena.usedRanges()) arena.u8.fill(0, start, end);
       for (const { start, bytes } of snapshot) arena.u8.set(bytes, start);
@@ -99,7 +105,12 @@ export function rigIn(folder: string, machine: object) {
 }
 
 export function pattern(sectors: number, seed = 0) {
-  return Buffer.from(Array.from({ length: sectors * 512 }, (_, index) => (index * 7 + (index >> 9) * 13 + seed) & 0xff));
+  return Buffer.from(
+    Array.from(
+      { length: sectors * 512 },
+      (_, index) => (index * 7 + (index >> 9) * 13 + seed) & 0xff,
+    ),
+  );
 }
 
 export function diskBytes({ board }: Rig, sector: number, count = 1, disk = 0) {

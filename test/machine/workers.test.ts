@@ -12,12 +12,42 @@ const modelThat = (action: string) =>
 
 describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
   test.each([1, 2, 8])('three drivers work on %i CPUs', async (cpus) => {
-    const drivers = await Promise.all([buildExample('ata/ata'), buildExample('ramdisk/ramdisk'), buildSkeleton()]);
-    const { enter, machine } = await startServer(drivers, { schedule, cpus }, { ...ON_WORKERS, traceLimit: 100_000 });
-    const run = await enter('load ata port=1f0 int=e', 'load ramdisk', 'load test', 'exercise requests=40', 'unload ata', 'unload ramdisk', 'unload test');
-    expect(run).toMatchObject({ findings: [], failed: false, requests: { completed: 120 }, stop: { reason: 'idle' } });
-    const homes = new Set(machine.trace().events.filter(({ kind }) => kind === 'entry').map(({ place, cpu }) => `${place?.module} ${cpu}`));
-    expect([...homes].sort()).toEqual(['ATA.DSK 0', `RAMDISK.DSK ${1 % cpus}`, `TEST.DSK ${cpus === 8 ? 2 : 0}`]);
+    const drivers = await Promise.all([
+      buildExample('ata/ata'),
+      buildExample('ramdisk/ramdisk'),
+      buildSkeleton(),
+    ]);
+    const { enter, machine } = await startServer(
+      drivers,
+      { schedule, cpus },
+      { ...ON_WORKERS, traceLimit: 100_000 },
+    );
+    const run = await enter(
+      'load ata port=1f0 int=e',
+      'load ramdisk',
+      'load test',
+      'exercise requests=40',
+      'unload ata',
+      'unload ramdisk',
+      'unload test',
+    );
+    expect(run).toMatchObject({
+      findings: [],
+      failed: false,
+      requests: { completed: 120 },
+      stop: { reason: 'idle' },
+    });
+    const homes = new Set(
+      machine
+        .trace()
+        .events.filter(({ kind }) => kind === 'entry')
+        .map(({ place, cpu }) => `${place?.module} ${cpu}`),
+    );
+    expect([...homes].sort()).toEqual([
+      'ATA.DSK 0',
+      `RAMDISK.DSK ${1 % cpus}`,
+      `TEST.DSK ${cpus === 8 ? 2 : 0}`,
+    ]);
   });
 
   test('a spin lock holds under affinity any', async () => {
@@ -26,13 +56,30 @@ describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
       transfer: `for (int round = 0; round < 50; round++) { LONG flags = AcquireSpinLock(&lock); counter = counter + 1; ReleaseSpinLock(&lock, flags); } ${COPY}`,
       unload: 'SAY("counter %d", counter);',
     });
-    const { enter, machine } = await startServer([driver], { schedule, affinity: 'any' }, { ...ON_WORKERS, traceLimit: 100_000 });
-    expect((await enter('load test', 'exercise requests=100', 'unload test')).lines).toContain('counter 5000');
-    expect(new Set(machine.trace().events.filter(({ name }) => name === 'IOPoll').map(({ cpu }) => cpu)).size).toBe(2);
+    const { enter, machine } = await startServer(
+      [driver],
+      { schedule, affinity: 'any' },
+      { ...ON_WORKERS, traceLimit: 100_000 },
+    );
+    expect((await enter('load test', 'exercise requests=100', 'unload test')).lines).toContain(
+      'counter 5000',
+    );
+    expect(
+      new Set(
+        machine
+          .trace()
+          .events.filter(({ name }) => name === 'IOPoll')
+          .map(({ cpu }) => cpu),
+      ).size,
+    ).toBe(2);
   });
 
   test('a pause ends "cli; jmp $", and typing while it runs is taken', async () => {
-    const { machine } = await startServer([await buildSkeleton({ scan: '__asm__("cli; 1: jmp 1b");' })], { schedule }, ON_WORKERS);
+    const { machine } = await startServer(
+      [await buildSkeleton({ scan: '__asm__("cli; 1: jmp 1b");' })],
+      { schedule },
+      ON_WORKERS,
+    );
     machine.type('load test');
     expect((await machine.run({ findings: true })).reason).toBe('finding');
     const running = machine.run();
@@ -40,18 +87,27 @@ describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
     await setTimeout(20);
     machine.pause();
     expect((await running).reason).toBe('paused');
-    expect(machine.view.cpus()[0].activations).toMatchObject([{ entry: 'ScanForDevices', interruptsEnabled: false }]);
+    expect(machine.view.cpus()[0].activations).toMatchObject([
+      { entry: 'ScanForDevices', interruptsEnabled: false },
+    ]);
   });
 
   test.each([
     ['exits', 'process.exit(3)', /has stopped, which ends the run/],
     ['throws', "throw new Error('smoke')", /card\.js:\d+.*smoke/],
-  ])('a worker whose adapter model %s ends the run with a message', async (_name, action, message) => {
-    const model = join(folderWith({ 'card.js': modelThat(action) }), 'card.js');
-    const driver = await buildSkeleton({ scan: 'OutByte(0x300, 1);' });
-    const { enter } = await startServer([driver], { schedule, adapters: [{ type: 'model', model, port: '300' }] }, ON_WORKERS);
-    await expect(enter('load test')).rejects.toThrow(message);
-  });
+  ])(
+    'a worker whose adapter model %s ends the run with a message',
+    async (_name, action, message) => {
+      const model = join(folderWith({ 'card.js': modelThat(action) }), 'card.js');
+      const driver = await buildSkeleton({ scan: 'OutByte(0x300, 1);' });
+      const { enter } = await startServer(
+        [driver],
+        { schedule, adapters: [{ type: 'model', model, port: '300' }] },
+        ON_WORKERS,
+      );
+      await expect(enter('load test')).rejects.toThrow(message);
+    },
+  );
 });
 
 test('without a lock, the same counter loses updates under affinity any, alike on every run of a seed', async () => {
@@ -60,7 +116,14 @@ test('without a lock, the same counter loses updates under affinity any, alike o
     transfer: `for (int round = 0; round < 50; round++) counter = counter + 1; ${COPY}`,
     unload: 'SAY("%d", counter);',
   });
-  const count = async (config: object) => Number((await (await startServer([driver], config)).enter('load test', 'exercise requests=100', 'unload test')).lines.at(-2));
+  const count = async (config: object) =>
+    Number(
+      (
+        await (
+          await startServer([driver], config)
+        ).enter('load test', 'exercise requests=100', 'unload test')
+      ).lines.at(-2),
+    );
   expect(await count({})).toBe(5000);
   const racy = await count({ affinity: 'any' });
   expect(racy).toBeLessThan(5000);

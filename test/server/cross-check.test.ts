@@ -8,18 +8,30 @@ import { GENERATED_IRQ, generateDriver, SLEEPS } from './driver-generator';
 import { checkBuilt, checkDefinition, definitionOf, stripped } from './machine-code/fixture';
 
 const SEEDS = Number(process.env.NWDRV_SEEDS ?? 10);
-const COMMANDS = ['load t', 'exercise requests=4', `interrupt ${GENERATED_IRQ}`, 'wait 200', `interrupt ${GENERATED_IRQ}`, 'wait 10'];
+const COMMANDS = [
+  'load t',
+  'exercise requests=4',
+  `interrupt ${GENERATED_IRQ}`,
+  'wait 200',
+  `interrupt ${GENERATED_IRQ}`,
+  'wait 10',
+];
 
 function sleepsIn(findings) {
-  const messages = findings.filter(({ rule }) => rule === 'blocking-call').map(({ message }) => message);
+  const messages = findings
+    .filter(({ rule }) => rule === 'blocking-call')
+    .map(({ message }) => message);
   return Object.keys(SLEEPS).filter((name) => messages.some((message) => message.includes(name)));
 }
 
 async function run(bytes: Uint8Array) {
-  const machine = await startMachine(resolveMachineConfig({ cpus: 1, memoryMB: 8, adapters: [] }, '.', 'test'), {
-    inline: true,
-    offered: [{ name: 'T.DSK', bytes }],
-  });
+  const machine = await startMachine(
+    resolveMachineConfig({ cpus: 1, memoryMB: 8, adapters: [] }, '.', 'test'),
+    {
+      inline: true,
+      offered: [{ name: 'T.DSK', bytes }],
+    },
+  );
   try {
     for (const command of COMMANDS) machine.type(command);
     expect(await machine.run({ stopIfHung: true })).toMatchObject({ reason: 'idle' });
@@ -46,7 +58,9 @@ test('whatever blocking-call fires at run time was flagged from the source and f
     };
     for (const [frontEnd, { findings }] of Object.entries(verdicts)) {
       const flagged = sleepsIn(findings.map(({ finding }) => finding));
-      expect.soft(flagged, `seed ${seed}, from the ${frontEnd}`).toEqual(expect.arrayContaining(fired));
+      expect
+        .soft(flagged, `seed ${seed}, from the ${frontEnd}`)
+        .toEqual(expect.arrayContaining(fired));
       totals[frontEnd] += flagged.length;
     }
     totals.fired += fired.length;

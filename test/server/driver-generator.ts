@@ -29,20 +29,32 @@ export function generateDriver(seed: number) {
       () => `CALL(${helper()}, ${mode()});`,
       () => `Apply(${helper()}, ${mode()});`,
       () => `Repeat(${helper()}, ${mode()}, ${below(3)});`,
-      () => `table${tables.push(`{ ${helper()}, ${helper()} }`) - 1}[${pick(['0', '1', 'counter++ & 1'])}](${mode()});`,
+      () =>
+        `table${tables.push(`{ ${helper()}, ${helper()} }`) - 1}[${pick(['0', '1', 'counter++ & 1'])}](${mode()});`,
       () => `operations->field${fields.push(helper()) - 1}(${mode()});`,
     ])();
   };
 
   const helpers = Array.from({ length: HELPERS }, (_, index) => {
     const action = () => {
-      if (sleeps.length > 0 && below(HELPERS) < index - 1) return `${sleeps.splice(below(sleeps.length), 1)[0]};`;
+      if (sleeps.length > 0 && below(HELPERS) < index - 1)
+        return `${sleeps.splice(below(sleeps.length), 1)[0]};`;
       return index + 1 < HELPERS && below(4) > 0
         ? call(index + 1, () => pick(['mode', 'mode', 'mode + 1', '!mode', `${below(4)}`]))
         : 'counter += 2;';
     };
-    const condition = () => pick(['mode', '!mode', `mode == ${below(4)}`, `mode > ${below(3)}`, 'mode & 2', 'counter++ & 1',
-      `mode != ${below(4)}`, `(BYTE)(mode - ${below(3)}) < 2`, `IsEither(mode, ${below(4)})`]);
+    const condition = () =>
+      pick([
+        'mode',
+        '!mode',
+        `mode == ${below(4)}`,
+        `mode > ${below(3)}`,
+        'mode & 2',
+        'counter++ & 1',
+        `mode != ${below(4)}`,
+        `(BYTE)(mode - ${below(3)}) < 2`,
+        `IsEither(mode, ${below(4)})`,
+      ]);
     const body = pick([
       () => [action()],
       () => [`if (${condition()})`, action(), 'else', action()],
@@ -50,7 +62,10 @@ export function generateDriver(seed: number) {
       () => [`if (${condition()}) goto done;`, action(), 'done: counter += 2;'],
       () => [
         'switch (mode) {',
-        ...[0, 1, 2, 3].map((value) => `case ${value}: ${below(2) ? action() : `counter += ${2 * value};`}${pick([' break;', ''])}`),
+        ...[0, 1, 2, 3].map(
+          (value) =>
+            `case ${value}: ${below(2) ? action() : `counter += ${2 * value};`}${pick([' break;', ''])}`,
+        ),
         '}',
       ],
       () => ['for (int round = 0; round < mode; round++)', action()],

@@ -7,24 +7,32 @@ import { repositoryRoot } from '../support/files';
 import { checkBuilt, checkDefinition, stripped } from './machine-code/fixture';
 
 const folder = join(repositoryRoot, 'examples');
-const definitions = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) => name.endsWith('.def'));
-const entriesOf = ({ analysis }) => [...new Set(analysis.functions().flatMap(({ entries }) => entries))].sort();
+const definitions = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>
+  name.endsWith('.def'),
+);
+const entriesOf = ({ analysis }) =>
+  [...new Set(analysis.functions().flatMap(({ entries }) => entries))].sort();
 const complaintsOf = ({ findings, notes }) => [...findings.map(({ finding }) => finding), ...notes];
 
 describe.each(definitions)('%s', (name) => {
   test('is clean and wholly resolved from source', async () => {
     const checked = await checkDefinition(join(folder, name));
     expect([...complaintsOf(checked), ...checked.problems]).toEqual([]);
-    expect(entriesOf(checked)).toEqual(expect.arrayContaining(['Initialize', 'IOPoll', 'ScanForDevices', 'Unload']));
+    expect(entriesOf(checked)).toEqual(
+      expect.arrayContaining(['Initialize', 'IOPoll', 'ScanForDevices', 'Unload']),
+    );
   });
 
-  test.each(['0', '2'] as const)('is clean as a module built at -O%s, with the same entry points', async (optimize) => {
-    const [checked, { bytes }] = await Promise.all([
-      checkDefinition(join(folder, name)),
-      buildModule(join(folder, name), { optimize }),
-    ]);
-    const shipped = await checkBuilt(stripped(readNlm(bytes, name)));
-    expect(complaintsOf(shipped)).toEqual([]);
-    expect(entriesOf(shipped)).toEqual(entriesOf(checked));
-  });
+  test.each(['0', '2'] as const)(
+    'is clean as a module built at -O%s, with the same entry points',
+    async (optimize) => {
+      const [checked, { bytes }] = await Promise.all([
+        checkDefinition(join(folder, name)),
+        buildModule(join(folder, name), { optimize }),
+      ]);
+      const shipped = await checkBuilt(stripped(readNlm(bytes, name)));
+      expect(complaintsOf(shipped)).toEqual([]);
+      expect(entriesOf(shipped)).toEqual(entriesOf(checked));
+    },
+  );
 });

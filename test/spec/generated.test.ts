@@ -2,7 +2,11 @@ import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { generateHeader } from '../../runtime/spec/header';
-import { generateRoutineReference, generateRuleIndex, generateRulePage } from '../../runtime/spec/reference';
+import {
+  generateRoutineReference,
+  generateRuleIndex,
+  generateRulePage,
+} from '../../runtime/spec/reference';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import { repositoryRoot } from '../support/files';
 
@@ -21,5 +25,7 @@ test.each(generated)('%s is current', async (name, text) => {
 });
 
 test('no page is left of a rule that is gone', () => {
-  expect(readdirSync(join(repositoryRoot, 'docs/rules')).sort()).toEqual(RULE_IDS.map((id) => `${id}.md`).sort());
+  expect(readdirSync(join(repositoryRoot, 'docs/rules')).sort()).toEqual(
+    RULE_IDS.map((id) => `${id}.md`).sort(),
+  );
 });

@@ -14,5 +14,6 @@ test('finds the real spelling from any letter case and either slash', () => {
 
 test('finds nothing for a missing file, a folder or an impossible name', () => {
   const folder = folderWith({ 'inc/a.h': '' });
-  for (const name of ['b.h', 'inc', 'inc/a.h/x', '', 'a\0b', 'x'.repeat(5000)]) expect(findFile(folder, name)).toBeUndefined();
+  for (const name of ['b.h', 'inc', 'inc/a.h/x', '', 'a\0b', 'x'.repeat(5000)])
+    expect(findFile(folder, name)).toBeUndefined();
 });

@@ -11,12 +11,23 @@ import { skeletonFiles, type Parts } from './skeleton';
 export async function buildSkeleton(parts: Parts = {}, options?: BuildOptions) {
   const files = skeletonFiles(parts);
   const lines = files[`${parts.name ?? 'test'}.c`].split('\n');
-  return { ...(await buildDriver(files, options)), lineOf: (text: string) => lines.findIndex((line) => line.includes(text)) + 1 };
+  return {
+    ...(await buildDriver(files, options)),
+    lineOf: (text: string) => lines.findIndex((line) => line.includes(text)) + 1,
+  };
 }
 
 /** A machine that lasts until the test ends. `enter` types commands and runs until the console wants more. */
-export async function startServer(offered: OfferedModule[], config: object = {}, options: MachineOptions = {}) {
-  const machine = await startMachine(resolveMachineConfig(config, repositoryRoot, 'test'), { offered, inline: true, ...options });
+export async function startServer(
+  offered: OfferedModule[],
+  config: object = {},
+  options: MachineOptions = {},
+) {
+  const machine = await startMachine(resolveMachineConfig(config, repositoryRoot, 'test'), {
+    offered,
+    inline: true,
+    ...options,
+  });
   onTestFinished(() => machine.close());
   const enter = async (...commands: string[]) => {
     const seen = machine.report().console.length;
@@ -24,15 +35,34 @@ export async function startServer(offered: OfferedModule[], config: object = {},
     const stop = await machine.run({ stopIfHung: true });
     const report = machine.report();
     const lines = report.console.slice(seen);
-    return { ...report, stop, lines, text: lines.join('\n'), rules: report.findings.map(({ rule }) => rule), failed: machine.failed };
+    return {
+      ...report,
+      stop,
+      lines,
+      text: lines.join('\n'),
+      rules: report.findings.map(({ rule }) => rule),
+      failed: machine.failed,
+    };
   };
   return { machine, enter };
 }
 
 /** Calls every entry point that the skeleton has. */
-export const WHOLE_LIFE = ['LOAD test', 'INTERRUPT 5', 'EXERCISE requests=16', 'WAIT 200', 'DELETE DEVICE 0', 'UNLOAD test'];
+export const WHOLE_LIFE = [
+  'LOAD test',
+  'INTERRUPT 5',
+  'EXERCISE requests=16',
+  'WAIT 200',
+  'DELETE DEVICE 0',
+  'UNLOAD test',
+];
 
-export async function runSkeleton(parts: Parts, commands = WHOLE_LIFE, config: object = {}, build?: BuildOptions) {
+export async function runSkeleton(
+  parts: Parts,
+  commands = WHOLE_LIFE,
+  config: object = {},
+  build?: BuildOptions,
+) {
   const driver = await buildSkeleton(parts, build);
   const server = await startServer([driver], config);
   return { ...server, ...(await server.enter(...commands)), lineOf: driver.lineOf };

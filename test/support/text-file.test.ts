@@ -2,7 +2,13 @@ import iconv from 'iconv-lite';
 import { truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { decodeModuleText, decodeText, encodeModuleText, MAX_TEXT_BYTES, readTextFile } from '../../runtime/support/text-file';
+import {
+  decodeModuleText,
+  decodeText,
+  encodeModuleText,
+  MAX_TEXT_BYTES,
+  readTextFile,
+} from '../../runtime/support/text-file';
 import { folderWith } from './files';
 
 const text = '# Café Müller\n\nTYPE 2\n';
@@ -16,8 +22,14 @@ test.each([
   ['a closing Ctrl-Z', Buffer.from(`${crlf}\x1a`)],
   ['a Ctrl-Z and the rest of a record', Buffer.from(`${crlf}\x1aold text\0\0`)],
   ['padding of zeros', Buffer.from(`${crlf}\0\0\0\0`)],
-  ...['utf-16le', 'utf-16be', 'utf-32le'].map((encoding) => [`marked ${encoding}`, iconv.encode(crlf, encoding, { addBOM: true })]),
-  ...['utf-16le', 'utf-16be', 'cp437', 'cp1252'].map((encoding) => [encoding, iconv.encode(`${crlf}\x1a`, encoding)]),
+  ...['utf-16le', 'utf-16be', 'utf-32le'].map((encoding) => [
+    `marked ${encoding}`,
+    iconv.encode(crlf, encoding, { addBOM: true }),
+  ]),
+  ...['utf-16le', 'utf-16be', 'cp437', 'cp1252'].map((encoding) => [
+    encoding,
+    iconv.encode(`${crlf}\x1a`, encoding),
+  ]),
 ])('%s reads as the clean text', (_name, bytes) => {
   expect(decodeText(bytes)).toBe(text);
 });
@@ -44,13 +56,16 @@ test('a Ctrl-Z ends the last line, but stays within a string', () => {
 
 test('text in a module is code page 437 where it can be', () => {
   expect([...encodeModuleText('é─')]).toEqual([0x82, 0xc4]);
-  for (const sample of ['Café', '─┐', '© 1994', '5 €']) expect(decodeModuleText(encodeModuleText(sample))).toBe(sample);
+  for (const sample of ['Café', '─┐', '© 1994', '5 €'])
+    expect(decodeModuleText(encodeModuleText(sample))).toBe(sample);
 });
 
 test('what cannot be read is named, with the reason', () => {
   const folder = folderWith({ 'big.c': '' });
   truncateSync(join(folder, 'big.c'), MAX_TEXT_BYTES + 1);
-  expect(() => readTextFile(join(folder, 'big.c'))).toThrow(/big\.c: it is larger than the limit of 16 MB/);
+  expect(() => readTextFile(join(folder, 'big.c'))).toThrow(
+    /big\.c: it is larger than the limit of 16 MB/,
+  );
   expect(() => readTextFile(join(folder, 'none.c'))).toThrow(/none\.c: there is no such file/);
   expect(() => readTextFile(folder)).toThrow(/it is a folder/);
 });

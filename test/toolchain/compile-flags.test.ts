@@ -6,7 +6,8 @@ import { built, MAIN } from './projects';
 
 test('reads macros, folders and the level', () => {
   const folder = folderWith({
-    'COMPILE_FLAGS.TXT': '--target=i386-none-elf\r\n-DA\r\n-D\r\nB=x y\r\n-UC\r\n-I.\\inc\r\n-Os\r\n-Wall\r\n',
+    'COMPILE_FLAGS.TXT':
+      '--target=i386-none-elf\r\n-DA\r\n-D\r\nB=x y\r\n-UC\r\n-I.\\inc\r\n-Os\r\n-Wall\r\n',
     'INC/a.h': '',
   });
   expect(readCompileFlags(folder)).toEqual({
@@ -34,7 +35,12 @@ test.each([
   '-wrapper',
 ])('leaves out %s, with a warning', (flag) => {
   const flags = readCompileFlags(folderWith({ 'compile_flags.txt': `\n${flag}\n` }));
-  expect(flags).toMatchObject({ macros: [], others: [], includeFolders: [], problems: [{ line: 2, severity: 'warning' }] });
+  expect(flags).toMatchObject({
+    macros: [],
+    others: [],
+    includeFolders: [],
+    problems: [{ line: 2, severity: 'warning' }],
+  });
 });
 
 test('the build follows the file, and its options come last', async () => {
@@ -44,5 +50,7 @@ test('the build follows the file, and its options come last', async () => {
     'main.c': `#include <level.h>\nchar values[] = { VALUE, LEVEL };\n${MAIN}`,
   };
   expect([...(await built(files)).module.data]).toEqual([1, 2]);
-  expect([...(await built(files, { optimize: '0', flags: ['-UVALUE', '-DVALUE=5'] })).module.data]).toEqual([5, 9]);
+  expect([
+    ...(await built(files, { optimize: '0', flags: ['-UVALUE', '-DVALUE=5'] })).module.data,
+  ]).toEqual([5, 9]);
 });

@@ -1,9 +1,16 @@
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
-import { KEYWORD_NAMES, KEYWORDS, parseDefinition, qualifiedName, resolveInput } from '../../runtime/toolchain/definition';
+import {
+  KEYWORD_NAMES,
+  KEYWORDS,
+  parseDefinition,
+  qualifiedName,
+  resolveInput,
+} from '../../runtime/toolchain/definition';
 import { folderWith } from '../support/files';
 
-const parse = (text: string, files = {}) => parseDefinition(text, join(folderWith(files), 'my.def'));
+const parse = (text: string, files = {}) =>
+  parseDefinition(text, join(folderWith(files), 'my.def'));
 const texts = (items: { text: string }[]) => items.map(({ text }) => text);
 
 test('reads a file as people wrote them', () => {
@@ -12,8 +19,20 @@ test('reads a file as people wrote them', () => {
       'import A, B C\r\n\r\n\tD,\r\nE # more\r\n  Check\r\nIMPORT A\r\ninput\r\n  one "two words.c"\r\nstack 2000h\r\nFLAG_ON 0x30\r\nFLAG_OFF 16\r\n\x1a',
   );
   expect(definition.problems).toEqual([]);
-  expect(definition).toMatchObject({ description: 'Fast # disk, v1', type: 2, flags: 0x21, stackSize: 0x2000 });
-  expect(definition.version).toEqual({ major: 2, minor: 30, revision: 0, year: 1994, month: 3, day: 17 });
+  expect(definition).toMatchObject({
+    description: 'Fast # disk, v1',
+    type: 2,
+    flags: 0x21,
+    stackSize: 0x2000,
+  });
+  expect(definition.version).toEqual({
+    major: 2,
+    minor: 30,
+    revision: 0,
+    year: 1994,
+    month: 3,
+    day: 17,
+  });
   expect(definition.outputFile).toMatch(/out.fast\.DSK$/);
   expect(texts(definition.imports)).toEqual(['A', 'B', 'C', 'D', 'E', 'Check', 'A']);
   expect(definition.inputs).toMatchObject([
@@ -33,8 +52,14 @@ test.each(KEYWORD_NAMES)('the example of %s has no problem', (name) => {
 });
 
 test('the type and the name of the output follow from each other', () => {
-  const outputOf = (text: string) => (({ type, outputFile }) => `${type} ${basename(outputFile)}`)(parse(text));
-  expect(['', 'OUTPUT lib.nlm', 'TYPE 0', 'OUTPUT a.lan'].map(outputOf)).toEqual(['2 MY.DSK', '0 lib.nlm', '0 MY.NLM', '1 a.lan']);
+  const outputOf = (text: string) =>
+    (({ type, outputFile }) => `${type} ${basename(outputFile)}`)(parse(text));
+  expect(['', 'OUTPUT lib.nlm', 'TYPE 0', 'OUTPUT a.lan'].map(outputOf)).toEqual([
+    '2 MY.DSK',
+    '0 lib.nlm',
+    '0 MY.NLM',
+    '1 a.lan',
+  ]);
 });
 
 test('a version may be written with a point and a letter', () => {
@@ -42,7 +67,10 @@ test('a version may be written with a point and a letter', () => {
 });
 
 test.each([
-  ['TYPE 2\nIMPROT A\n  B', { line: 2, column: 1, length: 6, replacement: 'IMPORT', message: /Unknown keyword "IMPROT"/ }],
+  [
+    'TYPE 2\nIMPROT A\n  B',
+    { line: 2, column: 1, length: 6, replacement: 'IMPORT', message: /Unknown keyword "IMPROT"/ },
+  ],
   ['IMPORT A\nOutputToScreen', { line: 2, message: /IMPORT list above, indent it/ }],
   ['INPUT a\nSTRAT go', { line: 2, replacement: 'START', message: /Did you mean START/ }],
   ['TYPE two', { column: 6, message: /not a 32-bit number/ }],
@@ -56,7 +84,9 @@ test.each([
   ['START A\nSTART B', { severity: 'warning', line: 2, message: /replaces the one on line 1/ }],
   ['IMPORT @none.imp', { column: 8, message: /Cannot find the list "none.imp"/ }],
 ])('reports one problem in %j', (text, { message, ...place }) => {
-  expect(parse(text).problems).toMatchObject([{ ...place, message: expect.stringMatching(message) }]);
+  expect(parse(text).problems).toMatchObject([
+    { ...place, message: expect.stringMatching(message) },
+  ]);
 });
 
 test('lists come from files, and prefixes end with theirs', () => {
@@ -64,14 +94,26 @@ test('lists come from files, and prefixes end with theirs', () => {
     'LISTS/OS.IMP': '(OS)\r\nB, # note\r\n@more.imp\r\n\x1a',
     'LISTS/more.imp': 'C',
   });
-  expect(definition.imports.map(qualifiedName)).toEqual(['A', 'OS@B', 'C', 'D', 'LIB@E', 'X@F', 'G']);
+  expect(definition.imports.map(qualifiedName)).toEqual([
+    'A',
+    'OS@B',
+    'C',
+    'D',
+    'LIB@E',
+    'X@F',
+    'G',
+  ]);
   expect(definition.imports[1]).toMatchObject({ file: definition.listFiles[0], line: 2 });
 });
 
 test('lists that loop or multiply are refused', () => {
   expect(parse('IMPORT @a', { a: '@b', b: 'X @a' }).problems[0].message).toMatch(/includes itself/);
-  const doubling = Object.fromEntries(Array.from({ length: 15 }, (_, index) => [`l${index}`, `@l${index + 1} `.repeat(9)]));
-  expect(parse('IMPORT @l0', { ...doubling, l15: 'A' }).problems[0].message).toMatch(/pass the limit/);
+  const doubling = Object.fromEntries(
+    Array.from({ length: 15 }, (_, index) => [`l${index}`, `@l${index + 1} `.repeat(9)]),
+  );
+  expect(parse('IMPORT @l0', { ...doubling, l15: 'A' }).problems[0].message).toMatch(
+    /pass the limit/,
+  );
 });
 
 test('an input finds its source before a stale object', () => {
@@ -84,7 +126,8 @@ test('an input finds its source before a stale object', () => {
     'lib.c': '',
     'only.obj': '',
   });
-  const found = (name: string) => (({ path, kind }) => `${basename(path)} ${kind}`)(resolveInput(join(folder, 'a.def'), name)!);
+  const found = (name: string) =>
+    (({ path, kind }) => `${basename(path)} ${kind}`)(resolveInput(join(folder, 'a.def'), name)!);
   expect(['.\\driver.obj', 'isr', 'OLD.OBJ', 'lib.o', 'only'].map(found)).toEqual([
     'DRIVER.C c',
     'isr.S gnu-assembly',

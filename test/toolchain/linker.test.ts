@@ -8,26 +8,42 @@ test('the helpers compute what JavaScript does', async () => {
   expect(await resultOf({ 'check.c': HELPER_CHECK })).toBe(0);
 });
 
-test.each(['-O0', '-O2'])('position-independent code from another makefile runs: %s', async (level) => {
-  expect(
-    await resultOf({ 'check.o': await foreignObject(ADDRESS_CHECK, [level, '-g', '-fPIC', '-fcommon', '-ffunction-sections']) }),
-  ).toBe(4321);
-});
+test.each(['-O0', '-O2'])(
+  'position-independent code from another makefile runs: %s',
+  async (level) => {
+    expect(
+      await resultOf({
+        'check.o': await foreignObject(ADDRESS_CHECK, [
+          level,
+          '-g',
+          '-fPIC',
+          '-fcommon',
+          '-ffunction-sections',
+        ]),
+      }),
+    ).toBe(4321);
+  },
+);
 
 test('.eh_frame becomes .debug_frame', async () => {
   const { elf, symbol, module } = await built({
     'test.def': 'INPUT code\nSTART Start\nEXIT Start',
-    'code.s': 'nop\n.globl Start\nStart: .cfi_startproc\npush %ebx\n.cfi_def_cfa_offset 8\npop %ebx\nret\n.cfi_endproc\n',
+    'code.s':
+      'nop\n.globl Start\nStart: .cfi_startproc\npush %ebx\n.cfi_def_cfa_offset 8\npop %ebx\nret\n.cfi_endproc\n',
   });
   const frames = Buffer.from(elf.sections.find(({ name }) => name === '.debug_frame')!.data);
   const common = '10000000' + 'ffffffff' + '0100017c08' + '0c0404' + '8801' + '0000';
-  expect(frames.toString('hex')).toMatch(new RegExp(`^${common}..000000` + '00000000' + '01000010' + '03000000' + '410e08(00)*$'));
+  expect(frames.toString('hex')).toMatch(
+    new RegExp(`^${common}..000000` + '00000000' + '01000010' + '03000000' + '410e08(00)*$'),
+  );
   expect([symbol('Start')!.value - DEBUG_CODE_BASE, module.data.length]).toEqual([1, 0]);
 });
 
 test('assembly that a compiler wrote keeps its own lines', async () => {
   const source = '.file 1 "first.c"\n.loc 1 70 0\ncall Gone\n';
-  expect(await errorsOf({ 'test.def': `${DEFINITION}INPUT a`, 'a.s': source })).toEqual([expect.stringMatching(/^first.c:70: Undefined/)]);
+  expect(await errorsOf({ 'test.def': `${DEFINITION}INPUT a`, 'a.s': source })).toEqual([
+    expect.stringMatching(/^first.c:70: Undefined/),
+  ]);
 });
 
 test("an object's undefined symbol is on its source line, or else on its INPUT", async () => {
@@ -36,9 +52,13 @@ test("an object's undefined symbol is on its source line, or else on its INPUT",
       'test.def': `${DEFINITION}INPUT a.o`,
       'a.o': await foreignObject('void Gone(void);\nvoid F(void) {\nGone(); }', flags),
     });
-  expect([...(await errorWith(['-gdwarf-4'])), ...(await errorWith(['-g', '-gz=zlib'])), ...(await errorWith([]))]).toEqual(
-    [/^foreign.c:3: Undefined/, /^foreign.c:3: Undefined/, /^test.def:4: Undefined/].map((pattern) =>
-      expect.stringMatching(pattern),
+  expect([
+    ...(await errorWith(['-gdwarf-4'])),
+    ...(await errorWith(['-g', '-gz=zlib'])),
+    ...(await errorWith([])),
+  ]).toEqual(
+    [/^foreign.c:3: Undefined/, /^foreign.c:3: Undefined/, /^test.def:4: Undefined/].map(
+      (pattern) => expect.stringMatching(pattern),
     ),
   );
 });

@@ -42,9 +42,11 @@ export const SAMPLE_MODULE: ModuleContents = {
 export function pack(file: Uint8Array) {
   const bits: number[] = [];
   const used = new Set<string>();
-  const number = (value: number, count: number) => bits.push(...Array.from({ length: count }, (_, index) => (value >> index) & 1));
+  const number = (value: number, count: number) =>
+    bits.push(...Array.from({ length: count }, (_, index) => (value >> index) & 1));
   // In a full tree, a symbol's code is its own bits, highest first.
-  const symbol = (value: number) => bits.push(...Array.from({ length: 8 }, (_, index) => (value >> (7 - index)) & 1));
+  const symbol = (value: number) =>
+    bits.push(...Array.from({ length: 8 }, (_, index) => (value >> (7 - index)) & 1));
   const tree = (prefix: number, depth: number) => {
     bits.push(Number(depth === 8));
     if (depth === 8) number(prefix, 8);
@@ -54,7 +56,11 @@ export function pack(file: Uint8Array) {
   for (let position = 400; position < file.length;) {
     const distance = 42;
     let length = 0;
-    while (position + length < file.length && file[position + length] === file[position + length - distance]) length++;
+    while (
+      position + length < file.length &&
+      file[position + length] === file[position + length - distance]
+    )
+      length++;
     const rawLength = 12 + file[position + 8];
     if (length >= 3) {
       bits.push(0);
@@ -64,7 +70,12 @@ export function pack(file: Uint8Array) {
       symbol(distance >> 5);
       used.add(length >= 254 ? 'long' : 'short');
       position += length;
-    } else if (!used.has('raw') && file[position + 9] === 0 && file[position + 10] === 0 && position + rawLength <= file.length) {
+    } else if (
+      !used.has('raw') &&
+      file[position + 9] === 0 &&
+      file[position + 10] === 0 &&
+      position + rawLength <= file.length
+    ) {
       bits.push(0);
       symbol(255);
       while (bits.length % 8) bits.push(0);
@@ -76,7 +87,10 @@ export function pack(file: Uint8Array) {
       symbol(file[position++]);
     }
   }
-  const bytes = Buffer.concat([file.subarray(0, 400), Uint8Array.of(1, 10)], 406 + Math.ceil(bits.length / 8));
+  const bytes = Buffer.concat(
+    [file.subarray(0, 400), Uint8Array.of(1, 10)],
+    406 + Math.ceil(bits.length / 8),
+  );
   bytes[0x18] = 0x84;
   bytes.writeUInt32LE(file.length, 402);
   bits.forEach((bit, index) => (bytes[406 + (index >> 3)] |= bit << (index & 7)));

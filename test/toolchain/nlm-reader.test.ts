@@ -6,21 +6,30 @@ import { OMF_OBJECT } from './projects';
 
 const sample = Buffer.from(writeNlm(SAMPLE_MODULE));
 const wordsAt = (field: number, count: number, skip = 0) =>
-  Array.from({ length: count }, (_, index) => sample.readUInt32LE(sample.readUInt32LE(field) + skip + 4 * index));
+  Array.from({ length: count }, (_, index) =>
+    sample.readUInt32LE(sample.readUInt32LE(field) + skip + 4 * index),
+  );
 
 test('writes each field where the format has it', () => {
-  expect(sample.toString('latin1', 0, 0x27)).toBe('NetWare Loadable Module\x1a\x04\0\0\0\x0aSAMPLE.DSK');
-  expect([0x2e, 0x36, 0x3a, 0x6e, 0x72, 0x76, 0x7a, 0x7e].map((field) => sample.readUInt32LE(field))).toEqual([
-    600, 8, 16, 0, 4, 8, 2, 1,
-  ]);
-  expect(sample.toString('latin1', 0x82, 0xac)).toBe('\x09Caf\x82 disk\0\0\x20\0\0\0\0\0\0 LONG\x06Screen\0\0\0VeRsIoN#');
+  expect(sample.toString('latin1', 0, 0x27)).toBe(
+    'NetWare Loadable Module\x1a\x04\0\0\0\x0aSAMPLE.DSK',
+  );
+  expect(
+    [0x2e, 0x36, 0x3a, 0x6e, 0x72, 0x76, 0x7a, 0x7e].map((field) => sample.readUInt32LE(field)),
+  ).toEqual([600, 8, 16, 0, 4, 8, 2, 1]);
+  expect(sample.toString('latin1', 0x82, 0xac)).toBe(
+    '\x09Caf\x82 disk\0\0\x20\0\0\0\0\0\0 LONG\x06Screen\0\0\0VeRsIoN#',
+  );
   expect(wordsAt(0x4e, 2)).toEqual([0x4000_0001, 0x8000_0004]);
   expect(wordsAt(0x56, 3, 6)).toEqual([2, 0x4000_0009, 0x8000_0000]);
   expect(wordsAt(0x5e, 1, 3)).toEqual([0x8000_0005]);
 });
 
 test('reads back what was written, past the optional headers', () => {
-  const bytes = writeNlm(SAMPLE_MODULE, { help: Uint8Array.of(9), stamped: [{ stamp: 'Mine', data: Uint8Array.of(7) }] });
+  const bytes = writeNlm(SAMPLE_MODULE, {
+    help: Uint8Array.of(9),
+    stamped: [{ stamp: 'Mine', data: Uint8Array.of(7) }],
+  });
   const module = readNlm(bytes, 'a');
   expect(module).toMatchObject({ ...SAMPLE_MODULE, packed: false });
   expect(bytes[module.customDataOffset + 2]).toBe(3);
@@ -42,7 +51,11 @@ test.each([
   [0x52, 2 ** 31, /more than the limit/],
   [0x56, 1e6, /imports run past the end/],
   [0x72, 600, /exit routine lies outside/],
-  [sample.readUInt32LE(0x4e), 0x4000_0000 + 597, /a fixup is at offset 255, outside its code image/],
+  [
+    sample.readUInt32LE(0x4e),
+    0x4000_0000 + 597,
+    /a fixup is at offset 255, outside its code image/,
+  ],
 ])('names the damage when the word at %i is %i', (offset, value, message) => {
   const bytes = Buffer.from(sample);
   bytes.writeUInt32LE(value, offset);
@@ -61,7 +74,8 @@ test.each([
 });
 
 test('only disk drivers and plain libraries may load', () => {
-  const requiring = (changes: object) => () => requireDiskDriver(readNlm(writeNlm({ ...SAMPLE_MODULE, ...changes }), 'X'), 'X');
+  const requiring = (changes: object) => () =>
+    requireDiskDriver(readNlm(writeNlm({ ...SAMPLE_MODULE, ...changes }), 'X'), 'X');
   expect(requiring({})).not.toThrow();
   expect(requiring({ type: 0 })).not.toThrow();
   expect(requiring({ type: 1 })).toThrow(/X is a LAN driver.*use the \.DSK/);
@@ -69,5 +83,7 @@ test('only disk drivers and plain libraries may load', () => {
   expect(requiring({ type: 9 })).toThrow(/NWPA custom device module/);
   expect(requiring({ type: 3 })).toThrow(/name space/);
   expect(requiring({ type: 0, autoLoad: ['clib.nlm'] })).toThrow(/is a CLIB program/);
-  expect(requiring({ imports: [{ name: '_StartNLM', references: [] }] })).toThrow(/Link it without CLIB/);
+  expect(requiring({ imports: [{ name: '_StartNLM', references: [] }] })).toThrow(
+    /Link it without CLIB/,
+  );
 });

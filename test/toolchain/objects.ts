@@ -11,7 +11,18 @@ export async function foreignObject(source: string, flags: string[], compiler?: 
   const target = family === 'gcc' ? '-m32' : '--target=i386-linux-gnu';
   execFileSync(
     command,
-    [...leadingArguments, target, '-march=i486', '-fno-stack-protector', '-w', ...flags, '-c', 'foreign.c', '-o', 'foreign.o'],
+    [
+      ...leadingArguments,
+      target,
+      '-march=i486',
+      '-fno-stack-protector',
+      '-w',
+      ...flags,
+      '-c',
+      'foreign.c',
+      '-o',
+      'foreign.o',
+    ],
     { cwd: folder },
   );
   return readFileSync(join(folder, 'foreign.o'));

@@ -15,7 +15,12 @@ export async function built(files: Files = {}, options?: BuildOptions) {
   const result = await buildDriver({ 'test.def': DEFINITION, 'main.c': MAIN, ...files }, options);
   const module = readNlm(result.bytes, result.name);
   const elf = readElf(module.debugElf!, result.name);
-  return { ...result, module, elf, symbol: (name: string) => elf.symbols.find((symbol) => symbol.name === name) };
+  return {
+    ...result,
+    module,
+    elf,
+    symbol: (name: string) => elf.symbols.find((symbol) => symbol.name === name),
+  };
 }
 
 /** The errors of a build that must fail, each as `file:line: message`. */
@@ -30,4 +35,6 @@ export async function errorsOf(files: Files, options?: BuildOptions) {
     .map(({ file, line, message }) => `${basename(file)}:${line ?? ''}: ${message}`);
 }
 
-export const OMF_OBJECT = Uint8Array.from([0x80, 5, 0, 3, 0x61, 0x2e, 0x63, 0x86, 0x8a, 2, 0, 0, 0x74]);
+export const OMF_OBJECT = Uint8Array.from([
+  0x80, 5, 0, 3, 0x61, 0x2e, 0x63, 0x86, 0x8a, 2, 0, 0, 0x74,
+]);

@@ -25,7 +25,16 @@ export async function resultOf(files: Record<string, string | Uint8Array>, optio
   return Number(result);
 }
 
-const edges = [1n, 3n, 0xffff_ffffn, 1n << 32n, (1n << 32n) + 1n, (1n << 63n) - 1n, (1n << 63n) + 1n, (1n << 64n) - 1n];
+const edges = [
+  1n,
+  3n,
+  0xffff_ffffn,
+  1n << 32n,
+  (1n << 32n) + 1n,
+  (1n << 63n) - 1n,
+  (1n << 63n) + 1n,
+  (1n << 64n) - 1n,
+];
 const anySize = fc
   .tuple(fc.noBias(fc.bigInt(0n, (1n << 64n) - 1n)), fc.noBias(fc.nat(63)))
   .map(([value, shift]) => value >> BigInt(shift) || 1n);
@@ -47,7 +56,11 @@ const rows = pairs.map(([a, b]) => {
     a >> (b & 63n),
     signed(a) >> (b & 63n),
   ];
-  const counts = [bits.replaceAll('0', '').length, 64 - bits.length, bits.length - 1 - bits.lastIndexOf('1')];
+  const counts = [
+    bits.replaceAll('0', '').length,
+    64 - bits.length,
+    bits.length - 1 - bits.lastIndexOf('1'),
+  ];
   return `{${[a, b, ...results, ...counts.map(BigInt)].map((value) => `${BigInt.asUintN(64, value)}ULL`).join()}}`;
 });
 

@@ -24,28 +24,62 @@ test('sources in any encoding give the same module as clean ones, with their rea
   expect(clean.includes('nwdrv-build') || clean.includes('nwdrv-source')).toBe(false);
   for (const encoding of ['cp437', 'cp1252', 'utf-16', 'utf-16be']) {
     for (const [name, text] of Object.entries(PROJECT))
-      writeFileSync(join(folder, name), iconv.encode(`${text.replaceAll('\n', '\r\n')}\x1a`, encoding));
+      writeFileSync(
+        join(folder, name),
+        iconv.encode(`${text.replaceAll('\n', '\r\n')}\x1a`, encoding),
+      );
     expect(await build(), encoding).toEqual(clean);
   }
 });
 
 test.each([
-  ['a header', { 'main.c': `#include "a.h"\n${MAIN}`, 'A.H': iconv.encode('\r\n\r\nint x = ;\r\n', 'utf-16') }, /^A.H:3: /],
-  ['the source after a header', { 'main.c': '#include "a.h"\rint x = ;\r', 'A.H': '\n\n\n' }, /^main.c:2: /],
-  ['included assembly', { 'b.s': 'nop\n.include "a.inc"\n', 'A.INC': '\n\ncall Gone\n' }, /^A.INC:3: Undefined/],
-  ['assembly after an include', { 'b.s': '.include "a.inc"\ncall Gone\n', 'A.INC': 'nop\nnop\nnop' }, /^b.s:2: Undefined/],
-  ['preprocessed assembly', { 'b.s': '#include "é.h"\n\nGO\n', 'É.H': '#define GO call Gone\n' }, /^b.s:3: Undefined/],
-  ['the header of preprocessed assembly', { 'b.s': '#include "é.h"\n', 'É.H': '\ncall Gone\n' }, /^É.H:2: Undefined/],
+  [
+    'a header',
+    { 'main.c': `#include "a.h"\n${MAIN}`, 'A.H': iconv.encode('\r\n\r\nint x = ;\r\n', 'utf-16') },
+    /^A.H:3: /,
+  ],
+  [
+    'the source after a header',
+    { 'main.c': '#include "a.h"\rint x = ;\r', 'A.H': '\n\n\n' },
+    /^main.c:2: /,
+  ],
+  [
+    'included assembly',
+    { 'b.s': 'nop\n.include "a.inc"\n', 'A.INC': '\n\ncall Gone\n' },
+    /^A.INC:3: Undefined/,
+  ],
+  [
+    'assembly after an include',
+    { 'b.s': '.include "a.inc"\ncall Gone\n', 'A.INC': 'nop\nnop\nnop' },
+    /^b.s:2: Undefined/,
+  ],
+  [
+    'preprocessed assembly',
+    { 'b.s': '#include "é.h"\n\nGO\n', 'É.H': '#define GO call Gone\n' },
+    /^b.s:3: Undefined/,
+  ],
+  [
+    'the header of preprocessed assembly',
+    { 'b.s': '#include "é.h"\n', 'É.H': '\ncall Gone\n' },
+    /^É.H:2: Undefined/,
+  ],
 ])('an error in %s has its real file and line', async (_name, files, message) => {
   const definition = 'b.s' in files ? `${DEFINITION}INPUT b` : DEFINITION;
-  expect(await errorsOf({ 'test.def': definition, ...files })).toEqual([expect.stringMatching(message)]);
+  expect(await errorsOf({ 'test.def': definition, ...files })).toEqual([
+    expect.stringMatching(message),
+  ]);
 });
 
 test('"push offset" in Intel syntax pushes 32 bits, and keeps its line', async () => {
-  const source = '.intel_syntax noprefix\n.globl Start\nStart: push offset Start + 1 # why\nPUSH OFFSET FLAT:Start\nmov eax, ebx\n';
+  const source =
+    '.intel_syntax noprefix\n.globl Start\nStart: push offset Start + 1 # why\nPUSH OFFSET FLAT:Start\nmov eax, ebx\n';
   const files = { 'test.def': 'INPUT a\nSTART Start\nEXIT Start', 'a.s': source };
-  expect(Buffer.from((await built(files)).module.code).toString('hex')).toBe('6801000000' + '6800000000' + '89d8');
-  expect(await errorsOf({ ...files, 'a.s': `${source}push offset Gone\n` })).toEqual([expect.stringMatching(/^a.s:6: Undefined/)]);
+  expect(Buffer.from((await built(files)).module.code).toString('hex')).toBe(
+    '6801000000' + '6800000000' + '89d8',
+  );
+  expect(await errorsOf({ ...files, 'a.s': `${source}push offset Gone\n` })).toEqual([
+    expect.stringMatching(/^a.s:6: Undefined/),
+  ]);
 });
 
 test('unsaved text stands in for a source, a header and the definition file', async () => {
@@ -55,7 +89,9 @@ test('unsaved text stands in for a source, a header and the definition file', as
     [join(folder, 'main.c')]: `#include "a.h"\r\n${MAIN}`,
     [join(folder, 'a.h')]: 'char value = 7;',
   };
-  expect(readNlm((await buildModule(join(folder, 'test.def'), { overlays })).bytes, '')).toMatchObject({
+  expect(
+    readNlm((await buildModule(join(folder, 'test.def'), { overlays })).bytes, ''),
+  ).toMatchObject({
     flags: 1,
     data: Uint8Array.of(7),
   });

@@ -20,7 +20,11 @@ const code = useWorkbench({
 });
 
 const coloursInEditor = async () =>
-  new Set(await code.page.locator(`${EDITOR} .view-line span span`).evaluateAll((spans) => spans.map((span) => span.className))).size;
+  new Set(
+    await code.page
+      .locator(`${EDITOR} .view-line span span`)
+      .evaluateAll((spans) => spans.map((span) => span.className)),
+  ).size;
 
 async function suggestions(name: string, line: number, column: number, expected: RegExp) {
   await code.open(name, line, column);
@@ -98,7 +102,8 @@ it("highlights NetWare's files, and leaves a Windows definition file alone", asy
 
 it('completes machine files, launch keys and a machine within a launch', async () => {
   await suggestions('machine.json', 2, 3, /adapters.*cpus/s);
-  const launch = '{ "type": "netware", "request": "launch", "name": "ata", "program": "ata.def",\n\n"machine": {\n\n} }';
+  const launch =
+    '{ "type": "netware", "request": "launch", "name": "ata", "program": "ata.def",\n\n"machine": {\n\n} }';
   code.write('.vscode/launch.json', `{ "configurations": [${launch}] }`);
   await suggestions('.vscode/launch.json', 2, 1, /args.*commands/s);
   await suggestions('.vscode/launch.json', 4, 1, /adapters.*memoryMB/s);
@@ -113,7 +118,8 @@ it('builds with the build task', async () => {
 it('puts a build error in Problems, on its line, from F5 and from the task', async () => {
   await code.run('View: Close All Editors');
   plant(code, 'ata.c', /card->sectorsLeft--;/, 'card->sectorsLost--;');
-  const row = (source) => new RegExp(`sectorsLost.*${source}\\s*\\[Ln ${code.lineOf('ata.c', /sectorsLost/)},`, 's');
+  const row = (source) =>
+    new RegExp(`sectorsLost.*${source}\\s*\\[Ln ${code.lineOf('ata.c', /sectorsLost/)},`, 's');
   await code.page.keyboard.press('F5');
   await code.sees(CONSOLE, 'sectorsLost');
   await code.sees('#status\\.editor\\.selection', `Ln ${code.lineOf('ata.c', /sectorsLost/)},`);

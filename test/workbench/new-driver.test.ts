@@ -20,7 +20,9 @@ it('says what to do in a folder that has no driver', async () => {
 it('goes from the walkthrough to a first breakpoint', async () => {
   await code.run('Welcome: Open Walkthrough');
   await code.pick('Write a NetWare Disk Driver');
-  const button = code.page.locator('.getting-started-step .monaco-button', { hasText: 'New Driver' });
+  const button = code.page.locator('.getting-started-step .monaco-button', {
+    hasText: 'New Driver',
+  });
   await code.webview().getByText('compile_flags.txt').waitFor();
   await code.screenshot('walkthrough');
   await button.click();

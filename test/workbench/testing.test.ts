@@ -15,7 +15,8 @@ const code = useWorkbench({
   },
 });
 
-const row = (name: string) => code.page.locator(TESTS, { hasText: new RegExp(`^\\s*${name}`) }).first();
+const row = (name: string) =>
+  code.page.locator(TESTS, { hasText: new RegExp(`^\\s*${name}`) }).first();
 
 async function press(name: string, action: string) {
   await row(name).hover();
@@ -47,7 +48,12 @@ it('shows a failure on its line', async () => {
   const note = code.page.locator('.editor-instance').getByText('resource-leak').first();
   const topOf = async (locator) => (await locator.boundingBox()).y;
   await expect
-    .poll(async () => Math.abs((await topOf(note)) - (await topOf(code.page.locator('.editor-instance .active-line-number')))))
+    .poll(async () =>
+      Math.abs(
+        (await topOf(note)) -
+          (await topOf(code.page.locator('.editor-instance .active-line-number'))),
+      ),
+    )
     .toBeLessThan(8);
   await note.click({ position: { x: 20, y: 5 } });
   await code.sees('.test-output-peek', /resource-leak.*nwdrv run/s);
@@ -63,7 +69,18 @@ it('debugs that failure', async () => {
 });
 
 it('debugs a replay command that is pasted, or clicked in the terminal', async () => {
-  const args = ['stress', 'ata.def', '--args', ATA_ARGS, '--scenario', 'extra-loads', '--seeds', '1..1', '--format', 'json'];
+  const args = [
+    'stress',
+    'ata.def',
+    '--args',
+    ATA_ARGS,
+    '--scenario',
+    'extra-loads',
+    '--seeds',
+    '1..1',
+    '--format',
+    'json',
+  ];
   const [{ replay }] = JSON.parse((await nwdrv(args, { cwd: code.folder })).stdout).failures;
   await code.run('NetWare: Debug Replay Command');
   await code.answer('Replay', replay);
@@ -75,7 +92,10 @@ it('debugs a replay command that is pasted, or clicked in the terminal', async (
   await code.page.locator('.terminal-wrapper.active .xterm').click();
   await code.page.keyboard.type('echo "$(<replay.txt)"\n');
   await code.sees('.xterm-rows', 'nwdrv run');
-  const { x, y } = await code.page.locator('.xterm-rows > div', { hasText: 'nwdrv run' }).first().boundingBox();
+  const { x, y } = await code.page
+    .locator('.xterm-rows > div', { hasText: 'nwdrv run' })
+    .first()
+    .boundingBox();
   await code.page.mouse.move(x + 30, y + 8, { steps: 3 });
   await code.sees('.monaco-hover', 'Debug this run');
   await code.page.keyboard.down('Control');

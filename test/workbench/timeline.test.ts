@@ -1,11 +1,21 @@
 import { expect, it } from 'vitest';
 import { contributes } from '../../package.json';
-import { CALL_STACK, copyExample, plant, pressToolbar, STATUS, stopDebugging, stoppedAt } from './support/debugging';
+import {
+  CALL_STACK,
+  copyExample,
+  plant,
+  pressToolbar,
+  STATUS,
+  stopDebugging,
+  stoppedAt,
+} from './support/debugging';
 import { Timeline } from './support/timeline';
 import { useWorkbench } from './support/workbench';
 
 const MARKUP = '<img src=x>';
-const interruptColours = contributes.colors.find(({ id }) => id === 'netware.interruptLevel').defaults;
+const interruptColours = contributes.colors.find(
+  ({ id }) => id === 'netware.interruptLevel',
+).defaults;
 const DARK_ERROR = '#F14C4C';
 const STALL_ONCE = `$&
     static int calls;
@@ -43,7 +53,10 @@ it('shows the run up to a stop, with its finding and its statistics', async () =
 
 it('zooms to the worst span, and is read by keyboard', async () => {
   await timeline.part('#statistics .error').click();
-  await timeline.sees('#selection', /Interrupts off · [\d.]+ ms, over the 25 ms limit · CPU 0 in ISR/);
+  await timeline.sees(
+    '#selection',
+    /Interrupts off · [\d.]+ ms, over the 25 ms limit · CPU 0 in ISR/,
+  );
   await timeline.press('ArrowDown');
   await timeline.sees('#selection', /(Read|Write) .*sectors? at/);
   await timeline.press('f');
@@ -52,10 +65,17 @@ it('zooms to the worst span, and is read by keyboard', async () => {
   await code.sees(STATUS, 'Interrupt (ISR)');
   await timeline.sees('#summary', 'Paused at');
   await code.run('View: Toggle Maximized Panel');
-  await expect.poll(async () => (await timeline.part('#lanes').boundingBox()).height).toBeGreaterThan(500);
-  await code.screenshot('timeline', { ...(await timeline.part('main').boundingBox()), height: 385 });
+  await expect
+    .poll(async () => (await timeline.part('#lanes').boundingBox()).height)
+    .toBeGreaterThan(500);
+  await code.screenshot('timeline', {
+    ...(await timeline.part('main').boundingBox()),
+    height: 385,
+  });
   await code.run('View: Toggle Maximized Panel');
-  await expect.poll(async () => (await timeline.part('#lanes').boundingBox()).height).toBeLessThan(500);
+  await expect
+    .poll(async () => (await timeline.part('#lanes').boundingBox()).height)
+    .toBeLessThan(500);
 });
 
 it('pans with a drag, and zooms with the wheel', async () => {

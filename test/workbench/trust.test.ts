@@ -15,7 +15,10 @@ const code = useWorkbench({
     plant(workbench, 'ata.c', /^ +CDoEndOfInterrupt\(.*/m, '$&\n    DelayMyself(1, timerTag);');
     workbench.write('compiler.sh', '#!/bin/sh\n: > "$0.ran"\n');
     chmodSync(join(folder, 'compiler.sh'), 0o755);
-    workbench.write('.vscode/settings.json', JSON.stringify({ 'netware.compiler': join(folder, 'compiler.sh') }));
+    workbench.write(
+      '.vscode/settings.json',
+      JSON.stringify({ 'netware.compiler': join(folder, 'compiler.sh') }),
+    );
   },
 });
 

@@ -34,9 +34,12 @@ function withoutDebugInformation(module: Buffer) {
 const code = useWorkbench({
   async prepare(workbench) {
     const { folder } = workbench;
-    for (const name of ['ata', 'ramdisk']) copyExample(name, join(folder, name), { launchFile: false });
+    for (const name of ['ata', 'ramdisk'])
+      copyExample(name, join(folder, name), { launchFile: false });
     const built = join(folder, '../built.dsk');
-    expect((await nwdrv(['build', join(folder, 'ata/ata.def'), '-O', '2', '-o', built])).status).toBe(0);
+    expect(
+      (await nwdrv(['build', join(folder, 'ata/ata.def'), '-O', '2', '-o', built])).status,
+    ).toBe(0);
     workbench.write('vendor/ATA.DSK', withoutDebugInformation(readFileSync(built)));
     workbench.write('notes.c', '/* This file belongs to no driver. */');
     workbench.write('ata/machine.json', '{ "cpus": 3 }');
@@ -89,7 +92,14 @@ it('steps back to the cause', async () => {
 });
 
 it('steps through the ISR of a module with no source, in the Disassembly view', async () => {
-  const launch = { type: 'netware', request: 'launch', name: 'Vendor', program: 'vendor/ATA.DSK', args: ATA_ARGS, stopOnEntry: true };
+  const launch = {
+    type: 'netware',
+    request: 'launch',
+    name: 'Vendor',
+    program: 'vendor/ATA.DSK',
+    args: ATA_ARGS,
+    stopOnEntry: true,
+  };
   code.write('.vscode/launch.json', JSON.stringify({ configurations: [launch] }));
   await code.run('View: Close All Editors');
   await code.sees('.start-debug-action-item', 'Vendor');

@@ -12,8 +12,16 @@ interface Options {
   logMessage?: string;
 }
 
-export function requestFor(location: Location, { condition, hitCondition, logMessage }: Options): BreakpointRequest {
-  return { location, condition: condition?.toString(), hitCondition: hitCondition?.toString(), logMessage: logMessage?.toString() };
+export function requestFor(
+  location: Location,
+  { condition, hitCondition, logMessage }: Options,
+): BreakpointRequest {
+  return {
+    location,
+    condition: condition?.toString(),
+    hitCondition: hitCondition?.toString(),
+    logMessage: logMessage?.toString(),
+  };
 }
 
 function describe(
@@ -44,7 +52,8 @@ export async function replaceGroup(
     const replaced = session.breakpoints.replace(group, requests);
     debug?.breakpoints.bind(replaced);
     const described = replaced.map((breakpoint) => describe(session, breakpoint));
-    for (const breakpoint of described) session.announced.set(breakpoint.id!, JSON.stringify(breakpoint));
+    for (const breakpoint of described)
+      session.announced.set(breakpoint.id!, JSON.stringify(breakpoint));
     return described;
   };
   return { breakpoints: debug ? await debug.look(replace) : replace() };
@@ -61,8 +70,15 @@ export const breakpointRequests: Handlers = {
   setBreakpoints(session, { source, breakpoints, lines }: DebugProtocol.SetBreakpointsArguments) {
     const { dialect } = session;
     const file = dialect.ourPath(source);
-    const lineOf = (line: number): Location => ({ kind: 'line', file, line: dialect.ourLine(wholeNumber('line', line, 0)) });
-    const wanted = listIn('breakpoints', breakpoints ?? listIn('lines', lines).map((line) => ({ line })));
+    const lineOf = (line: number): Location => ({
+      kind: 'line',
+      file,
+      line: dialect.ourLine(wholeNumber('line', line, 0)),
+    });
+    const wanted = listIn(
+      'breakpoints',
+      breakpoints ?? listIn('lines', lines).map((line) => ({ line })),
+    );
     return replaceGroup(
       session,
       `file ${file}`,
@@ -74,19 +90,33 @@ export const breakpointRequests: Handlers = {
     return replaceGroup(
       session,
       'names',
-      listIn('breakpoints', breakpoints).map((given) => requestFor({ kind: 'name', name: String(given.name) }, given)),
+      listIn('breakpoints', breakpoints).map((given) =>
+        requestFor({ kind: 'name', name: String(given.name) }, given),
+      ),
     );
   },
 
-  setInstructionBreakpoints(session, { breakpoints }: DebugProtocol.SetInstructionBreakpointsArguments) {
+  setInstructionBreakpoints(
+    session,
+    { breakpoints }: DebugProtocol.SetInstructionBreakpointsArguments,
+  ) {
     const requests = listIn('breakpoints', breakpoints).map((given) =>
-      requestFor({ kind: 'address', address: addressIn(given.instructionReference, given.offset) }, given),
+      requestFor(
+        { kind: 'address', address: addressIn(given.instructionReference, given.offset) },
+        given,
+      ),
     );
     return replaceGroup(session, 'addresses', requests);
   },
 
-  setExceptionBreakpoints(session, { filters, filterOptions }: DebugProtocol.SetExceptionBreakpointsArguments) {
-    const all = [...listIn('filters', filters).map((filterId) => ({ filterId })), ...listIn('filterOptions', filterOptions)];
+  setExceptionBreakpoints(
+    session,
+    { filters, filterOptions }: DebugProtocol.SetExceptionBreakpointsArguments,
+  ) {
+    const all = [
+      ...listIn('filters', filters).map((filterId) => ({ filterId })),
+      ...listIn('filterOptions', filterOptions),
+    ];
     return replaceGroup(
       session,
       'filters',
@@ -94,10 +124,21 @@ export const breakpointRequests: Handlers = {
     );
   },
 
-  breakpointLocations({ dialect, current }, { source, line, endLine }: DebugProtocol.BreakpointLocationsArguments) {
+  breakpointLocations(
+    { dialect, current },
+    { source, line, endLine }: DebugProtocol.BreakpointLocationsArguments,
+  ) {
     const file = dialect.ourPath(source);
     const known = current?.debug.breakpoints.known ?? [];
-    const lines = new Set(known.flatMap(({ symbols }) => symbols.breakableLines(file)).map((each) => dialect.theirLine(each)));
-    return { breakpoints: [...lines].filter((each) => each >= line && each <= (endLine ?? line)).map((each) => ({ line: each })) };
+    const lines = new Set(
+      known
+        .flatMap(({ symbols }) => symbols.breakableLines(file))
+        .map((each) => dialect.theirLine(each)),
+    );
+    return {
+      breakpoints: [...lines]
+        .filter((each) => each >= line && each <= (endLine ?? line))
+        .map((each) => ({ line: each })),
+    };
   },
 };

@@ -14,10 +14,15 @@ const MOST_BYTES = 1 << 24;
 
 type Arguments = DebugProtocol.DataBreakpointInfoArguments;
 
-async function variableFor(session: Session, { variablesReference, name, frameId }: Arguments): Promise<Variable> {
+async function variableFor(
+  session: Session,
+  { variablesReference, name, frameId }: Arguments,
+): Promise<Variable> {
   if (variablesReference) return childNamed(session, variablesReference, name);
-  return session.run.inspection.within(frameId === undefined ? undefined : session.frames.get(frameId), false, (context) =>
-    evaluate(name, context),
+  return session.run.inspection.within(
+    frameId === undefined ? undefined : session.frames.get(frameId),
+    false,
+    (context) => evaluate(name, context),
   );
 }
 
@@ -31,20 +36,33 @@ function locationOf({ dataId, accessType: given }: DebugProtocol.DataBreakpoint)
     kind: 'data',
     name: match[6],
     lifetime: match[3] === undefined ? undefined : { activation, cfa, entry },
-    range: { start, end: start + size, reads: accessType !== 'write', writes: accessType !== 'read' },
+    range: {
+      start,
+      end: start + size,
+      reads: accessType !== 'write',
+      writes: accessType !== 'read',
+    },
   };
 }
 
 export const dataBreakpointRequests: Handlers = {
-  async dataBreakpointInfo(session, args: Arguments): Promise<DebugProtocol.DataBreakpointInfoResponse['body']> {
+  async dataBreakpointInfo(
+    session,
+    args: Arguments,
+  ): Promise<DebugProtocol.DataBreakpointInfoResponse['body']> {
     const variable = await variableFor(session, args);
     const address = args.asAddress ? variable.integer : variable.address;
     const size = args.bytes ?? (args.asAddress ? 1 : variable.size);
     if (address === undefined || !size)
-      return { dataId: null, description: `${args.name} is not in memory, so it cannot be watched.` };
+      return {
+        dataId: null,
+        description: `${args.name} is not in memory, so it cannot be watched.`,
+      };
     const place = memoryReference(Number(address) >>> 0);
     const name = args.asAddress ? place : (variable.expression ?? args.name);
-    const owner = args.asAddress ? undefined : await session.debug.look((view) => ownerOf(view, Number(address)));
+    const owner = args.asAddress
+      ? undefined
+      : await session.debug.look((view) => ownerOf(view, Number(address)));
     const lifetime = owner ? `/${owner.activation}/${owner.cfa}/${owner.entry}` : '';
     const until = owner ? `, until ${owner.name ?? 'its function'} returns` : '';
     return {

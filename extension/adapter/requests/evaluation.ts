@@ -1,5 +1,9 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { commandsStartingWith, helpFor, isForServer } from '../../../runtime/debugger/console-input';
+import {
+  commandsStartingWith,
+  helpFor,
+  isForServer,
+} from '../../../runtime/debugger/console-input';
 import { errors } from '../../../runtime/debugger/errors';
 import type { Completion, Context } from '../../../runtime/debuginfo/contract';
 import { completionsFor, evaluate } from '../../../runtime/debuginfo/expressions';
@@ -28,7 +32,11 @@ function within<Result>(
   return inspection.within(frame, hex ?? false, job);
 }
 
-async function typeAtConsole(session: Session, text: string, prompt: string | undefined): Promise<string> {
+async function typeAtConsole(
+  session: Session,
+  text: string,
+  prompt: string | undefined,
+): Promise<string> {
   const { debug, transcript } = session;
   const wasStopped = debug.state === 'stopped';
   // VS Code shows what was typed, and gives even an empty result a row. So it gets no echo, and the first line as the result.
@@ -42,12 +50,18 @@ async function typeAtConsole(session: Session, text: string, prompt: string | un
   let taken = true;
   for (const line of text.trim().split(/\r?\n/)) taken = await debug.type(line.trim());
   if (wasStopped && debug.state !== 'stopped')
-    session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
+    session.send<DebugProtocol.ContinuedEvent>('continued', {
+      threadId: 1,
+      allThreadsContinued: true,
+    });
   return taken ? transcript.takeReply() : 'Queued: the server takes it when you continue.';
 }
 
 export const evaluationRequests: Handlers = {
-  async evaluate(session, { expression, frameId, context: purpose, format }: DebugProtocol.EvaluateArguments) {
+  async evaluate(
+    session,
+    { expression, frameId, context: purpose, format }: DebugProtocol.EvaluateArguments,
+  ) {
     if (typeof expression !== 'string') throw errors.badArgument('expression', 'a string');
     const { debug } = session;
     const typed = purpose === 'repl';
@@ -58,17 +72,24 @@ export const evaluationRequests: Handlers = {
       return await within(session, frameId, format?.hex, (context) => {
         const { position } = debug.machine;
         // Only what the user types may assign: a watch is evaluated again at every stop.
-        const { value, ...rest } = describeValue(session, evaluate(expression, typed ? context : { ...context, writer: undefined }));
+        const { value, ...rest } = describeValue(
+          session,
+          evaluate(expression, typed ? context : { ...context, writer: undefined }),
+        );
         if (debug.machine.position !== position) session.invalidate();
         return { result: value, ...rest };
       });
     } catch (error) {
-      const looksLikeCommand = typed && error instanceof InputError && /^\s*[a-z]+(\s+\w.*)?$/i.test(expression);
+      const looksLikeCommand =
+        typed && error instanceof InputError && /^\s*[a-z]+(\s+\w.*)?$/i.test(expression);
       throw looksLikeCommand ? errors.neitherCommandNorExpression(error.message) : error;
     }
   },
 
-  async setExpression(session, { expression, value, frameId, format }: DebugProtocol.SetExpressionArguments) {
+  async setExpression(
+    session,
+    { expression, value, frameId, format }: DebugProtocol.SetExpressionArguments,
+  ) {
     const body = await within(session, frameId, format?.hex, (context) =>
       describeValue(session, evaluate(expression, context).assign(value)),
     );
@@ -79,7 +100,9 @@ export const evaluationRequests: Handlers = {
   async completions(session, { text, column, line, frameId }: DebugProtocol.CompletionsArguments) {
     if (typeof text !== 'string') throw errors.badArgument('text', 'a string');
     const { dialect } = session;
-    const before = (text.split('\n')[dialect.ourLine(line ?? dialect.theirLine(1)) - 1] ?? '').slice(0, dialect.ourColumn(column) - 1);
+    const before = (
+      text.split('\n')[dialect.ourLine(line ?? dialect.theirLine(1)) - 1] ?? ''
+    ).slice(0, dialect.ourColumn(column) - 1);
     // VS Code replaces the `length` characters before the cursor, and reads `start` differently from the protocol.
     const commands = commandsStartingWith(before).map(({ name, summary }) => ({
       label: name,
@@ -87,11 +110,17 @@ export const evaluationRequests: Handlers = {
       type: 'keyword',
       length: before.trimStart().length,
     }));
-    const names = await within(session, frameId, false, (context) => completionsFor(before, context));
+    const names = await within(session, frameId, false, (context) =>
+      completionsFor(before, context),
+    );
     return {
       targets: [
         ...commands,
-        ...names.map(({ label, kind, start }) => ({ label, type: COMPLETION_TYPES[kind], length: before.length - start })),
+        ...names.map(({ label, kind, start }) => ({
+          label,
+          type: COMPLETION_TYPES[kind],
+          length: before.length - start,
+        })),
       ],
     };
   },

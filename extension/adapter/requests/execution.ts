@@ -13,12 +13,18 @@ function granularityOf(granularity: DebugProtocol.SteppingGranularity | undefine
 
 function stepping(kind: StepRequest['kind']): Handler {
   return ({ run }, { threadId, granularity, singleThread }: DebugProtocol.NextArguments) =>
-    run.debug.step({ thread: threadId, kind, granularity: granularityOf(granularity), alone: singleThread ?? run.launch.stepOneCpu });
+    run.debug.step({
+      thread: threadId,
+      kind,
+      granularity: granularityOf(granularity),
+      alone: singleThread ?? run.launch.stepOneCpu,
+    });
 }
 
 export const executionRequests: Handlers = {
   continue({ debug }, { threadId, singleThread }: DebugProtocol.ContinueArguments) {
-    if (debug.state === 'stopped') debug.resume(singleThread ? contentsOf(debug.view, threadId).cpu : undefined);
+    if (debug.state === 'stopped')
+      debug.resume(singleThread ? contentsOf(debug.view, threadId).cpu : undefined);
     // The other CPUs cannot be looked at while one runs, so the editor must take them as running too.
     return { allThreadsContinued: true };
   },
@@ -32,19 +38,21 @@ export const executionRequests: Handlers = {
   reverseContinue: ({ debug }) => debug.reverseContinue(),
 
   gotoTargets({ debug, dialect }, { source, line }: DebugProtocol.GotoTargetsArguments) {
-    const targets = debug.view.modules.flatMap(({ symbols, codeBase }): DebugProtocol.GotoTarget[] => {
-      const found = symbols.lineBreakpoints(dialect.ourPath(source), dialect.ourLine(line));
-      if (!found) return [];
-      const address = codeBase + found.offsets[0];
-      return [
-        {
-          id: address,
-          label: `Line ${found.line}`,
-          line: dialect.theirLine(found.line),
-          instructionPointerReference: memoryReference(address),
-        },
-      ];
-    });
+    const targets = debug.view.modules.flatMap(
+      ({ symbols, codeBase }): DebugProtocol.GotoTarget[] => {
+        const found = symbols.lineBreakpoints(dialect.ourPath(source), dialect.ourLine(line));
+        if (!found) return [];
+        const address = codeBase + found.offsets[0];
+        return [
+          {
+            id: address,
+            label: `Line ${found.line}`,
+            line: dialect.theirLine(found.line),
+            instructionPointerReference: memoryReference(address),
+          },
+        ];
+      },
+    );
     return { targets };
   },
 
@@ -55,7 +63,12 @@ export const executionRequests: Handlers = {
       return module?.symbols.functionAt(at - module.codeBase);
     };
     const [activation] = contentsOf(view, threadId).activations;
-    if (!activation || activation.routine || !functionAt(address) || functionAt(address) !== functionAt(activation.registers.eip)) {
+    if (
+      !activation ||
+      activation.routine ||
+      !functionAt(address) ||
+      functionAt(address) !== functionAt(activation.registers.eip)
+    ) {
       throw errors.jumpOutOfFunction();
     }
     debug.jump(threadId, address);

@@ -3,7 +3,11 @@ import { Debugger } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
 import { Inspection } from '../../../runtime/debugger/inspection';
 import { loadDecoder } from '../../../runtime/debugger/instructions';
-import { prepareMachine, prepareProgram, prepareSources } from '../../../runtime/debugger/preparation';
+import {
+  prepareMachine,
+  prepareProgram,
+  prepareSources,
+} from '../../../runtime/debugger/preparation';
 import { loadAndExercise } from '../../../runtime/machine/default-commands';
 import { startMachine } from '../../../runtime/machine/machine';
 import { formatProblem, InputError, type Problem } from '../../../runtime/support/input-error';
@@ -32,7 +36,9 @@ async function reporting<Result>(session: Session, work: () => Promise<Result>):
   } catch (error) {
     if (!(error instanceof InputError) || error.problems.length === 0) throw error;
     showProblems(session, error.problems);
-    throw new InputError([error.problems.find(({ severity }) => severity === 'error') ?? error.problems[0]]);
+    throw new InputError([
+      error.problems.find(({ severity }) => severity === 'error') ?? error.problems[0],
+    ]);
   }
 }
 
@@ -71,7 +77,13 @@ async function launch(session: Session, args: LaunchArguments): Promise<void> {
   showProblems(session, program?.warnings ?? []);
 
   const options = { debugging: !args.noDebug, hangSeconds: config.hangSeconds };
-  const debug = new Debugger(machine, session.breakpoints, program ? [program] : [], announcer, options);
+  const debug = new Debugger(
+    machine,
+    session.breakpoints,
+    program ? [program] : [],
+    announcer,
+    options,
+  );
   session.current = {
     debug,
     inspection: new Inspection(debug),
@@ -138,9 +150,17 @@ export const lifecycleRequests: Handlers = {
     const old = session.current?.launch;
     if (!old) throw errors.notLaunched();
     const fresh = given ? readLaunchArguments(given) : old;
-    const args = { cwd: old.cwd, __untrusted: old.__untrusted, __finalTrace: old.__finalTrace, ...fresh };
+    const args = {
+      cwd: old.cwd,
+      __untrusted: old.__untrusted,
+      __finalTrace: old.__finalTrace,
+      ...fresh,
+    };
     if (!(await launchUnlessLeft(session, args))) return;
-    session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
+    session.send<DebugProtocol.ContinuedEvent>('continued', {
+      threadId: 1,
+      allThreadsContinued: true,
+    });
     startIfReady(session);
   },
 

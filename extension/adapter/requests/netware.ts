@@ -14,7 +14,12 @@ type CustomHandlers = {
 };
 
 function sameEvent(one: TraceEvent, other: TraceEvent | undefined): boolean {
-  return one.position === other?.position && one.start === other.start && one.duration === other.duration && one.name === other.name;
+  return (
+    one.position === other?.position &&
+    one.start === other.start &&
+    one.duration === other.duration &&
+    one.name === other.name
+  );
 }
 
 /** The machine must be still. */
@@ -22,12 +27,25 @@ function traceOf(run: Run, changesOnly: boolean): TraceBody {
   const { machine } = run.debug;
   const { events, dropped, statistics } = machine.trace();
   const sent = changesOnly ? run.sentTrace : undefined;
-  const firstNew = sent ? events.findIndex((event, index) => !sameEvent(event, sent.events[index + dropped - sent.dropped])) : 0;
+  const firstNew = sent
+    ? events.findIndex(
+        (event, index) => !sameEvent(event, sent.events[index + dropped - sent.dropped]),
+      )
+    : 0;
   const kept = firstNew < 0 ? events.length : firstNew;
   run.sentTrace = { dropped, events };
   const { position, history, view } = machine;
   const time = view.cpus()[run.debug.halt?.cpu ?? 0].time;
-  return { events: events.slice(kept), from: dropped + kept, dropped, statistics, cpus: run.cpus, position, time, history };
+  return {
+    events: events.slice(kept),
+    from: dropped + kept,
+    dropped,
+    statistics,
+    cpus: run.cpus,
+    position,
+    time,
+    history,
+  };
 }
 
 export function sendFinalTrace(session: Session): void {
@@ -38,14 +56,23 @@ export function sendFinalTrace(session: Session): void {
 function linesOf(view: MachineView): InterruptLine[] {
   const lines = new Map<number, string[]>();
   for (const { irq, address, module } of view.entryPoints()) {
-    if (irq !== undefined) lines.set(irq, [...(lines.get(irq) ?? []), printable(`${nameOfAddress(view, address)} (${module.name})`)]);
+    if (irq !== undefined)
+      lines.set(irq, [
+        ...(lines.get(irq) ?? []),
+        printable(`${nameOfAddress(view, address)} (${module.name})`),
+      ]);
   }
-  return [...lines].map(([irq, handlers]) => ({ irq, handlers })).sort((one, other) => one.irq - other.irq);
+  return [...lines]
+    .map(([irq, handlers]) => ({ irq, handlers }))
+    .sort((one, other) => one.irq - other.irq);
 }
 
 /** An editor takes only the protocol's own requests as a sign that the server moves. */
 function announceMotion(session: Session): object {
-  session.send<DebugProtocol.ContinuedEvent>('continued', { threadId: 1, allThreadsContinued: true });
+  session.send<DebugProtocol.ContinuedEvent>('continued', {
+    threadId: 1,
+    allThreadsContinued: true,
+  });
   return {};
 }
 
@@ -63,11 +90,15 @@ export const netwareRequests: CustomHandlers = {
 
   'netware/interruptLines': ({ debug }) => debug.look((view) => ({ lines: linesOf(view) })),
 
-  'netware/trace': ({ run }, { changesOnly = false }) => run.debug.look(() => traceOf(run, changesOnly)),
+  'netware/trace': ({ run }, { changesOnly = false }) =>
+    run.debug.look(() => traceOf(run, changesOnly)),
 
   async 'netware/seek'(session, { position, cpu }) {
     const { debug, cpus } = session.run;
-    await debug.seek(wholeNumber('position', position, 0), cpu === undefined ? undefined : wholeNumber('cpu', cpu, 0, cpus - 1));
+    await debug.seek(
+      wholeNumber('position', position, 0),
+      cpu === undefined ? undefined : wholeNumber('cpu', cpu, 0, cpus - 1),
+    );
     return announceMotion(session);
   },
 

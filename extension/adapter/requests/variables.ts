@@ -29,10 +29,17 @@ export function describeValue(session: Session, variable: Variable): Value {
   };
 }
 
-export function childNamed(session: Session, reference: number, name: string, hex = false): Variable {
+export function childNamed(
+  session: Session,
+  reference: number,
+  name: string,
+  hex = false,
+): Variable {
   const { children, indexed } = session.containers.get(reference);
   const index = indexed ? /\d+/.exec(name)?.[0] : undefined;
-  const child = (index === undefined ? children(hex) : children(hex, Number(index), 1)).find((each) => each.name === name);
+  const child = (index === undefined ? children(hex) : children(hex, Number(index), 1)).find(
+    (each) => each.name === name,
+  );
   if (!child) throw errors.noVariable(name);
   return child;
 }
@@ -44,17 +51,25 @@ export const variableRequests: Handlers = {
       name,
       presentationHint: HINTS[name],
       expensive: false,
-      variablesReference: session.containers.add({ children: (hex) => variablesOf(session.run.inspection.vantage(frame, hex)) }),
+      variablesReference: session.containers.add({
+        children: (hex) => variablesOf(session.run.inspection.vantage(frame, hex)),
+      }),
     }));
     return { scopes };
   },
 
-  async variables(session, { variablesReference, filter, start = 0, count, format }: DebugProtocol.VariablesArguments) {
+  async variables(
+    session,
+    { variablesReference, filter, start = 0, count, format }: DebugProtocol.VariablesArguments,
+  ) {
     const { children, indexed = false } = session.containers.get(variablesReference);
     if (filter !== undefined && (filter === 'indexed') !== indexed) return { variables: [] };
     const hex = format?.hex ?? false;
     const variables = await session.debug.look(() =>
-      (indexed ? children(hex, start, Math.min(count || MOST_CHILDREN, MOST_CHILDREN)) : children(hex)).map((variable) => ({
+      (indexed
+        ? children(hex, start, Math.min(count || MOST_CHILDREN, MOST_CHILDREN))
+        : children(hex)
+      ).map((variable) => ({
         name: variable.name,
         evaluateName: variable.expression,
         ...describeValue(session, variable),
@@ -63,9 +78,15 @@ export const variableRequests: Handlers = {
     return { variables };
   },
 
-  async setVariable(session, { variablesReference, name, value, format }: DebugProtocol.SetVariableArguments) {
+  async setVariable(
+    session,
+    { variablesReference, name, value, format }: DebugProtocol.SetVariableArguments,
+  ) {
     const body = await session.debug.change(() =>
-      describeValue(session, childNamed(session, variablesReference, name, format?.hex).assign(value)),
+      describeValue(
+        session,
+        childNamed(session, variablesReference, name, format?.hex).assign(value),
+      ),
     );
     session.invalidate();
     return body;

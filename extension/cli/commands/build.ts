@@ -24,7 +24,8 @@ Compiles and links the module that a definition file describes.
 
 /** A slip in OUTPUT or MAP must not cost anyone a source file, so only an earlier file of the same kind is replaced. */
 function isReplaceable(path: string, signature: string): boolean {
-  if (!existsSync(path) || (!statSync(path).isDirectory() && statSync(path).size === 0)) return true;
+  if (!existsSync(path) || (!statSync(path).isDirectory() && statSync(path).size === 0))
+    return true;
   return startsWith(readBinaryFile(path, MAX_MODULE_BYTES), signature);
 }
 
@@ -33,12 +34,17 @@ function write(path: string, content: Uint8Array | string): void {
     mkdirSync(dirname(path), { recursive: true });
     writeFileSync(path, content);
   } catch (error) {
-    throw new InputError(`Cannot write ${path}: ${messageOf(error)}. Choose another place with -o.`);
+    throw new InputError(
+      `Cannot write ${path}: ${messageOf(error)}. Choose another place with -o.`,
+    );
   }
 }
 
 function destinationOf(output: string | undefined, outputFile: string): string {
-  const isFolder = output === undefined || /[\\/]$/.test(output) || (existsSync(output) && statSync(output).isDirectory());
+  const isFolder =
+    output === undefined ||
+    /[\\/]$/.test(output) ||
+    (existsSync(output) && statSync(output).isDirectory());
   if (!isFolder) return resolve(output);
   // A definition file from elsewhere must not be able to write a script.
   if (!MODULE_TYPES.some(({ extension }) => extension === extname(outputFile).toUpperCase())) {
@@ -50,13 +56,20 @@ function destinationOf(output: string | undefined, outputFile: string): string {
 }
 
 export async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parseOptions('build', args, { ...BUILD_OPTIONS, output: { type: 'string', short: 'o' } });
+  const { values, positionals } = parseOptions('build', args, {
+    ...BUILD_OPTIONS,
+    output: { type: 'string', short: 'o' },
+  });
   if (positionals.length !== 1 || !isDefinitionFile(positionals[0])) {
     throw new InputError('Name one definition file, as in "nwdrv build driver.def".');
   }
   // Exiting in order stops the compilers and removes their folder.
-  for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => process.exit(128 + constants.signals[signal]));
-  const { bytes, outputFile, warnings, map } = await buildModule(positionals[0], buildOptionsFrom(values));
+  for (const signal of ['SIGINT', 'SIGTERM'] as const)
+    process.once(signal, () => process.exit(128 + constants.signals[signal]));
+  const { bytes, outputFile, warnings, map } = await buildModule(
+    positionals[0],
+    buildOptionsFrom(values),
+  );
   for (const warning of warnings) console.error(printable(formatProblem(warning)));
   const destination = destinationOf(values.output, outputFile);
   if (!isReplaceable(destination, NLM_SIGNATURE)) {
@@ -68,7 +81,13 @@ export async function run(args: string[]): Promise<number> {
   if (map && isReplaceable(map.file, MAP_HEADING)) write(map.file, map.text);
   else if (map)
     console.error(
-      printable(formatProblem({ file: map.file, severity: 'warning', message: 'This is not a map of ours, so it is left alone.' })),
+      printable(
+        formatProblem({
+          file: map.file,
+          severity: 'warning',
+          message: 'This is not a map of ours, so it is left alone.',
+        }),
+      ),
     );
   console.log(printable(`Wrote ${destination} (${plural(bytes.length, 'byte')})`));
   return EXIT_CLEAN;

@@ -13,12 +13,25 @@ import { buildProblemsOf } from '../../../server/project/build-problems';
 import { DriverChecker, type CheckOptions, type Verdict } from '../../../server/project/driver';
 import { definitionsNear } from '../../../server/project/find-definitions';
 import {
-  dialectOf, findVersion, isDiskDriver, layoutOfDefinition, layoutOfSources, versionIn, type Layout,
+  dialectOf,
+  findVersion,
+  isDiskDriver,
+  layoutOfDefinition,
+  layoutOfSources,
+  versionIn,
+  type Layout,
 } from '../../../server/project/layout';
 import { SourceFiles } from '../../../server/project/source-files';
 import { tuneEngineForOneCheck } from '../../../server/project/tune-engine';
 import { EXIT_UNUSABLE, parseOptions } from '../command';
-import { exitStatusOf, formatFinding, formatPlace, parseFormat, relativeFindings, relativePath } from '../report';
+import {
+  exitStatusOf,
+  formatFinding,
+  formatPlace,
+  parseFormat,
+  relativeFindings,
+  relativePath,
+} from '../report';
 import { toSarif } from '../sarif';
 
 export const usage = `Usage: nwdrv check FILE... [options]
@@ -50,15 +63,22 @@ function driverLayout(file: string, files: SourceFiles): Layout {
   files.require(file);
   const layout = layoutOfDefinition(file, files);
   if (dialectOf(layout.definition) === 'foreign') {
-    throw new InputError(`${relativePath(file)} is not a NetWare definition file. Name one that has INPUT, START and EXIT.`);
+    throw new InputError(
+      `${relativePath(file)} is not a NetWare definition file. Name one that has INPUT, START and EXIT.`,
+    );
   }
   if (!isDiskDriver(layout.definition))
-    throw new InputError(`${relativePath(file)} does not describe a disk driver. Only those are checked: they have TYPE 2.`);
+    throw new InputError(
+      `${relativePath(file)} does not describe a disk driver. Only those are checked: they have TYPE 2.`,
+    );
   return layout;
 }
 
 /** Sorts the files into modules and drivers. The sources that no definition file lists make one driver together. */
-function sortOut(paths: readonly string[], files: SourceFiles): { modules: string[]; layouts: Layout[] } {
+function sortOut(
+  paths: readonly string[],
+  files: SourceFiles,
+): { modules: string[]; layouts: Layout[] } {
   const definitions = new Set(paths.filter(isDefinitionFile));
   const modules: string[] = [];
   const loose: string[] = [];
@@ -67,10 +87,14 @@ function sortOut(paths: readonly string[], files: SourceFiles): { modules: strin
   for (const path of paths.filter((each) => !isDefinitionFile(each))) {
     const extension = extname(path).toLowerCase();
     if (['.h', '.inc'].includes(extension))
-      throw new InputError(`${relativePath(path)} is a header. Name a source that includes it, or the definition file.`);
+      throw new InputError(
+        `${relativePath(path)} is a header. Name a source that includes it, or the definition file.`,
+      );
     const isSource = inputKindOf(path) !== 'elf-object' || extension === '.o';
     const owner = isSource
-      ? [...definitions, ...definitionsNear(path, files)].find((definition) => lists(definition, path))
+      ? [...definitions, ...definitionsNear(path, files)].find((definition) =>
+          lists(definition, path),
+        )
       : undefined;
     if (owner) definitions.add(owner);
     else (isSource ? loose : modules).push(path);
@@ -85,26 +109,47 @@ function sortOut(paths: readonly string[], files: SourceFiles): { modules: strin
   };
 }
 
-async function reportOnModule(file: string, options: CheckOptions, files: SourceFiles): Promise<Report> {
+async function reportOnModule(
+  file: string,
+  options: CheckOptions,
+  files: SourceFiles,
+): Promise<Report> {
   const module = readNlm(readBinaryFile(file, MAX_MODULE_BYTES), relativePath(file));
   requireDiskDriver(module, relativePath(file));
   const netware = options.netware ?? versionIn(dirname(file), files);
   const { checkModule } = await import('../../../server/project/check-module');
-  return { ...(await checkModule(module, netware, files)), name: relativePath(file), netware, problems: [] };
+  return {
+    ...(await checkModule(module, netware, files)),
+    name: relativePath(file),
+    netware,
+    problems: [],
+  };
 }
 
-async function reportOnSources(layout: Layout, options: CheckOptions, files: SourceFiles, builds: boolean): Promise<Report> {
+async function reportOnSources(
+  layout: Layout,
+  options: CheckOptions,
+  files: SourceFiles,
+  builds: boolean,
+): Promise<Report> {
   // The compiler works in its own process meanwhile.
   const building = builds ? buildProblemsOf(layout, { compiler: options.compiler }) : undefined;
-  const [built, checked] = await Promise.all([building, new DriverChecker(files).check(layout, options)]);
-  const name = layout.definition ? relativePath(layout.definition.file) : layout.inputs.map(({ path }) => basename(path)).join(', ');
-  const own = checked.problems.map(({ site: { file = name, line, column }, severity, message }) => ({
-    file,
-    line,
-    column,
-    severity,
-    message,
-  }));
+  const [built, checked] = await Promise.all([
+    building,
+    new DriverChecker(files).check(layout, options),
+  ]);
+  const name = layout.definition
+    ? relativePath(layout.definition.file)
+    : layout.inputs.map(({ path }) => basename(path)).join(', ');
+  const own = checked.problems.map(
+    ({ site: { file = name, line, column }, severity, message }) => ({
+      file,
+      line,
+      column,
+      severity,
+      message,
+    }),
+  );
   return { ...checked, name, problems: built ?? own };
 }
 
@@ -114,17 +159,25 @@ function entryRows({ analysis }: Verdict): string[] {
     const { name, level } = ENTRY_POINTS[kind];
     return functions
       .filter(({ entries }) => entries.includes(kind))
-      .map((found) => [name, level, found.name, formatPlace({ ...found.nameSite, column: undefined })]);
+      .map((found) => [
+        name,
+        level,
+        found.name,
+        formatPlace({ ...found.nameSite, column: undefined }),
+      ]);
   });
   const widths = [0, 1, 2].map((column) => Math.max(...rows.map((row) => row[column].length)));
-  return rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`);
+  return rows.map(
+    (row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`,
+  );
 }
 
 function textOf(report: Report): string {
   const { name, netware, notes } = report;
   const findings = report.findings.map(({ finding }) => finding);
   const entries = entryRows(report);
-  const count = (severity: string): string => plural(findings.filter((finding) => finding.severity === severity).length, severity);
+  const count = (severity: string): string =>
+    plural(findings.filter((finding) => finding.severity === severity).length, severity);
   const total = findings.length === 0 ? 'No findings.' : `${count('error')}, ${count('warning')}.`;
   const sections = [
     [
@@ -132,8 +185,17 @@ function textOf(report: Report): string {
       ...entries,
     ],
     ...findings.map((finding) => [formatFinding(finding)]),
-    notes.length === 0 ? [] : ['Not resolved:', ...notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`)],
-    [report.problems.some(({ severity }) => severity === 'error') ? `${total} The driver does not build.` : total],
+    notes.length === 0
+      ? []
+      : [
+          'Not resolved:',
+          ...notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`),
+        ],
+    [
+      report.problems.some(({ severity }) => severity === 'error')
+        ? `${total} The driver does not build.`
+        : total,
+    ],
   ];
   return printable(
     sections
@@ -155,19 +217,35 @@ export async function run(args: string[]): Promise<number> {
   const format = parseFormat(values.format);
   const options = { netware: findVersion(values.netware), compiler: values.compiler };
   if (values.netware !== undefined && !options.netware)
-    throw new InputError(`--netware takes ${NETWARE_VERSIONS.join(' or ')}, not "${values.netware}".`);
-  if (positionals.length === 0) throw new InputError('Name a definition file, sources or a module, as in "nwdrv check driver.def".');
+    throw new InputError(
+      `--netware takes ${NETWARE_VERSIONS.join(' or ')}, not "${values.netware}".`,
+    );
+  if (positionals.length === 0)
+    throw new InputError(
+      'Name a definition file, sources or a module, as in "nwdrv check driver.def".',
+    );
 
   const files = new SourceFiles();
   const { modules, layouts } = sortOut([...new Set(positionals.map(existing))], files);
   const reports: Report[] = [];
-  for (const layout of layouts) reports.push(await reportOnSources(layout, options, files, !values['no-build']));
+  for (const layout of layouts)
+    reports.push(await reportOnSources(layout, options, files, !values['no-build']));
   for (const file of modules) reports.push(await reportOnModule(file, options, files));
 
   const findings = reports.flatMap((report) => report.findings.map(({ finding }) => finding));
   const problems = reports.flatMap((report) => report.problems);
   if (format === 'text') console.log(reports.map(textOf).join('\n\n'));
-  else console.log(JSON.stringify(format === 'sarif' ? toSarif(findings) : { findings: relativeFindings(findings) }, undefined, 2));
-  for (const problem of problems) console.error(printable(formatProblem({ ...problem, file: relativePath(problem.file) })));
-  return problems.some(({ severity }) => severity === 'error') ? EXIT_UNUSABLE : exitStatusOf(findings);
+  else
+    console.log(
+      JSON.stringify(
+        format === 'sarif' ? toSarif(findings) : { findings: relativeFindings(findings) },
+        undefined,
+        2,
+      ),
+    );
+  for (const problem of problems)
+    console.error(printable(formatProblem({ ...problem, file: relativePath(problem.file) })));
+  return problems.some(({ severity }) => severity === 'error')
+    ? EXIT_UNUSABLE
+    : exitStatusOf(findings);
 }

@@ -9,7 +9,10 @@ The editor starts it, and names the program in its "launch" request.`;
 
 export async function run(args: string[]): Promise<number> {
   const [extra] = parseOptions('dap', args, {}).positionals;
-  if (extra !== undefined) throw new InputError(`"nwdrv dap" takes no arguments. Give "${extra}" as "program" in the launch request.`);
+  if (extra !== undefined)
+    throw new InputError(
+      `"nwdrv dap" takes no arguments. Give "${extra}" as "program" in the launch request.`,
+    );
   serveOnStdio();
   return EXIT_CLEAN;
 }

@@ -3,7 +3,11 @@ import { NETWARE_VERSIONS } from '../../../runtime/spec/levels';
 import { hex, plural, printable } from '../../../runtime/support/format';
 import { InputError } from '../../../runtime/support/input-error';
 import { describeModuleKind } from '../../../runtime/toolchain/module-kind';
-import { MODULE_FLAGS, type ModuleImport, type NlmModule } from '../../../runtime/toolchain/nlm-module';
+import {
+  MODULE_FLAGS,
+  type ModuleImport,
+  type NlmModule,
+} from '../../../runtime/toolchain/nlm-module';
 import { readNlm } from '../../../runtime/toolchain/nlm-reader';
 import { buildOrRead } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
@@ -16,14 +20,22 @@ Shows the headers, imports and exports of a NetWare module of any type. A defini
   -O, --optimize LEVEL  As for "nwdrv build"
   --compiler COMMAND    As for "nwdrv build"`;
 
-function describeVersion({ major, minor, revision, year, month, day }: NonNullable<NlmModule['version']>): string {
+function describeVersion({
+  major,
+  minor,
+  revision,
+  year,
+  month,
+  day,
+}: NonNullable<NlmModule['version']>): string {
   const twoDigits = (value: number): string => String(value).padStart(2, '0');
   const letter = revision >= 1 && revision <= 26 ? (revision + 9).toString(36) : '';
   return `${major}.${twoDigits(minor)}${letter}, ${year}-${twoDigits(month)}-${twoDigits(day)}`;
 }
 
 function headerRows(module: NlmModule): [label: string, value: string | undefined | false][] {
-  const routine = (offset: number | undefined): string => (offset === undefined ? 'none' : `code ${hex(offset, 8)}`);
+  const routine = (offset: number | undefined): string =>
+    offset === undefined ? 'none' : `code ${hex(offset, 8)}`;
   const flagNames = Object.entries(MODULE_FLAGS)
     .filter(([, bit]) => module.flags & bit)
     .map(([name]) => name);
@@ -42,7 +54,8 @@ function headerRows(module: NlmModule): [label: string, value: string | undefine
     ['Code', plural(module.code.length, 'byte')],
     [
       'Data',
-      plural(module.data.length, 'byte') + (module.uninitializedSize > 0 ? `, and ${module.uninitializedSize} uninitialized` : ''),
+      plural(module.data.length, 'byte') +
+        (module.uninitializedSize > 0 ? `, and ${module.uninitializedSize} uninitialized` : ''),
     ],
     ['Custom data', module.customData.length > 0 && plural(module.customData.length, 'byte')],
     ['Stack', module.stackSize > 0 && plural(module.stackSize, 'byte')],
@@ -63,14 +76,17 @@ function importRow({ name, references }: ModuleImport): string {
     plural(references.length, 'reference'),
     !routine && 'not in the emulated OS',
     routine?.blocking && 'blocking',
-    routine && routine.versions.length < NETWARE_VERSIONS.length && `NetWare ${routine.versions.join(', ')} only`,
+    routine &&
+      routine.versions.length < NETWARE_VERSIONS.length &&
+      `NetWare ${routine.versions.join(', ')} only`,
   ];
   return `  ${name.padEnd(35)} ${notes.filter(Boolean).join(', ')}`;
 }
 
 export async function run(args: string[]): Promise<number> {
   const { values, positionals } = parseOptions('inspect', args, BUILD_OPTIONS);
-  if (positionals.length !== 1) throw new InputError('Name one module, as in "nwdrv inspect DRIVER.DSK".');
+  if (positionals.length !== 1)
+    throw new InputError('Name one module, as in "nwdrv inspect DRIVER.DSK".');
   const [file] = positionals;
   const module = readNlm((await buildOrRead(file, buildOptionsFrom(values))).bytes, file);
   const lines = [
@@ -82,7 +98,9 @@ export async function run(args: string[]): Promise<number> {
     ...module.imports.map(importRow),
     '',
     `Exports (${module.exports.length})`,
-    ...module.exports.map(({ name, image, offset }) => `  ${name.padEnd(35)} ${image} ${hex(offset, 8)}`),
+    ...module.exports.map(
+      ({ name, image, offset }) => `  ${name.padEnd(35)} ${image} ${hex(offset, 8)}`,
+    ),
   ];
   console.log(printable(lines.join('\n')));
   return EXIT_CLEAN;

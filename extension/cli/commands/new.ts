@@ -24,8 +24,15 @@ export async function run(args: string[]): Promise<number> {
     throw new InputError('Name one folder for the project, as in "nwdrv new my-driver".');
   const name = basename(createProject(folder, values.template, values.name), '.c');
   const loadArguments = TEMPLATES[values.template as Template].args;
-  const command = ['nwdrv', 'run', join(folder, `${name}.def`), ...(loadArguments ? ['--args', loadArguments] : [])];
-  console.log(`Wrote ${name}.c and ${name}.def in ${folder}. Open the folder in VS Code and press F5, or run:\n`);
+  const command = [
+    'nwdrv',
+    'run',
+    join(folder, `${name}.def`),
+    ...(loadArguments ? ['--args', loadArguments] : []),
+  ];
+  console.log(
+    `Wrote ${name}.c and ${name}.def in ${folder}. Open the folder in VS Code and press F5, or run:\n`,
+  );
   console.log(`  ${command.map(shellWord).join(' ')}`);
   return EXIT_CLEAN;
 }

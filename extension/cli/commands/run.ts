@@ -46,17 +46,26 @@ const EXIT_INTERRUPTED = 130;
 
 function verdictOf({ tally }: Machine, findings: Finding[], interrupted: boolean): string {
   const errors = findings.filter(({ severity }) => severity === 'error').length;
-  const failures = Object.entries({ command: tally.failedCommands, exercise: tally.failedExercises })
+  const failures = Object.entries({
+    command: tally.failedCommands,
+    exercise: tally.failedExercises,
+  })
     .filter(([, count]) => count > 0)
     .map(([noun, count]) => `${plural(count, noun)} FAILED. `);
-  const found = findings.length === 0 ? 'No findings' : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
+  const found =
+    findings.length === 0
+      ? 'No findings'
+      : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
   return `${interrupted ? 'Interrupted. ' : ''}${failures.join('')}${found}.`;
 }
 
 function printReport(format: Format, machine: Machine, interrupted: boolean): void {
   const report = machine.report();
   const findings = relativeFindings(report.findings);
-  if (format !== 'text') return console.log(JSON.stringify(format === 'json' ? { ...report, findings } : toSarif(findings), undefined, 2));
+  if (format !== 'text')
+    return console.log(
+      JSON.stringify(format === 'json' ? { ...report, findings } : toSarif(findings), undefined, 2),
+    );
   for (const finding of findings) console.log(`\n${formatFinding(finding)}`);
   const { completed, failed, mismatched } = report.requests;
   const requests = `${plural(completed, 'request')} completed, ${failed} failed, ${mismatched} mismatched`;
@@ -69,7 +78,9 @@ function openTraceFile(path: string): number {
   try {
     return openSync(path, 'w');
   } catch (error) {
-    throw new InputError(`Cannot write the trace to ${path}: ${messageOf(error)}. Give --trace another path.`);
+    throw new InputError(
+      `Cannot write the trace to ${path}: ${messageOf(error)}. Give --trace another path.`,
+    );
   }
 }
 
@@ -88,21 +99,41 @@ export async function run(args: string[]): Promise<number> {
   const [file, ...extra] = positionals;
   const { execute = [], script, interactive } = values;
   const isDefaultRun = execute.length === 0 && script === undefined && !interactive;
-  if (extra.length > 0) throw new InputError(`"${extra[0]}" is one argument too many. Put a command in quotes after its own -e, and parameters after --args.`);
-  if (isDefaultRun && file === undefined) throw new InputError('Name a definition file or a module, as in "nwdrv run driver.def". See "nwdrv run --help".');
-  if (!isDefaultRun && values.args !== undefined) throw new InputError('--args has no use with -e, --script or -i. Put the parameters on the LOAD command.');
+  if (extra.length > 0)
+    throw new InputError(
+      `"${extra[0]}" is one argument too many. Put a command in quotes after its own -e, and parameters after --args.`,
+    );
+  if (isDefaultRun && file === undefined)
+    throw new InputError(
+      'Name a definition file or a module, as in "nwdrv run driver.def". See "nwdrv run --help".',
+    );
+  if (!isDefaultRun && values.args !== undefined)
+    throw new InputError(
+      '--args has no use with -e, --script or -i. Put the parameters on the LOAD command.',
+    );
   const format = parseFormat(values.format);
   const config = machineFrom(values);
-  const scriptLines = script === undefined ? [] : readTextFile(findFile('.', script) ?? script).split('\n');
-  const building = file === undefined ? Promise.resolve([]) : openProgram(file, buildOptionsFrom(values)).then((program) => [program]);
+  const scriptLines =
+    script === undefined ? [] : readTextFile(findFile('.', script) ?? script).split('\n');
+  const building =
+    file === undefined
+      ? Promise.resolve([])
+      : openProgram(file, buildOptionsFrom(values)).then((program) => [program]);
   building.catch(() => {});
 
-  const hasOperator = !values.unattended && (interactive === true || (process.stdin.isTTY === true && format === 'text'));
+  const hasOperator =
+    !values.unattended &&
+    (interactive === true || (process.stdin.isTTY === true && format === 'text'));
   // Standard output holds nothing but the report in the other formats.
   const screen = format === 'text' ? process.stdout : interactive ? process.stderr : undefined;
   const session = new ConsoleSession(screen, hasOperator || interactive === true);
   const traceLimit = values.trace === undefined ? 0 : TRACE_LIMIT;
-  const machine = await startMachine(config, { offered: building, operator: hasOperator, traceLimit, onEvent: (event) => session.show(event) });
+  const machine = await startMachine(config, {
+    offered: building,
+    operator: hasOperator,
+    traceLimit,
+    onEvent: (event) => session.show(event),
+  });
   session.attach(machine);
   try {
     const [program] = await building;
@@ -113,7 +144,11 @@ export async function run(args: string[]): Promise<number> {
     if (isDefaultRun) await session.loadExerciseUnload(program.name, values.args);
     else await (interactive ? session.converse() : session.settle());
 
-    if (traceFile !== undefined) await pipeline(chromeTrace(config.cpus, machine.trace()), createWriteStream('', { fd: traceFile }));
+    if (traceFile !== undefined)
+      await pipeline(
+        chromeTrace(config.cpus, machine.trace()),
+        createWriteStream('', { fd: traceFile }),
+      );
     printReport(format, machine, session.interrupted);
     if (session.interrupted) return EXIT_INTERRUPTED;
     if (machine.tally.mistakenCommands > 0 && !interactive) return EXIT_UNUSABLE;

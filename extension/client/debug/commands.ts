@@ -21,7 +21,12 @@ async function chooseLine(session: vscode.DebugSession): Promise<number | undefi
     { irq: undefined, label: 'no driver', kind: vscode.QuickPickItemKind.Separator },
     ...unused.map((irq) => itemOf(irq, '')),
   ];
-  return (await vscode.window.showQuickPick(items, { placeHolder: 'Raise which interrupt?', matchOnDescription: true }))?.irq;
+  return (
+    await vscode.window.showQuickPick(items, {
+      placeHolder: 'Raise which interrupt?',
+      matchOnDescription: true,
+    })
+  )?.irq;
 }
 
 /** The toolbar passes its own context, and a key binding may pass the line's number. */
@@ -44,12 +49,16 @@ function breakHere(uri: string, line: number): void {
   );
   vscode.debug.removeBreakpoints(existing);
   if (existing.some(({ enabled }) => enabled)) return;
-  vscode.debug.addBreakpoints([new vscode.SourceBreakpoint(new vscode.Location(target, new vscode.Position(line, 0)))]);
+  vscode.debug.addBreakpoints([
+    new vscode.SourceBreakpoint(new vscode.Location(target, new vscode.Position(line, 0))),
+  ]);
 }
 
 export function registerDebugCommands(): vscode.Disposable {
   return vscode.Disposable.from(
-    command('netware.runToNextInterrupt', () => request(activeSession(), 'netware/runToNextInterrupt', {})),
+    command('netware.runToNextInterrupt', () =>
+      request(activeSession(), 'netware/runToNextInterrupt', {}),
+    ),
     command('netware.raiseInterrupt', raiseInterrupt),
     command('netware.breakHere', breakHere),
   );

@@ -31,20 +31,34 @@ function listBeside(program: string): LaunchList {
 
 /** The launch configuration that the user wrote for `program`. One that simply loads it comes before one with commands of its own. */
 export function writtenLaunch(program: string, workspace?: LaunchList): Launch | undefined {
-  const launches = [workspace ?? [], listBeside(program)].flat().flatMap(({ folder, configurations }) =>
-    (Array.isArray(configurations) ? (configurations as (Launch | null)[]) : [])
-      .filter((launch) => launch?.type === 'netware' && typeof launch.program === 'string')
-      .map((launch) => withFolder(launch as Launch, folder))
-      .filter((launch) => findFile(resolve(folder, String(launch.cwd)), launch.program as string) === findFile(folder, program)),
-  );
+  const launches = [workspace ?? [], listBeside(program)]
+    .flat()
+    .flatMap(({ folder, configurations }) =>
+      (Array.isArray(configurations) ? (configurations as (Launch | null)[]) : [])
+        .filter((launch) => launch?.type === 'netware' && typeof launch.program === 'string')
+        .map((launch) => withFolder(launch as Launch, folder))
+        .filter(
+          (launch) =>
+            findFile(resolve(folder, String(launch.cwd)), launch.program as string) ===
+            findFile(folder, program),
+        ),
+    );
   return launches.find((launch) => !launch.commands) ?? launches[0];
 }
 
 /** It has no `args`, so the driver prompts for its parameters. Paths start from `${workspaceFolder}` if that is given. */
 export function defaultLaunch(program: string, workspaceFolder?: string): Launch {
   const portable = (path: string): string =>
-    workspaceFolder ? `\${workspaceFolder}/${relative(workspaceFolder, path).replaceAll('\\', '/')}` : path;
+    workspaceFolder
+      ? `\${workspaceFolder}/${relative(workspaceFolder, path).replaceAll('\\', '/')}`
+      : path;
   const machine = findFile(dirname(program), 'machine.json');
   const name = `Debug ${basename(program)}`;
-  return { type: 'netware', request: 'launch', name, program: portable(program), ...(machine && { machine: portable(machine) }) };
+  return {
+    type: 'netware',
+    request: 'launch',
+    name,
+    program: portable(program),
+    ...(machine && { machine: portable(machine) }),
+  };
 }

@@ -23,7 +23,10 @@ const launchFor = (program: string): Launch => configuredLaunch(program) ?? defa
 /** Adds what only the editor knows. A launch file cannot claim trust for itself. */
 export function completeLaunch(folder: vscode.WorkspaceFolder | undefined, launch: Launch): Launch {
   const base =
-    folder?.uri.fsPath ?? (typeof launch.program === 'string' && isAbsolute(launch.program) ? dirname(launch.program) : '.');
+    folder?.uri.fsPath ??
+    (typeof launch.program === 'string' && isAbsolute(launch.program)
+      ? dirname(launch.program)
+      : '.');
   const version = vscode.workspace.getConfiguration('netware', folder).get<string>('version');
   return {
     // The Debug Console is the server's console, where prompts are answered.
@@ -43,17 +46,20 @@ export function registerLaunching(drivers: Drivers): vscode.Disposable {
     (await drivers.programs()).filter((program) => folderOf(program)?.index === folder?.index);
   const start = async (uri: unknown, noDebug: boolean): Promise<void> => {
     const program = uri instanceof vscode.Uri ? uri.fsPath : await drivers.choose();
-    if (program) await vscode.debug.startDebugging(folderOf(program), launchFor(program), { noDebug });
+    if (program)
+      await vscode.debug.startDebugging(folderOf(program), launchFor(program), { noDebug });
   };
 
   const provider: vscode.DebugConfigurationProvider = {
     async provideDebugConfigurations(folder) {
       const programs = await programsIn(folder);
       const root = folder?.uri.fsPath;
-      return (programs.length > 0 ? programs : [resolve(root ?? '.', 'driver.def')]).map((program) => ({
-        ...defaultLaunch(program, root),
-        args: '',
-      }));
+      return (programs.length > 0 ? programs : [resolve(root ?? '.', 'driver.def')]).map(
+        (program) => ({
+          ...defaultLaunch(program, root),
+          args: '',
+        }),
+      );
     },
     async resolveDebugConfiguration(folder, given) {
       if (given.program !== undefined || given.commands !== undefined) return given;

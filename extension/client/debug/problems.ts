@@ -17,17 +17,30 @@ interface Entry {
 
 function entryOf(problem: Problem, source: string): Entry {
   const { uri, range } = locationOf(problem) as vscode.Location;
-  const severity = problem.severity === 'error' ? vscode.DiagnosticSeverity.Error : vscode.DiagnosticSeverity.Warning;
-  return { uri, diagnostic: Object.assign(new vscode.Diagnostic(range, problem.message, severity), { source }) };
+  const severity =
+    problem.severity === 'error'
+      ? vscode.DiagnosticSeverity.Error
+      : vscode.DiagnosticSeverity.Warning;
+  return {
+    uri,
+    diagnostic: Object.assign(new vscode.Diagnostic(range, problem.message, severity), { source }),
+  };
 }
 
 /** A finding with no source is listed under the program that was launched. */
 function entryOfFinding(finding: Finding, { configuration }: vscode.DebugSession): Entry {
   const { file, module, offset, count = 1, rule, path } = finding;
-  const where = file || !module ? '' : `${module}${offset === undefined ? '' : `+${hex(offset)}`}: `;
+  const where =
+    file || !module ? '' : `${module}${offset === undefined ? '' : `+${hex(offset)}`}: `;
   const message = `${where}${finding.message}${count > 1 ? ` (${count} times)` : ''}`;
-  const entry = entryOf({ ...finding, file: file ?? resolve(configuration.cwd, configuration.program ?? '.'), message }, RUN_SOURCE);
-  entry.diagnostic.code = { value: rule, target: vscode.Uri.file(assetPath('../docs/rules', `${rule}.md`)) };
+  const entry = entryOf(
+    { ...finding, file: file ?? resolve(configuration.cwd, configuration.program ?? '.'), message },
+    RUN_SOURCE,
+  );
+  entry.diagnostic.code = {
+    value: rule,
+    target: vscode.Uri.file(assetPath('../docs/rules', `${rule}.md`)),
+  };
   entry.diagnostic.relatedInformation = path.slice(0, -1).flatMap((call, index) => {
     const location = locationOf(call);
     const text = `${call.function ?? finding.entry ?? 'This'} calls ${path[index + 1].function ?? 'the next routine'}`;
@@ -36,14 +49,21 @@ function entryOfFinding(finding: Finding, { configuration }: vscode.DebugSession
   return entry;
 }
 
-const codeOf = ({ code }: vscode.Diagnostic): unknown => (typeof code === 'object' ? code.value : code);
+const codeOf = ({ code }: vscode.Diagnostic): unknown =>
+  typeof code === 'object' ? code.value : code;
 
 /** One bug is one row, so what the language server already shows is not repeated. */
 function isShownByAnother({ uri, diagnostic }: Entry): boolean {
   return vscode.languages.getDiagnostics(uri).some((other) => {
-    if (other.source === BUILD_SOURCE || other.source === RUN_SOURCE || other.range.start.line !== diagnostic.range.start.line)
+    if (
+      other.source === BUILD_SOURCE ||
+      other.source === RUN_SOURCE ||
+      other.range.start.line !== diagnostic.range.start.line
+    )
       return false;
-    return diagnostic.code ? codeOf(other) === codeOf(diagnostic) : other.message === diagnostic.message;
+    return diagnostic.code
+      ? codeOf(other) === codeOf(diagnostic)
+      : other.message === diagnostic.message;
   });
 }
 
@@ -54,7 +74,8 @@ export function registerProblems(): vscode.Disposable {
   let shown: Entry[] = [];
   const update = (): void => {
     const wanted = entries.filter((entry) => !isShownByAnother(entry));
-    if (wanted.length === shown.length && wanted.every((entry, index) => entry === shown[index])) return;
+    if (wanted.length === shown.length && wanted.every((entry, index) => entry === shown[index]))
+      return;
     shown = wanted;
     collection.clear();
     collection.set(shown.map(({ uri, diagnostic }) => [uri, [diagnostic]]));
@@ -70,7 +91,9 @@ export function registerProblems(): vscode.Disposable {
         () => true,
         problems.map((each) => entryOf(each, BUILD_SOURCE)),
       );
-      showPlace(problems.find(({ severity, line }) => severity === 'error' && line)).catch(showError);
+      showPlace(problems.find(({ severity, line }) => severity === 'error' && line)).catch(
+        showError,
+      );
     }),
     onAdapterEvent('netware/findings', ({ findings }, session) =>
       replace(
@@ -80,7 +103,8 @@ export function registerProblems(): vscode.Disposable {
     ),
     vscode.languages.onDidChangeDiagnostics(update),
     vscode.workspace.onDidChangeTextDocument(({ document, contentChanges }) => {
-      if (contentChanges.length > 0) replace(({ uri }) => uri.toString() === document.uri.toString());
+      if (contentChanges.length > 0)
+        replace(({ uri }) => uri.toString() === document.uri.toString());
     }),
   );
 }

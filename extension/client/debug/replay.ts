@@ -11,7 +11,12 @@ interface ReplayLink extends vscode.TerminalLink {
 
 /** Relative paths start where the terminal is, if it says, and otherwise at the workspace. */
 function workingFolder(): string {
-  return (vscode.window.activeTerminal?.shellIntegration?.cwd ?? vscode.workspace.workspaceFolders?.[0].uri)?.fsPath ?? process.cwd();
+  return (
+    (
+      vscode.window.activeTerminal?.shellIntegration?.cwd ??
+      vscode.workspace.workspaceFolders?.[0].uri
+    )?.fsPath ?? process.cwd()
+  );
 }
 
 function askForCommand(value?: string): Thenable<string | undefined> {
@@ -45,7 +50,16 @@ export function registerReplay(): vscode.Disposable {
     vscode.window.registerTerminalLinkProvider({
       provideTerminalLinks({ line }): ReplayLink[] {
         const match = REPLAY_COMMAND.exec(line);
-        return match ? [{ startIndex: match.index, length: match[0].length, tooltip: 'Debug this run', commandLine: match[0] }] : [];
+        return match
+          ? [
+              {
+                startIndex: match.index,
+                length: match[0].length,
+                tooltip: 'Debug this run',
+                commandLine: match[0],
+              },
+            ]
+          : [];
       },
       handleTerminalLink: (link: ReplayLink) => followLink(link).catch(showError),
     }),

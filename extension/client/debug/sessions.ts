@@ -13,7 +13,8 @@ export async function request<Name extends keyof CustomRequests>(
 
 export function activeSession(): vscode.DebugSession {
   const session = vscode.debug.activeDebugSession;
-  if (session?.type !== 'netware') throw new InputError('No driver is being debugged. Press F5 first.');
+  if (session?.type !== 'netware')
+    throw new InputError('No driver is being debugged. Press F5 first.');
   return session;
 }
 

@@ -6,20 +6,27 @@ import { folderOf } from '../debug/launching';
 import type { Drivers } from '../drivers';
 import { StressRun, type StressTest } from './stress-run';
 
-const itemsOf = (collection: vscode.TestItemCollection): vscode.TestItem[] => [...collection].map(([, item]) => item);
+const itemsOf = (collection: vscode.TestItemCollection): vscode.TestItem[] =>
+  [...collection].map(([, item]) => item);
 
 function driverItem(controller: vscode.TestController, program: string): vscode.TestItem {
   const uri = vscode.Uri.file(program);
   const driver = controller.createTestItem(program, basename(program), uri);
-  if (dirname(program) !== folderOf(program)?.uri.fsPath) driver.description = vscode.workspace.asRelativePath(dirname(program));
+  if (dirname(program) !== folderOf(program)?.uri.fsPath)
+    driver.description = vscode.workspace.asRelativePath(dirname(program));
   SCENARIOS.forEach(({ name, summary }, index) => {
     const sortText = String(index).padStart(3, '0');
-    driver.children.add(Object.assign(controller.createTestItem(name, name, uri), { description: summary, sortText }));
+    driver.children.add(
+      Object.assign(controller.createTestItem(name, name, uri), { description: summary, sortText }),
+    );
   });
   return driver;
 }
 
-function testsOf(controller: vscode.TestController, { include, exclude = [] }: vscode.TestRunRequest): StressTest[] {
+function testsOf(
+  controller: vscode.TestController,
+  { include, exclude = [] }: vscode.TestRunRequest,
+): StressTest[] {
   return (include ?? itemsOf(controller.items))
     .flatMap((item) => (item.parent ? [item] : itemsOf(item.children)))
     .filter((item) => !exclude.includes(item) && !exclude.includes(item.parent as vscode.TestItem))
@@ -27,8 +34,15 @@ function testsOf(controller: vscode.TestController, { include, exclude = [] }: v
 }
 
 async function debugFailure({ program }: StressTest, failures: StressFailure[]): Promise<void> {
-  const items = failures.map((failure) => ({ failure, label: failure.reason, description: `seed ${failure.seed}` }));
-  const chosen = items.length > 1 ? await vscode.window.showQuickPick(items, { placeHolder: 'Debug which failure?' }) : items[0];
+  const items = failures.map((failure) => ({
+    failure,
+    label: failure.reason,
+    description: `seed ${failure.seed}`,
+  }));
+  const chosen =
+    items.length > 1
+      ? await vscode.window.showQuickPick(items, { placeHolder: 'Debug which failure?' })
+      : items[0];
   if (chosen) await vscode.debug.startDebugging(folderOf(program), chosen.failure.launch);
 }
 
@@ -37,7 +51,10 @@ export function registerTesting(drivers: Drivers, memory: vscode.Memento): vscod
   let controller: vscode.TestController | undefined;
 
   /** Debugging runs the scenarios afresh until one fails, since an edit may have moved or mended the last failure. */
-  const runTests = async (owner: vscode.TestController, request: vscode.TestRunRequest): Promise<void> => {
+  const runTests = async (
+    owner: vscode.TestController,
+    request: vscode.TestRunRequest,
+  ): Promise<void> => {
     const debugging = request.profile?.kind === vscode.TestRunProfileKind.Debug;
     const run = owner.createTestRun(request);
     const stress = new StressRun(run, memory);
@@ -46,7 +63,10 @@ export function registerTesting(drivers: Drivers, memory: vscode.Memento): vscod
     for (const test of tests) {
       // A stress run builds the driver, and runs the adapter models that its machine names.
       if (!vscode.workspace.isTrusted) {
-        run.errored(test.item, new vscode.TestMessage('Trust this workspace to run its stress tests.'));
+        run.errored(
+          test.item,
+          new vscode.TestMessage('Trust this workspace to run its stress tests.'),
+        );
         continue;
       }
       const failures = await stress.test(test);
@@ -61,14 +81,29 @@ export function registerTesting(drivers: Drivers, memory: vscode.Memento): vscod
   // The controller brings up the Testing view, so it waits for a driver.
   const create = (): vscode.TestController => {
     const made = vscode.tests.createTestController('netware', 'NetWare Stress');
-    made.createRunProfile('Stress', vscode.TestRunProfileKind.Run, (request) => runTests(made, request), true);
-    made.createRunProfile('Debug the Failure', vscode.TestRunProfileKind.Debug, (request) => runTests(made, request), true);
+    made.createRunProfile(
+      'Stress',
+      vscode.TestRunProfileKind.Run,
+      (request) => runTests(made, request),
+      true,
+    );
+    made.createRunProfile(
+      'Debug the Failure',
+      vscode.TestRunProfileKind.Debug,
+      (request) => runTests(made, request),
+      true,
+    );
     made.refreshHandler = () => drivers.refresh();
     return made;
   };
   const update = (): void => {
     const owner = (controller ??= create());
-    owner.items.replace(drivers.definitions.map((program) => owner.items.get(program) ?? driverItem(owner, program)));
+    owner.items.replace(
+      drivers.definitions.map((program) => owner.items.get(program) ?? driverItem(owner, program)),
+    );
   };
-  return vscode.Disposable.from(drivers.onDidChange(update), new vscode.Disposable(() => controller?.dispose()));
+  return vscode.Disposable.from(
+    drivers.onDidChange(update),
+    new vscode.Disposable(() => controller?.dispose()),
+  );
 }

@@ -19,10 +19,13 @@ export function messagesOf(
     new vscode.TestMessage(`${text}\n\nSeed ${seed}. To repeat this run:\n${replay}`);
   // The view does not wrap lines, so each sentence gets its own.
   const messageOfFinding = (finding: Finding): vscode.TestMessage =>
-    Object.assign(withReplay(`${finding.rule}: ${finding.message.replace(/\. (?=[A-Z])/g, '.\n')}`), {
-      location: locationOf(absolute(finding)),
-      stackTrace: finding.path.map(absolute).map(frameOf).reverse(),
-    });
+    Object.assign(
+      withReplay(`${finding.rule}: ${finding.message.replace(/\. (?=[A-Z])/g, '.\n')}`),
+      {
+        location: locationOf(absolute(finding)),
+        stackTrace: finding.path.map(absolute).map(frameOf).reverse(),
+      },
+    );
   const errors = findings.filter(({ severity }) => severity === 'error');
   return errors.length > 0 ? errors.map(messageOfFinding) : [withReplay(reason)];
 }

@@ -41,8 +41,12 @@ export class StressRun {
       }
       run.started(item);
       const began = Date.now();
-      const seeds = vscode.workspace.getConfiguration('netware', item.uri).get<string>('stressSeeds');
-      const { failures } = await runStress({ program, scenario, launch, seeds }, signal, (text) => this.print(text, item));
+      const seeds = vscode.workspace
+        .getConfiguration('netware', item.uri)
+        .get<string>('stressSeeds');
+      const { failures } = await runStress({ program, scenario, launch, seeds }, signal, (text) =>
+        this.print(text, item),
+      );
       const absolute = (place: Place): Place => ({
         ...place,
         file: place.file && resolve(launch.cwd ?? dirname(program), place.file),
@@ -80,7 +84,8 @@ export class StressRun {
     const key = `args of ${program}`;
     const args = await vscode.window.showInputBox({
       title: `Parameters of ${basename(program)}`,
-      prompt: 'The rest of its LOAD command, if any. A launch configuration for it would give these as "args".',
+      prompt:
+        'The rest of its LOAD command, if any. A launch configuration for it would give these as "args".',
       placeHolder: 'port=1f0 int=e',
       value: this.memory.get(key),
       ignoreFocusOut: true,

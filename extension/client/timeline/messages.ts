@@ -15,6 +15,8 @@ export interface Recording {
 
 export type Moment = { state: 'running' | 'idle' | 'ended' } | { state: 'stopped'; time: number };
 
-export type ToWebview = { type: 'recording'; recording: Recording } | { type: 'moment'; moment: Moment };
+export type ToWebview =
+  { type: 'recording'; recording: Recording } | { type: 'moment'; moment: Moment };
 
-export type FromWebview = { type: 'ready' } | ({ type: 'visit' } & Pick<TraceEvent, 'position' | 'cpu' | 'place'>);
+export type FromWebview =
+  { type: 'ready' } | ({ type: 'visit' } & Pick<TraceEvent, 'position' | 'cpu' | 'place'>);

@@ -21,7 +21,8 @@ export function packTrace(unordered: readonly TraceEvent[]): PackedTrace {
   const shapeIndexOf = ({ kind, name, entry, level, place }: TraceEvent): number => {
     const key = `${kind}\0${name}\0${entry}\0${level}\0${place?.module}\0${place?.offset}\0${place?.file}\0${place?.line}`;
     let index = known.get(key);
-    if (index === undefined) known.set(key, (index = shapes.push({ kind, name, entry, level, place }) - 1));
+    if (index === undefined)
+      known.set(key, (index = shapes.push({ kind, name, entry, level, place }) - 1));
     return index;
   };
   return {
@@ -40,5 +41,11 @@ export function shapeAt(trace: PackedTrace, index: number): EventShape {
 
 export function eventAt(trace: PackedTrace, index: number): TraceEvent {
   const { starts, durations, positions, cpus } = trace;
-  return { ...shapeAt(trace, index), start: starts[index], duration: durations[index], position: positions[index], cpu: cpus[index] };
+  return {
+    ...shapeAt(trace, index),
+    start: starts[index],
+    duration: durations[index],
+    position: positions[index],
+    cpu: cpus[index],
+  };
 }

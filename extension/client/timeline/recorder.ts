@@ -16,7 +16,10 @@ export class Recorder {
 
   add({ events, ...body }: TraceBody): void {
     const before = this.last?.dropped ?? 0;
-    const kept = this.events.slice(Math.max(body.dropped - before, 0), Math.max(body.from - before, 0));
+    const kept = this.events.slice(
+      Math.max(body.dropped - before, 0),
+      Math.max(body.from - before, 0),
+    );
     const same =
       events.length === 0 &&
       kept.length === this.events.length &&

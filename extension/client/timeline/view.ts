@@ -32,7 +32,9 @@ class TimelineView implements vscode.WebviewViewProvider {
         this.runOf(session).moment = state === 'stopped' ? { state, time } : { state };
         this.refresh();
       }),
-      onAdapterEvent('netware/finalTrace', (body, session) => this.live.get(session.id)?.recorder.add(body)),
+      onAdapterEvent('netware/finalTrace', (body, session) =>
+        this.live.get(session.id)?.recorder.add(body),
+      ),
       vscode.debug.onDidChangeActiveDebugSession((session) => {
         this.run = this.live.get(session?.id ?? '') ?? this.run;
         this.refresh();
@@ -50,9 +52,14 @@ class TimelineView implements vscode.WebviewViewProvider {
   resolveWebviewView(view: vscode.WebviewView): void {
     const { webview } = view;
     const folder = vscode.Uri.file(assetPath('webview'));
-    const address = (name: string): string => webview.asWebviewUri(vscode.Uri.joinPath(folder, name)).toString();
+    const address = (name: string): string =>
+      webview.asWebviewUri(vscode.Uri.joinPath(folder, name)).toString();
     webview.options = { enableScripts: true, enableForms: false, localResourceRoots: [folder] };
-    webview.html = timelinePage({ script: address('timeline.js'), style: address('timeline.css'), origin: webview.cspSource });
+    webview.html = timelinePage({
+      script: address('timeline.js'),
+      style: address('timeline.css'),
+      origin: webview.cspSource,
+    });
     webview.onDidReceiveMessage((message: FromWebview) => {
       if (message.type === 'visit') return void this.visit(message);
       this.view = view;
@@ -66,7 +73,11 @@ class TimelineView implements vscode.WebviewViewProvider {
   private runOf(session: vscode.DebugSession): Run {
     let run = this.live.get(session.id);
     if (!run) {
-      run = this.run = { session, recorder: new Recorder(session.id, session.name), moment: { state: 'running' } };
+      run = this.run = {
+        session,
+        recorder: new Recorder(session.id, session.name),
+        moment: { state: 'running' },
+      };
       this.live.set(session.id, run);
       void vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
     }
@@ -98,15 +109,18 @@ class TimelineView implements vscode.WebviewViewProvider {
     if (view !== this.view) return;
     const post = (message: ToWebview): void => void view.webview.postMessage(message);
     const { recording } = run.recorder;
-    if (recording && recording !== this.sent) post({ type: 'recording', recording: (this.sent = recording) });
+    if (recording && recording !== this.sent)
+      post({ type: 'recording', recording: (this.sent = recording) });
     post({ type: 'moment', moment: run.moment });
-    if (run.moment.state === 'running') this.timer = setTimeout(() => this.refresh(), REFRESH_WHILE_RUNNING_MS);
+    if (run.moment.state === 'running')
+      this.timer = setTimeout(() => this.refresh(), REFRESH_WHILE_RUNNING_MS);
   }
 
   private async visit({ position, cpu, place }: FromWebview & { type: 'visit' }): Promise<void> {
     try {
       await showPlace(place, { preserveFocus: true });
-      if (this.run && this.run.moment.state !== 'ended') await request(this.run.session, 'netware/seek', { position, cpu });
+      if (this.run && this.run.moment.state !== 'ended')
+        await request(this.run.session, 'netware/seek', { position, cpu });
     } catch (error) {
       void vscode.window.showWarningMessage(plainText(messageOf(error)));
     }
@@ -117,7 +131,9 @@ export function registerTimeline(): vscode.Disposable {
   const view = new TimelineView();
   return vscode.Disposable.from(
     ...view.listen(),
-    vscode.window.registerWebviewViewProvider(VIEW_ID, view, { webviewOptions: { retainContextWhenHidden: true } }),
+    vscode.window.registerWebviewViewProvider(VIEW_ID, view, {
+      webviewOptions: { retainContextWhenHidden: true },
+    }),
     command('netware.showTimeline', async () => {
       await vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
       await vscode.commands.executeCommand(`${VIEW_ID}.focus`);

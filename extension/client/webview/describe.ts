@@ -2,7 +2,12 @@ import type { TraceEvent } from '../../../runtime/machine/contract';
 import type { Place } from '../../../runtime/spec/finding';
 import { LEVEL_LABELS } from '../../../runtime/spec/levels';
 import { RULES, type Rule } from '../../../runtime/spec/rules';
-import { INTERRUPTS_OFF_LIMIT, MICROSECOND, MILLISECOND, SECOND } from '../../../runtime/spec/timing';
+import {
+  INTERRUPTS_OFF_LIMIT,
+  MICROSECOND,
+  MILLISECOND,
+  SECOND,
+} from '../../../runtime/spec/timing';
 import { hex } from '../../../runtime/support/format';
 
 const UNITS = [
@@ -24,15 +29,22 @@ export function formatDuration(duration: number, limit?: number): string {
 }
 
 /** A moment, with the digits that tell it from another that is `step` away. `scale` chooses the unit. */
-export function formatTime(time: number, step = MICROSECOND, scale = Math.min(time, MILLISECOND)): string {
+export function formatTime(
+  time: number,
+  step = MICROSECOND,
+  scale = Math.min(time, MILLISECOND),
+): string {
   const { size, name } = unitFor(Math.max(scale, MICROSECOND));
   const digits = Math.max(0, Math.ceil(Math.log10(size / step) - 1e-9));
   return `${(time / size).toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits })} ${name}`;
 }
 
 export function formatPlace(place: Place | undefined): string | undefined {
-  if (place?.file) return `${place.file.split(/[\\/]/).at(-1)}${place.line ? `:${place.line}` : ''}`;
-  return place?.module && `${place.module}${place.offset === undefined ? '' : `+${hex(place.offset)}`}`;
+  if (place?.file)
+    return `${place.file.split(/[\\/]/).at(-1)}${place.line ? `:${place.line}` : ''}`;
+  return (
+    place?.module && `${place.module}${place.offset === undefined ? '' : `+${hex(place.offset)}`}`
+  );
 }
 
 export function ruleNamed(name: string): Rule | undefined {
@@ -46,7 +58,8 @@ function whatHappened({ kind, name, level, duration }: TraceEvent): (string | un
       return [name, `${length}${level ? ` at ${LEVEL_LABELS[level].toLowerCase()} level` : ''}`];
     case 'interrupts-off': {
       const percent = Math.floor((100 * duration) / INTERRUPTS_OFF_LIMIT);
-      const share = duration > INTERRUPTS_OFF_LIMIT ? 'over' : `${percent < 1 ? 'under 1' : percent}% of`;
+      const share =
+        duration > INTERRUPTS_OFF_LIMIT ? 'over' : `${percent < 1 ? 'under 1' : percent}% of`;
       return ['Interrupts off', `${length}, ${share} the 25 ms limit`];
     }
     case 'finding':
@@ -59,6 +72,10 @@ function whatHappened({ kind, name, level, duration }: TraceEvent): (string | un
 /** A title, then the details: for the tooltip, the footer and screen readers. */
 export function describeEvent(event: TraceEvent): string[] {
   const within = event.kind !== 'entry' && event.entry ? ` in ${event.entry}` : '';
-  const lines = [...whatHappened(event), `CPU ${event.cpu}${within} at ${formatTime(event.start)}`, formatPlace(event.place)];
+  const lines = [
+    ...whatHappened(event),
+    `CPU ${event.cpu}${within} at ${formatTime(event.start)}`,
+    formatPlace(event.place),
+  ];
   return lines.filter((line) => line !== undefined);
 }

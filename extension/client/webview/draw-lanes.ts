@@ -13,9 +13,15 @@ function drawLabels(surface: Surface, lane: Lane): void {
   const { palette } = surface;
   surface.fill(palette.border, 0, lane.top, surface.width, 1);
   surface.setFont(11, 600);
-  surface.text(palette[lane.rows.length > 0 ? 'text' : 'faint-text'], `CPU ${lane.cpu}`, 10, lane.top + HEADING_MIDDLE);
+  surface.text(
+    palette[lane.rows.length > 0 ? 'text' : 'faint-text'],
+    `CPU ${lane.cpu}`,
+    10,
+    lane.top + HEADING_MIDDLE,
+  );
   surface.setFont(11);
-  if (lane.rows.length === 0) surface.text(palette['faint-text'], 'Idle throughout', GUTTER + 4, lane.top + HEADING_MIDDLE);
+  if (lane.rows.length === 0)
+    surface.text(palette['faint-text'], 'Idle throughout', GUTTER + 4, lane.top + HEADING_MIDDLE);
   for (const { kind, top, height } of lane.rows) {
     const middle = Math.round(top + height / 2);
     if (kind === 'finding' || kind === 'irq')
@@ -50,7 +56,13 @@ function drawLimit(surface: Surface, row: Row): void {
 function markOf(model: TimelineModel, event: number, row: Row, marks: readonly Mark[]): Mark {
   const left = Math.round(model.viewport.xOf(model.trace.starts[event]));
   return (
-    marks.find((mark) => mark.event === event) ?? { event, left, right: left + 1, top: row.top + 1, bottom: row.top + row.height - 1 }
+    marks.find((mark) => mark.event === event) ?? {
+      event,
+      left,
+      right: left + 1,
+      top: row.top + 1,
+      bottom: row.top + row.height - 1,
+    }
   );
 }
 
@@ -61,7 +73,14 @@ function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): 
   if (row.kind === 'finding') {
     const last = lane.rows[lane.rows.length - 1];
     for (const { event, left, bottom } of marks) {
-      surface.fill(findingColour(palette, trace, event), left, bottom - 2, 1, last.top + last.height - bottom, 0.55);
+      surface.fill(
+        findingColour(palette, trace, event),
+        left,
+        bottom - 2,
+        1,
+        last.top + last.height - bottom,
+        0.55,
+      );
     }
   }
   if (row.kind === 'interrupts-off') drawLimit(surface, row);
@@ -74,7 +93,14 @@ function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): 
     const mark = markOf(model, event, row, marks);
     const { left, right, top, bottom } = mark;
     const padding = row.kind === 'finding' ? 6 : isHairline(mark) ? 2 : 0;
-    surface.outline(palette.text, left - padding, top, right - left + 2 * padding - (padding ? 0 : 1), bottom - top, thickness);
+    surface.outline(
+      palette.text,
+      left - padding,
+      top,
+      right - left + 2 * padding - (padding ? 0 : 1),
+      bottom - top,
+      thickness,
+    );
   }
 }
 
@@ -82,19 +108,36 @@ export function drawLanes(surface: Surface, model: TimelineModel): void {
   const { palette, height } = surface;
   const { viewport, now, range } = model;
   const drawRows = (wanted: (row: Row) => boolean): void => {
-    for (const lane of model.lanes) for (const row of lane.rows.filter(wanted)) drawRow(surface, model, row, lane);
+    for (const lane of model.lanes)
+      for (const row of lane.rows.filter(wanted)) drawRow(surface, model, row, lane);
   };
   for (const lane of model.lanes) drawLabels(surface, lane);
   surface.within(viewport, () => {
-    for (const time of ticksOf(viewport).times) surface.fill(palette.grid, Math.round(viewport.xOf(time)), 0, 1, height);
+    for (const time of ticksOf(viewport).times)
+      surface.fill(palette.grid, Math.round(viewport.xOf(time)), 0, 1, height);
     drawRows((row) => row.kind !== 'finding');
     if (now !== undefined) {
       // After a rewind, what lies ahead has not happened yet.
       const x = Math.round(Math.min(Math.max(viewport.xOf(now), 0), surface.width));
-      surface.fill(palette.background, x, 0, surface.width - x, height, palette.highContrast ? 0.2 : 0.35);
+      surface.fill(
+        palette.background,
+        x,
+        0,
+        surface.width - x,
+        height,
+        palette.highContrast ? 0.2 : 0.35,
+      );
       if (viewport.includes(now)) surface.fill(palette.now, x - 1, 0, 2, height);
     }
     drawRows((row) => row.kind === 'finding');
-    if (range) surface.fill(palette.focus, viewport.xOf(range[0]), 0, viewport.xOf(range[1]) - viewport.xOf(range[0]), height, 0.25);
+    if (range)
+      surface.fill(
+        palette.focus,
+        viewport.xOf(range[0]),
+        0,
+        viewport.xOf(range[1]) - viewport.xOf(range[0]),
+        height,
+        0.25,
+      );
   });
 }

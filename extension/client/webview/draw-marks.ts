@@ -16,7 +16,8 @@ export function findingColour(palette: Palette, trace: PackedTrace, event: numbe
 
 function colourOf(palette: Palette, { kind }: Row, trace: PackedTrace, event: number): string {
   if (kind === 'finding') return findingColour(palette, trace, event);
-  if (kind === 'interrupts-off' && trace.durations[event] > INTERRUPTS_OFF_LIMIT) return palette.error;
+  if (kind === 'interrupts-off' && trace.durations[event] > INTERRUPTS_OFF_LIMIT)
+    return palette.error;
   if (kind === 'request' && shapeAt(trace, event).name.startsWith('Write')) return palette.write;
   return palette[kind];
 }
@@ -25,10 +26,18 @@ function colourOf(palette: Palette, { kind }: Row, trace: PackedTrace, event: nu
 function labelsOf({ kind }: Row, trace: PackedTrace, event: number): string[] {
   const { name } = shapeAt(trace, event);
   const duration = formatDuration(trace.durations[event], INTERRUPTS_OFF_LIMIT);
-  return kind === 'interrupts-off' ? [duration] : [`${name} · ${duration}`, name, name.split(' ')[0]];
+  return kind === 'interrupts-off'
+    ? [duration]
+    : [`${name} · ${duration}`, name, name.split(' ')[0]];
 }
 
-function drawSpans(surface: Surface, row: Row, marks: readonly Mark[], trace: PackedTrace, viewport: Viewport): void {
+function drawSpans(
+  surface: Surface,
+  row: Row,
+  marks: readonly Mark[],
+  trace: PackedTrace,
+  viewport: Viewport,
+): void {
   const { context, palette } = surface;
   let current: string | undefined;
   for (let index = 0; index < marks.length; index++) {
@@ -57,13 +66,21 @@ function drawSpans(surface: Surface, row: Row, marks: readonly Mark[], trace: Pa
     }
     const from = Math.max(left, viewport.left) + 4;
     if (right - from < NARROWEST_LABEL || bottom - top < LOWEST_LABEL) continue;
-    const label = labelsOf(row, trace, event).find((text) => surface.widthOf(text) <= right - from - 4);
+    const label = labelsOf(row, trace, event).find(
+      (text) => surface.widthOf(text) <= right - from - 4,
+    );
     if (label) surface.text(palette['bar-text'], label, from, (top + bottom) / 2);
     current = undefined;
   }
 }
 
-function drawMoments(surface: Surface, row: Row, marks: readonly Mark[], trace: PackedTrace, viewport: Viewport): void {
+function drawMoments(
+  surface: Surface,
+  row: Row,
+  marks: readonly Mark[],
+  trace: PackedTrace,
+  viewport: Viewport,
+): void {
   const { palette } = surface;
   const middle = row.top + row.height / 2;
   marks.forEach(({ event, left, top, bottom }, index) => {
@@ -72,7 +89,13 @@ function drawMoments(surface: Surface, row: Row, marks: readonly Mark[], trace: 
     if (row.kind === 'finding') {
       surface.diamond(colour, left + 0.5, middle, 6);
     } else {
-      surface.fill(colour, left, room > 8 ? middle : top + 3, 1, bottom - (room > 8 ? middle : top + 3));
+      surface.fill(
+        colour,
+        left,
+        room > 8 ? middle : top + 3,
+        1,
+        bottom - (room > 8 ? middle : top + 3),
+      );
       if (room > 8) surface.diamond(colour, left + 0.5, middle, 3);
     }
     if (room < NARROWEST_LABEL) return;
@@ -87,7 +110,19 @@ function drawMoments(surface: Surface, row: Row, marks: readonly Mark[], trace: 
   });
 }
 
-export function drawMarks(surface: Surface, row: Row, marks: readonly Mark[], trace: PackedTrace, viewport: Viewport): void {
+export function drawMarks(
+  surface: Surface,
+  row: Row,
+  marks: readonly Mark[],
+  trace: PackedTrace,
+  viewport: Viewport,
+): void {
   surface.setFont(10, 500);
-  (row.kind === 'finding' || row.kind === 'irq' ? drawMoments : drawSpans)(surface, row, marks, trace, viewport);
+  (row.kind === 'finding' || row.kind === 'irq' ? drawMoments : drawSpans)(
+    surface,
+    row,
+    marks,
+    trace,
+    viewport,
+  );
 }

@@ -42,13 +42,23 @@ function drawOverview(surface: Surface, model: TimelineModel): void {
       surface.diamond(findingColour(palette, trace, event), x, OVERVIEW_HEIGHT / 2, 5),
     );
   }
-  if (model.now !== undefined) surface.fill(palette.now, Math.round(whole.xOf(model.now)) - 1, 1, 2, height);
+  if (model.now !== undefined)
+    surface.fill(palette.now, Math.round(whole.xOf(model.now)) - 1, 1, 2, height);
 }
 
-function drawFlag(surface: Surface, viewport: Viewport, colour: string, text: string, x: number): void {
+function drawFlag(
+  surface: Surface,
+  viewport: Viewport,
+  colour: string,
+  text: string,
+  x: number,
+): void {
   surface.setFont(10, 600);
   const width = surface.widthOf(text) + 12;
-  const left = Math.max(viewport.left, Math.min(x - width / 2, viewport.left + viewport.width - width));
+  const left = Math.max(
+    viewport.left,
+    Math.min(x - width / 2, viewport.left + viewport.width - width),
+  );
   surface.context.fillStyle = colour;
   surface.context.beginPath();
   surface.context.roundRect(left, RULER_HEIGHT - 16, width, 15, 3);
@@ -62,19 +72,34 @@ export function drawRuler(surface: Surface, model: TimelineModel): void {
   const { viewport, now, range } = model;
   surface.setFont(10);
   surface.text(palette['faint-text'], 'Whole run', 10, OVERVIEW_HEIGHT / 2);
-  surface.text(palette['faint-text'], `${formatDuration(viewport.span)} in view`, 10, RULER_HEIGHT - 9);
+  surface.text(
+    palette['faint-text'],
+    `${formatDuration(viewport.span)} in view`,
+    10,
+    RULER_HEIGHT - 9,
+  );
   surface.within(viewport, () => {
     drawOverview(surface, model);
     const { step, times } = ticksOf(viewport);
     for (const time of times) {
       const x = Math.round(viewport.xOf(time));
-      const label = formatTime(time, step, step >= SECOND ? step : Math.min(viewport.end, SECOND - 1));
+      const label = formatTime(
+        time,
+        step,
+        step >= SECOND ? step : Math.min(viewport.end, SECOND - 1),
+      );
       const right = x + 4 + surface.widthOf(label);
-      const underFlag = now !== undefined && viewport.includes(now) && viewport.xOf(now) > x - 20 && viewport.xOf(now) < right + 36;
+      const underFlag =
+        now !== undefined &&
+        viewport.includes(now) &&
+        viewport.xOf(now) > x - 20 &&
+        viewport.xOf(now) < right + 36;
       surface.fill(palette.border, x, RULER_HEIGHT - 14, 1, 14);
-      if (!underFlag && right < viewport.left + viewport.width) surface.text(palette['faint-text'], label, x + 4, RULER_HEIGHT - 9);
+      if (!underFlag && right < viewport.left + viewport.width)
+        surface.text(palette['faint-text'], label, x + 4, RULER_HEIGHT - 9);
     }
-    if (now !== undefined && viewport.includes(now)) drawFlag(surface, viewport, palette.now, 'now', viewport.xOf(now));
+    if (now !== undefined && viewport.includes(now))
+      drawFlag(surface, viewport, palette.now, 'now', viewport.xOf(now));
     if (range)
       drawFlag(
         surface,

@@ -40,7 +40,12 @@ export function listenToKeys({ model, changed, visit }: Controls): void {
     keys[key](event.shiftKey);
     changed();
   });
-  for (const [id, act] of Object.entries({ 'zoom-in': zoomIn, 'zoom-out': zoomOut, 'show-all': showAll, 'show-now': showNow })) {
+  for (const [id, act] of Object.entries({
+    'zoom-in': zoomIn,
+    'zoom-out': zoomOut,
+    'show-all': showAll,
+    'show-now': showNow,
+  })) {
     byId(id).addEventListener('click', () => {
       act();
       changed();

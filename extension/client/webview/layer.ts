@@ -25,14 +25,20 @@ export class Layer {
     this.starts = new Float64Array(events.map((event) => trace.starts[event]));
     this.durations = new Float64Array(events.map((event) => trace.durations[event]));
     let latest = 0;
-    this.reach = this.starts.map((start, index) => (latest = Math.max(latest, start + this.durations[index])));
+    this.reach = this.starts.map(
+      (start, index) => (latest = Math.max(latest, start + this.durations[index])),
+    );
   }
 
   /**
    * The level of detail: of the events that start in one column of `grain` pixels, only the longest is visited.
    * So a frame costs as much as the view is wide, and the worst span is never the one left out.
    */
-  forEachMark(viewport: Viewport, grain: number, visit: (event: number, left: number, right: number) => void): void {
+  forEachMark(
+    viewport: Viewport,
+    grain: number,
+    visit: (event: number, left: number, right: number) => void,
+  ): void {
     const { starts, durations, reach, events } = this;
     // Columns are fixed in time, not on screen, so that marks do not flicker while the view pans.
     const column = (viewport.span / viewport.width) * grain;
@@ -43,7 +49,11 @@ export class Layer {
       for (index++; index < events.length && starts[index] < columnEnd; index++) {
         if (durations[index] > durations[longest]) longest = index;
       }
-      visit(events[longest], viewport.xOf(starts[longest]), viewport.xOf(starts[longest] + durations[longest]));
+      visit(
+        events[longest],
+        viewport.xOf(starts[longest]),
+        viewport.xOf(starts[longest] + durations[longest]),
+      );
     }
   }
 }

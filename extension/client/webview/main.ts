@@ -52,18 +52,27 @@ function draw(): void {
 
 function announceSelection(): void {
   const { selected } = model;
-  const text = selected === undefined ? '' : describeEvent(eventAt(model.trace, selected)).join(' · ');
+  const text =
+    selected === undefined ? '' : describeEvent(eventAt(model.trace, selected)).join(' · ');
   if (byId('selection').textContent === text) return;
   byId('selection').textContent = text;
   const row = selected === undefined ? undefined : model.rowOf(selected);
   if (row)
-    scroller.scrollTop = Math.min(Math.max(scroller.scrollTop, row.top + row.height + RULER_HEIGHT - scroller.clientHeight), row.top);
+    scroller.scrollTop = Math.min(
+      Math.max(scroller.scrollTop, row.top + row.height + RULER_HEIGHT - scroller.clientHeight),
+      row.top,
+    );
 }
 
 function showSummary({ title, trace, dropped }: Recording): void {
   const { moment } = model;
-  const state = moment.state === 'stopped' ? `Paused at ${formatTime(moment.time)}` : STATE_LABELS[moment.state];
-  const [kept, all] = [trace.starts.length, trace.starts.length + dropped].map((count) => count.toLocaleString('en-US'));
+  const state =
+    moment.state === 'stopped'
+      ? `Paused at ${formatTime(moment.time)}`
+      : STATE_LABELS[moment.state];
+  const [kept, all] = [trace.starts.length, trace.starts.length + dropped].map((count) =>
+    count.toLocaleString('en-US'),
+  );
   byId('summary').replaceChildren(
     element('strong', '', title),
     ` · ${state} · ${dropped > 0 ? `the last ${kept} of ` : ''}${all} events`,

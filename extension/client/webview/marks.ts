@@ -33,12 +33,19 @@ export function marksOf(row: Row, trace: PackedTrace, viewport: Viewport): Mark[
   row.layers.forEach((layer, depth) => {
     const pitch = Math.min((row.height - 3) / row.layers.length, 18);
     const stacked = row.kind === 'request';
-    const top = Math.round(stacked ? row.top + 3 + depth * pitch : row.top + 1 + depth * NESTING_INSET);
+    const top = Math.round(
+      stacked ? row.top + 3 + depth * pitch : row.top + 1 + depth * NESTING_INSET,
+    );
     const bottom = stacked ? Math.round(row.top + 3 + (depth + 1) * pitch) - 1 : floor;
     layer.forEachMark(viewport, ROW_STYLES[row.kind].grain, (event, from, to) => {
       const left = Math.round(Math.max(from, viewport.left - 2));
-      const right = Math.max(Math.round(Math.min(to, viewport.left + viewport.width + 2)), left + 1);
-      const gauge = row.kind === 'interrupts-off' && Math.round(floor - shareOfRow(trace.durations[event]) * (row.height - 2));
+      const right = Math.max(
+        Math.round(Math.min(to, viewport.left + viewport.width + 2)),
+        left + 1,
+      );
+      const gauge =
+        row.kind === 'interrupts-off' &&
+        Math.round(floor - shareOfRow(trace.durations[event]) * (row.height - 2));
       marks.push({ event, left, right, top: gauge === false ? top : gauge, bottom });
     });
   });
@@ -51,7 +58,8 @@ export function eventNear(marks: readonly Mark[], x: number, y: number): number 
   for (const { event, left, right, top, bottom } of marks) {
     const across = Math.max(left - x, x - right, 0);
     const distance = across + Math.max(top - y, y - bottom, 0);
-    if (across <= POINTER_REACH && distance <= (best?.distance ?? Infinity)) best = { event, distance };
+    if (across <= POINTER_REACH && distance <= (best?.distance ?? Infinity))
+      best = { event, distance };
   }
   return best?.event;
 }

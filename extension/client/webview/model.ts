@@ -30,18 +30,26 @@ export class TimelineModel {
 
   load({ session, trace, cpuCount, dropped }: Recording): void {
     const sameRun = session === this.session;
-    const before = sameRun && this.selected !== undefined ? eventAt(this.trace, this.selected) : undefined;
+    const before =
+      sameRun && this.selected !== undefined ? eventAt(this.trace, this.selected) : undefined;
     this.session = session;
     this.trace = trace;
     this.lanes = buildLanes(trace, cpuCount);
-    this.findings = this.rows.flatMap((row) => (row.kind === 'finding' ? row.events : [])).sort((a, b) => a - b);
-    const last = trace.starts.reduce((latest, start, event) => Math.max(latest, start + trace.durations[event]), 0);
+    this.findings = this.rows
+      .flatMap((row) => (row.kind === 'finding' ? row.events : []))
+      .sort((a, b) => a - b);
+    const last = trace.starts.reduce(
+      (latest, start, event) => Math.max(latest, start + trace.durations[event]),
+      0,
+    );
     this.extent = { first: dropped > 0 ? (trace.starts[0] ?? 0) : 0, last };
     this.fitExtent();
     if (!sameRun) this.viewport.showAll();
 
     const isSame = (position: number, event: number): boolean =>
-      position === before?.position && shapeAt(trace, event).kind === before.kind && shapeAt(trace, event).name === before.name;
+      position === before?.position &&
+      shapeAt(trace, event).kind === before.kind &&
+      shapeAt(trace, event).name === before.name;
     const same = before ? trace.positions.findIndex(isSame) : -1;
     this.selected = same < 0 ? undefined : same;
     this.hovered = undefined;
@@ -60,7 +68,9 @@ export class TimelineModel {
 
   eventUnder(x: number, y: number): number | undefined {
     const row = this.rows.find(({ top, height }) => y >= top && y < top + height);
-    return row && x >= this.viewport.left ? eventNear(marksOf(row, this.trace, this.viewport), x, y) : undefined;
+    return row && x >= this.viewport.left
+      ? eventNear(marksOf(row, this.trace, this.viewport), x, y)
+      : undefined;
   }
 
   select(event: number | undefined): void {
@@ -81,25 +91,42 @@ export class TimelineModel {
   selectAcross(step: number): void {
     const { selected, viewport, trace, now } = this;
     const rows = this.rows.filter((row) => row.events.length > 0);
-    const row = selected === undefined ? rows[0] : rows[rows.indexOf(this.rowOf(selected) as Row) + step];
+    const row =
+      selected === undefined ? rows[0] : rows[rows.indexOf(this.rowOf(selected) as Row) + step];
     if (!row) return;
-    const time = selected !== undefined ? trace.starts[selected] : now !== undefined && viewport.includes(now) ? now : this.anchor;
+    const time =
+      selected !== undefined
+        ? trace.starts[selected]
+        : now !== undefined && viewport.includes(now)
+          ? now
+          : this.anchor;
     const after = firstWhere(0, row.events.length, (at) => trace.starts[row.events[at]] >= time);
     const distance = (event: number): number =>
       Math.max(trace.starts[event] - time, time - trace.starts[event] - trace.durations[event], 0);
-    this.select(row.events.slice(Math.max(after - 1, 0), after + 1).sort((a, b) => distance(a) - distance(b))[0]);
+    this.select(
+      row.events
+        .slice(Math.max(after - 1, 0), after + 1)
+        .sort((a, b) => distance(a) - distance(b))[0],
+    );
   }
 
   selectFinding(step: 1 | -1): void {
     const findings = step > 0 ? this.findings : this.findings.toReversed();
-    this.select(findings.find((event) => this.selected !== undefined && (event - this.selected) * step > 0) ?? findings[0]);
+    this.select(
+      findings.find((event) => this.selected !== undefined && (event - this.selected) * step > 0) ??
+        findings[0],
+    );
   }
 
   /** The time that stays put when a key or a button zooms. */
   get anchor(): number {
-    const candidates = [this.selected === undefined ? undefined : this.trace.starts[this.selected], this.now];
+    const candidates = [
+      this.selected === undefined ? undefined : this.trace.starts[this.selected],
+      this.now,
+    ];
     return (
-      candidates.find((time) => time !== undefined && this.viewport.includes(time)) ?? this.viewport.start + this.viewport.span / 2
+      candidates.find((time) => time !== undefined && this.viewport.includes(time)) ??
+      this.viewport.start + this.viewport.span / 2
     );
   }
 

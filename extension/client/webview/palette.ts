@@ -19,13 +19,22 @@ const COLOURS = [
   'write',
 ] as const;
 
-export type Palette = Record<(typeof COLOURS)[number], string> & { font: string; highContrast: boolean };
+export type Palette = Record<(typeof COLOURS)[number], string> & {
+  font: string;
+  highContrast: boolean;
+};
 
 /** A canvas cannot use CSS variables, so those of timeline.css are read again whenever the theme changes. */
 export function readPalette(): Palette {
   const style = getComputedStyle(document.body);
-  const colours = Object.fromEntries(COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
-  return { ...colours, font: style.fontFamily, highContrast: document.body.className.includes('vscode-high-contrast') } as Palette;
+  const colours = Object.fromEntries(
+    COLOURS.map((name) => [name, style.getPropertyValue(`--${name}`).trim()]),
+  );
+  return {
+    ...colours,
+    font: style.fontFamily,
+    highContrast: document.body.className.includes('vscode-high-contrast'),
+  } as Palette;
 }
 
 export function onThemeChange(listener: () => void): void {

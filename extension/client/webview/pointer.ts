@@ -10,7 +10,11 @@ const ZOOM_PER_PIXEL = 1.003;
 const PIXELS_PER_LINE = 16;
 
 /** Follows a press until its release. `finish` is told whether it became a drag. */
-function follow(press: PointerEvent, drag: (x: number) => void, finish: (dragged: boolean) => void): void {
+function follow(
+  press: PointerEvent,
+  drag: (x: number) => void,
+  finish: (dragged: boolean) => void,
+): void {
   const target = press.currentTarget as HTMLElement;
   const listening = new AbortController();
   let dragged = false;
@@ -30,7 +34,9 @@ function follow(press: PointerEvent, drag: (x: number) => void, finish: (dragged
 
 function showTooltip(lines: string[], x: number, y: number): void {
   const tooltip = byId('tooltip');
-  tooltip.replaceChildren(...lines.map((line, index) => element(index === 0 ? 'strong' : 'div', '', line)));
+  tooltip.replaceChildren(
+    ...lines.map((line, index) => element(index === 0 ? 'strong' : 'div', '', line)),
+  );
   tooltip.hidden = false;
   const { offsetWidth, offsetHeight } = tooltip;
   tooltip.style.left = `${Math.max(0, x + 14 + offsetWidth > innerWidth ? x - 14 - offsetWidth : x + 14)}px`;
@@ -91,7 +97,8 @@ export function listenToPointer({ model, changed, visit }: Controls): void {
     wheel.preventDefault();
     const unit = wheel.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : PIXELS_PER_LINE;
     const sideways = wheel.shiftKey || Math.abs(wheel.deltaX) > Math.abs(wheel.deltaY);
-    if (sideways) viewport.pan((((wheel.deltaX || wheel.deltaY) * unit) / viewport.width) * viewport.span);
+    if (sideways)
+      viewport.pan((((wheel.deltaX || wheel.deltaY) * unit) / viewport.width) * viewport.span);
     else viewport.zoom(ZOOM_PER_PIXEL ** (-wheel.deltaY * unit), viewport.timeAt(wheel.offsetX));
     hover(undefined);
     changed();

@@ -54,8 +54,13 @@ export function rowKindOf({ kind, level }: EventShape): RowKind {
 
 export function buildLanes(trace: PackedTrace, cpuCount: number): Lane[] {
   const count = trace.cpus.reduce((most, cpu) => Math.max(most, cpu + 1), cpuCount);
-  const sorted = Array.from({ length: count }, () => new Map(ROW_KINDS.map((kind) => [kind, [] as number[]])));
-  trace.cpus.forEach((cpu, event) => sorted[cpu].get(rowKindOf(shapeAt(trace, event)))?.push(event));
+  const sorted = Array.from(
+    { length: count },
+    () => new Map(ROW_KINDS.map((kind) => [kind, [] as number[]])),
+  );
+  trace.cpus.forEach((cpu, event) =>
+    sorted[cpu].get(rowKindOf(shapeAt(trace, event)))?.push(event),
+  );
   return sorted.map((byKind, cpu) => {
     const rows = [...byKind]
       .filter(([kind, events]) => kind !== 'finding' || events.length > 0)
@@ -73,8 +78,13 @@ export function buildLanes(trace: PackedTrace, cpuCount: number): Lane[] {
 
 /** Places the rows, stretched towards `available` pixels, and returns the height that they take. */
 export function layOut(lanes: Lane[], available: number): number {
-  const fixed = lanes.reduce((sum, lane) => sum + HEADING_HEIGHT + (lane.rows.length > 0 ? LANE_PADDING : 0), 0);
-  const natural = lanes.flatMap((lane) => lane.rows).reduce((sum, row) => sum + ROW_STYLES[row.kind].height, 0);
+  const fixed = lanes.reduce(
+    (sum, lane) => sum + HEADING_HEIGHT + (lane.rows.length > 0 ? LANE_PADDING : 0),
+    0,
+  );
+  const natural = lanes
+    .flatMap((lane) => lane.rows)
+    .reduce((sum, row) => sum + ROW_STYLES[row.kind].height, 0);
   const stretch = Math.min(Math.max((available - fixed) / natural, LEAST_STRETCH), MOST_STRETCH);
   let y = 0;
   for (const lane of lanes) {

@@ -11,7 +11,10 @@ export class Surface {
     readonly height: number,
     readonly palette: Palette,
   ) {
-    const [across, down] = [Math.round(width * devicePixelRatio), Math.round(height * devicePixelRatio)];
+    const [across, down] = [
+      Math.round(width * devicePixelRatio),
+      Math.round(height * devicePixelRatio),
+    ];
     if (canvas.width !== across || canvas.height !== down) {
       Object.assign(canvas, { width: across, height: down });
       Object.assign(canvas.style, { width: `${width}px`, height: `${height}px` });
@@ -27,17 +30,36 @@ export class Surface {
     this.context.font = `${weight} ${size}px ${this.palette.font}`;
   }
 
-  fill(colour: string, left: number, top: number, width: number, height: number, opacity = 1): void {
+  fill(
+    colour: string,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+    opacity = 1,
+  ): void {
     this.context.fillStyle = colour;
     this.context.globalAlpha = opacity;
     this.context.fillRect(left, top, width, height);
     this.context.globalAlpha = 1;
   }
 
-  outline(colour: string, left: number, top: number, width: number, height: number, thickness = 1): void {
+  outline(
+    colour: string,
+    left: number,
+    top: number,
+    width: number,
+    height: number,
+    thickness = 1,
+  ): void {
     this.context.strokeStyle = colour;
     this.context.lineWidth = thickness;
-    this.context.strokeRect(left - thickness / 2, top - thickness / 2, width + thickness, height + thickness);
+    this.context.strokeRect(
+      left - thickness / 2,
+      top - thickness / 2,
+      width + thickness,
+      height + thickness,
+    );
   }
 
   diamond(colour: string, x: number, y: number, radius: number): void {

@@ -8,6 +8,11 @@ export function ticksOf(viewport: Viewport): { step: number; times: number[] } {
   const power = 10 ** Math.floor(Math.log10(least));
   const step = ([1, 2, 5].find((factor) => factor * power >= least) ?? 10) * power;
   const times: number[] = [];
-  for (let index = Math.max(Math.floor(viewport.start / step), 0); index * step <= viewport.end; index++) times.push(index * step);
+  for (
+    let index = Math.max(Math.floor(viewport.start / step), 0);
+    index * step <= viewport.end;
+    index++
+  )
+    times.push(index * step);
   return { step, times };
 }

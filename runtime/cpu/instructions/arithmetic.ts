@@ -1,20 +1,46 @@
 import type { Instruction } from '../decoder';
 import type { Emitter } from '../translator/emitter';
 import { Flag, Operation, evenParity } from '../translator/flag-formulas';
-import { accumulator, isWholeRegister, modify, type Modification, read, write } from '../translator/operands';
+import {
+  accumulator,
+  isWholeRegister,
+  modify,
+  type Modification,
+  read,
+  write,
+} from '../translator/operands';
 import { bitAt, signOf } from '../translator/widths';
-import { type Value, add, and, choose, equal, isZero, notEqual, or, subtract, xor } from '../wasm/code';
+import {
+  type Value,
+  add,
+  and,
+  choose,
+  equal,
+  isZero,
+  notEqual,
+  or,
+  subtract,
+  xor,
+} from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
 function logic(combine: (left: Value, right: Value) => Value): Definition {
   return (out, { operands: [destination, source], locked }) => {
     const right = read(out, source);
-    out.flags.setFromLogic(destination.size, modify(out, destination, locked, (left) => combine(left, right)).after);
+    out.flags.setFromLogic(
+      destination.size,
+      modify(out, destination, locked, (left) => combine(left, right)).after,
+    );
   };
 }
 
 /** Adds `term` to the first operand, or takes it away. */
-function adjust(out: Emitter, { operands: [destination], locked }: Instruction, sign: 1 | -1, term: Value): Modification {
+function adjust(
+  out: Emitter,
+  { operands: [destination], locked }: Instruction,
+  sign: 1 | -1,
+  term: Value,
+): Modification {
   if (typeof term !== 'number' || !isWholeRegister(destination))
     return modify(out, destination, locked, (left) => (sign > 0 ? add : subtract)(left, term));
   const before = read(out, destination);
@@ -26,7 +52,12 @@ function withCarry(sign: 1 | -1): Definition {
   return (out, instruction) => {
     const { size } = instruction.operands[0];
     const right = read(out, instruction.operands[1]);
-    const { before, after } = adjust(out, instruction, sign, out.hold(add(right, out.flags.carry())));
+    const { before, after } = adjust(
+      out,
+      instruction,
+      sign,
+      out.hold(add(right, out.flags.carry())),
+    );
     // Each bit of these says whether a carry or borrow went into, or came out of, that position.
     const carriesIn = out.hold(xor(xor(before, right), after));
     const left = sign > 0 ? before : xor(before, -1);
@@ -44,7 +75,11 @@ function withCarry(sign: 1 | -1): Definition {
 
 function count(operation: Operation, sign: 1 | -1): Definition {
   return (out, instruction) =>
-    out.flags.setFromResult(operation, instruction.operands[0].size, adjust(out, instruction, sign, 1).after);
+    out.flags.setFromResult(
+      operation,
+      instruction.operands[0].size,
+      adjust(out, instruction, sign, 1).after,
+    );
 }
 
 export const ARITHMETIC: Definitions = {
@@ -58,12 +93,20 @@ export const ARITHMETIC: Definitions = {
 
   Add(out, instruction) {
     const term = read(out, instruction.operands[1]);
-    out.flags.setFromAddition(instruction.operands[0].size, adjust(out, instruction, 1, term).after, term);
+    out.flags.setFromAddition(
+      instruction.operands[0].size,
+      adjust(out, instruction, 1, term).after,
+      term,
+    );
   },
 
   Sub(out, instruction) {
     const term = read(out, instruction.operands[1]);
-    out.flags.setFromSubtraction(instruction.operands[0].size, adjust(out, instruction, -1, term).before, term);
+    out.flags.setFromSubtraction(
+      instruction.operands[0].size,
+      adjust(out, instruction, -1, term).before,
+      term,
+    );
   },
 
   Cmp(out, { operands: [left, right] }) {
@@ -75,7 +118,11 @@ export const ARITHMETIC: Definitions = {
   },
 
   Neg(out, { operands: [operand], locked }) {
-    out.flags.setFromSubtraction(operand.size, 0, modify(out, operand, locked, (value) => subtract(0, value)).before);
+    out.flags.setFromSubtraction(
+      operand.size,
+      0,
+      modify(out, operand, locked, (value) => subtract(0, value)).before,
+    );
   },
 
   Not(out, { operands: [operand], locked }) {
@@ -94,7 +141,9 @@ export const ARITHMETIC: Definitions = {
   Cmpxchg(out, { operands: [destination, source], locked }) {
     const expected = read(out, accumulator(destination.size));
     const replacement = read(out, source);
-    const { before } = modify(out, destination, locked, (value) => choose(equal(value, expected), replacement, value));
+    const { before } = modify(out, destination, locked, (value) =>
+      choose(equal(value, expected), replacement, value),
+    );
     out.when(notEqual(before, expected), () => write(out, accumulator(destination.size), before));
     out.flags.setFromSubtraction(destination.size, expected, before);
   },

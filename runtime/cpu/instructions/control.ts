@@ -1,4 +1,9 @@
-import { type ImmediateOperand, type Instruction, type MemoryOperand, registerOperand } from '../decoder';
+import {
+  type ImmediateOperand,
+  type Instruction,
+  type MemoryOperand,
+  registerOperand,
+} from '../decoder';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';
@@ -9,17 +14,22 @@ import type { Definition, Definitions } from './definition';
 import { readFarPointer } from './move';
 
 function branchWhen(condition: (out: Emitter, instruction: Instruction) => Value): Definition {
-  return (out, instruction) => out.when(condition(out, instruction), () => out.jump(read(out, instruction.operands[0])));
+  return (out, instruction) =>
+    out.when(condition(out, instruction), () => out.jump(read(out, instruction.operands[0])));
 }
 
 function countedLoop(goOn: (out: Emitter) => Value): Definition {
   return branchWhen((out, { addressSize }) => {
-    const { after } = modify(out, registerOperand(Slot.Ecx, addressSize), false, (count) => subtract(count, 1));
+    const { after } = modify(out, registerOperand(Slot.Ecx, addressSize), false, (count) =>
+      subtract(count, 1),
+    );
     return and(notEqual(after, 0), goOn(out));
   });
 }
 
-const branchIfNoCount = branchWhen((out, { addressSize }) => isZero(read(out, registerOperand(Slot.Ecx, addressSize))));
+const branchIfNoCount = branchWhen((out, { addressSize }) =>
+  isZero(read(out, registerOperand(Slot.Ecx, addressSize))),
+);
 
 /** There is one code segment, so a far transfer must name it. */
 export function checkCodeSelector(out: Emitter, selector: Value): void {

@@ -2,7 +2,19 @@ import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';
 import { Flag } from '../translator/flag-formulas';
 import { AH, AL, AX, read, write } from '../translator/operands';
-import { type Value, above, add, and, below, choose, divide, multiply, or, remainder, subtract } from '../wasm/code';
+import {
+  type Value,
+  above,
+  add,
+  and,
+  below,
+  choose,
+  divide,
+  multiply,
+  or,
+  remainder,
+  subtract,
+} from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
 function lowDigitOverflowed(out: Emitter): Value {
@@ -21,7 +33,10 @@ function packedAdjustment(apply: typeof add): Definition {
     const low = lowDigitOverflowed(out);
     const high = out.hold(or(above(before, 0x99), out.flags.carry()));
     setAl(out, apply(before, or(choose(low, 0x06, 0), choose(high, 0x60, 0))));
-    out.flags.change({ [Flag.Adjust]: low, [Flag.Carry]: apply === subtract ? or(high, and(low, below(before, 6))) : high });
+    out.flags.change({
+      [Flag.Adjust]: low,
+      [Flag.Carry]: apply === subtract ? or(high, and(low, below(before, 6))) : high,
+    });
   };
 }
 

@@ -15,7 +15,11 @@ export function checkSelector(out: Emitter, destination: Operand, selector: Valu
   out.stopIf(isZero(and(selector, 0xffff & ~PRIVILEGE_BITS)), raising(Vector.GeneralProtection));
 }
 
-export function readFarPointer(out: Emitter, operand: MemoryOperand, size: Size): [offset: Value, selector: Value] {
+export function readFarPointer(
+  out: Emitter,
+  operand: MemoryOperand,
+  size: Size,
+): [offset: Value, selector: Value] {
   const place = out.check(operand, size + 2, Access.Read);
   return [out.hold(out.load(place, size)), out.hold(out.load(place, 2, size))];
 }
@@ -35,7 +39,11 @@ function moveSigned(out: Emitter, destination: Operand, source: Operand): void {
 
 function spreadSign(size: Size): Definition {
   return (out) =>
-    write(out, registerOperand(Slot.Edx, size), truncate(shiftRightSigned(signExtend(out.get(Slot.Eax), size), 31), size));
+    write(
+      out,
+      registerOperand(Slot.Edx, size),
+      truncate(shiftRightSigned(signExtend(out.get(Slot.Eax), size), 31), size),
+    );
 }
 
 export const MOVE: Definitions = {
@@ -45,7 +53,8 @@ export const MOVE: Definitions = {
   Cwde: (out) => moveSigned(out, accumulator(4), accumulator(2)),
   Cwd: spreadSign(2),
   Cdq: spreadSign(4),
-  Setcc: (out, { operands: [destination], condition }) => write(out, destination, out.flags.condition(condition)),
+  Setcc: (out, { operands: [destination], condition }) =>
+    write(out, destination, out.flags.condition(condition)),
   Salc: (out) => write(out, AL, choose(out.flags.carry(), 0xff, 0)),
   Lds: loadFarPointer(Slot.Ds),
   Les: loadFarPointer(Slot.Es),
@@ -54,20 +63,26 @@ export const MOVE: Definitions = {
   Lss: loadFarPointer(Slot.Ss),
 
   Mov(out, { operands: [destination, source] }) {
-    if (isWholeRegister(destination) && isWholeRegister(source)) return out.setRelative(destination.slot, source.slot, 0);
+    if (isWholeRegister(destination) && isWholeRegister(source))
+      return out.setRelative(destination.slot, source.slot, 0);
     const value = truncate(read(out, source), destination.size);
     checkSelector(out, destination, value);
     write(out, destination, value);
   },
 
   Cmovcc(out, { operands: [destination, source], condition }) {
-    write(out, destination, choose(out.flags.condition(condition), read(out, source), read(out, destination)));
+    write(
+      out,
+      destination,
+      choose(out.flags.condition(condition), read(out, source), read(out, destination)),
+    );
   },
 
   Lea(out, { operands: [destination, operand] }) {
     const source = operand as MemoryOperand;
     const relative = source.base !== NO_REGISTER && source.index === NO_REGISTER && !source.narrow;
-    if (relative && isWholeRegister(destination)) out.setRelative(destination.slot, source.base, source.displacement);
+    if (relative && isWholeRegister(destination))
+      out.setRelative(destination.slot, source.base, source.displacement);
     else write(out, destination, truncate(out.addressOf(source), destination.size));
   },
 

@@ -6,8 +6,24 @@ import { Operation } from '../translator/flag-formulas';
 import { AH, accumulator, read, write } from '../translator/operands';
 import { bitsIn, signExtend, truncate } from '../translator/widths';
 import {
-  type Code, I64, type Size, type Value, aboveOrEqual, and, equal, getLocal, isZero, multiply, notEqual, or, setLocal, shiftLeft,
-  shiftRight, shiftRightSigned, subtract, wide,
+  type Code,
+  I64,
+  type Size,
+  type Value,
+  aboveOrEqual,
+  and,
+  equal,
+  getLocal,
+  isZero,
+  multiply,
+  notEqual,
+  or,
+  setLocal,
+  shiftLeft,
+  shiftRight,
+  shiftRightSigned,
+  subtract,
+  wide,
 } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
@@ -21,10 +37,18 @@ function widen(value: Value, size: Size, signed: boolean): Code {
 }
 
 /** Sets the flags, and returns the halves of the product. */
-function product(out: Emitter, left: Value, right: Value, size: Size, signed: boolean): { low: Value; high: Value } {
+function product(
+  out: Emitter,
+  left: Value,
+  right: Value,
+  size: Size,
+  signed: boolean,
+): { low: Value; high: Value } {
   const whole = wide.multiply(widen(left, size, signed), widen(right, size, signed));
   const low = out.hold(truncate(multiply(left, right), size));
-  const high = out.hold(size === 4 ? wide.high(whole) : truncate(shiftRight(wide.low(whole), bitsIn(size)), size));
+  const high = out.hold(
+    size === 4 ? wide.high(whole) : truncate(shiftRight(wide.low(whole), bitsIn(size)), size),
+  );
   const highIfItFits = signed ? truncate(shiftRightSigned(signExtend(low, size), 31), size) : 0;
   out.flags.setFromResult(Operation.Multiply, size, low, notEqual(high, highIfItFits));
   return { low, high };
@@ -33,7 +57,8 @@ function product(out: Emitter, left: Value, right: Value, size: Size, signed: bo
 function multiplication(signed: boolean): Definition {
   return (out, { operands }) => {
     const { size } = operands[0];
-    const [left, right] = operands.length === 1 ? [accumulator(size), operands[0]] : operands.slice(-2);
+    const [left, right] =
+      operands.length === 1 ? [accumulator(size), operands[0]] : operands.slice(-2);
     const { low, high } = product(out, read(out, left), read(out, right), size, signed);
     write(out, operands.length === 1 ? left : operands[0], low);
     if (operands.length === 1) write(out, upperHalf(size), high);
@@ -49,9 +74,17 @@ function division(signed: boolean): Definition {
     // The host traps on the most negative dividend over -1. No quotient of that dividend fits anyway.
     if (signed) failIf(or(isZero(divisor), and(equal(high, 1 << 31), isZero(low))));
     else failIf(aboveOrEqual(high, divisor));
-    const dividend = size === 4 ? wide.join(high, low) : widen(or(shiftLeft(high, bitsIn(size)), low), (size * 2) as Size, signed);
+    const dividend =
+      size === 4
+        ? wide.join(high, low)
+        : widen(or(shiftLeft(high, bitsIn(size)), low), (size * 2) as Size, signed);
     const whole = out.newLocal(I64);
-    out.emit(setLocal(whole, (signed ? wide.divideSigned : wide.divide)(dividend, widen(divisor, size, signed))));
+    out.emit(
+      setLocal(
+        whole,
+        (signed ? wide.divideSigned : wide.divide)(dividend, widen(divisor, size, signed)),
+      ),
+    );
     const quotient = out.hold(truncate(wide.low(getLocal(whole)), size));
     if (signed) failIf(wide.notEqual(getLocal(whole), widen(quotient, size, true)));
     write(out, accumulator(size), quotient);

@@ -13,7 +13,9 @@ import { STRING } from './string';
 import { PORT_INSTRUCTIONS, SYSTEM, stopping } from './system';
 
 const DEFINITIONS = new Map(
-  [ARITHMETIC, BITS, CONTROL, DECIMAL, MOVE, MULTIPLY, SHIFT, STACK, STRING, SYSTEM].flatMap((family) => Object.entries(family)),
+  [ARITHMETIC, BITS, CONTROL, DECIMAL, MOVE, MULTIPLY, SHIFT, STACK, STRING, SYSTEM].flatMap(
+    (family) => Object.entries(family),
+  ),
 );
 const UNSUPPORTED = stopping(raising(Vector.InvalidOpcode));
 const TRANSFERS = new Set(['Jmp', 'JmpFar', 'Call', 'CallFar', 'Ret', 'Retf', 'Iret', 'Iretd']);
@@ -28,7 +30,9 @@ export function isSupported({ name }: Instruction): boolean {
 
 /** Whether translated code can go straight on to the next instruction. */
 export function fallsThrough(instruction: Instruction): boolean {
-  return isSupported(instruction) && !TRANSFERS.has(instruction.name) && !STOPS.has(instruction.name);
+  return (
+    isSupported(instruction) && !TRANSFERS.has(instruction.name) && !STOPS.has(instruction.name)
+  );
 }
 
 /** Whether the next instruction is likely to run, at once or later. */

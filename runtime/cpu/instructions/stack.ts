@@ -7,13 +7,24 @@ import { subtract } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 import { checkSelector } from './move';
 
-const GENERAL_SLOTS = [Slot.Eax, Slot.Ecx, Slot.Edx, Slot.Ebx, Slot.Esp, Slot.Ebp, Slot.Esi, Slot.Edi];
+const GENERAL_SLOTS = [
+  Slot.Eax,
+  Slot.Ecx,
+  Slot.Edx,
+  Slot.Ebx,
+  Slot.Esp,
+  Slot.Ebp,
+  Slot.Esi,
+  Slot.Edi,
+];
 
-const pushRegisters: Definition = (out, { operandSize }) => pushAll(out, operandSize, ...GENERAL_SLOTS.map((slot) => out.get(slot)));
+const pushRegisters: Definition = (out, { operandSize }) =>
+  pushAll(out, operandSize, ...GENERAL_SLOTS.map((slot) => out.get(slot)));
 
 const popRegisters: Definition = (out, { operandSize }) => {
   const values = peek(out, operandSize, GENERAL_SLOTS.length).reverse();
-  for (const slot of GENERAL_SLOTS) if (slot !== Slot.Esp) write(out, registerOperand(slot, operandSize), values[slot]);
+  for (const slot of GENERAL_SLOTS)
+    if (slot !== Slot.Esp) write(out, registerOperand(slot, operandSize), values[slot]);
   moveStack(out, operandSize * GENERAL_SLOTS.length);
 };
 
@@ -28,7 +39,8 @@ export const STACK: Definitions = {
     const value = truncate(peek(out, operandSize)[0], destination.size);
     if (destination.kind === 'memory') {
       // An address based on ESP uses its value after the pop.
-      const displacement = (destination.displacement + (destination.base === Slot.Esp ? operandSize : 0)) | 0;
+      const displacement =
+        (destination.displacement + (destination.base === Slot.Esp ? operandSize : 0)) | 0;
       write(out, { ...destination, displacement }, value);
       return moveStack(out, operandSize);
     }
@@ -42,7 +54,9 @@ export const STACK: Definitions = {
     const level = nesting.value & 31;
     const inherited = Math.max(level - 1, 0) * size;
     const pushed = (level + 1) * size;
-    const outer = inherited ? out.check(memoryAt(Slot.Ebp, size, -inherited), inherited, Access.Read) : undefined;
+    const outer = inherited
+      ? out.check(memoryAt(Slot.Ebp, size, -inherited), inherited, Access.Read)
+      : undefined;
     const place = checkPush(out, pushed);
     const frame = out.hold(truncate(subtract(out.get(Slot.Esp), size), size));
     out.store(place, size, out.get(Slot.Ebp), pushed - size);

@@ -7,7 +7,20 @@ import { Helper, callHelper } from '../translator/helpers';
 import { accumulator, modify, read, write } from '../translator/operands';
 import { maskOf } from '../translator/widths';
 import {
-  type Value, above, add, and, choose, isZero, minimum, multiply, not, notEqual, or, shiftLeft, shiftRight, subtract,
+  type Value,
+  above,
+  add,
+  and,
+  choose,
+  isZero,
+  minimum,
+  multiply,
+  not,
+  notEqual,
+  or,
+  shiftLeft,
+  shiftRight,
+  subtract,
 } from '../wasm/code';
 import type { Definition, Definitions } from './definition';
 
@@ -24,30 +37,45 @@ interface StringOperation {
 }
 
 function pointersOf({ operands }: Instruction): Slot[] {
-  return operands.filter((operand): operand is MemoryOperand => operand.kind === 'memory').map(({ base }) => base);
+  return operands
+    .filter((operand): operand is MemoryOperand => operand.kind === 'memory')
+    .map(({ base }) => base);
 }
 
 function advance(out: Emitter, instruction: Instruction, slots: Slot[], distance: Value): Value[] {
   return slots.map(
-    (slot) => modify(out, registerOperand(slot, instruction.addressSize), false, (value) => add(value, distance)).after,
+    (slot) =>
+      modify(out, registerOperand(slot, instruction.addressSize), false, (value) =>
+        add(value, distance),
+      ).after,
   );
 }
 
 function markResuming(out: Emitter, resuming: Value): void {
-  out.set(Slot.Eflags, or(and(out.get(Slot.Eflags), ~RESUME_FLAG), multiply(resuming, RESUME_FLAG)));
+  out.set(
+    Slot.Eflags,
+    or(and(out.get(Slot.Eflags), ~RESUME_FLAG), multiply(resuming, RESUME_FLAG)),
+  );
 }
 
 /** Does all but the last of the repeats that may run now, which the ordinary path then finishes. */
-function repeatInBulk(out: Emitter, instruction: Instruction, bulk: NonNullable<StringOperation['bulk']>): void {
+function repeatInBulk(
+  out: Emitter,
+  instruction: Instruction,
+  bulk: NonNullable<StringOperation['bulk']>,
+): void {
   const scale = Math.log2(instruction.operands[0].size);
   const repeats = out.hold(minimum(out.get(Slot.Ecx), out.hold(minimum(out.fuel(), MOST_IN_BULK))));
-  out.when(and(above(repeats, FEWEST_IN_BULK), isZero(and(out.get(Slot.Eflags), DIRECTION_FLAG))), () => {
-    const length = out.hold(bulk(out, instruction, shiftLeft(subtract(repeats, 1), scale)));
-    advance(out, instruction, pointersOf(instruction), length);
-    advance(out, instruction, [Slot.Ecx], subtract(0, shiftRight(length, scale)));
-    out.spend(shiftRight(length, scale));
-    out.when(length, () => markResuming(out, 1));
-  });
+  out.when(
+    and(above(repeats, FEWEST_IN_BULK), isZero(and(out.get(Slot.Eflags), DIRECTION_FLAG))),
+    () => {
+      const length = out.hold(bulk(out, instruction, shiftLeft(subtract(repeats, 1), scale)));
+      advance(out, instruction, pointersOf(instruction), length);
+      advance(out, instruction, [Slot.Ecx], subtract(0, shiftRight(length, scale)));
+      out.spend(shiftRight(length, scale));
+      out.when(length, () => markResuming(out, 1));
+    },
+  );
 }
 
 function stringInstruction({ once, compares, bulk }: StringOperation): Definition {
@@ -61,11 +89,17 @@ function stringInstruction({ once, compares, bulk }: StringOperation): Definitio
     if (instruction.repeat === 'none') return step();
     out.when(read(out, registerOperand(Slot.Ecx, instruction.addressSize)), () =>
       out.repeat(pointersOf(instruction), () => {
-        if (bulk && instruction.addressSize === 4 && !out.supervised) repeatInBulk(out, instruction, bulk);
+        if (bulk && instruction.addressSize === 4 && !out.supervised)
+          repeatInBulk(out, instruction, bulk);
         step();
         let goOn: Value = notEqual(advance(out, instruction, [Slot.Ecx], -1)[0], 0);
         if (compares)
-          goOn = and(goOn, instruction.repeat === 'whileEqual' ? out.flags.get(Flag.Zero) : not(out.flags.get(Flag.Zero)));
+          goOn = and(
+            goOn,
+            instruction.repeat === 'whileEqual'
+              ? out.flags.get(Flag.Zero)
+              : not(out.flags.get(Flag.Zero)),
+          );
         goOn = out.hold(goOn);
         markResuming(out, goOn);
         out.when(goOn, () => {
@@ -78,7 +112,8 @@ function stringInstruction({ once, compares, bulk }: StringOperation): Definitio
   };
 }
 
-const move: Definition = (out, { operands: [destination, source] }) => write(out, destination, read(out, source));
+const move: Definition = (out, { operands: [destination, source] }) =>
+  write(out, destination, read(out, source));
 const compare: Definition = (out, { operands: [left, right] }) =>
   out.flags.setFromSubtraction(left.size, read(out, left), read(out, right));
 
@@ -88,7 +123,8 @@ export const STRING: Definitions = {
   Scas: stringInstruction({ once: compare, compares: true }),
   Movs: stringInstruction({
     once: move,
-    bulk: (out, { operands: [{ size }] }, length) => callHelper(Helper.Copy, out.get(Slot.Edi), out.get(Slot.Esi), length, size),
+    bulk: (out, { operands: [{ size }] }, length) =>
+      callHelper(Helper.Copy, out.get(Slot.Edi), out.get(Slot.Esi), length, size),
   }),
   Stos: stringInstruction({
     once: move,

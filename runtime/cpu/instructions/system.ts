@@ -6,7 +6,19 @@ import type { Emitter } from '../translator/emitter';
 import { ARITHMETIC_FLAGS, Flag } from '../translator/flag-formulas';
 import { AH, modify, moveStack, peek, pushAll, read, readAll, write } from '../translator/operands';
 import { maskOf, signExtend } from '../translator/widths';
-import { type Size, type Value, and, below, choose, greater, less, not, or, shiftLeft, xor } from '../wasm/code';
+import {
+  type Size,
+  type Value,
+  and,
+  below,
+  choose,
+  greater,
+  less,
+  not,
+  or,
+  shiftLeft,
+  xor,
+} from '../wasm/code';
 import { checkCodeSelector } from './control';
 import type { Definition, Definitions } from './definition';
 
@@ -32,7 +44,11 @@ function stopAfterIf(out: Emitter, interruptFlagChanged: Value): void {
 }
 
 const pushFlags: Definition = (out, { operandSize }) => {
-  pushAll(out, operandSize, or(or(and(out.get(Slot.Eflags), ~ARITHMETIC_FLAGS), out.flags.bits()), ALWAYS_SET));
+  pushAll(
+    out,
+    operandSize,
+    or(or(and(out.get(Slot.Eflags), ~ARITHMETIC_FLAGS), out.flags.bits()), ALWAYS_SET),
+  );
 };
 
 const popFlags: Definition = (out, { operandSize }) => {
@@ -50,16 +66,23 @@ const interruptReturn: Definition = (out, { operandSize }) => {
   out.jump(target);
 };
 
-export const stopping = (status: number): Definition => (out) => out.stopIf(1, status);
+export const stopping =
+  (status: number): Definition =>
+  (out) =>
+    out.stopIf(1, status);
 const nothing: Definition = () => undefined;
-const named = (names: string[], definition: Definition): Definitions => Object.fromEntries(names.map((name) => [name, definition]));
+const named = (names: string[], definition: Definition): Definitions =>
+  Object.fromEntries(names.map((name) => [name, definition]));
 
 export const PORT_INSTRUCTIONS = ['In', 'Out', 'Ins', 'Outs'];
 
 export const SYSTEM: Definitions = {
   ...named(PORT_INSTRUCTIONS, stopping(Exit.Port)),
   // There is no cache, paging or floating-point unit for these to act on.
-  ...named(['Nop', 'Reservednop', 'Endbr32', 'Endbr64', 'Pause', 'Wait', 'Invd', 'Wbinvd', 'Invlpg'], nothing),
+  ...named(
+    ['Nop', 'Reservednop', 'Endbr32', 'Endbr64', 'Pause', 'Wait', 'Invd', 'Wbinvd', 'Invlpg'],
+    nothing,
+  ),
   ...named(['Pushf', 'Pushfd'], pushFlags),
   ...named(['Popf', 'Popfd'], popFlags),
   ...named(['Iret', 'Iretd'], interruptReturn),
@@ -71,7 +94,8 @@ export const SYSTEM: Definitions = {
   Cli: (out) => stopAfterIf(out, setControlFlags(out, INTERRUPT_FLAG, 0)),
   Sti: (out) => stopAfterIf(out, setControlFlags(out, INTERRUPT_FLAG, -1)),
   Lahf: (out) => write(out, AH, or(and(out.flags.bits(), 0xff), ALWAYS_SET)),
-  Sahf: (out) => out.flags.setBits(or(shiftLeft(out.flags.get(Flag.Overflow), Flag.Overflow), read(out, AH))),
+  Sahf: (out) =>
+    out.flags.setBits(or(shiftLeft(out.flags.get(Flag.Overflow), Flag.Overflow), read(out, AH))),
   Hlt: (out) => out.stopAfter(Exit.Halt),
   Int: (out, { operands: [vector] }) => out.stopIf(1, raising((vector as ImmediateOperand).value)),
   Int1: stopping(raising(Vector.Debug)),
@@ -81,9 +105,10 @@ export const SYSTEM: Definitions = {
 
   Bound(out, { operands: [register, bounds] }) {
     const { size } = register;
-    const [index, lowest, highest] = [read(out, register), ...readAll(out, bounds as MemoryOperand, size, 2)].map((value) =>
-      signExtend(value, size),
-    );
+    const [index, lowest, highest] = [
+      read(out, register),
+      ...readAll(out, bounds as MemoryOperand, size, 2),
+    ].map((value) => signExtend(value, size));
     out.stopIf(or(less(index, lowest), greater(index, highest)), raising(Vector.BoundRange));
   },
 

@@ -4,8 +4,23 @@ import { fallsThrough, leadsOn, translate } from '../instructions/semantics';
 import { Slot } from '../registers';
 import { Status } from '../status';
 import {
-  type Code, Label, type Value, block, branch, branchIf, branchTable, close, getLocal, isZero, load, notEqual, openBlock,
-  returning, setLocal, store, subtract,
+  type Code,
+  Label,
+  type Value,
+  block,
+  branch,
+  branchIf,
+  branchTable,
+  close,
+  getLocal,
+  isZero,
+  load,
+  notEqual,
+  openBlock,
+  returning,
+  setLocal,
+  store,
+  subtract,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Access, Emitter, type Place, placeAt } from './emitter';
@@ -18,10 +33,17 @@ const MOST_INSTRUCTIONS = 96;
 const [STATE, ADDRESS] = [0, 1];
 
 /** The stretch of code from `entry` that is likely to run. `fetch` gives nothing where the stretch must end. */
-export function sweep(entry: Instruction, fetch: (address: number) => Instruction | undefined): Instruction[] {
+export function sweep(
+  entry: Instruction,
+  fetch: (address: number) => Instruction | undefined,
+): Instruction[] {
   const instructions = [];
   let furthest = 0;
-  for (let each: Instruction | undefined = entry; each && instructions.length < MOST_INSTRUCTIONS; each = fetch(each.next)) {
+  for (
+    let each: Instruction | undefined = entry;
+    each && instructions.length < MOST_INSTRUCTIONS;
+    each = fetch(each.next)
+  ) {
     instructions.push(each);
     if (each.name !== 'Call') furthest = Math.max(furthest, branchTarget(each) ?? 0);
     if (!leadsOn(each) && furthest < each.next) break;
@@ -52,14 +74,22 @@ export class CarefulEmitter extends Emitter {
       { length: last.address - first.address + 1 },
       (_, offset) => this.labels.get(first.address + offset) ?? absent,
     );
-    this.emit(block(absent, branchTable(subtract(getLocal(ADDRESS), first.address), entries, absent)), returning(Status.Absent));
+    this.emit(
+      block(absent, branchTable(subtract(getLocal(ADDRESS), first.address), entries, absent)),
+      returning(Status.Absent),
+    );
     for (const instruction of instructions) {
       this.add(instruction, breakpoints?.has(instruction.address) ?? false);
       if (instruction !== last && fallsThrough(instruction)) this.spend(1);
     }
     this.jump(last.next);
     const labels = [...this.labels.values(), ...this.stops.values(), ...this.departures.values()];
-    return this.finish([setLocal(this.fuelLocal, this.get(Slot.Fuel)), labels.reverse().map(openBlock), this.code, this.exits()]);
+    return this.finish([
+      setLocal(this.fuelLocal, this.get(Slot.Fuel)),
+      labels.reverse().map(openBlock),
+      this.code,
+      this.exits(),
+    ]);
   }
 
   get(slot: Slot): Value {
@@ -85,7 +115,10 @@ export class CarefulEmitter extends Emitter {
   }
 
   jump(target: Value): void {
-    const ahead = typeof target === 'number' && target > this.instruction.address && this.instruction.name !== 'Call';
+    const ahead =
+      typeof target === 'number' &&
+      target > this.instruction.address &&
+      this.instruction.name !== 'Call';
     const label = ahead ? this.labels.get(target) : undefined;
     if (!label) return this.stopAfter(Status.Continue, target);
     this.spend(1);
@@ -102,7 +135,10 @@ export class CarefulEmitter extends Emitter {
 
   protected guard(address: Value, length: number, access: Access): void {
     const refuse = (writes: number): void =>
-      this.stopIf(notEqual(callHelper(Helper.Accessible, address, length, writes), length), Exit.Guarded);
+      this.stopIf(
+        notEqual(callHelper(Helper.Accessible, address, length, writes), length),
+        Exit.Guarded,
+      );
     if (access & Access.Read) refuse(0);
     if (access & Access.Write) refuse(1);
   }
@@ -112,7 +148,8 @@ export class CarefulEmitter extends Emitter {
     this.flags.knownKind = undefined;
     this.emit(close(this.labels.get(instruction.address)!), setLocal(ADDRESS, instruction.address));
     this.stopIf(isZero(this.fuel()), Exit.Budget);
-    if (hasBreakpoint) this.stopIf(notEqual(this.fuel(), this.get(Slot.PassingFuel)), Exit.Breakpoint);
+    if (hasBreakpoint)
+      this.stopIf(notEqual(this.fuel(), this.get(Slot.PassingFuel)), Exit.Breakpoint);
     translate(this, instruction);
   }
 
@@ -130,7 +167,8 @@ export class CarefulEmitter extends Emitter {
     const address = getLocal(ADDRESS);
     return this.capture(() => {
       for (const [status, label] of this.stops) exit(label, status, address);
-      for (const [status, label] of this.departures) exit(label, status, getLocal(this.targetLocal));
+      for (const [status, label] of this.departures)
+        exit(label, status, getLocal(this.targetLocal));
     });
   }
 }

@@ -2,13 +2,31 @@ import type { Exit } from '../contract';
 import { type Instruction, type MemoryOperand, NO_REGISTER } from '../decoder';
 import { Slot } from '../registers';
 import {
-  type Code, I32, Label, type Size, type Value, add, and, branchIf, getLocal, load, loop, setLocal, shiftLeft, store, when,
+  type Code,
+  I32,
+  Label,
+  type Size,
+  type Value,
+  add,
+  and,
+  branchIf,
+  getLocal,
+  load,
+  loop,
+  setLocal,
+  shiftLeft,
+  store,
+  when,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Flags } from './flags';
 import { Helper, callHelper } from './helpers';
 
-export enum Access { Read = 1, Write = 2, Modify = Read | Write }
+export enum Access {
+  Read = 1,
+  Write = 2,
+  Modify = Read | Write,
+}
 
 /** Memory that has been checked. It stays the same whatever then happens to the registers. */
 export interface Place {
@@ -73,8 +91,12 @@ export abstract class Emitter {
 
   addressOf({ base, index, scale, displacement, narrow }: MemoryOperand, extra: Value = 0): Value {
     let address: Value | undefined = base === NO_REGISTER ? undefined : this.get(base);
-    if (index !== NO_REGISTER) address = add(shiftLeft(this.get(index), Math.log2(scale)), address ?? 0);
-    return and(add(address === undefined ? displacement : add(address, displacement), extra), narrow ? 0xffff : -1);
+    if (index !== NO_REGISTER)
+      address = add(shiftLeft(this.get(index), Math.log2(scale)), address ?? 0);
+    return and(
+      add(address === undefined ? displacement : add(address, displacement), extra),
+      narrow ? 0xffff : -1,
+    );
   }
 
   load(place: Place, size: Size, offset = 0): Value {
@@ -87,7 +109,16 @@ export abstract class Emitter {
 
   /** Leaves whether the memory held `expected`, and so was replaced. */
   compareExchange(place: Place, size: Size, expected: Value, replacement: Value): Value {
-    return [() => callHelper(Helper.CompareExchange, add(place.base(), place.offset()), size, expected, replacement)];
+    return [
+      () =>
+        callHelper(
+          Helper.CompareExchange,
+          add(place.base(), place.offset()),
+          size,
+          expected,
+          replacement,
+        ),
+    ];
   }
 
   /** Emits code that runs only if `condition` is not 0. It may change registers with `set` only. */
@@ -102,7 +133,12 @@ export abstract class Emitter {
   repeat(changed: Slot[], body: () => Value): void {
     for (const slot of changed) this.set(slot, this.get(slot));
     const again = new Label();
-    this.emit(loop(again, this.capture(() => this.emit(branchIf(body(), again)))));
+    this.emit(
+      loop(
+        again,
+        this.capture(() => this.emit(branchIf(body(), again))),
+      ),
+    );
   }
 
   protected capture(body: () => void): Code {

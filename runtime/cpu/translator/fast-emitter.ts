@@ -3,7 +3,20 @@ import { type MemoryOperand, NO_REGISTER } from '../decoder';
 import { Slot } from '../registers';
 import { Status } from '../status';
 import {
-  type Code, Label, type Value, block, branch, branchIf, getLocal, load, notEqual, returning, setLocal, store, subtract, when,
+  type Code,
+  Label,
+  type Value,
+  block,
+  branch,
+  branchIf,
+  getLocal,
+  load,
+  notEqual,
+  returning,
+  setLocal,
+  store,
+  subtract,
+  when,
 } from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { Access, Emitter, type Place } from './emitter';
@@ -50,7 +63,10 @@ export abstract class FastEmitter extends Emitter {
   override setRelative(slot: Slot, source: Slot, distance: number): void {
     const value = this.known.registers[source];
     super.setRelative(slot, source, distance);
-    this.known.registers[slot] = { origin: value.origin, distance: (value.distance + distance) | 0 };
+    this.known.registers[slot] = {
+      origin: value.origin,
+      distance: (value.distance + distance) | 0,
+    };
   }
 
   check(operand: MemoryOperand, length: number, access: Access, extra?: Value): Place {
@@ -58,14 +74,24 @@ export abstract class FastEmitter extends Emitter {
     const { base, index, narrow, displacement } = operand;
     if (index !== NO_REGISTER || narrow || extra !== undefined) {
       const address = unknownValue();
-      return this.openCheck(address, this.addressOf(operand, extra)).include(address, length, writes);
+      return this.openCheck(address, this.addressOf(operand, extra)).include(
+        address,
+        length,
+        writes,
+      );
     }
-    const pointer = base === NO_REGISTER ? { origin: ZERO_ORIGIN, distance: 0 } : this.known.registers[base];
+    const pointer =
+      base === NO_REGISTER ? { origin: ZERO_ORIGIN, distance: 0 } : this.known.registers[base];
     const address = { origin: pointer.origin, distance: (pointer.distance + displacement) | 0 };
     // Beyond a branch, the pointer may be to a smaller object. A stack frame has no such holes.
     const onStack = FRAME_POINTERS.includes(base);
-    let check = this.known.checks.findLast((each) => each.admits(address, length, writes, onStack || each.stretch === this.stretch));
-    if (!check) this.known.checks.push((check = this.openCheck(pointer, base === NO_REGISTER ? 0 : this.get(base))));
+    let check = this.known.checks.findLast((each) =>
+      each.admits(address, length, writes, onStack || each.stretch === this.stretch),
+    );
+    if (!check)
+      this.known.checks.push(
+        (check = this.openCheck(pointer, base === NO_REGISTER ? 0 : this.get(base))),
+      );
     return check.include(address, length, writes);
   }
 
@@ -112,7 +138,10 @@ export abstract class FastEmitter extends Emitter {
 
   protected wrap(entry: number): WasmFunction {
     const fuel = subtract(this.get(Slot.Fuel), getLocal(this.debtLocal));
-    const handingOver = [setLocal(this.targetLocal, getLocal(ADDRESS)), setLocal(this.statusLocal, Status.NeedsCare)];
+    const handingOver = [
+      setLocal(this.targetLocal, getLocal(ADDRESS)),
+      setLocal(this.statusLocal, Status.NeedsCare),
+    ];
     this.changed.delete(Slot.Fuel);
     return this.finish([
       when(notEqual(getLocal(ADDRESS), entry), returning(Status.Absent)),

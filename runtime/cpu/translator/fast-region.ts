@@ -2,7 +2,18 @@ import { Exit } from '../contract';
 import { fallsThrough, translate } from '../instructions/semantics';
 import { Slot } from '../registers';
 import { Status } from '../status';
-import { Label, type Value, branch, close, equal, getLocal, less, openBlock, openLoop, setLocal } from '../wasm/code';
+import {
+  Label,
+  type Value,
+  branch,
+  close,
+  equal,
+  getLocal,
+  less,
+  openBlock,
+  openLoop,
+  setLocal,
+} from '../wasm/code';
 import type { WasmFunction } from '../wasm/module';
 import { narrowDown } from '../wasm/switch';
 import { FastEmitter } from './fast-emitter';
@@ -125,8 +136,14 @@ class FastRegion extends FastEmitter {
     this.stretch++;
     // A selector's value always matches an edge, so its last needs no test.
     const tested = kind === 'return' ? edges : edges.slice(0, -1);
-    const tryEdge = (edge: Edge): void => this.when(equal(selected, edge.address), () => this.follow(edge, 0));
-    this.emit(narrowDown(selected, tested.map((edge) => ({ value: edge.address, code: this.capture(() => tryEdge(edge)) }))));
+    const tryEdge = (edge: Edge): void =>
+      this.when(equal(selected, edge.address), () => this.follow(edge, 0));
+    this.emit(
+      narrowDown(
+        selected,
+        tested.map((edge) => ({ value: edge.address, code: this.capture(() => tryEdge(edge)) })),
+      ),
+    );
     if (kind === 'return') this.depart(Status.Continue, selected);
     else this.follow(edges[edges.length - 1], 0);
   }
@@ -160,8 +177,15 @@ class FastRegion extends FastEmitter {
 
   private snapshot(completed: number): Knowledge {
     const { registers, checks, debt } = this.known;
-    const live = checks.filter(({ origin }) => origin === ZERO_ORIGIN || registers.some((value) => value.origin === origin));
-    return { registers: [...registers], checks: live, flagKind: this.flags.knownKind, debt: debt + completed };
+    const live = checks.filter(
+      ({ origin }) => origin === ZERO_ORIGIN || registers.some((value) => value.origin === origin),
+    );
+    return {
+      registers: [...registers],
+      checks: live,
+      flagKind: this.flags.knownKind,
+      debt: debt + completed,
+    };
   }
 }
 
@@ -169,7 +193,11 @@ class FastRegion extends FastEmitter {
  * Translates hot code as a whole, loops and calls included. The region decides no exit but the common ones:
  * whenever a check fails or the fuel is low, it hands over to a careful region with the state exact.
  */
-export function buildFastRegion(graph: FlowGraph, layout: Layout, isHot: (address: number) => boolean): WasmFunction {
+export function buildFastRegion(
+  graph: FlowGraph,
+  layout: Layout,
+  isHot: (address: number) => boolean,
+): WasmFunction {
   unrollLoops(graph, nestLoops(graph), isHot);
   const sequence = nestLoops(graph);
   const fuelNeeded = planFuel(graph, sequence);

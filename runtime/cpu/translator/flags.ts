@@ -2,7 +2,17 @@ import { Slot } from '../registers';
 import { type Size, type Value, and, below, not, or } from '../wasm/code';
 import type { Emitter } from './emitter';
 import {
-  ARITHMETIC_FLAGS, EXPLICIT_KIND, FLAGS, Flag, type FlagRecord, Operation, Test, flagFormula, flagKind, flagsFormula, packFlags,
+  ARITHMETIC_FLAGS,
+  EXPLICIT_KIND,
+  FLAGS,
+  Flag,
+  type FlagRecord,
+  Operation,
+  Test,
+  flagFormula,
+  flagKind,
+  flagsFormula,
+  packFlags,
   testFormula,
 } from './flag-formulas';
 import { Helper, callHelper } from './helpers';
@@ -45,13 +55,24 @@ export class Flags {
   change(values: Partial<Record<Flag, Value>>): void {
     const changed = FLAGS.filter((flag) => flag in values);
     const kept = changed.reduce((mask, flag) => mask & ~(1 << flag), ARITHMETIC_FLAGS);
-    this.setBits(or(packFlags(changed, (flag) => values[flag] ?? 0), kept && and(this.bits(), kept)));
+    this.setBits(
+      or(
+        packFlags(changed, (flag) => values[flag] ?? 0),
+        kept && and(this.bits(), kept),
+      ),
+    );
   }
 
   bits(): Value {
     const record = this.record();
     if (this.knownKind !== undefined) return flagsFormula(this.knownKind, record);
-    return callHelper(Helper.Flags, this.out.get(Slot.FlagKind), record.left, record.right, record.result);
+    return callHelper(
+      Helper.Flags,
+      this.out.get(Slot.FlagKind),
+      record.left,
+      record.right,
+      record.result,
+    );
   }
 
   carry(): Value {
@@ -75,7 +96,11 @@ export class Flags {
   }
 
   private record(): FlagRecord {
-    return { left: this.out.get(Slot.FlagLeft), right: this.out.get(Slot.FlagRight), result: this.out.get(Slot.FlagResult) };
+    return {
+      left: this.out.get(Slot.FlagLeft),
+      right: this.out.get(Slot.FlagRight),
+      result: this.out.get(Slot.FlagResult),
+    };
   }
 
   private setFromOperands(kind: number, left: Value, right: Value): void {

@@ -60,7 +60,8 @@ export function traceFlow(
   const reach = (address: number, frame: Frame): FlowNode | undefined => {
     if (frame.nodes.has(address)) return frame.nodes.get(address);
     // Code below the entry belongs to an outer loop. Taken in from here, it would turn the loops inside out.
-    const wanted = nodes.length < MOST_NODES && (frame.caller !== undefined || address >= entry.address);
+    const wanted =
+      nodes.length < MOST_NODES && (frame.caller !== undefined || address >= entry.address);
     const instruction = wanted ? fetch(address) : undefined;
     if (!instruction) return undefined;
     const node = create('instruction', instruction);
@@ -72,7 +73,9 @@ export function traceFlow(
 
   const link = (from: FlowNode, address: number, frame: Frame): void => {
     // Every node must be reachable, so none is made for an edge that is not added.
-    const to = from.edges.some((edge) => edge.address === address) ? undefined : reach(address, frame);
+    const to = from.edges.some((edge) => edge.address === address)
+      ? undefined
+      : reach(address, frame);
     if (to) from.edges.push({ address, to });
   };
 
@@ -85,7 +88,11 @@ export function traceFlow(
     if (!callee && (frame.depth === DEEPEST_INLINING || !hasRun(start))) return;
     callee ??= { start, caller: frame, depth: frame.depth + 1, nodes: new Map() };
     link(node, start, callee);
-    if (node.edges.length > 0) returnSites.set(callee, [...(returnSites.get(callee) ?? []), [node.instruction!.next, frame]]);
+    if (node.edges.length > 0)
+      returnSites.set(callee, [
+        ...(returnSites.get(callee) ?? []),
+        [node.instruction!.next, frame],
+      ]);
   };
 
   /** A return site joins the graph only when a RET leads to it. */

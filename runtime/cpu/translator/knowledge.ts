@@ -28,12 +28,19 @@ export interface Knowledge {
 }
 
 export function noKnowledge(): Knowledge {
-  return { registers: Array.from({ length: Slot.Edi + 1 }, unknownValue), checks: [], flagKind: undefined, debt: 0 };
+  return {
+    registers: Array.from({ length: Slot.Edi + 1 }, unknownValue),
+    checks: [],
+    flagKind: undefined,
+    debt: 0,
+  };
 }
 
 /** Keeps in `known` only what also holds in `other`. Their debts must have been made equal. */
 export function meet(known: Knowledge, other: Knowledge): void {
-  known.registers = known.registers.map((value, slot) => (sameValue(value, other.registers[slot]) ? value : unknownValue()));
+  known.registers = known.registers.map((value, slot) =>
+    sameValue(value, other.registers[slot]) ? value : unknownValue(),
+  );
   known.checks = known.checks.filter((check) => other.checks.includes(check));
   if (known.flagKind !== other.flagKind) known.flagKind = undefined;
 }

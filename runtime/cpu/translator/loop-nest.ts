@@ -8,7 +8,11 @@ export function headOf(item: FlowNode | Sequence): FlowNode {
 }
 
 /** The strongly connected components that `start` reaches within `members`, in forward order, ignoring edges to `ignored`. */
-function components(start: FlowNode, members: ReadonlySet<FlowNode>, ignored: FlowNode | undefined): FlowNode[][] {
+function components(
+  start: FlowNode,
+  members: ReadonlySet<FlowNode>,
+  ignored: FlowNode | undefined,
+): FlowNode[][] {
   const found: FlowNode[][] = [];
   const stack: FlowNode[] = [];
   const lowest = new Map<FlowNode, number>();
@@ -34,21 +38,33 @@ function components(start: FlowNode, members: ReadonlySet<FlowNode>, ignored: Fl
 /** Returns the loop's one way in. If it has several, they are all led through a new selector. */
 function singleEntry(graph: FlowGraph, loop: Set<FlowNode>): FlowNode {
   const outsideEdges = graph.nodes.filter((node) => !loop.has(node)).flatMap((node) => node.edges);
-  const entries = [...loop].filter((node) => node === graph.entry || outsideEdges.some(({ to }) => to === node));
+  const entries = [...loop].filter(
+    (node) => node === graph.entry || outsideEdges.some(({ to }) => to === node),
+  );
   if (entries.length === 1) return entries[0];
-  const selector: FlowNode = { kind: 'selector', edges: entries.map((to, address) => ({ address, to })) };
+  const selector: FlowNode = {
+    kind: 'selector',
+    edges: entries.map((to, address) => ({ address, to })),
+  };
   for (const edge of graph.nodes.flatMap((node) => node.edges)) {
-    if (entries.includes(edge.to)) Object.assign(edge, { choice: entries.indexOf(edge.to), to: selector });
+    if (entries.includes(edge.to))
+      Object.assign(edge, { choice: entries.indexOf(edge.to), to: selector });
   }
   graph.nodes.push(selector);
   loop.add(selector);
   return selector;
 }
 
-function arrange(graph: FlowGraph, start: FlowNode, members: ReadonlySet<FlowNode>, head?: FlowNode): Sequence {
+function arrange(
+  graph: FlowGraph,
+  start: FlowNode,
+  members: ReadonlySet<FlowNode>,
+  head?: FlowNode,
+): Sequence {
   return components(start, members, head).map((component) => {
     const [first] = component;
-    if (component.length === 1 && (first === head || !first.edges.some(({ to }) => to === first))) return first;
+    if (component.length === 1 && (first === head || !first.edges.some(({ to }) => to === first)))
+      return first;
     const loop = new Set(component);
     const entry = singleEntry(graph, loop);
     return arrange(graph, entry, loop, entry);

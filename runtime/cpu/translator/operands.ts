@@ -1,4 +1,10 @@
-import { type MemoryOperand, type Operand, type RegisterOperand, memoryAt, registerOperand } from '../decoder';
+import {
+  type MemoryOperand,
+  type Operand,
+  type RegisterOperand,
+  memoryAt,
+  registerOperand,
+} from '../decoder';
 import { Slot } from '../registers';
 import { type Size, type Value, and, not, or, shiftLeft, shiftRight } from '../wasm/code';
 import { Access, type Emitter, type Place } from './emitter';
@@ -12,15 +18,19 @@ export const AX = accumulator(2);
 /** Checks a memory operand, and holds the value, so that later changes do not affect it. */
 export function read(out: Emitter, operand: Operand): Value {
   switch (operand.kind) {
-    case 'immediate': return operand.value;
-    case 'register': return out.hold(truncate(shiftRight(out.get(operand.slot), operand.shift), operand.size));
-    case 'memory': return out.hold(out.load(out.check(operand, operand.size, Access.Read), operand.size));
+    case 'immediate':
+      return operand.value;
+    case 'register':
+      return out.hold(truncate(shiftRight(out.get(operand.slot), operand.shift), operand.size));
+    case 'memory':
+      return out.hold(out.load(out.check(operand, operand.size, Access.Read), operand.size));
   }
 }
 
 /** The value must fit the operand. */
 export function write(out: Emitter, operand: Operand, value: Value): void {
-  if (operand.kind === 'memory') return out.store(out.check(operand, operand.size, Access.Write), operand.size, value);
+  if (operand.kind === 'memory')
+    return out.store(out.check(operand, operand.size, Access.Write), operand.size, value);
   const { slot, size, shift } = operand as RegisterOperand;
   if (size === 4 || slot >= Slot.Es) out.set(slot, value);
   else out.set(slot, or(and(out.get(slot), ~(maskOf(size) << shift)), shiftLeft(value, shift)));
@@ -40,7 +50,10 @@ export function modify(
   extra?: Value,
 ): Modification {
   const { size } = operand;
-  const from = (before: Value): Modification => ({ before, after: out.hold(truncate(compute(before), size)) });
+  const from = (before: Value): Modification => ({
+    before,
+    after: out.hold(truncate(compute(before), size)),
+  });
   if (operand.kind !== 'memory') {
     const change = from(read(out, operand));
     write(out, operand, change.after);

@@ -1,6 +1,17 @@
 import { LONGEST_RUN, READABLE_RUN, RUN_BASE, SHADOW_MARGIN } from '../shadow';
 import {
-  type Code, type Label, type Value, aboveOrEqual, add, below, branchIf, getLocal, less, load, loadSignedByte, setLocal,
+  type Code,
+  type Label,
+  type Value,
+  aboveOrEqual,
+  add,
+  below,
+  branchIf,
+  getLocal,
+  less,
+  load,
+  loadSignedByte,
+  setLocal,
 } from '../wasm/code';
 import type { Place } from './emitter';
 import type { Layout } from './helpers';
@@ -33,7 +44,8 @@ export class SharedCheck {
   admits(address: Symbolic, length: number, writes: boolean, widening: boolean): boolean {
     if (address.origin !== this.pointer.origin) return false;
     const start = (address.distance - this.pointer.distance) | 0;
-    if (widening) return Math.max(this.end, start + length) - Math.min(this.start, start) <= LONGEST_RUN;
+    if (widening)
+      return Math.max(this.end, start + length) - Math.min(this.start, start) <= LONGEST_RUN;
     return start >= this.start && start + length <= this.end && (!writes || this.needsData);
   }
 
@@ -52,10 +64,18 @@ export class SharedCheck {
     const offset = shadowStart + this.start - this.bias;
     const needed = RUN_BASE + this.end - this.start;
     if (typeof base === 'number' && base >>> 0 >= ramSize) return branchIf(1, failed);
-    const bounds = [setLocal(this.anchor, add(this.value, this.bias)), branchIf(aboveOrEqual(base, ramSize), failed)];
+    const bounds = [
+      setLocal(this.anchor, add(this.value, this.bias)),
+      branchIf(aboveOrEqual(base, ramSize), failed),
+    ];
     return [
       typeof base === 'number' ? [] : bounds,
-      branchIf(this.needsData ? less(loadSignedByte(base, offset), needed) : below(load(1, base, offset), needed), failed),
+      branchIf(
+        this.needsData
+          ? less(loadSignedByte(base, offset), needed)
+          : below(load(1, base, offset), needed),
+        failed,
+      ),
     ];
   }
 
@@ -65,7 +85,9 @@ export class SharedCheck {
 
   /** What is added to the pointer to give the anchor. Adding nothing saves a cycle in following a list. */
   private get bias(): number {
-    return typeof this.value !== 'number' && this.start >= 0 && this.start < SHADOW_MARGIN ? 0 : this.start;
+    return typeof this.value !== 'number' && this.start >= 0 && this.start < SHADOW_MARGIN
+      ? 0
+      : this.start;
   }
 
   private get base(): Value {

@@ -3,7 +3,8 @@ export class Label {
   used = false;
 }
 
-type Marker = { opens: Label | undefined; opcode: number } | { closes: Label | undefined } | { depthOf: Label };
+type Marker =
+  { opens: Label | undefined; opcode: number } | { closes: Label | undefined } | { depthOf: Label };
 
 /** WebAssembly code as a tree of bytes. A function in the tree is called at assembly, when later facts are known. */
 export type Code = readonly (number | Marker | Code | (() => Code))[];
@@ -30,15 +31,22 @@ function signed(value: number): number[] {
   return bytes;
 }
 
-export const push = (value: Value): Code => (typeof value === 'number' ? [0x41, signed(value)] : value);
-const unary = (opcode: number) => (value: Value): Code => [push(value), opcode];
-const binary = (opcode: number) => (left: Value, right: Value): Code => [push(left), push(right), opcode];
+export const push = (value: Value): Code =>
+  typeof value === 'number' ? [0x41, signed(value)] : value;
+const unary =
+  (opcode: number) =>
+  (value: Value): Code => [push(value), opcode];
+const binary =
+  (opcode: number) =>
+  (left: Value, right: Value): Code => [push(left), push(right), opcode];
 
 /** Like `binary`, but it folds constants and drops a right operand that changes nothing. */
 function folding(opcode: number, identity: number, fold: (left: number, right: number) => number) {
   return (left: Value, right: Value): Value => {
     if (typeof right === 'number' && typeof left === 'number') return fold(left, right) | 0;
-    return typeof right === 'number' && (right | 0) === identity ? left : [push(left), push(right), opcode];
+    return typeof right === 'number' && (right | 0) === identity
+      ? left
+      : [push(left), push(right), opcode];
   };
 }
 
@@ -86,7 +94,8 @@ export const wide = {
   signed: unary(0xac),
   low: unary(0xa7),
   high: (value: Code): Code => wide.low(wide.shiftRight(value, wide.constant(32))),
-  join: (high: Value, low: Value): Code => wide.or(wide.shiftLeft(wide.unsigned(high), wide.constant(32)), wide.unsigned(low)),
+  join: (high: Value, low: Value): Code =>
+    wide.or(wide.shiftLeft(wide.unsigned(high), wide.constant(32)), wide.unsigned(low)),
   notEqual: binary(0x52),
   multiply: binary(0x7e),
   divideSigned: binary(0x7f),
@@ -108,8 +117,18 @@ const LOADS = { 1: 0x2d, 2: 0x2f, 4: 0x28 };
 const STORES = { 1: 0x3a, 2: 0x3b, 4: 0x36 };
 const COMPARE_EXCHANGES = { 1: 0x4a, 2: 0x4b, 4: 0x48 };
 
-export const load = (size: Size, address: Value, offset = 0): Code => [push(address), LOADS[size], 0, unsigned(offset)];
-export const loadSignedByte = (address: Value, offset: number): Code => [push(address), 0x2c, 0, unsigned(offset)];
+export const load = (size: Size, address: Value, offset = 0): Code => [
+  push(address),
+  LOADS[size],
+  0,
+  unsigned(offset),
+];
+export const loadSignedByte = (address: Value, offset: number): Code => [
+  push(address),
+  0x2c,
+  0,
+  unsigned(offset),
+];
 export const store = (size: Size, address: Value, offset: number, value: Value): Code => [
   push(address),
   push(value),
@@ -119,8 +138,21 @@ export const store = (size: Size, address: Value, offset: number, value: Value):
 ];
 
 /** Leaves the value that was there. It traps unless the address is aligned. */
-export function atomicCompareExchange(size: Size, address: Value, expected: Value, replacement: Value): Code {
-  return [push(address), push(expected), push(replacement), 0xfe, COMPARE_EXCHANGES[size], Math.log2(size), 0];
+export function atomicCompareExchange(
+  size: Size,
+  address: Value,
+  expected: Value,
+  replacement: Value,
+): Code {
+  return [
+    push(address),
+    push(expected),
+    push(replacement),
+    0xfe,
+    COMPARE_EXCHANGES[size],
+    Math.log2(size),
+    0,
+  ];
 }
 
 /** 128-bit operations. */
@@ -134,7 +166,11 @@ export const vector = {
 export const openBlock = (label: Label): Code => [{ opens: label, opcode: BLOCK }];
 export const openLoop = (label: Label): Code => [{ opens: label, opcode: LOOP }];
 export const close = (label: Label): Code => [{ closes: label }];
-export const block = (label: Label, ...body: Code[]): Code => [openBlock(label), body, close(label)];
+export const block = (label: Label, ...body: Code[]): Code => [
+  openBlock(label),
+  body,
+  close(label),
+];
 export const loop = (label: Label, ...body: Code[]): Code => [openLoop(label), body, close(label)];
 export const when = (condition: Value, ...body: Code[]): Code => [
   push(condition),
@@ -142,7 +178,8 @@ export const when = (condition: Value, ...body: Code[]): Code => [
   body,
   { closes: undefined },
 ];
-export const whenElse = (condition: Value, body: Code, otherwise: Code): Code => when(condition, body, [ELSE], otherwise);
+export const whenElse = (condition: Value, body: Code, otherwise: Code): Code =>
+  when(condition, body, [ELSE], otherwise);
 
 function depthOf(label: Label): Marker {
   label.used = true;
@@ -150,12 +187,20 @@ function depthOf(label: Label): Marker {
 }
 
 export const branch = (label: Label): Code => [0x0c, depthOf(label)];
-export const branchIf = (condition: Value, label: Label): Code => [push(condition), 0x0d, depthOf(label)];
+export const branchIf = (condition: Value, label: Label): Code => [
+  push(condition),
+  0x0d,
+  depthOf(label),
+];
 export function branchTable(index: Value, labels: readonly Label[], otherwise: Label): Code {
   return [push(index), 0x0e, unsigned(labels.length), labels.map(depthOf), depthOf(otherwise)];
 }
 export const returning = (value: Value): Code => [push(value), 0x0f];
-export const call = (index: number, ...parameters: Value[]): Code => [parameters.map(push), 0x10, index];
+export const call = (index: number, ...parameters: Value[]): Code => [
+  parameters.map(push),
+  0x10,
+  index,
+];
 
 /** Calls a function of the module's table. Its type has the number of its parameters as its index. */
 export const callFromTable = (slot: Value, ...parameters: Value[]): Code => [

@@ -19,8 +19,19 @@ export interface ModuleParts<Name extends string> {
   globals?: number;
 }
 
-enum Section { Type = 1, Import = 2, Function = 3, Global = 6, Export = 7, Code = 10 }
-enum External { Function, Table, Memory }
+enum Section {
+  Type = 1,
+  Import = 2,
+  Function = 3,
+  Global = 6,
+  Export = 7,
+  Code = 10,
+}
+enum External {
+  Function,
+  Table,
+  Memory,
+}
 
 const PREAMBLE = [0x00, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const MOST_PARAMETERS = 4;
@@ -35,11 +46,20 @@ const sized = (bytes: number[]): number[] => unsigned(bytes.length).concat(bytes
 const list = (items: number[][]): number[] => unsigned(items.length).concat(...items);
 const name = (text: string): number[] => sized([...Buffer.from(text)]);
 const section = (id: Section, items: number[][]): number[] => [id].concat(sized(list(items)));
-const imported = (field: string, ...description: number[]): number[] => [...name('host'), ...name(field), ...description];
+const imported = (field: string, ...description: number[]): number[] => [
+  ...name('host'),
+  ...name(field),
+  ...description,
+];
 
 const TYPES = section(
   Section.Type,
-  Array.from({ length: MOST_PARAMETERS + 1 }, (_, count) => [FUNCTION_TYPE, ...sized(Array(count).fill(I32)), 1, I32]),
+  Array.from({ length: MOST_PARAMETERS + 1 }, (_, count) => [
+    FUNCTION_TYPE,
+    ...sized(Array(count).fill(I32)),
+    1,
+    I32,
+  ]),
 );
 
 function encodeBody({ locals = [], body }: WasmFunction): number[] {
@@ -49,26 +69,61 @@ function encodeBody({ locals = [], body }: WasmFunction): number[] {
 }
 
 /** Compiles a module over the shared memory and returns its functions. */
-export function instantiate<Name extends string>(parts: ModuleParts<Name>): Record<Name, NativeFunction> {
+export function instantiate<Name extends string>(
+  parts: ModuleParts<Name>,
+): Record<Name, NativeFunction> {
   const { memory, table, imports = [], globals = 0 } = parts;
   const functions = Object.entries<WasmFunction>(parts.functions);
   const tableSize = unsigned(table?.length ?? 0);
   const bytes = PREAMBLE.concat(
     TYPES,
     section(Section.Import, [
-      imported('memory', External.Memory, SHARED_WITH_MAXIMUM, ...unsigned(memory.buffer.byteLength >>> 16), ...unsigned(MOST_PAGES)),
-      ...(table ? [imported('table', External.Table, FUNCTION_REFERENCE, WITH_MAXIMUM, ...tableSize, ...tableSize)] : []),
-      ...imports.map(({ parameters }, index) => imported(String(index), External.Function, parameters)),
+      imported(
+        'memory',
+        External.Memory,
+        SHARED_WITH_MAXIMUM,
+        ...unsigned(memory.buffer.byteLength >>> 16),
+        ...unsigned(MOST_PAGES),
+      ),
+      ...(table
+        ? [
+            imported(
+              'table',
+              External.Table,
+              FUNCTION_REFERENCE,
+              WITH_MAXIMUM,
+              ...tableSize,
+              ...tableSize,
+            ),
+          ]
+        : []),
+      ...imports.map(({ parameters }, index) =>
+        imported(String(index), External.Function, parameters),
+      ),
     ]),
-    section(Section.Function, functions.map(([, { parameters }]) => [parameters])),
+    section(
+      Section.Function,
+      functions.map(([, { parameters }]) => [parameters]),
+    ),
     section(Section.Global, Array(globals).fill(MUTABLE_ZERO)),
-    section(Section.Export, functions.map(([field], index) => [...name(field), External.Function, imports.length + index])),
-    section(Section.Code, functions.map(([, definition]) => encodeBody(definition))),
+    section(
+      Section.Export,
+      functions.map(([field], index) => [
+        ...name(field),
+        External.Function,
+        imports.length + index,
+      ]),
+    ),
+    section(
+      Section.Code,
+      functions.map(([, definition]) => encodeBody(definition)),
+    ),
   );
   const host = Object.assign(
     { memory },
     table && { table },
     imports.map(({ target }) => target),
   ) as unknown as WebAssembly.ModuleImports;
-  return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), { host }).exports as Record<Name, NativeFunction>;
+  return new WebAssembly.Instance(new WebAssembly.Module(Uint8Array.from(bytes)), { host })
+    .exports as Record<Name, NativeFunction>;
 }

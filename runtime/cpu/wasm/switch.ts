@@ -1,4 +1,14 @@
-import { type Code, Label, type Value, and, block, branch, branchTable, close, openBlock } from './code';
+import {
+  type Code,
+  Label,
+  type Value,
+  and,
+  block,
+  branch,
+  branchTable,
+  close,
+  openBlock,
+} from './code';
 
 /** Up to this many comparisons are quicker than an indirect jump. */
 const LONGEST_CHAIN = 4;
@@ -16,7 +26,11 @@ export function narrowDown(selected: Value, cases: readonly { value: number; cod
   return block(
     done,
     filled.map(({ label }) => openBlock(label)).reverse(),
-    branchTable(and(selected, mask), buckets.map(({ label }) => label), done),
+    branchTable(
+      and(selected, mask),
+      buckets.map(({ label }) => label),
+      done,
+    ),
     filled.map(({ label, codes }) => [close(label), codes, branch(done)]),
   );
 }

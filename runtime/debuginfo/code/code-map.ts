@@ -21,7 +21,8 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
   const claim = (start: number, end: number): void => {
     bytes.fill(Byte.Inside, start, end)[start] = Byte.Start;
   };
-  const isFree = (start: number, end: number): boolean => bytes.subarray(start, end).every((byte) => byte === Byte.Unseen);
+  const isFree = (start: number, end: number): boolean =>
+    bytes.subarray(start, end).every((byte) => byte === Byte.Unseen);
 
   function trace(entry: number): void {
     entries.add(entry);
@@ -38,7 +39,10 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
       }
       // A relocated displacement comes before any relocated immediate, and addresses data.
       const [displacement] = memory
-        ? code.pointersIn(offset, flow === 'next' && code.module.code[offset] === 0xc7 ? end - 4 : end)
+        ? code.pointersIn(
+            offset,
+            flow === 'next' && code.module.code[offset] === 0xc7 ? end - 4 : end,
+          )
         : [];
       if (displacement?.image === 'code') notFunctions.add(displacement.offset);
       for (const label of code.jumpTableOf(instruction)) notFunctions.add(label);
@@ -47,10 +51,17 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
   }
 
   for (const entry of known) if (code.contains(entry)) trace(entry);
-  const taken = [...code.pointers.code.values(), ...code.pointers.data.values()].filter(({ image }) => image === 'code');
+  const taken = [...code.pointers.code.values(), ...code.pointers.data.values()].filter(
+    ({ image }) => image === 'code',
+  );
   // In rising order a function comes before the labels of its own jump tables.
   for (const offset of Uint32Array.from(taken, (site) => site.offset).sort()) {
-    if (code.contains(offset) && bytes[offset] !== Byte.Inside && !notFunctions.has(offset) && !code.pointers.code.has(offset)) {
+    if (
+      code.contains(offset) &&
+      bytes[offset] !== Byte.Inside &&
+      !notFunctions.has(offset) &&
+      !code.pointers.code.has(offset)
+    ) {
       trace(offset);
     }
   }
@@ -63,5 +74,8 @@ export function mapCode(code: MachineCode, known: readonly number[]): CodeMap {
     }
     if (bytes[offset] === Byte.Start) starts.push(offset);
   }
-  return { entries: [...entries].sort((first, second) => first - second), instructionStarts: Uint32Array.from(starts) };
+  return {
+    entries: [...entries].sort((first, second) => first - second),
+    instructionStarts: Uint32Array.from(starts),
+  };
 }

@@ -39,14 +39,23 @@ function iced(): typeof Iced {
   return (library ??= require('iced-x86') as typeof Iced);
 }
 
-export const inRegister = (register: number, offset = 0): Operand => ({ register, offset, indirect: false });
+export const inRegister = (register: number, offset = 0): Operand => ({
+  register,
+  offset,
+  indirect: false,
+});
 const onStack = (offset: number): Operand => ({ register: ESP, offset, indirect: true });
-export const moveStack = (offset: number): Move => ({ to: inRegister(ESP), from: inRegister(ESP, offset) });
+export const moveStack = (offset: number): Move => ({
+  to: inRegister(ESP),
+  from: inRegister(ESP, offset),
+});
 const push = (from?: Operand): Move[] => [{ to: onStack(-4), from }, moveStack(-4)];
 const pop = (to?: Operand): Move[] => [moveStack(4), ...(to ? [{ to, from: onStack(-4) }] : [])];
 
 export function sameOperand(first: Operand | undefined, second: Operand | undefined): boolean {
-  return (['register', 'offset', 'indirect', 'addend'] as const).every((part) => first?.[part] === second?.[part]);
+  return (['register', 'offset', 'indirect', 'addend'] as const).every(
+    (part) => first?.[part] === second?.[part],
+  );
 }
 
 function wholeRegister(register: Iced.Register): number | undefined {
@@ -62,7 +71,11 @@ function operandOf(decoded: Iced.Instruction, index: number): Operand | undefine
   const register = wholeRegister(indirect ? decoded.memoryBase : decoded.opRegister(index));
   return register === undefined
     ? undefined
-    : { register, offset: indirect ? Number(BigInt.asIntN(32, decoded.memoryDisplacement)) : 0, indirect };
+    : {
+        register,
+        offset: indirect ? Number(BigInt.asIntN(32, decoded.memoryDisplacement)) : 0,
+        indirect,
+      };
 }
 
 /** The moves of the instructions that build and take down frames. */
@@ -78,11 +91,19 @@ function followedMoves(decoded: Iced.Instruction): Move[] | undefined {
     case Mnemonic.Pop:
       return change === 4 ? pop(first) : undefined;
     case Mnemonic.Pushad:
-      return ALL_REGISTERS.flatMap((register) => push(register === ESP ? undefined : inRegister(register)));
+      return ALL_REGISTERS.flatMap((register) =>
+        push(register === ESP ? undefined : inRegister(register)),
+      );
     case Mnemonic.Popad:
-      return ALL_REGISTERS.toReversed().flatMap((register) => pop(register === ESP ? undefined : inRegister(register)));
+      return ALL_REGISTERS.toReversed().flatMap((register) =>
+        pop(register === ESP ? undefined : inRegister(register)),
+      );
     case Mnemonic.Enter:
-      return [...push(inRegister(EBP)), { to: inRegister(EBP), from: inRegister(ESP) }, moveStack(change + 4)];
+      return [
+        ...push(inRegister(EBP)),
+        { to: inRegister(EBP), from: inRegister(ESP) },
+        moveStack(change + 4),
+      ];
     case Mnemonic.Leave:
       return [{ to: inRegister(ESP), from: inRegister(EBP) }, ...pop(inRegister(EBP))];
     case Mnemonic.Mov:
@@ -91,9 +112,19 @@ function followedMoves(decoded: Iced.Instruction): Move[] | undefined {
       return first && [{ to: first, from: second && { ...second, indirect: false } }];
     case Mnemonic.Add:
     case Mnemonic.Sub: {
-      if (!first || first.indirect || ![OpKind.Immediate8to32, OpKind.Immediate32].includes(decoded.op1Kind)) return undefined;
+      if (
+        !first ||
+        first.indirect ||
+        ![OpKind.Immediate8to32, OpKind.Immediate32].includes(decoded.op1Kind)
+      )
+        return undefined;
       const amount = Number(BigInt.asIntN(32, decoded.immediate(1)));
-      return [{ to: first, from: inRegister(first.register, decoded.mnemonic === Mnemonic.Add ? amount : -amount) }];
+      return [
+        {
+          to: first,
+          from: inRegister(first.register, decoded.mnemonic === Mnemonic.Add ? amount : -amount),
+        },
+      ];
     }
     default:
       return undefined;
@@ -104,13 +135,21 @@ function followedMoves(decoded: Iced.Instruction): Move[] | undefined {
 function spoilingMoves(decoded: Iced.Instruction): Move[] {
   const { InstructionInfoFactory, OpAccess, RegisterExt } = iced();
   const info = (infoFactory ??= new InstructionInfoFactory()).info(decoded);
-  const writes = (access: Iced.OpAccess): boolean => access >= OpAccess.Write && access <= OpAccess.ReadCondWrite;
+  const writes = (access: Iced.OpAccess): boolean =>
+    access >= OpAccess.Write && access <= OpAccess.ReadCondWrite;
   const change = decoded.stackPointerIncrement;
-  const destination = decoded.opCount > 0 && writes(info.op0Access) ? operandOf(decoded, 0) : undefined;
-  const moves: Move[] = [...(destination?.indirect ? [{ to: destination }] : []), ...(change === 0 ? [] : [moveStack(change)])];
+  const destination =
+    decoded.opCount > 0 && writes(info.op0Access) ? operandOf(decoded, 0) : undefined;
+  const moves: Move[] = [
+    ...(destination?.indirect ? [{ to: destination }] : []),
+    ...(change === 0 ? [] : [moveStack(change)]),
+  ];
   for (const used of info.usedRegisters() as Iced.UsedRegister[]) {
-    const register = writes(used.access) ? wholeRegister(RegisterExt.fullRegister32(used.register)) : undefined;
-    if (register !== undefined && (register !== ESP || change === 0)) moves.push({ to: inRegister(register) });
+    const register = writes(used.access)
+      ? wholeRegister(RegisterExt.fullRegister32(used.register))
+      : undefined;
+    if (register !== undefined && (register !== ESP || change === 0))
+      moves.push({ to: inRegister(register) });
     used.free();
   }
   info.free();
@@ -144,12 +183,20 @@ function describe(decoded: Iced.Instruction, start: number): Instruction {
   const flow = flowOf(decoded);
   const target = decoded.op0Kind === OpKind.NearBranch32 ? decoded.nearBranch32 : undefined;
   // A call to the next instruction only pushes its own address.
-  if (flow === 'call' && target === end) return { start, end, flow: 'next', moves: push(), pops: 0 };
-  const addressesMemory = decoded.mnemonic !== Mnemonic.Lea && [decoded.op0Kind, decoded.op1Kind].includes(OpKind.Memory);
+  if (flow === 'call' && target === end)
+    return { start, end, flow: 'next', moves: push(), pops: 0 };
+  const addressesMemory =
+    decoded.mnemonic !== Mnemonic.Lea && [decoded.op0Kind, decoded.op1Kind].includes(OpKind.Memory);
   const absolute = decoded.memoryBase === Register.None && decoded.memoryIndex === Register.None;
   return {
-    start, end, flow, target,
-    moves: flow === 'next' || flow === 'branch' ? (followedMoves(decoded) ?? spoilingMoves(decoded)) : [],
+    start,
+    end,
+    flow,
+    target,
+    moves:
+      flow === 'next' || flow === 'branch'
+        ? (followedMoves(decoded) ?? spoilingMoves(decoded))
+        : [],
     pops: decoded.code === Code.Retnd_imm16 ? decoded.immediate16 : 0,
     memory: addressesMemory ? (absolute ? 'absolute' : 'computed') : undefined,
   };

@@ -23,7 +23,8 @@ export class MachineCode {
       this.pointedAt[target].add(value);
     }
     for (const { name, references } of module.imports) {
-      for (const { image, offset, relative } of references) if (image === 'code' && relative) this.imports.set(offset, name);
+      for (const { image, offset, relative } of references)
+        if (image === 'code' && relative) this.imports.set(offset, name);
     }
   }
 
@@ -36,7 +37,8 @@ export class MachineCode {
     if (!instruction) {
       instruction = decodeAt(this.module.code, offset);
       // The operand of a call to an import is not yet an address.
-      if (this.importOf(instruction) !== undefined) instruction = { ...instruction, target: undefined };
+      if (this.importOf(instruction) !== undefined)
+        instruction = { ...instruction, target: undefined };
       this.decoded.set(offset, instruction);
     }
     return instruction;
@@ -49,7 +51,10 @@ export class MachineCode {
 
   callsNoReturn(instruction: Instruction): boolean {
     const name = this.importOf(instruction);
-    return name !== undefined && (ROUTINES as Record<string, Routine | undefined>)[name]?.noReturn === true;
+    return (
+      name !== undefined &&
+      (ROUTINES as Record<string, Routine | undefined>)[name]?.noReturn === true
+    );
   }
 
   /** What the relocated words from `start` up to `end` point at. */
@@ -69,7 +74,11 @@ export class MachineCode {
     const targets: number[] = [];
     if (!table) return targets;
     // The table ends where something else that has an address begins.
-    for (let offset = table.offset; offset === table.offset || !this.pointedAt[table.image].has(offset); offset += 4) {
+    for (
+      let offset = table.offset;
+      offset === table.offset || !this.pointedAt[table.image].has(offset);
+      offset += 4
+    ) {
       const item = this.pointers[table.image].get(offset);
       if (item?.image !== 'code') break;
       targets.push(item.offset);
@@ -80,8 +89,10 @@ export class MachineCode {
   /** Where control can go next without leaving the function. */
   successorsOf(instruction: Instruction): number[] {
     const { end, flow, target } = instruction;
-    const continues = flow === 'next' || flow === 'branch' || (flow === 'call' && !this.callsNoReturn(instruction));
-    const jumps = target === undefined || flow === 'call' ? this.jumpTableOf(instruction) : [target];
+    const continues =
+      flow === 'next' || flow === 'branch' || (flow === 'call' && !this.callsNoReturn(instruction));
+    const jumps =
+      target === undefined || flow === 'call' ? this.jumpTableOf(instruction) : [target];
     return [...(continues ? [end] : []), ...jumps].filter((offset) => this.contains(offset));
   }
 }

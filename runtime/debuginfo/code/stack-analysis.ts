@@ -1,5 +1,12 @@
 import { CALLEE_SAVED, ESP, type RegisterRule, type UnwindRule } from '../unwind-rule';
-import { inRegister, type Instruction, type Move, moveStack, type Operand, sameOperand } from './decoder';
+import {
+  inRegister,
+  type Instruction,
+  type Move,
+  moveStack,
+  type Operand,
+  sameOperand,
+} from './decoder';
 import type { MachineCode } from './machine-code';
 import { StackState } from './stack-state';
 
@@ -10,8 +17,11 @@ const CALLER_SAVED = [0, 1, 2];
 const CALL_CLOBBERS: Move[] = CALLER_SAVED.map((register) => ({ to: inRegister(register) }));
 
 function ruleOfValue(value: Operand | undefined): RegisterRule {
-  if (value?.indirect && !value.addend) return { kind: 'saved', register: value.register, offset: value.offset };
-  return value?.offset === 0 && !value.indirect ? { kind: 'register', register: value.register } : { kind: 'unknown' };
+  if (value?.indirect && !value.addend)
+    return { kind: 'saved', register: value.register, offset: value.offset };
+  return value?.offset === 0 && !value.indirect
+    ? { kind: 'register', register: value.register }
+    : { kind: 'unknown' };
 }
 
 /** Works out from machine code alone where a function keeps its return address and its caller's registers. */
@@ -36,13 +46,18 @@ export class StackAnalysis {
       const top = state.registers[ESP];
       if (this.leaves(instruction) && top && (top.indirect || !state.hasWritten(top))) {
         const { register, offset: distance, indirect, addend = 0 } = top;
-        const cfa = indirect ? { register, offset: addend + 4, loadedFrom: distance } : { register, offset: distance + 4 };
+        const cfa = indirect
+          ? { register, offset: addend + 4, loadedFrom: distance }
+          : { register, offset: distance + 4 };
         const key = JSON.stringify(cfa);
-        const registers = state.registers.map((value, index) => (CALLEE_SAVED.includes(index) ? ruleOfValue(value) : undefined));
+        const registers = state.registers.map((value, index) =>
+          CALLEE_SAVED.includes(index) ? ruleOfValue(value) : undefined,
+        );
         if (!rules.has(key)) rules.set(key, { cfa, registers });
       }
       const after = state.after(this.movesOf(instruction));
-      for (const next of this.successorsOf(instruction)) if (!states.has(next)) states.set(next, after);
+      for (const next of this.successorsOf(instruction))
+        if (!states.has(next)) states.set(next, after);
     }
     return [...rules.values()];
   }
@@ -74,7 +89,8 @@ export class StackAnalysis {
     // The offset is reached only from outside the run. The compiler's own jumps arrive with the stack as it says.
     let block = start;
     for (let at = start; at < offset; at = this.code.at(at).end) {
-      if (!this.successorsOf(this.code.at(at)).includes(this.code.at(at).end)) block = this.code.at(at).end;
+      if (!this.successorsOf(this.code.at(at)).includes(this.code.at(at).end))
+        block = this.code.at(at).end;
     }
     return block > start && block < offset ? this.unstatedStackChange(block, end, offset) : 0;
   }
@@ -82,9 +98,12 @@ export class StackAnalysis {
   /** Whether every instruction from here to a return sets ESP from the frame or raises it. */
   startsEpilogue(offset: number): boolean {
     const releases = ({ to, from }: Move): boolean =>
-      sameOperand(to, inRegister(ESP)) && from !== undefined && (from.register !== ESP || from.offset > 0);
+      sameOperand(to, inRegister(ESP)) &&
+      from !== undefined &&
+      (from.register !== ESP || from.offset > 0);
     let instruction = this.code.at(offset);
-    while (instruction.moves.some(releases) && this.code.contains(instruction.end)) instruction = this.code.at(instruction.end);
+    while (instruction.moves.some(releases) && this.code.contains(instruction.end))
+      instruction = this.code.at(instruction.end);
     return instruction.start > offset && this.leaves(instruction);
   }
 
@@ -112,7 +131,9 @@ export class StackAnalysis {
     const { flow, target } = instruction;
     return (
       flow === 'return' ||
-      ((flow === 'jump' || flow === 'branch') && target === undefined && this.code.jumpTableOf(instruction).length === 0)
+      ((flow === 'jump' || flow === 'branch') &&
+        target === undefined &&
+        this.code.jumpTableOf(instruction).length === 0)
     );
   }
 
@@ -120,17 +141,22 @@ export class StackAnalysis {
     const { flow, target, end } = instruction;
     // Assembly may run on into the next routine, but a compiler ends a function with a call only if it does not return.
     const neverReturns =
-      flow === 'call' && (this.isCompiledFunctionEnd(end) || (target !== undefined && this.popsOf(target) === undefined));
+      flow === 'call' &&
+      (this.isCompiledFunctionEnd(end) ||
+        (target !== undefined && this.popsOf(target) === undefined));
     return neverReturns ? [] : this.code.successorsOf(instruction);
   }
 
   private movesOf({ flow, target, moves }: Instruction): Move[] {
-    return flow === 'call' ? [...CALL_CLOBBERS, moveStack(target === undefined ? 0 : (this.popsOf(target) ?? 0))] : moves;
+    return flow === 'call'
+      ? [...CALL_CLOBBERS, moveStack(target === undefined ? 0 : (this.popsOf(target) ?? 0))]
+      : moves;
   }
 
   /** The bytes of arguments that a function removes, or undefined if it never returns. */
   private popsOf(entry: number): number | undefined {
-    if (!this.popsByEntry.has(entry)) this.popsByEntry.set(entry, this.code.contains(entry) ? this.findPops(entry) : 0);
+    if (!this.popsByEntry.has(entry))
+      this.popsByEntry.set(entry, this.code.contains(entry) ? this.findPops(entry) : 0);
     return this.popsByEntry.get(entry);
   }
 

@@ -72,14 +72,16 @@ export class Cursor {
   /** A cursor over a record that starts with its length. */
   record(): Cursor {
     const length = this.unsigned(4);
-    if (length === 0xffff_ffff) throw new Error('64-bit DWARF is not supported; build without -gdwarf64');
+    if (length === 0xffff_ffff)
+      throw new Error('64-bit DWARF is not supported; build without -gdwarf64');
     return this.take(length);
   }
 
   /** Returns the position before the move. */
   skip(length: number): number {
     const start = this.position;
-    if (!(start >= 0 && length >= 0 && start + length <= this.end)) throw new Error(`the data at offset 0x${hex(start)} is cut short`);
+    if (!(start >= 0 && length >= 0 && start + length <= this.end))
+      throw new Error(`the data at offset 0x${hex(start)} is cut short`);
     this.position += length;
     return start;
   }

@@ -35,7 +35,8 @@ export class DebugFile implements Sections {
       return read();
     } catch (error) {
       const reason = messageOf(error).replace(/\.$/, '');
-      if (this.problems.size < MAX_PROBLEMS) this.problems.add(printable(`${this.module.name}: ${what} cannot be read: ${reason}.`));
+      if (this.problems.size < MAX_PROBLEMS)
+        this.problems.add(printable(`${this.module.name}: ${what} cannot be read: ${reason}.`));
       return undefined;
     }
   }
@@ -79,7 +80,11 @@ export class DebugFile implements Sections {
     const { code, data, uninitializedSize } = this.module;
     const images = [
       { image: 'code' as const, offset: address - this.codeBase, size: code.length },
-      { image: 'data' as const, offset: address - this.dataBase, size: data.length + uninitializedSize },
+      {
+        image: 'data' as const,
+        offset: address - this.dataBase,
+        size: data.length + uninitializedSize,
+      },
     ].filter(({ offset, size }) => offset >= 0 && offset <= size);
     const found = images.find(({ image }) => image === expected) ?? images.at(0);
     return found && { image: found.image, offset: found.offset };
@@ -89,7 +94,7 @@ export class DebugFile implements Sections {
     const units: Unit[] = [];
     if (!this.has(name)) return units;
     this.attempt(`The rest of ${name}`, () => {
-      for (const section = this.cursor(name); !section.done; ) {
+      for (const section = this.cursor(name); !section.done;) {
         const offset = section.position;
         const body = section.record();
         if (body.done) continue;
@@ -97,7 +102,9 @@ export class DebugFile implements Sections {
           const unit = new UnitReader(this, offset, body, name === '.debug_types');
           units.push(unit);
           if (unit.root.has(Attribute.SplitFileName) || unit.root.has(Attribute.GnuSplitFileName)) {
-            throw new Error('its variables and types are in a .dwo file; build without -gsplit-dwarf');
+            throw new Error(
+              'its variables and types are in a .dwo file; build without -gsplit-dwarf',
+            );
           }
         });
       }

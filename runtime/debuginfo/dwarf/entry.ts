@@ -65,7 +65,9 @@ export class Entry {
   address(attribute: Attribute): number | undefined {
     const stored = this.attributes.get(attribute);
     if (stored?.form === Form.Address) return Number(stored.value);
-    return stored && isAddressIndex(stored.form) ? this.unit.addressAt(Number(stored.value)) : undefined;
+    return stored && isAddressIndex(stored.form)
+      ? this.unit.addressAt(Number(stored.value))
+      : undefined;
   }
 
   reference(attribute: Attribute): Entry | undefined {

@@ -13,11 +13,22 @@ const FORMS_BY_SIZE = [
   [Form.Data2, Form.Reference2, Form.StringIndex2, Form.AddressIndex2],
   [Form.StringIndex3, Form.AddressIndex3],
   [
-    Form.Address, Form.Data4, Form.StringPointer, Form.ReferenceAddress, Form.Reference4, Form.SectionOffset, Form.ReferenceSupplement4,
-    Form.StringSupplement, Form.LineStringPointer, Form.StringIndex4, Form.AddressIndex4,
+    Form.Address,
+    Form.Data4,
+    Form.StringPointer,
+    Form.ReferenceAddress,
+    Form.Reference4,
+    Form.SectionOffset,
+    Form.ReferenceSupplement4,
+    Form.StringSupplement,
+    Form.LineStringPointer,
+    Form.StringIndex4,
+    Form.AddressIndex4,
   ],
 ];
-const FIXED_SIZES = new Map(FORMS_BY_SIZE.flatMap((forms, index) => forms.map((form) => [form, index + 1] as const)));
+const FIXED_SIZES = new Map(
+  FORMS_BY_SIZE.flatMap((forms, index) => forms.map((form) => [form, index + 1] as const)),
+);
 
 export function readForm(cursor: Cursor, declared: Form): FormValue {
   const form: Form = declared === Form.Indirect ? cursor.leb() : declared;

@@ -49,7 +49,12 @@ const CONTENT_DIRECTORY = 2;
 
 /** A module may have been built on another kind of system than the one that debugs it. */
 function joinPath(...parts: string[]): string {
-  const relevant = parts.slice(Math.max(0, parts.findLastIndex((part) => win32.isAbsolute(part))));
+  const relevant = parts.slice(
+    Math.max(
+      0,
+      parts.findLastIndex((part) => win32.isAbsolute(part)),
+    ),
+  );
   return /^([a-z]:|\\\\)/i.test(relevant[0]) ? win32.join(...relevant) : posix.join(...relevant);
 }
 
@@ -65,7 +70,10 @@ function readOldFiles(cursor: Cursor, home: string): LineProgram['files'] {
 }
 
 function readPathTable(cursor: Cursor, unit: Unit): { path: string; directory: number }[] {
-  const formats = Array.from({ length: cursor.byte() }, () => ({ content: cursor.leb(), form: cursor.leb() }));
+  const formats = Array.from({ length: cursor.byte() }, () => ({
+    content: cursor.leb(),
+    form: cursor.leb(),
+  }));
   const count = cursor.leb();
   if (count > cursor.end - cursor.position) throw new Error('its list of files is cut short');
   return Array.from({ length: count }, () => {
@@ -81,7 +89,9 @@ function readPathTable(cursor: Cursor, unit: Unit): { path: string; directory: n
 
 function readNewFiles(cursor: Cursor, home: string, unit: Unit): LineProgram['files'] {
   const directories = readPathTable(cursor, unit);
-  return readPathTable(cursor, unit).map(({ path, directory }) => joinPath(home, directories[directory]?.path ?? '', path));
+  return readPathTable(cursor, unit).map(({ path, directory }) =>
+    joinPath(home, directories[directory]?.path ?? '', path),
+  );
 }
 
 function run(cursor: Cursor, header: Header, sequences: ProgramRow[][]): void {
@@ -94,7 +104,8 @@ function run(cursor: Cursor, header: Header, sequences: ProgramRow[][]): void {
     endsPrologue: false,
   });
   const firstSpecial = header.operandCounts.length + 1;
-  const advanceOf = (opcode: number): number => Math.floor((opcode - firstSpecial) / header.lineRange) * header.instructionLength;
+  const advanceOf = (opcode: number): number =>
+    Math.floor((opcode - firstSpecial) / header.lineRange) * header.instructionLength;
   let state = initial();
   let rows: ProgramRow[] = [];
   const emit = (): void => {

@@ -27,11 +27,21 @@ function* oldList(cursor: Cursor, base: number, locations: boolean): Generator<L
     const end = cursor.unsigned(4);
     if (start === 0 && end === 0) return;
     if (start === 0xffff_ffff) base = end;
-    else yield { start: base + start, end: base + end, expression: locations ? cursor.block(cursor.unsigned(2)) : undefined };
+    else
+      yield {
+        start: base + start,
+        end: base + end,
+        expression: locations ? cursor.block(cursor.unsigned(2)) : undefined,
+      };
   }
 }
 
-function* newList(cursor: Cursor, base: number, locations: boolean, unit: Unit): Generator<ListItem> {
+function* newList(
+  cursor: Cursor,
+  base: number,
+  locations: boolean,
+  unit: Unit,
+): Generator<ListItem> {
   const indexed = (): number => unit.addressAt(cursor.leb());
   const item = (start: number, end: number): ListItem => ({
     start,
@@ -60,7 +70,12 @@ function listOf(entry: Entry, attribute: Attribute): Iterable<ListItem> {
   if (offset === undefined) return [];
   const locations = attribute !== Attribute.Ranges;
   const base = unit.root.address(Attribute.LowPc) ?? 0;
-  if (unit.version < 5) return oldList(unit.file.cursor(locations ? '.debug_loc' : '.debug_ranges', offset), base, locations);
+  if (unit.version < 5)
+    return oldList(
+      unit.file.cursor(locations ? '.debug_loc' : '.debug_ranges', offset),
+      base,
+      locations,
+    );
   const [section, tableBase] = locations
     ? ['.debug_loclists', Attribute.LocationListsBase]
     : ['.debug_rnglists', Attribute.RangeListsBase];
@@ -77,9 +92,16 @@ export function rangesOf(entry: Entry): CodeRange[] {
   const stated = (): Iterable<CodeRange> => {
     const start = entry.address(Attribute.LowPc);
     if (start === undefined || entry.has(Attribute.Ranges)) return listOf(entry, Attribute.Ranges);
-    return [{ start, end: entry.address(Attribute.HighPc) ?? start + (entry.number(Attribute.HighPc) ?? 0) }];
+    return [
+      {
+        start,
+        end: entry.address(Attribute.HighPc) ?? start + (entry.number(Attribute.HighPc) ?? 0),
+      },
+    ];
   };
-  return (file.attempt('An address range', () => [...stated()]) ?? []).flatMap((range) => file.codeRange(range.start, range.end) ?? []);
+  return (file.attempt('An address range', () => [...stated()]) ?? []).flatMap(
+    (range) => file.codeRange(range.start, range.end) ?? [],
+  );
 }
 
 export interface StatedLocation {
@@ -88,12 +110,17 @@ export interface StatedLocation {
   since?: number;
 }
 
-export function expressionAt(entry: Entry, attribute: Attribute, offset: number): StatedLocation | undefined {
+export function expressionAt(
+  entry: Entry,
+  attribute: Attribute,
+  offset: number,
+): StatedLocation | undefined {
   const block = entry.block(attribute);
   if (block) return { expression: block };
   const { codeBase } = entry.unit.file;
   for (const { start, end, expression } of listOf(entry, attribute)) {
-    if (start <= codeBase + offset && codeBase + offset < end) return { expression: expression!, since: start - codeBase };
+    if (start <= codeBase + offset && codeBase + offset < end)
+      return { expression: expression!, since: start - codeBase };
   }
   return undefined;
 }

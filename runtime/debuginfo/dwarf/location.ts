@@ -89,7 +89,12 @@ enum Op {
 
 /** What gcc emitted before DWARF 5 took these operations up. */
 const GNU_OPS: Record<number, Op> = {
-  0xf3: Op.EntryValue, 0xf4: Op.ConstType, 0xf5: Op.RegisterType, 0xf6: Op.DerefType, 0xf7: Op.Convert, 0xf9: Op.Reinterpret,
+  0xf3: Op.EntryValue,
+  0xf4: Op.ConstType,
+  0xf5: Op.RegisterType,
+  0xf6: Op.DerefType,
+  0xf7: Op.Convert,
+  0xf9: Op.Reinterpret,
 };
 
 const shiftCount = (count: bigint): bigint => (count < 0n || count > 128n ? 128n : count);
@@ -143,14 +148,20 @@ class Evaluator {
   private finishPiece(): Holder {
     const holder =
       this.holder ??
-      (this.stack.length > 0 ? { kind: 'memory', address: this.popAddress() } : { kind: 'missing', reason: OPTIMIZED_OUT });
+      (this.stack.length > 0
+        ? { kind: 'memory', address: this.popAddress() }
+        : { kind: 'missing', reason: OPTIMIZED_OUT });
     this.holder = undefined;
     this.stack.length = 0;
     return holder;
   }
 
   private push(value: number | bigint | boolean, { size, signed }: IntegerType = GENERIC): void {
-    this.stack.push({ value: (signed ? BigInt.asIntN : BigInt.asUintN)(size * 8, BigInt(value)), size, signed });
+    this.stack.push({
+      value: (signed ? BigInt.asIntN : BigInt.asUintN)(size * 8, BigInt(value)),
+      size,
+      signed,
+    });
   }
 
   private peek(depth: number): Item {
@@ -206,11 +217,17 @@ class Evaluator {
   private binary(opcode: Op, operate: (left: bigint, right: bigint) => bigint | boolean): void {
     const right = this.pop();
     const left = this.pop();
-    if ((opcode === Op.Div || opcode === Op.Mod) && right.value === 0n) throw new Unavailable(OPTIMIZED_OUT);
+    if ((opcode === Op.Div || opcode === Op.Mod) && right.value === 0n)
+      throw new Unavailable(OPTIMIZED_OUT);
     if (opcode === Op.ShiftRight) return this.push(operate(unsignedOf(left), right.value), left);
-    if (opcode === Op.ShiftRightArithmetic) return this.push(operate(BigInt.asIntN(left.size * 8, left.value), right.value), left);
-    if (opcode === Op.Mod && left.size === GENERIC.size) return this.push(operate(unsignedOf(left), unsignedOf(right)), left);
-    this.push(operate(left.value, right.value), opcode >= Op.Equal ? GENERIC : left.size >= right.size ? left : right);
+    if (opcode === Op.ShiftRightArithmetic)
+      return this.push(operate(BigInt.asIntN(left.size * 8, left.value), right.value), left);
+    if (opcode === Op.Mod && left.size === GENERIC.size)
+      return this.push(operate(unsignedOf(left), unsignedOf(right)), left);
+    this.push(
+      operate(left.value, right.value),
+      opcode >= Op.Equal ? GENERIC : left.size >= right.size ? left : right,
+    );
   }
 
   private perform(opcode: Op): void {
@@ -230,34 +247,52 @@ class Evaluator {
       return this.pushConstant(opcode & 1 ? BigInt.asIntN(size * 8, value) : value);
     }
     switch (opcode) {
-      case Op.Nop: return;
-      case Op.Address: return this.push(source.relocate(cursor.unsigned(4)));
-      case Op.AddressIndex: return this.push(source.relocate(source.indexedAddress(cursor.leb())));
-      case Op.ConstUnsigned: return this.pushConstant(cursor.bigLeb(false));
-      case Op.ConstSigned: return this.pushConstant(cursor.bigLeb(true));
-      case Op.Deref: return this.dereference(4);
-      case Op.DerefSize: return this.dereference(cursor.byte());
-      case Op.DerefType: return this.dereference(cursor.byte(), this.readType());
-      case Op.Dup: return void this.stack.push(this.peek(0));
-      case Op.Over: return void this.stack.push(this.peek(1));
-      case Op.Pick: return void this.stack.push(this.peek(cursor.byte()));
-      case Op.Drop: return void this.pop();
-      case Op.Swap: return void this.stack.push(this.pop(), this.pop());
+      case Op.Nop:
+        return;
+      case Op.Address:
+        return this.push(source.relocate(cursor.unsigned(4)));
+      case Op.AddressIndex:
+        return this.push(source.relocate(source.indexedAddress(cursor.leb())));
+      case Op.ConstUnsigned:
+        return this.pushConstant(cursor.bigLeb(false));
+      case Op.ConstSigned:
+        return this.pushConstant(cursor.bigLeb(true));
+      case Op.Deref:
+        return this.dereference(4);
+      case Op.DerefSize:
+        return this.dereference(cursor.byte());
+      case Op.DerefType:
+        return this.dereference(cursor.byte(), this.readType());
+      case Op.Dup:
+        return void this.stack.push(this.peek(0));
+      case Op.Over:
+        return void this.stack.push(this.peek(1));
+      case Op.Pick:
+        return void this.stack.push(this.peek(cursor.byte()));
+      case Op.Drop:
+        return void this.pop();
+      case Op.Swap:
+        return void this.stack.push(this.pop(), this.pop());
       case Op.Rotate: {
         const [top, second, third] = [this.pop(), this.pop(), this.pop()];
         return void this.stack.push(top, third, second);
       }
-      case Op.Abs: return this.replaceTop((value) => (value < 0n ? -value : value));
-      case Op.Neg: return this.replaceTop((value) => -value);
-      case Op.Not: return this.replaceTop((value) => ~value);
-      case Op.PlusConstant: return this.replaceTop((value) => value + cursor.bigLeb(false));
+      case Op.Abs:
+        return this.replaceTop((value) => (value < 0n ? -value : value));
+      case Op.Neg:
+        return this.replaceTop((value) => -value);
+      case Op.Not:
+        return this.replaceTop((value) => ~value);
+      case Op.PlusConstant:
+        return this.replaceTop((value) => value + cursor.bigLeb(false));
       case Op.Skip:
       case Op.Branch: {
         const distance = cursor.signed(2);
         if (opcode === Op.Skip || this.pop().value !== 0n) cursor.position += distance;
         return;
       }
-      case Op.RegisterExtended: return this.settle({ kind: 'register', register: cursor.leb(), offset: 0 });
+      case Op.RegisterExtended:
+        return this.settle({ kind: 'register', register: cursor.leb(), offset: 0 });
       case Op.BaseRegisterExtended: {
         const register = cursor.leb();
         return this.relative(() => source.register(register));
@@ -267,8 +302,10 @@ class Evaluator {
         if (type.size > 4) throw new Unavailable(OPTIMIZED_OUT);
         return this.pushAsked(() => source.register(register), type);
       }
-      case Op.FrameBase: return this.relative(() => source.frameBase());
-      case Op.CallFrameCfa: return this.pushAsked(() => source.cfa());
+      case Op.FrameBase:
+        return this.relative(() => source.frameBase());
+      case Op.CallFrameCfa:
+        return this.pushAsked(() => source.cfa());
       case Op.EntryValue: {
         const expression = cursor.block(cursor.leb());
         return this.pushAsked(() => source.entryValue(expression));
@@ -278,14 +315,23 @@ class Evaluator {
         return this.push(integerOf(cursor.block(cursor.byte())), type);
       }
       case Op.Convert:
-      case Op.Reinterpret: return this.push(this.pop().value, this.readType());
-      case Op.ImplicitValue: return this.settle({ kind: 'bytes', bytes: cursor.block(cursor.leb()) });
-      case Op.StackValue: return this.settle({ kind: 'bytes', bytes: bytesOf(this.peek(0).value, this.peek(0).size) });
-      case Op.GnuUninitialized: return void (this.holder = { kind: 'missing', reason: 'not initialized' });
-      case Op.Piece: return void this.pieces.push({ size: cursor.leb(), holder: this.finishPiece() });
+      case Op.Reinterpret:
+        return this.push(this.pop().value, this.readType());
+      case Op.ImplicitValue:
+        return this.settle({ kind: 'bytes', bytes: cursor.block(cursor.leb()) });
+      case Op.StackValue:
+        return this.settle({
+          kind: 'bytes',
+          bytes: bytesOf(this.peek(0).value, this.peek(0).size),
+        });
+      case Op.GnuUninitialized:
+        return void (this.holder = { kind: 'missing', reason: 'not initialized' });
+      case Op.Piece:
+        return void this.pieces.push({ size: cursor.leb(), holder: this.finishPiece() });
       case Op.BitPiece: {
         const [bits, skipped, holder] = [cursor.leb(), cursor.leb(), this.finishPiece()];
-        if (bits % 8 !== 0 || skipped % 8 !== 0 || (skipped > 0 && holder.kind !== 'register')) throw new Unavailable(OPTIMIZED_OUT);
+        if (bits % 8 !== 0 || skipped % 8 !== 0 || (skipped > 0 && holder.kind !== 'register'))
+          throw new Unavailable(OPTIMIZED_OUT);
         return void this.pieces.push({
           size: bits / 8,
           holder: holder.kind === 'register' ? { ...holder, offset: skipped / 8 } : holder,
@@ -293,23 +339,38 @@ class Evaluator {
       }
       default:
         // Among these are pointers to variables that have no address, and parameters that only the caller knew.
-        throw new Unavailable(opcode >= Op.StackValue ? OPTIMIZED_OUT : `unsupported location operation 0x${hex(opcode)}`);
+        throw new Unavailable(
+          opcode >= Op.StackValue
+            ? OPTIMIZED_OUT
+            : `unsupported location operation 0x${hex(opcode)}`,
+        );
     }
   }
 
   /** clang states 64-bit constants without a type. */
   private pushConstant(value: bigint): void {
-    this.push(value, value >= -(2n ** 31n) && value < 2n ** 32n ? GENERIC : { size: 8, signed: true });
+    this.push(
+      value,
+      value >= -(2n ** 31n) && value < 2n ** 32n ? GENERIC : { size: 8, signed: true },
+    );
   }
 }
 
 /** Throws Unavailable where the value is lost, and Error where the expression is damaged. */
-export function evaluateLocation(expression: Uint8Array, source: LocationSource, initial?: number): Storage {
+export function evaluateLocation(
+  expression: Uint8Array,
+  source: LocationSource,
+  initial?: number,
+): Storage {
   return new Evaluator(new Cursor(expression), source).run(initial);
 }
 
 /** For expressions that give a number, such as a frame base. */
-export function evaluateNumber(expression: Uint8Array, source: LocationSource, initial?: number): number {
+export function evaluateNumber(
+  expression: Uint8Array,
+  source: LocationSource,
+  initial?: number,
+): number {
   const result = evaluateLocation(expression, source, initial);
   if (result.kind === 'memory') return result.address;
   if (result.kind === 'register') return source.register(result.register);

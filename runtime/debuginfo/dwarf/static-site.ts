@@ -13,7 +13,8 @@ export function staticSiteOf(variable: Entry, file: DebugFile): Site | undefined
   if (expression?.[0] !== OP_ADDRESS && expression?.[0] !== OP_ADDRESS_INDEX) return undefined;
   return file.attempt("A variable's address", () => {
     const cursor = new Cursor(expression, 1);
-    const address = expression[0] === OP_ADDRESS ? cursor.unsigned(4) : variable.unit.addressAt(cursor.leb());
+    const address =
+      expression[0] === OP_ADDRESS ? cursor.unsigned(4) : variable.unit.addressAt(cursor.leb());
     return cursor.done ? file.siteOf(address, 'data') : undefined;
   });
 }

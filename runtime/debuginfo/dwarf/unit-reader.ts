@@ -18,9 +18,18 @@ interface Abbreviation {
 function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
   const table = new Map<number, Abbreviation>();
   for (let code = cursor.leb(); code !== 0; code = cursor.done ? 0 : cursor.leb()) {
-    const abbreviation: Abbreviation = { tag: cursor.leb(), hasChildren: cursor.byte() !== 0, attributes: [] };
-    for (let attribute = cursor.leb(), form = cursor.leb(); attribute !== 0; attribute = cursor.leb(), form = cursor.leb()) {
-      const constant = form === Form.ImplicitConstant ? { form, value: cursor.bigLeb(true) } : undefined;
+    const abbreviation: Abbreviation = {
+      tag: cursor.leb(),
+      hasChildren: cursor.byte() !== 0,
+      attributes: [],
+    };
+    for (
+      let attribute = cursor.leb(), form = cursor.leb();
+      attribute !== 0;
+      attribute = cursor.leb(), form = cursor.leb()
+    ) {
+      const constant =
+        form === Form.ImplicitConstant ? { form, value: cursor.bigLeb(true) } : undefined;
       if (abbreviation.attributes.push({ attribute, form, constant }) > MAX_ATTRIBUTES) {
         throw new Error('an entry has too many attributes');
       }
@@ -47,10 +56,13 @@ export class UnitReader implements Unit {
     inTypeSection: boolean,
   ) {
     this.version = cursor.unsigned(2);
-    if (this.version < 2 || this.version > 5) throw new Error(`DWARF version ${this.version} is not supported`);
+    if (this.version < 2 || this.version > 5)
+      throw new Error(`DWARF version ${this.version} is not supported`);
     const kind = this.version === 5 ? cursor.byte() : 0;
     const [addressSize, abbreviationOffset] =
-      this.version === 5 ? [cursor.byte(), cursor.unsigned(4)] : [cursor.unsigned(4), cursor.byte()].reverse();
+      this.version === 5
+        ? [cursor.byte(), cursor.unsigned(4)]
+        : [cursor.unsigned(4), cursor.byte()].reverse();
     if (addressSize !== 4) throw new Error(`its addresses have ${addressSize} bytes, not 4`);
     if (inTypeSection || TYPE_UNITS.includes(kind)) {
       this.typeUnit = { signature: readForm(cursor, Form.Data8).value, offset: cursor.unsigned(4) };
@@ -65,7 +77,10 @@ export class UnitReader implements Unit {
   get entries(): Entry[] {
     if (this.unread) {
       this.unread = false;
-      this.file.attempt(`The rest of ${this.root.string(Attribute.Name) ?? 'a unit'}'s symbols`, () => this.readChildren(this.root, 0));
+      this.file.attempt(
+        `The rest of ${this.root.string(Attribute.Name) ?? 'a unit'}'s symbols`,
+        () => this.readChildren(this.root, 0),
+      );
     }
     return this.root.children;
   }
@@ -75,15 +90,20 @@ export class UnitReader implements Unit {
   }
 
   entryOf({ form, value }: FormValue): Entry | undefined {
-    if (form >= Form.Reference1 && form <= Form.ReferenceUnsigned) return this.entryAt(this.offset + Number(value));
+    if (form >= Form.Reference1 && form <= Form.ReferenceUnsigned)
+      return this.entryAt(this.offset + Number(value));
     if (form === Form.ReferenceAddress) return this.file.entryAt(Number(value));
-    const unit = form === Form.ReferenceSignature ? this.file.units.find(({ typeUnit }) => typeUnit?.signature === value) : undefined;
+    const unit =
+      form === Form.ReferenceSignature
+        ? this.file.units.find(({ typeUnit }) => typeUnit?.signature === value)
+        : undefined;
     return unit?.entryAt(unit.offset + unit.typeUnit!.offset);
   }
 
   stringOf({ form, value }: FormValue): string | undefined {
     if (typeof value === 'string') return value;
-    if (form === Form.LineStringPointer) return this.file.cursor('.debug_line_str', Number(value)).string();
+    if (form === Form.LineStringPointer)
+      return this.file.cursor('.debug_line_str', Number(value)).string();
     if (form !== Form.StringPointer && !isStringIndex(form)) return undefined;
     const offset = isStringIndex(form)
       ? this.tableItem('.debug_str_offsets', Attribute.StringOffsetsBase, Number(value))
@@ -114,7 +134,8 @@ export class UnitReader implements Unit {
     const code = this.cursor.leb();
     if (code === 0) return undefined;
     const abbreviation = this.abbreviations.get(code);
-    if (!abbreviation) throw new Error(`the entry at offset 0x${hex(offset)} has the unknown abbreviation ${code}`);
+    if (!abbreviation)
+      throw new Error(`the entry at offset 0x${hex(offset)} has the unknown abbreviation ${code}`);
     const attributes = new Map<Attribute, FormValue>();
     for (const { attribute, form, constant } of abbreviation.attributes) {
       attributes.set(attribute, constant ?? readForm(this.cursor, form));

@@ -56,11 +56,16 @@ const isPointer = ({ type }: Scalar): boolean => plain(type).kind === 'pointer';
 export function convert(scalar: Scalar, type: CType): Scalar {
   const bare = plain(type);
   const { value } = scalar;
-  if (bare.kind === 'float' && !isPointer(scalar)) return { type, value: bare.size === 4 ? Math.fround(Number(value)) : Number(value) };
-  if (bare.kind === 'integer' && bare.style === 'boolean') return { type, value: BigInt(isNonzero(scalar)) };
-  if (bare.kind === 'pointer' && typeof value === 'bigint') return { type, value: BigInt.asUintN(32, value) };
-  if (bare.kind !== 'integer') throw new InputError(`${typeName(scalar.type)} cannot be converted to ${typeName(type)}`);
-  if (typeof value === 'number' && !Number.isFinite(value)) throw new InputError(`${value} cannot be converted to an integer`);
+  if (bare.kind === 'float' && !isPointer(scalar))
+    return { type, value: bare.size === 4 ? Math.fround(Number(value)) : Number(value) };
+  if (bare.kind === 'integer' && bare.style === 'boolean')
+    return { type, value: BigInt(isNonzero(scalar)) };
+  if (bare.kind === 'pointer' && typeof value === 'bigint')
+    return { type, value: BigInt.asUintN(32, value) };
+  if (bare.kind !== 'integer')
+    throw new InputError(`${typeName(scalar.type)} cannot be converted to ${typeName(type)}`);
+  if (typeof value === 'number' && !Number.isFinite(value))
+    throw new InputError(`${value} cannot be converted to an integer`);
   return {
     type,
     value: (bare.signed ? BigInt.asIntN : BigInt.asUintN)(
@@ -83,7 +88,13 @@ export function commonType(left: CType, right: CType): CType | undefined {
     return types.some((type) => type.kind === 'float' && type.size > 4) ? DOUBLE : FLOAT;
   }
   const [first, second] = types.map(promoted);
-  return first.size === second.size ? (first.signed ? second : first) : first.size > second.size ? first : second;
+  return first.size === second.size
+    ? first.signed
+      ? second
+      : first
+    : first.size > second.size
+      ? first
+      : second;
 }
 
 /** As in GNU C, `void` and functions count as one byte. */
@@ -97,26 +108,40 @@ function strideOf(pointer: Scalar): bigint {
 function pointerOperation(operator: string, left: Scalar, right: Scalar): Scalar | undefined {
   if (typeof left.value === 'number' || typeof right.value === 'number') return undefined;
   const compare = COMPARISONS[operator];
-  if (compare) return truth(compare(BigInt.asUintN(32, left.value), BigInt.asUintN(32, right.value)));
-  if (!isPointer(left)) return operator === '+' ? pointerOperation(operator, right, left) : undefined;
+  if (compare)
+    return truth(compare(BigInt.asUintN(32, left.value), BigInt.asUintN(32, right.value)));
+  if (!isPointer(left))
+    return operator === '+' ? pointerOperation(operator, right, left) : undefined;
   if (isPointer(right)) {
-    return operator === '-' ? { type: INT, value: BigInt.asIntN(32, left.value - right.value) / strideOf(left) } : undefined;
+    return operator === '-'
+      ? { type: INT, value: BigInt.asIntN(32, left.value - right.value) / strideOf(left) }
+      : undefined;
   }
   if (operator !== '+' && operator !== '-') return undefined;
-  return { type: left.type, value: BigInt.asUintN(32, INTEGER_OPERATORS[operator](left.value, right.value * strideOf(left))) };
+  return {
+    type: left.type,
+    value: BigInt.asUintN(
+      32,
+      INTEGER_OPERATORS[operator](left.value, right.value * strideOf(left)),
+    ),
+  };
 }
 
 function numberOperation(operator: string, left: Scalar, right: Scalar): Scalar | undefined {
   const isShift = operator === '<<' || operator === '>>';
   const type = commonType(left.type, isShift ? left.type : right.type)!;
-  const [first, second] = [convert(left, type).value, isShift ? right.value : convert(right, type).value];
+  const [first, second] = [
+    convert(left, type).value,
+    isShift ? right.value : convert(right, type).value,
+  ];
   const compare = COMPARISONS[operator];
   if (compare) return truth(compare(first, second));
   if (typeof first === 'number' || typeof second === 'number') {
     const operate = FLOAT_OPERATORS[operator];
     return operate && convert({ type, value: operate(Number(first), Number(second)) }, type);
   }
-  if ((operator === '/' || operator === '%') && second === 0n) throw new InputError('Division by zero');
+  if ((operator === '/' || operator === '%') && second === 0n)
+    throw new InputError('Division by zero');
   if (isShift && (second < 0n || second >= sizeOf(type)! * 8)) {
     throw new InputError(`${typeName(type)} cannot be shifted by ${second} bits`);
   }
@@ -124,8 +149,15 @@ function numberOperation(operator: string, left: Scalar, right: Scalar): Scalar 
 }
 
 export function binaryOperation(operator: string, left: Scalar, right: Scalar): Scalar {
-  const result = (isPointer(left) || isPointer(right) ? pointerOperation : numberOperation)(operator, left, right);
-  if (!result) throw new InputError(`${operator} cannot be applied to ${typeName(left.type)} and ${typeName(right.type)}`);
+  const result = (isPointer(left) || isPointer(right) ? pointerOperation : numberOperation)(
+    operator,
+    left,
+    right,
+  );
+  if (!result)
+    throw new InputError(
+      `${operator} cannot be applied to ${typeName(left.type)} and ${typeName(right.type)}`,
+    );
   return result;
 }
 
@@ -136,5 +168,8 @@ export function unaryOperation(operator: string, operand: Scalar): Scalar {
   if (!type || (operator === '~' && typeof value === 'number')) {
     throw new InputError(`${operator} cannot be applied to ${typeName(operand.type)}`);
   }
-  return convert({ type, value: operator === '-' ? -value : operator === '~' ? ~value : value }, type);
+  return convert(
+    { type, value: operator === '-' ? -value : operator === '~' ? ~value : value },
+    type,
+  );
 }

@@ -18,7 +18,9 @@ export class Compiled {
   }
 
   get assigns(): boolean {
-    return this.tokens.some(({ kind, text }) => kind === 'operator' && [...ASSIGNMENTS, '++', '--'].includes(text));
+    return this.tokens.some(
+      ({ kind, text }) => kind === 'operator' && [...ASSIGNMENTS, '++', '--'].includes(text),
+    );
   }
 
   treeIn(environment: Environment): Node {
@@ -27,7 +29,11 @@ export class Compiled {
 
   private treeWith(types: string[]): Node {
     const key = types.join();
-    if (!this.trees.has(key)) this.trees.set(key, parse(this.tokens, (name) => types.includes(name)));
+    if (!this.trees.has(key))
+      this.trees.set(
+        key,
+        parse(this.tokens, (name) => types.includes(name)),
+      );
     return this.trees.get(key)!;
   }
 }

@@ -24,8 +24,17 @@ function memberNames(text: string, environment: Environment): string[] {
   // In `(T *)p->`, the cast applies later and is no part of the operand.
   for (const candidate of [operand, operand.replace(/^\([^()]*\)(?=[\w$(])/, '')].reverse()) {
     try {
-      const given = plain(new Evaluator(environment, candidate).typeOfNode(new Compiled(candidate).treeIn(environment)));
-      const type = given.kind === 'pointer' ? plain(given.target) : given.kind === 'array' ? plain(given.element) : given;
+      const given = plain(
+        new Evaluator(environment, candidate).typeOfNode(
+          new Compiled(candidate).treeIn(environment),
+        ),
+      );
+      const type =
+        given.kind === 'pointer'
+          ? plain(given.target)
+          : given.kind === 'array'
+            ? plain(given.element)
+            : given;
       return type.kind === 'structure' ? namedMembers(type).map(({ name }) => name) : [];
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
@@ -34,10 +43,19 @@ function memberNames(text: string, environment: Environment): string[] {
   return [];
 }
 
-function candidatesAfter(before: string, word: string, environment: Environment): Omit<Completion, 'start'>[] {
-  if (word.startsWith('$')) return environment.dollarNames.map((label) => ({ label, kind: 'register' }));
+function candidatesAfter(
+  before: string,
+  word: string,
+  environment: Environment,
+): Omit<Completion, 'start'>[] {
+  if (word.startsWith('$'))
+    return environment.dollarNames.map((label) => ({ label, kind: 'register' }));
   const access = /\.$|->$/.exec(before);
-  if (access) return memberNames(before.slice(0, access.index).trimEnd(), environment).map((label) => ({ label, kind: 'field' }));
+  if (access)
+    return memberNames(before.slice(0, access.index).trimEnd(), environment).map((label) => ({
+      label,
+      kind: 'field',
+    }));
   const keyword = /\b(struct|union|enum)$/.exec(before)?.[1];
   const names = environment.visibleNames;
   if (!keyword) return names.filter(({ label }) => /^[a-z_][\w$]*$/i.test(label));
@@ -52,7 +70,11 @@ export function completionsFor(text: string, context: Context): Completion[] {
   while (start > 0 && /[\w$]/.test(text[start - 1])) start--;
   const word = text.slice(start).toLowerCase();
   const completions = new Map<string, Completion>();
-  for (const candidate of candidatesAfter(text.slice(0, start).trimEnd(), word, new Environment(context))) {
+  for (const candidate of candidatesAfter(
+    text.slice(0, start).trimEnd(),
+    word,
+    new Environment(context),
+  )) {
     if (candidate.label.toLowerCase().startsWith(word) && !completions.has(candidate.label)) {
       completions.set(candidate.label, { ...candidate, start });
     }

@@ -1,6 +1,15 @@
 import { InputError } from '../../support/input-error';
 import { Unavailable } from '../dwarf/location';
-import { type CType, INT, namedMembers, plain, pointerTo, sizeOf, typeName, UNSIGNED } from '../values/c-type';
+import {
+  type CType,
+  INT,
+  namedMembers,
+  plain,
+  pointerTo,
+  sizeOf,
+  typeName,
+  UNSIGNED,
+} from '../values/c-type';
 import type { Environment } from '../values/environment';
 import { isCharacter, readString } from '../values/format';
 import {
@@ -16,7 +25,15 @@ import {
   type Value,
   writeValue,
 } from '../values/value';
-import { binaryOperation, commonType, convert, isNonzero, type Scalar, truth, unaryOperation } from './arithmetic';
+import {
+  binaryOperation,
+  commonType,
+  convert,
+  isNonzero,
+  type Scalar,
+  truth,
+  unaryOperation,
+} from './arithmetic';
 import { ExpressionError, type Node, type Span, type TypeSyntax } from './syntax';
 import { basicType } from './type-names';
 
@@ -65,8 +82,14 @@ export class Evaluator {
     try {
       return compute();
     } catch (error) {
-      if (error instanceof Unavailable) throw new ExpressionError(`${this.textOf(span)} has no value: ${error.message}`, span.start);
-      throw error instanceof InputError && !(error instanceof ExpressionError) ? new ExpressionError(error.message, span.start) : error;
+      if (error instanceof Unavailable)
+        throw new ExpressionError(
+          `${this.textOf(span)} has no value: ${error.message}`,
+          span.start,
+        );
+      throw error instanceof InputError && !(error instanceof ExpressionError)
+        ? new ExpressionError(error.message, span.start)
+        : error;
     }
   }
 
@@ -81,7 +104,10 @@ export class Evaluator {
       case 'name':
         return this.environment.valueNamed(node.name, node.qualifiers) ?? this.unknownName(node);
       case 'dollar':
-        return this.environment.dollarValue(node.name) ?? fail(`$${node.name} is not a register or a known name`);
+        return (
+          this.environment.dollarValue(node.name) ??
+          fail(`$${node.name} is not a register or a known name`)
+        );
       case 'unary':
         return this.unary(node);
       case 'binary':
@@ -99,8 +125,12 @@ export class Evaluator {
       case 'cast':
         return this.cast(this.typeOf(node.type), node.operand);
       case 'sizeof': {
-        const type = 'words' in node.operand ? this.typeOf(node.operand) : this.typeOfNode(node.operand);
-        return ofInteger(UNSIGNED, sizeOf(type) ?? fail(`The size of ${typeName(type)} is not known`));
+        const type =
+          'words' in node.operand ? this.typeOf(node.operand) : this.typeOfNode(node.operand);
+        return ofInteger(
+          UNSIGNED,
+          sizeOf(type) ?? fail(`The size of ${typeName(type)} is not known`),
+        );
       }
     }
   }
@@ -121,11 +151,19 @@ export class Evaluator {
   }
 
   private typeOf({ words, derivations, start }: TypeSyntax): CType {
-    const base = basicType(words) ?? (words.length === 1 ? this.environment.typeNamed(words[0]) : undefined);
+    const base =
+      basicType(words) ?? (words.length === 1 ? this.environment.typeNamed(words[0]) : undefined);
     if (!base) throw new ExpressionError(`${words.join(' ')} is not a known type`, start);
     return derivations.reduce((type: CType, derivation): CType => {
-      if (derivation.kind === 'array') return { kind: 'array', element: type, count: derivation.count && this.count(derivation.count) };
-      return derivation.kind === 'pointer' ? pointerTo(type) : { kind: 'function', returns: type, parameters: [], variadic: true };
+      if (derivation.kind === 'array')
+        return {
+          kind: 'array',
+          element: type,
+          count: derivation.count && this.count(derivation.count),
+        };
+      return derivation.kind === 'pointer'
+        ? pointerTo(type)
+        : { kind: 'function', returns: type, parameters: [], variadic: true };
     }, base);
   }
 
@@ -141,8 +179,13 @@ export class Evaluator {
   }
 
   private address(value: Value): bigint {
-    if (value.storage.kind === 'missing' && !this.typesOnly) throw new Unavailable(value.storage.reason);
-    const reason = value.bits ? 'A bit field' : value.storage.kind === 'register' ? 'A value in a register' : 'This value';
+    if (value.storage.kind === 'missing' && !this.typesOnly)
+      throw new Unavailable(value.storage.reason);
+    const reason = value.bits
+      ? 'A bit field'
+      : value.storage.kind === 'register'
+        ? 'A value in a register'
+        : 'This value';
     return BigInt(addressOfValue(value) ?? (this.typesOnly ? 0 : fail(`${reason} has no address`)));
   }
 
@@ -151,18 +194,27 @@ export class Evaluator {
     const { context } = this.environment;
     const type = plain(value.type);
     if (type.kind === 'array' || type.kind === 'function') {
-      return { type: pointerTo(type.kind === 'array' ? type.element : type), value: this.address(value) };
+      return {
+        type: pointerTo(type.kind === 'array' ? type.element : type),
+        value: this.address(value),
+      };
     }
-    if (type.kind === 'structure' || type.kind === 'void') fail(`${typeName(value.type)} is not a number or a pointer`);
+    if (type.kind === 'structure' || type.kind === 'void')
+      fail(`${typeName(value.type)} is not a number or a pointer`);
     const isSkipped = this.typesOnly && value.storage.kind !== 'bytes';
-    if (type.kind === 'float') return { type: value.type, value: isSkipped ? 1 : readFloat(context, value) };
-    return { type: value.bits && value.bits.width < 32 ? INT : value.type, value: isSkipped ? 1n : readInteger(context, value) };
+    if (type.kind === 'float')
+      return { type: value.type, value: isSkipped ? 1 : readFloat(context, value) };
+    return {
+      type: value.bits && value.bits.width < 32 ? INT : value.type,
+      value: isSkipped ? 1n : readInteger(context, value),
+    };
   }
 
   private pointee({ type, value }: Scalar): Value {
     const bare = plain(type);
     // As in gdb, a plain number is the address of a 32-bit word.
-    if (bare.kind === 'integer') return inMemory(UNSIGNED, Number(BigInt.asUintN(32, BigInt(value))));
+    if (bare.kind === 'integer')
+      return inMemory(UNSIGNED, Number(BigInt.asUintN(32, BigInt(value))));
     if (bare.kind !== 'pointer' || plain(bare.target).kind === 'void') {
       fail(`${typeName(type)} cannot be followed; cast it to a pointer to some type`);
     }
@@ -171,7 +223,8 @@ export class Evaluator {
 
   private unary({ operator, operand }: NodeOf<'unary'>): Value {
     const value = this.evaluate(operand);
-    if (operator === '&') return this.located(operand, () => ofInteger(pointerTo(value.type), this.address(value)));
+    if (operator === '&')
+      return this.located(operand, () => ofInteger(pointerTo(value.type), this.address(value)));
     const scalar = this.scalar(operand, value);
     return operator === '*' ? this.pointee(scalar) : valueOf(unaryOperation(operator, scalar));
   }
@@ -182,7 +235,9 @@ export class Evaluator {
       binaryOperation(
         operator,
         left,
-        this.typesOnly && /^[/%]|<<|>>/.test(operator) && !isNonzero(right) ? convert(truth(true), right.type) : right,
+        this.typesOnly && /^[/%]|<<|>>/.test(operator) && !isNonzero(right)
+          ? convert(truth(true), right.type)
+          : right,
       ),
     );
   }
@@ -192,7 +247,10 @@ export class Evaluator {
     if (operator === '||') return valueOf(truth(this.isTrue(left) || this.isTrue(right)));
     const first = this.evaluate(left);
     if (operator === '@') {
-      return inMemory({ kind: 'array', element: first.type, count: this.count(right) }, Number(this.address(first)));
+      return inMemory(
+        { kind: 'array', element: first.type, count: this.count(right) },
+        Number(this.address(first)),
+      );
     }
     const second = this.evaluate(right);
     if (operator === ',') return second;
@@ -205,8 +263,12 @@ export class Evaluator {
   /** A `$name` matches in any letter case, and by its first word alone: `$level == "blocking"`. */
   private sameText(...sides: [Node, Value][]): boolean {
     const limit = Math.max(...sides.map(([, value]) => value.text?.length ?? 0)) + 1;
-    const texts = sides.map(([node, value]) => value.text ?? this.located(node, () => this.textIn(node, value, limit)));
-    const named = sides.findIndex(([node, value]) => node.kind === 'dollar' && value.text !== undefined);
+    const texts = sides.map(
+      ([node, value]) => value.text ?? this.located(node, () => this.textIn(node, value, limit)),
+    );
+    const named = sides.findIndex(
+      ([node, value]) => node.kind === 'dollar' && value.text !== undefined,
+    );
     if (named < 0) return texts[0] === texts[1];
     const [name, other] = [texts[named]!.toLowerCase(), texts[1 - named]?.toLowerCase()];
     return name === other || name.split(' ')[0] === other;
@@ -214,12 +276,16 @@ export class Evaluator {
 
   private textIn(node: Node, value: Value, limit: number): string | undefined {
     const type = plain(value.type);
-    const element = type.kind === 'array' ? type.element : type.kind === 'pointer' ? type.target : undefined;
-    if (!element || !isCharacter(element)) fail(`${this.textOf(node)} is not text, so it cannot be compared with text`);
+    const element =
+      type.kind === 'array' ? type.element : type.kind === 'pointer' ? type.target : undefined;
+    if (!element || !isCharacter(element))
+      fail(`${this.textOf(node)} is not text, so it cannot be compared with text`);
     const start = type.kind === 'array' ? value : this.pointee(this.read(value));
     if (this.typesOnly || addressOfValue(start) === 0) return undefined;
     const count = type.kind === 'array' ? type.count : undefined;
-    return Buffer.from(readString(this.environment.context, start, element, Math.min(limit, count || limit)).bytes).toString('latin1');
+    return Buffer.from(
+      readString(this.environment.context, start, element, Math.min(limit, count || limit)).bytes,
+    ).toString('latin1');
   }
 
   private conditional({ condition, whenTrue, whenFalse }: NodeOf<'conditional'>): Value {
@@ -227,21 +293,28 @@ export class Evaluator {
     const value = this.evaluate(taken);
     const otherType = this.typeOfNode(other);
     const type =
-      plain(otherType).kind === 'pointer' && plain(value.type).kind === 'integer' ? otherType : commonType(value.type, otherType);
+      plain(otherType).kind === 'pointer' && plain(value.type).kind === 'integer'
+        ? otherType
+        : commonType(value.type, otherType);
     return type ? valueOf(convert(this.scalar(taken, value), type)) : value;
   }
 
   /** `.` and `->` are interchangeable, as in gdb. */
   private member({ operand, name }: NodeOf<'member'>): Value {
     const given = this.evaluate(operand);
-    const value = ['pointer', 'array'].includes(plain(given.type).kind) ? this.pointee(this.scalar(operand, given)) : given;
+    const value = ['pointer', 'array'].includes(plain(given.type).kind)
+      ? this.pointee(this.scalar(operand, given))
+      : given;
     const type = plain(value.type);
     if (type.kind !== 'structure') {
-      fail(`${this.textOf(operand)} is not a structure or a pointer to one: its type is ${typeName(given.type)}`);
+      fail(
+        `${this.textOf(operand)} is not a structure or a pointer to one: its type is ${typeName(given.type)}`,
+      );
     }
     return partOf(
       value,
-      namedMembers(type).find((member) => member.name === name) ?? fail(`${typeName(value.type)} has no member ${name}`),
+      namedMembers(type).find((member) => member.name === name) ??
+        fail(`${typeName(value.type)} has no member ${name}`),
     );
   }
 
@@ -249,14 +322,23 @@ export class Evaluator {
     const value = this.evaluate(operand);
     const position = this.scalar(index);
     const type = plain(value.type);
-    if (type.kind === 'array' && value.storage.kind !== 'memory' && typeof position.value === 'bigint') {
+    if (
+      type.kind === 'array' &&
+      value.storage.kind !== 'memory' &&
+      typeof position.value === 'bigint'
+    ) {
       if (!this.typesOnly && (position.value < 0n || position.value >= (type.count ?? 0))) {
         fail(`${this.textOf(operand)} has no element ${position.value}`);
       }
-      return partOf(value, { type: type.element, offset: Number(position.value) * (sizeOf(type.element) ?? 0) });
+      return partOf(value, {
+        type: type.element,
+        offset: Number(position.value) * (sizeOf(type.element) ?? 0),
+      });
     }
     const sum = binaryOperation('+', this.scalar(operand, value), position);
-    return plain(sum.type).kind === 'pointer' ? this.pointee(sum) : fail(`${this.textOf(operand)} is not an array or a pointer`);
+    return plain(sum.type).kind === 'pointer'
+      ? this.pointee(sum)
+      : fail(`${this.textOf(operand)} is not an array or a pointer`);
   }
 
   /** A cast to a structure or an array takes a new view of the same bytes. */
@@ -264,14 +346,17 @@ export class Evaluator {
     const value = this.evaluate(operand);
     const { kind } = plain(type);
     if (kind === 'void') return ofBytes(type, new Uint8Array());
-    if (kind !== 'structure' && kind !== 'array') return valueOf(convert(this.scalar(operand, value), type));
+    if (kind !== 'structure' && kind !== 'array')
+      return valueOf(convert(this.scalar(operand, value), type));
     const fits =
       plain(value.type).kind !== 'pointer' &&
       !value.bits &&
       (value.storage.kind === 'memory' || sizeOf(type) === sizeOf(value.type));
     return fits
       ? { type, storage: value.storage }
-      : fail(`${typeName(value.type)} cannot be converted to ${typeName(type)}; cast to a pointer instead`);
+      : fail(
+          `${typeName(value.type)} cannot be converted to ${typeName(type)}; cast to a pointer instead`,
+        );
   }
 
   private assignment({ operator, left, right, givesOld }: NodeOf<'assignment'>): Value {
@@ -283,13 +368,15 @@ export class Evaluator {
   }
 
   private store(destination: Value, value: Value): void {
-    if (!this.typesOnly) writeValue(this.environment.context, destination, this.bytesFor(destination.type, value));
+    if (!this.typesOnly)
+      writeValue(this.environment.context, destination, this.bytesFor(destination.type, value));
   }
 
   private bytesFor(type: CType, value: Value): Uint8Array {
     const { context } = this.environment;
     const bare = plain(type);
-    if (bare.kind !== 'structure' && bare.kind !== 'array') return readBytes(context, valueOf(convert(this.read(value), type)));
+    if (bare.kind !== 'structure' && bare.kind !== 'array')
+      return readBytes(context, valueOf(convert(this.read(value), type)));
     const size = sizeOf(type) ?? Infinity;
     if (size > MAX_COPIED_BYTES) fail(`${typeName(type)} is too large to assign`);
     if (bare.kind === 'array' && isCharacter(bare.element) && value.text !== undefined) {
@@ -298,6 +385,8 @@ export class Evaluator {
         : fail(`The text does not fit in ${typeName(type)}`);
     }
     const isSame = typeName(bare) === typeName(plain(value.type)) && size === sizeOf(value.type);
-    return isSame ? readBytes(context, value).slice() : fail(`${typeName(value.type)} cannot be assigned to ${typeName(type)}`);
+    return isSame
+      ? readBytes(context, value).slice()
+      : fail(`${typeName(value.type)} cannot be assigned to ${typeName(type)}`);
   }
 }

@@ -6,13 +6,40 @@ import type { Token } from './tokens';
 const MAX_NESTING = 200;
 
 /** From the loosest to the tightest. `@` is gdb's: so many of the same, as an array. */
-const BINARY_LEVELS = ['||', '&&', '|', '^', '&', '== !=', '< > <= >=', '<< >>', '@', '+ -', '* / %'];
-const PRECEDENCE = new Map(BINARY_LEVELS.flatMap((level, index) => level.split(' ').map((operator) => [operator, index] as const)));
+const BINARY_LEVELS = [
+  '||',
+  '&&',
+  '|',
+  '^',
+  '&',
+  '== !=',
+  '< > <= >=',
+  '<< >>',
+  '@',
+  '+ -',
+  '* / %',
+];
+const PRECEDENCE = new Map(
+  BINARY_LEVELS.flatMap((level, index) =>
+    level.split(' ').map((operator) => [operator, index] as const),
+  ),
+);
 export const ASSIGNMENTS = ['=', '+=', '-=', '*=', '/=', '%=', '&=', '|=', '^=', '<<=', '>>='];
 const UNARY = ['+', '-', '~', '!', '*', '&'];
 const QUALIFIERS = ['const', 'volatile'];
 const TAGS = ['struct', 'union', 'enum'];
-const BASIC_WORDS = ['void', 'char', 'short', 'int', 'long', 'signed', 'unsigned', 'float', 'double', '_Bool'];
+const BASIC_WORDS = [
+  'void',
+  'char',
+  'short',
+  'int',
+  'long',
+  'signed',
+  'unsigned',
+  'float',
+  'double',
+  '_Bool',
+];
 
 class Parser {
   private position = 0;
@@ -38,7 +65,9 @@ class Parser {
   }
 
   private accept(...texts: string[]): string | undefined {
-    return this.peek().kind !== 'qualifier' && texts.includes(this.peek().text) ? this.next().text : undefined;
+    return this.peek().kind !== 'qualifier' && texts.includes(this.peek().text)
+      ? this.next().text
+      : undefined;
   }
 
   private expect(text: string): void {
@@ -51,7 +80,10 @@ class Parser {
 
   private fail(expected: string): never {
     const { kind, text, start } = this.peek();
-    throw new ExpressionError(`Expected ${expected}, but found ${kind === 'end' ? 'the end' : text}`, start);
+    throw new ExpressionError(
+      `Expected ${expected}, but found ${kind === 'end' ? 'the end' : text}`,
+      start,
+    );
   }
 
   private from({ start }: Span): Span {
@@ -59,7 +91,8 @@ class Parser {
   }
 
   private nested<Result>(parse: () => Result): Result {
-    if (++this.nesting > MAX_NESTING) throw new ExpressionError('The expression nests too deeply', this.peek().start);
+    if (++this.nesting > MAX_NESTING)
+      throw new ExpressionError('The expression nests too deeply', this.peek().start);
     const result = parse();
     this.nesting--;
     return result;
@@ -68,7 +101,13 @@ class Parser {
   private expression(): Node {
     const left = this.assignment();
     return this.accept(',')
-      ? { kind: 'binary', operator: ',', left, right: this.nested(() => this.expression()), ...this.from(left) }
+      ? {
+          kind: 'binary',
+          operator: ',',
+          left,
+          right: this.nested(() => this.expression()),
+          ...this.from(left),
+        }
       : left;
   }
 
@@ -77,7 +116,13 @@ class Parser {
     const operator = this.accept(...ASSIGNMENTS)?.slice(0, -1);
     return operator === undefined
       ? left
-      : { kind: 'assignment', operator, left, right: this.nested(() => this.assignment()), ...this.from(left) };
+      : {
+          kind: 'assignment',
+          operator,
+          left,
+          right: this.nested(() => this.assignment()),
+          ...this.from(left),
+        };
   }
 
   private conditional(): Node {
@@ -85,31 +130,58 @@ class Parser {
     if (!this.accept('?')) return condition;
     const whenTrue = this.nested(() => this.expression());
     this.expect(':');
-    return { kind: 'conditional', condition, whenTrue, whenFalse: this.nested(() => this.conditional()), ...this.from(condition) };
+    return {
+      kind: 'conditional',
+      condition,
+      whenTrue,
+      whenFalse: this.nested(() => this.conditional()),
+      ...this.from(condition),
+    };
   }
 
   private binary(loosest: number): Node {
     let left = this.unary();
     while (this.peek().kind === 'operator' && (PRECEDENCE.get(this.peek().text) ?? -1) >= loosest) {
       const operator = this.next().text;
-      left = { kind: 'binary', operator, left, right: this.binary(PRECEDENCE.get(operator)! + 1), ...this.from(left) };
+      left = {
+        kind: 'binary',
+        operator,
+        left,
+        right: this.binary(PRECEDENCE.get(operator)! + 1),
+        ...this.from(left),
+      };
     }
     return left;
   }
 
   private stepped(operator: string, left: Node, first: Span, givesOld: boolean): Node {
     const right: Node = { kind: 'literal', value: ofInteger(INT, 1), ...this.from(first) };
-    return { kind: 'assignment', operator: operator[0], left, right, givesOld, ...this.from(first) };
+    return {
+      kind: 'assignment',
+      operator: operator[0],
+      left,
+      right,
+      givesOld,
+      ...this.from(first),
+    };
   }
 
   private unary(): Node {
     return this.nested((): Node => {
       const first = this.peek();
       if (this.accept('++', '--')) return this.stepped(first.text, this.unary(), first, false);
-      if (this.accept(...UNARY)) return { kind: 'unary', operator: first.text, operand: this.unary(), ...this.from(first) };
-      if (this.accept('sizeof')) return { kind: 'sizeof', operand: this.typeInParentheses() ?? this.unary(), ...this.from(first) };
+      if (this.accept(...UNARY))
+        return { kind: 'unary', operator: first.text, operand: this.unary(), ...this.from(first) };
+      if (this.accept('sizeof'))
+        return {
+          kind: 'sizeof',
+          operand: this.typeInParentheses() ?? this.unary(),
+          ...this.from(first),
+        };
       const type = this.typeInParentheses();
-      return type ? { kind: 'cast', type, operand: this.unary(), ...this.from(first) } : this.postfix(this.primary());
+      return type
+        ? { kind: 'cast', type, operand: this.unary(), ...this.from(first) }
+        : this.postfix(this.primary());
     });
   }
 
@@ -118,7 +190,12 @@ class Parser {
       const operator = this.accept('.', '->', '[', '(', '++', '--');
       if (!operator) return operand;
       if (operator === '.' || operator === '->') {
-        operand = { kind: 'member', operand, name: this.name("a member's name"), ...this.from(operand) };
+        operand = {
+          kind: 'member',
+          operand,
+          name: this.name("a member's name"),
+          ...this.from(operand),
+        };
       } else if (operator === '[') {
         operand = { kind: 'index', operand, index: this.enclosed(']'), ...this.from(operand) };
       } else if (operator === '(') {
@@ -138,8 +215,10 @@ class Parser {
 
   private primary(): Node {
     const first = this.peek();
-    if (first.kind === 'literal') return { kind: 'literal', value: this.next().value!, ...this.from(first) };
-    if (first.kind === 'dollar') return { kind: 'dollar', name: this.next().text.slice(1), ...this.from(first) };
+    if (first.kind === 'literal')
+      return { kind: 'literal', value: this.next().value!, ...this.from(first) };
+    if (first.kind === 'dollar')
+      return { kind: 'dollar', name: this.next().text.slice(1), ...this.from(first) };
     if (this.accept('(')) return { ...this.enclosed(')'), ...this.from(first) };
     const qualifiers: string[] = [];
     while (this.peek().kind === 'qualifier') qualifiers.push(this.next().text);
@@ -159,7 +238,8 @@ class Parser {
     }
     const startsOperand = (token: Token): boolean =>
       token.kind === 'operator' ? ['~', '!'].includes(token.text) : token.kind !== 'end';
-    if (second.text === ')') return startsOperand(['++', '--'].includes(third.text) ? fourth : third);
+    if (second.text === ')')
+      return startsOperand(['++', '--'].includes(third.text) ? fourth : third);
     let ahead = 2;
     while (['*', '(', ...QUALIFIERS].includes(this.peek(ahead).text)) ahead++;
     return this.peek(ahead).text === ')' && this.peek(ahead - 1).text !== '(';
@@ -178,7 +258,8 @@ class Parser {
     const words: string[] = [];
     while (this.peek().kind === 'name') {
       const word = this.next().text;
-      if (!QUALIFIERS.includes(word)) words.push(TAGS.includes(word) ? `${word} ${this.name(`the name of the ${word}`)}` : word);
+      if (!QUALIFIERS.includes(word))
+        words.push(TAGS.includes(word) ? `${word} ${this.name(`the name of the ${word}`)}` : word);
     }
     if (words.length === 0) this.fail('a type');
     return { words, derivations: this.nested(() => this.declarator()), ...this.from(first) };
@@ -196,11 +277,16 @@ class Parser {
     }
     const suffixes: Derivation[] = [];
     for (let opener = this.accept('[', '('); opener; opener = this.accept('[', '(')) {
-      if (opener === '[') suffixes.unshift({ kind: 'array', count: this.accept(']') ? undefined : this.enclosed(']') });
+      if (opener === '[')
+        suffixes.unshift({
+          kind: 'array',
+          count: this.accept(']') ? undefined : this.enclosed(']'),
+        });
       else suffixes.unshift(this.parameters());
     }
     const derivations = [...pointers, ...suffixes, ...inner];
-    if (derivations.length > MAX_NESTING) throw new ExpressionError('The type nests too deeply', this.peek().start);
+    if (derivations.length > MAX_NESTING)
+      throw new ExpressionError('The type nests too deeply', this.peek().start);
     return derivations;
   }
 

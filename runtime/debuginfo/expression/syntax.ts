@@ -8,7 +8,8 @@ export interface Span {
   end: number;
 }
 
-export type Derivation = { kind: 'pointer' } | { kind: 'array'; count?: Node } | { kind: 'function' };
+export type Derivation =
+  { kind: 'pointer' } | { kind: 'array'; count?: Node } | { kind: 'function' };
 
 export interface TypeSyntax extends Span {
   /** Such as `unsigned` and `long`, or `struct Card`, or one typedef. */

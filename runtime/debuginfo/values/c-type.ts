@@ -48,10 +48,16 @@ export type PlainType =
   | { kind: 'function'; returns: CType; parameters: CType[]; variadic: boolean };
 
 export type CType =
-  PlainType | { kind: 'typedef'; name: string; target: CType } | { kind: 'qualified'; qualifier: string; target: CType };
+  | PlainType
+  | { kind: 'typedef'; name: string; target: CType }
+  | { kind: 'qualified'; qualifier: string; target: CType };
 
 export const integerType = (name: string, size: number, signed: boolean): IntegerType => ({
-  kind: 'integer', name, size, signed, style: size === 1 ? 'character' : undefined,
+  kind: 'integer',
+  name,
+  size,
+  signed,
+  style: size === 1 ? 'character' : undefined,
 });
 export const pointerTo = (target: CType): PlainType => ({ kind: 'pointer', target });
 
@@ -64,7 +70,12 @@ export const UNSIGNED_LONG_LONG = integerType('unsigned long long', 8, false);
 export const FLOAT: FloatType = { kind: 'float', name: 'float', size: 4 };
 export const DOUBLE: FloatType = { kind: 'float', name: 'double', size: 8 };
 /** Code that has no debug information. */
-export const UNTYPED_FUNCTION: PlainType = { kind: 'function', returns: VOID, parameters: [], variadic: true };
+export const UNTYPED_FUNCTION: PlainType = {
+  kind: 'function',
+  returns: VOID,
+  parameters: [],
+  variadic: true,
+};
 
 /** Without typedefs and qualifiers. */
 export function plain(type: CType): PlainType {
@@ -105,16 +116,27 @@ export function typeName(type: CType, declarator = '', nesting = 0): string {
       return typeName(type.element, `${grouped}[${type.count ?? ''}]`, nesting);
     case 'function': {
       const parameters =
-        nesting < MAX_PARAMETER_NESTING ? type.parameters.map((parameter) => typeName(parameter, '', nesting + 1)) : [];
-      const list = [...parameters, ...(type.variadic && parameters.length > 0 ? ['...'] : [])].join(', ');
-      return typeName(type.returns, `${grouped}(${list || (type.variadic || type.parameters.length > 0 ? '' : 'void')})`, nesting);
+        nesting < MAX_PARAMETER_NESTING
+          ? type.parameters.map((parameter) => typeName(parameter, '', nesting + 1))
+          : [];
+      const list = [...parameters, ...(type.variadic && parameters.length > 0 ? ['...'] : [])].join(
+        ', ',
+      );
+      return typeName(
+        type.returns,
+        `${grouped}(${list || (type.variadic || type.parameters.length > 0 ? '' : 'void')})`,
+        nesting,
+      );
     }
     case 'qualified': {
-      if (type.target.kind === 'pointer') return typeName(type.target, `${type.qualifier} ${declarator}`.trim(), nesting);
+      if (type.target.kind === 'pointer')
+        return typeName(type.target, `${type.qualifier} ${declarator}`.trim(), nesting);
       const inner = typeName(type.target, declarator, nesting);
       return inner.startsWith(`${type.qualifier} `) ? inner : `${type.qualifier} ${inner}`;
     }
     default:
-      return declarator === '' || declarator.startsWith('[') ? type.name + declarator : `${type.name} ${declarator}`;
+      return declarator === '' || declarator.startsWith('[')
+        ? type.name + declarator
+        : `${type.name} ${declarator}`;
   }
 }

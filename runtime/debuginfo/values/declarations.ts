@@ -18,9 +18,15 @@ function declarationsOf(entry: Entry): Declaration[] {
   const { tag, name } = entry;
   const keyword = TAG_KEYWORDS[tag];
   const constants = tag === Tag.EnumerationType ? entry.children : [];
-  const found = constants.map((child): Declaration => ({ name: child.name ?? '', kind: 'constant', entry: child, enumeration: entry }));
+  const found = constants.map((child): Declaration => ({
+    name: child.name ?? '',
+    kind: 'constant',
+    entry: child,
+    enumeration: entry,
+  }));
   if (!name) return found;
-  if (keyword || tag === Tag.Typedef) found.push({ name: keyword ? `${keyword} ${name}` : name, kind: 'type', entry });
+  if (keyword || tag === Tag.Typedef)
+    found.push({ name: keyword ? `${keyword} ${name}` : name, kind: 'type', entry });
   const isVariable = tag === Tag.Variable || tag === Tag.FormalParameter;
   if (isVariable && !entry.has(Attribute.Declaration) && !entry.stating(Attribute.Artificial)) {
     found.push({ name, kind: 'variable', entry });
@@ -32,11 +38,18 @@ function declarationsOf(entry: Entry): Declaration[] {
 function entriesOf(described: Entry): Entry[] {
   const flatten = (entry: Entry): Entry[] =>
     entry.children.flatMap((child) =>
-      child.tag === Tag.LexicalBlock && !child.has(Attribute.LowPc) && !child.has(Attribute.Ranges) ? flatten(child) : [child],
+      child.tag === Tag.LexicalBlock && !child.has(Attribute.LowPc) && !child.has(Attribute.Ranges)
+        ? flatten(child)
+        : [child],
     );
   const own = flatten(described);
   const copies = new Map(own.map((entry) => [entry.origin, entry]));
-  return [...new Set([...(described.origin?.children ?? []).map((original) => copies.get(original) ?? original), ...own])];
+  return [
+    ...new Set([
+      ...(described.origin?.children ?? []).map((original) => copies.get(original) ?? original),
+      ...own,
+    ]),
+  ];
 }
 
 const byScope = new WeakMap<Scope, Declaration[]>();
@@ -55,9 +68,18 @@ export function fileDeclarations(symbols: ModuleSymbols): ReadonlyMap<string, De
     const byName = new Map<string, Declaration[]>();
     const functions = symbols
       .scopes()
-      .functions.map(({ name, described }): Declaration => ({ name, kind: 'function', entry: described }));
-    for (const declaration of [...symbols.debugFile().units.flatMap((unit) => unit.entries.flatMap(declarationsOf)), ...functions]) {
-      (byName.get(declaration.name) ?? byName.set(declaration.name, []).get(declaration.name)!).push(declaration);
+      .functions.map(({ name, described }): Declaration => ({
+        name,
+        kind: 'function',
+        entry: described,
+      }));
+    for (const declaration of [
+      ...symbols.debugFile().units.flatMap((unit) => unit.entries.flatMap(declarationsOf)),
+      ...functions,
+    ]) {
+      (
+        byName.get(declaration.name) ?? byName.set(declaration.name, []).get(declaration.name)!
+      ).push(declaration);
     }
     byModule.set(symbols, byName);
   }

@@ -1,7 +1,17 @@
 import { Attribute, Form, Tag } from '../dwarf/constants';
 import { Cursor, integerOf } from '../dwarf/cursor';
 import type { Entry } from '../dwarf/entry';
-import { type CType, INT, type IntegerType, integerType, type Member, plain, pointerTo, sizeOf, VOID } from './c-type';
+import {
+  type CType,
+  INT,
+  type IntegerType,
+  integerType,
+  type Member,
+  plain,
+  pointerTo,
+  sizeOf,
+  VOID,
+} from './c-type';
 
 const MAX_DEPTH = 64;
 const MAX_SCALAR_SIZE = 16;
@@ -11,10 +21,16 @@ const ENCODING = { BOOLEAN: 2, COMPLEX: 3, FLOAT: 4, SIGNED: 5, SIGNED_CHARACTER
 const OP_PLUS_CONSTANT = 0x23;
 
 const QUALIFIERS: Partial<Record<Tag, string>> = {
-  [Tag.ConstType]: 'const', [Tag.VolatileType]: 'volatile', [Tag.RestrictType]: 'restrict', [Tag.AtomicType]: '_Atomic',
+  [Tag.ConstType]: 'const',
+  [Tag.VolatileType]: 'volatile',
+  [Tag.RestrictType]: 'restrict',
+  [Tag.AtomicType]: '_Atomic',
 };
 export const TAG_KEYWORDS: Partial<Record<Tag, string>> = {
-  [Tag.StructureType]: 'struct', [Tag.ClassType]: 'struct', [Tag.UnionType]: 'union', [Tag.EnumerationType]: 'enum',
+  [Tag.StructureType]: 'struct',
+  [Tag.ClassType]: 'struct',
+  [Tag.UnionType]: 'union',
+  [Tag.EnumerationType]: 'enum',
 };
 
 const types = new WeakMap<Entry, CType>();
@@ -27,10 +43,20 @@ export function constantOf(entry: Entry): bigint | undefined {
 }
 
 function baseType(entry: Entry): CType {
-  const [name, size, encoding] = [entry.name ?? 'int', entry.number(Attribute.ByteSize) ?? 0, entry.number(Attribute.Encoding)];
-  if (size < 1 || size > MAX_SCALAR_SIZE || encoding === ENCODING.COMPLEX) return { kind: 'void', name };
-  if (encoding === ENCODING.FLOAT) return [4, 8, 10, 12].includes(size) ? { kind: 'float', name, size } : { kind: 'void', name };
-  const type = integerType(name, size, encoding === ENCODING.SIGNED || encoding === ENCODING.SIGNED_CHARACTER);
+  const [name, size, encoding] = [
+    entry.name ?? 'int',
+    entry.number(Attribute.ByteSize) ?? 0,
+    entry.number(Attribute.Encoding),
+  ];
+  if (size < 1 || size > MAX_SCALAR_SIZE || encoding === ENCODING.COMPLEX)
+    return { kind: 'void', name };
+  if (encoding === ENCODING.FLOAT)
+    return [4, 8, 10, 12].includes(size) ? { kind: 'float', name, size } : { kind: 'void', name };
+  const type = integerType(
+    name,
+    size,
+    encoding === ENCODING.SIGNED || encoding === ENCODING.SIGNED_CHARACTER,
+  );
   return encoding === ENCODING.BOOLEAN ? { ...type, style: 'boolean' } : type;
 }
 
@@ -41,7 +67,10 @@ function enumerationType(entry: Entry, name: string, underlying: CType): Integer
   const base = plain(underlying);
   const size = Math.min(Math.max(entry.number(Attribute.ByteSize) ?? INT.size, 1), MAX_SCALAR_SIZE);
   const signed = base.kind === 'integer' ? base.signed : stated.some(({ value }) => value < 0n);
-  const enumerators = stated.map((item) => ({ ...item, value: (signed ? BigInt.asIntN : BigInt.asUintN)(size * 8, item.value) }));
+  const enumerators = stated.map((item) => ({
+    ...item,
+    value: (signed ? BigInt.asIntN : BigInt.asUintN)(size * 8, item.value),
+  }));
   return { kind: 'integer', name, size, signed, enumerators };
 }
 
@@ -49,8 +78,13 @@ function countOf(subrange: Entry): number | undefined {
   const attribute = subrange.has(Attribute.Count) ? Attribute.Count : Attribute.UpperBound;
   const form = subrange.attributes.get(attribute)?.form ?? Form.Expression;
   // A reference or an expression gives a length that is only known while running.
-  const bound = form >= Form.ReferenceAddress && form <= Form.ReferenceUnsigned ? undefined : subrange.number(attribute);
-  return bound === undefined ? undefined : (attribute === Attribute.Count ? bound : bound + 1) >>> 0;
+  const bound =
+    form >= Form.ReferenceAddress && form <= Form.ReferenceUnsigned
+      ? undefined
+      : subrange.number(attribute);
+  return bound === undefined
+    ? undefined
+    : (attribute === Attribute.Count ? bound : bound + 1) >>> 0;
 }
 
 function memberOffset(entry: Entry): number | undefined {
@@ -62,23 +96,40 @@ function memberOffset(entry: Entry): number | undefined {
 }
 
 function memberOf(entry: Entry): Member[] {
-  const [name, type, offset, width] = [entry.name ?? '', typeOf(entry.type), memberOffset(entry), entry.number(Attribute.BitSize)];
+  const [name, type, offset, width] = [
+    entry.name ?? '',
+    typeOf(entry.type),
+    memberOffset(entry),
+    entry.number(Attribute.BitSize),
+  ];
   if (offset === undefined || offset < 0) return [];
   if (width === undefined) return [{ name, type, offset }];
   // Before DWARF 4, bits were counted down from the top of the storage unit, and could start above it.
   const unitBits = (entry.number(Attribute.ByteSize) ?? sizeOf(type) ?? 0) * 8;
   const fromTop = entry.attributes.get(Attribute.BitOffset)?.value;
-  const above = typeof fromTop === 'bigint' || typeof fromTop === 'number' ? Number(BigInt.asIntN(32, BigInt(fromTop))) : undefined;
-  const bit = offset * 8 + (above === undefined ? (entry.number(Attribute.DataBitOffset) ?? 0) : unitBits - above - width);
-  return width > 0 && width <= 64 && bit >= 0 ? [{ name, type, offset: Math.floor(bit / 8), bits: { shift: bit % 8, width } }] : [];
+  const above =
+    typeof fromTop === 'bigint' || typeof fromTop === 'number'
+      ? Number(BigInt.asIntN(32, BigInt(fromTop)))
+      : undefined;
+  const bit =
+    offset * 8 +
+    (above === undefined ? (entry.number(Attribute.DataBitOffset) ?? 0) : unitBits - above - width);
+  return width > 0 && width <= 64 && bit >= 0
+    ? [{ name, type, offset: Math.floor(bit / 8), bits: { shift: bit % 8, width } }]
+    : [];
 }
 
 /** A file that only declares a structure borrows another file's definition. */
 function definitionOf(entry: Entry): Entry {
   if (!entry.has(Attribute.Declaration)) return entry;
   const { name } = entry;
-  const defines = (other: Entry): boolean => other.tag === entry.tag && !other.has(Attribute.Declaration) && other.name === name;
-  return entry.reference(Attribute.Signature) ?? entry.unit.file.units.flatMap((unit) => unit.entries).find(defines) ?? entry;
+  const defines = (other: Entry): boolean =>
+    other.tag === entry.tag && !other.has(Attribute.Declaration) && other.name === name;
+  return (
+    entry.reference(Attribute.Signature) ??
+    entry.unit.file.units.flatMap((unit) => unit.entries).find(defines) ??
+    entry
+  );
 }
 
 function build(declared: Entry, depth: number): CType {
@@ -110,11 +161,21 @@ function build(declared: Entry, depth: number): CType {
     case Tag.ArrayType:
       return tagged(Tag.SubrangeType)
         .slice(0, MAX_DEPTH)
-        .reduceRight<CType>((element, item) => ({ kind: 'array', element, count: countOf(item) }), target);
+        .reduceRight<CType>(
+          (element, item) => ({ kind: 'array', element, count: countOf(item) }),
+          target,
+        );
     case Tag.Subprogram:
     case Tag.SubroutineType: {
-      const parameters = tagged(Tag.FormalParameter).slice(0, MAX_PARAMETERS).map((parameter) => typeOf(parameter.type, depth + 1));
-      return { kind: 'function', returns: target, parameters, variadic: tagged(Tag.UnspecifiedParameters).length > 0 };
+      const parameters = tagged(Tag.FormalParameter)
+        .slice(0, MAX_PARAMETERS)
+        .map((parameter) => typeOf(parameter.type, depth + 1));
+      return {
+        kind: 'function',
+        returns: target,
+        parameters,
+        variadic: tagged(Tag.UnspecifiedParameters).length > 0,
+      };
     }
     default:
       return UNKNOWN;

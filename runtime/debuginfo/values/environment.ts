@@ -7,7 +7,16 @@ import { NUMBERED_REGISTERS } from '../machine-source';
 import type { Scope } from '../scopes';
 import type { SizedSymbol } from '../symbol-table';
 import { addressOf, type PlacedModule, readLong } from '../target';
-import { CHAR, type CType, DOUBLE, INT, LONG_LONG, sizeOf, UNSIGNED, UNTYPED_FUNCTION } from './c-type';
+import {
+  CHAR,
+  type CType,
+  DOUBLE,
+  INT,
+  LONG_LONG,
+  sizeOf,
+  UNSIGNED,
+  UNTYPED_FUNCTION,
+} from './c-type';
 import { type Declaration, declarationsIn, fileDeclarations, unitPathOf } from './declarations';
 import { constantOf, typeOf } from './dwarf-types';
 import { Locator } from './locations';
@@ -22,11 +31,17 @@ export interface Found extends Declaration {
 const MAX_SCALAR_ROOM = 7;
 
 const REGISTERS = new Map<string, { register: number; offset: number; type: CType }>();
-NUMBERED_REGISTERS.forEach((name, register) => REGISTERS.set(name, { register, offset: 0, type: name.length === 2 ? WORD : LONG }));
+NUMBERED_REGISTERS.forEach((name, register) =>
+  REGISTERS.set(name, { register, offset: 0, type: name.length === 2 ? WORD : LONG }),
+);
 for (const [register, name] of GENERAL_REGISTERS.entries()) {
   REGISTERS.set(name.slice(1), { register, offset: 0, type: WORD });
   if (name.endsWith('x')) {
-    REGISTERS.set(`${name[1]}l`, { register, offset: 0, type: BYTE }).set(`${name[1]}h`, { register, offset: 1, type: BYTE });
+    REGISTERS.set(`${name[1]}l`, { register, offset: 0, type: BYTE }).set(`${name[1]}h`, {
+      register,
+      offset: 1,
+      type: BYTE,
+    });
   }
 }
 REGISTERS.set('pc', REGISTERS.get('eip')!);
@@ -38,15 +53,24 @@ export function ofText(text: string): Value {
 
 function ofNumber(value: number): Value {
   if (!Number.isInteger(value)) return ofFloat(DOUBLE, value);
-  return ofInteger(value === (value | 0) ? INT : value === value >>> 0 ? UNSIGNED : LONG_LONG, value);
+  return ofInteger(
+    value === (value | 0) ? INT : value === value >>> 0 ? UNSIGNED : LONG_LONG,
+    value,
+  );
 }
 
 /** A symbol with no type is a number if it is small enough to be one, and otherwise its bytes. */
 export function untypedValue(module: PlacedModule, symbol: SizedSymbol): Value {
   if (symbol.image === 'code') return inMemory(UNTYPED_FUNCTION, addressOf(module, symbol));
-  const size = Math.min(symbol.size || Infinity, module.symbols.symbolTable().roomAfter(symbol.offset));
+  const size = Math.min(
+    symbol.size || Infinity,
+    module.symbols.symbolTable().roomAfter(symbol.offset),
+  );
   const scalar = size >= 4 ? LONG : size >= 2 ? WORD : BYTE;
-  return inMemory(size <= MAX_SCALAR_ROOM ? scalar : { kind: 'array', element: BYTE, count: size }, addressOf(module, symbol));
+  return inMemory(
+    size <= MAX_SCALAR_ROOM ? scalar : { kind: 'array', element: BYTE, count: size },
+    addressOf(module, symbol),
+  );
 }
 
 /** The names that can be seen from one frame. */
@@ -60,7 +84,9 @@ export class Environment {
     const { frame, target } = context;
     this.modules = [...new Set([...(frame?.module ? [frame.module] : []), ...target.modules])];
     let depth = -1;
-    for (const scope of frame?.module?.symbols.scopes().at(frame.instruction - frame.module.codeBase) ?? []) {
+    for (const scope of frame?.module?.symbols
+      .scopes()
+      .at(frame.instruction - frame.module.codeBase) ?? []) {
       if (scope.kind !== 'block') depth++;
       if (depth === frame!.inlineDepth) this.scopes.push(scope);
     }
@@ -74,7 +100,9 @@ export class Environment {
     }
     const { modules, within } = this.narrow(qualifiers);
     for (const module of modules) {
-      const functions = within ? module.symbols.scopes().functions.filter((scope) => scope.name === within) : [];
+      const functions = within
+        ? module.symbols.scopes().functions.filter((scope) => scope.name === within)
+        : [];
       const candidates = [
         ...functions.flatMap(declarationsIn).filter((declaration) => declaration.name === name),
         ...(fileDeclarations(module.symbols).get(name) ?? []).filter(
@@ -96,14 +124,25 @@ export class Environment {
       const value = constantOf(entry) ?? 0n;
       // In C such a constant is an int, whatever its enumeration is stored as.
       return ofInteger(
-        type.kind === 'integer' && sizeOf(type)! <= 4 && value < 2n ** 31n ? { ...type, size: 4, signed: true } : type,
+        type.kind === 'integer' && sizeOf(type)! <= 4 && value < 2n ** 31n
+          ? { ...type, size: 4, signed: true }
+          : type,
         value,
       );
     }
-    const code = kind === 'function' ? module.symbols.scopes().functions.find(({ described }) => described === entry) : undefined;
+    const code =
+      kind === 'function'
+        ? module.symbols.scopes().functions.find(({ described }) => described === entry)
+        : undefined;
     if (code) return inMemory(typeOf(entry), module.codeBase + code.entry);
-    const isLocal = this.scopes.some((scope) => declarationsIn(scope).some((declaration) => declaration.entry === entry));
-    return new Locator(this.context.target, module, isLocal ? this.context.frame : undefined).locate(entry);
+    const isLocal = this.scopes.some((scope) =>
+      declarationsIn(scope).some((declaration) => declaration.entry === entry),
+    );
+    return new Locator(
+      this.context.target,
+      module,
+      isLocal ? this.context.frame : undefined,
+    ).locate(entry);
   }
 
   valueNamed(name: string, qualifiers: readonly string[]): Value | undefined {
@@ -117,7 +156,9 @@ export class Environment {
       if (symbol) return untypedValue(module, symbol);
     }
     const constant = NETWARE_CONSTANTS.get(name);
-    return constant === undefined ? modules.map((module) => this.importNamed(module, name)).find(Boolean) : ofNumber(constant);
+    return constant === undefined
+      ? modules.map((module) => this.importNamed(module, name)).find(Boolean)
+      : ofNumber(constant);
   }
 
   /** `name` is a typedef, or a tag with its keyword. */
@@ -131,15 +172,22 @@ export class Environment {
   dollarValue(name: string): Value | undefined {
     const { names, frame } = this.context;
     const supplied = names && Object.hasOwn(names, name) ? names[name] : undefined;
-    if (supplied !== undefined) return typeof supplied === 'string' ? ofText(supplied) : ofNumber(Number(supplied));
+    if (supplied !== undefined)
+      return typeof supplied === 'string' ? ofText(supplied) : ofNumber(Number(supplied));
     const found = REGISTERS.get(name.toLowerCase());
     if (!found) return undefined;
-    if (frame?.registers[NUMBERED_REGISTERS[found.register]] === undefined) return missing(found.type, 'not known in this frame');
-    return { type: found.type, storage: { kind: 'register', register: found.register, offset: found.offset } };
+    if (frame?.registers[NUMBERED_REGISTERS[found.register]] === undefined)
+      return missing(found.type, 'not known in this frame');
+    return {
+      type: found.type,
+      storage: { kind: 'register', register: found.register, offset: found.offset },
+    };
   }
 
   get dollarNames(): string[] {
-    return [...Object.keys(this.context.names ?? {}), ...REGISTERS.keys()].map((name) => `$${name}`);
+    return [...Object.keys(this.context.names ?? {}), ...REGISTERS.keys()].map(
+      (name) => `$${name}`,
+    );
   }
 
   /** The nearest first. A name may come more than once. */
@@ -150,8 +198,13 @@ export class Environment {
       ...declared(this.scopes.toReversed().flatMap(declarationsIn)),
       ...this.modules.flatMap(({ symbols }) => [
         ...declared([...fileDeclarations(symbols).values()].flat()),
-        ...symbols.symbols.map(({ name, image }) => ({ label: name, kind: image === 'code' ? 'function' : 'variable' }) as const),
-        ...[...symbols.functions, ...symbols.module.imports].map(({ name }) => ({ label: name, kind: 'function' }) as const),
+        ...symbols.symbols.map(
+          ({ name, image }) =>
+            ({ label: name, kind: image === 'code' ? 'function' : 'variable' }) as const,
+        ),
+        ...[...symbols.functions, ...symbols.module.imports].map(
+          ({ name }) => ({ label: name, kind: 'function' }) as const,
+        ),
       ]),
       ...[...NETWARE_TYPES.keys()].map((label) => ({ label, kind: 'type' }) as const),
       ...[...NETWARE_CONSTANTS.keys()].map((label) => ({ label, kind: 'constant' }) as const),
@@ -159,19 +212,27 @@ export class Environment {
   }
 
   private narrow(qualifiers: readonly string[]): { modules: PlacedModule[]; within?: string } {
-    const named = this.modules.filter(({ name }) => name.toLowerCase() === qualifiers[0]?.toLowerCase());
-    return named.length > 0 ? { modules: named, within: qualifiers[1] } : { modules: this.modules, within: qualifiers[0] };
+    const named = this.modules.filter(
+      ({ name }) => name.toLowerCase() === qualifiers[0]?.toLowerCase(),
+    );
+    return named.length > 0
+      ? { modules: named, within: qualifiers[1] }
+      : { modules: this.modules, within: qualifiers[0] };
   }
 
   /** An import's address is what the loader added to a reference to it. */
   private importNamed(module: PlacedModule, name: string): Value | undefined {
-    const reference = module.symbols.module.imports.find((item) => item.name === name)?.references.at(0);
+    const reference = module.symbols.module.imports
+      .find((item) => item.name === name)
+      ?.references.at(0);
     const image = reference && module.symbols.module[reference.image];
     const loaded = reference && readLong(this.context.target, addressOf(module, reference));
     if (!image || loaded === undefined || reference.offset + 4 > image.length) return undefined;
     return inMemory(
       UNTYPED_FUNCTION,
-      loaded - new Cursor(image, reference.offset).unsigned(4) + (reference.relative ? addressOf(module, reference) : 0),
+      loaded -
+        new Cursor(image, reference.offset).unsigned(4) +
+        (reference.relative ? addressOf(module, reference) : 0),
     );
   }
 }

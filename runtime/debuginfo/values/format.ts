@@ -3,19 +3,35 @@ import type { Context } from '../contract';
 import { Unavailable } from '../dwarf/location';
 import { nameOfAddress } from '../target';
 import { type CType, type IntegerType, namedMembers, plain, sizeOf } from './c-type';
-import { addressOfValue, inMemory, partOf, readBytes, readFloat, readInteger, type Value } from './value';
+import {
+  addressOfValue,
+  inMemory,
+  partOf,
+  readBytes,
+  readFloat,
+  readInteger,
+  type Value,
+} from './value';
 
 const MAX_STRING_LENGTH = 200;
 const MAX_SUMMARY_LENGTH = 100;
 const MAX_SUMMARY_DEPTH = 2;
-const ESCAPES: Record<number, string | undefined> = { 0: '\\0', 9: '\\t', 10: '\\n', 13: '\\r', 92: '\\\\' };
+const ESCAPES: Record<number, string | undefined> = {
+  0: '\\0',
+  9: '\\t',
+  10: '\\n',
+  13: '\\r',
+  92: '\\\\',
+};
 
 const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
 
 function quoted(bytes: readonly number[], quote: string): string {
   const characters = bytes.map((byte) => {
     const character = String.fromCharCode(byte);
-    return character === quote ? `\\${quote}` : (ESCAPES[byte] ?? (isPrintable(byte) ? character : `\\x${hex(byte, 2)}`));
+    return character === quote
+      ? `\\${quote}`
+      : (ESCAPES[byte] ?? (isPrintable(byte) ? character : `\\x${hex(byte, 2)}`));
   });
   return quote + characters.join('') + quote;
 }
@@ -26,7 +42,12 @@ export function isCharacter(type: CType): boolean {
 }
 
 /** The bytes of a character array up to its NUL, or as many of the first `limit` as can be read. */
-export function readString(context: Context, array: Value, element: CType, limit: number): { bytes: number[]; ended: boolean } {
+export function readString(
+  context: Context,
+  array: Value,
+  element: CType,
+  limit: number,
+): { bytes: number[]; ended: boolean } {
   const bytes: number[] = [];
   try {
     while (bytes.length < limit) {
@@ -41,10 +62,16 @@ export function readString(context: Context, array: Value, element: CType, limit
 }
 
 /** Unsigned bytes are as often a sector as a name, so they are shown as text only if they look like it. */
-function stringText(context: Context, array: Value, element: CType, count = Infinity): string | undefined {
+function stringText(
+  context: Context,
+  array: Value,
+  element: CType,
+  count = Infinity,
+): string | undefined {
   if (!isCharacter(element) || count === 0) return undefined;
   const { bytes, ended } = readString(context, array, element, Math.min(count, MAX_STRING_LENGTH));
-  const looksLikeText = bytes.length > 1 && bytes.every((byte) => isPrintable(byte) || ESCAPES[byte]);
+  const looksLikeText =
+    bytes.length > 1 && bytes.every((byte) => isPrintable(byte) || ESCAPES[byte]);
   if ((plain(element) as IntegerType).name !== 'char' && !looksLikeText) return undefined;
   return quoted(bytes, '"') + (ended || bytes.length === count ? '' : '...');
 }
@@ -53,8 +80,13 @@ function enumerationText(type: IntegerType, value: bigint): string | undefined {
   const enumerators = type.enumerators ?? [];
   const exact = enumerators.find((enumerator) => enumerator.value === value);
   if (exact) return exact.name;
-  const areFlags = enumerators.length > 2 && enumerators.every((flag) => flag.value >= 0n && (flag.value & (flag.value - 1n)) === 0n);
-  const set = areFlags && enumerators.some((flag) => flag.value > 2n) ? enumerators.filter((flag) => flag.value & value) : [];
+  const areFlags =
+    enumerators.length > 2 &&
+    enumerators.every((flag) => flag.value >= 0n && (flag.value & (flag.value - 1n)) === 0n);
+  const set =
+    areFlags && enumerators.some((flag) => flag.value > 2n)
+      ? enumerators.filter((flag) => flag.value & value)
+      : [];
   return set.length > 0 && set.reduce((all, flag) => all | flag.value, 0n) === value
     ? set.map(({ name }) => name).join(' | ')
     : undefined;
@@ -71,7 +103,10 @@ function integerText(context: Context, value: Value, type: IntegerType): string 
         .padStart(Math.ceil(width / 4), '0')}`
     : String(integer);
   const showsCharacter = type.name === 'char' && !value.bits;
-  return enumerationText(type, integer) ?? (showsCharacter ? `${digits} ${quoted([Number(BigInt.asUintN(8, integer))], "'")}` : digits);
+  return (
+    enumerationText(type, integer) ??
+    (showsCharacter ? `${digits} ${quoted([Number(BigInt.asUintN(8, integer))], "'")}` : digits)
+  );
 }
 
 /** The shortest digits that give the same `float` back. */
@@ -85,14 +120,21 @@ function floatText(value: number, size: number): string {
 
 function addressText(context: Context, address: number, pointee?: CType): string {
   const digits = `0x${hex(address, 8)}`;
-  const text = pointee && address !== 0 ? labelled(() => stringText(context, inMemory(pointee, address), pointee)) : undefined;
+  const text =
+    pointee && address !== 0
+      ? labelled(() => stringText(context, inMemory(pointee, address), pointee))
+      : undefined;
   const name = nameOfAddress(context.target, address);
   return text ? `${digits} ${text}` : name ? `${digits} <${name}>` : digits;
 }
 
 function summary(count: number, itemText: (index: number) => string): string {
   const items: string[] = [];
-  for (let length = 0; items.length < count && length < MAX_SUMMARY_LENGTH; length += items.at(-1)!.length + 2) {
+  for (
+    let length = 0;
+    items.length < count && length < MAX_SUMMARY_LENGTH;
+    length += items.at(-1)!.length + 2
+  ) {
     items.push(itemText(items.length));
   }
   return `{${[...items, ...(items.length < count ? ['...'] : [])].join(', ')}}`;
@@ -130,14 +172,19 @@ export function formatValue(context: Context, value: Value, depth = 0): string {
       if (address !== undefined) readBytes(context, value, 1);
       const text = stringText(context, value, element, count);
       if (text || depth >= MAX_SUMMARY_DEPTH) return text ?? '{...}';
-      return summary(count, (index) => inner(partOf(value, { type: element, offset: index * (sizeOf(element) ?? 0) })));
+      return summary(count, (index) =>
+        inner(partOf(value, { type: element, offset: index * (sizeOf(element) ?? 0) })),
+      );
     }
     case 'structure': {
       if (type.size === undefined) throw new Unavailable('incomplete type');
       if (address !== undefined && type.size > 0) readBytes(context, value, 1);
       if (depth >= MAX_SUMMARY_DEPTH) return '{...}';
       const members = namedMembers(type);
-      return summary(members.length, (index) => `${members[index].name} = ${inner(partOf(value, members[index]))}`);
+      return summary(
+        members.length,
+        (index) => `${members[index].name} = ${inner(partOf(value, members[index]))}`,
+      );
     }
   }
 }

@@ -3,7 +3,12 @@ import { Attribute, Tag } from '../dwarf/constants';
 import { bytesOf } from '../dwarf/cursor';
 import type { Entry } from '../dwarf/entry';
 import { expressionAt, type StatedLocation } from '../dwarf/lists';
-import { evaluateLocation, evaluateNumber, type LocationSource, Unavailable } from '../dwarf/location';
+import {
+  evaluateLocation,
+  evaluateNumber,
+  type LocationSource,
+  Unavailable,
+} from '../dwarf/location';
 import { lost, machineSource } from '../machine-source';
 import type { Scope } from '../scopes';
 import { addressOf, type PlacedModule, type Target } from '../target';
@@ -24,7 +29,8 @@ const MAX_CONSTANT_SIZE = 16;
 const sameBytes = (first: Uint8Array | undefined, second: Uint8Array): boolean =>
   first !== undefined && Buffer.compare(first, second) === 0;
 
-const isFromGcc = ({ unit }: Entry): boolean => unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
+const isFromGcc = ({ unit }: Entry): boolean =>
+  unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
 
 function callSitesIn(entry: Entry): Entry[] {
   return entry.children.flatMap((child) =>
@@ -55,10 +61,14 @@ export class Locator {
       const found = located && expressionAt(located, Attribute.Location, this.offset);
       if (!found) return this.constantValueOf(variable);
       const storage = evaluateLocation(found.expression, this.sourceFor(located, found.since));
-      const reason = storage.kind === 'memory' ? this.whyNotStored(storage.address, found) : undefined;
+      const reason =
+        storage.kind === 'memory' ? this.whyNotStored(storage.address, found) : undefined;
       return reason ? missing(type, reason) : { type, storage };
     } catch (error) {
-      return missing(type, error instanceof Unavailable ? error.message : 'damaged debug information');
+      return missing(
+        type,
+        error instanceof Unavailable ? error.message : 'damaged debug information',
+      );
     }
   }
 
@@ -66,24 +76,37 @@ export class Locator {
     const type = typeOf(variable.type);
     const stating = variable.stating(Attribute.ConstValue) ?? lost();
     const text = stating.string(Attribute.ConstValue);
-    const bytes = text === undefined ? stating.block(Attribute.ConstValue) : Buffer.from(`${text}\0`);
-    return ofBytes(type, bytes ?? bytesOf(constantOf(stating) ?? lost(), Math.min(sizeOf(type) ?? 0, MAX_CONSTANT_SIZE)));
+    const bytes =
+      text === undefined ? stating.block(Attribute.ConstValue) : Buffer.from(`${text}\0`);
+    return ofBytes(
+      type,
+      bytes ??
+        bytesOf(constantOf(stating) ?? lost(), Math.min(sizeOf(type) ?? 0, MAX_CONSTANT_SIZE)),
+    );
   }
 
   /** A location that is stated for a whole function is not true in its prologue and epilogue. */
   private whyNotStored(address: number, { expression, since }: StatedLocation): string | undefined {
     const base = expression[0] - OP_BASE_REGISTER_0;
     const countsFromRegister = base >= 0 && base < EIP;
-    if (!this.frame || !this.host || (!countsFromRegister && expression[0] !== OP_FRAME_BASE)) return undefined;
+    if (!this.frame || !this.host || (!countsFromRegister && expression[0] !== OP_FRAME_BASE))
+      return undefined;
     const { symbols } = this.module;
     const { cfa = Infinity, registers, instruction } = this.frame;
     const isDirect = expression.at(-1) !== OP_DEREF;
     if (since === undefined) {
-      const inPrologue = this.offset >= this.host.entry && this.offset < symbols.afterPrologue(this.host.entry);
+      const inPrologue =
+        this.offset >= this.host.entry && this.offset < symbols.afterPrologue(this.host.entry);
       if (inPrologue && (countsFromRegister || !isDirect || address < cfa)) return 'not set up yet';
-      if ((countsFromRegister || !isDirect) && symbols.isInEpilogue(instruction - this.module.codeBase)) return GONE;
+      if (
+        (countsFromRegister || !isDirect) &&
+        symbols.isInEpilogue(instruction - this.module.codeBase)
+      )
+        return GONE;
     }
-    return isDirect && (!countsFromRegister || base === ESP) && address < registers.esp! ? GONE : undefined;
+    return isDirect && (!countsFromRegister || base === ESP) && address < registers.esp!
+      ? GONE
+      : undefined;
   }
 
   private sourceFor(entry: Entry, since?: number): LocationSource {
@@ -91,7 +114,8 @@ export class Locator {
     const machine = machineSource(this.target, this.frame?.registers ?? {});
     return {
       ...machine,
-      register: (register) => (register === ESP ? this.stackPointerAsAt(since) : undefined) ?? machine.register(register),
+      register: (register) =>
+        (register === ESP ? this.stackPointerAsAt(since) : undefined) ?? machine.register(register),
       cfa: () => this.frame?.cfa ?? lost(),
       frameBase: () => this.frameBase(),
       relocate: (address) => addressOf(this.module, file.siteOf(address, 'data') ?? lost()),
@@ -114,13 +138,18 @@ export class Locator {
 
   private frameBase(): number {
     const { described, entry } = this.host ?? lost();
-    const { expression, since } = expressionAt(described, Attribute.FrameBase, this.offset) ?? lost();
+    const { expression, since } =
+      expressionAt(described, Attribute.FrameBase, this.offset) ?? lost();
     const { symbols } = this.module;
     const cfa = this.frame?.cfa;
     // DWARF 2 cannot name the CFA, so gcc spells it out as a list, which is wrong in places once the stack is realigned.
     if (cfa !== undefined && since !== undefined && isFromGcc(described)) return cfa;
     // clang names a register, which holds the base only in the function's body. The CFA is right everywhere.
-    if (cfa !== undefined && sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) && symbols.callFrames().rowAt(entry)) {
+    if (
+      cfa !== undefined &&
+      sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) &&
+      symbols.callFrames().rowAt(entry)
+    ) {
       return cfa - 8;
     }
     const inBody = sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + ESP))
@@ -135,15 +164,22 @@ export class Locator {
     if (!host || !frame || this.framesLeft === 0) return lost();
     let outermost = frame;
     while (outermost.inlineDepth > 0) outermost = outermost.caller ?? lost();
-    const caller = outermost.caller?.module === module && !outermost.caller.guessed ? outermost.caller : lost();
+    const caller =
+      outermost.caller?.module === module && !outermost.caller.guessed ? outermost.caller : lost();
     const returnOffset = caller.pc - module.codeBase;
     if (module.symbols.callBefore(returnOffset)?.target !== host.entry) return lost();
     const outer = new Locator(this.target, module, caller, this.framesLeft - 1);
     const returnAddress = returnOffset + module.symbols.debugFile().codeBase;
     const sites = callSitesIn(outer.host?.described ?? lost());
-    const site = sites.find((entry) => (entry.address(Attribute.CallReturnPc) ?? entry.address(Attribute.LowPc)) === returnAddress);
-    const parameter = site?.children.find((child) => sameBytes(child.block(Attribute.Location), expression)) ?? lost();
-    const passed = parameter.block(Attribute.CallValue) ?? parameter.block(Attribute.GnuCallSiteValue) ?? lost();
+    const site = sites.find(
+      (entry) =>
+        (entry.address(Attribute.CallReturnPc) ?? entry.address(Attribute.LowPc)) === returnAddress,
+    );
+    const parameter =
+      site?.children.find((child) => sameBytes(child.block(Attribute.Location), expression)) ??
+      lost();
+    const passed =
+      parameter.block(Attribute.CallValue) ?? parameter.block(Attribute.GnuCallSiteValue) ?? lost();
     // clang can put the scale on the wrong operand when it describes an argument that LEA computed.
     if (!isFromGcc(parameter) && Buffer.from(passed).includes(MULTIPLY_THEN_ADD)) return lost();
     return evaluateNumber(passed, outer.sourceFor(parameter));

@@ -1,6 +1,14 @@
 import { CONSTANT_GROUPS } from '../../spec/constants';
 import { type Field, type Structure, STRUCTURES } from '../../spec/structures';
-import { CHAR, type CType, integerType, type Member, pointerTo, type StructureType, VOID } from './c-type';
+import {
+  CHAR,
+  type CType,
+  integerType,
+  type Member,
+  pointerTo,
+  type StructureType,
+  VOID,
+} from './c-type';
 
 const typedef = (name: string, target: CType): CType => ({ kind: 'typedef', name, target });
 
@@ -11,7 +19,9 @@ export const LONG = typedef('LONG', integerType('unsigned long', 4, false));
 function fieldType({ type, count }: Field): CType {
   const name = type.replace(/^const | \*$/g, '');
   const base = name === 'void' ? VOID : name === 'char' ? CHAR : NETWARE_TYPES.get(name)!;
-  const qualified: CType = type.startsWith('const ') ? { kind: 'qualified', qualifier: 'const', target: base } : base;
+  const qualified: CType = type.startsWith('const ')
+    ? { kind: 'qualified', qualifier: 'const', target: base }
+    : base;
   const element = type.endsWith('*') ? pointerTo(qualified) : qualified;
   return count === undefined ? element : { kind: 'array', element, count };
 }
@@ -23,8 +33,16 @@ function structureTypes(name: string, structure?: Structure): [string, CType][] 
       type: fieldType(layout),
       offset: layout.offset,
     }));
-  const type: StructureType = { kind: 'structure', name: `struct ${name}`, size: structure?.size, members };
-  return [[type.name, type], [name, typedef(name, type)]];
+  const type: StructureType = {
+    kind: 'structure',
+    name: `struct ${name}`,
+    size: structure?.size,
+    members,
+  };
+  return [
+    [type.name, type],
+    [name, typedef(name, type)],
+  ];
 }
 
 /** The types of `nwdriver.h`, for modules that do not describe them. */

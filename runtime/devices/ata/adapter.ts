@@ -7,10 +7,25 @@ import { Channel } from './channel';
 import { execute } from './commands';
 import { describeChannel } from './describe';
 import { Drive } from './drive';
-import { BUS_MASTER_PORTS, COMMAND_BLOCK_PORTS, CONTROL_OFFSET, DEVICE_CONTROL, REGISTER, STATUS } from './registers';
+import {
+  BUS_MASTER_PORTS,
+  COMMAND_BLOCK_PORTS,
+  CONTROL_OFFSET,
+  DEVICE_CONTROL,
+  REGISTER,
+  STATUS,
+} from './registers';
 
 /** The task file's fields, by offset. */
-const LATCHES = [undefined, 'features', 'sectorCount', 'sectorNumber', 'cylinderLow', 'cylinderHigh', 'deviceHead'] as const;
+const LATCHES = [
+  undefined,
+  'features',
+  'sectorCount',
+  'sectorNumber',
+  'cylinderLow',
+  'cylinderHigh',
+  'deviceHead',
+] as const;
 const FLOATING_BUS = 0xff;
 
 export function ataName(port: number): string {
@@ -38,7 +53,12 @@ export class AtaAdapter implements Adapter {
     this.interrupt = interrupts.connect(name, irq);
     this.faults = new Faults(host, this.interrupt);
     const drives = config.disks.map(
-      (disk, unit) => new Drive(host.arena, addDisk(`${name} ${unit === 0 ? 'master' : 'slave'}`, disk), `NW${hex(port, 4)}${unit}`),
+      (disk, unit) =>
+        new Drive(
+          host.arena,
+          addDisk(`${name} ${unit === 0 ? 'master' : 'slave'}`, disk),
+          `NW${hex(port, 4)}${unit}`,
+        ),
     );
     this.channel = new Channel(name, host, drives, this.interrupt, this.faults);
 
@@ -47,7 +67,10 @@ export class AtaAdapter implements Adapter {
       name,
       port,
       1,
-      { read: (_offset, size) => buffer.read(size), write: (_offset, size, value) => buffer.write(size, value) },
+      {
+        read: (_offset, size) => buffer.read(size),
+        write: (_offset, size, value) => buffer.write(size, value),
+      },
       true,
     );
     ports.claim(name, port + 1, COMMAND_BLOCK_PORTS - 1, {
@@ -78,8 +101,19 @@ export class AtaAdapter implements Adapter {
     const dma =
       busMaster === undefined
         ? []
-        : [{ name: 'Bus master', value: `at ${hex(busMaster)}`, children: this.channel.busMaster.describe() }];
-    return [...describeChannel(this.channel), this.interrupt.describe(), ...dma, ...this.faults.describe()];
+        : [
+            {
+              name: 'Bus master',
+              value: `at ${hex(busMaster)}`,
+              children: this.channel.busMaster.describe(),
+            },
+          ];
+    return [
+      ...describeChannel(this.channel),
+      this.interrupt.describe(),
+      ...dma,
+      ...this.faults.describe(),
+    ];
   }
 
   /** The master answers for an absent slave, with a status of 0. */
@@ -87,7 +121,9 @@ export class AtaAdapter implements Adapter {
     const { drives, selected, progress } = this.channel;
     if (drives.length === 0) return FLOATING_BUS;
     if (selected) return selected.registers.status;
-    return progress.protocol === 'reset' || progress.waitsFor === 'reset' ? drives[0].registers.status & STATUS.BSY : 0;
+    return progress.protocol === 'reset' || progress.waitsFor === 'reset'
+      ? drives[0].registers.status & STATUS.BSY
+      : 0;
   }
 
   private readRegister(offset: number): number {
@@ -99,7 +135,9 @@ export class AtaAdapter implements Adapter {
     }
     // While a drive is busy, every register reads as its status.
     if (offset === REGISTER.STATUS || status & STATUS.BSY) return status;
-    return offset === REGISTER.ERROR ? (selected ?? channel.drives[0]).registers.error : channel.taskFile[LATCHES[offset]!];
+    return offset === REGISTER.ERROR
+      ? (selected ?? channel.drives[0]).registers.error
+      : channel.taskFile[LATCHES[offset]!];
   }
 
   private writeRegister(offset: number, value: number): void {

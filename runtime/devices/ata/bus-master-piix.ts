@@ -49,7 +49,8 @@ export class BusMaster {
 
   read(offset: number): number {
     const { registers } = this;
-    if (offset >= OFFSET.BMIDTP) return (registers.BMIDTP >>> (8 * (offset - OFFSET.BMIDTP))) & 0xff;
+    if (offset >= OFFSET.BMIDTP)
+      return (registers.BMIDTP >>> (8 * (offset - OFFSET.BMIDTP))) & 0xff;
     if (offset === OFFSET.BMIC) return registers.BMIC;
     return offset === OFFSET.BMIS ? registers.BMIS : 0;
   }
@@ -72,14 +73,19 @@ export class BusMaster {
     const { registers } = this;
     const { memory } = this.host;
     if (toMemory !== ((registers.BMIC & BMIC.RWCON) !== 0)) {
-      return this.fail(`RWCON must be ${toMemory ? 'set for a read from' : 'clear for a write to'} the disk`);
+      return this.fail(
+        `RWCON must be ${toMemory ? 'set for a read from' : 'clear for a write to'} the disk`,
+      );
     }
     for (let moved = 0; moved < bytes.length;) {
       if (!this.active) return this.stop('the descriptor table ends before the transfer does');
       if (registers.bytesLeft === 0 && !this.fetchDescriptor()) return false;
       const length = Math.min(registers.bytesLeft, bytes.length - moved);
       const part = length === bytes.length ? bytes : bytes.subarray(moved, moved + length);
-      if (!(toMemory ? memory.write(registers.address, part) : memory.read(registers.address, part))) return this.fail();
+      if (
+        !(toMemory ? memory.write(registers.address, part) : memory.read(registers.address, part))
+      )
+        return this.fail();
       moved += length;
       registers.address += length;
       registers.bytesLeft -= length;
@@ -117,7 +123,9 @@ export class BusMaster {
     registers.bytesLeft = descriptor.readUInt16LE(4) & ~1 || REGION_LIMIT;
     registers.lastRegion = (descriptor[7] & EOT) !== 0;
     if ((registers.address % REGION_LIMIT) + registers.bytesLeft <= REGION_LIMIT) return true;
-    return this.fail(`the region at ${hex(registers.address, 8)} crosses a 64 KB boundary; split it there`);
+    return this.fail(
+      `the region at ${hex(registers.address, 8)} crosses a 64 KB boundary; split it there`,
+    );
   }
 
   private fail(reason?: string): false {

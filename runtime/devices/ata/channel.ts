@@ -6,7 +6,16 @@ import type { InterruptOutput } from '../interrupt-output';
 import { BusMaster } from './bus-master-piix';
 import type { Drive } from './drive';
 import { COMMAND_OVERHEAD, SECTOR_TIME } from './mechanism';
-import { DEVICE_CONTROL, DEVICE_HEAD, DIAGNOSTIC_PASSED, ERROR, READY, STATUS, TaskFileRecord, type TaskFile } from './registers';
+import {
+  DEVICE_CONTROL,
+  DEVICE_HEAD,
+  DIAGNOSTIC_PASSED,
+  ERROR,
+  READY,
+  STATUS,
+  TaskFileRecord,
+  type TaskFile,
+} from './registers';
 import { SectorBuffer } from './sector-buffer';
 
 /** The least time for which a drive is busy between two blocks. */
@@ -66,7 +75,11 @@ export class Channel {
     this.taskFile = TaskFileRecord.create(host.arena);
     this.progress = Progress.create(host.arena);
     this.buffer = new SectorBuffer(host.arena, () => this.blockMoved());
-    this.busMaster = new BusMaster(name, host, () => this.progress.waitsFor === 'bus master' && this.moveByDma());
+    this.busMaster = new BusMaster(
+      name,
+      host,
+      () => this.progress.waitsFor === 'bus master' && this.moveByDma(),
+    );
     this.timer = faults.createTimer(() => this.step());
     this.interruptLag = host.clock.createAlarm(() => this.updateInterrupt());
     this.clock = host.clock;
@@ -90,14 +103,16 @@ export class Channel {
   /** INTRQ is driven by the selected drive, unless nIEN is set. */
   updateInterrupt(): void {
     const enabled = (this.taskFile.deviceControl & DEVICE_CONTROL.nIEN) === 0;
-    const high = enabled && (this.selected?.registers.interruptPending ?? false) && !this.interruptLag.pending;
+    const high =
+      enabled && (this.selected?.registers.interruptPending ?? false) && !this.interruptLag.pending;
     if (high && !this.interrupt.requested) this.busMaster.noteInterrupt();
     this.interrupt.set(high);
   }
 
   holdReset(): void {
     this.abandon();
-    for (const { registers } of this.drives) Object.assign(registers, { status: STATUS.BSY, interruptPending: false });
+    for (const { registers } of this.drives)
+      Object.assign(registers, { status: STATUS.BSY, interruptPending: false });
     this.progress.waitsFor = 'reset';
   }
 
@@ -153,7 +168,8 @@ export class Channel {
   private abandon(): void {
     this.timer.cancel();
     this.buffer.close();
-    if (this.progress.waitsFor !== 'command' && this.drives.length > 0) this.drive.registers.status = READY;
+    if (this.progress.waitsFor !== 'command' && this.drives.length > 0)
+      this.drive.registers.status = READY;
   }
 
   private wait(waitsFor: 'setup' | 'drive', delay: number): void {
@@ -172,7 +188,8 @@ export class Channel {
   private step(): void {
     const { progress } = this;
     const { protocol } = progress;
-    if (progress.waitsFor === 'setup') return this.requestData(protocol === 'pio-out' ? this.blockSectors : 1, true);
+    if (progress.waitsFor === 'setup')
+      return this.requestData(protocol === 'pio-out' ? this.blockSectors : 1, true);
     switch (protocol) {
       case 'reset':
         return this.showSignature();
@@ -190,7 +207,8 @@ export class Channel {
       case 'dma-out':
         return this.moveByDma();
       case 'verify':
-        while (progress.sectorsLeft > 0) if (!this.passSector(false, this.buffer.sectors[0])) return;
+        while (progress.sectorsLeft > 0)
+          if (!this.passSector(false, this.buffer.sectors[0])) return;
         return this.finish(0);
       default:
         return this.finish(progress.error);
@@ -199,14 +217,16 @@ export class Channel {
 
   private readBlock(): void {
     const count = this.blockSectors;
-    for (let index = 0; index < count; index++) if (!this.passSector(false, this.buffer.sectors[index])) return;
+    for (let index = 0; index < count; index++)
+      if (!this.passSector(false, this.buffer.sectors[index])) return;
     this.requestData(count, false);
     this.raise();
   }
 
   private writeBlock(): void {
     const count = this.blockSectors;
-    for (let index = 0; index < count; index++) if (!this.passSector(true, this.buffer.sectors[index])) return;
+    for (let index = 0; index < count; index++)
+      if (!this.passSector(true, this.buffer.sectors[index])) return;
     if (this.progress.sectorsLeft === 0) return this.finish(0);
     this.requestData(this.blockSectors, true);
     this.raise();
@@ -255,7 +275,8 @@ export class Channel {
 
   private blockMoved(): void {
     const { progress } = this;
-    if (progress.sectorsLeft > 0 || progress.protocol === 'buffer-out') return this.waitForDrive(this.blockSectors);
+    if (progress.sectorsLeft > 0 || progress.protocol === 'buffer-out')
+      return this.waitForDrive(this.blockSectors);
     // A read ends with its last word, and no interrupt.
     progress.waitsFor = 'command';
     this.drive.registers.status = READY;
@@ -279,8 +300,15 @@ export class Channel {
   }
 
   private showSignature(): void {
-    Object.assign(this.taskFile, { sectorCount: 1, sectorNumber: 1, cylinderLow: 0, cylinderHigh: 0, deviceHead: 0 });
-    for (const { registers } of this.drives) Object.assign(registers, { status: READY, error: DIAGNOSTIC_PASSED });
+    Object.assign(this.taskFile, {
+      sectorCount: 1,
+      sectorNumber: 1,
+      cylinderLow: 0,
+      cylinderHigh: 0,
+      deviceHead: 0,
+    });
+    for (const { registers } of this.drives)
+      Object.assign(registers, { status: READY, error: DIAGNOSTIC_PASSED });
     this.progress.waitsFor = 'command';
   }
 }

@@ -17,7 +17,8 @@ const HARMLESS_FEATURES = [0x02, 0x33, 0x55, 0x66, 0x77, 0x82, 0x88, 0x99, 0xaa,
 const abort = (channel: Channel): void => channel.run('non-data', { error: ERROR.ABRT });
 
 function multiple(protocol: 'pio-in' | 'pio-out'): Command {
-  return (channel, { registers }) => (registers.multiple === 0 ? abort(channel) : channel.runTransfer(protocol, registers.multiple));
+  return (channel, { registers }) =>
+    registers.multiple === 0 ? abort(channel) : channel.runTransfer(protocol, registers.multiple);
 }
 
 function onTrack(protocol: 'non-data' | 'buffer-out', duration: number): Command {
@@ -84,7 +85,9 @@ const COMMANDS: Record<CommandName, Command> = {
     const { features, sectorCount: mode } = channel.taskFile;
     const setsMode = features === SET_TRANSFER_MODE && TRANSFER_MODES.includes(mode);
     if (setsMode && mode >= MULTIWORD_DMA) registers.dmaMode = mode - MULTIWORD_DMA;
-    channel.run('non-data', { error: setsMode || HARMLESS_FEATURES.includes(features) ? 0 : ERROR.ABRT });
+    channel.run('non-data', {
+      error: setsMode || HARMLESS_FEATURES.includes(features) ? 0 : ERROR.ABRT,
+    });
   },
 };
 

@@ -24,8 +24,14 @@ function describeDrive({ disk, registers, cylinders }: Drive, unit: number): Reg
     value: plural(disk.sectors, 'sector'),
     children: [
       registerView('Status', registers.status, STATUS),
-      { name: 'Cylinders/heads/sectors', value: `${cylinders}/${registers.heads}/${registers.sectorsPerTrack}` },
-      { name: 'Multiple mode', value: registers.multiple === 0 ? 'off' : plural(registers.multiple, 'sector') },
+      {
+        name: 'Cylinders/heads/sectors',
+        value: `${cylinders}/${registers.heads}/${registers.sectorsPerTrack}`,
+      },
+      {
+        name: 'Multiple mode',
+        value: registers.multiple === 0 ? 'off' : plural(registers.multiple, 'sector'),
+      },
       { name: 'Interrupt pending', value: String(registers.interruptPending) },
     ],
   };
@@ -40,7 +46,10 @@ export function describeChannel(channel: Channel): RegisterView[] {
     registerView('Status', status, STATUS),
     // Without ERR the register holds a diagnostic code, not these bits.
     registerView('Error', error, status & STATUS.ERR ? ERROR : {}),
-    { name: 'Command', value: `0x${hex(taskFile.command, 2)} ${COMMAND_NAMES.get(taskFile.command) ?? ''}`.trim() },
+    {
+      name: 'Command',
+      value: `0x${hex(taskFile.command, 2)} ${COMMAND_NAMES.get(taskFile.command) ?? ''}`.trim(),
+    },
     registerView('Features', taskFile.features),
     registerView('Sector Count', taskFile.sectorCount),
     registerView('Sector Number', taskFile.sectorNumber),

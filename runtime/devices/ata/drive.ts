@@ -44,13 +44,17 @@ export class Drive {
   /** Under the present translation. */
   get cylinders(): number {
     const { heads, sectorsPerTrack } = this.registers;
-    return sectorsPerTrack === 0 ? 0 : Math.min(0xffff, Math.floor(this.chsCapacity / heads / sectorsPerTrack));
+    return sectorsPerTrack === 0
+      ? 0
+      : Math.min(0xffff, Math.floor(this.chsCapacity / heads / sectorsPerTrack));
   }
 
   /** How many sectors the task file's mode of addressing reaches. */
   reachable(taskFile: TaskFile): number {
     const { heads, sectorsPerTrack } = this.registers;
-    return taskFile.deviceHead & DEVICE_HEAD.LBA ? this.disk.sectors : this.cylinders * heads * sectorsPerTrack;
+    return taskFile.deviceHead & DEVICE_HEAD.LBA
+      ? this.disk.sectors
+      : this.cylinders * heads * sectorsPerTrack;
   }
 
   /** The sector that the task file names, or NO_SECTOR. With `wholeTrack`, a CHS address needs no sector number. */
@@ -76,7 +80,8 @@ export class Drive {
     taskFile.sectorNumber = logical ? sector & 0xff : (sector % sectorsPerTrack) + 1;
     taskFile.cylinderLow = cylinder & 0xff;
     taskFile.cylinderHigh = (cylinder >> 8) & 0xff;
-    taskFile.deviceHead = (taskFile.deviceHead & 0xf0) | ((logical ? sector >> 24 : track % heads) & 15);
+    taskFile.deviceHead =
+      (taskFile.deviceHead & 0xf0) | ((logical ? sector >> 24 : track % heads) & 15);
   }
 
   /** The answer to IDENTIFY DEVICE, by the word numbers of ATA-2. */

@@ -27,7 +27,9 @@ export class Mechanism {
     const target = Math.min(cylinders, Math.floor(sector / (heads * sectorsPerTrack)));
     const distance = Math.abs(target - this.cylinder[0]);
     this.cylinder[0] = target;
-    return distance === 0 ? 0 : SHORTEST_SEEK + (LONGEST_SEEK - SHORTEST_SEEK) * Math.sqrt((distance - 1) / cylinders);
+    return distance === 0
+      ? 0
+      : SHORTEST_SEEK + (LONGEST_SEEK - SHORTEST_SEEK) * Math.sqrt((distance - 1) / cylinders);
   }
 
   /** The time at which the sector comes under the head, for a command given at `now`. */

@@ -16,9 +16,27 @@ export const COMMAND_BLOCK_PORTS = 8;
 export const CONTROL_OFFSET = 0x206;
 export const BUS_MASTER_PORTS = 8;
 
-export const STATUS = { BSY: 0x80, DRDY: 0x40, DF: 0x20, DSC: 0x10, DRQ: 0x08, CORR: 0x04, IDX: 0x02, ERR: 0x01 };
+export const STATUS = {
+  BSY: 0x80,
+  DRDY: 0x40,
+  DF: 0x20,
+  DSC: 0x10,
+  DRQ: 0x08,
+  CORR: 0x04,
+  IDX: 0x02,
+  ERR: 0x01,
+};
 export const READY = STATUS.DRDY | STATUS.DSC;
-export const ERROR = { BBK: 0x80, UNC: 0x40, MC: 0x20, IDNF: 0x10, MCR: 0x08, ABRT: 0x04, TK0NF: 0x02, AMNF: 0x01 };
+export const ERROR = {
+  BBK: 0x80,
+  UNC: 0x40,
+  MC: 0x20,
+  IDNF: 0x10,
+  MCR: 0x08,
+  ABRT: 0x04,
+  TK0NF: 0x02,
+  AMNF: 0x01,
+};
 export const DIAGNOSTIC_PASSED = 0x01;
 export const DEVICE_HEAD = { LBA: 0x40, DEV: 0x10 };
 export const DEVICE_CONTROL = { SRST: 0x04, nIEN: 0x02 };
@@ -68,5 +86,7 @@ const OPCODES = {
 export type CommandName = keyof typeof OPCODES;
 
 export const COMMAND_NAMES: ReadonlyMap<number, CommandName> = new Map(
-  Object.entries(OPCODES).flatMap(([name, opcodes]) => opcodes.map((opcode) => [opcode, name as CommandName] as const)),
+  Object.entries(OPCODES).flatMap(([name, opcodes]) =>
+    opcodes.map((opcode) => [opcode, name as CommandName] as const),
+  ),
 );

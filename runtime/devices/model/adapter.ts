@@ -1,4 +1,12 @@
-import type { AccessSize, Card, Disk, Handlers, Registers, State, Timer } from '../../include/nwmodel';
+import type {
+  AccessSize,
+  Card,
+  Disk,
+  Handlers,
+  Registers,
+  State,
+  Timer,
+} from '../../include/nwmodel';
 import { SECTOR_SIZE } from '../../spec/constants';
 import { MICROSECOND } from '../../spec/timing';
 import { hex } from '../../support/format';
@@ -8,7 +16,14 @@ import type { InterruptOutput } from '../interrupt-output';
 import { PORT_COUNT } from '../port-map';
 import { ADAPTER_MEMORY, type Slot } from '../slot';
 import type { SparseDisk } from '../sparse-disk';
-import { byteArray, callback, physicalAddress, plainObject, refuse, wholeNumber } from './arguments';
+import {
+  byteArray,
+  callback,
+  physicalAddress,
+  plainObject,
+  refuse,
+  wholeNumber,
+} from './arguments';
 import { ModelFile } from './model-file';
 import { viewsOf } from './registers';
 
@@ -59,7 +74,11 @@ export class ModelAdapter implements Adapter {
   describe(): RegisterView[] {
     this.phase = 'describe';
     try {
-      return [...this.registers(), ...(this.interrupt ? [this.interrupt.describe()] : []), ...this.faults.describe()];
+      return [
+        ...this.registers(),
+        ...(this.interrupt ? [this.interrupt.describe()] : []),
+        ...this.faults.describe(),
+      ];
     } finally {
       this.phase = 'run';
     }
@@ -71,31 +90,58 @@ export class ModelAdapter implements Adapter {
     const now = this.action('read card.now', () => host.clock.now / MICROSECOND, 'describe');
     const card: Card = {
       options: config.options,
-      disks: config.disks.map((disk, index) => this.createDisk(slot.addDisk(`${name} disk ${index}`, disk))),
+      disks: config.disks.map((disk, index) =>
+        this.createDisk(slot.addDisk(`${name} disk ${index}`, disk)),
+      ),
       state: this.declaration('state', (initial) => this.createState(initial)) as Card['state'],
-      buffer: this.declaration('buffer', (length) => this.take(wholeNumber('The length', length, 1, MODEL_STATE_LIMIT))),
-      timer: this.declaration('timer', (ring) => this.createTimer(this.guard('The callback', ring))),
-      onPowerOn: this.declaration('onPowerOn', (step) => void this.powerOnSteps.push(this.guard('The callback', step))),
+      buffer: this.declaration('buffer', (length) =>
+        this.take(wholeNumber('The length', length, 1, MODEL_STATE_LIMIT)),
+      ),
+      timer: this.declaration('timer', (ring) =>
+        this.createTimer(this.guard('The callback', ring)),
+      ),
+      onPowerOn: this.declaration(
+        'onPowerOn',
+        (step) => void this.powerOnSteps.push(this.guard('The callback', step)),
+      ),
       describe: this.declaration('describe', (registers) => {
         callback('The callback', registers);
         this.registers = this.guard('The callback', () => viewsOf(registers()));
       }),
       ports: this.declaration('ports', (count, handlers, offset = 0) => {
-        const first = (config.port ?? missing('port')) + wholeNumber('The offset', offset, 0, PORT_COUNT);
-        slot.ports.claim(name, first, wholeNumber('The count', count, 1, PORT_COUNT), this.createDevice(handlers), true);
+        const first =
+          (config.port ?? missing('port')) + wholeNumber('The offset', offset, 0, PORT_COUNT);
+        slot.ports.claim(
+          name,
+          first,
+          wholeNumber('The count', count, 1, PORT_COUNT),
+          this.createDevice(handlers),
+          true,
+        );
       }),
       memory: this.declaration('memory', (length, handlers, offset = 0) => {
         const most = ADAPTER_MEMORY.end - ADAPTER_MEMORY.start;
-        const start = (config.memory ?? missing('memory')) + wholeNumber('The offset', offset, 0, most);
-        slot.mapMemory(name, { start, length: wholeNumber('The length', length, 1, most), ...this.createDevice(handlers) });
+        const start =
+          (config.memory ?? missing('memory')) + wholeNumber('The offset', offset, 0, most);
+        slot.mapMemory(name, {
+          start,
+          length: wholeNumber('The length', length, 1, most),
+          ...this.createDevice(handlers),
+        });
       }),
       get now() {
         return now();
       },
-      setInterrupt: this.action('set the interrupt', (asserted) => (this.interrupt ?? missing('irq')).set(Boolean(asserted))),
+      setInterrupt: this.action('set the interrupt', (asserted) =>
+        (this.interrupt ?? missing('irq')).set(Boolean(asserted)),
+      ),
       dma: {
-        read: this.action('use DMA', (address, into) => host.memory.read(physicalAddress(address), byteArray(into))),
-        write: this.action('use DMA', (address, from) => host.memory.write(physicalAddress(address), byteArray(from))),
+        read: this.action('use DMA', (address, into) =>
+          host.memory.read(physicalAddress(address), byteArray(into)),
+        ),
+        write: this.action('use DMA', (address, from) =>
+          host.memory.write(physicalAddress(address), byteArray(from)),
+        ),
       },
       log: this.action('log', (text) => host.log(`${name}: ${text}`)),
     };
@@ -107,7 +153,8 @@ export class ModelAdapter implements Adapter {
     work: (...given: Given) => Result,
   ): (...given: Given) => Result {
     return (...given) => {
-      if (this.phase !== 'create') throw new Error(`Call card.${method}() in create(), not in a handler.`);
+      if (this.phase !== 'create')
+        throw new Error(`Call card.${method}() in create(), not in a handler.`);
       return work(...given);
     };
   }
@@ -119,12 +166,18 @@ export class ModelAdapter implements Adapter {
   ): (...given: Given) => Result {
     return (...given) => {
       if (this.phase === 'run' || this.phase === also) return work(...given);
-      const advice = this.phase === 'create' ? 'It runs on every thread; use card.onPowerOn().' : 'Looking must not change the card.';
+      const advice =
+        this.phase === 'create'
+          ? 'It runs on every thread; use card.onPowerOn().'
+          : 'Looking must not change the card.';
       throw new Error(`${this.phase}() must not ${what}. ${advice}`);
     };
   }
 
-  private guard<Given extends unknown[], Result>(what: string, work: (...given: Given) => Result): (...given: Given) => Result {
+  private guard<Given extends unknown[], Result>(
+    what: string,
+    work: (...given: Given) => Result,
+  ): (...given: Given) => Result {
     return this.file.guard(callback(what, work), new Error());
   }
 
@@ -132,24 +185,33 @@ export class ModelAdapter implements Adapter {
     // The arena aligns each piece.
     this.stateBytes += Math.ceil(length / 8) * 8;
     if (this.stateBytes > MODEL_STATE_LIMIT)
-      throw new Error(`State and buffers may total ${MODEL_STATE_LIMIT >> 20} MB. Keep bulk data on a disk.`);
+      throw new Error(
+        `State and buffers may total ${MODEL_STATE_LIMIT >> 20} MB. Keep bulk data on a disk.`,
+      );
     return this.slot.host.arena.bytes(length);
   }
 
-  private createState<Initial extends Record<string, number | boolean>>(initial: Initial): State<Initial> {
+  private createState<Initial extends Record<string, number | boolean>>(
+    initial: Initial,
+  ): State<Initial> {
     const entries = Object.entries(plainObject('The state', initial));
     const bytes = this.take(entries.length * 8);
     const cells = new Float64Array(bytes.buffer, bytes.byteOffset, entries.length);
     const fields = {} as State<Initial>;
     entries.forEach(([field, first], index) => {
       const type = typeof first;
-      if (type !== 'number' && type !== 'boolean') refuse(`The state field "${field}"`, 'a number or a boolean', first);
+      if (type !== 'number' && type !== 'boolean')
+        refuse(`The state field "${field}"`, 'a number or a boolean', first);
       Object.defineProperty(fields, field, {
         enumerable: true,
         // During create() the memory is zero on one thread and live on the next, and every thread must see the same.
-        get: () => (this.phase === 'create' ? first : type === 'boolean' ? cells[index] !== 0 : cells[index]),
+        get: () =>
+          this.phase === 'create' ? first : type === 'boolean' ? cells[index] !== 0 : cells[index],
         set: this.action('change state', (value: unknown) => {
-          cells[index] = typeof value === type ? Number(value) : refuse(`The state field "${field}"`, `a ${type}`, value);
+          cells[index] =
+            typeof value === type
+              ? Number(value)
+              : refuse(`The state field "${field}"`, `a ${type}`, value);
         }),
       });
     });
@@ -163,7 +225,8 @@ export class ModelAdapter implements Adapter {
     return {
       read: this.guard('read', (offset: number, size: number) => {
         const value = read.call(handlers, offset, size as AccessSize);
-        if (!Number.isInteger(value)) refuse(`What read() returns for offset ${offset}`, 'a whole number', value);
+        if (!Number.isInteger(value))
+          refuse(`What read() returns for offset ${offset}`, 'a whole number', value);
         return size === 4 ? value >>> 0 : value & ((1 << (8 * size)) - 1);
       }),
       write: this.guard('write', callback('write', write).bind(handlers) as MappedMemory['write']),
@@ -177,7 +240,8 @@ export class ModelAdapter implements Adapter {
     const command = faults.createTimer(ring);
     const cancel = (): void => [plain, command].forEach((timer) => timer.cancel());
     const restart = (microseconds: number): number => {
-      if (!Number.isFinite(microseconds) || microseconds < 0) refuse('The delay', 'a number of microseconds', microseconds);
+      if (!Number.isFinite(microseconds) || microseconds < 0)
+        refuse('The delay', 'a number of microseconds', microseconds);
       cancel();
       // Time must pass, or a timer that restarts itself would hold the machine still.
       return Math.max(MICROSECOND, Math.round(microseconds * MICROSECOND));
@@ -200,15 +264,30 @@ export class ModelAdapter implements Adapter {
     const transfer = (move: (sector: number, bytes: Uint8Array) => boolean | void): Disk['read'] =>
       this.action('use a disk', (firstSector, bytes) => {
         const count = byteArray(bytes).length / SECTOR_SIZE;
-        if (!Number.isInteger(count)) refuse("The data's length", `a multiple of ${SECTOR_SIZE}`, bytes.length);
-        if (wholeNumber('The sector', firstSector, 0, Number.MAX_SAFE_INTEGER) + count > disk.sectors) return false;
+        if (!Number.isInteger(count))
+          refuse("The data's length", `a multiple of ${SECTOR_SIZE}`, bytes.length);
+        if (
+          wholeNumber('The sector', firstSector, 0, Number.MAX_SAFE_INTEGER) + count >
+          disk.sectors
+        )
+          return false;
         const failing = this.faults.takeMediaError(firstSector, count);
         for (let index = 0; index < count && firstSector + index !== failing; index++) {
-          if (move(firstSector + index, bytes.subarray(index * SECTOR_SIZE, (index + 1) * SECTOR_SIZE)) === false) return false;
+          if (
+            move(
+              firstSector + index,
+              bytes.subarray(index * SECTOR_SIZE, (index + 1) * SECTOR_SIZE),
+            ) === false
+          )
+            return false;
         }
         return failing === NO_SECTOR;
       });
-    return { sectors: disk.sectors, read: transfer(disk.read.bind(disk)), write: transfer(disk.write.bind(disk)) };
+    return {
+      sectors: disk.sectors,
+      read: transfer(disk.read.bind(disk)),
+      write: transfer(disk.write.bind(disk)),
+    };
   }
 }
 

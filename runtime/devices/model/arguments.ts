@@ -3,7 +3,9 @@ import { inspect } from 'node:util';
 // Models are untyped JavaScript, so each argument is checked where it enters.
 
 export function refuse(what: string, expected: string, value: unknown): never {
-  throw new Error(`${what} must be ${expected}, not ${inspect(value, { depth: 0, maxArrayLength: 4, breakLength: Infinity })}.`);
+  throw new Error(
+    `${what} must be ${expected}, not ${inspect(value, { depth: 0, maxArrayLength: 4, breakLength: Infinity })}.`,
+  );
 }
 
 export function wholeNumber(what: string, value: unknown, least: number, most: number): number {

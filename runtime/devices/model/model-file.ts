@@ -24,17 +24,25 @@ export class ModelFile {
   }
 
   /** `origin` is an error made where the callback was declared, for faults that are found after it has returned. */
-  guard<Arguments extends unknown[], Result>(work: (...given: Arguments) => Result, origin?: Error): (...given: Arguments) => Result {
+  guard<Arguments extends unknown[], Result>(
+    work: (...given: Arguments) => Result,
+    origin?: Error,
+  ): (...given: Arguments) => Result {
     return (...given) => {
       try {
         const result = work(...given);
         if (!(result instanceof Promise)) return result;
         result.catch(() => {});
-        throw new Error('Its functions must not be async, because they run in virtual time. Use card.timer().');
+        throw new Error(
+          'Its functions must not be async, because they run in virtual time. Use card.timer().',
+        );
       } catch (error) {
         if (error instanceof InputError && error.problems.length > 0) throw error;
         const line = this.lineOf(error) ?? this.lineOf(origin) ?? this.exportLine;
-        throw InputError.at({ file: this.path, line }, `The adapter model failed: ${messageOf(error)}`);
+        throw InputError.at(
+          { file: this.path, line },
+          `The adapter model failed: ${messageOf(error)}`,
+        );
       }
     };
   }
@@ -51,9 +59,9 @@ export class ModelFile {
     };
     try {
       // Strict mode makes a misspelt state field an error.
-      compileFunction(`'use strict';${source.replace(/^#!/, '//')}`, Object.keys(scope), { filename: this.path })(
-        ...Object.values(scope),
-      );
+      compileFunction(`'use strict';${source.replace(/^#!/, '//')}`, Object.keys(scope), {
+        filename: this.path,
+      })(...Object.values(scope));
     } catch (error) {
       if (error instanceof SyntaxError && /'export'|import statement/.test(error.message)) {
         error.message = `${error.message}. A model is CommonJS: use require() and module.exports.`;
@@ -73,9 +81,13 @@ export class ModelFile {
 function check(exported: unknown): AdapterModel {
   const { apiVersion, name, create } = Object(exported) as Partial<AdapterModel>;
   if (apiVersion === undefined)
-    throw new Error(`Write module.exports = { apiVersion: ${API_VERSION}, name: '...', create(card) { ... } }.`);
+    throw new Error(
+      `Write module.exports = { apiVersion: ${API_VERSION}, name: '...', create(card) { ... } }.`,
+    );
   if (apiVersion !== API_VERSION)
-    throw new Error(`Its apiVersion is ${JSON.stringify(apiVersion)}, and this release runs only ${API_VERSION}.`);
+    throw new Error(
+      `Its apiVersion is ${JSON.stringify(apiVersion)}, and this release runs only ${API_VERSION}.`,
+    );
   if (typeof name !== 'string' || name === '') throw new Error('Give it a "name" string.');
   if (typeof create !== 'function') throw new Error('Give it a "create(card)" function.');
   return exported as AdapterModel;

@@ -4,7 +4,8 @@ import { registerView } from '../register-view';
 import { plainObject } from './arguments';
 
 function viewOf(name: string, register: unknown): RegisterView {
-  if (typeof register === 'number' && register === register >>> 0) return registerView(name, register);
+  if (typeof register === 'number' && register === register >>> 0)
+    return registerView(name, register);
   if (typeof register !== 'object' || register === null) return { name, value: String(register) };
   const { value, bits } = register as { value?: unknown; bits?: Record<string, number> };
   if (typeof value === 'number' && typeof bits === 'object') return registerView(name, value, bits);
@@ -12,5 +13,7 @@ function viewOf(name: string, register: unknown): RegisterView {
 }
 
 export function viewsOf(registers: Registers): RegisterView[] {
-  return Object.entries(plainObject('What describe() returns', registers)).map(([name, register]) => viewOf(name, register));
+  return Object.entries(plainObject('What describe() returns', registers)).map(([name, register]) =>
+    viewOf(name, register),
+  );
 }

@@ -3,11 +3,22 @@ import type { Kernel } from '../kernel';
 import type { Disk } from '../storage/storage';
 import { CommandError, UsageError } from './job';
 
-export function parseNumber(text: string, what: string, largest: number, radix: 10 | 16 = 10, smallest = 0): number {
+export function parseNumber(
+  text: string,
+  what: string,
+  largest: number,
+  radix: 10 | 16 = 10,
+  smallest = 0,
+): number {
   const value = typedNumber(text, radix);
   if (value >= smallest && value <= largest) return value;
-  const range = `${smallest.toString(radix)} to ${largest.toString(radix)}`.replace(/\b[0-9a-f]+\b/g, (number) => number.toUpperCase());
-  throw new UsageError(`The ${what} must be a ${radix === 16 ? 'hexadecimal ' : ''}number from ${range}, not "${text}".`);
+  const range = `${smallest.toString(radix)} to ${largest.toString(radix)}`.replace(
+    /\b[0-9a-f]+\b/g,
+    (number) => number.toUpperCase(),
+  );
+  throw new UsageError(
+    `The ${what} must be a ${radix === 16 ? 'hexadecimal ' : ''}number from ${range}, not "${text}".`,
+  );
 }
 
 /** Splits off a file or module name, which may be in quotes. */
@@ -24,7 +35,9 @@ export class Arguments {
   private readonly settings = new Map<string, string>();
 
   constructor(text: string) {
-    for (const [, name, quoted, bare, word] of text.matchAll(/(\w+)\s*=\s*(?:"([^"]*)"|(\S*))|(\S+)/g)) {
+    for (const [, name, quoted, bare, word] of text.matchAll(
+      /(\w+)\s*=\s*(?:"([^"]*)"|(\S*))|(\S+)/g,
+    )) {
       if (word === undefined) this.settings.set(name.toLowerCase(), quoted ?? bare);
       else this.words.push(word);
     }
@@ -55,13 +68,16 @@ export class Arguments {
   /** Whether the setting is given, as its one allowed value. */
   switchedTo(name: string, value: string): boolean {
     const given = this.setting(name);
-    if (given !== undefined && given.toLowerCase() !== value) throw new UsageError(`The only value of ${name}= is ${value}.`);
+    if (given !== undefined && given.toLowerCase() !== value)
+      throw new UsageError(`The only value of ${name}= is ${value}.`);
     return given !== undefined;
   }
 
   number(name: string, largest: number, radix: 10 | 16 = 10, smallest = 0): number | undefined {
     const text = this.setting(name);
-    return text === undefined ? undefined : parseNumber(text, `value of ${name}=`, largest, radix, smallest);
+    return text === undefined
+      ? undefined
+      : parseNumber(text, `value of ${name}=`, largest, radix, smallest);
   }
 
   /** The next word, or the setting of that name. */
@@ -70,9 +86,16 @@ export class Arguments {
   }
 
   disk(kernel: Kernel): Disk {
-    const number = parseNumber((this.setting('device') ?? this.word('device number')).replace(/^#/, ''), 'device number', 255);
+    const number = parseNumber(
+      (this.setting('device') ?? this.word('device number')).replace(/^#/, ''),
+      'device number',
+      255,
+    );
     const disk = kernel.storage.numbered(number);
-    if (!disk) throw new CommandError(`There is no device ${number}. LIST DEVICES shows those that there are.`);
+    if (!disk)
+      throw new CommandError(
+        `There is no device ${number}. LIST DEVICES shows those that there are.`,
+      );
     return disk;
   }
 

@@ -70,7 +70,10 @@ export class Console {
   }
 
   runScript(name: string, lines: string[], depth: number, place: 'first' | 'last'): void {
-    this.enqueue(lines.map((text, index) => ({ text, origin: `${name}:${index + 1}`, depth })), place);
+    this.enqueue(
+      lines.map((text, index) => ({ text, origin: `${name}:${index + 1}`, depth })),
+      place,
+    );
   }
 
   private enqueue(lines: InputLine[], place: 'first' | 'last'): void {
@@ -150,8 +153,13 @@ export class Console {
       else this.jobs.remove(job);
     } catch (error) {
       if (!(error instanceof CommandError)) throw error;
-      const usage = error instanceof UsageError && CONSOLE_COMMANDS.find(({ name }) => name === job.kind)?.usage;
-      this.fail(usage ? `${error.message} Usage: ${usage}` : error.message, error instanceof UsageError);
+      const usage =
+        error instanceof UsageError &&
+        CONSOLE_COMMANDS.find(({ name }) => name === job.kind)?.usage;
+      this.fail(
+        usage ? `${error.message} Usage: ${usage}` : error.message,
+        error instanceof UsageError,
+      );
       this.jobs.remove(job);
     }
   }
@@ -176,7 +184,8 @@ export class Console {
 
   nextWakeTime(cpu: number): number {
     const { waitingFor, deadline } = this.state;
-    const isTimed = waitingFor === 'time' || (waitingFor === 'entry point' && !this.kernel.operator.isAsking);
+    const isTimed =
+      waitingFor === 'time' || (waitingFor === 'entry point' && !this.kernel.operator.isAsking);
     return cpu === CONSOLE_CPU && isTimed ? deadline : Infinity;
   }
 
@@ -186,7 +195,10 @@ export class Console {
 
   private diskToDelete(): Disk | undefined {
     const { disks, cards } = this.kernel.storage;
-    return disks.find((disk) => disk.wantsDeletion && disk.status !== 'removed' && cards.at(disk.card).deleteDevice !== 0);
+    return disks.find(
+      (disk) =>
+        disk.wantsDeletion && disk.status !== 'removed' && cards.at(disk.card).deleteDevice !== 0,
+    );
   }
 
   private startNext(): void {
@@ -215,7 +227,8 @@ export class Console {
     Object.assign(this.state, { origin, depth });
     this.kernel.screen.commandStarted();
     if (/^\s*(?:$|#|;|\/\/|rem(?:\s|$))/i.test(text)) return;
-    if (text.length > LONGEST_COMMAND) return this.fail(`A command may have at most ${LONGEST_COMMAND} characters.`, true);
+    if (text.length > LONGEST_COMMAND)
+      return this.fail(`A command may have at most ${LONGEST_COMMAND} characters.`, true);
     const match = matchCommand(text);
     if (match) this.push(match.command.name, match.rest);
     else this.push('script', text.trim());

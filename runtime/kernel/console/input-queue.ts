@@ -17,7 +17,11 @@ export class InputQueue {
 
   constructor(arena: Arena) {
     this.lengths = arena.words(2);
-    this.text = Buffer.from(arena.buffer, arena.take(CAPACITY, () => this.lengths[1]), CAPACITY);
+    this.text = Buffer.from(
+      arena.buffer,
+      arena.take(CAPACITY, () => this.lengths[1]),
+      CAPACITY,
+    );
   }
 
   get isEmpty(): boolean {

@@ -1,5 +1,14 @@
 import type { ConsoleCommand } from './command-list';
-import { ACTIVATE, DELETE_DEVICE, DISMOUNT, FLUSH, LIST_DEVICES, MOUNT, SCAN, SCAN_FOR_NEW_DEVICES } from './commands/devices';
+import {
+  ACTIVATE,
+  DELETE_DEVICE,
+  DISMOUNT,
+  FLUSH,
+  LIST_DEVICES,
+  MOUNT,
+  SCAN,
+  SCAN_FOR_NEW_DEVICES,
+} from './commands/devices';
 import { FAULT, INTERRUPT } from './commands/faults';
 import { LOAD } from './commands/load';
 import { SCRIPT } from './commands/script';
@@ -12,7 +21,20 @@ import type { JobDefinition } from './job';
 export type JobKind = ConsoleCommand['name'] | 'script' | 'scan' | 'activate' | 'flush' | 'audit';
 
 export const JOBS: Record<JobKind, JobDefinition> = {
-  LOAD, UNLOAD, MODULES, MOUNT, DISMOUNT, DOWN, EXERCISE, READ, WRITE, IOCTL, INTERRUPT, FAULT, SET, HELP,
+  LOAD,
+  UNLOAD,
+  MODULES,
+  MOUNT,
+  DISMOUNT,
+  DOWN,
+  EXERCISE,
+  READ,
+  WRITE,
+  IOCTL,
+  INTERRUPT,
+  FAULT,
+  SET,
+  HELP,
   'LIST DEVICES': LIST_DEVICES,
   'SCAN FOR NEW DEVICES': SCAN_FOR_NEW_DEVICES,
   'DELETE DEVICE': DELETE_DEVICE,

@@ -74,8 +74,13 @@ export class Operator {
     kernel.screen.line(`${prompt} ${state.answer}`);
     const asker = kernel.processes.firstWaiting('operator');
     if (keyword !== '' && asker) {
-      const others = state.parameterAnswers.split(',').filter((setting) => setting !== '' && !setting.startsWith(`${keyword}=`));
-      const value = state.answer.replace(/^\w+\s*=\s*/, '').replace(/[\s,]+/g, '_').slice(0, 20);
+      const others = state.parameterAnswers
+        .split(',')
+        .filter((setting) => setting !== '' && !setting.startsWith(`${keyword}=`));
+      const value = state.answer
+        .replace(/^\w+\s*=\s*/, '')
+        .replace(/[\s,]+/g, '_')
+        .slice(0, 20);
       state.parameterAnswers = [...others, `${keyword}=${value}`].join(',');
       state.cancelled = value.toLowerCase() === 'cancel';
       kernel.processes.wake(asker);

@@ -10,11 +10,22 @@ import { ActivationRow, type Activation } from './activation';
 export const CODE_SELECTOR = 0x08;
 export const DATA_SELECTOR = 0x10;
 /** What the OS keeps in the registers that an entry point must preserve. None is a mapped address. */
-export const PRESERVED_VALUES = { ebx: 0xebb0_ebb0, esi: 0xe510_e510, edi: 0xed10_ed10, ebp: 0xeb90_eb90 };
+export const PRESERVED_VALUES = {
+  ebx: 0xebb0_ebb0,
+  esi: 0xe510_e510,
+  edi: 0xed10_ed10,
+  ebp: 0xeb90_eb90,
+};
 
 const INITIAL_REGISTERS = Uint32Array.from(REGISTER_NAMES, (name) => {
   if (name in PRESERVED_VALUES) return PRESERVED_VALUES[name as keyof typeof PRESERVED_VALUES];
-  return name === 'cs' ? CODE_SELECTOR : name.length === 2 ? DATA_SELECTOR : name === 'eflags' ? 2 : 0;
+  return name === 'cs'
+    ? CODE_SELECTOR
+    : name.length === 2
+      ? DATA_SELECTOR
+      : name === 'eflags'
+        ? 2
+        : 0;
 });
 const EIP = REGISTER_NAMES.indexOf('eip');
 const ESP = REGISTER_NAMES.indexOf('esp');
@@ -36,7 +47,9 @@ export class Activations {
     arena: Arena,
   ) {
     this.table = new Table(arena, ActivationRow, STACK_COUNT);
-    this.savedRegisters = Array.from({ length: STACK_COUNT + 1 }, () => arena.words(REGISTER_NAMES.length));
+    this.savedRegisters = Array.from({ length: STACK_COUNT + 1 }, () =>
+      arena.words(REGISTER_NAMES.length),
+    );
   }
 
   get current(): Activation | undefined {
@@ -61,21 +74,35 @@ export class Activations {
   /** Its registers in the order of REGISTER_NAMES, on its CPU or put aside. */
   registersOf(activation: Activation): Uint32Array {
     const cpu = this.kernel.cpus[activation.cpu];
-    return cpu.state.activation === activation.slot ? cpu.registers.words : this.savedRegisters[activation.slot];
+    return cpu.state.activation === activation.slot
+      ? cpu.registers.words
+      : this.savedRegisters[activation.slot];
   }
 
   /** The instruction that it is at; inside the OS, the one that took it there. */
   placeOf(activation: Activation): number {
     const eip = this.registersOf(activation)[EIP];
-    return isGateway(eip) || activation.halted || activation.runningData ? activation.lastInstruction : eip;
+    return isGateway(eip) || activation.halted || activation.runningData
+      ? activation.lastInstruction
+      : eip;
   }
 
   /** Prepares a call that has not yet a CPU. With no stack left it abends the server. */
-  create(entry: EntryKind, module: number, address: number, args: readonly number[]): Activation | undefined {
+  create(
+    entry: EntryKind,
+    module: number,
+    address: number,
+    args: readonly number[],
+  ): Activation | undefined {
     const { kernel } = this;
     const activation = this.table.add();
     if (!activation) {
-      kernel.findings.report('bad-memory-access', () => 'Interrupts nest so deeply that the stack overflows.', {}, 'Mask the line before enabling interrupts.');
+      kernel.findings.report(
+        'bad-memory-access',
+        () => 'Interrupts nest so deeply that the stack overflows.',
+        {},
+        'Mask the line before enabling interrupts.',
+      );
       kernel.abend('Stack overflow detected by kernel');
       return undefined;
     }
@@ -87,7 +114,8 @@ export class Activations {
     activation.lastInstruction = address;
     kernel.memory.protect(top - STACK_SIZE, STACK_SIZE, Protection.Data);
     kernel.memory.view.setUint32(stackEnd, RETURN_GATEWAY, true);
-    for (let index = 0; index < args.length; index++) kernel.memory.view.setUint32(stackEnd + 4 + index * 4, args[index], true);
+    for (let index = 0; index < args.length; index++)
+      kernel.memory.view.setUint32(stackEnd + 4 + index * 4, args[index], true);
 
     const registers = this.savedRegisters[activation.slot];
     registers.set(INITIAL_REGISTERS);
@@ -98,7 +126,12 @@ export class Activations {
   }
 
   /** Starts a call on the present CPU, over whatever that is running. */
-  call(entry: EntryKind, module: number, address: number, args: readonly number[]): Activation | undefined {
+  call(
+    entry: EntryKind,
+    module: number,
+    address: number,
+    args: readonly number[],
+  ): Activation | undefined {
     const activation = this.create(entry, module, address, args);
     if (activation) this.enter(activation);
     return activation;
@@ -129,7 +162,10 @@ export class Activations {
       return;
     }
     cpu.registers.words.set(this.savedRegisters[activation.interrupted]);
-    limits.excuse(this.table.at(activation.interrupted), cpu.state.now - activation.stretchStart + DISPATCH_TIME);
+    limits.excuse(
+      this.table.at(activation.interrupted),
+      cpu.state.now - activation.stretchStart + DISPATCH_TIME,
+    );
   }
 
   /** Ends an activation that is on no CPU. */

@@ -20,13 +20,23 @@ const GATEWAYS = GATEWAY_NAMES.map((name) => {
   };
 });
 
-function checkRules(kernel: Kernel, activation: Activation, { name, blocking, needsInterruptsOff }: (typeof GATEWAYS)[number]): void {
+function checkRules(
+  kernel: Kernel,
+  activation: Activation,
+  { name, blocking, needsInterruptsOff }: (typeof GATEWAYS)[number],
+): void {
   if (blocking && !kernel.processes.maySleep) {
     const entry = ENTRY_POINTS[activation.entry];
-    kernel.findings.report('blocking-call', () => `${name} can block, but ${entry.name} runs at ${entry.level} level.`);
+    kernel.findings.report(
+      'blocking-call',
+      () => `${name} can block, but ${entry.name} runs at ${entry.level} level.`,
+    );
   }
   if (needsInterruptsOff && kernel.cpu.interruptsEnabled) {
-    kernel.findings.report('interrupts-must-be-off', () => `${name} is called with interrupts enabled, but needs them disabled (unconfirmed).`);
+    kernel.findings.report(
+      'interrupts-must-be-off',
+      () => `${name} is called with interrupts enabled, but needs them disabled (unconfirmed).`,
+    );
   }
 }
 
@@ -43,14 +53,19 @@ function advance(kernel: Kernel, activation: Activation, gateway: (typeof GATEWA
   }
   if (activation.phase !== 'returning') {
     const args: number[] = [];
-    for (let index = 1; index <= gateway.argumentCount; index++) args.push(guest.read(registers.esp + index * 4));
+    for (let index = 1; index <= gateway.argumentCount; index++)
+      args.push(guest.read(registers.esp + index * 4));
     const result = gateway.implementation(kernel, ...args);
     if (state.activation !== activation.slot || kernel.abended) return;
     // ECX, EDX and the argument slots are left alone: shipped drivers rely on that.
     if (result !== undefined) registers.eax = result;
     state.now += ROUTINE_TIME;
     activation.phase = 'returning';
-    if (findings.table.count > known || state.now > Math.min(activation.offDeadline, activation.heldDeadline)) return;
+    if (
+      findings.table.count > known ||
+      state.now > Math.min(activation.offDeadline, activation.heldDeadline)
+    )
+      return;
   }
   registers.eip = guest.read(registers.esp);
   registers.esp += 4;

@@ -28,7 +28,13 @@ export class Limits {
     this.closeSpan(activation.heldFinding, activation.heldSince, address);
     activation.heldFinding = 0;
     const kind = activation.resumed ? TraceKind.LaterStretch : TraceKind.FirstStretch;
-    this.trace(kind, activation, activation.stretchStart, activation.stretchPosition, activation.stretchAddress);
+    this.trace(
+      kind,
+      activation,
+      activation.stretchStart,
+      activation.stretchPosition,
+      activation.stretchAddress,
+    );
     activation.resumed = true;
   }
 
@@ -50,7 +56,13 @@ export class Limits {
     if (activation.offSince < 0) return;
     if (this.kernel.now > activation.offDeadline) this.reportOffTooLong(activation, address);
     this.closeSpan(activation.offFinding, activation.offSince, address);
-    this.trace(TraceKind.InterruptsOff, activation, activation.offSince, activation.offPosition, activation.offAddress);
+    this.trace(
+      TraceKind.InterruptsOff,
+      activation,
+      activation.offSince,
+      activation.offPosition,
+      activation.offAddress,
+    );
     activation.offFinding = 0;
     activation.offSince = -1;
     activation.offDeadline = Infinity;
@@ -59,7 +71,11 @@ export class Limits {
   /** The run may end here, so spans that are still open are given their length so far. */
   measureOpenSpans(): void {
     const { activations } = this.kernel;
-    for (let activation = activations.current; activation; activation = activations.table.get(activation.interrupted)) {
+    for (
+      let activation = activations.current;
+      activation;
+      activation = activations.table.get(activation.interrupted)
+    ) {
       this.closeSpan(activation.offFinding, activation.offSince, activations.placeOf(activation));
       this.closeSpan(activation.heldFinding, activation.heldSince, activations.placeOf(activation));
     }
@@ -74,8 +90,13 @@ export class Limits {
 
   private reportOffTooLong(activation: Activation, address: number): void {
     const { offAddress, offSince } = activation;
-    const describe = (): string => `Interrupts stay disabled for more than ${INTERRUPTS_OFF_LIMIT / MILLISECOND} ms.`;
-    const record = this.kernel.findings.report('interrupts-off-too-long', describe, { address, key: offAddress, spanFrom: offAddress });
+    const describe = (): string =>
+      `Interrupts stay disabled for more than ${INTERRUPTS_OFF_LIMIT / MILLISECOND} ms.`;
+    const record = this.kernel.findings.report('interrupts-off-too-long', describe, {
+      address,
+      key: offAddress,
+      spanFrom: offAddress,
+    });
     activation.offFinding = this.openSpan(record, offSince, address);
     activation.offDeadline = Infinity;
   }
@@ -87,11 +108,17 @@ export class Limits {
     const start = activation.stretchAddress;
     const record = kernel.findings.report(
       'cpu-held-too-long',
-      () => `${name} runs for more than ${CPU_HELD_LIMIT / MILLISECOND} ms without returning${mayYield ? ' or yielding' : ''}.`,
+      () =>
+        `${name} runs for more than ${CPU_HELD_LIMIT / MILLISECOND} ms without returning${mayYield ? ' or yielding' : ''}.`,
       { address, key: start, spanFrom: start },
-      mayYield ? `Call ${PREFERRED_YIELD[kernel.config.netware]} or DelayMyself as the work goes on.` : 'Move the work to a sleeping AES event.',
+      mayYield
+        ? `Call ${PREFERRED_YIELD[kernel.config.netware]} or DelayMyself as the work goes on.`
+        : 'Move the work to a sleeping AES event.',
     );
-    if (record) kernel.screen.line(`${kernel.modules.table.at(activation.module).name} did not relinquish control frequently.`);
+    if (record)
+      kernel.screen.line(
+        `${kernel.modules.table.at(activation.module).name} did not relinquish control frequently.`,
+      );
     activation.heldFinding = this.openSpan(record, activation.heldSince, address);
     activation.heldDeadline = Infinity;
   }
@@ -110,10 +137,24 @@ export class Limits {
     record.spanEnd = module?.file === record.file ? address - module.codeBase : -1;
   }
 
-  private trace(kind: TraceKind, activation: Activation, start: number, position: number, address: number): void {
+  private trace(
+    kind: TraceKind,
+    activation: Activation,
+    start: number,
+    position: number,
+    address: number,
+  ): void {
     const { kernel } = this;
     if (!kernel.outbox.levels.tracing) return;
     const module = kernel.modules.table.at(activation.module);
-    kernel.trace(kind, activation.cpu, start, position, ENTRY_KINDS.indexOf(activation.entry), module.file, address - module.codeBase);
+    kernel.trace(
+      kind,
+      activation.cpu,
+      start,
+      position,
+      ENTRY_KINDS.indexOf(activation.entry),
+      module.file,
+      address - module.codeBase,
+    );
   }
 }

@@ -14,7 +14,12 @@ export class Processes {
   }
 
   /** Makes a process that calls a blocking entry point on the module's CPU. */
-  spawn(entry: EntryKind, module: Module, address: number, args: readonly number[]): Activation | undefined {
+  spawn(
+    entry: EntryKind,
+    module: Module,
+    address: number,
+    args: readonly number[],
+  ): Activation | undefined {
     const process = this.kernel.activations.create(entry, module.slot, address, args);
     if (process) this.wake(process);
     return process;
@@ -41,7 +46,7 @@ export class Processes {
   }
 
   wakeAll(reason: WaitReason, object: number): void {
-    for (let process; (process = this.firstWaiting(reason, object)); ) this.wake(process);
+    for (let process; (process = this.firstWaiting(reason, object));) this.wake(process);
   }
 
   /** The process that has waited longest for this. */
@@ -55,19 +60,33 @@ export class Processes {
     const { table } = kernel.activations;
     if (table.count === 0) return false;
     const { index } = kernel.cpu;
-    for (const process of table.filter((row) => row.cpu === index && isTimed(row) && row.wakeTime <= kernel.now)) this.wake(process);
-    const next = this.earliest((process) => process.cpu === index && process.waiting === 'ready' && !kernel.modules.table.at(process.module).leaving);
+    for (const process of table.filter(
+      (row) => row.cpu === index && isTimed(row) && row.wakeTime <= kernel.now,
+    ))
+      this.wake(process);
+    const next = this.earliest(
+      (process) =>
+        process.cpu === index &&
+        process.waiting === 'ready' &&
+        !kernel.modules.table.at(process.module).leaving,
+    );
     if (next) kernel.activations.enter(next);
     return next !== undefined;
   }
 
   nextWakeTime(cpu: number): number {
     const { table } = this.kernel.activations;
-    return table.count === 0 ? Infinity : Math.min(...table.filter((row) => row.cpu === cpu && isTimed(row)).map((row) => row.wakeTime));
+    return table.count === 0
+      ? Infinity
+      : Math.min(
+          ...table.filter((row) => row.cpu === cpu && isTimed(row)).map((row) => row.wakeTime),
+        );
   }
 
   private earliest(matches: (process: Activation) => boolean): Activation | undefined {
-    return this.kernel.activations.table.filter(matches).sort((first, second) => first.queuedAt - second.queuedAt)[0];
+    return this.kernel.activations.table
+      .filter(matches)
+      .sort((first, second) => first.queuedAt - second.queuedAt)[0];
   }
 }
 

@@ -77,20 +77,25 @@ export class Stepper implements PortBus {
       return true;
     }
     const hangTime = state.hung ? Infinity : state.lastDispatch + kernel.hangTime;
-    const overrun = activation ? Math.min(activation.offDeadline, activation.heldDeadline) + 1 : Infinity;
+    const overrun = activation
+      ? Math.min(activation.offDeadline, activation.heldDeadline) + 1
+      : Infinity;
     const { eip } = cpu.registers;
 
     if (activation && state.now >= overrun) kernel.limits.reportOverrun(activation);
     else if (state.now >= state.nextAlarm) kernel.clock.ringNext();
     else if (state.now >= hangTime) reportHungCpu(kernel);
     else if (activation && isGateway(eip)) return this.enterKernel(activation, eip);
-    else if (cpu.interruptsEnabled && !activation?.inInterruptShadow && kernel.interrupts.deliver()) return true;
+    else if (cpu.interruptsEnabled && !activation?.inInterruptShadow && kernel.interrupts.deliver())
+      return true;
     else if (!activation) {
       if (!this.hooks.mayDispatch()) return false;
       dispatch(kernel);
     } else {
       const deadline = Math.min(overrun, state.nextAlarm, hangTime, kernel.turns.state.end);
-      return activation.halted ? this.waitInHalt(activation, deadline) : this.runInstructions(activation, limit, deadline);
+      return activation.halted
+        ? this.waitInHalt(activation, deadline)
+        : this.runInstructions(activation, limit, deadline);
     }
     return true;
   }
@@ -98,7 +103,11 @@ export class Stepper implements PortBus {
   private enterKernel(activation: Activation, eip: number): boolean {
     activation.inInterruptShadow = activation.runningData = false;
     if (eip === RETURN_GATEWAY) handleReturn(this.kernel, activation);
-    else if (activation.phase === 'fresh' && this.hooks.stopsAtRoutine(activation, gatewayIndex(eip))) return false;
+    else if (
+      activation.phase === 'fresh' &&
+      this.hooks.stopsAtRoutine(activation, gatewayIndex(eip))
+    )
+      return false;
     else handleRoutineCall(this.kernel, activation, gatewayIndex(eip));
     return true;
   }
@@ -117,8 +126,15 @@ export class Stepper implements PortBus {
     const allowed = hooks.instructionsAllowed(activation);
     if (allowed === 0) return false;
     // An instruction that a finding held back goes alone, so that no later one is taken as checked.
-    const alone = activation.inInterruptShadow || activation.phase !== 'fresh' || activation.runningData;
-    const budget = alone ? 1 : Math.min(limit, allowed, Math.max(1, Math.ceil((deadline - this.cpu.state.now) / INSTRUCTION_TIME)));
+    const alone =
+      activation.inInterruptShadow || activation.phase !== 'fresh' || activation.runningData;
+    const budget = alone
+      ? 1
+      : Math.min(
+          limit,
+          allowed,
+          Math.max(1, Math.ceil((deadline - this.cpu.state.now) / INSTRUCTION_TIME)),
+        );
 
     let exit = hooks.run(processor, budget, false);
     if (exit === Exit.Breakpoint && processor.executed === 0) {
@@ -137,13 +153,22 @@ export class Stepper implements PortBus {
 
     switch (exit) {
       case Exit.Port:
-        return !hooks.stopsAtPort(activation, processor) && this.usePort(activation, Math.min(limit - executed, allowed), deadline);
+        return (
+          !hooks.stopsAtPort(activation, processor) &&
+          this.usePort(activation, Math.min(limit - executed, allowed), deadline)
+        );
       case Exit.Guarded:
         return this.runGuarded(activation);
       case Exit.NotCode:
-        return this.unlessHeldBack(activation, () => judgeWildJump(this.kernel, activation)) || this.runGuarded(activation);
+        return (
+          this.unlessHeldBack(activation, () => judgeWildJump(this.kernel, activation)) ||
+          this.runGuarded(activation)
+        );
       case Exit.Iret:
-        return this.unlessHeldBack(activation, () => judgeIret(this.kernel, activation)) || this.runGuarded(activation);
+        return (
+          this.unlessHeldBack(activation, () => judgeIret(this.kernel, activation)) ||
+          this.runGuarded(activation)
+        );
       default:
         return this.takeException(activation);
     }
@@ -185,20 +210,37 @@ export class Stepper implements PortBus {
     activation.phase = 'fresh';
   }
 
-  private usePort(activation: Activation, limit: number, deadline: number, unguarded = false): boolean {
+  private usePort(
+    activation: Activation,
+    limit: number,
+    deadline: number,
+    unguarded = false,
+  ): boolean {
     const { kernel, cpu, processor } = this;
     const { port, writes } = processor.pendingPort();
     const { eip, eax } = cpu.registers;
     const endsInterrupt = writes && kernel.hardware.interrupts.isEndOfInterrupt(port, eax & 0xff);
-    if (endsInterrupt && this.unlessHeldBack(activation, () => kernel.interrupts.rules.checkDirectEndOfInterrupt(activation))) return true;
+    if (
+      endsInterrupt &&
+      this.unlessHeldBack(activation, () =>
+        kernel.interrupts.rules.checkDirectEndOfInterrupt(activation),
+      )
+    )
+      return true;
     if (writes) this.noteDeviceWrite(activation);
 
     const alone = activation.inInterruptShadow || activation.phase !== 'fresh';
-    const repeats = alone ? 1 : Math.min(limit, Math.max(1, Math.ceil((deadline - cpu.state.now) / (INSTRUCTION_TIME + PORT_TIME))));
+    const repeats = alone
+      ? 1
+      : Math.min(
+          limit,
+          Math.max(1, Math.ceil((deadline - cpu.state.now) / (INSTRUCTION_TIME + PORT_TIME))),
+        );
     kernel.disturbed = false;
     const accesses = processor.performPort(this, repeats, unguarded);
     if (accesses === 0) {
-      if (cpu.registers.eip === eip) return unguarded ? this.failOutsideMemory() : this.runGuarded(activation);
+      if (cpu.registers.eip === eip)
+        return unguarded ? this.failOutsideMemory() : this.runGuarded(activation);
       cpu.state.now += INSTRUCTION_TIME;
     }
     this.count(activation, Math.max(accesses, 1));
@@ -209,12 +251,25 @@ export class Stepper implements PortBus {
   /** Runs one instruction that touches memory which is forbidden, watched or an adapter's. */
   private runGuarded(activation: Activation): boolean {
     const { kernel, processor } = this;
-    const accesses = processor.pendingAccesses().map((access) => ({ ...access, device: kernel.devices.at(access.address, access.size) }));
+    const accesses = processor
+      .pendingAccesses()
+      .map((access) => ({ ...access, device: kernel.devices.at(access.address, access.size) }));
     const actor = kernel.activations.nameOf(activation);
-    const allowed = (): boolean => accesses.every((access) => access.device || judgeAccess(kernel, actor, access.address, access.size, access.writes));
+    const allowed = (): boolean =>
+      accesses.every(
+        (access) =>
+          access.device || judgeAccess(kernel, actor, access.address, access.size, access.writes),
+      );
     // The check that held the instruction back may have been another one, and a wild access must never go ahead.
-    const isWild = accesses.some(({ address, size, device }) => !device && !kernel.isInServerMemory(address, size));
-    if (isWild && activation.phase === 'checked' ? !allowed() : this.unlessHeldBack(activation, allowed)) return true;
+    const isWild = accesses.some(
+      ({ address, size, device }) => !device && !kernel.isInServerMemory(address, size),
+    );
+    if (
+      isWild && activation.phase === 'checked'
+        ? !allowed()
+        : this.unlessHeldBack(activation, allowed)
+    )
+      return true;
 
     for (const { address, size, reads, writes, device } of accesses) {
       if (device && reads) kernel.devices.fetch(address, size);
@@ -224,7 +279,8 @@ export class Stepper implements PortBus {
     if (exit === Exit.Port) {
       if (this.hooks.stopsAtPort(activation, processor)) return false;
       if (this.usePort(activation, 1, Infinity, true)) return true;
-    } else if (processor.executed === 0) return exit === Exit.Exception ? this.takeException(activation) : this.failOutsideMemory();
+    } else if (processor.executed === 0)
+      return exit === Exit.Exception ? this.takeException(activation) : this.failOutsideMemory();
     else this.finishInstructions(activation, exit);
 
     for (const { address, size, reads, writes, device } of accesses) {
@@ -242,7 +298,10 @@ export class Stepper implements PortBus {
   }
 
   private failOutsideMemory(): boolean {
-    this.kernel.findings.report('bad-memory-access', () => 'The instruction reaches outside memory.');
+    this.kernel.findings.report(
+      'bad-memory-access',
+      () => 'The instruction reaches outside memory.',
+    );
     this.kernel.abend('Page Fault Processor Exception');
     return true;
   }

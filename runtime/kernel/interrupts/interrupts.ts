@@ -15,7 +15,14 @@ export const RESERVED_LINES = [0, 1, 2, 13];
 /** After this many interrupts in a row that leave the adapter asking, the line is masked so that the run can go on. */
 const STORM_LENGTH = 32;
 
-const HandlerRow = defineRow({ ...ORIGIN_FIELDS, irq: 'i32', routine: 'u32', module: 'i32', shared: 'bool', order: 'i32' });
+const HandlerRow = defineRow({
+  ...ORIGIN_FIELDS,
+  irq: 'i32',
+  routine: 'u32',
+  module: 'i32',
+  shared: 'bool',
+  order: 'i32',
+});
 export type Handler = Instance<typeof HandlerRow>;
 
 const LineState = defineRecord({ unserved: 'i32' });
@@ -40,7 +47,9 @@ export class Interrupts {
   }
 
   chainOf(irq: number): Handler[] {
-    return this.handlers.filter((handler) => handler.irq === irq).sort((first, second) => first.order - second.order);
+    return this.handlers
+      .filter((handler) => handler.irq === irq)
+      .sort((first, second) => first.order - second.order);
   }
 
   /** Sets up the line for its present chain, after a handler has come or gone. */
@@ -51,8 +60,11 @@ export class Interrupts {
     controllers.setLevelTriggered(irq, first?.shared ?? false);
     controllers.setMasked(irq, !first);
     // A driver that forgot its end-of-interrupt must not silence the next one.
-    const beingServed = this.kernel.activations.table.find((row) => row.entry === 'ISR' && row.irq === irq);
-    if (!first && !beingServed && controllers.inService & (1 << irq)) controllers.endOfInterrupt(irq);
+    const beingServed = this.kernel.activations.table.find(
+      (row) => row.entry === 'ISR' && row.irq === irq,
+    );
+    if (!first && !beingServed && controllers.inService & (1 << irq))
+      controllers.endOfInterrupt(irq);
     this.route();
   }
 
@@ -78,7 +90,8 @@ export class Interrupts {
     const { kernel } = this;
     kernel.disturbed = true;
     for (const { state, index } of kernel.cpus) {
-      if (!state.mayHaveWork && state.lines !== 0 && this.controllers.deliverable(state.lines) >= 0) kernel.turns.wake(index);
+      if (!state.mayHaveWork && state.lines !== 0 && this.controllers.deliverable(state.lines) >= 0)
+        kernel.turns.wake(index);
     }
   }
 
@@ -123,7 +136,9 @@ export class Interrupts {
     if (!owned) this.rules.reportUnclaimed(isr);
     line.unserved = 0;
     this.controllers.setMasked(irq, true);
-    this.kernel.screen.notice(`Interrupt ${irq} is masked, because its adapter never stops asking for it.`);
+    this.kernel.screen.notice(
+      `Interrupt ${irq} is masked, because its adapter never stops asking for it.`,
+    );
   }
 
   endOfInterrupt(irq: number): void {
@@ -135,7 +150,11 @@ export class Interrupts {
   noteEndOfInterrupt(): void {
     const { inService } = this.controllers;
     const { activations } = this.kernel;
-    for (let isr = activations.current; isr?.entry === 'ISR'; isr = activations.table.get(isr.interrupted)) {
+    for (
+      let isr = activations.current;
+      isr?.entry === 'ISR';
+      isr = activations.table.get(isr.interrupted)
+    ) {
       const cascade = isr.irq >= 8 ? 1 << 2 : 0;
       if ((inService & ((1 << isr.irq) | cascade)) === 0) isr.endOfInterruptSent = true;
     }
@@ -153,7 +172,11 @@ export class Interrupts {
   /** An end-of-interrupt that names no line ends the highest in service, which must therefore be its sender's own. */
   private isOwedElsewhere(): boolean {
     const { activations, cpu } = this.kernel;
-    return activations.table.find((row) => row.cpu !== cpu.index && row.entry === 'ISR' && !row.endOfInterruptSent) !== undefined;
+    return (
+      activations.table.find(
+        (row) => row.cpu !== cpu.index && row.entry === 'ISR' && !row.endOfInterruptSent,
+      ) !== undefined
+    );
   }
 
   private callNext(irq: number, afterOrder: number): boolean {
@@ -175,7 +198,14 @@ export class Interrupts {
     const [first] = this.chainOf(irq);
     const module = first && kernel.modules.table.at(first.module);
     const place = module ? [module.file, first.routine - module.codeBase] : [];
-    kernel.trace(TraceKind.Interrupt, kernel.cpu.index, kernel.now, kernel.state.position + 1, irq, ...place);
+    kernel.trace(
+      TraceKind.Interrupt,
+      kernel.cpu.index,
+      kernel.now,
+      kernel.state.position + 1,
+      irq,
+      ...place,
+    );
   }
 
   private announceSpurious(irq: number): void {

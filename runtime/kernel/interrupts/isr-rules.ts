@@ -25,8 +25,16 @@ export class IsrRules {
   checkReturn(isr: Activation): void {
     const { findings, cpu } = this.kernel;
     if (!this.owns(isr, cpu.registers.eax)) return;
-    if (!isr.endOfInterruptSent) findings.report('isr-missing-eoi', () => `The ISR returns with no end-of-interrupt for IRQ ${isr.irq}.`);
-    if (this.isStillAsking(isr)) findings.report('isr-request-not-cleared', () => `The ISR returns while ${this.nameSources(isr)} still asks for IRQ ${isr.irq}.`);
+    if (!isr.endOfInterruptSent)
+      findings.report(
+        'isr-missing-eoi',
+        () => `The ISR returns with no end-of-interrupt for IRQ ${isr.irq}.`,
+      );
+    if (this.isStillAsking(isr))
+      findings.report(
+        'isr-request-not-cleared',
+        () => `The ISR returns while ${this.nameSources(isr)} still asks for IRQ ${isr.irq}.`,
+      );
   }
 
   reportUnclaimed(isr: Activation): void {
@@ -39,33 +47,55 @@ export class IsrRules {
   }
 
   checkDirectEndOfInterrupt(activation: Activation): true {
-    if (activation.entry === 'ISR') this.kernel.findings.report('isr-direct-eoi', () => 'The ISR writes an end-of-interrupt to the controller itself.');
+    if (activation.entry === 'ISR')
+      this.kernel.findings.report(
+        'isr-direct-eoi',
+        () => 'The ISR writes an end-of-interrupt to the controller itself.',
+      );
     return true;
   }
 
   checkEnable(isr: Activation, address: number): void {
     const { findings, hardware } = this.kernel;
-    const report = (when: string): unknown => findings.report('isr-unprotected-enable', () => `The ISR enables interrupts ${when}.`, { address });
+    const report = (when: string): unknown =>
+      findings.report('isr-unprotected-enable', () => `The ISR enables interrupts ${when}.`, {
+        address,
+      });
     isr.enabledAt = address;
     if (!isr.endOfInterruptSent) report('before its end-of-interrupt');
-    else if (isr.shared && !(hardware.interrupts.masked & (1 << isr.irq))) report(`while IRQ ${isr.irq}, which is shared, is not masked`);
+    else if (isr.shared && !(hardware.interrupts.masked & (1 << isr.irq)))
+      report(`while IRQ ${isr.irq}, which is shared, is not masked`);
   }
 
   checkReentry({ irq, routine }: { irq: number; routine: number }): void {
     const { activations, findings } = this.kernel;
-    for (let outer = activations.current; outer?.entry === 'ISR'; outer = activations.table.get(outer.interrupted)) {
+    for (
+      let outer = activations.current;
+      outer?.entry === 'ISR';
+      outer = activations.table.get(outer.interrupted)
+    ) {
       if (outer.irq !== irq || outer.handlerAddress !== routine) continue;
-      const describe = (): string => `The ISR enables interrupts, and IRQ ${irq} enters it again before it has returned.`;
-      findings.report('isr-unprotected-enable', describe, { address: outer.enabledAt, entry: 'ISR' });
+      const describe = (): string =>
+        `The ISR enables interrupts, and IRQ ${irq} enters it again before it has returned.`;
+      findings.report('isr-unprotected-enable', describe, {
+        address: outer.enabledAt,
+        entry: 'ISR',
+      });
       return;
     }
   }
 
   private clearedOn(irq: number): number {
-    return this.kernel.hardware.interrupts.sources.reduce((sum, source) => sum + (source.irq === irq ? source.clearedCount : 0), 0);
+    return this.kernel.hardware.interrupts.sources.reduce(
+      (sum, source) => sum + (source.irq === irq ? source.clearedCount : 0),
+      0,
+    );
   }
 
   private nameSources(isr: Activation): string {
-    return this.kernel.hardware.interrupts.sources.filter((_source, index) => isr.askingSources & (1 << index)).map((source) => source.name).join(' or ');
+    return this.kernel.hardware.interrupts.sources
+      .filter((_source, index) => isr.askingSources & (1 << index))
+      .map((source) => source.name)
+      .join(' or ');
   }
 }

@@ -8,7 +8,9 @@ export class DeviceMemory {
 
   at(address: number, size: number): MappedMemory | undefined {
     if (size > 4) return undefined;
-    return this.kernel.hardware.mappedMemory.find(({ start, length }) => address >= start && address + size <= start + length);
+    return this.kernel.hardware.mappedMemory.find(
+      ({ start, length }) => address >= start && address + size <= start + length,
+    );
   }
 
   /** Undefined if no adapter is there. */

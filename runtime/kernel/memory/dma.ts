@@ -25,7 +25,10 @@ export class Dma implements DirectMemory {
       return address <= kernel.memory.size;
     }
     const { lastDeviceWrite, lastDeviceWriter } = kernel.cpu.state;
-    judgeAccess(kernel, "The adapter's DMA", address, length, writes, { address: lastDeviceWrite, entry: lastDeviceWriter });
+    judgeAccess(kernel, "The adapter's DMA", address, length, writes, {
+      address: lastDeviceWrite,
+      entry: lastDeviceWriter,
+    });
     return false;
   }
 }

@@ -22,7 +22,11 @@ export class GuestAccess {
   read(address: number, size = 4): number {
     this.require(address, size, false);
     const { view } = this.kernel.memory;
-    return size === 4 ? view.getUint32(address, true) : size === 2 ? view.getUint16(address, true) : view.getUint8(address);
+    return size === 4
+      ? view.getUint32(address, true)
+      : size === 2
+        ? view.getUint16(address, true)
+        : view.getUint8(address);
   }
 
   write(address: number, value: number, size = 4): void {

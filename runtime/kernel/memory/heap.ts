@@ -8,15 +8,36 @@ import { ORIGIN_FIELDS } from '../origin';
 import { FreeList } from './free-list';
 
 const BLOCK_PURPOSES = [
-  'memory', 'semi-permanent memory', 'buffer below 16 MB',
-  'card area', 'disk area', 'request buffer', 'command line', 'code image', 'data image', 'custom data',
+  'memory',
+  'semi-permanent memory',
+  'buffer below 16 MB',
+  'card area',
+  'disk area',
+  'request buffer',
+  'command line',
+  'code image',
+  'data image',
+  'custom data',
 ] as const;
 export type BlockPurpose = (typeof BLOCK_PURPOSES)[number];
 
-const BlockRow = defineRow({ ...ORIGIN_FIELDS, start: 'u32', size: 'u32', purpose: BLOCK_PURPOSES, freed: 'bool', nextFreed: 'i32' });
+const BlockRow = defineRow({
+  ...ORIGIN_FIELDS,
+  start: 'u32',
+  size: 'u32',
+  purpose: BLOCK_PURPOSES,
+  freed: 'bool',
+  nextFreed: 'i32',
+});
 export type Block = Instance<typeof BlockRow>;
 
-const HeapState = defineRecord({ highWater: 'u32', oldestFreed: 'i32', newestFreed: 'i32', freedBytes: 'u32', freedBlocks: 'i32' });
+const HeapState = defineRecord({
+  highWater: 'u32',
+  oldestFreed: 'i32',
+  newestFreed: 'i32',
+  freedBytes: 'u32',
+  freedBlocks: 'i32',
+});
 
 const GRANULE = 32;
 /** Unmapped bytes on each side of a block. */
@@ -64,7 +85,8 @@ export class Heap {
   /** A block of data that holds `fill` in every byte and ends below `limit`, or undefined. */
   allocate(size: number, purpose: BlockPurpose, fill = 0, limit = Infinity): Block | undefined {
     const { state, blocks } = this;
-    const take = (): number => (blocks.count < blocks.capacity ? this.freeList.take(footprint(size), limit) : 0);
+    const take = (): number =>
+      blocks.count < blocks.capacity ? this.freeList.take(footprint(size), limit) : 0;
     let base = take();
     while (base === 0 && state.freedBlocks > 0) {
       this.reuseOldestFreed();
@@ -91,7 +113,11 @@ export class Heap {
     else this.blocks.at(state.newestFreed).nextFreed = block.slot;
     state.newestFreed = block.slot;
     state.freedBytes += block.size;
-    while (state.freedBlocks > 1 && (state.freedBytes > QUARANTINE_BYTES || state.freedBlocks > QUARANTINE_BLOCKS)) this.reuseOldestFreed();
+    while (
+      state.freedBlocks > 1 &&
+      (state.freedBytes > QUARANTINE_BYTES || state.freedBlocks > QUARANTINE_BLOCKS)
+    )
+      this.reuseOldestFreed();
   }
 
   /** Frees a block for use at once. */
@@ -107,7 +133,11 @@ export class Heap {
 
   /** The block that holds the address, or whose red zone does. */
   around(address: number): Block | undefined {
-    return this.blocks.find((block) => address >= block.start - RED_ZONE && address < block.start - RED_ZONE + footprint(block.size));
+    return this.blocks.find(
+      (block) =>
+        address >= block.start - RED_ZONE &&
+        address < block.start - RED_ZONE + footprint(block.size),
+    );
   }
 
   private reuseOldestFreed(): void {

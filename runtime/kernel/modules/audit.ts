@@ -23,30 +23,80 @@ export const FREE_ROUTINES: Partial<Record<BlockPurpose, string>> = {
 /** Everything that modules hold, in an order in which it can be released. */
 export function holdingsOf(kernel: Kernel, matches: (origin: Origin) => boolean): Holding[] {
   const { heap, interrupts, timers, storage, resources } = kernel;
-  const holding = (origin: Origin, description: string, releasedBy: string, release: () => void): Holding => ({ origin, description, releasedBy, release });
-  const registrations = resources.claims.filter((claim) => claim.kind === 'nothing' && matches(claim));
+  const holding = (
+    origin: Origin,
+    description: string,
+    releasedBy: string,
+    release: () => void,
+  ): Holding => ({ origin, description, releasedBy, release });
+  const registrations = resources.claims.filter(
+    (claim) => claim.kind === 'nothing' && matches(claim),
+  );
   return [
-    ...interrupts.handlers.filter(matches).map((handler) =>
-      holding(handler, `ISR on IRQ ${handler.irq}`, 'ClearHardwareInterrupt', () => interrupts.detach(handler))),
+    ...interrupts.handlers
+      .filter(matches)
+      .map((handler) =>
+        holding(handler, `ISR on IRQ ${handler.irq}`, 'ClearHardwareInterrupt', () =>
+          interrupts.detach(handler),
+        ),
+      ),
     ...timers.table.filter(matches).map((timer) => {
       const cancel = ENTRY_POINTS[timer.kind].registeredBy.replace('Schedule', 'Cancel');
-      return holding(timer, `pending AES event at ${hex(timer.event, 8)}`, cancel, () => timers.table.remove(timer));
+      return holding(timer, `pending AES event at ${hex(timer.event, 8)}`, cancel, () =>
+        timers.table.remove(timer),
+      );
     }),
-    ...storage.disks.filter(matches).map((disk) =>
-      holding(disk, `device "${disk.name}"`, 'RemoveDiskDevice and DeleteDiskDevice', () => storage.deleteDisk(disk))),
-    ...storage.cards.filter(matches).map((card) => holding(card, 'card', 'DeleteDiskSystem', () => storage.deleteCard(card))),
+    ...storage.disks
+      .filter(matches)
+      .map((disk) =>
+        holding(disk, `device "${disk.name}"`, 'RemoveDiskDevice and DeleteDiskDevice', () =>
+          storage.deleteDisk(disk),
+        ),
+      ),
+    ...storage.cards
+      .filter(matches)
+      .map((card) => holding(card, 'card', 'DeleteDiskSystem', () => storage.deleteCard(card))),
     ...registrations.map((registration) => {
       const claims = resources.claims.filter(({ config }) => config === registration.config);
-      const list = claims.filter(({ kind }) => kind !== 'nothing').map(describeClaim).join(', ');
+      const list = claims
+        .filter(({ kind }) => kind !== 'nothing')
+        .map(describeClaim)
+        .join(', ');
       const release = (): void => claims.forEach((claim) => resources.claims.remove(claim));
-      return holding(registration, `registration of hardware options${list && ` (${list})`}`, 'DeRegisterHardwareOptions', release);
+      return holding(
+        registration,
+        `registration of hardware options${list && ` (${list})`}`,
+        'DeRegisterHardwareOptions',
+        release,
+      );
     }),
-    ...resources.semaphores.filter(matches).map((semaphore) =>
-      holding(semaphore, 'semaphore', 'CDeAllocateSemaphore', () => resources.semaphores.remove(semaphore))),
-    ...resources.notifications.filter(matches).map((notification) =>
-      holding(notification, `notification of event ${notification.event}`, 'UnRegisterEventNotification', () => resources.notifications.remove(notification))),
-    ...heap.blocks.filter((block) => !block.freed && block.purpose in FREE_ROUTINES && matches(block)).map((block) =>
-      holding(block, `block of ${plural(block.size, 'byte')}`, FREE_ROUTINES[block.purpose] ?? 'Free', () => heap.free(block))),
+    ...resources.semaphores
+      .filter(matches)
+      .map((semaphore) =>
+        holding(semaphore, 'semaphore', 'CDeAllocateSemaphore', () =>
+          resources.semaphores.remove(semaphore),
+        ),
+      ),
+    ...resources.notifications
+      .filter(matches)
+      .map((notification) =>
+        holding(
+          notification,
+          `notification of event ${notification.event}`,
+          'UnRegisterEventNotification',
+          () => resources.notifications.remove(notification),
+        ),
+      ),
+    ...heap.blocks
+      .filter((block) => !block.freed && block.purpose in FREE_ROUTINES && matches(block))
+      .map((block) =>
+        holding(
+          block,
+          `block of ${plural(block.size, 'byte')}`,
+          FREE_ROUTINES[block.purpose] ?? 'Free',
+          () => heap.free(block),
+        ),
+      ),
   ];
 }
 
@@ -57,18 +107,34 @@ export function holdingsOf(kernel: Kernel, matches: (origin: Origin) => boolean)
 export function auditResources(kernel: Kernel, module: Module, failedCall?: number): void {
   const staying = failedCall !== undefined && module.loads > 0;
   const event = failedCall === undefined ? 'the unload' : 'the failed load';
-  const leaks = holdingsOf(kernel, (origin) => origin.owner === module.slot && (!staying || origin.takenBy === failedCall));
+  const leaks = holdingsOf(
+    kernel,
+    (origin) => origin.owner === module.slot && (!staying || origin.takenBy === failedCall),
+  );
   for (const { origin, description, releasedBy, release } of leaks) {
     const tag = kernel.resources.tags.get(origin.tag);
     const fix = `Release it with ${releasedBy} ${failedCall === undefined ? 'in Unload' : 'before Initialize returns its error'}.`;
-    kernel.findings.report('resource-leak', () => `The ${description}${tag ? `, tagged "${tag.description}",` : ''} outlives ${event}.`, { origin }, fix);
+    kernel.findings.report(
+      'resource-leak',
+      () => `The ${description}${tag ? `, tagged "${tag.description}",` : ''} outlives ${event}.`,
+      { origin },
+      fix,
+    );
     release();
   }
-  const sleepers = staying ? [] : kernel.activations.table.filter((process) => process.module === module.slot);
+  const sleepers = staying
+    ? []
+    : kernel.activations.table.filter((process) => process.module === module.slot);
   for (const process of sleepers) {
     const blame = { address: kernel.activations.placeOf(process), entry: process.entry };
-    const describe = (): string => `${kernel.activations.nameOf(process)} is still asleep here after ${event}.`;
-    kernel.findings.report('resource-leak', describe, blame, 'Make Unload wait until the routine has returned.');
+    const describe = (): string =>
+      `${kernel.activations.nameOf(process)} is still asleep here after ${event}.`;
+    kernel.findings.report(
+      'resource-leak',
+      describe,
+      blame,
+      'Make Unload wait until the routine has returned.',
+    );
     kernel.activations.destroy(process);
   }
   const count = leaks.length + sleepers.length;

@@ -1,7 +1,13 @@
 import { Protection } from '../../cpu/contract';
 import { PREFERRED_YIELD } from '../../spec/levels';
 import { isRoutineName, ROUTINES } from '../../spec/routines';
-import { MODULE_FLAGS, type ImageName, type ModuleImport, type NlmModule, type Site } from '../../toolchain/nlm-module';
+import {
+  MODULE_FLAGS,
+  type ImageName,
+  type ModuleImport,
+  type NlmModule,
+  type Site,
+} from '../../toolchain/nlm-module';
 import { gatewayAddress } from '../address-map';
 import type { Kernel } from '../kernel';
 import { MOST_MODULES, type Module } from './modules';
@@ -40,27 +46,47 @@ export function placeModule(kernel: Kernel, { id, name, image }: ModuleFile): Mo
   if (!module) {
     for (const block of [code, data, custom]) if (block) heap.release(block);
     const full = modules.table.count === MOST_MODULES;
-    kernel.screen.line(full ? `At most ${MOST_MODULES} modules can be loaded.` : `Not enough memory for ${name}. Raise the machine's memoryMB.`);
+    kernel.screen.line(
+      full
+        ? `At most ${MOST_MODULES} modules can be loaded.`
+        : `Not enough memory for ${name}. Raise the machine's memoryMB.`,
+    );
     return undefined;
   }
   Object.assign(module, {
-    name, description: image.description, file: id, home, uninitializedSize: image.uninitializedSize,
-    codeBase: code.start, codeSize: code.size, dataBase: data.start,
-    customData: custom.start, customDataOffset: image.customDataOffset, customDataSize: custom.size,
-    start: code.start + image.start, exit: code.start + image.exit, check: image.check === undefined ? 0 : code.start + image.check,
+    name,
+    description: image.description,
+    file: id,
+    home,
+    uninitializedSize: image.uninitializedSize,
+    codeBase: code.start,
+    codeSize: code.size,
+    dataBase: data.start,
+    customData: custom.start,
+    customDataOffset: image.customDataOffset,
+    customDataSize: custom.size,
+    start: code.start + image.start,
+    exit: code.start + image.exit,
+    check: image.check === undefined ? 0 : code.start + image.check,
     reentrant: (image.flags & MODULE_FLAGS.REENTRANT) !== 0,
   } satisfies Partial<Module>);
   memory.bytes.set(image.code, code.start);
   memory.bytes.set(image.data, data.start);
   memory.bytes.set(image.customData, custom.start);
-  for (const fixup of image.fixups) add(kernel, addressOf(module, fixup), baseOf(module, fixup.target));
+  for (const fixup of image.fixups)
+    add(kernel, addressOf(module, fixup), baseOf(module, fixup.target));
   memory.protect(code.start, code.size, Protection.Code);
   kernel.modulesChanged();
   return module;
 }
 
-function findExport(kernel: Kernel, name: string, imageOf: (file: number) => NlmModule): { address: number; exporter?: Module } | undefined {
-  if (isRoutineName(name) && ROUTINES[name].versions.includes(kernel.config.netware)) return { address: gatewayAddress(name) };
+function findExport(
+  kernel: Kernel,
+  name: string,
+  imageOf: (file: number) => NlmModule,
+): { address: number; exporter?: Module } | undefined {
+  if (isRoutineName(name) && ROUTINES[name].versions.includes(kernel.config.netware))
+    return { address: gatewayAddress(name) };
   for (const exporter of kernel.modules.table.filter(({ loads }) => loads > 0)) {
     const symbol = imageOf(exporter.file).exports.find((candidate) => candidate.name === name);
     if (symbol) return { address: addressOf(exporter, symbol), exporter };
@@ -85,7 +111,11 @@ function reportMissing(kernel: Kernel, module: Module, { name, references }: Mod
 }
 
 /** Resolves the imports against the OS and the other modules, naming each that is missing. Returns whether none is. */
-export function linkModule(kernel: Kernel, module: Module, imageOf: (file: number) => NlmModule): boolean {
+export function linkModule(
+  kernel: Kernel,
+  module: Module,
+  imageOf: (file: number) => NlmModule,
+): boolean {
   const missing: ModuleImport[] = [];
   const exporters = new Set<Module>();
   for (const symbol of imageOf(module.file).imports) {
@@ -102,7 +132,8 @@ export function linkModule(kernel: Kernel, module: Module, imageOf: (file: numbe
   }
   const shown = missing.slice(0, 100);
   for (const symbol of shown) reportMissing(kernel, module, symbol);
-  if (missing.length > shown.length) kernel.screen.line(`... and ${missing.length - shown.length} more.`);
+  if (missing.length > shown.length)
+    kernel.screen.line(`... and ${missing.length - shown.length} more.`);
   if (missing.length > 0) return false;
 
   const [first] = exporters;
@@ -117,10 +148,15 @@ export function linkModule(kernel: Kernel, module: Module, imageOf: (file: numbe
 /** Takes a module out of memory. Its resources must be released already. */
 export function removeModule(kernel: Kernel, module: Module): void {
   const { heap } = kernel;
-  const commandLines = heap.blocks.filter((block) => block.purpose === 'command line' && block.owner === module.slot);
-  const images = [module.codeBase, module.dataBase, module.customData].map((address) => heap.startingAt(address));
+  const commandLines = heap.blocks.filter(
+    (block) => block.purpose === 'command line' && block.owner === module.slot,
+  );
+  const images = [module.codeBase, module.dataBase, module.customData].map((address) =>
+    heap.startingAt(address),
+  );
   for (const block of [...images, ...commandLines]) if (block) heap.release(block);
-  for (const tag of kernel.resources.tags.filter(({ owner }) => owner === module.slot)) kernel.resources.tags.remove(tag);
+  for (const tag of kernel.resources.tags.filter(({ owner }) => owner === module.slot))
+    kernel.resources.tags.remove(tag);
   kernel.modules.table.remove(module);
   kernel.modulesChanged();
 }

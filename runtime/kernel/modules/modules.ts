@@ -48,17 +48,27 @@ export class Modules {
 
   /** The module whose code holds the address. */
   holding(address: number): Module | undefined {
-    return this.table.find((module) => address >= module.codeBase && address < module.codeBase + module.codeSize);
+    return this.table.find(
+      (module) => address >= module.codeBase && address < module.codeBase + module.codeSize,
+    );
   }
 
   overlapsCode(address: number, length: number): boolean {
-    return this.table.find((module) => address + length > module.codeBase && address < module.codeBase + module.codeSize) !== undefined;
+    return (
+      this.table.find(
+        (module) =>
+          address + length > module.codeBase && address < module.codeBase + module.codeSize,
+      ) !== undefined
+    );
   }
 
   /** By its file's name, with or without the extension. */
   named(name: string): Module | undefined {
     const wanted = name.toUpperCase();
-    return this.table.find((module) => module.name === wanted) ?? this.table.find((module) => module.name.replace(/\.[^.]*$/, '') === wanted);
+    return (
+      this.table.find((module) => module.name === wanted) ??
+      this.table.find((module) => module.name.replace(/\.[^.]*$/, '') === wanted)
+    );
   }
 
   importersOf(module: Module): Module[] {
@@ -72,7 +82,9 @@ export class Modules {
 
   /** The CPU that is home to the fewest modules. */
   quietestCpu(): number {
-    const counts = this.kernel.cpus.map(({ index }) => this.table.filter((module) => module.home === index).length);
+    const counts = this.kernel.cpus.map(
+      ({ index }) => this.table.filter((module) => module.home === index).length,
+    );
     return counts.indexOf(Math.min(...counts));
   }
 
@@ -82,10 +94,16 @@ export class Modules {
     if (module.home === home || kernel.config.affinity === 'any') return;
     const oldHome = module.home;
     module.home = home;
-    for (const timer of kernel.timers.table.filter(({ owner }) => owner === module.slot)) timer.cpu = home;
-    for (const request of kernel.requests.table.filter((row) => row.module === module.slot)) request.cpu = home;
-    for (const process of kernel.activations.table.filter((row) => row.module === module.slot && row.waiting !== 'no')) process.cpu = home;
-    for (const other of this.table.filter((row) => this.areTied(module, row))) this.moveHome(other, home);
+    for (const timer of kernel.timers.table.filter(({ owner }) => owner === module.slot))
+      timer.cpu = home;
+    for (const request of kernel.requests.table.filter((row) => row.module === module.slot))
+      request.cpu = home;
+    for (const process of kernel.activations.table.filter(
+      (row) => row.module === module.slot && row.waiting !== 'no',
+    ))
+      process.cpu = home;
+    for (const other of this.table.filter((row) => this.areTied(module, row)))
+      this.moveHome(other, home);
     kernel.interrupts.route();
     kernel.turns.wake(oldHome);
     kernel.turns.wake(home);
@@ -95,6 +113,9 @@ export class Modules {
     if (first.imports & (1 << second.slot) || second.imports & (1 << first.slot)) return true;
     const { handlers } = this.kernel.interrupts;
     const lines = handlers.filter(({ module }) => module === first.slot).map(({ irq }) => irq);
-    return handlers.find(({ module, irq }) => module === second.slot && lines.includes(irq)) !== undefined;
+    return (
+      handlers.find(({ module, irq }) => module === second.slot && lines.includes(irq)) !==
+      undefined
+    );
   }
 }

@@ -17,10 +17,17 @@ const SYSTEM_PORTS_END = 0x100;
 
 /** Who has what this would claim, if anyone. */
 export function findConflict(kernel: Kernel, wanted: WantedClaim): string | undefined {
-  const isSystem = wanted.kind === 'interrupt' ? RESERVED_LINES.includes(wanted.first) : wanted.kind === 'port' && wanted.first < SYSTEM_PORTS_END;
+  const isSystem =
+    wanted.kind === 'interrupt'
+      ? RESERVED_LINES.includes(wanted.first)
+      : wanted.kind === 'port' && wanted.first < SYSTEM_PORTS_END;
   if (isSystem) return 'the system board';
   const holder = kernel.resources.claims.find(
-    (held) => held.kind === wanted.kind && !(held.shared && wanted.shared) && held.first < wanted.first + wanted.length && wanted.first < held.first + held.length,
+    (held) =>
+      held.kind === wanted.kind &&
+      !(held.shared && wanted.shared) &&
+      held.first < wanted.first + wanted.length &&
+      wanted.first < held.first + held.length,
   );
   return holder && kernel.modules.table.at(holder.owner).name;
 }
@@ -28,8 +35,12 @@ export function findConflict(kernel: Kernel, wanted: WantedClaim): string | unde
 function claimsIn(kernel: Kernel, config: number): WantedClaim[] {
   const read = (name: keyof typeof fields): number => kernel.guest.readField(config, fields[name]);
   const sharing = read('sharing');
-  const claim = (kind: Claim['kind'], first: number, length: number, flag: number): WantedClaim =>
-    ({ kind, first, length: Math.max(length, 1), shared: (sharing & flag) !== 0 });
+  const claim = (
+    kind: Claim['kind'],
+    first: number,
+    length: number,
+    flag: number,
+  ): WantedClaim => ({ kind, first, length: Math.max(length, 1), shared: (sharing & flag) !== 0 });
   // A structure that is only zeroed claims nothing, so 0 means unused, except for a first DMA channel beside an unused second.
   const usesChannel0 = read('dma0') === 0 && read('dma1') === UNUSED_CHANNEL;
   return [
@@ -52,7 +63,12 @@ export const HARDWARE_OPTION_ROUTINES = {
   RegisterHardwareOptions(kernel, config) {
     const { resources, guest } = kernel;
     const wanted = claimsIn(kernel, config);
-    if (wanted.some(({ kind, first, shared }) => kind === 'interrupt' && shared && joinLine(kernel, first))) return;
+    if (
+      wanted.some(
+        ({ kind, first, shared }) => kind === 'interrupt' && shared && joinLine(kernel, first),
+      )
+    )
+      return;
     const tag = resources.requireTag(guest.readField(config, fields.tag), ['IO_REGISTRATION']);
     if (!tag) return 1;
     for (const claim of wanted) {
@@ -61,7 +77,8 @@ export const HARDWARE_OPTION_ROUTINES = {
       kernel.screen.notice(`Hardware conflict: ${describeClaim(claim)} is in use by ${holder}.`);
       return 1;
     }
-    if (resources.claims.count + wanted.length >= resources.claims.capacity || resources.mustFail()) return 1;
+    if (resources.claims.count + wanted.length >= resources.claims.capacity || resources.mustFail())
+      return 1;
     // The first row stands for the registration itself, which may claim nothing.
     for (const claim of [{ kind: 'nothing' }, ...wanted]) {
       const row = resources.claims.add();

@@ -14,7 +14,10 @@ export function lineOf(argument: number): number {
 }
 
 function onLine(act: (kernel: Kernel, irq: number) => number | void): Implementation {
-  return (kernel, argument) => (lineOf(argument) < LINE_COUNT ? act(kernel, lineOf(argument)) : kernel.resources.reject(argument, 'an interrupt line'));
+  return (kernel, argument) =>
+    lineOf(argument) < LINE_COUNT
+      ? act(kernel, lineOf(argument))
+      : kernel.resources.reject(argument, 'an interrupt line');
 }
 
 function setMasked(kernel: Kernel, irq: number, masked: boolean): void {
@@ -38,7 +41,8 @@ export function joinLine(kernel: Kernel, irq: number): boolean {
   const module = modules.table.at(activations.running.module);
   const [neighbour] = kernel.interrupts.chainOf(irq);
   if (neighbour?.shared) modules.moveHome(module, modules.table.at(neighbour.module).home);
-  if (kernel.config.affinity === 'any' || module.home === kernel.cpu.index || !processes.maySleep) return false;
+  if (kernel.config.affinity === 'any' || module.home === kernel.cpu.index || !processes.maySleep)
+    return false;
   processes.sleep('yield', 0, kernel.now);
   return true;
 }
@@ -51,15 +55,18 @@ export const INTERRUPT_ROUTINES = {
     if (irq >= LINE_COUNT) return BAD_ARGUMENT;
     if (shared && joinLine(kernel, irq)) return;
     const tag = resources.requireTag(tagHandle, ['INTERRUPT']);
-    const module = kernel.modules.holding(routine) ?? resources.reject(routine, 'the address of an ISR');
+    const module =
+      kernel.modules.holding(routine) ?? resources.reject(routine, 'the address of an ISR');
     if (!tag || !module) return BAD_ARGUMENT;
     const chain = interrupts.chainOf(irq);
-    if (RESERVED_LINES.includes(irq) || chain.some((other) => !shared || !other.shared)) return LINE_TAKEN;
+    if (RESERVED_LINES.includes(irq) || chain.some((other) => !shared || !other.shared))
+      return LINE_TAKEN;
     if (eoiFlag !== 0) kernel.guest.write(eoiFlag, irq >= 8 ? 1 : 0);
     const handler = resources.mustFail() ? undefined : interrupts.handlers.add();
     if (!handler) return NO_MEMORY;
     recordOrigin(kernel, handler, tag);
-    const order = (endOfChain & 0xff) !== 0 ? (chain.at(-1)?.order ?? 0) + 1 : (chain[0]?.order ?? 0) - 1;
+    const order =
+      (endOfChain & 0xff) !== 0 ? (chain.at(-1)?.order ?? 0) + 1 : (chain[0]?.order ?? 0) - 1;
     Object.assign(handler, { irq, routine, module: module.slot, shared, order });
     interrupts.chainChanged(irq);
     return 0;
@@ -74,7 +81,9 @@ export const INTERRUPT_ROUTINES = {
   CDisableHardwareInterrupt: onLine((kernel, irq) => setMasked(kernel, irq, true)),
   CCheckHardwareInterrupt: onLine((kernel, irq) => (kernel.hardware.interrupts.pending >> irq) & 1),
   CAdjustRealModeInterruptMask: onLine(({ state }, irq) => void (state.realModeMask |= 1 << irq)),
-  CUnAdjustRealModeInterruptMask: onLine(({ state }, irq) => void (state.realModeMask &= ~(1 << irq))),
+  CUnAdjustRealModeInterruptMask: onLine(
+    ({ state }, irq) => void (state.realModeMask &= ~(1 << irq)),
+  ),
   Disable: (kernel) => setFlag(kernel, false),
   Enable: (kernel) => setFlag(kernel, true),
 } satisfies Implementations;

@@ -14,12 +14,24 @@ const UNINITIALIZED = 0xcd;
 const SIXTEEN_MEGABYTES = 16 << 20;
 
 export function requireModule(kernel: Kernel, handle: number): Module | undefined {
-  return kernel.modules.table.find((module) => handleOf('module', module) === handle) ?? kernel.resources.reject(handle, 'a module handle');
+  return (
+    kernel.modules.table.find((module) => handleOf('module', module) === handle) ??
+    kernel.resources.reject(handle, 'a module handle')
+  );
 }
 
-function allocate(kernel: Kernel, size: number, tagHandle: number, purpose: BlockPurpose, limit?: number): number {
+function allocate(
+  kernel: Kernel,
+  size: number,
+  tagHandle: number,
+  purpose: BlockPurpose,
+  limit?: number,
+): number {
   const tag = kernel.resources.requireTag(tagHandle, MEMORY_TAGS);
-  const block = tag && !kernel.resources.mustFail() ? kernel.heap.allocate(size, purpose, UNINITIALIZED, limit) : undefined;
+  const block =
+    tag && !kernel.resources.mustFail()
+      ? kernel.heap.allocate(size, purpose, UNINITIALIZED, limit)
+      : undefined;
   if (!block) return 0;
   kernel.cpu.state.now += Math.min(size, LONGEST_ALLOCATION_TIME);
   recordOrigin(kernel, block, tag);
@@ -29,9 +41,19 @@ function allocate(kernel: Kernel, size: number, tagHandle: number, purpose: Bloc
 function free(kernel: Kernel, address: number): void {
   const block = kernel.heap.startingAt(address);
   if (block && !block.freed && block.purpose in FREE_ROUTINES) return kernel.heap.free(block);
-  const fault = block?.freed ? 'is already free' : address === 0 ? 'is null' : 'is not the start of a block that the driver allocated';
-  const describe = (): string => `${kernel.guest.actor} is given ${hex(address, 8)}, which ${fault}.`;
-  kernel.findings.report('bad-memory-access', describe, {}, 'Free each block once, by the address that it came with.');
+  const fault = block?.freed
+    ? 'is already free'
+    : address === 0
+      ? 'is null'
+      : 'is not the start of a block that the driver allocated';
+  const describe = (): string =>
+    `${kernel.guest.actor} is given ${hex(address, 8)}, which ${fault}.`;
+  kernel.findings.report(
+    'bad-memory-access',
+    describe,
+    {},
+    'Free each block once, by the address that it came with.',
+  );
 }
 
 const identity = (_kernel: Kernel, address: number): number => address;
@@ -65,15 +87,21 @@ export const MEMORY_ROUTINES = {
   MapAbsoluteAddressToCodeOffset: identity,
   MapCodeOffsetToAbsoluteAddress: identity,
   ReadPhysicalMemory(kernel, source, destination, count, unitSize) {
-    if (unitSize !== 1 && unitSize !== 2 && unitSize !== 4) return kernel.resources.reject(unitSize, 'a unit size of 1, 2 or 4') ?? 0;
+    if (unitSize !== 1 && unitSize !== 2 && unitSize !== 4)
+      return kernel.resources.reject(unitSize, 'a unit size of 1, 2 or 4') ?? 0;
     const length = count * unitSize;
     const target = kernel.guest.bytes(destination, length, true);
     // The first megabyte is open to this routine, although a pointer into most of it is taken for null.
     const isLow = source + length <= LOW_MEMORY_END;
-    target.set(isLow ? kernel.memory.bytes.subarray(source, source + length) : kernel.guest.bytes(source, length));
+    target.set(
+      isLow
+        ? kernel.memory.bytes.subarray(source, source + length)
+        : kernel.guest.bytes(source, length),
+    );
     for (let offset = 0; isLow && offset < length; offset += unitSize) {
       const value = kernel.devices.read(source + offset, unitSize);
-      if (value !== undefined) Buffer.from(target.buffer, destination + offset, unitSize).writeUIntLE(value, 0, unitSize);
+      if (value !== undefined)
+        Buffer.from(target.buffer, destination + offset, unitSize).writeUIntLE(value, 0, unitSize);
     }
     return 1;
   },

@@ -18,10 +18,18 @@ interface Option {
   lengthField?: OptionName;
 }
 
-function pair(kind: Claim['kind'], field: 'port' | 'memory' | 'interrupt' | 'dma', keywords: string[], label: string, largest: number): Option[] {
+function pair(
+  kind: Claim['kind'],
+  field: 'port' | 'memory' | 'interrupt' | 'dma',
+  keywords: string[],
+  label: string,
+  largest: number,
+): Option[] {
   return ([0, 1] as const).map((index) => ({
     field: `${field}${index}`,
-    keywords: keywords.flatMap((keyword) => (index === 0 ? [keyword, `${keyword}0`] : [`${keyword}1`])),
+    keywords: keywords.flatMap((keyword) =>
+      index === 0 ? [keyword, `${keyword}0`] : [`${keyword}1`],
+    ),
     label: index === 0 ? label : `second ${label}`,
     kind,
     radix: field === 'dma' ? 10 : 16,
@@ -32,7 +40,15 @@ function pair(kind: Claim['kind'], field: 'port' | 'memory' | 'interrupt' | 'dma
 }
 
 const OPTIONS: Option[] = [
-  { field: 'slot', keywords: ['slot'], label: 'slot', kind: 'slot', radix: 10, largest: 0xffff, sharingFlag: 0 },
+  {
+    field: 'slot',
+    keywords: ['slot'],
+    label: 'slot',
+    kind: 'slot',
+    radix: 10,
+    largest: 0xffff,
+    sharingFlag: 0,
+  },
   ...pair('port', 'port', ['port'], 'I/O port', 0xffff),
   ...pair('memory', 'memory', ['mem', 'memory'], 'memory address', 0xffff_ffff),
   ...pair('interrupt', 'interrupt', ['int', 'irq'], 'interrupt number', 15),
@@ -67,7 +83,8 @@ class Parser {
     }
     const { guest } = this.kernel;
     for (const field of ['interrupt0', 'interrupt1', 'dma0', 'dma1'] as const) {
-      if (guest.readField(this.configuration, config[field]) === 0) guest.writeField(this.configuration, config[field], UNUSED_CHANNEL);
+      if (guest.readField(this.configuration, config[field]) === 0)
+        guest.writeField(this.configuration, config[field], UNUSED_CHANNEL);
     }
     for (const [field, value] of values) guest.writeField(this.configuration, config[field], value);
     return 0;
@@ -85,7 +102,8 @@ class Parser {
 
   private choices(field: OptionName): number[] {
     const { guest } = this.kernel;
-    const list = this.lists === 0 ? 0 : guest.readField(this.lists, STRUCTURES.AdapterOptions.fields[field]);
+    const list =
+      this.lists === 0 ? 0 : guest.readField(this.lists, STRUCTURES.AdapterOptions.fields[field]);
     const count = list === 0 ? 0 : Math.min(guest.read(list), MOST_CHOICES);
     return Array.from({ length: count }, (_, index) => guest.read(list + 4 + index * 4));
   }
@@ -100,10 +118,14 @@ class Parser {
     const value = parseValue(option, given);
     const choices = this.choices(option.field);
     const setting = `${option.keywords[0]}=${given}`;
-    if (Number.isNaN(value)) return `${setting} is not a ${option.radix === 16 ? 'hexadecimal' : 'decimal'} ${option.label}`;
-    if (choices.length > 0 && !choices.includes(value)) return `${setting} is not supported by the driver`;
-    const shared = (this.kernel.guest.readField(this.configuration, config.sharing) & option.sharingFlag) !== 0;
-    const length = (this.lengthFor(option, value) ?? 0) * (option.kind === 'memory' ? PARAGRAPH : 1);
+    if (Number.isNaN(value))
+      return `${setting} is not a ${option.radix === 16 ? 'hexadecimal' : 'decimal'} ${option.label}`;
+    if (choices.length > 0 && !choices.includes(value))
+      return `${setting} is not supported by the driver`;
+    const shared =
+      (this.kernel.guest.readField(this.configuration, config.sharing) & option.sharingFlag) !== 0;
+    const length =
+      (this.lengthFor(option, value) ?? 0) * (option.kind === 'memory' ? PARAGRAPH : 1);
     const claim = { kind: option.kind, first: value, length: Math.max(length, 1), shared };
     const holder = findConflict(this.kernel, claim);
     return holder && `Hardware conflict: ${describeClaim(claim)} is in use by ${holder}`;
@@ -112,11 +134,15 @@ class Parser {
   private ask(option: Option, complaint: string | undefined): number | undefined {
     const { kernel } = this;
     const [keyword] = option.keywords;
-    const listed = this.choices(option.field).map((value) => (option.radix === 16 ? hex(value) : String(value)));
+    const listed = this.choices(option.field).map((value) =>
+      option.radix === 16 ? hex(value) : String(value),
+    );
     const free = listed.filter((value) => !this.judge(option, value));
     if (complaint) kernel.screen.notice(`${complaint}.`);
     if (listed.length > 0 && free.length === 0) {
-      kernel.screen.notice(`Every ${option.label} that the driver supports (${listed.join(', ')}) is in use.`);
+      kernel.screen.notice(
+        `Every ${option.label} that the driver supports (${listed.join(', ')}) is in use.`,
+      );
       return FAILURE;
     }
     if (!kernel.processes.maySleep || !kernel.operator.isAvailable) {
@@ -124,8 +150,13 @@ class Parser {
       kernel.screen.notice(complaint ? fix : `The parameter ${keyword} is missing. ${fix}`);
       return FAILURE;
     }
-    if (free.length > 0) kernel.screen.notice(`Supported ${option.label} values are ${free.join(', ')}`);
-    kernel.operator.askParameter(keyword, `${option.label[0].toUpperCase()}${option.label.slice(1)} (${keyword})`, free[0]);
+    if (free.length > 0)
+      kernel.screen.notice(`Supported ${option.label} values are ${free.join(', ')}`);
+    kernel.operator.askParameter(
+      keyword,
+      `${option.label[0].toUpperCase()}${option.label.slice(1)} (${keyword})`,
+      free[0],
+    );
     kernel.processes.sleep('operator');
     return undefined;
   }
@@ -137,8 +168,19 @@ function parseValue({ radix, largest }: Option, text: string): number {
 }
 
 export const PARAMETER_ROUTINES = {
-  ParseDriverParameters(kernel, configuration, _reserved1, lists, _reserved2, _reserved3, needs, commandLine) {
-    const answers = hasWoken(kernel) ? kernel.operator.parameterAnswers : kernel.operator.forgetParameterAnswers();
+  ParseDriverParameters(
+    kernel,
+    configuration,
+    _reserved1,
+    lists,
+    _reserved2,
+    _reserved3,
+    needs,
+    commandLine,
+  ) {
+    const answers = hasWoken(kernel)
+      ? kernel.operator.parameterAnswers
+      : kernel.operator.forgetParameterAnswers();
     if (answers === undefined) return FAILURE;
     const text = commandLine === 0 ? '' : kernel.guest.string(commandLine);
     return new Parser(kernel, configuration, lists, needs, `${text} , ${answers}`).parse();

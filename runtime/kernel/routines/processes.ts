@@ -30,7 +30,11 @@ function schedule(kernel: Kernel, address: number, kind: Timer['kind']): void {
   let timer = timers.table.find((row) => row.event === address);
   const isNew = !timer;
   timer ??= timers.table.add();
-  if (!timer) return kernel.resources.reject(address, `an event that fits among the ${timers.table.capacity} that are pending`);
+  if (!timer)
+    return kernel.resources.reject(
+      address,
+      `an event that fits among the ${timers.table.capacity} that are pending`,
+    );
   if (isNew) recordOrigin(kernel, timer, tag);
   timer.event = address;
   timer.kind = kind;
@@ -48,7 +52,10 @@ function cancel(kernel: Kernel, address: number, kind: Timer['kind']): void {
 }
 
 function requireSemaphore({ resources }: Kernel, handle: number): Semaphore | undefined {
-  return resources.semaphores.find((row) => handleOf('semaphore', row) === handle) ?? resources.reject(handle, 'a semaphore');
+  return (
+    resources.semaphores.find((row) => handleOf('semaphore', row) === handle) ??
+    resources.reject(handle, 'a semaphore')
+  );
 }
 
 export const PROCESS_ROUTINES = {

@@ -10,7 +10,8 @@ const FAILURE = 1;
 
 export const SYSTEM_ROUTINES = {
   OutputToScreen(kernel, screen, format) {
-    if (screen !== SCREEN_HANDLE) kernel.resources.reject(screen, 'the screen that Initialize or Check was given');
+    if (screen !== SCREEN_HANDLE)
+      kernel.resources.reject(screen, 'the screen that Initialize or Check was given');
     kernel.screen.write(formatFromStack(kernel, format, 2));
   },
   OutputRoutine: (kernel, format) => kernel.screen.write(formatFromStack(kernel, format, 1)),
@@ -24,7 +25,9 @@ export const SYSTEM_ROUTINES = {
     const module = requireModule(kernel, file);
     const start = offset - (module?.customDataOffset ?? 0);
     if (!module || start < 0 || start + length > module.customDataSize) return FAILURE;
-    kernel.guest.bytes(buffer, length, true).set(kernel.guest.bytes(module.customData + start, length));
+    kernel.guest
+      .bytes(buffer, length, true)
+      .set(kernel.guest.bytes(module.customData + start, length));
     return 0;
   },
 
@@ -41,7 +44,9 @@ export const SYSTEM_ROUTINES = {
     return handleOf('notification', notification);
   },
   UnRegisterEventNotification({ resources }, id) {
-    const notification = resources.notifications.find((row) => handleOf('notification', row) === id);
+    const notification = resources.notifications.find(
+      (row) => handleOf('notification', row) === id,
+    );
     if (!notification) return resources.reject(id, 'the id of a notification') ?? FAILURE;
     resources.notifications.remove(notification);
     return 0;

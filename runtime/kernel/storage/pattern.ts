@@ -17,7 +17,12 @@ function firstWord({ disk, sector, stamp }: SectorLabel): number {
   return scramble(scramble(sector + scramble(stamp)) + disk) | 0;
 }
 
-export function fillSector(words: Int32Array, start: number, length: number, label: SectorLabel): void {
+export function fillSector(
+  words: Int32Array,
+  start: number,
+  length: number,
+  label: SectorLabel,
+): void {
   words[start] = MAGIC;
   words[start + 1] = label.disk;
   words[start + 2] = label.sector;
@@ -29,8 +34,17 @@ export function fillSector(words: Int32Array, start: number, length: number, lab
   }
 }
 
-export function holdsSector(words: Int32Array, start: number, length: number, label: SectorLabel): boolean {
-  let difference = (words[start] ^ MAGIC) | (words[start + 1] ^ label.disk) | (words[start + 2] ^ label.sector) | (words[start + 3] ^ label.stamp);
+export function holdsSector(
+  words: Int32Array,
+  start: number,
+  length: number,
+  label: SectorLabel,
+): boolean {
+  let difference =
+    (words[start] ^ MAGIC) |
+    (words[start + 1] ^ label.disk) |
+    (words[start + 2] ^ label.sector) |
+    (words[start + 3] ^ label.stamp);
   let word = firstWord(label);
   for (let at = start + HEADER_WORDS; at < start + length; at++) {
     difference |= words[at] ^ word;
@@ -40,6 +54,11 @@ export function holdsSector(words: Int32Array, start: number, length: number, la
 }
 
 export function labelOf(bytes: Uint8Array): SectorLabel | undefined {
-  const word = (index: number): number => (bytes[index] | (bytes[index + 1] << 8) | (bytes[index + 2] << 16) | (bytes[index + 3] << 24)) >>> 0;
+  const word = (index: number): number =>
+    (bytes[index] |
+      (bytes[index + 1] << 8) |
+      (bytes[index + 2] << 16) |
+      (bytes[index + 3] << 24)) >>>
+    0;
   return word(0) === MAGIC ? { disk: word(4), sector: word(8), stamp: word(12) } : undefined;
 }

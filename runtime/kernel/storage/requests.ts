@@ -66,9 +66,15 @@ export function isSuccess(code: number): boolean {
   return code === COMPLETION_CODES.SUCCESS || code === COMPLETION_CODES.CORRECTED;
 }
 
-export function describeRequest(request: Pick<Request, 'isControl' | 'function' | 'subfunction' | 'sector' | 'count'>): string {
-  if (!request.isControl) return `${request.function === REQUEST_FUNCTIONS.READ ? 'read' : 'write'} of ${plural(request.count, 'sector')} at ${request.sector}`;
-  const name = request.function === 0 ? Object.entries(IOCTL_SUBFUNCTIONS).find(([, value]) => value === request.subfunction)?.[0] : undefined;
+export function describeRequest(
+  request: Pick<Request, 'isControl' | 'function' | 'subfunction' | 'sector' | 'count'>,
+): string {
+  if (!request.isControl)
+    return `${request.function === REQUEST_FUNCTIONS.READ ? 'read' : 'write'} of ${plural(request.count, 'sector')} at ${request.sector}`;
+  const name =
+    request.function === 0
+      ? Object.entries(IOCTL_SUBFUNCTIONS).find(([, value]) => value === request.subfunction)?.[0]
+      : undefined;
   return `IOCTL ${request.function}/${request.subfunction}${name ? ` (${name.toLowerCase().replace('_', ' ')})` : ''}`;
 }
 
@@ -87,7 +93,13 @@ export class Requests {
   }
 
   /** Undefined if the server is out of memory. */
-  issueTransfer(issuer: Request['issuer'], disk: Disk, operation: number, sector: number, count: number): Request | undefined {
+  issueTransfer(
+    issuer: Request['issuer'],
+    disk: Disk,
+    operation: number,
+    sector: number,
+    count: number,
+  ): Request | undefined {
     const request = this.create(issuer, disk.owner, count * disk.sectorSize, UNFILLED);
     if (!request) return undefined;
     request.card = disk.card;
@@ -105,11 +117,24 @@ export class Requests {
   }
 
   /** Undefined if the server is out of memory, or the card takes no control requests. */
-  issueControl(issuer: Request['issuer'], disk: Disk, operation: number, subfunction: number): Request | undefined {
+  issueControl(
+    issuer: Request['issuer'],
+    disk: Disk,
+    operation: number,
+    subfunction: number,
+  ): Request | undefined {
     const card = this.kernel.storage.cards.get(disk.card);
-    const request = card?.ioctlPoll ? this.create(issuer, card.owner, CONTROL_BUFFER_SIZE, 0) : undefined;
+    const request = card?.ioctlPoll
+      ? this.create(issuer, card.owner, CONTROL_BUFFER_SIZE, 0)
+      : undefined;
     if (!card || !request) return undefined;
-    Object.assign(request, { isControl: true, card: card.slot, disk: disk.slot, function: operation, subfunction });
+    Object.assign(request, {
+      isControl: true,
+      card: card.slot,
+      disk: disk.slot,
+      function: operation,
+      subfunction,
+    });
     const { address } = request;
     const { view } = this.kernel.memory;
     view.setUint32(address + control.fields.card.offset, card.handle, true);
@@ -125,18 +150,28 @@ export class Requests {
   }
 
   hasOutstanding(matches: (request: Request) => boolean = () => true): boolean {
-    return this.table.find((request) => request.status !== 'given up' && matches(request)) !== undefined;
+    return (
+      this.table.find((request) => request.status !== 'given up' && matches(request)) !== undefined
+    );
   }
 
   /** Announces one new request to its driver, or gives up on one that is overdue. */
   dispatch(): boolean {
     if (this.table.count === 0) return false;
     const { kernel } = this;
-    const { now, cpu: { index } } = kernel;
-    const request = this.table.find((row) => row.cpu === index && (row.status === 'new' || row.deadline <= now));
+    const {
+      now,
+      cpu: { index },
+    } = kernel;
+    const request = this.table.find(
+      (row) => row.cpu === index && (row.status === 'new' || row.deadline <= now),
+    );
     if (!request) return false;
     if (request.status !== 'new') {
-      this.giveUp(request, `after ${Math.floor((now - request.issuedAt) / SECOND)} virtual seconds`);
+      this.giveUp(
+        request,
+        `after ${Math.floor((now - request.issuedAt) / SECOND)} virtual seconds`,
+      );
       return true;
     }
     request.status = 'polled';
@@ -156,7 +191,10 @@ export class Requests {
 
   /** GetRequest and GetIOCTL. */
   get(queue: Disk | Card, isControl: boolean, address: number): number {
-    const request = this.table.find((row) => isOn(row, queue, isControl) && (address === 0 ? isQueued(row) : row.address === address));
+    const request = this.table.find(
+      (row) =>
+        isOn(row, queue, isControl) && (address === 0 ? isQueued(row) : row.address === address),
+    );
     if (address === 0) return request?.address ?? 0;
     if (!request && !this.wasIssued(address)) this.kernel.resources.reject(address, 'a request');
     if (!request || !isQueued(request)) return 0;
@@ -169,12 +207,18 @@ export class Requests {
     const { findings, guest, resources } = this.kernel;
     const request = this.table.find((row) => row.address === address);
     if (request && isOn(request, queue, isControl)) {
-      if (request.status !== 'given up') this.finish(request, guest.readField(address, io.fields.completionCode));
+      if (request.status !== 'given up')
+        this.finish(request, guest.readField(address, io.fields.completionCode));
       this.discard(request);
       return true;
     }
-    if (request || !this.wasIssued(address)) resources.reject(address, `a request of this ${isControl ? 'card' : 'disk'}`);
-    else findings.report('request-completed-twice', () => `${guest.actor} completes a request that is already complete.`);
+    if (request || !this.wasIssued(address))
+      resources.reject(address, `a request of this ${isControl ? 'card' : 'disk'}`);
+    else
+      findings.report(
+        'request-completed-twice',
+        () => `${guest.actor} completes a request that is already complete.`,
+      );
     return false;
   }
 
@@ -189,7 +233,8 @@ export class Requests {
   /** FAULT SLOW has been given. */
   allowForDelay(delay: number): void {
     const { state } = this.kernel;
-    for (const request of this.table.all()) request.deadline += Math.max(delay - state.injectedDelay, 0) * COMMANDS_PER_REQUEST;
+    for (const request of this.table.all())
+      request.deadline += Math.max(delay - state.injectedDelay, 0) * COMMANDS_PER_REQUEST;
     state.injectedDelay = delay;
   }
 
@@ -200,13 +245,25 @@ export class Requests {
 
   private giveUp(request: Request, when: string): void {
     const { entry, address } = this.pollOf(request);
-    this.kernel.findings.report('request-lost', () => `The ${describeRequest(request)} has not come back ${when}.`, { address, entry });
+    this.kernel.findings.report(
+      'request-lost',
+      () => `The ${describeRequest(request)} has not come back ${when}.`,
+      { address, entry },
+    );
     this.finish(request, LOST);
   }
 
-  private create(issuer: Request['issuer'], module: number, bufferSize: number, fill: number): Request | undefined {
+  private create(
+    issuer: Request['issuer'],
+    module: number,
+    bufferSize: number,
+    fill: number,
+  ): Request | undefined {
     const { kernel } = this;
-    const block = this.table.count < this.table.capacity ? kernel.heap.allocate(bufferSize, 'request buffer', fill) : undefined;
+    const block =
+      this.table.count < this.table.capacity
+        ? kernel.heap.allocate(bufferSize, 'request buffer', fill)
+        : undefined;
     const address = this.nextAddress();
     const request = block && this.table.add();
     if (!request) return undefined;
@@ -228,20 +285,38 @@ export class Requests {
   /** Structures are reused in rotation and stay mapped, so a second completion is seen for what it is. */
   private nextAddress(): number {
     for (;;) {
-      const address = REQUEST_RING_START + (this.totals.issued++ % REQUEST_RING_SLOTS) * REQUEST_SLOT_SIZE;
+      const address =
+        REQUEST_RING_START + (this.totals.issued++ % REQUEST_RING_SLOTS) * REQUEST_SLOT_SIZE;
       if (!this.table.find((request) => request.address === address)) return address;
     }
   }
 
   private wasIssued(address: number): boolean {
     const index = (address - REQUEST_RING_START) / REQUEST_SLOT_SIZE;
-    return Number.isInteger(index) && index >= 0 && index < Math.min(this.totals.issued, REQUEST_RING_SLOTS);
+    return (
+      Number.isInteger(index) &&
+      index >= 0 &&
+      index < Math.min(this.totals.issued, REQUEST_RING_SLOTS)
+    );
   }
 
-  private pollOf(request: Request): { entry: 'IOPoll' | 'IOCTLPoll'; address: number; handle: number } {
+  private pollOf(request: Request): {
+    entry: 'IOPoll' | 'IOCTLPoll';
+    address: number;
+    handle: number;
+  } {
     const { cards, disks } = this.kernel.storage;
-    if (request.isControl) return { entry: 'IOCTLPoll', address: cards.at(request.card).ioctlPoll, handle: cards.at(request.card).handle };
-    return { entry: 'IOPoll', address: disks.at(request.disk).ioPoll, handle: disks.at(request.disk).handle };
+    if (request.isControl)
+      return {
+        entry: 'IOCTLPoll',
+        address: cards.at(request.card).ioctlPoll,
+        handle: cards.at(request.card).handle,
+      };
+    return {
+      entry: 'IOPoll',
+      address: disks.at(request.disk).ioPoll,
+      handle: disks.at(request.disk).handle,
+    };
   }
 
   private blockOf(request: Request): Block {
@@ -255,16 +330,28 @@ export class Requests {
     if (!request.isControl) totals[succeeded ? 'completed' : 'failed']++;
     const operation = request.isControl ? -1 - request.function : request.function;
     const count = request.isControl ? request.subfunction : request.count;
-    kernel.trace(TraceKind.Request, request.cpu, request.issuedAt, request.issuedPosition, operation, request.sector, count);
+    kernel.trace(
+      TraceKind.Request,
+      request.cpu,
+      request.issuedAt,
+      request.issuedPosition,
+      operation,
+      request.sector,
+      count,
+    );
     for (let slot = code === LOST ? 0 : this.table.highWater; slot > 0; slot--) {
       const other = this.table.get(slot);
       if (other?.card !== request.card) continue;
-      const limit = other.serial > request.serial ? Infinity : other.issuedAt + OVERTAKEN_PATIENCE * this.patience;
+      const limit =
+        other.serial > request.serial
+          ? Infinity
+          : other.issuedAt + OVERTAKEN_PATIENCE * this.patience;
       other.deadline = Math.max(other.deadline, Math.min(now + this.patience, limit));
     }
     request.status = 'given up';
     request.deadline = Infinity;
-    if (request.issuer === 'exercise') kernel.exerciser.requestFinished(request, succeeded, code === LOST);
+    if (request.issuer === 'exercise')
+      kernel.exerciser.requestFinished(request, succeeded, code === LOST);
     kernel.console.requestFinished(request, code);
     kernel.processes.wakeAll('flush', request.disk);
   }
@@ -276,7 +363,9 @@ export class Requests {
 }
 
 function isOn(request: Request, queue: Disk | Card, isControl: boolean): boolean {
-  return request.isControl === isControl && (isControl ? request.card : request.disk) === queue.slot;
+  return (
+    request.isControl === isControl && (isControl ? request.card : request.disk) === queue.slot
+  );
 }
 
 function isQueued(request: Request): boolean {

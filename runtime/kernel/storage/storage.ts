@@ -51,11 +51,17 @@ export class Storage {
   }
 
   requireCard(handle: number): Card | undefined {
-    return this.cards.find((card) => card.handle === handle) ?? this.kernel.resources.reject(handle, 'a card from AddDiskSystem');
+    return (
+      this.cards.find((card) => card.handle === handle) ??
+      this.kernel.resources.reject(handle, 'a card from AddDiskSystem')
+    );
   }
 
   requireDisk(handle: number): Disk | undefined {
-    return this.disks.find((disk) => disk.handle === handle) ?? this.kernel.resources.reject(handle, 'a disk from AddDiskDevice');
+    return (
+      this.disks.find((disk) => disk.handle === handle) ??
+      this.kernel.resources.reject(handle, 'a disk from AddDiskDevice')
+    );
   }
 
   numbered(number: number): Disk | undefined {
@@ -63,7 +69,9 @@ export class Storage {
   }
 
   inService(): Disk[] {
-    return this.disks.filter(({ status }) => status !== 'removed').sort((first, second) => first.number - second.number);
+    return this.disks
+      .filter(({ status }) => status !== 'removed')
+      .sort((first, second) => first.number - second.number);
   }
 
   /** Stops new requests to a disk. Whoever closes it then waits for the rest, and deactivates it. */
@@ -90,7 +98,10 @@ export class Storage {
 
   /** A disk that the driver has not deleted first stays, without its card, for the audit to find. */
   deleteCard(card: Card): void {
-    this.kernel.requests.abandon((request) => request.card === card.slot, 'when its card is deleted');
+    this.kernel.requests.abandon(
+      (request) => request.card === card.slot,
+      'when its card is deleted',
+    );
     for (const disk of this.disks.filter((row) => row.card === card.slot)) {
       disk.card = 0;
       disk.status = 'removed';

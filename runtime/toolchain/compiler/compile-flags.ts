@@ -34,7 +34,11 @@ const SETTLED = [
 ];
 
 /** Keeps only flags that cannot run a program or write a file, since they may come from a workspace that is not trusted. */
-export function parseCompileFlags(flags: readonly Flag[], folder: string, file: string): CompileFlags {
+export function parseCompileFlags(
+  flags: readonly Flag[],
+  folder: string,
+  file: string,
+): CompileFlags {
   const result: CompileFlags = { macros: [], includeFolders: [], others: [], problems: [] };
   for (let index = 0; index < flags.length; index++) {
     const { text, line } = flags[index];
@@ -42,12 +46,16 @@ export function parseCompileFlags(flags: readonly Flag[], folder: string, file: 
     const value = option && (attached || (flags[++index]?.text ?? ''));
     const [, name, definition = '1'] = (value && MACRO.exec(value)) || [];
     const level = text === '-O' ? '1' : OPTIMIZATION_LEVELS.find((each) => text === `-O${each}`);
-    if ((option === '-D' || option === '-U') && name) result.macros.push(option === '-D' ? { name, value: definition } : { name });
+    if ((option === '-D' || option === '-U') && name)
+      result.macros.push(option === '-D' ? { name, value: definition } : { name });
     else if (/^-[Ii]/.test(option) && value && !value.includes('\0'))
       result.includeFolders.push(findFolder(folder, value) ?? resolveDosPath(folder, value));
     else if (level) result.optimize = level;
     else if (HARMLESS.some((pattern) => pattern.test(text))) result.others.push(text);
-    else if (!SETTLED.some((pattern) => pattern.test(text)) && result.problems.length < MAX_PROBLEMS) {
+    else if (
+      !SETTLED.some((pattern) => pattern.test(text)) &&
+      result.problems.length < MAX_PROBLEMS
+    ) {
       const message = `The build ignores "${text}". It takes -D, -U, -I, -O, -W and -std flags, one to a line.`;
       result.problems.push({ file, line, severity: 'warning', message });
     }
@@ -56,7 +64,10 @@ export function parseCompileFlags(flags: readonly Flag[], folder: string, file: 
 }
 
 /** Reads the compile_flags.txt in `folder`, if there is one. Never throws. */
-export function readCompileFlags(folder: string, readText: (path: string) => string = readTextFile): CompileFlags {
+export function readCompileFlags(
+  folder: string,
+  readText: (path: string) => string = readTextFile,
+): CompileFlags {
   const file = findFile(folder, 'compile_flags.txt');
   const none = parseCompileFlags([], folder, '');
   if (!file) return none;
@@ -75,5 +86,7 @@ export function readCompileFlags(folder: string, readText: (path: string) => str
 }
 
 export function macroArguments({ macros }: CompileFlags): string[] {
-  return macros.map(({ name, value }) => (value === undefined ? `-U${name}` : `-D${name}=${value}`));
+  return macros.map(({ name, value }) =>
+    value === undefined ? `-U${name}` : `-D${name}=${value}`,
+  );
 }

@@ -54,7 +54,12 @@ const C_DIALECT: Record<Family, string[]> = {
     '-Wno-deprecated-non-prototype',
   ],
   // The macro keeps gcc's limits.h from looking for the C library's.
-  gcc: ['-mpreferred-stack-boundary=2', '-D_LIBC_LIMITS_H_', '-gno-record-gcc-switches', '-frandom-seed=0'],
+  gcc: [
+    '-mpreferred-stack-boundary=2',
+    '-D_LIBC_LIMITS_H_',
+    '-gno-record-gcc-switches',
+    '-frandom-seed=0',
+  ],
 };
 
 export function targetArguments({ family, leadingArguments }: Compiler): string[] {
@@ -68,11 +73,17 @@ export function cArguments({ family }: Compiler): string[] {
 /** Debugging information names the real source and its folder, not the copy that is compiled. */
 export function debugArguments({ family }: Compiler, copy: string, source: string): string[] {
   const folder =
-    family === 'clang' ? `-fdebug-compilation-dir=${dirname(source)}` : `-fdebug-prefix-map=${dirname(copy)}=${dirname(source)}`;
+    family === 'clang'
+      ? `-fdebug-compilation-dir=${dirname(source)}`
+      : `-fdebug-prefix-map=${dirname(copy)}=${dirname(source)}`;
   return ['-g', folder, `-fdebug-prefix-map=${copy}=${source}`];
 }
 
-export function includeArguments({ headerFolder }: Compiler, sourceFolder: string, folders: readonly string[]): string[] {
+export function includeArguments(
+  { headerFolder }: Compiler,
+  sourceFolder: string,
+  folders: readonly string[],
+): string[] {
   // Staging has redirected the plain includes. These serve one whose name is a macro.
   return [
     '-nostdinc',

@@ -6,17 +6,23 @@ import type { Staging } from './staging';
 
 /** As clang, gcc, GNU as and NASM print it. */
 const DIAGNOSTIC = /^(.+?):(\d+)(?::(\d+))?: ?(fatal error|fatal|error|warning|note): (.*)$/i;
-const C_LIBRARY_HEADER = /\b(stdio|stdlib|conio|dos|ctype|malloc|i86|nw[a-z]+)\.h'?(?::| file not found)/i;
+const C_LIBRARY_HEADER =
+  /\b(stdio|stdlib|conio|dos|ctype|malloc|i86|nw[a-z]+)\.h'?(?::| file not found)/i;
 
 function explain(problem: Problem, staging: Staging): Problem | undefined {
   const { file, line = 0, message } = problem;
   if (message.includes('unknown-pragmas')) {
     // Most of Watcom's pragmas only tune warnings or optimization, but this one changes what a call does.
     const isAux = /pragma\s+aux/.test(staging.sources.get(file)?.split('\n', line)[line - 1] ?? '');
-    return isAux ? { ...problem, message: `This pragma is ignored. ${PRAGMA_AUX_ADVICE}` } : undefined;
+    return isAux
+      ? { ...problem, message: `This pragma is ignored. ${PRAGMA_AUX_ADVICE}` }
+      : undefined;
   }
   if (/'_?_asm' undeclared|unknown type name '_asm'/.test(message))
-    return { ...problem, message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.' };
+    return {
+      ...problem,
+      message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.',
+    };
   if (!C_LIBRARY_HEADER.test(message)) return problem;
   const advice =
     'A driver has no C library: include <nwdriver.h> for NetWare and port access, and <string.h> for memcpy and the like.';
@@ -40,7 +46,10 @@ export function parseDiagnostics(output: string, source: string, staging: Stagin
       if (unplaced && isReal) unplaced = void Object.assign(unplaced, place);
       continue;
     }
-    const problem = explain({ ...place, severity: /warning/i.test(kind) ? 'warning' : 'error', message }, staging);
+    const problem = explain(
+      { ...place, severity: /warning/i.test(kind) ? 'warning' : 'error', message },
+      staging,
+    );
     if (problem && hasRoomFor(problem, problems)) problems.push(problem);
     unplaced = isReal ? undefined : problem;
   }

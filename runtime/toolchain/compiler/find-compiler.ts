@@ -24,7 +24,9 @@ function isFile(path: string): boolean {
 /** Never looks in the current folder, which may be a workspace that is not trusted. */
 export function findOnPath(name: string): string | undefined {
   const folders = (process.env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder));
-  return folders.flatMap((folder) => [join(folder, name + EXECUTABLE), join(folder, name)]).find(isFile);
+  return folders
+    .flatMap((folder) => [join(folder, name + EXECUTABLE), join(folder, name)])
+    .find(isFile);
 }
 
 function packageFolder(name: string): string | undefined {
@@ -68,25 +70,48 @@ function zigAt(command: string): Compiler {
   const ownHeaders = ['lib/include', '../lib/zig/include']
     .map((folder) => resolve(dirname(command), folder))
     .find((folder) => existsSync(folder));
-  return { family: 'clang', command, leadingArguments: ['clang'], headerFolder: ownHeaders ?? bundledHeaderFolder() };
+  return {
+    family: 'clang',
+    command,
+    leadingArguments: ['clang'],
+    headerFolder: ownHeaders ?? bundledHeaderFolder(),
+  };
 }
 
 async function identify(command: string, workFolder: string): Promise<Compiler> {
   if (/^zig\b/i.test(basename(command))) return zigAt(command);
-  const ask = async (question: string): Promise<string> => (await runTool(command, [question], workFolder)).output;
-  const [version, headerFolder] = await Promise.all([ask('--version'), ask('-print-file-name=include')]);
-  const family = /clang/i.test(version) ? 'clang' : /Free Software Foundation/.test(version) ? 'gcc' : undefined;
+  const ask = async (question: string): Promise<string> =>
+    (await runTool(command, [question], workFolder)).output;
+  const [version, headerFolder] = await Promise.all([
+    ask('--version'),
+    ask('-print-file-name=include'),
+  ]);
+  const family = /clang/i.test(version)
+    ? 'clang'
+    : /Free Software Foundation/.test(version)
+      ? 'gcc'
+      : undefined;
   if (!family)
     throw new InputError(
       `${command} is not a clang, gcc or zig. Name one of those, or leave the compiler unset to use the bundled one.`,
     );
-  return { family, command, leadingArguments: [], headerFolder: isAbsolute(headerFolder) ? headerFolder.trim() : undefined };
+  return {
+    family,
+    command,
+    leadingArguments: [],
+    headerFolder: isAbsolute(headerFolder) ? headerFolder.trim() : undefined,
+  };
 }
 
 /** `choice` is a path or a name on PATH. With none, the bundled compiler comes first. */
-export async function findCompiler(choice: string | undefined, workFolder: string): Promise<Compiler> {
+export async function findCompiler(
+  choice: string | undefined,
+  workFolder: string,
+): Promise<Compiler> {
   if (choice) {
-    const command = /[\\/]/.test(choice) ? [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile) : findOnPath(choice);
+    const command = /[\\/]/.test(choice)
+      ? [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile)
+      : findOnPath(choice);
     const found = command ?? (choice === 'zig' ? bundledZig() : undefined);
     if (found) return identify(found, workFolder);
     throw new InputError(
@@ -95,5 +120,7 @@ export async function findCompiler(choice: string | undefined, workFolder: strin
   }
   const command = bundledZig() ?? COMPILERS_ON_PATH.map(findOnPath).find(Boolean);
   if (command) return identify(command, workFolder);
-  throw new InputError(`No compiler is bundled for ${process.platform}-${process.arch}, and none is on PATH. Install clang.`);
+  throw new InputError(
+    `No compiler is bundled for ${process.platform}-${process.arch}, and none is on PATH. Install clang.`,
+  );
 }

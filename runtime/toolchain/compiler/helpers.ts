@@ -87,29 +87,54 @@ const HELPERS: Readonly<Record<string, Helper>> = {
   memmove: { source: MOVE, needs: ['memcpy'] },
   memset: { source: FILL },
   memcmp: { source: COMPARE },
-  bcmp: { source: 'int bcmp(const void *a, const void *b, u32 count) { return memcmp(a, b, count); }', needs: ['memcmp'] },
-  strlen: { source: 'u32 strlen(const char *text) { u32 length = 0; while (text[length]) length++; return length; }' },
+  bcmp: {
+    source: 'int bcmp(const void *a, const void *b, u32 count) { return memcmp(a, b, count); }',
+    needs: ['memcmp'],
+  },
+  strlen: {
+    source:
+      'u32 strlen(const char *text) { u32 length = 0; while (text[length]) length++; return length; }',
+  },
   __udivmoddi4: { source: UNSIGNED_DIVISION },
   __divmoddi4: { source: SIGNED_DIVISION, needs: ['__udivmoddi4'] },
-  __udivdi3: { source: 'u64 __udivdi3(u64 a, u64 b) { return __udivmoddi4(a, b, 0); }', needs: ['__udivmoddi4'] },
+  __udivdi3: {
+    source: 'u64 __udivdi3(u64 a, u64 b) { return __udivmoddi4(a, b, 0); }',
+    needs: ['__udivmoddi4'],
+  },
   __umoddi3: {
     source: 'u64 __umoddi3(u64 a, u64 b) { u64 rest; __udivmoddi4(a, b, &rest); return rest; }',
     needs: ['__udivmoddi4'],
   },
-  __divdi3: { source: 's64 __divdi3(s64 a, s64 b) { return __divmoddi4(a, b, 0); }', needs: ['__divmoddi4'] },
-  __moddi3: { source: 's64 __moddi3(s64 a, s64 b) { s64 rest; __divmoddi4(a, b, &rest); return rest; }', needs: ['__divmoddi4'] },
+  __divdi3: {
+    source: 's64 __divdi3(s64 a, s64 b) { return __divmoddi4(a, b, 0); }',
+    needs: ['__divmoddi4'],
+  },
+  __moddi3: {
+    source: 's64 __moddi3(s64 a, s64 b) { s64 rest; __divmoddi4(a, b, &rest); return rest; }',
+    needs: ['__divmoddi4'],
+  },
   __muldi3: { source: 'u64 __muldi3(u64 a, u64 b) { return a * b; }' },
   __ashldi3: { source: 'u64 __ashldi3(u64 value, int count) { return value << count; }' },
   __lshrdi3: { source: 'u64 __lshrdi3(u64 value, int count) { return value >> count; }' },
   __ashrdi3: { source: 's64 __ashrdi3(s64 value, int count) { return value >> count; }' },
   __popcountsi2: { source: COUNT_BITS },
   __popcountdi2: {
-    source: 'int __popcountdi2(u64 value) { return __popcountsi2(value) + __popcountsi2(HIGH(value)); }',
+    source:
+      'int __popcountdi2(u64 value) { return __popcountsi2(value) + __popcountsi2(HIGH(value)); }',
     needs: ['__popcountsi2'],
   },
-  __clzdi2: { source: 'int __clzdi2(u64 value) { return HIGH(value) ? __builtin_clz(HIGH(value)) : 32 + __builtin_clz(value); }' },
-  __ctzdi2: { source: 'int __ctzdi2(u64 value) { return (u32)value ? __builtin_ctz(value) : 32 + __builtin_ctz(HIGH(value)); }' },
-  __ffsdi2: { source: 'int __ffsdi2(u64 value) { return value ? 1 + __ctzdi2(value) : 0; }', needs: ['__ctzdi2'] },
+  __clzdi2: {
+    source:
+      'int __clzdi2(u64 value) { return HIGH(value) ? __builtin_clz(HIGH(value)) : 32 + __builtin_clz(value); }',
+  },
+  __ctzdi2: {
+    source:
+      'int __ctzdi2(u64 value) { return (u32)value ? __builtin_ctz(value) : 32 + __builtin_ctz(HIGH(value)); }',
+  },
+  __ffsdi2: {
+    source: 'int __ffsdi2(u64 value) { return value ? 1 + __ctzdi2(value) : 0; }',
+    needs: ['__ctzdi2'],
+  },
 };
 
 /** The linker supplies these, so they need no IMPORT. */
@@ -122,7 +147,9 @@ export function helperSource(names: ReadonlySet<string>): string | undefined {
   if (wanted.size === 0) return undefined;
   const sources = HELPER_NAMES.filter((name) => wanted.has(name)).map((name) => {
     const { source } = HELPERS[name];
-    return names.has(name) ? source : source.replace(new RegExp(`^(?=\\w+ \\*?${name}\\()`, 'm'), 'static ');
+    return names.has(name)
+      ? source
+      : source.replace(new RegExp(`^(?=\\w+ \\*?${name}\\()`, 'm'), 'static ');
   });
   return [PRELUDE, ...sources, ''].join('\n');
 }

@@ -18,10 +18,13 @@ function tokensOf(text: string): string[] {
 
 /** Blanks comments and literals, and joins each continued line to its first, keeping the count of lines. */
 function logicalLines(text: string): string[] {
-  const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|'[^'\n]*'?/g, (match) => match.replace(/[^\n]+/g, ' '));
+  const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|'[^'\n]*'?/g, (match) =>
+    match.replace(/[^\n]+/g, ' '),
+  );
   const lines = code.split('\n');
   for (let index = lines.length - 2; index >= 0; index--) {
-    if (lines[index].endsWith('\\')) [lines[index], lines[index + 1]] = [lines[index].slice(0, -1) + lines[index + 1], ''];
+    if (lines[index].endsWith('\\'))
+      [lines[index], lines[index + 1]] = [lines[index].slice(0, -1) + lines[index + 1], ''];
   }
   return lines;
 }
@@ -74,12 +77,18 @@ export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlac
   const macros = new Map<string, Macro>();
   for (const line of files.flatMap(({ lines }) => lines)) {
     const [, name, parameters, body] = DEFINITION.exec(line) ?? [];
-    if (name) macros.set(name, { parameters: parameters?.split(',', 127).map((each) => each.trim()), body: tokensOf(body) });
+    if (name)
+      macros.set(name, {
+        parameters: parameters?.split(',', 127).map((each) => each.trim()),
+        body: tokensOf(body),
+      });
   }
   const estimator = new Estimator(macros);
   for (const { file, lines } of files) {
     const index = lines.findIndex(
-      (line) => !/^\s*#(?!\s*(?:el)?if\b)/.test(line) && estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS,
+      (line) =>
+        !/^\s*#(?!\s*(?:el)?if\b)/.test(line) &&
+        estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS,
     );
     if (index >= 0) return { file, line: index + 1 };
   }

@@ -7,8 +7,13 @@ export function replaceUnitName(object: ObjectFile, from: string, to: string): v
   const start = unit ? Buffer.from(unit.data).indexOf(from) : -1;
   if (!unit || start < 0) return;
   const growth = Buffer.byteLength(to) - Buffer.byteLength(from);
-  unit.data = Buffer.concat([unit.data.subarray(0, start), Buffer.from(to), unit.data.subarray(start + Buffer.byteLength(from))]);
+  unit.data = Buffer.concat([
+    unit.data.subarray(0, start),
+    Buffer.from(to),
+    unit.data.subarray(start + Buffer.byteLength(from)),
+  ]);
   unit.size += growth;
   viewOf(unit.data).setUint32(0, unit.size - 4, true);
-  for (const relocation of unit.relocations) if (relocation.offset > start) relocation.offset += growth;
+  for (const relocation of unit.relocations)
+    if (relocation.offset > start) relocation.offset += growth;
 }

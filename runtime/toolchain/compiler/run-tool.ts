@@ -17,7 +17,14 @@ export interface ToolResult {
 const WATCH_INTERVAL_MS = 200;
 const MAX_OUTPUT = 8 * MEGABYTE;
 /** These would change what is compiled, or make the tool write files. */
-const TOOL_VARIABLES = ['CPATH', 'C_INCLUDE_PATH', 'DEPENDENCIES_OUTPUT', 'SUNPRO_DEPENDENCIES', 'CCC_OVERRIDE_OPTIONS', 'NASMENV'];
+const TOOL_VARIABLES = [
+  'CPATH',
+  'C_INCLUDE_PATH',
+  'DEPENDENCIES_OUTPUT',
+  'SUNPRO_DEPENDENCIES',
+  'CCC_OVERRIDE_OPTIONS',
+  'NASMENV',
+];
 
 /** Empty where there is no /proc, or the process has ended. */
 function processFile(id: number, name: string): string {
@@ -40,7 +47,8 @@ function memoryOf(id: number): number {
 
 function hasOversizeFile(folder: string): boolean {
   return readdirSync(folder).some(
-    (name) => (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES,
+    (name) =>
+      (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES,
   );
 }
 
@@ -55,23 +63,36 @@ function killTree(root: number): void {
 }
 
 /** Runs a tool with no shell, in a folder of ours. It settles only once the process has ended. */
-export function runTool(command: string, args: readonly string[], folder: string, signal?: AbortSignal): Promise<ToolResult> {
+export function runTool(
+  command: string,
+  args: readonly string[],
+  folder: string,
+  signal?: AbortSignal,
+): Promise<ToolResult> {
   signal?.throwIfAborted();
   const env: NodeJS.ProcessEnv = { ...process.env, LC_ALL: 'C', PWD: folder, TMPDIR: folder };
   for (const name of TOOL_VARIABLES) delete env[name];
   return new Promise((resolve, reject) => {
-    const child = spawn(command, args, { cwd: folder, env, stdio: ['ignore', 'pipe', 'pipe'], windowsHide: true });
+    const child = spawn(command, args, {
+      cwd: folder,
+      env,
+      stdio: ['ignore', 'pipe', 'pipe'],
+      windowsHide: true,
+    });
     const chunks: Buffer[] = [];
     let outputSize = 0;
     let passedLimit: string | undefined;
     const stop = (): void => {
-      if (child.pid !== undefined && child.exitCode === null && child.signalCode === null) killTree(child.pid);
+      if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
+        killTree(child.pid);
       child.stdout.destroy();
       child.stderr.destroy();
     };
     const deadline = Date.now() + MAX_COMPILE_SECONDS * 1000;
     const watch = setInterval(() => {
-      const isTooLarge = child.pid !== undefined && processTree(child.pid).some((id) => memoryOf(id) > MAX_COMPILER_MEMORY);
+      const isTooLarge =
+        child.pid !== undefined &&
+        processTree(child.pid).some((id) => memoryOf(id) > MAX_COMPILER_MEMORY);
       if (isTooLarge) passedLimit = `${MAX_COMPILER_MEMORY / MEGABYTE} MB of memory`;
       else if (hasOversizeFile(folder)) passedLimit = `${MAX_MODULE_BYTES / MEGABYTE} MB of output`;
       else if (Date.now() > deadline) passedLimit = `${MAX_COMPILE_SECONDS} seconds`;
@@ -91,14 +112,19 @@ export function runTool(command: string, args: readonly string[], folder: string
     signal?.addEventListener('abort', stop);
     const withdraw = atExit(stop);
     child.on('error', (error) =>
-      reject(new InputError(`Cannot run ${command}: ${error.message}. Check that it is a program for this computer.`)),
+      reject(
+        new InputError(
+          `Cannot run ${command}: ${error.message}. Check that it is a program for this computer.`,
+        ),
+      ),
     );
     child.on('close', (status) => {
       clearInterval(watch);
       signal?.removeEventListener('abort', stop);
       withdraw();
       if (signal?.aborted) reject(signal.reason);
-      else resolve({ succeeded: status === 0, output: Buffer.concat(chunks).toString(), passedLimit });
+      else
+        resolve({ succeeded: status === 0, output: Buffer.concat(chunks).toString(), passedLimit });
     });
   });
 }

@@ -15,7 +15,8 @@ const NASM_INCLUDE = /^([ \t]*%include[ \t]*)("[^"\n]+"|'[^'\n]+'|<[^>\n]+>)/gim
 const GNU_INCLUDE = /^[ \t]*\.include[ \t]*"([^"\n]+)".*/i;
 const BINARY_INCLUDE = /(\bincbin[ \t]*)("[^"\n]+"|'[^'\n]+')/gi;
 /** With `.nolist`, the code of a macro has the line that uses it, as it does in C and GNU assembly. */
-const NASM_MACRO = /^[ \t]*%i?r?macro[ \t]+\S+[ \t]+\d+(?:-(?:\d+|\*))?\+?(?=[\s;]|$)(?![ \t]*[-+.])/gim;
+const NASM_MACRO =
+  /^[ \t]*%i?r?macro[ \t]+\S+[ \t]+\d+(?:-(?:\d+|\*))?\+?(?=[\s;]|$)(?![ \t]*[-+.])/gim;
 
 /** Comments and `#line` markers are matched only so that they are passed over. */
 const LITERAL =
@@ -80,7 +81,10 @@ export class Staging {
   stage(path: string, language: Language): string {
     const name = this.copyName(path, language);
     for (let next = this.pending.shift(); next; next = this.pending.shift()) {
-      writeFileSync(join(this.folder, next.copy), encodeSource(this.rewrite(next.path, next.language, path)));
+      writeFileSync(
+        join(this.folder, next.copy),
+        encodeSource(this.rewrite(next.path, next.language, path)),
+      );
     }
     return join(this.folder, name);
   }
@@ -112,12 +116,20 @@ export class Staging {
     const text = language.startsWith('assembler')
       ? mendIntelSyntax(this.inlineIncludes(path, language, nearby, []))
       : this.counted(path);
-    const redirected = text.replace(language === 'nasm' ? NASM_INCLUDE : C_INCLUDE, (whole, directive: string, name: string) => {
-      const found = this.find(name.slice(1, -1), name.startsWith('<') ? [...this.includeFolders, ...nearby] : nearby);
-      if (found) return `${directive}"${this.copyName(found, language)}"`;
-      // It may be one of the compiler's own headers, whose names are in lower case.
-      return /^.(std[a-z]+|limits|float)\.h.$/i.test(name) ? directive + name.toLowerCase() : whole;
-    });
+    const redirected = text.replace(
+      language === 'nasm' ? NASM_INCLUDE : C_INCLUDE,
+      (whole, directive: string, name: string) => {
+        const found = this.find(
+          name.slice(1, -1),
+          name.startsWith('<') ? [...this.includeFolders, ...nearby] : nearby,
+        );
+        if (found) return `${directive}"${this.copyName(found, language)}"`;
+        // It may be one of the compiler's own headers, whose names are in lower case.
+        return /^.(std[a-z]+|limits|float)\.h.$/i.test(name)
+          ? directive + name.toLowerCase()
+          : whole;
+      },
+    );
     const marked = `${lineMarker(language, path, 1)}\n${redirected}\n`;
     if (language === 'c') return marked;
     const unlisted = language === 'nasm' ? marked.replace(NASM_MACRO, '$&.nolist') : marked;
@@ -128,7 +140,12 @@ export class Staging {
   }
 
   /** Assemblers give the wrong lines to code in a file that `.include` names, but follow line markers. */
-  private inlineIncludes(path: string, language: Language, folders: readonly string[], open: readonly string[]): string {
+  private inlineIncludes(
+    path: string,
+    language: Language,
+    folders: readonly string[],
+    open: readonly string[],
+  ): string {
     const lines = this.counted(path)
       .split('\n')
       .map((line, index) => {
@@ -139,9 +156,16 @@ export class Staging {
         if (found === path || open.includes(found))
           return '.error "This file includes itself. Remove the .include, or guard it with .ifndef."';
         if (open.length >= MAX_INCLUDE_DEPTH)
-          throw InputError.at({ file: path, line: index + 1 }, `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`);
+          throw InputError.at(
+            { file: path, line: index + 1 },
+            `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`,
+          );
         const contents = this.inlineIncludes(found, language, folders, [...open, path]);
-        return [lineMarker(language, found, 1), contents, lineMarker(language, path, index + 2)].join('\n');
+        return [
+          lineMarker(language, found, 1),
+          contents,
+          lineMarker(language, path, index + 2),
+        ].join('\n');
       });
     return lines.join('\n');
   }
@@ -151,7 +175,10 @@ export class Staging {
     // Each file counts for something, so that tiny ones cannot multiply without end.
     this.size += Math.max(text.length, 4096);
     if (this.size <= MAX_SOURCE_BYTES) return text;
-    throw InputError.at({ file: path }, `The sources and their includes pass the limit of ${MAX_SOURCE_BYTES / MEGABYTE} MB.`);
+    throw InputError.at(
+      { file: path },
+      `The sources and their includes pass the limit of ${MAX_SOURCE_BYTES / MEGABYTE} MB.`,
+    );
   }
 }
 
@@ -160,8 +187,10 @@ export type Overlays = ReadonlyMap<string, string> | Readonly<Record<string, str
 
 /** Reads a text file, or the unsaved text that stands in for it. */
 export function overlayReader(overlays: Overlays = {}): (path: string) => string {
-  const keyOf = (path: string): string => (process.platform === 'win32' ? resolve(path).toLowerCase() : resolve(path));
-  const entries: [string, string][] = overlays instanceof Map ? [...overlays] : Object.entries(overlays);
+  const keyOf = (path: string): string =>
+    process.platform === 'win32' ? resolve(path).toLowerCase() : resolve(path);
+  const entries: [string, string][] =
+    overlays instanceof Map ? [...overlays] : Object.entries(overlays);
   const texts = new Map(entries.map(([path, text]) => [keyOf(path), text]));
   return (path) => {
     const text = texts.get(keyOf(path));

@@ -1,5 +1,13 @@
 import { ByteWriter } from '../bytes';
-import { ELF_TYPE, MACHINE_386, SECTION_FLAG, SECTION_HEADER_SIZE, SECTION_TYPE, SYMBOL_BINDING, SYMBOL_SIZE } from '../elf-reader';
+import {
+  ELF_TYPE,
+  MACHINE_386,
+  SECTION_FLAG,
+  SECTION_HEADER_SIZE,
+  SECTION_TYPE,
+  SYMBOL_BINDING,
+  SYMBOL_SIZE,
+} from '../elf-reader';
 import { ELF_SIGNATURE } from '../file-kind';
 import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../nlm-module';
 import { debugAddress, type Layout } from './layout';
@@ -29,12 +37,24 @@ function addName(table: ByteWriter, name: string): number {
 function symbolSections(symbols: readonly LinkedSymbol[]): OutputSection[] {
   const [names, table] = [new ByteWriter().u8(0), new ByteWriter().zeros(SYMBOL_SIZE)];
   const locals = symbols.filter((symbol) => !symbol.global);
-  for (const { name, image, offset, size, type, global } of [...locals, ...symbols.filter((symbol) => symbol.global)]) {
+  for (const { name, image, offset, size, type, global } of [
+    ...locals,
+    ...symbols.filter((symbol) => symbol.global),
+  ]) {
     const binding = global ? SYMBOL_BINDING.GLOBAL : SYMBOL_BINDING.LOCAL;
-    table.u32(addName(names, name), debugAddress({ area: image, offset }), size).u8((binding << 4) | type, 0).u16(INDEX[image]);
+    table
+      .u32(addName(names, name), debugAddress({ area: image, offset }), size)
+      .u8((binding << 4) | type, 0)
+      .u16(INDEX[image]);
   }
   return [
-    { name: '.symtab', type: SECTION_TYPE.SYMTAB, data: table.finish(), link: INDEX.strings, info: locals.length + 1 },
+    {
+      name: '.symtab',
+      type: SECTION_TYPE.SYMTAB,
+      data: table.finish(),
+      link: INDEX.strings,
+      info: locals.length + 1,
+    },
     { name: '.strtab', type: SECTION_TYPE.STRTAB, data: names.finish() },
   ];
 }
@@ -44,13 +64,27 @@ export function writeDebugElf(layout: Layout, symbols: readonly LinkedSymbol[]):
   const { ALLOC, EXECUTE, WRITE } = SECTION_FLAG;
   const debugAreas = [...layout.areas].filter(([name]) => name.startsWith('.'));
   const sections: OutputSection[] = [
-    { name: '.text', type: SECTION_TYPE.NOBITS, data: layout.bytesOf('code'), flags: ALLOC | EXECUTE, address: DEBUG_CODE_BASE },
-    { name: '.data', type: SECTION_TYPE.NOBITS, data: layout.bytesOf('data'), flags: ALLOC | WRITE, address: DEBUG_DATA_BASE },
+    {
+      name: '.text',
+      type: SECTION_TYPE.NOBITS,
+      data: layout.bytesOf('code'),
+      flags: ALLOC | EXECUTE,
+      address: DEBUG_CODE_BASE,
+    },
+    {
+      name: '.data',
+      type: SECTION_TYPE.NOBITS,
+      data: layout.bytesOf('data'),
+      flags: ALLOC | WRITE,
+      address: DEBUG_DATA_BASE,
+    },
     ...symbolSections(symbols),
     ...debugAreas.map(([name, data]) => ({ name, type: SECTION_TYPE.PROGBITS, data })),
   ];
   const names = new ByteWriter().u8(0);
-  const nameOffsets = [...sections.map(({ name }) => name), '.shstrtab'].map((name) => addName(names, name));
+  const nameOffsets = [...sections.map(({ name }) => name), '.shstrtab'].map((name) =>
+    addName(names, name),
+  );
   sections.push({ name: '.shstrtab', type: SECTION_TYPE.STRTAB, data: names.finish() });
 
   // 32 bits, little-endian, version 1.
@@ -60,7 +94,18 @@ export function writeDebugElf(layout: Layout, symbols: readonly LinkedSymbol[]):
   const headers = new ByteWriter().zeros(SECTION_HEADER_SIZE);
   sections.forEach(({ type, data, flags = 0, address = 0, link = 0, info = 0 }, index) => {
     const entrySize = type === SECTION_TYPE.SYMTAB ? SYMBOL_SIZE : 0;
-    headers.u32(nameOffsets[index], type, flags, address, file.align(4).length, data.length, link, info, 1, entrySize);
+    headers.u32(
+      nameOffsets[index],
+      type,
+      flags,
+      address,
+      file.align(4).length,
+      data.length,
+      link,
+      info,
+      1,
+      entrySize,
+    );
     if (type !== SECTION_TYPE.NOBITS) file.bytes(data);
   });
   file.patch(SECTION_TABLE_FIELD, file.align(4).length);

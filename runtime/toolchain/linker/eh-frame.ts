@@ -36,9 +36,18 @@ function convert(path: string, section: ObjectSection, index: number): ObjectSec
   const source = new ByteReader(section.data, damaged);
   const output = new ByteWriter();
   const relocations: Relocation[] = [];
-  const relocationAt = new Map(section.relocations.map((relocation) => [relocation.offset, relocation]));
+  const relocationAt = new Map(
+    section.relocations.map((relocation) => [relocation.offset, relocation]),
+  );
   const commonEntries = new Map<number, { offset: number; augmented: boolean }>();
-  const ownStart = { name: '', value: 0, size: 0, type: SYMBOL_TYPE.SECTION, binding: SYMBOL_BINDING.LOCAL, section: index };
+  const ownStart = {
+    name: '',
+    value: 0,
+    size: 0,
+    type: SYMBOL_TYPE.SECTION,
+    binding: SYMBOL_BINDING.LOCAL,
+    section: index,
+  };
   while (source.remaining >= 8) {
     const start = source.position;
     const entry = new ByteReader(source.bytes(source.u32()), damaged);
@@ -50,17 +59,32 @@ function convert(path: string, section: ObjectSection, index: number): ObjectSec
       output.u32(body.length).bytes(body);
       continue;
     }
-    const [common, routine] = [commonEntries.get(start + 4 - distanceToCommon), relocationAt.get(start + 8)];
+    const [common, routine] = [
+      commonEntries.get(start + 4 - distanceToCommon),
+      relocationAt.get(start + 8),
+    ];
     if (!common || !routine) continue;
     const [, size] = [entry.u32(), entry.u32()];
     if (common.augmented) skipAugmentation(entry);
     const offset = output.length;
-    relocations.push({ offset: offset + 4, type: RELOCATION.ABSOLUTE32, symbol: ownStart, addend: common.offset });
+    relocations.push({
+      offset: offset + 4,
+      type: RELOCATION.ABSOLUTE32,
+      symbol: ownStart,
+      addend: common.offset,
+    });
     relocations.push({ ...routine, offset: offset + 8, type: RELOCATION.ABSOLUTE32 });
     output.u32(0, 0, 0, size).bytes(entry.bytes(entry.remaining)).align(4);
     output.patch(offset, output.length - offset - 4);
   }
-  return { ...section, name: '.debug_frame', flags: 0, data: output.finish(), size: output.length, relocations };
+  return {
+    ...section,
+    name: '.debug_frame',
+    flags: 0,
+    data: output.finish(),
+    size: output.length,
+    relocations,
+  };
 }
 
 /** A module cannot hold the relative pointers of `.eh_frame`, but the debugger wants its unwinding rules. */

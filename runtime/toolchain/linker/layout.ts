@@ -1,7 +1,13 @@
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
 import { alignUp } from '../bytes';
-import { SECTION_FLAG, SECTION_INDEX, SECTION_TYPE, SYMBOL_BINDING, type ElfSymbol } from '../elf-reader';
+import {
+  SECTION_FLAG,
+  SECTION_INDEX,
+  SECTION_TYPE,
+  SYMBOL_BINDING,
+  type ElfSymbol,
+} from '../elf-reader';
 import { MAX_MODULE_BYTES } from '../limits';
 import { DEBUG_CODE_BASE, DEBUG_DATA_BASE, type Site } from '../nlm-module';
 import { RELOCATION, type ObjectFile, type ObjectSection } from './object-file';
@@ -18,7 +24,9 @@ const BREAKPOINT = 0xcc;
 const CODE_PREFIX_SIZE = 16;
 
 export function siteOf(address: Address | undefined): Site | undefined {
-  return address?.area === 'code' || address?.area === 'data' ? { image: address.area, offset: address.offset } : undefined;
+  return address?.area === 'code' || address?.area === 'data'
+    ? { image: address.area, offset: address.offset }
+    : undefined;
 }
 
 /** The address as the attached DWARF has it. */
@@ -29,7 +37,8 @@ export function debugAddress({ area, offset }: Address): number {
 function areaOf({ name, type, flags }: ObjectSection): string | undefined {
   // The index of names is for one object, and would mislead a reader of several.
   if (name.startsWith('.debug_')) return name === '.debug_names' ? undefined : name;
-  if (!(flags & SECTION_FLAG.ALLOC) || type === SECTION_TYPE.NOTE || name === '.sframe') return undefined;
+  if (!(flags & SECTION_FLAG.ALLOC) || type === SECTION_TYPE.NOTE || name === '.sframe')
+    return undefined;
   return flags & SECTION_FLAG.EXECUTE ? 'code' : 'data';
 }
 
@@ -60,8 +69,10 @@ export class Layout {
         this.commons.set(symbol, this.reserve('data', symbol.size, symbol.value, object));
     }
     // Zeroed variables are stored as zeros, since NetWare is not known to clear a module's uninitialised area.
-    for (const [area, size] of this.sizes) this.areas.set(area, new Uint8Array(size).fill(area === 'code' ? BREAKPOINT : 0));
-    for (const [section, { area, offset }] of this.places) this.bytesOf(area).set(section.data, offset);
+    for (const [area, size] of this.sizes)
+      this.areas.set(area, new Uint8Array(size).fill(area === 'code' ? BREAKPOINT : 0));
+    for (const [section, { area, offset }] of this.places)
+      this.bytesOf(area).set(section.data, offset);
     if (reserveZero) this.bytesOf('code')[0] = RETURN;
   }
 
@@ -72,7 +83,9 @@ export class Layout {
   /** Undefined for a symbol that no object defines, or whose section is left out. */
   addressOf(object: ObjectFile, symbol: ElfSymbol): Address | undefined {
     if (symbol.binding !== SYMBOL_BINDING.LOCAL) return this.addressOfGlobal(symbol.name);
-    return symbol.section === SECTION_INDEX.UNDEFINED ? { area: 'absolute', offset: 0 } : this.addressInObject(object, symbol);
+    return symbol.section === SECTION_INDEX.UNDEFINED
+      ? { area: 'absolute', offset: 0 }
+      : this.addressInObject(object, symbol);
   }
 
   addressOfGlobal(name: string): Address | undefined {
@@ -81,7 +94,8 @@ export class Layout {
   }
 
   addressInObject(object: ObjectFile, symbol: ElfSymbol): Address | undefined {
-    if (symbol.section === SECTION_INDEX.ABSOLUTE) return { area: 'absolute', offset: symbol.value };
+    if (symbol.section === SECTION_INDEX.ABSOLUTE)
+      return { area: 'absolute', offset: symbol.value };
     if (symbol.section === SECTION_INDEX.COMMON) return this.commons.get(symbol);
     const place = this.places.get(object.sections[symbol.section]);
     return place && { area: place.area, offset: place.offset + symbol.value };
@@ -92,13 +106,19 @@ export class Layout {
     return this.slots.get(slotKey(symbol));
   }
 
-  private placeSections(objects: readonly ObjectFile[], accept: (section: ObjectSection) => boolean): void {
+  private placeSections(
+    objects: readonly ObjectFile[],
+    accept: (section: ObjectSection) => boolean,
+  ): void {
     for (const object of objects) {
       for (const section of object.sections) {
         const area = areaOf(section);
         if (!area || !accept(section) || this.table.discarded.has(section)) continue;
         // Readers of DWARF expect one unit to follow another with no gap.
-        this.places.set(section, this.reserve(area, section.size, area.startsWith('.') ? 1 : section.alignment, object));
+        this.places.set(
+          section,
+          this.reserve(area, section.size, area.startsWith('.') ? 1 : section.alignment, object),
+        );
       }
     }
   }
@@ -107,7 +127,8 @@ export class Layout {
     for (const object of objects) {
       for (const { type, symbol } of object.sections.flatMap((section) => section.relocations)) {
         const needsSlot = type === RELOCATION.GOT32 || type === RELOCATION.GOT32X;
-        if (needsSlot && !this.slotOf(symbol)) this.slots.set(slotKey(symbol), this.reserve('data', 4, 4, object));
+        if (needsSlot && !this.slotOf(symbol))
+          this.slots.set(slotKey(symbol), this.reserve('data', 4, 4, object));
       }
     }
   }

@@ -17,7 +17,8 @@ export interface LinkContext {
   inputPlaces: ReadonlyMap<string, FilePlace>;
 }
 
-const FLOATING_POINT_HELPER = /^__(?:[a-z]+[sdxth][fc][23]|fix(?:uns)?[sdxt]f[sdt]i|float(?:un)?[sdt]i[sdxt]f)$/;
+const FLOATING_POINT_HELPER =
+  /^__(?:[a-z]+[sdxth][fc][23]|fix(?:uns)?[sdxt]f[sdt]i|float(?:un)?[sdt]i[sdxt]f)$/;
 
 function wordPattern(name: string): string {
   return `(?<![\\w$.])${name.replace(/\W/g, '\\$&')}(?![\\w$])`;
@@ -25,24 +26,38 @@ function wordPattern(name: string): string {
 
 /** DWARF gives no lines for data, so there the first mention that is no call or declaration stands in. */
 function mentionOf(name: string, file: string, text: string): FilePlace | undefined {
-  const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*/g, (comment) => comment.replace(/[^\n]/g, ' '));
+  const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*/g, (comment) =>
+    comment.replace(/[^\n]/g, ' '),
+  );
   const pattern = new RegExp(`${wordPattern(name)}(?!\\s*\\()`);
   const lines = code.split('\n');
-  const index = lines.findIndex((line) => pattern.test(line) && !/^\s*(?:[#;]|\.?(?:extern|globa?l)\b)/.test(line));
-  return index < 0 ? undefined : { file, line: index + 1, column: lines[index].search(pattern) + 1 };
+  const index = lines.findIndex(
+    (line) => pattern.test(line) && !/^\s*(?:[#;]|\.?(?:extern|globa?l)\b)/.test(line),
+  );
+  return index < 0
+    ? undefined
+    : { file, line: index + 1, column: lines[index].search(pattern) + 1 };
 }
 
-function placeOf(linked: Linked, context: LinkContext, object: ObjectFile, name: string, address: Address | undefined): FilePlace {
+function placeOf(
+  linked: Linked,
+  context: LinkContext,
+  object: ObjectFile,
+  name: string,
+  address: Address | undefined,
+): FilePlace {
   const text = context.sources.get(object.path);
   const inSource =
-    (address && sourceLineOf(linked.layout, address, dirname(object.path))) ?? (text && mentionOf(name, object.path, text));
+    (address && sourceLineOf(linked.layout, address, dirname(object.path))) ??
+    (text && mentionOf(name, object.path, text));
   return inSource || (context.inputPlaces.get(object.path) ?? { file: object.path });
 }
 
 /** Says why `name` may have been expected to exist. */
 export function missingSymbolHint(name: string, linked: Linked): string | undefined {
   const hidden = linked.symbols.find((symbol) => symbol.name === name && !symbol.global);
-  if (hidden) return `It is private to ${basename(hidden.file)}: remove "static", or declare the label global.`;
+  if (hidden)
+    return `It is private to ${basename(hidden.file)}: remove "static", or declare the label global.`;
   const near = nearestName(name, linked.table.globals.keys());
   return near && near !== name ? `Did you mean ${near}?` : undefined;
 }
@@ -50,8 +65,10 @@ export function missingSymbolHint(name: string, linked: Linked): string | undefi
 function undefinedMessage(name: string, linked: Linked, context: LinkContext): string {
   const importIt = `add "IMPORT ${name}" to ${basename(context.definitionFile)}`;
   if (findRoutine(name)) return `${name} is a NetWare routine that is not imported: ${importIt}.`;
-  if (FLOATING_POINT_HELPER.test(name)) return `This uses floating point (${name}), which a driver cannot. Use integer arithmetic.`;
-  if (name.startsWith('__stack_chk_')) return 'This object uses a stack protector. Compile it with -fno-stack-protector.';
+  if (FLOATING_POINT_HELPER.test(name))
+    return `This uses floating point (${name}), which a driver cannot. Use integer arithmetic.`;
+  if (name.startsWith('__stack_chk_'))
+    return 'This object uses a stack protector. Compile it with -fno-stack-protector.';
   const pragma = new RegExp(`#[ \\t]*pragma[ \\t]+aux[ \\t]+${wordPattern(name)}`);
   if ([...context.sources.values()].some((text) => pragma.test(text)))
     return `${name} is defined only by #pragma aux. ${PRAGMA_AUX_ADVICE}`;
@@ -83,7 +100,9 @@ export function linkProblems(linked: Linked, context: LinkContext): Problem[] {
   for (const { object, name, place, reason } of linked.badReferences) {
     add(`${name} ${reason}`, () => [
       placeOf(linked, context, object, name, place),
-      reason ? `Cannot link this reference to ${name}: ${reason}.` : undefinedMessage(name, linked, context),
+      reason
+        ? `Cannot link this reference to ${name}: ${reason}.`
+        : undefinedMessage(name, linked, context),
     ]);
   }
   return [...problems.values()];

@@ -57,7 +57,8 @@ export function relocationWidth(type: number): number {
 }
 
 function readRelocations({ path, sections, symbols }: ObjectFile, table: ElfSection): void {
-  const damaged = (): InputError => damagedElf(path, `${table.name} refers to something that is not there`);
+  const damaged = (): InputError =>
+    damagedElf(path, `${table.name} refers to something that is not there`);
   const target = sections[table.info];
   if (!target) throw damaged();
   const contents = Buffer.from(target.data.buffer, target.data.byteOffset, target.data.length);
@@ -68,12 +69,18 @@ function readRelocations({ path, sections, symbols }: ObjectFile, table: ElfSect
     const [type, symbol] = [info & 0xff, symbols[info >>> 8]];
     if (type === RELOCATION.NONE) continue;
     if (!symbol || offset + relocationWidth(type) > contents.length) throw damaged();
-    target.relocations.push({ offset, type, symbol, addend: explicitAddend ?? contents.readIntLE(offset, relocationWidth(type)) });
+    target.relocations.push({
+      offset,
+      type,
+      symbol,
+      addend: explicitAddend ?? contents.readIntLE(offset, relocationWidth(type)),
+    });
   }
 }
 
 function readGroup({ path, sections, symbols }: ObjectFile, table: ElfSection): void {
-  const damaged = (): InputError => damagedElf(path, 'a section group refers to something that is not there');
+  const damaged = (): InputError =>
+    damagedElf(path, 'a section group refers to something that is not there');
   const reader = new ByteReader(table.data, damaged);
   const signature = symbols[table.info];
   if (!signature) throw damaged();
@@ -81,13 +88,18 @@ function readGroup({ path, sections, symbols }: ObjectFile, table: ElfSection): 
   while (reader.remaining > 0) {
     const member = sections[reader.u32()];
     if (!member) throw damaged();
-    member.group = signature.type === SYMBOL_TYPE.SECTION ? sections[signature.section]?.name : signature.name;
+    member.group =
+      signature.type === SYMBOL_TYPE.SECTION ? sections[signature.section]?.name : signature.name;
   }
 }
 
 function checkSymbol({ path, sections }: ObjectFile, symbol: ElfSymbol): void {
-  if (symbol.section === SECTION_INDEX.UNDEFINED || symbol.section === SECTION_INDEX.ABSOLUTE) return;
-  const isValid = symbol.section === SECTION_INDEX.COMMON ? symbol.value <= MAX_ALIGNMENT : symbol.section < sections.length;
+  if (symbol.section === SECTION_INDEX.UNDEFINED || symbol.section === SECTION_INDEX.ABSOLUTE)
+    return;
+  const isValid =
+    symbol.section === SECTION_INDEX.COMMON
+      ? symbol.value <= MAX_ALIGNMENT
+      : symbol.section < sections.length;
   if (!isValid) throw damagedElf(path, `the symbol ${symbol.name} lies in no section`);
 }
 
@@ -96,17 +108,24 @@ function checkSection(path: string, section: ElfSection): void {
     throw InputError.at({ file: path }, message);
   };
   if (section.alignment > MAX_ALIGNMENT)
-    refuse(`The section ${section.name} asks for an alignment over 64 KB. Align the buffer at run time.`);
-  if (section.flags & SECTION_FLAG.TLS) refuse('A module cannot have thread-local variables. Remove __thread or _Thread_local.');
+    refuse(
+      `The section ${section.name} asks for an alignment over 64 KB. Align the buffer at run time.`,
+    );
+  if (section.flags & SECTION_FLAG.TLS)
+    refuse('A module cannot have thread-local variables. Remove __thread or _Thread_local.');
   if (/^\.(init_array|fini_array|ctors|dtors)/.test(section.name) && section.size > 0) {
-    refuse('NetWare runs no constructors or destructors. Call them from the START and EXIT routines.');
+    refuse(
+      'NetWare runs no constructors or destructors. Call them from the START and EXIT routines.',
+    );
   }
 }
 
 export function readObject(bytes: Uint8Array, path: string): ObjectFile {
   const elf = readElf(bytes, path);
   if (elf.type !== ELF_TYPE.RELOCATABLE) {
-    throw new InputError(`${path} is a linked ELF program or library, not an object. Compile its source with -c.`);
+    throw new InputError(
+      `${path} is a linked ELF program or library, not an object. Compile its source with -c.`,
+    );
   }
   if (elf.symbols.some(({ name }) => name === '__gnu_lto_slim'))
     throw new InputError(`${path} holds no machine code. Compile it without -flto.`);
@@ -123,7 +142,8 @@ export function readObject(bytes: Uint8Array, path: string): ObjectFile {
     if (section.type === SECTION_TYPE.GROUP) readGroup(object, section);
     if (section.type !== SECTION_TYPE.REL && section.type !== SECTION_TYPE.RELA) continue;
     relocationCount += section.size / (section.type === SECTION_TYPE.REL ? 8 : 12);
-    if (relocationCount > MAX_RECORDS) throw new InputError(`${path} has more relocations than the limit of ${MAX_RECORDS}.`);
+    if (relocationCount > MAX_RECORDS)
+      throw new InputError(`${path} has more relocations than the limit of ${MAX_RECORDS}.`);
     readRelocations(object, section);
   }
   return object;

@@ -20,7 +20,12 @@ interface Reference {
   relative: boolean;
 }
 
-const ABSOLUTE_TYPES = [RELOCATION.ABSOLUTE32, RELOCATION.ABSOLUTE16, RELOCATION.ABSOLUTE8, RELOCATION.GOTOFF];
+const ABSOLUTE_TYPES = [
+  RELOCATION.ABSOLUTE32,
+  RELOCATION.ABSOLUTE16,
+  RELOCATION.ABSOLUTE8,
+  RELOCATION.GOTOFF,
+];
 const RELATIVE_TYPES = [RELOCATION.PC32, RELOCATION.PLT32, RELOCATION.PC16, RELOCATION.PC8];
 const OPCODE = { ADD_TO_EAX: 0x05, MOVE_TO_EAX: 0xb8, ADD: 0x81, LOAD_ADDRESS: 0x8d, MOVE: 0xc7 };
 const REGISTER_OPERAND = 0xc0;
@@ -55,7 +60,11 @@ export class Relocator {
     }
   }
 
-  private relocateDebug(object: ObjectFile, { type, symbol, addend }: Relocation, place: Address): void {
+  private relocateDebug(
+    object: ObjectFile,
+    { type, symbol, addend }: Relocation,
+    place: Address,
+  ): void {
     if (!ABSOLUTE_TYPES.includes(type)) return;
     const target = this.layout.addressOf(object, symbol);
     // A pair of zeros would end a list of ranges early.
@@ -63,9 +72,23 @@ export class Relocator {
     this.write(place, relocationWidth(type), target ? debugAddress(target) + addend : nowhere);
   }
 
-  private relocateImage(object: ObjectFile, { type, symbol, addend }: Relocation, place: Address): void {
-    const reference = { object, symbol, place, addend, width: relocationWidth(type), relative: RELATIVE_TYPES.includes(type) };
-    const slot = type === RELOCATION.GOT32 || type === RELOCATION.GOT32X ? this.layout.slotOf(symbol) : undefined;
+  private relocateImage(
+    object: ObjectFile,
+    { type, symbol, addend }: Relocation,
+    place: Address,
+  ): void {
+    const reference = {
+      object,
+      symbol,
+      place,
+      addend,
+      width: relocationWidth(type),
+      relative: RELATIVE_TYPES.includes(type),
+    };
+    const slot =
+      type === RELOCATION.GOT32 || type === RELOCATION.GOT32X
+        ? this.layout.slotOf(symbol)
+        : undefined;
     if (slot) {
       if (!this.filledSlots.has(slot)) this.refer({ ...reference, place: slot, addend: 0 }, place);
       this.filledSlots.add(slot);
@@ -80,11 +103,16 @@ export class Relocator {
     const { area, offset } = reference.place;
     const code = this.layout.bytesOf(area);
     const [opcode, operands] = [code[offset - 2], code[offset - 1]];
-    if (opcode === OPCODE.ADD && (operands & 0xf8) === REGISTER_OPERAND) code[offset - 2] = OPCODE.MOVE;
+    if (opcode === OPCODE.ADD && (operands & 0xf8) === REGISTER_OPERAND)
+      code[offset - 2] = OPCODE.MOVE;
     else if (opcode === OPCODE.LOAD_ADDRESS && operands >> 6 === 2)
       code.set([OPCODE.MOVE, REGISTER_OPERAND | ((operands >> 3) & 7)], offset - 2);
     else if (operands === OPCODE.ADD_TO_EAX) code[offset - 1] = OPCODE.MOVE_TO_EAX;
-    else this.refuse(reference, 'it finds the global offset table in an unusual way. Compile with -fno-pic');
+    else
+      this.refuse(
+        reference,
+        'it finds the global offset table in an unusual way. Compile with -fno-pic',
+      );
     this.write(reference.place, 4, 0);
   }
 
@@ -93,7 +121,10 @@ export class Relocator {
     const target = this.layout.addressOf(object, symbol);
     if (target) return this.referToAddress(reference, target);
     if (symbol.section !== SECTION_INDEX.UNDEFINED)
-      return this.refuse(reference, 'it lies in a section that is not loaded. Give that section the flags "a" or "ax"');
+      return this.refuse(
+        reference,
+        'it lies in a section that is not loaded. Give that section the flags "a" or "ax"',
+      );
     const [name, site] = [this.importedAs(symbol.name), siteOf(place)];
     if (name !== undefined && site) {
       if (width !== 4) return this.refuse(reference, 'an import needs a 32-bit operand');
@@ -118,18 +149,30 @@ export class Relocator {
       );
     }
     if (!relative && site && targetSite) {
-      if (width !== 4) return this.refuse(reference, 'an address needs a 32-bit operand. Move it into a 32-bit register first');
+      if (width !== 4)
+        return this.refuse(
+          reference,
+          'an address needs a 32-bit operand. Move it into a 32-bit register first',
+        );
       this.fixups.push({ ...site, target: targetSite.image });
     }
     const value = target.offset + addend - (relative ? place.offset : 0);
     const bound = 2 ** (8 * width - Number(relative));
     if (width < 4 && (value >= bound || value < -bound))
-      this.refuse(reference, `it does not fit in ${8 * width} bits. Use a wider operand or a near jump`);
+      this.refuse(
+        reference,
+        `it does not fit in ${8 * width} bits. Use a wider operand or a near jump`,
+      );
     this.write(place, width, value);
   }
 
   private refuse({ object, symbol, place }: Reference, reason: string): void {
-    this.badReferences.push({ object, name: symbol.name || object.sections[symbol.section]?.name || 'an address', place, reason });
+    this.badReferences.push({
+      object,
+      name: symbol.name || object.sections[symbol.section]?.name || 'an address',
+      place,
+      reason,
+    });
   }
 
   private write({ area, offset }: Address, width: number, value: number): void {

@@ -35,17 +35,26 @@ function repeatedGroups(objects: readonly ObjectFile[]): Set<ObjectSection> {
 
 /** Chooses one definition for each global name. */
 export function resolveSymbols(objects: readonly ObjectFile[]): SymbolTable {
-  const table: SymbolTable = { globals: new Map(), duplicates: [], discarded: repeatedGroups(objects) };
+  const table: SymbolTable = {
+    globals: new Map(),
+    duplicates: [],
+    discarded: repeatedGroups(objects),
+  };
   for (const object of objects) {
     for (const symbol of object.symbols) {
-      const isDefinition = symbol.section !== SECTION_INDEX.UNDEFINED && !table.discarded.has(object.sections[symbol.section]);
+      const isDefinition =
+        symbol.section !== SECTION_INDEX.UNDEFINED &&
+        !table.discarded.has(object.sections[symbol.section]);
       if (symbol.binding === SYMBOL_BINDING.LOCAL || !isDefinition) continue;
       const first = table.globals.get(symbol.name);
       if (!first || strengthOf(symbol) > strengthOf(first.symbol)) {
         table.globals.set(symbol.name, { object, symbol });
       } else if (strengthOf(symbol) === STRENGTH.STRONG) {
         table.duplicates.push({ first, second: { object, symbol } });
-      } else if (strengthOf(symbol) === STRENGTH.COMMON && strengthOf(first.symbol) === STRENGTH.COMMON) {
+      } else if (
+        strengthOf(symbol) === STRENGTH.COMMON &&
+        strengthOf(first.symbol) === STRENGTH.COMMON
+      ) {
         // The value of a common symbol is its alignment.
         first.symbol = {
           ...first.symbol,
@@ -61,6 +70,8 @@ export function resolveSymbols(objects: readonly ObjectFile[]): SymbolTable {
 /** The names that some object uses and none defines. */
 export function undefinedNames(objects: readonly ObjectFile[]): Set<string> {
   const { globals } = resolveSymbols(objects);
-  const used = objects.flatMap(({ symbols }) => symbols.filter((symbol) => symbol.section === SECTION_INDEX.UNDEFINED));
+  const used = objects.flatMap(({ symbols }) =>
+    symbols.filter((symbol) => symbol.section === SECTION_INDEX.UNDEFINED),
+  );
   return new Set(used.map(({ name }) => name).filter((name) => name !== '' && !globals.has(name)));
 }

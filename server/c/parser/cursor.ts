@@ -71,7 +71,8 @@ export class Cursor {
   /** A node for the tokens from `start` to the last one taken. */
   protected node(type: NodeType, start: number, children = NO_CHILDREN, operator = ''): Node {
     let height = 0;
-    for (let index = 0; index < children.length; index++) if (children[index].height >= height) height = children[index].height + 1;
+    for (let index = 0; index < children.length; index++)
+      if (children[index].height >= height) height = children[index].height + 1;
     const { tokens } = this;
     const first = tokens[start < tokens.length ? start : tokens.length - 1];
     if (height > LIMITS.nesting) throw tooDeep(first);

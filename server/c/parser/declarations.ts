@@ -6,7 +6,8 @@ import { ExpressionParser } from './expressions';
 const FOLLOWS_NAME = new Set([';', '=', ',', '[']);
 
 function nameIn(declarator: Node | undefined): string | undefined {
-  while (declarator && declarator.type !== 'identifier') declarator = child(declarator, 'declarator');
+  while (declarator && declarator.type !== 'identifier')
+    declarator = child(declarator, 'declarator');
   return declarator?.first.text;
 }
 
@@ -21,7 +22,8 @@ export abstract class DeclarationParser extends ExpressionParser {
     if (!this.isName(1) && next !== '*' && next !== '(') return false;
     const known = this.isType(text);
     if (known !== undefined) return known;
-    if (next === '(') return this.peek(2) === '*' && this.isName(3) && this.peek(4) === ')' && this.peek(5) === '(';
+    if (next === '(')
+      return this.peek(2) === '*' && this.isName(3) && this.peek(4) === ')' && this.peek(5) === '(';
     let end = 1;
     while (this.peek(end) === '*' || QUALIFIERS.has(this.peek(end))) end++;
     return next !== '*' || (this.isName(end) && FOLLOWS_NAME.has(this.peek(end + 1)));
@@ -29,7 +31,9 @@ export abstract class DeclarationParser extends ExpressionParser {
 
   /** Reads up to the semicolon. `parts` are the specifiers, and the first declarator if it has been read. */
   protected declaration(start: number, parts: Node[], first?: Node): Node {
-    const isTypedef = parts.some((part) => part.type === 'qualifier' && part.first.text === 'typedef');
+    const isTypedef = parts.some(
+      (part) => part.type === 'qualifier' && part.first.text === 'typedef',
+    );
     do {
       const declarator = first ?? this.declarator();
       first = undefined;
@@ -37,7 +41,10 @@ export abstract class DeclarationParser extends ExpressionParser {
       const name = nameIn(declarator);
       if (name !== undefined) this.declared.set(name, isTypedef);
       const whole = this.accept('=')
-        ? this.node('init_declarator', start, [as('declarator', declarator), as('value', this.initializer())])
+        ? this.node('init_declarator', start, [
+            as('declarator', declarator),
+            as('value', this.initializer()),
+          ])
         : declarator;
       parts.push(as('declarator', whole));
     } while (this.accept(','));
@@ -74,14 +81,22 @@ export abstract class DeclarationParser extends ExpressionParser {
       else if (TAG_KEYWORDS.has(text)) tagged = this.tagged();
       else if (TYPE_WORDS.has(text)) words.push(this.leaf('identifier'));
       else if (KEYWORDS.has(text)) break;
-      else if (!hasType && this.isType(text) && !(guessed && !this.leadsName())) words.push(this.leaf('identifier'));
-      else if (!hasType && !guessed && (needsType || this.leadsName() || (this.peek(1) === '(' && this.peek(2) === '*')))
+      else if (!hasType && this.isType(text) && !(guessed && !this.leadsName()))
+        words.push(this.leaf('identifier'));
+      else if (
+        !hasType &&
+        !guessed &&
+        (needsType || this.leadsName() || (this.peek(1) === '(' && this.peek(2) === '*'))
+      )
         guessed = this.leaf('identifier');
       else if (this.isDecoration()) this.advance();
       else break;
     }
     const type =
-      tagged ?? (words.length > 0 || guessed ? this.node('type_words', start, words.length > 0 ? words : [guessed!]) : undefined);
+      tagged ??
+      (words.length > 0 || guessed
+        ? this.node('type_words', start, words.length > 0 ? words : [guessed!])
+        : undefined);
     if (type) parts.push(as('type', type));
     return parts;
   }
@@ -94,7 +109,9 @@ export abstract class DeclarationParser extends ExpressionParser {
     if (this.accept('*')) {
       const parts: Node[] = [];
       while (QUALIFIERS.has(this.text)) parts.push(this.leaf('qualifier'));
-      return this.ascend(this.node('pointer_declarator', start, [...parts, ...this.asPart(this.declarator())]));
+      return this.ascend(
+        this.node('pointer_declarator', start, [...parts, ...this.asPart(this.declarator())]),
+      );
     }
     let inner: Node | undefined;
     if (this.isName(0) && !KEYWORDS.has(this.text)) inner = this.leaf('identifier');
@@ -106,7 +123,10 @@ export abstract class DeclarationParser extends ExpressionParser {
     while (this.text === '(' || this.text === '[') {
       inner =
         this.text === '('
-          ? this.node('function_declarator', start, [...this.asPart(inner), as('parameters', this.parameters())])
+          ? this.node('function_declarator', start, [
+              ...this.asPart(inner),
+              as('parameters', this.parameters()),
+            ])
           : this.node('array_declarator', start, [...this.asPart(inner), ...this.arraySize()]);
     }
     if (inner && this.isTrailingDecoration(0)) this.advance();
@@ -128,13 +148,22 @@ export abstract class DeclarationParser extends ExpressionParser {
 
   /** As `PACKED` in `WORD count PACKED;`. */
   private isTrailingDecoration(ahead: number): boolean {
-    if (!this.isName(ahead) || this.peek(ahead + 1) !== ';' || /[a-z]/.test(this.peek(ahead))) return false;
-    return ahead === 0 || (/[a-z]/.test(this.text) && !this.isType(this.text) && this.isName(-1) && !QUALIFIERS.has(this.peek(-1)));
+    if (!this.isName(ahead) || this.peek(ahead + 1) !== ';' || /[a-z]/.test(this.peek(ahead)))
+      return false;
+    return (
+      ahead === 0 ||
+      (/[a-z]/.test(this.text) &&
+        !this.isType(this.text) &&
+        this.isName(-1) &&
+        !QUALIFIERS.has(this.peek(-1)))
+    );
   }
 
   private enclosesDeclarator(): boolean {
     const next = this.peek(1);
-    return next === '*' || next === '(' || (this.isName(1) && !KEYWORDS.has(next) && !this.isType(next));
+    return (
+      next === '*' || next === '(' || (this.isName(1) && !KEYWORDS.has(next) && !this.isType(next))
+    );
   }
 
   private arraySize(): Node[] {
@@ -182,7 +211,11 @@ export abstract class DeclarationParser extends ExpressionParser {
     if (!this.isName(0)) return this.node('unknown', start);
     this.declared.set(this.text, false);
     this.advance();
-    return this.node('enumerator', start, this.accept('=') ? [as('value', this.conditional())] : []);
+    return this.node(
+      'enumerator',
+      start,
+      this.accept('=') ? [as('value', this.conditional())] : [],
+    );
   }
 
   private fields(): Node[] {

@@ -6,12 +6,16 @@ import { as, Cursor } from './cursor';
 /** Loosest first. */
 const BINARY_OPERATORS = ['||', '&&', '|', '^', '&', '== !=', '< <= > >=', '<< >>', '+ -', '* / %'];
 const PRECEDENCE = new Map(
-  BINARY_OPERATORS.flatMap((level, index) => level.split(' ').map((operator) => [operator, index + 1] as const)),
+  BINARY_OPERATORS.flatMap((level, index) =>
+    level.split(' ').map((operator) => [operator, index + 1] as const),
+  ),
 );
 const ASSIGNMENTS = new Set('= += -= *= /= %= &= |= ^= <<= >>='.split(' '));
 /** They look like calls, but what they enclose is not run. */
 const UNEVALUATED = new Set(
-  'offsetof __builtin_offsetof _Alignof alignof __alignof __alignof__ _Generic __builtin_types_compatible_p'.split(' '),
+  'offsetof __builtin_offsetof _Alignof alignof __alignof __alignof__ _Generic __builtin_types_compatible_p'.split(
+    ' ',
+  ),
 );
 const LONGEST_TYPE_NAME = 16;
 const ENDS_LIST = new Set(['', ';', '}', ')', ']']);
@@ -39,7 +43,12 @@ export abstract class ExpressionParser extends Cursor {
     const operator = this.text;
     if (!ASSIGNMENTS.has(operator)) return left;
     this.advance();
-    return this.node('assignment', start, [as('left', left), as('right', this.assignment())], operator);
+    return this.node(
+      'assignment',
+      start,
+      [as('left', left), as('right', this.assignment())],
+      operator,
+    );
   }
 
   protected conditional(): Node {
@@ -49,7 +58,11 @@ export abstract class ExpressionParser extends Cursor {
     // GNU C lets the middle be left out.
     const middle = this.text === ':' ? [] : [as('consequence', this.expression())];
     this.expect(':');
-    return this.node('conditional', start, [as('condition', test), ...middle, as('alternative', this.assignment())]);
+    return this.node('conditional', start, [
+      as('condition', test),
+      ...middle,
+      as('alternative', this.assignment()),
+    ]);
   }
 
   /** A value, or a list of them in braces. */
@@ -98,7 +111,8 @@ export abstract class ExpressionParser extends Cursor {
       parts.push(as('designator', this.leaf('field_designator')));
       this.advance();
     }
-    while ((this.text === '.' && this.isName(1)) || this.text === '[') parts.push(as('designator', this.designator()));
+    while ((this.text === '.' && this.isName(1)) || this.text === '[')
+      parts.push(as('designator', this.designator()));
     if (parts.length === 0) return this.initializer();
     this.accept('=');
     parts.push(as('value', this.initializer()));
@@ -150,7 +164,9 @@ export abstract class ExpressionParser extends Cursor {
         this.advance();
         return this.node('sizeof', start, [this.enclosedType()]);
       default:
-        return operator === '(' && this.isCast() ? this.cast() : this.postfix(start, this.primary());
+        return operator === '(' && this.isCast()
+          ? this.cast()
+          : this.postfix(start, this.primary());
     }
   }
 
@@ -174,8 +190,14 @@ export abstract class ExpressionParser extends Cursor {
     this.descend();
     const start = this.index;
     const type = this.enclosedType();
-    if (this.text !== '{') return this.ascend(this.node('cast', start, [type, as('value', this.unary())]));
-    return this.ascend(this.postfix(start, this.node('compound_literal', start, [type, as('value', this.initializer())])));
+    if (this.text !== '{')
+      return this.ascend(this.node('cast', start, [type, as('value', this.unary())]));
+    return this.ascend(
+      this.postfix(
+        start,
+        this.node('compound_literal', start, [type, as('value', this.initializer())]),
+      ),
+    );
   }
 
   /** Whether the name of a type surely starts here. One that nothing declares must be followed by what no expression could be. */
@@ -187,16 +209,22 @@ export abstract class ExpressionParser extends Cursor {
     if (known !== undefined) return known;
     let end = ahead + 1;
     while (end < ahead + LONGEST_TYPE_NAME && (this.isName(end) || this.peek(end) === '*')) end++;
-    if (this.peek(end) === '(') return end === ahead + 1 && this.peek(end + 1) === '*' && this.peek(end + 2) === ')';
-    return this.peek(end) === '[' ? this.peek(end + 1) === ']' : this.peek(end) === ')' && this.peek(end - 1) === '*';
+    if (this.peek(end) === '(')
+      return end === ahead + 1 && this.peek(end + 1) === '*' && this.peek(end + 2) === ')';
+    return this.peek(end) === '['
+      ? this.peek(end + 1) === ']'
+      : this.peek(end) === ')' && this.peek(end - 1) === '*';
   }
 
   private isCast(): boolean {
     if (this.isTypeAt(1)) return true;
-    if (!this.isName(1) || this.peek(2) !== ')' || this.isType(this.peek(1)) !== undefined) return false;
+    if (!this.isName(1) || this.peek(2) !== ')' || this.isType(this.peek(1)) !== undefined)
+      return false;
     const after = this.tokens[this.index + 3];
     return (
-      after !== undefined && !STATEMENT_KEYWORDS.has(after.text) && (after.kind !== 'punctuation' || '(&~!{'.includes(after.text))
+      after !== undefined &&
+      !STATEMENT_KEYWORDS.has(after.text) &&
+      (after.kind !== 'punctuation' || '(&~!{'.includes(after.text))
     );
   }
 
@@ -219,7 +247,10 @@ export abstract class ExpressionParser extends Cursor {
         left = this.node('call', start, [as('function', left), as('arguments', list)]);
       } else if (operator === '[') {
         this.advance();
-        left = this.node('subscript', start, [as('argument', left), as('index', this.expressionUntil(']'))]);
+        left = this.node('subscript', start, [
+          as('argument', left),
+          as('index', this.expressionUntil(']')),
+        ]);
       } else if (operator === '++' || operator === '--') {
         this.advance();
         left = this.node('postfix', start, [as('argument', left)], operator);
@@ -269,7 +300,11 @@ export abstract class ExpressionParser extends Cursor {
   private strings(): Node {
     while (this.isName(0)) this.advance();
     const start = this.index;
-    while (this.text !== '' && (this.token.kind === 'string' || (this.isName(0) && !KEYWORDS.has(this.text)))) this.advance();
+    while (
+      this.text !== '' &&
+      (this.token.kind === 'string' || (this.isName(0) && !KEYWORDS.has(this.text)))
+    )
+      this.advance();
     return this.node('literal', start);
   }
 }

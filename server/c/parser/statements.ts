@@ -6,7 +6,8 @@ import { DeclarationParser } from './declarations';
 
 function declaresFunction(declarator: Node | undefined): declarator is Node {
   return (
-    declarator !== undefined && (declarator.type === 'function_declarator' || declaresFunction(child(declarator, 'declarator')))
+    declarator !== undefined &&
+    (declarator.type === 'function_declarator' || declaresFunction(child(declarator, 'declarator')))
   );
 }
 
@@ -14,7 +15,8 @@ class Parser extends DeclarationParser {
   /** Declarations and function definitions. */
   topLevel(): Node[] {
     const nodes: Node[] = [];
-    while (this.text !== '') if (!this.accept(';')) nodes.push(this.withFlaw(() => this.external()));
+    while (this.text !== '')
+      if (!this.accept(';')) nodes.push(this.withFlaw(() => this.external()));
     return nodes;
   }
 
@@ -46,8 +48,10 @@ class Parser extends DeclarationParser {
     const start = this.index;
     const parts = this.specifiers(false);
     const declarator = this.declarator();
-    const hasBody = this.text === '{' || (this.isName(0) && this.tokens[this.tokens.length - 1].text === '}');
-    if (!hasBody || !declaresFunction(declarator)) return this.declaration(start, parts, declarator);
+    const hasBody =
+      this.text === '{' || (this.isName(0) && this.tokens[this.tokens.length - 1].text === '}');
+    if (!hasBody || !declaresFunction(declarator))
+      return this.declaration(start, parts, declarator);
     parts.push(as('declarator', declarator));
     this.declareParameters(declarator);
     // An old-style definition declares its parameters here.
@@ -114,7 +118,8 @@ class Parser extends DeclarationParser {
 
   private test(): Node {
     const start = this.index;
-    if (this.accept('(')) return as('condition', this.node('parenthesized', start, [this.expressionUntil(')')]));
+    if (this.accept('('))
+      return as('condition', this.node('parenthesized', start, [this.expressionUntil(')')]));
     this.complain();
     return as('condition', this.node('unknown', start));
   }
@@ -150,7 +155,10 @@ class Parser extends DeclarationParser {
       if (this.text !== ')') parts.push(as('initializer', this.statement()));
       if (this.text !== ';') parts.push(as('condition', this.expression()));
       this.expect(';');
-      if (!this.accept(')')) parts.push(as('update', this.node('expression_statement', this.index, [this.expressionUntil(')')])));
+      if (!this.accept(')'))
+        parts.push(
+          as('update', this.node('expression_statement', this.index, [this.expressionUntil(')')])),
+        );
     }
     parts.push(as('parameters', this.node('list', open)), as('body', this.body()));
     return this.node('for', start, parts);
@@ -170,7 +178,8 @@ class Parser extends DeclarationParser {
   private jump(keyword: 'break' | 'continue' | 'goto' | 'return'): Node {
     const start = this.index;
     this.advance();
-    const hasOperand = (keyword === 'goto' || keyword === 'return') && this.text !== ';' && this.text !== '}';
+    const hasOperand =
+      (keyword === 'goto' || keyword === 'return') && this.text !== ';' && this.text !== '}';
     const parts = hasOperand ? [this.expression()] : [];
     if (keyword === 'goto' && parts[0]?.type !== 'identifier') this.complain();
     this.endStatement();

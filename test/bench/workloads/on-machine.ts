@@ -9,8 +9,13 @@ import { type Job, type Measurement, SOURCES, cpuSeconds } from './peers';
 export function buildWorkloadModule({ folder, object, macros }: Job, name = 'work') {
   const definition = join(folder, `${name}.def`);
   const lines = [
-    'DESCRIPTION "Benchmark workload"', 'TYPE 2', `OUTPUT ${name}.dsk`, `INPUT "${join(SOURCES, 'host-driver.c')}", "${object}"`,
-    'START Initialize', 'EXIT Unload', 'IMPORT CYieldIfNeeded, OutputToScreen',
+    'DESCRIPTION "Benchmark workload"',
+    'TYPE 2',
+    `OUTPUT ${name}.dsk`,
+    `INPUT "${join(SOURCES, 'host-driver.c')}", "${object}"`,
+    'START Initialize',
+    'EXIT Unload',
+    'IMPORT CYieldIfNeeded, OutputToScreen',
   ];
   writeFileSync(definition, lines.join('\n'));
   return buildModule(definition, { optimize: '2', flags: macros });
@@ -19,7 +24,10 @@ export function buildWorkloadModule({ folder, object, macros }: Job, name = 'wor
 /** Loads the workload as a driver on the default machine, with every check on. Translation is part of the time. */
 export async function onMachine(job: Job, options: MachineOptions = {}): Promise<Measurement> {
   const config = resolveMachineConfig({ hangSeconds: 3600 }, job.folder, 'the benchmark');
-  const machine = await startMachine(config, { ...options, offered: [await buildWorkloadModule(job)] });
+  const machine = await startMachine(config, {
+    ...options,
+    offered: [await buildWorkloadModule(job)],
+  });
   try {
     // The workers finish starting during the first run.
     await machine.run();

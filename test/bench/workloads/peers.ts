@@ -53,7 +53,10 @@ export function link({ folder, object, macros }: Job, host: string) {
 }
 
 function readReport(report: Buffer): Measurement {
-  return { result: report.readUInt32LE(0), seconds: report.readInt32LE(4) + report.readInt32LE(8) / 1e9 };
+  return {
+    result: report.readUInt32LE(0),
+    seconds: report.readInt32LE(4) + report.readInt32LE(8) / 1e9,
+  };
 }
 
 export function underQemu(job: Job) {
@@ -62,7 +65,14 @@ export function underQemu(job: Job) {
 
 export function natively({ folder, level, macros }: Job) {
   const program = join(folder, 'native');
-  execFileSync(COMPILER, [level, ...macros, join(SOURCES, 'host-linux.c'), join(SOURCES, 'workloads.c'), '-o', program]);
+  execFileSync(COMPILER, [
+    level,
+    ...macros,
+    join(SOURCES, 'host-linux.c'),
+    join(SOURCES, 'workloads.c'),
+    '-o',
+    program,
+  ]);
   return readReport(execFileSync(program));
 }
 
@@ -81,7 +91,8 @@ export async function underV86(job: Job): Promise<Measurement> {
   const measurement = await new Promise<Measurement>((finish) =>
     emulator.add_listener('serial0-output-byte', (byte: number) => {
       if (received.push(byte) === 1) start = cpuSeconds();
-      if (received.length === 5) finish({ result: Buffer.from(received).readUInt32LE(1), seconds: cpuSeconds() - start });
+      if (received.length === 5)
+        finish({ result: Buffer.from(received).readUInt32LE(1), seconds: cpuSeconds() - start });
     }),
   );
   await emulator.destroy();

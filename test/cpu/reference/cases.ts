@@ -29,7 +29,11 @@ const FIXED_FLAGS = 0x302;
 const [STEPS, SIGNAL, WINDOW] = [10, 11, 12];
 export const STATE_WORDS = WINDOW + WINDOW_SIZE / 4;
 
-function aimRegisters(state: Uint32Array, { name, operands, addressSize, repeat, operandSize }: Instruction, dice: Dice) {
+function aimRegisters(
+  state: Uint32Array,
+  { name, operands, addressSize, repeat, operandSize }: Instruction,
+  dice: Dice,
+) {
   const setLow = (slot: number, value: number, size: number) =>
     (state[slot] = size === 2 ? (state[slot] & ~0xffff) | (value & 0xffff) : value);
   const pointer = () => WINDOW_MIDDLE + dice.between(-8, 8);
@@ -39,14 +43,16 @@ function aimRegisters(state: Uint32Array, { name, operands, addressSize, repeat,
   if (repeat !== 'none' || (/^(Loop|Je?cxz)/.test(name) && dice.below(2)))
     setLow(Slot.Ecx, dice.below(repeat === 'none' ? 3 : 20), addressSize);
   // Most random dividends are too large.
-  if (/^I?div$/i.test(name) && dice.below(4)) state[Slot.Edx] = dice.pick([0, 0, -1, dice.below(0x100)]);
+  if (/^I?div$/i.test(name) && dice.below(4))
+    state[Slot.Edx] = dice.pick([0, 0, -1, dice.below(0x100)]);
   if (/^Sh[lr]d$/.test(name) && operandSize === 2) state[Slot.Ecx] &= ~0x10;
   if (name === 'Enter' || name === 'Leave') state[Slot.Ebp] = pointer();
   for (const operand of operands) {
     if (operand.kind !== 'memory' || name === 'Lea') continue;
     if (name === 'Xlatb') setLow(Slot.Ebx, DATA, addressSize);
     else if (operand.index !== NO_REGISTER) setLow(operand.index, dice.between(-4, 4), addressSize);
-    if (name !== 'Xlatb' && operand.base !== NO_REGISTER) setLow(operand.base, pointer(), addressSize);
+    if (name !== 'Xlatb' && operand.base !== NO_REGISTER)
+      setLow(operand.base, pointer(), addressSize);
   }
   state[Slot.Esp] = pointer();
 }
@@ -58,10 +64,18 @@ export function generateInputs(form: Uint8Array) {
   return Array.from({ length: CASES_PER_FORM }, () => {
     // A shared value makes operands equal, and strings match for a while.
     const common = dice.below(4) === 0 ? dice.pick([0, 0x7f7f7f7f, 0xffffffff]) : undefined;
-    const values = Array.from({ length: 16 }, () => (common !== undefined && dice.below(8) ? common : dice.word()));
-    const state = Uint32Array.from({ length: STATE_WORDS }, (_, index) => values[index < 8 ? index : (index * 7) & 15]);
+    const values = Array.from({ length: 16 }, () =>
+      common !== undefined && dice.below(8) ? common : dice.word(),
+    );
+    const state = Uint32Array.from(
+      { length: STATE_WORDS },
+      (_, index) => values[index < 8 ? index : (index * 7) & 15],
+    );
     aimRegisters(state, instruction, dice);
-    state.set([CODE, (dice.below(0x1000) & COMPARED_FLAGS) | FIXED_FLAGS, 0, NO_EXCEPTION], Slot.Eip);
+    state.set(
+      [CODE, (dice.below(0x1000) & COMPARED_FLAGS) | FIXED_FLAGS, 0, NO_EXCEPTION],
+      Slot.Eip,
+    );
     return state;
   });
 }
@@ -74,21 +88,34 @@ export function runCase({ memory, registers, processor }: Rig, input: Uint32Arra
   const exit = processor.run(MOST_STEPS);
   const output = new Uint32Array(STATE_WORDS);
   output.set(registers.words.subarray(0, STEPS));
-  output.set([processor.executed, exit === Exit.Exception ? SIGNALS[processor.exception.vector] : NO_EXCEPTION], STEPS);
+  output.set(
+    [
+      processor.executed,
+      exit === Exit.Exception ? SIGNALS[processor.exception.vector] : NO_EXCEPTION,
+    ],
+    STEPS,
+  );
   output.set(window, WINDOW);
   return output;
 }
 
 const ICED_FLAGS = [
-  [RflagsBits.CF, Flag.Carry], [RflagsBits.PF, Flag.Parity], [RflagsBits.AF, Flag.Adjust],
-  [RflagsBits.ZF, Flag.Zero], [RflagsBits.SF, Flag.Sign], [RflagsBits.OF, Flag.Overflow],
+  [RflagsBits.CF, Flag.Carry],
+  [RflagsBits.PF, Flag.Parity],
+  [RflagsBits.AF, Flag.Adjust],
+  [RflagsBits.ZF, Flag.Zero],
+  [RflagsBits.SF, Flag.Sign],
+  [RflagsBits.OF, Flag.Overflow],
 ];
 
 /** Returns a function that blanks, in the outcome of a case, whatever the architecture leaves undefined. */
 export function masker(form: Uint8Array) {
   const { name, operands } = decode(form, CODE);
   const listed = withDecoded(form, CODE, (decoded) => decoded.rflagsUndefined);
-  const always = ICED_FLAGS.reduce((mask, [bit, flag]) => (listed & bit ? mask | (1 << flag) : mask), 0);
+  const always = ICED_FLAGS.reduce(
+    (mask, [bit, flag]) => (listed & bit ? mask | (1 << flag) : mask),
+    0,
+  );
   return (input: Uint32Array, output: Uint32Array) => {
     let undefinedFlags = always;
     if (/^(Sh[lr]d?|Sa[lr]|R[oc][lr])$/.test(name)) {
@@ -98,7 +125,8 @@ export function masker(form: Uint8Array) {
       if (name.endsWith('d') && count > width) return new Uint32Array(1);
       undefinedFlags = count > 1 ? 1 << Flag.Overflow : 0;
       if (count > 0 && name.startsWith('S'))
-        undefinedFlags |= (1 << Flag.Adjust) | (count >= width && name !== 'Sar' ? 1 << Flag.Carry : 0);
+        undefinedFlags |=
+          (1 << Flag.Adjust) | (count >= width && name !== 'Sar' ? 1 << Flag.Carry : 0);
     }
     const masked = output.slice();
     masked[Slot.Eflags] &= COMPARED_FLAGS & ~undefinedFlags;
@@ -109,5 +137,8 @@ export function masker(form: Uint8Array) {
 }
 
 export function digest(outputs: Uint32Array[]) {
-  return outputs.reduce((hash, output) => hash.update(output), createHash('sha1')).digest('base64url').slice(0, 8);
+  return outputs
+    .reduce((hash, output) => hash.update(output), createHash('sha1'))
+    .digest('base64url')
+    .slice(0, 8);
 }

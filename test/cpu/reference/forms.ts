@@ -15,13 +15,33 @@ export const NOT_COMPARED = new Set(
 
 const PREFIX_BYTES = [0x0f, 0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, 0xf0, 0xf2, 0xf3];
 const ONE_BYTE = Array.from({ length: 256 }, (_, byte) => [byte]);
-const OPCODES = [...ONE_BYTE.filter(([byte]) => !PREFIX_BYTES.includes(byte)), ...ONE_BYTE.map(([byte]) => [0x0f, byte])];
-const PREFIXES = [[], [0x66], [0x67], [0xf0], [0xf0, 0x66], [0xf3], [0xf2], [0xf3, 0x66], [0xf3, 0x67], [0x26]];
+const OPCODES = [
+  ...ONE_BYTE.filter(([byte]) => !PREFIX_BYTES.includes(byte)),
+  ...ONE_BYTE.map(([byte]) => [0x0f, byte]),
+];
+const PREFIXES = [
+  [],
+  [0x66],
+  [0x67],
+  [0xf0],
+  [0xf0, 0x66],
+  [0xf3],
+  [0xf2],
+  [0xf3, 0x66],
+  [0xf3, 0x67],
+  [0x26],
+];
 
 // Each is a ModR/M byte with no register in it, and what follows that.
 const WIDE_ADDRESSES = [
-  [0x03], [0x45, 0xf8], [0x44, 0x24, 0x04], [0x84, 0x8e, 0x10, 0, 0, 0], [0x04, 0x10], [0x44, 0xdf, 0xfd],
-  [0x05, ...littleEndian(WINDOW_MIDDLE + 3)], [0x04, 0x7d, ...littleEndian(WINDOW_MIDDLE)],
+  [0x03],
+  [0x45, 0xf8],
+  [0x44, 0x24, 0x04],
+  [0x84, 0x8e, 0x10, 0, 0, 0],
+  [0x04, 0x10],
+  [0x44, 0xdf, 0xfd],
+  [0x05, ...littleEndian(WINDOW_MIDDLE + 3)],
+  [0x04, 0x7d, ...littleEndian(WINDOW_MIDDLE)],
 ];
 const NARROW_ADDRESSES = [
   [0x00],
@@ -38,14 +58,17 @@ function isComparable(instruction: Instruction, prefix: number[]) {
   if (!isSupported(instruction) || NOT_COMPARED.has(name)) return false;
   if (
     operands.some(
-      (operand) => operand.kind === 'register' && operand.slot > (operand === first && name !== 'Push' ? Slot.Edi : Slot.Ds),
+      (operand) =>
+        operand.kind === 'register' &&
+        operand.slot > (operand === first && name !== 'Push' ? Slot.Edi : Slot.Ds),
     )
   )
     return false;
   // QEMU 7.2 sets all of EBP in a 16-bit ENTER. A 16-bit BSWAP is undefined.
   if (operandSize === 2 && (name === 'Enter' || name === 'Bswap')) return false;
   // It also lacks the second encoding of TEST.
-  if (name === 'Test' && (bytes[prefix.length] & 0xfe) === 0xf6 && bytes[prefix.length + 1] & 8) return false;
+  if (name === 'Test' && (bytes[prefix.length] & 0xfe) === 0xf6 && bytes[prefix.length + 1] & 8)
+    return false;
   if (
     name.startsWith('Bt') &&
     first.kind === 'memory' &&
@@ -82,7 +105,11 @@ export function generateForms() {
       for (let attempt = 0; attempt < 32; attempt++) {
         const addresses = prefix.includes(0x67) ? NARROW_ADDRESSES : WIDE_ADDRESSES;
         const [mode, ...rest] = attempt & 8 ? dice.pick(addresses) : [0xc0 | dice.below(8)];
-        const tail = [mode | (((attempt * 3 + opcode[opcode.length - 1]) & 7) << 3), ...rest, ...littleEndian(dice.word())];
+        const tail = [
+          mode | (((attempt * 3 + opcode[opcode.length - 1]) & 7) << 3),
+          ...rest,
+          ...littleEndian(dice.word()),
+        ];
         const instruction = decode(Uint8Array.from([...prefix, ...opcode, ...tail, 0, 0]), CODE);
         if (!isComparable(instruction, prefix)) continue;
         const shape = [instruction.name, ...instruction.operands.map(({ kind }) => kind)].join();

@@ -16,9 +16,20 @@ function runUnderQemu(input: Buffer) {
   const folder = mkdtempSync(join(tmpdir(), 'nwdrv-record-'));
   try {
     const program = join(folder, 'step');
-    execFileSync('gcc', ['-m32', '-O1', '-nostdlib', '-static', '-fno-pic', '-o', program, 'test/cpu/reference/step.c']);
+    execFileSync('gcc', [
+      '-m32',
+      '-O1',
+      '-nostdlib',
+      '-static',
+      '-fno-pic',
+      '-o',
+      program,
+      'test/cpu/reference/step.c',
+    ]);
     return new Uint32Array(
-      Uint8Array.from(execFileSync('qemu-i386', ['-B', '0x100000000', program], { input, maxBuffer: 1 << 30 })).buffer,
+      Uint8Array.from(
+        execFileSync('qemu-i386', ['-B', '0x100000000', program], { input, maxBuffer: 1 << 30 }),
+      ).buffer,
     );
   } finally {
     rmSync(folder, { recursive: true });
@@ -28,13 +39,19 @@ function runUnderQemu(input: Buffer) {
 const forms = generateForms().map((form) => ({ form, inputs: generateInputs(form) }));
 const padded = (form: Uint8Array) => Buffer.concat([form], 16);
 const outputs = runUnderQemu(
-  Buffer.concat(forms.flatMap(({ form, inputs }) => inputs.flatMap((input) => [padded(form), Buffer.from(input.buffer)]))),
+  Buffer.concat(
+    forms.flatMap(({ form, inputs }) =>
+      inputs.flatMap((input) => [padded(form), Buffer.from(input.buffer)]),
+    ),
+  ),
 );
 const rig = createRig(TIERS.careful);
 let position = 0;
 const lines = forms.map(({ form, inputs }) => {
   const mask = masker(form);
-  const expected = inputs.map((input) => mask(input, outputs.subarray(position, (position += STATE_WORDS))));
+  const expected = inputs.map((input) =>
+    mask(input, outputs.subarray(position, (position += STATE_WORDS))),
+  );
   rig.load(form);
   const differences = inputs.flatMap((input, index) =>
     [...mask(input, runCase(rig, input))].flatMap((ours, word) => {
@@ -45,7 +62,8 @@ const lines = forms.map(({ form, inputs }) => {
     }),
   );
   const name = Buffer.from(form).toString('hex');
-  if (differences.length > 0) console.log(`${name} ${disassemble(form, CODE).text}: ${differences.slice(0, 2).join('; ')}`);
+  if (differences.length > 0)
+    console.log(`${name} ${disassemble(form, CODE).text}: ${differences.slice(0, 2).join('; ')}`);
   return `${name} ${digest(expected)}\n`;
 });
 writeFileSync(RESULTS_FILE, lines.join(''));

@@ -22,13 +22,24 @@ test('any flow graph is nested whole, from its entry, with every edge going forw
   for (let seed = 1; seed <= 400; seed++) {
     const program = randomProgram(new Dice(seed));
     const code = new Map();
-    for (let at = CODE; at < CODE + program.length; at = code.get(at).next) code.set(at, decode(program.subarray(at - CODE), at));
-    const starts = [...code.values()].filter((_, index, all) => index === 0 || /^(Ret|Jmp)$/.test(all[index - 1].name));
+    for (let at = CODE; at < CODE + program.length; at = code.get(at).next)
+      code.set(at, decode(program.subarray(at - CODE), at));
+    const starts = [...code.values()].filter(
+      (_, index, all) => index === 0 || /^(Ret|Jmp)$/.test(all[index - 1].name),
+    );
     for (const entry of starts.slice(0, 4)) {
-      const graph = traceFlow(entry, (address) => code.get(address), () => true);
+      const graph = traceFlow(
+        entry,
+        (address) => code.get(address),
+        () => true,
+      );
       unrollLoops(graph, nestLoops(graph), () => true);
       const sequence = nestLoops(graph);
-      const outcome = [headOf(sequence) === graph.entry, sequence.flat(99 as 1).length, misplaced(sequence, []).length];
+      const outcome = [
+        headOf(sequence) === graph.entry,
+        sequence.flat(99 as 1).length,
+        misplaced(sequence, []).length,
+      ];
       expect(outcome, `seed ${seed}`).toEqual([true, graph.nodes.length, 0]);
       expect(planFuel(graph, sequence).get(graph.entry)).toBeGreaterThan(0);
       selectors += graph.nodes.filter(({ kind }) => kind === 'selector').length;

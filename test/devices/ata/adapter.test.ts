@@ -25,7 +25,10 @@ describe('transfers', () => {
       expect([ata.interrupt(), ata.status(), ata.interrupt()]).toEqual([true, status, false]);
     }
     expect(diskBytes(rig, 100, 2)).toEqual(Buffer.concat([pattern(1, 0), pattern(1, 1)]));
-    expect(rig.written).toEqual([[0, 100], [0, 101]]);
+    expect(rig.written).toEqual([
+      [0, 100],
+      [0, 101],
+    ]);
     expect(ata.taskFile()).toEqual([0, 101, 0, 0, 0xe0]);
   });
 
@@ -86,13 +89,21 @@ describe('transfers', () => {
 
   test('a transfer that runs off the end stops there', () => {
     const { rig, ata } = setUp();
-    expect([ata.write(SECTORS - 1, pattern(2)), ata.error(), rig.written]).toEqual([FAILED, IDNF, [[0, SECTORS - 1]]]);
+    expect([ata.write(SECTORS - 1, pattern(2)), ata.error(), rig.written]).toEqual([
+      FAILED,
+      IDNF,
+      [[0, SECTORS - 1]],
+    ]);
   });
 
   test('all 28 bits of an address count', () => {
     const { rig, ata } = setUp({ disks: [{ sizeMB: 131071 }] });
     ata.write(0xfedcba9, pattern(1));
-    expect([rig.written, ata.read(0xfedcba9), ata.read(0xedcba9)]).toEqual([[[0, 0xfedcba9]], pattern(1), Buffer.alloc(512)]);
+    expect([rig.written, ata.read(0xfedcba9), ata.read(0xedcba9)]).toEqual([
+      [[0, 0xfedcba9]],
+      pattern(1),
+      Buffer.alloc(512),
+    ]);
   });
 
   test('multiple mode moves blocks, and a short last one', () => {
@@ -137,7 +148,9 @@ describe('other commands', () => {
     ata.command(0xec);
     expect(ata.wait()).toBe(WANTS_DATA);
     const data = ata.take();
-    expect([1, 3, 6, 47, 49, 54].map((word) => data.readUInt16LE(word * 2))).toEqual([20, 16, 63, 0x8010, 0x0b00, 20]);
+    expect([1, 3, 6, 47, 49, 54].map((word) => data.readUInt16LE(word * 2))).toEqual([
+      20, 16, 63, 0x8010, 0x0b00, 20,
+    ]);
     expect([data.readUInt32LE(114), data.readUInt32LE(120)]).toEqual([20 * 16 * 63, SECTORS]);
     expect(data.subarray(54, 94).swap16().toString().trim()).toBe('NWDRV VIRTUAL DISK');
     expect(ata.status()).toBe(IDLE);
@@ -158,7 +171,11 @@ describe('other commands', () => {
     rig.out(0x1f1, features);
     ata.command(opcode, [count, 0, 0, 0, 0xa0]);
     rig.settle();
-    expect([ata.interrupt(), ata.status(), ata.error()]).toEqual([true, error ? FAILED : IDLE, error]);
+    expect([ata.interrupt(), ata.status(), ata.error()]).toEqual([
+      true,
+      error ? FAILED : IDLE,
+      error,
+    ]);
   });
 
   test('FORMAT TRACK takes a table and keeps the data', () => {
@@ -183,7 +200,8 @@ describe('other commands', () => {
 
   test('CHECK POWER MODE tells standby from idle', () => {
     const { ata } = setUp();
-    const modeAfter = (opcode: number) => [opcode, 0xe5].map((each) => (ata.command(each), ata.wait(), ata.taskFile()[0]))[1];
+    const modeAfter = (opcode: number) =>
+      [opcode, 0xe5].map((each) => (ata.command(each), ata.wait(), ata.taskFile()[0]))[1];
     expect([modeAfter(0xe0), modeAfter(0xe1)]).toEqual([0, 0xff]);
   });
 
@@ -191,7 +209,12 @@ describe('other commands', () => {
     const { rig, ata } = setUp();
     ata.command(0x90, [9, 9, 9, 9, 0xb0]);
     rig.settle();
-    expect([ata.interrupt(), ata.status(), ata.error(), ata.taskFile()]).toEqual([true, IDLE, 1, [1, 1, 0, 0, 0]]);
+    expect([ata.interrupt(), ata.status(), ata.error(), ata.taskFile()]).toEqual([
+      true,
+      IDLE,
+      1,
+      [1, 1, 0, 0, 0],
+    ]);
   });
 });
 
@@ -202,19 +225,28 @@ describe('the channel', () => {
     rig.out(0x1f2, 1);
     expect(ata.taskFile()).toEqual(Array(5).fill(BUSY));
     rig.settle();
-    expect([ata.taskFile(), rig.board.read(0x1f4, 2)]).toEqual([[0x55, 0xaa, 0x12, 0x34, 0xa0], 0x3412]);
+    expect([ata.taskFile(), rig.board.read(0x1f4, 2)]).toEqual([
+      [0x55, 0xaa, 0x12, 0x34, 0xa0],
+      0x3412,
+    ]);
   });
 
   test('an absent slave has status 0 and never answers', () => {
     const { rig, ata } = setUp();
     ata.command(0xec, [0x55, 0, 0, 0, 0xb0]);
-    expect([ata.wait(), rig.board.interrupts.sources[0].raisedCount, ata.taskFile()[0]]).toEqual([0, 0, 0x55]);
+    expect([ata.wait(), rig.board.interrupts.sources[0].raisedCount, ata.taskFile()[0]]).toEqual([
+      0, 0, 0x55,
+    ]);
   });
 
   test('a slave is a disk of its own', () => {
     const { rig, ata } = setUp({ disks: [{ sizeMB: 1 }, { sizeMB: 1 }] });
     ata.write(3, pattern(1), 1);
-    expect([ata.read(3, 1, 0), ata.read(3, 1, 1), rig.written]).toEqual([Buffer.alloc(512), pattern(1), [[1, 3]]]);
+    expect([ata.read(3, 1, 0), ata.read(3, 1, 1), rig.written]).toEqual([
+      Buffer.alloc(512),
+      pattern(1),
+      [[1, 3]],
+    ]);
   });
 
   test('with no drive the bus floats', () => {
@@ -228,21 +260,33 @@ describe('the channel', () => {
     const { rig, ata } = setUp();
     ata.command(0x10);
     rig.settle();
-    const after = (port: number, value: number) => (rig.out(port, value), ata.alternate(), ata.interrupt());
-    expect([after(0x3f6, 2), after(0x3f6, 0), after(0x1f6, 0xb0), after(0x1f6, 0xa0)]).toEqual([false, true, false, true]);
+    const after = (port: number, value: number) => (
+      rig.out(port, value),
+      ata.alternate(),
+      ata.interrupt()
+    );
+    expect([after(0x3f6, 2), after(0x3f6, 0), after(0x1f6, 0xb0), after(0x1f6, 0xa0)]).toEqual([
+      false,
+      true,
+      false,
+      true,
+    ]);
   });
 
   test.each([
     ['Status', 0x1f7, false],
     ['Alternate Status', 0x3f6, true],
-  ])('polling %s sees the end of a command before the interrupt, and only Status prevents it', (_, port, interrupts) => {
-    const { rig, ata } = setUp();
-    ata.command(0xec);
-    while (rig.in(port) === BUSY) rig.advance(MICROSECOND);
-    expect(ata.interrupt()).toBe(false);
-    rig.settle();
-    expect(ata.interrupt()).toBe(interrupts);
-  });
+  ])(
+    'polling %s sees the end of a command before the interrupt, and only Status prevents it',
+    (_, port, interrupts) => {
+      const { rig, ata } = setUp();
+      ata.command(0xec);
+      while (rig.in(port) === BUSY) rig.advance(MICROSECOND);
+      expect(ata.interrupt()).toBe(false);
+      rig.settle();
+      expect(ata.interrupt()).toBe(interrupts);
+    },
+  );
 
   test('a soft reset abandons the command and leaves the signature, with no interrupt', () => {
     const { rig, ata } = setUp();
@@ -253,7 +297,12 @@ describe('the channel', () => {
     rig.out(0x3f6, 0);
     expect(ata.alternate()).toBe(0x80);
     rig.settle();
-    expect([ata.interrupt(), ata.status(), ata.error(), ata.taskFile()]).toEqual([false, IDLE, 1, [1, 1, 0, 0, 0]]);
+    expect([ata.interrupt(), ata.status(), ata.error(), ata.taskFile()]).toEqual([
+      false,
+      IDLE,
+      1,
+      [1, 1, 0, 0, 0],
+    ]);
   });
 
   test('describe() decodes the registers and changes nothing', () => {
@@ -262,7 +311,9 @@ describe('the channel', () => {
     rig.settle();
     adapter.inject({ kind: 'media', count: 2 });
     const before = rig.snapshot();
-    expect(Object.fromEntries(adapter.describe().map(({ name, value }) => [name, value]))).toMatchObject({
+    expect(
+      Object.fromEntries(adapter.describe().map(({ name, value }) => [name, value])),
+    ).toMatchObject({
       State: 'waiting for the driver to read 512 bytes',
       Status: '0x58 DRDY DSC DRQ',
       Command: '0x20 READ SECTORS',
@@ -271,7 +322,9 @@ describe('the channel', () => {
       'IRQ 14': 'asserted',
       Faults: '2 media errors',
     });
-    expect(rig.snapshot().every(({ bytes }, index) => bytes.equals(before[index].bytes))).toBe(true);
+    expect(rig.snapshot().every(({ bytes }, index) => bytes.equals(before[index].bytes))).toBe(
+      true,
+    );
   });
 });
 
@@ -296,8 +349,15 @@ describe('faults', () => {
   test('a lost interrupt leaves the drive ready and the line quiet', () => {
     const { rig, ata, adapter } = setUp();
     adapter.inject({ kind: 'lost-interrupt', count: 1 });
-    const seek = () => (ata.command(0x10), rig.settle(), [rig.board.interrupts.pending, ata.status()]);
-    expect([seek(), seek()]).toEqual([[0, IDLE], [1 << 14, IDLE]]);
+    const seek = () => (
+      ata.command(0x10),
+      rig.settle(),
+      [rig.board.interrupts.pending, ata.status()]
+    );
+    expect([seek(), seek()]).toEqual([
+      [0, IDLE],
+      [1 << 14, IDLE],
+    ]);
     expect(rig.board.interrupts.sources[0]).toMatchObject({ raisedCount: 1, clearedCount: 2 });
   });
 

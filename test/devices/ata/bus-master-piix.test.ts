@@ -11,7 +11,10 @@ function setUp(...regions: [address: number, length: number][]) {
   const rig = createRig();
   regions.forEach(([address, length], index) => {
     rig.ram.writeUInt32LE(address, TABLE + index * 8);
-    rig.ram.writeUInt32LE((length & 0xffff) + (index === regions.length - 1 ? 2 ** 31 : 0), TABLE + index * 8 + 4);
+    rig.ram.writeUInt32LE(
+      (length & 0xffff) + (index === regions.length - 1 ? 2 ** 31 : 0),
+      TABLE + index * 8 + 4,
+    );
   });
   rig.board.write(POINTER, 4, TABLE);
   return { rig, ata: ataHost(rig), status: () => rig.in(STATUS) & 7 };
@@ -24,7 +27,11 @@ test('a write gathers regions that split a sector, and interrupts once', () => {
   ata.lba(0xca, 40, 2);
   rig.out(COMMAND, TO_DISK);
   expect(status()).toBe(ACTIVE);
-  expect([ata.wait(), status(), rig.board.interrupts.sources[0].raisedCount]).toEqual([IDLE, INTERRUPT, 1]);
+  expect([ata.wait(), status(), rig.board.interrupts.sources[0].raisedCount]).toEqual([
+    IDLE,
+    INTERRUPT,
+    1,
+  ]);
   expect(diskBytes(rig, 40, 2)).toEqual(pattern(2));
 });
 
@@ -43,14 +50,29 @@ test.each([
   ['a long table stays active', [0x2000, 2048], TO_MEMORY, ACTIVE | INTERRUPT, undefined],
   ['a short table stalls', [0x2000, 512], TO_MEMORY, 0, 'table ends before the transfer'],
   ['the wrong direction is an error', [0x2000, 1024], TO_DISK, ERROR, 'RWCON must be set'],
-  ['a region across 64 KB is an error', [0xff00, 1024], TO_MEMORY, ERROR, 'crosses a 64 KB boundary'],
-  ['a bad address is an error, which the host reports', [0x200000, 1024], TO_MEMORY, ERROR, undefined],
+  [
+    'a region across 64 KB is an error',
+    [0xff00, 1024],
+    TO_MEMORY,
+    ERROR,
+    'crosses a 64 KB boundary',
+  ],
+  [
+    'a bad address is an error, which the host reports',
+    [0x200000, 1024],
+    TO_MEMORY,
+    ERROR,
+    undefined,
+  ],
 ] as const)('%s', (_, region, command, expected, message) => {
   const { rig, ata, status } = setUp([...region]);
   ata.lba(0xc8, 0, 2);
   rig.out(COMMAND, command);
   rig.settle();
-  expect([status(), rig.log]).toEqual([expected, message ? [expect.stringContaining(message)] : []]);
+  expect([status(), rig.log]).toEqual([
+    expected,
+    message ? [expect.stringContaining(message)] : [],
+  ]);
 });
 
 test('a stopped bus master leaves memory alone', () => {
@@ -72,7 +94,12 @@ test('a media error interrupts with the table unfinished', () => {
 
 test('the status bit tells which controller on a shared line interrupted, until a 1 clears it', () => {
   const disks = [{ sizeMB: 1 }];
-  const rig = createRig({ adapters: [{ type: 'ata', irq: 11, disks }, { type: 'ata', irq: 11, disks }] });
+  const rig = createRig({
+    adapters: [
+      { type: 'ata', irq: 11, disks },
+      { type: 'ata', irq: 11, disks },
+    ],
+  });
   const bits = () => [0xf002, 0xf00a].map((port) => rig.in(port) & INTERRUPT);
   ataHost(rig, 0x170).command(0x10);
   rig.settle();
@@ -87,5 +114,7 @@ test('the table pointer reads back aligned, and "busMaster": false leaves the po
   const { board } = createRig();
   board.write(POINTER, 4, 0x87654323);
   expect(board.read(POINTER, 4)).toBe(0x87654320);
-  expect(createRig({ adapters: [{ type: 'ata', busMaster: false }] }).board.read(POINTER, 4)).toBe(0xffffffff);
+  expect(createRig({ adapters: [{ type: 'ata', busMaster: false }] }).board.read(POINTER, 4)).toBe(
+    0xffffffff,
+  );
 });

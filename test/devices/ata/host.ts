@@ -20,20 +20,29 @@ export function ataHost(rig: Rig, port = 0x1f0) {
       rig.out(port + 7, opcode);
     },
     lba: (opcode: number, sector: number, count = 1, unit = 0) =>
-      ata.command(opcode, [count, sector, sector >> 8, sector >> 16, 0xe0 | (unit << 4) | (sector >> 24)]),
+      ata.command(opcode, [
+        count,
+        sector,
+        sector >> 8,
+        sector >> 16,
+        0xe0 | (unit << 4) | (sector >> 24),
+      ]),
     /** Lets the drive work, then acknowledges it. */
     wait: () => (rig.settle(), ata.status()),
     take(sectors = 1, size: 2 | 4 = 2) {
       const bytes = Buffer.alloc(sectors * 512);
-      for (let offset = 0; offset < bytes.length; offset += size) bytes.writeUIntLE(board.read(port, size), offset, size);
+      for (let offset = 0; offset < bytes.length; offset += size)
+        bytes.writeUIntLE(board.read(port, size), offset, size);
       return bytes;
     },
     give(bytes: Buffer, size: 2 | 4 = 2) {
-      for (let offset = 0; offset < bytes.length; offset += size) board.write(port, size, bytes.readUIntLE(offset, size));
+      for (let offset = 0; offset < bytes.length; offset += size)
+        board.write(port, size, bytes.readUIntLE(offset, size));
     },
     write(sector: number, bytes: Buffer, unit = 0) {
       ata.lba(0x30, sector, bytes.length / 512, unit);
-      for (let offset = 0; ata.wait() === WANTS_DATA; offset += 512) ata.give(bytes.subarray(offset, offset + 512));
+      for (let offset = 0; ata.wait() === WANTS_DATA; offset += 512)
+        ata.give(bytes.subarray(offset, offset + 512));
       return ata.status();
     },
     read(sector: number, count = 1, unit = 0) {

@@ -2,7 +2,8 @@ import { expect, test } from 'vitest';
 import { scanAnnotations } from '../../../server/analysis/annotations';
 import { check } from './fixture';
 
-test('a comment declares a level where none can be inferred', () => check(`
+test('a comment declares a level where none can be inferred', () =>
+  check(`
     void Unknown(void) { DelayMyself(1, 0); }
       // ^^^^^^^ note: level
     /* nwdrv-level: interrupt
@@ -12,7 +13,8 @@ test('a comment declares a level where none can be inferred', () => check(`
                                          // ^^^^^^^^^^^^^^^^^ blocking-call
     void Exported(void) { DelayMyself(1, 0); } // nwdrv-level: blocking`));
 
-test('a comment suppresses one rule on one line', () => check(`
+test('a comment suppresses one rule on one line', () =>
+  check(`
     void Timer(void) {
       DelayMyself(1, 0); /* nwdrv-ignore: blocking-call because it is a test */
       // nwdrv-ignore: blocking-call
@@ -25,7 +27,8 @@ test('a comment suppresses one rule on one line', () => check(`
    // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ blocking-call
     }`));
 
-test('a mistyped annotation is said', () => check(`
+test('a mistyped annotation is said', () =>
+  check(`
     // nwdrv-level: interupt
     // ^^^^^^^^^^^^^^^^^^^^^ note: annotation
     void Callback(void) { } // nwdrv-ignore: blocking
@@ -35,6 +38,11 @@ test('a mistyped annotation is said', () => check(`
     int count;`));
 
 test('assembly comments', () => {
-  const source = '; nwdrv-level: interrupt\r\nisr:\r\n  iretd ; nwdrv-ignore: isr-iret\r\n  # nwdrv-ignore: isr-direct-eoi\r\n  out %al, $0x20';
-  expect(scanAnnotations('a.s', source)).toMatchObject([{ level: 'interrupt', line: 2 }, { rules: ['isr-iret'], line: 3 }, { rules: ['isr-direct-eoi'], line: 5 }]);
+  const source =
+    '; nwdrv-level: interrupt\r\nisr:\r\n  iretd ; nwdrv-ignore: isr-iret\r\n  # nwdrv-ignore: isr-direct-eoi\r\n  out %al, $0x20';
+  expect(scanAnnotations('a.s', source)).toMatchObject([
+    { level: 'interrupt', line: 2 },
+    { rules: ['isr-iret'], line: 3 },
+    { rules: ['isr-direct-eoi'], line: 5 },
+  ]);
 });

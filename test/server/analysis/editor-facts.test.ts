@@ -13,7 +13,9 @@ test("each function has its levels and its name's range, and our header's have n
       // ^^^^^^ none
   `;
   const functions = (await analyze(fixture)).functions().filter(({ name }) => name !== 'Register');
-  expect(functions.map(({ nameSite, levels }) => show(nameSite, levels.join(' ') || 'none')).sort()).toEqual(marksIn(fixture));
+  expect(
+    functions.map(({ nameSite, levels }) => show(nameSite, levels.join(' ') || 'none')).sort(),
+  ).toEqual(marksIn(fixture));
   expect(functions[0]).toMatchObject({ entries: [], reachedFrom: ['Initialize', 'ISR'] });
 });
 
@@ -27,7 +29,12 @@ test('where interrupts go off and on', async () => {
                              // ^^^^^^^^^^ disabled
                                          // ^^^^^^^^ enabled
   `;
-  expect((await analyze(fixture)).flagChanges(pathOf('driver.c')).map(({ site, to }) => show(site, to)).sort()).toEqual(marksIn(fixture));
+  expect(
+    (await analyze(fixture))
+      .flagChanges(pathOf('driver.c'))
+      .map(({ site, to }) => show(site, to))
+      .sort(),
+  ).toEqual(marksIn(fixture));
 });
 
 test('the level and the flag at a position', async () => {
@@ -45,8 +52,17 @@ test('the level and the flag at a position', async () => {
       Enable();
     }
     int count;`);
-  expect([3, 5, 8, 11, 14].map((line) => stateAt(pathOf('driver.c'), line, 7)?.flag)).toEqual(['enabled', 'disabled', 'enabled', 'disabled', undefined]);
-  expect(stateAt(pathOf('driver.c'), 5, 1)).toMatchObject({ levels: ['non-blocking'], function: { name: 'Timer' } });
+  expect([3, 5, 8, 11, 14].map((line) => stateAt(pathOf('driver.c'), line, 7)?.flag)).toEqual([
+    'enabled',
+    'disabled',
+    'enabled',
+    'disabled',
+    undefined,
+  ]);
+  expect(stateAt(pathOf('driver.c'), 5, 1)).toMatchObject({
+    levels: ['non-blocking'],
+    function: { name: 'Timer' },
+  });
 });
 
 test('uses of what the driver does not define, reached or not', async () => {
@@ -61,5 +77,7 @@ test('uses of what the driver does not define, reached or not', async () => {
                                                               // ^^^^^^^^^ Elsewhere
   `;
   const uses = (await analyze(fixture)).externalUses().filter((use) => use.function !== 'Register');
-  expect(uses.map(({ site, name, spelled }) => show(site, spelled ? name : `${name} in a macro`)).sort()).toEqual(marksIn(fixture));
+  expect(
+    uses.map(({ site, name, spelled }) => show(site, spelled ? name : `${name} in a macro`)).sort(),
+  ).toEqual(marksIn(fixture));
 });

@@ -9,7 +9,10 @@ import { repositoryRoot } from '../../support/files';
 const FOLDER = resolve('/driver');
 const libraryFolder = join(repositoryRoot, 'runtime/include');
 const library = new Map(
-  ['nwdriver.h', 'nwinline.h'].map((name) => [join(libraryFolder, name), readFileSync(join(libraryFolder, name), 'utf8')]),
+  ['nwdriver.h', 'nwinline.h'].map((name) => [
+    join(libraryFolder, name),
+    readFileSync(join(libraryFolder, name), 'utf8'),
+  ]),
 );
 
 /** A fixture that defines a function of one of these names has it registered, from another file. */
@@ -30,8 +33,11 @@ export function filesOf(fixture: string) {
   const parts = `driver.c${fixture.startsWith('\n') ? '' : '\n'}${fixture}`.split(/^ *\/\/- /m);
   const files = new Map(parts.map((part) => [pathOf(/.*/.exec(part)![0]), part.replace(/.*/, '')]));
   for (const [path, text] of files)
-    if (path.endsWith('.c') && !fixture.includes('#include')) files.set(path, `#include <nwdriver.h>${text}`);
-  const names = Object.keys(REGISTRATIONS).filter((name) => new RegExp(`^[ \\w()]*\\b${name}\\(.*\\)\\s*\\{`, 'm').test(fixture));
+    if (path.endsWith('.c') && !fixture.includes('#include'))
+      files.set(path, `#include <nwdriver.h>${text}`);
+  const names = Object.keys(REGISTRATIONS).filter((name) =>
+    new RegExp(`^[ \\w()]*\\b${name}\\(.*\\)\\s*\\{`, 'm').test(fixture),
+  );
   const calls = names.map((name) => REGISTRATIONS[name as keyof typeof REGISTRATIONS]);
   const declarations = names.map((name) => `void ${name}();`);
   files.set(
@@ -42,7 +48,10 @@ export function filesOf(fixture: string) {
 }
 
 /** A driver that can be edited and checked again. `Init` is its START, and `Exit` its EXIT. */
-export async function openDriver(files: Map<string, string>, entries = { Initialize: 'Init', Unload: 'Exit' } as object) {
+export async function openDriver(
+  files: Map<string, string>,
+  entries = { Initialize: 'Init', Unload: 'Exit' } as object,
+) {
   const [frontEnd, analyzer] = [new CFrontEnd(), new Analyzer()];
   const reader = {
     read: (path: string) => files.get(path) ?? library.get(path),
@@ -54,7 +63,10 @@ export async function openDriver(files: Map<string, string>, entries = { Initial
   const check = async (signal?: AbortSignal) => {
     const units = [];
     for (const path of files.keys())
-      if (/\.c$/i.test(path)) units.push(await frontEnd.lower(path, reader, { includeFolders: [], libraryFolder }, signal));
+      if (/\.c$/i.test(path))
+        units.push(
+          await frontEnd.lower(path, reader, { includeFolders: [], libraryFolder }, signal),
+        );
     return analyzer.analyze({ units, entries }, signal);
   };
   return { frontEnd, analyzer, check };
@@ -77,7 +89,15 @@ export function marksIn(fixture: string) {
         const match = /^(\s*\/\/\s*)(\^+) (.*)/.exec(content);
         if (!match) line = index + 1;
         return match
-          ? show({ file, line, column: match[1].length + 1, endColumn: match[1].length + match[2].length + 1 }, match[3])
+          ? show(
+              {
+                file,
+                line,
+                column: match[1].length + 1,
+                endColumn: match[1].length + match[2].length + 1,
+              },
+              match[3],
+            )
           : [];
       });
     })

@@ -20,10 +20,14 @@ void Poll(Card *card) {
   ${text}
 }
 void Timer(void) { CRescheduleLast(); }`);
-  expect(findings.map(({ finding }) => `${finding.rule} ${finding.function}`)).toEqual(['blocking-call Poll', 'blocking-call Timer']);
+  expect(findings.map(({ finding }) => `${finding.rule} ${finding.function}`)).toEqual([
+    'blocking-call Poll',
+    'blocking-call Timer',
+  ]);
 });
 
-test('with its headers missing', () => check(`
+test('with its headers missing', () =>
+  check(`
     #include "gone.h"
           // ^^^^^^^^ note: include
     #include <stddef.h>
@@ -36,7 +40,8 @@ test('with its headers missing', () => check(`
                                                                                                              // ^^^^^^^^^^^^^^^^ blocking-call
   `));
 
-test("old-style definitions, and Watcom's keywords", () => check(`
+test("old-style definitions, and Watcom's keywords", () =>
+  check(`
     static Wait(port, maySleep) unsigned short port; int maySleep;
     { if (maySleep) DelayMyself(1, 0); }
     Pause(n) { DelayMyself(n, 0); }
@@ -44,12 +49,14 @@ test("old-style definitions, and Watcom's keywords", () => check(`
     _Packed struct s { char far *p; int near; };
     __declspec(naked) void __cdecl __near Poll(register struct s *s) { Wait(s->near, 0); Pause(1); }`));
 
-test('a name in parentheses is a cast only if it is a type', () => check(`
+test('a name in parentheses is a cast only if it is a type', () =>
+  check(`
     #define HAS(flags, bit) ((flags) & bit)
     static void Wait(int flags, int one) { if (HAS(flags, one) || (flags) - one * 2 || (BYTE)(0x100)) DelayMyself(1, 0); }
     void Poll(void) { Wait(2, 1); }`));
 
-test("GNU's extensions", () => check(`
+test("GNU's extensions", () =>
+  check(`
     #define SAVE() ({ LONG f__ = SaveAndDisableInterrupts(); f__; })
     typedef struct __attribute__((packed)) { union { int a; long b; }; unsigned c : 2; } S;
     extern void Renamed(void) asm("other");

@@ -19,7 +19,8 @@ async function disturbances(fixture: string, line: string) {
   const files = filesOf(fixture);
   const original = files.get(pathOf('driver.c'))!;
   const driver = await openDriver(files);
-  const findings = async () => (await driver.check()).findings.map(({ finding }) => `${finding.rule} ${finding.line}`);
+  const findings = async () =>
+    (await driver.check()).findings.map(({ finding }) => `${finding.rule} ${finding.line}`);
   const expected = await findings();
   expect(expected).toHaveLength(1);
   const disturbing = [];
@@ -38,29 +39,48 @@ const STATEMENTS = [
   'LONG spare = card->count << 1;',
 ];
 
-test.each(STATEMENTS.flatMap((line) => ['return InByte(1);', 'card->count = 0;', 'OutByte(1, 2);', ''].map((next) => [line, next])))(
-  'typing %s above "%s" does not lose track of the flag', async (line, next) => {
-    expect(await disturbances(`
+test.each(
+  STATEMENTS.flatMap((line) =>
+    ['return InByte(1);', 'card->count = 0;', 'OutByte(1, 2);', ''].map((next) => [line, next]),
+  ),
+)('typing %s above "%s" does not lose track of the flag', async (line, next) => {
+  expect(
+    await disturbances(
+      `
 typedef struct { int count; WORD ports[4]; } Card;
 static int Helper(Card *card) {
   /* here */
   ${next}
 }
-void Worker(Card *card) { Helper(card); Free(0); }`, line)).toEqual([]);
-  });
+void Worker(Card *card) { Helper(card); Free(0); }`,
+      line,
+    ),
+  ).toEqual([]);
+});
 
-test.each(['static int Spare(int n) { return n + 1; }', 'int spare[2] = { 1, 2 };', 'typedef struct { int n; } Spare;'])(
-  'typing %s does not spoil the declaration below it', async (line) => {
-    for (const below of ['typedef enum { NO, YES } Answer;\nstatic const int mode = YES;', 'static const int mode = 1;']) {
-      expect(await disturbances(`
+test.each([
+  'static int Spare(int n) { return n + 1; }',
+  'int spare[2] = { 1, 2 };',
+  'typedef struct { int n; } Spare;',
+])('typing %s does not spoil the declaration below it', async (line) => {
+  for (const below of [
+    'typedef enum { NO, YES } Answer;\nstatic const int mode = YES;',
+    'static const int mode = 1;',
+  ]) {
+    expect(
+      await disturbances(
+        `
 /* here */
 ${below}
 void Poll(void) {
   if (mode != 1) CRescheduleLast();
   CYieldWithDelay();
-}`, line)).toEqual([]);
-    }
-  });
+}`,
+        line,
+      ),
+    ).toEqual([]);
+  }
+});
 
 test('finished code is left as it is, wherever its lines are broken', async () => {
   const words = `
@@ -73,10 +93,17 @@ test('finished code is left as it is, wherever its lines are broken', async () =
       switch ( how ) { case 3 : Sleep ( ) ; break ; default : goto out ; }
       out : return ; }
     void Worker ( Card * card ) { Wait ( card , 2 , 0 ) ; Free ( 0 ) ; }
-    void Poll ( Card * card ) { card -> run = 0 ; Wait ( card , 2 , 0 ) ; }`.trim().split(/\s+/);
-  const registration = 'void Init(void) { static AESEvent e; e.routine = Worker; Disable(); ScheduleSleepAESProcessEvent(&e); AddDiskDevice("", Poll, 0, 0, 0, 0, 0, 0); }';
+    void Poll ( Card * card ) { card -> run = 0 ; Wait ( card , 2 , 0 ) ; }`
+    .trim()
+    .split(/\s+/);
+  const registration =
+    'void Init(void) { static AESEvent e; e.routine = Worker; Disable(); ScheduleSleepAESProcessEvent(&e); AddDiskDevice("", Poll, 0, 0, 0, 0, 0, 0); }';
   // Each word has a line of its own, indented further than the last.
-  const { findings, notes } = await analyze(`\n${words.map((word, index) => ' '.repeat(index) + word).join('\n')}\n${registration}`);
+  const { findings, notes } = await analyze(
+    `\n${words.map((word, index) => ' '.repeat(index) + word).join('\n')}\n${registration}`,
+  );
   expect(notes).toEqual([]);
-  expect(findings.map(({ finding }) => `${finding.rule} ${finding.function}`)).toEqual(['interrupts-must-be-off Worker']);
+  expect(findings.map(({ finding }) => `${finding.rule} ${finding.function}`)).toEqual([
+    'interrupts-must-be-off Worker',
+  ]);
 });

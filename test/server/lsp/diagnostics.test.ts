@@ -6,29 +6,35 @@ import { DEFINITION, DRIVER, SOURCE, startEditor } from './editor';
 
 const SLEEPING = SOURCE.replace('/* settle */', 'DelayMyself(1, 0);');
 
-test.each([false, true])('a sleep is flagged as it is typed, with its chain and its page (node-ipc: %s)', async (ipc) => {
-  const editor = await startEditor(DRIVER, { ipc });
-  await editor.open('t.c');
-  await editor.shows('t.c', []);
-  await editor.replace('t.c', '/* settle */', 'DelayMyself(1, 0);');
-  const [diagnostic] = await editor.shows('t.c', ['blocking-call']);
-  expect(diagnostic).toMatchObject({
-    source: 'nwdrv',
-    severity: 1,
-    codeDescription: { href: expect.stringMatching(/^file:.*\/docs\/rules\/blocking-call\.md$/) },
-  });
-  expect(editor.textIn('t.c', diagnostic.range)).toMatch(/^DelayMyself/);
-  expect(diagnostic.relatedInformation.map(({ location }) => editor.textIn('t.c', location.range))).toEqual([
-    'Handler',
-    expect.stringMatching(/^Settle/),
-  ]);
-  await editor.replace('t.c', 'DelayMyself(1, 0);', '');
-  await editor.shows('t.c', []);
-});
+test.each([false, true])(
+  'a sleep is flagged as it is typed, with its chain and its page (node-ipc: %s)',
+  async (ipc) => {
+    const editor = await startEditor(DRIVER, { ipc });
+    await editor.open('t.c');
+    await editor.shows('t.c', []);
+    await editor.replace('t.c', '/* settle */', 'DelayMyself(1, 0);');
+    const [diagnostic] = await editor.shows('t.c', ['blocking-call']);
+    expect(diagnostic).toMatchObject({
+      source: 'nwdrv',
+      severity: 1,
+      codeDescription: { href: expect.stringMatching(/^file:.*\/docs\/rules\/blocking-call\.md$/) },
+    });
+    expect(editor.textIn('t.c', diagnostic.range)).toMatch(/^DelayMyself/);
+    expect(
+      diagnostic.relatedInformation.map(({ location }) => editor.textIn('t.c', location.range)),
+    ).toEqual(['Handler', expect.stringMatching(/^Settle/)]);
+    await editor.replace('t.c', 'DelayMyself(1, 0);', '');
+    await editor.shows('t.c', []);
+  },
+);
 
 test('an edit in one file flags a header that is not open, until the last file closes', async () => {
   const header = 'static inline void Pause(void) { DelayMyself(1, 0); }\n';
-  const editor = await startEditor({ ...DRIVER, 't.c': SOURCE.replace('\n\n', '\n#include "pause.h"\n'), 'PAUSE.H': header });
+  const editor = await startEditor({
+    ...DRIVER,
+    't.c': SOURCE.replace('\n\n', '\n#include "pause.h"\n'),
+    'PAUSE.H': header,
+  });
   await editor.open('t.c');
   await editor.replace('t.c', '/* settle */', 'Pause();');
   await editor.shows('PAUSE.H', ['blocking-call']);
@@ -54,7 +60,9 @@ test('DOS text gives the same range', async () => {
     'T.C': `${SLEEPING.replaceAll('\n', '\r\n')}\x1a`,
   });
   await editor.open('T.C');
-  expect(await editor.shows('T.C', ['blocking-call'])).toMatchObject([{ range: { start: { line: 4, character: 4 } } }]);
+  expect(await editor.shows('T.C', ['blocking-call'])).toMatchObject([
+    { range: { start: { line: 4, character: 4 } } },
+  ]);
 });
 
 test('C files of no driver, of a LAN driver and of a Windows library are left alone', async () => {
@@ -93,7 +101,11 @@ test('files that change on disk are noticed: a new definition file, a header and
   });
   await editor.open('src/t.c');
   expect(await editor.ask('codeLens', 'src/t.c')).toBeNull();
-  await editor.changeOnDisk('def/t.def', `${DEFINITION.replace('t.c', '../src/t.c')}    CYieldIfNeeded\n`, 1);
+  await editor.changeOnDisk(
+    'def/t.def',
+    `${DEFINITION.replace('t.c', '../src/t.c')}    CYieldIfNeeded\n`,
+    1,
+  );
   await editor.shows('src/t.c', ['blocking-call']);
   await editor.changeOnDisk('src/t.h', '#define PAUSE\n');
   await editor.replace('src/t.c', 'return 0;', 'CYieldIfNeeded(); return 0;');
@@ -104,13 +116,18 @@ test('files that change on disk are noticed: a new definition file, a header and
   await editor.shows('src/t.c', []);
   expect(editor.received).toContainEqual({
     method: 'client/registerCapability',
-    params: { registrations: [expect.objectContaining({ method: 'workspace/didChangeWatchedFiles' })] },
+    params: {
+      registrations: [expect.objectContaining({ method: 'workspace/didChangeWatchedFiles' })],
+    },
   });
 });
 
 test('an editor that cannot be asked for settings sends them', async () => {
   const editor = await startEditor(
-    { 't.def': `${DEFINITION}    CYieldIfNeeded\n`, 't.c': SOURCE.replace('return 0', 'CYieldIfNeeded(); return 0') },
+    {
+      't.def': `${DEFINITION}    CYieldIfNeeded\n`,
+      't.c': SOURCE.replace('return 0', 'CYieldIfNeeded(); return 0'),
+    },
     { capabilities: {} },
   );
   await editor.open('t.c');
@@ -147,7 +164,10 @@ test('compiler errors show on save, and go when their file is edited', async () 
 test('what the checker has said, the build on save does not say again', async () => {
   const editor = await startEditor({
     ...DRIVER,
-    't.c': SOURCE.replace('return 0;', 'GetCurrentTime();\nAbsent();\nreturn 0;').replace('\n\n', '\nvoid Absent(void);\n'),
+    't.c': SOURCE.replace('return 0;', 'GetCurrentTime();\nAbsent();\nreturn 0;').replace(
+      '\n\n',
+      '\nvoid Absent(void);\n',
+    ),
   });
   await editor.open('t.c');
   await editor.save('t.c');
@@ -158,12 +178,21 @@ test('what the checker has said, the build on save does not say again', async ()
   ]);
 });
 
-test.each([true, false])('the configured compiler runs only in a trusted workspace (trusted: %s)', async (trusted) => {
-  const files = { ...DRIVER, 't.c': SOURCE.replace('return 0', 'return nothing'), cc: '#!/bin/sh\ntouch "$0.ran"\n' };
-  const editor = await startEditor(files, { trusted, settings: { compiler: './cc' } });
-  chmodSync(join(editor.folder, 'cc'), 0o755);
-  await editor.open('t.c');
-  await editor.save('t.c');
-  await (trusted ? editor.shows('t.def', [/is not a clang, gcc or zig/]) : editor.shows('t.c', [/undeclared identifier/]));
-  expect(existsSync(join(editor.folder, 'cc.ran'))).toBe(trusted);
-});
+test.each([true, false])(
+  'the configured compiler runs only in a trusted workspace (trusted: %s)',
+  async (trusted) => {
+    const files = {
+      ...DRIVER,
+      't.c': SOURCE.replace('return 0', 'return nothing'),
+      cc: '#!/bin/sh\ntouch "$0.ran"\n',
+    };
+    const editor = await startEditor(files, { trusted, settings: { compiler: './cc' } });
+    chmodSync(join(editor.folder, 'cc'), 0o755);
+    await editor.open('t.c');
+    await editor.save('t.c');
+    await (trusted
+      ? editor.shows('t.def', [/is not a clang, gcc or zig/])
+      : editor.shows('t.c', [/undeclared identifier/]));
+    expect(existsSync(join(editor.folder, 'cc.ran'))).toBe(trusted);
+  },
+);

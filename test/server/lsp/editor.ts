@@ -4,7 +4,11 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
 import {
-  createMessageConnection, IPCMessageReader, IPCMessageWriter, StreamMessageReader, StreamMessageWriter,
+  createMessageConnection,
+  IPCMessageReader,
+  IPCMessageWriter,
+  StreamMessageReader,
+  StreamMessageWriter,
 } from 'vscode-jsonrpc/node';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
@@ -65,13 +69,20 @@ export async function startEditor(
   { settings = {}, trusted = true, ipc = false, capabilities = CAPABILITIES as object } = {},
 ) {
   const folder = folderWith(files);
-  const args = ipc ? [assetPath('language-server.js'), '--node-ipc'] : [assetPath('nwdrv.js'), 'lsp', '--stdio'];
+  const args = ipc
+    ? [assetPath('language-server.js'), '--node-ipc']
+    : [assetPath('nwdrv.js'), 'lsp', '--stdio'];
   // Optimising the parser would cost more than these small files ever repay.
-  const child = spawn(process.execPath, ['--liftoff-only', ...args], { stdio: ipc ? ['ignore', 'inherit', 'inherit', 'ipc'] : ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, ['--liftoff-only', ...args], {
+    stdio: ipc ? ['ignore', 'inherit', 'inherit', 'ipc'] : ['pipe', 'pipe', 'inherit'],
+  });
   const exited = new Promise((resolve) => child.on('exit', resolve));
   const connection = ipc
     ? createMessageConnection(new IPCMessageReader(child), new IPCMessageWriter(child))
-    : createMessageConnection(new StreamMessageReader(child.stdout), new StreamMessageWriter(child.stdin));
+    : createMessageConnection(
+        new StreamMessageReader(child.stdout),
+        new StreamMessageWriter(child.stdin),
+      );
   // Requests then fail at once if the server dies.
   void exited.then(() => connection.dispose());
   const published = [];
@@ -84,7 +95,10 @@ export async function startEditor(
     await exited;
     expect(logged).toEqual([]);
   });
-  connection.onNotification('textDocument/publishDiagnostics', (params) => void published.push(params));
+  connection.onNotification(
+    'textDocument/publishDiagnostics',
+    (params) => void published.push(params),
+  );
   connection.onNotification('window/logMessage', ({ message }) => void logged.push(message));
   connection.onRequest((method, params) => {
     received.push({ method, params });
@@ -113,14 +127,21 @@ export async function startEditor(
     textOf: (name: string) => open.get(name).getText(),
 
     async open(name: string) {
-      const textDocument = { uri: uriOf(name), languageId: 'c', version: 1, text: readFileSync(join(folder, name), 'utf8') };
+      const textDocument = {
+        uri: uriOf(name),
+        languageId: 'c',
+        version: 1,
+        text: readFileSync(join(folder, name), 'utf8'),
+      };
       open.set(name, TextDocument.create(textDocument.uri, 'c', 1, textDocument.text));
       await connection.sendNotification('textDocument/didOpen', { textDocument });
     },
 
     async close(name: string) {
       open.delete(name);
-      await connection.sendNotification('textDocument/didClose', { textDocument: { uri: uriOf(name) } });
+      await connection.sendNotification('textDocument/didClose', {
+        textDocument: { uri: uriOf(name) },
+      });
     },
 
     /** The place of `|` in `context`, or else its start. */
@@ -133,7 +154,11 @@ export async function startEditor(
     textIn: (name: string, range) => open.get(name).getText(range),
 
     async change(name: string, range, text: string) {
-      const document = TextDocument.update(open.get(name), [{ range, text }], open.get(name).version + 1);
+      const document = TextDocument.update(
+        open.get(name),
+        [{ range, text }],
+        open.get(name).version + 1,
+      );
       await connection.sendNotification('textDocument/didChange', {
         textDocument: { uri: document.uri, version: document.version },
         contentChanges: [{ range, text }],
@@ -141,42 +166,68 @@ export async function startEditor(
     },
 
     replace: (name: string, old: string, text: string) =>
-      editor.change(name, { start: editor.positionOf(name, old), end: editor.positionOf(name, `${old}|`) }, text),
+      editor.change(
+        name,
+        { start: editor.positionOf(name, old), end: editor.positionOf(name, `${old}|`) },
+        text,
+      ),
 
     async save(name: string) {
       writeFileSync(join(folder, name), editor.textOf(name));
-      await connection.sendNotification('textDocument/didSave', { textDocument: { uri: uriOf(name) } });
+      await connection.sendNotification('textDocument/didSave', {
+        textDocument: { uri: uriOf(name) },
+      });
     },
 
     async changeOnDisk(name: string, text: string, type = 2) {
       writeFileSync(join(folder, name), text);
-      await connection.sendNotification('workspace/didChangeWatchedFiles', { changes: [{ uri: uriOf(name), type }] });
+      await connection.sendNotification('workspace/didChangeWatchedFiles', {
+        changes: [{ uri: uriOf(name), type }],
+      });
     },
 
     async configure(changed: object) {
       settings = changed;
-      await connection.sendNotification('workspace/didChangeConfiguration', { settings: { netware: changed } });
+      await connection.sendNotification('workspace/didChangeConfiguration', {
+        settings: { netware: changed },
+      });
     },
 
     ask: (method: string, name: string, params = {}) =>
-      connection.sendRequest(`textDocument/${method}`, { textDocument: { uri: uriOf(name) }, ...params }),
-    askAt: (method: string, name: string, context: string) => editor.ask(method, name, { position: editor.positionOf(name, context) }),
+      connection.sendRequest(`textDocument/${method}`, {
+        textDocument: { uri: uriOf(name) },
+        ...params,
+      }),
+    askAt: (method: string, name: string, context: string) =>
+      editor.ask(method, name, { position: editor.positionOf(name, context) }),
 
     /** Waits until the diagnostics of the file's present text have these codes or, where they have none, messages. */
     async shows(name: string, expected: (string | RegExp)[]) {
       const latest = () =>
-        published.findLast(({ uri, version }) => uri === uriOf(name) && version === open.get(name)?.version)?.diagnostics;
-      const wanted = expected.map((each) => (typeof each === 'string' ? each : expect.stringMatching(each)));
+        published.findLast(
+          ({ uri, version }) => uri === uriOf(name) && version === open.get(name)?.version,
+        )?.diagnostics;
+      const wanted = expected.map((each) =>
+        typeof each === 'string' ? each : expect.stringMatching(each),
+      );
       await expect
-        .poll(() => latest()?.map(({ code, message }) => code ?? message), { timeout: 45_000, interval: 10 })
+        .poll(() => latest()?.map(({ code, message }) => code ?? message), {
+          timeout: 45_000,
+          interval: 10,
+        })
         .toEqual(wanted);
       return latest();
     },
 
     async applyFix(name: string, diagnostic, title: RegExp) {
-      const actions = await editor.ask('codeAction', name, { range: diagnostic.range, context: { diagnostics: [diagnostic] } });
+      const actions = await editor.ask('codeAction', name, {
+        range: diagnostic.range,
+        context: { diagnostics: [diagnostic] },
+      });
       expect(actions.map((action) => action.title)).toContainEqual(expect.stringMatching(title));
-      for (const [uri, edits] of Object.entries(actions.find((action) => title.test(action.title)).edit.changes)) {
+      for (const [uri, edits] of Object.entries(
+        actions.find((action) => title.test(action.title)).edit.changes,
+      )) {
         const target = Object.keys(files).find((each) => uriOf(each) === uri);
         if (!open.has(target)) await editor.open(target);
         for (const { range, newText } of edits) await editor.change(target, range, newText);

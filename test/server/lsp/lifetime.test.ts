@@ -3,10 +3,15 @@ import { CancellationTokenSource } from 'vscode-jsonrpc/node';
 import { DRIVER, SOURCE, startEditor } from './editor';
 
 test('a burst of edits is not checked one by one, and ends with the diagnostics of the last', async () => {
-  const padding = Array.from({ length: 500 }, (_, index) => `int Spare${index}(int n) { return n ? InByte(n) : 0; }\n`).join('');
+  const padding = Array.from(
+    { length: 500 },
+    (_, index) => `int Spare${index}(int n) { return n ? InByte(n) : 0; }\n`,
+  ).join('');
   const editor = await startEditor({ ...DRIVER, 't.c': SOURCE + padding });
   await editor.open('t.c');
-  const typing = Array.from({ length: 100 }, () => editor.replace('t.c', '/* settle */', ' /* settle */'));
+  const typing = Array.from({ length: 100 }, () =>
+    editor.replace('t.c', '/* settle */', ' /* settle */'),
+  );
   await Promise.all([...typing, editor.replace('t.c', '/* settle */', 'DelayMyself(1, 0);')]);
   await editor.shows('t.c', ['blocking-call']);
   expect(editor.published.length).toBeLessThan(50);
@@ -34,12 +39,23 @@ test('it claims nothing that C tooling provides', async () => {
       .filter((name) => name.endsWith('Provider'))
       .sort(),
   ).toEqual(
-    ['codeAction', 'codeLens', 'completion', 'definition', 'hover', 'inlayHint', 'signatureHelp'].map((name) => `${name}Provider`),
+    [
+      'codeAction',
+      'codeLens',
+      'completion',
+      'definition',
+      'hover',
+      'inlayHint',
+      'signatureHelp',
+    ].map((name) => `${name}Provider`),
   );
 });
 
 test('a workspace folder that is removed no longer supplies definition files', async () => {
-  const editor = await startEditor({ 'def/t.def': DRIVER['t.def'].replace('t.c', '../src/t.c'), 'src/t.c': SOURCE });
+  const editor = await startEditor({
+    'def/t.def': DRIVER['t.def'].replace('t.c', '../src/t.c'),
+    'src/t.c': SOURCE,
+  });
   await editor.open('src/t.c');
   expect(await editor.ask('codeLens', 'src/t.c')).not.toBeNull();
   await editor.connection.sendNotification('workspace/didChangeWorkspaceFolders', {

@@ -1,5 +1,13 @@
 import { describe, expect, test } from 'vitest';
-import { assemblyDriver, buildSources, checkBuilt, checkSources, found, marked, stripped } from './fixture';
+import {
+  assemblyDriver,
+  buildSources,
+  checkBuilt,
+  checkSources,
+  found,
+  marked,
+  stripped,
+} from './fixture';
 
 /** `{broken|clean}` gives each fixture its twin. Only the first has the findings that the comments mark. */
 const TWINS: Record<string, string> = {
@@ -165,22 +173,27 @@ const TWINS: Record<string, string> = {
 
 const CORRECT: Record<string, string> = {
   'an ISR that keeps no register': 'isr: xor ebx, ebx; mov ebp, 1; EOI; ret',
-  'nested saves in registers': 'timeout: pushfd; pop eax; cli; pushfd; pop edx; cli; push edx; popfd; push eax; popfd; ret',
-  'saved flags that are tested in AH': 'timeout: pushfd; pop eax; cli; test ah, 2; jz 1f; sti\n1: ret',
+  'nested saves in registers':
+    'timeout: pushfd; pop eax; cli; pushfd; pop edx; cli; push edx; popfd; push eax; popfd; ret',
+  'saved flags that are tested in AH':
+    'timeout: pushfd; pop eax; cli; test ah, 2; jz 1f; sti\n1: ret',
   'saved flags that are tested in memory':
     'timeout: pushfd; pop dword ptr [saved]; cli; test byte ptr [saved + 1], 2; jz 1f; sti\n1: ret\n.data\nsaved: .long 0',
-  'saved flags that are edited on the stack': 'timeout: pushfd; or dword ptr [esp], 0x200; and dword ptr [esp], ~0x200; popfd; sti; ret',
+  'saved flags that are edited on the stack':
+    'timeout: pushfd; or dword ptr [esp], 0x200; and dword ptr [esp], ~0x200; popfd; sti; ret',
   'two saves that pass through one slot': `
     timeout: enter 4, 0; pushfd; pop dword ptr [ebp - 4]; cli; mov edx, [ebp - 4]
       pushfd; pop dword ptr [ebp - 4]; push dword ptr [ebp - 4]; popfd; push edx; popfd; leave; ret`,
   'PUSHAD and POPAD': 'poll: pushad; xor ebx, ebx; mov esi, ebx; popad; ret',
   'an aligned frame':
     'poll: push ebp; mov ebp, esp; push ebx; and esp, -16; sub esp, 32; xor ebx, ebx; mov ebx, [ebp - 4]; leave; ret',
-  'a register that is saved in memory': 'poll: mov [saved], ebx; xor ebx, ebx; mov ebx, [saved]; ret\n.data\nsaved: .long 0',
+  'a register that is saved in memory':
+    'poll: mov [saved], ebx; xor ebx, ebx; mov ebx, [saved]; ret\n.data\nsaved: .long 0',
   'half a register that is pushed': 'poll: push bx; mov bx, 5; pop bx; ret',
   'exchanges and counts that cancel': 'poll: xchg esi, edi; inc ebx; xchg esi, edi; dec ebx; ret',
   'a helper that removes its arguments': 'poll: push 1; call helper; ret\nhelper: ret 4',
-  'pushes and pops in loops': 'poll: mov ecx, 9\n1: push ecx; loop 1b; mov ecx, 9\n2: pop eax; loop 2b; ret',
+  'pushes and pops in loops':
+    'poll: mov ecx, 9\n1: push ecx; loop 1b; mov ecx, 9\n2: pop eax; loop 2b; ret',
   'a path that abends': 'poll: in al, 0x80; test al, al; jz 1f; push 0; call Abend\n1: ret',
   'a call that reads EIP': 'poll: call 1f\n1: pop eax; ret',
   'PUSH and RET as a jump': 'poll: push ebx; lea eax, [1f]; push eax; ret\n1: pop ebx; ret',
@@ -188,7 +201,8 @@ const CORRECT: Record<string, string> = {
   'a suppressed line': 'poll:\n# nwdrv-ignore: blocking-call\ncall CRescheduleLast\nret',
 };
 
-const twin = (text: string, side: '$1' | '$2') => assemblyDriver(text.replace(/\{([^|}]*)\|([^}]*)\}/g, side));
+const twin = (text: string, side: '$1' | '$2') =>
+  assemblyDriver(text.replace(/\{([^|}]*)\|([^}]*)\}/g, side));
 
 describe.each(Object.entries(TWINS))('%s', (_name, text) => {
   test('is found on its line, and in the module with no symbols', async () => {
@@ -198,7 +212,11 @@ describe.each(Object.entries(TWINS))('%s', (_name, text) => {
     expect(found(checked)).toEqual(marked(source));
     const shipped = await checkBuilt(stripped(await buildSources({ 't.s': source })));
     expect(shipped.findings.map(({ finding }) => finding)).toMatchObject(
-      checked.findings.map(({ finding }) => ({ rule: finding.rule, module: 'T.DSK', offset: expect.any(Number) })),
+      checked.findings.map(({ finding }) => ({
+        rule: finding.rule,
+        module: 'T.DSK',
+        offset: expect.any(Number),
+      })),
     );
   });
 
@@ -215,20 +233,25 @@ test.each(Object.entries(CORRECT))('%s is correct', async (_name, text) => {
 
 test('a shared ISR may return "not mine", but not "mine", with no end-of-interrupt', async () => {
   const source = (result: number) =>
-    assemblyDriver(`isr: in al, 0x80; test al, 4; jz 1f; EOI; xor eax, eax; ret\n1: mov eax, ${result}\nret`, { shared: true });
+    assemblyDriver(
+      `isr: in al, 0x80; test al, 4; jz 1f; EOI; xor eax, eax; ret\n1: mov eax, ${result}\nret`,
+      { shared: true },
+    );
   expect(found(await checkSources({ 't.s': source(1) }))).toEqual([]);
   expect(found(await checkSources({ 't.s': source(0) }))).toEqual(['7 isr-missing-eoi']);
 });
 
 test('a chain runs from assembly into C and back, with its argument', async () => {
   const sources = (wait: number) => ({
-    't.s': assemblyDriver(`isr: EOI; push ${wait}; call Finish; pop eax; ret\n.globl Pause\nPause: jmp CRescheduleLast`),
+    't.s': assemblyDriver(
+      `isr: EOI; push ${wait}; call Finish; pop eax; ret\n.globl Pause\nPause: jmp CRescheduleLast`,
+    ),
     'c.c': 'void Pause(void);\nvoid Finish(int wait) { if (wait) Pause(); }\n',
   });
   const { findings } = await checkSources(sources(1));
-  expect(findings.map(({ finding }) => [finding.rule, ...finding.path.map((place) => place.function)])).toEqual([
-    ['blocking-call', 'isr', 'Finish', 'Pause'],
-  ]);
+  expect(
+    findings.map(({ finding }) => [finding.rule, ...finding.path.map((place) => place.function)]),
+  ).toEqual([['blocking-call', 'isr', 'Finish', 'Pause']]);
   expect((await checkSources(sources(0))).findings).toEqual([]);
 });
 
@@ -242,13 +265,19 @@ test('a register carries an argument into another assembly file', async () => {
 });
 
 test('a jump that cannot be followed is said, and is no finding', async () => {
-  const checked = await checkSources({ 't.s': assemblyDriver('isr: push ebx; in eax, 0x80\njmp eax') });
+  const checked = await checkSources({
+    't.s': assemblyDriver('isr: push ebx; in eax, 0x80\njmp eax'),
+  });
   expect(checked.findings).toEqual([]);
-  expect(checked.notes).toMatchObject([{ site: { line: 6 }, message: expect.stringContaining('Where this jump goes is not known') }]);
+  expect(checked.notes).toMatchObject([
+    { site: { line: 6 }, message: expect.stringContaining('Where this jump goes is not known') },
+  ]);
 });
 
 test('a half-typed line hides no sleep, and is not taken for a missing POP', async () => {
-  const checked = await checkSources({ 't.s': assemblyDriver('poll: push ebx\ncall CRescheduleLast\npo\nret') });
+  const checked = await checkSources({
+    't.s': assemblyDriver('poll: push ebx\ncall CRescheduleLast\npo\nret'),
+  });
   expect(found(checked)).toEqual(['6 blocking-call']);
   expect(checked.problems).toMatchObject([{ site: { line: 7 }, severity: 'error' }]);
 });
@@ -268,16 +297,21 @@ test('in a module, code behind a flag that only unreachable code sets is not fol
     findings: [],
     notes: [{ message: expect.stringContaining('flag at offset 0x30') }],
   });
-  expect(await verdictWith('nop')).toMatchObject({ findings: [{ finding: { rule: 'blocking-call' } }], notes: [] });
+  expect(await verdictWith('nop')).toMatchObject({
+    findings: [{ finding: { rule: 'blocking-call' } }],
+    notes: [],
+  });
 });
 
 test.each([
   ['is a note if the driver calls the entry point too', 'call poll', 'nop', []],
   ['is an error if only the OS calls it', 'nop', 'nop', ['calling-convention']],
   ['is an error if the stack is wrong', 'call poll', 'push eax', ['calling-convention']],
-])("a way out through another routine's code, which changes a register, %s", async (_name, call, push, rules) => {
-  const { findings, notes } = await checkSources({
-    't.s': assemblyDriver(`
+])(
+  "a way out through another routine's code, which changes a register, %s",
+  async (_name, call, push, rules) => {
+    const { findings, notes } = await checkSources({
+      't.s': assemblyDriver(`
       isr: call format; EOI; ret
       format: mov byte ptr [formatting], 1; ${call}
       resume: xor ebx, ebx; ret
@@ -285,7 +319,10 @@ test.each([
       1: ${push}; jmp resume
       .data
       formatting: .byte 0`),
-  });
-  expect(findings.map(({ finding }) => finding.rule)).toEqual(rules);
-  expect(notes.filter(({ message }) => /EBX changed.*is not known/.test(message))).toHaveLength(1 - rules.length);
-});
+    });
+    expect(findings.map(({ finding }) => finding.rule)).toEqual(rules);
+    expect(notes.filter(({ message }) => /EBX changed.*is not known/.test(message))).toHaveLength(
+      1 - rules.length,
+    );
+  },
+);

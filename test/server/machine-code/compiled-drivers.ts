@@ -279,8 +279,16 @@ export const FIXTURES: Record<string, [rule: string, code: string]> = {
 export function rulesOfTwins(code: string, optimize, compiler?: string) {
   return Promise.all(
     ['1', '0'].map(async (broken) => {
-      const module = await buildSources({ 't.c': driver(code.replaceAll('BROKEN', broken)) }, optimize, compiler);
-      return [...new Set((await checkBuilt(stripped(module))).findings.map(({ finding }) => finding.rule))];
+      const module = await buildSources(
+        { 't.c': driver(code.replaceAll('BROKEN', broken)) },
+        optimize,
+        compiler,
+      );
+      return [
+        ...new Set(
+          (await checkBuilt(stripped(module))).findings.map(({ finding }) => finding.rule),
+        ),
+      ];
     }),
   );
 }

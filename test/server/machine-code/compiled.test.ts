@@ -8,7 +8,8 @@ describe.each(['0', '2'] as const)('at -O%s with no symbols', (optimize) => {
   });
 });
 
-const rulesIn = async (module) => (await checkBuilt(module)).findings.map(({ finding }) => finding.rule);
+const rulesIn = async (module) =>
+  (await checkBuilt(module)).findings.map(({ finding }) => finding.rule);
 
 test('only debug information says where a variable ends whose address is handed on', async () => {
   const code = `
@@ -40,12 +41,17 @@ test('a helper that writes through any of many addresses still writes through ea
 test.each([
   ['in the variable before it', 'before = 1,'],
   ['before the image', ''],
-])('a table that is indexed from 1 is written, though its address lies %s', async (_name, before) => {
-  const code = `
+])(
+  'a table that is indexed from 1 is written, though its address lies %s',
+  async (_name, before) => {
+    const code = `
     int ${before} quick[2] = { 1, 1 };
     void Isr(void) { CDoEndOfInterrupt(14); quick[InLong(0x80) - 1] = 0; if (!quick[1]) CRescheduleLast(); }`;
-  expect(await rulesIn(await buildSources({ 't.c': driver(code) }, '2'))).toEqual(['blocking-call']);
-});
+    expect(await rulesIn(await buildSources({ 't.c': driver(code) }, '2'))).toEqual([
+      'blocking-call',
+    ]);
+  },
+);
 
 test('at -O0, a second save into one variable is found, unless the first was copied', async () => {
   const code = `
@@ -62,7 +68,11 @@ test('at -O0, a second save into one variable is found, unless the first was cop
 });
 
 test.each([
-  ['is said if arguments have been stored over the saved flags', 'GetRequest(0, 0);', [expect.stringContaining('This POPFD loads')]],
+  [
+    'is said if arguments have been stored over the saved flags',
+    'GetRequest(0, 0);',
+    [expect.stringContaining('This POPFD loads')],
+  ],
   ['is followed if nothing comes between', 'input++;', []],
 ])('a POPFD in a statement of its own %s', async (_name, between, messages) => {
   const code = `void Isr(void) { CDoEndOfInterrupt(14); asm volatile("pushf"); asm volatile("cli"); ${between} asm volatile("popf"); }`;
@@ -71,7 +81,9 @@ test.each([
 });
 
 test('with debug information, a finding has both its line and its offset', async () => {
-  const module = await buildSources({ 't.c': driver('void Isr(void) {\nCDoEndOfInterrupt(14);\nCRescheduleLast();\n}') });
+  const module = await buildSources({
+    't.c': driver('void Isr(void) {\nCDoEndOfInterrupt(14);\nCRescheduleLast();\n}'),
+  });
   const [{ finding }] = (await checkBuilt(module)).findings;
   expect(finding).toMatchObject({
     rule: 'blocking-call',
@@ -80,5 +92,7 @@ test('with debug information, a finding has both its line and its offset', async
     module: 'T.DSK',
     entry: 'ISR',
   });
-  expect(module.imports.find(({ name }) => name === 'CRescheduleLast')?.references).toMatchObject([{ offset: finding.offset + 1 }]);
+  expect(module.imports.find(({ name }) => name === 'CRescheduleLast')?.references).toMatchObject([
+    { offset: finding.offset + 1 },
+  ]);
 });

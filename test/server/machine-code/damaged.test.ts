@@ -5,7 +5,11 @@ import { assemblyDriver, buildSources, checkBuilt, stripped } from './fixture';
 test('any bytes as code give a verdict whose places lie in the module', async () => {
   const module = stripped(await buildSources({ 't.s': assemblyDriver('') }));
   const { length } = module.code;
-  const changes = fc.array(fc.tuple(fc.nat(length - 1), fc.nat(255)), { minLength: 1, maxLength: length, size: 'max' });
+  const changes = fc.array(fc.tuple(fc.nat(length - 1), fc.nat(255)), {
+    minLength: 1,
+    maxLength: length,
+    size: 'max',
+  });
   const check = fc.asyncProperty(changes, async (pairs) => {
     const code = Uint8Array.from(module.code);
     for (const [offset, byte] of pairs) code[offset] = byte;
@@ -16,9 +20,16 @@ test('any bytes as code give a verdict whose places lie in the module', async ()
 });
 
 test('a chain of 3,000 calls is followed without overflowing the host stack', async () => {
-  const chain = Array.from({ length: 3000 }, (_, index) => `f${index}: call f${index + 1}; ret`).join('\n');
+  const chain = Array.from(
+    { length: 3000 },
+    (_, index) => `f${index}: call f${index + 1}; ret`,
+  ).join('\n');
   const verdict = await checkBuilt(
-    stripped(await buildSources({ 't.s': assemblyDriver(`poll: call f0; ret\n${chain}\nf3000: call CRescheduleLast; ret`) })),
+    stripped(
+      await buildSources({
+        't.s': assemblyDriver(`poll: call f0; ret\n${chain}\nf3000: call CRescheduleLast; ret`),
+      }),
+    ),
   );
   expect(verdict.analysis.functions().length).toBeGreaterThan(3000);
   expect(verdict.findings.length + verdict.notes.length).toBeGreaterThan(0);

@@ -19,11 +19,25 @@ export async function checkDefinition(file: string) {
 }
 
 export function checkSources(sources: Record<string, string>) {
-  return checkDefinition(join(folderWith({ ...sources, 't.def': definitionOf(Object.keys(sources)) }), 't.def'));
+  return checkDefinition(
+    join(folderWith({ ...sources, 't.def': definitionOf(Object.keys(sources)) }), 't.def'),
+  );
 }
 
-export async function buildSources(sources: Record<string, string>, optimize: OptimizationLevel = '0', compiler?: string) {
-  return readNlm((await buildDriver({ ...sources, 't.def': definitionOf(Object.keys(sources)) }, { optimize, compiler })).bytes, 'T.DSK');
+export async function buildSources(
+  sources: Record<string, string>,
+  optimize: OptimizationLevel = '0',
+  compiler?: string,
+) {
+  return readNlm(
+    (
+      await buildDriver(
+        { ...sources, 't.def': definitionOf(Object.keys(sources)) },
+        { optimize, compiler },
+      )
+    ).bytes,
+    'T.DSK',
+  );
 }
 
 export function checkBuilt(module) {
@@ -44,13 +58,16 @@ export function found({ findings }) {
 export function marked(text: string) {
   return text
     .split('\n')
-    .flatMap((line, index) => [...line.matchAll(/finds ([a-z-]+)/g)].map(([, rule]) => `${index + 1} ${rule}`))
+    .flatMap((line, index) =>
+      [...line.matchAll(/finds ([a-z-]+)/g)].map(([, rule]) => `${index + 1} ${rule}`),
+    )
     .sort();
 }
 
 /** A driver in GNU assembly that registers `isr`, `poll` and the no-sleep timer `timeout`. Those that `code` lacks are harmless. */
 export function assemblyDriver(code: string, { shared = false } = {}) {
-  const fallback = (label: string, body: string) => (new RegExp(`^\\s*${label}:`, 'm').test(code) ? '' : `${label}: ${body}; ret`);
+  const fallback = (label: string, body: string) =>
+    new RegExp(`^\\s*${label}:`, 'm').test(code) ? '' : `${label}: ${body}; ret`;
   return `.intel_syntax noprefix
 .macro EOI; push 14; call CDoEndOfInterrupt; add esp, 4; .endm
 .globl Initialize, Unload

@@ -100,8 +100,14 @@ export const MEMORY_FIXTURES: Record<string, [rule: string, code: string]> = {
     OUT_OF_LINE void Wait(int *flag) { if (*flag) CRescheduleLast(); }
     void Isr(void) { void (*volatile set)(int *) = Set; CDoEndOfInterrupt(14); Wait(&sleep); if (BROKEN) set(&sleep); }`,
   ],
-  'a counted lock at the start of a structure': ['interrupts-must-be-off', `${lock('int depth; LONG saved;')} ${NO_OTHER} ${NESTED}`],
-  'a counted lock of one byte': ['interrupts-must-be-off', `${lock('LONG saved; BYTE depth;')} ${NO_OTHER} ${NESTED}`],
+  'a counted lock at the start of a structure': [
+    'interrupts-must-be-off',
+    `${lock('int depth; LONG saved;')} ${NO_OTHER} ${NESTED}`,
+  ],
+  'a counted lock of one byte': [
+    'interrupts-must-be-off',
+    `${lock('LONG saved; BYTE depth;')} ${NO_OTHER} ${NESTED}`,
+  ],
   'a counted lock whose offset other structures use': [
     'interrupts-must-be-off',
     `${lock('LONG base, saved; int depth;')}

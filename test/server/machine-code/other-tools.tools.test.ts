@@ -5,7 +5,16 @@ import { buildModule } from '../../../runtime/toolchain/build';
 import { readNlm } from '../../../runtime/toolchain/nlm-reader';
 import { folderWith, repositoryRoot } from '../../support/files';
 import { FIXTURES, rulesOfTwins } from './compiled-drivers';
-import { assemblyDriver, checkBuilt, checkDefinition, checkSources, definitionOf, found, marked, stripped } from './fixture';
+import {
+  assemblyDriver,
+  checkBuilt,
+  checkDefinition,
+  checkSources,
+  definitionOf,
+  found,
+  marked,
+  stripped,
+} from './fixture';
 
 test('NASM source is checked on its own lines and columns', async () => {
   const source = `bits 32
@@ -32,14 +41,18 @@ Unload:
 `;
   const checked = await checkSources({ 't.asm': source });
   expect(found(checked)).toEqual(marked(source));
-  expect(checked.findings.find(({ finding }) => finding.rule === 'blocking-call')?.site).toMatchObject({ column: 9, endColumn: 29 });
-  expect(checked.analysis.functions().find(({ entries }) => entries.includes('ISR'))).toMatchObject({
-    name: 'isr',
-    nameSite: { line: 5, column: 1 },
-  });
+  expect(
+    checked.findings.find(({ finding }) => finding.rule === 'blocking-call')?.site,
+  ).toMatchObject({ column: 9, endColumn: 29 });
+  expect(checked.analysis.functions().find(({ entries }) => entries.includes('ISR'))).toMatchObject(
+    {
+      name: 'isr',
+      nameSite: { line: 5, column: 1 },
+    },
+  );
 });
 
-test("what a NASM macro does is found on each line that uses it", async () => {
+test('what a NASM macro does is found on each line that uses it', async () => {
   const source = `extern CRescheduleLast
 %macro YIELD 0
     call CRescheduleLast
@@ -59,12 +72,20 @@ Unload:
   expect(found(await checkSources({ 't.asm': source }))).toEqual(marked(source));
 });
 
-test.each(['0', '2'] as const)('the ATA example is clean as gcc builds it at -O%s', async (optimize) => {
-  const { bytes } = await buildModule(join(repositoryRoot, 'examples/ata/ata.def'), { compiler: 'gcc', optimize });
-  const { findings, analysis } = await checkBuilt(stripped(readNlm(bytes, 'ATA.DSK')));
-  expect(findings).toEqual([]);
-  expect(analysis.functions().flatMap(({ entries }) => entries)).toEqual(expect.arrayContaining(['ISR', 'IOPoll', 'NoSleepTimeOut']));
-});
+test.each(['0', '2'] as const)(
+  'the ATA example is clean as gcc builds it at -O%s',
+  async (optimize) => {
+    const { bytes } = await buildModule(join(repositoryRoot, 'examples/ata/ata.def'), {
+      compiler: 'gcc',
+      optimize,
+    });
+    const { findings, analysis } = await checkBuilt(stripped(readNlm(bytes, 'ATA.DSK')));
+    expect(findings).toEqual([]);
+    expect(analysis.functions().flatMap(({ entries }) => entries)).toEqual(
+      expect.arrayContaining(['ISR', 'IOPoll', 'NoSleepTimeOut']),
+    );
+  },
+);
 
 describe.each(['0', '2'] as const)('as gcc builds it at -O%s', (optimize) => {
   test.each(Object.entries(FIXTURES))('%s', async (_name, [rule, code]) => {
@@ -73,8 +94,13 @@ describe.each(['0', '2'] as const)('as gcc builds it at -O%s', (optimize) => {
 });
 
 test('an ELF input with no line information is followed, and its places are named by function', async () => {
-  const folder = folderWith({ 't.def': definitionOf(['t.o']), 'source.s': assemblyDriver('poll: nop; call CRescheduleLast; ret') });
+  const folder = folderWith({
+    't.def': definitionOf(['t.o']),
+    'source.s': assemblyDriver('poll: nop; call CRescheduleLast; ret'),
+  });
   execFileSync('gcc', ['-m32', '-c', 'source.s', '-o', 't.o'], { cwd: folder });
   const { findings } = await checkDefinition(join(folder, 't.def'));
-  expect(findings).toMatchObject([{ finding: { rule: 'blocking-call', module: 'poll', offset: 1 } }]);
+  expect(findings).toMatchObject([
+    { finding: { rule: 'blocking-call', module: 'poll', offset: 1 } },
+  ]);
 });

@@ -13,22 +13,27 @@ test('just under and just over the limit, with advice for the level', async () =
     void Timer(void) { for (int i = 0; i < READS; i++) InByte(0x80); }
                     // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ cpu-held-too-long
   `);
-  expect(findings.map(({ finding }) => /CYieldIfNeeded|ScheduleSleep/.exec(finding.message)?.[0])).toEqual(['CYieldIfNeeded', 'ScheduleSleep']);
+  expect(
+    findings.map(({ finding }) => /CYieldIfNeeded|ScheduleSleep/.exec(finding.message)?.[0]),
+  ).toEqual(['CYieldIfNeeded', 'ScheduleSleep']);
 });
 
-test('a yield restarts the limit', () => check(`
+test('a yield restarts the limit', () =>
+  check(`
     static void Stall(void) { for (int i = 0; i < 200000; i++) InByte(0x80); }
     void Init(void) { Stall(); CYieldIfNeeded(); Stall(); for (;;) { DelayMyself(1, 0); Stall(); } }
     void Worker(void) { Stall(); Stall(); }
                               // ^^^^^^^ cpu-held-too-long
   `));
 
-test('waiting on the tick count without yielding', () => check(`
+test('waiting on the tick count without yielding', () =>
+  check(`
     static void Wait(LONG ticks) { LONG end = GetCurrentTime() + ticks; while (GetCurrentTime() < end); }
                                                                      // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ cpu-held-too-long
     void Init(void) { Wait(6); }`));
 
-test('...but not for five ticks, nor as a timeout, nor after sleeping most of it', () => check(`
+test('...but not for five ticks, nor as a timeout, nor after sleeping most of it', () =>
+  check(`
     void Init(void) {
       LONG start = GetCurrentTime();
       while (GetCurrentTime() - start < 5);
@@ -40,7 +45,8 @@ test('...but not for five ticks, nor as a timeout, nor after sleeping most of it
       while (GetCurrentTime() - start < 18);
     }`));
 
-test('with interrupts off, a long loop breaks both limits', () => check(`
+test('with interrupts off, a long loop breaks both limits', () =>
+  check(`
     void Poll(void) { for (int i = 0; i < 300000; i++) InByte(0x80); }
                    // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ cpu-held-too-long
                    // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ interrupts-off-too-long

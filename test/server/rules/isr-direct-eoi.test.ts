@@ -1,7 +1,8 @@
 import { test } from 'vitest';
 import { check } from '../analysis/fixture';
 
-test("writing it to the controllers lands on the user's lines, and counts as an EOI", () => check(`
+test("writing it to the controllers lands on the user's lines, and counts as an EOI", () =>
+  check(`
     #define PIC 0x20
     void Isr(void) {
       OutByte(0xA0, 0x66);
@@ -10,7 +11,8 @@ test("writing it to the controllers lands on the user's lines, and counts as an 
    // ^^^^^^^^^^^^^^^^^^ isr-direct-eoi
     }`));
 
-test("through Watcom's outp, and in assembly", () => check(`
+test("through Watcom's outp, and in assembly", () =>
+  check(`
     void Isr(void) {
       outp(0x20, 0x20);
    // ^^^^^^^^^^^^^^^^ isr-direct-eoi
@@ -18,11 +20,13 @@ test("through Watcom's outp, and in assembly", () => check(`
    // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ isr-direct-eoi
     }`));
 
-test('other writes, and other levels', () => check(`
+test('other writes, and other levels', () =>
+  check(`
     void Isr(WORD port) { OutByte(0x20, 0x0B); OutByte(port, 0x20); OutByte(0x1F7, 0x20); CDoEndOfInterrupt(14); }
     void Init(void) { OutByte(0x20, 0x20); }`));
 
-test("through the driver's own port routine, it lands on each call", () => check(`
+test("through the driver's own port routine, it lands on each call", () =>
+  check(`
     static void Put(WORD port, BYTE value) { outp(port, value); inp(0x80); }
     void Isr(int slave) {
       if (slave) Put(0x20, 0x20);

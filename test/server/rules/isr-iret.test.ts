@@ -9,13 +9,15 @@ test('in inline assembly, where RET would be no safer', async () => {
   expect(findings[0].fix).toBeUndefined();
 });
 
-test('through a keyword or an attribute', () => check(`
+test('through a keyword or an attribute', () =>
+  check(`
     void __interrupt __far Isr(void) { CDoEndOfInterrupt(14); if (InByte(1)) return; }
       // ^^^^^^^^^^^ isr-iret
     __attribute__((interrupt)) void SharedIsr(void *frame) { CDoEndOfInterrupt(11); }
                 // ^^^^^^^^^ isr-iret
   `));
 
-test('a handler that the OS does not call may end so', () => check(`
+test('a handler that the OS does not call may end so', () =>
+  check(`
     void __interrupt Trap(void) { }
     void Isr(void) { int interrupt = 14; CDoEndOfInterrupt(interrupt); }`));

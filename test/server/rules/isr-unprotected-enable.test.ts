@@ -1,16 +1,19 @@
 import { test } from 'vitest';
 import { check } from '../analysis/fixture';
 
-test('before the EOI, in a helper', () => check(`
+test('before the EOI, in a helper', () =>
+  check(`
     static void Transfer(void) { Enable(); InWords(0x1F0, 0, 256); Disable(); }
                               // ^^^^^^^^ isr-unprotected-enable
     void Isr(void) { Transfer(); CDoEndOfInterrupt(14); }`));
 
-test('after the EOI', () => check(`
+test('after the EOI', () =>
+  check(`
     static void Transfer(void) { Enable(); InWords(0x1F0, 0, 256); Disable(); }
     void Isr(void) { CDoEndOfInterrupt(14); Transfer(); }`));
 
-test('on a shared line that is not masked, or no longer', () => check(`
+test('on a shared line that is not masked, or no longer', () =>
+  check(`
     int SharedIsr(void) {
       CDoEndOfInterrupt(11);
       Enable();
@@ -21,10 +24,12 @@ test('on a shared line that is not masked, or no longer', () => check(`
       return 0;
     }`));
 
-test('a restore leaves them off in an ISR', () => check(`
+test('a restore leaves them off in an ISR', () =>
+  check(`
     void Isr(void) { RestoreInterrupts(SaveAndDisableInterrupts()); CDoEndOfInterrupt(14); }`));
 
-test("through the driver's own wrapper, it lands on the call", () => check(`
+test("through the driver's own wrapper, it lands on the call", () =>
+  check(`
     static void On(void) { asm("sti"); }
     void Isr(void) {
       On(); Disable(); CDoEndOfInterrupt(14);

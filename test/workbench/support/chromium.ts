@@ -9,11 +9,16 @@ export function launchChromium(): Promise<Browser> {
     .split(delimiter)
     .flatMap((folder) => [join(folder, 'chromium'), join(folder, 'chromium-browser')]);
   const executablePath = process.env.NWDRV_CHROMIUM ?? onPath.find((path) => existsSync(path));
-  if (!executablePath) throw new Error('Chromium is not on PATH. Install it, or name it in NWDRV_CHROMIUM.');
+  if (!executablePath)
+    throw new Error('Chromium is not on PATH. Install it, or name it in NWDRV_CHROMIUM.');
   // Playwright reads files beside its own, so it must stay out of a benchmark's bundle.
   const { chromium } = createRequire(join(process.cwd(), 'package.json'))('playwright-core');
   return chromium.launch({
     executablePath,
-    args: ['--disable-gpu', '--disable-quic', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
+    args: [
+      '--disable-gpu',
+      '--disable-quic',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
+    ],
   });
 }

@@ -13,7 +13,8 @@ export const EDITOR = '.editor-instance .view-lines';
 export const ATA_ARGS = 'port=1f0 int=e';
 
 export function copyExample(name: string, folder: string, { launchFile = true } = {}) {
-  const filter = (path: string) => !/\.dsk$/i.test(path) && (launchFile || !path.endsWith('.vscode'));
+  const filter = (path: string) =>
+    !/\.dsk$/i.test(path) && (launchFile || !path.endsWith('.vscode'));
   cpSync(join(import.meta.dirname, '../../../examples', name), folder, { recursive: true, filter });
 }
 
@@ -31,13 +32,20 @@ export async function setBreakpoint(workbench: Workbench, name: string, line: nu
 
 /** Waits until the top frame is at this line. */
 export function stoppedAt(workbench: Workbench, name: string, line: number) {
-  return workbench.sees(`${CALL_STACK} .stack-frame >> nth=0`, new RegExp(`${name}\\s+${line}(?!\\d)`));
+  return workbench.sees(
+    `${CALL_STACK} .stack-frame >> nth=0`,
+    new RegExp(`${name}\\s+${line}(?!\\d)`),
+  );
 }
 
 export async function expand(workbench: Workbench, rows: string, label: string) {
   const row = workbench.page.locator(rows, { hasText: label }).first();
   const isOpen = async () => (await row.getAttribute('aria-expanded')) === 'true';
-  await expect.poll(async () => (await isOpen()) || row.locator('.monaco-tl-twistie').click(), { interval: 1000 }).toBe(true);
+  await expect
+    .poll(async () => (await isOpen()) || row.locator('.monaco-tl-twistie').click(), {
+      interval: 1000,
+    })
+    .toBe(true);
 }
 
 /** A list has in its page only the rows that fit, so Variables needs the room of the panes that it shares. */
@@ -49,7 +57,9 @@ export async function makeRoomForVariables({ page }: Workbench) {
 }
 
 export function pressToolbar(workbench: Workbench, label: string) {
-  return workbench.page.locator(`.debug-toolbar .action-label[aria-label^="${label}"]:not(.disabled)`).click();
+  return workbench.page
+    .locator(`.debug-toolbar .action-label[aria-label^="${label}"]:not(.disabled)`)
+    .click();
 }
 
 export async function typeInConsole(workbench: Workbench, line: string) {

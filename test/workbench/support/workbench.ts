@@ -63,7 +63,10 @@ export class Workbench {
 
   /** Clicks a row of the quick pick that is open. */
   async pick(label: string | RegExp) {
-    await this.page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click({ timeout: PATIENCE_MS });
+    await this.page
+      .locator('.quick-input-list .monaco-list-row', { hasText: label })
+      .first()
+      .click({ timeout: PATIENCE_MS });
   }
 
   /** Answers the input box that has this title. */
@@ -77,10 +80,14 @@ export class Workbench {
   private async quickAccess(text: string, label: string) {
     const { page } = this;
     const attempt = async () => {
-      if (await page.locator('.quick-input-widget').isVisible()) await page.keyboard.press('Escape');
+      if (await page.locator('.quick-input-widget').isVisible())
+        await page.keyboard.press('Escape');
       await page.keyboard.press('F1');
       await page.locator('.quick-input-box input').fill(text, { timeout: 10_000 });
-      await page.locator('.quick-input-list .monaco-list-row', { hasText: label }).first().click({ timeout: 8000 });
+      await page
+        .locator('.quick-input-list .monaco-list-row', { hasText: label })
+        .first()
+        .click({ timeout: 8000 });
       // Here the pointer raises no tooltip.
       await page.mouse.move(200, 15);
       return true;
@@ -104,7 +111,10 @@ export class Workbench {
   }
 
   async screenshot(name: string, clip?: { x: number; y: number; width: number; height: number }) {
-    await this.page.screenshot({ path: join(import.meta.dirname, '../screenshots', `${name}.png`), clip });
+    await this.page.screenshot({
+      path: join(import.meta.dirname, '../screenshots', `${name}.png`),
+      clip,
+    });
   }
 }
 
@@ -117,7 +127,12 @@ interface Options {
 }
 
 /** One window for the tests of a file, which run in order. */
-export function useWorkbench({ prepare, name = 'driver', settings = {}, trusted = true }: Options = {}) {
+export function useWorkbench({
+  prepare,
+  name = 'driver',
+  settings = {},
+  trusted = true,
+}: Options = {}) {
   const workbench = new Workbench();
   const closers: (() => unknown)[] = [];
   beforeAll(async () => {

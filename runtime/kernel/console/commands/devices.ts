@@ -7,7 +7,10 @@ import { Arguments } from '../arguments';
 import { CommandError, WAIT, type Job, type JobDefinition } from '../job';
 
 function sendControl(kernel: Kernel, disk: Disk, subfunction: number): void {
-  kernel.console.await(kernel.requests.issueControl('console', disk, 0, subfunction), COMPLETION_CODES.NOT_SUPPORTED);
+  kernel.console.await(
+    kernel.requests.issueControl('console', disk, 0, subfunction),
+    COMPLETION_CODES.NOT_SUPPORTED,
+  );
 }
 
 function wasAccepted({ console }: Kernel): boolean {
@@ -16,7 +19,9 @@ function wasAccepted({ console }: Kernel): boolean {
 
 export function requireActive(disk: Disk): Disk {
   if (disk.status === 'active') return disk;
-  throw new CommandError(`Device ${disk.number} is not active (${disk.status}). IOCTL ${disk.number} 0 0 activates it.`);
+  throw new CommandError(
+    `Device ${disk.number} is not active (${disk.status}). IOCTL ${disk.number} 0 0 activates it.`,
+  );
 }
 
 /** Calls ScanForDevices for each card that is marked for it. */
@@ -29,7 +34,14 @@ export const SCAN: JobDefinition = {
         return 'done';
       }
       card.needsScan = false;
-      if (card.scanForDevices) kernel.console.call(job, 'ScanForDevices', kernel.modules.table.at(card.owner), card.scanForDevices, [card.handle]);
+      if (card.scanForDevices)
+        kernel.console.call(
+          job,
+          'ScanForDevices',
+          kernel.modules.table.at(card.owner),
+          card.scanForDevices,
+          [card.handle],
+        );
       return 'start';
     },
     done() {},
@@ -51,7 +63,9 @@ export const ACTIVATE: JobDefinition = {
       if (disk?.status !== 'new') return 'start';
       disk.status = wasAccepted(kernel) ? 'active' : 'inactive';
       const { result } = kernel.console.state;
-      kernel.screen.line(`${describeDisk(disk)}${disk.status === 'active' || result < 0 ? '' : `: activation failed with code ${hex(result, 4)}`}`);
+      kernel.screen.line(
+        `${describeDisk(disk)}${disk.status === 'active' || result < 0 ? '' : `: activation failed with code ${hex(result, 4)}`}`,
+      );
       return 'start';
     },
   },
@@ -62,7 +76,8 @@ export const FLUSH: JobDefinition = {
   steps: {
     start(kernel) {
       const { disks } = kernel.storage;
-      if (kernel.requests.hasOutstanding((request) => disks.at(request.disk).status !== 'active')) return WAIT;
+      if (kernel.requests.hasOutstanding((request) => disks.at(request.disk).status !== 'active'))
+        return WAIT;
       const disk = disks.find(({ status }) => status === 'closing');
       if (!disk) return;
       disk.status = 'inactive';
@@ -74,7 +89,11 @@ export const FLUSH: JobDefinition = {
 
 function describeDisk(disk: Disk): string {
   const size = `${plural(disk.sectors, 'sector')}, ${Number(((disk.sectors * disk.sectorSize) / 2 ** 20).toFixed(1))} MB`;
-  const notes = [disk.readOnly && 'read-only', disk.mounted && 'mounted', disk.status !== 'active' && disk.status].filter(Boolean);
+  const notes = [
+    disk.readOnly && 'read-only',
+    disk.mounted && 'mounted',
+    disk.status !== 'active' && disk.status,
+  ].filter(Boolean);
   return `Device ${disk.number}: ${disk.name} (${[size, ...notes].join(', ')})`;
 }
 
@@ -83,7 +102,8 @@ export const LIST_DEVICES: JobDefinition = {
     start(kernel, job) {
       new Arguments(job.text).finish();
       const disks = kernel.storage.inService();
-      for (const disk of disks) kernel.screen.line(`${describeDisk(disk)} on ${kernel.modules.table.at(disk.owner).name}`);
+      for (const disk of disks)
+        kernel.screen.line(`${describeDisk(disk)} on ${kernel.modules.table.at(disk.owner).name}`);
       if (disks.length === 0) kernel.screen.line('There are no devices.');
     },
   },
@@ -107,7 +127,8 @@ export const DELETE_DEVICE: JobDefinition = {
       const args = new Arguments(job.text);
       const disk = args.disk(kernel);
       args.finish();
-      if (!kernel.storage.cards.at(disk.card).deleteDevice) throw new CommandError(`The driver of device ${disk.number} has no DeleteDevice routine.`);
+      if (!kernel.storage.cards.at(disk.card).deleteDevice)
+        throw new CommandError(`The driver of device ${disk.number} has no DeleteDevice routine.`);
       job.subject = disk.slot;
       kernel.storage.close(disk);
       kernel.console.push('flush');
@@ -116,12 +137,25 @@ export const DELETE_DEVICE: JobDefinition = {
     delete(kernel, job) {
       const disk = kernel.storage.disks.get(job.subject);
       const card = disk && kernel.storage.cards.get(disk.card);
-      if (card) kernel.console.call(job, 'DeleteDevice', kernel.modules.table.at(card.owner), card.deleteDevice, [disk.handle]);
+      if (card)
+        kernel.console.call(
+          job,
+          'DeleteDevice',
+          kernel.modules.table.at(card.owner),
+          card.deleteDevice,
+          [disk.handle],
+        );
       return 'deleted';
     },
     deleted(kernel, job) {
-      const { number } = Object.assign(kernel.storage.disks.at(job.subject), { wantsDeletion: false });
-      kernel.screen.line(kernel.storage.numbered(number) ? `Device ${number} is deactivated, but its driver has kept it.` : `Device ${number} deleted.`);
+      const { number } = Object.assign(kernel.storage.disks.at(job.subject), {
+        wantsDeletion: false,
+      });
+      kernel.screen.line(
+        kernel.storage.numbered(number)
+          ? `Device ${number} is deactivated, but its driver has kept it.`
+          : `Device ${number} deleted.`,
+      );
     },
   },
 };
@@ -133,7 +167,11 @@ function mounting(mounted: boolean): JobDefinition {
     const args = new Arguments(job.text.replace(/:$/, ''));
     const all = args.flag('all');
     const sys = args.flag('sys');
-    const disks = all ? kernel.storage.inService().filter(({ status }) => status === 'active') : sys ? [] : [requireActive(args.disk(kernel))];
+    const disks = all
+      ? kernel.storage.inService().filter(({ status }) => status === 'active')
+      : sys
+        ? []
+        : [requireActive(args.disk(kernel))];
     args.finish();
     if ((all || sys) && job.counter++ === 0) {
       kernel.console.state.sysMounted = mounted;
@@ -156,7 +194,8 @@ function mounting(mounted: boolean): JobDefinition {
       },
       answered(kernel, job) {
         const disk = kernel.storage.disks.at(job.subject);
-        if (mounted && !wasAccepted(kernel)) throw new CommandError(`The driver refuses to mount device ${disk.number}.`);
+        if (mounted && !wasAccepted(kernel))
+          throw new CommandError(`The driver refuses to mount device ${disk.number}.`);
         disk.mounted = mounted;
         kernel.screen.line(`Device ${disk.number} ${verb}`);
         return 'next';

@@ -14,7 +14,11 @@ function countOf(args: Arguments): number {
 }
 
 const HARDWARE_FAULTS: Record<string, (args: Arguments) => HardwareFault> = {
-  media: (args) => ({ kind: 'media', count: countOf(args), sector: args.number('sector', 2 ** 32 - 1) }),
+  media: (args) => ({
+    kind: 'media',
+    count: countOf(args),
+    sector: args.number('sector', 2 ** 32 - 1),
+  }),
   lost: (args) => ({ kind: 'lost-interrupt', count: countOf(args) }),
   early: (args) => ({ kind: 'early-interrupt', count: countOf(args) }),
   slow: (args) => ({ kind: 'slow', milliseconds: args.number('ms', MOST) ?? 100 }),
@@ -25,8 +29,11 @@ const HARDWARE_FAULTS: Record<string, (args: Arguments) => HardwareFault> = {
 function injectHardwareFault(kernel: Kernel, fault: HardwareFault, args: Arguments): void {
   const port = args.number('port', 0xffff, 16);
   args.finish();
-  const adapters = kernel.hardware.adapters.filter((adapter) => port === undefined || adapter.port === port);
-  if (port !== undefined && adapters.length === 0) throw new CommandError(`The machine has no adapter at port ${hex(port)}.`);
+  const adapters = kernel.hardware.adapters.filter(
+    (adapter) => port === undefined || adapter.port === port,
+  );
+  if (port !== undefined && adapters.length === 0)
+    throw new CommandError(`The machine has no adapter at port ${hex(port)}.`);
   for (const adapter of adapters) adapter.inject(fault);
   if (fault.kind === 'slow') kernel.requests.allowForDelay(fault.milliseconds * MILLISECOND);
   if (fault.kind === 'clear' && port === undefined) kernel.requests.allowForDelay(0);
@@ -49,14 +56,20 @@ export const FAULT: JobDefinition = {
         const fault = { skip: args.number('skip', MOST) ?? 0, failures: countOf(args) };
         args.finish();
         Object.assign(kernel.resources.faults, fault);
-      } else if (Object.hasOwn(HARDWARE_FAULTS, kind)) injectHardwareFault(kernel, HARDWARE_FAULTS[kind](args), args);
+      } else if (Object.hasOwn(HARDWARE_FAULTS, kind))
+        injectHardwareFault(kernel, HARDWARE_FAULTS[kind](args), args);
       else throw new UsageError(`There is no fault "${kind}".`);
       if (kind === 'clear') kernel.resources.faults.failures = 0;
-      kernel.screen.line(kind === 'clear' ? 'Faults cleared.' : `Fault set: ${job.text.toUpperCase()}`);
+      kernel.screen.line(
+        kind === 'clear' ? 'Faults cleared.' : `Fault set: ${job.text.toUpperCase()}`,
+      );
     },
     spurious(kernel, job) {
       if (job.counter-- === 0) return;
-      const lines = job.subject < 0 ? new Set(kernel.interrupts.handlers.all().map(({ irq }) => irq)) : [job.subject];
+      const lines =
+        job.subject < 0
+          ? new Set(kernel.interrupts.handlers.all().map(({ irq }) => irq))
+          : [job.subject];
       for (const irq of lines) kernel.interrupts.raise(irq);
       kernel.console.sleep(SPURIOUS_SPACING);
       return 'spurious';

@@ -28,7 +28,8 @@ function fail(kernel: Kernel, name: string): string {
 
 /** Starts the load of the next module that this one needs. Returns undefined when there is none. */
 function loadDependency(kernel: Kernel, job: Job, file: ModuleFile): string | undefined {
-  const isLoaded = (names: string): boolean => names.split('|').some((name) => kernel.modules.named(name));
+  const isLoaded = (names: string): boolean =>
+    names.split('|').some((name) => kernel.modules.named(name));
   const index = file.image.autoLoad.findIndex((names) => !isLoaded(names));
   if (index < 0) return undefined;
   const names = file.image.autoLoad[index];
@@ -36,7 +37,9 @@ function loadDependency(kernel: Kernel, job: Job, file: ModuleFile): string | un
   if (index < job.counter) return fail(kernel, file.name);
   const isUnderWay = kernel.console.activeJobs.some(({ text }) => text === `"${names}"`);
   if (isUnderWay || /[\\/:"]/.test(names)) {
-    kernel.screen.line(`${file.name} cannot auto-load "${names}": ${isUnderWay ? 'the modules need each other' : 'that is not a plain file name'}.`);
+    kernel.screen.line(
+      `${file.name} cannot auto-load "${names}": ${isUnderWay ? 'the modules need each other' : 'that is not a plain file name'}.`,
+    );
     return fail(kernel, file.name);
   }
   job.counter = index + 1;
@@ -60,12 +63,15 @@ export function receiveModule(kernel: Kernel, job: Job, files: FileSource): stri
   let module = kernel.modules.table.find((loaded) => loaded.name === file.name);
   if (module?.reentrant) kernel.screen.line('Previously loaded module was used re-entrantly');
   else if (module && !(file.image.flags & MODULE_FLAGS.MULTIPLE)) {
-    kernel.screen.line(`${file.name} is already loaded, and is not reentrant. Unload it first, or add REENTRANT to its definition file.`);
+    kernel.screen.line(
+      `${file.name} is already loaded, and is not reentrant. Unload it first, or add REENTRANT to its definition file.`,
+    );
     return fail(kernel, file.name);
   } else {
     const next = loadDependency(kernel, job, file);
     if (next) return next;
-    if (file.image.description && file.image.description !== file.name) kernel.screen.line(`  ${file.image.description}`);
+    if (file.image.description && file.image.description !== file.name)
+      kernel.screen.line(`  ${file.image.description}`);
     module = placeModule(kernel, file);
     if (!module) return fail(kernel, file.name);
     if (job !== firstLoad(kernel)) module.loadedFor = firstLoad(kernel).serial;
@@ -104,8 +110,15 @@ export const LOAD: JobDefinition = {
       }
       const handle = handleOf('module', module);
       kernel.console.call(job, 'Initialize', module, module.start, [
-        handle, SCREEN_HANDLE, commandLine, directory, module.uninitializedSize,
-        handle, gatewayAddress('ReadModuleFile'), module.customDataOffset, module.customDataSize,
+        handle,
+        SCREEN_HANDLE,
+        commandLine,
+        directory,
+        module.uninitializedSize,
+        handle,
+        gatewayAddress('ReadModuleFile'),
+        module.customDataOffset,
+        module.customDataSize,
       ]);
       return 'initialized';
     },
@@ -128,7 +141,9 @@ export const LOAD: JobDefinition = {
     },
     /** Takes out what was loaded only for this, newest first. */
     failed(kernel, job) {
-      const module = kernel.modules.table.filter(({ loadedFor }) => loadedFor === job.serial).at(-1);
+      const module = kernel.modules.table
+        .filter(({ loadedFor }) => loadedFor === job.serial)
+        .at(-1);
       if (!module) return;
       module.loadedFor = 0;
       kernel.console.push('UNLOAD', `"${module.name}"`);

@@ -20,10 +20,15 @@ export function receiveScript(kernel: Kernel, job: Job, files: FileSource): void
   const { depth, sysMounted } = kernel.console.state;
   const { name } = splitName(job.text);
   const script = files.script(name, sysMounted);
-  if (!script) throw new UsageError(`Unknown command "${name}", and no script has that name. HELP lists the commands.`);
+  if (!script)
+    throw new UsageError(
+      `Unknown command "${name}", and no script has that name. HELP lists the commands.`,
+    );
   if (depth === DEEPEST_SCRIPT) {
     kernel.console.queue.dropScripts();
-    throw new CommandError(`Scripts nest more than ${DEEPEST_SCRIPT} deep. Check whether ${script.name} runs itself.`);
+    throw new CommandError(
+      `Scripts nest more than ${DEEPEST_SCRIPT} deep. Check whether ${script.name} runs itself.`,
+    );
   }
   kernel.console.runScript(script.name, script.lines, depth + 1, 'first');
 }

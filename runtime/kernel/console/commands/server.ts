@@ -16,7 +16,9 @@ export const MODULES: JobDefinition = {
       for (const module of modules.table.all()) {
         const loads = module.loads > 1 ? `, loaded ${module.loads} times` : '';
         screen.line(`${module.name}  ${module.description}`);
-        screen.line(`  Code at ${hex(module.codeBase, 8)}, data at ${hex(module.dataBase, 8)}, home CPU ${module.home}${loads}`);
+        screen.line(
+          `  Code at ${hex(module.codeBase, 8)}, data at ${hex(module.dataBase, 8)}, home CPU ${module.home}${loads}`,
+        );
       }
       if (modules.table.count === 0) screen.line('No modules are loaded.');
     },
@@ -26,7 +28,9 @@ export const MODULES: JobDefinition = {
 export const HELP: JobDefinition = {
   steps: {
     start({ screen }, job) {
-      const commands = CONSOLE_COMMANDS.filter(({ name }) => name.startsWith(job.text.toUpperCase()));
+      const commands = CONSOLE_COMMANDS.filter(({ name }) =>
+        name.startsWith(job.text.toUpperCase()),
+      );
       if (commands.length === 0) throw new UsageError(`There is no command "${job.text}".`);
       for (const { usage, summary } of commands) screen.line(`${usage}\n    ${summary}`);
       if (job.text === '') screen.line('NAME[.NCF]\n    Runs a script');
@@ -50,7 +54,9 @@ export const WAIT_COMMAND: JobDefinition = {
 export const SET: JobDefinition = {
   steps: {
     start({ state, screen }, job) {
-      const value = /^enable\s+disk\s+read\s+after\s+write\s+verify\s*=\s*(on|off)$/i.exec(job.text)?.[1].toUpperCase();
+      const value = /^enable\s+disk\s+read\s+after\s+write\s+verify\s*=\s*(on|off)$/i
+        .exec(job.text)?.[1]
+        .toUpperCase();
       if (!value) throw new UsageError('This server has one setting.');
       state.verifiesWrites = value === 'ON';
       screen.line(`Enable Disk Read After Write Verify set to: ${value}`);
@@ -60,12 +66,20 @@ export const SET: JobDefinition = {
 
 /** Calls the next routine that has asked to hear of the server going down. Returns whether there was one. */
 function notifyNext(kernel: Kernel, job: Job, routine: 'warn' | 'report'): boolean {
-  const all = kernel.resources.notifications.filter((row) => row.event === EVENTS.SERVER_DOWN && row[routine] !== 0 && row.lastCall !== job.counter);
+  const all = kernel.resources.notifications.filter(
+    (row) => row.event === EVENTS.SERVER_DOWN && row[routine] !== 0 && row.lastCall !== job.counter,
+  );
   const [next] = all.sort((first, second) => first.priority - second.priority);
   if (!next) return false;
   next.lastCall = job.counter;
   const args = routine === 'warn' ? [gatewayAddress('OutputRoutine'), 0] : [0];
-  kernel.console.call(job, 'EventNotification', kernel.modules.table.at(next.owner), next[routine], args);
+  kernel.console.call(
+    job,
+    'EventNotification',
+    kernel.modules.table.at(next.owner),
+    next[routine],
+    args,
+  );
   return true;
 }
 

@@ -2,7 +2,14 @@ import { COMPLETION_CODES, IOCTL_SUBFUNCTIONS, REQUEST_FUNCTIONS } from '../../.
 import { hex } from '../../../support/format';
 import { encodeModuleText } from '../../../support/text-file';
 import type { Kernel } from '../../kernel';
-import { describeRequest, isAccepted, isSuccess, LOST, OUT_OF_MEMORY, type Request } from '../../storage/requests';
+import {
+  describeRequest,
+  isAccepted,
+  isSuccess,
+  LOST,
+  OUT_OF_MEMORY,
+  type Request,
+} from '../../storage/requests';
 import type { Disk } from '../../storage/storage';
 import { Arguments } from '../arguments';
 import { CommandError, UsageError, WAIT, type JobDefinition, type Step } from '../job';
@@ -17,7 +24,8 @@ const activateFirst: Step = (kernel) => {
 
 function requireWritable(kernel: Kernel, disk: Disk): void {
   if (disk.readOnly) throw new CommandError(`Device ${disk.number} is read-only.`);
-  if (kernel.exerciser.isRunning(disk)) throw new CommandError(`Device ${disk.number} is being exercised. WAIT until that ends.`);
+  if (kernel.exerciser.isRunning(disk))
+    throw new CommandError(`Device ${disk.number} is being exercised. WAIT until that ends.`);
 }
 
 /** Sixteen bytes a line, with a star for lines that repeat. */
@@ -35,7 +43,10 @@ function dump(kernel: Kernel, bytes: Uint8Array): void {
 }
 
 function describeOutcome(request: Request, code: number): string {
-  const name = Object.entries(COMPLETION_CODES).find(([, value]) => value === code)?.[0].toLowerCase().replace('_', ' ');
+  const name = Object.entries(COMPLETION_CODES)
+    .find(([, value]) => value === code)?.[0]
+    .toLowerCase()
+    .replace('_', ' ');
   return `The ${describeRequest(request)} ${code === LOST ? 'was lost' : `completed with code ${hex(code, 4)}${name ? ` (${name})` : ''}`}.`;
 }
 
@@ -48,7 +59,10 @@ function transfer(operation: number): JobDefinition {
         const args = new Arguments(job.text);
         const disk = requireActive(args.disk(kernel));
         const sector = args.positional('sector', disk.sectors - 1);
-        const count = args.hasWord || args.has('count') ? args.positional('count', Math.min(disk.largestRequest, disk.sectors - sector), 10, 1) : 1;
+        const count =
+          args.hasWord || args.has('count')
+            ? args.positional('count', Math.min(disk.largestRequest, disk.sectors - sector), 10, 1)
+            : 1;
         const fill = writes ? args.number('fill', 0xff, 16) : undefined;
         const text = writes ? args.setting('text') : undefined;
         args.finish();
@@ -57,7 +71,10 @@ function transfer(operation: number): JobDefinition {
         const request = kernel.requests.issueTransfer('console', disk, operation, sector, count);
         if (!request) throw new CommandError(OUT_OF_MEMORY);
         const pattern = text ? encodeModuleText(text) : [fill ?? 0];
-        if (writes) kernel.requests.bufferOf(request).forEach((_byte, index, buffer) => (buffer[index] = pattern[index % pattern.length]));
+        if (writes)
+          kernel.requests
+            .bufferOf(request)
+            .forEach((_byte, index, buffer) => (buffer[index] = pattern[index % pattern.length]));
         kernel.console.await(request);
         return 'done';
       },
@@ -84,7 +101,12 @@ export const IOCTL: JobDefinition = {
       const subfunction = args.positional('subfunction', 0xff);
       args.finish();
       const request = kernel.requests.issueControl('console', disk, operation, subfunction);
-      if (!request) throw new CommandError(kernel.storage.cards.at(disk.card).ioctlPoll ? OUT_OF_MEMORY : 'The driver has no IOCTLPoll routine.');
+      if (!request)
+        throw new CommandError(
+          kernel.storage.cards.at(disk.card).ioctlPoll
+            ? OUT_OF_MEMORY
+            : 'The driver has no IOCTLPoll routine.',
+        );
       kernel.console.await(request);
       return 'done';
     },
@@ -97,7 +119,8 @@ export const IOCTL: JobDefinition = {
     const disk = kernel.storage.disks.at(request.disk);
     if (!isAccepted(code) || request.function !== 0 || disk.status === 'removed') return;
     if (request.subfunction === IOCTL_SUBFUNCTIONS.ACTIVATE) disk.status = 'active';
-    if (request.subfunction === IOCTL_SUBFUNCTIONS.DEACTIVATE) Object.assign(disk, { status: 'inactive', mounted: false });
+    if (request.subfunction === IOCTL_SUBFUNCTIONS.DEACTIVATE)
+      Object.assign(disk, { status: 'inactive', mounted: false });
   },
 };
 
@@ -115,10 +138,15 @@ export const EXERCISE: JobDefinition = {
       const named = args.hasWord || args.has('device') ? [args.disk(kernel)] : storage.inService();
       args.finish();
       if (named.some((disk) => exerciser.isRunning(disk))) return WAIT;
-      const disks = named.filter((disk) => disk.sectors > 0 && (options.allowsErrors ? disk.status === 'active' : requireActive(disk)));
+      const disks = named.filter(
+        (disk) =>
+          disk.sectors > 0 &&
+          (options.allowsErrors ? disk.status === 'active' : requireActive(disk)),
+      );
       if (disks.length === 0) {
         // A module with no card, such as a library, has nothing to fail at.
-        if (storage.cards.count > 0 && !options.allowsErrors) throw new CommandError('There is no device to exercise: the driver has found no disk.');
+        if (storage.cards.count > 0 && !options.allowsErrors)
+          throw new CommandError('There is no device to exercise: the driver has found no disk.');
         kernel.screen.line('There is no device to exercise.');
       }
       for (const disk of disks) exerciser.start(disk, options);

@@ -11,9 +11,15 @@ export const UNLOAD: JobDefinition = {
       const { name, rest } = splitName(job.text);
       if (rest !== '') throw new UsageError(`"${rest}" has no meaning here.`);
       const module = kernel.modules.named(name.replace(/^.*[:\\/]/, ''));
-      if (!module) throw new CommandError(`Module ${name.toUpperCase()} is not loaded. MODULES lists those that are.`);
+      if (!module)
+        throw new CommandError(
+          `Module ${name.toUpperCase()} is not loaded. MODULES lists those that are.`,
+        );
       const importers = kernel.modules.importersOf(module).map((importer) => importer.name);
-      if (importers.length > 0) throw new CommandError(`Module ${module.name} is being referenced. Unload ${importers.join(' and ')} first.`);
+      if (importers.length > 0)
+        throw new CommandError(
+          `Module ${module.name} is being referenced. Unload ${importers.join(' and ')} first.`,
+        );
       job.subject = module.slot;
       if (module.check === 0) return 'flush';
       kernel.console.call(job, 'Check', module, module.check, [SCREEN_HANDLE]);
@@ -30,7 +36,8 @@ export const UNLOAD: JobDefinition = {
       throw new CommandError(`Module ${kernel.modules.table.at(job.subject).name} NOT unloaded`);
     },
     flush(kernel, job) {
-      for (const disk of kernel.storage.disks.filter(({ owner }) => owner === job.subject)) kernel.storage.close(disk);
+      for (const disk of kernel.storage.disks.filter(({ owner }) => owner === job.subject))
+        kernel.storage.close(disk);
       kernel.console.push('flush');
       return 'unload';
     },
@@ -57,7 +64,10 @@ export const AUDIT: JobDefinition = {
     start(kernel, job) {
       const module = kernel.modules.table.at(job.subject);
       module.leaving = job.call === 0 || module.loads === 0;
-      if (module.leaving && kernel.activations.table.find((row) => row.module === module.slot && row.waiting === 'no')) {
+      if (
+        module.leaving &&
+        kernel.activations.table.find((row) => row.module === module.slot && row.waiting === 'no')
+      ) {
         kernel.console.sleep(MILLISECOND / 10);
         return 'start';
       }
