@@ -147,15 +147,13 @@ export class View implements MachineView {
         .flatMap(({ start, check, exit }) =>
           each({ Initialize: start, Check: check, Unload: exit }),
         ),
-      ...storage.cards
-        .all()
-        .flatMap((card) =>
-          each({
-            ScanForDevices: card.scanForDevices,
-            DeleteDevice: card.deleteDevice,
-            IOCTLPoll: card.ioctlPoll,
-          }),
-        ),
+      ...storage.cards.all().flatMap((card) =>
+        each({
+          ScanForDevices: card.scanForDevices,
+          DeleteDevice: card.deleteDevice,
+          IOCTLPoll: card.ioctlPoll,
+        }),
+      ),
       ...storage.disks.all().flatMap(({ ioPoll }) => each({ IOPoll: ioPoll })),
       ...interrupts.handlers.all().flatMap(({ routine, irq }) => each({ ISR: routine }, irq)),
       ...timers.table

@@ -1,7 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { InputError } from '../support/input-error';
 import { MEGABYTE } from '../support/text-file';
-import { ByteReader, startsWith } from './bytes';
+import { ByteReader, startsWith } from '../formats/bytes';
 import { ELF_SIGNATURE, identifyFile } from './file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from './limits';
 

@@ -1,4 +1,4 @@
-import { startsWith, viewOf } from './bytes';
+import { startsWith, viewOf } from '../formats/bytes';
 
 export const NLM_SIGNATURE = 'NetWare Loadable Module\x1a';
 export const ELF_SIGNATURE = '\x7fELF';

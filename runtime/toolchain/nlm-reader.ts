@@ -1,7 +1,7 @@
 import { hex } from '../support/format';
 import { InputError } from '../support/input-error';
 import { decodeModuleText, MEGABYTE } from '../support/text-file';
-import { ByteReader, startsWith, viewOf } from './bytes';
+import { ByteReader, startsWith, viewOf } from '../formats/bytes';
 import { ELF_SIGNATURE, identifyFile, NLM_SIGNATURE } from './file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from './limits';
 import {

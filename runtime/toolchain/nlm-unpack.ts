@@ -1,5 +1,5 @@
 import { MEGABYTE } from '../support/text-file';
-import { ByteReader } from './bytes';
+import { ByteReader } from '../formats/bytes';
 import { MAX_MODULE_BYTES } from './limits';
 
 const STORED_BYTES = 400;

@@ -1,5 +1,5 @@
 import { encodeModuleText } from '../support/text-file';
-import { ByteWriter, startsWith, viewOf } from './bytes';
+import { ByteWriter, startsWith, viewOf } from '../formats/bytes';
 import { NLM_SIGNATURE } from './file-kind';
 import {
   DEBUG_TRAILER_SIZE,

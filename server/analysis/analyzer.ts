@@ -2,7 +2,7 @@ import { DEFAULT_NETWARE } from '../../runtime/spec/levels';
 import { applyRules } from '../rules/apply';
 import { editorFacts } from './editor-facts';
 import { Exploration } from './exploration';
-import type { Note } from './graph';
+import type { Note } from '../graph/graph';
 import { Heap, samePointers, type Pointer } from './heap';
 import { InitialMemory } from './initial-memory';
 import { findModes } from './modes';

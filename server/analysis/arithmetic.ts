@@ -1,4 +1,4 @@
-import type { Operator } from './graph';
+import type { Operator } from '../graph/graph';
 import { ANY_NUMBER } from './range';
 import {
   areDoubtful,

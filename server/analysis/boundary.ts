@@ -3,7 +3,7 @@ import { combine } from './arithmetic';
 import { cellName } from './cells';
 import { assume } from './conditions';
 import type { Evaluator } from './evaluator';
-import type { Body, Call } from './graph';
+import type { Body, Call } from '../graph/graph';
 import { shifted } from './range';
 import { isLasting, State, type Fact } from './state';
 import type {

@@ -1,4 +1,4 @@
-import type { Body, Terminator } from './graph';
+import type { Body, Terminator } from '../graph/graph';
 
 export interface Loop {
   head: number;

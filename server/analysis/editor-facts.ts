@@ -3,7 +3,7 @@ import { LEVELS } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import { addTo } from './collections';
 import type { Exploration, Root } from './exploration';
-import { nameOfSymbol, type FunctionGraph, type Site } from './graph';
+import { nameOfSymbol, type FunctionGraph, type Site } from '../graph/graph';
 import type { LinkedProgram, Program } from './program';
 import { rootsReaching } from './reach';
 import { namesIn, referencesOf } from './references';

@@ -1,7 +1,7 @@
 import { combine } from './arithmetic';
 import { areApart, cellName, counterCell, IN_SERVICE, inServiceField } from './cells';
 import { decide } from './conditions';
-import type { Expression, FunctionGraph, Site, Variable } from './graph';
+import type { Expression, FunctionGraph, Site, Variable } from '../graph/graph';
 import type { Heap } from './heap';
 import type { Location, Locations } from './location';
 import type { Mode } from './modes';

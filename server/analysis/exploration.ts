@@ -3,7 +3,7 @@ import type { Level } from '../../runtime/spec/levels';
 import { NO_FACTS } from './boundary';
 import { counterCell, IN_SERVICE, inServiceField } from './cells';
 import { addTo } from './collections';
-import type { FunctionGraph } from './graph';
+import type { FunctionGraph } from '../graph/graph';
 import type { Pointer } from './heap';
 import type { Pacer } from './pacer';
 import type { LinkedProgram, Program } from './program';

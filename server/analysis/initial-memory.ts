@@ -1,5 +1,5 @@
 import { Evaluator, type Memory } from './evaluator';
-import type { Initializer, Unit } from './graph';
+import type { Initializer, Unit } from '../graph/graph';
 import type { Pointer } from './heap';
 import { symbolAt, type Location } from './location';
 import { State } from './state';

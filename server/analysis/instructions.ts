@@ -12,7 +12,7 @@ import {
   type Instruction,
   type Note,
   type Site,
-} from './graph';
+} from '../graph/graph';
 import { intrinsicOf } from './intrinsics';
 import { symbolsAt, type Location } from './location';
 import { isPredicate } from './predicates';

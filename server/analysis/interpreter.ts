@@ -6,7 +6,7 @@ import { addTo, orNone } from './collections';
 import { assume, decide } from './conditions';
 import { controlFlowOf, type ControlFlow, type Loop } from './control-flow';
 import { momentOf } from './evaluator';
-import type { FunctionGraph, Note, Terminator } from './graph';
+import type { FunctionGraph, Note, Terminator } from '../graph/graph';
 import type { Pointer } from './heap';
 import { Executor, type Environment } from './instructions';
 import { cluesOf, LARGEST_PREDICATE } from './predicates';

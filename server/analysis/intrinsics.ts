@@ -1,4 +1,4 @@
-import { UNKNOWN, type Call, type Instruction } from './graph';
+import { UNKNOWN, type Call, type Instruction } from '../graph/graph';
 
 const HARMLESS = new RegExp(
   '^(_*f?(mem(cpy|move|set|cmp|chr)|str(n?(cpy|cat|i?cmp)|len|r?chr|str|upr|lwr)' +

@@ -1,6 +1,6 @@
 import { asTruth } from './arithmetic';
 import type { ControlFlow, Loop } from './control-flow';
-import type { Body, Site } from './graph';
+import type { Body, Site } from '../graph/graph';
 import type { State } from './state';
 import type { Test, Ticks, Value } from './value';
 

@@ -2,7 +2,7 @@
 // The other entry points see only what was set last.
 import { STRUCTURES } from '../../runtime/spec/structures';
 import { addTo } from './collections';
-import type { FunctionGraph } from './graph';
+import type { FunctionGraph } from '../graph/graph';
 import type { LinkedProgram, Program } from './program';
 import { forEachPart, namesIn } from './references';
 import { exposedIn, isField, settingsIn, stepOf, type Setting } from './settings';

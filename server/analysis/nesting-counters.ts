@@ -1,7 +1,7 @@
 // A wrapper such as `if (--depth == 0) Enable();` balances only if its counter is followed. Every entry point finds it at 0.
 import { findRoutine } from '../../runtime/spec/routines';
 import { Evaluator, type Memory } from './evaluator';
-import type { Block, Body, Expression, FunctionGraph, Instruction } from './graph';
+import type { Block, Body, Expression, FunctionGraph, Instruction } from '../graph/graph';
 import { directTarget, forEachExpression } from './references';
 import { State } from './state';
 

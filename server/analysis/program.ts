@@ -3,7 +3,7 @@ import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/leve
 import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
 import { allMatch } from './collections';
-import type { Body, FunctionGraph, Note, Unit } from './graph';
+import type { Body, FunctionGraph, Note, Unit } from '../graph/graph';
 import { forEachPart, namesIn } from './references';
 import { currentSite, holdsLine } from './sites';
 

@@ -1,6 +1,6 @@
 // Entry points are what the driver hands to the OS, whatever they are called.
 import type { EntryKind } from '../../runtime/spec/entry-points';
-import { nameOfSymbol, type FunctionGraph } from './graph';
+import { nameOfSymbol, type FunctionGraph } from '../graph/graph';
 import type { Heap } from './heap';
 import type { Environment } from './instructions';
 import { symbolsAt, type Location } from './location';

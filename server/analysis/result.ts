@@ -1,7 +1,7 @@
 import type { EntryKind } from '../../runtime/spec/entry-points';
 import type { Finding } from '../../runtime/spec/finding';
 import type { Level } from '../../runtime/spec/levels';
-import type { Note, Site } from './graph';
+import type { Note, Site } from '../graph/graph';
 
 /** `unknown` also stands for a flag that differs between paths or callers. */
 export type Flag = 'enabled' | 'disabled' | 'unknown';

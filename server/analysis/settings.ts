@@ -1,5 +1,5 @@
 // The stores that set a mode: `polled = 1`, `card->flags &= ~POLLED`, `card->wait = Spin`.
-import type { Body, Expression, Instruction } from './graph';
+import type { Body, Expression, Instruction } from '../graph/graph';
 import { forEachExpression, forEachStep } from './references';
 
 export type Store = Instruction & { op: 'store' };

@@ -1,6 +1,6 @@
 // Follows Initialize and its helpers in order, to find the settings that are replaced before the driver goes into service.
 import { controlFlowOf } from './control-flow';
-import type { Body, Expression, FunctionGraph, Instruction } from './graph';
+import type { Body, Expression, FunctionGraph, Instruction } from '../graph/graph';
 import { directTarget } from './references';
 import { isField, settingsIn, stepOf, type Setting } from './settings';
 

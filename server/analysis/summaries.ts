@@ -3,7 +3,7 @@ import { sameEffect, withCallees } from './boundary';
 import { Changes } from './changes';
 import { fits, fullerContext, plainContext, recursiveContext, vagueContext } from './contexts';
 import { controlFlowOf } from './control-flow';
-import type { Body, FunctionGraph } from './graph';
+import type { Body, FunctionGraph } from '../graph/graph';
 import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';
 import { interpret } from './interpreter';

@@ -1,5 +1,5 @@
 import type { Routine } from '../../runtime/spec/routine';
-import type { Body, Call, Note, Return, Site } from './graph';
+import type { Body, Call, Note, Return, Site } from '../graph/graph';
 import type { Pointer } from './heap';
 import type { Location } from './location';
 import type { Range } from './range';

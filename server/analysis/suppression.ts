@@ -1,5 +1,5 @@
 import type { RuleId } from '../../runtime/spec/rules';
-import type { Site, Unit } from './graph';
+import type { Site, Unit } from '../graph/graph';
 import { holdsLine } from './sites';
 
 /** Whether a `nwdrv-ignore` comment names this rule on a line of this site. */

@@ -1,5 +1,5 @@
 // A table may say of each routine whether it can be called here: `if (!row->sleeps) row->run();`.
-import type { Expression } from './graph';
+import type { Expression } from '../graph/graph';
 import type { Evaluator } from './evaluator';
 import { mayAlias, type Location } from './location';
 import type { State } from './state';

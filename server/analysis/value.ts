@@ -1,4 +1,4 @@
-import type { Comparison } from './graph';
+import type { Comparison } from '../graph/graph';
 import type { Location } from './location';
 import {
   allBut,

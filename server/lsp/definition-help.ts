@@ -19,7 +19,7 @@ import {
   type KeywordName,
   type Statement,
 } from '../../runtime/toolchain/definition';
-import type { FunctionGraph, Site } from '../analysis/graph';
+import type { FunctionGraph, Site } from '../graph/graph';
 import { siteOfSpan } from '../project/problem';
 import type { FileContext } from './context';
 import { markdown, routineHover, routineItem } from './routine-help';

@@ -1,7 +1,7 @@
 import { DiagnosticSeverity, type Connection, type Diagnostic } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import { assetPath } from '../../runtime/support/assets';
-import type { Note, Site } from '../analysis/graph';
+import type { Note, Site } from '../graph/graph';
 import type { StaticFinding } from '../analysis/result';
 import type { CheckedDriver } from '../project/driver';
 import type { BuildProblem } from '../project/problem';

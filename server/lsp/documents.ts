@@ -1,7 +1,7 @@
 import { TextDocuments, type Position, type Range } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { SourceFiles } from '../project/source-files';
 
 /** Undefined for anything but a file, such as the old side of a diff. */

@@ -3,7 +3,7 @@ import { findFile } from '../../runtime/support/dos-path';
 import type { Problem } from '../../runtime/support/input-error';
 import { linkForAnalysis } from '../../runtime/toolchain/program';
 import { scanAnnotations } from '../analysis/annotations';
-import type { Unit } from '../analysis/graph';
+import type { Unit } from '../graph/graph';
 import type { Layout } from './layout';
 import { problemsIn } from './problem';
 import type { SourceFiles } from './source-files';
@@ -53,7 +53,7 @@ export async function assemble(
       signal,
     });
     // The decoder is slow to load, and most drivers are all C.
-    const { lowerModule } = await import('../machine-code/front-end');
+    const { lowerModule } = await import('../frontends/x86/front-end');
     return {
       unit: {
         ...lowerModule(module, 'assembly', { readAssembly: (file) => texts.get(file) }),

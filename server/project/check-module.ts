@@ -4,7 +4,7 @@ import type { NlmModule } from '../../runtime/toolchain/nlm-module';
 import { Analyzer } from '../analysis/analyzer';
 import { scanAnnotations } from '../analysis/annotations';
 import { isSuppressed } from '../analysis/suppression';
-import { lowerModule } from '../machine-code/front-end';
+import { lowerModule } from '../frontends/x86/front-end';
 import type { Verdict } from './driver';
 import type { SourceFiles } from './source-files';
 import { versionMismatches } from './version-mismatch';

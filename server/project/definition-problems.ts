@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Definition, Item } from '../../runtime/toolchain/definition';
 import { nearestName } from '../../runtime/toolchain/spelling';
-import type { FunctionGraph } from '../analysis/graph';
+import type { FunctionGraph } from '../graph/graph';
 import { buildProblemOf, siteOfSpan, type BuildProblem } from './problem';
 
 export function missingInputProblem(item: Item): BuildProblem {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { isRoutineName } from '../../runtime/spec/routines';
 import type { Definition } from '../../runtime/toolchain/definition';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { ExternalUse } from '../analysis/result';
 import { siteOfSpan, type BuildProblem, type Edit } from './problem';
 

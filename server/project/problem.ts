@@ -1,6 +1,6 @@
 import { InputError, type Problem } from '../../runtime/support/input-error';
 import type { DefinitionProblem, Span } from '../../runtime/toolchain/definition';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 
 /** Puts `text` in place of `site`. */
 export interface Edit {

@@ -1,7 +1,7 @@
 import { PREFERRED_YIELD, type NetWareVersion } from '../../runtime/spec/levels';
 import { findRoutine } from '../../runtime/spec/routines';
 import { RULES } from '../../runtime/spec/rules';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { StaticFinding } from '../analysis/result';
 
 export interface ImportUse {

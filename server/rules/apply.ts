@@ -1,7 +1,7 @@
 import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
 import { addTo } from '../analysis/collections';
 import type { Exploration, Root } from '../analysis/exploration';
-import type { Note, Site } from '../analysis/graph';
+import type { Note, Site } from '../graph/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';

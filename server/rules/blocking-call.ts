@@ -1,5 +1,5 @@
 import { RULES } from '../../runtime/spec/rules';
-import type { Note } from '../analysis/graph';
+import type { Note } from '../graph/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { currentSite } from '../analysis/sites';
 import type { RoutineCall } from '../analysis/summary';

@@ -2,7 +2,7 @@ import { ENTRY_POINTS } from '../../runtime/spec/entry-points';
 import { RULES, type RuleId } from '../../runtime/spec/rules';
 import { plural } from '../../runtime/support/format';
 import type { Root } from '../analysis/exploration';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { StaticFinding } from '../analysis/result';
 import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
 import { describeRoot, type Report } from './rule';

@@ -1,5 +1,5 @@
 import { RULES } from '../../runtime/spec/rules';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { FlagCause } from '../analysis/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 

@@ -1,6 +1,6 @@
 import { RULES } from '../../runtime/spec/rules';
 import { controlFlowOf } from '../analysis/control-flow';
-import type { Site } from '../analysis/graph';
+import type { Site } from '../graph/graph';
 import type { Returned, Summary } from '../analysis/summary';
 import { choicesOf } from '../analysis/value';
 import { describeRoot, returnsOf, type Checking, type Frame, type StaticRule } from './rule';

@@ -1,6 +1,6 @@
 import type { RuleId } from '../../runtime/spec/rules';
 import type { Root } from '../analysis/exploration';
-import type { FunctionGraph, Site } from '../analysis/graph';
+import type { FunctionGraph, Site } from '../graph/graph';
 import type { Machine } from '../analysis/state';
 import type { FunctionCall, Observation, Overrun, Summary } from '../analysis/summary';
 import type { NetWareVersion } from '../../runtime/spec/levels';

@@ -5,7 +5,7 @@ import { startMachine } from '../../runtime/machine/machine';
 import { readNlm } from '../../runtime/toolchain/nlm-reader';
 import { buildDriver } from '../support/driver';
 import { GENERATED_IRQ, generateDriver, SLEEPS } from './driver-generator';
-import { checkBuilt, checkDefinition, definitionOf, stripped } from './machine-code/fixture';
+import { checkBuilt, checkDefinition, definitionOf, stripped } from './frontends/x86/fixture';
 
 const SEEDS = Number(process.env.NWDRV_SEEDS ?? 10);
 const COMMANDS = [

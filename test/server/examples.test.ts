@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { buildModule } from '../../runtime/toolchain/build';
 import { readNlm } from '../../runtime/toolchain/nlm-reader';
 import { repositoryRoot } from '../support/files';
-import { checkBuilt, checkDefinition, stripped } from './machine-code/fixture';
+import { checkBuilt, checkDefinition, stripped } from './frontends/x86/fixture';
 
 const folder = join(repositoryRoot, 'examples');
 const definitions = readdirSync(folder, { recursive: true, encoding: 'utf8' }).filter((name) =>

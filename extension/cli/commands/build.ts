@@ -5,7 +5,7 @@ import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, messageOf } from '../../../runtime/support/input-error';
 import { readBinaryFile } from '../../../runtime/support/text-file';
 import { buildModule } from '../../../runtime/toolchain/build';
-import { startsWith } from '../../../runtime/toolchain/bytes';
+import { startsWith } from '../../../runtime/formats/bytes';
 import { NLM_SIGNATURE } from '../../../runtime/toolchain/file-kind';
 import { MAX_MODULE_BYTES } from '../../../runtime/toolchain/limits';
 import { MAP_HEADING } from '../../../runtime/toolchain/map-file';

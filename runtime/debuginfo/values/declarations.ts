@@ -66,13 +66,11 @@ const byModule = new WeakMap<ModuleSymbols, Map<string, Declaration[]>>();
 export function fileDeclarations(symbols: ModuleSymbols): ReadonlyMap<string, Declaration[]> {
   if (!byModule.has(symbols)) {
     const byName = new Map<string, Declaration[]>();
-    const functions = symbols
-      .scopes()
-      .functions.map(({ name, described }): Declaration => ({
-        name,
-        kind: 'function',
-        entry: described,
-      }));
+    const functions = symbols.scopes().functions.map(({ name, described }): Declaration => ({
+      name,
+      kind: 'function',
+      entry: described,
+    }));
     for (const declaration of [
       ...symbols.debugFile().units.flatMap((unit) => unit.entries.flatMap(declarationsOf)),
       ...functions,

@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes';
+import { viewOf } from '../../formats/bytes';
 import type { ObjectFile } from '../linker/object-file';
 
 /** NASM has no option to map a path, so the name in its one unit of DWARF is replaced afterwards. */

@@ -1,4 +1,4 @@
-import { ByteWriter } from '../bytes';
+import { ByteWriter } from '../../formats/bytes';
 import {
   ELF_TYPE,
   MACHINE_386,

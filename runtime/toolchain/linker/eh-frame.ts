@@ -1,4 +1,4 @@
-import { ByteReader, ByteWriter } from '../bytes';
+import { ByteReader, ByteWriter } from '../../formats/bytes';
 import { damagedElf, SYMBOL_BINDING, SYMBOL_TYPE } from '../elf-reader';
 import { RELOCATION, type ObjectFile, type ObjectSection, type Relocation } from './object-file';
 

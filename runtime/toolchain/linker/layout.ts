@@ -1,6 +1,6 @@
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { alignUp } from '../bytes';
+import { alignUp } from '../../formats/bytes';
 import {
   SECTION_FLAG,
   SECTION_INDEX,

@@ -1,5 +1,5 @@
 import { InputError } from '../../support/input-error';
-import { ByteReader } from '../bytes';
+import { ByteReader } from '../../formats/bytes';
 import {
   damagedElf,
   ELF_TYPE,

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { FilePlace } from '../../support/input-error';
-import { ByteReader } from '../bytes';
+import { ByteReader } from '../../formats/bytes';
 import { debugAddress, type Address, type Layout } from './layout';
 
 const FORM = {

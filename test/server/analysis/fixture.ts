@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { expect } from 'vitest';
 import { Analyzer } from '../../../server/analysis/analyzer';
-import type { Site } from '../../../server/analysis/graph';
-import { CFrontEnd } from '../../../server/c/front-end';
+import type { Site } from '../../../server/graph/graph';
+import { CFrontEnd } from '../../../server/frontends/c/front-end';
 import { repositoryRoot } from '../../support/files';
 
 const FOLDER = resolve('/driver');

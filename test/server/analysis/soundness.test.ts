@@ -33,12 +33,10 @@ const comparison = fc.oneof(
       .tuple(term, relation, fc.oneof(number, number, term))
       .map(([a, operator, b]) => code((l, r) => `${l} ${operator} ${r}`, a, b)),
   },
-  fc
-    .tuple(term, relation, fc.nat(5))
-    .map(([a, operator, b]) => ({
-      c: `(LONG)${a.c} ${operator} ${b}`,
-      js: `${a.js} >>> 0 ${operator} ${b}`,
-    })),
+  fc.tuple(term, relation, fc.nat(5)).map(([a, operator, b]) => ({
+    c: `(LONG)${a.c} ${operator} ${b}`,
+    js: `${a.js} >>> 0 ${operator} ${b}`,
+  })),
   term,
 );
 

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { assemblyDriver, definitionOf } from '../machine-code/fixture';
+import { assemblyDriver, definitionOf } from '../frontends/x86/fixture';
 import { DEFINITION, DRIVER, SOURCE, startEditor } from './editor';
 
 const SLEEPING = SOURCE.replace('/* settle */', 'DelayMyself(1, 0);');

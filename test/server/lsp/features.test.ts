@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { assemblyDriver, definitionOf } from '../machine-code/fixture';
+import { assemblyDriver, definitionOf } from '../frontends/x86/fixture';
 import { DEFINITION, DRIVER, SOURCE, startEditor } from './editor';
 
 const WHOLE_FILE = {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Analyzer } from '../../../server/analysis/analyzer';
-import type { FunctionGraph } from '../../../server/analysis/graph';
+import type { FunctionGraph } from '../../../server/graph/graph';
 import { check } from '../analysis/fixture';
 
 test('a helper leaves the direction flag set', () =>
