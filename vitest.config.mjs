@@ -14,9 +14,10 @@ const suites = {
   test: {
     ...bundled,
     include: ['test/**/*.test.ts'],
-    exclude: ['**/*.tools.test.ts', 'test/workbench/**', 'test/shipping/**'],
+    exclude: ['**/*.tools.test.ts', '**/*.sweep.test.ts', 'test/workbench/**', 'test/shipping/**'],
   },
   tools: { ...bundled, include: ['test/**/*.tools.test.ts'] },
+  sweeps: { ...bundled, include: ['test/**/*.sweep.test.ts'], testTimeout: 600_000 },
   shipping: { ...oneAtATime, include: ['test/shipping/*.test.ts'] },
   workbench: {
     ...oneAtATime,

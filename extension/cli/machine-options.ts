@@ -5,7 +5,7 @@ import {
   readMachineFile,
   resolveMachineConfig,
   type MachineOverrides,
-} from '../../runtime/devices/machine-config';
+} from '../../runtime/devices/config/machine-config';
 import { InputError } from '../../runtime/support/input-error';
 
 /** The options of every command that starts a machine. */

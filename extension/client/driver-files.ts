@@ -1,6 +1,6 @@
 import { dirname, join, sep } from 'node:path';
 import { readTextFile } from '../../runtime/support/text-file';
-import { parseDefinition, resolveInput } from '../../runtime/toolchain/definition';
+import { parseDefinition, resolveInput } from '../../runtime/toolchain/project/definition';
 import { dialectOf } from '../../server/project/layout';
 
 export const isDefinitionPath = (path: string): boolean => /\.def$/i.test(path);

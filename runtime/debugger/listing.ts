@@ -1,5 +1,5 @@
 import { disassemble } from '../cpu/disassembler';
-import { lastAtOrBefore } from '../debuginfo/code-range';
+import { lastAtOrBefore } from '../formats/code-range';
 import { moduleAt, nameOfAddress, placeAt, type Target } from '../debuginfo/target';
 import type { Place } from '../spec/finding';
 import { printable } from '../support/format';

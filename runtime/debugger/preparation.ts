@@ -6,11 +6,11 @@ import {
   readMachineFile,
   resolveMachineConfig,
   type MachineOverrides,
-} from '../devices/machine-config';
+} from '../devices/config/machine-config';
 import { findFile, resolveDosPath } from '../support/dos-path';
 import { InputError } from '../support/input-error';
 import { parseOptimizationLevel } from '../toolchain/build-options';
-import { readNlm } from '../toolchain/nlm-reader';
+import { readNlm } from '../formats/nlm/reader';
 import { openProgram, type Program } from '../toolchain/program';
 import { errors } from './errors';
 import type { KnownModule } from './location';

@@ -1,5 +1,5 @@
 import type { ModuleSymbols } from './module-symbols';
-import { EBP, ESP, type UnwindRule } from './unwind-rule';
+import { EBP, ESP, type UnwindRule } from '../formats/dwarf/unwind-rule';
 
 /** At a function's first instruction. */
 export const ENTRY_RULE: UnwindRule = { cfa: { register: ESP, offset: 4 }, registers: [] };

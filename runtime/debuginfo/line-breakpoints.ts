@@ -1,5 +1,5 @@
-import { Attribute } from './dwarf/constants';
-import type { Entry } from './dwarf/entry';
+import { Attribute } from '../formats/dwarf/constants';
+import type { Entry } from '../formats/dwarf/entry';
 import type { LineRow, LineTable } from './line-table';
 import type { Scope, Scopes } from './scopes';
 

@@ -1,7 +1,7 @@
-import { type CodeRange, lastAtOrBefore, rangeAt } from './code-range';
-import { Attribute } from './dwarf/constants';
-import type { DebugFile } from './dwarf/debug-file';
-import type { LineProgram, ProgramRow } from './dwarf/line-program';
+import { type CodeRange, lastAtOrBefore, rangeAt } from '../formats/code-range';
+import { Attribute } from '../formats/dwarf/constants';
+import type { DebugFile } from '../formats/dwarf/debug-file';
+import type { LineProgram, ProgramRow } from '../formats/dwarf/line-program';
 import type { Scope, Scopes, SourcePlace } from './scopes';
 
 /** A run of instructions that belongs to one place in the source. */

@@ -5,7 +5,7 @@ import {
   SEGMENT_REGISTERS,
 } from '../cpu/contract';
 import { hex } from '../support/format';
-import { type LocationSource, OPTIMIZED_OUT, Unavailable } from './dwarf/location';
+import { type LocationSource, OPTIMIZED_OUT, Unavailable } from '../formats/dwarf/location';
 import type { Target } from './target';
 
 /** By DWARF's numbers. */

@@ -1,13 +1,13 @@
 import type { Place } from '../spec/finding';
 import { printable } from '../support/format';
-import type { ImageName, ModuleSymbol, NlmModule } from '../toolchain/nlm-module';
-import { type CodeRange, lastAtOrBefore, merged } from './code-range';
+import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
+import { type CodeRange, lastAtOrBefore, merged } from '../formats/code-range';
 import { type CodeMap, mapCode } from './code/code-map';
 import type { Instruction } from './code/decoder';
 import { MachineCode } from './code/machine-code';
 import { StackAnalysis } from './code/stack-analysis';
-import { CallFrames } from './dwarf/call-frames';
-import { DebugFile } from './dwarf/debug-file';
+import { CallFrames } from '../formats/dwarf/call-frames';
+import { DebugFile } from '../formats/dwarf/debug-file';
 import { findLineBreakpoint, type LineBreakpoint, stopsIn } from './line-breakpoints';
 import { type LineRow, LineTable } from './line-table';
 import { Scopes, type SourcePlace } from './scopes';

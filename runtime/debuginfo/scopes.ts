@@ -1,8 +1,8 @@
-import { type CodeRange, covers, rangeAt } from './code-range';
-import { Attribute, Tag } from './dwarf/constants';
-import type { DebugFile } from './dwarf/debug-file';
-import type { Entry } from './dwarf/entry';
-import { rangesOf } from './dwarf/lists';
+import { type CodeRange, covers, rangeAt } from '../formats/code-range';
+import { Attribute, Tag } from '../formats/dwarf/constants';
+import type { DebugFile } from '../formats/dwarf/debug-file';
+import type { Entry } from '../formats/dwarf/entry';
+import { rangesOf } from '../formats/dwarf/lists';
 
 export interface SourcePlace {
   file: string;

@@ -1,10 +1,10 @@
 import { hex } from '../support/format';
-import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE } from '../toolchain/elf-reader';
-import type { ImageName, ModuleSymbol, NlmModule } from '../toolchain/nlm-module';
-import { type CodeRange, lastAtOrBefore, merged, rangeAt } from './code-range';
-import { Attribute, Tag } from './dwarf/constants';
-import type { DebugFile } from './dwarf/debug-file';
-import { staticSiteOf } from './dwarf/static-site';
+import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE } from '../formats/elf/reader';
+import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
+import { type CodeRange, lastAtOrBefore, merged, rangeAt } from '../formats/code-range';
+import { Attribute, Tag } from '../formats/dwarf/constants';
+import type { DebugFile } from '../formats/dwarf/debug-file';
+import { staticSiteOf } from '../formats/dwarf/static-site';
 import type { Scopes } from './scopes';
 
 export interface FunctionSymbol {

@@ -1,10 +1,10 @@
 import { GENERAL_REGISTERS, type RegisterValues, SEGMENT_REGISTERS } from '../cpu/contract';
 import type { Frame } from './contract';
-import { evaluateNumber } from './dwarf/location';
+import { evaluateNumber } from '../formats/dwarf/location';
 import { ENTRY_RULE, isGuess, rulesAt } from './frame-rules';
 import { machineSource } from './machine-source';
 import { moduleAt, readLong, type Target } from './target';
-import { CALLEE_SAVED, type RegisterRule, type UnwindRule } from './unwind-rule';
+import { CALLEE_SAVED, type RegisterRule, type UnwindRule } from '../formats/dwarf/unwind-rule';
 
 export type { Frame };
 

@@ -1,6 +1,6 @@
 import { printable } from '../support/format';
 import type { Variable } from './contract';
-import { Unavailable } from './dwarf/location';
+import { Unavailable } from '../formats/dwarf/location';
 import { Compiled } from './expression/compiled';
 import { Evaluator } from './expression/evaluator';
 import { namedMembers, plain, sizeOf, typeName } from './values/c-type';

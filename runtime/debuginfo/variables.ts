@@ -1,6 +1,6 @@
 import { hex } from '../support/format';
 import type { Context, Variable } from './contract';
-import { Tag } from './dwarf/constants';
+import { Tag } from '../formats/dwarf/constants';
 import { addressOf, type PlacedModule } from './target';
 import { typeName } from './values/c-type';
 import {

@@ -1,5 +1,5 @@
 import type { DiskConfig, MachineConfig } from './contract';
-import { geometryOf } from './geometry';
+import { geometryOf } from './disks/geometry';
 
 const PRIMARY_PORT = 0x1f0;
 /** Those of INT 41h and INT 46h. */

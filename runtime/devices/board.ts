@@ -1,17 +1,17 @@
 import type { PortSize } from '../cpu/contract';
 import { hex } from '../support/format';
 import { InputError } from '../support/input-error';
-import { AtaAdapter } from './ata/adapter';
+import { AtaAdapter } from './adapters/ata/adapter';
 import { biosDisks, firmwareOf } from './bios';
-import { Cmos } from './cmos-mc146818';
+import { Cmos } from './chips/cmos-mc146818';
 import type { BoardHost, DiskConfig, Hardware, MachineConfig, MappedMemory } from './contract';
-import { CascadedControllers } from './interrupt-controllers';
-import { MODEL_STATE_LIMIT, ModelAdapter } from './model/adapter';
-import { Pit8254 } from './pit-8254';
-import { PortMap } from './port-map';
-import { SectorStore } from './sector-store';
-import { ADAPTER_MEMORY, type Slot } from './slot';
-import { SparseDisk } from './sparse-disk';
+import { CascadedControllers } from './chips/interrupt-controllers';
+import { MODEL_STATE_LIMIT, ModelAdapter } from './adapters/model/adapter';
+import { Pit8254 } from './chips/pit-8254';
+import { PortMap } from './buses/port-map';
+import { SectorStore } from './disks/sector-store';
+import { ADAPTER_MEMORY, type Slot } from './buses/slot';
+import { SparseDisk } from './disks/sparse-disk';
 
 /** Room for the registers and buffers of the motherboard, or of one adapter. */
 const REGISTER_BYTES = 32 * 1024;

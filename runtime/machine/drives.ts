@@ -6,9 +6,9 @@ import type { ModuleFile } from '../kernel/modules/loader';
 import { findFile } from '../support/dos-path';
 import { InputError } from '../support/input-error';
 import { readBinaryFile, readTextFile } from '../support/text-file';
-import { MAX_MODULE_BYTES } from '../toolchain/limits';
-import type { NlmModule } from '../toolchain/nlm-module';
-import { readNlm, requireDiskDriver } from '../toolchain/nlm-reader';
+import { MAX_MODULE_BYTES } from '../formats/limits';
+import type { NlmModule } from '../formats/nlm/module';
+import { readNlm, requireDiskDriver } from '../formats/nlm/reader';
 import type { OfferedModule } from './contract';
 
 const MODULE_EXTENSIONS = ['', '.NLM', '.DSK', '.LAN', '.NAM'];

@@ -1,4 +1,4 @@
-import { ImageWriter } from '../devices/image-writer';
+import { ImageWriter } from '../devices/disks/image-writer';
 import type { Kernel } from '../kernel/kernel';
 import { MEGABYTE } from '../support/text-file';
 import type { Machine, MachineOptions } from './contract';

@@ -2,11 +2,11 @@ import { basename, dirname, resolve } from 'node:path';
 import type { Problem } from '../support/input-error';
 import { workshopOptions, type BuildOptions } from './build-options';
 import { Workshop, type Compiled, type WorkshopOptions } from './compiler/workshop';
-import { inputKindOf, type Definition } from './definition';
+import { inputKindOf, type Definition } from './project/definition';
 import { linkProblems } from './linker/link-problems';
 import { link } from './linker/linker';
 import type { ObjectFile } from './linker/object-file';
-import { DISK_DRIVER_TYPE, type NlmModule } from './nlm-module';
+import { DISK_DRIVER_TYPE, type NlmModule } from '../formats/nlm/module';
 
 export interface AnalysisOptions extends BuildOptions {
   /** The project of the files, if they have one. Its folder is where compile_flags.txt is looked for. */

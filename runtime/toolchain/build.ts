@@ -5,16 +5,17 @@ import { MEGABYTE } from '../support/text-file';
 import { workshopOptions, type BuildOptions } from './build-options';
 import { helperSource } from './compiler/helpers';
 import { Workshop } from './compiler/workshop';
-import { parseDefinition, qualifiedName, type Definition, type Item } from './definition';
-import { problemAt } from './definition-syntax';
-import { inputCandidates, resolveInput, type ResolvedInput } from './inputs';
-import { MAX_INPUTS, MAX_MODULE_BYTES, MAX_RECORDS } from './limits';
+import { parseDefinition, qualifiedName, type Definition, type Item } from './project/definition';
+import { problemAt } from './project/definition-syntax';
+import { inputCandidates, resolveInput, type ResolvedInput } from './languages/registry';
+import { MAX_MODULE_BYTES, MAX_RECORDS } from '../formats/limits';
+import { MAX_INPUTS } from './limits';
 import { linkProblems } from './linker/link-problems';
 import { link, type Linked } from './linker/linker';
 import { undefinedNames } from './linker/symbol-table';
-import { mapFileOf, type MapFile } from './map-file';
+import { mapFileOf, type MapFile } from './linker/map-file';
 import { ModuleParts } from './module-parts';
-import { writeNlm } from './nlm-writer';
+import { writeNlm } from '../formats/nlm/writer';
 
 export type { BuildOptions } from './build-options';
 

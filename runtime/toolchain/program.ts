@@ -3,9 +3,9 @@ import { findFile } from '../support/dos-path';
 import { InputError, type Problem } from '../support/input-error';
 import { readBinaryFile } from '../support/text-file';
 import { buildModule, type BuildOptions } from './build';
-import { inputKindOf } from './inputs';
-import { MAX_MODULE_BYTES } from './limits';
-import { readNlm, requireDiskDriver } from './nlm-reader';
+import { inputKindOf } from './languages/registry';
+import { MAX_MODULE_BYTES } from '../formats/limits';
+import { readNlm, requireDiskDriver } from '../formats/nlm/reader';
 
 export {
   compilerProblems,

@@ -18,7 +18,7 @@ import {
   type Item,
   type KeywordName,
   type Statement,
-} from '../../runtime/toolchain/definition';
+} from '../../runtime/toolchain/project/definition';
 import type { FunctionGraph, Site } from '../graph/graph';
 import { siteOfSpan } from '../project/problem';
 import type { FileContext } from './context';

@@ -5,7 +5,7 @@ import {
   type Range,
   type TextEdit,
 } from 'vscode-languageserver';
-import { inputKindOf } from '../../runtime/toolchain/definition';
+import { inputKindOf } from '../../runtime/toolchain/project/definition';
 import type { StaticFinding } from '../analysis/result';
 import { importEdit, isImported } from '../project/imports';
 import type { Fix } from '../project/problem';

@@ -17,7 +17,7 @@ import {
   ROUTINES,
   type RoutineName,
 } from '../../runtime/spec/routines';
-import { inputKindOf } from '../../runtime/toolchain/definition';
+import { inputKindOf } from '../../runtime/toolchain/project/definition';
 import type { Analysis } from '../analysis/result';
 import { openCall, textBefore } from './c-text';
 import type { FileContext } from './context';

@@ -1,6 +1,6 @@
 import type { NetWareVersion } from '../../runtime/spec/levels';
-import { inputKindOf } from '../../runtime/toolchain/definition';
-import type { NlmModule } from '../../runtime/toolchain/nlm-module';
+import { inputKindOf } from '../../runtime/toolchain/project/definition';
+import type { NlmModule } from '../../runtime/formats/nlm/module';
 import { Analyzer } from '../analysis/analyzer';
 import { scanAnnotations } from '../analysis/annotations';
 import { isSuppressed } from '../analysis/suppression';

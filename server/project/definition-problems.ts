@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import type { Definition, Item } from '../../runtime/toolchain/definition';
+import type { Definition, Item } from '../../runtime/toolchain/project/definition';
 import { nearestName } from '../../runtime/toolchain/spelling';
 import type { FunctionGraph } from '../graph/graph';
 import { buildProblemOf, siteOfSpan, type BuildProblem } from './problem';

@@ -3,7 +3,7 @@ import { isRoutineName } from '../../runtime/spec/routines';
 import type { RuleId } from '../../runtime/spec/rules';
 import { assetPath } from '../../runtime/support/assets';
 import { includeFolders } from '../../runtime/toolchain/program';
-import { WATCOM_MACROS } from '../../runtime/toolchain/watcom';
+import { WATCOM_MACROS } from '../../runtime/toolchain/languages/watcom';
 import { Analyzer } from '../analysis/analyzer';
 import type { Note, Unit } from '../graph/graph';
 import type { Analysis, StaticFinding } from '../analysis/result';

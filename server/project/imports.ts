@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { isRoutineName } from '../../runtime/spec/routines';
-import type { Definition } from '../../runtime/toolchain/definition';
+import type { Definition } from '../../runtime/toolchain/project/definition';
 import type { Site } from '../graph/graph';
 import type { ExternalUse } from '../analysis/result';
 import { siteOfSpan, type BuildProblem, type Edit } from './problem';

@@ -10,8 +10,8 @@ import {
   type Item,
   type ResolvedInput,
   type Statement,
-} from '../../runtime/toolchain/definition';
-import { DISK_DRIVER_TYPE } from '../../runtime/toolchain/nlm-module';
+} from '../../runtime/toolchain/project/definition';
+import { DISK_DRIVER_TYPE } from '../../runtime/formats/nlm/module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
 import type { SourceFiles } from './source-files';
 

@@ -1,5 +1,5 @@
 import { InputError, type Problem } from '../../runtime/support/input-error';
-import type { DefinitionProblem, Span } from '../../runtime/toolchain/definition';
+import type { DefinitionProblem, Span } from '../../runtime/toolchain/project/definition';
 import type { Site } from '../graph/graph';
 
 /** Puts `text` in place of `site`. */

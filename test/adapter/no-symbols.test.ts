@@ -1,8 +1,8 @@
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
-import { writeNlm } from '../../runtime/toolchain/nlm-writer';
+import { readNlm } from '../../runtime/formats/nlm/reader';
+import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { openProgram } from '../../runtime/toolchain/program';
 import { buildDriver } from '../support/driver';
 import { folderWith } from '../support/files';

@@ -5,7 +5,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import { startMachine } from '../../runtime/machine/machine';
 import { openProgram } from '../../runtime/toolchain/program';
 import { driverFiles, longCall } from '../adapter/drivers';

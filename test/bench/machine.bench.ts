@@ -3,7 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import type { Machine, OfferedModule } from '../../runtime/machine/contract';
 import { startMachine } from '../../runtime/machine/machine';
 import { assetPath } from '../../runtime/support/assets';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { writeNlm } from '../../runtime/toolchain/nlm-writer';
+import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { nwdrv } from '../support/cli';
 import { folderWith } from '../support/files';
 import { SAMPLE_MODULE } from '../toolchain/modules';

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import manifest from '../../package.json';
 import { assetPath } from '../../runtime/support/assets';
 import { formatProblem } from '../../runtime/support/input-error';
-import { KEYWORD_NAMES } from '../../runtime/toolchain/keywords';
+import { KEYWORD_NAMES } from '../../runtime/toolchain/project/keywords';
 import { repositoryRoot } from '../support/files';
 
 const { contributes } = manifest;

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { evaluate } from '../../runtime/debuginfo/expressions';
 import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
-import { readElf } from '../../runtime/toolchain/elf-reader';
+import { readElf } from '../../runtime/formats/elf/reader';
 import { folderWith } from '../support/files';
 import { build, CODE_BASE, DATA_BASE, start } from './rig';
 import { checkUnwinding } from './suites';

@@ -6,8 +6,8 @@ import { ModuleSymbols } from '../../runtime/debuginfo/module-symbols';
 import { addressOf, type Target } from '../../runtime/debuginfo/target';
 import { unwind } from '../../runtime/debuginfo/unwinder';
 import type { BuildOptions } from '../../runtime/toolchain/build';
-import type { NlmModule } from '../../runtime/toolchain/nlm-module';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import type { NlmModule } from '../../runtime/formats/nlm/module';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { createRig, OUTSIDE, STACK_TOP } from '../cpu/rig';
 import { buildDriver } from '../support/driver';
 

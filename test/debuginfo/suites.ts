@@ -3,7 +3,7 @@ import type { Context, Variable } from '../../runtime/debuginfo/contract';
 import { evaluate } from '../../runtime/debuginfo/expressions';
 import { globalsOf, localsOf } from '../../runtime/debuginfo/variables';
 import type { BuildOptions } from '../../runtime/toolchain/build';
-import type { NlmModule } from '../../runtime/toolchain/nlm-module';
+import type { NlmModule } from '../../runtime/formats/nlm/module';
 import { CALLS, OTHER_VALUES, VALUES } from './programs';
 import { build, CODE_BASE, STACK_END, start, stripped } from './rig';
 

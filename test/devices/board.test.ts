@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Board } from '../../runtime/devices/board';
-import { geometryOf } from '../../runtime/devices/geometry';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
-import { ataHost, WANTS_DATA } from './ata/host';
+import { geometryOf } from '../../runtime/devices/disks/geometry';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
+import { ataHost, WANTS_DATA } from './adapters/ata/host';
 import { createRig, pattern, SMALL_MACHINE } from './rig';
 
 test('a port with nothing behind it reads as all ones', () => {

@@ -1,12 +1,12 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ADAPTER_KEYS, DISK_KEYS } from '../../runtime/devices/adapter-config';
+import { ADAPTER_KEYS, DISK_KEYS } from '../../runtime/devices/config/adapter-config';
 import {
   MACHINE_KEYS,
   overrideMachine,
   readMachineFile,
   resolveMachineConfig,
-} from '../../runtime/devices/machine-config';
+} from '../../runtime/devices/config/machine-config';
 import schema from '../../runtime/devices/machine.schema.json';
 import { folderWith } from '../support/files';
 

@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { Board } from '../../runtime/devices/board';
 import type { BoardHost } from '../../runtime/devices/contract';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import { Arena } from '../../runtime/state/arena';
 
 const RAM_BYTES = 1 << 20;

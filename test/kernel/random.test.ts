@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import { CONSOLE_COMMANDS } from '../../runtime/kernel/console/command-list';
 import { startMachine } from '../../runtime/machine/machine';
 import { ROUTINE_NAMES } from '../../runtime/spec/routines';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { buildSkeleton, WHOLE_LIFE } from '../support/server';
 
 /** More runs, from another seed: NWDRV_FUZZ=5000. */

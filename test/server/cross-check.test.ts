@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import { startMachine } from '../../runtime/machine/machine';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { buildDriver } from '../support/driver';
 import { GENERATED_IRQ, generateDriver, SLEEPS } from './driver-generator';
 import { checkBuilt, checkDefinition, definitionOf, stripped } from './frontends/x86/fixture';

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { buildModule } from '../../runtime/toolchain/build';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { repositoryRoot } from '../support/files';
 import { checkBuilt, checkDefinition, stripped } from './frontends/x86/fixture';
 

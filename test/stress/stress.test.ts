@@ -5,7 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { launchFromReplay, replayCommand } from '../../runtime/stress/replay';
 import { SCENARIOS } from '../../runtime/stress/scenarios';
 import runPlan from '../../runtime/stress/stress-task';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import { buildModule } from '../../runtime/toolchain/build';
 import { nwdrv } from '../support/cli';
 import { folderWith } from '../support/files';

@@ -1,5 +1,5 @@
 import { onTestFinished } from 'vitest';
-import { resolveMachineConfig } from '../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../runtime/devices/config/machine-config';
 import type { MachineOptions, OfferedModule } from '../../runtime/machine/contract';
 import { startMachine } from '../../runtime/machine/machine';
 import type { BuildOptions } from '../../runtime/toolchain/build';

@@ -2,8 +2,8 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildModule } from '../../runtime/toolchain/build';
-import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../../runtime/toolchain/nlm-module';
-import { writeNlm } from '../../runtime/toolchain/nlm-writer';
+import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../../runtime/formats/nlm/module';
+import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { SAMPLE_MODULE } from './modules';
 import { built, DEFINITION, errorsOf, MAIN, OMF_OBJECT } from './projects';
 

@@ -6,7 +6,7 @@ import {
   parseDefinition,
   qualifiedName,
   resolveInput,
-} from '../../runtime/toolchain/definition';
+} from '../../runtime/toolchain/project/definition';
 import { folderWith } from '../support/files';
 
 const parse = (text: string, files = {}) =>

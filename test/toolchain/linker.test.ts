@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DEBUG_CODE_BASE } from '../../runtime/toolchain/nlm-module';
+import { DEBUG_CODE_BASE } from '../../runtime/formats/nlm/module';
 import { foreignObject } from './objects';
 import { built, DEFINITION, errorsOf } from './projects';
 import { ADDRESS_CHECK, HELPER_CHECK, resultOf } from './self-checks';

@@ -1,4 +1,4 @@
-import type { ModuleContents } from '../../runtime/toolchain/nlm-writer';
+import type { ModuleContents } from '../../runtime/formats/nlm/writer';
 
 export const SAMPLE_MODULE: ModuleContents = {
   name: 'SAMPLE.DSK',

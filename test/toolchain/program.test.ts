@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { parseDefinition } from '../../runtime/toolchain/definition';
-import { writeNlm } from '../../runtime/toolchain/nlm-writer';
+import { parseDefinition } from '../../runtime/toolchain/project/definition';
+import { writeNlm } from '../../runtime/formats/nlm/writer';
 import {
   compilerProblems,
   includeFolders,

@@ -1,8 +1,8 @@
 import { basename } from 'node:path';
 import { InputError } from '../../runtime/support/input-error';
 import type { BuildOptions } from '../../runtime/toolchain/build';
-import { readElf } from '../../runtime/toolchain/elf-reader';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import { readElf } from '../../runtime/formats/elf/reader';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { buildDriver } from '../support/driver';
 
 type Files = Record<string, string | Uint8Array>;

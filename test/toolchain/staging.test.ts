@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildModule } from '../../runtime/toolchain/build';
-import { readNlm } from '../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../runtime/formats/nlm/reader';
 import { folderWith } from '../support/files';
 import { built, DEFINITION, errorsOf, MAIN } from './projects';
 

@@ -6,10 +6,10 @@ import { formatProblem, InputError, messageOf } from '../../../runtime/support/i
 import { readBinaryFile } from '../../../runtime/support/text-file';
 import { buildModule } from '../../../runtime/toolchain/build';
 import { startsWith } from '../../../runtime/formats/bytes';
-import { NLM_SIGNATURE } from '../../../runtime/toolchain/file-kind';
-import { MAX_MODULE_BYTES } from '../../../runtime/toolchain/limits';
-import { MAP_HEADING } from '../../../runtime/toolchain/map-file';
-import { MODULE_TYPES } from '../../../runtime/toolchain/nlm-module';
+import { NLM_SIGNATURE } from '../../../runtime/formats/file-kind';
+import { MAX_MODULE_BYTES } from '../../../runtime/formats/limits';
+import { MAP_HEADING } from '../../../runtime/toolchain/linker/map-file';
+import { MODULE_TYPES } from '../../../runtime/formats/nlm/module';
 import { isDefinitionFile } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { EXIT_CLEAN, parseOptions } from '../command';

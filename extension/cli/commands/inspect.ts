@@ -2,13 +2,13 @@ import { findRoutine } from '../../../runtime/spec/routines';
 import { NETWARE_VERSIONS } from '../../../runtime/spec/levels';
 import { hex, plural, printable } from '../../../runtime/support/format';
 import { InputError } from '../../../runtime/support/input-error';
-import { describeModuleKind } from '../../../runtime/toolchain/module-kind';
+import { describeModuleKind } from '../../../runtime/formats/nlm/module-kind';
 import {
   MODULE_FLAGS,
   type ModuleImport,
   type NlmModule,
-} from '../../../runtime/toolchain/nlm-module';
-import { readNlm } from '../../../runtime/toolchain/nlm-reader';
+} from '../../../runtime/formats/nlm/module';
+import { readNlm } from '../../../runtime/formats/nlm/reader';
 import { buildOrRead } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { EXIT_CLEAN, parseOptions } from '../command';

@@ -1,6 +1,6 @@
 import type * as Iced from 'iced-x86';
-import type { CodeRange } from '../code-range';
-import { EBP, ESP, type Relative } from '../unwind-rule';
+import type { CodeRange } from '../../formats/code-range';
+import { EBP, ESP, type Relative } from '../../formats/dwarf/unwind-rule';
 
 /** A register plus an offset or, if `indirect`, the 32-bit word at that address. */
 export interface Operand extends Relative {

@@ -1,7 +1,7 @@
 import type { Routine } from '../../spec/routine';
 import { ROUTINES } from '../../spec/routines';
-import type { ImageName, NlmModule, Site } from '../../toolchain/nlm-module';
-import { Cursor } from '../dwarf/cursor';
+import type { ImageName, NlmModule, Site } from '../../formats/nlm/module';
+import { Cursor } from '../../formats/dwarf/cursor';
 import { decodeAt, type Instruction } from './decoder';
 
 /** Unoptimised code loads a jump table's address this many bytes, at most, before it jumps through a register. */

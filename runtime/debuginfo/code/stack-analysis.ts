@@ -1,4 +1,9 @@
-import { CALLEE_SAVED, ESP, type RegisterRule, type UnwindRule } from '../unwind-rule';
+import {
+  CALLEE_SAVED,
+  ESP,
+  type RegisterRule,
+  type UnwindRule,
+} from '../../formats/dwarf/unwind-rule';
 import {
   inRegister,
   type Instruction,

@@ -1,5 +1,5 @@
 import { InputError } from '../../support/input-error';
-import { Unavailable } from '../dwarf/location';
+import { Unavailable } from '../../formats/dwarf/location';
 import {
   type CType,
   INT,

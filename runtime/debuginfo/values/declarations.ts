@@ -1,5 +1,5 @@
-import { Attribute, Tag } from '../dwarf/constants';
-import type { Entry } from '../dwarf/entry';
+import { Attribute, Tag } from '../../formats/dwarf/constants';
+import type { Entry } from '../../formats/dwarf/entry';
 import type { ModuleSymbols } from '../module-symbols';
 import type { Scope } from '../scopes';
 import { TAG_KEYWORDS } from './dwarf-types';

@@ -1,6 +1,6 @@
-import { Attribute, Form, Tag } from '../dwarf/constants';
-import { Cursor, integerOf } from '../dwarf/cursor';
-import type { Entry } from '../dwarf/entry';
+import { Attribute, Form, Tag } from '../../formats/dwarf/constants';
+import { Cursor, integerOf } from '../../formats/dwarf/cursor';
+import type { Entry } from '../../formats/dwarf/entry';
 import {
   type CType,
   INT,

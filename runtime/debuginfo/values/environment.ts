@@ -1,8 +1,8 @@
 import { GENERAL_REGISTERS } from '../../cpu/contract';
 import { InputError } from '../../support/input-error';
 import type { Completion, Context } from '../contract';
-import { Attribute } from '../dwarf/constants';
-import { Cursor } from '../dwarf/cursor';
+import { Attribute } from '../../formats/dwarf/constants';
+import { Cursor } from '../../formats/dwarf/cursor';
 import { NUMBERED_REGISTERS } from '../machine-source';
 import type { Scope } from '../scopes';
 import type { SizedSymbol } from '../symbol-table';

@@ -1,6 +1,6 @@
 import { hex } from '../../support/format';
 import type { Context } from '../contract';
-import { Unavailable } from '../dwarf/location';
+import { Unavailable } from '../../formats/dwarf/location';
 import { nameOfAddress } from '../target';
 import { type CType, type IntegerType, namedMembers, plain, sizeOf } from './c-type';
 import {

@@ -1,18 +1,18 @@
 import type { Frame } from '../contract';
-import { Attribute, Tag } from '../dwarf/constants';
-import { bytesOf } from '../dwarf/cursor';
-import type { Entry } from '../dwarf/entry';
-import { expressionAt, type StatedLocation } from '../dwarf/lists';
+import { Attribute, Tag } from '../../formats/dwarf/constants';
+import { bytesOf } from '../../formats/dwarf/cursor';
+import type { Entry } from '../../formats/dwarf/entry';
+import { expressionAt, type StatedLocation } from '../../formats/dwarf/lists';
 import {
   evaluateLocation,
   evaluateNumber,
   type LocationSource,
   Unavailable,
-} from '../dwarf/location';
+} from '../../formats/dwarf/location';
 import { lost, machineSource } from '../machine-source';
 import type { Scope } from '../scopes';
 import { addressOf, type PlacedModule, type Target } from '../target';
-import { EBP, EIP, ESP } from '../unwind-rule';
+import { EBP, EIP, ESP } from '../../formats/dwarf/unwind-rule';
 import { plain, sizeOf } from './c-type';
 import { constantOf, typeOf } from './dwarf-types';
 import { missing, ofBytes, type Value } from './value';

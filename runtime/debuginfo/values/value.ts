@@ -1,8 +1,13 @@
 import { hex } from '../../support/format';
 import { InputError } from '../../support/input-error';
 import type { Context } from '../contract';
-import { bytesOf, integerOf } from '../dwarf/cursor';
-import { type Holder, OPTIMIZED_OUT, type Storage, Unavailable } from '../dwarf/location';
+import { bytesOf, integerOf } from '../../formats/dwarf/cursor';
+import {
+  type Holder,
+  OPTIMIZED_OUT,
+  type Storage,
+  Unavailable,
+} from '../../formats/dwarf/location';
 import { lost, NUMBERED_REGISTERS, readMemory } from '../machine-source';
 import { type Bits, type CType, type Member, plain, sizeOf } from './c-type';
 

@@ -1,4 +1,4 @@
-import { typedNumber } from '../../support/format';
+import * as numbers from '../../formats/numbers';
 import type { Kernel } from '../kernel';
 import type { Disk } from '../storage/storage';
 import { CommandError, UsageError } from './job';
@@ -10,7 +10,7 @@ export function parseNumber(
   radix: 10 | 16 = 10,
   smallest = 0,
 ): number {
-  const value = typedNumber(text, radix);
+  const value = numbers.parseNumber(text, radix === 16 ? 'hexadecimal' : 'decimal') ?? NaN;
   if (value >= smallest && value <= largest) return value;
   const range = `${smallest.toString(radix)} to ${largest.toString(radix)}`.replace(
     /\b[0-9a-f]+\b/g,

@@ -7,7 +7,7 @@ import {
   type ModuleImport,
   type NlmModule,
   type Site,
-} from '../../toolchain/nlm-module';
+} from '../../formats/nlm/module';
 import { gatewayAddress } from '../address-map';
 import type { Kernel } from '../kernel';
 import { MOST_MODULES, type Module } from './modules';

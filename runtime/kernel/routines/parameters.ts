@@ -1,6 +1,7 @@
 import { SHARING_FLAGS, UNUSED_CHANNEL } from '../../spec/constants';
 import { OPTION_NAMES, STRUCTURES, type OptionName } from '../../spec/structures';
-import { hex, typedNumber } from '../../support/format';
+import { parseNumber } from '../../formats/numbers';
+import { hex } from '../../support/format';
 import type { Kernel } from '../kernel';
 import { describeClaim, type Claim } from '../resources';
 import { findConflict, PARAGRAPH } from './hardware-options';
@@ -163,7 +164,7 @@ class Parser {
 }
 
 function parseValue({ radix, largest }: Option, text: string): number {
-  const value = typedNumber(text, radix);
+  const value = parseNumber(text, radix === 16 ? 'hexadecimal' : 'decimal') ?? NaN;
   return value <= largest ? value : NaN;
 }
 

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { WATCOM_MACROS } from '../watcom';
+import { WATCOM_MACROS } from '../languages/watcom';
 import type { Compiler } from './find-compiler';
 
 type Family = Compiler['family'];

@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { Problem } from '../../support/input-error';
 import { hasRoomFor } from '../limits';
-import { PRAGMA_AUX_ADVICE } from '../watcom';
+import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
 import type { Staging } from './staging';
 
 /** As clang, gcc, GNU as and NASM print it. */

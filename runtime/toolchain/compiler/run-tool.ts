@@ -3,7 +3,8 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY, MAX_MODULE_BYTES } from '../limits';
+import { MAX_MODULE_BYTES } from '../../formats/limits';
+import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY } from '../limits';
 import { atExit } from './exit-tasks';
 
 export interface ToolResult {

@@ -4,7 +4,7 @@ import { findFile } from '../../support/dos-path';
 import { InputError } from '../../support/input-error';
 import { encodeModuleText, MEGABYTE, normalizeText, readTextFile } from '../../support/text-file';
 import { MAX_INCLUDE_DEPTH, MAX_SOURCE_BYTES } from '../limits';
-import { mendIntelSyntax } from './intel-syntax';
+import { mendIntelSyntax } from '../languages/intel-syntax';
 
 /** Spelled as a compiler's -x option spells them. */
 export type Language = 'c' | 'assembler' | 'assembler-with-cpp' | 'nasm';

@@ -4,10 +4,11 @@ import { dirname, join, sep } from 'node:path';
 import { assetPath } from '../../support/assets';
 import { InputError, messageOf, type Problem } from '../../support/input-error';
 import { readBinaryFile } from '../../support/text-file';
-import type { ResolvedInput } from '../inputs';
-import { MAX_MACRO_TOKENS, MAX_MODULE_BYTES } from '../limits';
+import type { ResolvedInput } from '../languages/registry';
+import { MAX_MODULE_BYTES } from '../../formats/limits';
+import { MAX_MACRO_TOKENS } from '../limits';
 import { readObject, type ObjectFile } from '../linker/object-file';
-import { MASM_ADVICE, masmLineOf, PUSH_OFFSET_ADVICE, pushOffsetLineOf } from '../watcom';
+import { MASM_ADVICE, masmLineOf, PUSH_OFFSET_ADVICE, pushOffsetLineOf } from '../languages/watcom';
 import { macroArguments, type CompileFlags } from './compile-flags';
 import {
   cArguments,
@@ -19,7 +20,7 @@ import { parseDiagnostics } from './diagnostics';
 import { atExit } from './exit-tasks';
 import { findCompiler, findOnPath, type Compiler } from './find-compiler';
 import { findRunawayMacro } from './macro-growth';
-import { replaceUnitName } from './nasm-names';
+import { replaceUnitName } from '../languages/nasm-names';
 import { runTool } from './run-tool';
 import { portablePath, Staging, type Language } from './staging';
 

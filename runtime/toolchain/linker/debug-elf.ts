@@ -7,9 +7,9 @@ import {
   SECTION_TYPE,
   SYMBOL_BINDING,
   SYMBOL_SIZE,
-} from '../elf-reader';
-import { ELF_SIGNATURE } from '../file-kind';
-import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../nlm-module';
+} from '../../formats/elf/reader';
+import { ELF_SIGNATURE } from '../../formats/file-kind';
+import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../../formats/nlm/module';
 import { debugAddress, type Layout } from './layout';
 import type { LinkedSymbol } from './linked-symbols';
 

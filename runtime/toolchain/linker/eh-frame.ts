@@ -1,5 +1,5 @@
 import { ByteReader, ByteWriter } from '../../formats/bytes';
-import { damagedElf, SYMBOL_BINDING, SYMBOL_TYPE } from '../elf-reader';
+import { damagedElf, SYMBOL_BINDING, SYMBOL_TYPE } from '../../formats/elf/reader';
 import { RELOCATION, type ObjectFile, type ObjectSection, type Relocation } from './object-file';
 
 const CIE_ID = 0xffff_ffff;

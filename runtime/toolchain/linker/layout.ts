@@ -7,9 +7,9 @@ import {
   SECTION_TYPE,
   SYMBOL_BINDING,
   type ElfSymbol,
-} from '../elf-reader';
-import { MAX_MODULE_BYTES } from '../limits';
-import { DEBUG_CODE_BASE, DEBUG_DATA_BASE, type Site } from '../nlm-module';
+} from '../../formats/elf/reader';
+import { MAX_MODULE_BYTES } from '../../formats/limits';
+import { DEBUG_CODE_BASE, DEBUG_DATA_BASE, type Site } from '../../formats/nlm/module';
 import { RELOCATION, type ObjectFile, type ObjectSection } from './object-file';
 import type { SymbolTable } from './symbol-table';
 

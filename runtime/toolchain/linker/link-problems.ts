@@ -3,7 +3,7 @@ import { findRoutine, ROUTINE_NAMES } from '../../spec/routines';
 import type { FilePlace, Problem } from '../../support/input-error';
 import { MAX_PROBLEMS } from '../limits';
 import { nearestName } from '../spelling';
-import { PRAGMA_AUX_ADVICE } from '../watcom';
+import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
 import type { Address } from './layout';
 import type { Linked } from './linker';
 import type { ObjectFile } from './object-file';

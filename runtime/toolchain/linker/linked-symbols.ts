@@ -1,5 +1,10 @@
-import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE, type ElfSymbol } from '../elf-reader';
-import type { ModuleSymbol } from '../nlm-module';
+import {
+  SECTION_INDEX,
+  SYMBOL_BINDING,
+  SYMBOL_TYPE,
+  type ElfSymbol,
+} from '../../formats/elf/reader';
+import type { ModuleSymbol } from '../../formats/nlm/module';
 import { siteOf, type Layout } from './layout';
 import type { ObjectFile } from './object-file';
 import type { SymbolTable } from './symbol-table';

@@ -1,4 +1,4 @@
-import type { NlmModule } from '../nlm-module';
+import type { NlmModule } from '../../formats/nlm/module';
 import { writeDebugElf } from './debug-elf';
 import { withDebugFrames } from './eh-frame';
 import { Layout } from './layout';

@@ -10,8 +10,8 @@ import {
   SYMBOL_TYPE,
   type ElfSection,
   type ElfSymbol,
-} from '../elf-reader';
-import { MAX_RECORDS } from '../limits';
+} from '../../formats/elf/reader';
+import { MAX_RECORDS } from '../../formats/limits';
 
 export const RELOCATION = {
   NONE: 0,

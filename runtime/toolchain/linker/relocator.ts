@@ -1,5 +1,5 @@
-import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../elf-reader';
-import type { Fixup, ImportReference } from '../nlm-module';
+import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../../formats/elf/reader';
+import type { Fixup, ImportReference } from '../../formats/nlm/module';
 import { debugAddress, siteOf, type Address, type Layout } from './layout';
 import { RELOCATION, relocationWidth, type ObjectFile, type Relocation } from './object-file';
 

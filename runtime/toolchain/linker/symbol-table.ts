@@ -1,4 +1,4 @@
-import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../elf-reader';
+import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../../formats/elf/reader';
 import type { ObjectFile, ObjectSection } from './object-file';
 
 export interface DefinedSymbol {

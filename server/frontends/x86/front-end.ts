@@ -2,7 +2,7 @@ import { mapCode } from '../../../runtime/debuginfo/code/code-map';
 import { MachineCode } from '../../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
 import { hex } from '../../../runtime/support/format';
-import type { NlmModule } from '../../../runtime/toolchain/nlm-module';
+import type { NlmModule } from '../../../runtime/formats/nlm/module';
 import type { Body, FunctionGraph, Initializer, Note, Site, Unit } from '../../graph/graph';
 import { simplifyBitFields } from './bit-fields';
 import { joinRepeatedConjunctions } from './conjunctions';

@@ -1,5 +1,5 @@
-import { lastAtOrBefore } from '../../../runtime/debuginfo/code-range';
-import type { ModuleSymbol } from '../../../runtime/toolchain/nlm-module';
+import { lastAtOrBefore } from '../../../runtime/formats/code-range';
+import type { ModuleSymbol } from '../../../runtime/formats/nlm/module';
 import { binary, constant, privateSymbol, type Expression } from '../../graph/graph';
 import type { Target } from './terms';
 

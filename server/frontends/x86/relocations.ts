@@ -1,5 +1,5 @@
 import { viewOf } from '../../../runtime/formats/bytes';
-import type { ImageName, NlmModule } from '../../../runtime/toolchain/nlm-module';
+import type { ImageName, NlmModule } from '../../../runtime/formats/nlm/module';
 import type { Target } from './terms';
 
 /** What the loader would make each relocated word of a module point at. */

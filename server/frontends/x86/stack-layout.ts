@@ -1,4 +1,4 @@
-import { lastAtOrBefore } from '../../../runtime/debuginfo/code-range';
+import { lastAtOrBefore } from '../../../runtime/formats/code-range';
 import type { Expression } from '../../graph/graph';
 import { isCallersRegister, stackOffsetOf, type Frame } from './frame';
 import { plus } from './naming';

@@ -1,5 +1,5 @@
 // What one x86 instruction does, stated once. The tracer and the lowering both read this form.
-import type { Site as ImageSite } from '../../../runtime/toolchain/nlm-module';
+import type { Site as ImageSite } from '../../../runtime/formats/nlm/module';
 import type { Operator, Variable } from '../../graph/graph';
 
 /** What a relocated word points at. */

@@ -3,7 +3,7 @@ import {
   merged,
   rangeAt,
   type CodeRange,
-} from '../../../runtime/debuginfo/code-range';
+} from '../../../runtime/formats/code-range';
 import type { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
 import { isData, pointerTo, type DataUses, type Pointer } from './data-pointers';
 import type { Tracer } from './tracer';

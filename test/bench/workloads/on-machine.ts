@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { resolveMachineConfig } from '../../../runtime/devices/machine-config';
+import { resolveMachineConfig } from '../../../runtime/devices/config/machine-config';
 import type { MachineOptions } from '../../../runtime/machine/contract';
 import { startMachine } from '../../../runtime/machine/machine';
 import { buildModule } from '../../../runtime/toolchain/build';

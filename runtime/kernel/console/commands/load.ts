@@ -1,5 +1,5 @@
 import { encodeModuleText } from '../../../support/text-file';
-import { MODULE_FLAGS, type NlmModule } from '../../../toolchain/nlm-module';
+import { MODULE_FLAGS, type NlmModule } from '../../../formats/nlm/module';
 import { gatewayAddress, handleOf, SCREEN_HANDLE } from '../../address-map';
 import type { Kernel } from '../../kernel';
 import { linkModule, placeModule, removeModule, type ModuleFile } from '../../modules/loader';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { OptimizationLevel } from '../../../../runtime/toolchain/compiler/compile-flags';
-import { readNlm } from '../../../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../../../runtime/formats/nlm/reader';
 import { ROUTINE_NAMES } from '../../../../runtime/spec/routines';
 import { checkModule } from '../../../../server/project/check-module';
 import { DriverChecker } from '../../../../server/project/driver';

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { buildModule } from '../../../../runtime/toolchain/build';
-import { readNlm } from '../../../../runtime/toolchain/nlm-reader';
+import { readNlm } from '../../../../runtime/formats/nlm/reader';
 import { folderWith, repositoryRoot } from '../../../support/files';
 import { FIXTURES, rulesOfTwins } from './compiled-drivers';
 import {
