@@ -18,20 +18,33 @@ export type EntryKind = Exclude<EntryName, 'TimeOut'> | 'SleepTimeOut' | 'NoSlee
 
 export interface EntryPoint {
   name: EntryName;
+  /** What a message calls a function that is this entry point: "the ${role} Timeout". */
+  role: string;
+  /** When in a module's life it is called. */
+  phase: 'start-up' | 'in-service' | 'shut-down';
   level: Level;
   interruptsEnabled: boolean;
+  /** It is called for a hardware interrupt, and owes the controller an end-of-interrupt. */
+  servesInterrupt: boolean;
+  /** It must keep EBX, ESI, EDI, EBP and ESP, and leave the direction flag clear. */
+  keepsCConvention: boolean;
+  /** It is the routine of an AES event, which is its argument. */
+  isAesRoutine: boolean;
   /** A definition-file keyword or an OS routine. */
   registeredBy: string;
   parameters: readonly string[];
 }
 
-const blocking = { level: 'blocking', interruptsEnabled: true } as const;
-const polled = { level: 'non-blocking', interruptsEnabled: false } as const;
-
 export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
   Initialize: {
     name: 'Initialize',
-    ...blocking,
+    role: 'Initialize routine',
+    phase: 'start-up',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'START',
     parameters: [
       'module',
@@ -45,56 +58,124 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
       'customDataSize',
     ],
   },
-  Check: { name: 'Check', ...blocking, registeredBy: 'CHECK', parameters: ['screen'] },
-  Unload: { name: 'Unload', ...blocking, registeredBy: 'EXIT', parameters: [] },
+  Check: {
+    name: 'Check',
+    role: 'Check routine',
+    phase: 'in-service',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
+    registeredBy: 'CHECK',
+    parameters: ['screen'],
+  },
+  Unload: {
+    name: 'Unload',
+    role: 'Unload routine',
+    phase: 'shut-down',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
+    registeredBy: 'EXIT',
+    parameters: [],
+  },
   ScanForDevices: {
     name: 'ScanForDevices',
-    ...blocking,
+    role: 'ScanForDevices routine',
+    phase: 'in-service',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
     parameters: ['card'],
   },
   DeleteDevice: {
     name: 'DeleteDevice',
-    ...blocking,
+    role: 'DeleteDevice routine',
+    phase: 'in-service',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
     parameters: ['disk'],
   },
   SleepTimeOut: {
     name: 'TimeOut',
-    ...blocking,
+    role: 'sleeping AES routine',
+    phase: 'in-service',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: true,
     registeredBy: 'ScheduleSleepAESProcessEvent',
     parameters: ['event'],
   },
   IOCTLPoll: {
     name: 'IOCTLPoll',
-    ...polled,
+    role: 'IOCTLPoll routine',
+    phase: 'in-service',
+    level: 'non-blocking',
+    interruptsEnabled: false,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
     parameters: ['card', 'request'],
   },
   IOPoll: {
     name: 'IOPoll',
-    ...polled,
+    role: 'IOPoll routine',
+    phase: 'in-service',
+    level: 'non-blocking',
+    interruptsEnabled: false,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'AddDiskDevice',
     parameters: ['disk', 'request'],
   },
   NoSleepTimeOut: {
     name: 'TimeOut',
+    role: 'no-sleep AES routine',
+    phase: 'in-service',
     level: 'non-blocking',
     interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: true,
     registeredBy: 'ScheduleNoSleepAESProcessEvent',
     parameters: ['event'],
   },
   ISR: {
     name: 'ISR',
+    role: 'ISR',
+    phase: 'in-service',
     level: 'interrupt',
     interruptsEnabled: false,
+    servesInterrupt: true,
+    keepsCConvention: false,
+    isAesRoutine: false,
     registeredBy: 'SetHardwareInterrupt',
     parameters: [],
   },
   // Not one of the specification's ten, and its level is unconfirmed.
   EventNotification: {
     name: 'EventNotification',
-    ...blocking,
+    role: 'EventNotification routine',
+    phase: 'in-service',
+    level: 'blocking',
+    interruptsEnabled: true,
+    servesInterrupt: false,
+    keepsCConvention: true,
+    isAesRoutine: false,
     registeredBy: 'RegisterForEventNotification',
     parameters: [],
   },

@@ -1,0 +1,71 @@
+import { routine } from '../routine';
+
+/** Sleeping, yielding and semaphores. */
+export const PROCESS_ROUTINES = {
+  DelayMyself: routine({
+    summary: 'Sleeps for a number of ticks.',
+    returns: 'void',
+    parameters: { ticks: 'LONG', timerTag: 'ResourceTag *' },
+    evidence: 'published',
+    blocking: true,
+    blockingEvidence: 'published',
+    yields: true,
+  }),
+  CRescheduleLast: routine({
+    summary: 'Lets every other ready process run first.',
+    returns: 'void',
+    parameters: {},
+    evidence: 'observed',
+    blocking: true,
+    blockingEvidence: 'published',
+    yields: true,
+  }),
+  CYieldWithDelay: routine({
+    summary: 'Yields, and waits behind other work.',
+    returns: 'void',
+    parameters: {},
+    evidence: 'observed',
+    blocking: true,
+    blockingEvidence: 'published',
+    yields: true,
+    versions: ['4.10'],
+  }),
+  CYieldIfNeeded: routine({
+    summary: 'Yields if other work is waiting.',
+    returns: 'void',
+    parameters: {},
+    evidence: 'published',
+    blocking: true,
+    blockingEvidence: 'published',
+    yields: true,
+    versions: ['4.10'],
+  }),
+  CAllocSemaphore: routine({
+    summary: 'Makes a counting semaphore. Returns 0 on failure.',
+    returns: 'LONG',
+    parameters: { value: 'LONG', tag: 'ResourceTag *' },
+    evidence: 'published',
+  }),
+  CDeAllocateSemaphore: routine({
+    summary: 'Frees a semaphore.',
+    returns: 'void',
+    parameters: { semaphore: 'LONG' },
+    evidence: 'published',
+  }),
+  CPSemaphore: routine({
+    summary: 'Takes a semaphore, and sleeps until it can.',
+    returns: 'void',
+    parameters: { semaphore: 'LONG' },
+    evidence: 'published',
+    blocking: true,
+    blockingEvidence: 'published',
+    needsInterruptsOff: true,
+  }),
+  CVSemaphore: routine({
+    summary: 'Signals a semaphore, which wakes its longest waiter.',
+    returns: 'void',
+    parameters: { semaphore: 'LONG' },
+    evidence: 'published',
+    needsInterruptsOff: true,
+  }),
+};
