@@ -7,11 +7,11 @@ import { Heap, samePointers, type Pointer } from './heap';
 import { InitialMemory } from './initial-memory';
 import { findModes } from './modes';
 import { findNestingCounters } from './nesting-counters';
-import { Pacer } from './pacer';
+import { Pacer } from '../support/pacer';
 import { link, type LinkedProgram, type Program } from './program';
 import type { Analysis } from './result';
 import { revise } from './revision';
-import { compareSites, currentSite, keyOfSite } from './sites';
+import { compareSites, currentSite, keyOfSite } from '../graph/sites';
 import { Pause, Summaries } from './summaries';
 import { isSuppressed } from './suppression';
 

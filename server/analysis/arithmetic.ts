@@ -1,4 +1,5 @@
 import type { Operator } from '../graph/graph';
+import { fold, isComparison } from '../graph/operators';
 import { ANY_NUMBER } from './range';
 import {
   areDoubtful,
@@ -20,35 +21,6 @@ import {
 const INTERRUPT_FLAG_BIT = 9;
 const LONGEST_NAME = 120;
 
-const FOLDERS: Record<Operator, (left: number, right: number) => number | boolean | undefined> = {
-  narrow: (a, mask) => (mask >= 0 ? a & mask : (a << Math.clz32(~mask)) >> Math.clz32(~mask)),
-  '+': (a, b) => a + b,
-  '-': (a, b) => a - b,
-  '*': Math.imul,
-  '/': (a, b) => (b === 0 ? undefined : a / b),
-  '%': (a, b) => (b === 0 ? undefined : a % b),
-  'u/': (a, b) => (b === 0 ? undefined : (a >>> 0) / (b >>> 0)),
-  'u%': (a, b) => (b === 0 ? undefined : (a >>> 0) % (b >>> 0)),
-  '&': (a, b) => a & b,
-  '|': (a, b) => a | b,
-  '^': (a, b) => a ^ b,
-  '<<': (a, b) => a << b,
-  '>>': (a, b) => a >> b,
-  'u>>': (a, b) => a >>> b,
-  '&&': (a, b) => a !== 0 && b !== 0,
-  '||': (a, b) => a !== 0 || b !== 0,
-  '==': (a, b) => a === b,
-  '!=': (a, b) => a !== b,
-  '<': (a, b) => a < b,
-  '<=': (a, b) => a <= b,
-  '>': (a, b) => a > b,
-  '>=': (a, b) => a >= b,
-  'u<': (a, b) => a >>> 0 < b >>> 0,
-  'u<=': (a, b) => a >>> 0 <= b >>> 0,
-  'u>': (a, b) => a >>> 0 > b >>> 0,
-  'u>=': (a, b) => a >>> 0 >= b >>> 0,
-};
-
 /** Each comparison as one of three, so that `a > b` and `b >= a` are seen to be opposites. */
 const COMPARISONS: Partial<
   Record<Operator, { operator: Test['operator']; swapped: boolean; negated: boolean }>
@@ -64,15 +36,6 @@ const COMPARISONS: Partial<
   'u>': { operator: 'u<', swapped: true, negated: false },
   'u<=': { operator: 'u<', swapped: true, negated: true },
 };
-
-export function isComparison(operator: Operator): boolean {
-  return operator in COMPARISONS;
-}
-
-export function fold(operator: Operator, left: number, right: number): number | undefined {
-  const result = FOLDERS[operator](left, right);
-  return result === undefined ? undefined : Number(result) | 0;
-}
 
 function isZero(value: Value): boolean {
   return value.kind === 'number' && value.value === 0;

@@ -1,4 +1,5 @@
-import { asTruth, fold } from './arithmetic';
+import { fold } from '../graph/operators';
+import { asTruth } from './arithmetic';
 import { symbolAt } from './location';
 import {
   allBut,

@@ -1,14 +1,14 @@
 import { ENTRY_KINDS } from '../../runtime/spec/entry-points';
 import { LEVELS } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
-import { addTo } from './collections';
+import { addTo } from '../support/collections';
 import type { Exploration, Root } from './exploration';
 import { nameOfSymbol, type FunctionGraph, type Site } from '../graph/graph';
 import type { LinkedProgram, Program } from './program';
 import { rootsReaching } from './reach';
-import { namesIn, referencesOf } from './references';
+import { namesIn, referencesOf } from '../graph/references';
 import type { Analysis, ExternalUse, Flag, FlagChange, FunctionFacts } from './result';
-import { compareSites, currentSite, holdsLine, keyOfSite } from './sites';
+import { compareSites, currentSite, holdsLine, keyOfSite } from '../graph/sites';
 import { FLAG_BITS, type Summary } from './summary';
 
 /** The flags that are possible just before an instruction, as a mask. */

@@ -1,5 +1,5 @@
 import { STRUCTURES } from '../../runtime/spec/structures';
-import { addTo, allMatch } from './collections';
+import { addTo, allMatch } from '../support/collections';
 import { isUnknownRoot, mayAlias, symbolAt, type Location, type Locations } from './location';
 
 /** Somewhere, `target` is stored in `cell`. */

@@ -1,5 +1,5 @@
 import { asTruth } from './arithmetic';
-import type { ControlFlow, Loop } from './control-flow';
+import type { ControlFlow, Loop } from '../graph/control-flow';
 import type { Body, Site } from '../graph/graph';
 import type { State } from './state';
 import type { Test, Ticks, Value } from './value';

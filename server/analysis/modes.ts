@@ -1,10 +1,10 @@
 // Many drivers poll and sleep while they start, and then switch a flag or a function pointer for good.
 // The other entry points see only what was set last.
 import { STRUCTURES } from '../../runtime/spec/structures';
-import { addTo } from './collections';
+import { addTo } from '../support/collections';
 import type { FunctionGraph } from '../graph/graph';
 import type { LinkedProgram, Program } from './program';
-import { forEachPart, namesIn } from './references';
+import { forEachPart, namesIn } from '../graph/references';
 import { exposedIn, isField, settingsIn, stepOf, type Setting } from './settings';
 import { mattersToStartUp, outcomeOfStartUp, type Outcome } from './start-up';
 

@@ -2,7 +2,7 @@
 import { findRoutine } from '../../runtime/spec/routines';
 import { Evaluator, type Memory } from './evaluator';
 import type { Block, Body, Expression, FunctionGraph, Instruction } from '../graph/graph';
-import { directTarget, forEachExpression } from './references';
+import { directTarget, forEachExpression } from '../graph/references';
 import { State } from './state';
 
 const MOST_BLOCKS = 8;

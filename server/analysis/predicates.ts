@@ -1,6 +1,6 @@
 // The answer of a small function such as `IsSlow(request)` tells its caller something about what it was asked about.
 import { assume, decide } from './conditions';
-import { controlFlowOf } from './control-flow';
+import { controlFlowOf } from '../graph/control-flow';
 import { ANY_NUMBER, union, type Range } from './range';
 import type { State } from './state';
 import type { Clue, Summary } from './summary';

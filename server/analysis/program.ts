@@ -2,10 +2,10 @@ import type { EntryKind } from '../../runtime/spec/entry-points';
 import { LEVELS, type Level, type NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import { RULE_IDS } from '../../runtime/spec/rules';
-import { allMatch } from './collections';
+import { allMatch } from '../support/collections';
 import type { Body, FunctionGraph, Note, Unit } from '../graph/graph';
-import { forEachPart, namesIn } from './references';
-import { currentSite, holdsLine } from './sites';
+import { forEachPart, namesIn } from '../graph/references';
+import { currentSite, holdsLine } from '../graph/sites';
 
 export interface Program {
   units: readonly Unit[];

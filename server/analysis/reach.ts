@@ -1,4 +1,4 @@
-import { addTo } from './collections';
+import { addTo } from '../support/collections';
 import type { Root } from './exploration';
 import type { Summary } from './summary';
 

@@ -1,5 +1,5 @@
 // Most keys change a function's text, but not what it calls, stores or hands to the OS. Then the last exploration still holds.
-import { allMatch } from './collections';
+import { allMatch } from '../support/collections';
 import type { Exploration } from './exploration';
 import { sameLocations, samePointers } from './heap';
 import type { Summaries } from './summaries';

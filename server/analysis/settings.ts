@@ -1,6 +1,6 @@
 // The stores that set a mode: `polled = 1`, `card->flags &= ~POLLED`, `card->wait = Spin`.
 import type { Body, Expression, Instruction } from '../graph/graph';
-import { forEachExpression, forEachStep } from './references';
+import { forEachExpression, forEachStep } from '../graph/references';
 
 export type Store = Instruction & { op: 'store' };
 

@@ -1,7 +1,7 @@
 // Follows Initialize and its helpers in order, to find the settings that are replaced before the driver goes into service.
-import { controlFlowOf } from './control-flow';
+import { controlFlowOf } from '../graph/control-flow';
 import type { Body, Expression, FunctionGraph, Instruction } from '../graph/graph';
-import { directTarget } from './references';
+import { directTarget } from '../graph/references';
 import { isField, settingsIn, stepOf, type Setting } from './settings';
 
 /** A setting as it is made in one place in memory. With no `setting`, it is what every such place held when the module was loaded. */

@@ -2,7 +2,7 @@ import { isRoutineName } from '../../runtime/spec/routines';
 import { sameEffect, withCallees } from './boundary';
 import { Changes } from './changes';
 import { fits, fullerContext, plainContext, recursiveContext, vagueContext } from './contexts';
-import { controlFlowOf } from './control-flow';
+import { controlFlowOf } from '../graph/control-flow';
 import type { Body, FunctionGraph } from '../graph/graph';
 import { Heap, sameLocations } from './heap';
 import type { Environment } from './instructions';

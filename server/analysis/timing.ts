@@ -1,6 +1,6 @@
 // Lower bounds on time: the quickest path is taken everywhere, and whatever is not known takes none.
 import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, TICK } from '../../runtime/spec/timing';
-import type { ControlFlow, Loop } from './control-flow';
+import type { ControlFlow, Loop } from '../graph/control-flow';
 import type { Body, Site } from '../graph/graph';
 import { boundOf, type BlockStates, type Bound } from './loop-bounds';
 import { followedBy, leastOf, NO_TIME, RESTART } from './spans';

@@ -1,5 +1,6 @@
 // The small graph that both front ends lower to. The analysis and the rules see nothing else.
-import { intern } from './intern';
+import { intern } from '../support/intern';
+import type { Comparison, Operator } from './operators';
 
 /** A range of source, an instruction of a module, or both. Lines and columns count from 1; the end column is exclusive. */
 export interface Site {
@@ -15,26 +16,7 @@ export interface Site {
 /** A slot of one function, numbered from 0: a C local, a temporary, a register, a condition flag or a stack slot. */
 export type Variable = number;
 
-export type Comparison = '==' | '!=' | '<' | '<=' | '>' | '>=' | 'u<' | 'u<=' | 'u>' | 'u>=';
-/** All on 32 bits. A leading `u` means unsigned. `narrow` fits a value to a type: the right side is its mask, inverted if it is signed. */
-export type Operator =
-  | Comparison
-  | 'narrow'
-  | '+'
-  | '-'
-  | '*'
-  | '/'
-  | '%'
-  | 'u/'
-  | 'u%'
-  | '&'
-  | '|'
-  | '^'
-  | '<<'
-  | '>>'
-  | 'u>>'
-  | '&&'
-  | '||';
+export type { Comparison, Operator };
 
 /** Expressions have no side effects. */
 export type Expression =

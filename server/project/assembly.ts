@@ -2,7 +2,7 @@ import { dirname } from 'node:path';
 import { findFile } from '../../runtime/support/dos-path';
 import type { Problem } from '../../runtime/support/input-error';
 import { linkForAnalysis } from '../../runtime/toolchain/program';
-import { scanAnnotations } from '../analysis/annotations';
+import { scanAnnotations } from '../graph/annotations';
 import type { Unit } from '../graph/graph';
 import type { Layout } from './layout';
 import { problemsIn } from './problem';

@@ -2,7 +2,7 @@ import type { NetWareVersion } from '../../runtime/spec/levels';
 import { inputKindOf } from '../../runtime/toolchain/project/definition';
 import type { NlmModule } from '../../runtime/formats/nlm/module';
 import { Analyzer } from '../analysis/analyzer';
-import { scanAnnotations } from '../analysis/annotations';
+import { scanAnnotations } from '../graph/annotations';
 import { isSuppressed } from '../analysis/suppression';
 import { lowerModule } from '../frontends/x86/front-end';
 import type { Verdict } from './driver';

@@ -1,11 +1,11 @@
 import { LEVELS, type NetWareVersion } from '../../runtime/spec/levels';
-import { addTo } from '../analysis/collections';
+import { addTo } from '../support/collections';
 import type { Exploration, Root } from '../analysis/exploration';
 import type { Note, Site } from '../graph/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';
-import { currentSite, keyOfSite } from '../analysis/sites';
+import { currentSite, keyOfSite } from '../graph/sites';
 import type { FunctionCall, Observation, Summary } from '../analysis/summary';
 import { blockingCall, uncheckedCall } from './blocking-call';
 import { callingConvention } from './calling-convention';

@@ -1,7 +1,7 @@
 import { RULES } from '../../runtime/spec/rules';
 import type { Note } from '../graph/graph';
 import type { LinkedProgram } from '../analysis/program';
-import { currentSite } from '../analysis/sites';
+import { currentSite } from '../graph/sites';
 import type { RoutineCall } from '../analysis/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 

@@ -4,7 +4,7 @@ import { plural } from '../../runtime/support/format';
 import type { Root } from '../analysis/exploration';
 import type { Site } from '../graph/graph';
 import type { StaticFinding } from '../analysis/result';
-import { currentSite, keyOfSite, placeOf } from '../analysis/sites';
+import { currentSite, keyOfSite, placeOf } from '../graph/sites';
 import { describeRoot, type Report } from './rule';
 
 const MOST_LISTED = 20;

@@ -1,5 +1,5 @@
 import { RULES } from '../../runtime/spec/rules';
-import { controlFlowOf } from '../analysis/control-flow';
+import { controlFlowOf } from '../graph/control-flow';
 import type { Site } from '../graph/graph';
 import type { Returned, Summary } from '../analysis/summary';
 import { choicesOf } from '../analysis/value';

@@ -1,4 +1,4 @@
-import { fold } from '../../analysis/arithmetic';
+import { fold } from '../../graph/operators';
 import {
   binary,
   constant,

@@ -1,4 +1,4 @@
-import { isComparison } from '../../analysis/arithmetic';
+import { isComparison } from '../../graph/operators';
 import { constant, UNKNOWN, type Expression, type Operator, type Site } from '../../graph/graph';
 import { InlineAssembler } from './inline-assembly';
 import { Builder, operation, variable } from './builder';

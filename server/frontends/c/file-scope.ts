@@ -1,4 +1,4 @@
-import { addTo } from '../../analysis/collections';
+import { addTo } from '../../support/collections';
 
 /** Keys, each followed by its value. */
 type Declarations = readonly string[];

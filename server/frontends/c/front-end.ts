@@ -1,7 +1,7 @@
 import { sep } from 'node:path';
-import { scanAnnotations } from '../../analysis/annotations';
+import { scanAnnotations } from '../../graph/annotations';
 import type { Annotation, Unit } from '../../graph/graph';
-import { Pacer } from '../../analysis/pacer';
+import { Pacer } from '../../support/pacer';
 import { findHeader, type SourceReader } from './includes';
 import { ItemCache } from './item-cache';
 import { LimitError } from './limits';

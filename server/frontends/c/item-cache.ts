@@ -1,8 +1,8 @@
 import { isRoutineName } from '../../../runtime/spec/routines';
-import { addTo, orNone } from '../../analysis/collections';
+import { addTo, orNone } from '../../support/collections';
 import type { FunctionGraph, Initializer, Note, Unit } from '../../graph/graph';
-import type { Pacer } from '../../analysis/pacer';
-import { shiftedSite } from '../../analysis/sites';
+import type { Pacer } from '../../support/pacer';
+import { shiftedSite } from '../../graph/sites';
 import { readAuxiliary } from './assembly-syntax';
 import { FileScope, type DeclarationLog } from './file-scope';
 import { fitsScope, hasTokens, lowerItem, originOf, type Item } from './item';

@@ -1,4 +1,4 @@
-import { intern } from '../../graph/intern';
+import { intern } from '../../support/intern';
 import { Token, type Piece, type TokenKind } from './token';
 
 const COMMENT = String.raw`\/\*[^]*?(?:\*\/|$(?![^]))|\/\/(?:[^\r\n]*\\(?:\r\n?|\n))*[^\r\n]*`;

@@ -7,7 +7,7 @@ import {
   type Site,
   type Variable,
 } from '../../graph/graph';
-import { intern } from '../../graph/intern';
+import { intern } from '../../support/intern';
 import { operation, variable, type Builder } from './builder';
 import { columnAt } from './constant-tables';
 import {

@@ -1,4 +1,4 @@
-import { addTo } from '../../analysis/collections';
+import { addTo } from '../../support/collections';
 import { lex, matchEnd, QUOTED } from './lexer';
 import type { Piece } from './token';
 

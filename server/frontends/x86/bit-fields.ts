@@ -1,5 +1,5 @@
-import { isComparison } from '../../analysis/arithmetic';
-import { controlFlowOf } from '../../analysis/control-flow';
+import { isComparison } from '../../graph/operators';
+import { controlFlowOf } from '../../graph/control-flow';
 import {
   binary,
   constant,

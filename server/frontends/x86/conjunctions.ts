@@ -1,5 +1,5 @@
-import { addTo } from '../../analysis/collections';
-import { controlFlowOf } from '../../analysis/control-flow';
+import { addTo } from '../../support/collections';
+import { controlFlowOf } from '../../graph/control-flow';
 import {
   binary,
   constant,

@@ -1,6 +1,6 @@
 import { findRoutine } from '../../../runtime/spec/routines';
-import { isComparison } from '../../analysis/arithmetic';
-import { controlFlowOf } from '../../analysis/control-flow';
+import { isComparison } from '../../graph/operators';
+import { controlFlowOf } from '../../graph/control-flow';
 import type { Body, Call, Expression, Instruction, Terminator, Variable } from '../../graph/graph';
 import type { SizedLoad, SizedStore } from './lower-terms';
 import type { Naming } from './naming';

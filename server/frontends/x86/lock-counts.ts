@@ -1,5 +1,5 @@
 // The analysis knows a counter of nested disables by its field. In machine code that is only an offset, which other structures share.
-import { controlFlowOf } from '../../analysis/control-flow';
+import { controlFlowOf } from '../../graph/control-flow';
 import {
   privateSymbol,
   type Block,

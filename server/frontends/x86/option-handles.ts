@@ -1,6 +1,6 @@
 // The analysis forgets memory at a store through any pointer, and does not tell a callee where plain data lies. It does pass numbers.
 // So an address through which only constant numbers are read is replaced by a number, a handle, that says where they are.
-import { isComparison } from '../../analysis/arithmetic';
+import { isComparison } from '../../graph/operators';
 import { binary, constant, type Block, type Expression } from '../../graph/graph';
 import { isData, type DataUses, type Pointer } from './data-pointers';
 import type { Naming } from './naming';

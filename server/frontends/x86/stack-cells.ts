@@ -1,4 +1,4 @@
-import { controlFlowOf } from '../../analysis/control-flow';
+import { controlFlowOf } from '../../graph/control-flow';
 import {
   UNKNOWN,
   type Block,
@@ -8,7 +8,7 @@ import {
   type Terminator,
   type Variable,
 } from '../../graph/graph';
-import { partsOf } from '../../analysis/references';
+import { partsOf } from '../../graph/references';
 import type { BlockCall } from './block-copies';
 import type { SizedLoad, SizedStore } from './lower-terms';
 import { variable } from './overlaps';

@@ -1,4 +1,4 @@
-import { controlFlowOf } from '../../analysis/control-flow';
+import { controlFlowOf } from '../../graph/control-flow';
 import type { Body, Expression, Instruction, Terminator, Variable } from '../../graph/graph';
 
 /** A value as `base + offset`. Bases are equal if they are worked out alike, whatever has been stored in between. */

@@ -1,5 +1,5 @@
 import type { Block, Expression, Instruction, Terminator, Variable } from '../../graph/graph';
-import { partsOf } from '../../analysis/references';
+import { partsOf } from '../../graph/references';
 import { CONDITIONS } from './terms';
 
 const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));

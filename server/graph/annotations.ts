@@ -1,4 +1,4 @@
-import type { Annotation } from '../graph/graph';
+import type { Annotation } from './graph';
 
 const ANNOTATION = /nwdrv-(level|ignore):[ \t]*([\w-]*(?:[ \t]*,[ \t]*[\w-]+)*)/g;
 const COMMENT_START = /^\s*(\/\/|\/\*|\*(\s|\/|$)|;|#(\s|$|nwdrv))/;

@@ -1,5 +1,5 @@
 import type { Place } from '../../runtime/spec/finding';
-import type { FunctionGraph, Site } from '../graph/graph';
+import type { FunctionGraph, Site } from './graph';
 
 /** Where a site of this function is now. */
 export function currentSite(graph: FunctionGraph, site: Site): Site {

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { scanAnnotations } from '../../../server/analysis/annotations';
-import { check } from './fixture';
+import { scanAnnotations } from '../../../server/graph/annotations';
+import { check } from '../analysis/fixture';
 
 test('a comment declares a level where none can be inferred', () =>
   check(`

@@ -1,5 +1,5 @@
 import { findRoutine, isRoutineName } from '../../runtime/spec/routines';
-import type { Body, Call, Expression, Instruction, Site, Terminator } from '../graph/graph';
+import type { Body, Call, Expression, Instruction, Site, Terminator } from './graph';
 
 /** A symbol that a function names, whether or not any path gets there. */
 export interface Reference {

@@ -1,4 +1,4 @@
-import type { Body, Terminator } from '../graph/graph';
+import type { Body, Terminator } from './graph';
 
 export interface Loop {
   head: number;
