@@ -1,8 +1,12 @@
-// The small graph that both front ends lower to. The analysis and the rules see nothing else.
+// The graph that both front ends lower to. The analysis and the rules see nothing else.
+// Values have 32 bits, memory is made of bytes, and each access says how many it covers.
 import { intern } from '../support/intern';
-import type { Comparison, Operator } from './operators';
+import { fold, type Halves, type Operator, type WideOperator } from './operators';
 
-/** A range of source, an instruction of a module, or both. Lines and columns count from 1; the end column is exclusive. */
+/**
+ * A range of source, an instruction of a module, or both. Lines and columns count from 1, and the
+ * end column is exclusive.
+ */
 export interface Site {
   file?: string;
   line?: number;
@@ -13,94 +17,186 @@ export interface Site {
   offset?: number;
 }
 
-/** A slot of one function, numbered from 0: a C local, a temporary, a register, a condition flag or a stack slot. */
+/** A slot of one function, numbered from 0: a local, a temporary, a register or a stack slot. */
 export type Variable = number;
 
-export type { Comparison, Operator };
+/**
+ * A member of a structure or a union. Two are the same if their names are. Bit-fields that share
+ * bytes are one field, under the name of the first.
+ */
+export interface Field {
+  structure: string;
+  name: string;
+  /** From the start of the structure. Absent, like `bytes`, if a missing header hides it. */
+  offset?: number;
+  bytes?: number;
+  /** `structure` is a union, so its other fields share these bytes. */
+  inUnion?: boolean;
+}
 
-/** Expressions have no side effects. */
+/** The name of a structure or a union, then those of all that lie inside it at any depth. */
+export type Structures = readonly string[];
+
+/** The address of a function or of a variable. */
+export interface SymbolAddress {
+  kind: 'symbol';
+  name: string;
+  /** Nothing declares the name, so it may as well be a constant from a missing header. */
+  undeclared?: boolean;
+  site?: Site;
+  /** `site` holds exactly the name. */
+  spelled?: boolean;
+}
+
+/** What loads and stores have in common. */
+export interface Access {
+  address: Expression;
+  bytes: 1 | 2 | 4;
+  /** It has no type, as in machine code, so only its offset tells one field from another. */
+  untyped?: boolean;
+}
+
+/** Gives the bytes with zeros above them. */
+export interface Load extends Access {
+  kind: 'load';
+  volatile?: boolean;
+}
+
+/** Expressions have no side effects. An address is a number, so `+` moves it by bytes. */
 export type Expression =
   | { kind: 'unknown' }
   | { kind: 'constant'; value: number }
   | { kind: 'variable'; variable: Variable }
-  /** The address of a function or of data. Add a constant to it with `+`. An undeclared name may equally be a constant. */
-  | { kind: 'symbol'; name: string; undeclared?: boolean; site?: Site; spelled?: boolean }
-  /** The address of a local that lives in memory, because its address is taken. */
+  | SymbolAddress
+  /** The address of a string literal. Each character of `text` is one byte; a zero follows. */
+  | { kind: 'string'; text: string }
+  /** The address of a local that lives in memory. Different slots never overlap. */
   | { kind: 'frame'; slot: number }
-  /** The address of a C field. `step` is `structure:field`, and `eventRoutine` says that it lies where an AES event keeps its routine. */
-  | { kind: 'member'; base: Expression; field: string; step: string; eventRoutine: boolean }
-  /** The address of an element. Machine code gives the stride in bytes and, if it can, the length of the table. */
-  | { kind: 'element'; base: Expression; index: Expression; stride?: number; count?: number }
-  /** In a constant table, `column` has the number for each index, or null where that is not known. */
-  | {
-      kind: 'load';
-      address: Expression;
-      volatile?: boolean;
-      column?: { index: Expression; values: readonly (number | null)[] };
-    }
+  /** The address of a field of the structure at `base`. */
+  | { kind: 'member'; base: Expression; field: Field }
+  /** `base` itself, known to start an array: what is indexed from it stays within `bytes`. */
+  | { kind: 'array'; base: Expression; bytes?: number }
+  /** `base + index * stride`. The stride is absent if a missing header hides it. */
+  | { kind: 'element'; base: Expression; index: Expression; stride?: number }
+  | Load
   | { kind: 'binary'; operator: Operator; left: Expression; right: Expression }
+  /** One half of an operation on 64 bits that has no short form on 32. */
+  | {
+      kind: 'wide';
+      operator: WideOperator;
+      half: 'low' | 'high';
+      left: Halves<Expression>;
+      right: Halves<Expression>;
+    }
   /** EFLAGS, as PUSHFD reads it. */
   | { kind: 'flags' };
 
 export interface Call {
   op: 'call';
-  /** A `symbol` for a direct call, `unknown` for one that the front end cannot follow, or any other expression. */
+  /** A `symbol` for a direct call, `unknown` for one that cannot be followed, or a pointer. */
   target: Expression;
-  /** First argument first. Surplus ones are harmless. */
+  /** First argument first, a word each. Surplus ones are harmless. */
   arguments: readonly Expression[];
   result?: Variable;
-  /** Variables that hold nothing known after the call, unless the callee names them in `registerResults`. */
+  /** Receives the upper half of a result of 64 bits. */
+  resultHigh?: Variable;
+  /** Variables that hold nothing known after the call, unless the callee hands them back. */
   clobbers?: readonly Variable[];
   site: Site;
   /** The callee's name alone, if the user's text spells it. */
   nameSite?: Site;
-  /** The structure that the first argument points at, where the source says. */
-  pointee?: string;
+  /** What the first argument points at, before any cast, where the source says. */
+  pointee?: Structures;
+}
+
+export interface Assignment {
+  op: 'assign';
+  variable: Variable;
+  value: Expression;
+  /** Absent for a register or a temporary, which saved flags only pass through. */
+  site?: Site;
+  /** It must be kept even if nothing reads the variable: that is how a save gets lost. */
+  savesFlags?: boolean;
+}
+
+/** Keeps the low bytes of the value. */
+export interface Store extends Access {
+  op: 'store';
+  value: Expression;
+  site?: Site;
+}
+
+/** Writes a run of bytes. */
+export interface BlockWrite {
+  op: 'write';
+  address: Expression;
+  /** May be unknown: then the run is as long as what it starts in. */
+  bytes: Expression;
+  contents:
+    | { kind: 'copy'; from: Expression }
+    /** The low `bytes` of the value, again and again. */
+    | { kind: 'fill'; value: Expression; bytes: 1 | 2 | 4 }
+    | { kind: 'unknown' };
+  /** What is written, if it is a whole structure. */
+  structures?: Structures;
+  /** As for an `Access`. */
+  untyped?: boolean;
+  site?: Site;
 }
 
 export type Instruction =
   | Call
-  /** One that `savesFlags` matters even if nothing reads it: that is how a save gets lost. */
-  | { op: 'assign'; variable: Variable; value: Expression; site?: Site; savesFlags?: boolean }
-  | { op: 'store'; address: Expression; value: Expression; site?: Site }
-  /** Nothing is known any more of the memory there, but for saved flags. */
-  | { op: 'clobber'; address: Expression; site?: undefined }
+  | Assignment
+  | Store
+  | BlockWrite
   | { op: 'disable' | 'enable'; site: Site }
   /** POPFD. To save the flags, assign or store the expression `flags`. */
   | { op: 'restore'; value: Expression; site: Site }
   /** STD or CLD. */
   | { op: 'direction'; set: boolean; site: Site }
-  /** A port access, with `value` if it writes. `count` is the repeat count of a string instruction. */
+  /** A port access, with `value` if it writes. `count` is a string instruction's repeat count. */
   | { op: 'port'; port: Expression; value?: Expression; count?: Expression; site: Site }
-  /** A repeated string instruction that touches no port and always runs `count` times. */
+  /** The time of a string instruction that touches no port and always runs `count` times. */
   | { op: 'repeat'; count: Expression; site: Site }
-  /** Code that the front end cannot read. It becomes a note, and the interrupt flag is unknown after it. */
+  /** Code that cannot be read. It becomes a note, and the interrupt flag is unknown after it. */
   | { op: 'opaque'; reason: string; site: Site };
 
 export interface Return {
   op: 'return';
   /** Absent in a function that returns nothing. */
   value?: Expression;
-  /** Which of EBX, ESI, EDI, EBP and ESP provably differ from their values at entry, callees included. */
+  /** The upper half of a result of 64 bits. */
+  high?: Expression;
+  /** Those of EBX, ESI, EDI, EBP and ESP that surely differ from their values at entry. */
   changedRegisters?: readonly string[];
   /** It ends another routine too, and the driver calls this one itself. */
   borrowed?: boolean;
   site: Site;
 }
 
+export interface Branch {
+  op: 'branch';
+  condition: Expression;
+  whenTrue: number;
+  whenFalse: number;
+  /** The site of a loop's exit test is where a timing finding lands. */
+  site: Site;
+}
+
+export interface Switch {
+  op: 'switch';
+  value: Expression;
+  cases: readonly { value: number; target: number }[];
+  otherwise: number;
+  site: Site;
+}
+
 /** Targets are indexes into `Body.blocks`. */
 export type Terminator =
   | Return
+  | Branch
+  | Switch
   | { op: 'jump'; target: number; site?: Site }
-  /** The site of a loop's exit test is where a timing finding lands. */
-  | { op: 'branch'; condition: Expression; whenTrue: number; whenFalse: number; site: Site }
-  | {
-      op: 'switch';
-      value: Expression;
-      cases: readonly { value: number; target: number }[];
-      otherwise: number;
-      site: Site;
-    }
   | { op: 'iret'; site: Site }
   /** Control goes nowhere that is known. */
   | { op: 'stop' };
@@ -108,8 +204,16 @@ export type Terminator =
 export interface Block {
   instructions: Instruction[];
   end: Terminator;
-  /** The fewest machine instructions that the block can take. Port, repeat and call times are added by the analysis. */
+  /** The fewest machine instructions that it can take, not counting ports, repeats and callees. */
   cost: number;
+}
+
+/** Functions that have these number their registers alike, and may pass values in them. */
+export interface RegisterUse {
+  /** These start with the caller's values... */
+  parameters: readonly Variable[];
+  /** ...and these are copied back. */
+  results: readonly Variable[];
 }
 
 /** Never changed once it is analysed: results are cached by its identity. */
@@ -119,18 +223,11 @@ export interface Body {
   variableCount: number;
   /** The variable that receives each argument. */
   parameters: readonly Variable[];
-  /** Machine code numbers its registers alike in every function. These start with the caller's values... */
-  registerParameters?: readonly Variable[];
-  /** ...and these are copied back to a machine-code caller. */
-  registerResults?: readonly Variable[];
-  /** The indexes of the parameters that are buffers, through which it may fill a structure as plain bytes. */
-  buffers?: readonly number[];
-  /** Addresses are made by `member` and `element` alone, so `+` is plain arithmetic. */
-  typed?: boolean;
+  registers?: RegisterUse;
 }
 
 export interface FunctionGraph {
-  /** Unique in the program. A name that is private to a file carries a suffix: see `privateSymbol`. */
+  /** Unique in the program. A name that is private to a file comes from `privateSymbol`. */
   symbol: string;
   /** As the user knows it. */
   name: string;
@@ -138,21 +235,45 @@ export interface FunctionGraph {
   nameSite: Site;
   /** The whole definition. */
   site: Site;
-  /** Added to the lines of all the sites above, so that a function that only moved keeps its body. */
+  /** Added to the lines of all its sites, so that a function that only moved keeps its body. */
   lineShift?: number;
   /** It is not the user's code: whatever happens inside is shown at the call. */
   library?: boolean;
 }
 
-/** A pointer in initialized data, or any field of a structure that holds one or may be changed. Both expressions are constant. */
+/**
+ * An address in initialized data, or a number in a field that may be changed. Neither expression
+ * reads a variable or memory.
+ */
 export interface Initializer {
   address: Expression;
   value: Expression;
-  /** It lies in a structure that is declared `const`. */
+  /** Nothing changes it. */
   isConstant?: boolean;
 }
 
-/** What a comment asks for. It applies to `line`: the comment's own, or the next with code if the comment stands alone. */
+/** The numbers that some bytes of a variable start with. A word that is an address is left out. */
+export interface InitialBytes {
+  symbol: string;
+  offset: number;
+  bytes: Uint8Array;
+  /** Nothing changes them. Others are worth giving only for a table that holds functions. */
+  isConstant: boolean;
+}
+
+/**
+ * The program converts a pointer to this structure into a pointer to another or, with no `as`,
+ * into something through which plain bytes can be reached.
+ */
+export interface Reinterpretation {
+  structure: string;
+  as?: string;
+}
+
+/**
+ * What a comment asks for. It applies to `line`: the comment's own, or the next with code if the
+ * comment stands alone.
+ */
 export type Annotation = { file: string; line: number; site: Site } & (
   { kind: 'level'; level: string } | { kind: 'ignore'; rules: readonly string[] }
 );
@@ -168,6 +289,10 @@ export interface Note {
 export interface Unit {
   functions: readonly FunctionGraph[];
   initializers: readonly Initializer[];
+  initialBytes: readonly InitialBytes[];
+  reinterpretations: readonly Reinterpretation[];
+  /** The symbols that stand for many variables, whose bounds are not known: a module's data. */
+  images: readonly string[];
   annotations: readonly Annotation[];
   notes: readonly Note[];
 }
@@ -178,11 +303,20 @@ export function constant(value: number): Expression {
   return { kind: 'constant', value: value | 0 };
 }
 
+export function variable(slot: Variable): Expression {
+  return { kind: 'variable', variable: slot };
+}
+
+/** Works out constants at once. */
 export function binary(operator: Operator, left: Expression, right: Expression): Expression {
+  if (left.kind === 'constant' && right.kind === 'constant') {
+    const value = fold(operator, left.value, right.value);
+    if (value !== undefined) return constant(value);
+  }
   return { kind: 'binary', operator, left, right };
 }
 
-/** The symbol of a static function or variable. */
+/** The symbol of a static function or variable. No name in a source has a zero character. */
 export function privateSymbol(name: string, file: string): string {
   return intern(`${name}\0${file}`);
 }
