@@ -23,7 +23,7 @@ export interface ControlFlow {
   size: number;
 }
 
-function successorsOf(end: Terminator): number[] {
+export function successorsOf(end: Terminator): number[] {
   if (end.op === 'jump') return [end.target];
   if (end.op === 'branch')
     return end.whenTrue === end.whenFalse ? [end.whenTrue] : [end.whenFalse, end.whenTrue];

@@ -64,7 +64,15 @@ export async function assemble(
     };
   } catch (error) {
     return {
-      unit: { functions: [], initializers: [], annotations, notes: [] },
+      unit: {
+        functions: [],
+        initializers: [],
+        initialBytes: [],
+        reinterpretations: [],
+        images: [],
+        annotations,
+        notes: [],
+      },
       problems: problemsIn(error, paths[0]),
       texts,
     };

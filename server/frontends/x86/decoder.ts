@@ -13,7 +13,6 @@ import {
   type UsedRegister,
 } from 'iced-x86';
 import { hex } from '../../../runtime/support/format';
-import { NarrowFields } from './narrow-fields';
 import type { Relocations } from './relocations';
 import { FORGET_CONDITIONS, SEMANTICS } from './semantics';
 import {
@@ -196,7 +195,6 @@ const NEXT: Flow = { kind: 'next' };
 export class OperationDecoder {
   /** The relocated words that are operands, as opposed to tables in the code image. */
   readonly operandWords = new Set<number>();
-  readonly narrowFields = new NarrowFields();
   private readonly operations = new Map<number, Operation>();
   private readonly encodings: Encodings = { next: new Map() };
 
@@ -256,7 +254,6 @@ export class OperationDecoder {
     const operands: Term[] = [];
     for (let index = 0; index < instruction.opCount; index++)
       operands.push(operandOf(instruction, index, displacement, immediate));
-    for (const operand of operands) if (operand.kind === 'memory') this.narrowFields.note(operand);
     const flow = flowOf(instruction, operands);
     const end = offset + instruction.length;
     const steps = stepsOf(instruction, operands, flow);

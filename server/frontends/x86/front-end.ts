@@ -1,24 +1,11 @@
-import { mapCode } from '../../../runtime/debuginfo/code/code-map';
-import { MachineCode } from '../../../runtime/debuginfo/code/machine-code';
-import { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
-import { hex } from '../../../runtime/support/format';
-import type { NlmModule } from '../../../runtime/formats/nlm/module';
-import type { Body, FunctionGraph, Initializer, Note, Site, Unit } from '../../graph/graph';
-import { simplifyBitFields } from './bit-fields';
-import { joinRepeatedConjunctions } from './conjunctions';
-import { readConstantData } from './constant-data';
-import { findDeadFlags } from './dead-flags';
-import { OperationDecoder } from './decoder';
-import { finishBodies } from './liveness';
-import { separateLockCounts } from './lock-counts';
-import { lowerFunction, type ModuleContext } from './lower-function';
-import { Naming } from './naming';
-import { simplifyNarrowSums } from './narrow-sums';
-import { Relocations } from './relocations';
-import { Sites, type SiteOptions } from './sites';
-import { keepStackCellsInVariables } from './stack-cells';
+import type { ModuleImport, NlmModule } from '../../../runtime/formats/nlm/module';
+import type { Body, FunctionGraph, Note, Site, Unit } from '../../graph/graph';
+import { initialDataOf } from './data/initial-data';
+import { ALL_DATA, findWrittenRanges } from './data/written-ranges';
+import { lowerBodies } from './liveness/module-liveness';
+import type { SiteOptions } from './module/sites';
+import { TracedModule } from './module/traced-module';
 import { findStrayRestores } from './stray-restores';
-import { Tracer, type Trace } from './tracer';
 
 export interface LoweredModule extends Unit {
   /** The symbols of the routines that a built module's header names. */
@@ -28,169 +15,69 @@ export interface LoweredModule extends Unit {
   sourceFiles: string[];
 }
 
-function initializersOf({ relocations, decoder }: Tracer, naming: Naming): Initializer[] {
-  return (['code', 'data'] as const).flatMap((image) =>
-    [...relocations.targets[image]]
-      .filter(([offset]) => image === 'data' || !decoder.operandWords.has(offset))
-      .map(([offset, target]) => ({
-        address: naming.addressOf({ image, offset }),
-        value: naming.addressOf(target),
-      })),
-  );
-}
-
-function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] {
-  const called = new Set<number>();
-  const owners = new Map<number, Set<number>>();
-  for (const { entry, nodes } of traces) {
-    for (const { callee, returned, operation } of nodes) {
-      if (callee?.kind === 'local') called.add(callee.entry);
-      if (returned)
-        owners.set(
-          operation.offset,
-          (owners.get(operation.offset) ?? new Set<number>()).add(entry),
-        );
-    }
-  }
-  return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
-}
-
-/** Mapping the code decodes all of it once more, which is needed only to find functions that are not `known`. */
-function traceModule(
-  module: NlmModule,
-  relocations: Relocations,
-  known: readonly number[],
-): Tracer {
-  const decoder = new OperationDecoder(module.code, relocations);
-  const traceFrom = (entries: readonly number[]): Tracer => {
-    const tracer = new Tracer(decoder, relocations, entries);
-    for (const entry of tracer.entries) tracer.trace(entry);
-    return tracer;
-  };
-  const entries = new Set(
-    known.filter((entry) => entry < module.code.length).sort((first, second) => first - second),
-  );
-  const tracer = traceFrom([...entries]);
-  const cases = new Set<number>();
-  for (const { nodes } of tracer.traces.values())
-    for (const { flow, next } of nodes)
-      if (flow.kind === 'switch') for (const { operation } of next) cases.add(operation.offset);
-  const isComplete =
-    tracer.entries.size === entries.size &&
-    [...relocations.pointedAt.code].every((offset) => entries.has(offset) || cases.has(offset));
-  return isComplete ? tracer : traceFrom(mapCode(new MachineCode(module), known).entries);
-}
-
-function notesOf(
-  deadFlags: ReadonlyMap<number, number>,
-  traces: readonly Trace[],
-  sites: Sites,
-): Note[] {
-  const unreached = [...deadFlags].map(([field, offset]): Note => ({
-    kind: 'call',
-    message: `Only this instruction sets the flag at offset 0x${hex(field)}, and nothing reaches it. Code that needs the flag set is not followed.`,
-    site: sites.at(offset),
-  }));
-  const stray = [...new Set(traces.flatMap(findStrayRestores))].map((offset): Note => ({
-    kind: 'syntax',
-    message:
-      'This POPFD loads an argument, a local or a saved register, not flags that PUSHFD saved. In C, keep the flags in a variable, as SaveAndDisableInterrupts does.',
-    site: sites.at(offset),
-  }));
-  return [...unreached, ...stray];
-}
+const STRAY_RESTORE =
+  'This POPFD loads an argument, a local or a saved register, not flags that PUSHFD saved. ' +
+  'In C, keep the flags in a variable, as SaveAndDisableInterrupts does.';
 
 /**
- * Lowers a built module, or a driver's assembly sources and objects linked alone, to the graph. The first has `options.moduleName`;
- * the second has no START or EXIT, and meets the driver's other units through its exports and imports.
+ * Lowers a built module, which has `options.moduleName`, or a driver's assembly sources and objects
+ * linked alone. Those have no START or EXIT, and meet its other units through exports and imports.
  */
-export function lowerModule(
-  module: NlmModule,
-  unitName: string,
-  options: SiteOptions,
-): LoweredModule {
-  const symbols = new ModuleSymbols(module);
-  const sites = new Sites(symbols, options);
-  const relocations = new Relocations(module);
-  const header =
-    options.moduleName === undefined
-      ? {}
-      : { Initialize: module.start, Check: module.check, Unload: module.exit };
-  const named = Object.entries(header).filter(
-    (pair): pair is [string, number] => pair[1] !== undefined,
-  );
-  const exported = module.exports
-    .filter(({ image }) => image === 'code')
-    .map(({ offset }) => offset);
-  const known = [
-    ...named.map(([, offset]) => offset),
-    ...exported,
-    ...symbols.functions.map(({ entry }) => entry),
-  ];
-
-  const tracer = traceModule(module, relocations, known);
-  const naming = new Naming(
-    unitName,
-    module.exports,
-    (offset) => tracer.entries.has(offset),
-    (entry) => sites.nameOfFunction(entry),
-  );
-  const traces = [...tracer.traces.values()];
-  // Beside C, which may set any field, assembly alone proves nothing.
-  const deadFlags =
-    options.moduleName === undefined ? new Map<number, number>() : findDeadFlags(symbols, tracer);
-  const context = {
-    tracer,
-    naming,
-    sites,
-    deadFlags: new Set(deadFlags.keys()),
-    isBorrowed: borrowedReturns(traces),
-  };
-  const drafts = traces.map((trace) => lowerFunction(trace, context));
-  const bodies = finishBodies(
-    drafts,
-    (entry) => relocations.isPointedAt('code', entry),
-    (entry) => naming.isExported(entry),
-  );
-  for (const { trace, cells } of drafts) {
-    const simplified = simplifyNarrowSums(
-      simplifyBitFields(bodies.get(trace.entry) as Body, cells),
-    );
-    bodies.set(trace.entry, joinRepeatedConjunctions(keepStackCellsInVariables(simplified)));
-  }
-  if (options.moduleName !== undefined) readConstantData(bodies, symbols, tracer, naming);
-  separateLockCounts(bodies, naming, unitName);
-  const functions = traces.flatMap(({ entry, nodes }): FunctionGraph[] => {
-    const lastOffset = nodes.reduce(
-      (last, { operation }) => Math.max(last, operation.offset),
-      entry,
-    );
-    const shared = {
-      name: sites.nameOfFunction(entry),
-      body: bodies.get(entry) as Body,
-      ...sites.extentOf(entry, lastOffset),
-    };
-    return naming.symbolsOfFunction(entry).map((symbol) => ({ symbol, ...shared }));
-  });
-
+export function lowerModule(nlm: NlmModule, unitName: string, options: SiteOptions): LoweredModule {
+  const isBuilt = options.moduleName !== undefined;
+  const header = isBuilt ? headerOf(nlm) : new Map<string, number>();
+  const module = new TracedModule(nlm, unitName, options, [...header.values()]);
+  const { naming } = module;
+  const bodies = lowerBodies(module);
+  // Lines with errors are left out of assembly sources, so there any data may be written.
+  const written = isBuilt ? findWrittenRanges(bodies, module) : ALL_DATA;
   return {
-    functions,
-    initializers: initializersOf(tracer, naming),
+    functions: [...bodies].flatMap(([entry, body]) => graphsOf(entry, body, module)),
+    ...initialDataOf(module, written),
+    reinterpretations: [],
+    images: naming.images,
     annotations: [],
-    notes: notesOf(deadFlags, traces, sites),
+    notes: notesOf(module),
     entries: Object.fromEntries(
-      named.map(([kind, offset]) => [kind, naming.symbolsOfFunction(offset)[0]]),
+      [...header].map(([kind, entry]) => [kind, naming.symbolsOfFunction(entry)[0]]),
     ),
-    imports: module.imports.map(({ name, references }) => {
-      const offsets = references
-        .filter(({ image }) => image === 'code')
-        .map(({ offset }) => offset);
-      const first =
-        offsets.length === 0
-          ? undefined
-          : symbols.instructionBefore(offsets.reduce((low, offset) => Math.min(low, offset)));
-      return { name, site: first === undefined ? { module: options.moduleName } : sites.at(first) };
-    }),
-    sourceFiles: symbols.sourceFiles,
+    imports: nlm.imports.map((each) => ({
+      name: each.name,
+      site: firstUseOf(each, module) ?? { module: options.moduleName },
+    })),
+    sourceFiles: module.symbols.sourceFiles,
   };
+}
+
+function headerOf({ start, check, exit }: NlmModule): Map<string, number> {
+  const header = new Map([['Initialize', start]]);
+  if (check !== undefined) header.set('Check', check);
+  return header.set('Unload', exit);
+}
+
+/** One for each of its symbols. */
+function graphsOf(entry: number, body: Body, module: TracedModule): FunctionGraph[] {
+  const { tracer, sites, naming } = module;
+  const nodes = tracer.traces.get(entry)?.nodes ?? [];
+  const lastOffset = nodes.reduce((last, { operation }) => Math.max(last, operation.offset), entry);
+  const name = sites.nameOfFunction(entry);
+  const extent = sites.extentOf(entry, lastOffset);
+  return naming.symbolsOfFunction(entry).map((symbol) => ({ symbol, name, body, ...extent }));
+}
+
+function notesOf({ traces, sites }: TracedModule): Note[] {
+  const offsets = new Set(traces.flatMap(findStrayRestores));
+  return [...offsets].map((offset) => ({
+    kind: 'syntax',
+    message: STRAY_RESTORE,
+    site: sites.at(offset),
+  }));
+}
+
+function firstUseOf({ references }: ModuleImport, module: TracedModule): Site | undefined {
+  const inCode = references.filter(({ image }) => image === 'code');
+  if (inCode.length === 0) return undefined;
+  const firstWord = inCode.reduce((first, { offset }) => Math.min(first, offset), Infinity);
+  const instruction = module.symbols.instructionBefore(firstWord);
+  return instruction === undefined ? undefined : module.sites.at(instruction);
 }

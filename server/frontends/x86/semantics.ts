@@ -1,4 +1,4 @@
-import type { Operator } from '../../graph/graph';
+import type { Operator } from '../../graph/operators';
 import {
   BELOW_OR_EQUAL,
   BYTE_REGISTERS,

@@ -1,6 +1,7 @@
 // What one x86 instruction does, stated once. The tracer and the lowering both read this form.
 import type { Site as ImageSite } from '../../../runtime/formats/nlm/module';
-import type { Operator, Variable } from '../../graph/graph';
+import type { Variable } from '../../graph/graph';
+import type { Operator } from '../../graph/operators';
 
 /** What a relocated word points at. */
 export type Target = ImageSite | { image: 'import'; name: string; offset: number };

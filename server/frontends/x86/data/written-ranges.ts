@@ -1,0 +1,97 @@
+// A module marks no data as read-only. A byte is constant if no address that could lead to a write
+// of it exists. Two things are taken for granted: an index or a pointer reaches back no further
+// than by the constants taken off it, and a pointer into a variable of C stays inside it.
+import {
+  lastAtOrBefore,
+  merged,
+  rangeAt,
+  type CodeRange as Range,
+} from '../../../../runtime/formats/code-range';
+import type { Body } from '../../../graph/graph';
+import { setsDirection } from '../lowering/draft';
+import type { TracedModule } from '../module/traced-module';
+import { isLostDepth, type Trace } from '../tracer';
+import { findDataUses } from './address-flow';
+import { addressAt, type DataAddress } from './provenance';
+
+export const ALL_DATA: readonly Range[] = [{ start: 0, end: Infinity }];
+
+/** The parts of the data image that may be written, sorted and disjoint. */
+export function findWrittenRanges(
+  bodies: ReadonlyMap<number, Body>,
+  module: TracedModule,
+): readonly Range[] {
+  if (module.traces.some(mayHideAddresses)) return ALL_DATA;
+  const uses = findDataUses(bodies, module);
+  const variables = new Variables(module);
+  const furthestBack = uses.reduce((most, each) => Math.max(most, each.furthestBack), 0);
+  const written = uses.flatMap((each) => each.written);
+  const escaped = [...uses.flatMap((each) => each.escaped), ...looseAddresses(module)];
+  // A pointer that is used but never set is no flag. To take it for 0 would only hide its uses.
+  const pointerWords = uses
+    .flatMap((each) => [...each.pointerWords])
+    .filter((offset) => !module.relocations.targets.data.has(offset));
+  const ranges = [
+    ...[...written, ...escaped].map((address) => variables.rangeOfWrite(address)),
+    ...escaped.map((address) => variables.reachOf(address, furthestBack)),
+    ...pointerWords.map((start) => ({ start, end: start + 4 })),
+  ];
+  const inImage = ranges.map(({ start, end }) => ({ start: Math.max(start, 0), end }));
+  return merged(inImage.filter(({ start, end }) => start < end).sort(byStart));
+}
+
+function byStart(first: Range, second: Range): number {
+  return first.start - second.start;
+}
+
+/** Whether an address could go, or a write could land, where the graph does not show it. */
+function mayHideAddresses(trace: Trace): boolean {
+  const isLost = trace.nodes.some(({ before }) => isLostDepth(before.depth ?? 0));
+  const isCutShort = trace.nodes.some(({ flow }) => flow.kind === 'stop' && flow.reason);
+  return isLost || isCutShort || setsDirection(trace);
+}
+
+/** The addresses that are in memory from the start, in code that is not reached, or exported. */
+function looseAddresses({ relocations, tracer, symbols }: TracedModule): DataAddress[] {
+  const { code, data } = relocations.targets;
+  const unreached = [...code].filter(([word]) => !tracer.decoder.operandWords.has(word));
+  return [...data.values(), ...unreached.map(([, target]) => target), ...symbols.module.exports]
+    .filter(({ image }) => image === 'data')
+    .map(({ offset }) => addressAt(offset));
+}
+
+/** The variables of C, if the module has debug information. A label in assembly has no size. */
+class Variables {
+  private readonly ranges: Range[];
+
+  constructor({ symbols }: TracedModule) {
+    const { named } = symbols.symbolTable();
+    const sized = named.filter(({ image, size }) => image === 'data' && size > 0);
+    this.ranges = sized.map(({ offset, size }) => ({ start: offset, end: offset + size }));
+    this.ranges.sort(byStart);
+  }
+
+  rangeOfWrite({ origin, low, high }: DataAddress): Range {
+    if (Number.isFinite(high - low)) return { start: low, end: high + 1 };
+    // A loop may work down from the end of a variable, which is the start of the next.
+    const start = Number.isFinite(low) ? low : (this.around(origin - 1)?.start ?? 0);
+    // In `table[index - 1]` the origin lies in some variable before the table.
+    const variable = rangeAt(this.ranges, origin);
+    return { start, end: variable?.start === origin ? variable.end : Infinity };
+  }
+
+  /** What can be written through an address that other code has. */
+  reachOf({ origin, low }: DataAddress, furthestBack: number): Range {
+    return this.around(origin) ?? { start: low - furthestBack, end: Infinity };
+  }
+
+  /** What lies between two variables, such as strings, counts as one. */
+  private around(offset: number): Range | undefined {
+    if (offset < 0) return undefined;
+    const variable = rangeAt(this.ranges, offset);
+    if (variable) return variable;
+    const index = lastAtOrBefore(this.ranges, offset, ({ start }) => start);
+    const next: Range | undefined = this.ranges[index + 1];
+    return next && { start: this.ranges[index]?.end ?? 0, end: next.start };
+  }
+}

@@ -1,0 +1,111 @@
+import type { Expression, Variable } from '../../../graph/graph';
+import { plus } from '../module/naming';
+import { REGISTERS, type Cell } from '../terms';
+import type { Trace } from '../tracer';
+import { StackUse } from './stack-use';
+
+/** How many words of arguments a function can receive. */
+export const MOST_ARGUMENTS = 12;
+/** The first argument lies above the return address. */
+const FIRST_ARGUMENT = 4;
+/** Offsets further apart are in different stacks: where ESP is aligned or loaded, one begins. */
+const LARGEST_FRAME = 2 ** 19;
+
+/** One slot of the graph. */
+interface Stack {
+  lowest: number;
+  /** Its locals from here up are in memory. */
+  memoryStart: number;
+}
+
+/**
+ * Decides which parts of a function's stack are variables, and which are memory. All begin as
+ * variables. Nothing says where a local starts or ends, so once the address of one is used, all
+ * locals are memory, in one slot. The same goes for the arguments.
+ */
+export class StackLayout {
+  readonly cells: Cell[] = [];
+  readonly parameters: readonly Cell[];
+  private readonly cellsByPosition = new Map<number, Cell[]>();
+  private readonly stacks: Stack[];
+  /** The offsets whose addresses are used. */
+  private readonly taken = new Set<number>();
+  private areArgumentsInMemory = false;
+  private knownUse?: StackUse;
+
+  constructor(private readonly trace: Trace) {
+    this.stacks = stacksOf(trace);
+    this.parameters = Array.from({ length: MOST_ARGUMENTS }, (_, index) =>
+      this.cellAt(FIRST_ARGUMENT + 4 * index, 4),
+    );
+  }
+
+  /** Most functions are lowered without it. */
+  get use(): StackUse {
+    this.knownUse ??= new StackUse(this.trace);
+    return this.knownUse;
+  }
+
+  get hasMemory(): boolean {
+    return this.taken.size > 0;
+  }
+
+  isInMemory(offset: number): boolean {
+    if (offset >= FIRST_ARGUMENT) return this.areArgumentsInMemory;
+    if (offset < this.stacks[this.slotOf(offset)].memoryStart) return false;
+    return this.taken.has(offset) || !this.use.holdsSave(offset);
+  }
+
+  addressOf(offset: number): Expression {
+    const slot = this.slotOf(offset);
+    return plus({ kind: 'frame', slot }, offset - this.stacks[slot].lowest);
+  }
+
+  /** Takes what `addressOf` gave. Returns whether that moved anything into memory. */
+  takeAddress(slot: number, distance: number): boolean {
+    const stack = this.stacks[slot];
+    const offset = stack.lowest + distance;
+    if (this.isInMemory(offset)) return false;
+    this.taken.add(offset);
+    if (offset >= FIRST_ARGUMENT) {
+      this.areArgumentsInMemory = true;
+      return true;
+    }
+    // What is only written, below all that is read, is the arguments of calls.
+    const locals = [...this.use.read].filter((read) => this.slotOf(read) === slot);
+    const lowestLocal = locals.reduce((low, read) => Math.min(low, read), offset);
+    stack.memoryStart = Math.min(stack.memoryStart, 4 * Math.floor(lowestLocal / 4));
+    return true;
+  }
+
+  variableAt(offset: number, size: number): Variable {
+    return this.cellAt(offset, size).variable;
+  }
+
+  private cellAt(position: number, size: number): Cell {
+    const here = this.cellsByPosition.get(position) ?? [];
+    const known = here.find((cell) => cell.size === size);
+    if (known) return known;
+    const cell = { variable: REGISTERS.length + this.cells.length, position, size };
+    this.cells.push(cell);
+    this.cellsByPosition.set(position, [...here, cell]);
+    return cell;
+  }
+
+  private slotOf(offset: number): number {
+    const slot = this.stacks.findIndex(({ lowest }) => offset > lowest - LARGEST_FRAME / 2);
+    return slot < 0 ? this.stacks.length - 1 : slot;
+  }
+}
+
+/** The highest comes first. */
+function stacksOf({ nodes }: Trace): Stack[] {
+  const depths = new Set(nodes.map(({ before }) => before.depth ?? 0));
+  const stacks: Stack[] = [];
+  for (const depth of [...depths].sort((first, second) => second - first)) {
+    const last = stacks.at(-1);
+    if (last && last.lowest - depth < LARGEST_FRAME) last.lowest = depth;
+    else stacks.push({ lowest: depth, memoryStart: Infinity });
+  }
+  return stacks;
+}
