@@ -124,10 +124,7 @@ test('any mixture of masks, shifts and parts of registers keeps its value', asyn
         target[2];
       return `${name} ${target[0]}, ${part && !isShift ? part[0] : source}`;
     });
-    // A register's other bytes are kept only once the block has written all of it.
-    const program = ['mov eax, eax; mov ecx, ecx; mov edx, edx', ...lines, 'xor eax, edx'].join(
-      '; ',
-    );
+    const program = [...lines, 'xor eax, edx'].join('; ');
     return { operands, program, result: registers[0] ^ registers[2] };
   });
   expect(await sleepsFound(samples)).toEqual([0, samples.length]);

@@ -36,6 +36,34 @@ const TWINS: Record<string, string> = {
     wait: test al, al; jz 1f
       call CRescheduleLast  # finds blocking-call
     1: ret`,
+  'the rest of a register whose low byte is set in a later block': `
+    poll: mov edx, {0x100|0}; in al, 0x80; test al, al; jz 1f; out 0x80, al
+    1: mov dl, 0; test edx, edx; jz 2f
+      call CRescheduleLast  # finds blocking-call
+    2: ret`,
+  'a local that a helper reaches from the address of another': `
+    poll: enter 8, 0; mov dword ptr [ebp - 8], 0; lea eax, [ebp - 4]; call set
+      cmp dword ptr [ebp - 8], 0; je 1f
+      call CRescheduleLast  # finds blocking-call
+    1: leave; ret
+    set: mov dword ptr [eax - {4|0}], 1; ret`,
+  'a local at the top of the stack whose address is passed in a register': `
+    poll: push 0; mov ecx, esp; call set; pop eax; test eax, eax; jz 1f
+      call CRescheduleLast  # finds blocking-call
+    1: ret
+    set: mov dword ptr [ecx], {1|0}; ret`,
+  "a local that a helper sets through its caller's frame pointer": `
+    poll: enter 4, 0; mov dword ptr [ebp - 4], 0; call set; cmp dword ptr [ebp - 4], 0; je 1f
+      call CRescheduleLast  # finds blocking-call
+    1: leave; ret
+    set: mov dword ptr [ebp - 4], {1|0}; ret`,
+  'a routine in a local that a helper replaces': `
+    poll: mov eax, offset nothing; push eax; push esp; call set; pop eax; call [esp]; pop eax; ret
+    set: mov eax, [esp + 4]; mov dword ptr [eax], offset {sleep|nothing}; ret
+    nothing: ret
+    sleep:
+      call CRescheduleLast  # finds blocking-call
+      ret`,
   'a result in the carry flag': `
     poll: call probe; jnc 1f
       call CRescheduleLast  # finds blocking-call
@@ -282,22 +310,13 @@ test('a half-typed line hides no sleep, and is not taken for a missing POP', asy
   expect(checked.problems).toMatchObject([{ site: { line: 7 }, severity: 'error' }]);
 });
 
-test('in a module, code behind a flag that only unreachable code sets is not followed, and that is said', async () => {
-  const verdictWith = async (ending: string) =>
-    checkBuilt(
-      stripped(
-        await buildSources({
-          't.s':
-            assemblyDriver(`poll: mov ecx, [esp + 4]; cmp byte ptr [ecx + 0x30], 0; je 1f; mov byte ptr [ecx + 0x30], 0; call CRescheduleLast
-      1: ${ending}; mov byte ptr [ecx + 0x30], 1; ret`),
-        }),
-      ),
-    );
-  expect(await verdictWith('ret')).toMatchObject({
-    findings: [],
-    notes: [{ message: expect.stringContaining('flag at offset 0x30') }],
-  });
-  expect(await verdictWith('nop')).toMatchObject({
+test('a flag that is set through another register counts, whatever unreachable code does', async () => {
+  const source = assemblyDriver(`
+    poll: mov ecx, [esp + 4]; cmp byte ptr [ecx + 0x30], 0; je 1f
+      mov byte ptr [ecx + 0x30], 0; call CRescheduleLast; ret
+    1: lea eax, [ecx + 0x30]; mov byte ptr [eax], 1; ret
+      mov byte ptr [ecx + 0x30], 1; ret`);
+  expect(await checkBuilt(stripped(await buildSources({ 't.s': source })))).toMatchObject({
     findings: [{ finding: { rule: 'blocking-call' } }],
     notes: [],
   });
