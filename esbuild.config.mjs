@@ -1,5 +1,5 @@
 import { build } from 'esbuild';
-import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, renameSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { NOTICES_FILE, noticesFor } from './extension/scripts/notices.mjs';
@@ -8,56 +8,27 @@ const root = dirname(fileURLToPath(import.meta.url));
 
 const COMMANDS = 'extension/cli/commands';
 
-const nodeEntries = {
-  nwdrv: 'extension/cli/main.ts',
-  // Each command is a bundle, so that none waits while another is read.
-  ...Object.fromEntries(
-    readdirSync(join(root, COMMANDS)).map((file) => [
-      `nwdrv-${basename(file, '.ts')}`,
-      `${COMMANDS}/${file}`,
-    ]),
-  ),
-  extension: 'extension/client/extension.ts',
-  adapter: 'extension/adapter/main.ts',
-  'language-server': 'server/main.ts',
-  'cpu-task': 'runtime/machine/cpu-task.ts',
-  'stress-task': 'runtime/stress/stress-task.ts',
-  // Piscina starts a file of this name beside the bundle that makes the pool.
-  worker: 'node_modules/piscina/dist/worker.js',
-};
-
-/** Large, and often not needed. Each is a file of its own, which the bundles share and read only when they use it. */
+/** Large, and often not needed. The bundles share them, and read each only when they use it. */
 const sharedLibraries = {
-  'iced-x86': { entry: 'node_modules/iced-x86/iced_x86.js', importedAs: /^iced-x86$/ },
-  'code-pages': {
+  'iced-x86.js': { entry: 'node_modules/iced-x86/iced_x86.js', importedAs: /^iced-x86$/ },
+  'code-pages.js': {
     entry: 'node_modules/iconv-lite/encodings/index.js',
     importedAs: /^\.\.\/encodings$/,
   },
 };
 
+const bundleOfCommand = (path) => `nwdrv-${basename(path, '.ts')}.js`;
+
 const leaveOutOtherBundles = {
   name: 'other-bundles',
   setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, resolveDir }) =>
-      join(resolveDir, 'commands') === join(root, COMMANDS)
-        ? { path: `./nwdrv-${basename(path)}.js`, external: true }
-        : undefined,
-    );
+    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path, resolveDir }) => {
+      if (join(resolveDir, 'commands') !== join(root, COMMANDS)) return undefined;
+      return { path: `./${bundleOfCommand(path)}`, external: true };
+    });
     for (const [name, { importedAs }] of Object.entries(sharedLibraries))
-      bundler.onResolve({ filter: importedAs }, () => ({ path: `./${name}.js`, external: true }));
+      bundler.onResolve({ filter: importedAs }, () => ({ path: `./${name}`, external: true }));
   },
-};
-
-const copied = [
-  'node_modules/iced-x86/iced_x86_bg.wasm',
-  'runtime/include',
-  'examples',
-  'runtime/toolchain/include',
-];
-
-const webviewEntries = {
-  'timeline.js': 'extension/client/webview/main.ts',
-  'timeline.css': 'extension/client/webview/timeline.css',
 };
 
 const commonOptions = { absWorkingDir: root, bundle: true, metafile: true, logLevel: 'silent' };
@@ -71,47 +42,85 @@ export const nodeOptions = {
   external: ['vscode', '@napi-rs/nice'],
 };
 
-/** esbuild leaves wide characters in regular expressions. One makes V8 keep and scan the whole file at two bytes a character. */
-function keepToOneByte(file) {
+const library = (entry) => ({ ...nodeOptions, entryPoints: [`./${entry}`] });
+const program = (entry) => ({ ...library(entry), plugins: [leaveOutOtherBundles] });
+const webview = (entry) => ({ ...commonOptions, target: 'chrome130', entryPoints: [`./${entry}`] });
+
+/** The options of each bundle, by its path in `dist`. */
+export const bundles = {
+  'nwdrv.js': {
+    ...program('extension/cli/main.ts'),
+    // A command's bundle is required, since Node would scan it for its exports before an import.
+    supported: { 'dynamic-import': false },
+  },
+  // Each command is a bundle, so that none waits while another is read.
+  ...Object.fromEntries(
+    readdirSync(join(root, COMMANDS)).map((file) => [
+      bundleOfCommand(file),
+      program(`${COMMANDS}/${file}`),
+    ]),
+  ),
+  'extension.js': program('extension/client/extension.ts'),
+  'adapter.js': program('extension/adapter/main.ts'),
+  'language-server.js': program('server/main.ts'),
+  'cpu-task.js': program('runtime/machine/cpu-task.ts'),
+  'stress-task.js': program('runtime/stress/stress-task.ts'),
+  // Piscina starts a file of this name beside the bundle that makes the pool.
+  'worker.js': program('node_modules/piscina/dist/worker.js'),
+  ...Object.fromEntries(
+    Object.entries(sharedLibraries).map(([name, { entry }]) => [name, library(entry)]),
+  ),
+  'webview/timeline.js': webview('extension/client/webview/main.ts'),
+  'webview/timeline.css': webview('extension/client/webview/timeline.css'),
+};
+
+/** What ships beside the bundles as it is. */
+export const assets = [
+  'node_modules/iced-x86/iced_x86_bg.wasm',
+  'runtime/include',
+  'examples',
+  'runtime/toolchain/include',
+];
+
+export function copyAssets(folder) {
+  mkdirSync(folder, { recursive: true });
+  for (const path of assets)
+    cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
+}
+
+/**
+ * esbuild leaves wide characters in regular expressions. A single one makes V8 keep and scan the
+ * whole file at two bytes a character.
+ */
+function keepToOneByte(code) {
   const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  writeFileSync(file, readFileSync(file, 'utf8').replace(/[^\0-\x7f]/g, escape));
+  return code.replace(/[^\0-\x7f]/g, escape);
+}
+
+/** Whoever reads the file meanwhile sees all of the old text or all of the new. */
+function replaceFile(file, text) {
+  const draft = `${file}.${process.pid}.tmp`;
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(draft, text, { mode: text.startsWith('#!') ? 0o755 : 0o644 });
+  renameSync(draft, file);
+}
+
+/** Builds one bundle into `folder`, and returns the files that went into it. */
+export async function buildBundle(name, folder) {
+  const outfile = join(folder, name);
+  const { outputFiles, metafile } = await build({ ...bundles[name], outfile, write: false });
+  const [{ text }] = outputFiles;
+  replaceFile(outfile, bundles[name].platform === 'node' ? keepToOneByte(text) : text);
+  return Object.keys(metafile.inputs);
 }
 
 /** Builds every bundle that can be built into `folder`, and returns the errors of the rest. */
 export async function buildAll(folder) {
-  mkdirSync(folder, { recursive: true });
-  for (const path of copied)
-    cpSync(join(root, path), join(folder, basename(path)), { recursive: true });
-  const results = await Promise.allSettled([
-    ...Object.entries(nodeEntries).map(async ([name, entry]) => {
-      const outfile = join(folder, `${name}.js`);
-      // A command's bundle is required, since Node would scan it for its exports before an import.
-      const supported = { 'dynamic-import': name !== 'nwdrv' };
-      const result = await build({
-        ...nodeOptions,
-        entryPoints: [`./${entry}`],
-        outfile,
-        supported,
-        plugins: [leaveOutOtherBundles],
-      });
-      keepToOneByte(outfile);
-      if (name === 'nwdrv') chmodSync(outfile, 0o755);
-      return result;
-    }),
-    ...Object.entries(sharedLibraries).map(([name, { entry }]) =>
-      build({ ...nodeOptions, entryPoints: [`./${entry}`], outfile: join(folder, `${name}.js`) }),
-    ),
-    ...Object.entries(webviewEntries).map(([name, entry]) =>
-      build({
-        ...commonOptions,
-        target: 'chrome130',
-        entryPoints: [`./${entry}`],
-        outfile: join(folder, 'webview', name),
-      }),
-    ),
-  ]);
-  const bundled = results.flatMap((result) => Object.keys(result.value?.metafile.inputs ?? {}));
-  writeFileSync(join(folder, NOTICES_FILE), noticesFor([...bundled, ...copied]));
+  copyAssets(folder);
+  const builds = Object.keys(bundles).map((name) => buildBundle(name, folder));
+  const results = await Promise.allSettled(builds);
+  const bundled = results.flatMap((result) => result.value ?? []);
+  writeFileSync(join(folder, NOTICES_FILE), noticesFor([...bundled, ...assets]));
   return results
     .filter((result) => result.status === 'rejected')
     .map((result) => result.reason.message);

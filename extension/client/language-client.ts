@@ -3,6 +3,7 @@ import type { LanguageClient } from 'vscode-languageclient/node';
 import { assetPath } from '../../runtime/support/assets';
 import type { Drivers } from './drivers';
 import { showError } from './editor';
+import { inspectorOptions } from './inspector';
 
 const DOCUMENTS = [
   // VS Code opens `.h` and upper-case `.C` as C++.
@@ -15,7 +16,11 @@ async function startClient(): Promise<LanguageClient> {
   const client = new LanguageClient(
     'netware',
     'NetWare',
-    { module: assetPath('language-server.js'), transport: TransportKind.ipc },
+    {
+      module: assetPath('language-server.js'),
+      transport: TransportKind.ipc,
+      options: { execArgv: inspectorOptions('server') },
+    },
     {
       documentSelector: DOCUMENTS,
       initializationOptions: () => ({ trusted: vscode.workspace.isTrusted }),

@@ -1,11 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { buildBundle } from '../../esbuild.config.mjs';
 import manifest from '../../package.json';
-import { assetPath } from '../../runtime/support/assets';
 import { formatProblem } from '../../runtime/support/input-error';
 import { KEYWORD_NAMES } from '../../runtime/toolchain/project/keywords';
-import { repositoryRoot } from '../support/files';
+import { folderWith, repositoryRoot } from '../support/files';
 
 const { contributes } = manifest;
 const read = (path) => readFileSync(join(repositoryRoot, path), 'utf8');
@@ -15,15 +15,18 @@ it('names only files that exist', () => {
   expect(paths.filter((path) => !existsSync(join(repositoryRoot, path)))).toEqual([]);
 });
 
-it('declares each command that a menu or the walkthrough uses, and implements each that it declares', () => {
+it('declares each command that a menu or the walkthrough uses, and implements each that it declares', async () => {
   const declared = contributes.commands.map(({ command }) => command);
   expect(declared).toEqual(
     expect.arrayContaining([
       ...new Set(JSON.stringify(contributes).match(/(?<=command(":"|:))netware\.\w+/g)),
     ]),
   );
-  const bundle = readFileSync(assetPath('extension.js'), 'utf8');
-  expect(declared.filter((name) => !bundle.includes(`("${name}",`))).toEqual([]);
+  const folder = folderWith();
+  await buildBundle('extension.js', folder);
+  const bundle = readFileSync(join(folder, 'extension.js'), 'utf8');
+  const isImplemented = (name: string) => new RegExp(`\\(\\s*"${name}",`).test(bundle);
+  expect(declared.filter((name) => !isImplemented(name))).toEqual([]);
 });
 
 it('offers every launch key that the adapter takes', () => {

@@ -46,6 +46,8 @@ it('installs what is missing on "npm test"', async () => {
 });
 
 it('works when installed from "npm pack"', async () => {
+  // As "npm run watch" leaves it.
+  writeFileSync(join(clone, 'dist/nwdrv.js.map'), '{}');
   const [{ filename, files }] = JSON.parse(
     await run(clone, 'npm', ['pack', '--json', '--pack-destination', scratch]),
   );
@@ -54,6 +56,7 @@ it('works when installed from "npm pack"', async () => {
       .map(({ path }) => path)
       .filter((path) => !/^(dist\/|docs\/|package\.json$|README\.md$|CHANGELOG\.md$)/.test(path)),
   ).toEqual([]);
+  expect(files.filter(({ path }) => path.endsWith('.map'))).toEqual([]);
   const prefix = join(scratch, 'packed');
   await run(scratch, 'npm', [
     'install',

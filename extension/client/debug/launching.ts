@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { invocationOf } from '../bundled';
 import type { Drivers } from '../drivers';
 import { command, configuredCompiler, showError } from '../editor';
+import { inspectorOptions } from '../inspector';
 import { defaultLaunch, writtenLaunch, type Launch } from './driver-launch';
 
 export function folderOf(path: string): vscode.WorkspaceFolder | undefined {
@@ -80,7 +81,8 @@ export function registerLaunching(drivers: Drivers): vscode.Disposable {
     vscode.debug.registerDebugAdapterDescriptorFactory('netware', {
       createDebugAdapterDescriptor() {
         const { command: node, args, env } = invocationOf('adapter');
-        return new vscode.DebugAdapterExecutable(node, args, { env });
+        const nodeOptions = inspectorOptions('adapter');
+        return new vscode.DebugAdapterExecutable(node, [...nodeOptions, ...args], { env });
       },
     }),
     command('netware.debugDriver', (uri: unknown) => start(uri, false)),
