@@ -1,4 +1,5 @@
 // Just enough reading of half-typed C to know what surrounds the cursor.
+import type { Position } from 'vscode-languageserver';
 
 const NOT_CODE =
   /\/\*[\s\S]*?(?:\*\/|$)|\/\/[^\n]*|"(?:\\[\s\S]?|[^"\\\n])*"?|'(?:\\[\s\S]?|[^'\\\n])*'?/g;
@@ -11,7 +12,7 @@ export interface CursorText {
   inText: boolean;
 }
 
-export function textBefore(text: string, line: number, character: number): CursorText {
+export function textBefore(text: string, { line, character }: Position): CursorText {
   const lines = text.split('\n', line + 1);
   const before = lines.with(-1, lines[lines.length - 1].slice(0, character)).join('\n');
   let inText = false;
@@ -22,23 +23,44 @@ export function textBefore(text: string, line: number, character: number): Curso
   return { code, inText };
 }
 
-/** The innermost open call of a function that `isWanted`, and the index of the argument at the end of `code`. */
-export function openCall(
-  code: string,
-  isWanted: (name: string) => boolean,
-): { name: string; argument: number } | undefined {
-  let [depth, argument] = [0, 0];
-  for (let index = code.length - 1; index >= 0 && !';{}'.includes(code[index]); index--) {
-    if (code[index] === ')') depth++;
-    else if (code[index] === ',' && depth === 0) argument++;
-    else if (code[index] === '(' && depth > 0) depth--;
-    else if (code[index] === '(') {
-      const name = /(\w+)\s*$/.exec(code.slice(Math.max(index - 100, 0), index))?.[1];
-      // Inside a call of some other function, the help is the C tooling's to give.
-      if (name !== undefined && name !== 'sizeof')
-        return isWanted(name) ? { name, argument } : undefined;
-      argument = 0;
+/** No name is longer, so the search for one need not read all the text. */
+const LONGEST_NAME = 100;
+
+export interface OpenCall {
+  name: string;
+  /** The index of the argument that is being typed. */
+  argument: number;
+}
+
+/** The innermost call that is open at the end of `code`. */
+export function openCall(code: string): OpenCall | undefined {
+  let depth = 0;
+  let argument = 0;
+  for (let index = code.length - 1; index >= 0; index--) {
+    const character = code[index];
+    if (';{}'.includes(character)) break;
+    if (character === ')') depth++;
+    if (character === ',' && depth === 0) argument++;
+    if (character !== '(') continue;
+    if (depth > 0) {
+      depth--;
+      continue;
     }
+    const name = nameBefore(code, index);
+    if (name !== undefined && name !== 'sizeof') return { name, argument };
+    argument = 0;
   }
   return undefined;
+}
+
+function nameBefore(code: string, index: number): string | undefined {
+  return /(\w+)\s*$/.exec(code.slice(Math.max(index - LONGEST_NAME, 0), index))?.[1];
+}
+
+/** Whether a call could start at the cursor, which is at the end of `line`. */
+export function mayStartCall({ code, inText }: CursorText, line: string): boolean {
+  const isInBody = code.split('{').length > code.split('}').length;
+  const isDirective = /^\s*#/.test(line);
+  const isMember = /(?:\.|->)\s*\w*$/.test(code.slice(-2 * LONGEST_NAME));
+  return isInBody && !inText && !isDirective && !isMember;
 }

@@ -1,6 +1,7 @@
 import type { CheckedDriver } from '../project/driver';
 import type { SourceFiles } from '../project/source-files';
 import type { Documents } from './documents';
+import type { Settings } from './settings';
 
 /** What a request about one file of a driver can draw on. */
 export interface FileContext {
@@ -8,4 +9,5 @@ export interface FileContext {
   checked: CheckedDriver;
   documents: Documents;
   files: SourceFiles;
+  settings: Settings;
 }

@@ -1,4 +1,4 @@
-import { TextDocuments, type Position, type Range } from 'vscode-languageserver';
+import { TextDocuments, type Location, type Position, type Range } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { URI } from 'vscode-uri';
 import type { Site } from '../graph/graph';
@@ -10,10 +10,17 @@ export function pathOf(uri: string): string | undefined {
   return parsed.scheme === 'file' ? parsed.fsPath : undefined;
 }
 
+function isAfter(first: Position, second: Position): boolean {
+  if (first.line !== second.line) return first.line > second.line;
+  return first.character > second.character;
+}
+
 export function touches(first: Range, second: Range): boolean {
-  const isAfter = (one: Position, other: Position): boolean =>
-    one.line > other.line || (one.line === other.line && one.character > other.character);
   return !isAfter(first.start, second.end) && !isAfter(second.start, first.end);
+}
+
+function rangeInLine(line: number, character: number, length: number): Range {
+  return { start: { line, character }, end: { line, character: character + length } };
 }
 
 /** Translates between the protocol's URIs and ranges and the checker's paths and sites. */
@@ -42,22 +49,30 @@ export class Documents {
     if (column !== undefined && endColumn !== undefined)
       return { start, end: { line: (endLine ?? line) - 1, character: endColumn - 1 } };
     const text = this.lineOf(file, start.line);
-    if (column === undefined) start.character = text.length - text.trimStart().length;
-    const length =
-      column === undefined
-        ? text.trim().length
-        : (/^(\w+|.?)/.exec(text.slice(start.character))?.[0].length ?? 0);
-    return { start, end: { line: start.line, character: start.character + length } };
+    if (column === undefined) {
+      const indent = text.length - text.trimStart().length;
+      return rangeInLine(start.line, indent, text.trim().length);
+    }
+    const [word = ''] = /^(\w+|.)/.exec(text.slice(start.character)) ?? [];
+    return rangeInLine(start.line, start.character, word.length);
+  }
+
+  locationOf(site: Site): Location | undefined {
+    if (site.file === undefined) return undefined;
+    return { uri: this.uriOf(site.file), range: this.rangeOf(site) };
   }
 
   wordAt(path: string, { line, character }: Position): { word: string; range: Range } | undefined {
     for (const { 0: word, index } of this.lineOf(path, line).matchAll(/\w+/g)) {
-      const range = {
-        start: { line, character: index },
-        end: { line, character: index + word.length },
-      };
+      const range = rangeInLine(line, index, word.length);
       if (index <= character && character <= range.end.character) return { word, range };
     }
     return undefined;
+  }
+
+  /** As the editor has it in an open file. */
+  lineEndOf(path: string): string {
+    const text = this.open.get(this.uriOf(path))?.getText() ?? '';
+    return text.includes('\r\n') ? '\r\n' : '\n';
   }
 }

@@ -1,4 +1,4 @@
-import type { CodeLens, InlayHint, Range } from 'vscode-languageserver';
+import type { CodeLens, Command, InlayHint, Range } from 'vscode-languageserver';
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import { LEVEL_LABELS, type Level } from '../../runtime/spec/levels';
 import type { FlagChange, FunctionFacts } from '../analysis/result';
@@ -24,12 +24,10 @@ function describeLevels(levels: readonly Level[]): string {
 function titleOf({ levels, entries, reachedFrom }: FunctionFacts): string {
   if (levels.length === 0) return 'Level unknown: no entry point is known to reach this';
   const callers = reachedFrom.filter((kind) => !entries.includes(kind));
-  const parts = [
-    entries.length > 0 && `${namesOf(entries)} entry point`,
-    describeLevels(levels),
-    callers.length > 0 && `from ${namesOf(callers)}`,
-  ];
-  return parts.filter(Boolean).join(' · ');
+  const parts = [describeLevels(levels)];
+  if (entries.length > 0) parts.unshift(`${namesOf(entries)} entry point`);
+  if (callers.length > 0) parts.push(`from ${namesOf(callers)}`);
+  return parts.join(' · ');
 }
 
 export function codeLenses({ path, checked, documents }: FileContext): CodeLens[] {
@@ -37,33 +35,26 @@ export function codeLenses({ path, checked, documents }: FileContext): CodeLens[
   const uri = documents.uriOf(path);
   return own.flatMap((facts) => {
     const range = documents.rangeOf(facts.nameSite);
-    const breakHere = {
-      title: 'Break here',
-      command: 'netware.breakHere',
-      arguments: [uri, range.start.line, facts.name],
-    };
-    return [
-      { title: titleOf(facts), command: '' },
-      ...(facts.entries.length > 0 ? [breakHere] : []),
-    ].map((command) => ({
-      range,
-      command,
-    }));
+    const commands: Command[] = [{ title: titleOf(facts), command: '' }];
+    if (facts.entries.length > 0) {
+      const place = [uri, range.start.line, facts.name];
+      commands.push({ title: 'Break here', command: 'netware.breakHere', arguments: place });
+    }
+    return commands.map((command) => ({ range, command }));
   });
 }
+
+/** What is left of a statement after its call, if nothing but a comment or a brace follows. */
+const END_OF_STATEMENT = /^[\s)]*;(?=\s*(?:$|\/[/*]|\}))/;
 
 export function inlayHints({ path, checked, documents }: FileContext, visible: Range): InlayHint[] {
   return checked.analysis.flagChanges(path).flatMap(({ site, to }) => {
     const range = documents.rangeOf(site);
     if (!touches(range, visible)) return [];
     const { line, character } = range.end;
-    const closing =
-      /^[\s)]*;(?=\s*(?:$|\/[/*]|\}))/.exec(documents.lineOf(path, line).slice(character))?.[0] ??
-      '';
-    return {
-      position: { line, character: character + closing.length },
-      label: FLAG_LABELS[to],
-      paddingLeft: true,
-    };
+    const rest = documents.lineOf(path, line).slice(character);
+    const [closing = ''] = END_OF_STATEMENT.exec(rest) ?? [];
+    const position = { line, character: character + closing.length };
+    return { position, label: FLAG_LABELS[to], paddingLeft: true };
   });
 }

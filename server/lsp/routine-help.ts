@@ -5,6 +5,7 @@ import {
   type CompletionItem,
   type Hover,
   type MarkupContent,
+  type ParameterInformation,
   type Position,
   type SignatureHelp,
 } from 'vscode-languageserver';
@@ -17,9 +18,9 @@ import {
   ROUTINES,
   type RoutineName,
 } from '../../runtime/spec/routines';
-import { inputKindOf } from '../../runtime/toolchain/project/definition';
+import { isAssemblyText } from '../../runtime/toolchain/languages/registry';
 import type { Analysis } from '../analysis/result';
-import { openCall, textBefore } from './c-text';
+import { mayStartCall, openCall, textBefore } from './c-text';
 import type { FileContext } from './context';
 
 type State = ReturnType<Analysis['stateAt']>;
@@ -30,7 +31,12 @@ interface Objection {
   reason: string;
 }
 
-const [LEGAL, WARNED, FORBIDDEN] = [0, 1, 2];
+const LEGAL = 0;
+const WARNED = 1;
+const FORBIDDEN = 2;
+
+/** An assembly line up to where the name of a routine can stand. */
+const BEFORE_ROUTINE = /^[^;#]*\b(?:call[l]?|jmp|extern)\s+(?:\w+\s*,\s*)*\w*$/i;
 
 export function markdown(value: string): MarkupContent {
   return { kind: MarkupKind.Markdown, value };
@@ -46,20 +52,23 @@ function objectionTo(
     return { rank: FORBIDDEN, reason: `not in NetWare ${netware}` };
   if (routine.blocking && level)
     return { rank: FORBIDDEN, reason: `not allowed at ${level} level` };
-  return routine.needsInterruptsOff && state?.flag === 'enabled'
-    ? { rank: WARNED, reason: 'needs interrupts disabled' }
-    : undefined;
+  if (routine.needsInterruptsOff && state?.flag === 'enabled')
+    return { rank: WARNED, reason: 'needs interrupts disabled' };
+  return undefined;
 }
 
 function describe(routine: Routine, objection: Objection | undefined): string {
   const traits = describeTraits(routine);
   if (!routine.needsInterruptsOff)
     traits.splice(1, 0, 'Interrupts may be enabled or disabled (unconfirmed)');
-  return [
-    routine.summary,
-    traits.map((trait) => `- ${trait}`).join('\n'),
-    ...(objection ? [`**Here: ${objection.reason}.**`] : []),
-  ].join('\n\n');
+  const paragraphs = [routine.summary, traits.map((trait) => `- ${trait}`).join('\n')];
+  if (objection) paragraphs.push(`**Here: ${objection.reason}.**`);
+  return paragraphs.join('\n\n');
+}
+
+function describeAt(routine: Routine, context: FileContext, position: Position): string {
+  const state = stateAt(context, position);
+  return describe(routine, objectionTo(routine, context.checked.netware, state));
 }
 
 function stateAt({ path, checked }: FileContext, { line, character }: Position): State {
@@ -69,63 +78,48 @@ function stateAt({ path, checked }: FileContext, { line, character }: Position):
 /** A driver may define a function of the same name. */
 function routineNamed({ checked }: FileContext, name: string): Routine | undefined {
   const routine = findRoutine(name);
-  return routine &&
-    !checked.units.some(({ functions }) => functions.some((own) => own.name === name))
-    ? routine
-    : undefined;
-}
-
-function isAssembly(path: string): boolean {
-  return ['gnu-assembly', 'nasm'].includes(inputKindOf(path)) || /\.inc$/i.test(path);
+  if (!routine) return undefined;
+  const isOwn = checked.units.some(({ functions }) => functions.some((own) => own.name === name));
+  return isOwn ? undefined : routine;
 }
 
 export function routineHover(context: FileContext, position: Position): Hover | null {
   const found = context.documents.wordAt(context.path, position);
   const routine = found && routineNamed(context, found.word);
   if (!found || !routine) return null;
-  const objection = objectionTo(
-    routine,
-    context.checked.netware,
-    stateAt(context, found.range.start),
-  );
-  return {
-    range: found.range,
-    contents: markdown(
-      `\`\`\`c\n${prototypeOf(found.word, routine)}\n\`\`\`\n${describe(routine, objection)}`,
-    ),
-  };
+  const { word, range } = found;
+  const description = describeAt(routine, context, range.start);
+  const lines = ['```c', prototypeOf(word, routine), '```', description];
+  return { range, contents: markdown(lines.join('\n')) };
 }
 
+/** Inside a call of some other function, the help is the C tooling's to give. */
 export function signatureHelp(context: FileContext, position: Position): SignatureHelp | null {
-  const { code } = textBefore(
-    context.files.read(context.path) ?? '',
-    position.line,
-    position.character,
-  );
-  const call = openCall(code, (name) => routineNamed(context, name) !== undefined);
-  if (!call) return null;
-  const routine = ROUTINES[call.name as RoutineName] as Routine;
+  const { code } = textBefore(context.files.read(context.path) ?? '', position);
+  const call = openCall(code);
+  const routine = call && routineNamed(context, call.name);
+  if (!call || !routine) return null;
   const label = prototypeOf(call.name, routine);
-  let end = label.indexOf('(');
-  const parameters = [
-    ...routine.parameters.map(({ type, name }) => declare(type, name)),
-    ...(routine.variadic ? ['...'] : []),
-  ].map((text) => {
-    const start = label.indexOf(text, end);
-    end = start + text.length;
-    return { label: [start, end] as [number, number] };
-  });
-  const documentation = markdown(
-    describe(routine, objectionTo(routine, context.checked.netware, stateAt(context, position))),
-  );
-  const activeParameter = routine.variadic
-    ? Math.min(call.argument, parameters.length - 1)
-    : call.argument;
+  const parameters = parametersIn(label, routine);
+  const documentation = markdown(describeAt(routine, context, position));
+  const lastArgument = routine.variadic ? parameters.length - 1 : Infinity;
   return {
     signatures: [{ label, documentation, parameters }],
     activeSignature: 0,
-    activeParameter,
+    activeParameter: Math.min(call.argument, lastArgument),
   };
+}
+
+/** Where each lies in the prototype. */
+function parametersIn(prototype: string, routine: Routine): ParameterInformation[] {
+  const texts = routine.parameters.map(({ type, name }) => declare(type, name));
+  if (routine.variadic) texts.push('...');
+  let end = prototype.indexOf('(');
+  return texts.map((text) => {
+    const start = prototype.indexOf(text, end);
+    end = start + text.length;
+    return { label: [start, end] };
+  });
 }
 
 export function routineItem(
@@ -148,18 +142,14 @@ export function routineItem(
   };
 }
 
-/** Offered only where a call can stand, so that members, includes and types are left to the C tooling. */
+/** Offered only where a call can stand. Members, includes and types are left to the C tooling. */
 export function routineCompletions(context: FileContext, position: Position): CompletionItem[] {
   const { path, files, documents, checked } = context;
-  const state = stateAt(context, position);
   const line = documents.lineOf(path, position.line).slice(0, position.character);
-  if (isAssembly(path)) {
-    if (!/^[^;#]*\b(?:call[l]?|jmp|extern)\s+(?:\w+\s*,\s*)*\w*$/i.test(line)) return [];
-  } else {
-    const { code, inText } = textBefore(files.read(path) ?? '', position.line, position.character);
-    const inBody = code.split('{').length > code.split('}').length;
-    if (!inBody || inText || /^\s*#/.test(line) || /(?:\.|->)\s*\w*$/.test(code.slice(-200)))
-      return [];
-  }
+  const takesRoutine = isAssemblyText(path)
+    ? BEFORE_ROUTINE.test(line)
+    : mayStartCall(textBefore(files.read(path) ?? '', position), line);
+  if (!takesRoutine) return [];
+  const state = stateAt(context, position);
   return ROUTINE_NAMES.map((name) => routineItem(name, checked.netware, state));
 }

@@ -5,31 +5,27 @@ import {
   DidChangeWatchedFilesNotification,
   FileChangeType,
   InlayHintRefreshRequest,
-  LSPErrorCodes,
-  ResponseError,
   TextDocumentSyncKind,
-  type CancellationToken,
   type ClientCapabilities,
   type Connection,
   type InitializeParams,
   type InitializeResult,
   type ServerCapabilities,
-  type TextDocumentIdentifier,
+  type WorkspaceFoldersChangeEvent,
 } from 'vscode-languageserver';
 import { version } from '../../package.json';
 import { messageOf } from '../../runtime/support/input-error';
+import { textExtensions } from '../../runtime/toolchain/languages/registry';
 import { isDefinitionFile } from '../../runtime/toolchain/program';
-import { dialectOf } from '../project/layout';
+import { OBJECT_EXTENSIONS } from '../../runtime/toolchain/project/inputs';
+import type { LiveDriver } from '../project/live-driver';
 import { tuneEngine } from '../project/tune-engine';
 import { Workspace } from '../project/workspace';
 import type { FileContext } from './context';
-import { definitionCompletions, definitionHover, definitionTarget } from './definition-help';
-import { DiagnosticPublisher } from './diagnostics';
+import { DiagnosticPublisher, type DriverReport } from './diagnostics';
 import { Documents, pathOf } from './documents';
-import { codeLenses, inlayHints } from './levels';
-import { quickFixes } from './quick-fixes';
-import { routineCompletions, routineHover, signatureHelp } from './routine-help';
-import { readSettings } from './settings';
+import { answerRequests } from './requests';
+import { readSettings, type Section } from './settings';
 
 /** Symbols, formatting, renaming and the like are left to clangd or the C extension. */
 const CAPABILITIES: ServerCapabilities = {
@@ -44,20 +40,10 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-const WATCHED_EXTENSIONS = [
-  'def',
-  'c',
-  'h',
-  's',
-  'asm',
-  'nasm',
-  'inc',
-  'o',
-  'obj',
-  'imp',
-  'exp',
-  'lst',
-].flatMap((name) => [name, name.toUpperCase()]);
+const LIST_EXTENSIONS = ['.imp', '.exp', '.lst'];
+const WATCHED_EXTENSIONS = ['.def', ...textExtensions(), ...OBJECT_EXTENSIONS, ...LIST_EXTENSIONS]
+  .map((extension) => extension.slice(1))
+  .flatMap((name) => [name, name.toUpperCase()]);
 const WATCHED = [`**/*.{${WATCHED_EXTENSIONS.join(',')}}`, '**/{machine.json,compile_flags.txt}'];
 /** Lenses and hints in other files may depend on an edit, but need not follow every key. */
 const REFRESH_DELAY_MS = 300;
@@ -76,18 +62,19 @@ class Server {
   private refreshTimer?: NodeJS.Timeout;
 
   constructor(private readonly connection: Connection) {
-    this.publisher = new DiagnosticPublisher(connection, this.documents);
+    this.publisher = new DiagnosticPublisher(this.documents, (params) =>
+      this.attempt(connection.sendDiagnostics(params)),
+    );
     connection.onInitialize((params) => this.initialize(params));
     connection.onInitialized(() => this.initialized());
     connection.onDidChangeConfiguration(({ settings }) => this.configure(settings?.netware));
     connection.onDidChangeWatchedFiles(({ changes }) => {
-      this.workspace.diskChanged(
-        changes.some(({ uri, type }) => type !== FileChangeType.Changed && isDefinitionFile(uri)),
-      );
+      const addedOrRemoved = changes.filter(({ type }) => type !== FileChangeType.Changed);
+      this.workspace.diskChanged(addedOrRemoved.some(({ uri }) => isDefinitionFile(uri)));
       this.publish();
     });
     this.followDocuments();
-    this.answerRequests();
+    answerRequests(connection, (uri) => this.contextOf(uri));
   }
 
   private initialize({
@@ -98,45 +85,44 @@ class Server {
   }: InitializeParams): InitializeResult {
     this.client = capabilities;
     this.trusted = initializationOptions?.trusted !== false;
-    this.setRoots(workspaceFolders?.map(({ uri }) => uri) ?? (rootUri ? [rootUri] : []));
+    const folders = workspaceFolders ?? (rootUri ? [{ uri: rootUri }] : []);
+    this.setRoots(pathsOf(folders));
     return { capabilities: CAPABILITIES, serverInfo: { name: 'nwdrv', version } };
   }
 
+  private get isWatchingFiles(): boolean {
+    return this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration === true;
+  }
+
   private initialized(): void {
-    const { connection } = this;
-    const { didChangeConfiguration, didChangeWatchedFiles, workspaceFolders } =
-      this.client.workspace ?? {};
+    const { client, workspace } = this.connection;
+    const { didChangeConfiguration, workspaceFolders } = this.client.workspace ?? {};
     if (didChangeConfiguration?.dynamicRegistration)
       this.attempt(
-        connection.client.register(DidChangeConfigurationNotification.type, { section: 'netware' }),
+        client.register(DidChangeConfigurationNotification.type, { section: 'netware' }),
       );
-    if (didChangeWatchedFiles?.dynamicRegistration) {
-      this.attempt(
-        connection.client.register(DidChangeWatchedFilesNotification.type, {
-          watchers: WATCHED.map((globPattern) => ({ globPattern })),
-        }),
-      );
+    if (this.isWatchingFiles) {
+      const watchers = WATCHED.map((globPattern) => ({ globPattern }));
+      this.attempt(client.register(DidChangeWatchedFilesNotification.type, { watchers }));
     }
-    if (workspaceFolders) {
-      connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) => {
-        const kept = this.roots.filter((root) => !removed.some(({ uri }) => pathOf(uri) === root));
-        this.setRoots([
-          ...kept.map((root) => this.documents.uriOf(root)),
-          ...added.map(({ uri }) => uri),
-        ]);
-        this.publish();
-      });
-    }
+    if (workspaceFolders) workspace.onDidChangeWorkspaceFolders((event) => this.changeRoots(event));
     this.configure(undefined);
   }
 
-  private setRoots(uris: readonly string[]): void {
-    this.roots = uris.flatMap((uri) => pathOf(uri) ?? []);
-    this.workspace.setRoots(this.roots);
+  private changeRoots({ added, removed }: WorkspaceFoldersChangeEvent): void {
+    const gone = pathsOf(removed);
+    const kept = this.roots.filter((root) => !gone.includes(root));
+    this.setRoots([...kept, ...pathsOf(added)]);
+    this.publish();
+  }
+
+  private setRoots(roots: string[]): void {
+    this.roots = roots;
+    this.workspace.setRoots(roots);
   }
 
   /** Asks for the settings if the editor can answer, and otherwise takes those that it sent. */
-  private configure(sent: unknown): void {
+  private configure(sent: Section | undefined): void {
     const section = this.client.workspace?.configuration
       ? this.connection.workspace.getConfiguration('netware').catch(() => sent)
       : sent;
@@ -148,121 +134,83 @@ class Server {
   }
 
   private followDocuments(): void {
+    const { workspace } = this;
     const { open } = this.documents;
-    const withPath =
-      (handle: (path: string, text: string) => void) =>
-      ({ document }: { document: { uri: string; getText(): string } }): void => {
-        const path = pathOf(document.uri);
-        if (path === undefined) return;
-        handle(path, document.getText());
-        this.publish();
-      };
-    // An editor that watches no files gives no other sign that the disk has changed.
-    const lookAtDisk = (): void =>
-      void (
-        this.client.workspace?.didChangeWatchedFiles?.dynamicRegistration ||
-        this.workspace.diskChanged(false)
-      );
-    open.onDidOpen(lookAtDisk);
-    open.onDidChangeContent(withPath((path, text) => this.workspace.edit(path, text)));
-    open.onDidClose(
-      withPath((path) => {
-        this.workspace.edit(path, undefined);
-        this.workspace.diskChanged(false);
+    open.onDidOpen(() => {
+      // An editor that watches no files gives no other sign that the disk has changed.
+      if (!this.isWatchingFiles) workspace.diskChanged(false);
+    });
+    open.onDidChangeContent(({ document }) =>
+      this.changeFile(document.uri, (path) => workspace.edit(path, document.getText())),
+    );
+    open.onDidClose(({ document }) =>
+      this.changeFile(document.uri, (path) => {
+        workspace.edit(path, undefined);
+        workspace.diskChanged(false);
       }),
     );
-    open.onDidSave(
-      withPath((path) => {
-        this.workspace.diskChanged(false);
+    open.onDidSave(({ document }) =>
+      this.changeFile(document.uri, (path) => {
+        workspace.diskChanged(false);
         this.attempt(this.compileOwnersOf(path));
       }),
     );
     open.listen(this.connection);
   }
 
-  private answerRequests(): void {
-    const { connection } = this;
-    connection.onHover(
-      this.answer((context, { position }) =>
-        (isDefinitionFile(context.path) ? definitionHover : routineHover)(context, position),
-      ),
-    );
-    connection.onCompletion(
-      this.answer((context, { position }) =>
-        (isDefinitionFile(context.path) ? definitionCompletions : routineCompletions)(
-          context,
-          position,
-        ),
-      ),
-    );
-    connection.onSignatureHelp(
-      this.answer((context, { position }) =>
-        isDefinitionFile(context.path) ? null : signatureHelp(context, position),
-      ),
-    );
-    connection.onDefinition(
-      this.answer((context, { position }) =>
-        isDefinitionFile(context.path) ? definitionTarget(context, position) : null,
-      ),
-    );
-    connection.onCodeAction(this.answer((context, { range }) => quickFixes(context, range)));
-    connection.onCodeLens(
-      this.answer((context) => (this.settings.codeLens ? codeLenses(context) : null)),
-    );
-    connection.languages.inlayHint.on(
-      this.answer((context, { range }) =>
-        this.settings.inlayHints ? inlayHints(context, range) : null,
-      ),
-    );
+  private changeFile(uri: string, change: (path: string) => void): void {
+    const path = pathOf(uri);
+    if (path === undefined) return;
+    change(path);
+    this.publish();
   }
 
-  /** Gives a handler the newest check of the file's driver. A file that belongs to none gets no answer. */
-  private answer<Params extends { textDocument: TextDocumentIdentifier }, Result>(
-    handle: (context: FileContext, params: Params) => Result,
-  ): (params: Params, token: CancellationToken) => Promise<Result | null> {
-    return async (params, token) => {
-      const { workspace, documents } = this;
-      const path = pathOf(params.textDocument.uri);
-      if (path === undefined) return null;
-      await this.configured;
-      // A definition file that is only just begun has no diagnostics yet, but has completion.
-      const isBegun =
-        isDefinitionFile(path) &&
-        dialectOf(workspace.driverOf(path).layout.definition) !== 'foreign';
-      const checked = await (
-        isBegun ? workspace.driverOf(path) : (await workspace.ownersOf(path)).at(0)
-      )?.latest();
-      if (token.isCancellationRequested)
-        throw new ResponseError(LSPErrorCodes.RequestCancelled, 'The request was cancelled.');
-      return checked ? handle({ path, checked, documents, files: workspace.files }, params) : null;
-    };
+  /** With the newest check of the file's driver. */
+  private async contextOf(uri: string): Promise<FileContext | undefined> {
+    const path = pathOf(uri);
+    if (path === undefined) return undefined;
+    await this.configured;
+    const driver = await this.workspace.driverForHelp(path);
+    if (!driver) return undefined;
+    const checked = await driver.latest();
+    const { documents, workspace, settings } = this;
+    return { path, checked, documents, files: workspace.files, settings };
   }
 
   private async compileOwnersOf(path: string): Promise<void> {
     await this.configured;
     if (!this.settings.compileOnSave) return;
-    await Promise.all((await this.workspace.ownersOf(path)).map((driver) => driver.compile()));
+    const owners = await this.workspace.ownersOf(path);
+    await Promise.all(owners.map((driver) => driver.compile()));
     this.publish();
   }
 
   private publish(): void {
-    const round = ++this.round;
-    const check = async (): Promise<void> => {
-      await this.configured;
-      const drivers = await this.workspace.activeDrivers();
-      if (round !== this.round) return;
-      const results = await Promise.all(
-        drivers.map((driver) => driver.latest().catch((error: unknown) => this.log(error))),
-      );
-      if (round !== this.round) return;
-      const checked = drivers.flatMap(({ compiled }, index) =>
-        results[index] ? { checked: results[index], compiled } : [],
-      );
-      this.publisher.publish(checked, this.workspace.files.unsaved);
-      clearTimeout(this.refreshTimer);
-      this.refreshTimer = setTimeout(() => this.refreshViews(), REFRESH_DELAY_MS).unref();
-    };
-    this.attempt(check());
+    this.round++;
+    this.attempt(this.checkAndPublish(this.round));
+  }
+
+  /** Gives up as soon as a later round has begun. */
+  private async checkAndPublish(round: number): Promise<void> {
+    await this.configured;
+    const drivers = await this.workspace.activeDrivers();
+    if (round !== this.round) return;
+    const reports = await Promise.all(drivers.map((driver) => this.reportOf(driver)));
+    if (round !== this.round) return;
+    const checked = reports.filter((report) => report !== undefined);
+    this.publisher.publish(checked, this.workspace.files.unsaved);
+    clearTimeout(this.refreshTimer);
+    this.refreshTimer = setTimeout(() => this.refreshViews(), REFRESH_DELAY_MS).unref();
+  }
+
+  private async reportOf(driver: LiveDriver): Promise<DriverReport | undefined> {
+    try {
+      const checked = await driver.latest();
+      return { checked, compiled: driver.compiled };
+    } catch (error) {
+      this.log(error);
+      return undefined;
+    }
   }
 
   private refreshViews(): void {
@@ -278,9 +226,14 @@ class Server {
     work.catch((error: unknown) => this.log(error));
   }
 
-  private log(error: unknown): undefined {
-    this.connection.console.error((error instanceof Error && error.stack) || messageOf(error));
+  private log(error: unknown): void {
+    const stack = error instanceof Error ? error.stack : undefined;
+    this.connection.console.error(stack ?? messageOf(error));
   }
+}
+
+function pathsOf(folders: readonly { uri: string }[]): string[] {
+  return folders.flatMap(({ uri }) => pathOf(uri) ?? []);
 }
 
 export function serve(connection: Connection): void {

@@ -8,18 +8,23 @@ export interface Settings extends CheckOptions {
   inlayHints: boolean;
 }
 
-/** Reads the `netware` section. A workspace that is not trusted must not choose a program to run. */
-export function readSettings(section: unknown, trusted: boolean, root = '.'): Settings {
-  const { version, compiler, compileOnSave, codeLens, inlayHints } = (section ?? {}) as Record<
-    string,
-    unknown
-  >;
-  const command = trusted && typeof compiler === 'string' && compiler !== '' ? compiler : undefined;
+/** The `netware` section, as the user may have written it. */
+export type Section = Partial<Record<'version' | keyof Settings, unknown>>;
+
+/** A workspace that is not trusted must not choose a program to run. */
+export function readSettings(section: Section | undefined, trusted: boolean, root = '.'): Settings {
+  const { version, compiler, compileOnSave, codeLens, inlayHints } = section ?? {};
   return {
     netware: findVersion(version),
-    compiler: command && /[\\/]/.test(command) ? resolve(root, command) : command,
+    compiler: trusted ? commandOf(compiler, root) : undefined,
     compileOnSave: compileOnSave !== false,
     codeLens: codeLens !== false,
     inlayHints: inlayHints !== false,
   };
+}
+
+function commandOf(setting: unknown, root: string): string | undefined {
+  if (typeof setting !== 'string' || setting === '') return undefined;
+  const isPath = /[\\/]/.test(setting);
+  return isPath ? resolve(root, setting) : setting;
 }

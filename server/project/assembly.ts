@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { findFile } from '../../runtime/support/dos-path';
 import type { Problem } from '../../runtime/support/input-error';
+import { isAssemblySource, isCSource } from '../../runtime/toolchain/languages/registry';
 import { linkForAnalysis } from '../../runtime/toolchain/program';
 import { scanAnnotations } from '../graph/annotations';
 import type { Unit } from '../graph/graph';
@@ -8,7 +9,7 @@ import type { Layout } from './layout';
 import { problemsIn } from './problem';
 import type { SourceFiles } from './source-files';
 
-/** All of a driver that is not C, as one unit, so that registers are followed from one file into another. */
+/** All of a driver that is not C. It is one unit, so that registers are followed across files. */
 export interface Assembly {
   unit: Unit;
   /** The lines that have errors are left out of the unit. */
@@ -19,62 +20,52 @@ export interface Assembly {
 
 const INCLUDE = /^[ \t]*[.%#][ \t]*include[ \t]*["'<]([^"'>\n]+)/gim;
 
+const NO_CODE: Unit = {
+  functions: [],
+  initializers: [],
+  initialBytes: [],
+  reinterpretations: [],
+  images: [],
+  annotations: [],
+  notes: [],
+};
+
 /** The text that assembling depends on. */
 export function assemblyTexts({ inputs, flags }: Layout, files: SourceFiles): Map<string, string> {
-  const texts = new Map(
-    inputs
-      .filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm')
-      .map(({ path }) => [path, files.read(path) ?? '']),
-  );
-  for (const [path, text] of texts) {
+  const texts = new Map<string, string>();
+  const paths = new Set(inputs.filter(isAssemblySource));
+  for (const path of paths) {
+    const text = files.read(path) ?? '';
+    texts.set(path, text);
+    const folders = [dirname(path), ...flags.includeFolders];
     for (const [, name] of text.matchAll(INCLUDE)) {
-      const included = [dirname(path), ...flags.includeFolders]
-        .map((folder) => findFile(folder, name))
-        .find(Boolean);
-      if (included && !texts.has(included)) texts.set(included, files.read(included) ?? '');
+      const included = firstFile(folders, name);
+      if (included) paths.add(included);
     }
   }
   return texts;
 }
 
+export function firstFile(folders: readonly string[], name: string): string | undefined {
+  return folders.map((folder) => findFile(folder, name)).find((file) => file !== undefined);
+}
+
 export async function assemble(
-  layout: Layout,
+  { inputs, definition }: Layout,
   texts: Map<string, string>,
   compiler: string | undefined,
   signal?: AbortSignal,
 ): Promise<Assembly> {
-  const paths = layout.inputs.filter(({ kind }) => kind !== 'c').map(({ path }) => path);
+  const paths = inputs.filter((path) => !isCSource(path));
   const annotations = [...texts].flatMap(([path, text]) => scanAnnotations(path, text));
   try {
-    const { module, problems } = await linkForAnalysis(paths, {
-      definition: layout.definition,
-      overlays: texts,
-      compiler,
-      signal,
-    });
+    const options = { definition, overlays: texts, compiler, signal };
+    const { module, problems } = await linkForAnalysis(paths, options);
     // The decoder is slow to load, and most drivers are all C.
     const { lowerModule } = await import('../frontends/x86/front-end');
-    return {
-      unit: {
-        ...lowerModule(module, 'assembly', { readAssembly: (file) => texts.get(file) }),
-        annotations,
-      },
-      problems,
-      texts,
-    };
+    const lowered = lowerModule(module, 'assembly', { readAssembly: (file) => texts.get(file) });
+    return { unit: { ...lowered, annotations }, problems, texts };
   } catch (error) {
-    return {
-      unit: {
-        functions: [],
-        initializers: [],
-        initialBytes: [],
-        reinterpretations: [],
-        images: [],
-        annotations,
-        notes: [],
-      },
-      problems: problemsIn(error, paths[0]),
-      texts,
-    };
+    return { unit: { ...NO_CODE, annotations }, problems: problemsIn(error, paths[0]), texts };
   }
 }

@@ -4,20 +4,18 @@ import { compilerProblems } from '../../runtime/toolchain/program';
 import type { Layout } from './layout';
 import { problemsIn } from './problem';
 
-/** What the compiler and the linker have to say. Loose sources are only compiled. Nothing is written. */
+/** What the compiler and the linker say. Loose sources are only compiled. Nothing is written. */
 export async function buildProblemsOf(
   { definition, inputs }: Layout,
   options: BuildOptions,
 ): Promise<readonly Problem[]> {
+  // Optimising would only take longer.
+  const quick: BuildOptions = { optimize: '0', ...options };
   try {
-    // Optimising would only take longer.
-    if (definition)
-      return (await buildModule(definition.file, { optimize: '0', ...options })).warnings;
-    return await compilerProblems(
-      inputs.map(({ path }) => path),
-      { optimize: '0', ...options },
-    );
+    if (!definition) return await compilerProblems(inputs, quick);
+    const { warnings } = await buildModule(definition.file, quick);
+    return warnings;
   } catch (error) {
-    return problemsIn(error, definition?.file ?? inputs[0].path);
+    return problemsIn(error, definition?.file ?? inputs[0]);
   }
 }

@@ -1,11 +1,11 @@
-import type { NetWareVersion } from '../../runtime/spec/levels';
-import { inputKindOf } from '../../runtime/toolchain/project/definition';
 import type { NlmModule } from '../../runtime/formats/nlm/module';
+import type { NetWareVersion } from '../../runtime/spec/levels';
+import { isAssemblySource } from '../../runtime/toolchain/languages/registry';
 import { Analyzer } from '../analysis/analyzer';
-import { scanAnnotations } from '../graph/annotations';
-import { isSuppressed } from '../analysis/suppression';
 import { lowerModule } from '../frontends/x86/front-end';
+import { scanAnnotations } from '../graph/annotations';
 import type { Verdict } from './driver';
+import { entriesOf } from './entries';
 import type { SourceFiles } from './source-files';
 import { versionMismatches } from './version-mismatch';
 
@@ -16,15 +16,14 @@ export async function checkModule(
   files: SourceFiles,
 ): Promise<Verdict> {
   const readAssembly = (file: string): string | undefined =>
-    ['gnu-assembly', 'nasm'].includes(inputKindOf(file)) ? files.read(file) : undefined;
+    isAssemblySource(file) ? files.read(file) : undefined;
   const lowered = lowerModule(module, module.name, { moduleName: module.name, readAssembly });
   const annotations = lowered.sourceFiles.flatMap((file) =>
     scanAnnotations(file, files.read(file) ?? ''),
   );
   const units = [{ ...lowered, annotations }];
-  const analysis = await new Analyzer().analyze({ units, entries: lowered.entries, netware });
-  const mismatches = versionMismatches(lowered.imports, netware).filter(
-    ({ site }) => !isSuppressed(units, 'version-mismatch', site),
-  );
+  const entries = entriesOf((keyword) => lowered.header.get(keyword));
+  const analysis = await new Analyzer().analyze({ units, entries, netware });
+  const mismatches = versionMismatches(lowered.imports, netware, units);
   return { analysis, findings: [...analysis.findings, ...mismatches], notes: analysis.notes };
 }

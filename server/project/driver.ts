@@ -1,18 +1,16 @@
 import type { NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import type { RuleId } from '../../runtime/spec/rules';
-import { assetPath } from '../../runtime/support/assets';
-import { includeFolders } from '../../runtime/toolchain/program';
-import { WATCOM_MACROS } from '../../runtime/toolchain/languages/watcom';
+import type { Definition } from '../../runtime/toolchain/project/definition';
 import { Analyzer } from '../analysis/analyzer';
+import type { Analysis, ExternalUse, StaticFinding } from '../analysis/result';
 import type { Note, Unit } from '../graph/graph';
-import type { Analysis, StaticFinding } from '../analysis/result';
-import { isSuppressed } from '../analysis/suppression';
-import { CFrontEnd, type COptions } from '../frontends/c/front-end';
-import { assemble, assemblyTexts, type Assembly } from './assembly';
+import type { Assembly } from './assembly';
 import { missingInputProblem, undefinedEntryProblems } from './definition-problems';
+import { entriesOf, headerOf } from './entries';
 import { importProblems, isImported, missingImports } from './imports';
 import type { Layout } from './layout';
+import { LoweredSources } from './lowered-sources';
 import { buildProblemOf, type BuildProblem } from './problem';
 import type { SourceFiles } from './source-files';
 import { existsIn, versionMismatches } from './version-mismatch';
@@ -39,7 +37,7 @@ export interface CheckedDriver extends Verdict {
   files: Set<string>;
 }
 
-/** A line that was left out may be the POP, the STI or the end-of-interrupt, but it cannot excuse one of these. */
+/** A line that was left out may be the POP, the STI or the end-of-interrupt. It excuses no other. */
 const SURE_IN_INCOMPLETE_CODE: RuleId[] = [
   'blocking-call',
   'isr-iret',
@@ -47,125 +45,76 @@ const SURE_IN_INCOMPLETE_CODE: RuleId[] = [
   'version-mismatch',
 ];
 
-function cOptionsOf({ flags }: Layout): COptions {
-  const defines = { ...WATCOM_MACROS };
-  for (const { name, value } of flags.macros) {
-    if (value === undefined) delete defines[name];
-    else defines[name] = value;
-  }
-  return {
-    includeFolders: [...flags.includeFolders, ...includeFolders().slice(1)],
-    libraryFolder: assetPath('include'),
-    defines,
-  };
-}
-
-function sameTexts(
-  first: ReadonlyMap<string, string>,
-  second: ReadonlyMap<string, string>,
-): boolean {
-  return (
-    first.size === second.size && [...first].every(([path, text]) => second.get(path) === text)
-  );
-}
-
-/** Checks one driver from its sources, again and again, redoing only what has changed. One check must end before the next starts. */
+/** Checks one driver from its sources, again and again. One check must end before the next. */
 export class DriverChecker {
   private readonly analyzer = new Analyzer();
-  private readonly cFrontEnd = new CFrontEnd();
-  private cOptions?: { layout: Layout; options: COptions };
-  private assembled?: { layout: Layout; compiler?: string; assembly: Assembly };
+  private readonly sources: LoweredSources;
 
-  constructor(private readonly files: SourceFiles) {}
+  constructor(private readonly files: SourceFiles) {
+    this.sources = new LoweredSources(files);
+  }
 
   /** A `layout` that is the same object as last time promises that nothing on disk has changed. */
   async check(layout: Layout, options: CheckOptions, signal?: AbortSignal): Promise<CheckedDriver> {
     const { definition, inputs, missingInputs } = layout;
     const netware = options.netware ?? layout.netware;
-    const cUnits = await this.lowerC(layout, signal);
-    const assembly = await this.lowerAssembly(layout, options, signal);
+    const cUnits = await this.sources.lowerC(layout, signal);
+    const assembly = await this.sources.lowerAssembly(layout, options.compiler, signal);
     const units = assembly ? [...cUnits, assembly.unit] : cUnits;
-    const functions = units.flatMap((unit) => unit.functions);
-    const entries = {
-      Initialize: definition?.start?.text,
-      Check: definition?.check?.text,
-      Unload: definition?.exit?.text,
-    };
+    const header = definition && headerOf(definition);
+    const entries = entriesOf((keyword) => header?.[keyword]?.text);
     const analysis = await this.analyzer.analyze({ units, entries, netware }, signal);
 
-    const uses = analysis.externalUses(
-      (name) =>
-        isRoutineName(name) &&
-        !(existsIn(name, netware) && (!definition || isImported(definition, name))),
-    );
-    const mismatches = versionMismatches(uses, netware).filter(
-      ({ site }) => !isSuppressed(units, 'version-mismatch', site),
-    );
-    const incomplete = new Set<string | undefined>(
-      assembly?.problems.filter(({ severity }) => severity === 'error').map(({ file }) => file),
-    );
-    const findings = [...analysis.findings, ...mismatches].filter(
-      ({ finding: { rule, path } }) =>
-        SURE_IN_INCOMPLETE_CODE.includes(rule) || !path.some(({ file }) => incomplete.has(file)),
-    );
-    const problems = [...(definition?.problems ?? []), ...(assembly?.problems ?? [])].map(
-      buildProblemOf,
-    );
-    problems.push(...missingInputs.map(missingInputProblem));
+    const uses = analysis.externalUses((name) => isUnavailable(name, netware, definition));
+    const incomplete = filesWithErrors(assembly);
+    const found = [...analysis.findings, ...versionMismatches(uses, netware, units)];
+    const findings = found.filter((finding) => isSure(finding, incomplete));
+
+    const problems = [
+      ...(definition?.problems ?? []).map(buildProblemOf),
+      ...(assembly?.problems ?? []).map(buildProblemOf),
+      ...missingInputs.map(missingInputProblem),
+    ];
     if (definition) {
       const isWhole = inputs.length > 0 && missingInputs.length === 0 && incomplete.size === 0;
+      const functions = units.flatMap((unit) => unit.functions);
       if (isWhole) problems.push(...undefinedEntryProblems(definition, functions));
-      // To import a routine that the target lacks would mend nothing.
-      const missing = missingImports(definition, uses).filter(({ name }) =>
-        existsIn(name, netware),
-      );
-      problems.push(...importProblems(definition, this.files.read(definition.file) ?? '', missing));
+      problems.push(...this.importProblems(definition, uses, netware));
     }
+
     const files = new Set([
       ...(definition ? [definition.file, ...definition.listFiles] : []),
-      ...inputs.map(({ path }) => path),
+      ...inputs,
       ...cUnits.flatMap((unit) => unit.files),
       ...(assembly?.texts.keys() ?? []),
     ]);
     return { layout, netware, units, analysis, findings, notes: analysis.notes, problems, files };
   }
 
-  private async lowerC(
-    layout: Layout,
-    signal?: AbortSignal,
-  ): Promise<(Unit & { files: readonly string[] })[]> {
-    const paths = layout.inputs.filter(({ kind }) => kind === 'c').map(({ path }) => path);
-    if (paths.length === 0) return [];
-    if (this.cOptions?.layout !== layout) {
-      for (const { path } of this.cOptions?.layout.inputs ?? [])
-        if (!paths.includes(path)) this.cFrontEnd.forget(path);
-      this.cOptions = { layout, options: cOptionsOf(layout) };
-    }
-    const units = [];
-    for (const path of paths)
-      units.push(await this.cFrontEnd.lower(path, this.files, this.cOptions.options, signal));
-    return units;
+  private importProblems(
+    definition: Definition,
+    uses: readonly ExternalUse[],
+    netware: NetWareVersion,
+  ): BuildProblem[] {
+    // To import a routine that the target lacks would mend nothing.
+    const missing = missingImports(definition, uses).filter(({ name }) => existsIn(name, netware));
+    return importProblems(definition, this.files.read(definition.file) ?? '', missing);
   }
+}
 
-  private async lowerAssembly(
-    layout: Layout,
-    { compiler }: CheckOptions,
-    signal?: AbortSignal,
-  ): Promise<Assembly | undefined> {
-    if (layout.inputs.every(({ kind }) => kind === 'c')) return undefined;
-    const texts = assemblyTexts(layout, this.files);
-    const last = this.assembled;
-    if (
-      last?.layout === layout &&
-      last.compiler === compiler &&
-      sameTexts(last.assembly.texts, texts)
-    )
-      return last.assembly;
-    this.assembled = {
-      layout,
-      compiler,
-      assembly: await assemble(layout, texts, compiler, signal),
-    };
-    return this.assembled.assembly;
-  }
+/** An OS routine that the target lacks, or that the definition file does not import. */
+function isUnavailable(name: string, netware: NetWareVersion, definition?: Definition): boolean {
+  if (!isRoutineName(name)) return false;
+  if (!existsIn(name, netware)) return true;
+  return definition !== undefined && !isImported(definition, name);
+}
+
+function filesWithErrors(assembly: Assembly | undefined): Set<string | undefined> {
+  const errors = assembly?.problems.filter(({ severity }) => severity === 'error');
+  return new Set(errors?.map(({ file }) => file));
+}
+
+function isSure({ finding }: StaticFinding, incomplete: ReadonlySet<string | undefined>): boolean {
+  if (SURE_IN_INCOMPLETE_CODE.includes(finding.rule)) return true;
+  return !finding.path.some(({ file }) => incomplete.has(file));
 }

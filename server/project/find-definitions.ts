@@ -10,12 +10,14 @@ const MAX_LEVELS_UP = 4;
 export function definitionsNear(file: string, files: SourceFiles): string[] {
   const folders = new Set([dirname(file)]);
   for (const folder of folders) if (folders.size <= MAX_LEVELS_UP) folders.add(dirname(folder));
-  return [...folders].flatMap((folder) =>
-    files
-      .list(folder)
-      .filter(isDefinitionFile)
-      .map((name) => join(folder, name)),
-  );
+  return [...folders].flatMap((folder) => {
+    const names = files.list(folder).filter(isDefinitionFile);
+    return names.map((name) => join(folder, name));
+  });
+}
+
+function mayHoldDrivers(folderName: string): boolean {
+  return !folderName.startsWith('.') && folderName !== 'node_modules';
 }
 
 /** Searches breadth first, so that what a huge workspace leaves unsearched is what lies deepest. */
@@ -23,12 +25,14 @@ export async function definitionsUnder(roots: readonly string[]): Promise<string
   const found: string[] = [];
   const folders = [...roots];
   for (const folder of folders) {
-    for (const entry of await readdir(folder, { withFileTypes: true }).catch(() => [])) {
-      const searched =
-        entry.isDirectory() && !entry.name.startsWith('.') && entry.name !== 'node_modules';
-      if (searched && folders.length < MAX_FOLDERS) folders.push(join(folder, entry.name));
-      else if (!entry.isDirectory() && isDefinitionFile(entry.name))
-        found.push(join(folder, entry.name));
+    const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+    for (const entry of entries) {
+      const path = join(folder, entry.name);
+      if (!entry.isDirectory()) {
+        if (isDefinitionFile(entry.name)) found.push(path);
+      } else if (mayHoldDrivers(entry.name) && folders.length < MAX_FOLDERS) {
+        folders.push(path);
+      }
     }
   }
   return found;

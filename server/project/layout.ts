@@ -3,27 +3,30 @@ import { dirname } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS, type NetWareVersion } from '../../runtime/spec/levels';
 import { findFile } from '../../runtime/support/dos-path';
 import {
-  inputKindOf,
   parseDefinition,
-  resolveInput,
   type Definition,
   type Item,
-  type ResolvedInput,
   type Statement,
 } from '../../runtime/toolchain/project/definition';
 import { DISK_DRIVER_TYPE } from '../../runtime/formats/nlm/module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
+import { resolveInput } from '../../runtime/toolchain/project/inputs';
 import type { SourceFiles } from './source-files';
 
 /** What a driver is made of. */
 export interface Layout {
   /** Absent for loose sources. */
   definition?: Definition;
-  inputs: ResolvedInput[];
+  /** The paths of its sources and objects. */
+  inputs: readonly string[];
   missingInputs: Item[];
   flags: CompileFlags;
   /** The target, unless a setting or an option names another. */
   netware: NetWareVersion;
+}
+
+export interface DefinedLayout extends Layout {
+  definition: Definition;
 }
 
 /** Windows and OS/2 module definitions, and Modula-2, also end in `.def`. */
@@ -32,8 +35,9 @@ const FOREIGN_WORD =
 const LIBRARY_TYPE = 0;
 
 /** C's tables of macro calls also end in `.def`, and may have a space before the parenthesis. */
-const looksForeign = ({ word, items }: Statement): boolean =>
-  FOREIGN_WORD.test(word.text) || items[0]?.text.startsWith('(') === true;
+function looksForeign({ word, items }: Statement): boolean {
+  return FOREIGN_WORD.test(word.text) || items[0]?.text.startsWith('(') === true;
+}
 
 /** `undecided` is a file with too little in it to tell, as when it has just been made. */
 export function dialectOf({ statements }: Definition): 'netware' | 'foreign' | 'undecided' {
@@ -41,16 +45,16 @@ export function dialectOf({ statements }: Definition): 'netware' | 'foreign' | '
     statements.some(({ keyword }) => keyword && keywords.includes(keyword));
   const unknown = statements.filter(({ keyword }) => !keyword);
   if (has('INPUT') && has('START', 'EXIT', 'IMPORT', 'OUTPUT', 'TYPE')) return 'netware';
-  if (unknown.some(looksForeign) || unknown.length * 2 > statements.length + 1) return 'foreign';
+  const isMostlyUnknown = unknown.length * 2 > statements.length + 1;
+  if (isMostlyUnknown || unknown.some(looksForeign)) return 'foreign';
   return has('INPUT', 'START', 'EXIT', 'IMPORT', 'OUTPUT') ? 'netware' : 'undecided';
 }
 
 /** LAN drivers and CLIB programs have other entry points and other rules. */
 export function isDiskDriver({ type, autoLoad }: Definition): boolean {
-  return (
-    type === DISK_DRIVER_TYPE ||
-    (type === LIBRARY_TYPE && !autoLoad.some(({ text }) => /^(CLIB|LIBC)\b/i.test(text)))
-  );
+  if (type === DISK_DRIVER_TYPE) return true;
+  const usesCLibrary = autoLoad.some(({ text }) => /^(CLIB|LIBC)\b/i.test(text));
+  return type === LIBRARY_TYPE && !usesCLibrary;
 }
 
 export function findVersion(text: unknown): NetWareVersion | undefined {
@@ -61,8 +65,8 @@ export function findVersion(text: unknown): NetWareVersion | undefined {
 /** The version that a machine.json in `folder` names. */
 export function versionIn(folder: string, files: SourceFiles): NetWareVersion {
   const path = findFile(folder, 'machine.json');
-  const machine = parse((path && files.read(path)) ?? '') as
-    { netware?: unknown } | null | undefined;
+  const text = path && files.read(path);
+  const machine: { netware?: unknown } | null | undefined = parse(text ?? '');
   return findVersion(machine?.netware) ?? DEFAULT_NETWARE;
 }
 
@@ -70,21 +74,18 @@ function surroundings(folder: string, files: SourceFiles): Pick<Layout, 'flags' 
   return { flags: readCompileFlags(folder, files.require), netware: versionIn(folder, files) };
 }
 
-export function layoutOfDefinition(
-  file: string,
-  files: SourceFiles,
-): Layout & { definition: Definition } {
+export function layoutOfDefinition(file: string, files: SourceFiles): DefinedLayout {
   const definition = parseDefinition(files.read(file) ?? '', file, files.require);
-  const inputs = new Map<string, ResolvedInput>();
+  const inputs = new Set<string>();
   const missingInputs: Item[] = [];
   for (const item of definition.inputs) {
     const input = resolveInput(file, item.text, definition.searchFolders);
-    if (input) inputs.set(input.path, input);
+    if (input) inputs.add(input);
     else missingInputs.push(item);
   }
   return {
     definition,
-    inputs: [...inputs.values()],
+    inputs: [...inputs],
     missingInputs,
     ...surroundings(dirname(file), files),
   };
@@ -92,7 +93,7 @@ export function layoutOfDefinition(
 
 export function layoutOfSources(paths: readonly string[], files: SourceFiles): Layout {
   return {
-    inputs: paths.map((path) => ({ path, kind: inputKindOf(path) })),
+    inputs: paths,
     missingInputs: [],
     ...surroundings(dirname(paths[0]), files),
   };

@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { formatProblem } from '../../runtime/support/input-error';
+import { formatProblem, type Problem } from '../../runtime/support/input-error';
 import { buildProblemsOf } from './build-problems';
 import { DriverChecker, type CheckedDriver, type CheckOptions } from './driver';
-import { dialectOf, isDiskDriver, layoutOfDefinition } from './layout';
+import { dialectOf, isDiskDriver, layoutOfDefinition, type DefinedLayout } from './layout';
 import { buildProblemOf, type BuildProblem } from './problem';
 import type { SourceFiles } from './source-files';
 
@@ -19,7 +19,7 @@ export class LiveDriver {
   private attempt?: Attempt;
   private settled: Promise<unknown> = Promise.resolve();
   private build?: AbortController;
-  private cachedLayout?: ReturnType<typeof layoutOfDefinition>;
+  private cachedLayout?: DefinedLayout;
   private filesRead?: ReadonlySet<string>;
 
   constructor(
@@ -29,7 +29,7 @@ export class LiveDriver {
   ) {}
 
   /** Of another kind of module, only the definition file is ours to check. */
-  get layout(): ReturnType<typeof layoutOfDefinition> {
+  get layout(): DefinedLayout {
     if (!this.cachedLayout) {
       const layout = layoutOfDefinition(this.file, this.files);
       this.cachedLayout = isDiskDriver(layout.definition) ? layout : { ...layout, inputs: [] };
@@ -43,11 +43,13 @@ export class LiveDriver {
 
   /** Whether its definition file is, or names, the file. */
   lists(path: string): boolean {
-    return this.describedBy(path) || this.layout.inputs.some((input) => input.path === path);
+    return this.describedBy(path) || this.layout.inputs.includes(path);
   }
 
   async includes(path: string): Promise<boolean> {
-    return (this.filesRead ?? (await this.latest()).files).has(path);
+    if (this.filesRead) return this.filesRead.has(path);
+    const { files } = await this.latest();
+    return files.has(path);
   }
 
   edited(path: string): void {
@@ -69,8 +71,9 @@ export class LiveDriver {
   /** The check of the text as it is when the promise settles. */
   async latest(): Promise<CheckedDriver> {
     for (;;) {
-      const attempt = (this.attempt ??= this.start());
-      await attempt.result.catch(() => {});
+      this.attempt ??= this.start();
+      const { attempt } = this;
+      await Promise.allSettled([attempt.result]);
       if (attempt === this.attempt) return attempt.result;
     }
   }
@@ -78,7 +81,8 @@ export class LiveDriver {
   /** Builds in memory, and keeps what the checker has not said already. */
   async compile(): Promise<void> {
     this.build?.abort();
-    const { signal } = (this.build = new AbortController());
+    this.build = new AbortController();
+    const { signal } = this.build;
     if (this.layout.inputs.length === 0) return;
     try {
       const said = await buildProblemsOf(this.layout, {
@@ -87,18 +91,7 @@ export class LiveDriver {
         signal,
       });
       const { problems } = await this.latest();
-      const fresh = said.filter(
-        ({ file, line, message }) =>
-          !problems.some(
-            (own) => own.message === message || (own.site.file === file && own.site.line === line),
-          ),
-      );
-      if (!signal.aborted)
-        this.compiled = [
-          ...new Map(
-            fresh.map((problem) => [formatProblem(problem), buildProblemOf(problem)]),
-          ).values(),
-        ];
+      if (!signal.aborted) this.compiled = newAmong(said, problems);
     } catch (error) {
       if (!signal.aborted) throw error;
     }
@@ -109,34 +102,44 @@ export class LiveDriver {
     if (!this.checker || !this.filesRead) return;
     this.build?.abort();
     this.compiled = [];
-    this.checker = this.attempt = undefined;
+    this.checker = undefined;
+    this.attempt = undefined;
   }
 
   private describedBy(path: string): boolean {
     return path === this.file || this.layout.definition.listFiles.includes(path);
   }
 
+  /** It waits for the check before it to end. */
   private start(): Attempt {
     const controller = new AbortController();
+    const { signal } = controller;
     this.filesRead = undefined;
-    const check = async (): Promise<CheckedDriver> => {
-      // Edits that have already arrived are taken in first.
-      await nextTurn();
-      controller.signal.throwIfAborted();
-      const checked = await (this.checker ??= new DriverChecker(this.files)).check(
-        this.layout,
-        this.options(),
-        controller.signal,
-      );
-      if (!controller.signal.aborted) this.filesRead = checked.files;
-      return checked;
-    };
-    const result = this.settled.then(check);
-    this.settled = result.catch((error: unknown) => {
+    const result = this.settled.then(() => this.check(signal));
+    this.settled = result.catch(() => {
       // Caches that a fault has touched are not to be trusted.
-      if (!controller.signal.aborted) this.checker = undefined;
-      return error;
+      if (!signal.aborted) this.checker = undefined;
     });
     return { controller, result };
   }
+
+  private async check(signal: AbortSignal): Promise<CheckedDriver> {
+    // Edits that have already arrived are taken in first.
+    await nextTurn();
+    signal.throwIfAborted();
+    this.checker ??= new DriverChecker(this.files);
+    const checked = await this.checker.check(this.layout, this.options(), signal);
+    if (!signal.aborted) this.filesRead = checked.files;
+    return checked;
+  }
+}
+
+/** Each once, and none whose message or line is known already. */
+function newAmong(said: readonly Problem[], known: readonly BuildProblem[]): BuildProblem[] {
+  const isKnown = ({ file, line, message }: Problem): boolean =>
+    known.some(
+      (own) => own.message === message || (own.site.file === file && own.site.line === line),
+    );
+  const distinct = new Map(said.map((problem) => [formatProblem(problem), problem]));
+  return [...distinct.values()].filter((problem) => !isKnown(problem)).map(buildProblemOf);
 }

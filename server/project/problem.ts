@@ -25,23 +25,22 @@ export function siteOfSpan({ file, line, column, length }: Span): Site {
   return { file, line, column, endLine: line, endColumn: column + length };
 }
 
+export function insertion(file: string, line: number, column: number, text: string): Edit {
+  return { site: siteOfSpan({ file, line, column, length: 0 }), text };
+}
+
 export function buildProblemOf(problem: Problem | DefinitionProblem): BuildProblem {
   const { file, line, column, severity, message } = problem;
   if (!('length' in problem)) return { site: { file, line, column }, severity, message };
   const site = siteOfSpan(problem);
   const text = problem.replacement;
-  return {
-    site,
-    severity,
-    message,
-    fix: text === undefined ? undefined : { title: `Change to ${text}`, edits: [{ site, text }] },
-  };
+  if (text === undefined) return { site, severity, message };
+  return { site, severity, message, fix: { title: `Change to ${text}`, edits: [{ site, text }] } };
 }
 
-/** The problems that a failed build threw. One that names no place is put in `file`; any other error goes on up. */
+/** The problems that a failed build threw, in `file` if it names no place. Rethrows any other. */
 export function problemsIn(error: unknown, file: string): readonly Problem[] {
   if (!(error instanceof InputError)) throw error;
-  return error.problems.length > 0
-    ? error.problems
-    : [{ file, severity: 'error', message: error.message }];
+  if (error.problems.length > 0) return error.problems;
+  return [{ file, severity: 'error', message: error.message }];
 }

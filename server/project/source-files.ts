@@ -9,7 +9,7 @@ function orUndefined<Value>(read: () => Value): Value | undefined {
   }
 }
 
-/** Text as the user sees it: unsaved where a file is open, and otherwise from disk. Typing causes no reading. */
+/** Text as the user sees it: unsaved where a file is open, otherwise as last read from disk. */
 export class SourceFiles {
   /** By absolute path. */
   readonly unsaved = new Map<string, string>();
@@ -28,20 +28,18 @@ export class SourceFiles {
 
   read(path: string): string | undefined {
     if (this.unsaved.has(path)) return this.unsaved.get(path);
-    if (!this.saved.has(path))
-      this.saved.set(
-        path,
-        orUndefined(() => readTextFile(path)),
-      );
-    return this.saved.get(path);
+    if (this.saved.has(path)) return this.saved.get(path);
+    const text = orUndefined(() => readTextFile(path));
+    this.saved.set(path, text);
+    return text;
   }
 
   /** Throws an InputError that says why the file cannot be read. */
   readonly require = (path: string): string => this.read(path) ?? readTextFile(path);
 
   list(folder: string): readonly string[] {
-    let names = this.folders.get(folder);
-    if (!names) this.folders.set(folder, (names = orUndefined(() => readdirSync(folder)) ?? []));
+    const names = this.folders.get(folder) ?? orUndefined(() => readdirSync(folder)) ?? [];
+    this.folders.set(folder, names);
     return names;
   }
 }

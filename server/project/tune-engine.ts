@@ -8,7 +8,7 @@ export function tuneEngine(): void {
   setFlagsFromString('--no-turbo-inlining');
 }
 
-/** For a process that checks once and ends, before most optimised code could repay its compilation. */
+/** For a process that checks once, and ends before most optimised code repays its compilation. */
 export function tuneEngineForOneCheck(): void {
   tuneEngine();
   setFlagsFromString('--interrupt-budget=500000');

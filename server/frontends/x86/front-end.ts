@@ -8,8 +8,8 @@ import { TracedModule } from './module/traced-module';
 import { findStrayRestores } from './stray-restores';
 
 export interface LoweredModule extends Unit {
-  /** The symbols of the routines that a built module's header names. */
-  entries: { Initialize?: string; Check?: string; Unload?: string };
+  /** The symbols of the routines in a built module's header, by the keyword that names each. */
+  header: Map<string, string>;
   /** Where each import is first used, whether or not that code can run. */
   imports: { name: string; site: Site }[];
   sourceFiles: string[];
@@ -38,9 +38,7 @@ export function lowerModule(nlm: NlmModule, unitName: string, options: SiteOptio
     images: naming.images,
     annotations: [],
     notes: notesOf(module),
-    entries: Object.fromEntries(
-      [...header].map(([kind, entry]) => [kind, naming.symbolsOfFunction(entry)[0]]),
-    ),
+    header: new Map([...header].map(([key, entry]) => [key, naming.symbolsOfFunction(entry)[0]])),
     imports: nlm.imports.map((each) => ({
       name: each.name,
       site: firstUseOf(each, module) ?? { module: options.moduleName },
@@ -50,9 +48,9 @@ export function lowerModule(nlm: NlmModule, unitName: string, options: SiteOptio
 }
 
 function headerOf({ start, check, exit }: NlmModule): Map<string, number> {
-  const header = new Map([['Initialize', start]]);
-  if (check !== undefined) header.set('Check', check);
-  return header.set('Unload', exit);
+  const header = new Map([['START', start]]);
+  if (check !== undefined) header.set('CHECK', check);
+  return header.set('EXIT', exit);
 }
 
 /** One for each of its symbols. */
