@@ -1,6 +1,7 @@
 import { dirname, join, sep } from 'node:path';
 import { readTextFile } from '../../runtime/support/text-file';
-import { parseDefinition, resolveInput } from '../../runtime/toolchain/project/definition';
+import { parseDefinition } from '../../runtime/toolchain/project/definition';
+import { resolveInput } from '../../runtime/toolchain/project/inputs';
 import { dialectOf } from '../../server/project/layout';
 
 export const isDefinitionPath = (path: string): boolean => /\.def$/i.test(path);
@@ -22,9 +23,7 @@ export function isDriverDefinition(path: string): boolean {
 export function sourcesOf(definitionFile: string): string[] {
   if (!isDefinitionPath(definitionFile) || !isDriverDefinition(definitionFile)) return [];
   const { inputs, searchFolders } = parseDefinition(readTextFile(definitionFile), definitionFile);
-  return inputs.flatMap(
-    (input) => resolveInput(definitionFile, input.text, searchFolders)?.path ?? [],
-  );
+  return inputs.flatMap((input) => resolveInput(definitionFile, input.text, searchFolders) ?? []);
 }
 
 /** The drivers that a user with `activeFile` open may mean: those that list it, else those in the nearest folder above it, else all. */

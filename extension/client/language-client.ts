@@ -1,14 +1,20 @@
 import * as vscode from 'vscode';
 import type { LanguageClient } from 'vscode-languageclient/node';
 import { assetPath } from '../../runtime/support/assets';
+import { SOURCE_LANGUAGES, textExtensions } from '../../runtime/toolchain/languages/registry';
 import type { Drivers } from './drivers';
 import { showError } from './editor';
 import { inspectorOptions } from './inspector';
 
+const C_LANGUAGES = SOURCE_LANGUAGES.filter(({ family }) => family === 'c').flatMap(
+  ({ editorLanguages }) => editorLanguages,
+);
+const ASSEMBLY_ENDINGS = textExtensions('assembly').flatMap((each) => [each, each.toUpperCase()]);
+
 const DOCUMENTS = [
-  // VS Code opens `.h` and upper-case `.C` as C++.
-  ...['c', 'cpp', 'netware-def'].map((language) => ({ scheme: 'file', language })),
-  { scheme: 'file', pattern: '**/*.{s,S,asm,ASM,nasm,NASM,inc,INC}' },
+  ...[...C_LANGUAGES, 'netware-def'].map((language) => ({ scheme: 'file', language })),
+  // Any extension may have claimed an assembly file, so its name decides.
+  { scheme: 'file', pattern: `**/*{${ASSEMBLY_ENDINGS.join(',')}}` },
 ];
 
 async function startClient(): Promise<LanguageClient> {

@@ -1,15 +1,14 @@
 import * as vscode from 'vscode';
+import { isAssemblyText } from '../../runtime/toolchain/languages/registry';
 import { isDefinitionPath, isNetWareDefinition } from './driver-files';
 import type { Drivers } from './drivers';
-
-const ASSEMBLY = /\.(s|asm|nasm|inc)$/i;
 
 function languageFor(document: vscode.TextDocument, drivers: Drivers): string | undefined {
   const { path } = document.uri;
   if (isDefinitionPath(path))
     return isNetWareDefinition(document.getText(), document.uri.fsPath) ? 'netware-def' : undefined;
   // VS Code allows no breakpoint in plain text. An assembly extension that the user has installed keeps its files.
-  return ASSEMBLY.test(path) &&
+  return isAssemblyText(path) &&
     document.languageId === 'plaintext' &&
     drivers.definitions.length > 0
     ? 'netware-asm'

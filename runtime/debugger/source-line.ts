@@ -1,6 +1,7 @@
 import type { ModuleSymbols } from '../debuginfo/module-symbols';
 import { moduleAt, type PlacedModule, type Target } from '../debuginfo/target';
 import type { AddressRange } from '../machine/contract';
+import { isAssemblyText } from '../toolchain/languages/registry';
 
 type InlinedCalls = ReturnType<ModuleSymbols['inlinedCallsAt']>;
 
@@ -34,7 +35,7 @@ export class SourceLine {
   }
 
   get isAssembly(): boolean {
-    return /\.(s|n?asm|inc)$/i.test(this.place.file ?? '');
+    return isAssemblyText(this.place.file ?? '');
   }
 
   /** Whether this is the first instruction of an inlined call, which is also where its caller's line stands. */

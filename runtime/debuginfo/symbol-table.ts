@@ -1,5 +1,5 @@
 import { hex } from '../support/format';
-import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE } from '../formats/elf/reader';
+import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE } from '../formats/elf/constants';
 import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
 import { type CodeRange, lastAtOrBefore, merged, rangeAt } from '../formats/code-range';
 import { Attribute, Tag } from '../formats/dwarf/constants';

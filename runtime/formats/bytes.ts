@@ -27,6 +27,15 @@ export class ByteReader {
     return this.u16() + this.u16() * 0x10000;
   }
 
+  /** The next `count` 32-bit values. */
+  words(count: number): number[] {
+    return Array.from({ length: count }, () => this.u32());
+  }
+
+  skip(count: number): void {
+    this.advance(count);
+  }
+
   /** Skips `text` if it comes next. */
   accept(text: string): boolean {
     const found = startsWith(this.source, text, this.position);
@@ -47,6 +56,11 @@ export function startsWith(bytes: Uint8Array, text: string, offset = 0): boolean
 
 export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+/** It shares the memory of `bytes`. */
+export function bufferOf(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
 export function alignUp(value: number, alignment: number): number {

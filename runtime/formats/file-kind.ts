@@ -1,44 +1,45 @@
+import { InputError } from '../support/input-error';
 import { startsWith, viewOf } from './bytes';
 
 export const NLM_SIGNATURE = 'NetWare Loadable Module\x1a';
 export const ELF_SIGNATURE = '\x7fELF';
 
-export interface FileKind {
+interface FileKind {
   /** Follows "it is". */
   label: string;
   /** What to do, where that does not depend on what was expected. */
   advice?: string;
+  matches(bytes: Uint8Array): boolean;
 }
 
 const REBUILD =
   'List its source under INPUT in a definition file, or compile that to a 32-bit x86 ELF object.';
 
+const OMF_HEADER_RECORDS = [0x80, 0x82];
+const OMF_LIBRARY_RECORD = 0xf0;
+/** A record's type and length. */
+const OMF_RECORD_HEADER_SIZE = 3;
+const TEXT_CONTROLS = [...'\t\n\f\r\x1a'].map((character) => character.charCodeAt(0));
+
 /** An OMF file starts with a record that holds one counted name and a checksum. */
 function isOmfObject(bytes: Uint8Array): boolean {
-  return (
-    bytes.length > 4 &&
-    [0x80, 0x82].includes(bytes[0]) &&
-    viewOf(bytes).getUint16(1, true) === bytes[3] + 2
-  );
+  if (bytes.length <= 4 || !OMF_HEADER_RECORDS.includes(bytes[0])) return false;
+  const nameLength = bytes[OMF_RECORD_HEADER_SIZE];
+  return viewOf(bytes).getUint16(1, true) === nameLength + 2;
 }
 
 function isOmfLibrary(bytes: Uint8Array): boolean {
-  return (
-    bytes.length > 4 &&
-    bytes[0] === 0xf0 &&
-    isOmfObject(bytes.subarray(viewOf(bytes).getUint16(1, true) + 3))
-  );
+  if (bytes.length <= 4 || bytes[0] !== OMF_LIBRARY_RECORD) return false;
+  const firstObject = OMF_RECORD_HEADER_SIZE + viewOf(bytes).getUint16(1, true);
+  return isOmfObject(bytes.subarray(firstObject));
 }
 
 function isText(bytes: Uint8Array): boolean {
-  const marked = startsWith(bytes, '\xff\xfe') || startsWith(bytes, '\xfe\xff');
-  return (
-    marked ||
-    bytes.subarray(0, 512).every((byte) => byte >= 0x20 || [9, 10, 12, 13, 0x1a].includes(byte))
-  );
+  if (startsWith(bytes, '\xff\xfe') || startsWith(bytes, '\xfe\xff')) return true;
+  return bytes.subarray(0, 512).every((byte) => byte >= 0x20 || TEXT_CONTROLS.includes(byte));
 }
 
-const KINDS: readonly (FileKind & { matches(bytes: Uint8Array): boolean })[] = [
+const KINDS: readonly FileKind[] = [
   { label: 'an empty file', matches: (bytes) => bytes.length === 0 },
   {
     label: 'a NetWare module',
@@ -47,7 +48,7 @@ const KINDS: readonly (FileKind & { matches(bytes: Uint8Array): boolean })[] = [
   },
   {
     label: 'an ELF file',
-    matches: (bytes) => startsWith(bytes, ELF_SIGNATURE),
+    matches: isElf,
     advice: 'List it under INPUT in a definition file, and build that.',
   },
   {
@@ -99,7 +100,18 @@ const KINDS: readonly (FileKind & { matches(bytes: Uint8Array): boolean })[] = [
   },
 ];
 
-/** Names a file that was given in place of a module or an object. */
-export function identifyFile(bytes: Uint8Array): FileKind | undefined {
-  return KINDS.find((kind) => kind.matches(bytes));
+export function isElf(bytes: Uint8Array): boolean {
+  return startsWith(bytes, ELF_SIGNATURE);
+}
+
+/** Names what was given in place of the `expected` kind. `advice` serves if that has none. */
+export function wrongKindOfFile(
+  bytes: Uint8Array,
+  fileName: string,
+  expected: string,
+  advice: string,
+): InputError {
+  const kind = KINDS.find(({ matches }) => matches(bytes));
+  const found = kind ? `: it is ${kind.label}` : '';
+  return new InputError(`${fileName} is not ${expected}${found}. ${kind?.advice ?? advice}`);
 }

@@ -64,6 +64,15 @@ export function findFile(folder: string, name: string): string | undefined {
   return find(folder, name, (status) => status.isFile());
 }
 
+/** Looks in each folder in turn. */
+export function findFileIn(folders: readonly string[], name: string): string | undefined {
+  for (const folder of folders) {
+    const path = findFile(folder, name);
+    if (path) return path;
+  }
+  return undefined;
+}
+
 export function findFolder(folder: string, name: string): string | undefined {
   return find(folder, name, (status) => status.isDirectory());
 }

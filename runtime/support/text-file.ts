@@ -96,10 +96,14 @@ export function decodeText(bytes: Uint8Array): string {
   return normalizeText(decodeCharacters(asBuffer(bytes)));
 }
 
+export function isAsciiText(text: string): boolean {
+  return !/[^\0-\x7f]/.test(text);
+}
+
 /** Text inside a module is in NetWare's code page, 437, unless it holds a character that the code page lacks. */
 export function encodeModuleText(text: string): Uint8Array {
   // Loading the code pages takes a while, and most builds never need them.
-  if (!/[^\0-\x7f]/.test(text)) return Buffer.from(text);
+  if (isAsciiText(text)) return Buffer.from(text);
   const encoded = iconv.encode(text, 'cp437');
   return iconv.decode(encoded, 'cp437') === text ? encoded : Buffer.from(text);
 }

@@ -1,25 +1,30 @@
 import { basename, dirname, resolve } from 'node:path';
+import { DISK_DRIVER_TYPE, type NlmModule } from '../formats/nlm/module';
+import type { ObjectFile } from '../formats/object';
 import type { Problem } from '../support/input-error';
 import { workshopOptions, type BuildOptions } from './build-options';
 import { Workshop, type Compiled, type WorkshopOptions } from './compiler/workshop';
-import { inputKindOf, type Definition } from './project/definition';
+import { isCSource } from './languages/registry';
 import { linkProblems } from './linker/link-problems';
-import { link } from './linker/linker';
-import type { ObjectFile } from './linker/object-file';
-import { DISK_DRIVER_TYPE, type NlmModule } from '../formats/nlm/module';
+import { link, type Linked } from './linker/linker';
+import type { Definition, Item } from './project/definition';
 
 export interface AnalysisOptions extends BuildOptions {
-  /** The project of the files, if they have one. Its folder is where compile_flags.txt is looked for. */
+  /** The project of the files, if they have one. compile_flags.txt is looked for in its folder. */
   definition?: Definition;
 }
 
 export interface AnalysisBuild {
   /**
-   * It has line information, exports every global symbol and imports every undefined one. Code offset 0 holds a lone RET,
-   * where `start` and `exit` point unless these files define the routines that the definition file names.
+   * It has line information, exports every global symbol and imports every undefined one. Code
+   * offset 0 holds a lone RET, where `start` and `exit` point unless these files define the
+   * routines that the definition file names.
    */
   module: NlmModule;
-  /** What the assembler and the linker said. Lines with errors are left out of the module, or else their whole file is. */
+  /**
+   * What the assembler and the linker said. Lines with errors are left out of the module, or else
+   * their whole file is.
+   */
   problems: Problem[];
 }
 
@@ -28,8 +33,8 @@ const MAX_ATTEMPTS = 4;
 const LEADING_LABEL = /^\s*[\w.$@?]+:/;
 
 function problemsOf(compiled: readonly Compiled[]): Problem[] {
-  return compiled.flatMap(({ input, problems, refusal }): Problem[] =>
-    refusal ? [...problems, { file: input.path, severity: 'error', message: refusal }] : problems,
+  return compiled.flatMap(({ path, problems, refusal }): Problem[] =>
+    refusal ? [...problems, { file: path, severity: 'error', message: refusal }] : problems,
   );
 }
 
@@ -39,12 +44,23 @@ async function compileFiles(
 ): Promise<Compiled[]> {
   const workshop = new Workshop(options);
   try {
-    return await workshop.compileAll(
-      files.map((path) => ({ path: resolve(path), kind: inputKindOf(path) })),
-    );
+    return await workshop.compileAll(files.map((path) => resolve(path)));
   } finally {
     workshop.close();
   }
+}
+
+function withoutLinesInError(text: string, path: string, errors: readonly Problem[]): string {
+  const lines = text.split('\n');
+  for (const { file, line } of errors) {
+    if (file !== path || !line || !lines[line - 1]) continue;
+    lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
+  }
+  return lines.join('\n');
+}
+
+function mayAssembleWithFewerLines({ path, object, problems }: Compiled): boolean {
+  return !object && !isCSource(path) && problems.some(({ line }) => line);
 }
 
 /** Half-typed lines are blanked and the rest is assembled again. */
@@ -54,25 +70,17 @@ async function assembleWhatCanBe(
 ): Promise<{ objects: ObjectFile[]; problems: Problem[] }> {
   const objects = new Map<string, ObjectFile>();
   const errors: Problem[] = [];
-  const readText = (path: string): string => {
-    const lines = options.readText(path).split('\n');
-    for (const { file, line } of errors)
-      if (file === path && line && lines[line - 1])
-        lines[line - 1] = LEADING_LABEL.exec(lines[line - 1])?.[0] ?? '';
-    return lines.join('\n');
-  };
+  const readText = (path: string): string =>
+    withoutLinesInError(options.readText(path), path, errors);
   let firstProblems: Problem[] | undefined;
   let pending = files;
   for (let attempt = 0; attempt < MAX_ATTEMPTS && pending.length > 0; attempt++) {
     const compiled = await compileFiles(pending, { ...options, readText });
     firstProblems ??= problemsOf(compiled);
-    for (const { input, object } of compiled) if (object) objects.set(input.path, object);
-    const mendable = compiled.filter(
-      ({ input, object, problems }) =>
-        !object && input.kind !== 'c' && problems.some(({ line }) => line),
-    );
+    for (const { path, object } of compiled) if (object) objects.set(path, object);
+    const mendable = compiled.filter(mayAssembleWithFewerLines);
     errors.push(...problemsOf(mendable).filter(({ severity }) => severity === 'error'));
-    pending = mendable.map(({ input }) => input.path);
+    pending = mendable.map(({ path }) => path);
   }
   return {
     objects: files.flatMap((path) => objects.get(resolve(path)) ?? []),
@@ -84,47 +92,22 @@ function optionsFor(files: readonly string[], options: AnalysisOptions): Worksho
   return workshopOptions(dirname(resolve(options.definition?.file ?? files[0] ?? '.')), options);
 }
 
-/** The errors and warnings of compiling each file, with no linking. */
-export async function compilerProblems(
-  files: readonly string[],
-  options: AnalysisOptions = {},
-): Promise<Problem[]> {
-  return problemsOf(await compileFiles(files, optionsFor(files, options)));
-}
-
-/** Assembles and links assembly sources and objects, which need not make a whole driver, for a checker to read. */
-export async function linkForAnalysis(
-  files: readonly string[],
-  options: AnalysisOptions = {},
-): Promise<AnalysisBuild> {
-  const { definition } = options;
-  const { objects, problems } = await assembleWhatCanBe(files, optionsFor(files, options));
-  const linked = link(objects, { importedAs: (name) => name, reserveZero: () => true });
-  problems.push(
-    ...linkProblems(linked, {
-      definitionFile: definition?.file ?? '',
-      sources: new Map(),
-      inputPlaces: new Map(),
-    }),
-  );
-  const { images, symbols } = linked;
+function moduleOf({ images, symbols }: Linked, name: string, definition?: Definition): NlmModule {
   const exports = symbols
     .filter((symbol) => symbol.global)
     .map(({ name, image, offset }) => ({ name, image, offset }));
-  const [start = 0, exit = 0, check] = [definition?.start, definition?.exit, definition?.check].map(
-    (item) =>
-      exports.find(
-        ({ name, image, offset }) =>
-          name === item?.text && image === 'code' && offset < images.code.length,
-      )?.offset,
+  const routines = exports.filter(
+    ({ image, offset }) => image === 'code' && offset < images.code.length,
   );
-  const module: NlmModule = {
+  const offsetOf = (item: Item | undefined): number | undefined =>
+    routines.find((routine) => routine.name === item?.text)?.offset;
+  return {
     ...images,
-    start,
-    exit,
-    check,
+    start: offsetOf(definition?.start) ?? 0,
+    exit: offsetOf(definition?.exit) ?? 0,
+    check: offsetOf(definition?.check),
     exports,
-    name: basename(definition?.outputFile ?? files[0] ?? '').toUpperCase(),
+    name,
     type: DISK_DRIVER_TYPE,
     flags: definition?.flags ?? 0,
     description: '',
@@ -138,5 +121,32 @@ export async function linkForAnalysis(
     autoLoad: [],
     debugSymbols: [],
   };
-  return { module, problems };
+}
+
+/** The errors and warnings of compiling each file, with no linking. */
+export async function compilerProblems(
+  files: readonly string[],
+  options: AnalysisOptions = {},
+): Promise<Problem[]> {
+  return problemsOf(await compileFiles(files, optionsFor(files, options)));
+}
+
+/** Links assembly sources and objects, which need not make a whole driver, for a checker to read. */
+export async function linkForAnalysis(
+  files: readonly string[],
+  options: AnalysisOptions = {},
+): Promise<AnalysisBuild> {
+  const { definition } = options;
+  const { objects, problems } = await assembleWhatCanBe(files, optionsFor(files, options));
+  const linked = link(objects, { importedAs: (name) => name, reserveZero: () => true });
+  const context = {
+    definitionFile: definition?.file ?? '',
+    sources: new Map(),
+    inputPlaces: new Map(),
+  };
+  const name = basename(definition?.outputFile ?? files[0] ?? '').toUpperCase();
+  return {
+    module: moduleOf(linked, name, definition),
+    problems: [...problems, ...linkProblems(linked, context)],
+  };
 }

@@ -6,7 +6,7 @@ import {
   readCompileFlags,
   type OptimizationLevel,
 } from './compiler/compile-flags';
-import { overlayReader, type Overlays } from './compiler/staging';
+import { overlayReader, type Overlays } from './compiler/overlays';
 import type { WorkshopOptions } from './compiler/workshop';
 
 export interface BuildOptions {

@@ -3,7 +3,7 @@ import { findFile } from '../support/dos-path';
 import { InputError, type Problem } from '../support/input-error';
 import { readBinaryFile } from '../support/text-file';
 import { buildModule, type BuildOptions } from './build';
-import { inputKindOf } from './languages/registry';
+import { languageOf } from './languages/registry';
 import { MAX_MODULE_BYTES } from '../formats/limits';
 import { readNlm, requireDiskDriver } from '../formats/nlm/reader';
 
@@ -32,7 +32,7 @@ export function isDefinitionFile(file: string): boolean {
 export async function buildOrRead(file: string, options: BuildOptions = {}): Promise<Program> {
   if (isDefinitionFile(file)) return buildModule(file, options);
   const bytes = readBinaryFile(findFile('.', file) ?? file, MAX_MODULE_BYTES);
-  if (inputKindOf(file) !== 'elf-object') {
+  if (languageOf(file)) {
     throw new InputError(
       `${file} is a source file, not a NetWare module. Name the .def file that lists it under INPUT.`,
     );

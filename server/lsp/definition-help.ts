@@ -10,15 +10,14 @@ import { isRoutineName, ROUTINE_NAMES } from '../../runtime/spec/routines';
 import { assetPath } from '../../runtime/support/assets';
 import { findFile } from '../../runtime/support/dos-path';
 import {
-  inputKindOf,
   KEYWORD_NAMES,
   KEYWORDS,
-  resolveInput,
   takesList,
   type Item,
   type KeywordName,
   type Statement,
 } from '../../runtime/toolchain/project/definition';
+import { isInputFile, resolveInput } from '../../runtime/toolchain/project/inputs';
 import type { FunctionGraph, Site } from '../graph/graph';
 import { siteOfSpan } from '../project/problem';
 import type { FileContext } from './context';
@@ -78,9 +77,7 @@ function valuesFor(keyword: KeywordName, context: FileContext): CompletionItem[]
     }));
   }
   if (keyword === 'INPUT') {
-    const sources = files
-      .list(dirname(path))
-      .filter((name) => inputKindOf(name) !== 'elf-object' || /\.o$/i.test(name));
+    const sources = files.list(dirname(path)).filter(isInputFile);
     return sources.map((name) => ({
       label: name,
       kind: CompletionItemKind.File,
@@ -138,8 +135,7 @@ function targetOf(keyword: KeywordName, { text }: Item, context: FileContext): S
     column: 1,
   });
   if (text.startsWith('@')) return fileNamed(text.slice(1));
-  if (keyword === 'INPUT')
-    return { file: resolveInput(path, text, folders)?.path, line: 1, column: 1 };
+  if (keyword === 'INPUT') return { file: resolveInput(path, text, folders), line: 1, column: 1 };
   if (keyword === 'IMPORT') return isRoutineName(text) ? prototypeSite(text, context) : undefined;
   if (!KEYWORDS[keyword].takes.startsWith('symbol')) return undefined;
   const functions = [

@@ -5,7 +5,7 @@ import {
   type Range,
   type TextEdit,
 } from 'vscode-languageserver';
-import { inputKindOf } from '../../runtime/toolchain/project/definition';
+import { commentFor } from '../../runtime/toolchain/languages/registry';
 import type { StaticFinding } from '../analysis/result';
 import { importEdit, isImported } from '../project/imports';
 import type { Fix } from '../project/problem';
@@ -31,10 +31,7 @@ function suppression(
   { finding: { rule }, site: { line = 1 } }: StaticFinding,
   { path, checked, documents }: FileContext,
 ): Fix {
-  const isNasm =
-    inputKindOf(path) === 'nasm' ||
-    (/\.inc$/i.test(path) && checked.layout.inputs.some(({ kind }) => kind === 'nasm'));
-  const comment = isNasm ? `; nwdrv-ignore: ${rule}` : `/* nwdrv-ignore: ${rule} */`;
+  const comment = commentFor(`nwdrv-ignore: ${rule}`, path, checked.layout.inputs);
   const indent = /^\s*/.exec(documents.lineOf(path, line - 1))?.[0] ?? '';
   const lineEnd = documents.open.get(documents.uriOf(path))?.getText().includes('\r\n')
     ? '\r\n'

@@ -17,7 +17,7 @@ import {
   ROUTINES,
   type RoutineName,
 } from '../../runtime/spec/routines';
-import { inputKindOf } from '../../runtime/toolchain/project/definition';
+import { isAssemblyText } from '../../runtime/toolchain/languages/registry';
 import type { Analysis } from '../analysis/result';
 import { openCall, textBefore } from './c-text';
 import type { FileContext } from './context';
@@ -73,10 +73,6 @@ function routineNamed({ checked }: FileContext, name: string): Routine | undefin
     !checked.units.some(({ functions }) => functions.some((own) => own.name === name))
     ? routine
     : undefined;
-}
-
-function isAssembly(path: string): boolean {
-  return ['gnu-assembly', 'nasm'].includes(inputKindOf(path)) || /\.inc$/i.test(path);
 }
 
 export function routineHover(context: FileContext, position: Position): Hover | null {
@@ -153,7 +149,7 @@ export function routineCompletions(context: FileContext, position: Position): Co
   const { path, files, documents, checked } = context;
   const state = stateAt(context, position);
   const line = documents.lineOf(path, position.line).slice(0, position.character);
-  if (isAssembly(path)) {
+  if (isAssemblyText(path)) {
     if (!/^[^;#]*\b(?:call[l]?|jmp|extern)\s+(?:\w+\s*,\s*)*\w*$/i.test(line)) return [];
   } else {
     const { code, inText } = textBefore(files.read(path) ?? '', position.line, position.character);

@@ -18,7 +18,9 @@ import {
 } from 'vscode-languageserver';
 import { version } from '../../package.json';
 import { messageOf } from '../../runtime/support/input-error';
+import { textExtensions } from '../../runtime/toolchain/languages/registry';
 import { isDefinitionFile } from '../../runtime/toolchain/program';
+import { OBJECT_EXTENSIONS } from '../../runtime/toolchain/project/inputs';
 import { dialectOf } from '../project/layout';
 import { tuneEngine } from '../project/tune-engine';
 import { Workspace } from '../project/workspace';
@@ -44,20 +46,10 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 
-const WATCHED_EXTENSIONS = [
-  'def',
-  'c',
-  'h',
-  's',
-  'asm',
-  'nasm',
-  'inc',
-  'o',
-  'obj',
-  'imp',
-  'exp',
-  'lst',
-].flatMap((name) => [name, name.toUpperCase()]);
+const LIST_EXTENSIONS = ['.imp', '.exp', '.lst'];
+const WATCHED_EXTENSIONS = ['.def', ...textExtensions(), ...OBJECT_EXTENSIONS, ...LIST_EXTENSIONS]
+  .map((extension) => extension.slice(1))
+  .flatMap((name) => [name, name.toUpperCase()]);
 const WATCHED = [`**/*.{${WATCHED_EXTENSIONS.join(',')}}`, '**/{machine.json,compile_flags.txt}'];
 /** Lenses and hints in other files may depend on an edit, but need not follow every key. */
 const REFRESH_DELAY_MS = 300;

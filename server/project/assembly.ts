@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { findFile } from '../../runtime/support/dos-path';
 import type { Problem } from '../../runtime/support/input-error';
+import { isAssemblySource, isCSource } from '../../runtime/toolchain/languages/registry';
 import { linkForAnalysis } from '../../runtime/toolchain/program';
 import { scanAnnotations } from '../graph/annotations';
 import type { Unit } from '../graph/graph';
@@ -22,9 +23,7 @@ const INCLUDE = /^[ \t]*[.%#][ \t]*include[ \t]*["'<]([^"'>\n]+)/gim;
 /** The text that assembling depends on. */
 export function assemblyTexts({ inputs, flags }: Layout, files: SourceFiles): Map<string, string> {
   const texts = new Map(
-    inputs
-      .filter(({ kind }) => kind === 'gnu-assembly' || kind === 'nasm')
-      .map(({ path }) => [path, files.read(path) ?? '']),
+    inputs.filter(isAssemblySource).map((path) => [path, files.read(path) ?? '']),
   );
   for (const [path, text] of texts) {
     for (const [, name] of text.matchAll(INCLUDE)) {
@@ -43,7 +42,7 @@ export async function assemble(
   compiler: string | undefined,
   signal?: AbortSignal,
 ): Promise<Assembly> {
-  const paths = layout.inputs.filter(({ kind }) => kind !== 'c').map(({ path }) => path);
+  const paths = layout.inputs.filter((path) => !isCSource(path));
   const annotations = [...texts].flatMap(([path, text]) => scanAnnotations(path, text));
   try {
     const { module, problems } = await linkForAnalysis(paths, {

@@ -13,11 +13,8 @@ export async function buildProblemsOf(
     // Optimising would only take longer.
     if (definition)
       return (await buildModule(definition.file, { optimize: '0', ...options })).warnings;
-    return await compilerProblems(
-      inputs.map(({ path }) => path),
-      { optimize: '0', ...options },
-    );
+    return await compilerProblems(inputs, { optimize: '0', ...options });
   } catch (error) {
-    return problemsIn(error, definition?.file ?? inputs[0].path);
+    return problemsIn(error, definition?.file ?? inputs[0]);
   }
 }

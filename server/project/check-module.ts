@@ -1,6 +1,6 @@
 import type { NetWareVersion } from '../../runtime/spec/levels';
-import { inputKindOf } from '../../runtime/toolchain/project/definition';
 import type { NlmModule } from '../../runtime/formats/nlm/module';
+import { isAssemblySource } from '../../runtime/toolchain/languages/registry';
 import { Analyzer } from '../analysis/analyzer';
 import { scanAnnotations } from '../graph/annotations';
 import { isSuppressed } from '../analysis/suppression';
@@ -16,7 +16,7 @@ export async function checkModule(
   files: SourceFiles,
 ): Promise<Verdict> {
   const readAssembly = (file: string): string | undefined =>
-    ['gnu-assembly', 'nasm'].includes(inputKindOf(file)) ? files.read(file) : undefined;
+    isAssemblySource(file) ? files.read(file) : undefined;
   const lowered = lowerModule(module, module.name, { moduleName: module.name, readAssembly });
   const annotations = lowered.sourceFiles.flatMap((file) =>
     scanAnnotations(file, files.read(file) ?? ''),

@@ -2,6 +2,7 @@ import type { NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import type { RuleId } from '../../runtime/spec/rules';
 import { assetPath } from '../../runtime/support/assets';
+import { isCSource } from '../../runtime/toolchain/languages/registry';
 import { includeFolders } from '../../runtime/toolchain/program';
 import { WATCOM_MACROS } from '../../runtime/toolchain/languages/watcom';
 import { Analyzer } from '../analysis/analyzer';
@@ -123,7 +124,7 @@ export class DriverChecker {
     }
     const files = new Set([
       ...(definition ? [definition.file, ...definition.listFiles] : []),
-      ...inputs.map(({ path }) => path),
+      ...inputs,
       ...cUnits.flatMap((unit) => unit.files),
       ...(assembly?.texts.keys() ?? []),
     ]);
@@ -134,10 +135,10 @@ export class DriverChecker {
     layout: Layout,
     signal?: AbortSignal,
   ): Promise<(Unit & { files: readonly string[] })[]> {
-    const paths = layout.inputs.filter(({ kind }) => kind === 'c').map(({ path }) => path);
+    const paths = layout.inputs.filter(isCSource);
     if (paths.length === 0) return [];
     if (this.cOptions?.layout !== layout) {
-      for (const { path } of this.cOptions?.layout.inputs ?? [])
+      for (const path of this.cOptions?.layout.inputs ?? [])
         if (!paths.includes(path)) this.cFrontEnd.forget(path);
       this.cOptions = { layout, options: cOptionsOf(layout) };
     }
@@ -152,7 +153,7 @@ export class DriverChecker {
     { compiler }: CheckOptions,
     signal?: AbortSignal,
   ): Promise<Assembly | undefined> {
-    if (layout.inputs.every(({ kind }) => kind === 'c')) return undefined;
+    if (layout.inputs.every(isCSource)) return undefined;
     const texts = assemblyTexts(layout, this.files);
     const last = this.assembled;
     if (

@@ -3,23 +3,22 @@ import { dirname } from 'node:path';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS, type NetWareVersion } from '../../runtime/spec/levels';
 import { findFile } from '../../runtime/support/dos-path';
 import {
-  inputKindOf,
   parseDefinition,
-  resolveInput,
   type Definition,
   type Item,
-  type ResolvedInput,
   type Statement,
 } from '../../runtime/toolchain/project/definition';
 import { DISK_DRIVER_TYPE } from '../../runtime/formats/nlm/module';
 import { readCompileFlags, type CompileFlags } from '../../runtime/toolchain/program';
+import { resolveInput } from '../../runtime/toolchain/project/inputs';
 import type { SourceFiles } from './source-files';
 
 /** What a driver is made of. */
 export interface Layout {
   /** Absent for loose sources. */
   definition?: Definition;
-  inputs: ResolvedInput[];
+  /** The paths of its sources and objects. */
+  inputs: readonly string[];
   missingInputs: Item[];
   flags: CompileFlags;
   /** The target, unless a setting or an option names another. */
@@ -75,16 +74,16 @@ export function layoutOfDefinition(
   files: SourceFiles,
 ): Layout & { definition: Definition } {
   const definition = parseDefinition(files.read(file) ?? '', file, files.require);
-  const inputs = new Map<string, ResolvedInput>();
+  const inputs = new Set<string>();
   const missingInputs: Item[] = [];
   for (const item of definition.inputs) {
     const input = resolveInput(file, item.text, definition.searchFolders);
-    if (input) inputs.set(input.path, input);
+    if (input) inputs.add(input);
     else missingInputs.push(item);
   }
   return {
     definition,
-    inputs: [...inputs.values()],
+    inputs: [...inputs],
     missingInputs,
     ...surroundings(dirname(file), files),
   };
@@ -92,7 +91,7 @@ export function layoutOfDefinition(
 
 export function layoutOfSources(paths: readonly string[], files: SourceFiles): Layout {
   return {
-    inputs: paths.map((path) => ({ path, kind: inputKindOf(path) })),
+    inputs: paths,
     missingInputs: [],
     ...surroundings(dirname(paths[0]), files),
   };

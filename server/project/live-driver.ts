@@ -43,7 +43,7 @@ export class LiveDriver {
 
   /** Whether its definition file is, or names, the file. */
   lists(path: string): boolean {
-    return this.describedBy(path) || this.layout.inputs.some((input) => input.path === path);
+    return this.describedBy(path) || this.layout.inputs.includes(path);
   }
 
   async includes(path: string): Promise<boolean> {

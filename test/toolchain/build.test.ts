@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { buildModule } from '../../runtime/toolchain/build';
-import { DEBUG_CODE_BASE, DEBUG_DATA_BASE } from '../../runtime/formats/nlm/module';
+import { DEBUG_BASES } from '../../runtime/formats/nlm/module';
 import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { SAMPLE_MODULE } from './modules';
 import { built, DEFINITION, errorsOf, MAIN, OMF_OBJECT } from './projects';
@@ -44,8 +44,8 @@ test('leaves fixups and imports for the loader, and only those that are used', a
     ['Start', 'table'],
   ]);
   expect([symbol('Start'), symbol('table')]).toMatchObject([
-    { value: DEBUG_CODE_BASE, size: 11 },
-    { value: DEBUG_DATA_BASE, size: 8 },
+    { value: DEBUG_BASES.code, size: 11 },
+    { value: DEBUG_BASES.data, size: 8 },
   ]);
 });
 
@@ -54,7 +54,7 @@ test('a check routine is never at offset 0', async () => {
     'test.def': `${DEFINITION}CHECK Check`,
     'main.c': `int Check(void) { return 0; }\n${MAIN}`,
   });
-  expect(module.check).toBe(symbol('Check')!.value - DEBUG_CODE_BASE);
+  expect(module.check).toBe(symbol('Check')!.value - DEBUG_BASES.code);
   expect(module.check).toBeGreaterThan(0);
 });
 
@@ -80,8 +80,8 @@ test('merges common symbols, prefers strong ones to weak, and keeps one copy of 
     'a.s': `.comm buffer,4,4\n.data\n.weak value\nvalue: .byte 1\n${group}`,
     'b.s': `.comm buffer,64,16\n.data\n.globl value\nvalue: .byte 2\n${group}`,
   });
-  expect(module.data[symbol('value')!.value - DEBUG_DATA_BASE]).toBe(2);
-  expect(symbol('buffer')).toMatchObject({ size: 64, value: DEBUG_DATA_BASE + 16 });
+  expect(module.data[symbol('value')!.value - DEBUG_BASES.data]).toBe(2);
+  expect(symbol('buffer')).toMatchObject({ size: 64, value: DEBUG_BASES.data + 16 });
   expect(
     Buffer.from(module.code)
       .toString('hex')

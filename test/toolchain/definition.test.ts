@@ -1,12 +1,13 @@
 import { basename, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { languageOf } from '../../runtime/toolchain/languages/registry';
 import {
   KEYWORD_NAMES,
   KEYWORDS,
   parseDefinition,
   qualifiedName,
-  resolveInput,
 } from '../../runtime/toolchain/project/definition';
+import { resolveInput } from '../../runtime/toolchain/project/inputs';
 import { folderWith } from '../support/files';
 
 const parse = (text: string, files = {}) =>
@@ -126,14 +127,16 @@ test('an input finds its source before a stale object', () => {
     'lib.c': '',
     'only.obj': '',
   });
-  const found = (name: string) =>
-    (({ path, kind }) => `${basename(path)} ${kind}`)(resolveInput(join(folder, 'a.def'), name)!);
+  const found = (name: string) => {
+    const path = resolveInput(join(folder, 'a.def'), name)!;
+    return `${basename(path)} ${languageOf(path)?.name ?? 'object'}`;
+  };
   expect(['.\\driver.obj', 'isr', 'OLD.OBJ', 'lib.o', 'only'].map(found)).toEqual([
-    'DRIVER.C c',
-    'isr.S gnu-assembly',
-    'old.asm nasm',
-    'lib.o elf-object',
-    'only.obj elf-object',
+    'DRIVER.C C',
+    'isr.S GNU assembly',
+    'old.asm NASM',
+    'lib.o object',
+    'only.obj object',
   ]);
   expect(resolveInput(join(folder, 'a.def'), 'isr.c')).toBeUndefined();
 });

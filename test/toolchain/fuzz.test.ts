@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { readElfObject } from '../../runtime/formats/elf/object-reader';
 import { InputError } from '../../runtime/support/input-error';
 import { decodeText } from '../../runtime/support/text-file';
 import { KEYWORD_NAMES, parseDefinition } from '../../runtime/toolchain/project/definition';
 import { linkProblems } from '../../runtime/toolchain/linker/link-problems';
 import { link } from '../../runtime/toolchain/linker/linker';
-import { readObject } from '../../runtime/toolchain/linker/object-file';
 import { readNlm } from '../../runtime/formats/nlm/reader';
 import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { folderWith } from '../support/files';
@@ -67,7 +67,7 @@ test('a damaged object is refused or linked', async () => {
   const source =
     'int shared; extern int Gone(char *); int Start(void) { return Gone("text") + shared; }';
   fuzz(await foreignObject(source, ['-g', '-fPIC', '-fcommon']), (bytes) => {
-    const linked = link([readObject(bytes, '/a.o')], {
+    const linked = link([readElfObject(bytes, '/a.o')], {
       importedAs: () => undefined,
       reserveZero: () => false,
     });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { DEBUG_CODE_BASE } from '../../runtime/formats/nlm/module';
+import { DEBUG_BASES } from '../../runtime/formats/nlm/module';
 import { foreignObject } from './objects';
 import { built, DEFINITION, errorsOf } from './projects';
 import { ADDRESS_CHECK, HELPER_CHECK, resultOf } from './self-checks';
@@ -36,7 +36,7 @@ test('.eh_frame becomes .debug_frame', async () => {
   expect(frames.toString('hex')).toMatch(
     new RegExp(`^${common}..000000` + '00000000' + '01000010' + '03000000' + '410e08(00)*$'),
   );
-  expect([symbol('Start')!.value - DEBUG_CODE_BASE, module.data.length]).toEqual([1, 0]);
+  expect([symbol('Start')!.value - DEBUG_BASES.code, module.data.length]).toEqual([1, 0]);
 });
 
 test('assembly that a compiler wrote keeps its own lines', async () => {

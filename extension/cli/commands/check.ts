@@ -1,14 +1,15 @@
-import { basename, dirname, extname, resolve } from 'node:path';
+import { basename, dirname, resolve } from 'node:path';
 import { ENTRY_KINDS, ENTRY_POINTS } from '../../../runtime/spec/entry-points';
 import { NETWARE_VERSIONS, type NetWareVersion } from '../../../runtime/spec/levels';
 import { findFile } from '../../../runtime/support/dos-path';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, type Problem } from '../../../runtime/support/input-error';
 import { readBinaryFile } from '../../../runtime/support/text-file';
-import { inputKindOf } from '../../../runtime/toolchain/project/definition';
 import { MAX_MODULE_BYTES } from '../../../runtime/formats/limits';
 import { readNlm, requireDiskDriver } from '../../../runtime/formats/nlm/reader';
+import { isIncludeFile, languageOf } from '../../../runtime/toolchain/languages/registry';
 import { isDefinitionFile } from '../../../runtime/toolchain/program';
+import { isInputFile } from '../../../runtime/toolchain/project/inputs';
 import { buildProblemsOf } from '../../../server/project/build-problems';
 import { DriverChecker, type CheckOptions, type Verdict } from '../../../server/project/driver';
 import { definitionsNear } from '../../../server/project/find-definitions';
@@ -83,14 +84,13 @@ function sortOut(
   const modules: string[] = [];
   const loose: string[] = [];
   const lists = (definition: string, source: string): boolean =>
-    layoutOfDefinition(definition, files).inputs.some(({ path }) => path === source);
+    layoutOfDefinition(definition, files).inputs.includes(source);
   for (const path of paths.filter((each) => !isDefinitionFile(each))) {
-    const extension = extname(path).toLowerCase();
-    if (['.h', '.inc'].includes(extension))
+    if (isIncludeFile(path))
       throw new InputError(
         `${relativePath(path)} is a header. Name a source that includes it, or the definition file.`,
       );
-    const isSource = inputKindOf(path) !== 'elf-object' || extension === '.o';
+    const isSource = isInputFile(path);
     const owner = isSource
       ? [...definitions, ...definitionsNear(path, files)].find((definition) =>
           lists(definition, path),
@@ -99,7 +99,7 @@ function sortOut(
     if (owner) definitions.add(owner);
     else (isSource ? loose : modules).push(path);
   }
-  for (const path of loose) if (inputKindOf(path) !== 'elf-object') files.require(path);
+  for (const path of loose) if (languageOf(path)) files.require(path);
   return {
     modules,
     layouts: [
@@ -140,7 +140,7 @@ async function reportOnSources(
   ]);
   const name = layout.definition
     ? relativePath(layout.definition.file)
-    : layout.inputs.map(({ path }) => basename(path)).join(', ');
+    : layout.inputs.map((path) => basename(path)).join(', ');
   const own = checked.problems.map(
     ({ site: { file = name, line, column }, severity, message }) => ({
       file,

@@ -6,6 +6,7 @@ import { type CodeRange, lastAtOrBefore } from '../code-range';
 import { Attribute } from './constants';
 import { Cursor } from './cursor';
 import type { Entry, Sections, Unit } from './entry';
+import type { LineContext } from './line-header';
 import { type LineProgram, readLineProgram } from './line-program';
 import { UnitReader } from './unit-reader';
 
@@ -64,9 +65,22 @@ export class DebugFile implements Sections {
     return units[lastAtOrBefore(units, offset, (unit) => unit.offset)]?.entryAt(offset);
   }
 
+  /** After damage, the sequences that came before it. */
   lineProgramOf(unit: Unit): LineProgram {
-    if (!this.programs.has(unit)) this.programs.set(unit, readLineProgram(unit));
-    return this.programs.get(unit)!;
+    const known = this.programs.get(unit);
+    if (known) return known;
+    const program: LineProgram = { files: [], sequences: [] };
+    this.programs.set(unit, program);
+    const offset = unit.root.number(Attribute.StatementList);
+    if (offset === undefined || unit.typeUnit) return program;
+    const context: LineContext = {
+      home: unit.root.string(Attribute.CompilationDirectory) ?? '',
+      stringOf: (stored) => unit.stringOf(stored),
+    };
+    this.attempt(`The line table of ${unit.root.name ?? 'a unit'}`, () =>
+      readLineProgram(this.cursor('.debug_line', offset), context, program),
+    );
+    return program;
   }
 
   /** The part of the code image between two addresses, unless it is empty or is not all there. */

@@ -73,6 +73,17 @@ function readValue(cursor: Cursor, form: Form): FormValue['value'] {
   }
 }
 
+/** A string that is stored in place, or as an offset into one of the sections of strings. */
+export function readDirectString(
+  { form, value }: FormValue,
+  cursorAt: (section: string, offset: number) => Cursor,
+): string | undefined {
+  if (typeof value === 'string') return value;
+  if (form === Form.StringPointer) return cursorAt('.debug_str', Number(value)).string();
+  if (form === Form.LineStringPointer) return cursorAt('.debug_line_str', Number(value)).string();
+  return undefined;
+}
+
 export function isAddressIndex(form: Form): boolean {
   return form === Form.AddressIndex || (form >= Form.AddressIndex1 && form <= Form.AddressIndex4);
 }

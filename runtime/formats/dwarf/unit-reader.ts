@@ -2,7 +2,7 @@ import { hex } from '../../support/format';
 import { Attribute, Form, type Tag } from './constants';
 import type { Cursor } from './cursor';
 import { Entry, type Sections, type Unit } from './entry';
-import { type FormValue, isStringIndex, readForm } from './forms';
+import { type FormValue, isStringIndex, readDirectString, readForm } from './forms';
 
 const MAX_NESTING = 256;
 const MAX_ATTRIBUTES = 64;
@@ -100,14 +100,11 @@ export class UnitReader implements Unit {
     return unit?.entryAt(unit.offset + unit.typeUnit!.offset);
   }
 
-  stringOf({ form, value }: FormValue): string | undefined {
-    if (typeof value === 'string') return value;
-    if (form === Form.LineStringPointer)
-      return this.file.cursor('.debug_line_str', Number(value)).string();
-    if (form !== Form.StringPointer && !isStringIndex(form)) return undefined;
-    const offset = isStringIndex(form)
-      ? this.tableItem('.debug_str_offsets', Attribute.StringOffsetsBase, Number(value))
-      : Number(value);
+  stringOf(stored: FormValue): string | undefined {
+    if (!isStringIndex(stored.form))
+      return readDirectString(stored, (section, offset) => this.file.cursor(section, offset));
+    const index = Number(stored.value);
+    const offset = this.tableItem('.debug_str_offsets', Attribute.StringOffsetsBase, index);
     return this.file.cursor('.debug_str', offset).string();
   }
 

@@ -92,9 +92,8 @@ export interface NlmModule {
 }
 
 /**
- * In the debug ELF that our linker attaches, code offset n has the address DEBUG_CODE_BASE + n and data offset n
- * DEBUG_DATA_BASE + n. Its `.text` and `.data` section headers (of type NOBITS) carry these bases; where a
- * file lacks them, as Watcom's do, both images start at 0 and the kind of symbol picks the image.
+ * In the debug ELF that our linker attaches, an offset in an image has this added to make its
+ * address. The `.text` and `.data` section headers carry these bases. Where a file lacks them, as
+ * Watcom's do, both images start at 0 and the kind of symbol picks the image.
  */
-export const DEBUG_CODE_BASE = 0x1000_0000;
-export const DEBUG_DATA_BASE = 0x2000_0000;
+export const DEBUG_BASES: Record<ImageName, number> = { code: 0x1000_0000, data: 0x2000_0000 };

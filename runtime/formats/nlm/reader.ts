@@ -2,7 +2,7 @@ import { hex } from '../../support/format';
 import { InputError } from '../../support/input-error';
 import { decodeModuleText, MEGABYTE } from '../../support/text-file';
 import { ByteReader, startsWith, viewOf } from '../bytes';
-import { ELF_SIGNATURE, identifyFile, NLM_SIGNATURE } from '../file-kind';
+import { ELF_SIGNATURE, NLM_SIGNATURE, wrongKindOfFile } from '../file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from '../limits';
 import {
   DEBUG_TRAILER_SIZE,
@@ -148,11 +148,8 @@ function attachedElf(file: Uint8Array): Uint8Array | undefined {
 
 function requireSignature(bytes: Uint8Array, fileName: string): void {
   if (startsWith(bytes, NLM_SIGNATURE)) return;
-  const kind = identifyFile(bytes);
-  const advice = kind?.advice ?? 'Name a built .DSK file, or the .def file that builds one.';
-  throw new InputError(
-    `${fileName} is not a NetWare Loadable Module (NLM)${kind ? `: it is ${kind.label}` : ''}. ${advice}`,
-  );
+  const advice = 'Name a built .DSK file, or the .def file that builds one.';
+  throw wrongKindOfFile(bytes, fileName, 'a NetWare Loadable Module (NLM)', advice);
 }
 
 /** Reads and checks a module of any type. The images are views of `bytes` unless it is packed. */

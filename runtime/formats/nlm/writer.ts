@@ -17,13 +17,18 @@ import type { ModuleImport, ModuleSymbol, NlmModule, Site } from './module';
 
 export type ModuleContents = Omit<NlmModule, 'packed' | 'customDataOffset'>;
 
+export interface StampedData {
+  stamp: string;
+  data: Uint8Array;
+}
+
 /** Files that a module carries for others to read. */
 export interface Attachments {
   messages?: Uint8Array;
   help?: Uint8Array;
   crossDomainData?: Uint8Array;
   sharedLibrary?: NlmModule;
-  stamped?: { stamp: string; data: Uint8Array }[];
+  stamped?: StampedData[];
 }
 
 /** Offsets from the stamp of the messages header. */

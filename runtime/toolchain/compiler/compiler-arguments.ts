@@ -1,5 +1,7 @@
 import { dirname } from 'node:path';
+import type { CompileJob } from '../languages/language';
 import { WATCOM_MACROS } from '../languages/watcom';
+import { macroArguments } from './compile-flags';
 import type { Compiler } from './find-compiler';
 
 type Family = Compiler['family'];
@@ -70,26 +72,30 @@ export function cArguments({ family }: Compiler): string[] {
   return [...C_CODE, ...C_DIALECT[family], '-fno-asynchronous-unwind-tables'];
 }
 
-/** Debugging information names the real source and its folder, not the copy that is compiled. */
-export function debugArguments({ family }: Compiler, copy: string, source: string): string[] {
+/**
+ * Compiles `copy`, in the language that the -x option knows as `language`. The debug information
+ * names the real source and its folder.
+ */
+export function objectArguments(
+  { family }: Compiler,
+  { path, output }: CompileJob,
+  language: string,
+  copy: string,
+): string[] {
   const folder =
     family === 'clang'
-      ? `-fdebug-compilation-dir=${dirname(source)}`
-      : `-fdebug-prefix-map=${dirname(copy)}=${dirname(source)}`;
-  return ['-g', folder, `-fdebug-prefix-map=${copy}=${source}`];
+      ? `-fdebug-compilation-dir=${dirname(path)}`
+      : `-fdebug-prefix-map=${dirname(copy)}=${dirname(path)}`;
+  const debugging = ['-g', folder, `-fdebug-prefix-map=${copy}=${path}`];
+  return [...debugging, '-c', '-x', language, copy, '-o', output];
 }
 
-export function includeArguments(
-  { headerFolder }: Compiler,
-  sourceFolder: string,
-  folders: readonly string[],
-): string[] {
-  // Staging has redirected the plain includes. These serve one whose name is a macro.
+export function preprocessorArguments({ headerFolder }: Compiler, job: CompileJob): string[] {
   return [
-    '-nostdinc',
-    '-iquote',
-    sourceFolder,
-    ...folders.map((folder) => `-I${folder}`),
+    // Staging has redirected the plain includes. The folders serve one whose name is a macro.
+    ...['-nostdinc', '-iquote', dirname(job.path)],
+    ...job.includeFolders.map((folder) => `-I${folder}`),
     ...(headerFolder ? ['-isystem', headerFolder] : []),
+    ...macroArguments(job.flags),
   ];
 }

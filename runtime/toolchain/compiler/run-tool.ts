@@ -1,11 +1,12 @@
-import { spawn } from 'node:child_process';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
+import { spawn, type ChildProcess } from 'node:child_process';
+import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
 import { MAX_MODULE_BYTES } from '../../formats/limits';
 import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY } from '../limits';
 import { atExit } from './exit-tasks';
+import { killTree, largestMemoryInTree } from './process-tree';
 
 export interface ToolResult {
   succeeded: boolean;
@@ -27,40 +28,31 @@ const TOOL_VARIABLES = [
   'NASMENV',
 ];
 
-/** Empty where there is no /proc, or the process has ended. */
-function processFile(id: number, name: string): string {
-  try {
-    return readFileSync(`/proc/${id}/${name}`, 'latin1');
-  } catch {
-    return '';
-  }
-}
-
-/** A compiler's driver leaves the work to its children. */
-function processTree(id: number): number[] {
-  const children = processFile(id, `task/${id}/children`).split(' ').filter(Boolean).map(Number);
-  return [id, ...children.flatMap(processTree)];
-}
-
-function memoryOf(id: number): number {
-  return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(processFile(id, 'status'))?.[1] ?? 0);
+function environmentFor(folder: string): NodeJS.ProcessEnv {
+  const env: NodeJS.ProcessEnv = { ...process.env, LC_ALL: 'C', PWD: folder, TMPDIR: folder };
+  for (const name of TOOL_VARIABLES) delete env[name];
+  return env;
 }
 
 function hasOversizeFile(folder: string): boolean {
-  return readdirSync(folder).some(
-    (name) =>
-      (statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0) > MAX_MODULE_BYTES,
-  );
+  const sizeOf = (name: string): number =>
+    statSync(join(folder, name), { throwIfNoEntry: false })?.size ?? 0;
+  return readdirSync(folder).some((name) => sizeOf(name) > MAX_MODULE_BYTES);
 }
 
-function killTree(root: number): void {
-  for (const id of processTree(root)) {
-    try {
-      process.kill(id, 'SIGKILL');
-    } catch {
-      // It ended by itself meanwhile.
-    }
-  }
+function limitPassedBy(tool: ChildProcess, folder: string, deadline: number): string | undefined {
+  if (tool.pid !== undefined && largestMemoryInTree(tool.pid) > MAX_COMPILER_MEMORY)
+    return `${MAX_COMPILER_MEMORY / MEGABYTE} MB of memory`;
+  if (hasOversizeFile(folder)) return `${MAX_MODULE_BYTES / MEGABYTE} MB of output`;
+  if (Date.now() > deadline) return `${MAX_COMPILE_SECONDS} seconds`;
+  return undefined;
+}
+
+function stopTool(tool: ChildProcess): void {
+  const isRunning = tool.exitCode === null && tool.signalCode === null;
+  if (tool.pid !== undefined && isRunning) killTree(tool.pid);
+  tool.stdout?.destroy();
+  tool.stderr?.destroy();
 }
 
 /** Runs a tool with no shell, in a folder of ours. It settles only once the process has ended. */
@@ -71,61 +63,48 @@ export function runTool(
   signal?: AbortSignal,
 ): Promise<ToolResult> {
   signal?.throwIfAborted();
-  const env: NodeJS.ProcessEnv = { ...process.env, LC_ALL: 'C', PWD: folder, TMPDIR: folder };
-  for (const name of TOOL_VARIABLES) delete env[name];
   return new Promise((resolve, reject) => {
-    const child = spawn(command, args, {
+    const tool = spawn(command, args, {
       cwd: folder,
-      env,
+      env: environmentFor(folder),
       stdio: ['ignore', 'pipe', 'pipe'],
       windowsHide: true,
     });
-    const chunks: Buffer[] = [];
-    let outputSize = 0;
+    const stop = (): void => stopTool(tool);
+    signal?.addEventListener('abort', stop);
+    const withdraw = atExit(stop);
+
     let passedLimit: string | undefined;
-    const stop = (): void => {
-      if (child.pid !== undefined && child.exitCode === null && child.signalCode === null)
-        killTree(child.pid);
-      child.stdout.destroy();
-      child.stderr.destroy();
-    };
     const deadline = Date.now() + MAX_COMPILE_SECONDS * 1000;
     const watch = setInterval(() => {
-      const isTooLarge =
-        child.pid !== undefined &&
-        processTree(child.pid).some((id) => memoryOf(id) > MAX_COMPILER_MEMORY);
-      if (isTooLarge) passedLimit = `${MAX_COMPILER_MEMORY / MEGABYTE} MB of memory`;
-      else if (hasOversizeFile(folder)) passedLimit = `${MAX_MODULE_BYTES / MEGABYTE} MB of output`;
-      else if (Date.now() > deadline) passedLimit = `${MAX_COMPILE_SECONDS} seconds`;
+      passedLimit ??= limitPassedBy(tool, folder, deadline);
       if (passedLimit) stop();
     }, WATCH_INTERVAL_MS);
+
+    const chunks: Buffer[] = [];
+    let outputSize = 0;
     const collect = (chunk: Buffer): void => {
       chunks.push(chunk);
       outputSize += chunk.length;
-      // Nobody reads past a megabyte of errors, and a macro that calls itself gives them without end.
+      // Nobody reads past a megabyte of errors, and a macro that calls itself gives no end of them.
       if (outputSize > MEGABYTE && /: error: /i.test(chunk.toString())) return stop();
       if (outputSize <= MAX_OUTPUT) return;
       passedLimit = `${MAX_OUTPUT / MEGABYTE} MB of warnings`;
       stop();
     };
-    child.stdout.on('data', collect);
-    child.stderr.on('data', collect);
-    signal?.addEventListener('abort', stop);
-    const withdraw = atExit(stop);
-    child.on('error', (error) =>
-      reject(
-        new InputError(
-          `Cannot run ${command}: ${error.message}. Check that it is a program for this computer.`,
-        ),
-      ),
-    );
-    child.on('close', (status) => {
+    tool.stdout.on('data', collect);
+    tool.stderr.on('data', collect);
+
+    tool.on('error', (error) => {
+      const advice = 'Check that it is a program for this computer.';
+      reject(new InputError(`Cannot run ${command}: ${error.message}. ${advice}`));
+    });
+    tool.on('close', (status) => {
       clearInterval(watch);
       signal?.removeEventListener('abort', stop);
       withdraw();
-      if (signal?.aborted) reject(signal.reason);
-      else
-        resolve({ succeeded: status === 0, output: Buffer.concat(chunks).toString(), passedLimit });
+      if (signal?.aborted) return reject(signal.reason);
+      resolve({ succeeded: status === 0, output: Buffer.concat(chunks).toString(), passedLimit });
     });
   });
 }

@@ -1,26 +1,23 @@
 import { writeFileSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { findFile } from '../../support/dos-path';
 import { InputError } from '../../support/input-error';
-import { encodeModuleText, MEGABYTE, normalizeText, readTextFile } from '../../support/text-file';
+import { MEGABYTE } from '../../support/text-file';
 import { MAX_INCLUDE_DEPTH, MAX_SOURCE_BYTES } from '../limits';
-import { mendIntelSyntax } from '../languages/intel-syntax';
+import type { Dialect } from './dialect';
+import { encodeSource } from './source-encoding';
 
-/** Spelled as a compiler's -x option spells them. */
-export type Language = 'c' | 'assembler' | 'assembler-with-cpp' | 'nasm';
+/** Each file counts for this much at least, so that tiny ones cannot multiply without end. */
+const LEAST_FILE_SIZE = 4096;
+/** With its quotes. The compiler's own headers have their names in lower case. */
+const FREESTANDING_HEADER = /^.(std[a-z]+|limits|float)\.h.$/i;
 
-/** Each captures what comes before the name, and the name with its quotes. */
-const C_INCLUDE = /^([ \t]*#[ \t]*include[ \t]*)("[^"\n]+"|<[^>\n]+>)/gm;
-const NASM_INCLUDE = /^([ \t]*%include[ \t]*)("[^"\n]+"|'[^'\n]+'|<[^>\n]+>)/gim;
-const GNU_INCLUDE = /^[ \t]*\.include[ \t]*"([^"\n]+)".*/i;
-const BINARY_INCLUDE = /(\bincbin[ \t]*)("[^"\n]+"|'[^'\n]+')/gi;
-/** With `.nolist`, the code of a macro has the line that uses it, as it does in C and GNU assembly. */
-const NASM_MACRO =
-  /^[ \t]*%i?r?macro[ \t]+\S+[ \t]+\d+(?:-(?:\d+|\*))?\+?(?=[\s;]|$)(?![ \t]*[-+.])/gim;
-
-/** Comments and `#line` markers are matched only so that they are passed over. */
-const LITERAL =
-  /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|\bincbin.*|(?<![^\n])[#%](?:line)? \d.*|(\w?"(?:\\.|[^"\\\n]){0,65536}"?|\w?'(?:\\.|[^'\\\n]){0,256}'?)/g;
+interface Copy {
+  original: string;
+  dialect: Dialect;
+  /** Its name in the private folder. */
+  name: string;
+}
 
 /** The name that tools print back unchanged on every system. */
 export function portablePath(path: string): string {
@@ -31,37 +28,18 @@ function quoted(path: string): string {
   return `"${portablePath(path).replace(/["\\]/g, '\\$&').replaceAll('\n', '\\n')}"`;
 }
 
-/** Says that the next line is `line` of `path`. */
-function lineMarker(language: Language, path: string, line: number): string {
-  if (language === 'nasm') return `%line ${line - 1}+1 ${quoted(path)}`;
-  return `${language === 'assembler' ? '#' : '#line'} ${line} ${quoted(path)}`;
-}
-
-/** Strings reach the module in NetWare's code page, whatever the file was saved in. The rest stays UTF-8. */
-function encodeSource(text: string): Uint8Array {
-  if (!/[^\0-\x7f]/.test(text)) return Buffer.from(text);
-  const parts: Uint8Array[] = [];
-  let end = 0;
-  for (const { 1: literal, index } of text.matchAll(LITERAL)) {
-    // A prefix asks for wide characters, which the compiler makes from UTF-8.
-    if (!literal || /^[LuU8]/.test(literal) || !/[^\0-\x7f]/.test(literal)) continue;
-    parts.push(Buffer.from(text.slice(end, index)), encodeModuleText(literal));
-    end = index + literal.length;
-  }
-  return Buffer.concat([...parts, Buffer.from(text.slice(end))]);
-}
-
 /**
- * Compilers read clean copies of the sources, in a private folder: decoded, with unsaved text in place, and with each
- * include pointed at the copy of the file that DOS would have found. Line markers keep the real names and lines.
+ * Compilers read clean copies of the sources, in a private folder: decoded, with unsaved text in
+ * place, and with each include pointed at the copy of the file that DOS would have found. Line
+ * markers keep the real names and lines.
  */
 export class Staging {
   /** The text of every source and header that was read, by real path. */
   readonly sources = new Map<string, string>();
   /** The real path of each copy. */
   readonly originals = new Map<string, string>();
-  private readonly copies = new Map<string, string>();
-  private readonly pending: { path: string; language: Language; copy: string }[] = [];
+  private readonly copiesByOriginal = new Map<string, Copy[]>();
+  private readonly unwritten: Copy[] = [];
   private readonly lookups = new Map<string, string | undefined>();
   private size = 0;
 
@@ -78,26 +56,21 @@ export class Staging {
   }
 
   /** Copies a source and all that it may include. Returns the path of the copy. */
-  stage(path: string, language: Language): string {
-    const name = this.copyName(path, language);
-    for (let next = this.pending.shift(); next; next = this.pending.shift()) {
-      writeFileSync(
-        join(this.folder, next.copy),
-        encodeSource(this.rewrite(next.path, next.language, path)),
-      );
-    }
+  stage(source: string, dialect: Dialect): string {
+    const { name } = this.copyOf(source, dialect);
+    for (let copy = this.unwritten.shift(); copy; copy = this.unwritten.shift())
+      writeFileSync(join(this.folder, copy.name), encodeSource(this.rewrite(copy, source)));
     return join(this.folder, name);
   }
 
-  private copyName(path: string, language: Language): string {
-    const key = `${language} ${path}`;
-    let copy = this.copies.get(key);
-    if (copy === undefined) {
-      copy = `nwdrv-source-${this.copies.size}.txt`;
-      this.copies.set(key, copy);
-      this.originals.set(join(this.folder, copy), path);
-      this.pending.push({ path, language, copy });
-    }
+  private copyOf(original: string, dialect: Dialect): Copy {
+    const copies = this.copiesByOriginal.get(original) ?? [];
+    const known = copies.find((copy) => copy.dialect === dialect);
+    if (known) return known;
+    const copy = { original, dialect, name: `nwdrv-source-${this.originals.size}.txt` };
+    this.copiesByOriginal.set(original, [...copies, copy]);
+    this.originals.set(join(this.folder, copy.name), original);
+    this.unwritten.push(copy);
     return copy;
   }
 
@@ -111,89 +84,73 @@ export class Staging {
     return undefined;
   }
 
-  private rewrite(path: string, language: Language, root: string): string {
-    const nearby = [dirname(path), dirname(root), ...this.includeFolders];
-    const text = language.startsWith('assembler')
-      ? mendIntelSyntax(this.inlineIncludes(path, language, nearby, []))
-      : this.counted(path);
-    const redirected = text.replace(
-      language === 'nasm' ? NASM_INCLUDE : C_INCLUDE,
-      (whole, directive: string, name: string) => {
-        const found = this.find(
-          name.slice(1, -1),
-          name.startsWith('<') ? [...this.includeFolders, ...nearby] : nearby,
-        );
-        if (found) return `${directive}"${this.copyName(found, language)}"`;
-        // It may be one of the compiler's own headers, whose names are in lower case.
-        return /^.(std[a-z]+|limits|float)\.h.$/i.test(name)
-          ? directive + name.toLowerCase()
-          : whole;
-      },
-    );
-    const marked = `${lineMarker(language, path, 1)}\n${redirected}\n`;
-    if (language === 'c') return marked;
-    const unlisted = language === 'nasm' ? marked.replace(NASM_MACRO, '$&.nolist') : marked;
-    return unlisted.replace(BINARY_INCLUDE, (whole, directive: string, name: string) => {
-      const found = this.find(name.slice(1, -1), nearby);
+  private rewrite({ original, dialect }: Copy, source: string): string {
+    const folders = [dirname(original), dirname(source), ...this.includeFolders];
+    let text = this.inlineIncludes(original, dialect, folders, []);
+    text = dialect.mend?.(text) ?? text;
+    text = this.redirectIncludes(text, dialect, folders);
+    text = this.redirectBinaryIncludes(text, dialect, folders);
+    return `${dialect.lineMarker(quoted(original), 1)}\n${text}\n`;
+  }
+
+  private redirectIncludes(text: string, dialect: Dialect, folders: readonly string[]): string {
+    return text.replace(dialect.include, (whole, directive: string, quotedName: string) => {
+      const searched = quotedName.startsWith('<') ? [...this.includeFolders, ...folders] : folders;
+      const found = this.find(quotedName.slice(1, -1), searched);
+      if (found) return `${directive}"${this.copyOf(found, dialect).name}"`;
+      return FREESTANDING_HEADER.test(quotedName) ? directive + quotedName.toLowerCase() : whole;
+    });
+  }
+
+  private redirectBinaryIncludes(
+    text: string,
+    { binaryInclude }: Dialect,
+    folders: readonly string[],
+  ): string {
+    if (!binaryInclude) return text;
+    return text.replace(binaryInclude, (whole, directive: string, quotedName: string) => {
+      const found = this.find(quotedName.slice(1, -1), folders);
       return found ? directive + quoted(found) : whole;
     });
   }
 
-  /** Assemblers give the wrong lines to code in a file that `.include` names, but follow line markers. */
+  /** `open` holds the files through which this one is included. */
   private inlineIncludes(
     path: string,
-    language: Language,
+    dialect: Dialect,
     folders: readonly string[],
     open: readonly string[],
   ): string {
-    const lines = this.counted(path)
-      .split('\n')
-      .map((line, index) => {
-        const name = GNU_INCLUDE.exec(line)?.[1];
-        const found = name && this.find(name, [dirname(path), ...folders]);
-        if (!found) return line;
-        // A guard may keep the assembler from ever reaching this.
-        if (found === path || open.includes(found))
-          return '.error "This file includes itself. Remove the .include, or guard it with .ifndef."';
-        if (open.length >= MAX_INCLUDE_DEPTH)
-          throw InputError.at(
-            { file: path, line: index + 1 },
-            `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`,
-          );
-        const contents = this.inlineIncludes(found, language, folders, [...open, path]);
-        return [
-          lineMarker(language, found, 1),
-          contents,
-          lineMarker(language, path, index + 2),
-        ].join('\n');
-      });
+    const text = this.readWithinLimit(path);
+    const { inlinedInclude } = dialect;
+    if (!inlinedInclude) return text;
+    const lines = text.split('\n').map((line, index) => {
+      const name = inlinedInclude.directive.exec(line)?.[1];
+      const found = name && this.find(name, [dirname(path), ...folders]);
+      if (!found) return line;
+      // A guard may keep the assembler from ever reaching this.
+      if (found === path || open.includes(found)) return inlinedInclude.circleError;
+      if (open.length >= MAX_INCLUDE_DEPTH)
+        throw InputError.at(
+          { file: path, line: index + 1 },
+          `Includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}.`,
+        );
+      return [
+        dialect.lineMarker(quoted(found), 1),
+        this.inlineIncludes(found, dialect, folders, [...open, path]),
+        dialect.lineMarker(quoted(path), index + 2),
+      ].join('\n');
+    });
     return lines.join('\n');
   }
 
-  private counted(path: string): string {
+  private readWithinLimit(path: string): string {
     const text = this.textOf(path);
-    // Each file counts for something, so that tiny ones cannot multiply without end.
-    this.size += Math.max(text.length, 4096);
+    this.size += Math.max(text.length, LEAST_FILE_SIZE);
     if (this.size <= MAX_SOURCE_BYTES) return text;
     throw InputError.at(
       { file: path },
       `The sources and their includes pass the limit of ${MAX_SOURCE_BYTES / MEGABYTE} MB.`,
     );
   }
-}
-
-/** Unsaved text by absolute path. */
-export type Overlays = ReadonlyMap<string, string> | Readonly<Record<string, string>>;
-
-/** Reads a text file, or the unsaved text that stands in for it. */
-export function overlayReader(overlays: Overlays = {}): (path: string) => string {
-  const keyOf = (path: string): string =>
-    process.platform === 'win32' ? resolve(path).toLowerCase() : resolve(path);
-  const entries: [string, string][] =
-    overlays instanceof Map ? [...overlays] : Object.entries(overlays);
-  const texts = new Map(entries.map(([path, text]) => [keyOf(path), text]));
-  return (path) => {
-    const text = texts.get(keyOf(path));
-    return text === undefined ? readTextFile(path) : normalizeText(text);
-  };
 }

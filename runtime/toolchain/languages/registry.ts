@@ -1,52 +1,51 @@
-import { dirname, extname } from 'node:path';
-import { findFile } from '../../support/dos-path';
+import { extname } from 'node:path';
+import { C } from './c';
+import { GNU_ASSEMBLY } from './gnu-assembly';
+import type { SourceLanguage } from './language';
+import { NASM } from './nasm';
 
-export type InputKind = 'c' | 'gnu-assembly' | 'nasm' | 'elf-object';
+/** An INPUT with no extension is looked for in this order. */
+export const SOURCE_LANGUAGES: readonly SourceLanguage[] = [C, GNU_ASSEMBLY, NASM];
 
-export interface ResolvedInput {
-  /** Absolute, in its real spelling. */
-  path: string;
-  kind: InputKind;
+export const SOURCE_EXTENSIONS = SOURCE_LANGUAGES.flatMap(({ extensions }) => extensions);
+
+function extensionOf(path: string): string {
+  return extname(path).toLowerCase();
 }
 
-const SOURCE_KINDS: Readonly<Record<string, InputKind>> = {
-  '.c': 'c',
-  '.s': 'gnu-assembly',
-  '.asm': 'nasm',
-  '.nasm': 'nasm',
-};
-const SOURCE_EXTENSIONS = Object.keys(SOURCE_KINDS);
-
-/** Whatever is not named as a source is taken for an object, and its reader says what it really is. */
-export function inputKindOf(path: string): InputKind {
-  return SOURCE_KINDS[extname(path).toLowerCase()] ?? 'elf-object';
+/** Those of sources and of the files that they include, in one family or in all. */
+export function textExtensions(family?: SourceLanguage['family']): string[] {
+  const languages = SOURCE_LANGUAGES.filter((language) => !family || language.family === family);
+  return [...new Set(languages.flatMap((each) => [...each.extensions, each.includeExtension]))];
 }
 
-/** The names that an INPUT item may mean, best first. A source comes before `x.obj`, which may be a stale OMF object. */
-export function inputCandidates(name: string): string[] {
-  const extension = extname(name.replaceAll('\\', '/'));
-  const stem = name.slice(0, name.length - extension.length);
-  const withEach = (base: string, extensions: string[]): string[] =>
-    extensions.map((each) => base + each);
-  if (inputKindOf(name) !== 'elf-object') return [name];
-  if (extension.toLowerCase() === '.obj')
-    return [...withEach(stem, SOURCE_EXTENSIONS), name, `${stem}.o`];
-  if (extension.toLowerCase() === '.o') return [name, ...withEach(stem, SOURCE_EXTENSIONS)];
-  const completed = withEach(name, [...SOURCE_EXTENSIONS, '.o', '.obj']);
-  return extension ? [name, ...completed] : [...completed, name];
+/** Undefined for any file that is not named as a source, such as a header or an object. */
+export function languageOf(path: string): SourceLanguage | undefined {
+  return SOURCE_LANGUAGES.find(({ extensions }) => extensions.includes(extensionOf(path)));
 }
 
-/** Looks beside the definition file, then in `searchFolders`. */
-export function resolveInput(
-  definitionFile: string,
-  name: string,
-  searchFolders: readonly string[] = [],
-): ResolvedInput | undefined {
-  for (const folder of [dirname(definitionFile), ...searchFolders]) {
-    for (const candidate of inputCandidates(name)) {
-      const path = findFile(folder, candidate);
-      if (path) return { path, kind: inputKindOf(path) };
-    }
-  }
-  return undefined;
+export function isIncludeFile(path: string): boolean {
+  return SOURCE_LANGUAGES.some(({ includeExtension }) => includeExtension === extensionOf(path));
+}
+
+export function isCSource(path: string): boolean {
+  return languageOf(path)?.family === 'c';
+}
+
+export function isAssemblySource(path: string): boolean {
+  return languageOf(path)?.family === 'assembly';
+}
+
+/** An assembly source, or a file that one includes. */
+export function isAssemblyText(path: string): boolean {
+  return textExtensions('assembly').includes(extensionOf(path));
+}
+
+/** `text` as a comment in a file. An included file is taken to be like the `sources` that use it. */
+export function commentFor(text: string, path: string, sources: readonly string[]): string {
+  const used = sources.map(languageOf);
+  const including = SOURCE_LANGUAGES.findLast(
+    (language) => used.includes(language) && language.includeExtension === extensionOf(path),
+  );
+  return (languageOf(path) ?? including ?? C).comment(text);
 }

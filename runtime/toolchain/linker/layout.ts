@@ -1,151 +1,138 @@
+import { alignUp } from '../../formats/bytes';
+import { MAX_MODULE_BYTES } from '../../formats/limits';
+import type { ObjectFile, ObjectSection, ObjectSymbol } from '../../formats/object';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { alignUp } from '../../formats/bytes';
-import {
-  SECTION_FLAG,
-  SECTION_INDEX,
-  SECTION_TYPE,
-  SYMBOL_BINDING,
-  type ElfSymbol,
-} from '../../formats/elf/reader';
-import { MAX_MODULE_BYTES } from '../../formats/limits';
-import { DEBUG_CODE_BASE, DEBUG_DATA_BASE, type Site } from '../../formats/nlm/module';
-import { RELOCATION, type ObjectFile, type ObjectSection } from './object-file';
+import type { Address, Area, Place } from './address';
 import type { SymbolTable } from './symbol-table';
-
-/** `area` is `code`, `data`, `absolute` or the name of a debug section. */
-export interface Address {
-  area: string;
-  offset: number;
-}
 
 const RETURN = 0xc3;
 const BREAKPOINT = 0xcc;
 const CODE_PREFIX_SIZE = 16;
+const SLOT_SIZE = 4;
 
-export function siteOf(address: Address | undefined): Site | undefined {
-  return address?.area === 'code' || address?.area === 'data'
-    ? { image: address.area, offset: address.offset }
-    : undefined;
+function emptyArea(kind: Area['kind'], name: string = kind): Area {
+  return { kind, name, size: 0, bytes: new Uint8Array() };
 }
 
-/** The address as the attached DWARF has it. */
-export function debugAddress({ area, offset }: Address): number {
-  return offset + (area === 'code' ? DEBUG_CODE_BASE : area === 'data' ? DEBUG_DATA_BASE : 0);
+/** Every object's symbol of one global name shares a slot. */
+function slotKey(symbol: ObjectSymbol): ObjectSymbol | string {
+  return symbol.binding === 'local' ? symbol : symbol.name;
 }
 
-function areaOf({ name, type, flags }: ObjectSection): string | undefined {
-  // The index of names is for one object, and would mislead a reader of several.
-  if (name.startsWith('.debug_')) return name === '.debug_names' ? undefined : name;
-  if (!(flags & SECTION_FLAG.ALLOC) || type === SECTION_TYPE.NOTE || name === '.sframe')
-    return undefined;
-  return flags & SECTION_FLAG.EXECUTE ? 'code' : 'data';
-}
-
-/** Gives every kept section, common symbol and table slot its place, and holds the bytes of each area. */
+/** Gives every kept section, common symbol and GOT slot its place, and holds the bytes. */
 export class Layout {
-  readonly areas = new Map<string, Uint8Array>();
-  readonly places = new Map<ObjectSection, Address>();
-  private readonly commons = new Map<ElfSymbol, Address>();
-  private readonly slots = new Map<ElfSymbol | string, Address>();
-  private readonly sizes = new Map([
-    ['code', 0],
-    ['data', 0],
-  ]);
-  private total = 0;
+  readonly code = emptyArea('code');
+  readonly data = emptyArea('data');
+  readonly places = new Map<ObjectSection, Place>();
+  private readonly debugAreasByName = new Map<string, Area>();
+  private readonly commons = new Map<ObjectSymbol, Place>();
+  private readonly slots = new Map<ObjectSymbol | string, Place>();
+  private totalSize = 0;
 
   /** With `reserveZero`, code offset 0 holds a lone RET and no routine. */
   constructor(
     objects: readonly ObjectFile[],
     private readonly table: SymbolTable,
-    reserveZero: boolean,
+    { reserveZero }: { reserveZero: boolean },
   ) {
-    if (reserveZero) this.sizes.set('code', CODE_PREFIX_SIZE);
-    this.placeSections(objects, (section) => section.type !== SECTION_TYPE.NOBITS);
-    this.placeSlots(objects);
-    this.placeSections(objects, (section) => section.type === SECTION_TYPE.NOBITS);
-    for (const { object, symbol } of table.globals.values()) {
-      if (symbol.section === SECTION_INDEX.COMMON)
-        this.commons.set(symbol, this.reserve('data', symbol.size, symbol.value, object));
-    }
-    // Zeroed variables are stored as zeros, since NetWare is not known to clear a module's uninitialised area.
-    for (const [area, size] of this.sizes)
-      this.areas.set(area, new Uint8Array(size).fill(area === 'code' ? BREAKPOINT : 0));
-    for (const [section, { area, offset }] of this.places)
-      this.bytesOf(area).set(section.data, offset);
-    if (reserveZero) this.bytesOf('code')[0] = RETURN;
+    if (reserveZero) this.code.size = CODE_PREFIX_SIZE;
+    for (const object of objects) this.placeSections(object, { isZeroed: false });
+    for (const object of objects) this.placeSlots(object);
+    for (const object of objects) this.placeSections(object, { isZeroed: true });
+    this.placeCommons();
+    this.fillAreas();
+    if (reserveZero) this.code.bytes[0] = RETURN;
   }
 
-  bytesOf(area: string): Uint8Array {
-    return this.areas.get(area) ?? new Uint8Array();
+  get debugAreas(): Area[] {
+    return [...this.debugAreasByName.values()];
   }
 
-  /** Undefined for a symbol that no object defines, or whose section is left out. */
-  addressOf(object: ObjectFile, symbol: ElfSymbol): Address | undefined {
-    if (symbol.binding !== SYMBOL_BINDING.LOCAL) return this.addressOfGlobal(symbol.name);
-    return symbol.section === SECTION_INDEX.UNDEFINED
-      ? { area: 'absolute', offset: 0 }
-      : this.addressInObject(object, symbol);
+  /** What a reference means. Undefined if no object defines it, or its section is left out. */
+  addressOf(symbol: ObjectSymbol): Address | undefined {
+    if (symbol.binding === 'local') return this.addressOfDefinition(symbol);
+    return this.addressOfGlobal(symbol.name);
   }
 
   addressOfGlobal(name: string): Address | undefined {
-    const definition = this.table.globals.get(name);
-    return definition && this.addressInObject(definition.object, definition.symbol);
-  }
-
-  addressInObject(object: ObjectFile, symbol: ElfSymbol): Address | undefined {
-    if (symbol.section === SECTION_INDEX.ABSOLUTE)
-      return { area: 'absolute', offset: symbol.value };
-    if (symbol.section === SECTION_INDEX.COMMON) return this.commons.get(symbol);
-    const place = this.places.get(object.sections[symbol.section]);
-    return place && { area: place.area, offset: place.offset + symbol.value };
+    const chosen = this.table.globals.get(name);
+    return chosen && this.addressOfDefinition(chosen.symbol);
   }
 
   /** The data word that holds the symbol's address, for position-independent code. */
-  slotOf(symbol: ElfSymbol): Address | undefined {
+  slotOf(symbol: ObjectSymbol): Place | undefined {
     return this.slots.get(slotKey(symbol));
   }
 
-  private placeSections(
-    objects: readonly ObjectFile[],
-    accept: (section: ObjectSection) => boolean,
-  ): void {
-    for (const object of objects) {
-      for (const section of object.sections) {
-        const area = areaOf(section);
-        if (!area || !accept(section) || this.table.discarded.has(section)) continue;
-        // Readers of DWARF expect one unit to follow another with no gap.
-        this.places.set(
-          section,
-          this.reserve(area, section.size, area.startsWith('.') ? 1 : section.alignment, object),
-        );
+  private addressOfDefinition(symbol: ObjectSymbol): Address | undefined {
+    const { location } = symbol;
+    switch (location.kind) {
+      case 'undefined':
+        return undefined;
+      case 'absolute':
+        return { offset: location.value };
+      case 'common':
+        return this.commons.get(symbol);
+      case 'section': {
+        const start = this.places.get(location.section);
+        return start && { area: start.area, offset: start.offset + location.offset };
       }
     }
   }
 
-  private placeSlots(objects: readonly ObjectFile[]): void {
-    for (const object of objects) {
-      for (const { type, symbol } of object.sections.flatMap((section) => section.relocations)) {
-        const needsSlot = type === RELOCATION.GOT32 || type === RELOCATION.GOT32X;
-        if (needsSlot && !this.slotOf(symbol))
-          this.slots.set(slotKey(symbol), this.reserve('data', 4, 4, object));
-      }
+  private placeSections(object: ObjectFile, { isZeroed }: { isZeroed: boolean }): void {
+    for (const section of object.sections) {
+      const { kind, name, size, alignment } = section;
+      if (kind === 'unloaded' || section.isZeroed !== isZeroed) continue;
+      if (this.table.discarded.has(section)) continue;
+      // Readers of DWARF expect one unit to follow another with no gap.
+      const place =
+        kind === 'debug'
+          ? this.reserve(this.debugArea(name), size, 1, object)
+          : this.reserve(this[kind], size, alignment, object);
+      this.places.set(section, place);
     }
   }
 
-  private reserve(area: string, size: number, alignment: number, object: ObjectFile): Address {
-    const end = this.sizes.get(area) ?? 0;
-    const offset = size > 0 ? alignUp(end, alignment) : end;
-    this.sizes.set(area, offset + size);
-    this.total += offset + size - end;
-    if (this.total <= MAX_MODULE_BYTES) return { area, offset };
+  private debugArea(name: string): Area {
+    const area = this.debugAreasByName.get(name) ?? emptyArea('debug', name);
+    this.debugAreasByName.set(name, area);
+    return area;
+  }
+
+  private placeSlots(object: ObjectFile): void {
+    for (const { meaning, symbol } of object.sections.flatMap(({ relocations }) => relocations)) {
+      if (meaning.kind !== 'got-slot' || this.slotOf(symbol)) continue;
+      this.slots.set(slotKey(symbol), this.reserve(this.data, SLOT_SIZE, SLOT_SIZE, object));
+    }
+  }
+
+  private placeCommons(): void {
+    for (const { object, symbol } of this.table.globals.values()) {
+      const { location, size } = symbol;
+      if (location.kind !== 'common') continue;
+      this.commons.set(symbol, this.reserve(this.data, size, location.alignment, object));
+    }
+  }
+
+  /** Zeroed variables are stored too, since NetWare is not known to clear room for them. */
+  private fillAreas(): void {
+    for (const area of [this.code, this.data, ...this.debugAreas])
+      area.bytes = new Uint8Array(area.size);
+    this.code.bytes.fill(BREAKPOINT);
+    for (const [section, { area, offset }] of this.places) area.bytes.set(section.data, offset);
+  }
+
+  private reserve(area: Area, size: number, alignment: number, object: ObjectFile): Place {
+    const offset = size > 0 ? alignUp(area.size, alignment) : area.size;
+    this.totalSize += offset + size - area.size;
+    area.size = offset + size;
+    if (this.totalSize <= MAX_MODULE_BYTES) return { area, offset };
     throw InputError.at(
       { file: object.path },
-      `The module grows past the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB. Allocate large buffers at run time.`,
+      `The module grows past the limit of ${MAX_MODULE_BYTES / MEGABYTE} MB. ` +
+        'Allocate large buffers at run time.',
     );
   }
-}
-
-function slotKey(symbol: ElfSymbol): ElfSymbol | string {
-  return symbol.binding === SYMBOL_BINDING.LOCAL ? symbol : symbol.name;
 }

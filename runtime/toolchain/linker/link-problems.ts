@@ -1,13 +1,16 @@
-import { basename, dirname } from 'node:path';
+import { basename } from 'node:path';
+import {
+  sectionOffsetOf,
+  type ObjectFile,
+  type ObjectLine,
+  type SectionOffset,
+} from '../../formats/object';
 import { findRoutine, ROUTINE_NAMES } from '../../spec/routines';
 import type { FilePlace, Problem } from '../../support/input-error';
+import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
 import { MAX_PROBLEMS } from '../limits';
 import { nearestName } from '../spelling';
-import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
-import type { Address } from './layout';
 import type { Linked } from './linker';
-import type { ObjectFile } from './object-file';
-import { sourceLineOf } from './source-line';
 
 export interface LinkContext {
   definitionFile: string;
@@ -19,45 +22,55 @@ export interface LinkContext {
 
 const FLOATING_POINT_HELPER =
   /^__(?:[a-z]+[sdxth][fc][23]|fix(?:uns)?[sdxt]f[sdt]i|float(?:un)?[sdt]i[sdxt]f)$/;
+const WATCOM_PORT_ROUTINE = /^_?(in|out)p[wd]?$/;
+const COMMENT = /\/\*[\s\S]*?(?:\*\/|$)|\/\/.*/g;
+const DIRECTIVE_OR_DECLARATION = /^\s*(?:[#;]|\.?(?:extern|globa?l)\b)/;
 
 function wordPattern(name: string): string {
   return `(?<![\\w$.])${name.replace(/\W/g, '\\$&')}(?![\\w$])`;
 }
 
-/** DWARF gives no lines for data, so there the first mention that is no call or declaration stands in. */
-function mentionOf(name: string, file: string, text: string): FilePlace | undefined {
-  const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*/g, (comment) =>
-    comment.replace(/[^\n]/g, ' '),
-  );
-  const pattern = new RegExp(`${wordPattern(name)}(?!\\s*\\()`);
-  const lines = code.split('\n');
+/** Data has no lines, so there the first mention that is no call or declaration stands in. */
+function firstMention(name: string, file: string, text: string): FilePlace | undefined {
+  const lines = text.replace(COMMENT, (comment) => comment.replace(/[^\n]/g, ' ')).split('\n');
+  const mention = new RegExp(`${wordPattern(name)}(?!\\s*\\()`);
   const index = lines.findIndex(
-    (line) => pattern.test(line) && !/^\s*(?:[#;]|\.?(?:extern|globa?l)\b)/.test(line),
+    (line) => mention.test(line) && !DIRECTIVE_OR_DECLARATION.test(line),
   );
-  return index < 0
-    ? undefined
-    : { file, line: index + 1, column: lines[index].search(pattern) + 1 };
+  if (index < 0) return undefined;
+  return { file, line: index + 1, column: lines[index].search(mention) + 1 };
 }
 
-function placeOf(
-  linked: Linked,
-  context: LinkContext,
-  object: ObjectFile,
-  name: string,
-  address: Address | undefined,
-): FilePlace {
-  const text = context.sources.get(object.path);
-  const inSource =
-    (address && sourceLineOf(linked.layout, address, dirname(object.path))) ??
-    (text && mentionOf(name, object.path, text));
-  return inSource || (context.inputPlaces.get(object.path) ?? { file: object.path });
+/** Finds the best place that the user knows for something in an object. */
+class PlaceFinder {
+  private readonly linesByObject = new Map<ObjectFile, ObjectLine[]>();
+
+  constructor(private readonly context: LinkContext) {}
+
+  find(object: ObjectFile, name: string, origin: SectionOffset | undefined): FilePlace {
+    const { sources, inputPlaces } = this.context;
+    return (
+      (origin && this.lineOf(object, origin)) ??
+      firstMention(name, object.path, sources.get(object.path) ?? '') ??
+      inputPlaces.get(object.path) ?? { file: object.path }
+    );
+  }
+
+  private lineOf(object: ObjectFile, { section, offset }: SectionOffset): FilePlace | undefined {
+    const lines = this.linesByObject.get(object) ?? object.lines();
+    this.linesByObject.set(object, lines);
+    const covers = (line: ObjectLine): boolean => line.start <= offset && offset < line.end;
+    return lines.find((line) => line.section === section && covers(line))?.place;
+  }
 }
 
 /** Says why `name` may have been expected to exist. */
 export function missingSymbolHint(name: string, linked: Linked): string | undefined {
   const hidden = linked.symbols.find((symbol) => symbol.name === name && !symbol.global);
-  if (hidden)
-    return `It is private to ${basename(hidden.file)}: remove "static", or declare the label global.`;
+  if (hidden) {
+    const file = basename(hidden.file);
+    return `It is private to ${file}: remove "static", or declare the label global.`;
+  }
   const near = nearestName(name, linked.table.globals.keys());
   return near && near !== name ? `Did you mean ${near}?` : undefined;
 }
@@ -72,38 +85,50 @@ function undefinedMessage(name: string, linked: Linked, context: LinkContext): s
   const pragma = new RegExp(`#[ \\t]*pragma[ \\t]+aux[ \\t]+${wordPattern(name)}`);
   if ([...context.sources.values()].some((text) => pragma.test(text)))
     return `${name} is defined only by #pragma aux. ${PRAGMA_AUX_ADVICE}`;
-  if (/^_?(in|out)p[wd]?$/.test(name))
-    return `${name} is built into Watcom C only. Use InByte, OutByte and the others in <nwdriver.h>, or define it.`;
+  if (WATCOM_PORT_ROUTINE.test(name))
+    return (
+      `${name} is built into Watcom C only. ` +
+      'Use InByte, OutByte and the others in <nwdriver.h>, or define it.'
+    );
   const routine = nearestName(name, ROUTINE_NAMES);
   const hint = missingSymbolHint(name, linked) ?? (routine && `Did you mean ${routine}?`);
   const define = hint ? `${hint} Otherwise define` : 'Define';
-  return `Undefined symbol ${name}. ${define} it in an INPUT file or, if another module exports it, ${importIt}.`;
+  return (
+    `Undefined symbol ${name}. ` +
+    `${define} it in an INPUT file or, if another module exports it, ${importIt}.`
+  );
+}
+
+/** The first item with each key. */
+function firstOfEach<Item>(items: readonly Item[], keyOf: (item: Item) => string): Item[] {
+  const firsts = new Map<string, Item>();
+  for (const item of items) if (!firsts.has(keyOf(item))) firsts.set(keyOf(item), item);
+  return [...firsts.values()];
+}
+
+function errorAt({ file, line, column }: FilePlace, message: string): Problem {
+  return { file, line, column, severity: 'error', message };
 }
 
 /** One error for each symbol, at its first use. */
 export function linkProblems(linked: Linked, context: LinkContext): Problem[] {
-  const problems = new Map<string, Problem>();
-  const add = (key: string, describe: () => [FilePlace, string]): void => {
-    if (problems.has(key) || problems.size >= MAX_PROBLEMS) return;
-    const [{ file, line, column }, message] = describe();
-    problems.set(key, { file, line, column, severity: 'error', message });
-  };
-  for (const {
-    first,
-    second: { object, symbol },
-  } of linked.table.duplicates) {
-    add(`twice ${symbol.name}`, () => [
-      placeOf(linked, context, object, symbol.name, linked.layout.addressInObject(object, symbol)),
-      `${symbol.name} is also defined in ${basename(first.object.path)}. Rename one, or make one static.`,
-    ]);
-  }
-  for (const { object, name, place, reason } of linked.badReferences) {
-    add(`${name} ${reason}`, () => [
-      placeOf(linked, context, object, name, place),
-      reason
+  const places = new PlaceFinder(context);
+  const duplicates = firstOfEach(linked.table.duplicates, ({ second }) => second.symbol.name)
+    .slice(0, MAX_PROBLEMS)
+    .map(({ first, second: { object, symbol } }) =>
+      errorAt(
+        places.find(object, symbol.name, sectionOffsetOf(symbol)),
+        `${symbol.name} is also defined in ${basename(first.object.path)}. ` +
+          'Rename one, or make one static.',
+      ),
+    );
+  const references = firstOfEach(linked.badReferences, ({ name, reason }) => `${name} ${reason}`)
+    .slice(0, MAX_PROBLEMS - duplicates.length)
+    .map(({ object, name, origin, reason }) => {
+      const message = reason
         ? `Cannot link this reference to ${name}: ${reason}.`
-        : undefinedMessage(name, linked, context),
-    ]);
-  }
-  return [...problems.values()];
+        : undefinedMessage(name, linked, context);
+      return errorAt(places.find(object, name, origin), message);
+    });
+  return [...duplicates, ...references];
 }

@@ -1,46 +1,72 @@
+import type { DebugSymbol } from '../../formats/elf/debug-writer';
+import type { ImageName } from '../../formats/nlm/module';
 import {
-  SECTION_INDEX,
-  SYMBOL_BINDING,
-  SYMBOL_TYPE,
-  type ElfSymbol,
-} from '../../formats/elf/reader';
-import type { ModuleSymbol } from '../../formats/nlm/module';
-import { siteOf, type Layout } from './layout';
-import type { ObjectFile } from './object-file';
+  sectionOffsetOf,
+  type ObjectFile,
+  type ObjectSection,
+  type ObjectSymbol,
+  type SymbolKind,
+} from '../../formats/object';
+import { siteOf } from './address';
+import type { Layout } from './layout';
 import type { SymbolTable } from './symbol-table';
 
-export interface LinkedSymbol extends ModuleSymbol {
-  size: number;
-  /** One of SYMBOL_TYPE. */
-  type: number;
-  global: boolean;
+export interface LinkedSymbol extends DebugSymbol {
   /** The input that defines it. */
   file: string;
 }
 
-function isNamed({ name, type }: ElfSymbol): boolean {
-  return type <= SYMBOL_TYPE.FUNCTION && name !== '' && !name.startsWith('.L');
-}
+const IMAGE_ORDER: Record<ImageName, number> = { code: 0, data: 1 };
+const KIND_OF_GLOBAL_LABEL: Record<ImageName, SymbolKind> = { code: 'function', data: 'variable' };
 
-function startsSomething(symbol: ElfSymbol): boolean {
-  return symbol.binding !== SYMBOL_BINDING.LOCAL || symbol.type !== SYMBOL_TYPE.NONE;
+/** A local label may be only a place inside a routine. */
+function startsSomething({ kind, binding }: ObjectSymbol): boolean {
+  if (kind === 'internal') return false;
+  return kind !== 'label' || binding !== 'local';
 }
 
 /** Assembly seldom states sizes, so a global or typed label is taken to reach the next one. */
-function impliedSizes(object: ObjectFile): Map<ElfSymbol, number> {
-  const starts = object.symbols.filter(
-    (symbol) => isNamed(symbol) && startsSomething(symbol) && object.sections[symbol.section],
-  );
-  starts.sort((left, right) => left.section - right.section || right.value - left.value);
-  const sizes = new Map<ElfSymbol, number>();
-  let end = 0;
-  starts.forEach((symbol, index) => {
-    const later = starts[index - 1];
-    if (later?.section !== symbol.section) end = object.sections[symbol.section].size;
-    else if (later.value > symbol.value) end = later.value;
-    sizes.set(symbol, Math.max(0, end - symbol.value));
+function impliedSizes(object: ObjectFile): Map<ObjectSymbol, number> {
+  const starts = object.symbols.filter(startsSomething).flatMap((symbol) => {
+    const start = sectionOffsetOf(symbol);
+    return start ? [{ symbol, ...start }] : [];
   });
+  const sizes = new Map<ObjectSymbol, number>();
+  const following = new Map<ObjectSection, { offset: number; end: number }>();
+  for (const { symbol, section, offset } of starts.sort((a, b) => b.offset - a.offset)) {
+    const next = following.get(section);
+    let end = section.size;
+    if (next) end = next.offset > offset ? next.offset : next.end;
+    following.set(section, { offset, end });
+    sizes.set(symbol, Math.max(0, end - offset));
+  }
   return sizes;
+}
+
+function symbolsOfObject(object: ObjectFile, table: SymbolTable, layout: Layout): LinkedSymbol[] {
+  const sizes = impliedSizes(object);
+  const linked: LinkedSymbol[] = [];
+  for (const symbol of object.symbols) {
+    if (symbol.kind === 'internal' || symbol.location.kind === 'undefined') continue;
+    const global = symbol.binding !== 'local';
+    const chosen = global ? table.globals.get(symbol.name) : { object, symbol };
+    const site = siteOf(layout.addressOf(symbol));
+    if (chosen?.object !== object || !site) continue;
+    const isGlobalLabel = global && symbol.kind === 'label';
+    linked.push({
+      name: symbol.name,
+      ...site,
+      size: chosen.symbol.size || (sizes.get(symbol) ?? 0),
+      kind: isGlobalLabel ? KIND_OF_GLOBAL_LABEL[site.image] : symbol.kind,
+      global,
+      file: object.path,
+    });
+  }
+  return linked;
+}
+
+function byAddress(left: LinkedSymbol, right: LinkedSymbol): number {
+  return IMAGE_ORDER[left.image] - IMAGE_ORDER[right.image] || left.offset - right.offset;
 }
 
 /** Every named routine, variable and label of the module, in the order of their addresses. */
@@ -49,30 +75,5 @@ export function linkedSymbols(
   table: SymbolTable,
   layout: Layout,
 ): LinkedSymbol[] {
-  const symbols = objects.flatMap((object) => {
-    const sizes = impliedSizes(object);
-    return object.symbols.flatMap((own): LinkedSymbol[] => {
-      const global = own.binding !== SYMBOL_BINDING.LOCAL;
-      const chosen = global ? table.globals.get(own.name) : { object, symbol: own };
-      if (!isNamed(own) || own.section === SECTION_INDEX.UNDEFINED || chosen?.object !== object)
-        return [];
-      const site = siteOf(layout.addressInObject(object, chosen.symbol));
-      if (!site) return [];
-      const impliedType = site.image === 'code' ? SYMBOL_TYPE.FUNCTION : SYMBOL_TYPE.OBJECT;
-      const type = own.type === SYMBOL_TYPE.NONE && global ? impliedType : own.type;
-      return [
-        {
-          name: own.name,
-          ...site,
-          size: chosen.symbol.size || (sizes.get(own) ?? 0),
-          type,
-          global,
-          file: object.path,
-        },
-      ];
-    });
-  });
-  return symbols.sort((left, right) =>
-    left.image === right.image ? left.offset - right.offset : left.image === 'code' ? -1 : 1,
-  );
+  return objects.flatMap((object) => symbolsOfObject(object, table, layout)).sort(byAddress);
 }

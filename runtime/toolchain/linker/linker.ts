@@ -1,9 +1,8 @@
+import { writeDebugElf } from '../../formats/elf/debug-writer';
 import type { NlmModule } from '../../formats/nlm/module';
-import { writeDebugElf } from './debug-elf';
-import { withDebugFrames } from './eh-frame';
+import type { ObjectFile } from '../../formats/object';
 import { Layout } from './layout';
 import { linkedSymbols, type LinkedSymbol } from './linked-symbols';
-import type { ObjectFile } from './object-file';
 import { Relocator, type BadReference } from './relocator';
 import { resolveSymbols, type SymbolTable } from './symbol-table';
 
@@ -14,7 +13,7 @@ export interface LinkOptions {
   reserveZero(layout: Layout): boolean;
 }
 
-/** Faults are returned beside the result, since the editor has a use for a module that has some. */
+/** Faults are returned beside the result, since the editor has a use for a module with some. */
 export interface Linked {
   images: Pick<NlmModule, 'code' | 'data' | 'fixups' | 'imports' | 'debugElf'>;
   symbols: LinkedSymbol[];
@@ -23,20 +22,21 @@ export interface Linked {
   badReferences: BadReference[];
 }
 
-export function link(inputs: readonly ObjectFile[], options: LinkOptions): Linked {
-  const objects = inputs.map(withDebugFrames);
+export function link(objects: readonly ObjectFile[], options: LinkOptions): Linked {
   const table = resolveSymbols(objects);
-  let layout = new Layout(objects, table, false);
-  if (options.reserveZero(layout)) layout = new Layout(objects, table, true);
+  let layout = new Layout(objects, table, { reserveZero: false });
+  if (options.reserveZero(layout)) layout = new Layout(objects, table, { reserveZero: true });
   const relocator = new Relocator(layout, options.importedAs);
   for (const object of objects) relocator.relocate(object);
   const symbols = linkedSymbols(objects, table, layout);
+  const code = layout.code.bytes;
+  const data = layout.data.bytes;
   const images = {
-    code: layout.bytesOf('code'),
-    data: layout.bytesOf('data'),
+    code,
+    data,
     fixups: relocator.fixups,
     imports: [...relocator.imports].map(([name, references]) => ({ name, references })),
-    debugElf: writeDebugElf(layout, symbols),
+    debugElf: writeDebugElf({ images: { code, data }, symbols, dwarf: layout.debugAreas }),
   };
   return { images, symbols, layout, table, badReferences: relocator.badReferences };
 }

@@ -1,46 +1,51 @@
-import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../../formats/elf/reader';
 import type { Fixup, ImportReference } from '../../formats/nlm/module';
-import { debugAddress, siteOf, type Address, type Layout } from './layout';
-import { RELOCATION, relocationWidth, type ObjectFile, type Relocation } from './object-file';
+import {
+  sectionOffsetOf,
+  type ObjectFile,
+  type Relocation,
+  type SectionOffset,
+} from '../../formats/object';
+import { debugAddress, siteOf, writeField, type Address, type Place } from './address';
+import { loadGotAtZero } from './got';
+import type { Layout } from './layout';
 
 /** A reference that could not be linked. With no `reason`, its symbol is undefined. */
 export interface BadReference {
   object: ObjectFile;
   name: string;
-  place: Address;
+  origin: SectionOffset;
   reason?: string;
 }
 
-interface Reference {
+/** A relocation whose section has its place. */
+interface Reference extends Relocation {
   object: ObjectFile;
-  symbol: ElfSymbol;
-  place: Address;
-  addend: number;
-  width: number;
-  relative: boolean;
+  /** Where the object has the field. */
+  origin: SectionOffset;
+  /** Where the module has it. */
+  place: Place;
 }
 
-const ABSOLUTE_TYPES = [
-  RELOCATION.ABSOLUTE32,
-  RELOCATION.ABSOLUTE16,
-  RELOCATION.ABSOLUTE8,
-  RELOCATION.GOTOFF,
-];
-const RELATIVE_TYPES = [RELOCATION.PC32, RELOCATION.PLT32, RELOCATION.PC16, RELOCATION.PC8];
-const OPCODE = { ADD_TO_EAX: 0x05, MOVE_TO_EAX: 0xb8, ADD: 0x81, LOAD_ADDRESS: 0x8d, MOVE: 0xc7 };
-const REGISTER_OPERAND = 0xc0;
+/** In these DWARF sections, a pair of zeros would end a list early. */
+const RANGE_LISTS = ['.debug_ranges', '.debug_loc'];
 
-/**
- * Applies relocations to a layout, and gathers what is left for the loader.
- *
- * A module cannot express the distance from its code to its data, which position-independent code asks for. So the global
- * offset table is put at address 0, where every offset from it is an ordinary address.
- */
+function isRelative({ meaning }: Reference): boolean {
+  return meaning.kind === 'relative';
+}
+
+function fitsField(value: number, reference: Reference): boolean {
+  if (reference.width === 4) return true;
+  // A distance is signed. An absolute value may be meant either way.
+  const bits = 8 * reference.width - (isRelative(reference) ? 1 : 0);
+  return value >= -(2 ** bits) && value < 2 ** bits;
+}
+
+/** Applies relocations to a layout, and gathers what is left for the loader. */
 export class Relocator {
   readonly fixups: Fixup[] = [];
   readonly imports = new Map<string, ImportReference[]>();
   readonly badReferences: BadReference[] = [];
-  private readonly filledSlots = new Set<Address>();
+  private readonly filledSlots = new Set<Place>();
 
   constructor(
     private readonly layout: Layout,
@@ -53,130 +58,117 @@ export class Relocator {
       const start = this.layout.places.get(section);
       if (!start) continue;
       for (const relocation of section.relocations) {
-        const place = { area: start.area, offset: start.offset + relocation.offset };
-        if (siteOf(place)) this.relocateImage(object, relocation, place);
-        else this.relocateDebug(object, relocation, place);
+        const { offset } = relocation;
+        const place = { area: start.area, offset: start.offset + offset };
+        if (section.kind === 'debug') this.relocateDebug(relocation, place);
+        else this.relocateImage({ ...relocation, object, origin: { section, offset }, place });
       }
     }
   }
 
-  private relocateDebug(
-    object: ObjectFile,
-    { type, symbol, addend }: Relocation,
-    place: Address,
-  ): void {
-    if (!ABSOLUTE_TYPES.includes(type)) return;
-    const target = this.layout.addressOf(object, symbol);
-    // A pair of zeros would end a list of ranges early.
-    const nowhere = place.area === '.debug_ranges' || place.area === '.debug_loc' ? 1 : 0;
-    this.write(place, relocationWidth(type), target ? debugAddress(target) + addend : nowhere);
+  private relocateDebug({ meaning, symbol, addend, width }: Relocation, place: Place): void {
+    if (meaning.kind !== 'absolute' && meaning.kind !== 'got-relative') return;
+    const target = this.layout.addressOf(symbol);
+    if (target) writeField(place, width, debugAddress(target) + addend);
+    else writeField(place, width, RANGE_LISTS.includes(place.area.name) ? 1 : 0);
   }
 
-  private relocateImage(
-    object: ObjectFile,
-    { type, symbol, addend }: Relocation,
-    place: Address,
-  ): void {
-    const reference = {
-      object,
-      symbol,
-      place,
-      addend,
-      width: relocationWidth(type),
-      relative: RELATIVE_TYPES.includes(type),
-    };
-    const slot =
-      type === RELOCATION.GOT32 || type === RELOCATION.GOT32X
-        ? this.layout.slotOf(symbol)
-        : undefined;
-    if (slot) {
-      if (!this.filledSlots.has(slot)) this.refer({ ...reference, place: slot, addend: 0 }, place);
-      this.filledSlots.add(slot);
-      this.referToAddress(reference, slot);
-    } else if (type === RELOCATION.GOTPC) this.loadTableAddress(reference);
-    else if (reference.relative || ABSOLUTE_TYPES.includes(type)) this.refer(reference);
-    else this.refuse(reference, `its relocation has type ${type}, which a module cannot hold`);
+  private relocateImage(reference: Reference): void {
+    const { meaning } = reference;
+    switch (meaning.kind) {
+      case 'absolute':
+      case 'relative':
+      case 'got-relative':
+        return this.referToSymbol(reference);
+      case 'got-slot':
+        return this.referToSlot(reference);
+      case 'got-address':
+        if (loadGotAtZero(reference.place)) return;
+        return this.refuse(
+          reference,
+          'it finds the global offset table in an unusual way. Compile with -fno-pic',
+        );
+      case 'unsupported':
+        return this.refuse(
+          reference,
+          `its relocation has type ${meaning.type}, which a module cannot hold`,
+        );
+    }
   }
 
-  /** Turns the instruction that computes the table's address into a MOV of 0, of the same length. */
-  private loadTableAddress(reference: Reference): void {
-    const { area, offset } = reference.place;
-    const code = this.layout.bytesOf(area);
-    const [opcode, operands] = [code[offset - 2], code[offset - 1]];
-    if (opcode === OPCODE.ADD && (operands & 0xf8) === REGISTER_OPERAND)
-      code[offset - 2] = OPCODE.MOVE;
-    else if (opcode === OPCODE.LOAD_ADDRESS && operands >> 6 === 2)
-      code.set([OPCODE.MOVE, REGISTER_OPERAND | ((operands >> 3) & 7)], offset - 2);
-    else if (operands === OPCODE.ADD_TO_EAX) code[offset - 1] = OPCODE.MOVE_TO_EAX;
-    else
-      this.refuse(
-        reference,
-        'it finds the global offset table in an unusual way. Compile with -fno-pic',
-      );
-    this.write(reference.place, 4, 0);
+  private referToSlot(reference: Reference): void {
+    const slot = this.layout.slotOf(reference.symbol)!;
+    if (!this.filledSlots.has(slot)) this.referToSymbol({ ...reference, place: slot, addend: 0 });
+    this.filledSlots.add(slot);
+    this.referToAddress(reference, slot);
   }
 
-  private refer(reference: Reference, usedAt = reference.place): void {
-    const { object, symbol, place, addend, width, relative } = reference;
-    const target = this.layout.addressOf(object, symbol);
+  private referToSymbol(reference: Reference): void {
+    const { object, origin, symbol } = reference;
+    const target = this.layout.addressOf(symbol);
     if (target) return this.referToAddress(reference, target);
-    if (symbol.section !== SECTION_INDEX.UNDEFINED)
+    if (symbol.location.kind !== 'undefined')
       return this.refuse(
         reference,
         'it lies in a section that is not loaded. Give that section the flags "a" or "ax"',
       );
-    const [name, site] = [this.importedAs(symbol.name), siteOf(place)];
-    if (name !== undefined && site) {
-      if (width !== 4) return this.refuse(reference, 'an import needs a 32-bit operand');
-      if (!this.imports.has(name)) this.imports.set(name, []);
-      this.imports.get(name)?.push({ ...site, relative });
-      this.write(place, width, addend);
-    } else if (symbol.binding === SYMBOL_BINDING.WEAK) {
-      // Its address is 0, and a correct program tests that before it calls.
-      this.write(place, width, relative ? -(place.offset + width) - 1 : addend);
-    } else this.badReferences.push({ object, name: symbol.name, place: usedAt });
+    const importName = this.importedAs(symbol.name);
+    if (importName !== undefined) return this.referToImport(reference, importName);
+    if (symbol.binding === 'weak') return this.referToNothing(reference);
+    this.badReferences.push({ object, name: symbol.name, origin });
+  }
+
+  private referToImport(reference: Reference, name: string): void {
+    const { place, width, addend } = reference;
+    if (width !== 4) return this.refuse(reference, 'an import needs a 32-bit operand');
+    const references = this.imports.get(name) ?? [];
+    references.push({ ...siteOf(place)!, relative: isRelative(reference) });
+    this.imports.set(name, references);
+    writeField(place, width, addend);
+  }
+
+  /** An undefined weak symbol has the address 0, and a correct program tests that before a call. */
+  private referToNothing(reference: Reference): void {
+    const { place, width, addend } = reference;
+    const distanceToBeforeCode = -(place.offset + width) - 1;
+    writeField(place, width, isRelative(reference) ? distanceToBeforeCode : addend);
   }
 
   private referToAddress(reference: Reference, target: Address): void {
-    const { place, addend, width, relative } = reference;
-    const [site, targetSite] = [siteOf(place), siteOf(target)];
-    if (relative && target.area !== place.area) {
-      const destination = targetSite ? `its ${target.area}` : 'a fixed address';
-      return this.refuse(
-        reference,
-        `a module cannot hold the distance from its ${place.area} to ${destination}. ` +
-          'Keep routines in .text, or call through a register',
-      );
-    }
-    if (!relative && site && targetSite) {
+    const { place, width, addend } = reference;
+    const targetSite = siteOf(target);
+    let value = target.offset + addend;
+    if (isRelative(reference)) {
+      if (target.area !== place.area) return this.refuseDistance(reference, target);
+      value -= place.offset;
+    } else if (targetSite) {
       if (width !== 4)
         return this.refuse(
           reference,
           'an address needs a 32-bit operand. Move it into a 32-bit register first',
         );
-      this.fixups.push({ ...site, target: targetSite.image });
+      this.fixups.push({ ...siteOf(place)!, target: targetSite.image });
     }
-    const value = target.offset + addend - (relative ? place.offset : 0);
-    const bound = 2 ** (8 * width - Number(relative));
-    if (width < 4 && (value >= bound || value < -bound))
+    if (!fitsField(value, reference))
       this.refuse(
         reference,
         `it does not fit in ${8 * width} bits. Use a wider operand or a near jump`,
       );
-    this.write(place, width, value);
+    writeField(place, width, value);
   }
 
-  private refuse({ object, symbol, place }: Reference, reason: string): void {
-    this.badReferences.push({
-      object,
-      name: symbol.name || object.sections[symbol.section]?.name || 'an address',
-      place,
-      reason,
-    });
+  private refuseDistance(reference: Reference, target: Address): void {
+    const image = siteOf(target)?.image;
+    const destination = image ? `its ${image}` : 'a fixed address';
+    this.refuse(
+      reference,
+      `a module cannot hold the distance from its ${reference.place.area.name} to ` +
+        `${destination}. Keep routines in .text, or call through a register`,
+    );
   }
 
-  private write({ area, offset }: Address, width: number, value: number): void {
-    const bytes = this.layout.bytesOf(area);
-    for (let index = 0; index < width; index++) bytes[offset + index] = value >> (8 * index);
+  private refuse({ object, symbol, origin }: Reference, reason: string): void {
+    const name = symbol.name || sectionOffsetOf(symbol)?.section.name || 'an address';
+    this.badReferences.push({ object, name, origin, reason });
   }
 }

@@ -1,9 +1,13 @@
-import { SECTION_INDEX, SYMBOL_BINDING, type ElfSymbol } from '../../formats/elf/reader';
-import type { ObjectFile, ObjectSection } from './object-file';
+import {
+  sectionOffsetOf,
+  type ObjectFile,
+  type ObjectSection,
+  type ObjectSymbol,
+} from '../../formats/object';
 
 export interface DefinedSymbol {
   object: ObjectFile;
-  symbol: ElfSymbol;
+  symbol: ObjectSymbol;
 }
 
 export interface SymbolTable {
@@ -15,9 +19,9 @@ export interface SymbolTable {
 
 const STRENGTH = { WEAK: 0, COMMON: 1, STRONG: 2 };
 
-function strengthOf(symbol: ElfSymbol): number {
-  if (symbol.section === SECTION_INDEX.COMMON) return STRENGTH.COMMON;
-  return symbol.binding === SYMBOL_BINDING.WEAK ? STRENGTH.WEAK : STRENGTH.STRONG;
+function strengthOf({ location, binding }: ObjectSymbol): number {
+  if (location.kind === 'common') return STRENGTH.COMMON;
+  return binding === 'weak' ? STRENGTH.WEAK : STRENGTH.STRONG;
 }
 
 function repeatedGroups(objects: readonly ObjectFile[]): Set<ObjectSection> {
@@ -33,6 +37,30 @@ function repeatedGroups(objects: readonly ObjectFile[]): Set<ObjectSection> {
   return discarded;
 }
 
+function definesGlobal(symbol: ObjectSymbol, { discarded }: SymbolTable): boolean {
+  if (symbol.binding === 'local' || symbol.location.kind === 'undefined') return false;
+  const section = sectionOffsetOf(symbol)?.section;
+  return !section || !discarded.has(section);
+}
+
+/** Two common symbols become one that is large enough, and aligned enough, for both. */
+function mergedIfCommon(first: ObjectSymbol, second: ObjectSymbol): ObjectSymbol {
+  if (first.location.kind !== 'common' || second.location.kind !== 'common') return first;
+  const size = Math.max(first.size, second.size);
+  const alignment = Math.max(first.location.alignment, second.location.alignment);
+  return { ...first, size, location: { kind: 'common', alignment } };
+}
+
+function define(table: SymbolTable, candidate: DefinedSymbol): void {
+  const { symbol } = candidate;
+  const first = table.globals.get(symbol.name);
+  if (!first || strengthOf(symbol) > strengthOf(first.symbol))
+    table.globals.set(symbol.name, candidate);
+  else if (strengthOf(symbol) === STRENGTH.STRONG)
+    table.duplicates.push({ first, second: candidate });
+  else first.symbol = mergedIfCommon(first.symbol, symbol);
+}
+
 /** Chooses one definition for each global name. */
 export function resolveSymbols(objects: readonly ObjectFile[]): SymbolTable {
   const table: SymbolTable = {
@@ -41,37 +69,17 @@ export function resolveSymbols(objects: readonly ObjectFile[]): SymbolTable {
     discarded: repeatedGroups(objects),
   };
   for (const object of objects) {
-    for (const symbol of object.symbols) {
-      const isDefinition =
-        symbol.section !== SECTION_INDEX.UNDEFINED &&
-        !table.discarded.has(object.sections[symbol.section]);
-      if (symbol.binding === SYMBOL_BINDING.LOCAL || !isDefinition) continue;
-      const first = table.globals.get(symbol.name);
-      if (!first || strengthOf(symbol) > strengthOf(first.symbol)) {
-        table.globals.set(symbol.name, { object, symbol });
-      } else if (strengthOf(symbol) === STRENGTH.STRONG) {
-        table.duplicates.push({ first, second: { object, symbol } });
-      } else if (
-        strengthOf(symbol) === STRENGTH.COMMON &&
-        strengthOf(first.symbol) === STRENGTH.COMMON
-      ) {
-        // The value of a common symbol is its alignment.
-        first.symbol = {
-          ...first.symbol,
-          size: Math.max(first.symbol.size, symbol.size),
-          value: Math.max(first.symbol.value, symbol.value),
-        };
-      }
-    }
+    for (const symbol of object.symbols)
+      if (definesGlobal(symbol, table)) define(table, { object, symbol });
   }
   return table;
 }
 
 /** The names that some object uses and none defines. */
-export function undefinedNames(objects: readonly ObjectFile[]): Set<string> {
+export function undefinedNames(objects: readonly ObjectFile[]): string[] {
   const { globals } = resolveSymbols(objects);
-  const used = objects.flatMap(({ symbols }) =>
-    symbols.filter((symbol) => symbol.section === SECTION_INDEX.UNDEFINED),
-  );
-  return new Set(used.map(({ name }) => name).filter((name) => name !== '' && !globals.has(name)));
+  return objects
+    .flatMap(({ symbols }) => symbols)
+    .filter(({ name, location }) => location.kind === 'undefined' && !globals.has(name))
+    .map(({ name }) => name);
 }
