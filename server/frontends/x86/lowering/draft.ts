@@ -9,6 +9,7 @@ import type { Frame } from '../frame';
 import type { TracedModule } from '../module/traced-module';
 import { EAX, TABLE_INDEX } from '../terms';
 import { applyStep, type Callee, type Node, type Trace } from '../tracer';
+import { BlockConstants } from './block-constants';
 import { CallLowering } from './calls';
 import { Overlaps } from './cells';
 import { withDirectComparison } from './conditions';
@@ -28,6 +29,7 @@ export function draftFunction(trace: Trace, layout: StackLayout, module: TracedM
 }
 
 class FunctionLowering {
+  private readonly constants: BlockConstants;
   private readonly expressions: ExpressionLowering;
   private readonly steps: StepLowering;
   private readonly calls: CallLowering;
@@ -41,7 +43,8 @@ class FunctionLowering {
     private readonly layout: StackLayout,
     private readonly module: TracedModule,
   ) {
-    this.expressions = new ExpressionLowering(layout, module);
+    this.constants = new BlockConstants(layout);
+    this.expressions = new ExpressionLowering(layout, this.constants, module);
     this.steps = new StepLowering(this.expressions, layout, module.sites, setsDirection(trace));
     this.calls = new CallLowering(this.expressions, layout, module);
     const reached = new Set([trace.nodes[0]]);
@@ -81,15 +84,20 @@ class FunctionLowering {
 
   private lowerBlock(first: Node): Block {
     const instructions: Instruction[] = [];
+    const emit = (lowered: readonly Instruction[]): void => {
+      for (const instruction of lowered) this.constants.note(instruction);
+      instructions.push(...lowered);
+    };
+    this.constants.clear();
     let cost = 0;
     for (let node = first; ; node = node.next[0]) {
       const { operation } = node;
       const frame = node.before.copy();
       for (const step of operation.steps) {
-        instructions.push(...this.steps.lower(step, operation, frame));
+        emit(this.steps.lower(step, operation, frame));
         applyStep(frame, step, operation);
       }
-      instructions.push(...this.lowerFlow(node, frame));
+      emit(this.lowerFlow(node, frame));
       // The jump before a tail call has been counted.
       if (node.flow.kind !== 'tail-call') cost++;
       const goesStraightOn = node.next.length === 1 && !this.joins.has(node.next[0]);

@@ -1,7 +1,8 @@
-import { binary, constant, UNKNOWN, variable, type Expression } from '../../../graph/graph';
+import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
 import { stackOffsetOf, type Frame, type Value } from '../frame';
 import type { TracedModule } from '../module/traced-module';
 import { EBP, ESP, memoryAt, type Memory, type Term } from '../terms';
+import type { BlockConstants } from './block-constants';
 import type { StackLayout } from './stack-layout';
 
 /** A larger factor is no size of an element. */
@@ -26,6 +27,7 @@ function isFrameRelative(term: Term, frame: Frame): boolean {
 export class ExpressionLowering {
   constructor(
     private readonly layout: StackLayout,
+    private readonly constants: BlockConstants,
     private readonly module: TracedModule,
   ) {}
 
@@ -41,7 +43,7 @@ export class ExpressionLowering {
       case 'address':
         return this.module.naming.addressOf(term.target);
       case 'register':
-        return variable(term.variable);
+        return this.constants.read(term.variable);
       case 'memory':
         return this.load(term, frame);
       case 'unknown':
@@ -81,7 +83,7 @@ export class ExpressionLowering {
     const bytes = memory.size;
     if (!isAccessWidth(bytes)) return UNKNOWN;
     const offset = this.offsetOfVariable(memory, frame);
-    if (offset !== undefined) return variable(this.layout.variableAt(offset, bytes));
+    if (offset !== undefined) return this.constants.read(this.layout.variableAt(offset, bytes));
     return { kind: 'load', address: this.address(memory.address, frame), bytes, untyped: true };
   }
 

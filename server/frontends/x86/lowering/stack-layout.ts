@@ -82,6 +82,10 @@ export class StackLayout {
     return this.cellAt(offset, size).variable;
   }
 
+  cellOf(variable: Variable): Cell {
+    return REGISTERS[variable] ?? this.cells[variable - REGISTERS.length];
+  }
+
   private cellAt(position: number, size: number): Cell {
     const here = this.cellsByPosition.get(position) ?? [];
     const known = here.find((cell) => cell.size === size);

@@ -1,7 +1,6 @@
 import {
   binary,
   constant,
-  variable,
   type BlockWrite,
   type Instruction,
   type Site,
@@ -105,22 +104,23 @@ export class StepLowering {
 
   private repeatedWrite(target: Memory, operation: Operation, frame: Frame): BlockWrite {
     const first = this.unknownWrite(target, frame, this.sites.at(operation.offset));
-    const bytes = binary('*', variable(ECX.variable), first.bytes);
-    if (!this.setsDirection) return { ...first, bytes, contents: contentsOf(operation) };
+    const bytes = binary('*', this.expressions.value(ECX, frame), first.bytes);
+    if (!this.setsDirection)
+      return { ...first, bytes, contents: this.contentsOf(operation, frame) };
     // The run lies on one side of the first element or on the other.
     const address = binary('-', first.address, binary('-', bytes, first.bytes));
     return { ...first, address, bytes: binary('-', binary('+', bytes, bytes), first.bytes) };
+  }
+
+  private contentsOf({ steps }: Operation, frame: Frame): BlockWrite['contents'] {
+    const { copies, fills = 0 } = steps.find((step) => step.op === 'repeat') ?? {};
+    if (copies) return { kind: 'copy', from: this.expressions.value(ESI, frame) };
+    if (!isAccessWidth(fills)) return { kind: 'unknown' };
+    return { kind: 'fill', value: this.expressions.value(EAX, frame), bytes: fills };
   }
 }
 
 function isPush({ address }: Memory, frame: Frame): boolean {
   const offset = stackOffsetOf(frame.evaluate(address));
   return offset !== undefined && offset < (frame.depth ?? 0);
-}
-
-function contentsOf({ steps }: Operation): BlockWrite['contents'] {
-  const { copies, fills = 0 } = steps.find((step) => step.op === 'repeat') ?? {};
-  if (copies) return { kind: 'copy', from: variable(ESI.variable) };
-  if (isAccessWidth(fills)) return { kind: 'fill', value: variable(EAX.variable), bytes: fills };
-  return { kind: 'unknown' };
 }
