@@ -2,7 +2,7 @@ import { hex } from '../support/format';
 import type { Context, Variable } from './contract';
 import { Tag } from '../formats/dwarf/constants';
 import { addressOf, type PlacedModule } from './target';
-import { typeName } from './values/c-type';
+import { typeName } from '../c/type-names';
 import {
   type Declaration,
   declarationsIn,

@@ -1,4 +1,6 @@
 import { InputError } from '../../support/input-error';
+import { sizeOf } from '../../c/layout';
+import { typeName } from '../../c/type-names';
 import {
   type CType,
   DOUBLE,
@@ -7,11 +9,9 @@ import {
   type IntegerType,
   LONG_LONG,
   plain,
-  sizeOf,
-  typeName,
   UNSIGNED,
   UNSIGNED_LONG_LONG,
-} from '../values/c-type';
+} from '../../c/types';
 
 /** A number or a pointer that has been read. Floating-point numbers are `number`s, and all others `bigint`s. */
 export interface Scalar {

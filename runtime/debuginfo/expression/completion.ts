@@ -1,6 +1,6 @@
 import { InputError } from '../../support/input-error';
 import type { Completion, Context } from '../contract';
-import { namedMembers, plain } from '../values/c-type';
+import { namedMembers, plain } from '../../c/types';
 import { Environment } from '../values/environment';
 import { Compiled } from './compiled';
 import { Evaluator } from './evaluator';

@@ -1,15 +1,8 @@
 import { InputError } from '../../support/input-error';
 import { Unavailable } from '../../formats/dwarf/location';
-import {
-  type CType,
-  INT,
-  namedMembers,
-  plain,
-  pointerTo,
-  sizeOf,
-  typeName,
-  UNSIGNED,
-} from '../values/c-type';
+import { sizeOf } from '../../c/layout';
+import { typeName } from '../../c/type-names';
+import { type CType, INT, namedMembers, plain, pointerTo, UNSIGNED } from '../../c/types';
 import type { Environment } from '../values/environment';
 import { isCharacter, readString } from '../values/format';
 import {
@@ -199,7 +192,7 @@ export class Evaluator {
         value: this.address(value),
       };
     }
-    if (type.kind === 'structure' || type.kind === 'void')
+    if (type.kind === 'structure' || type.kind === 'void' || type.kind === 'unknown')
       fail(`${typeName(value.type)} is not a number or a pointer`);
     const isSkipped = this.typesOnly && value.storage.kind !== 'bytes';
     if (type.kind === 'float')

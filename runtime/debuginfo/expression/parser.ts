@@ -1,4 +1,4 @@
-import { INT } from '../values/c-type';
+import { INT } from '../../c/types';
 import { ofInteger } from '../values/value';
 import { type Derivation, ExpressionError, type Node, type Span, type TypeSyntax } from './syntax';
 import type { Token } from './tokens';

@@ -1,4 +1,4 @@
-import { DOUBLE, FLOAT, INT, LONG_LONG, UNSIGNED, UNSIGNED_LONG_LONG } from '../values/c-type';
+import { DOUBLE, FLOAT, INT, LONG_LONG, UNSIGNED, UNSIGNED_LONG_LONG } from '../../c/types';
 import { ofText } from '../values/environment';
 import { ofFloat, ofInteger, type Value } from '../values/value';
 import { ExpressionError, type Span } from './syntax';

@@ -1,4 +1,4 @@
-import { CHAR, type CType, DOUBLE, FLOAT, integerType, VOID } from '../values/c-type';
+import { CHAR, type CType, DOUBLE, FLOAT, integerType, VOID } from '../../c/types';
 
 const FIXED_TYPES = new Map<string, CType>([
   ['void', VOID],

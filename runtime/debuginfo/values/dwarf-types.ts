@@ -1,6 +1,7 @@
 import { Attribute, Form, Tag } from '../../formats/dwarf/constants';
 import { Cursor, integerOf } from '../../formats/dwarf/cursor';
 import type { Entry } from '../../formats/dwarf/entry';
+import { sizeOf } from '../../c/layout';
 import {
   type CType,
   INT,
@@ -9,24 +10,24 @@ import {
   type Member,
   plain,
   pointerTo,
-  sizeOf,
+  type Qualifier,
   VOID,
-} from './c-type';
+} from '../../c/types';
 
 const MAX_DEPTH = 64;
 const MAX_SCALAR_SIZE = 16;
 const MAX_PARAMETERS = 32;
-const UNKNOWN: CType = { kind: 'void', name: '<unknown type>' };
+const UNKNOWN: CType = { kind: 'unknown', name: '<unknown type>' };
 const ENCODING = { BOOLEAN: 2, COMPLEX: 3, FLOAT: 4, SIGNED: 5, SIGNED_CHARACTER: 6 };
 const OP_PLUS_CONSTANT = 0x23;
 
-const QUALIFIERS: Partial<Record<Tag, string>> = {
+const QUALIFIERS: Partial<Record<Tag, Qualifier>> = {
   [Tag.ConstType]: 'const',
   [Tag.VolatileType]: 'volatile',
   [Tag.RestrictType]: 'restrict',
   [Tag.AtomicType]: '_Atomic',
 };
-export const TAG_KEYWORDS: Partial<Record<Tag, string>> = {
+export const TAG_KEYWORDS: Partial<Record<Tag, 'struct' | 'union' | 'enum'>> = {
   [Tag.StructureType]: 'struct',
   [Tag.ClassType]: 'struct',
   [Tag.UnionType]: 'union',
@@ -49,9 +50,11 @@ function baseType(entry: Entry): CType {
     entry.number(Attribute.Encoding),
   ];
   if (size < 1 || size > MAX_SCALAR_SIZE || encoding === ENCODING.COMPLEX)
-    return { kind: 'void', name };
+    return { kind: 'unknown', name };
   if (encoding === ENCODING.FLOAT)
-    return [4, 8, 10, 12].includes(size) ? { kind: 'float', name, size } : { kind: 'void', name };
+    return [4, 8, 10, 12].includes(size)
+      ? { kind: 'float', name, size }
+      : { kind: 'unknown', name };
   const type = integerType(
     name,
     size,
@@ -140,14 +143,16 @@ function build(declared: Entry, depth: number): CType {
   const qualifier = QUALIFIERS[entry.tag];
   if (qualifier) return { kind: 'qualified', qualifier, target };
   if (keyword) {
-    const name = `${keyword} ${entry.name ?? '{...}'}`;
-    if (entry.tag === Tag.EnumerationType) return enumerationType(entry, name, target);
+    const tag = entry.name ?? '{...}';
+    if (keyword === 'enum') return enumerationType(entry, `enum ${tag}`, target);
+    const size = entry.number(Attribute.ByteSize);
+    if (size === undefined) return { kind: 'structure', keyword, tag };
     let members: Member[] | undefined;
     return {
       kind: 'structure',
-      name,
-      size: entry.number(Attribute.ByteSize),
-      members: () => (members ??= tagged(Tag.Member).flatMap(memberOf)),
+      keyword,
+      tag,
+      definition: { size, members: () => (members ??= tagged(Tag.Member).flatMap(memberOf)) },
     };
   }
   switch (entry.tag) {

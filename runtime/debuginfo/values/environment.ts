@@ -7,16 +7,8 @@ import { NUMBERED_REGISTERS } from '../machine-source';
 import type { Scope } from '../scopes';
 import type { SizedSymbol } from '../symbol-table';
 import { addressOf, type PlacedModule, readLong } from '../target';
-import {
-  CHAR,
-  type CType,
-  DOUBLE,
-  INT,
-  LONG_LONG,
-  sizeOf,
-  UNSIGNED,
-  UNTYPED_FUNCTION,
-} from './c-type';
+import { sizeOf } from '../../c/layout';
+import { CHAR, type CType, DOUBLE, INT, LONG_LONG, UNSIGNED, VOID } from '../../c/types';
 import { type Declaration, declarationsIn, fileDeclarations, unitPathOf } from './declarations';
 import { constantOf, typeOf } from './dwarf-types';
 import { Locator } from './locations';
@@ -26,6 +18,9 @@ import { inMemory, missing, ofBytes, ofFloat, ofInteger, type Value } from './va
 export interface Found extends Declaration {
   module: PlacedModule;
 }
+
+/** Code that has no debug information. */
+const UNTYPED_FUNCTION: CType = { kind: 'function', returns: VOID, parameters: [], variadic: true };
 
 /** Up to this many bytes after an untyped symbol may be alignment rather than part of it. */
 const MAX_SCALAR_ROOM = 7;

@@ -2,7 +2,8 @@ import { hex } from '../../support/format';
 import type { Context } from '../contract';
 import { Unavailable } from '../../formats/dwarf/location';
 import { nameOfAddress } from '../target';
-import { type CType, type IntegerType, namedMembers, plain, sizeOf } from './c-type';
+import { sizeOf } from '../../c/layout';
+import { type CType, type IntegerType, namedMembers, plain } from '../../c/types';
 import {
   addressOfValue,
   inMemory,
@@ -165,7 +166,9 @@ export function formatValue(context: Context, value: Value, depth = 0): string {
     case 'function':
       return addressText(context, address ?? 0);
     case 'void':
-      throw new Unavailable(type.name === 'void' ? 'void' : 'a type that cannot be shown');
+      throw new Unavailable('void');
+    case 'unknown':
+      throw new Unavailable('a type that cannot be shown');
     case 'array': {
       const { element, count } = type;
       if (!count) return address === undefined ? '{}' : addressText(context, address, element);
@@ -177,8 +180,8 @@ export function formatValue(context: Context, value: Value, depth = 0): string {
       );
     }
     case 'structure': {
-      if (type.size === undefined) throw new Unavailable('incomplete type');
-      if (address !== undefined && type.size > 0) readBytes(context, value, 1);
+      if (!type.definition) throw new Unavailable('incomplete type');
+      if (address !== undefined && type.definition.size > 0) readBytes(context, value, 1);
       if (depth >= MAX_SUMMARY_DEPTH) return '{...}';
       const members = namedMembers(type);
       return summary(

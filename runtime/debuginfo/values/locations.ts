@@ -13,7 +13,8 @@ import { lost, machineSource } from '../machine-source';
 import type { Scope } from '../scopes';
 import { addressOf, type PlacedModule, type Target } from '../target';
 import { EBP, EIP, ESP } from '../../formats/dwarf/unwind-rule';
-import { plain, sizeOf } from './c-type';
+import { sizeOf } from '../../c/layout';
+import { plain } from '../../c/types';
 import { constantOf, typeOf } from './dwarf-types';
 import { missing, ofBytes, type Value } from './value';
 

@@ -8,7 +8,7 @@ import {
   pointerTo,
   type StructureType,
   VOID,
-} from './c-type';
+} from '../../c/types';
 
 const typedef = (name: string, target: CType): CType => ({ kind: 'typedef', name, target });
 
@@ -35,12 +35,12 @@ function structureTypes(name: string, structure?: Structure): [string, CType][] 
     }));
   const type: StructureType = {
     kind: 'structure',
-    name: `struct ${name}`,
-    size: structure?.size,
-    members,
+    keyword: 'struct',
+    tag: name,
+    definition: structure && { size: structure.size, members },
   };
   return [
-    [type.name, type],
+    [`struct ${name}`, type],
     [name, typedef(name, type)],
   ];
 }

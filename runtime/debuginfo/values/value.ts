@@ -9,7 +9,8 @@ import {
   Unavailable,
 } from '../../formats/dwarf/location';
 import { lost, NUMBERED_REGISTERS, readMemory } from '../machine-source';
-import { type Bits, type CType, type Member, plain, sizeOf } from './c-type';
+import { sizeOf } from '../../c/layout';
+import { type Bits, type CType, type Member, plain } from '../../c/types';
 
 /** A typed place. Nothing is read from it until its contents are needed. */
 export interface Value {

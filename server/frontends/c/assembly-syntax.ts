@@ -1,6 +1,6 @@
 // Reads the three spellings of inline assembly into one form.
-import { spell } from './macros';
-import { closerOf, integerOf, unquote, type Token } from './token';
+import { spell } from './preprocessor/macros';
+import { closerOf, integerOf, unquote, type Token } from './text/token';
 
 export interface AssemblyLine {
   text: string;

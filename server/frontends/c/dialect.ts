@@ -1,96 +1,164 @@
 // Turns the C that drivers are written in, finished or not, into the plain C that the parser knows.
 import { ASSEMBLY_KEYWORD, readAssembly, type Assembly } from './assembly-syntax';
-import { withFinishedLines } from './half-typed';
-import { STATEMENT_KEYWORDS } from './keywords';
-import type { Scope } from './scope';
-import { closerOf, type Token } from './token';
+import { attributesIn, withoutUnderscores, type WrittenAttribute } from './parser/attributes';
+import { withFinishedLines } from './parser/half-typed';
+import { STATEMENT_KEYWORDS, TAG_KEYWORDS } from './parser/keywords';
+import { afterPragma, isPragma, NO_PACKING, type Packing } from './parser/packing';
+import type { Scope } from './scope/scope';
+import { WHOLE_FILE } from './scope/tables';
+import { closerOf, type Token } from './text/token';
 
 export interface PlainC {
   tokens: Token[];
   /** Each statement of assembly has become a call of one of these. */
   assemblies: Map<Token, Assembly>;
-  /** The semicolons that end declarations with a `cleanup` attribute. */
-  cleanups: Set<Token>;
+  /** The attributes that stood before each token. */
+  attributes: Map<Token, WrittenAttribute[]>;
+  /** The alignment that `#pragma pack` allows, at each opening brace where one holds. */
+  packedBraces: Map<Token, number>;
   /** The word that makes the function end with IRETD. */
   interrupt?: Token;
   /** The word that makes the function remove its own arguments. */
   calleePops?: Token;
 }
 
-const WITH_ARGUMENTS =
-  /^(__attribute(__)?|_?_declspec|_Alignas|_Pragma|__pragma|_Static_assert|__based)$/;
+const ATTRIBUTE_KEYWORD = /^(__attribute(__)?|_?_declspec|_Alignas)$/;
+const IGNORED_WITH_ARGUMENTS = /^(_Static_assert|__based)$/;
 const DECORATION = new RegExp(
-  '^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal|interrupt|forceinline)' +
-    '|_Packed|_Noreturn|__extension__|_*(inline|restrict)_*|register|auto)$',
+  '^(_{1,2}(cdecl|far|near|huge|loadds|export|saveregs|syscall|watcall|fastcall|stdcall|pascal' +
+    '|interrupt|forceinline)|_Packed|_Noreturn|_Thread_local|__thread|__extension__' +
+    '|_*(inline|restrict)_*)$',
 );
 /** These are ordinary names too, so they count only before another name or a `*`. */
-const OLD_DECORATION = /^(cdecl|far|near|huge|pascal|interrupt)$/;
+const OLD_DECORATIONS = new Set(['cdecl', 'far', 'near', 'huge', 'pascal', 'interrupt']);
 /** The few extensions that do not begin with `_`. Any other name is passed on at once. */
-const PLAIN_EXTENSIONS = new Set(
-  'asm typeof inline restrict register auto cdecl far near huge pascal interrupt'.split(' '),
-);
+const PLAIN_EXTENSIONS = new Set(['asm', 'inline', 'restrict', ...OLD_DECORATIONS]);
+/** GNU's other spellings of keywords, such as `__const` and `__const__`. */
+const ALTERNATE_KEYWORD = /^__(volatile|const|signed|typeof|complex)(__)?$/;
 
-function withoutExtensions(input: readonly Token[], plain: PlainC): Token[] {
-  const tokens: Token[] = [];
-  let depth = 0;
-  const noteTrait = (token: Token): void => {
-    if (depth === 0 && /^_*interrupt_*$/.test(token.text)) plain.interrupt = token;
-    if (depth === 0 && /^_*(stdcall|pascal)_*$/.test(token.text)) plain.calleePops = token;
+class ExtensionRemover {
+  readonly plain: PlainC = {
+    tokens: [],
+    assemblies: new Map(),
+    attributes: new Map(),
+    packedBraces: new Map(),
   };
-  for (let index = 0; index < input.length; index++) {
-    const token = input[index];
+  private index = 0;
+  /** Of braces. */
+  private depth = 0;
+  /** Attributes that wait for the token after them. */
+  private pending: WrittenAttribute[] = [];
+
+  constructor(
+    private readonly input: readonly Token[],
+    private readonly scope: Scope,
+  ) {}
+
+  run(): PlainC {
+    for (; this.index < this.input.length; this.index++) {
+      const token = this.input[this.index];
+      const mayBeExtension =
+        token.kind === 'name' && (token.text[0] === '_' || PLAIN_EXTENSIONS.has(token.text));
+      if (mayBeExtension) this.takeExtension(token);
+      else this.keep(token);
+    }
+    return this.plain;
+  }
+
+  private get packing(): Packing {
+    return this.scope.inFile('packing', WHOLE_FILE) ?? NO_PACKING;
+  }
+
+  private keep(token: Token): void {
+    const { plain } = this;
+    if (token.text === '{') this.openBrace(token);
+    else if (token.text === '}') this.depth--;
+    if (this.pending.length > 0 && !this.isPackedKeyword(token)) {
+      plain.attributes.set(token, this.pending);
+      this.pending = [];
+    }
+    plain.tokens.push(token);
+  }
+
+  /** Watcom's `_Packed struct` means what `struct __attribute__((packed))` does. */
+  private isPackedKeyword({ text }: Token): boolean {
+    return TAG_KEYWORDS.has(text) && this.input[this.index - 1].text === '_Packed';
+  }
+
+  private openBrace(brace: Token): void {
+    this.depth++;
+    const { tokens, packedBraces } = this.plain;
+    const opensDefinition =
+      TAG_KEYWORDS.has(tokens.at(-1)?.text) || TAG_KEYWORDS.has(tokens.at(-2)?.text);
+    const maxAlignment = opensDefinition ? this.packing.maxAlignment : undefined;
+    if (maxAlignment !== undefined) packedBraces.set(brace, maxAlignment);
+  }
+
+  private takeExtension(token: Token): void {
     const { text } = token;
-    const next = input[index + 1];
-    const previous = tokens[tokens.length - 1];
-    if (token.kind !== 'name') {
-      depth += text === '{' ? 1 : text === '}' ? -1 : 0;
-      if (token.kind === 'character' && previous?.text === 'L') tokens.pop();
-      tokens.push(token);
-    } else if (text[0] !== '_' && !PLAIN_EXTENSIONS.has(text)) tokens.push(token);
-    else if (WITH_ARGUMENTS.test(text) && next?.text === '(') {
-      const words = input.slice(index, (index = closerOf(input, index + 1)));
-      words.forEach(noteTrait);
-      const end =
-        words.some((word) => /^_*cleanup_*$/.test(word.text)) &&
-        input.slice(index).find((later) => later.text === ';');
-      if (end) plain.cleanups.add(end);
-    } else if (
-      DECORATION.test(text) ||
-      (OLD_DECORATION.test(text) &&
-        (next?.kind === 'name' || (next?.text === '*' && previous?.kind === 'name')))
-    ) {
-      noteTrait(token);
-    } else if (/^_*typeof_*$/.test(text) && next?.text === '(') {
-      index = closerOf(input, index + 1);
-      tokens.push(token.standIn('__typeof', 'name'));
-    } else if (/^__(volatile|const|signed)(__)?$/.test(text))
-      tokens.push(token.standIn(text.replaceAll('_', ''), 'name'));
-    else if (!ASSEMBLY_KEYWORD.test(text)) tokens.push(token);
-    else {
-      const { assembly, expressions, end } = readAssembly(input, index);
-      index = end;
-      // After a declarator it only gives the symbol a name or a register.
-      if (
-        depth === 0 ||
-        (assembly.syntax === 'att' &&
-          previous.kind === 'name' &&
-          !STATEMENT_KEYWORDS.has(previous.text))
-      )
-        continue;
-      const marker = token.shownAt(token, input[end], '__assembly');
-      plain.assemblies.set(marker, assembly);
-      const operands = expressions.flatMap((expression, position) =>
-        position > 0 ? [marker.standIn(','), ...expression] : expression,
-      );
-      tokens.push(marker, marker.standIn('('), ...operands, marker.standIn(')'));
-      if (input[end + 1]?.text !== ';') tokens.push(marker.standIn(';'));
+    const hasArguments = this.input[this.index + 1]?.text === '(';
+    if (isPragma(this.input, this.index)) this.takePragma(this.takeWithArguments());
+    else if (hasArguments && ATTRIBUTE_KEYWORD.test(text))
+      this.takeTraits(this.takeWithArguments());
+    else if (hasArguments && IGNORED_WITH_ARGUMENTS.test(text)) this.takeWithArguments();
+    else if (DECORATION.test(text) || this.isOldDecoration(text)) this.takeTraits([token]);
+    else if (ASSEMBLY_KEYWORD.test(text)) this.takeAssembly(token);
+    else if (ALTERNATE_KEYWORD.test(text)) {
+      const keyword = withoutUnderscores(text);
+      this.keep(token.standIn(keyword === 'complex' ? '_Complex' : keyword, 'name'));
+    } else this.keep(token);
+  }
+
+  private isOldDecoration(text: string): boolean {
+    if (!OLD_DECORATIONS.has(text)) return false;
+    const next = this.input[this.index + 1];
+    return (
+      next?.kind === 'name' || (next?.text === '*' && this.plain.tokens.at(-1)?.kind === 'name')
+    );
+  }
+
+  /** The current word, and the parentheses after it with all that they hold. */
+  private takeWithArguments(): Token[] {
+    const start = this.index;
+    this.index = closerOf(this.input, start + 1);
+    return this.input.slice(start, this.index + 1);
+  }
+
+  private takePragma(tokens: readonly Token[]): void {
+    const { packing } = this;
+    const changed = afterPragma(packing, tokens.slice(2, -1));
+    if (changed !== packing) this.scope.declareInFile('packing', WHOLE_FILE, changed);
+  }
+
+  private takeTraits(tokens: readonly Token[]): void {
+    this.pending.push(...attributesIn(tokens));
+    if (this.depth > 0) return;
+    for (const token of tokens) {
+      const word = withoutUnderscores(token.text);
+      if (word === 'interrupt') this.plain.interrupt = token;
+      if (word === 'stdcall' || word === 'pascal') this.plain.calleePops = token;
     }
   }
-  return tokens;
+
+  private takeAssembly(keyword: Token): void {
+    const { input, plain } = this;
+    const { assembly, expressions, end } = readAssembly(input, this.index);
+    this.index = end;
+    // After a declarator it only gives the symbol a name or a register.
+    const previous = plain.tokens.at(-1);
+    const followsName = previous?.kind === 'name' && !STATEMENT_KEYWORDS.has(previous.text);
+    if (this.depth === 0 || (assembly.syntax === 'att' && followsName)) return;
+    const marker = keyword.shownAt(keyword, input[end], '__assembly');
+    plain.assemblies.set(marker, assembly);
+    const operands = expressions.flatMap((expression, position) =>
+      position > 0 ? [marker.standIn(','), ...expression] : expression,
+    );
+    plain.tokens.push(marker, marker.standIn('('), ...operands, marker.standIn(')'));
+    if (input[end + 1]?.text !== ';') plain.tokens.push(marker.standIn(';'));
+  }
 }
 
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
-  const plain: PlainC = { tokens: [], assemblies: new Map(), cleanups: new Set() };
-  plain.tokens = withFinishedLines(withoutExtensions(input, plain), scope);
-  return plain;
+  const plain = new ExtensionRemover(input, scope).run();
+  return { ...plain, tokens: withFinishedLines(plain.tokens, scope) };
 }

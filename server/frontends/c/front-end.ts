@@ -2,20 +2,23 @@ import { sep } from 'node:path';
 import { scanAnnotations } from '../../graph/annotations';
 import type { Annotation, Unit } from '../../graph/graph';
 import { Pacer } from '../../support/pacer';
-import { findHeader, type SourceReader } from './includes';
-import { ItemCache } from './item-cache';
+import { findHeader, type SourceReader } from './preprocessor/includes';
+import { ItemCache } from './items/item-cache';
+import { typeRulesOf } from './compiler-flags';
 import { LimitError } from './limits';
-import { preprocess, type Preprocessed } from './preprocessor';
-import { SourceText } from './source-text';
-import { siteOf } from './token';
+import { preprocess, type Preprocessed } from './preprocessor/preprocessor';
+import { SourceText } from './text/source-text';
+import { siteOf } from './text/token';
 
-export type { SourceReader } from './includes';
+export type { SourceReader } from './preprocessor/includes';
 
 export interface COptions {
   includeFolders: readonly string[];
   /** Our own headers. It is searched last, and its functions are not the user's code. */
   libraryFolder?: string;
   defines?: Readonly<Record<string, string>>;
+  /** The build's other flags, such as `-funsigned-char`. */
+  flags?: readonly string[];
 }
 
 export interface CUnit extends Unit {
@@ -103,7 +106,11 @@ export class CFrontEnd {
       scanAnnotations(path, text ?? ''),
     );
     const unit = {
-      ...(await this.items.lower(file, preprocessed, libraryFiles, pacer)),
+      ...(await this.items.lower(
+        { path: file, preprocessed, rules: typeRulesOf(options.flags ?? []), libraryFiles },
+        pacer,
+      )),
+      images: [],
       annotations,
       files: [...texts.keys()],
     };

@@ -1,18 +1,20 @@
 // Follows what inline assembly does to the interrupt flag, the ports and the C variables that it names.
+import { UNSIGNED } from '../../../runtime/c/types';
 import {
+  binary,
   constant,
   UNKNOWN,
-  type Comparison,
+  variable,
   type Expression,
-  type Operator,
   type Site,
   type Variable,
 } from '../../graph/graph';
+import type { Comparison, Operator } from '../../graph/operators';
 import { instructionsOfBytes, type Assembly } from './assembly-syntax';
-import { operation, variable, type Builder } from './builder';
-import { NOTHING_KNOWN, type Operand, type Places } from './places';
-import { UNSIGNED } from './scope';
-import { siteOf } from './token';
+import type { Builder } from './lowering/builder';
+import { NOTHING_KNOWN, type Operand } from './lowering/operand';
+import type { Places } from './lowering/places';
+import { siteOf } from './text/token';
 
 const REGISTER = /^(?:e?([abcd])[xl]|e?(si|di|bp|sp)|([abcd]h))$/;
 const CONSTRAINT_REGISTERS: Record<string, string> = {
@@ -242,11 +244,11 @@ export class InlineAssembler {
       name === 'jmp'
         ? constant(1)
         : comparison && statement.compared
-          ? operation(comparison, ...statement.compared)
+          ? binary(comparison, ...statement.compared)
           : UNKNOWN;
     if (name === 'loop') {
       condition = places.read(this.slot('c'));
-      places.write(this.slot('c'), operation('-', condition, constant(1)), undefined);
+      places.write(this.slot('c'), binary('-', condition, constant(1)), undefined);
     }
     const next = builder.newBlock();
     builder.branch(condition, this.label(label, statement), next, statement.site);
@@ -287,14 +289,14 @@ export class InlineAssembler {
       const value = builder.hold(
         clears
           ? constant(0)
-          : operation(operator, read(first), texts.length > 1 ? read(second) : constant(1)),
+          : binary(operator, read(first), texts.length > 1 ? read(second) : constant(1)),
       );
       write(first, value);
       statement.compared = [value, constant(0)];
     } else if (name === 'cmp')
       statement.compared = [builder.hold(read(first)), builder.hold(read(second))];
     else if (name === 'test')
-      statement.compared = [builder.hold(operation('&', read(first), read(second))), constant(0)];
+      statement.compared = [builder.hold(binary('&', read(first), read(second))), constant(0)];
     else if (name === 'cli' || name === 'sti')
       builder.emit({ op: name === 'cli' ? 'disable' : 'enable', site });
     else if (name === 'std' || name === 'cld')
@@ -317,7 +319,12 @@ export class InlineAssembler {
       });
       if (name === 'in') write(first, UNKNOWN);
       if (name === 'ins')
-        builder.emit({ op: 'store', address: read(this.slot('di')), value: UNKNOWN });
+        builder.emit({
+          op: 'write',
+          address: read(this.slot('di')),
+          bytes: UNKNOWN,
+          contents: { kind: 'unknown' },
+        });
     } else if (name === 'call') this.call(texts[0] ?? '', statement);
     else if (count && /^(movs|stos|lods)$/.test(name)) builder.emit({ op: 'repeat', count, site });
     else if (!/^(nop|hlt|pusha|popa|pause)$/.test(name)) {

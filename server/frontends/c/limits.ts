@@ -1,4 +1,4 @@
-import type { Token } from './token';
+import type { Token } from './text/token';
 
 /** All far above real use. A file that passes one is refused with a note. */
 export const LIMITS = {
@@ -11,6 +11,8 @@ export const LIMITS = {
   tokens: 5_000_000,
   /** Of statements and expressions. A function that passes it is left out with a note. */
   nesting: 1000,
+  /** That one initializer sets, counting each in a range such as `[0 ... 99]`. */
+  initializedParts: 1_000_000,
 } as const;
 
 export class LimitError extends Error {
@@ -20,4 +22,8 @@ export class LimitError extends Error {
   ) {
     super(message);
   }
+}
+
+export function tooDeep(token: Token): LimitError {
+  return new LimitError(`This nests more than ${LIMITS.nesting} deep.`, token);
 }

@@ -1,101 +1,162 @@
-import { LimitError, LIMITS } from '../limits';
-import type { Scope } from '../scope';
-import type { Node, NodeType, Role } from '../syntax';
-import type { Token } from '../token';
+import { LIMITS, tooDeep } from '../limits';
+import { BlockNames } from '../scope/block-names';
+import type { Scope } from '../scope/scope';
+import type { Token } from '../text/token';
+import type { WrittenAttribute, WrittenAttributes } from './attributes';
+import { STATEMENT_KEYWORDS } from './keywords';
+import type { Span } from './syntax';
 
-const NO_CHILDREN: readonly Node[] = [];
+const ENDS_LIST = new Set(['', ';', '}', ')', ']']);
 
-export function as(role: Role, node: Node): Node {
-  node.role = role;
-  return node;
-}
-
-/** Walks over the tokens of one top-level item. Text that is not C never stops it: the place is noted, and reading goes on. */
+/**
+ * Walks over the tokens of one top-level item. Text that is not C never stops it: the place is
+ * noted, and reading goes on.
+ */
 export class Cursor {
-  protected index = 0;
+  index = 0;
   /** The current token's, or empty at the end. */
-  protected text: string;
+  text: string;
   /** The first token that made no sense since the current statement began. */
-  protected flaw: Token | undefined = undefined;
-  /** The names that the item has declared so far, and whether each is a type. */
-  protected readonly declared = new Map<string, boolean>();
+  flaw: Token | undefined = undefined;
+  readonly addressTaken = new Set<string>();
+  /** Where attributes were last taken, so that none are taken twice. */
+  private attributesTakenAt = -1;
   private depth = 0;
+  /** The depth of the lowest leaf of the operand that is being read. */
+  private lowestLeaf = 0;
 
   constructor(
-    protected readonly tokens: readonly Token[],
-    private readonly scope: Scope,
+    readonly tokens: readonly Token[],
+    readonly scope: Scope,
+    private readonly attributes: WrittenAttributes,
+    /** The names that the item has declared so far, and whether each is a type. */
+    readonly declared = new BlockNames<boolean>(),
   ) {
     this.text = this.peek(0);
   }
 
-  protected get token(): Token {
+  /** At the end, it stays the last one. */
+  get token(): Token {
     return this.tokens[Math.min(this.index, this.tokens.length - 1)];
   }
 
-  protected peek(ahead: number): string {
-    return this.tokens[this.index + ahead]?.text ?? '';
+  /** The last token that was taken. */
+  get previous(): Token {
+    return this.tokens[Math.max(Math.min(this.index, this.tokens.length) - 1, 0)];
   }
 
-  protected isName(ahead: number): boolean {
-    return this.tokens[this.index + ahead]?.kind === 'name';
+  get isAtEnd(): boolean {
+    return this.index >= this.tokens.length;
   }
 
-  protected moveTo(index: number): void {
-    this.index = index;
-    this.text = index < this.tokens.length ? this.tokens[index].text : '';
+  tokenAt(ahead: number): Token | undefined {
+    return this.tokens[this.index + ahead];
   }
 
-  protected advance(): void {
-    this.moveTo(this.index + 1);
+  peek(ahead: number): string {
+    return this.tokenAt(ahead)?.text ?? '';
   }
 
-  protected accept(text: string): boolean {
-    if (this.text !== text) return false;
-    this.moveTo(this.index + 1);
-    return true;
+  isName(ahead = 0): boolean {
+    return this.tokenAt(ahead)?.kind === 'name';
   }
 
-  protected expect(text: string): void {
-    if (!this.accept(text)) this.complain();
-  }
-
-  protected complain(): void {
-    this.flaw ??= this.token;
+  /** Whether the next tokens, from `ahead` on, are these. */
+  reads(ahead: number, ...texts: string[]): boolean {
+    return texts.every((text, index) => this.peek(ahead + index) === text);
   }
 
   /** Undefined for a name that nothing declares, as when a header is missing. */
-  protected isType(name: string): boolean | undefined {
+  isType(name: string): boolean | undefined {
     return this.declared.get(name) ?? this.scope.isType(name);
   }
 
-  /** A node for the tokens from `start` to the last one taken. */
-  protected node(type: NodeType, start: number, children = NO_CHILDREN, operator = ''): Node {
-    let height = 0;
-    for (let index = 0; index < children.length; index++)
-      if (children[index].height >= height) height = children[index].height + 1;
-    const { tokens } = this;
-    const first = tokens[start < tokens.length ? start : tokens.length - 1];
-    if (height > LIMITS.nesting) throw tooDeep(first);
-    const last = this.index > start ? tokens[this.index - 1] : first;
-    return { type, role: undefined, children, operator, first, last, height, flaw: undefined };
+  take(): Token {
+    const { token } = this;
+    this.index++;
+    this.text = this.index < this.tokens.length ? this.tokens[this.index].text : '';
+    return token;
   }
 
-  protected leaf(type: NodeType): Node {
-    this.advance();
-    return this.node(type, this.index - 1);
+  /** Those that stood before the current token. */
+  takeAttributes(): readonly WrittenAttribute[] | undefined {
+    if (this.attributes.size === 0 || this.attributesTakenAt === this.index) return undefined;
+    this.attributesTakenAt = this.index;
+    return this.attributes.get(this.token);
   }
 
-  /** Guards the host's stack. Each `descend` is followed by an `ascend`. */
-  protected descend(): void {
-    if (++this.depth > LIMITS.nesting) throw tooDeep(this.token);
+  accept(text: string): boolean {
+    if (this.text !== text) return false;
+    this.take();
+    return true;
   }
 
-  protected ascend<Result>(node: Result): Result {
+  expect(text: string): void {
+    if (!this.accept(text)) this.complain();
+  }
+
+  /** Empty if there is no name here. */
+  expectName(): string {
+    if (this.isName()) return this.take().text;
+    this.complain();
+    return '';
+  }
+
+  /** A semicolon that is missing at the end of a line hides nothing. */
+  expectSemicolon(): void {
+    if (this.accept(';') || this.text === '}' || this.isAtEnd) return;
+    if (!this.token.origin.startsLine) this.complain();
+  }
+
+  complain(): void {
+    this.flaw ??= this.token;
+  }
+
+  spanFrom(first: Token): Span {
+    return { first, last: this.previous };
+  }
+
+  /** Reads items with commas between, and the bracket that ends them. */
+  listUntil<Item>(closer: string, readItem: (cursor: Cursor) => Item): Item[] {
+    const items: Item[] = [];
+    while (!ENDS_LIST.has(this.text) && !STATEMENT_KEYWORDS.has(this.text)) {
+      const start = this.index;
+      items.push(readItem(this));
+      if (this.text === closer || this.accept(',')) continue;
+      this.complain();
+      if (this.index === start) this.take();
+    }
+    this.expect(closer);
+    return items;
+  }
+
+  /** Guards the host's stack, here and in all that walks the tree. `ascend` must follow. */
+  descend(): void {
+    this.depth++;
+    if (this.depth > LIMITS.nesting) throw tooDeep(this.token);
+    if (this.depth > this.lowestLeaf) this.lowestLeaf = this.depth;
+  }
+
+  ascend(): void {
     this.depth--;
-    return node;
   }
-}
 
-function tooDeep(token: Token): LimitError {
-  return new LimitError(`This nests more than ${LIMITS.nesting} deep.`, token);
+  /**
+   * A chain such as `a + b + c` is read in a loop, but each link puts all before it one level
+   * down. Pass the result to `endChain`.
+   */
+  beginChain(): number {
+    const outer = this.lowestLeaf;
+    this.lowestLeaf = this.depth;
+    return outer;
+  }
+
+  addLink(): void {
+    this.lowestLeaf++;
+    if (this.lowestLeaf > LIMITS.nesting) throw tooDeep(this.token);
+  }
+
+  endChain(outer: number): void {
+    if (outer > this.lowestLeaf) this.lowestLeaf = outer;
+  }
 }

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { lex } from '../../../../server/frontends/c/lexer';
+import { lex } from '../../../../server/frontends/c/text/lexer';
 import { parse } from '../../../../server/frontends/c/parser/statements';
-import { Scope } from '../../../../server/frontends/c/scope';
-import { child, type Node } from '../../../../server/frontends/c/syntax';
+import { Scope } from '../../../../server/frontends/c/scope/scope';
+import { child, type Node } from '../../../../server/frontends/c/parser/syntax';
 import { analyze } from '../../analysis/fixture';
 
 /** `T` is a type and `v` a variable. Nothing declares any other name. */

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { SourceText } from '../../../../server/frontends/c/source-text';
-import { preprocess } from '../../../../server/frontends/c/preprocessor';
+import { SourceText } from '../../../../server/frontends/c/text/source-text';
+import { preprocess } from '../../../../server/frontends/c/preprocessor/preprocessor';
 import { analyze, check } from '../../analysis/fixture';
 
 function expand(text: string) {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { SourceText } from '../../../../server/frontends/c/source-text';
+import { SourceText } from '../../../../server/frontends/c/text/source-text';
 
 const FRAGMENTS = [
   '{',

@@ -1,0 +1,43 @@
+import {
+  characterConstant,
+  codeUnitsOf,
+  floatConstant,
+  integerConstant,
+  wideCharacterType,
+} from '../../../../runtime/c/literals';
+import { arrayOf, type ArrayType, type IntegerType } from '../../../../runtime/c/types';
+import type { StringNode } from '../parser/syntax';
+import type { Scope } from '../scope/scope';
+import type { Token } from '../text/token';
+import { integerValue, NOTHING_KNOWN, unknownValue, type MemoryPlace, type Value } from './operand';
+
+export interface StringLiteral extends MemoryPlace {
+  type: ArrayType;
+  address: { kind: 'string'; text: string };
+}
+
+/** A number or a character. */
+export function lowerConstant(scope: Scope, { kind, text }: Token): Value {
+  const integer =
+    kind === 'character' ? characterConstant(text, scope.rules.plainChar) : integerConstant(text);
+  if (integer) return integerValue(integer.type, integer.value);
+  const float = floatConstant(text);
+  return float ? unknownValue(float.type) : NOTHING_KNOWN;
+}
+
+export function stringOf(units: readonly number[], character: IntegerType): StringLiteral {
+  const { size } = character;
+  // The graph adds the last byte of the final zero.
+  const bytes = Buffer.alloc((units.length + 1) * size - 1);
+  units.forEach((unit, index) => bytes.writeUIntLE(unit, index * size, size));
+  const address = { kind: 'string', text: bytes.toString('latin1') } as const;
+  return { type: arrayOf(character, units.length + 1), address };
+}
+
+export function lowerString(scope: Scope, { pieces, hasGaps }: StringNode): StringLiteral {
+  const wide = pieces.map(({ text }) => wideCharacterType(text)).find(Boolean);
+  const character = wide ?? scope.rules.plainChar;
+  const units = pieces.flatMap(({ text }) => codeUnitsOf(text, character.size));
+  const literal = stringOf(units, character);
+  return hasGaps ? { ...literal, type: arrayOf(character, undefined) } : literal;
+}
