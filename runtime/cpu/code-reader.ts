@@ -1,6 +1,7 @@
 import { Protection } from './contract';
-import { type Instruction, decode } from './decoder';
-import { LONGEST_INSTRUCTION } from './disassembler';
+import { decode } from '../x86/decoder';
+import type { Instruction } from '../x86/instruction';
+import { LONGEST_INSTRUCTION } from '../x86/instruction';
 import type { GuestMemory } from './guest-memory';
 
 /** Decodes guest code, and remembers it until told to look again. */

@@ -6,7 +6,7 @@ import {
   type PortSize,
   RESUME_FLAG,
 } from './contract';
-import type { Instruction } from './decoder';
+import type { Instruction } from '../x86/instruction';
 import type { GuestMemory } from './guest-memory';
 import { Slot } from './registers';
 

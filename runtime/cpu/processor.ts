@@ -8,7 +8,7 @@ import {
   type ProcessorException,
   RESUME_FLAG,
 } from './contract';
-import type { Instruction } from './decoder';
+import type { Instruction } from '../x86/instruction';
 import { Dispatcher } from './dispatcher';
 import { describeException } from './exception';
 import type { GuestMemory } from './guest-memory';

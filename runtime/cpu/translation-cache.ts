@@ -1,5 +1,5 @@
 import type { CodeReader } from './code-reader';
-import type { Instruction } from './decoder';
+import type { Instruction } from '../x86/instruction';
 import { type Dispatcher, SUPERVISED_SLOT, carefulSlot, fastSlot } from './dispatcher';
 import { CarefulEmitter, sweep } from './translator/careful-region';
 import { buildFastRegion } from './translator/fast-region';

@@ -1,17 +1,18 @@
 import type { RegisterValues } from '../cpu/contract';
-import { decodeAt, type Instruction } from '../debuginfo/code/decoder';
 import type { Target } from '../debuginfo/target';
 import type { AddressRange } from '../machine/contract';
+import { decode } from '../x86/decoder';
+import {
+  branchTarget,
+  isCall,
+  isInvalid,
+  isReturn,
+  LONGEST_INSTRUCTION,
+  type Instruction,
+} from '../x86/instruction';
 
-const LONGEST_INSTRUCTION = 15;
 const MOST_REMEMBERED = 10_000;
-const NOP = 0x90;
-const OPERAND_SIZE = 0x66;
-const PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, OPERAND_SIZE, 0x67, 0xf2, 0xf3];
-// Each starts four opcodes, whose lowest bit means wider than a byte, and whose next means output.
-const PORT_IN_BYTE = 0xe4;
-const PORT_IN_DX = 0xec;
-const PORT_STRING = 0x6c;
+const PORT_INSTRUCTIONS = new Set(['In', 'Ins', 'Out', 'Outs']);
 
 /** An instruction, as far as stepping cares. */
 export interface Shape extends AddressRange {
@@ -37,31 +38,33 @@ export function codeAt(target: Target, address: number): Uint8Array {
   return readUpTo(target, address, LONGEST_INSTRUCTION);
 }
 
-/** The decoder takes tens of milliseconds to load, which is better spent before the first stop than at it. */
-export function loadDecoder(): void {
-  decodeAt(Uint8Array.of(NOP), 0);
-}
-
 /** By their bytes, so that no entry goes stale. Each step looks at every instruction of its line. */
 const decoded = new Map<string, Instruction>();
 
-function decode(code: Uint8Array): Instruction {
+/** It is decoded as if at address 0, so the target of a branch is a distance. */
+function instructionAt(target: Target, address: number): Instruction {
+  const code = codeAt(target, address);
   const key = String.fromCharCode(...code);
   if (decoded.size >= MOST_REMEMBERED) decoded.clear();
-  const instruction = decoded.get(key) ?? decodeAt(code, 0);
+  const instruction = decoded.get(key) ?? decode(code, 0);
   decoded.set(key, instruction);
   return instruction;
 }
 
+function kindOf(instruction: Instruction, target: Target, start: number): Shape['kind'] {
+  if (isReturn(instruction)) return 'return';
+  const distance = branchTarget(instruction);
+  if (!isCall(instruction)) return distance === 0 ? 'self-branch' : 'plain';
+  if (distance === undefined) return 'call';
+  // A call of the next instruction only pushes its own address.
+  if (distance === instruction.next) return 'plain';
+  return target.routineAt((start + distance) >>> 0) ? 'plain' : 'call';
+}
+
 export function shapeAt(target: Target, start: number): Shape {
-  const { flow, end: length, target: distance } = decode(codeAt(target, start));
-  const range = { start, end: start + length };
-  if (flow === 'return') return { ...range, kind: 'return' };
-  if (flow !== 'call') return { ...range, kind: distance === 0 ? 'self-branch' : 'plain' };
-  return {
-    ...range,
-    kind: distance !== undefined && target.routineAt((start + distance) >>> 0) ? 'plain' : 'call',
-  };
+  const instruction = instructionAt(target, start);
+  const length = isInvalid(instruction) ? 1 : instruction.next;
+  return { start, end: start + length, kind: kindOf(instruction, target, start) };
 }
 
 /** The parts of the ranges that run without leaving the frame: all but calls, returns and what `keeps` refuses. */
@@ -89,14 +92,9 @@ export function portAccessAt(
   target: Target,
   { eip, edx }: RegisterValues,
 ): { port: number; size: number; writes: boolean } | undefined {
-  const code = codeAt(target, eip);
-  const at = code.findIndex((byte) => !PREFIXES.includes(byte));
-  const group = code[at] & 0xfc;
-  if (group !== PORT_IN_BYTE && group !== PORT_IN_DX && group !== PORT_STRING) return undefined;
-  const wide = code.subarray(0, at).includes(OPERAND_SIZE) ? 2 : 4;
-  return {
-    port: group === PORT_IN_BYTE ? code[at + 1] : edx & 0xffff,
-    size: code[at] & 1 ? wide : 1,
-    writes: (code[at] & 2) !== 0,
-  };
+  const { name, operands } = instructionAt(target, eip);
+  if (!PORT_INSTRUCTIONS.has(name)) return undefined;
+  const writes = name.startsWith('Out');
+  const [port, data] = writes ? operands : operands.toReversed();
+  return { port: port.kind === 'immediate' ? port.value : edx & 0xffff, size: data.size, writes };
 }

@@ -1,4 +1,4 @@
-import { disassemble } from '../cpu/disassembler';
+import { disassemble } from '../x86/disassembler';
 import { lastAtOrBefore } from '../formats/code-range';
 import { moduleAt, nameOfAddress, placeAt, type Target } from '../debuginfo/target';
 import type { Place } from '../spec/finding';

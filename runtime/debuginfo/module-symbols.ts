@@ -2,10 +2,10 @@ import type { Place } from '../spec/finding';
 import { printable } from '../support/format';
 import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
 import { type CodeRange, lastAtOrBefore, merged } from '../formats/code-range';
-import { type CodeMap, mapCode } from './code/code-map';
-import type { Instruction } from './code/decoder';
-import { MachineCode } from './code/machine-code';
-import { StackAnalysis } from './code/stack-analysis';
+import { type CodeMap, mapCode } from '../x86/module/code-map';
+import { isCall } from '../x86/instruction';
+import { localTarget, ModuleCode } from '../x86/module/module-code';
+import { StackAnalysis } from '../x86/tracing/stack-analysis';
 import { CallFrames } from '../formats/dwarf/call-frames';
 import { DebugFile } from '../formats/dwarf/debug-file';
 import { findLineBreakpoint, type LineBreakpoint, stopsIn } from './line-breakpoints';
@@ -31,19 +31,13 @@ export class ModuleSymbols {
   readonly debugFile = lazy(() => new DebugFile(this.module));
   readonly scopes = lazy(() => new Scopes(this.debugFile()));
   readonly callFrames = lazy(() => new CallFrames(this.debugFile()));
-  readonly stackAnalysis = lazy(
-    () =>
-      new StackAnalysis(
-        this.code(),
-        (offset) => this.scopes().functionAt(offset - 1) !== this.scopes().functionAt(offset),
-      ),
-  );
+  readonly code = lazy(() => new ModuleCode(this.module));
+  readonly stackAnalysis = lazy(() => new StackAnalysis(this.code(), this.scopes().functionRanges));
   readonly symbolTable: () => SymbolTable = lazy(
     () =>
       new SymbolTable(this.module, this.debugFile(), this.scopes(), () => this.codeMap().entries),
   );
   private readonly lines = lazy(() => new LineTable(this.debugFile(), this.scopes()));
-  private readonly code = lazy(() => new MachineCode(this.module));
   private readonly codeMap: () => CodeMap = lazy(() =>
     mapCode(this.code(), this.symbolTable().knownEntries),
   );
@@ -216,11 +210,13 @@ export class ModuleSymbols {
     return start;
   }
 
-  /** The CALL that would return to the offset. */
-  callBefore(offset: number): Instruction | undefined {
+  /** The CALL that would return to the offset, and the offset that it names, if any. */
+  callBefore(offset: number): { start: number; target?: number } | undefined {
     const start = this.instructionBefore(offset);
-    const instruction = start === undefined ? undefined : this.code().at(start);
-    return instruction?.flow === 'call' && instruction.end === offset ? instruction : undefined;
+    if (start === undefined) return undefined;
+    const operation = this.code().at(start);
+    if (!isCall(operation.form) || operation.end !== offset) return undefined;
+    return { start, target: localTarget(operation) };
   }
 
   /** Whether the function has begun to take down its frame, and has nothing else left to do. */

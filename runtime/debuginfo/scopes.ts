@@ -37,7 +37,8 @@ export class Scopes {
   readonly functions: Scope[] = [];
   readonly inlinedCalls: Scope[] = [];
   readonly hiddenCalls: HiddenCall[] = [];
-  private readonly functionRanges: (CodeRange & { scope: Scope })[];
+  /** In order. */
+  readonly functionRanges: (CodeRange & { scope: Scope })[];
 
   constructor(private readonly file: DebugFile) {
     for (const unit of file.units) this.scopesAmong(unit.entries);

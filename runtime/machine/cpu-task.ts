@@ -1,6 +1,7 @@
 import type { MachineConfig } from '../devices/contract';
 import { Kernel } from '../kernel/kernel';
 import { InputError, type Problem } from '../support/input-error';
+import { loadDecoder } from '../x86/decoder';
 import { Control } from './control';
 
 export interface CpuTask {
@@ -16,6 +17,7 @@ async function runCpu({ index, config, memory, control: buffer }: CpuTask): Prom
   // Most runs never use the other CPUs, and loading the translator takes time and memory.
   if (index > 0) go.wait(0);
   const { CpuRunner } = await import('./cpu-runner');
+  loadDecoder();
   const kernel = new Kernel(memory, config, control.outbox);
   const runner = new CpuRunner(kernel, index, control);
 

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
 import { expect, test } from 'vitest';
 import { Exit, Protection } from '../../runtime/cpu/contract';
-import { decode } from '../../runtime/cpu/decoder';
-import { disassemble } from '../../runtime/cpu/disassembler';
+import { decode } from '../../runtime/x86/decoder';
+import { disassemble } from '../../runtime/x86/disassembler';
 import { isRepeated } from '../../runtime/cpu/instructions/semantics';
 import { Dice } from './dice';
 import { randomProgram } from './random-programs';

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { decode } from '../../runtime/cpu/decoder';
-import { disassemble } from '../../runtime/cpu/disassembler';
+import { decode } from '../../runtime/x86/decoder';
+import { disassemble } from '../../runtime/x86/disassembler';
 import { SUPPORTED_NAMES } from '../../runtime/cpu/instructions/semantics';
 import { repositoryRoot } from '../support/files';
 import { RESULTS_FILE, digest, generateInputs, masker, runCase } from './reference/cases';

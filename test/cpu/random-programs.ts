@@ -1,4 +1,4 @@
-import { decode } from '../../runtime/cpu/decoder';
+import { decode } from '../../runtime/x86/decoder';
 import { Slot } from '../../runtime/cpu/registers';
 import { fallsThrough } from '../../runtime/cpu/instructions/semantics';
 import { type Dice, littleEndian } from './dice';

@@ -1,4 +1,4 @@
-import type { Instruction } from '../decoder';
+import type { Instruction } from '../../x86/instruction';
 import type { Emitter } from '../translator/emitter';
 import { Flag, Operation, evenParity } from '../translator/flag-formulas';
 import {

@@ -3,7 +3,7 @@ import {
   type Instruction,
   type MemoryOperand,
   registerOperand,
-} from '../decoder';
+} from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';

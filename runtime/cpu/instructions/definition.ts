@@ -1,4 +1,4 @@
-import type { Instruction } from '../decoder';
+import type { Instruction } from '../../x86/instruction';
 import type { Emitter } from '../translator/emitter';
 
 /** Emits what one instruction does. Unless it jumps or stops, the next instruction follows. */

@@ -1,4 +1,9 @@
-import { type MemoryOperand, NO_REGISTER, type Operand, registerOperand } from '../decoder';
+import {
+  type MemoryOperand,
+  NO_REGISTER,
+  type Operand,
+  registerOperand,
+} from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import { Access, type Emitter } from '../translator/emitter';

@@ -1,4 +1,4 @@
-import { type RegisterOperand, registerOperand } from '../decoder';
+import { type RegisterOperand, registerOperand } from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';

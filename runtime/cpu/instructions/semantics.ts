@@ -1,4 +1,4 @@
-import type { Instruction } from '../decoder';
+import type { Instruction } from '../../x86/instruction';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';
 import { ARITHMETIC } from './arithmetic';

@@ -1,4 +1,4 @@
-import { type ImmediateOperand, memoryAt, registerOperand } from '../decoder';
+import { type ImmediateOperand, memoryAt, registerOperand } from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Access } from '../translator/emitter';
 import { checkPush, moveStack, peek, pushAll, read, write } from '../translator/operands';

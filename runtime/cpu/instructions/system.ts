@@ -1,5 +1,5 @@
 import { DIRECTION_FLAG, Exit, INTERRUPT_FLAG } from '../contract';
-import type { ImmediateOperand, MemoryOperand } from '../decoder';
+import type { ImmediateOperand, MemoryOperand } from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';

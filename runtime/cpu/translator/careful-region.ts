@@ -1,5 +1,5 @@
 import { Exit } from '../contract';
-import { type Instruction, type MemoryOperand, branchTarget } from '../decoder';
+import { type Instruction, type MemoryOperand, branchTarget } from '../../x86/instruction';
 import { fallsThrough, leadsOn, translate } from '../instructions/semantics';
 import { Slot } from '../registers';
 import { Status } from '../status';

@@ -1,5 +1,5 @@
 import type { Exit } from '../contract';
-import { type Instruction, type MemoryOperand, NO_REGISTER } from '../decoder';
+import { type Instruction, type MemoryOperand, NO_REGISTER } from '../../x86/instruction';
 import { Slot } from '../registers';
 import {
   type Code,

@@ -1,5 +1,5 @@
 import { Exit } from '../contract';
-import { type MemoryOperand, NO_REGISTER } from '../decoder';
+import { type MemoryOperand, NO_REGISTER } from '../../x86/instruction';
 import { Slot } from '../registers';
 import { Status } from '../status';
 import {

@@ -1,4 +1,4 @@
-import { type Instruction, branchTarget } from '../decoder';
+import { type Instruction, branchTarget } from '../../x86/instruction';
 import { fallsThrough } from '../instructions/semantics';
 
 /** Bounds the time that the optimizing compiler takes, which grows faster than the size. */

@@ -4,7 +4,7 @@ import {
   type RegisterOperand,
   memoryAt,
   registerOperand,
-} from '../decoder';
+} from '../../x86/instruction';
 import { Slot } from '../registers';
 import { type Size, type Value, and, not, or, shiftLeft, shiftRight } from '../wasm/code';
 import { Access, type Emitter, type Place } from './emitter';

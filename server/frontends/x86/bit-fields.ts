@@ -27,7 +27,7 @@ import {
   type Bits,
 } from './bits';
 import { variable } from './overlaps';
-import type { Cell } from './terms';
+import type { Cell } from '../../../runtime/x86/registers';
 import { isConditionFlag, withOperands, withoutOverwritten } from './variables';
 
 const SHIFTS = ['<<', '>>', 'u>>'];

@@ -1,20 +1,10 @@
 import type { Call } from '../../graph/graph';
-import { stackOffsetOf, type Frame } from './frame';
-import {
-  combine,
-  EAX,
-  ECX,
-  EDI,
-  ESI,
-  ESP,
-  memoryAt,
-  number,
-  set,
-  type Memory,
-  type Step,
-  type Term,
-} from './terms';
-import type { Node, Trace } from './tracer';
+import type { Frame } from '../../../runtime/x86/tracing/frame';
+import { argumentIndexOf, stackOffsetOf } from '../../../runtime/x86/tracing/values';
+import { set, type Step } from '../../../runtime/x86/operation';
+import { EAX, ECX, EDI, ESI, ESP } from '../../../runtime/x86/registers';
+import { combine, memoryAt, number, type Memory, type Term } from '../../../runtime/x86/terms';
+import type { Node, Trace } from '../../../runtime/x86/tracing/trace';
 
 /** Room for an event or a table of routines, but not for a sector. */
 const MAX_BYTES = 128;
@@ -22,13 +12,17 @@ const MAX_BYTES = 128;
 /** A call of memcpy or memset `isSpelledOut` if the stores before it do all that it does. */
 export type BlockCall = Call & { isSpelledOut?: boolean };
 
-function repeatOf({ operation }: Node): (Step & { op: 'repeat' }) | undefined {
-  return operation.steps.find((step) => step.op === 'repeat');
+/** How many bytes each repeat of a string instruction that goes up copies or fills. */
+function repeatOf({ operation, before }: Node): { copies?: number; fills?: number } | undefined {
+  const { name, repeat, operands } = operation.form;
+  if (repeat === 'none' || before.direction !== 'up') return undefined;
+  const size = operands[0]?.kind === 'memory' ? operands[0].size : undefined;
+  if (name === 'Movs') return { copies: size };
+  return name === 'Stos' ? { fills: size } : undefined;
 }
 
 function isArgument(frame: Frame, register: Term, index: number): boolean {
-  const value = frame.evaluate(register);
-  return value.kind === 'argument' && value.index === index;
+  return argumentIndexOf(frame.evaluate(register)) === index;
 }
 
 /** A module with no symbols does not say which functions are memcpy and memset. */

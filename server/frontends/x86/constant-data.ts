@@ -5,8 +5,9 @@ import { followDataPointers, isData, type FunctionBody, type Pointer } from './d
 import type { SizedLoad } from './lower-terms';
 import type { Naming } from './naming';
 import { findHandles, FIRST_HANDLE, withHandles, type DataContents } from './option-handles';
-import type { Relocations } from './relocations';
-import { isLostDepth, type Tracer } from './tracer';
+import type { Relocations } from '../../../runtime/x86/module/relocations';
+import { isLostDepth } from '../../../runtime/x86/tracing/trace';
+import type { Tracer } from '../../../runtime/x86/tracing/tracer';
 import { WrittenData } from './written-data';
 
 /** How much of the data image an index can pick a number from. */
@@ -139,7 +140,7 @@ export function readConstantData(
 ): void {
   const functions = new Map<string, FunctionBody>();
   for (const [entry, body] of bodies) {
-    const isPointedAt = tracer.relocations.isPointedAt('code', entry);
+    const isPointedAt = tracer.code.relocations.isPointedAt('code', entry);
     functions.set(naming.symbolsOfFunction(entry)[0], {
       body,
       isPointedAt,
@@ -152,7 +153,7 @@ export function readConstantData(
     new WrittenData(uses, symbols, tracer),
     symbols,
     naming,
-    tracer.relocations,
+    tracer.code.relocations,
   );
   const handles = findHandles(uses, data);
   for (const [load, pointers] of uses.reads) data.fillColumn(load, pointers, handles);

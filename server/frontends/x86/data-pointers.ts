@@ -4,7 +4,7 @@ import { controlFlowOf } from '../../graph/control-flow';
 import type { Body, Call, Expression, Instruction, Terminator, Variable } from '../../graph/graph';
 import type { SizedLoad, SizedStore } from './lower-terms';
 import type { Naming } from './naming';
-import { EAX, REGISTERS } from './terms';
+import { EAX, REGISTERS } from '../../../runtime/x86/registers';
 import { operandsOf } from './variables';
 
 /** Somewhere from `low` to `high`. */

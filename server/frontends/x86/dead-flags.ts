@@ -1,9 +1,9 @@
 import type { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
 import { STRUCTURES } from '../../../runtime/spec/structures';
-import { OperationDecoder } from './decoder';
-import { stackOffsetOf } from './frame';
-import type { Operation, Term } from './terms';
-import type { Tracer } from './tracer';
+import { stackOffsetOf } from '../../../runtime/x86/tracing/values';
+import type { Operation } from '../../../runtime/x86/operation';
+import type { Term } from '../../../runtime/x86/terms';
+import type { Tracer } from '../../../runtime/x86/tracing/tracer';
 
 /** The offset of a field that is addressed from a register. Those that a request has are left out, since the OS sets them. */
 export function fieldOf(term: Term): number | undefined {
@@ -32,7 +32,7 @@ function* storesOf({ steps }: Operation): Generator<{ field: number; address: Te
  */
 export function findDeadFlags(
   symbols: ModuleSymbols,
-  { traces, relocations }: Tracer,
+  { traces, code }: Tracer,
 ): Map<number, number> {
   const nodes = [...traces.values()].flatMap((trace) => trace.nodes);
   const dead = new Map<number, number>();
@@ -50,10 +50,9 @@ export function findDeadFlags(
   }
   if (![...onlyCleared.values()].includes(true)) return dead;
   const reached = new Set(nodes.map(({ operation }) => operation.offset));
-  const decoder = new OperationDecoder(symbols.module.code, relocations);
   for (const offset of symbols.instructionStarts()) {
     if (reached.has(offset)) continue;
-    for (const { field, value } of storesOf(decoder.at(offset)))
+    for (const { field, value } of storesOf(code.at(offset)))
       if (onlyCleared.get(field) && value.kind === 'constant' && value.value !== 0)
         dead.set(field, offset);
   }

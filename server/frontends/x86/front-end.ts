@@ -1,5 +1,3 @@
-import { mapCode } from '../../../runtime/debuginfo/code/code-map';
-import { MachineCode } from '../../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
 import { hex } from '../../../runtime/support/format';
 import type { NlmModule } from '../../../runtime/formats/nlm/module';
@@ -8,17 +6,17 @@ import { simplifyBitFields } from './bit-fields';
 import { joinRepeatedConjunctions } from './conjunctions';
 import { readConstantData } from './constant-data';
 import { findDeadFlags } from './dead-flags';
-import { OperationDecoder } from './decoder';
 import { finishBodies } from './liveness';
 import { separateLockCounts } from './lock-counts';
 import { lowerFunction, type ModuleContext } from './lower-function';
+import { NarrowFields } from './narrow-fields';
 import { Naming } from './naming';
 import { simplifyNarrowSums } from './narrow-sums';
-import { Relocations } from './relocations';
 import { Sites, type SiteOptions } from './sites';
 import { keepStackCellsInVariables } from './stack-cells';
-import { findStrayRestores } from './stray-restores';
-import { Tracer, type Trace } from './tracer';
+import { findStrayRestores } from '../../../runtime/x86/tracing/stray-restores';
+import type { Trace } from '../../../runtime/x86/tracing/trace';
+import { traceModule, type Tracer } from '../../../runtime/x86/tracing/tracer';
 
 export interface LoweredModule extends Unit {
   /** The symbols of the routines that a built module's header names. */
@@ -28,10 +26,12 @@ export interface LoweredModule extends Unit {
   sourceFiles: string[];
 }
 
-function initializersOf({ relocations, decoder }: Tracer, naming: Naming): Initializer[] {
+function initializersOf(tracer: Tracer, naming: Naming): Initializer[] {
+  const { relocations } = tracer.code;
+  const operandWords = tracer.operandWords();
   return (['code', 'data'] as const).flatMap((image) =>
     [...relocations.targets[image]]
-      .filter(([offset]) => image === 'data' || !decoder.operandWords.has(offset))
+      .filter(([offset]) => image === 'data' || !operandWords.has(offset))
       .map(([offset, target]) => ({
         address: naming.addressOf({ image, offset }),
         value: naming.addressOf(target),
@@ -53,32 +53,6 @@ function borrowedReturns(traces: readonly Trace[]): ModuleContext['isBorrowed'] 
     }
   }
   return ({ entry }, offset) => called.has(entry) && (owners.get(offset)?.size ?? 0) > 1;
-}
-
-/** Mapping the code decodes all of it once more, which is needed only to find functions that are not `known`. */
-function traceModule(
-  module: NlmModule,
-  relocations: Relocations,
-  known: readonly number[],
-): Tracer {
-  const decoder = new OperationDecoder(module.code, relocations);
-  const traceFrom = (entries: readonly number[]): Tracer => {
-    const tracer = new Tracer(decoder, relocations, entries);
-    for (const entry of tracer.entries) tracer.trace(entry);
-    return tracer;
-  };
-  const entries = new Set(
-    known.filter((entry) => entry < module.code.length).sort((first, second) => first - second),
-  );
-  const tracer = traceFrom([...entries]);
-  const cases = new Set<number>();
-  for (const { nodes } of tracer.traces.values())
-    for (const { flow, next } of nodes)
-      if (flow.kind === 'switch') for (const { operation } of next) cases.add(operation.offset);
-  const isComplete =
-    tracer.entries.size === entries.size &&
-    [...relocations.pointedAt.code].every((offset) => entries.has(offset) || cases.has(offset));
-  return isComplete ? tracer : traceFrom(mapCode(new MachineCode(module), known).entries);
 }
 
 function notesOf(
@@ -111,7 +85,7 @@ export function lowerModule(
 ): LoweredModule {
   const symbols = new ModuleSymbols(module);
   const sites = new Sites(symbols, options);
-  const relocations = new Relocations(module);
+  const { relocations } = symbols.code();
   const header =
     options.moduleName === undefined
       ? {}
@@ -128,7 +102,7 @@ export function lowerModule(
     ...symbols.functions.map(({ entry }) => entry),
   ];
 
-  const tracer = traceModule(module, relocations, known);
+  const tracer = traceModule(symbols.code(), known, symbols.scopes().functionRanges);
   const naming = new Naming(
     unitName,
     module.exports,
@@ -143,6 +117,7 @@ export function lowerModule(
     tracer,
     naming,
     sites,
+    narrowFields: new NarrowFields(traces),
     deadFlags: new Set(deadFlags.keys()),
     isBorrowed: borrowedReturns(traces),
   };

@@ -8,7 +8,7 @@ import {
   type Terminator,
   type Variable,
 } from '../../graph/graph';
-import type { Value } from './frame';
+import type { Value } from '../../../runtime/x86/tracing/values';
 import type { Draft } from './lower-function';
 import {
   BYTE_REGISTERS,
@@ -20,8 +20,8 @@ import {
   REGISTERS,
   wholeOf,
   WORD_REGISTERS,
-} from './terms';
-import type { Callee } from './tracer';
+} from '../../../runtime/x86/registers';
+import type { Callee } from '../../../runtime/x86/tracing/trace';
 import { addVariablesOf, operandsOf } from './variables';
 
 /** What passes between a function and its callers. The sets only grow. */

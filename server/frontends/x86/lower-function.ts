@@ -12,26 +12,33 @@ import {
   type Variable,
 } from '../../graph/graph';
 import { copiesAt, isWholeWords, type BlockCall } from './block-copies';
-import { isCallersRegister, stackOffsetOf, type Frame, type Value } from './frame';
+import type { Frame } from '../../../runtime/x86/tracing/frame';
+import { isCallersRegister, stackOffsetOf, type Value } from '../../../runtime/x86/tracing/values';
 import { TermLowering } from './lower-terms';
+import type { NarrowFields } from './narrow-fields';
 import type { Naming } from './naming';
 import { Overlaps, variable } from './overlaps';
 import type { Sites } from './sites';
 import { StackLayout } from './stack-layout';
+import type { Step } from '../../../runtime/x86/operation';
 import {
   CALLEE_SAVED,
-  combine,
   EAX,
   ESP,
-  memoryAt,
   REGISTER_NAMES,
   REGISTERS,
   TABLE_INDEX,
   type Cell,
-  type Step,
-  type Term,
-} from './terms';
-import { applyStep, isLostDepth, type Callee, type Node, type Trace, type Tracer } from './tracer';
+} from '../../../runtime/x86/registers';
+import { combine, memoryAt, type Term } from '../../../runtime/x86/terms';
+import {
+  applyStep,
+  isLostDepth,
+  type Callee,
+  type Node,
+  type Trace,
+} from '../../../runtime/x86/tracing/trace';
+import type { Tracer } from '../../../runtime/x86/tracing/tracer';
 import { testComparisonsDirectly } from './variables';
 
 /** A function before the variables that nothing reads are removed. */
@@ -48,6 +55,7 @@ export interface ModuleContext {
   tracer: Tracer;
   naming: Naming;
   sites: Sites;
+  narrowFields: NarrowFields;
   /** The offsets of fields that are always 0. */
   deadFlags: ReadonlySet<number>;
   isBorrowed(trace: Trace, returnOffset: number): boolean;
@@ -82,7 +90,13 @@ class FunctionLowering {
     private readonly context: ModuleContext,
   ) {
     this.layout = new StackLayout(trace);
-    this.terms = new TermLowering(this.layout, context.naming, context.tracer, context.deadFlags);
+    this.terms = new TermLowering(
+      this.layout,
+      context.naming,
+      context.tracer,
+      context.deadFlags,
+      context.narrowFields,
+    );
     for (const node of [trace.nodes[0], ...trace.nodes.flatMap(({ next }) => next)])
       this.arrivals.set(node, (this.arrivals.get(node) ?? 0) + 1);
   }

@@ -7,21 +7,17 @@ import {
   type Site,
 } from '../../graph/graph';
 import { fieldOf } from './dead-flags';
-import { stackOffsetOf, type Frame } from './frame';
+import type { Frame } from '../../../runtime/x86/tracing/frame';
+import { stackOffsetOf } from '../../../runtime/x86/tracing/values';
+import type { NarrowFields } from './narrow-fields';
+import { withoutWide } from './wide-terms';
 import { plus, type Naming } from './naming';
 import { variable } from './overlaps';
 import type { StackLayout } from './stack-layout';
-import {
-  ESP,
-  maskOf,
-  number,
-  STORED,
-  TABLE_INDEX,
-  type Memory,
-  type Step,
-  type Term,
-} from './terms';
-import type { Tracer } from './tracer';
+import type { Step } from '../../../runtime/x86/operation';
+import { ESP, STORED, TABLE_INDEX } from '../../../runtime/x86/registers';
+import { maskOf, number, type Memory, type Term } from '../../../runtime/x86/terms';
+import type { Tracer } from '../../../runtime/x86/tracing/tracer';
 
 const INTERRUPT_FLAG = 0x200;
 const DIRECTION_FLAG = 0x400;
@@ -40,6 +36,13 @@ function distanceInLocal(address: Expression): number | undefined {
     : undefined;
 }
 
+function unknownContents({ contents }: Step & { op: 'write' }): Term {
+  if (contents.kind === 'unknown') return contents;
+  const part: Term =
+    contents.kind === 'fill' ? contents.value : { kind: 'memory', address: contents.from, size: 4 };
+  return { kind: 'unknown', from: [part] };
+}
+
 /** Turns terms and steps into the graph's expressions and instructions, given the frame in which they run. */
 export class TermLowering {
   constructor(
@@ -47,6 +50,7 @@ export class TermLowering {
     private readonly naming: Naming,
     private readonly tracer: Tracer,
     private readonly deadFlags: ReadonlySet<number>,
+    private readonly narrowFields: NarrowFields,
   ) {}
 
   expression(term: Term, frame: Frame): Expression {
@@ -57,10 +61,15 @@ export class TermLowering {
       );
     if (term.kind === 'flags' || term.kind === 'constant') return term;
     if (term.kind === 'address') return this.naming.addressOf(term.target);
+    if (term.kind === 'wide') return this.expression(withoutWide(term), frame);
     const stackOffset = stackOffsetOf(frame.evaluate(term));
     if (stackOffset !== undefined) return this.layout.addressOf(stackOffset) ?? UNKNOWN;
     if (term.kind === 'register') return variable(term.variable);
     if (term.kind === 'memory') return this.read(term, frame);
+    if (term.operator === 'extend') {
+      const unused = constant(term.right.kind === 'constant' ? 32 - term.right.value : 0);
+      return binary('>>', binary('<<', this.expression(term.left, frame), unused), unused);
+    }
     return (
       this.element(term, frame, false) ??
       binary(term.operator, this.expression(term.left, frame), this.expression(term.right, frame))
@@ -93,6 +102,16 @@ export class TermLowering {
             site,
           },
         ];
+      case 'write': {
+        const store: SizedStore = {
+          op: 'store',
+          address: this.address(step.address, frame),
+          value: this.expression(unknownContents(step), frame),
+          site,
+          bytes: Infinity,
+        };
+        return [store];
+      }
       case 'repeat':
         return [{ op: 'repeat', count: this.expression(step.count, frame), site }];
       default:
@@ -117,7 +136,7 @@ export class TermLowering {
   }
 
   private write(
-    { target, value: term, repeated }: Step & { op: 'set' },
+    { target, value: term }: Step & { op: 'set' },
     frame: Frame,
     findSite: () => Site,
   ): Instruction[] {
@@ -130,7 +149,7 @@ export class TermLowering {
       (stackOffsetOf(frame.evaluate(target.address)) ?? Infinity) < (frame.depth ?? 0)
         ? undefined
         : findSite();
-    const bytes = repeated ? Infinity : target.size;
+    const bytes = target.size;
     if (typeof place !== 'number')
       return this.store(target, { op: 'store', address: place, value, site, bytes });
     return [
@@ -148,7 +167,7 @@ export class TermLowering {
     const { address } = whole;
     // A callee knows a local by the distance from its start.
     const inLocal = distanceInLocal(address);
-    const cells = this.tracer.decoder.narrowFields.within(
+    const cells = this.narrowFields.within(
       inLocal === undefined ? [term] : [term, number(inLocal)],
       size,
     );
@@ -209,7 +228,9 @@ export class TermLowering {
     const [base, offset] = [frame.evaluate(baseTerm), frame.evaluate(offsetTerm)];
     if (base.kind !== 'address' && !(isAddress && offset.kind === 'multiple')) return undefined;
     const tableLength = (stride: number): number =>
-      base.kind === 'address' ? this.tracer.relocations.codeTableAt(base.target, stride).length : 0;
+      base.kind === 'address'
+        ? this.tracer.code.relocations.codeTableAt(base.target, stride).length
+        : 0;
     // Assembly often keeps a byte offset in a register, and adds that to a table of routines.
     const stride = offset.kind === 'multiple' ? offset.stride : tableLength(4) > 1 ? 4 : 1;
     const scaled =

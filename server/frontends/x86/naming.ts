@@ -1,7 +1,7 @@
 import { lastAtOrBefore } from '../../../runtime/formats/code-range';
 import type { ModuleSymbol } from '../../../runtime/formats/nlm/module';
 import { binary, constant, privateSymbol, type Expression } from '../../graph/graph';
-import type { Target } from './terms';
+import type { Target } from '../../../runtime/x86/terms';
 
 /** The analysis knows a field by its offset, so the start of an image must not look like the fields of a structure. */
 const IMAGE_START = 0x100_0000;

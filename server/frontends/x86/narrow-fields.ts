@@ -1,4 +1,5 @@
-import type { Memory, Term } from './terms';
+import type { Memory, Term } from '../../../runtime/x86/terms';
+import type { Trace } from '../../../runtime/x86/tracing/trace';
 
 /** What is added to a register, or the place in an image. */
 function keyOf(address: Term, distance: number): string {
@@ -19,7 +20,14 @@ function keyOf(address: Term, distance: number): string {
 export class NarrowFields {
   private readonly sizes = new Map<string, number>();
 
-  note({ address, size }: Memory): void {
+  constructor(traces: readonly Trace[]) {
+    for (const { nodes } of traces)
+      for (const { operation } of nodes)
+        for (const operand of operation.form.operands)
+          if (operand.kind === 'memory') this.note(operand);
+  }
+
+  private note({ address, size }: Memory): void {
     if (size < 4)
       this.sizes.set(keyOf(address, 0), Math.max(size, this.sizes.get(keyOf(address, 0)) ?? 0));
   }

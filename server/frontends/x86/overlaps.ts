@@ -6,7 +6,8 @@ import {
   type Instruction,
   type Variable,
 } from '../../graph/graph';
-import { maskOf, REGISTERS, type Cell } from './terms';
+import { REGISTERS, type Cell } from '../../../runtime/x86/registers';
+import { maskOf } from '../../../runtime/x86/terms';
 
 const REGISTER_VARIABLES = REGISTERS.map((register): Expression => ({
   kind: 'variable',

@@ -1,9 +1,11 @@
 import { lastAtOrBefore } from '../../../runtime/formats/code-range';
 import type { Expression } from '../../graph/graph';
-import { isCallersRegister, stackOffsetOf, type Frame } from './frame';
+import type { Frame } from '../../../runtime/x86/tracing/frame';
+import { isCallersRegister, stackOffsetOf } from '../../../runtime/x86/tracing/values';
 import { plus } from './naming';
-import { EBP, ESP, LONG_REGISTERS, REGISTERS, type Cell, type Term } from './terms';
-import { applyStep, type Trace } from './tracer';
+import { EBP, ESP, LONG_REGISTERS, REGISTERS, type Cell } from '../../../runtime/x86/registers';
+import type { Term } from '../../../runtime/x86/terms';
+import { applyStep, type Trace } from '../../../runtime/x86/tracing/trace';
 
 /**
  * Decides what each part of a function's stack becomes. Most slots are variables. One whose address is handed on starts an

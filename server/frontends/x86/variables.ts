@@ -1,6 +1,6 @@
 import type { Block, Expression, Instruction, Terminator, Variable } from '../../graph/graph';
 import { partsOf } from '../../graph/references';
-import { CONDITIONS } from './terms';
+import { CONDITIONS } from '../../../runtime/x86/registers';
 
 const CONDITION_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
 

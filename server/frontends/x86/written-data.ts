@@ -6,7 +6,7 @@ import {
 } from '../../../runtime/formats/code-range';
 import type { ModuleSymbols } from '../../../runtime/debuginfo/module-symbols';
 import { isData, pointerTo, type DataUses, type Pointer } from './data-pointers';
-import type { Tracer } from './tracer';
+import type { Tracer } from '../../../runtime/x86/tracing/tracer';
 
 /** No structure is taken to have more than this before a field whose address is handed on. */
 const FURTHEST_BACK = 4096;
@@ -21,11 +21,9 @@ export class WrittenData {
   private readonly objects: CodeRange[];
   private readonly ranges: CodeRange[];
 
-  constructor(
-    { written, escaped, reads }: DataUses,
-    symbols: ModuleSymbols,
-    { relocations, decoder }: Tracer,
-  ) {
+  constructor({ written, escaped, reads }: DataUses, symbols: ModuleSymbols, tracer: Tracer) {
+    const { relocations } = tracer.code;
+    const operandWords = tracer.operandWords();
     const sized = symbols
       .symbolTable()
       .named.filter(({ image, size }) => image === 'data' && size > 0);
@@ -44,7 +42,7 @@ export class WrittenData {
       .filter(({ kind }) => kind === 'content')
       .map(({ origin }) => origin);
     const inUnseenCode = [...relocations.targets.code].flatMap(([word, target]) =>
-      decoder.operandWords.has(word) ? [] : target,
+      operandWords.has(word) ? [] : target,
     );
     const loose = [...relocations.targets.data.values(), ...inUnseenCode, ...symbols.module.exports]
       .filter(({ image }) => image === 'data')

@@ -1,8 +1,9 @@
 import { createHash } from 'node:crypto';
 import { RflagsBits } from 'iced-x86';
 import { DIRECTION_FLAG, Exit } from '../../../runtime/cpu/contract';
-import { type Instruction, NO_REGISTER, decode } from '../../../runtime/cpu/decoder';
-import { withDecoded } from '../../../runtime/cpu/disassembler';
+import { decode } from '../../../runtime/x86/decoder';
+import { type Instruction, NO_REGISTER } from '../../../runtime/x86/instruction';
+import { withDecoded } from '../../../runtime/x86/iced';
 import { Slot } from '../../../runtime/cpu/registers';
 import { Vector } from '../../../runtime/cpu/status';
 import { ARITHMETIC_FLAGS, Flag } from '../../../runtime/cpu/translator/flag-formulas';

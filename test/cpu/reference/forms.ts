@@ -1,4 +1,5 @@
-import { type Instruction, decode } from '../../../runtime/cpu/decoder';
+import { decode } from '../../../runtime/x86/decoder';
+import type { Instruction } from '../../../runtime/x86/instruction';
 import { isSupported } from '../../../runtime/cpu/instructions/semantics';
 import { Slot } from '../../../runtime/cpu/registers';
 import { Dice, littleEndian } from '../dice';

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { REGISTER_NAMES } from '../../../runtime/cpu/contract';
-import { disassemble } from '../../../runtime/cpu/disassembler';
+import { disassemble } from '../../../runtime/x86/disassembler';
 import { hex } from '../../../runtime/support/format';
 import { CODE, TIERS, createRig } from '../rig';
 import { RESULTS_FILE, STATE_WORDS, digest, generateInputs, masker, runCase } from './cases';

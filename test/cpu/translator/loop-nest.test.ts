@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { decode } from '../../../runtime/cpu/decoder';
+import { decode } from '../../../runtime/x86/decoder';
 import { type FlowNode, traceFlow } from '../../../runtime/cpu/translator/flow-graph';
 import { planFuel } from '../../../runtime/cpu/translator/fuel-plan';
 import { type Sequence, headOf, nestLoops } from '../../../runtime/cpu/translator/loop-nest';

@@ -1,9 +1,10 @@
-import { viewOf } from '../../../runtime/formats/bytes';
-import type { ImageName, NlmModule } from '../../../runtime/formats/nlm/module';
-import type { Target } from './terms';
+import { viewOf } from '../../formats/bytes';
+import type { ImageName, NlmModule } from '../../formats/nlm/module';
+import type { Target } from '../terms';
 
 /** What the loader would make each relocated word of a module point at. */
 export class Relocations {
+  /** By the word's offset. */
   readonly targets: Record<ImageName, Map<number, Target>> = { code: new Map(), data: new Map() };
   readonly pointedAt: Record<ImageName, Set<number>> = { code: new Set(), data: new Set() };
 
@@ -16,13 +17,10 @@ export class Relocations {
       this.pointedAt[target].add(wordAt(image, offset));
     }
     for (const { name, references } of module.imports) {
-      // A relative reference counts from the end of its word, for which the linker has stored -4.
       for (const { image, offset, relative } of references) {
-        this.targets[image].set(offset, {
-          image: 'import',
-          name,
-          offset: wordAt(image, offset) + (relative ? 4 : 0),
-        });
+        // A relative reference counts from the end of its word, so the linker has stored -4.
+        const distance = wordAt(image, offset) + (relative ? 4 : 0);
+        this.targets[image].set(offset, { image: 'import', name, offset: distance });
       }
     }
   }
@@ -31,19 +29,20 @@ export class Relocations {
     return this.pointedAt[image].has(offset);
   }
 
-  /** The code offsets in a table. It ends at a word that is no code address, or where something else that has an address begins. */
+  /**
+   * The code offsets in a table. It ends at a word that is no code address, or where something else
+   * that has an address begins.
+   */
   codeTableAt(table: Target, stride: number): number[] {
     const items: number[] = [];
     if (table.image === 'import' || stride < 4) return items;
-    for (
-      let offset = table.offset;
-      offset === table.offset || !this.pointedAt[table.image].has(offset);
-      offset += stride
-    ) {
+    let offset = table.offset;
+    do {
       const item = this.targets[table.image].get(offset);
       if (item?.image !== 'code') break;
       items.push(item.offset);
-    }
+      offset += stride;
+    } while (!this.isPointedAt(table.image, offset));
     return items;
   }
 }

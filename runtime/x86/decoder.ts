@@ -1,73 +1,26 @@
+import type * as Iced from 'iced-x86';
+import { iced, withDecoded } from './iced';
 import {
-  DecoderError,
-  type Instruction as Decoded,
-  MemorySizeExt,
-  Mnemonic,
-  OpKind,
-  Register,
-} from 'iced-x86';
-import { withDecoded } from './disassembler';
-import { Slot } from './registers';
-import type { Size } from './wasm/code';
+  FIRST_SEGMENT_SLOT,
+  LONGEST_INSTRUCTION,
+  memoryAt,
+  NO_REGISTER,
+  registerOperand,
+  type ImmediateOperand,
+  type Instruction,
+  type MemoryOperand,
+  type Operand,
+  type RegisterOperand,
+  type Repeat,
+  type Size,
+} from './instruction';
+import { EDI, ESI } from './registers';
 
-export const NO_REGISTER = -1;
-
-export interface RegisterOperand {
-  kind: 'register';
-  size: Size;
-  slot: Slot;
-  /** 8 for AH, CH, DH and BH, else 0. */
-  shift: number;
-}
-
-export interface MemoryOperand {
-  kind: 'memory';
-  size: Size;
-  base: number;
-  index: number;
-  scale: number;
-  displacement: number;
-  /** The address wraps at 64 KiB. */
-  narrow: boolean;
-}
-
-export interface ImmediateOperand {
-  kind: 'immediate';
-  size: Size;
-  value: number;
-}
-
-export type Operand = RegisterOperand | MemoryOperand | ImmediateOperand;
-
-export interface Instruction {
-  address: number;
-  next: number;
-  bytes: Uint8Array;
-  /**
-   * iced's mnemonic, with each family under one name: Jcc, Setcc, Cmovcc, Movs and the other string instructions,
-   * CallFar and JmpFar. It is Invalid, Truncated, or Foreign if an operand belongs to a unit that we lack.
-   */
-  name: string;
-  operands: Operand[];
-  operandSize: 2 | 4;
-  addressSize: 2 | 4;
-  /** As in the low four bits of the opcode of Jcc. */
-  condition: number;
-  locked: boolean;
-  repeat: 'none' | 'whileEqual' | 'whileUnequal';
-}
-
-export function registerOperand(slot: Slot, size: Size, shift = 0): RegisterOperand {
-  return { kind: 'register', size, slot, shift };
-}
-
-export function memoryAt(
-  base: number,
-  size: Size,
-  displacement = 0,
-  narrow = false,
-): MemoryOperand {
-  return { kind: 'memory', size, base, index: NO_REGISTER, scale: 1, displacement, narrow };
+export interface Writes {
+  registers: RegisterOperand[];
+  /** `bytes` is 0 if the length varies. */
+  memory?: { start: MemoryOperand; bytes: number };
+  flags: boolean;
 }
 
 function immediate(value: number, size: Size): ImmediateOperand {
@@ -78,7 +31,8 @@ function immediate(value: number, size: Size): ImmediateOperand {
   };
 }
 
-function convertRegister(register: Register): RegisterOperand | undefined {
+function convertRegister(register: Iced.Register): RegisterOperand | undefined {
+  const { Register } = iced();
   if (register >= Register.AL && register <= Register.BL)
     return registerOperand(register - Register.AL, 1);
   if (register >= Register.AH && register <= Register.BH)
@@ -88,21 +42,22 @@ function convertRegister(register: Register): RegisterOperand | undefined {
   if (register >= Register.EAX && register <= Register.EDI)
     return registerOperand(register - Register.EAX, 4);
   if (register >= Register.ES && register <= Register.GS)
-    return registerOperand(Slot.Es + register - Register.ES, 2);
+    return registerOperand(FIRST_SEGMENT_SLOT + register - Register.ES, 2);
   return undefined;
 }
 
-/** An instruction with a wider operand, such as a far pointer, works out the width for itself. */
-function memorySize(decoded: Decoded): Size {
-  const size = MemorySizeExt.size(decoded.memorySize);
+/** An instruction with a wider operand, such as a far pointer, works out the width itself. */
+function memorySize(decoded: Iced.Instruction): Size {
+  const size = iced().MemorySizeExt.size(decoded.memorySize);
   return size === 1 || size === 2 ? size : 4;
 }
 
 function convertOperand(
-  decoded: Decoded,
+  decoded: Iced.Instruction,
   position: number,
   narrow: boolean,
 ): Operand | Operand[] | undefined {
+  const { OpKind } = iced();
   switch (decoded.opKind(position)) {
     case OpKind.Register:
       return convertRegister(decoded.opRegister(position));
@@ -128,10 +83,10 @@ function convertOperand(
       return immediate(decoded.immediate8to32, 4);
     case OpKind.MemorySegSI:
     case OpKind.MemorySegESI:
-      return memoryAt(Slot.Esi, memorySize(decoded), 0, narrow);
+      return memoryAt(ESI.variable, memorySize(decoded), 0, narrow);
     case OpKind.MemoryESDI:
     case OpKind.MemoryESEDI:
-      return memoryAt(Slot.Edi, memorySize(decoded), 0, narrow);
+      return memoryAt(EDI.variable, memorySize(decoded), 0, narrow);
     case OpKind.Memory: {
       const [base, index] = [decoded.memoryBase, decoded.memoryIndex].map(
         (register) => convertRegister(register)?.slot ?? NO_REGISTER,
@@ -152,8 +107,8 @@ function convertOperand(
   }
 }
 
-function familyName(decoded: Decoded): string {
-  const name = Mnemonic[decoded.mnemonic];
+function familyName(decoded: Iced.Instruction): string {
+  const name = iced().Mnemonic[decoded.mnemonic];
   if (decoded.isStringInstruction) return name.slice(0, -1);
   if (decoded.isJccShortOrNear) return 'Jcc';
   if (decoded.conditionCode && name.startsWith('Set')) return 'Setcc';
@@ -163,6 +118,7 @@ function familyName(decoded: Decoded): string {
   return name;
 }
 
+const NOP = 0x90;
 const OPERAND_SIZE_PREFIX = 0x66;
 const ADDRESS_SIZE_PREFIX = 0x67;
 const PREFIXES = new Set([
@@ -184,10 +140,18 @@ function sizeGiven(prefix: number, bytes: Uint8Array): 2 | 4 {
   return 4;
 }
 
-/** Decodes the start of `available`, which lies at `address` and is not empty. All segments are flat, so overrides are dropped. */
+function repeatOf(decoded: Iced.Instruction): Repeat {
+  if (decoded.hasRepePrefix) return 'whileEqual';
+  return decoded.hasRepnePrefix ? 'whileUnequal' : 'none';
+}
+
+/**
+ * Decodes the start of `available`, which lies at `address`. All segments are flat, so overrides
+ * are dropped.
+ */
 export function decode(available: Uint8Array, address: number): Instruction {
   // Another processor may be writing there, and every reading must be of the same bytes.
-  const copy = available.slice();
+  const copy = Uint8Array.from(available.subarray(0, LONGEST_INSTRUCTION));
   return withDecoded(copy, address, (decoded, decoder) => {
     const bytes = copy.subarray(0, decoded.length);
     const addressSize = sizeGiven(ADDRESS_SIZE_PREFIX, bytes);
@@ -196,7 +160,7 @@ export function decode(available: Uint8Array, address: number): Instruction {
     ).flat();
     let name = operands.includes(undefined) ? 'Foreign' : familyName(decoded);
     if (decoded.isInvalid)
-      name = decoder.lastError === DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';
+      name = decoder.lastError === iced().DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';
     return {
       address,
       next: address + bytes.length,
@@ -207,18 +171,37 @@ export function decode(available: Uint8Array, address: number): Instruction {
       addressSize,
       condition: decoded.conditionCode - 1,
       locked: decoded.hasLockPrefix,
-      repeat: decoded.hasRepePrefix
-        ? 'whileEqual'
-        : decoded.hasRepnePrefix
-          ? 'whileUnequal'
-          : 'none',
+      repeat: repeatOf(decoded),
     };
   });
 }
 
-/** Where a direct near jump, call or conditional branch goes. */
-export function branchTarget({ name, operands: [first] }: Instruction): number | undefined {
-  return first?.kind === 'immediate' && BRANCHES.has(name) ? first.value >>> 0 : undefined;
+/** The library takes tens of milliseconds to load, which is best spent while nobody waits. */
+export function loadDecoder(): void {
+  decode(Uint8Array.of(NOP), 0);
 }
 
-const BRANCHES = new Set(['Jmp', 'Call', 'Jcc', 'Jcxz', 'Jecxz', 'Loop', 'Loope', 'Loopne']);
+let infoFactory: Iced.InstructionInfoFactory | undefined;
+
+/** What the library's tables say that an instruction may change. It serves where we know no more. */
+export function writesOf({ bytes, address, addressSize }: Instruction): Writes {
+  const { InstructionInfoFactory, MemorySizeExt, OpAccess, OpKind } = iced();
+  const isWrite = (access: Iced.OpAccess): boolean =>
+    access >= OpAccess.Write && access <= OpAccess.ReadCondWrite;
+  return withDecoded(bytes, address, (decoded) => {
+    infoFactory ??= new InstructionInfoFactory();
+    const info = infoFactory.info(decoded);
+    const writes: Writes = { registers: [], flags: decoded.rflagsModified !== 0 };
+    for (const used of info.usedRegisters() as Iced.UsedRegister[]) {
+      const register = convertRegister(used.register);
+      if (register && isWrite(used.access)) writes.registers.push(register);
+      used.free();
+    }
+    if (decoded.opCount > 0 && decoded.op0Kind === OpKind.Memory && isWrite(info.op0Access)) {
+      const start = convertOperand(decoded, 0, addressSize === 2) as MemoryOperand;
+      writes.memory = { start, bytes: MemorySizeExt.size(decoded.memorySize) };
+    }
+    info.free();
+    return writes;
+  });
+}

@@ -1,45 +1,16 @@
-import {
-  Decoder,
-  DecoderOptions,
-  Formatter,
-  FormatterSyntax,
-  type Instruction,
-  MemorySizeOptions,
-  OpKind,
-} from 'iced-x86';
+import type * as Iced from 'iced-x86';
 import { hex } from '../support/format';
-
-export const LONGEST_INSTRUCTION = 15;
+import { iced, withDecoded } from './iced';
 
 export interface Disassembly {
   text: string;
   length: number;
 }
 
-/** Hands `use` the instruction at the start of `bytes`, as a 486 reads it. It lives in iced's heap only until `use` returns. */
-export function withDecoded<Result>(
-  bytes: Uint8Array,
-  address: number,
-  use: (decoded: Instruction, decoder: Decoder) => Result,
-): Result {
-  const decoder = new Decoder(
-    32,
-    bytes.subarray(0, LONGEST_INSTRUCTION),
-    DecoderOptions.NoMPFX_0FBC | DecoderOptions.NoMPFX_0FBD,
-  );
-  decoder.ip = BigInt(address >>> 0);
-  const decoded = decoder.decode();
-  try {
-    return use(decoded, decoder);
-  } finally {
-    decoded.free();
-    decoder.free();
-  }
-}
+let formatter: Iced.Formatter | undefined;
 
-let formatter: Formatter | undefined;
-
-function createFormatter(): Formatter {
+function createFormatter(): Iced.Formatter {
+  const { Formatter, FormatterSyntax, MemorySizeOptions } = iced();
   return Object.assign(new Formatter(FormatterSyntax.Intel), {
     hexPrefix: '0x',
     hexSuffix: '',
@@ -51,7 +22,8 @@ function createFormatter(): Formatter {
 }
 
 /** The numbers in an instruction that are wide enough to be addresses. */
-function addressesIn(decoded: Instruction): Set<number> {
+function addressesIn(decoded: Iced.Instruction): Set<number> {
+  const { OpKind } = iced();
   const addresses = new Set<number>();
   for (let index = 0; index < decoded.opCount; index++) {
     const kind = decoded.opKind(index);
@@ -73,7 +45,8 @@ export function disassemble(
   return withDecoded(bytes, address, (decoded) => {
     if (decoded.isInvalid) return { text: `db 0x${hex(bytes[0], 2)}`, length: 1 };
     const addresses = addressesIn(decoded);
-    const text = (formatter ??= createFormatter())
+    formatter ??= createFormatter();
+    const text = formatter
       .format(decoded)
       .replace(
         /(?<!-)\b0x[0-9A-F]+/g,

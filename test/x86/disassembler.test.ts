@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { disassemble } from '../../runtime/cpu/disassembler';
-import { bytesOf } from './rig';
+import { disassemble } from '../../runtime/x86/disassembler';
+import { bytesOf } from '../cpu/rig';
 
 const NAMES: Record<number, string> = { 0x1010: 'helper', 0x20000: 'table', 0x10: 'sixteen' };
 
