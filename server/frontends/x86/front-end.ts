@@ -5,7 +5,7 @@ import { ALL_DATA, findWrittenRanges } from './data/written-ranges';
 import { lowerBodies } from './liveness/module-liveness';
 import type { SiteOptions } from './module/sites';
 import { TracedModule } from './module/traced-module';
-import { findStrayRestores } from './stray-restores';
+import { findStrayRestores } from '../../../runtime/x86/tracing/stray-restores';
 
 export interface LoweredModule extends Unit {
   /** The symbols of the routines in a built module's header, by the keyword that names each. */

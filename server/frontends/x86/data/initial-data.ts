@@ -17,9 +17,9 @@ export function initialDataOf(
 }
 
 /** The tables among the instructions. */
-function addressesInCode({ relocations, tracer, naming }: TracedModule): Initializer[] {
+function addressesInCode({ relocations, operandWords, naming }: TracedModule): Initializer[] {
   return [...relocations.targets.code]
-    .filter(([offset]) => !tracer.decoder.operandWords.has(offset))
+    .filter(([offset]) => !operandWords.has(offset))
     .map(([offset, target]) => ({
       address: naming.addressOf({ image: 'code', offset }),
       value: naming.addressOf(target),

@@ -8,9 +8,8 @@ import {
   type CodeRange as Range,
 } from '../../../../runtime/formats/code-range';
 import type { Body } from '../../../graph/graph';
-import { setsDirection } from '../lowering/draft';
 import type { TracedModule } from '../module/traced-module';
-import { isLostDepth, type Trace } from '../tracer';
+import { isLostDepth, type Trace } from '../../../../runtime/x86/tracing/trace';
 import { findDataUses } from './address-flow';
 import { addressAt, type DataAddress } from './provenance';
 
@@ -48,13 +47,14 @@ function byStart(first: Range, second: Range): number {
 function mayHideAddresses(trace: Trace): boolean {
   const isLost = trace.nodes.some(({ before }) => isLostDepth(before.depth ?? 0));
   const isCutShort = trace.nodes.some(({ flow }) => flow.kind === 'stop' && flow.reason);
-  return isLost || isCutShort || setsDirection(trace);
+  const mayGoDown = trace.nodes.some(({ before }) => before.direction !== 'up');
+  return isLost || isCutShort || mayGoDown;
 }
 
 /** The addresses that are in memory from the start, in code that is not reached, or exported. */
-function looseAddresses({ relocations, tracer, symbols }: TracedModule): DataAddress[] {
+function looseAddresses({ relocations, operandWords, symbols }: TracedModule): DataAddress[] {
   const { code, data } = relocations.targets;
-  const unreached = [...code].filter(([word]) => !tracer.decoder.operandWords.has(word));
+  const unreached = [...code].filter(([word]) => !operandWords.has(word));
   return [...data.values(), ...unreached.map(([, target]) => target), ...symbols.module.exports]
     .filter(({ image }) => image === 'data')
     .map(({ offset }) => addressAt(offset));

@@ -1,12 +1,13 @@
 // A module with no symbols does not say which functions are memcpy and memset. Their code does.
-import { stackOffsetOf, type Frame } from '../frame';
-import { EAX, ECX, EDI, ESI, type Step, type Term } from '../terms';
-import type { Node, Trace } from '../tracer';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { argumentIndexOf, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
+import type { Step } from '../../../../runtime/x86/operation';
+import { EAX, ECX, EDI, ESI } from '../../../../runtime/x86/registers';
+import type { Term } from '../../../../runtime/x86/terms';
+import type { Node, Trace } from '../../../../runtime/x86/tracing/trace';
 
 /** Takes a destination, then a source or a byte, then a count of bytes. Returns the destination. */
 export type BlockRoutine = 'copy' | 'fill';
-
-type Repeat = Step & { op: 'repeat' };
 
 const IMPORTED = new Map<string, BlockRoutine>([
   ['memcpy', 'copy'],
@@ -21,27 +22,30 @@ export function importedBlockRoutine(name: string): BlockRoutine | undefined {
 /** It must do nothing but repeat one string instruction: by bytes, or by words and then bytes. */
 export function localBlockRoutine({ nodes, returned }: Trace): BlockRoutine | undefined {
   const result = returned?.[EAX.variable];
-  const returnsDestination = result?.kind === 'argument' && result.index === 0;
+  const returnsDestination = result !== undefined && argumentIndexOf(result) === 0;
   if (!returnsDestination || !nodes.every(isPlain)) return undefined;
-  const runs = nodes.flatMap((node) => {
-    const repeat = repeatOf(node);
-    return repeat ? [{ repeat, frame: node.before }] : [];
-  });
-  if (runs.length === 0 || !holdsArgument(runs[0].frame, EDI, 0)) return undefined;
+  const runs = nodes.filter(isRepeat);
+  if (runs.length === 0 || !holdsArgument(runs[0].before, EDI, 0)) return undefined;
   if (!readsArgument(nodes, 1) || !readsArgument(nodes, 2)) return undefined;
 
-  const { frame } = runs[0];
-  const coversCount = (units: (number | undefined)[]): boolean => {
+  const frame = runs[0].before;
+  const coversCount = (name: string): boolean => {
+    const units = runs.map((run) => unitOf(run, name));
     if (units.length === 1) return units[0] === 1 && holdsArgument(frame, ECX, 2);
     return units.length === 2 && units[0] === 4 && units[1] === 1;
   };
-  if (coversCount(runs.map(({ repeat }) => repeat.fills))) return 'fill';
-  const copies = coversCount(runs.map(({ repeat }) => repeat.copies));
-  return copies && holdsArgument(frame, ESI, 1) ? 'copy' : undefined;
+  if (coversCount('Stos')) return 'fill';
+  return coversCount('Movs') && holdsArgument(frame, ESI, 1) ? 'copy' : undefined;
 }
 
-function repeatOf({ operation }: Node): Repeat | undefined {
-  return operation.steps.find((step) => step.op === 'repeat');
+function isRepeat({ operation }: Node): boolean {
+  return operation.steps.some((step) => step.op === 'repeat');
+}
+
+/** How many bytes each repeat writes, if it is the instruction of that name. */
+function unitOf({ operation: { form } }: Node, name: string): number | undefined {
+  const [target] = form.operands;
+  return form.name === name && target.kind === 'memory' ? target.size : undefined;
 }
 
 /** It goes straight on, and changes only registers and the stack unless it is a repeat. */
@@ -54,12 +58,11 @@ function isPlain(node: Node): boolean {
     if (step.target.kind === 'register') return true;
     return stackOffsetOf(before.evaluate(step.target.address)) !== undefined;
   };
-  return repeatOf(node) !== undefined || operation.steps.every(isLocal);
+  return isRepeat(node) || operation.steps.every(isLocal);
 }
 
 function holdsArgument(frame: Frame, term: Term, index: number): boolean {
-  const value = frame.evaluate(term);
-  return value.kind === 'argument' && value.index === index;
+  return argumentIndexOf(frame.evaluate(term)) === index;
 }
 
 function readsArgument(nodes: readonly Node[], index: number): boolean {

@@ -8,10 +8,12 @@ import {
   type Instruction,
   type Site,
 } from '../../../graph/graph';
-import { isCallersRegister, type Frame } from '../frame';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { isCallersRegister } from '../../../../runtime/x86/tracing/values';
 import type { TracedModule } from '../module/traced-module';
-import { combine, EAX, EDX, ESP, memoryAt, type Term } from '../terms';
-import { isLostDepth, type Callee, type Node } from '../tracer';
+import { EAX, EDX, ESP } from '../../../../runtime/x86/registers';
+import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
+import { isLostDepth, type Callee, type Node } from '../../../../runtime/x86/tracing/trace';
 import { importedBlockRoutine, localBlockRoutine, type BlockRoutine } from './block-routines';
 import { holdsCallersEbp, type ExpressionLowering } from './expressions';
 import { CHANGED_BY_C, changedBy } from './registers';

@@ -11,7 +11,7 @@ import {
 } from '../../../graph/graph';
 import { maskOf } from '../../../graph/operators';
 import { addTo } from '../../../support/collections';
-import { REGISTERS, type Cell } from '../terms';
+import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 
 /** By the variable that is written. */
 type Updates = ReadonlyMap<Variable, readonly Assignment[]>;

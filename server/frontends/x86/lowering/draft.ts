@@ -5,10 +5,15 @@ import {
   type Instruction,
   type Terminator,
 } from '../../../graph/graph';
-import type { Frame } from '../frame';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import type { TracedModule } from '../module/traced-module';
-import { EAX, TABLE_INDEX } from '../terms';
-import { applyStep, type Callee, type Node, type Trace } from '../tracer';
+import { EAX, TABLE_INDEX } from '../../../../runtime/x86/registers';
+import {
+  applyStep,
+  type Callee,
+  type Node,
+  type Trace,
+} from '../../../../runtime/x86/tracing/trace';
 import { BlockConstants } from './block-constants';
 import { CallLowering } from './calls';
 import { Overlaps } from './cells';
@@ -45,7 +50,7 @@ class FunctionLowering {
   ) {
     this.constants = new BlockConstants(layout);
     this.expressions = new ExpressionLowering(layout, this.constants, module);
-    this.steps = new StepLowering(this.expressions, layout, module.sites, setsDirection(trace));
+    this.steps = new StepLowering(this.expressions, layout, module.sites);
     this.calls = new CallLowering(this.expressions, layout, module);
     const reached = new Set([trace.nodes[0]]);
     for (const node of trace.nodes.flatMap(({ next }) => next)) {
@@ -141,10 +146,4 @@ class FunctionLowering {
     const cases = targets.map((target, value) => ({ value, target }));
     return { op: 'switch', value: variable(TABLE_INDEX.variable), cases, otherwise: last, site };
   }
-}
-
-export function setsDirection({ nodes }: Trace): boolean {
-  return nodes.some(({ operation }) =>
-    operation.steps.some((step) => step.op === 'direction' && step.set),
-  );
 }

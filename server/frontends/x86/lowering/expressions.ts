@@ -1,16 +1,14 @@
 import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
-import { stackOffsetOf, type Frame, type Value } from '../frame';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { stackOffsetOf, type Value } from '../../../../runtime/x86/tracing/values';
 import type { TracedModule } from '../module/traced-module';
-import { EBP, ESP, memoryAt, type Memory, type Term } from '../terms';
+import { EBP, ESP } from '../../../../runtime/x86/registers';
+import { memoryAt, type Halves, type Memory, type Term } from '../../../../runtime/x86/terms';
 import type { BlockConstants } from './block-constants';
 import type { StackLayout } from './stack-layout';
 
 /** A larger factor is no size of an element. */
 const LARGEST_STRIDE = 0x10000;
-
-export function isAccessWidth(bytes: number): bytes is 1 | 2 | 4 {
-  return bytes === 1 || bytes === 2 || bytes === 4;
-}
 
 export function holdsCallersEbp(value: Value): boolean {
   return value.kind === 'entry' && value.register === EBP.variable;
@@ -48,6 +46,13 @@ export class ExpressionLowering {
         return this.load(term, frame);
       case 'unknown':
         return this.mixture(term.from ?? [], frame);
+      case 'wide': {
+        const halves = ({ low, high }: Halves): { low: Expression; high: Expression } => ({
+          low: this.value(low, frame),
+          high: this.value(high, frame),
+        });
+        return { ...term, left: halves(term.left), right: halves(term.right) };
+      }
       case 'binary':
         return (
           this.element(term, frame, false) ??
@@ -81,7 +86,6 @@ export class ExpressionLowering {
 
   private load(memory: Memory, frame: Frame): Expression {
     const bytes = memory.size;
-    if (!isAccessWidth(bytes)) return UNKNOWN;
     const offset = this.offsetOfVariable(memory, frame);
     if (offset !== undefined) return this.constants.read(this.layout.variableAt(offset, bytes));
     return { kind: 'load', address: this.address(memory.address, frame), bytes, untyped: true };

@@ -1,6 +1,8 @@
-import { isCallersRegister, stackOffsetOf, type Frame } from '../frame';
-import type { Step, Term } from '../terms';
-import { applyStep, type Node, type Trace } from '../tracer';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { isCallersRegister, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
+import type { Step } from '../../../../runtime/x86/operation';
+import { partsOf, type Term } from '../../../../runtime/x86/terms';
+import { applyStep, type Node, type Trace } from '../../../../runtime/x86/tracing/trace';
 
 /** What the instructions of a function do with its stack, by offset from ESP at entry. */
 export class StackUse {
@@ -69,10 +71,7 @@ export class StackUse {
   }
 
   private noteReads(term: Term, frame: Frame): void {
-    if (term.kind === 'binary') {
-      this.noteReads(term.left, frame);
-      this.noteReads(term.right, frame);
-    }
+    for (const part of partsOf(term)) this.noteReads(part, frame);
     const offset = offsetOfAccess(term, frame);
     if (offset !== undefined && offset >= (frame.depth ?? 0)) this.read.add(offset);
   }

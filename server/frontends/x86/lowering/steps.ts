@@ -1,24 +1,11 @@
-import {
-  binary,
-  constant,
-  type BlockWrite,
-  type Instruction,
-  type Site,
-} from '../../../graph/graph';
-import { stackOffsetOf, type Frame } from '../frame';
+import { type BlockWrite, type Instruction, type Site } from '../../../graph/graph';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { Sites } from '../module/sites';
-import {
-  EAX,
-  ECX,
-  ESI,
-  ESP,
-  TABLE_INDEX,
-  type Memory,
-  type Operation,
-  type Step,
-  type Term,
-} from '../terms';
-import { isAccessWidth, type ExpressionLowering } from './expressions';
+import type { Operation, Step } from '../../../../runtime/x86/operation';
+import { ESP, TABLE_INDEX } from '../../../../runtime/x86/registers';
+import type { Memory, Term } from '../../../../runtime/x86/terms';
+import { type ExpressionLowering } from './expressions';
 import type { StackLayout } from './stack-layout';
 
 const INTERRUPT_FLAG = 0x200;
@@ -30,8 +17,6 @@ export class StepLowering {
     private readonly expressions: ExpressionLowering,
     private readonly layout: StackLayout,
     private readonly sites: Sites,
-    /** The function has an STD, so its string instructions may run downwards. */
-    private readonly setsDirection: boolean,
   ) {}
 
   lower(step: Step, operation: Operation, frame: Frame): Instruction[] {
@@ -47,6 +32,8 @@ export class StepLowering {
         const count = step.count && this.expressions.value(step.count, frame);
         return [{ op: 'port', port, value, count, site }];
       }
+      case 'write':
+        return [this.blockWrite(step, frame, site)];
       case 'repeat':
         return [{ op: 'repeat', count: this.expressions.value(step.count, frame), site }];
       default:
@@ -75,12 +62,10 @@ export class StepLowering {
     if (target === ESP) return [];
     const value = this.expressions.value(step.value, frame);
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
-    if (step.repeated) return [this.repeatedWrite(target, operation, frame)];
 
     // Saved flags only pass through a pushed word, as through a register, so it has no site.
     const site = isPush(target, frame) ? undefined : this.sites.at(operation.offset);
     const bytes = target.size;
-    if (!isAccessWidth(bytes)) return [this.unknownWrite(target, frame, site)];
     const offset = this.expressions.offsetOfVariable(target, frame);
     if (offset === undefined) {
       const address = this.expressions.address(target.address, frame);
@@ -91,32 +76,24 @@ export class StepLowering {
     return [{ op: 'assign', variable: cell, value, site, savesFlags }];
   }
 
-  private unknownWrite({ address, size }: Memory, frame: Frame, site?: Site): BlockWrite {
+  private blockWrite(step: Step & { op: 'write' }, frame: Frame, site: Site): BlockWrite {
+    const address = this.expressions.address(step.address, frame);
+    const bytes = this.expressions.value(step.bytes, frame);
     return {
       op: 'write',
-      address: this.expressions.address(address, frame),
-      bytes: constant(size),
-      contents: { kind: 'unknown' },
+      address,
+      bytes,
+      contents: this.contentsOf(step, frame),
       untyped: true,
       site,
     };
   }
 
-  private repeatedWrite(target: Memory, operation: Operation, frame: Frame): BlockWrite {
-    const first = this.unknownWrite(target, frame, this.sites.at(operation.offset));
-    const bytes = binary('*', this.expressions.value(ECX, frame), first.bytes);
-    if (!this.setsDirection)
-      return { ...first, bytes, contents: this.contentsOf(operation, frame) };
-    // The run lies on one side of the first element or on the other.
-    const address = binary('-', first.address, binary('-', bytes, first.bytes));
-    return { ...first, address, bytes: binary('-', binary('+', bytes, bytes), first.bytes) };
-  }
-
-  private contentsOf({ steps }: Operation, frame: Frame): BlockWrite['contents'] {
-    const { copies, fills = 0 } = steps.find((step) => step.op === 'repeat') ?? {};
-    if (copies) return { kind: 'copy', from: this.expressions.value(ESI, frame) };
-    if (!isAccessWidth(fills)) return { kind: 'unknown' };
-    return { kind: 'fill', value: this.expressions.value(EAX, frame), bytes: fills };
+  private contentsOf({ contents }: Step & { op: 'write' }, frame: Frame): BlockWrite['contents'] {
+    if (contents.kind === 'unknown') return contents;
+    if (contents.kind === 'copy')
+      return { kind: 'copy', from: this.expressions.value(contents.from, frame) };
+    return { ...contents, value: this.expressions.value(contents.value, frame) };
   }
 }
 

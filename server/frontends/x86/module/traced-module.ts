@@ -1,10 +1,8 @@
-import { mapCode } from '../../../../runtime/debuginfo/code/code-map';
-import { MachineCode } from '../../../../runtime/debuginfo/code/machine-code';
 import { ModuleSymbols } from '../../../../runtime/debuginfo/module-symbols';
 import type { NlmModule } from '../../../../runtime/formats/nlm/module';
-import { OperationDecoder } from '../decoder';
-import { Relocations } from '../relocations';
-import { Tracer, type Trace } from '../tracer';
+import type { Relocations } from '../../../../runtime/x86/module/relocations';
+import type { Trace } from '../../../../runtime/x86/tracing/trace';
+import { traceModule, type Tracer } from '../../../../runtime/x86/tracing/tracer';
 import { Naming } from './naming';
 import { Sites, type SiteOptions } from './sites';
 
@@ -16,6 +14,8 @@ export class TracedModule {
   readonly naming: Naming;
   readonly tracer: Tracer;
   readonly traces: readonly Trace[];
+  /** The relocated words that are operands of traced code. */
+  readonly operandWords: ReadonlySet<number>;
   private readonly exported: Set<number>;
   private readonly called = new Set<number>();
   /** The return instructions in which several functions end. */
@@ -29,16 +29,14 @@ export class TracedModule {
   ) {
     this.symbols = new ModuleSymbols(module);
     this.sites = new Sites(this.symbols, options);
-    this.relocations = new Relocations(module);
+    this.relocations = this.symbols.code().relocations;
     const exportedCode = module.exports.filter(({ image }) => image === 'code');
     this.exported = new Set(exportedCode.map(({ offset }) => offset));
     const named = this.symbols.functions.map(({ entry }) => entry);
-    this.tracer = traceModule(module, this.relocations, [
-      ...headerEntries,
-      ...this.exported,
-      ...named,
-    ]);
+    const known = [...headerEntries, ...this.exported, ...named];
+    this.tracer = traceModule(this.symbols.code(), known, this.symbols.scopes().functionRanges);
     this.traces = [...this.tracer.traces.values()];
+    this.operandWords = this.tracer.operandWords();
     // A built module is checked alone, so its data stays in one piece.
     const shared = options.moduleName === undefined ? module.exports : exportedCode;
     this.naming = new Naming(
@@ -81,28 +79,4 @@ export class TracedModule {
       }
     }
   }
-}
-
-/** Mapping the code decodes all of it once more, so that is done only if a function is missing. */
-function traceModule(module: NlmModule, relocations: Relocations, known: number[]): Tracer {
-  const decoder = new OperationDecoder(module.code, relocations);
-  const traceFrom = (entries: readonly number[]): Tracer => {
-    const tracer = new Tracer(decoder, relocations, entries);
-    for (const entry of tracer.entries) tracer.trace(entry);
-    return tracer;
-  };
-  const inCode = known.filter((entry) => entry < module.code.length);
-  const entries = new Set(inCode.sort((first, second) => first - second));
-  const tracer = traceFrom([...entries]);
-  const cases = switchCasesOf(tracer);
-  const isComplete =
-    tracer.entries.size === entries.size &&
-    [...relocations.pointedAt.code].every((offset) => entries.has(offset) || cases.has(offset));
-  return isComplete ? tracer : traceFrom(mapCode(new MachineCode(module), known).entries);
-}
-
-function switchCasesOf({ traces }: Tracer): Set<number> {
-  const nodes = [...traces.values()].flatMap((trace) => trace.nodes);
-  const cases = nodes.filter(({ flow }) => flow.kind === 'switch').flatMap(({ next }) => next);
-  return new Set(cases.map(({ operation }) => operation.offset));
 }

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { lowerModule } from '../../../../server/frontends/x86/front-end';
-import { REGISTER_NAMES } from '../../../../server/frontends/x86/terms';
+import { REGISTER_NAMES } from '../../../../runtime/x86/registers';
 import { forEachStep, type Step } from '../../../../server/graph/walk';
 import { driver } from './compiled-drivers';
 import { assemblyDriver, buildSources, stripped } from './fixture';
