@@ -59,7 +59,7 @@ function cOptionsOf({ flags }: Layout): COptions {
     includeFolders: [...flags.includeFolders, ...includeFolders().slice(1)],
     libraryFolder: assetPath('include'),
     defines,
-    flags: flags.others,
+    flags: [...flags.others, `-O${flags.optimize ?? '0'}`],
   };
 }
 

@@ -1,6 +1,5 @@
 // Reads the three spellings of inline assembly into one form.
-import { spell } from './preprocessor/macros';
-import { closerOf, integerOf, unquote, type Token } from './text/token';
+import { closerOf, integerOf, spell, unquote, type Token } from './text/token';
 
 export interface AssemblyLine {
   text: string;

@@ -6,7 +6,7 @@ import { siteOf } from '../text/token';
 import type { Context } from './context';
 import { converted, defaultPromotion, integerTypeOf } from './conversions';
 import { linkedBinding } from './declarations';
-import { valueOf } from './expressions';
+import { lowerForEffects, valueOf } from './expressions';
 import { isWide, unknownValue, type Place, type Value } from './operand';
 import { convertTo } from './reinterpretations';
 import { lowerStatements } from './statements';
@@ -109,6 +109,15 @@ function resultAtEnd({ assembler, builder, function: { returns } }: Context): Va
   return converted(builder, { type: UNSIGNED, value: assembler.result }, returns);
 }
 
+/** The length in a parameter such as `int row[count++]` is worked out on entry. */
+function evaluateLengths(context: Context, { declarator }: FunctionNode): void {
+  const list = declarator.derivations.at(-1);
+  if (list?.kind !== 'function') return;
+  for (const derivation of list.parameters.flatMap((parameter) => parameter.declarator.derivations))
+    if (derivation.kind === 'array' && derivation.length)
+      lowerForEffects(context, derivation.length);
+}
+
 function lowerBody(
   context: Context,
   node: FunctionNode,
@@ -124,6 +133,7 @@ function lowerBody(
     const place = receive(context, parameter);
     if (parameter.name) scope.declare('name', parameter.name, { kind: 'local', place });
   }
+  evaluateLengths(context, node);
   lowerStatements(context, node.body.statements);
   builder.end(wayOut(context, resultAtEnd(context), siteOf(node.last)));
   context.labels.finish();

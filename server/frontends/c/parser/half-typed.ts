@@ -1,22 +1,41 @@
-// Finishes the line that is being typed, so that it takes nothing from the lines below and their findings stay put.
-import { KEYWORDS, MODIFIERS, STATEMENT_KEYWORDS, TAG_KEYWORDS, TYPE_WORDS } from './keywords';
+// Finishes the line that is being typed, so that it takes nothing from the lines below and their
+// findings stay put.
 import type { Scope } from '../scope/scope';
 import type { Token } from '../text/token';
+import { KEYWORDS, MODIFIERS, STATEMENT_KEYWORDS, TAG_KEYWORDS, TYPE_WORDS } from './keywords';
 
 /** Stands for an operand that is not typed yet. Nothing declares it, so its value is unknown. */
 const MISSING_OPERAND = '__missing';
 const NEEDS_OPERAND = /^([-+*/%&|^<>=!]=?|~|<<=?|>>=?|&&|\|\|)$/;
+/** With nothing after them, these are dropped. */
+const DANGLING = new Set([',', '->', '.']);
 const TESTS = new Set<string | undefined>(['if', 'while', 'for', 'switch']);
-const CONTINUES_TYPE = /^(unsigned|signed|long|short|sizeof)$/;
+const ENDS_STATEMENT = new Set([';', '{', '}']);
+const LEADS_STATEMENT = new Set([':', 'else', 'do', ')']);
+/** The words that a name on the next line surely belongs to. */
+const LEADS_NAME = new Set([
+  ...STATEMENT_KEYWORDS,
+  ...MODIFIERS,
+  ...TAG_KEYWORDS,
+  ...['unsigned', 'signed', 'long', 'short', 'sizeof', '_Complex', '__label__'],
+]);
 
-/** A `list` is the braces of an initializer or an enumeration, and a `block` any others. The rest but `[` are parentheses. */
+/**
+ * A `list` is the braces of an initializer or an enumeration, and a `block` any others. The rest
+ * but `[` are parentheses.
+ */
 type Bracket = 'block' | 'list' | '[' | '(' | 'call' | 'test' | 'for';
+
+function isHeadOfStatement(bracket: Bracket | undefined): boolean {
+  return bracket === 'test' || bracket === 'for';
+}
 
 class Finisher {
   private readonly tokens: Token[] = [];
   private readonly open: Bracket[] = [];
   private innermost: Bracket | undefined = undefined;
   private lastClosed: Bracket | undefined = undefined;
+  /** The column at which the last line began. */
   private indentation = 0;
 
   constructor(
@@ -25,14 +44,22 @@ class Finisher {
   ) {}
 
   run(): Token[] {
-    for (let index = 0; index < this.input.length; index++) this.take(index);
+    const { input, tokens } = this;
+    for (let index = 0; index < input.length; index++) {
+      const token = input[index];
+      const mayEndSomething =
+        token.startsLine || token.kind === 'punctuation' || STATEMENT_KEYWORDS.has(token.text);
+      if (mayEndSomething) this.take(index);
+      else tokens.push(token);
+    }
     while (this.innermost) {
-      if (this.isInBrackets) this.closeBrackets(true);
+      if (this.isInBrackets) this.endStatementInBrackets();
       if (this.leave()) this.add('}');
     }
-    return this.tokens;
+    return tokens;
   }
 
+  /** In parentheses or square brackets. */
   private get isInBrackets(): boolean {
     return this.innermost !== undefined && this.innermost !== 'block' && this.innermost !== 'list';
   }
@@ -45,6 +72,11 @@ class Finisher {
     this.tokens.push(this.last.standIn(text, text === MISSING_OPERAND ? 'name' : 'punctuation'));
   }
 
+  private enter(bracket: Bracket): void {
+    this.open.push(bracket);
+    this.innermost = bracket;
+  }
+
   private leave(): Bracket | undefined {
     this.lastClosed = this.open.pop();
     this.innermost = this.open.at(-1);
@@ -54,130 +86,126 @@ class Finisher {
   private take(index: number): void {
     const token = this.input[index];
     const { text } = token;
-    if (!token.startsLine && token.kind !== 'punctuation' && !STATEMENT_KEYWORDS.has(text))
-      return void this.tokens.push(token);
     if (this.isInBrackets) this.finishBrackets(index);
     if (token.startsLine) {
       if (this.innermost === 'block') this.finishStatement(index);
       this.indentation = token.column;
     }
-    if (text === '(' || text === '[' || text === '{')
-      this.open.push((this.innermost = this.kindOfBracket(text)));
+    if (text === '(') this.enter(this.kindOfParenthesis());
+    else if (text === '{') this.enter(this.kindOfBrace());
+    else if (text === '[') this.enter('[');
     else if (text === '}') this.leave();
     else if (text === ')' || text === ']') {
+      // One that closes nothing is dropped.
       if (!this.isInBrackets) return;
       this.leave();
     }
     this.tokens.push(token);
   }
 
-  private kindOfBracket(text: string): Bracket {
-    const { tokens, innermost } = this;
-    const before = tokens.at(-1);
-    if (text === '[') return text;
-    if (text === '(') {
-      if (TESTS.has(before?.text)) return before?.text === 'for' ? 'for' : 'test';
-      return before?.kind === 'name' && !KEYWORDS.has(before.text) ? 'call' : '(';
-    }
-    const isLiteral = innermost !== undefined && before?.text === ')' && this.lastClosed === '(';
-    const isEnumeration = before?.text === 'enum' || tokens.at(-2)?.text === 'enum';
-    return innermost === 'list' || before?.text === '=' || isLiteral || isEnumeration
-      ? 'list'
-      : 'block';
+  private kindOfParenthesis(): Bracket {
+    const before = this.tokens.at(-1);
+    if (before?.text === 'for') return 'for';
+    if (TESTS.has(before?.text)) return 'test';
+    return before?.kind === 'name' && !KEYWORDS.has(before.text) ? 'call' : '(';
   }
 
+  private kindOfBrace(): Bracket {
+    const { tokens, innermost } = this;
+    const before = tokens.at(-1)?.text;
+    // GNU's `({ ... })`.
+    if (before === '(') return 'block';
+    const isInitializer = innermost === 'list' || before === '=';
+    const isLiteral = innermost !== undefined && before === ')' && this.lastClosed === '(';
+    const isEnumeration = before === 'enum' || tokens.at(-2)?.text === 'enum';
+    return isInitializer || isLiteral || isEnumeration ? 'list' : 'block';
+  }
+
+  /** Closes the open brackets if the token cannot stand in them. */
   private finishBrackets(index: number): void {
-    const { input, open, innermost } = this;
-    const token = input[index];
+    const token = this.input[index];
     const { text } = token;
+    const isInFor = this.innermost === 'for';
     if (text === ';') {
-      if (innermost !== 'for') this.closeBrackets(false);
-    } else if (text === '}' || (token.kind === 'name' && STATEMENT_KEYWORDS.has(text)))
-      this.closeBrackets(true);
+      if (!isInFor) this.closeBrackets();
+    } else if (text === '}' || STATEMENT_KEYWORDS.has(text)) this.endStatementInBrackets();
     else if (text === '{') {
-      const opensBlock =
-        (token.startsLine || input[index + 1]?.startsLine) &&
-        this.last.text !== '(' &&
-        open.length > 1;
-      if (opensBlock && (innermost === 'test' || innermost === 'for')) this.closeBrackets(false);
+      if (this.opensBody(index)) this.closeBrackets();
     } else if (text === ')' || text === ']') {
       // Here a `*` may end the name of a type.
       if (this.last.text !== '*') this.finishOperand();
-    } else if (
-      token.startsLine &&
-      open[0] === 'block' &&
-      innermost !== 'for' &&
-      this.cannotGoOn(index)
-    )
-      this.closeBrackets(true);
+    } else if (token.startsLine && this.open[0] === 'block' && !isInFor) {
+      if (this.cannotGoOn(index)) this.endStatementInBrackets();
+    }
   }
 
-  private closeBrackets(needsEnd: boolean): void {
+  /** Whether the brace is that of an `if` or a loop whose parenthesis is still open. */
+  private opensBody(index: number): boolean {
+    if (!isHeadOfStatement(this.innermost) || this.open.length < 2) return false;
+    const isAtLineBreak = this.input[index].startsLine || this.input[index + 1]?.startsLine;
+    return isAtLineBreak && this.last.text !== '(';
+  }
+
+  private closeBrackets(): void {
     this.finishOperand();
     while (this.isInBrackets) this.add(this.leave() === '[' ? ']' : ')');
-    if (
-      needsEnd &&
-      this.innermost !== 'list' &&
-      this.lastClosed !== 'test' &&
-      this.lastClosed !== 'for'
-    )
-      this.add(';');
+  }
+
+  private endStatementInBrackets(): void {
+    this.closeBrackets();
+    if (this.innermost !== 'list' && !isHeadOfStatement(this.lastClosed)) this.add(';');
   }
 
   private finishOperand(): void {
-    const { tokens, innermost } = this;
-    while (
-      tokens.length > 1 &&
-      (this.last.text === ',' || this.last.text === '->' || this.last.text === '.')
-    )
-      tokens.pop();
+    const { tokens } = this;
+    while (tokens.length > 1 && DANGLING.has(this.last.text)) tokens.pop();
     const { kind, text } = this.last;
     if (kind !== 'punctuation' || text === ')') return;
-    const isEmpty = text === '(' && innermost === 'test';
-    if (isEmpty || NEEDS_OPERAND.test(text)) this.add(MISSING_OPERAND);
+    const isEmptyTest = text === '(' && this.innermost === 'test';
+    if (isEmptyTest || NEEDS_OPERAND.test(text)) this.add(MISSING_OPERAND);
   }
 
+  /** Ends the statement before the token that starts a line, if that cannot be part of it. */
   private finishStatement(index: number): void {
     const { text } = this.input[index];
     if (TESTS.has(this.last.text) && text !== '(') this.tokens.pop();
-    const { last } = this;
-    if (last.text === ';' || last.text === '{' || last.text === '}') return;
-    const leadsStatement =
-      last.text === ':' || last.text === 'else' || last.text === 'do' || last.text === ')';
-    const isUnfinished = text === '}' || (STATEMENT_KEYWORDS.has(text) && !leadsStatement);
-    if (!isUnfinished && !this.cannotGoOn(index)) return;
+    if (ENDS_STATEMENT.has(this.last.text)) return;
+    const startsAnother = STATEMENT_KEYWORDS.has(text) && !LEADS_STATEMENT.has(this.last.text);
+    if (text !== '}' && !startsAnother && !this.cannotGoOn(index)) return;
     this.finishOperand();
     this.add(';');
   }
 
   /** Whether the token that starts this line is no sequel to the line before. */
   private cannotGoOn(index: number): boolean {
-    const { last, tokens } = this;
+    const { last } = this;
     const token = this.input[index];
+    const isIndented = token.column > this.indentation;
     // A member's name on a line of its own is indented further.
-    if (last.text === '->' || last.text === '.')
-      return token.kind !== 'name' || token.column <= this.indentation;
+    if (last.text === '->' || last.text === '.') return token.kind !== 'name' || !isIndented;
     if (token.kind !== 'name') return false;
-    if (last.text === '++' || last.text === '--')
-      return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
-    if (last.kind === 'punctuation')
-      return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
-    if (last.kind !== 'name') return last.kind !== 'string' || token.column <= this.indentation;
-    if (
-      STATEMENT_KEYWORDS.has(last.text) ||
-      MODIFIERS.has(last.text) ||
-      TAG_KEYWORDS.has(last.text) ||
-      CONTINUES_TYPE.test(last.text)
-    )
-      return false;
-    if (this.isType(token)) return true;
-    if (!this.isType(last) && !TAG_KEYWORDS.has(tokens.at(-2)?.text)) return true;
+    if (last.kind === 'name') return this.cannotFollowName(index);
+    if (last.kind === 'string') return !isIndented;
+    if (last.kind !== 'punctuation') return true;
+    if (last.text === '++' || last.text === '--') return this.endsWithPostfix();
+    return last.text === ']' || (last.text === ')' && this.lastClosed === 'call');
+  }
+
+  private endsWithPostfix(): boolean {
+    const { last, tokens } = this;
+    return !last.startsLine && !last.spaced && /^[\w\]]/.test(tokens[tokens.length - 2].text);
+  }
+
+  /** A name goes on from a name only as what a type declares. */
+  private cannotFollowName(index: number): boolean {
+    const { last } = this;
+    const token = this.input[index];
+    if (LEADS_NAME.has(last.text)) return false;
+    const endsWithType = this.isType(last) || TAG_KEYWORDS.has(this.tokens.at(-2)?.text);
+    if (!endsWithType || this.isType(token)) return true;
     const after = this.input[index + 1]?.text;
-    return (
-      after === '->' ||
-      after === '.' ||
-      (after === '(' && this.scope.name(token.text) !== undefined)
-    );
+    if (after === '(') return this.scope.name(token.text) !== undefined;
+    return after === '->' || after === '.';
   }
 
   private isType({ text }: Token): boolean {

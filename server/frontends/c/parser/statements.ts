@@ -74,10 +74,22 @@ function parseByKeyword(cursor: Cursor): StatementNode {
     cursor.take();
     return { kind: 'label', label };
   }
-  if (startsDeclaration(cursor)) return parseDeclaration(cursor);
+  if (startsDeclaration(cursor)) return parseLocalDeclaration(cursor);
   const value = parseExpression(cursor);
   cursor.expectSemicolon();
   return { kind: 'expression', value };
+}
+
+/** The body of a function inside another, which clang refuses, is passed over. */
+function parseLocalDeclaration(cursor: Cursor): StatementNode {
+  const declaration = parseDeclaration(cursor);
+  const declaresFunction =
+    declaration.items.at(-1)?.declarator.derivations.at(-1)?.kind === 'function';
+  if (declaresFunction && cursor.previous.text !== ';' && cursor.text === '{') {
+    cursor.complain();
+    parseBlock(cursor);
+  }
+  return declaration;
 }
 
 function isLabel(statement: StatementNode): boolean {

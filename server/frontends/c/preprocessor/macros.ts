@@ -1,211 +1,144 @@
-import { lex } from '../text/lexer';
+// Expands macros.
+import { basename } from 'node:path';
 import { LimitError, LIMITS } from '../limits';
 import type { Token } from '../text/token';
+import type { Macro } from './macro';
+import { substitute, type Expander, type Invocation } from './substitution';
 
-export interface Macro {
-  /** Absent for an object-like macro. */
-  parameters?: string[];
-  variadic: boolean;
-  /** The whole definition. Macros that read the same expand the same. */
-  text: string;
-  body: readonly Token[];
-  /** It is being expanded. */
-  active: boolean;
-}
-
-/** Reads what follows `#define`. */
-export function defineMacro(line: readonly Token[]): Macro {
-  const text = spell(line);
-  if (line[1]?.text !== '(' || line[1].spaced)
-    return { text, variadic: false, body: line.slice(1), active: false };
-  const close = line.findIndex((token) => token.text === ')');
-  const list = line.slice(2, close < 0 ? line.length : close);
-  const parameters = list.filter((token) => token.kind === 'name').map((token) => token.text);
-  const variadic = list.at(-1)?.text === '...';
-  if (variadic && list.at(-2)?.kind !== 'name') parameters.push('__VA_ARGS__');
-  return {
-    text,
-    parameters,
-    variadic,
-    body: close < 0 ? [] : line.slice(close + 1),
-    active: false,
-  };
-}
-
-export function spell(tokens: readonly Token[]): string {
-  return tokens
-    .map((token, index) => (index > 0 && token.spaced ? ` ${token.text}` : token.text))
-    .join('');
-}
-
+/** Text that is being read: the input, or what a macro in it became. */
 interface Frame {
   tokens: readonly Token[];
   index: number;
-  macro?: Macro;
+  macro: Macro | undefined;
 }
 
-export class Macros {
-  readonly defined = new Map<string, Macro>();
+/** The macros whose text depends on where they stand. */
+export const POSITIONAL_MACROS = ['__LINE__', '__COUNTER__'];
+const OTHER_BUILT_IN_MACROS = ['__FILE__', '__DATE__', '__TIME__'];
+const BUILT_IN_MACROS = new Set([...POSITIONAL_MACROS, ...OTHER_BUILT_IN_MACROS]);
+
+export class Macros implements Expander {
   /** While it is set, it collects each name that is looked up. */
   consulted: Set<string> | undefined;
-  private depth = 0;
+  /** How many tokens have been read or made. */
   total = 0;
+  /** What `#line` adds to `__LINE__`. */
+  lineOffset = 0;
+  /** Those that are being expanded. */
+  private readonly active = new Set<Macro>();
+  private depth = 0;
   /** `total` when the outermost expansion began. */
   private totalAtStart = 0;
   private counter = 0;
 
+  constructor(readonly defined: Map<string, Macro>) {}
+
+  has(name: string): boolean {
+    return this.defined.has(name) || BUILT_IN_MACROS.has(name);
+  }
+
   /** Counts tokens against the limit for a whole file. */
   spend(count: number, at: Token): void {
     this.total += count;
-    if (this.total > LIMITS.tokens)
-      throw new LimitError(
-        `With its headers and macros, this file has over ${LIMITS.tokens} tokens.`,
-        at,
-      );
+    if (this.total <= LIMITS.tokens) return;
+    const message = `With its headers and macros, this file has over ${LIMITS.tokens} tokens.`;
+    throw new LimitError(message, at);
+  }
+
+  spendOnExpansion(count: number, at: Token): void {
+    this.spend(count, at);
+    if (this.total - this.totalAtStart > LIMITS.expansionTokens)
+      throw new LimitError(`This macro expands to over ${LIMITS.expansionTokens} tokens.`, at);
   }
 
   expand(input: readonly Token[]): Token[] {
     const output: Token[] = [];
-    const frames: Frame[] = [{ tokens: input, index: 0 }];
-    const peek = (): Token | undefined => {
-      for (let frame = frames[frames.length - 1]; ; frame = frames[frames.length - 1]) {
-        if (frame.index < frame.tokens.length || !frame.macro) return frame.tokens[frame.index];
-        frame.macro.active = false;
-        this.depth--;
-        frames.pop();
+    const frames: Frame[] = [{ tokens: input, index: 0, macro: undefined }];
+    for (let token = this.take(frames); token; token = this.take(frames)) {
+      if (token.kind !== 'name' || token.painted) {
+        output.push(token);
+        continue;
       }
-    };
-    const next = (): Token | undefined => {
-      const token = peek();
-      if (token) frames[frames.length - 1].index++;
-      return token;
-    };
-    const [outermost] = frames;
-    const nextOfNote = (): Token | undefined => {
-      // Most of a file is no macro, and is passed on at once.
-      if (frames.length === 1)
-        while (outermost.index < input.length && this.isPlain(input[outermost.index]))
-          output.push(input[outermost.index++]);
-      return next();
-    };
-    for (let token = nextOfNote(); token; token = nextOfNote()) {
-      const macro =
-        token.kind === 'name' && !token.painted ? this.defined.get(token.text) : undefined;
-      if (token.kind === 'name') this.consulted?.add(token.text);
-      if (macro?.active) output.push(Object.assign(token.shownAt(token, token), { painted: true }));
-      else if (!macro || (macro.parameters && peek()?.text !== '('))
-        output.push(token.text.charCodeAt(0) === 95 ? this.builtIn(token) : token);
-      else {
-        if (this.depth === 0) this.totalAtStart = this.total;
-        if (this.depth >= LIMITS.macroDepth)
-          throw new LimitError(`Macros nest more than ${LIMITS.macroDepth} deep here.`, token);
-        const { actuals, last } = macro.parameters
-          ? this.readArguments(macro, peek, next)
-          : { actuals: [], last: token };
-        this.depth++;
-        frames.push({ tokens: this.substitute(macro, actuals, token, last), index: 0, macro });
-        macro.active = true;
-      }
+      this.consulted?.add(token.text);
+      const macro = this.defined.get(token.text);
+      if (!macro) output.push(token.text[0] === '_' ? this.builtIn(token) : token);
+      else if (this.active.has(macro)) output.push(token.paintedCopy());
+      else if (macro.parameters && this.peek(frames)?.text !== '(') output.push(token);
+      else this.invoke(macro, token, frames);
     }
     return output;
   }
 
-  private isPlain({ kind, text }: Token): boolean {
-    if (kind !== 'name') return true;
-    if (text[0] === '_' || this.defined.has(text)) return false;
-    this.consulted?.add(text);
-    return true;
+  /** Ends each expansion that has been read to its end. */
+  private peek(frames: Frame[]): Token | undefined {
+    for (;;) {
+      const { tokens, index, macro } = frames[frames.length - 1];
+      if (index < tokens.length) return tokens[index];
+      if (!macro) return undefined;
+      this.active.delete(macro);
+      this.depth--;
+      frames.pop();
+    }
   }
 
-  private builtIn(token: Token): Token {
-    if (token.text === '__LINE__')
-      return token.standIn(String((token.from ?? token).line), 'number');
-    if (token.text === '__COUNTER__') return token.standIn(String(this.counter++), 'number');
-    return /^__(FILE|DATE|TIME)__$/.test(token.text) ? token.standIn('""', 'string') : token;
+  private take(frames: Frame[]): Token | undefined {
+    const token = this.peek(frames);
+    if (token) frames[frames.length - 1].index++;
+    return token;
   }
 
-  /** A list that is still being typed ends at the brace that closes its block. */
-  private readArguments(
-    macro: Macro,
-    peek: () => Token | undefined,
-    next: () => Token | undefined,
-  ): { actuals: Token[][]; last: Token } {
+  private invoke(macro: Macro, name: Token, frames: Frame[]): void {
+    if (this.depth === 0) this.totalAtStart = this.total;
+    if (this.depth >= LIMITS.macroDepth)
+      throw new LimitError(`Macros nest more than ${LIMITS.macroDepth} deep here.`, name);
+    const invocation = macro.parameters
+      ? this.readArguments(macro, name, frames)
+      : { macro, actuals: [], first: name, last: name };
+    this.depth++;
+    frames.push({ tokens: substitute(invocation, this), index: 0, macro });
+    this.active.add(macro);
+  }
+
+  private readArguments(macro: Macro, first: Token, frames: Frame[]): Invocation {
     const actuals: Token[][] = [[]];
-    let last = next()!;
+    const mostActuals = macro.variadic ? macro.parameters?.length : Infinity;
+    let last = this.take(frames) ?? first;
     let parentheses = 0;
     let braces = 0;
-    for (
-      let token = peek();
-      token && !(token.text === '}' && braces === 0 && token.startsLine);
-      token = peek()
-    ) {
-      last = next()!;
+    for (let token = this.peek(frames); token; token = this.peek(frames)) {
+      const { text } = token;
+      // A list that is still being typed ends at the brace that closes its block.
+      if (text === '}' && braces === 0 && token.startsLine) break;
+      this.take(frames);
       this.spend(1, token);
-      if (token.text === ')' && parentheses === 0) break;
-      parentheses += token.text === '(' ? 1 : token.text === ')' ? -1 : 0;
-      braces += token.text === '{' ? 1 : token.text === '}' ? -1 : 0;
-      if (
-        token.text === ',' &&
-        parentheses === 0 &&
-        !(macro.variadic && actuals.length === macro.parameters!.length)
-      )
-        actuals.push([]);
+      last = token;
+      if (text === ')' && parentheses === 0) break;
+      if (text === '(') parentheses++;
+      else if (text === ')') parentheses--;
+      else if (text === '{') braces++;
+      else if (text === '}') braces--;
+      const separates = text === ',' && parentheses === 0 && actuals.length !== mostActuals;
+      if (separates) actuals.push([]);
       else actuals[actuals.length - 1].push(token);
     }
-    return { actuals, last };
+    return { macro, actuals, first, last };
   }
 
-  private substitute(
-    { body, parameters, variadic }: Macro,
-    actuals: readonly Token[][],
-    first: Token,
-    last: Token,
-  ): Token[] {
-    const result: Token[] = [];
-    const expanded: Token[][] = [];
-    const parameterOf = (token: Token | undefined): number =>
-      parameters && token?.kind === 'name' ? parameters.indexOf(token.text) : -1;
-    let previousWasEmpty = true;
-    for (let index = 0; index < body.length; index++) {
-      const pastes = body[index].text === '##' && index + 1 < body.length;
-      const token = body[pastes ? ++index : index];
-      const parameter = parameterOf(token);
-      let tokens: readonly Token[];
-      if (token.text === '#' && parameterOf(body[index + 1]) >= 0) {
-        tokens = [
-          token.shownAt(
-            first,
-            last,
-            JSON.stringify(spell(actuals[parameterOf(body[++index])] ?? [])),
-            'string',
-          ),
-        ];
-      } else if (parameter < 0) tokens = [token.shownAt(first, last)];
-      else if (pastes || body[index + 1]?.text === '##') tokens = actuals[parameter] ?? [];
-      else tokens = expanded[parameter] ??= this.expand(actuals[parameter] ?? []);
-      const left = result[result.length - 1];
-      const followsComma =
-        pastes && variadic && parameter === parameters!.length - 1 && left?.text === ',';
-      let start = 0;
-      if (followsComma && tokens.length === 0) result.pop();
-      else if (pastes && !followsComma && !previousWasEmpty && tokens.length > 0) {
-        const joined = left.text + tokens[start++].text;
-        this.spend(joined.length, first);
-        result.splice(
-          -1,
-          1,
-          ...lex(left.piece.file, joined)
-            .tokens.slice(0, 2)
-            .map((part) => left.shownAt(first, last, part.text, part.kind)),
-        );
-      }
-      for (; start < tokens.length; start++) result.push(tokens[start]);
-      previousWasEmpty =
-        result.length === 0 || (tokens.length === 0 && (previousWasEmpty || !pastes));
-      this.spend(token.text === '#' ? tokens[0].text.length : tokens.length + 1, first);
-      if (this.total - this.totalAtStart > LIMITS.expansionTokens)
-        throw new LimitError(`This macro expands to over ${LIMITS.expansionTokens} tokens.`, first);
+  /** The date and the time have their real lengths, and nothing else about them matters. */
+  private builtIn(token: Token): Token {
+    switch (token.text) {
+      case '__LINE__':
+        return token.standIn(String(token.origin.line + this.lineOffset), 'number');
+      case '__COUNTER__':
+        return token.standIn(String(this.counter++), 'number');
+      case '__FILE__':
+        return token.standIn(JSON.stringify(basename(token.origin.piece.file)), 'string');
+      case '__DATE__':
+        return token.standIn('"Jan  1 1970"', 'string');
+      case '__TIME__':
+        return token.standIn('"00:00:00"', 'string');
+      default:
+        return token;
     }
-    return result;
   }
 }

@@ -1,17 +1,27 @@
-import { createHash } from 'node:crypto';
 import { dirname } from 'node:path';
+import type { IntegerType } from '../../../../runtime/c/types';
 import type { Note } from '../../../graph/graph';
-import { isTrue } from './condition';
-import { lex } from '../text/lexer';
+import { typeRulesOf } from '../compiler-flags';
 import { LimitError, LIMITS } from '../limits';
-import { defineMacro, Macros, spell } from './macros';
-import { macrosOfFreestanding, PREDEFINED } from './predefined';
+import { lex } from '../text/lexer';
 import type { SourceText } from '../text/source-text';
-import { siteOf, type Piece, type Token } from '../text/token';
+import { integerOf, siteOf, spell, unquote, type Piece, type Token } from '../text/token';
+import { isTrue } from './condition';
+import { ConditionalGroups } from './conditional-groups';
+import { freestandingHeader } from './freestanding';
+import { MacroTable, wasExpanded } from './macro-table';
+import type { Macros } from './macros';
+import { isQuestion, withAnswers, type Answers } from './questions';
 
 export interface Headers {
   /** `beside` is the including file's folder, for a quoted name. */
   find(name: string, beside: string | undefined): SourceText | undefined;
+}
+
+export interface PreprocessorOptions {
+  defines?: Readonly<Record<string, string>>;
+  /** The build's other flags, such as `-O2` and `-funsigned-char`. */
+  flags?: readonly string[];
 }
 
 export interface Preprocessed {
@@ -22,113 +32,69 @@ export interface Preprocessed {
   notes: Note[];
 }
 
-interface Conditional {
-  active: boolean;
-  /** A branch has been chosen, or the whole group is in skipped text. */
-  settled: boolean;
-}
-
-/** What a piece with no directives expanded to. */
-interface Expansion {
-  tokens: readonly Token[];
-  /** The tokens that it counted against the limit. */
-  cost: number;
-  names: readonly string[];
-  /** For each name, the macro that it was, if any. */
-  definitions: readonly (string | undefined)[];
-  /** The `#define` and `#undef` lines that had been read when it was last found to hold. */
-  history: string;
-}
-
-const expansions = new WeakMap<Piece, Expansion>();
-
 /** A macro call that is open here goes on in the next piece, unless a function plainly ends. */
 function endsInsideCall(tokens: readonly Token[]): boolean {
   if (tokens[tokens.length - 1].column === 1) return false;
-  return tokens.reduce((sum, { text }) => sum + (text === '(' ? 1 : text === ')' ? -1 : 0), 0) > 0;
+  let open = 0;
+  for (const { text } of tokens) {
+    if (text === '(') open++;
+    else if (text === ')') open--;
+  }
+  return open > 0;
 }
 
 class Preprocessor {
   readonly result: Preprocessed = { chunks: [], auxiliaries: [], notes: [] };
-  private readonly macros = new Macros();
+  private readonly table: MacroTable;
+  private readonly macros: Macros;
+  private readonly plainChar: IntegerType;
+  /** The files that `#pragma once` has marked. */
   private readonly once = new Set<string>();
   /** Text that waits to be expanded. It may hold a macro call that spans an `#if`. */
   private pending: Token[] = [];
-  private includes = 0;
-  private readonly changes = createHash('sha1');
-  private history: string | undefined;
+  private includeCount = 0;
+  private includeDepth = 0;
 
-  constructor(private readonly headers: Headers) {}
-
-  defineAll(file: string, macros: Readonly<Record<string, string>>): void {
-    for (const [name, value] of Object.entries(macros)) {
-      const { tokens } = lex(file, `${name} ${value}`);
-      if (tokens.length > 0) this.define(tokens);
+  constructor(
+    private readonly headers: Headers,
+    { defines = {}, flags = [] }: PreprocessorOptions,
+  ) {
+    this.table = new MacroTable(flags);
+    this.macros = this.table.macros;
+    this.plainChar = typeRulesOf(flags).plainChar;
+    for (const [name, value] of Object.entries(defines)) {
+      const { tokens } = lex('', `${name} ${value}`);
+      if (tokens.length > 0) this.table.define(tokens);
     }
   }
 
-  private define(line: readonly Token[]): void {
-    const macro = defineMacro(line);
-    this.macros.defined.set(line[0].text, macro);
-    this.record(`+${macro.text}`);
-  }
-
-  read(source: SourceText, depth: number): void {
-    const groups: Conditional[] = [];
-    for (const piece of source.pieces) {
-      const { tokens } = piece;
-      if (tokens.length === 0) continue;
-      this.macros.spend(tokens.length, tokens[0]);
-      let active = groups.at(-1)?.active ?? true;
-      const isPlain = active && !piece.hasDirectives && this.pending.length === 0;
-      if (isPlain && (expansions.has(piece) || !endsInsideCall(tokens))) {
-        this.result.chunks.push(this.expandPiece(piece));
-        continue;
-      }
-      for (let index = 0; index < tokens.length; index++) {
-        const token = tokens[index];
-        if (!token.startsLine || token.text !== '#') {
-          if (active) this.pending.push(token);
-          continue;
-        }
-        const start = index + 1;
-        while (index + 1 < tokens.length && !tokens[index + 1].startsLine) index++;
-        if (index < start) continue;
-        const line = tokens.slice(start + 1, index + 1);
-        if (!this.conditional(tokens[start], line, groups) && active)
-          this.directive(tokens[start], line, depth);
-        active = groups.at(-1)?.active ?? true;
-      }
-      if (!endsInsideCall(tokens)) this.flush();
-    }
+  read(source: SourceText): void {
+    const groups = new ConditionalGroups();
+    for (const piece of source.pieces) if (piece.tokens.length > 0) this.readPiece(piece, groups);
     this.flush();
   }
 
-  private record(change: string): void {
-    this.changes.update(`${change}\n`);
-    this.history = undefined;
-  }
-
-  private expandPiece(piece: Piece): readonly Token[] {
-    const { macros } = this;
-    const history = (this.history ??= this.changes.copy().digest('base64'));
-    const known = expansions.get(piece);
-    const isUnchanged = (name: string, index: number): boolean =>
-      macros.defined.get(name)?.text === known?.definitions[index];
-    if (known && (known.history === history || known.names.every(isUnchanged))) {
-      known.history = history;
-      macros.spend(known.cost, piece.tokens[0]);
-      return known.tokens;
+  private readPiece(piece: Piece, groups: ConditionalGroups): void {
+    const { tokens } = piece;
+    this.macros.spend(tokens.length, tokens[0]);
+    let { isActive } = groups;
+    const isPlain = isActive && !piece.hasDirectives && this.pending.length === 0;
+    if (isPlain && (wasExpanded(piece) || !endsInsideCall(tokens))) {
+      this.result.chunks.push(this.table.expandPiece(piece));
+      return;
     }
-    const consulted = (macros.consulted = new Set<string>());
-    const before = macros.total;
-    const tokens = macros.expand(piece.tokens);
-    macros.consulted = undefined;
-    const names = [...consulted];
-    const definitions = names.map((name) => macros.defined.get(name)?.text);
-    if (consulted.has('__LINE__') || consulted.has('__COUNTER__')) return tokens;
-    expansions.set(piece, { tokens, cost: macros.total - before, names, definitions, history });
-    return tokens;
+    for (let index = 0; index < tokens.length; index++) {
+      const token = tokens[index];
+      if (!token.startsLine || token.text !== '#') {
+        if (isActive) this.pending.push(token);
+        continue;
+      }
+      const start = index + 1;
+      while (index + 1 < tokens.length && !tokens[index + 1].startsLine) index++;
+      if (index >= start) this.directive(tokens[start], tokens.slice(start + 1, index + 1), groups);
+      isActive = groups.isActive;
+    }
+    if (!endsInsideCall(tokens)) this.flush();
   }
 
   private flush(): void {
@@ -137,86 +103,108 @@ class Preprocessor {
     this.pending = [];
   }
 
-  private conditional(keyword: Token, line: readonly Token[], groups: Conditional[]): boolean {
-    const match = /^(?:(el)?if(n?def)?|(else)|(endif))$/.exec(keyword.text);
-    if (!match) return false;
-    const [, continues, question, isElse, isEnd] = match;
-    if (isEnd) groups.pop();
-    else if (!continues && !isElse)
-      groups.push({ active: false, settled: groups.at(-1)?.active === false });
-    const group = isEnd ? undefined : groups.at(-1);
-    if (!group) return true;
-    const holds = (): boolean => {
-      if (question) return this.macros.defined.has(line[0]?.text) === (question === 'def');
-      return isTrue(
-        line,
-        this.macros,
-        (name) =>
-          macrosOfFreestanding(spell(name).slice(1, -1)) !== undefined ||
-          this.findHeader(keyword, name).source !== undefined,
-      );
-    };
-    group.active = !group.settled && (isElse !== undefined || holds());
-    group.settled ||= group.active;
-    return true;
-  }
-
-  private directive(keyword: Token, line: readonly Token[], depth: number): void {
-    if (line.length === 0) return;
-    if (keyword.text === 'pragma') {
-      if (line[0].text === 'once') this.once.add(keyword.piece.file);
-      if (line[0].text === 'aux') this.result.auxiliaries.push(this.macros.expand(line.slice(1)));
-      if (line[0].text === 'pack') this.passOnPragma(keyword, line);
-      return;
+  private directive(keyword: Token, line: readonly Token[], groups: ConditionalGroups): void {
+    switch (keyword.text) {
+      case 'if':
+      case 'ifdef':
+      case 'ifndef':
+        return groups.begin(() => this.holds(keyword, line));
+      case 'elif':
+      case 'elifdef':
+      case 'elifndef':
+        return groups.nextBranch(() => this.holds(keyword, line));
+      case 'else':
+        return groups.nextBranch(() => true);
+      case 'endif':
+        return groups.end();
     }
+    if (!groups.isActive || line.length === 0) return;
+    if (keyword.text === 'pragma') return this.pragma(keyword, line);
     this.flush();
-    if (keyword.text === 'define') this.define(line);
-    else if (keyword.text === 'undef' && this.macros.defined.delete(line[0].text))
-      this.record(`-${line[0].text}`);
-    else if (keyword.text === 'include') this.include(keyword, line, depth);
+    if (keyword.text === 'define') this.table.define(line);
+    else if (keyword.text === 'undef') this.table.undefine(line[0].text);
+    else if (keyword.text === 'include') this.include(keyword, line);
+    else if (keyword.text === 'line') this.renumber(keyword, line);
   }
 
-  /** It takes effect where it stands, so it stays in the text. */
-  private passOnPragma(keyword: Token, line: readonly Token[]): void {
-    const open = [keyword.standIn('__pragma', 'name'), keyword.standIn('(')];
-    const words = line.map((token) => token.standIn(token.text, token.kind));
-    this.pending.push(...open, ...words, keyword.standIn(')'));
+  private holds(keyword: Token, line: readonly Token[]): boolean {
+    const answers: Answers = {
+      isDefined: (name) => this.macros.has(name) || isQuestion(name),
+      hasInclude: (operand) => this.findHeader(keyword, operand).source !== undefined,
+    };
+    if (keyword.text.endsWith('ndef')) return !answers.isDefined(line[0]?.text);
+    if (keyword.text.endsWith('def')) return answers.isDefined(line[0]?.text);
+    // A macro may expand to another question.
+    const expanded = this.macros.expand(withAnswers(line, answers));
+    return isTrue(withAnswers(expanded, answers), this.plainChar);
+  }
+
+  private pragma(keyword: Token, line: readonly Token[]): void {
+    const name = line[0].text;
+    if (name === 'once') this.once.add(keyword.piece.file);
+    else if (name === 'aux') this.result.auxiliaries.push(this.macros.expand(line.slice(1)));
+    else if (name === 'pack') this.passOn(keyword, line);
+    else if (name === 'push_macro' || name === 'pop_macro') {
+      this.flush();
+      const macro = unquote(line[2]?.text ?? '');
+      if (name === 'push_macro') this.table.push(macro);
+      else this.table.pop(macro);
+    }
+  }
+
+  /** A pragma that takes effect where it stands stays in the text, as `__pragma(...)`. */
+  private passOn(keyword: Token, line: readonly Token[]): void {
+    this.pending.push(keyword.standIn('__pragma', 'name'), keyword.standIn('('));
+    for (const token of line) this.pending.push(token);
+    this.pending.push(keyword.standIn(')'));
+  }
+
+  /** Findings stay on the real lines. Only `__LINE__` changes. */
+  private renumber(keyword: Token, line: readonly Token[]): void {
+    const [first] = this.macros.expand(line);
+    const next = first && integerOf(first);
+    if (next !== undefined) this.macros.lineOffset = Number(next) - (keyword.line + 1);
   }
 
   private findHeader(
     keyword: Token,
     line: readonly Token[],
   ): { name: string; source?: SourceText } {
-    const [, quote, name = ''] =
-      /^(["<])([^">]*)/.exec(spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line)) ??
-      [];
-    return {
-      name,
-      source:
-        name === ''
-          ? undefined
-          : this.headers.find(name, quote === '"' ? dirname(keyword.piece.file) : undefined),
-    };
+    const spelling = spell(line[0]?.kind === 'name' ? this.macros.expand(line) : line);
+    const [, quote, name] = /^(["<])([^">]+)/.exec(spelling) ?? [];
+    if (!name) return { name: 'This header' };
+    const beside = quote === '"' ? dirname(keyword.piece.file) : undefined;
+    return { name, source: this.headers.find(name, beside) ?? freestandingHeader(name) };
   }
 
-  private include(keyword: Token, line: readonly Token[], depth: number): void {
-    if (depth >= LIMITS.includeDepth)
-      throw new LimitError(
-        `Includes nest more than ${LIMITS.includeDepth} deep here. Give the header a guard.`,
-        keyword,
-      );
-    if (++this.includes > LIMITS.includes)
-      throw new LimitError(
-        `This file has over ${LIMITS.includes} includes, counting those in its headers.`,
-        keyword,
-      );
+  private checkIncludeLimits(keyword: Token): void {
+    const { includeDepth, includes } = LIMITS;
+    if (this.includeDepth >= includeDepth) {
+      const message = `Includes nest more than ${includeDepth} deep here. Give the header a guard.`;
+      throw new LimitError(message, keyword);
+    }
+    if (this.includeCount >= includes) {
+      const message = `This file has over ${includes} includes, counting those in its headers.`;
+      throw new LimitError(message, keyword);
+    }
+  }
+
+  private include(keyword: Token, line: readonly Token[]): void {
+    this.checkIncludeLimits(keyword);
+    this.includeCount++;
     const { name, source } = this.findHeader(keyword, line);
-    if (source && !this.once.has(source.file)) this.read(source, depth + 1);
-    if (source) return;
-    const macros = macrosOfFreestanding(name);
-    if (macros) return this.defineAll(keyword.piece.file, macros);
-    const message = `${name || 'This header'} was not found. The file is checked without it.`;
-    this.result.notes.push({ kind: 'include', message, site: siteOf(line[0], line.at(-1)) });
+    if (!source) {
+      const message = `${name} was not found. The file is checked without it.`;
+      this.result.notes.push({ kind: 'include', message, site: siteOf(line[0], line.at(-1)) });
+      return;
+    }
+    if (this.once.has(source.file)) return;
+    const { lineOffset } = this.macros;
+    this.macros.lineOffset = 0;
+    this.includeDepth++;
+    this.read(source);
+    this.includeDepth--;
+    this.macros.lineOffset = lineOffset;
   }
 }
 
@@ -224,10 +212,9 @@ class Preprocessor {
 export function preprocess(
   source: SourceText,
   headers: Headers,
-  defines: Readonly<Record<string, string>> = {},
+  options: PreprocessorOptions = {},
 ): Preprocessed {
-  const preprocessor = new Preprocessor(headers);
-  preprocessor.defineAll(source.file, { ...PREDEFINED, ...defines });
-  preprocessor.read(source, 0);
+  const preprocessor = new Preprocessor(headers, options);
+  preprocessor.read(source);
   return preprocessor.result;
 }

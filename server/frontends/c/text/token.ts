@@ -25,6 +25,7 @@ export class Token {
     readonly lineInPiece: number,
     readonly column: number,
     readonly startsLine: boolean,
+    /** White space or a comment comes before it. */
     readonly spaced: boolean,
   ) {}
 
@@ -39,24 +40,23 @@ export class Token {
 
   /** A copy that is shown at the text from `from` to `to`. */
   shownAt(from: Token, to: Token, text = this.text, kind = this.kind): Token {
-    const copy = new Token(
-      kind,
-      text,
-      this.piece,
-      this.lineInPiece,
-      this.column,
-      false,
-      this.spaced,
-    );
-    copy.from = from.from ?? from;
+    const { piece, lineInPiece, column, spaced } = this;
+    const copy = new Token(kind, text, piece, lineInPiece, column, false, spaced);
+    copy.from = from.origin;
     copy.to = to.to ?? to;
-    copy.painted = this.painted;
+    copy.painted = this.painted && text === this.text;
     return copy;
   }
 
   /** A token that the text lacks, shown at this one. */
   standIn(text: string, kind: TokenKind = 'punctuation'): Token {
     return this.shownAt(this, this, text, kind);
+  }
+
+  paintedCopy(): Token {
+    const copy = this.shownAt(this, this);
+    copy.painted = true;
+    return copy;
   }
 }
 
@@ -65,17 +65,7 @@ function isBefore(first: Token, second: Token): boolean {
   return lines < 0 || (lines === 0 && first.column < second.column);
 }
 
-/** The user's text that covers both tokens. */
-export function siteOf(first: Token, last: Token = first): Site {
-  let start = first.from ?? first;
-  let end = last.to ?? last;
-  if (end.piece.file !== start.piece.file) end = first.to ?? first;
-  else if (first !== last) {
-    // One end may be a macro's argument and the other part of its body.
-    if (last.from && isBefore(last.from, start)) start = last.from;
-    if (first.to && isBefore(end, first.to)) end = first.to;
-    if (isBefore(end, start)) [start, end] = [end, start];
-  }
+function siteBetween(start: Token, end: Token): Site {
   return {
     file: start.piece.file,
     line: start.line,
@@ -85,16 +75,39 @@ export function siteOf(first: Token, last: Token = first): Site {
   };
 }
 
+/** The user's text that covers both tokens. */
+export function siteOf(first: Token, last: Token = first): Site {
+  let start = first.origin;
+  let end = last.to ?? last;
+  if (end.piece.file !== start.piece.file) return siteBetween(start, first.to ?? first);
+  if (first === last) return siteBetween(start, end);
+  // One end may be a macro's argument and the other part of its body.
+  if (last.from && isBefore(last.from, start)) start = last.from;
+  if (first.to && isBefore(end, first.to)) end = first.to;
+  return isBefore(end, start) ? siteBetween(end, start) : siteBetween(start, end);
+}
+
+const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
+
 /** The index of the bracket that closes the one at `open`, or the last index if none does. */
 export function closerOf(tokens: readonly Token[], open: number): number {
   const opener = tokens[open].text;
-  const closer = opener === '(' ? ')' : opener === '[' ? ']' : '}';
+  const closer = CLOSERS[opener];
   let depth = 0;
   for (let index = open; index < tokens.length; index++) {
-    if (tokens[index].text === opener) depth++;
-    else if (tokens[index].text === closer && --depth === 0) return index;
+    const { text } = tokens[index];
+    if (text === opener) depth++;
+    else if (text === closer) depth--;
+    if (depth === 0) return index;
   }
   return tokens.length - 1;
+}
+
+/** The tokens as text, with one space wherever they had any. */
+export function spell(tokens: readonly Token[], textOf = (token: Token) => token.text): string {
+  return tokens
+    .map((token, index) => (index > 0 && token.spaced ? ` ${textOf(token)}` : textOf(token)))
+    .join('');
 }
 
 /** What a string or character literal says. Each character of the result is one byte. */

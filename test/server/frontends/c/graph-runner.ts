@@ -20,7 +20,7 @@ export class OpenValueError extends Error {}
 const SPACING = 0x20000;
 const FIRST_STATIC = 0x10000000;
 const FIRST_FRAME_SLOT = 0x40000000;
-const MAX_STEPS = 2_000_000;
+const MAX_STEPS = 300_000;
 
 function known(word: Word, what: string): number {
   if (word === undefined) throw new OpenValueError(`${what} is not known`);
