@@ -1,41 +1,46 @@
+// One round of the analysis: all that the roots reach, given what the last round found in memory.
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import type { Level } from '../../runtime/spec/levels';
-import { NO_FACTS } from './boundary';
-import { counterCell, IN_SERVICE, inServiceField } from './cells';
-import { addTo } from '../support/collections';
 import type { FunctionGraph } from '../graph/graph';
-import type { Pointer } from './heap';
 import type { Pacer } from '../support/pacer';
-import type { LinkedProgram, Program } from './program';
+import { ghostCell } from './flow/loads';
+import { Pause, type SummaryCache } from './incremental/summary-cache';
+import type { Cell } from './memory/cells';
+import { IN_SERVICE } from './memory/globals';
+import type { PointerFlow } from './memory/points-to';
+import { entriesOf, type LinkedProgram, type Program } from './program';
 import { registrationsOf, settleAmbiguous, type Registration } from './registrations';
-import type { Flag } from './result';
-import type { Fact } from './state';
-import { Pause, type Summaries } from './summaries';
-import type { Context, FunctionNote, Summary } from './summary';
-import { BEFORE_ENTRY, describe, number, UNKNOWN_VALUE, type Value } from './value';
+import { contextOf } from './summaries/crossing';
+import type { Context, FunctionNote, Summary } from './summaries/summary';
+import { inputTerm, isUniversal } from './values/terms';
+import { FALSE, keyOfValue, TRUE, UNKNOWN_VALUE, type Flag, type Value } from './values/value';
 
-/** Where the analysis starts: an entry point, a function with a declared level, or one that nothing is seen to reach. */
+/** An entry point, a function with a declared level, or one that nothing is seen to reach. */
 export interface Root {
   graph: FunctionGraph;
-  context: Context;
   summary: Summary;
   kind?: EntryKind;
   level?: Level;
   registrations: Registration[];
 }
 
-type Start = Omit<Root, 'context' | 'summary' | 'registrations'> & {
+interface Start extends Pick<Root, 'graph' | 'kind' | 'level'> {
   flag: Flag;
-  argument?: Value;
   registration?: Registration;
-};
+}
 
-/** One round: everything that the roots reach, given what the last round found in memory. */
+/** An event, as the first input of its routine. */
+function argumentOf({ registration }: Start): Value {
+  const event = registration?.event ?? UNKNOWN_VALUE;
+  if (event.kind !== 'symbolic' || isUniversal(event.term)) return event;
+  return { ...event, term: inputTerm(0) };
+}
+
 export class Exploration {
   readonly roots = new Map<string, Root>();
   /** Each summary that a root reaches, with those of its calls. */
   readonly reached = new Map<Summary, readonly Summary[]>();
-  readonly pointers: Pointer[] = [];
+  readonly flows: PointerFlow[] = [];
   readonly notes: FunctionNote[] = [];
   private readonly reachedSymbols = new Set<string>();
   /** The user's functions that the entry points did not reach. */
@@ -43,39 +48,23 @@ export class Exploration {
   /** Summaries whose calls are yet to be followed. */
   private readonly unread: Summary[] = [];
   /** The kinds of event that each function may be the routine of. */
-  private readonly scheduled = new Map<FunctionGraph, EntryKind[]>();
+  private readonly scheduled = new Map<FunctionGraph, Set<EntryKind>>();
   private readonly waiting: Start[] = [];
   private nextWaiting = 0;
   private readonly ambiguous: Registration[] = [];
-  /** Every root finds the nesting counters at 0. */
-  private readonly entryFacts: ReadonlyMap<string, Fact>;
-  private readonly factsInService: ReadonlyMap<string, Fact>;
 
   constructor(
-    private readonly summaries: Summaries,
+    private readonly summaries: SummaryCache,
     private readonly linked: LinkedProgram,
     private readonly pacer: Pacer,
-  ) {
-    const zeroes = [...summaries.counters].map((field): [string, Fact] => [
-      counterCell(field),
-      { value: number(0), field, born: BEFORE_ENTRY },
-    ]);
-    this.entryFacts = zeroes.length > 0 ? new Map(zeroes) : NO_FACTS;
-    const inService = {
-      value: number(1),
-      field: inServiceField(summaries.locations),
-      born: BEFORE_ENTRY,
-    };
-    this.factsInService =
-      summaries.modes.size > 0 ? new Map([...zeroes, [IN_SERVICE, inService]]) : this.entryFacts;
-  }
+  ) {}
 
   /** Starts from the definition file, the declared levels, and the functions that nothing names. */
-  async start(entries: Program['entries']): Promise<void> {
+  async start(program: Program): Promise<void> {
     const { functions, declaredLevels, called, addressTaken } = this.linked;
-    for (const [kind, symbol] of Object.entries(entries)) {
+    for (const { kind, symbol } of entriesOf(program)) {
       const graph = functions.get(symbol);
-      if (graph) this.enter(graph, kind as EntryKind);
+      if (graph) this.enter(graph, kind);
     }
     for (const { graph, level } of declaredLevels)
       this.waiting.push({ graph, level, flag: level === 'interrupt' ? 'disabled' : 'unknown' });
@@ -102,14 +91,8 @@ export class Exploration {
 
   private enter(graph: FunctionGraph, kind: EntryKind, registration?: Registration): void {
     const { level, interruptsEnabled } = ENTRY_POINTS[kind];
-    this.waiting.push({
-      graph,
-      kind,
-      level,
-      flag: interruptsEnabled ? 'enabled' : 'disabled',
-      argument: registration?.event,
-      registration,
-    });
+    const flag = interruptsEnabled ? 'enabled' : 'disabled';
+    this.waiting.push({ graph, kind, level, flag, registration });
   }
 
   private async drain(): Promise<void> {
@@ -128,9 +111,8 @@ export class Exploration {
   }
 
   private get hasWork(): boolean {
-    return (
-      this.unread.length > 0 || this.nextWaiting < this.waiting.length || this.ambiguous.length > 0
-    );
+    const hasRoots = this.nextWaiting < this.waiting.length;
+    return this.unread.length > 0 || hasRoots || this.ambiguous.length > 0;
   }
 
   /** What a pause cuts short is still waiting afterwards. */
@@ -146,60 +128,50 @@ export class Exploration {
     }
   }
 
-  private addRoot({
-    graph,
-    kind,
-    level,
-    flag,
-    argument = UNKNOWN_VALUE,
-    registration,
-  }: Start): void {
-    const key = `${kind} ${level} ${describe(argument)} ${graph.symbol}`;
+  private addRoot(start: Start): void {
+    const { graph, kind, level, registration } = start;
+    const key = `${kind} ${level} ${keyOfValue(argumentOf(start))} ${graph.symbol}`;
     let root = this.roots.get(key);
     if (!root) {
-      const facts =
-        level && kind !== 'Initialize' && kind !== 'Unload' ? this.factsInService : this.entryFacts;
-      const context = {
-        flag,
-        arguments: graph.body.parameters.length > 0 ? [argument] : [],
-        facts,
-      };
-      root = {
-        graph,
-        kind,
-        level,
-        context,
-        summary: this.summaries.summarize(graph, context).summary!,
-        registrations: [],
-      };
+      const summary = this.summaries.summaryOf(graph, this.contextOf(start));
+      root = { graph, kind, level, summary, registrations: [] };
       this.roots.set(key, root);
-      this.unread.push(root.summary);
+      this.unread.push(summary);
     }
     if (registration) root.registrations.push(registration);
   }
 
+  private contextOf(start: Start): Context {
+    const { graph, kind, level, flag } = start;
+    const { counters, modes } = this.summaries.memory;
+    const cells: Cell[] = counters.ghosts.map((ghost) => ghostCell(ghost, FALSE, false));
+    const isInService = kind ? ENTRY_POINTS[kind].phase === 'in-service' : level !== undefined;
+    if (isInService && modes.size > 0) cells.push(ghostCell(IN_SERVICE, TRUE, false));
+    return contextOf(flag, graph.body.parameters.length > 0 ? [argumentOf(start)] : [], cells);
+  }
+
   private readNext(): void {
-    const { unread, reached } = this;
+    const { unread, reached, summaries } = this;
     const summary = unread[unread.length - 1];
-    if (reached.has(summary)) return void unread.pop();
-    const { pointers, notes, handovers } = summary;
-    const callees = this.summaries.calleesOf(summary);
+    const callees = reached.has(summary) ? undefined : summaries.calleesOf(summary);
     unread.pop();
+    if (!callees) return;
+    const { symbol, flows, notes, handovers } = summary;
     reached.set(summary, callees);
-    this.reachedSymbols.add(summary.symbol);
+    this.reachedSymbols.add(symbol);
     for (const callee of callees) if (!reached.has(callee)) unread.push(callee);
-    for (const pointer of pointers) this.pointers.push(pointer);
-    for (const note of notes) this.notes.push({ symbol: summary.symbol, note });
-    for (const call of handovers)
-      for (const registration of registrationsOf(this.summaries, summary.symbol, call, this.notes))
+    for (const flow of flows) this.flows.push(flow);
+    for (const note of notes) this.notes.push({ symbol, note });
+    for (const call of handovers) {
+      for (const registration of registrationsOf(summaries.memory, symbol, call, this.notes))
         this.register(registration);
+    }
   }
 
   private register(registration: Registration): void {
     const { kind, graphs, event, ambiguous } = registration;
-    if (event)
-      for (const routine of graphs)
-        if (!this.scheduled.get(routine)?.includes(kind)) addTo(this.scheduled, routine, kind);
+    for (const graph of event ? graphs : [])
+      this.scheduled.set(graph, new Set(this.scheduled.get(graph)).add(kind));
     if (ambiguous) this.ambiguous.push(registration);
     else for (const graph of graphs) this.enter(graph, kind, registration);
   }

@@ -1,6 +1,6 @@
 import { addTo } from '../support/collections';
 import type { Root } from './exploration';
-import type { Summary } from './summary';
+import type { Summary } from './summaries/summary';
 
 /** For each function, a root of each kind that reaches it. */
 export function rootsReaching(roots: Iterable<Root>): Map<string, Root[]> {

@@ -1,115 +1,113 @@
 // Entry points are what the driver hands to the OS, whatever they are called.
-import type { EntryKind } from '../../runtime/spec/entry-points';
+import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import { nameOfSymbol, type FunctionGraph } from '../graph/graph';
-import type { Heap } from './heap';
-import type { Environment } from './instructions';
-import { symbolsAt, type Location } from './location';
-import type { FunctionNote, RoutineCall } from './summary';
-import { choicesOf, type Value } from './value';
+import type { PointsTo } from './memory/points-to';
+import type { FunctionNote, RoutineCall } from './summaries/summary';
+import { symbolsAt } from './values/location';
+import { choicesOf, targetsOf, type Value } from './values/value';
+import type { WholeProgram } from './whole-program';
 
-export interface Registration {
+/** What a call hands to the OS. */
+interface Handed {
   kind: EntryKind;
-  graphs: FunctionGraph[];
-  /** Where it happens. */
-  caller: string;
-  call: RoutineCall;
+  symbols: readonly string[];
   /** For a timeout: the event, which becomes its argument. */
   event?: Value;
   /** For a timeout: the event may hold any of several routines. */
   ambiguous?: boolean;
+  /** It is only a guess that these are handed over, so no finding may rest on it. */
+  uncertain?: boolean;
   /** For an ISR: whether the line is shared, if that is known. */
   shared?: boolean;
 }
 
-function targetsOf(value: Value | undefined): readonly Location[] | undefined {
-  return value?.kind === 'symbolic' ? value.targets : undefined;
+export interface Registration extends Handed {
+  graphs: FunctionGraph[];
+  /** Where it happens. */
+  caller: string;
+  call: RoutineCall;
 }
 
-/** What a call hands to the OS, by name. */
-type Handed = Pick<Registration, 'kind' | 'event' | 'ambiguous' | 'shared'> & {
-  symbols: readonly string[];
-};
+const MOST_NAMED = 4;
 
-function handedBy(call: RoutineCall, { heap, locations }: Environment): Handed[] {
-  const { registers, schedules, parameters } = call.routine;
-  if (schedules) {
-    const [event] = call.arguments;
-    const events = targetsOf(event) ?? [locations.unknown];
-    const routines = call.stored ?? [
-      ...new Set(events.flatMap((location) => heap.routinesOf(location, call.instruction.pointee))),
-    ];
-    return [
-      {
-        kind: schedules,
-        symbols: symbolsAt(routines),
-        event,
-        ambiguous: !call.stored && routines.length > 1,
-      },
-    ];
-  }
-  const share = call.arguments[parameters.findIndex((parameter) => parameter.name === 'share')];
-  const sharing = new Set(((share && choicesOf(share)) ?? [0, 1]).map((choice) => choice !== 0));
-  return Object.entries(registers ?? {})
-    .filter(([index]) => call.arguments[Number(index)]?.kind !== 'number')
-    .map(([index, kind]) => ({
-      kind,
-      symbols: symbolsAt(targetsOf(call.arguments[Number(index)]) ?? []),
-      shared: sharing.size === 1 ? sharing.has(true) : undefined,
-    }));
+function scheduledBy(call: RoutineCall, kind: EntryKind, memory: WholeProgram): Handed {
+  const [event] = call.arguments;
+  if (call.stored) return { kind, symbols: symbolsAt(call.stored), event };
+  const events = targetsOf(event) ?? [memory.globals.locations.unknown];
+  const structure = call.instruction.pointee?.[0];
+  const routines = events.flatMap((location) => memory.eventRoutines.of(location, structure));
+  const symbols = symbolsAt([...new Set(routines)]);
+  return { kind, symbols, event, ambiguous: symbols.length > 1 };
+}
+
+function isLineShared({ routine, arguments: passed }: RoutineCall): boolean | undefined {
+  const share = routine.sharesLineIf === undefined ? undefined : passed[routine.sharesLineIf];
+  const choices = share && choicesOf(share);
+  if (choices?.every((choice) => choice !== 0)) return true;
+  return choices?.every((choice) => choice === 0) ? false : undefined;
+}
+
+function handedBy(call: RoutineCall, memory: WholeProgram): Handed[] {
+  const { registers = {}, schedules } = call.routine;
+  if (schedules) return [scheduledBy(call, schedules, memory)];
+  return Object.entries(registers).flatMap(([index, kind]) => {
+    const routine: Value | undefined = call.arguments[Number(index)];
+    // A driver passes 0 for a routine that it does not have.
+    if (routine?.kind === 'number') return [];
+    return { kind, symbols: symbolsAt(targetsOf(routine) ?? []), shared: isLineShared(call) };
+  });
 }
 
 function whyUnchecked({ kind, symbols }: Handed): string {
-  const what = `the ${kind.endsWith('TimeOut') ? 'routine of this event' : kind}`;
-  return symbols.length > 0
-    ? `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`
-    : `It is not clear which function is ${what}. Put a "nwdrv-level" comment on that function to have it checked.`;
+  const what = ENTRY_POINTS[kind].isAesRoutine ? 'the routine of this event' : `the ${kind}`;
+  if (symbols.length > 0)
+    return `${nameOfSymbol(symbols[0])}, ${what}, is not defined in the sources, so it is not checked.`;
+  return (
+    `It is not clear which function is ${what}. ` +
+    'Put a "nwdrv-level" comment on that function to have it checked.'
+  );
 }
 
-const known = new WeakMap<RoutineCall, { heap: Heap; handed: Handed[] }>();
+const handedByCall = new WeakMap<RoutineCall, { pointsTo: PointsTo; handed: Handed[] }>();
 
 export function registrationsOf(
-  environment: Environment,
+  memory: WholeProgram,
   caller: string,
   call: RoutineCall,
   notes: FunctionNote[],
 ): Registration[] {
-  const { heap, functions } = environment;
-  if (known.get(call)?.heap !== heap)
-    known.set(call, { heap, handed: handedBy(call, environment) });
-  return known.get(call)!.handed.map((handed) => {
-    const { kind, symbols, event, ambiguous, shared } = handed;
-    const graphs = symbols
-      .map((symbol) => functions.get(symbol))
-      .filter((graph) => graph !== undefined);
-    if (graphs.length === 0)
-      notes.push({
-        symbol: caller,
-        note: { kind: 'entry', message: whyUnchecked(handed), site: call.site },
-      });
-    return { kind, graphs, caller, call, event, ambiguous, shared };
+  const { pointsTo, functions } = memory;
+  let known = handedByCall.get(call);
+  if (known?.pointsTo !== pointsTo) {
+    known = { pointsTo, handed: handedBy(call, memory) };
+    handedByCall.set(call, known);
+  }
+  return known.handed.map((handed) => {
+    const graphs = handed.symbols.flatMap((symbol) => functions.get(symbol) ?? []);
+    if (graphs.length === 0) {
+      const message = whyUnchecked(handed);
+      notes.push({ symbol: caller, note: { kind: 'entry', message, site: call.site } });
+    }
+    return { ...handed, graphs, caller, call };
   });
 }
 
 /**
- * An event that may hold several routines and is scheduled both ways does not say which routine sleeps.
- * Those that both kinds of call could mean are left out, and said.
+ * An event that may hold several routines and is scheduled both ways does not say which routine
+ * sleeps. Those that both kinds of call could mean are left out, and said.
  */
 export function settleAmbiguous(
   registration: Registration,
-  scheduled: ReadonlyMap<FunctionGraph, readonly EntryKind[]>,
+  scheduled: ReadonlyMap<FunctionGraph, ReadonlySet<EntryKind>>,
   notes: FunctionNote[],
 ): Registration {
-  const isUnclear = (graph: FunctionGraph): boolean => scheduled.get(graph)!.length > 1;
-  const unclear = registration.graphs.filter(isUnclear);
-  if (unclear.length > 0) {
-    const message = `It is not clear whether this call schedules ${unclear
-      .slice(0, 4)
-      .map((graph) => graph.name)
-      .join(' or ')}. A "nwdrv-level" comment can declare its level.`;
-    notes.push({
-      symbol: registration.caller,
-      note: { kind: 'entry', message, site: registration.call.site },
-    });
-  }
-  return { ...registration, graphs: registration.graphs.filter((graph) => !isUnclear(graph)) };
+  const { graphs, caller, call } = registration;
+  const unclear = graphs.filter((graph) => scheduled.get(graph)!.size > 1);
+  if (unclear.length === 0) return registration;
+  const names = unclear.slice(0, MOST_NAMED).map(({ name }) => name);
+  const message =
+    `It is not clear whether this call schedules ${names.join(' or ')}. ` +
+    'A "nwdrv-level" comment can declare its level.';
+  notes.push({ symbol: caller, note: { kind: 'entry', message, site: call.site } });
+  return { ...registration, graphs: graphs.filter((graph) => !unclear.includes(graph)) };
 }

@@ -2,9 +2,7 @@ import type { EntryKind } from '../../runtime/spec/entry-points';
 import type { Finding } from '../../runtime/spec/finding';
 import type { Level } from '../../runtime/spec/levels';
 import type { Note, Site } from '../graph/graph';
-
-/** `unknown` also stands for a flag that differs between paths or callers. */
-export type Flag = 'enabled' | 'disabled' | 'unknown';
+import type { Flag } from './values/value';
 
 export interface StaticFinding {
   /** As `nwdrv check` prints it. */

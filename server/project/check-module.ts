@@ -1,7 +1,7 @@
 import type { NlmModule } from '../../runtime/formats/nlm/module';
 import type { NetWareVersion } from '../../runtime/spec/levels';
 import { isAssemblySource } from '../../runtime/toolchain/languages/registry';
-import { Analyzer } from '../analysis/analyzer';
+import { Analyzer } from '../rules/analyzer';
 import { lowerModule } from '../frontends/x86/front-end';
 import { scanAnnotations } from '../graph/annotations';
 import type { Verdict } from './driver';

@@ -2,7 +2,7 @@ import type { NetWareVersion } from '../../runtime/spec/levels';
 import { isRoutineName } from '../../runtime/spec/routines';
 import type { RuleId } from '../../runtime/spec/rules';
 import type { Definition } from '../../runtime/toolchain/project/definition';
-import { Analyzer } from '../analysis/analyzer';
+import { Analyzer } from '../rules/analyzer';
 import type { Analysis, ExternalUse, StaticFinding } from '../analysis/result';
 import type { Note, Unit } from '../graph/graph';
 import type { Assembly } from './assembly';

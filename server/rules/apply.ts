@@ -6,7 +6,7 @@ import type { LinkedProgram } from '../analysis/program';
 import { rootsReaching } from '../analysis/reach';
 import type { StaticFinding } from '../analysis/result';
 import { currentSite, keyOfSite } from '../graph/sites';
-import type { FunctionCall, Observation, Summary } from '../analysis/summary';
+import type { FunctionCall, Observation, Summary } from '../analysis/summaries/summary';
 import { blockingCall, uncheckedCall } from './blocking-call';
 import { callingConvention } from './calling-convention';
 import { cpuHeldTooLong } from './cpu-held-too-long';
@@ -98,7 +98,7 @@ export function applyRules(
     graph: linked.functions.get(call.symbol)!,
     summary: call.callee!,
     caller: { frame, call },
-    doubtful: frame.doubtful || call.doubtful,
+    uncertain: frame.uncertain || call.uncertain,
     eoi: frame.eoi || call.eoi,
     mask: call.mask === 'untouched' ? frame.mask : call.mask,
   });
@@ -140,9 +140,9 @@ export function applyRules(
 
   const check = (frame: Frame): void => {
     checked = frame.summary.symbol;
-    if (!frame.doubtful) for (const { rule, checking } of visitors) rule.visit!(frame, checking);
+    if (!frame.uncertain) for (const { rule, checking } of visitors) rule.visit!(frame, checking);
     for (const observation of frame.summary.observations) {
-      const isSure = !frame.doubtful && !observation.doubtful;
+      const isSure = !frame.uncertain && !observation.uncertain;
       if (isSure)
         for (const { observe, checking } of observers.get(observation.kind)!)
           observe(observation, frame, checking);
@@ -168,7 +168,7 @@ export function applyRules(
         root,
         graph: root.graph,
         summary: root.summary,
-        doubtful: false,
+        uncertain: false,
         eoi: false,
         mask: 'untouched',
       },
@@ -180,7 +180,7 @@ export function applyRules(
         const next = enter(frame, call);
         const variant =
           1 <<
-          ((next.doubtful ? 4 : 0) +
+          ((next.uncertain ? 4 : 0) +
             (root.kind === 'ISR' ? (next.eoi ? 2 : 0) + (next.mask === 'masked' ? 1 : 0) : 0));
         const variants = seen.get(next.summary) ?? 0;
         if (variants & variant && !isShownAtCall(next, call)) continue;

@@ -2,7 +2,7 @@ import { RULES } from '../../runtime/spec/rules';
 import type { Note } from '../graph/graph';
 import type { LinkedProgram } from '../analysis/program';
 import { currentSite } from '../graph/sites';
-import type { RoutineCall } from '../analysis/summary';
+import type { RoutineCall } from '../analysis/summaries/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 
 export const blockingCall: StaticRule = {

@@ -1,4 +1,4 @@
-import type { Returned } from '../analysis/summary';
+import type { Returned } from '../analysis/summaries/summary';
 import { describeRoot, returnsOf, type Frame, type StaticRule } from './rule';
 
 /**

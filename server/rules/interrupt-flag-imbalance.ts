@@ -1,6 +1,6 @@
-import type { Flag } from '../analysis/result';
-import type { Exit, Returned, Summary } from '../analysis/summary';
-import { choicesOf, isNonzero, type Value } from '../analysis/value';
+import type { Flag } from '../analysis/values/value';
+import type { Exit, Returned, Summary } from '../analysis/summaries/summary';
+import { choicesOf, isNonzero, type Value } from '../analysis/values/value';
 import { returnsOf, type Checking, type Frame, type StaticRule } from './rule';
 
 /** The state in which the function should not leave the flag. */

@@ -1,6 +1,6 @@
 import { RULES } from '../../runtime/spec/rules';
 import type { Site } from '../graph/graph';
-import type { FlagCause } from '../analysis/summary';
+import type { FlagCause } from '../analysis/summaries/summary';
 import { describeRoot, type Frame, type StaticRule } from './rule';
 
 /** Code that others call with interrupts off is not at fault. This is the call, or the enabling before it, that is. */

@@ -1,5 +1,5 @@
 import { RULES } from '../../runtime/spec/rules';
-import { PIC_COMMAND_PORTS } from '../analysis/instructions';
+import { PIC_COMMAND_PORTS } from '../analysis/flow/machine-effects';
 import { describeRoot, hasArgument, outsideOf, type StaticRule } from './rule';
 
 export const isrDirectEoi: StaticRule = {

@@ -1,8 +1,8 @@
 import { RULES } from '../../runtime/spec/rules';
 import { controlFlowOf } from '../graph/control-flow';
 import type { Site } from '../graph/graph';
-import type { Returned, Summary } from '../analysis/summary';
-import { choicesOf } from '../analysis/value';
+import type { Returned, Summary } from '../analysis/summaries/summary';
+import { choicesOf } from '../analysis/values/value';
 import { describeRoot, returnsOf, type Checking, type Frame, type StaticRule } from './rule';
 
 /** An ISR that looks for its card in a loop, and sends the EOI on finding it, is not proven ever to find none. */

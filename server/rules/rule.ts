@@ -1,8 +1,8 @@
 import type { RuleId } from '../../runtime/spec/rules';
 import type { Root } from '../analysis/exploration';
 import type { FunctionGraph, Site } from '../graph/graph';
-import type { Machine } from '../analysis/state';
-import type { FunctionCall, Observation, Overrun, Summary } from '../analysis/summary';
+import type { Machine } from '../analysis/summaries/summary';
+import type { FunctionCall, Observation, Overrun, Summary } from '../analysis/summaries/summary';
 import type { NetWareVersion } from '../../runtime/spec/levels';
 
 /** A function, as it is reached from one root along one chain of calls. */
@@ -11,7 +11,7 @@ export interface Frame extends Pick<Machine, 'eoi' | 'mask'> {
   graph: FunctionGraph;
   summary: Summary;
   /** The chain passes a branch that the checker cannot see through. */
-  doubtful: boolean;
+  uncertain: boolean;
   caller?: { frame: Frame; call: FunctionCall };
 }
 
@@ -107,7 +107,7 @@ export function placeOfOverrun(
 export function returnsOf(summary: Summary): (Observation & { kind: 'return' })[] {
   return summary.observations
     .filter((observation) => observation.kind === 'return')
-    .filter((observation) => !observation.doubtful);
+    .filter((observation) => !observation.uncertain);
 }
 
 export function milliseconds(nanoseconds: number): string {

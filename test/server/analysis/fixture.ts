@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { expect } from 'vitest';
-import { Analyzer } from '../../../server/analysis/analyzer';
+import { Analyzer } from '../../../server/rules/analyzer';
 import type { Site } from '../../../server/graph/graph';
 import { CFrontEnd } from '../../../server/frontends/c/front-end';
 import { repositoryRoot } from '../../support/files';

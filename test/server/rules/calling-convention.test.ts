@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Analyzer } from '../../../server/analysis/analyzer';
+import { Analyzer } from '../../../server/rules/analyzer';
 import type { FunctionGraph } from '../../../server/graph/graph';
 import { check } from '../analysis/fixture';
 
