@@ -11,8 +11,8 @@ export interface Rule {
   fix: string;
 }
 
-const both = { static: true, runtime: true };
-const running = { static: false, runtime: true };
+const both = { static: true, runtime: true } as const;
+const running = { static: false, runtime: true } as const;
 
 export const RULES = {
   'blocking-call': {
@@ -182,3 +182,8 @@ export const RULES = {
 
 export type RuleId = keyof typeof RULES;
 export const RULE_IDS = Object.keys(RULES) as readonly RuleId[];
+
+/** The rules that are found without running. */
+export type StaticRuleId = {
+  [Id in RuleId]: (typeof RULES)[Id]['static'] extends true ? Id : never;
+}[RuleId];

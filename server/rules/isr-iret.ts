@@ -1,21 +1,23 @@
 import { RULES } from '../../runtime/spec/rules';
-import { describeRoot, type StaticRule } from './rule';
+import { describeRoot, servesInterrupt } from './frames';
+import type { StaticRule } from './rule';
 
 export const isrIret: StaticRule = {
-  id: 'isr-iret',
   observe: {
     iret({ site }, frame, { report }) {
-      if (frame.root.kind !== 'ISR') return;
-      // Compiled code has a frame to leave first, so a bare RET is only safe in an assembly source.
-      const isAssembly = site.file !== undefined && !frame.graph.body.typed;
-      const fix = frame.graph.body.typed
-        ? 'Make it an ordinary function, with a plain return.'
-        : RULES['isr-iret'].fix;
+      if (!servesInterrupt(frame.root)) return;
+      // A function of C has a frame to leave first, so a bare RET is only safe in assembly.
+      const managesStack = frame.graph.body.registers !== undefined;
+      const advice = managesStack
+        ? RULES['isr-iret'].fix
+        : 'Make it an ordinary function, with a plain return.';
+      const isEditable = managesStack && site.file !== undefined;
+      const what = `IRETD ends ${describeRoot(frame.root)}`;
       report({
         frame,
         site,
-        message: `IRETD ends ${describeRoot(frame.root)}, but the OS calls an ISR as a subroutine. ${fix}`,
-        fix: isAssembly ? { title: 'Return with RET', text: 'ret' } : undefined,
+        message: `${what}, but the OS calls an ISR as a subroutine. ${advice}`,
+        fix: isEditable ? { title: 'Return with RET', text: 'ret' } : undefined,
       });
     },
   },

@@ -68,14 +68,18 @@ function bitsSetBy(value: Expression, slot: Slot): Bits | undefined {
   return value.operator === 'extend' ? inner : undefined;
 }
 
+/** A front end may work the value out in a temporary just before. */
+function storedValue({ value }: Store, previous: Instruction | undefined): Expression {
+  if (value.kind !== 'variable' || previous?.op !== 'assign') return value;
+  return previous.variable === value.variable ? previous.value : value;
+}
+
 function settingOf(
   store: Store,
   slot: Slot,
   previous: Instruction | undefined,
 ): Setting | undefined {
-  // A front end may work the value out in a temporary just before.
-  const isHeld = store.value.kind === 'variable' && previous?.op === 'assign';
-  const value = isHeld && previous.variable === store.value.variable ? previous.value : store.value;
+  const value = storedValue(store, previous);
   if (value.kind === 'symbol')
     return value.undeclared ? undefined : { slot, mask: -1, bits: 0, target: value.name };
   const set = bitsSetBy(value, slot);
