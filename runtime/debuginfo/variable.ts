@@ -70,7 +70,7 @@ function childrenOf(
       ],
     };
   }
-  const isShown = owner !== value && ownerType.kind !== 'void' && ownerType.kind !== 'function';
+  const isShown = owner !== value && !['void', 'unknown', 'function'].includes(ownerType.kind);
   return isShown
     ? { indexed: 0, named: 1, at: () => [`*${name}`, owner, parent && `*${parent}`] }
     : NO_CHILDREN;

@@ -3,10 +3,16 @@ import { ASSIGNMENTS, parse } from './parser';
 import type { Node } from './syntax';
 import { type Token, tokenize } from './tokens';
 
-/** An expression whose syntax has been checked. It is parsed again only where one of its names turns out to be a type. */
+const CHANGING_OPERATORS = new Set([...ASSIGNMENTS, '++', '--']);
+
+/**
+ * An expression whose syntax has been checked. It is parsed again only where one of its names turns
+ * out to be a type.
+ */
 export class Compiled {
   private readonly tokens: Token[];
   private readonly possibleTypes: string[];
+  /** By the names that were types. */
   private readonly trees = new Map<string, Node>();
 
   constructor(readonly text: string) {
@@ -19,7 +25,7 @@ export class Compiled {
 
   get assigns(): boolean {
     return this.tokens.some(
-      ({ kind, text }) => kind === 'operator' && [...ASSIGNMENTS, '++', '--'].includes(text),
+      ({ kind, text }) => kind === 'operator' && CHANGING_OPERATORS.has(text),
     );
   }
 
@@ -29,11 +35,8 @@ export class Compiled {
 
   private treeWith(types: string[]): Node {
     const key = types.join();
-    if (!this.trees.has(key))
-      this.trees.set(
-        key,
-        parse(this.tokens, (name) => types.includes(name)),
-      );
-    return this.trees.get(key)!;
+    const tree = this.trees.get(key) ?? parse(this.tokens, (name) => types.includes(name));
+    this.trees.set(key, tree);
+    return tree;
   }
 }

@@ -1,6 +1,6 @@
 import { InputError } from '../../support/input-error';
 import type { Completion, Context } from '../contract';
-import { namedMembers, plain } from '../../c/types';
+import { decayed, namedMembers, plain, type CType } from '../../c/types';
 import { Environment } from '../values/environment';
 import { Compiled } from './compiled';
 import { Evaluator } from './evaluator';
@@ -19,28 +19,25 @@ function operandStart(text: string): number {
   return index;
 }
 
+/** Undefined for text that is no expression, or has no meaning here. */
+function typeOfText(text: string, environment: Environment): CType | undefined {
+  try {
+    return new Evaluator(environment, text).typeOfNode(new Compiled(text).treeIn(environment));
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 function memberNames(text: string, environment: Environment): string[] {
   const operand = text.slice(operandStart(text));
   // In `(T *)p->`, the cast applies later and is no part of the operand.
-  for (const candidate of [operand, operand.replace(/^\([^()]*\)(?=[\w$(])/, '')].reverse()) {
-    try {
-      const given = plain(
-        new Evaluator(environment, candidate).typeOfNode(
-          new Compiled(candidate).treeIn(environment),
-        ),
-      );
-      const type =
-        given.kind === 'pointer'
-          ? plain(given.target)
-          : given.kind === 'array'
-            ? plain(given.element)
-            : given;
-      return type.kind === 'structure' ? namedMembers(type).map(({ name }) => name) : [];
-    } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-    }
-  }
-  return [];
+  const withoutCast = operand.replace(/^\([^()]*\)(?=[\w$(])/, '');
+  const type = typeOfText(withoutCast, environment) ?? typeOfText(operand, environment);
+  if (!type) return [];
+  const given = decayed(type);
+  const owner = given.kind === 'pointer' ? plain(given.target) : given;
+  return owner.kind === 'structure' ? namedMembers(owner).map(({ name }) => name) : [];
 }
 
 function candidatesAfter(
@@ -51,33 +48,31 @@ function candidatesAfter(
   if (word.startsWith('$'))
     return environment.dollarNames.map((label) => ({ label, kind: 'register' }));
   const access = /\.$|->$/.exec(before);
-  if (access)
-    return memberNames(before.slice(0, access.index).trimEnd(), environment).map((label) => ({
-      label,
-      kind: 'field',
-    }));
+  if (access) {
+    const names = memberNames(before.slice(0, access.index).trimEnd(), environment);
+    return names.map((label) => ({ label, kind: 'field' }));
+  }
   const keyword = /\b(struct|union|enum)$/.exec(before)?.[1];
   const names = environment.visibleNames;
   if (!keyword) return names.filter(({ label }) => /^[a-z_][\w$]*$/i.test(label));
-  return names.flatMap(({ label, kind }) =>
-    label.startsWith(`${keyword} `) ? [{ label: label.slice(keyword.length + 1), kind }] : [],
-  );
+  const prefix = `${keyword} `;
+  return names
+    .filter(({ label }) => label.startsWith(prefix))
+    .map(({ label, kind }) => ({ label: label.slice(prefix.length), kind }));
 }
 
-/** What the word at the end of `text` could become. It reads nothing from the machine and changes nothing. */
+/** What the word at the end of `text` could become. It neither reads nor changes the machine. */
 export function completionsFor(text: string, context: Context): Completion[] {
   let start = text.length;
   while (start > 0 && /[\w$]/.test(text[start - 1])) start--;
   const word = text.slice(start).toLowerCase();
+  const before = text.slice(0, start).trimEnd();
   const completions = new Map<string, Completion>();
-  for (const candidate of candidatesAfter(
-    text.slice(0, start).trimEnd(),
-    word,
-    new Environment(context),
-  )) {
-    if (candidate.label.toLowerCase().startsWith(word) && !completions.has(candidate.label)) {
-      completions.set(candidate.label, { ...candidate, start });
-    }
+  for (const candidate of candidatesAfter(before, word, new Environment(context))) {
+    const { label } = candidate;
+    const isNew = !completions.has(label);
+    if (isNew && label.toLowerCase().startsWith(word))
+      completions.set(label, { ...candidate, start });
   }
   return [...completions.values()];
 }

@@ -1,306 +1,159 @@
+import { COMPOUND_ASSIGNMENTS, INFIX_OPERATORS } from '../../c/operators';
 import { INT } from '../../c/types';
 import { ofInteger } from '../values/value';
-import { type Derivation, ExpressionError, type Node, type Span, type TypeSyntax } from './syntax';
+import type { InfixOperator, Node, Span } from './syntax';
+import { TokenReader } from './token-reader';
 import type { Token } from './tokens';
+import { TypeParser } from './type-parser';
 
-const MAX_NESTING = 200;
+const SHIFT_PRECEDENCE = INFIX_OPERATORS.get('<<')?.precedence ?? 0;
 
-/** From the loosest to the tightest. `@` is gdb's: so many of the same, as an array. */
-const BINARY_LEVELS = [
-  '||',
-  '&&',
-  '|',
-  '^',
-  '&',
-  '== !=',
-  '< > <= >=',
-  '<< >>',
-  '@',
-  '+ -',
-  '* / %',
-];
-const PRECEDENCE = new Map(
-  BINARY_LEVELS.flatMap((level, index) =>
-    level.split(' ').map((operator) => [operator, index] as const),
-  ),
-);
-export const ASSIGNMENTS = ['=', '+=', '-=', '*=', '/=', '%=', '&=', '|=', '^=', '<<=', '>>='];
-const UNARY = ['+', '-', '~', '!', '*', '&'];
-const QUALIFIERS = ['const', 'volatile'];
-const TAGS = ['struct', 'union', 'enum'];
-const BASIC_WORDS = [
-  'void',
-  'char',
-  'short',
-  'int',
-  'long',
-  'signed',
-  'unsigned',
-  'float',
-  'double',
-  '_Bool',
-];
+/** `@` is gdb's: so many of the same, as an array. It binds between `<<` and `+`. */
+const INFIXES = new Map<string, { operator: InfixOperator; precedence: number }>([
+  ...INFIX_OPERATORS,
+  ['@', { operator: '@', precedence: SHIFT_PRECEDENCE + 0.5 }],
+]);
+
+export const ASSIGNMENTS = ['=', ...COMPOUND_ASSIGNMENTS.keys()];
 
 class Parser {
-  private position = 0;
-  private nesting = 0;
+  private readonly types: TypeParser;
 
   constructor(
-    private readonly tokens: Token[],
-    private readonly isTypeName: (name: string) => boolean,
-  ) {}
+    private readonly reader: TokenReader,
+    isTypeName: (name: string) => boolean,
+  ) {
+    this.types = new TypeParser(reader, isTypeName, () => this.enclosed(']'));
+  }
 
   whole(): Node {
     const node = this.expression();
-    if (this.peek().kind !== 'end') this.fail('an operator');
+    if (this.reader.peek().kind !== 'end') this.reader.fail('an operator');
     return node;
   }
 
-  private peek(ahead = 0): Token {
-    return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)];
-  }
-
-  private next(): Token {
-    return this.tokens[this.position++];
-  }
-
-  private accept(...texts: string[]): string | undefined {
-    return this.peek().kind !== 'qualifier' && texts.includes(this.peek().text)
-      ? this.next().text
-      : undefined;
-  }
-
-  private expect(text: string): void {
-    if (!this.accept(text)) this.fail(text);
-  }
-
-  private name(what: string): string {
-    return this.peek().kind === 'name' ? this.next().text : this.fail(what);
-  }
-
-  private fail(expected: string): never {
-    const { kind, text, start } = this.peek();
-    throw new ExpressionError(
-      `Expected ${expected}, but found ${kind === 'end' ? 'the end' : text}`,
-      start,
-    );
-  }
-
-  private from({ start }: Span): Span {
-    return { start, end: this.tokens[this.position - 1].end };
-  }
-
-  private nested<Result>(parse: () => Result): Result {
-    if (++this.nesting > MAX_NESTING)
-      throw new ExpressionError('The expression nests too deeply', this.peek().start);
-    const result = parse();
-    this.nesting--;
-    return result;
-  }
-
   private expression(): Node {
+    const { reader } = this;
     const left = this.assignment();
-    return this.accept(',')
-      ? {
-          kind: 'binary',
-          operator: ',',
-          left,
-          right: this.nested(() => this.expression()),
-          ...this.from(left),
-        }
-      : left;
+    if (!reader.accept(',')) return left;
+    const right = reader.nested(() => this.expression());
+    return { kind: 'binary', operator: ',', left, right, ...reader.spanFrom(left) };
   }
 
   private assignment(): Node {
+    const { reader } = this;
     const left = this.conditional();
-    const operator = this.accept(...ASSIGNMENTS)?.slice(0, -1);
-    return operator === undefined
-      ? left
-      : {
-          kind: 'assignment',
-          operator,
-          left,
-          right: this.nested(() => this.assignment()),
-          ...this.from(left),
-        };
+    const text = reader.accept(...ASSIGNMENTS);
+    if (!text) return left;
+    const operator = COMPOUND_ASSIGNMENTS.get(text);
+    const right = reader.nested(() => this.assignment());
+    return { kind: 'assignment', operator, left, right, ...reader.spanFrom(left) };
   }
 
   private conditional(): Node {
+    const { reader } = this;
     const condition = this.binary(0);
-    if (!this.accept('?')) return condition;
-    const whenTrue = this.nested(() => this.expression());
-    this.expect(':');
-    return {
-      kind: 'conditional',
-      condition,
-      whenTrue,
-      whenFalse: this.nested(() => this.conditional()),
-      ...this.from(condition),
-    };
+    if (!reader.accept('?')) return condition;
+    const whenTrue = reader.nested(() => this.expression());
+    reader.expect(':');
+    const whenFalse = reader.nested(() => this.conditional());
+    return { kind: 'conditional', condition, whenTrue, whenFalse, ...reader.spanFrom(condition) };
   }
 
-  private binary(loosest: number): Node {
+  /** Reads the operators that bind tighter than `floor`. */
+  private binary(floor: number): Node {
+    const { reader } = this;
     let left = this.unary();
-    while (this.peek().kind === 'operator' && (PRECEDENCE.get(this.peek().text) ?? -1) >= loosest) {
-      const operator = this.next().text;
-      left = {
-        kind: 'binary',
-        operator,
-        left,
-        right: this.binary(PRECEDENCE.get(operator)! + 1),
-        ...this.from(left),
-      };
+    for (;;) {
+      const { kind, text } = reader.peek();
+      const infix = kind === 'operator' ? INFIXES.get(text) : undefined;
+      if (!infix || infix.precedence <= floor) return left;
+      reader.next();
+      const right = this.binary(infix.precedence);
+      left = { kind: 'binary', operator: infix.operator, left, right, ...reader.spanFrom(left) };
     }
-    return left;
   }
 
-  private stepped(operator: string, left: Node, first: Span, givesOld: boolean): Node {
-    const right: Node = { kind: 'literal', value: ofInteger(INT, 1), ...this.from(first) };
-    return {
-      kind: 'assignment',
-      operator: operator[0],
-      left,
-      right,
-      givesOld,
-      ...this.from(first),
-    };
+  private increment(text: '++' | '--', left: Node, first: Span, givesOld: boolean): Node {
+    const span = this.reader.spanFrom(first);
+    const right: Node = { kind: 'literal', value: ofInteger(INT, 1), ...span };
+    const operator = text === '++' ? '+' : '-';
+    return { kind: 'assignment', operator, left, right, givesOld, ...span };
   }
 
   private unary(): Node {
-    return this.nested((): Node => {
-      const first = this.peek();
-      if (this.accept('++', '--')) return this.stepped(first.text, this.unary(), first, false);
-      if (this.accept(...UNARY))
-        return { kind: 'unary', operator: first.text, operand: this.unary(), ...this.from(first) };
-      if (this.accept('sizeof'))
-        return {
-          kind: 'sizeof',
-          operand: this.typeInParentheses() ?? this.unary(),
-          ...this.from(first),
-        };
-      const type = this.typeInParentheses();
-      return type
-        ? { kind: 'cast', type, operand: this.unary(), ...this.from(first) }
-        : this.postfix(this.primary());
-    });
+    return this.reader.nested(() => this.prefixed());
   }
 
-  private postfix(operand: Node): Node {
-    for (;;) {
-      const operator = this.accept('.', '->', '[', '(', '++', '--');
-      if (!operator) return operand;
-      if (operator === '.' || operator === '->') {
-        operand = {
-          kind: 'member',
-          operand,
-          name: this.name("a member's name"),
-          ...this.from(operand),
-        };
-      } else if (operator === '[') {
-        operand = { kind: 'index', operand, index: this.enclosed(']'), ...this.from(operand) };
-      } else if (operator === '(') {
-        if (!this.accept(')')) this.enclosed(')');
-        operand = { kind: 'call', ...this.from(operand) };
-      } else {
-        operand = this.stepped(operator, operand, operand, true);
+  private prefixed(): Node {
+    const { reader } = this;
+    const first = reader.peek();
+    const step = reader.accept('++', '--');
+    if (step) return this.increment(step, this.unary(), first, false);
+    const operator = reader.accept('+', '-', '~', '!', '*', '&');
+    if (operator)
+      return { kind: 'unary', operator, operand: this.unary(), ...reader.spanFrom(first) };
+    if (reader.accept('sizeof')) {
+      const operand = this.types.inParentheses() ?? this.unary();
+      return { kind: 'sizeof', operand, ...reader.spanFrom(first) };
+    }
+    const type = this.types.inParentheses();
+    if (type) return { kind: 'cast', type, operand: this.unary(), ...reader.spanFrom(first) };
+
+    let whole = this.primary();
+    for (let longer = this.withSuffix(whole); longer; longer = this.withSuffix(whole))
+      whole = longer;
+    return whole;
+  }
+
+  private withSuffix(operand: Node): Node | undefined {
+    const { reader } = this;
+    const operator = reader.accept('.', '->', '[', '(', '++', '--');
+    switch (operator) {
+      case undefined:
+        return undefined;
+      case '.':
+      case '->': {
+        const name = reader.expectName("a member's name");
+        return { kind: 'member', operand, name, ...reader.spanFrom(operand) };
       }
+      case '[':
+        return { kind: 'index', operand, index: this.enclosed(']'), ...reader.spanFrom(operand) };
+      case '(':
+        if (!reader.accept(')')) this.enclosed(')');
+        return { kind: 'call', ...reader.spanFrom(operand) };
+      default:
+        return this.increment(operator, operand, operand, true);
     }
   }
 
   private enclosed(closer: string): Node {
     const node = this.expression();
-    this.expect(closer);
+    this.reader.expect(closer);
     return node;
   }
 
   private primary(): Node {
-    const first = this.peek();
-    if (first.kind === 'literal')
-      return { kind: 'literal', value: this.next().value!, ...this.from(first) };
+    const { reader } = this;
+    const first = reader.peek();
+    if (first.kind === 'literal') {
+      reader.next();
+      return { kind: 'literal', value: first.value, ...reader.spanFrom(first) };
+    }
     if (first.kind === 'dollar')
-      return { kind: 'dollar', name: this.next().text.slice(1), ...this.from(first) };
-    if (this.accept('(')) return { ...this.enclosed(')'), ...this.from(first) };
+      return { kind: 'dollar', name: reader.next().text.slice(1), ...reader.spanFrom(first) };
+    if (reader.accept('(')) return { ...this.enclosed(')'), ...reader.spanFrom(first) };
     const qualifiers: string[] = [];
-    while (this.peek().kind === 'qualifier') qualifiers.push(this.next().text);
-    return { kind: 'name', name: this.name('a value'), qualifiers, ...this.from(first) };
-  }
-
-  /** A name that is not known as a type still counts as one where nothing else could stand, so that the error names it. */
-  private startsType(): boolean {
-    const [opener, name, second, third, fourth] = [0, 1, 2, 3, 4].map((ahead) => this.peek(ahead));
-    if (opener.text !== '(' || name.kind !== 'name') return false;
-    if (
-      [...BASIC_WORDS, ...QUALIFIERS, ...TAGS].includes(name.text) ||
-      this.isTypeName(name.text) ||
-      QUALIFIERS.includes(second.text)
-    ) {
-      return true;
-    }
-    const startsOperand = (token: Token): boolean =>
-      token.kind === 'operator' ? ['~', '!'].includes(token.text) : token.kind !== 'end';
-    if (second.text === ')')
-      return startsOperand(['++', '--'].includes(third.text) ? fourth : third);
-    let ahead = 2;
-    while (['*', '(', ...QUALIFIERS].includes(this.peek(ahead).text)) ahead++;
-    return this.peek(ahead).text === ')' && this.peek(ahead - 1).text !== '(';
-  }
-
-  private typeInParentheses(): TypeSyntax | undefined {
-    if (!this.startsType()) return undefined;
-    this.next();
-    const type = this.type();
-    this.expect(')');
-    return type;
-  }
-
-  private type(): TypeSyntax {
-    const first = this.peek();
-    const words: string[] = [];
-    while (this.peek().kind === 'name') {
-      const word = this.next().text;
-      if (!QUALIFIERS.includes(word))
-        words.push(TAGS.includes(word) ? `${word} ${this.name(`the name of the ${word}`)}` : word);
-    }
-    if (words.length === 0) this.fail('a type');
-    return { words, derivations: this.nested(() => this.declarator()), ...this.from(first) };
-  }
-
-  private declarator(): Derivation[] {
-    const pointers: Derivation[] = [];
-    for (let text = this.accept('*'); text; text = this.accept('*', ...QUALIFIERS)) {
-      if (text === '*') pointers.push({ kind: 'pointer' });
-    }
-    let inner: Derivation[] = [];
-    if (this.peek(1).text === '*' && this.accept('(')) {
-      inner = this.nested(() => this.declarator());
-      this.expect(')');
-    }
-    const suffixes: Derivation[] = [];
-    for (let opener = this.accept('[', '('); opener; opener = this.accept('[', '(')) {
-      if (opener === '[')
-        suffixes.unshift({
-          kind: 'array',
-          count: this.accept(']') ? undefined : this.enclosed(']'),
-        });
-      else suffixes.unshift(this.parameters());
-    }
-    const derivations = [...pointers, ...suffixes, ...inner];
-    if (derivations.length > MAX_NESTING)
-      throw new ExpressionError('The type nests too deeply', this.peek().start);
-    return derivations;
-  }
-
-  /** Nothing is ever called, so parameters' types do not matter. */
-  private parameters(): Derivation {
-    if (this.accept(')')) return { kind: 'function' };
-    do if (!this.accept('...')) this.type();
-    while (this.accept(','));
-    this.expect(')');
-    return { kind: 'function' };
+    while (reader.peek().kind === 'qualifier') qualifiers.push(reader.next().text);
+    const name = reader.expectName('a value');
+    return { kind: 'name', name, qualifiers, ...reader.spanFrom(first) };
   }
 }
 
-/** C cannot be parsed without knowing which names are types. Only those that follow an opening parenthesis are asked about. */
-export function parse(tokens: Token[], isTypeName: (name: string) => boolean): Node {
-  return new Parser(tokens, isTypeName).whole();
+/**
+ * C cannot be parsed without knowing which names are types. Only those that follow an opening
+ * parenthesis are asked about.
+ */
+export function parse(tokens: readonly Token[], isTypeName: (name: string) => boolean): Node {
+  return new Parser(new TokenReader(tokens), isTypeName).whole();
 }

@@ -1,3 +1,4 @@
+import type { ArithmeticOperator, BinaryOperator, LogicalOperator } from '../../c/operators';
 import { printable } from '../../support/format';
 import { InputError } from '../../support/input-error';
 import type { Value } from '../values/value';
@@ -18,15 +19,23 @@ export interface TypeSyntax extends Span {
   derivations: Derivation[];
 }
 
+export type InfixOperator = BinaryOperator | LogicalOperator | '@' | ',';
+
 export type Node = Span &
   (
     | { kind: 'literal'; value: Value }
     | { kind: 'name'; name: string; qualifiers: string[] }
     | { kind: 'dollar'; name: string }
-    | { kind: 'unary'; operator: string; operand: Node }
-    | { kind: 'binary'; operator: string; left: Node; right: Node }
-    /** `operator` is empty for `=`. After `x++`, the result is the old value. */
-    | { kind: 'assignment'; operator: string; left: Node; right: Node; givesOld?: boolean }
+    | { kind: 'unary'; operator: '+' | '-' | '~' | '!' | '*' | '&'; operand: Node }
+    | { kind: 'binary'; operator: InfixOperator; left: Node; right: Node }
+    /** `operator` is absent for `=`. After `x++`, the result is the old value. */
+    | {
+        kind: 'assignment';
+        operator?: ArithmeticOperator;
+        left: Node;
+        right: Node;
+        givesOld?: boolean;
+      }
     | { kind: 'conditional'; condition: Node; whenTrue: Node; whenFalse: Node }
     | { kind: 'member'; operand: Node; name: string }
     | { kind: 'index'; operand: Node; index: Node }

@@ -1,89 +1,78 @@
-import { DOUBLE, FLOAT, INT, LONG_LONG, UNSIGNED, UNSIGNED_LONG_LONG } from '../../c/types';
-import { ofText } from '../values/environment';
-import { ofFloat, ofInteger, type Value } from '../values/value';
+import { fits } from '../../c/conversions';
+import { characterConstant, codeUnitsOf, floatConstant, integerConstant } from '../../c/literals';
+import { ofFloat, ofInteger, ofText, type Value } from '../values/value';
 import { ExpressionError, type Span } from './syntax';
 
-export interface Token extends Span {
-  kind: 'name' | 'dollar' | 'qualifier' | 'literal' | 'operator' | 'end';
-  text: string;
-  value?: Value;
-}
+export type Token = Span & { text: string } & (
+    | { kind: 'name' | 'dollar' | 'qualifier' | 'operator' | 'end' }
+    | { kind: 'literal'; value: Value }
+  );
 
 const MAX_LENGTH = 4096;
+const MAX_CHARACTERS = 4;
 
-const PATTERN = new RegExp(
-  [
-    /(?<space>\s+)/,
-    /(?<qualifier>(?:'[^']+'|[a-z_]\w*)\s*::)/,
-    /(?<name>[a-z_][\w$]*)/,
-    /(?<dollar>\$\w+)/,
-    /(?<number>0x\w*|\.?\d(?:[\w.]|(?<=e)[+-](?=\d))*)/,
-    /(?<quoted>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')/,
-    /(?<operator>->|\+\+|--|&&|\|\||\.\.\.|(?:<<|>>|[-+*/%&|^<>=!])=?|[~?:,.()[\]@])/,
-  ]
-    .map(({ source }) => source)
-    .join('|'),
-  'iy',
-);
-const ESCAPES: Record<string, string | undefined> = {
-  a: '\x07',
-  b: '\b',
-  e: '\x1b',
-  f: '\f',
-  n: '\n',
-  r: '\r',
-  t: '\t',
-  v: '\v',
-};
+const PATTERNS = [
+  /(?<space>\s+)/,
+  /(?<qualifier>(?:'[^']+'|[a-z_]\w*)\s*::)/,
+  /(?<name>[a-z_][\w$]*)/,
+  /(?<dollar>\$\w+)/,
+  /(?<number>0x\w*|\.?\d(?:[\w.]|(?<=e)[+-](?=\d))*)/,
+  /(?<quoted>"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*')/,
+  /(?<operator>->|\+\+|--|&&|\|\||\.\.\.|(?:<<|>>|[-+*/%&|^<>=!])=?|[~?:,.()[\]@])/,
+];
+const TOKEN = new RegExp(PATTERNS.map(({ source }) => source).join('|'), 'iy');
 
 function numberOf(text: string, start: number): Value {
-  const float = /^(\d*\.\d*(?:e[+-]?\d+)?|\d+e[+-]?\d+)([fl]?)$/i.exec(text);
-  if (float) return ofFloat(float[2].toLowerCase() === 'f' ? FLOAT : DOUBLE, Number(float[1]));
+  const float = floatConstant(text);
+  if (float) return ofFloat(float.type, float.value);
   // Assembly programmers write 1F0h.
-  const parts = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?l{0,2}|l{1,2}u)$/.exec(
-    text.toLowerCase().replace(/^([\da-f]+)h$/, '0x$1'),
-  );
-  if (!parts) {
-    throw new ExpressionError(
-      `${text} is not a number${/^[\da-f]+$/i.test(text) ? `; for hexadecimal, write 0x${text}` : ''}`,
-      start,
-    );
+  const integer = integerConstant(text.replace(/^([\da-f]+)h$/i, '0x$1'));
+  if (!integer) {
+    const hint = /^[\da-f]+$/i.test(text) ? `; for hexadecimal, write 0x${text}` : '';
+    throw new ExpressionError(`${text} is not a number${hint}`, start);
   }
-  const [, digits, suffix] = parts;
-  const value = BigInt(digits.replace(/^0(?=\d)/, '0o'));
-  const type = [INT, UNSIGNED, LONG_LONG, UNSIGNED_LONG_LONG].find(({ size, signed }) => {
-    const allowed = signed
-      ? !suffix.includes('u')
-      : suffix.includes('u') || digits.startsWith('0') || size === 8;
-    return (
-      allowed &&
-      (size === 8 || !suffix.includes('ll')) &&
-      value < 1n << BigInt(size * 8 - Number(signed))
-    );
-  });
-  if (!type) throw new ExpressionError(`${text} does not fit in 64 bits`, start);
-  return ofInteger(type, value);
+  if (!fits(integer.value, integer.type))
+    throw new ExpressionError(`${text} does not fit in 64 bits`, start);
+  return ofInteger(integer.type, integer.value);
+}
+
+/** The machine's text has one byte to a character, so none is to be encoded as UTF-8. */
+function withByteEscapes(literal: string): string {
+  const escape = (character: string): string =>
+    `\\${(character.charCodeAt(0) & 0xff).toString(8).padStart(3, '0')}`;
+  return literal.replace(/[\u0080-\uffff]/g, escape);
 }
 
 function quotedValueOf(text: string, start: number): Value {
-  const content = text
-    .slice(1, -1)
-    .replace(
-      /\\(?:x([\da-fA-F]{1,2})|([0-7]{1,3})|(.))/g,
-      (_, hexadecimal?: string, octal?: string, letter?: string) =>
-        letter === undefined
-          ? String.fromCharCode(parseInt(hexadecimal ?? octal!, hexadecimal ? 16 : 8) & 0xff)
-          : (ESCAPES[letter] ?? letter),
-    );
-  if (text.startsWith('"')) return ofText(content);
-  if (content.length < 1 || content.length > 4) {
-    throw new ExpressionError(
-      'A character constant has one to four characters; put text in double quotes',
-      start,
-    );
+  const literal = withByteEscapes(text);
+  const bytes = codeUnitsOf(literal);
+  if (text.startsWith('"')) return ofText(String.fromCharCode(...bytes));
+  if (bytes.length < 1 || bytes.length > MAX_CHARACTERS) {
+    const message = 'A character constant has one to four characters; put text in double quotes';
+    throw new ExpressionError(message, start);
   }
-  const bytes = Buffer.from(content, 'latin1');
-  return ofInteger(INT, bytes.length === 1 ? bytes.readInt8() : bytes.readUIntBE(0, bytes.length));
+  const { type, value } = characterConstant(literal);
+  return ofInteger(type, value);
+}
+
+/** Undefined for white space. */
+function tokenOf(match: RegExpExecArray): Token | undefined {
+  const { space, qualifier, name, dollar, number, quoted } = match.groups ?? {};
+  const [text] = match;
+  const start = match.index;
+  const place = { text, start, end: start + text.length };
+  if (space) return undefined;
+  if (qualifier) return { ...place, kind: 'qualifier', text: text.replace(/^'|'?\s*::$/g, '') };
+  if (number) return { ...place, kind: 'literal', value: numberOf(text, start) };
+  if (quoted) return { ...place, kind: 'literal', value: quotedValueOf(text, start) };
+  if (name) return { ...place, kind: 'name' };
+  return { ...place, kind: dollar ? 'dollar' : 'operator' };
+}
+
+function strayCharacter(character: string, index: number): ExpressionError {
+  if (character === '"' || character === "'")
+    return new ExpressionError('This quote is not closed', index);
+  return new ExpressionError(`The character ${character} has no meaning here`, index);
 }
 
 /** The last token is of the kind `end`. */
@@ -94,30 +83,12 @@ export function tokenize(source: string): Token[] {
       MAX_LENGTH,
     );
   const tokens: Token[] = [];
-  for (let start = 0; start < source.length; start = PATTERN.lastIndex) {
-    PATTERN.lastIndex = start;
-    const match = PATTERN.exec(source);
-    if (!match) {
-      throw new ExpressionError(
-        /["']/.test(source[start])
-          ? 'This quote is not closed'
-          : `The character ${source[start]} has no meaning here`,
-        start,
-      );
-    }
-    const { space, qualifier, name, dollar, number, quoted } = match.groups!;
-    const token = { text: match[0], start, end: PATTERN.lastIndex };
-    if (qualifier) {
-      tokens.push({ ...token, kind: 'qualifier', text: qualifier.replace(/^'|'?\s*::$/g, '') });
-    } else if (number || quoted) {
-      tokens.push({
-        ...token,
-        kind: 'literal',
-        value: number ? numberOf(number, start) : quotedValueOf(quoted, start),
-      });
-    } else if (!space) {
-      tokens.push({ ...token, kind: name ? 'name' : dollar ? 'dollar' : 'operator' });
-    }
+  for (let start = 0; start < source.length; start = TOKEN.lastIndex) {
+    TOKEN.lastIndex = start;
+    const match = TOKEN.exec(source);
+    if (!match) throw strayCharacter(source[start], start);
+    const token = tokenOf(match);
+    if (token) tokens.push(token);
   }
   return [...tokens, { kind: 'end', text: '', start: source.length, end: source.length }];
 }

@@ -1,19 +1,19 @@
-import { GENERAL_REGISTERS } from '../../cpu/contract';
-import { InputError } from '../../support/input-error';
-import type { Completion, Context } from '../contract';
+import { arrayOf, DOUBLE, INT, LONG_LONG, UNSIGNED, VOID, type CType } from '../../c/types';
+import { fits } from '../../c/conversions';
 import { Attribute } from '../../formats/dwarf/constants';
 import { Cursor } from '../../formats/dwarf/cursor';
+import { InputError } from '../../support/input-error';
+import type { Completion, Context, Frame } from '../contract';
 import { NUMBERED_REGISTERS } from '../machine-source';
 import type { Scope } from '../scopes';
 import type { SizedSymbol } from '../symbol-table';
 import { addressOf, type PlacedModule, readLong } from '../target';
-import { sizeOf } from '../../c/layout';
-import { CHAR, type CType, DOUBLE, INT, LONG_LONG, UNSIGNED, VOID } from '../../c/types';
 import { type Declaration, declarationsIn, fileDeclarations, unitPathOf } from './declarations';
 import { constantOf, typeOf } from './dwarf-types';
 import { Locator } from './locations';
 import { BYTE, LONG, NETWARE_CONSTANTS, NETWARE_TYPES, WORD } from './netware-types';
-import { inMemory, missing, ofBytes, ofFloat, ofInteger, type Value } from './value';
+import { REGISTERS } from './registers';
+import { inMemory, missing, ofFloat, ofInteger, ofText, type Value } from './value';
 
 export interface Found extends Declaration {
   module: PlacedModule;
@@ -25,85 +25,100 @@ const UNTYPED_FUNCTION: CType = { kind: 'function', returns: VOID, parameters: [
 /** Up to this many bytes after an untyped symbol may be alignment rather than part of it. */
 const MAX_SCALAR_ROOM = 7;
 
-const REGISTERS = new Map<string, { register: number; offset: number; type: CType }>();
-NUMBERED_REGISTERS.forEach((name, register) =>
-  REGISTERS.set(name, { register, offset: 0, type: name.length === 2 ? WORD : LONG }),
-);
-for (const [register, name] of GENERAL_REGISTERS.entries()) {
-  REGISTERS.set(name.slice(1), { register, offset: 0, type: WORD });
-  if (name.endsWith('x')) {
-    REGISTERS.set(`${name[1]}l`, { register, offset: 0, type: BYTE }).set(`${name[1]}h`, {
-      register,
-      offset: 1,
-      type: BYTE,
-    });
-  }
-}
-REGISTERS.set('pc', REGISTERS.get('eip')!);
-
-export function ofText(text: string): Value {
-  const bytes = Buffer.from(`${text}\0`, 'latin1');
-  return { ...ofBytes({ kind: 'array', element: CHAR, count: bytes.length }, bytes), text };
-}
+type Name = Omit<Completion, 'start'>;
 
 function ofNumber(value: number): Value {
   if (!Number.isInteger(value)) return ofFloat(DOUBLE, value);
-  return ofInteger(
-    value === (value | 0) ? INT : value === value >>> 0 ? UNSIGNED : LONG_LONG,
-    value,
-  );
+  return ofInteger([INT, UNSIGNED].find((type) => fits(BigInt(value), type)) ?? LONG_LONG, value);
+}
+
+function typeToFill(size: number): CType {
+  if (size > MAX_SCALAR_ROOM) return arrayOf(BYTE, size);
+  if (size >= 4) return LONG;
+  return size >= 2 ? WORD : BYTE;
 }
 
 /** A symbol with no type is a number if it is small enough to be one, and otherwise its bytes. */
 export function untypedValue(module: PlacedModule, symbol: SizedSymbol): Value {
-  if (symbol.image === 'code') return inMemory(UNTYPED_FUNCTION, addressOf(module, symbol));
-  const size = Math.min(
-    symbol.size || Infinity,
-    module.symbols.symbolTable().roomAfter(symbol.offset),
-  );
-  const scalar = size >= 4 ? LONG : size >= 2 ? WORD : BYTE;
-  return inMemory(
-    size <= MAX_SCALAR_ROOM ? scalar : { kind: 'array', element: BYTE, count: size },
-    addressOf(module, symbol),
-  );
+  const address = addressOf(module, symbol);
+  if (symbol.image === 'code') return inMemory(UNTYPED_FUNCTION, address);
+  const room = module.symbols.symbolTable().roomAfter(symbol.offset);
+  return inMemory(typeToFill(Math.min(symbol.size || Infinity, room)), address);
+}
+
+/** In C such a constant is an `int` if it fits one, whatever its enumeration is stored as. */
+function enumeratorValue({ entry, enumeration }: Declaration): Value {
+  const type = typeOf(enumeration);
+  const value = constantOf(entry) ?? 0n;
+  const isInt = type.kind === 'integer' && type.size <= INT.size && fits(value, INT);
+  return ofInteger(isInt ? { ...type, size: INT.size, signed: true } : type, value);
+}
+
+/** The frame's function or inlined call, then its blocks. */
+function scopesOf({ module, instruction, inlineDepth }: Frame): Scope[] {
+  if (!module) return [];
+  const scopes: Scope[] = [];
+  let depth = -1;
+  for (const scope of module.symbols.scopes().at(instruction - module.codeBase)) {
+    if (scope.kind !== 'block') depth++;
+    if (depth === inlineDepth) scopes.push(scope);
+  }
+  return scopes;
+}
+
+/** `within` is a function's name, or the end of a source file's path. */
+function declarationsNamed(
+  { symbols }: PlacedModule,
+  name: string,
+  within?: string,
+): Declaration[] {
+  const ofFiles = fileDeclarations(symbols).get(name) ?? [];
+  if (!within) return ofFiles;
+  const functions = symbols.scopes().functions.filter((scope) => scope.name === within);
+  return [
+    ...functions.flatMap(declarationsIn).filter((declaration) => declaration.name === name),
+    ...ofFiles.filter(({ entry }) => `/${unitPathOf(entry)}`.endsWith(`/${within}`)),
+  ];
+}
+
+function namesOf(declarations: readonly Declaration[]): Name[] {
+  return declarations.map(({ name, kind }) => ({ label: name, kind }));
+}
+
+function namesIn({ symbols }: PlacedModule): Name[] {
+  const untyped = symbols.symbols.map(({ name, image }): Name => ({
+    label: name,
+    kind: image === 'code' ? 'function' : 'variable',
+  }));
+  const functions = [...symbols.functions, ...symbols.module.imports];
+  return [
+    ...namesOf([...fileDeclarations(symbols).values()].flat()),
+    ...untyped,
+    ...functions.map(({ name }): Name => ({ label: name, kind: 'function' })),
+  ];
 }
 
 /** The names that can be seen from one frame. */
 export class Environment {
   /** The frame's function or inlined call, then its blocks. */
-  readonly scopes: Scope[] = [];
+  readonly scopes: Scope[];
   /** The frame's own first. */
   private readonly modules: PlacedModule[];
 
   constructor(readonly context: Context) {
     const { frame, target } = context;
-    this.modules = [...new Set([...(frame?.module ? [frame.module] : []), ...target.modules])];
-    let depth = -1;
-    for (const scope of frame?.module?.symbols
-      .scopes()
-      .at(frame.instruction - frame.module.codeBase) ?? []) {
-      if (scope.kind !== 'block') depth++;
-      if (depth === frame!.inlineDepth) this.scopes.push(scope);
-    }
+    const own = frame?.module ? [frame.module] : [];
+    this.modules = [...new Set([...own, ...target.modules])];
+    this.scopes = frame ? scopesOf(frame) : [];
   }
 
   /** A qualifier is a module's name, the end of a source file's path, or a function's name. */
   find(name: string, qualifiers: readonly string[] = []): Found | undefined {
-    for (const scope of qualifiers.length === 0 ? this.scopes.toReversed() : []) {
-      const local = declarationsIn(scope).find((declaration) => declaration.name === name);
-      if (local) return { module: this.modules[0], ...local };
-    }
+    const local = qualifiers.length === 0 ? this.findLocal(name) : undefined;
+    if (local) return { module: this.modules[0], ...local };
     const { modules, within } = this.narrow(qualifiers);
     for (const module of modules) {
-      const functions = within
-        ? module.symbols.scopes().functions.filter((scope) => scope.name === within)
-        : [];
-      const candidates = [
-        ...functions.flatMap(declarationsIn).filter((declaration) => declaration.name === name),
-        ...(fileDeclarations(module.symbols).get(name) ?? []).filter(
-          ({ entry }) => !within || `/${unitPathOf(entry)}`.endsWith(`/${within}`),
-        ),
-      ];
+      const candidates = declarationsNamed(module, name, within);
       const best =
         candidates.find(({ entry }) => entry.unit === this.scopes[0]?.described.unit) ??
         candidates.find(({ entry }) => entry.stating(Attribute.External)) ??
@@ -113,31 +128,16 @@ export class Environment {
     return undefined;
   }
 
-  declaredValue({ kind, entry, module, enumeration }: Found): Value {
-    if (kind === 'constant') {
-      const type = typeOf(enumeration);
-      const value = constantOf(entry) ?? 0n;
-      // In C such a constant is an int, whatever its enumeration is stored as.
-      return ofInteger(
-        type.kind === 'integer' && sizeOf(type)! <= 4 && value < 2n ** 31n
-          ? { ...type, size: 4, signed: true }
-          : type,
-        value,
-      );
+  declaredValue(found: Found): Value {
+    const { kind, entry, module } = found;
+    if (kind === 'constant') return enumeratorValue(found);
+    if (kind === 'function') {
+      const code = module.symbols.scopes().functions.find(({ described }) => described === entry);
+      if (code) return inMemory(typeOf(entry), module.codeBase + code.entry);
     }
-    const code =
-      kind === 'function'
-        ? module.symbols.scopes().functions.find(({ described }) => described === entry)
-        : undefined;
-    if (code) return inMemory(typeOf(entry), module.codeBase + code.entry);
-    const isLocal = this.scopes.some((scope) =>
-      declarationsIn(scope).some((declaration) => declaration.entry === entry),
-    );
-    return new Locator(
-      this.context.target,
-      module,
-      isLocal ? this.context.frame : undefined,
-    ).locate(entry);
+    const isLocal = this.locals.some((declaration) => declaration.entry === entry);
+    const frame = isLocal ? this.context.frame : undefined;
+    return new Locator(this.context.target, module, frame).locate(entry);
   }
 
   valueNamed(name: string, qualifiers: readonly string[]): Value | undefined {
@@ -151,9 +151,8 @@ export class Environment {
       if (symbol) return untypedValue(module, symbol);
     }
     const constant = NETWARE_CONSTANTS.get(name);
-    return constant === undefined
-      ? modules.map((module) => this.importNamed(module, name)).find(Boolean)
-      : ofNumber(constant);
+    if (constant !== undefined) return ofNumber(constant);
+    return modules.map((module) => this.importNamed(module, name)).find(Boolean);
   }
 
   /** `name` is a typedef, or a tag with its keyword. */
@@ -165,69 +164,59 @@ export class Environment {
 
   /** A register, or a name that the caller supplies. */
   dollarValue(name: string): Value | undefined {
-    const { names, frame } = this.context;
-    const supplied = names && Object.hasOwn(names, name) ? names[name] : undefined;
-    if (supplied !== undefined)
-      return typeof supplied === 'string' ? ofText(supplied) : ofNumber(Number(supplied));
-    const found = REGISTERS.get(name.toLowerCase());
-    if (!found) return undefined;
-    if (frame?.registers[NUMBERED_REGISTERS[found.register]] === undefined)
-      return missing(found.type, 'not known in this frame');
-    return {
-      type: found.type,
-      storage: { kind: 'register', register: found.register, offset: found.offset },
-    };
+    const { names = {}, frame } = this.context;
+    const supplied = Object.hasOwn(names, name) ? names[name] : undefined;
+    if (typeof supplied === 'string') return ofText(supplied);
+    if (supplied !== undefined) return ofNumber(Number(supplied));
+    const part = REGISTERS.get(name.toLowerCase());
+    if (!part) return undefined;
+    const { register, offset, type } = part;
+    const isKnown = frame?.registers[NUMBERED_REGISTERS[register]] !== undefined;
+    if (!isKnown) return missing(type, 'not known in this frame');
+    return { type, storage: { kind: 'register', register, offset } };
   }
 
   get dollarNames(): string[] {
-    return [...Object.keys(this.context.names ?? {}), ...REGISTERS.keys()].map(
-      (name) => `$${name}`,
-    );
+    const names = [...Object.keys(this.context.names ?? {}), ...REGISTERS.keys()];
+    return names.map((name) => `$${name}`);
   }
 
   /** The nearest first. A name may come more than once. */
-  get visibleNames(): Omit<Completion, 'start'>[] {
-    const declared = (declarations: Declaration[]): Omit<Completion, 'start'>[] =>
-      declarations.map(({ name, kind }) => ({ label: name, kind }));
+  get visibleNames(): Name[] {
     return [
-      ...declared(this.scopes.toReversed().flatMap(declarationsIn)),
-      ...this.modules.flatMap(({ symbols }) => [
-        ...declared([...fileDeclarations(symbols).values()].flat()),
-        ...symbols.symbols.map(
-          ({ name, image }) =>
-            ({ label: name, kind: image === 'code' ? 'function' : 'variable' }) as const,
-        ),
-        ...[...symbols.functions, ...symbols.module.imports].map(
-          ({ name }) => ({ label: name, kind: 'function' }) as const,
-        ),
-      ]),
-      ...[...NETWARE_TYPES.keys()].map((label) => ({ label, kind: 'type' }) as const),
-      ...[...NETWARE_CONSTANTS.keys()].map((label) => ({ label, kind: 'constant' }) as const),
+      ...namesOf(this.locals),
+      ...this.modules.flatMap(namesIn),
+      ...[...NETWARE_TYPES.keys()].map((label): Name => ({ label, kind: 'type' })),
+      ...[...NETWARE_CONSTANTS.keys()].map((label): Name => ({ label, kind: 'constant' })),
     ];
   }
 
+  /** The innermost first. */
+  private get locals(): Declaration[] {
+    return this.scopes.toReversed().flatMap(declarationsIn);
+  }
+
+  private findLocal(name: string): Declaration | undefined {
+    return this.locals.find((declaration) => declaration.name === name);
+  }
+
   private narrow(qualifiers: readonly string[]): { modules: PlacedModule[]; within?: string } {
-    const named = this.modules.filter(
-      ({ name }) => name.toLowerCase() === qualifiers[0]?.toLowerCase(),
-    );
-    return named.length > 0
-      ? { modules: named, within: qualifiers[1] }
-      : { modules: this.modules, within: qualifiers[0] };
+    const first = qualifiers[0]?.toLowerCase();
+    const named = this.modules.filter(({ name }) => name.toLowerCase() === first);
+    if (named.length > 0) return { modules: named, within: qualifiers[1] };
+    return { modules: this.modules, within: qualifiers[0] };
   }
 
   /** An import's address is what the loader added to a reference to it. */
   private importNamed(module: PlacedModule, name: string): Value | undefined {
-    const reference = module.symbols.module.imports
-      .find((item) => item.name === name)
-      ?.references.at(0);
-    const image = reference && module.symbols.module[reference.image];
-    const loaded = reference && readLong(this.context.target, addressOf(module, reference));
-    if (!image || loaded === undefined || reference.offset + 4 > image.length) return undefined;
-    return inMemory(
-      UNTYPED_FUNCTION,
-      loaded -
-        new Cursor(image, reference.offset).unsigned(4) +
-        (reference.relative ? addressOf(module, reference) : 0),
-    );
+    const file = module.symbols.module;
+    const reference = file.imports.find((item) => item.name === name)?.references.at(0);
+    if (!reference) return undefined;
+    const image = file[reference.image];
+    const address = addressOf(module, reference);
+    const loaded = readLong(this.context.target, address);
+    if (loaded === undefined || reference.offset + 4 > image.length) return undefined;
+    const added = loaded - new Cursor(image, reference.offset).unsigned(4);
+    return inMemory(UNTYPED_FUNCTION, reference.relative ? added + address : added);
   }
 }

@@ -1,9 +1,18 @@
+// Values as the user reads them.
+import { sizeOf } from '../../c/layout';
+import {
+  namedMembers,
+  plain,
+  type ArrayType,
+  type CType,
+  type IntegerType,
+  type StructureType,
+} from '../../c/types';
+import { Unavailable } from '../../formats/dwarf/location';
 import { hex } from '../../support/format';
 import type { Context } from '../contract';
-import { Unavailable } from '../../formats/dwarf/location';
 import { nameOfAddress } from '../target';
-import { sizeOf } from '../../c/layout';
-import { type CType, type IntegerType, namedMembers, plain } from '../../c/types';
+import { isPlainChar, quoted, stringText } from './text';
 import {
   addressOfValue,
   inMemory,
@@ -14,133 +23,57 @@ import {
   type Value,
 } from './value';
 
-const MAX_STRING_LENGTH = 200;
 const MAX_SUMMARY_LENGTH = 100;
 const MAX_SUMMARY_DEPTH = 2;
-const ESCAPES: Record<number, string | undefined> = {
-  0: '\\0',
-  9: '\\t',
-  10: '\\n',
-  13: '\\r',
-  92: '\\\\',
-};
+/** They tell any two of `float` apart. */
+const FLOAT_DIGITS = 9;
 
-const isPrintable = (byte: number): boolean => byte >= 0x20 && byte < 0x7f;
+type Enumerators = NonNullable<IntegerType['enumerators']>;
 
-function quoted(bytes: readonly number[], quote: string): string {
-  const characters = bytes.map((byte) => {
-    const character = String.fromCharCode(byte);
-    return character === quote
-      ? `\\${quote}`
-      : (ESCAPES[byte] ?? (isPrintable(byte) ? character : `\\x${hex(byte, 2)}`));
-  });
-  return quote + characters.join('') + quote;
+/** Each is one bit or none. The constants 0, 1 and 2 alone are more likely a count. */
+function areFlags(enumerators: Enumerators): boolean {
+  const isOneBit = (value: bigint): boolean => value >= 0n && (value & (value - 1n)) === 0n;
+  if (enumerators.length <= 2 || !enumerators.every(({ value }) => isOneBit(value))) return false;
+  return enumerators.some(({ value }) => value > 2n);
 }
 
-export function isCharacter(type: CType): boolean {
-  const bare = plain(type);
-  return bare.kind === 'integer' && bare.style === 'character';
-}
-
-/** The bytes of a character array up to its NUL, or as many of the first `limit` as can be read. */
-export function readString(
-  context: Context,
-  array: Value,
-  element: CType,
-  limit: number,
-): { bytes: number[]; ended: boolean } {
-  const bytes: number[] = [];
-  try {
-    while (bytes.length < limit) {
-      const [byte] = readBytes(context, partOf(array, { type: element, offset: bytes.length }));
-      if (byte === 0) return { bytes, ended: true };
-      bytes.push(byte);
-    }
-  } catch (error) {
-    if (!(error instanceof Unavailable) || bytes.length === 0) throw error;
-  }
-  return { bytes, ended: false };
-}
-
-/** Unsigned bytes are as often a sector as a name, so they are shown as text only if they look like it. */
-function stringText(
-  context: Context,
-  array: Value,
-  element: CType,
-  count = Infinity,
-): string | undefined {
-  if (!isCharacter(element) || count === 0) return undefined;
-  const { bytes, ended } = readString(context, array, element, Math.min(count, MAX_STRING_LENGTH));
-  const looksLikeText =
-    bytes.length > 1 && bytes.every((byte) => isPrintable(byte) || ESCAPES[byte]);
-  if ((plain(element) as IntegerType).name !== 'char' && !looksLikeText) return undefined;
-  return quoted(bytes, '"') + (ended || bytes.length === count ? '' : '...');
-}
-
-function enumerationText(type: IntegerType, value: bigint): string | undefined {
-  const enumerators = type.enumerators ?? [];
+function enumerationText({ enumerators = [] }: IntegerType, value: bigint): string | undefined {
   const exact = enumerators.find((enumerator) => enumerator.value === value);
   if (exact) return exact.name;
-  const areFlags =
-    enumerators.length > 2 &&
-    enumerators.every((flag) => flag.value >= 0n && (flag.value & (flag.value - 1n)) === 0n);
-  const set =
-    areFlags && enumerators.some((flag) => flag.value > 2n)
-      ? enumerators.filter((flag) => flag.value & value)
-      : [];
-  return set.length > 0 && set.reduce((all, flag) => all | flag.value, 0n) === value
-    ? set.map(({ name }) => name).join(' | ')
-    : undefined;
+  if (!areFlags(enumerators)) return undefined;
+  const set = enumerators.filter((flag) => flag.value & value);
+  const covered = set.reduce((all, flag) => all | flag.value, 0n);
+  if (set.length === 0 || covered !== value) return undefined;
+  return set.map(({ name }) => name).join(' | ');
+}
+
+function hexadecimalText(integer: bigint, bits: number): string {
+  const digits = BigInt.asUintN(bits, integer).toString(16).toUpperCase();
+  return `0x${digits.padStart(Math.ceil(bits / 4), '0')}`;
 }
 
 function integerText(context: Context, value: Value, type: IntegerType): string {
   const integer = readInteger(context, value);
   if (type.style === 'boolean' && integer <= 1n) return String(integer === 1n);
-  const width = value.bits?.width ?? type.size * 8;
-  const digits = context.hex
-    ? `0x${BigInt.asUintN(width, integer)
-        .toString(16)
-        .toUpperCase()
-        .padStart(Math.ceil(width / 4), '0')}`
-    : String(integer);
-  const showsCharacter = type.name === 'char' && !value.bits;
-  return (
-    enumerationText(type, integer) ??
-    (showsCharacter ? `${digits} ${quoted([Number(BigInt.asUintN(8, integer))], "'")}` : digits)
-  );
+  const named = enumerationText(type, integer);
+  if (named !== undefined) return named;
+  const bits = value.bits?.width ?? type.size * 8;
+  const digits = context.hex ? hexadecimalText(integer, bits) : String(integer);
+  if (!isPlainChar(type) || value.bits) return digits;
+  return `${digits} ${quoted([Number(BigInt.asUintN(8, integer))], "'")}`;
 }
 
 /** The shortest digits that give the same `float` back. */
 function floatText(value: number, size: number): string {
-  for (let digits = 1; size === 4 && digits < 10; digits++) {
+  if (size !== 4) return String(value);
+  for (let digits = 1; digits <= FLOAT_DIGITS; digits++) {
     const rounded = Number(value.toPrecision(digits));
     if (Math.fround(rounded) === value) return String(rounded);
   }
   return String(value);
 }
 
-function addressText(context: Context, address: number, pointee?: CType): string {
-  const digits = `0x${hex(address, 8)}`;
-  const text =
-    pointee && address !== 0
-      ? labelled(() => stringText(context, inMemory(pointee, address), pointee))
-      : undefined;
-  const name = nameOfAddress(context.target, address);
-  return text ? `${digits} ${text}` : name ? `${digits} <${name}>` : digits;
-}
-
-function summary(count: number, itemText: (index: number) => string): string {
-  const items: string[] = [];
-  for (
-    let length = 0;
-    items.length < count && length < MAX_SUMMARY_LENGTH;
-    length += items.at(-1)!.length + 2
-  ) {
-    items.push(itemText(items.length));
-  }
-  return `{${[...items, ...(items.length < count ? ['...'] : [])].join(', ')}}`;
-}
-
+/** Puts the reason in the place of what cannot be read. */
 function labelled<Text>(text: () => Text): Text | string {
   try {
     return text();
@@ -150,12 +83,72 @@ function labelled<Text>(text: () => Text): Text | string {
   }
 }
 
-/** Throws Unavailable where there is nothing to show. A part that is lost is labelled in its place. */
+function addressText(context: Context, address: number, pointee?: CType): string {
+  const digits = `0x${hex(address, 8)}`;
+  if (pointee && address !== 0) {
+    const text = labelled(() => stringText(context, inMemory(pointee, address), pointee));
+    if (text) return `${digits} ${text}`;
+  }
+  const name = nameOfAddress(context.target, address);
+  return name ? `${digits} <${name}>` : digits;
+}
+
+function summary(count: number, itemText: (index: number) => string): string {
+  const items: string[] = [];
+  let length = 0;
+  while (items.length < count && length < MAX_SUMMARY_LENGTH) {
+    const text = itemText(items.length);
+    items.push(text);
+    length += text.length + ', '.length;
+  }
+  if (items.length < count) items.push('...');
+  return `{${items.join(', ')}}`;
+}
+
+function partText(context: Context, part: Value, depth: number): string {
+  return labelled(() => formatValue(context, part, depth + 1));
+}
+
+/** One reason for the whole is better than one for each part. */
+function checkReadable(context: Context, value: Value): void {
+  if (addressOfValue(value) !== undefined) readBytes(context, value, 1);
+}
+
+function arrayText(
+  context: Context,
+  value: Value,
+  { element, count }: ArrayType,
+  depth: number,
+): string {
+  if (!count) {
+    const address = addressOfValue(value);
+    return address === undefined ? '{}' : addressText(context, address, element);
+  }
+  checkReadable(context, value);
+  const text = stringText(context, value, element, count);
+  if (text) return text;
+  if (depth >= MAX_SUMMARY_DEPTH) return '{...}';
+  const stride = sizeOf(element) ?? 0;
+  return summary(count, (index) =>
+    partText(context, partOf(value, { type: element, offset: index * stride }), depth),
+  );
+}
+
+function structureText(context: Context, value: Value, type: StructureType, depth: number): string {
+  if (!type.definition) throw new Unavailable('incomplete type');
+  if (type.definition.size > 0) checkReadable(context, value);
+  if (depth >= MAX_SUMMARY_DEPTH) return '{...}';
+  const members = namedMembers(type);
+  return summary(members.length, (index) => {
+    const member = members[index];
+    return `${member.name} = ${partText(context, partOf(value, member), depth)}`;
+  });
+}
+
+/** Throws Unavailable where there is nothing to show. A part that is lost is labelled instead. */
 export function formatValue(context: Context, value: Value, depth = 0): string {
   const type = plain(value.type);
-  const inner = (part: Value): string => labelled(() => formatValue(context, part, depth + 1));
   if (value.storage.kind === 'missing') throw new Unavailable(value.storage.reason);
-  const address = addressOfValue(value);
   switch (type.kind) {
     case 'integer':
       return integerText(context, value, type);
@@ -164,30 +157,14 @@ export function formatValue(context: Context, value: Value, depth = 0): string {
     case 'pointer':
       return addressText(context, Number(readInteger(context, value)), type.target);
     case 'function':
-      return addressText(context, address ?? 0);
+      return addressText(context, addressOfValue(value) ?? 0);
+    case 'array':
+      return arrayText(context, value, type, depth);
+    case 'structure':
+      return structureText(context, value, type, depth);
     case 'void':
       throw new Unavailable('void');
     case 'unknown':
       throw new Unavailable('a type that cannot be shown');
-    case 'array': {
-      const { element, count } = type;
-      if (!count) return address === undefined ? '{}' : addressText(context, address, element);
-      if (address !== undefined) readBytes(context, value, 1);
-      const text = stringText(context, value, element, count);
-      if (text || depth >= MAX_SUMMARY_DEPTH) return text ?? '{...}';
-      return summary(count, (index) =>
-        inner(partOf(value, { type: element, offset: index * (sizeOf(element) ?? 0) })),
-      );
-    }
-    case 'structure': {
-      if (!type.definition) throw new Unavailable('incomplete type');
-      if (address !== undefined && type.definition.size > 0) readBytes(context, value, 1);
-      if (depth >= MAX_SUMMARY_DEPTH) return '{...}';
-      const members = namedMembers(type);
-      return summary(
-        members.length,
-        (index) => `${members[index].name} = ${inner(partOf(value, members[index]))}`,
-      );
-    }
   }
 }

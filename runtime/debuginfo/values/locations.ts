@@ -26,12 +26,24 @@ const MULTIPLY_THEN_ADD = Buffer.of(0x1e, 0x22);
 const GONE = 'not on the stack here';
 const MAX_ENTRY_VALUE_FRAMES = 8;
 const MAX_CONSTANT_SIZE = 16;
+/** The return address and the saved EBP lie between the CFA and where EBP points. */
+const FRAME_LINK_SIZE = 8;
 
-const sameBytes = (first: Uint8Array | undefined, second: Uint8Array): boolean =>
-  first !== undefined && Buffer.compare(first, second) === 0;
+function sameBytes(first: Uint8Array | undefined, second: Uint8Array): boolean {
+  return first !== undefined && Buffer.compare(first, second) === 0;
+}
 
-const isFromGcc = ({ unit }: Entry): boolean =>
-  unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
+function isRegister(expression: Uint8Array, register: number): boolean {
+  return sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + register));
+}
+
+function isFromGcc({ unit }: Entry): boolean {
+  return unit.root.string(Attribute.Producer)?.startsWith('GNU') === true;
+}
+
+function returnAddressOf(callSite: Entry): number | undefined {
+  return callSite.address(Attribute.CallReturnPc) ?? callSite.address(Attribute.LowPc);
+}
 
 function callSitesIn(entry: Entry): Entry[] {
   return entry.children.flatMap((child) =>
@@ -41,7 +53,10 @@ function callSitesIn(entry: Entry): Entry[] {
 
 /** Finds where variables are, in one module and, for locals, one frame. */
 export class Locator {
-  /** Where location lists are read. During a call that is its last byte, by which compilers mark what the call spoils. */
+  /**
+   * Where location lists are read. During a call that is its last byte, by which compilers mark
+   * what the call spoils.
+   */
   private readonly offset: number;
   private readonly host?: Scope;
 
@@ -66,10 +81,8 @@ export class Locator {
         storage.kind === 'memory' ? this.whyNotStored(storage.address, found) : undefined;
       return reason ? missing(type, reason) : { type, storage };
     } catch (error) {
-      return missing(
-        type,
-        error instanceof Unavailable ? error.message : 'damaged debug information',
-      );
+      const reason = error instanceof Unavailable ? error.message : 'damaged debug information';
+      return missing(type, reason);
     }
   }
 
@@ -79,35 +92,31 @@ export class Locator {
     const text = stating.string(Attribute.ConstValue);
     const bytes =
       text === undefined ? stating.block(Attribute.ConstValue) : Buffer.from(`${text}\0`);
-    return ofBytes(
-      type,
-      bytes ??
-        bytesOf(constantOf(stating) ?? lost(), Math.min(sizeOf(type) ?? 0, MAX_CONSTANT_SIZE)),
-    );
+    if (bytes) return ofBytes(type, bytes);
+    const size = Math.min(sizeOf(type) ?? 0, MAX_CONSTANT_SIZE);
+    return ofBytes(type, bytesOf(constantOf(stating) ?? lost(), size));
   }
 
   /** A location that is stated for a whole function is not true in its prologue and epilogue. */
   private whyNotStored(address: number, { expression, since }: StatedLocation): string | undefined {
+    const { frame, host, module } = this;
+    if (!frame || !host) return undefined;
     const base = expression[0] - OP_BASE_REGISTER_0;
     const countsFromRegister = base >= 0 && base < EIP;
-    if (!this.frame || !this.host || (!countsFromRegister && expression[0] !== OP_FRAME_BASE))
-      return undefined;
-    const { symbols } = this.module;
-    const { cfa = Infinity, registers, instruction } = this.frame;
+    if (!countsFromRegister && expression[0] !== OP_FRAME_BASE) return undefined;
     const isDirect = expression.at(-1) !== OP_DEREF;
+    const needsFrame = countsFromRegister || !isDirect;
+
     if (since === undefined) {
-      const inPrologue =
-        this.offset >= this.host.entry && this.offset < symbols.afterPrologue(this.host.entry);
-      if (inPrologue && (countsFromRegister || !isDirect || address < cfa)) return 'not set up yet';
-      if (
-        (countsFromRegister || !isDirect) &&
-        symbols.isInEpilogue(instruction - this.module.codeBase)
-      )
+      const isInPrologue =
+        this.offset >= host.entry && this.offset < module.symbols.afterPrologue(host.entry);
+      const isArgument = address >= (frame.cfa ?? Infinity);
+      if (isInPrologue && (needsFrame || !isArgument)) return 'not set up yet';
+      if (needsFrame && module.symbols.isInEpilogue(frame.instruction - module.codeBase))
         return GONE;
     }
-    return isDirect && (!countsFromRegister || base === ESP) && address < registers.esp!
-      ? GONE
-      : undefined;
+    const isOnStack = isDirect && (!countsFromRegister || base === ESP);
+    return isOnStack && address < (frame.registers.esp ?? 0) ? GONE : undefined;
   }
 
   private sourceFor(entry: Entry, since?: number): LocationSource {
@@ -115,8 +124,10 @@ export class Locator {
     const machine = machineSource(this.target, this.frame?.registers ?? {});
     return {
       ...machine,
-      register: (register) =>
-        (register === ESP ? this.stackPointerAsAt(since) : undefined) ?? machine.register(register),
+      register: (register) => {
+        const adjusted = register === ESP ? this.stackPointerAsAt(since) : undefined;
+        return adjusted ?? machine.register(register);
+      },
       cfa: () => this.frame?.cfa ?? lost(),
       frameBase: () => this.frameBase(),
       relocate: (address) => addressOf(this.module, file.siteOf(address, 'data') ?? lost()),
@@ -132,9 +143,9 @@ export class Locator {
   /** clang keeps a location that counts from ESP across the pushes that move ESP. */
   private stackPointerAsAt(offset = this.offset): number | undefined {
     const rule = this.module.symbols.callFrames().rowAt(offset)?.cfa;
-    return rule && 'register' in rule && rule.register === ESP && this.frame?.cfa !== undefined
-      ? this.frame.cfa - rule.offset
-      : undefined;
+    const cfa = this.frame?.cfa;
+    const countsFromEsp = rule !== undefined && 'register' in rule && rule.register === ESP;
+    return countsFromEsp && cfa !== undefined ? cfa - rule.offset : undefined;
   }
 
   private frameBase(): number {
@@ -143,41 +154,43 @@ export class Locator {
       expressionAt(described, Attribute.FrameBase, this.offset) ?? lost();
     const { symbols } = this.module;
     const cfa = this.frame?.cfa;
-    // DWARF 2 cannot name the CFA, so gcc spells it out as a list, which is wrong in places once the stack is realigned.
-    if (cfa !== undefined && since !== undefined && isFromGcc(described)) return cfa;
-    // clang names a register, which holds the base only in the function's body. The CFA is right everywhere.
-    if (
-      cfa !== undefined &&
-      sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + EBP)) &&
-      symbols.callFrames().rowAt(entry)
-    ) {
-      return cfa - 8;
+    if (cfa !== undefined) {
+      // DWARF 2 cannot name the CFA, so gcc spells it out as a list, which is wrong in places once
+      // the stack is realigned.
+      if (since !== undefined && isFromGcc(described)) return cfa;
+      // clang names a register, which holds the base only in the function's body. The CFA is right
+      // everywhere.
+      if (isRegister(expression, EBP) && symbols.callFrames().rowAt(entry))
+        return cfa - FRAME_LINK_SIZE;
     }
-    const inBody = sameBytes(expression, Uint8Array.of(OP_REGISTER_0 + ESP))
+    const inBody = isRegister(expression, ESP)
       ? this.stackPointerAsAt(symbols.afterPrologue(entry))
       : undefined;
     return inBody ?? evaluateNumber(expression, { ...this.sourceFor(described), frameBase: lost });
   }
 
-  /** What the caller says that it passed, provided that its call came straight to this function. */
-  private entryValue(expression: Uint8Array): number {
+  /** The frame whose call came straight to this function, if it is surely known. */
+  private directCaller(): Frame {
     const { host, frame, module } = this;
     if (!host || !frame || this.framesLeft === 0) return lost();
     let outermost = frame;
     while (outermost.inlineDepth > 0) outermost = outermost.caller ?? lost();
-    const caller =
-      outermost.caller?.module === module && !outermost.caller.guessed ? outermost.caller : lost();
-    const returnOffset = caller.pc - module.codeBase;
-    if (module.symbols.callBefore(returnOffset)?.target !== host.entry) return lost();
+    const { caller } = outermost;
+    if (caller?.module !== module || caller.guessed) return lost();
+    const call = module.symbols.callBefore(caller.pc - module.codeBase);
+    return call?.target === host.entry ? caller : lost();
+  }
+
+  /** What the caller says that it passed. */
+  private entryValue(expression: Uint8Array): number {
+    const { module } = this;
+    const caller = this.directCaller();
     const outer = new Locator(this.target, module, caller, this.framesLeft - 1);
-    const returnAddress = returnOffset + module.symbols.debugFile().codeBase;
+    const returnAddress = caller.pc - module.codeBase + module.symbols.debugFile().codeBase;
     const sites = callSitesIn(outer.host?.described ?? lost());
-    const site = sites.find(
-      (entry) =>
-        (entry.address(Attribute.CallReturnPc) ?? entry.address(Attribute.LowPc)) === returnAddress,
-    );
+    const site = sites.find((entry) => returnAddressOf(entry) === returnAddress) ?? lost();
     const parameter =
-      site?.children.find((child) => sameBytes(child.block(Attribute.Location), expression)) ??
+      site.children.find((child) => sameBytes(child.block(Attribute.Location), expression)) ??
       lost();
     const passed =
       parameter.block(Attribute.CallValue) ?? parameter.block(Attribute.GnuCallSiteValue) ?? lost();

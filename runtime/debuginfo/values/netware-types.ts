@@ -1,29 +1,34 @@
 import { CONSTANT_GROUPS } from '../../spec/constants';
 import { type Field, type Structure, STRUCTURES } from '../../spec/structures';
+import { basicType } from '../../c/type-names';
 import {
-  CHAR,
-  type CType,
-  integerType,
-  type Member,
+  arrayOf,
   pointerTo,
-  type StructureType,
+  qualified,
+  UNSIGNED_CHAR,
+  UNSIGNED_LONG,
+  UNSIGNED_SHORT,
   VOID,
+  type CType,
+  type Member,
+  type StructureType,
 } from '../../c/types';
 
-const typedef = (name: string, target: CType): CType => ({ kind: 'typedef', name, target });
+function typedef(name: string, target: CType): CType {
+  return { kind: 'typedef', name, target };
+}
 
-export const BYTE = typedef('BYTE', integerType('unsigned char', 1, false));
-export const WORD = typedef('WORD', integerType('unsigned short', 2, false));
-export const LONG = typedef('LONG', integerType('unsigned long', 4, false));
+export const BYTE = typedef('BYTE', UNSIGNED_CHAR);
+export const WORD = typedef('WORD', UNSIGNED_SHORT);
+export const LONG = typedef('LONG', UNSIGNED_LONG);
 
-function fieldType({ type, count }: Field): CType {
-  const name = type.replace(/^const | \*$/g, '');
-  const base = name === 'void' ? VOID : name === 'char' ? CHAR : NETWARE_TYPES.get(name)!;
-  const qualified: CType = type.startsWith('const ')
-    ? { kind: 'qualified', qualifier: 'const', target: base }
-    : base;
-  const element = type.endsWith('*') ? pointerTo(qualified) : qualified;
-  return count === undefined ? element : { kind: 'array', element, count };
+/** The specification spells a field's type as the header does, such as `const char *`. */
+function fieldType({ type: spelling, count }: Field): CType {
+  const name = spelling.replace(/^const | \*$/g, '');
+  let type = basicType([name]) ?? NETWARE_TYPES.get(name) ?? { kind: 'unknown', name };
+  if (spelling.startsWith('const ')) type = qualified(type, 'const');
+  if (spelling.endsWith('*')) type = pointerTo(type);
+  return count === undefined ? type : arrayOf(type, count);
 }
 
 function structureTypes(name: string, structure?: Structure): [string, CType][] {

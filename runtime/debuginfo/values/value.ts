@@ -9,8 +9,9 @@ import {
   Unavailable,
 } from '../../formats/dwarf/location';
 import { lost, NUMBERED_REGISTERS, readMemory } from '../machine-source';
-import { sizeOf } from '../../c/layout';
-import { type Bits, type CType, type Member, plain } from '../../c/types';
+import { bytesCoveredBy, sizeOf } from '../../c/layout';
+import { arrayOf, type Bits, CHAR, type CType, type Member, plain } from '../../c/types';
+import { decodeFloat, encodeFloat } from './floats';
 
 /** A typed place. Nothing is read from it until its contents are needed. */
 export interface Value {
@@ -21,20 +22,38 @@ export interface Value {
   text?: string;
 }
 
-export const inMemory = (type: CType, address: number): Value => ({
-  type,
-  storage: { kind: 'memory', address: address >>> 0 },
-});
-export const ofBytes = (type: CType, bytes: Uint8Array): Value => ({
-  type,
-  storage: { kind: 'bytes', bytes },
-});
-export const ofInteger = (type: CType, value: bigint | number): Value =>
-  ofBytes(type, bytesOf(BigInt(value), sizeOf(type) ?? 4));
-export const missing = (type: CType, reason = OPTIMIZED_OUT): Value => ({
-  type,
-  storage: { kind: 'missing', reason },
-});
+interface Piece {
+  holder: Holder;
+  size: number;
+}
+
+/** What lies past the last piece of a value. */
+const NOTHING_MORE: Piece = { holder: { kind: 'missing', reason: OPTIMIZED_OUT }, size: Infinity };
+
+export function inMemory(type: CType, address: number): Value {
+  return { type, storage: { kind: 'memory', address: address >>> 0 } };
+}
+
+export function ofBytes(type: CType, bytes: Uint8Array): Value {
+  return { type, storage: { kind: 'bytes', bytes } };
+}
+
+export function ofInteger(type: CType, value: bigint | number): Value {
+  return ofBytes(type, bytesOf(BigInt(value), sizeOf(type) ?? 4));
+}
+
+export function ofFloat(type: CType, value: number): Value {
+  return ofBytes(type, encodeFloat(value, sizeOf(type) ?? 8));
+}
+
+export function ofText(text: string): Value {
+  const bytes = Buffer.from(`${text}\0`, 'latin1');
+  return { ...ofBytes(arrayOf(CHAR, bytes.length), bytes), text };
+}
+
+export function missing(type: CType, reason = OPTIMIZED_OUT): Value {
+  return { type, storage: { kind: 'missing', reason } };
+}
 
 export function addressOfValue({ storage, bits }: Value): number | undefined {
   return storage.kind === 'memory' && !bits ? storage.address : undefined;
@@ -48,27 +67,21 @@ function advanced(holder: Holder, distance: number): Holder {
 }
 
 /** The parts that hold `size` bytes from `offset`, in order. */
-function piecesOf(
-  storage: Storage,
-  offset: number,
-  size: number,
-): { holder: Holder; size: number }[] {
+function piecesOf(storage: Storage, offset: number, size: number): Piece[] {
   if (storage.kind !== 'pieces') return [{ holder: advanced(storage, offset), size }];
+  const found: Piece[] = [];
   let start = 0;
-  return [
-    ...storage.pieces,
-    { holder: { kind: 'missing', reason: OPTIMIZED_OUT } as const, size: Infinity },
-  ].flatMap((piece) => {
-    const [from, to] = [Math.max(offset, start), Math.min(offset + size, start + piece.size)];
-    const part =
-      from < to ? [{ holder: advanced(piece.holder, from - start), size: to - from }] : [];
+  for (const piece of [...storage.pieces, NOTHING_MORE]) {
+    const from = Math.max(offset, start);
+    const to = Math.min(offset + size, start + piece.size);
+    if (from < to) found.push({ holder: advanced(piece.holder, from - start), size: to - from });
     start += piece.size;
-    return part;
-  });
+  }
+  return found;
 }
 
 function byteCountOf({ type, bits }: Pick<Value, 'type' | 'bits'>): number {
-  return bits ? Math.ceil((bits.shift + bits.width) / 8) : (sizeOf(type) ?? 0);
+  return bits ? bytesCoveredBy(bits) : (sizeOf(type) ?? 0);
 }
 
 /** A member or an element. */
@@ -81,16 +94,17 @@ export function partOf({ storage }: Value, { type, offset, bits }: Omit<Member, 
   };
 }
 
-function readHolder({ target, frame }: Context, holder: Holder, size: number): Uint8Array {
+function readRegister({ frame }: Context, register: number): Uint8Array {
+  return bytesOf(BigInt(frame?.registers[NUMBERED_REGISTERS[register]] ?? lost()), 4);
+}
+
+function readHolder(context: Context, holder: Holder, size: number): Uint8Array {
   if (holder.kind === 'missing') throw new Unavailable(holder.reason);
-  if (holder.kind === 'memory') return readMemory(target, holder.address, size);
+  if (holder.kind === 'memory') return readMemory(context.target, holder.address, size);
   const bytes =
     holder.kind === 'bytes'
       ? holder.bytes
-      : bytesOf(
-          BigInt(frame?.registers[NUMBERED_REGISTERS[holder.register]] ?? lost()),
-          4,
-        ).subarray(holder.offset);
+      : readRegister(context, holder.register).subarray(holder.offset);
   return bytes.length >= size ? bytes.subarray(0, size) : lost();
 }
 
@@ -113,79 +127,56 @@ export function readInteger(context: Context, value: Value): bigint {
 }
 
 export function readFloat(context: Context, value: Value): number {
-  const bytes = Buffer.from(readBytes(context, value, sizeOf(value.type)));
-  if (bytes.length <= 8) return bytes.length === 4 ? bytes.readFloatLE() : bytes.readDoubleLE();
-  // The x87's 80-bit format, rounded to a double.
-  const [fraction, top] = [Number(bytes.readBigUInt64LE()) / 2 ** 63, bytes.readUInt16LE(8)];
-  const magnitude =
-    (top & 0x7fff) === 0x7fff
-      ? fraction === 1
-        ? Infinity
-        : NaN
-      : fraction * 2 ** ((top & 0x7fff) - 16383);
-  return top & 0x8000 ? -magnitude : magnitude;
+  return decodeFloat(readBytes(context, value, sizeOf(value.type)));
 }
 
-export function ofFloat(type: CType, value: number): Value {
-  const bytes = Buffer.alloc(sizeOf(type)!);
-  if (bytes.length === 4) bytes.writeFloatLE(value);
-  else if (bytes.length === 8) bytes.writeDoubleLE(value);
-  else {
-    const double = integerOf(new Uint8Array(Float64Array.of(value).buffer));
-    const exponent = Number((double >> 52n) & 0x7ffn);
-    if (exponent > 0) bytes.writeBigUInt64LE(BigInt.asUintN(64, double << 11n) | (1n << 63n));
-    bytes.writeUInt16LE(
-      (Number(double >> 63n) << 15) |
-        (exponent === 0x7ff ? 0x7fff : exponent && exponent - 1023 + 16383),
-      8,
-    );
-  }
-  return ofBytes(type, bytes);
-}
+type Writer = NonNullable<Context['writer']>;
 
-function writeMemory({ writer }: Context, address: number, bytes: Uint8Array): void {
-  if (!writer!.memory(address, bytes))
+function writeMemory(writer: Writer, address: number, bytes: Uint8Array): void {
+  if (!writer.memory(address, bytes))
     throw new InputError(`The memory at 0x${hex(address, 8)} cannot be written`);
 }
 
+/** In an outer frame, the register is wherever a callee saved it. */
 function writeRegister(
   context: Context,
-  register: number,
-  offset: number,
+  writer: Writer,
+  { register, offset }: Holder & { kind: 'register' },
   bytes: Uint8Array,
 ): void {
-  const { registers, savedAt } = context.frame!;
+  const { registers, savedAt } = context.frame ?? lost();
   const name = NUMBERED_REGISTERS[register];
   if (name === 'esp' && savedAt.eip !== undefined)
     throw new InputError('ESP can be changed only in the innermost frame');
-  const whole = bytesOf(BigInt(registers[name]!), 4);
+  const whole = readRegister(context, register);
   whole.set(bytes, offset);
-  const [home, value] = [savedAt[name], Number(integerOf(whole))];
-  if (home === undefined) context.writer!.register(name, value);
-  else writeMemory(context, home, whole);
+  const value = Number(integerOf(whole));
+  const home = savedAt[name];
+  if (home === undefined) writer.register(name, value);
+  else writeMemory(writer, home, whole);
   registers[name] = value;
+}
+
+function withBitField(old: Uint8Array, bits: Bits, bytes: Uint8Array): Uint8Array {
+  const shift = BigInt(bits.shift);
+  const mask = ((1n << BigInt(bits.width)) - 1n) << shift;
+  return bytesOf((integerOf(old) & ~mask) | ((integerOf(bytes) << shift) & mask), old.length);
 }
 
 /** `bytes` is the new value in the value's own type. */
 export function writeValue(context: Context, value: Value, bytes: Uint8Array): void {
-  if (!context.writer)
-    throw new InputError('Nothing can be changed from here; use the Debug Console');
+  const { writer } = context;
+  if (!writer) throw new InputError('Nothing can be changed from here; use the Debug Console');
   const pieces = piecesOf(value.storage, 0, byteCountOf(value));
-  if (pieces.some(({ holder }) => holder.kind === 'bytes')) {
+  if (pieces.some(({ holder }) => holder.kind === 'bytes'))
     throw new InputError('This value is not stored anywhere, so it cannot be changed');
-  }
   // Reading first finds a lost piece before any other is written.
   const old = readBytes(context, value);
-  let rest = bytes;
-  if (value.bits) {
-    const shift = BigInt(value.bits.shift);
-    const mask = ((1n << BigInt(value.bits.width)) - 1n) << shift;
-    rest = bytesOf((integerOf(old) & ~mask) | ((integerOf(bytes) << shift) & mask), old.length);
-  }
+  let rest = value.bits ? withBitField(old, value.bits, bytes) : bytes;
   for (const { holder, size } of pieces) {
-    if (holder.kind === 'memory') writeMemory(context, holder.address, rest.subarray(0, size));
-    if (holder.kind === 'register')
-      writeRegister(context, holder.register, holder.offset, rest.subarray(0, size));
+    const part = rest.subarray(0, size);
+    if (holder.kind === 'memory') writeMemory(writer, holder.address, part);
+    if (holder.kind === 'register') writeRegister(context, writer, holder, part);
     rest = rest.subarray(size);
   }
 }
