@@ -11,7 +11,7 @@ import {
 import { isComparison } from '../../../graph/operators';
 import { binary, UNKNOWN, type Expression } from '../../../graph/graph';
 import type { Builder } from './builder';
-import { unknownValue, ZERO, type Value } from './operand';
+import { NOTHING_KNOWN, unknownValue, ZERO, type Value } from './operand';
 import { cutTo, foldedAddress, or, signOf } from './words';
 
 /** The integer that a value counts as in arithmetic. One of an unknown type is taken for `int`. */
@@ -46,6 +46,8 @@ function toInteger(builder: Builder, source: Value, type: IntegerType): Value {
     return { type, value: cutTo(word, 8 * type.size, type.signed) };
   }
   if (source.high) return { type, value: word, high: source.high };
+  // A type from a missing header, or the result of an undeclared built-in, may have 64 bits.
+  if (plain(source.type).kind === 'unknown') return { type, value: word, high: UNKNOWN };
   if (!from.signed) return { type, value: word, high: ZERO };
   const low = builder.share(word);
   return { type, value: low, high: signOf(low) };
@@ -60,7 +62,7 @@ export function converted(builder: Builder, source: Value, type: CType): Value {
   const isOpaque = from.kind === 'float' || from.kind === 'structure' || from.kind === 'void';
   switch (to.kind) {
     case 'integer':
-      return toInteger(builder, isOpaque ? unknownValue(INT) : source, to);
+      return toInteger(builder, isOpaque ? NOTHING_KNOWN : source, to);
     case 'pointer':
       return { type: to, value: isOpaque ? UNKNOWN : source.value };
     case 'unknown':

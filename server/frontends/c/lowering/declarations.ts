@@ -15,7 +15,7 @@ import type {
   Specifiers,
 } from '../parser/syntax';
 import type { SymbolBinding } from '../scope/tables';
-import { siteOf, type Token } from '../text/token';
+import { siteOf, unquote, type Token } from '../text/token';
 import type { Context } from './context';
 import { typeOf } from './expressions';
 import { completedType, takesList } from './initializer-parts';
@@ -99,6 +99,15 @@ function declareTypedef(
   context.scope.declare('name', name, { kind: 'type', type });
 }
 
+/** The symbol that GNU's `alias` attribute names. Only this file knows of the alias. */
+function aliasTarget({ scope }: Context, attributes: readonly Attribute[]): string | undefined {
+  const argument = attributes.find(({ name }) => name === 'alias')?.argument;
+  if (argument?.kind !== 'string') return undefined;
+  const name = argument.pieces.map(({ text }) => unquote(text)).join('');
+  const target = scope.inFile('name', name);
+  return target?.kind === 'symbol' ? target.symbol : name;
+}
+
 /** A function or a variable of the file or the program. It keeps what was declared of it before. */
 export function linkedBinding(
   context: Context,
@@ -110,10 +119,12 @@ export function linkedBinding(
   const declared = context.scope.inFile('name', name);
   const earlier = declared?.kind === 'symbol' ? declared : undefined;
   const isStatic = storage === 'static' || earlier?.isStatic === true;
+  const ownSymbol = isStatic ? context.staticSymbol(name) : name;
+  const staysLinked = earlier?.isStatic === isStatic;
   return {
     kind: 'symbol',
     type: earlier ? compositeType(earlier.type, type) : type,
-    symbol: isStatic ? context.staticSymbol(name) : name,
+    symbol: aliasTarget(context, attributes) ?? (staysLinked ? earlier.symbol : ownSymbol),
     isStatic,
     neverReturns: hasAttribute(attributes, 'noreturn') || earlier?.neverReturns === true,
     known: earlier?.known,

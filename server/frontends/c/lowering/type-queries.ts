@@ -1,16 +1,20 @@
 // The expressions that ask about a type.
 import { areCompatible } from '../../../../runtime/c/compatibility';
 import { decayed, innermostElement, UNSIGNED } from '../../../../runtime/c/types';
-import { constant, UNKNOWN } from '../../../graph/graph';
+import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
 import type { Designator, ExpressionNode, GenericNode, TypeName } from '../parser/syntax';
 import type { Context } from './context';
 import { typeOf, valueOf } from './expressions';
 import { ZERO, type MemoryPlace, type Value } from './operand';
 import { readTypeName } from './types';
-import { foldedAddress } from './words';
+import { plus } from './words';
+
+function numberOrUnknown(number: number | undefined): Expression {
+  return number === undefined ? UNKNOWN : constant(number);
+}
 
 function sizeValue(size: number | undefined): Value {
-  return { type: UNSIGNED, value: size === undefined ? UNKNOWN : constant(size) };
+  return { type: UNSIGNED, value: numberOrUnknown(size) };
 }
 
 export function lowerSizeof(context: Context, subject: ExpressionNode): Value {
@@ -32,6 +36,20 @@ export function lowerAlignof(
   return sizeValue(isPreferred && hasEightBytes && alignment === 4 ? 8 : alignment);
 }
 
+/** An address that starts from 0, as plain arithmetic. */
+function offsetOf(address: Expression): Expression {
+  switch (address.kind) {
+    case 'member':
+      return plus(offsetOf(address.base), numberOrUnknown(address.field.offset));
+    case 'array':
+      return offsetOf(address.base);
+    case 'element':
+      return plus(offsetOf(address.base), binary('*', address.index, numberOrUnknown(address.stride)));
+    default:
+      return address.kind === 'constant' ? address : UNKNOWN;
+  }
+}
+
 export function lowerOffsetof(
   context: Context,
   type: TypeName,
@@ -43,7 +61,7 @@ export function lowerOffsetof(
     if (step.kind === 'member') place = places.member(place, step.name);
     else place = places.element(places.load(place), valueOf(context, step.index).value);
   }
-  return { type: UNSIGNED, value: foldedAddress(place.address) };
+  return { type: UNSIGNED, value: offsetOf(place.address) };
 }
 
 /** The expression that `_Generic` picks. */

@@ -40,6 +40,7 @@ const MODE_SIZES = new Map(
 );
 /** An array of more dimensions is given up, so that what walks a type need not count its depth. */
 const MAX_DIMENSIONS = 64;
+const MAX_VECTOR_SIZE = 1024n;
 
 export function hasAttribute(attributes: readonly Attribute[], name: AttributeName): boolean {
   return attributes.some((attribute) => attribute.name === name);
@@ -179,8 +180,15 @@ export function derivedType(
   return type;
 }
 
-function withAttribute(type: CType, { name, argument }: Attribute): CType {
-  if (name === 'vector_size') return UNKNOWN_TYPE;
+/** Like a floating-point number, a vector has a size but never a known value. */
+function vectorType(size: bigint | undefined): CType {
+  if (!size || size < 0n || size > MAX_VECTOR_SIZE) return UNKNOWN_TYPE;
+  const target: CType = { kind: 'float', name: 'vector', size: Number(size) };
+  return { kind: 'typedef', name: 'vector', target, alignment: Number(size) };
+}
+
+function withAttribute(context: Context, type: CType, { name, argument }: Attribute): CType {
+  if (name === 'vector_size') return vectorType(argument && constantOf(context, argument));
   if (name !== 'mode' || argument?.kind !== 'name') return type;
   const bare = plain(type);
   const size = MODE_SIZES.get(withoutUnderscores(argument.token.text));
@@ -194,7 +202,9 @@ export function declaredType(
   specifiers: Specifiers,
   declarator: Declarator,
 ): CType {
-  const element = attributesOf(specifiers, declarator).reduce(withAttribute, base);
+  let element = base;
+  for (const attribute of attributesOf(specifiers, declarator))
+    element = withAttribute(context, element, attribute);
   return derivedType(context, element, declarator.derivations);
 }
 

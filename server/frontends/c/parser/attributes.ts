@@ -21,6 +21,7 @@ const NAMES = new Map<string, AttributeName>([
   ['Alignas', 'aligned'],
   ['mode', 'mode'],
   ['vector_size', 'vector_size'],
+  ['alias', 'alias'],
   ['cleanup', 'cleanup'],
   ['noreturn', 'noreturn'],
   ['Noreturn', 'noreturn'],

@@ -126,6 +126,8 @@ function parseUnary(cursor: Cursor): ExpressionNode {
     case '__alignof':
     case '__alignof__':
       return { kind: 'preferred alignof', subject: parseSubject(cursor) };
+    case '__real':
+    case '__imag':
     case '__real__':
     case '__imag__':
       return { kind: 'unreadable', parts: [parsePrefixed(cursor)] };
