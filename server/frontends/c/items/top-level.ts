@@ -124,16 +124,23 @@ class Splitter {
     // A function may return a pointer to an array.
     if (tokens[brace - 1].text === ']') return true;
     if (tokens[brace - 1].text !== ')') return false;
-    // `struct __attribute__((packed)) {` opens no function.
-    const followsTagKeyword = TAG_KEYWORDS.has(tokens[this.openerBefore(brace) - 2]?.text);
-    return !followsTagKeyword || !tokens[this.openerBefore(brace) - 1].text.startsWith('_');
+    return !this.isAttributeOfTag(this.openerBefore(brace));
+  }
+
+  /** As the `(` in `struct __attribute__((packed)) {`, which opens no function. */
+  private isAttributeOfTag(open: number): boolean {
+    const { tokens } = this;
+    let word = open - 1;
+    // There may be several.
+    while (word > this.start && tokens[word - 1].text === ')') word = this.openerBefore(word) - 1;
+    return word > this.start && TAG_KEYWORDS.has(tokens[word - 1].text);
   }
 
   /** If the brace opens the body of another function, the index of that function's first token. */
   private startOfDefinition(brace: number): number | undefined {
     const { tokens } = this;
     const open = this.openerBefore(brace);
-    if (open < this.start + 2) return undefined;
+    if (open < this.start + 2 || this.isAttributeOfTag(open)) return undefined;
     if (!isWord(tokens[open - 1]) || !isWordOrStar(tokens[open - 2])) return undefined;
     let first = open - 2;
     while (first > this.start && isWordOrStar(tokens[first - 1])) first--;

@@ -11,7 +11,7 @@ export class Sizes {
   constructor(private readonly scope: Scope) {}
 
   private readonly measure: Measure = (type) =>
-    type.kind === 'unknown' ? ASSUMED_SIZE : this.scope.inFile('outline', type.tag)?.size;
+    type.kind === 'unknown' ? ASSUMED_SIZE : this.scope.inFile('extent', type.tag)?.size;
 
   /** The size to lay out, copy and step by. */
   assumed(type: CType): number | undefined {
@@ -22,7 +22,7 @@ export class Sizes {
   isAssumed(type: CType): boolean {
     const element = innermostElement(type);
     if (element.kind !== 'structure') return element.kind === 'unknown';
-    return this.scope.inFile('outline', element.tag)?.isAssumed ?? true;
+    return this.scope.inFile('extent', element.tag)?.isAssumed ?? true;
   }
 
   /** What `sizeof` gives. */
@@ -36,7 +36,7 @@ export class Sizes {
 
   alignment(type: CType): number {
     const alignment = alignmentOf(type, (inner) =>
-      inner.kind === 'unknown' ? undefined : this.scope.inFile('outline', inner.tag)?.alignment,
+      inner.kind === 'unknown' ? undefined : this.scope.inFile('extent', inner.tag)?.alignment,
     );
     return alignment ?? ASSUMED_SIZE;
   }
@@ -45,7 +45,7 @@ export class Sizes {
   structuresIn(type: CType): Structures | undefined {
     const element = innermostElement(type);
     if (element.kind === 'structure')
-      return this.scope.inFile('outline', element.tag)?.structures ?? [element.tag];
+      return this.scope.inFile('structures', element.tag) ?? [element.tag];
     return element.kind === 'unknown' && element.name !== '' ? [element.name] : undefined;
   }
 

@@ -8,7 +8,7 @@ import {
   type StructureType,
 } from '../../../../runtime/c/types';
 import type { Field } from '../../../graph/graph';
-import type { Outline, SourceMember } from '../scope/tables';
+import type { SourceMember, StructureDefinition } from '../scope/tables';
 import type { Context } from './context';
 
 export interface DeclaredMember {
@@ -25,7 +25,7 @@ function usableType({ scope }: Context, { type, width }: DeclaredMember): CType 
   const bare = plain(type);
   if (width !== undefined) return bare.kind === 'integer' ? type : UNSIGNED;
   const element = innermostElement(type);
-  if (element.kind !== 'structure' || scope.inFile('outline', element.tag)) return type;
+  if (element.kind !== 'structure' || scope.isDefined(element.tag)) return type;
   const unknown: CType = { kind: 'unknown', name: element.tag };
   return bare.kind === 'array' ? { ...bare, element: unknown } : unknown;
 }
@@ -62,7 +62,7 @@ export function laidOut(
   { tag }: StructureType,
   declared: readonly DeclaredMember[],
   rules: LayoutRules,
-): { outline: Outline; members: SourceMember[] } {
+): StructureDefinition {
   const { sizes } = context;
   const types = declared.map((member) => usableType(context, member));
   const lengths = types.map((type) => (isFlexible(type) ? 0 : sizes.assumed(type)));
@@ -99,11 +99,11 @@ export function laidOut(
     members.push(member);
   });
 
-  const outline = {
+  const extent = {
     size: firstHidden < 0 ? layout.size : undefined,
     alignment: layout.alignment,
     isAssumed: declared.some(({ type }) => sizes.isAssumed(type)),
-    structures: [...new Set([tag, ...types.flatMap((type) => sizes.structuresIn(type) ?? [])])],
   };
-  return { outline, members };
+  const inner = types.flatMap((type) => sizes.structuresIn(type) ?? []);
+  return { extent, members, structures: [...new Set([tag, ...inner])] };
 }

@@ -14,7 +14,7 @@ import { askedAlignment, attributesOf, declaredType, hasAttribute, readSpecifier
 const MAX_WIDTH = 64n;
 
 function isTaken(scope: Scope, tag: string): boolean {
-  if (scope.inFile('outline', tag)) return true;
+  if (scope.isDefined(tag)) return true;
   const declared = scope.lookUp('tag', tag);
   return declared?.kind === 'structure' && declared.tag === tag;
 }
@@ -71,7 +71,7 @@ function typeToDefine(
   const { keyword, tag } = specifier;
   if (tag === undefined) return newStructure(scope, keyword, localName(context, fallbackTag));
   const declared = declareTag(context, specifier, tag);
-  if (!scope.inFile('outline', declared.tag)) return declared;
+  if (!scope.isDefined(declared.tag)) return declared;
   const type = newStructure(scope, keyword, declared.tag);
   scope.declare('tag', tag, type);
   return type;
@@ -91,13 +91,13 @@ export function readStructure(
   const declared = body.members.flatMap((declaration, index) =>
     readMembers(context, declaration, `${type.tag}.${firstName(declaration) ?? index}`, isPacked),
   );
-  const { outline, members } = laidOut(context, type, declared, {
+  const definition = laidOut(context, type, declared, {
     isUnion: specifier.keyword === 'union',
     maxAlignment: context.plain.packedBraces.get(body.brace) ?? scope.rules.maxAlignment,
     askedAlignment: askedAlignment(context, attributes),
   });
-  if (outline.structures.length > LIMITS.nesting) throw tooDeep(body.brace);
-  scope.defineStructure(type.tag, outline, members);
+  if (definition.structures.length > LIMITS.nesting) throw tooDeep(body.brace);
+  scope.defineStructure(type.tag, definition);
   return type;
 }
 

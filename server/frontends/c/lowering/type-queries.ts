@@ -44,7 +44,10 @@ function offsetOf(address: Expression): Expression {
     case 'array':
       return offsetOf(address.base);
     case 'element':
-      return plus(offsetOf(address.base), binary('*', address.index, numberOrUnknown(address.stride)));
+      return plus(
+        offsetOf(address.base),
+        binary('*', address.index, numberOrUnknown(address.stride)),
+      );
     default:
       return address.kind === 'constant' ? address : UNKNOWN;
   }

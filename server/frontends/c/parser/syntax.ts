@@ -15,7 +15,8 @@ export interface Span {
 // Declarations
 
 /** The attributes that change what a program means. `_Alignas` is `aligned`. */
-export type AttributeName = 'packed' | 'aligned' | 'mode' | 'vector_size' | 'cleanup' | 'noreturn' | 'alias';
+export type AttributeName =
+  'packed' | 'aligned' | 'mode' | 'vector_size' | 'cleanup' | 'noreturn' | 'alias';
 
 export interface Attribute {
   name: AttributeName;

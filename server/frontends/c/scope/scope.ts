@@ -8,6 +8,7 @@ import {
   type Declaration,
   type Earlier,
   type SourceMember,
+  type StructureDefinition,
   type Table,
   type Tables,
 } from './tables';
@@ -119,15 +120,16 @@ export class Scope {
     this.declarations.push({ table, name, value });
   }
 
-  /** The value of a statement expression may outlive its block, so a layout lasts to the item's end. */
-  defineStructure(tag: string, outline: Tables['outline'], members: Tables['members']): void {
-    if (this.isInFunction) {
-      this.seenIn('outline').set(tag, outline);
-      this.seenIn('members').set(tag, members);
-      return;
+  defineStructure(tag: string, definition: StructureDefinition): void {
+    for (const table of ['extent', 'members', 'structures'] as const) {
+      // The value of a statement expression may outlive its block, so these last to the item's end.
+      if (this.isInFunction) this.seenIn(table).set(tag, definition[table]);
+      else this.declareInFile(table, tag, definition[table]);
     }
-    this.declareInFile('outline', tag, outline);
-    this.declareInFile('members', tag, members);
+  }
+
+  isDefined(tag: string): boolean {
+    return this.inFile('structures', tag) !== undefined;
   }
 
   private seenIn<Kind extends Table>(table: Kind): Map<string, Tables[Kind] | undefined> {

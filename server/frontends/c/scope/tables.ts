@@ -25,13 +25,13 @@ export type Binding =
   | { kind: 'enumerator'; value: Value }
   | { kind: 'local'; place: Place };
 
-/** A structure as a whole. Its size and alignment are absent if a missing header hides them. */
-export interface Outline {
+/** The room that a structure takes. */
+export interface Extent {
+  /** Absent if it holds an array whose length is not known. */
   size: number | undefined;
   alignment: number;
   /** It holds a type from a missing header, which was taken for 4 bytes. */
   isAssumed: boolean;
-  structures: Structures;
 }
 
 export interface SourceMember extends Member {
@@ -48,9 +48,13 @@ export interface SourceMember extends Member {
 export interface Tables {
   name: Binding;
   tag: StructureType | IntegerType;
-  /** These two are by `StructureType.tag`, which no other structure in scope has. */
-  outline: Outline;
+  /**
+   * These three are by `StructureType.tag`, which no other structure in scope has. They are apart,
+   * so that a new member does not touch a function that only passes the structure on.
+   */
+  extent: Extent;
   members: readonly SourceMember[];
+  structures: Structures;
   /** By an enumerator: the values of all in its enumeration. */
   enumeration: readonly number[];
   /** The code of a `#pragma aux` function. */
@@ -62,6 +66,8 @@ export interface Tables {
 }
 
 export type Table = keyof Tables;
+
+export type StructureDefinition = Pick<Tables, 'extent' | 'members' | 'structures'>;
 
 export const WHOLE_FILE = '';
 

@@ -2,11 +2,12 @@ import { expect, test } from 'vitest';
 import { SourceText } from '../../../../server/frontends/c/text/source-text';
 import { preprocess } from '../../../../server/frontends/c/preprocessor/preprocessor';
 import { analyze, check } from '../../analysis/fixture';
+import { compilerOutput } from './fixture';
 
 function expand(text: string) {
   const source = new SourceText('a.c');
   source.update(text);
-  return preprocess(source, { find: () => undefined }, { GIVEN: '7' })
+  return preprocess(source, { find: () => undefined }, { defines: { GIVEN: '7' } })
     .chunks.flat()
     .map((token) => token.text)
     .join(' ');
@@ -31,8 +32,31 @@ test.each([
   ],
   ["#ifdef X\n#if 1\nit's\n#else\nb\n#endif\n#elif -1 < 0\nc\n#endif", 'c'],
   ['#define F(x) x\nF(\n#ifndef GIVEN\n1\n#else\n2\n#endif\n)', '2'],
+  ['#define S(x) #x\nS("a\\n" \'"\' \\)', '"\\"a\\\\n\\" \'\\"\' \\"'],
+  ['#define V(a, ...) f(a __VA_OPT__(,) __VA_ARGS__)\nV(1) V(1, 2)', 'f ( 1 ) f ( 1 , 2 )'],
+  ['#define A 1\n#pragma push_macro("A")\n#undef A\nA\n#pragma pop_macro("A")\nA', 'A 1'],
+  ['#line 100\n\n__LINE__ __FILE__', '101 "a.c"'],
+  ['%:define J(a, b) a %:%: b\nJ(L, "x") <: :>', 'L"x" [ ]'],
   ['\ufeffa // b \\\n c\nd\x1a e', 'a d'],
 ])('%j', (text, expanded) => expect(expand(text)).toBe(expanded));
+
+test.each([
+  '-1 > 0u',
+  '0xFFFFFFFF + 1 == 0x100000000',
+  '0xFFFFFFFF > -1',
+  '18446744073709551615 == -1 && 0x8000000000000000 > 0',
+  '-1 / 2u == 0x7FFFFFFFFFFFFFFF && -1 >> 63u == -1',
+  '(1 ? -1 : 0u) > 0',
+  '(0u < 1) - 2 < 0',
+  "'\\377' < 0 && L'\\377' == 255",
+  '__INT_MAX__ == 0x7FFFFFFF && defined __i386__ && defined(__LINE__)',
+  'defined __has_include && __has_include(<stdint.h>) && !__has_include("gone.h")',
+  '__has_attribute(__packed__) && !__has_attribute(unheard_of) && __has_builtin(__builtin_expect)',
+])('#if %s holds, as it does for the compiler', async (condition) => {
+  const source = `#if ${condition}\nyes\n#else\nno\n#endif\n`;
+  expect(expand(source)).toBe('yes');
+  expect((await compilerOutput(source, '-E', '-P')).toString().trim()).toBe('yes');
+});
 
 test('DOS-style includes, and a finding in a header that two files include', () =>
   check(`
