@@ -21,6 +21,8 @@ export interface IntegerConstant {
   value: bigint;
 }
 
+/** Most numbers are this plain. */
+const SMALL_INTEGER = /^(0|[1-9]\d{0,8}|0x[\da-fA-F]{1,7})$/;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:l|ll|i\d+)?|ll?u)$/;
 
 /** The types that a number may have, by its suffix without the `u`. `i64` is Watcom's. */
@@ -33,6 +35,7 @@ const PLAIN_CANDIDATES = [INT, UNSIGNED, LONG_LONG, UNSIGNED_LONG_LONG];
 
 /** Undefined for text that is no whole number. One of over 64 bits does not fit its type. */
 export function integerConstant(text: string): IntegerConstant | undefined {
+  if (SMALL_INTEGER.test(text)) return { type: INT, value: BigInt(text) };
   const match = INTEGER.exec(text.toLowerCase());
   if (!match) return undefined;
   const [, digits, suffix] = match;

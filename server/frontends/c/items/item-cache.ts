@@ -11,7 +11,7 @@ import { addTo, orNone } from '../../../support/collections';
 import type { Pacer } from '../../../support/pacer';
 import { readAuxiliary } from '../assembly-syntax';
 import type { TypeRules } from '../compiler-flags';
-import type { Output } from '../lowering/context';
+import { emptyOutput } from '../lowering/context';
 import type { Preprocessed } from '../preprocessor/preprocessor';
 import { FileScope, type DeclarationLog } from '../scope/file-scope';
 import { sameData } from '../scope/same-data';
@@ -103,10 +103,8 @@ function place(item: Item, tokens: readonly Token[], scope: FileScope, file: Sou
 }
 
 /** The analysis tells by identity that static data has not changed, so equal objects are kept. */
-function keepUnchanged<Data>(fresh: Data[], old: readonly Data[]): void {
-  fresh.forEach((data, index) => {
-    if (sameData(data, old[index])) fresh[index] = old[index];
-  });
+function keepingUnchanged<Data>(fresh: readonly Data[], old: readonly Data[]): readonly Data[] {
+  return orNone(fresh.map((data, index) => (sameData(data, old[index]) ? old[index] : data)));
 }
 
 function withoutRepeats(all: readonly Reinterpretation[]): Reinterpretation[] {
@@ -119,7 +117,7 @@ function withoutRepeats(all: readonly Reinterpretation[]): Reinterpretation[] {
 }
 
 function gathered(items: readonly Placed[], earlierNotes: readonly Note[]): LoweredItems {
-  const all: Output = { functions: [], initializers: [], initialBytes: [], reinterpretations: [] };
+  const all = emptyOutput();
   const notes = [...earlierNotes];
   for (const { item, functions, note } of items) {
     for (const graph of functions) all.functions.push(graph);
@@ -185,8 +183,8 @@ export class ItemCache {
   private parse(tokens: readonly Token[], scope: FileScope, previous: Item | undefined): Item {
     const item = lowerItem(tokens, scope);
     if (previous) {
-      keepUnchanged(item.initializers, previous.initializers);
-      keepUnchanged(item.initialBytes, previous.initialBytes);
+      item.initializers = keepingUnchanged(item.initializers, previous.initializers);
+      item.initialBytes = keepingUnchanged(item.initialBytes, previous.initialBytes);
     }
     this.latest.set(tokens[0].origin, item);
     this.parsed++;

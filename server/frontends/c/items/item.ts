@@ -1,7 +1,8 @@
-import type { Note } from '../../../graph/graph';
+import type { Note, Unit } from '../../../graph/graph';
+import { orNone } from '../../../support/collections';
 import { toPlainC } from '../dialect';
 import { LimitError } from '../limits';
-import { Context, type Output } from '../lowering/context';
+import { Context, emptyOutput, type Output } from '../lowering/context';
 import { lowerDeclaration } from '../lowering/declarations';
 import { lowerFunction } from '../lowering/functions';
 import { parse } from '../parser/parser';
@@ -10,7 +11,7 @@ import type { Declaration, Earlier } from '../scope/tables';
 import { siteOf, type Token } from '../text/token';
 
 /** One top-level declaration or definition, lowered. */
-export interface Item extends Output {
+export interface Item extends Pick<Unit, keyof Output> {
   tokens: readonly Token[];
   /** Where it began and ended when it was lowered. Its sites are from that time. */
   line: number;
@@ -39,28 +40,34 @@ function lowerTokens(tokens: readonly Token[], scope: Scope, output: Output): No
   return { kind: 'syntax', message, site: siteOf(tokens[0]) };
 }
 
+/** A list that grew by `push` has room to spare, which adds up over thousands of items. */
+function trimmed<Entry>(list: readonly Entry[]): readonly Entry[] {
+  return orNone(list.slice());
+}
+
 export function lowerItem(tokens: readonly Token[], earlier: Earlier): Item {
   const scope = new Scope(earlier);
-  const item: Item = {
-    tokens,
-    line: tokens[0].origin.line,
-    endLine: tokens[tokens.length - 1].origin.line,
-    dependencies: scope.dependencies,
-    declarations: scope.declarations,
-    functions: [],
-    initializers: [],
-    initialBytes: [],
-    reinterpretations: [],
-    note: undefined,
-  };
+  const output = emptyOutput();
+  let note: Note | undefined;
   try {
-    item.note = lowerTokens(tokens, scope, item);
+    note = lowerTokens(tokens, scope, output);
   } catch (error) {
     if (!(error instanceof LimitError)) throw error;
     const message = `${error.message} It is not checked.`;
-    item.note = { kind: 'limit', message, site: siteOf(error.token) };
+    note = { kind: 'limit', message, site: siteOf(error.token) };
   }
-  return item;
+  return {
+    tokens,
+    line: tokens[0].origin.line,
+    endLine: tokens[tokens.length - 1].origin.line,
+    dependencies: trimmed(scope.dependencies),
+    declarations: trimmed(scope.declarations),
+    functions: trimmed(output.functions),
+    initializers: trimmed(output.initializers),
+    initialBytes: trimmed(output.initialBytes),
+    reinterpretations: trimmed(output.reinterpretations),
+    note,
+  };
 }
 
 /** A macro makes new tokens each time that it is expanded. */

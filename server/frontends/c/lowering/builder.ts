@@ -127,8 +127,15 @@ export class Builder {
     return result;
   }
 
+  /** Gives the blocks in lists of their exact lengths, since they are kept for long. */
+  finish(): Block[] {
+    this.skipEmptyBlocks();
+    for (const block of this.blocks) block.instructions = block.instructions.slice();
+    return this.blocks.slice();
+  }
+
   /** Sends each jump straight past the blocks that only jump on, which are a third of all. */
-  skipEmptyBlocks(): void {
+  private skipEmptyBlocks(): void {
     for (const { end } of this.blocks) {
       if (end.op === 'jump') end.target = this.pastEmptyBlocks(end.target);
       else if (end.op === 'switch') end.otherwise = this.pastEmptyBlocks(end.otherwise);

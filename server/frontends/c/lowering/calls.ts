@@ -115,7 +115,7 @@ function lowerOrdinaryCall(context: Context, node: CallNode, isOwnCode: boolean)
   const call: Call = {
     op: 'call',
     target,
-    arguments: words,
+    arguments: words.slice(),
     result: undefined,
     resultHigh: undefined,
     site: siteOf(node.first, node.last),

@@ -26,6 +26,10 @@ export interface Output {
   reinterpretations: Reinterpretation[];
 }
 
+export function emptyOutput(): Output {
+  return { functions: [], initializers: [], initialBytes: [], reinterpretations: [] };
+}
+
 /** Where `break`, `continue` and `case` belong. */
 export interface Enclosing {
   break?: number;

@@ -137,7 +137,6 @@ function lowerBody(
   lowerStatements(context, node.body.statements);
   builder.end(wayOut(context, resultAtEnd(context), siteOf(node.last)));
   context.labels.finish();
-  builder.skipEmptyBlocks();
 }
 
 export function lowerFunction(context: Context, node: FunctionNode): void {
@@ -169,9 +168,9 @@ export function lowerFunction(context: Context, node: FunctionNode): void {
     nameSite: siteOf(declarator.name),
     site: siteOf(node.first, node.last),
     body: {
-      blocks: builder.blocks,
+      blocks: builder.finish(),
       variableCount: builder.variableCount,
-      parameters: context.function.parameters,
+      parameters: context.function.parameters.slice(),
     },
   });
 }
