@@ -1,11 +1,11 @@
 import type { ModuleImport, NlmModule } from '../../../runtime/formats/nlm/module';
+import { findStrayRestores } from '../../../runtime/x86/tracing/stray-restores';
 import type { Body, FunctionGraph, Note, Site, Unit } from '../../graph/graph';
 import { initialDataOf } from './data/initial-data';
 import { ALL_DATA, findWrittenRanges } from './data/written-ranges';
 import { lowerBodies } from './liveness/module-liveness';
 import type { SiteOptions } from './module/sites';
 import { TracedModule } from './module/traced-module';
-import { findStrayRestores } from '../../../runtime/x86/tracing/stray-restores';
 
 export interface LoweredModule extends Unit {
   /** The symbols of the routines in a built module's header, by the keyword that names each. */

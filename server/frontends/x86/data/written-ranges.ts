@@ -7,9 +7,12 @@ import {
   rangeAt,
   type CodeRange as Range,
 } from '../../../../runtime/formats/code-range';
+import { ESP } from '../../../../runtime/x86/registers';
+import type { Term } from '../../../../runtime/x86/terms';
+import type { Node, Trace } from '../../../../runtime/x86/tracing/trace';
+import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { Body } from '../../../graph/graph';
 import type { TracedModule } from '../module/traced-module';
-import { isLostDepth, type Trace } from '../../../../runtime/x86/tracing/trace';
 import { findDataUses } from './address-flow';
 import { addressAt, type DataAddress } from './provenance';
 
@@ -44,11 +47,21 @@ function byStart(first: Range, second: Range): number {
 }
 
 /** Whether an address could go, or a write could land, where the graph does not show it. */
-function mayHideAddresses(trace: Trace): boolean {
-  const isLost = trace.nodes.some(({ before }) => isLostDepth(before.depth ?? 0));
-  const isCutShort = trace.nodes.some(({ flow }) => flow.kind === 'stop' && flow.reason);
-  const mayGoDown = trace.nodes.some(({ before }) => before.direction !== 'up');
-  return isLost || isCutShort || mayGoDown;
+function mayHideAddresses({ nodes, stackLost }: Trace): boolean {
+  const isCutShort = nodes.some(({ flow }) => flow.kind === 'stop' && flow.reason);
+  const mayGoDown = nodes.some(({ before }) => before.direction !== 'up');
+  return stackLost || isCutShort || mayGoDown || nodes.some(switchesStack);
+}
+
+/** It loads ESP with something that may be an address of data. To align it is no switch. */
+function switchesStack({ operation, before }: Node): boolean {
+  const comesFromStack = (term: Term): boolean => {
+    if (stackOffsetOf(before.evaluate(term)) !== undefined) return true;
+    return term.kind === 'binary' && comesFromStack(term.left);
+  };
+  return operation.steps.some(
+    (step) => step.op === 'set' && step.target === ESP && !comesFromStack(step.value),
+  );
 }
 
 /** The addresses that are in memory from the start, in code that is not reached, or exported. */
@@ -77,7 +90,8 @@ class Variables {
     const start = Number.isFinite(low) ? low : (this.around(origin - 1)?.start ?? 0);
     // In `table[index - 1]` the origin lies in some variable before the table.
     const variable = rangeAt(this.ranges, origin);
-    return { start, end: variable?.start === origin ? variable.end : Infinity };
+    const startsArray = variable?.start === origin && variable.end > origin + 4;
+    return { start, end: startsArray ? variable.end : Infinity };
   }
 
   /** What can be written through an address that other code has. */

@@ -1,4 +1,12 @@
 import {
+  BYTE_REGISTERS,
+  EAX,
+  EDX,
+  REGISTERS,
+  WORD_REGISTERS,
+} from '../../../../runtime/x86/registers';
+import type { Trace } from '../../../../runtime/x86/tracing/trace';
+import {
   variable,
   type Block,
   type Body,
@@ -12,14 +20,6 @@ import { changedBy } from '../lowering/registers';
 import { StackLayout } from '../lowering/stack-layout';
 import { splitOffset } from '../module/naming';
 import type { TracedModule } from '../module/traced-module';
-import {
-  BYTE_REGISTERS,
-  EAX,
-  EDX,
-  REGISTERS,
-  WORD_REGISTERS,
-} from '../../../../runtime/x86/registers';
-import type { Trace } from '../../../../runtime/x86/tracing/trace';
 import { LiveBits } from './live-bits';
 import { prune, type Surroundings } from './prune';
 

@@ -1,6 +1,6 @@
+import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import { variable, type Expression, type Instruction, type Variable } from '../../../graph/graph';
 import { splitOffset } from '../module/naming';
-import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import type { StackLayout } from './stack-layout';
 
 /** A number, or the address of something. */

@@ -1,10 +1,10 @@
 // A module with no symbols does not say which functions are memcpy and memset. Their code does.
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { argumentIndexOf, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { Step } from '../../../../runtime/x86/operation';
 import { EAX, ECX, EDI, ESI } from '../../../../runtime/x86/registers';
 import type { Term } from '../../../../runtime/x86/terms';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import type { Node, Trace } from '../../../../runtime/x86/tracing/trace';
+import { argumentIndexOf, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 
 /** Takes a destination, then a source or a byte, then a count of bytes. Returns the destination. */
 export type BlockRoutine = 'copy' | 'fill';

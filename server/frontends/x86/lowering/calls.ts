@@ -1,4 +1,9 @@
 import { findRoutine } from '../../../../runtime/spec/routines';
+import { EAX, EDX, ESP } from '../../../../runtime/x86/registers';
+import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { isLostDepth, type Callee, type Node } from '../../../../runtime/x86/tracing/trace';
+import { isCallersRegister } from '../../../../runtime/x86/tracing/values';
 import {
   binary,
   constant,
@@ -8,12 +13,7 @@ import {
   type Instruction,
   type Site,
 } from '../../../graph/graph';
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { isCallersRegister } from '../../../../runtime/x86/tracing/values';
 import type { TracedModule } from '../module/traced-module';
-import { EAX, EDX, ESP } from '../../../../runtime/x86/registers';
-import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
-import { isLostDepth, type Callee, type Node } from '../../../../runtime/x86/tracing/trace';
 import { importedBlockRoutine, localBlockRoutine, type BlockRoutine } from './block-routines';
 import { holdsCallersEbp, type ExpressionLowering } from './expressions';
 import { CHANGED_BY_C, changedBy } from './registers';

@@ -1,5 +1,6 @@
 // AL, AX and EAX are separate variables, so that a count in CL is a plain counter whatever CH holds.
 // So are the parts of a stack slot. Each write of one is followed by updates of those it overlaps.
+import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import {
   binary,
   constant,
@@ -11,7 +12,6 @@ import {
 } from '../../../graph/graph';
 import { maskOf } from '../../../graph/operators';
 import { addTo } from '../../../support/collections';
-import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 
 /** By the variable that is written. */
 type Updates = ReadonlyMap<Variable, readonly Assignment[]>;

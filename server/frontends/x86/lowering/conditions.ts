@@ -1,6 +1,6 @@
+import { CONDITIONS } from '../../../../runtime/x86/registers';
 import type { Block, Expression, Instruction } from '../../../graph/graph';
 import { forEachPart } from '../../../graph/walk';
-import { CONDITIONS } from '../../../../runtime/x86/registers';
 
 const FLAG_VARIABLES = new Set(CONDITIONS.map(({ variable }) => variable));
 

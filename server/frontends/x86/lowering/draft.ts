@@ -1,3 +1,11 @@
+import { EAX, TABLE_INDEX } from '../../../../runtime/x86/registers';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import {
+  applyStep,
+  type Callee,
+  type Node,
+  type Trace,
+} from '../../../../runtime/x86/tracing/trace';
 import {
   variable,
   type Block,
@@ -5,15 +13,7 @@ import {
   type Instruction,
   type Terminator,
 } from '../../../graph/graph';
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import type { TracedModule } from '../module/traced-module';
-import { EAX, TABLE_INDEX } from '../../../../runtime/x86/registers';
-import {
-  applyStep,
-  type Callee,
-  type Node,
-  type Trace,
-} from '../../../../runtime/x86/tracing/trace';
 import { BlockConstants } from './block-constants';
 import { CallLowering } from './calls';
 import { Overlaps } from './cells';

@@ -1,9 +1,9 @@
-import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { stackOffsetOf, type Value } from '../../../../runtime/x86/tracing/values';
-import type { TracedModule } from '../module/traced-module';
 import { EBP, ESP } from '../../../../runtime/x86/registers';
 import { memoryAt, type Halves, type Memory, type Term } from '../../../../runtime/x86/terms';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { stackOffsetOf, type Value } from '../../../../runtime/x86/tracing/values';
+import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
+import type { TracedModule } from '../module/traced-module';
 import type { BlockConstants } from './block-constants';
 import type { StackLayout } from './stack-layout';
 

@@ -1,11 +1,4 @@
 // What calls and returns do to the registers.
-import type { Variable } from '../../../graph/graph';
-import {
-  isEntryValueOf,
-  OTHER,
-  stackOffsetOf,
-  type Value,
-} from '../../../../runtime/x86/tracing/values';
 import {
   CALLEE_SAVED,
   ESP,
@@ -14,6 +7,13 @@ import {
   wholeOf,
 } from '../../../../runtime/x86/registers';
 import type { Trace } from '../../../../runtime/x86/tracing/trace';
+import {
+  isEntryValueOf,
+  OTHER,
+  stackOffsetOf,
+  type Value,
+} from '../../../../runtime/x86/tracing/values';
+import type { Variable } from '../../../graph/graph';
 
 /** The variables of all widths and flags, except those of ESP and of the registers that are kept. */
 function variablesExcept(isKept: (register: number) => boolean): Variable[] {

@@ -1,7 +1,7 @@
-import type { Expression, Variable } from '../../../graph/graph';
-import { plus } from '../module/naming';
 import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import type { Trace } from '../../../../runtime/x86/tracing/trace';
+import type { Expression, Variable } from '../../../graph/graph';
+import { plus } from '../module/naming';
 import { StackUse } from './stack-use';
 
 /** How many words of arguments a function can receive. */

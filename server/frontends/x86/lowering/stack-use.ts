@@ -1,8 +1,8 @@
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { isCallersRegister, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { Step } from '../../../../runtime/x86/operation';
 import { partsOf, type Term } from '../../../../runtime/x86/terms';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import { applyStep, type Node, type Trace } from '../../../../runtime/x86/tracing/trace';
+import { isCallersRegister, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 
 /** What the instructions of a function do with its stack, by offset from ESP at entry. */
 export class StackUse {

@@ -1,11 +1,18 @@
-import { type BlockWrite, type Instruction, type Site } from '../../../graph/graph';
-import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
-import type { Sites } from '../module/sites';
 import type { Operation, Step } from '../../../../runtime/x86/operation';
 import { ESP, TABLE_INDEX } from '../../../../runtime/x86/registers';
 import type { Memory, Term } from '../../../../runtime/x86/terms';
-import { type ExpressionLowering } from './expressions';
+import type { Frame } from '../../../../runtime/x86/tracing/frame';
+import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
+import {
+  binary,
+  constant,
+  type BlockWrite,
+  type Instruction,
+  type Site,
+} from '../../../graph/graph';
+import { maskOf } from '../../../graph/operators';
+import type { Sites } from '../module/sites';
+import type { ExpressionLowering } from './expressions';
 import type { StackLayout } from './stack-layout';
 
 const INTERRUPT_FLAG = 0x200;
@@ -60,7 +67,9 @@ export class StepLowering {
   private set(step: Step & { op: 'set' }, operation: Operation, frame: Frame): Instruction[] {
     const { target } = step;
     if (target === ESP) return [];
-    const value = this.expressions.value(step.value, frame);
+    const whole = this.expressions.value(step.value, frame);
+    const needsCut = step.value.kind === 'unknown' && target.size < 4;
+    const value = needsCut ? binary('&', whole, constant(maskOf(target.size))) : whole;
     if (target.kind === 'register') return [{ op: 'assign', variable: target.variable, value }];
 
     // Saved flags only pass through a pushed word, as through a register, so it has no site.

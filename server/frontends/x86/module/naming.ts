@@ -1,8 +1,8 @@
 import { lastAtOrBefore } from '../../../../runtime/formats/code-range';
 import type { ImageName, ModuleSymbol } from '../../../../runtime/formats/nlm/module';
+import type { Target } from '../../../../runtime/x86/terms';
 import { binary, constant, privateSymbol, type Expression } from '../../../graph/graph';
 import { addTo } from '../../../support/collections';
-import type { Target } from '../../../../runtime/x86/terms';
 
 export function plus(base: Expression, offset: number): Expression {
   return offset === 0 ? base : binary('+', base, constant(offset));
