@@ -39,11 +39,7 @@ export function store(run: Run, state: State, address: Symbolic, raw: Value, acc
     : kept(run, state, old?.value, cut, access.site);
   run.escape(raw);
   if (bytes === 4) notePointers(run, address, value, access.untyped === true);
-  for (const place of places) {
-    run.writes.add(place);
-    // Whether a save is overwritten depends on what the callers have put there.
-    if (value.kind === 'flags') run.reads.add(place);
-  }
+  for (const place of places) run.writes.add(place);
   forgetPlaces(run, state, places, span);
   state.cells = withCell(terms, state.cells, { ...span, value, places, isWritten: true });
 

@@ -138,9 +138,7 @@ export class CrossingBuilder {
     const input = this.byTerm.get(cell.base);
     if (!input && !isUniversal(cell.base)) return false;
     const known = this.state.constraints.refine(cell.value);
-    const passed = this.translated(known, this.inputs.length);
-    // Whether the flags are still to be restored decides whether a second save loses them.
-    const value = known.kind === 'flags' ? known : passed;
+    const value = this.translated(known, this.inputs.length);
     const moved = rebased(cell, input?.term ?? cell.base, input?.offset ?? 0, value);
     this.cells.push({ ...moved, isWritten: false });
     return true;

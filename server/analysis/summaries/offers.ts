@@ -74,8 +74,8 @@ export class CallOffer implements Offer<Crossing> {
   }
 
   fuller(summary: Summary, crossing: Crossing): Crossing | undefined {
-    const { sensitive, reads, writes } = summary.effect;
-    const decidesOnRanges = sensitive || isPredicate(summary);
+    const { sensitive, exits, reads, writes } = summary.effect;
+    const decidesOnRanges = sensitive || isPredicate(summary) || exits.some(({ eoi }) => eoi);
     const cells = this.cellsFor(summary, crossing, decidesOnRanges);
     // A run that knows more mostly reads less, which is no reason for another.
     const hasAll = cells.every((cell) => this.offered.has(cell));

@@ -36,7 +36,7 @@ test.each([
     { symbol: 'start', name: 'start', nameSite: site, site, body } as FunctionGraph,
   ];
   const { findings } = await new Analyzer().analyze({
-    units: [{ functions, initializers: [], annotations: [], notes: [] }],
+    units: [{ functions, initializers: [], initialBytes: [], reinterpretations: [], images: [], annotations: [], notes: [] }],
     entries: { Initialize: 'start' },
   });
   expect(findings.map(({ finding }) => finding)).toMatchObject(
