@@ -13,7 +13,15 @@ import { registrationsOf, settleAmbiguous, type Registration } from './registrat
 import { contextOf } from './summaries/crossing';
 import type { Context, FunctionNote, Summary } from './summaries/summary';
 import { inputTerm, isUniversal } from './values/terms';
-import { FALSE, keyOfValue, TRUE, UNKNOWN_VALUE, type Flag, type Value } from './values/value';
+import {
+  FALSE,
+  keyOfValue,
+  TRUE,
+  UNKNOWN_VALUE,
+  withTraits,
+  type Flag,
+  type Value,
+} from './values/value';
 
 /** An entry point, a function with a declared level, or one that nothing is seen to reach. */
 export interface Root {
@@ -33,7 +41,7 @@ interface Start extends Pick<Root, 'graph' | 'kind' | 'level'> {
 function argumentOf({ registration }: Start): Value {
   const event = registration?.event ?? UNKNOWN_VALUE;
   if (event.kind !== 'symbolic' || isUniversal(event.term)) return event;
-  return { ...event, term: inputTerm(0) };
+  return withTraits(event, { term: inputTerm(0) });
 }
 
 export class Exploration {

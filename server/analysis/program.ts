@@ -22,8 +22,6 @@ interface Uses {
   addressTaken: Set<string>;
   /** What is called but not defined, and the OS routines whose addresses are taken. */
   externals: Set<string>;
-  /** The functions that name, call or schedule code through pointers. */
-  codeHandlers: Set<string>;
 }
 
 export interface LinkedProgram extends Uses {
@@ -99,21 +97,16 @@ function readAnnotation(
 function usesIn(functions: LinkedProgram['functions'], initialized: readonly string[]): Uses {
   const called = new Set<string>();
   const addressTaken = new Set(initialized);
-  const codeHandlers = new Set<string>();
   for (const { symbol, body } of functions.values()) {
     const names = namesIn(body);
-    if (names.runsCode) codeHandlers.add(symbol);
     for (const callee of names.called) if (callee !== symbol) called.add(callee);
     for (const name of names.routinesNamed) if (!functions.has(name)) addressTaken.add(name);
-    for (const name of names.named) {
-      if (!functions.has(name)) continue;
-      if (name !== symbol) addressTaken.add(name);
-      codeHandlers.add(symbol);
-    }
+    for (const name of names.named)
+      if (functions.has(name) && name !== symbol) addressTaken.add(name);
   }
   const used = [...called, ...[...addressTaken].filter(isRoutineName)];
   const externals = new Set(used.filter((symbol) => !functions.has(symbol)));
-  return { called, addressTaken, externals, codeHandlers };
+  return { called, addressTaken, externals };
 }
 
 /** Undefined unless the functions are the same ones, in the same order. */
@@ -135,9 +128,9 @@ function editsSince(
 /** Whether a function names the others and the OS just as it did. */
 function namesAlike({ before, after }: Edit, functions: LinkedProgram['functions']): boolean {
   const textOf = (body: Body): string => {
-    const { called, named, routinesNamed, runsCode } = namesIn(body);
+    const { called, named, routinesNamed } = namesIn(body);
     const functionsNamed = named.filter((name) => functions.has(name));
-    return JSON.stringify([called, functionsNamed, routinesNamed, runsCode]);
+    return JSON.stringify([called, functionsNamed, routinesNamed]);
   };
   return textOf(before) === textOf(after);
 }

@@ -17,7 +17,9 @@ import {
 } from '../values/number-set';
 import { operate, plus } from '../values/operations';
 import {
+  draftOf,
   limitedTo,
+  withTraits,
   number,
   symbolic,
   type Bounds,
@@ -51,13 +53,11 @@ export function memberOf(run: Run, base: Operand, field: Field): Operand {
   const targets = run.locate(base).map((location) => location.member(step, isEventRoutine));
   // All that lies in a union shares its bytes with the union's other members.
   const isInUnion = base.type?.kind === 'structure';
-  return {
-    ...moved,
-    numbers: numbersAfterStep(base, moved),
-    bounds: boundsFrom(moved.offset, field.bytes),
-    type: isInUnion ? base.type : typeOfMember(field),
-    targets: targets.length > 1 ? sortedLocations(targets) : targets,
-  };
+  const address = draftOf(moved, numbersAfterStep(base, moved));
+  address.bounds = boundsFrom(moved.offset, field.bytes);
+  address.type = isInUnion ? base.type : typeOfMember(field);
+  address.targets = targets.length > 1 ? sortedLocations(targets) : targets;
+  return address;
 }
 
 /** A field whose offset a missing header hides lies somewhere in its structure. */
@@ -68,7 +68,8 @@ function hiddenMember(run: Run, base: Symbolic, field: Field): Symbolic {
 
 export function arrayAt(base: Operand, bytes: number | undefined): Operand {
   if (base.kind === 'number') return base;
-  return { ...base, bounds: { start: base.offset, end: base.offset + (bytes ?? Infinity) } };
+  const bounds = { start: base.offset, end: base.offset + (bytes ?? Infinity) };
+  return withTraits(base, { bounds });
 }
 
 /** `index` must be refined. */
@@ -84,10 +85,15 @@ export function elementOf(run: Run, base: Operand, index: Operand, stride = USUA
     distance.kind === 'number' ? plus(base, distance.value) : operate(terms, '+', base, distance);
   if (moved.kind === 'number') return moved;
   const numbers = numbersAfterStep(base, moved);
-  if (inside.kind === 'number') return { ...moved, numbers };
+  if (inside.kind === 'number') return draftOf(moved, numbers);
   const targets = run.locate(base).flatMap((table) => rowsOf(table, inside.numbers, stride));
   const { unresolved } = inside;
-  return { ...moved, numbers, type: base.type, targets: sortedLocations(targets), unresolved };
+  return withTraits(moved, {
+    numbers,
+    type: base.type,
+    targets: sortedLocations(targets),
+    unresolved,
+  });
 }
 
 /** An index may take a pointer to the end of its array, but no further. */

@@ -1,7 +1,7 @@
 // Copies, fills and overwrites runs of bytes.
 import type { Structures } from '../../graph/graph';
 import { maskOf } from '../../graph/operators';
-import { partsWithin, truncated, withCell, type Cell } from '../memory/cells';
+import { cellAt, partsWithin, truncated, withCell, type Cell } from '../memory/cells';
 import { placesAt, type Place } from '../memory/place';
 import { ANY_TYPE, PLAIN, structureType, type AccessType } from '../values/access-type';
 import { at, type Spread } from '../values/extents';
@@ -48,7 +48,7 @@ export function writeBlock(run: Run, state: State, block: Block, contents: Conte
   for (const { offset, bytes: length, value } of pieces) {
     const start = plus(address, offset);
     const own = types.flatMap((type) => placesAt(start, length, type));
-    const cell = { ...spanAt(start, length), value, places: own, isWritten: true };
+    const cell = cellAt(spanAt(start, length), value, own, true);
     state.cells = withCell(run.terms, state.cells, cell);
   }
 }

@@ -91,9 +91,8 @@ export class Calls {
   private callFunction(invocation: Invocation, callee: FunctionGraph, results: State[]): void {
     const { state, call } = invocation;
     const actuals = this.actualArguments(invocation, callee.body);
-    const handlesCode = this.environment.codeHandlers.has(callee.symbol);
     const concerns = this.concernsIn(state);
-    const choice = this.choose(state, callee, actuals, handlesCode);
+    const choice = this.choose(state, callee, actuals);
     const { crossing, summary } = choice;
     const record: FunctionCall = {
       kind: 'call',
@@ -107,7 +106,6 @@ export class Calls {
       cause: state.cause,
       context: crossing.context,
       indirect: call.target.kind !== 'symbol',
-      handlesCode,
       used: summary,
       consulted: choice.consulted.map((seen) => ({ summary: seen, effect: seen.effect })),
       concerns,
@@ -122,14 +120,9 @@ export class Calls {
     results.push(state);
   }
 
-  private choose(
-    state: State,
-    callee: FunctionGraph,
-    actuals: readonly Value[],
-    handlesCode: boolean,
-  ): Choice<Crossing> {
+  private choose(state: State, callee: FunctionGraph, actuals: readonly Value[]): Choice<Crossing> {
     const { run, environment } = this;
-    const offer = new CallOffer(run, state, actuals, handlesCode);
+    const offer = new CallOffer(run, state, actuals);
     const choice = environment.choose(callee, offer);
     const [plain] = choice.consulted;
     const isAwaited = run.endsLoop && state.flag !== 'disabled';
@@ -143,7 +136,7 @@ export class Calls {
       read.filter(({ base }) => !run.isPrivate(base)),
     );
     forgetShared(run, state, shared);
-    return environment.choose(callee, new CallOffer(run, state, actuals, handlesCode));
+    return environment.choose(callee, new CallOffer(run, state, actuals));
   }
 
   /** The caller's value for each of the callee's parameters. */

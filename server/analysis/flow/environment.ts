@@ -42,8 +42,6 @@ export interface Choice<Crossing extends { context: Context }> {
 export interface Environment {
   readonly memory: ProgramMemory;
   readonly functions: ReadonlyMap<string, FunctionGraph>;
-  /** The functions that name, call or schedule code through pointers. */
-  readonly codeHandlers: ReadonlySet<string>;
   /** Counts work against the budget of the whole analysis. False once it is used up. */
   spend(work: number): boolean;
   choose<Crossing extends { context: Context }>(

@@ -69,7 +69,7 @@ function operand(run: Run, state: State, expression: Expression): Operand {
 }
 
 function frameAddress(run: Run, slot: number): Symbolic {
-  const targets = [run.memory.globals.locations.ofFunction(run.graph.symbol, slot)];
+  const targets = [run.memory.globals.locations.ofFunction(run.graph.symbol, 'local', slot)];
   return symbolic(frameTerm(slot), { numbers: NONZERO, targets });
 }
 

@@ -117,8 +117,7 @@ export class ExternalCalls {
     if (result !== 'new-memory') return UNKNOWN_VALUE;
     const calls = graph.body.blocks.flatMap(({ instructions }) => instructions);
     const which = calls.filter(({ op }) => op === 'call').indexOf(call);
-    // Frame slots count upwards from 0.
-    const block = memory.globals.locations.ofFunction(graph.symbol, -1 - which);
+    const block = memory.globals.locations.ofFunction(graph.symbol, 'allocation', which);
     return symbolic(terms.fresh(), { targets: [block] });
   }
 

@@ -28,6 +28,8 @@ export interface Interpretation {
   /** The values that the function was entered with. */
   passed: readonly Value[];
   blockFlags: Uint8Array;
+  /** How many instructions were carried out, not counting the callees'. */
+  work: number;
   /** `tangled` is this function's own limit, and `out-of-budget` that of the whole analysis. */
   ending: 'settled' | 'tangled' | 'out-of-budget';
 }
@@ -57,6 +59,7 @@ class Interpreter {
   private readonly pending: Uint8Array;
   private cursor = 0;
   private visitsLeft: number;
+  private work = 0;
   private isInBudget = true;
   /** Loop heads that are entered afresh, and not by a back edge. */
   private readonly entered = new Set<number>([0]);
@@ -96,7 +99,7 @@ class Interpreter {
     let ending: Interpretation['ending'] = 'settled';
     if (!this.isInBudget) ending = 'out-of-budget';
     else if (this.visitsLeft <= 0) ending = 'tangled';
-    return { run, flow, visits, passed, blockFlags, ending };
+    return { run, flow, visits, passed, blockFlags, work: this.work, ending };
   }
 
   private get mayGoOn(): boolean {
@@ -236,7 +239,9 @@ class Interpreter {
       run.terms.begin(rank, instructions.length);
       this.leave(state, block, end, visit);
     }
-    if (!this.environment.spend(states.length * (instructions.length + 1))) this.isInBudget = false;
+    const work = states.length * (instructions.length + 1);
+    this.work += work;
+    if (!this.environment.spend(work)) this.isInBudget = false;
     for (const next of flow.successors[block]) {
       if (!visit.edges.has(next) && !previous?.edges.has(next)) continue;
       if (flow.rank[next] > rank && flow.loops.has(next)) this.entered.add(next);

@@ -1,5 +1,5 @@
 // Brings the states of several paths together.
-import { findCell, partOf, spansOverlap, type Cell } from '../memory/cells';
+import { cellAt, withValue, findCell, partOf, spansOverlap, type Cell } from '../memory/cells';
 import { samePlace } from '../memory/place';
 import type { Machine } from '../summaries/summary';
 import { carriedRound, joinValues } from '../values/join';
@@ -143,7 +143,12 @@ class Join {
       const offset = cell.offset - mine.offset;
       const span = { base: theirs.term, offset: theirs.offset + offset, bytes: cell.bytes };
       const twin = findCell(this.theirs.cells, span);
-      const moved = { ...cell, base: joined, offset };
+      const moved = cellAt(
+        { base: joined, offset, bytes: cell.bytes },
+        cell.value,
+        cell.places,
+        cell.isWritten,
+      );
       const isTaken = kept.some((other) => spansOverlap(other, moved));
       if (twin && !isTaken) this.keepJoined(moved, twin, kept);
     }
@@ -192,7 +197,7 @@ export function carryRound(state: State, names: Merge): void {
   state.cells = older.map((cell) => {
     if (!isFromInside(cell.value)) return cell;
     const name = names.ofCell(cell.base, cell.offset, cell.bytes);
-    return { ...cell, value: carriedRound(constraints.refine(cell.value), name, rank) };
+    return withValue(cell, carriedRound(constraints.refine(cell.value), name, rank));
   });
   constraints.forgetFrom(rank);
   state.guesses = state.guesses.filter((guess) => guess.rank < rank);

@@ -1,7 +1,15 @@
 // Reads memory.
 import type { Load } from '../../graph/graph';
 import { maskOf } from '../../graph/operators';
-import { findCell, partsWithin, truncated, withCell, type Cell, type Span } from '../memory/cells';
+import {
+  cellAt,
+  findCell,
+  partsWithin,
+  truncated,
+  withCell,
+  type Cell,
+  type Span,
+} from '../memory/cells';
 import { IN_SERVICE } from '../memory/globals';
 import { isExact, placesAt, type Place } from '../memory/place';
 import type { Mode } from '../modes/modes';
@@ -65,7 +73,7 @@ export function load(run: Run, state: State, address: Symbolic, access: Load): V
   // What a wait has seen change is no longer what the callers knew either.
   const isWritten = mayHaveChanged && run.endsLoop;
   if (isWritten) for (const place of places) run.writes.add(place);
-  state.cells = withCell(run.terms, state.cells, { ...span, value, places, isWritten });
+  state.cells = withCell(run.terms, state.cells, cellAt(span, value, places, isWritten));
   return value;
 }
 

@@ -1,4 +1,4 @@
-import { NO_CELLS, type Cell } from '../memory/cells';
+import { NO_CELLS, withValue, type Cell } from '../memory/cells';
 import type { FlagCause, FunctionCall, Machine, Moment } from '../summaries/summary';
 import type { Site } from '../../graph/graph';
 import type { Constraints } from '../values/constraints';
@@ -78,8 +78,6 @@ export class State implements Machine {
       if (variables[index].kind === kind) variables[index] = change(variables[index]);
     const isOfKind = (cell: Cell): boolean => cell.value.kind === kind;
     if (!cells.some(isOfKind)) return;
-    this.cells = cells.map((cell) =>
-      isOfKind(cell) ? { ...cell, value: change(cell.value) } : cell,
-    );
+    this.cells = cells.map((cell) => (isOfKind(cell) ? withValue(cell, change(cell.value)) : cell));
   }
 }

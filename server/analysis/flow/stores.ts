@@ -1,11 +1,11 @@
 // Writes variables and memory.
 import type { Site, Store, Variable } from '../../graph/graph';
-import { findCell, truncated, withCell, type Cell } from '../memory/cells';
+import { cellAt, findCell, truncated, withCell, type Cell } from '../memory/cells';
 import { placesAt } from '../memory/place';
 import { operandOf } from '../values/arithmetic';
 import { intersection, NONZERO } from '../values/number-set';
 import { stepBetween } from '../values/steps';
-import type { SavedFlags, Symbolic, Value } from '../values/value';
+import { draftOf, type SavedFlags, type Symbolic, type Value } from '../values/value';
 import { forgetPlaces } from './forgetting';
 import { ghostCell, spanAt, typeOfAccess } from './loads';
 import type { Run } from './run';
@@ -41,7 +41,7 @@ export function store(run: Run, state: State, address: Symbolic, raw: Value, acc
   if (bytes === 4) notePointers(run, address, value, access.untyped === true);
   for (const place of places) run.writes.add(place);
   forgetPlaces(run, state, places, span);
-  state.cells = withCell(terms, state.cells, { ...span, value, places, isWritten: true });
+  state.cells = withCell(terms, state.cells, cellAt(span, value, places, true));
 
   const counter = run.counters.at(access, address.term, address.offset, type);
   if (!counter) return;
@@ -59,7 +59,7 @@ function isRaisedCount(old: Cell | undefined, value: Value): boolean {
 
 function asNonzero(value: Value): Value {
   if (value.kind !== 'symbolic') return value;
-  return { ...value, numbers: intersection(value.numbers, NONZERO) };
+  return draftOf(value, intersection(value.numbers, NONZERO));
 }
 
 /** In machine code, a pointer plus an offset may be the address of an event. */

@@ -1,5 +1,6 @@
 // Decides whether an edit inside a function has changed what a caller saw of it.
 import type { Body } from '../../graph/graph';
+import { namesIn } from '../../graph/references';
 import { allMatch } from '../../support/collections';
 import type { Accesses } from '../memory/accesses';
 import { samePlace } from '../memory/place';
@@ -15,7 +16,9 @@ export function sameSignature(first: Body, second: Body): boolean {
   if (first === second) return true;
   const haveSameRegisters = JSON.stringify(first.registers) === JSON.stringify(second.registers);
   const haveSameParameters = first.parameters.length === second.parameters.length;
-  return haveSameParameters && haveSameRegisters && isSmall(first) === isSmall(second);
+  const areOfOneKind =
+    isSmall(first) === isSmall(second) && namesIn(first).runsCode === namesIn(second).runsCode;
+  return haveSameParameters && haveSameRegisters && areOfOneKind;
 }
 
 /** `concerns` is the memory of which the caller knew something. */
@@ -46,9 +49,10 @@ const keys = new WeakMap<Effect, string>();
 function keyOfEffect(effect: Effect): string {
   let key = keys.get(effect);
   if (key === undefined) {
-    const { exits, spans, forgetsMemory, sensitive, escapes } = effect;
+    const { exits, spans, escapes } = effect;
+    const traits = [effect.forgetsMemory, effect.sensitive, effect.storesCode, effect.isCostly];
     const escaping = escapes.map(({ id }) => id);
-    key = JSON.stringify([exits.map(partsOfExit), spans, forgetsMemory, sensitive, escaping]);
+    key = JSON.stringify([exits.map(partsOfExit), spans, traits, escaping]);
     keys.set(effect, key);
   }
   return key;

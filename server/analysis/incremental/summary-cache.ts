@@ -35,7 +35,6 @@ export class Pause extends Error {}
 
 export class SummaryCache implements Environment, Summarizer {
   functions: ReadonlyMap<string, FunctionGraph> = new Map();
-  codeHandlers: ReadonlySet<string> = new Set();
   readonly changes = new Changes();
   readonly budget: Budget;
   /** How many were worked out, and not reused, in this analysis. */
@@ -60,7 +59,7 @@ export class SummaryCache implements Environment, Summarizer {
   }
 
   /** With `startAfresh`, something has changed that any summary may rest on. */
-  startAnalysis({ functions, codeHandlers, edited }: LinkedProgram, startAfresh: boolean): void {
+  startAnalysis({ functions, edited }: LinkedProgram, startAfresh: boolean): void {
     if (startAfresh) this.bySymbol.clear();
     // Once contexts have been rationed, every call must be counted again after an edit.
     const mustCheckAll = startAfresh || !edited || this.budget.hasRationed;
@@ -69,7 +68,6 @@ export class SummaryCache implements Environment, Summarizer {
     this.changes.change([...changed, ...this.recursing], this.round + 1);
     this.recursing.clear();
     this.functions = functions;
-    this.codeHandlers = codeHandlers;
     this.data = this.memory.data;
     this.budget.startAnalysis(functions.values());
     this.computed = 0;
@@ -206,7 +204,7 @@ export class SummaryCache implements Environment, Summarizer {
   private hasSameCallees(summary: Summary): boolean {
     const updates = new Map<FunctionCall, Consulted[]>();
     for (const call of summary.calls) {
-      if (!call.used || call.handlesCode !== this.codeHandlers.has(call.symbol)) return false;
+      if (!call.used) return false;
       const current: Consulted[] = [];
       for (const seen of call.consulted) {
         const successor = this.successorOf(seen, call);

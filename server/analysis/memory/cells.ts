@@ -25,6 +25,19 @@ export interface Cell extends Span {
 export const NO_CELLS: readonly Cell[] = [];
 const MOST_CELLS = 64;
 
+export function cellAt(
+  { base, offset, bytes }: Span,
+  value: Value,
+  places: readonly Place[],
+  isWritten: boolean,
+): Cell {
+  return { base, offset, bytes, value, places, isWritten };
+}
+
+export function withValue(cell: Cell, value: Value): Cell {
+  return cellAt(cell, value, cell.places, cell.isWritten);
+}
+
 export function spansOverlap(first: Span, second: Span): boolean {
   if (first.base !== second.base) return false;
   return first.offset < second.offset + second.bytes && second.offset < first.offset + first.bytes;
@@ -49,13 +62,16 @@ export function partOf(terms: Terms, cell: Cell, start: number, end: number): Ce
     isRepeated || distance === 0
       ? cell.value
       : combine(terms, 'u>>', cell.value, number(8 * distance));
-  const places = cell.places.map((place) => ({
-    ...place,
-    low: place.low + distance,
-    high: place.high + distance,
+  const places = cell.places.map(({ base, low, high, stride, type }) => ({
+    base,
+    low: low + distance,
+    high: high + distance,
+    stride,
     bytes,
+    type,
   }));
-  return { ...cell, offset, bytes, value: truncated(terms, shifted, bytes), places };
+  const span = { base: cell.base, offset, bytes };
+  return cellAt(span, truncated(terms, shifted, bytes), places, cell.isWritten);
 }
 
 export function truncated(terms: Terms, value: Value, bytes: number): Value {

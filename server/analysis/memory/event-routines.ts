@@ -1,7 +1,13 @@
 // Finds the functions that an AES event may hold as its routine.
 import { addTo } from '../../support/collections';
 import { mayAlias, mayBeSameStructure, sortedLocations, type Location } from '../values/location';
-import { EVENT_ROUTINE_OFFSET, type Pointer, type PointsTo, type Symbols } from './points-to';
+import {
+  EVENT_ROUTINE_OFFSET,
+  mayBeBehindUnknownPointer,
+  type Pointer,
+  type PointsTo,
+  type Symbols,
+} from './points-to';
 
 export class EventRoutines {
   /** The pointers to functions, by the last step of their cell and of two structures around it. */
@@ -47,8 +53,8 @@ export class EventRoutines {
   /** For machine code, which has offsets in place of fields. */
   private isAtRoutineOffset(cell: Location, event: Location): boolean {
     if (cell.parent) return false;
-    const isInImage = this.symbols.isInImage(cell) || this.symbols.isInImage(event);
-    if (isInImage && cell.root !== event.root) return false;
+    const mayMeet = [cell, event].every((side) => mayBeBehindUnknownPointer(side, this.symbols));
+    if (!mayMeet && cell.root !== event.root) return false;
     return mayAlias(cell, event.shifted(EVENT_ROUTINE_OFFSET));
   }
 }

@@ -126,15 +126,21 @@ export class PointsTo {
     return candidates.filter((pointer) => mayAlias(pointer.cell, table));
   }
 
-  /** In machine code, an unknown pointer may be to any allocation, but not to an image's start. */
   private candidatesFor(cell: Location): readonly Pointer[] {
     const alike = this.byStep.get(cell.step) ?? [];
-    if (cell.parent || this.symbols.isInImage(cell)) return alike;
+    if (!mayBeBehindUnknownPointer(cell, this.symbols)) return alike;
     if (!cell.isUnknown) return [...alike, ...(this.byStep.get(this.unknown.step) ?? [])];
-    const isPossible = (other: Location): boolean =>
-      !other.parent && !this.symbols.isInImage(other);
-    return [...this.byStep.values()].filter(([first]) => isPossible(first.cell)).flat();
+    const groups = [...this.byStep.values()];
+    return groups.filter(([first]) => mayBeBehindUnknownPointer(first.cell, this.symbols)).flat();
   }
+}
+
+/**
+ * Whether an offset from an unknown pointer may be this very offset from its root. A pointer into an
+ * image is not to its start, and one to a local is followed from where it is made.
+ */
+export function mayBeBehindUnknownPointer(cell: Location, symbols: Symbols): boolean {
+  return !cell.parent && cell.root.kind !== 'local' && !symbols.isInImage(cell);
 }
 
 /** A table of unknown length runs for as long as its cells hold pointers. */

@@ -1,5 +1,5 @@
 // Puts what a caller knows into its callee's terms.
-import { NO_CELLS, pointsAt, type Cell } from '../memory/cells';
+import { cellAt, NO_CELLS, pointsAt, type Cell } from '../memory/cells';
 import { placesAt } from '../memory/place';
 import type { Run } from '../flow/run';
 import type { State } from '../flow/state';
@@ -140,7 +140,7 @@ export class CrossingBuilder {
     const known = this.state.constraints.refine(cell.value);
     const value = this.translated(known, this.inputs.length);
     const moved = rebased(cell, input?.term ?? cell.base, input?.offset ?? 0, value);
-    this.cells.push({ ...moved, isWritten: false });
+    this.cells.push(cellAt(moved, value, moved.places, false));
     return true;
   }
 

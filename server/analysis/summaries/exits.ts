@@ -1,7 +1,7 @@
 // Turns the state in which a function returns into what its callers can use.
 import type { Run } from '../flow/run';
 import type { State } from '../flow/state';
-import type { Cell } from '../memory/cells';
+import { withValue, type Cell } from '../memory/cells';
 import type { Clause, Constraint } from '../values/constraints';
 import { holdsAddress } from '../values/extents';
 import { ANY_NUMBER, includes, NONZERO, union, ZERO, type NumberSet } from '../values/number-set';
@@ -47,7 +47,7 @@ class Outputs {
     if (value.kind === 'ticks') return value;
     if (value.kind !== 'symbolic') return carriedOver(value);
     const { numbers, targets, unresolved, type } = value;
-    if (isKnownToCaller(value.term)) return { ...value, operation: undefined };
+    if (isKnownToCaller(value.term)) return value;
     const extents = universalExtents(value);
     const isDerived = value.operation !== undefined || value.extents !== undefined;
     if (!extents && isDerived) this.run.escape(value);
@@ -59,7 +59,7 @@ class Outputs {
 
   cell(cell: Cell): Cell {
     const value = this.value(cell.value);
-    if (isKnownToCaller(cell.base)) return { ...cell, value };
+    if (isKnownToCaller(cell.base)) return withValue(cell, value);
     const output = this.outputFor(cell.base, 0);
     return rebased(cell, output.term, output.offset, value);
   }

@@ -1,6 +1,7 @@
 // Decides how much a caller tells its callee. The less it tells, the more callers share a summary.
 import { controlFlowOf } from '../../graph/control-flow';
 import type { Body } from '../../graph/graph';
+import { namesIn } from '../../graph/references';
 import { mayOverlap, sharedPlacesOf } from '../flow/forgetting';
 import type { Run } from '../flow/run';
 import type { State } from '../flow/state';
@@ -37,25 +38,19 @@ function withoutRange({ term, numbers }: Symbolic): NumberSet {
 
 export class CallOffer implements Offer<Crossing> {
   readonly plain: Crossing;
-  private readonly passesTargets: boolean;
   private readonly offered = new Set<Cell>();
 
-  /**
-   * `actuals` must be refined. A callee that `handlesCode` may be what first puts a function in
-   * the memory that it is given, so it learns where every pointer points.
-   */
+  /** `actuals` must be refined. */
   constructor(
     private readonly run: Run,
     private readonly state: State,
     private readonly actuals: readonly Value[],
-    handlesCode: boolean,
   ) {
-    this.passesTargets = handlesCode || actuals.some((actual) => this.leadsToCode(actual));
-    const detailOf = (value: Symbolic): Detail => ({
-      keepsAddress: isUniversal(value.term) && this.leadsToCode(value),
-      numbers: withoutRange(value),
-      targets: this.passesTargets ? this.targetsOf(value) : undefined,
-    });
+    const detailOf = (value: Symbolic): Detail => {
+      const targets = this.targetsOfCode(value);
+      const keepsAddress = targets !== undefined && isUniversal(value.term);
+      return { keepsAddress, numbers: withoutRange(value), targets };
+    };
     const builder = new CrossingBuilder(run, state, detailOf, false);
     builder.addArguments(actuals);
     this.plain = builder.finish();
@@ -74,8 +69,10 @@ export class CallOffer implements Offer<Crossing> {
   }
 
   fuller(summary: Summary, crossing: Crossing): Crossing | undefined {
-    const { sensitive, exits, reads, writes } = summary.effect;
+    const { sensitive, isCostly, storesCode, exits, reads, writes } = summary.effect;
     const decidesOnRanges = sensitive || isPredicate(summary) || exits.some(({ eoi }) => eoi);
+    const runsCode = storesCode || namesIn(summary.body).runsCode;
+    if (isCostly && !decidesOnRanges && !runsCode) return undefined;
     const cells = this.cellsFor(summary, crossing, decidesOnRanges);
     // A run that knows more mostly reads less, which is no reason for another.
     const hasAll = cells.every((cell) => this.offered.has(cell));
@@ -84,11 +81,17 @@ export class CallOffer implements Offer<Crossing> {
     const dereferenced = new Set<Value | undefined>();
     for (const { base } of [...reads.throughInputs, ...writes.throughInputs])
       if (base.kind === 'input') dereferenced.add(crossing.inputs[base.index]);
-    const detailOf = (value: Symbolic): Detail => ({
-      keepsAddress: !this.isLikelyText(value) || !this.isOnlyHandedOn(value, dereferenced, summary),
-      numbers: decidesOnRanges ? value.numbers : withoutRange(value),
-      targets: this.passesTargets || this.leadsToCode(value) ? this.targetsOf(value) : undefined,
-    });
+    const detailOf = (value: Symbolic): Detail => {
+      const isMessage =
+        this.isLikelyText(value) && this.isOnlyHandedOn(value, dereferenced, summary);
+      // A callee that stores a function must know where, to make a table of what it is given.
+      const needsAll = storesCode || (isUniversal(value.term) && !isMessage);
+      return {
+        keepsAddress: !isMessage,
+        numbers: decidesOnRanges ? value.numbers : withoutRange(value),
+        targets: needsAll ? this.targetsOf(value) : this.targetsOfCode(value),
+      };
+    };
     const builder = new CrossingBuilder(this.run, this.state, detailOf, true);
     builder.addArguments(this.actuals);
     builder.addCells([...this.offered]);
@@ -151,9 +154,13 @@ export class CallOffer implements Offer<Crossing> {
     return value.targets ?? (isField ? this.run.locate(value) : undefined);
   }
 
-  private leadsToCode(value: Value): boolean {
-    if (value.kind !== 'symbolic') return false;
-    return this.targetsOf(value)?.some((target) => this.run.leadsToCode(target)) ?? false;
+  private targetsOfCode(value: Symbolic): readonly Location[] | undefined {
+    const targets = this.targetsOf(value)?.filter((target) => this.run.leadsToCode(target));
+    return targets?.length ? targets : undefined;
+  }
+
+  private leadsToCode(value: Symbolic): boolean {
+    return this.targetsOfCode(value) !== undefined;
   }
 
   /** Each message would be a context of its own. In an image, nothing tells one from a variable. */

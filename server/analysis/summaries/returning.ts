@@ -5,7 +5,7 @@ import { addressIn, spanAt } from '../flow/loads';
 import type { Run } from '../flow/run';
 import type { State } from '../flow/state';
 import { kept } from '../flow/stores';
-import { findCell, spansOverlap, withCell, type Cell, type Span } from '../memory/cells';
+import { cellAt, findCell, spansOverlap, withCell, type Cell, type Span } from '../memory/cells';
 import { isExact, placesAt, type Place } from '../memory/place';
 import { PLAIN, type AccessType } from '../values/access-type';
 import { combine } from '../values/arithmetic';
@@ -18,6 +18,7 @@ import {
   numbersOf,
   symbolic,
   UNKNOWN_VALUE,
+  withTraits,
   type Symbolic,
   type Value,
 } from '../values/value';
@@ -110,8 +111,7 @@ export class Return {
     const places = isUniversal(cell.base)
       ? cell.places
       : [...types].flatMap((type) => placesAt(address, cell.bytes, type));
-    const { isWritten } = cell;
-    state.cells = withCell(run.terms, state.cells, { ...span, value, places, isWritten });
+    state.cells = withCell(run.terms, state.cells, cellAt(span, value, places, cell.isWritten));
   }
 
   private knowsPartOf(span: Span): boolean {
@@ -152,7 +152,7 @@ export class Return {
     if (term.kind !== 'output') return value;
     const known = this.outputs[term.index];
     if (known) return this.after(known, value);
-    const own = { ...value, term: terms.fresh() };
+    const own = withTraits(value, { term: terms.fresh() });
     this.outputs[term.index] = plus(own, -own.offset);
     return own;
   }
@@ -166,11 +166,10 @@ export class Return {
     const isAsPassed = value.offset === 0 && !value.type && value.numbers === ANY_NUMBER;
     if (isAsPassed && (moved.targets || !value.targets)) return moved;
     const numbers = intersection(moved.numbers, value.numbers);
-    return {
-      ...moved,
+    return withTraits(moved, {
       numbers: isEmpty(numbers) ? moved.numbers : numbers,
       type: value.type ?? moved.type,
       targets: value.type ? value.targets : (moved.targets ?? value.targets),
-    };
+    });
   }
 }

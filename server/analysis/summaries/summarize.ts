@@ -4,6 +4,7 @@ import { orNone } from '../../support/collections';
 import type { Environment } from '../flow/environment';
 import { interpret, type Interpretation } from '../flow/interpreter';
 import { addState } from '../flow/joining';
+import type { Run } from '../flow/run';
 import { RESTART_BOTH } from '../flow/spans';
 import type { State } from '../flow/state';
 import { measure } from '../flow/timing';
@@ -38,6 +39,9 @@ const UNKNOWN_EXIT: Exit = {
   cells: [],
   clauses: [],
 };
+
+/** In instructions carried out. */
+const MOST_CHEAP_WORK = 400;
 
 class SortedEvents {
   readonly calls: FunctionCall[] = [];
@@ -93,6 +97,8 @@ export function summarize(
     escapes: orNone([...run.escaped].filter((term) => term.kind === 'input')),
     forgetsMemory: run.forgetsMemory || !isSettled,
     sensitive: changesFlag || observations.some(isSuspect) || calls.some(isSensitive),
+    storesCode: storesCode(run, events),
+    isCostly: seen.work > MOST_CHEAP_WORK,
     spans: timing?.spans ?? RESTART_BOTH,
   };
   return {
@@ -112,6 +118,12 @@ export function summarize(
     premises: run.premises,
     isCutShort: ending === 'out-of-budget',
   };
+}
+
+function storesCode(run: Run, { flows, calls }: SortedEvents): boolean {
+  const movesCode = (flow: PointerFlow): boolean =>
+    run.leadsToCode(flow.kind === 'copy' ? flow.from : flow.target);
+  return flows.some(movesCode) || calls.some(({ used }) => used?.effect.storesCode);
 }
 
 /** Whether some rule might object to it. */

@@ -72,8 +72,6 @@ export interface FunctionCall extends Moment {
   /** What last changed the flag in the caller. */
   cause?: FlagCause;
   indirect: boolean;
-  /** As the callee was when the context was made. */
-  handlesCode: boolean;
   /** What the caller's results rest on. Absent in recursion. */
   used?: Summary;
   consulted: readonly Consulted[];
@@ -181,6 +179,10 @@ export interface Effect {
   forgetsMemory: boolean;
   /** Some rule might object to it or its callees, so it is shown to the rules. */
   sensitive: boolean;
+  /** It or its callees put a function, or a table of them, in memory. */
+  storesCode: boolean;
+  /** It takes much work to follow, so it is not run again for a little more precision. */
+  isCostly: boolean;
   spans: Spans;
 }
 

@@ -16,6 +16,7 @@ import {
 import { plus, termOf } from './operations';
 import type { Terms } from './terms';
 import {
+  draftOf,
   isSameNumber,
   limitedTo,
   numbersOf,
@@ -166,12 +167,11 @@ export class Constraints {
     if (left === operation.left && right === operation.right) return value;
     const result = plus(combineOperands(this.terms, operation.operator, left, right), value.offset);
     if (result.kind === 'number') return result;
-    return {
-      ...result,
-      bounds: result.term === value.term ? value.bounds : result.bounds,
-      type: value.type ?? result.type,
-      targets: value.targets ?? result.targets,
-    };
+    const current = draftOf(result);
+    if (result.term === value.term) current.bounds = value.bounds;
+    current.type = value.type ?? result.type;
+    current.targets = value.targets ?? result.targets;
+    return current;
   }
 
   private constrain(value: Operand, wanted: NumberSet): boolean {

@@ -12,6 +12,7 @@ import {
   sameOperation,
   symbolic,
   targetsOf,
+  withTraits,
   type Extent,
   type Symbolic,
   type Ticks,
@@ -35,7 +36,7 @@ export function joinValues(first: Value, second: Value, name: () => Term, widen:
   }
   const type = first.type === second.type ? first.type : undefined;
   if (isSameNumber(first, second))
-    return { ...joinSameTerm(first, second, widen), numbers, targets, unresolved, type };
+    return withTraits(joinSameTerm(first, second, widen), { numbers, targets, unresolved, type });
   const isRelated = first.term === second.term || isTraced(first) || isTraced(second);
   const extents = isRelated ? joinExtents(extentsOf(first), extentsOf(second), widen) : undefined;
   return symbolic(name(), { numbers, targets, unresolved, type, extents });
@@ -53,12 +54,13 @@ function objectExtents(value: Symbolic): readonly Extent[] | undefined {
 function joinSameTerm(first: Symbolic, second: Symbolic, widen: boolean): Symbolic {
   const bounds = sameBounds(first.bounds, second.bounds) ? first.bounds : undefined;
   const hasExtents = first.extents !== undefined || second.extents !== undefined;
-  if (!hasExtents && sameOperation(first.operation, second.operation)) return { ...first, bounds };
+  if (!hasExtents && sameOperation(first.operation, second.operation))
+    return withTraits(first, { bounds });
   const mine = withoutOperation(first);
   const theirs = withoutOperation(second);
-  if (!mine.extents && !theirs.extents) return { ...mine, bounds };
+  if (!mine.extents && !theirs.extents) return withTraits(mine, { bounds });
   const extents = joinExtents(extentsOf(termOf(mine)), extentsOf(termOf(theirs)), widen);
-  return { ...mine, bounds, extents };
+  return withTraits(mine, { bounds, extents });
 }
 
 function joinTicks(first: Ticks, second: Ticks): Ticks {

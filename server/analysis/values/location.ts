@@ -4,8 +4,8 @@ import { greatestCommonDivisor } from '../../support/numbers';
 import type { FieldType } from './access-type';
 
 export interface Root {
-  /** An `anonymous` root is a local or an allocation. `unknown` is behind any unknown pointer. */
-  readonly kind: 'symbol' | 'anonymous' | 'unknown';
+  /** `unknown` is whatever lies behind an unknown pointer. */
+  readonly kind: 'symbol' | 'local' | 'allocation' | 'unknown';
   readonly symbol?: string;
 }
 
@@ -131,7 +131,10 @@ export class Locations {
   size = 0;
   readonly unknown = this.newRoot({ kind: 'unknown' });
   private readonly symbols = new Map<string, Location>();
-  private readonly anonymous = new Map<string, Map<number | string, Location>>();
+  private readonly ofFunctions = {
+    local: new Map<string, Location[]>(),
+    allocation: new Map<string, Location[]>(),
+  };
 
   ofSymbol(symbol: string): Location {
     let root = this.symbols.get(symbol);
@@ -142,15 +145,13 @@ export class Locations {
     return root;
   }
 
-  /** A local or an allocation of one function. `which` tells it from the function's others. */
-  ofFunction(symbol: string, which: number | string): Location {
-    const roots = this.anonymous.get(symbol) ?? new Map<number | string, Location>();
-    let root = roots.get(which);
-    if (!root) {
-      root = this.newRoot({ kind: 'anonymous' });
-      this.anonymous.set(symbol, roots.set(which, root));
-    }
-    return root;
+  /** `which` tells it from the function's others of its kind. */
+  ofFunction(symbol: string, kind: 'local' | 'allocation', which: number): Location {
+    const byFunction = this.ofFunctions[kind];
+    const roots = byFunction.get(symbol) ?? [];
+    byFunction.set(symbol, roots);
+    roots[which] ??= this.newRoot({ kind });
+    return roots[which];
   }
 
   private newRoot(step: Root): Location {

@@ -132,8 +132,9 @@ function movedRange({ low, high, isCount }: NumberSet, distance: number): Range 
 
 function sum(left: NumberSet, right: NumberSet): NumberSet {
   if (left === ANY_NUMBER || right === ANY_NUMBER) return ANY_NUMBER;
-  const range = wrapped(left.low + right.low, left.high + right.high);
-  return numberSet({ ...range, ...bitsOfSum(left, right) });
+  const { low, high } = wrapped(left.low + right.low, left.high + right.high);
+  const { zeros, ones } = bitsOfSum(left, right);
+  return numberSet({ low, high, zeros, ones });
 }
 
 function inverted(set: NumberSet): NumberSet {

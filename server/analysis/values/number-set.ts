@@ -32,7 +32,15 @@ export const ANY_NUMBER: NumberSet = {
   choices: undefined,
   isCount: false,
 };
-export const NO_NUMBER: NumberSet = { ...ANY_NUMBER, low: 1, high: 0 };
+export const NO_NUMBER: NumberSet = {
+  low: 1,
+  high: 0,
+  excluded: NONE,
+  zeros: 0,
+  ones: 0,
+  choices: undefined,
+  isCount: false,
+};
 export const ZERO = exactly(0);
 export const NONZERO = allBut([0]);
 export const ZERO_OR_ONE = between(0, 1);

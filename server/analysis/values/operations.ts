@@ -6,6 +6,8 @@ import { NONZERO, onlyMember } from './number-set';
 import { isObject, type Sum, type Terms } from './terms';
 import {
   areUnresolved,
+  draftOf,
+  withTraits,
   number,
   numbersOf,
   symbolic,
@@ -38,12 +40,11 @@ export function operate(terms: Terms, operator: Operator, left: Operand, right: 
   if (only !== undefined) return number(only);
   const depth = Math.max(depthOf(left), depthOf(right)) + 1;
   const hasAddress = !TESTS.has(operator) && (holdsAddress(left) || holdsAddress(right));
-  const value = symbolic(terms.of(operator, sumOf(left), sumOf(right)), {
-    numbers,
-    operation: { operator, left, right, depth, hasAddress },
-    unresolved: areUnresolved(left, right),
-    ticks: ticksIn(right) ?? ticksIn(left),
-  });
+  const value = symbolic(terms.of(operator, sumOf(left), sumOf(right)));
+  value.numbers = numbers;
+  value.operation = { operator, left, right, depth, hasAddress };
+  value.unresolved = areUnresolved(left, right);
+  value.ticks = ticksIn(right) ?? ticksIn(left);
   return depth > DEEPEST_OPERATION ? withoutOperation(value) : value;
 }
 
@@ -51,7 +52,7 @@ export function operate(terms: Terms, operator: Operator, left: Operand, right: 
 export function withoutOperation(value: Symbolic): Symbolic {
   if (!value.operation) return value;
   const extents = value.operation.hasAddress ? extentsOf(termOf(value)) : undefined;
-  return { ...value, operation: undefined, extents };
+  return withTraits(value, { operation: undefined, extents });
 }
 
 export function plus(value: Symbolic, distance: number): Symbolic;
@@ -59,18 +60,16 @@ export function plus(value: Operand, distance: number): Operand;
 export function plus(value: Operand, distance: number): Operand {
   if (distance === 0) return value;
   if (value.kind === 'number') return number(value.value + distance);
-  const offset = (value.offset + distance) | 0;
+  // No address in an object is null.
+  const sum = draftOf(value, isObject(value.term) ? NONZERO : moved(value.numbers, distance));
+  sum.offset = (value.offset + distance) | 0;
+  sum.targets = value.targets?.map((target) => target.shifted(distance));
   const { bounds } = value;
-  const hasLeftBounds = bounds !== undefined && (offset < bounds.start || offset > bounds.end);
-  return {
-    ...value,
-    offset,
-    // No address in an object is null.
-    numbers: isObject(value.term) ? NONZERO : moved(value.numbers, distance),
-    bounds: hasLeftBounds ? undefined : bounds,
-    type: hasLeftBounds ? undefined : value.type,
-    targets: value.targets?.map((target) => target.shifted(distance)),
-  };
+  if (bounds && (sum.offset < bounds.start || sum.offset > bounds.end)) {
+    sum.bounds = undefined;
+    sum.type = undefined;
+  }
+  return sum;
 }
 
 /** The value without its offset. */

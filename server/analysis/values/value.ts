@@ -13,7 +13,7 @@ import {
   sameNumbers,
   type NumberSet,
 } from './number-set';
-import { BEFORE_ENTRY, type Term } from './terms';
+import { ANONYMOUS, BEFORE_ENTRY, type Term } from './terms';
 
 /** `unknown` also stands for a flag that differs between paths or callers. */
 export type Flag = 'enabled' | 'disabled' | 'unknown';
@@ -94,6 +94,8 @@ export interface Ticks {
 export type Operand = Constant | Symbolic;
 export type Value = { readonly kind: 'unknown' } | Operand | SavedFlags | Ticks;
 export type Traits = Partial<Omit<Symbolic, 'kind'>>;
+/** A new value, which its maker may still fill in. */
+export type Draft = { -readonly [Key in keyof Symbolic]: Symbolic[Key] };
 
 export const UNKNOWN_VALUE: Value = { kind: 'unknown' };
 export const FALSE = number(0);
@@ -103,28 +105,58 @@ export function number(value: number): Constant {
   return { kind: 'number', value: value | 0 };
 }
 
-/** Every one is made here, with the same fields in the same order, which the engine likes. */
-export function symbolic(term: Term, traits: Traits = {}): Symbolic {
+/**
+ * Every one is made here, so that all have one shape. The engine is several times slower on objects
+ * that are made by spreading others.
+ */
+function copyOf(value: Symbolic, term: Term, numbers: NumberSet): Draft {
   return {
     kind: 'symbolic',
     term,
-    offset: traits.offset ?? 0,
-    numbers: traits.numbers ?? ANY_NUMBER,
-    operation: traits.operation,
-    extents: traits.extents,
-    bounds: traits.bounds,
-    type: traits.type,
-    targets: traits.targets,
-    unresolved: traits.unresolved ?? false,
-    ticks: traits.ticks,
+    offset: value.offset,
+    numbers,
+    operation: value.operation,
+    extents: value.extents,
+    bounds: value.bounds,
+    type: value.type,
+    targets: value.targets,
+    unresolved: value.unresolved,
+    ticks: value.ticks,
   };
+}
+
+const BARE: Symbolic = {
+  kind: 'symbolic',
+  term: ANONYMOUS,
+  offset: 0,
+  numbers: ANY_NUMBER,
+  operation: undefined,
+  extents: undefined,
+  bounds: undefined,
+  type: undefined,
+  targets: undefined,
+  unresolved: false,
+  ticks: undefined,
+};
+
+export function symbolic(term: Term, traits?: Traits): Draft {
+  const value = copyOf(BARE, term, ANY_NUMBER);
+  return traits ? Object.assign(value, traits) : value;
+}
+
+export function draftOf(value: Symbolic, numbers = value.numbers): Draft {
+  return copyOf(value, value.term, numbers);
+}
+
+export function withTraits(value: Symbolic, traits: Traits): Symbolic {
+  return Object.assign(draftOf(value), traits);
 }
 
 /** The same value, known to be one of `numbers`. */
 export function limitedTo(value: Symbolic, numbers: NumberSet): Operand {
   const only = onlyMember(numbers);
   if (only !== undefined) return number(only);
-  return numbers === value.numbers ? value : { ...value, numbers };
+  return numbers === value.numbers ? value : draftOf(value, numbers);
 }
 
 export function numbersOf(value: Value): NumberSet {
