@@ -155,7 +155,12 @@ export class Exploration {
     const cells: Cell[] = counters.ghosts.map((ghost) => ghostCell(ghost, FALSE, false));
     const isInService = kind ? ENTRY_POINTS[kind].phase === 'in-service' : level !== undefined;
     if (isInService && modes.size > 0) cells.push(ghostCell(IN_SERVICE, TRUE, false));
-    return contextOf(flag, graph.body.parameters.length > 0 ? [argumentOf(start)] : [], cells);
+    return contextOf(
+      'plain',
+      flag,
+      graph.body.parameters.length > 0 ? [argumentOf(start)] : [],
+      cells,
+    );
   }
 
   private readNext(): void {

@@ -30,6 +30,7 @@ export class WholeProgram implements ProgramMemory {
   readonly symbols: Symbols = {
     isFunction: ({ symbol }) =>
       symbol !== undefined && (this.functions.has(symbol) || isRoutineName(symbol)),
+    isInFunction: ({ root }) => root.symbol !== undefined && this.functions.has(root.symbol),
     isInImage: ({ root }) => root.symbol !== undefined && this.images.has(root.symbol),
   };
   data = InitialData.NONE;

@@ -66,10 +66,11 @@ function asNonzero(value: Value): Value {
 function notePointers(run: Run, address: Symbolic, value: Value, isUntyped: boolean): void {
   if (value.kind !== 'symbolic') return;
   if (!value.targets && !(isUntyped && value.offset > 0)) return;
+  const targets = run.locate(value);
   for (const location of run.locate(address)) {
     // Where a table in machine code ends is not known, so only its first entry is surely written.
     const cell = isUntyped && location.count === Infinity ? location.withCount(1) : location;
-    for (const target of run.locate(value)) run.events.push({ kind: 'pointer', cell, target });
+    for (const target of targets) run.events.push({ kind: 'pointer', cell, target });
   }
 }
 

@@ -147,7 +147,7 @@ export class SummaryCache implements Environment, Summarizer {
     this.entries.set(summary, entry);
     if (summary.calls.some(({ used }) => !used)) this.recursing.add(symbol);
     this.noteCalls(summary);
-    this.budget.countContext(symbol);
+    this.budget.count(summary);
     this.computed++;
     if (this.shouldPause()) throw new Pause();
     return summary;
@@ -180,7 +180,7 @@ export class SummaryCache implements Environment, Summarizer {
     entry.round = this.round;
     if (entry.valid) {
       entry.generation = this.generation;
-      this.budget.countContext(symbol);
+      this.budget.count(summary);
     }
     return entry.valid;
   }

@@ -27,6 +27,7 @@ export type PointerFlow = Pointer | Copy;
 /** What the points-to analysis needs of the program. */
 export interface Symbols {
   isFunction(location: Location): boolean;
+  isInFunction(location: Location): boolean;
   /** Whether it lies among many variables, whose bounds are not known. */
   isInImage(location: Location): boolean;
 }
@@ -78,7 +79,8 @@ export class PointsTo {
     private readonly symbols: Symbols,
     private readonly unknown: Location,
   ) {
-    const pointers = withCopies(flows);
+    // A pointer that may be to a function or to data is not written through when it is the first.
+    const pointers = withCopies(flows).filter(({ cell }) => !symbols.isInFunction(cell));
     this.code = pointers.filter(({ target }) => symbols.isFunction(target));
     const cells = this.code.map(({ cell }) => cell);
     for (const holder of new Set([...cells, ...cells.flatMap((cell) => cell.parent ?? [])]))

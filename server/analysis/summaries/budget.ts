@@ -2,20 +2,28 @@
 // the results are the same on every machine.
 import { controlFlowOf } from '../../graph/control-flow';
 import type { FunctionGraph } from '../../graph/graph';
+import type { Context, ContextKind, Summary } from './summary';
 
 /** This much, and some more for each instruction of the program, since large ones need more. */
 const LEAST_WORK = 1_000_000;
 const WORK_PER_INSTRUCTION = 40;
-/** Past this many instructions, summed over its contexts, a function is told less. */
-const WORK_PER_FUNCTION = 4_000;
-const FEWEST_CONTEXTS = 12;
+/** Past this much work, summed over its contexts of one kind, a function is told less. */
+const SHARES: Record<ContextKind, { work: number; fewestContexts: number }> = {
+  plain: { work: 8_000, fewestContexts: 12 },
+  fuller: { work: 3_000, fewestContexts: 3 },
+};
+
+interface Usage {
+  contexts: number;
+  work: number;
+}
 
 export class Budget {
   /** Some function has been refused a context. */
   hasRationed = false;
   spent = 0;
   private most = 0;
-  private readonly contextCounts = new Map<string, number>();
+  private readonly usage = { plain: new Map<string, Usage>(), fuller: new Map<string, Usage>() };
 
   /** `mostWork` takes the place of the usual budget. */
   constructor(private readonly mostWork?: number) {}
@@ -28,7 +36,8 @@ export class Budget {
   }
 
   startRound(): void {
-    this.contextCounts.clear();
+    this.usage.plain.clear();
+    this.usage.fuller.clear();
   }
 
   get isUsedUp(): boolean {
@@ -42,15 +51,17 @@ export class Budget {
     return !this.isUsedUp;
   }
 
-  countContext(symbol: string): void {
-    this.contextCounts.set(symbol, (this.contextCounts.get(symbol) ?? 0) + 1);
+  /** Called once in each round for each summary that is used. */
+  count({ symbol, context, work }: Summary): void {
+    const usage = this.usage[context.kind];
+    const before = usage.get(symbol);
+    usage.set(symbol, { contexts: (before?.contexts ?? 0) + 1, work: (before?.work ?? 0) + work });
   }
 
-  /** Plain contexts get twice the room of fuller ones, since they are the last that is exact. */
-  allowsContext({ symbol, body }: FunctionGraph, kind: 'plain' | 'fuller'): boolean {
-    const share = Math.max(FEWEST_CONTEXTS, WORK_PER_FUNCTION / controlFlowOf(body).size);
-    const most = kind === 'plain' ? 2 * share : share;
-    const isAllowed = (this.contextCounts.get(symbol) ?? 0) < most;
+  allows({ symbol }: FunctionGraph, { kind }: Context): boolean {
+    const used = this.usage[kind].get(symbol);
+    const share = SHARES[kind];
+    const isAllowed = !used || used.contexts < share.fewestContexts || used.work < share.work;
     if (!isAllowed) this.hasRationed = true;
     return isAllowed;
   }

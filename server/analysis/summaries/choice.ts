@@ -23,16 +23,13 @@ export function chooseContext<Crossing extends Crossable>(
   graph: FunctionGraph,
   offer: Offer<Crossing>,
 ): Choice<Crossing> {
-  const summaryIfAllowed = (
-    { context }: Crossing,
-    kind: 'plain' | 'fuller',
-  ): Summary | undefined => {
+  const summaryIfAllowed = ({ context }: Crossing): Summary | undefined => {
     const known = summarizer.find(graph, context);
-    if (known || !summarizer.budget.allowsContext(graph, kind)) return known;
+    if (known || !summarizer.budget.allows(graph, context)) return known;
     return summarizer.compute(graph, context);
   };
   let crossing = offer.plain;
-  let summary = summaryIfAllowed(crossing, 'plain');
+  let summary = summaryIfAllowed(crossing);
   if (!summary) {
     crossing = offer.vague();
     summary =
@@ -43,7 +40,7 @@ export function chooseContext<Crossing extends Crossable>(
   for (let turn = 0; turn < MOST_REFINEMENTS; turn++) {
     const fuller = offer.fuller(summary, crossing);
     if (!fuller) break;
-    const better = summaryIfAllowed(fuller, 'fuller');
+    const better = summaryIfAllowed(fuller);
     if (!better) break;
     crossing = fuller;
     summary = better;

@@ -24,7 +24,7 @@ import {
   type Symbolic,
   type Value,
 } from '../values/value';
-import type { Context } from './summary';
+import type { Context, ContextKind } from './summary';
 
 /** A context, with the caller's value for each of its inputs. */
 export interface Crossing {
@@ -37,6 +37,7 @@ export interface Crossing {
 const NONE: readonly never[] = [];
 
 export function contextOf(
+  kind: ContextKind,
   flag: Flag,
   passed: readonly Value[],
   cells: readonly Cell[] = NO_CELLS,
@@ -46,7 +47,7 @@ export function contextOf(
   for (const value of passed) key += `,${keyOfValue(value)}`;
   for (const cell of cells) key += `;${keyOfCell(cell)}`;
   for (const { index } of escaped) key += `^${index}`;
-  return { flag, arguments: passed, cells, escaped, key };
+  return { kind, flag, arguments: passed, cells, escaped, key };
 }
 
 export function keyOfCell({ base, offset, bytes, value, places }: Cell): string {
@@ -90,7 +91,7 @@ interface Input {
   offset: number;
 }
 
-/** Builds a crossing. With `relates`, values with one term in the caller have one in the callee. */
+/** Builds a crossing. In a fuller one, values with one term in the caller have one in the callee. */
 export class CrossingBuilder {
   private readonly inputs: (Value | undefined)[] = [];
   private readonly byTerm = new Map<Term, Input>();
@@ -103,7 +104,7 @@ export class CrossingBuilder {
     private readonly run: Run,
     private readonly state: State,
     private readonly detailOf: (value: Symbolic) => Detail,
-    private readonly relates: boolean,
+    private readonly kind: ContextKind,
   ) {}
 
   /** They must be refined. */
@@ -131,7 +132,11 @@ export class CrossingBuilder {
     const cells = this.cells.sort(
       (first, second) => first.base.id - second.base.id || first.offset - second.offset,
     );
-    return { context: contextOf(this.state.flag, this.passed, cells, escaped), inputs, hidden };
+    return {
+      context: contextOf(this.kind, this.state.flag, this.passed, cells, escaped),
+      inputs,
+      hidden,
+    };
   }
 
   private addCell(cell: Cell): boolean {
@@ -147,7 +152,9 @@ export class CrossingBuilder {
   /** `index` is that of the input that it becomes, if it needs a new one. */
   private translated(value: Value, index: number): Value {
     if (value.kind !== 'symbolic') return carriedOver(value);
-    const { keepsAddress, numbers, targets } = this.detailOf(value);
+    const detail = this.detailOf(value);
+    const { keepsAddress, targets } = detail;
+    const numbers = keepsAddress && isObject(value.term) ? value.numbers : detail.numbers;
     const { unresolved } = value;
     if (keepsAddress && isUniversal(value.term))
       return symbolic(value.term, { offset: value.offset, numbers, targets });
@@ -161,7 +168,7 @@ export class CrossingBuilder {
   }
 
   private inputFor(value: Symbolic, index: number, isLocal: boolean): Input {
-    const known = this.relates ? this.byTerm.get(value.term) : undefined;
+    const known = this.kind === 'fuller' ? this.byTerm.get(value.term) : undefined;
     if (known) return known;
     const input = { term: inputTerm(index, isLocal), offset: value.offset };
     this.inputs[index] = value;

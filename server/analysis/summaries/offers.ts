@@ -9,8 +9,8 @@ import { isProtected, type Cell } from '../memory/cells';
 import type { Place } from '../memory/place';
 import { holdsAddress } from '../values/extents';
 import type { Location } from '../values/location';
-import { ANY_NUMBER, holds, NONZERO, type NumberSet } from '../values/number-set';
-import { inputTerm, isObject, isUniversal } from '../values/terms';
+import { ANY_NUMBER, type NumberSet } from '../values/number-set';
+import { inputTerm, isUniversal } from '../values/terms';
 import { keyOfValue, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from '../values/value';
 import { contextOf, CrossingBuilder, withPointersTo, type Crossing, type Detail } from './crossing';
 import { placesInCaller } from './returning';
@@ -31,9 +31,8 @@ export function isPredicate({ body, effect }: Summary): boolean {
 }
 
 /** Ranges differ from caller to caller, and seldom matter. */
-function withoutRange({ term, numbers }: Symbolic): NumberSet {
-  if (numbers.choices) return numbers;
-  return isObject(term) || (numbers.low < 0 && !holds(numbers, 0)) ? NONZERO : ANY_NUMBER;
+function withoutRange({ numbers }: Symbolic): NumberSet {
+  return numbers.choices ? numbers : ANY_NUMBER;
 }
 
 export class CallOffer implements Offer<Crossing> {
@@ -51,7 +50,7 @@ export class CallOffer implements Offer<Crossing> {
       const keepsAddress = targets !== undefined && isUniversal(value.term);
       return { keepsAddress, numbers: withoutRange(value), targets };
     };
-    const builder = new CrossingBuilder(run, state, detailOf, false);
+    const builder = new CrossingBuilder(run, state, detailOf, 'plain');
     builder.addArguments(actuals);
     this.plain = builder.finish();
   }
@@ -65,7 +64,7 @@ export class CallOffer implements Offer<Crossing> {
         value.kind === 'number' || (value.kind === 'symbolic' && value.numbers.choices);
       return isFixed ? symbolic(inputTerm(index), { unresolved: true }) : UNKNOWN_VALUE;
     });
-    return { ...this.plain, context: contextOf(flag, blurred) };
+    return { ...this.plain, context: contextOf('plain', flag, blurred) };
   }
 
   fuller(summary: Summary, crossing: Crossing): Crossing | undefined {
@@ -92,7 +91,7 @@ export class CallOffer implements Offer<Crossing> {
         targets: needsAll ? this.targetsOf(value) : this.targetsOfCode(value),
       };
     };
-    const builder = new CrossingBuilder(this.run, this.state, detailOf, true);
+    const builder = new CrossingBuilder(this.run, this.state, detailOf, 'fuller');
     builder.addArguments(this.actuals);
     builder.addCells([...this.offered]);
     const fuller = builder.finish();
@@ -111,13 +110,13 @@ export class CallOffer implements Offer<Crossing> {
       const before = enclosing.arguments[index] ?? UNKNOWN_VALUE;
       return isFew(value) || keyOfValue(value) === keyOfValue(before) ? value : UNKNOWN_VALUE;
     });
-    const builder = new CrossingBuilder(this.run, this.state, () => NO_DETAIL, false);
+    const builder = new CrossingBuilder(this.run, this.state, () => NO_DETAIL, 'plain');
     builder.addArguments(this.actuals);
     builder.addCells(
       this.state.cells.filter(({ value }) => value.kind !== 'symbolic' && isFew(value)),
     );
     const { cells } = builder.finish().context;
-    return { ...this.plain, context: contextOf(flag, kept, cells) };
+    return { ...this.plain, context: contextOf('plain', flag, kept, cells) };
   }
 
   /** The cells that the callee may read, and that are worth telling it. */

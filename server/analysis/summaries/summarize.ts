@@ -116,6 +116,7 @@ export function summarize(
     restored: orNone(events.restored),
     blockFlags: seen.blockFlags,
     premises: run.premises,
+    work: seen.work,
     isCutShort: ending === 'out-of-budget',
   };
 }

@@ -19,8 +19,12 @@ export interface Machine {
   direction: 'untouched' | 'set' | 'clear';
 }
 
+/** A plain context has constants and pointers to code alone. */
+export type ContextKind = 'plain' | 'fuller';
+
 /** How a function is called, in terms of its inputs. One summary serves every level. */
 export interface Context {
+  readonly kind: ContextKind;
   readonly flag: Flag;
   /** The parameters, then the register parameters. */
   readonly arguments: readonly Value[];
@@ -220,6 +224,8 @@ export interface Summary {
   /** The set of flags with which each block is entered. */
   blockFlags: Uint8Array;
   premises: Premises;
+  /** How many instructions were carried out, not counting the callees'. */
+  work: number;
   /** The budget of the whole analysis ran out before it was finished. */
   isCutShort: boolean;
 }

@@ -200,7 +200,8 @@ export function widened(before: NumberSet, now: NumberSet): NumberSet {
   if (includes(before, now)) return before;
   const hasFallen = now.low < before.low;
   const hasRisen = now.high > before.high;
-  const floor = now.low >= 0 ? 0 : LOWEST;
+  // A count that runs down mostly stops at 1 or at 0.
+  const floor = now.low >= 0 ? Math.min(now.low, 1) : LOWEST;
   // The higher bits of a counter would change one by one, a turn each.
   const changed = (before.zeros & ~now.zeros) | (before.ones & ~now.ones);
   const belowChange = (changed & -changed) - 1;
