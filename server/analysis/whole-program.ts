@@ -119,10 +119,9 @@ export class WholeProgram implements ProgramMemory {
       evaluate(run, state, part.kind === 'symbol' ? { ...part, undeclared: false } : part);
     const address = valueOf(initializer.address);
     const value = valueOf(initializer.value);
-    if (address.kind !== 'symbolic' || value.kind !== 'symbolic' || !value.targets)
-      return undefined;
+    if (address.kind !== 'symbolic' || value.kind !== 'symbolic') return undefined;
     const isExact = address.term.kind === 'global' && value.term.kind === 'global';
     const isConstant = isExact && initializer.isConstant === true;
-    return { address, value, cell: run.locate(address)[0], target: value.targets[0], isConstant };
+    return { address, value, cell: run.locate(address)[0], target: value.targets?.[0], isConstant };
   }
 }

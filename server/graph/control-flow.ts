@@ -1,4 +1,4 @@
-import type { Body, Terminator } from './graph';
+import type { Body, Instruction, Terminator } from './graph';
 
 export interface Loop {
   head: number;
@@ -47,6 +47,14 @@ function reversePostorder(successors: readonly number[][]): Pick<ControlFlow, 'o
   return { order, rank };
 }
 
+function computedBy(step: Instruction): readonly number[] {
+  if (step.op === 'assign') return step.value.kind === 'constant' ? [] : [step.variable];
+  if (step.op !== 'call') return [];
+  return [step.result, step.resultHigh, ...(step.clobbers ?? [])].filter(
+    (slot) => slot !== undefined,
+  );
+}
+
 /** Fills in `loops` and `depth`. */
 function findLoops(
   body: Body,
@@ -73,8 +81,7 @@ function findLoops(
       depth[from]++;
       for (const to of successors[from]) if (!members.has(to)) loop.exits.push({ from, to });
       for (const step of body.blocks[from].instructions)
-        if (step.op === 'assign' && step.value.kind !== 'constant')
-          loop.counters.add(step.variable);
+        for (const variable of computedBy(step)) loop.counters.add(variable);
     }
     loops.set(head, loop);
   }

@@ -97,6 +97,8 @@ export interface Call {
   target: Expression;
   /** First argument first, a word each. Surplus ones are harmless. */
   arguments: readonly Expression[];
+  /** The registers that the callee may read. */
+  registers?: readonly Variable[];
   result?: Variable;
   /** Receives the upper half of a result of 64 bits. */
   resultHigh?: Variable;
@@ -188,6 +190,8 @@ export interface Switch {
   value: Expression;
   cases: readonly { value: number; target: number }[];
   otherwise: number;
+  /** The cases cover an enumeration, so only a known constant is taken to match none. */
+  coversAll?: boolean;
   site: Site;
 }
 

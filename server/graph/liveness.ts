@@ -14,9 +14,6 @@ function add(bits: Bits, variable: Variable): void {
   bits[variable >> 5] |= 1 << (variable & 31);
 }
 
-/** A callee may read any register, and a caller too. They are the variables that come first. */
-const MOST_REGISTERS = 64;
-
 export class Liveness {
   private readonly atStart: Bits[];
 
@@ -58,18 +55,17 @@ export class Liveness {
       forEachExpression(step, noteExpression);
       this.registersReadBy(step).forEach(noteRead);
       if (step.op === 'assign') add(written, step.variable);
-      if (step.op === 'call' && step.result !== undefined) add(written, step.result);
+      if (step.op !== 'call') return;
+      if (step.result !== undefined) add(written, step.result);
+      for (const variable of step.clobbers ?? []) add(written, variable);
     };
     instructions.forEach(scanStep);
     scanStep(end);
   }
 
   private registersReadBy(step: Step): readonly Variable[] {
-    const { registers, variableCount } = this.body;
-    if (!registers) return [];
-    if (step.op === 'return') return registers.results;
-    if (step.op !== 'call') return [];
-    return Array.from({ length: Math.min(MOST_REGISTERS, variableCount) }, (_, index) => index);
+    if (step.op === 'return') return this.body.registers?.results ?? [];
+    return step.op === 'call' ? (step.registers ?? []) : [];
   }
 }
 

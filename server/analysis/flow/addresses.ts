@@ -6,6 +6,7 @@ import { combineOperands } from '../values/arithmetic';
 import { ANYWHERE, extentsOf } from '../values/extents';
 import { sortedLocations, type Location } from '../values/location';
 import {
+  ANY_NUMBER,
   between,
   HIGHEST,
   holds,
@@ -18,7 +19,9 @@ import {
 import { operate, plus } from '../values/operations';
 import {
   draftOf,
+  isConstant,
   limitedTo,
+  numbersOf,
   withTraits,
   number,
   symbolic,
@@ -31,6 +34,8 @@ import type { Run } from './run';
 const MOST_INDEXES = 16;
 /** A missing header may hide the size of an element. Any size keeps the elements apart. */
 const USUAL_STRIDE = 4;
+/** Stands for the operator that gives such an element. */
+const HIDDEN_STRIDE = {};
 
 /** A step from a pointer that is not null gives another. */
 function numbersAfterStep(base: Symbolic, moved: Symbolic): NumberSet {
@@ -73,7 +78,9 @@ export function arrayAt(base: Operand, bytes: number | undefined): Operand {
 }
 
 /** `index` must be refined. */
-export function elementOf(run: Run, base: Operand, index: Operand, stride = USUAL_STRIDE): Operand {
+export function elementOf(run: Run, base: Operand, index: Operand, stride?: number): Operand {
+  if (isConstant(index, 0)) return base;
+  if (stride === undefined) return hiddenElement(run, base, index);
   const { terms } = run;
   if (base.kind === 'number' || stride === 0) {
     const distance = combineOperands(terms, '*', index, number(stride));
@@ -93,6 +100,19 @@ export function elementOf(run: Run, base: Operand, index: Operand, stride = USUA
     type: base.type,
     targets: sortedLocations(targets),
     unresolved,
+  });
+}
+
+/** An element of unknown size lies somewhere in its array. */
+function hiddenElement(run: Run, base: Operand, index: Operand): Symbolic {
+  if (base.kind === 'number') return symbolic(run.terms.fresh());
+  const position = index.kind === 'number' ? { offset: index.value } : index;
+  const rows = run.locate(base).flatMap((table) => rowsOf(table, numbersOf(index), USUAL_STRIDE));
+  return symbolic(run.terms.of(HIDDEN_STRIDE, base, position), {
+    numbers: holds(base.numbers, 0) ? ANY_NUMBER : NONZERO,
+    extents: extentsOf(base, ANYWHERE),
+    type: base.type,
+    targets: sortedLocations(rows),
   });
 }
 

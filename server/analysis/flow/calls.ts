@@ -140,10 +140,11 @@ export class Calls {
   }
 
   /** The caller's value for each of the callee's parameters. */
-  private actualArguments({ state, passed }: Invocation, callee: Body): Value[] {
-    const hasRegisters = this.run.graph.body.registers !== undefined;
+  private actualArguments({ state, call, passed }: Invocation, callee: Body): Value[] {
     const inRegisters = (callee.registers?.parameters ?? []).map((register) =>
-      hasRegisters ? state.constraints.refine(state.variables[register]) : undefined,
+      call.registers?.includes(register)
+        ? state.constraints.refine(state.variables[register])
+        : undefined,
     );
     const onStack = callee.parameters.map((_, index): Value | undefined => passed[index]);
     // What the callee writes through an unknown pointer must still be written somewhere.

@@ -195,17 +195,19 @@ class Interpreter {
     const isHurried = visitsUsed > this.flow.order.length * VISITS_PER_BLOCK_AT_LEISURE;
     if (!previous || (isEntered && !isHurried)) {
       const first = this.merged(this.arriving(head, 'forwards'), this.flow.rank[head] - 1, head);
-      return { first, all: first.map((state) => state.clone()) };
+      if (first.length > 0) return { first, all: first.map((state) => state.clone()) };
     }
-    if (isEntered) previous.first = [];
+    // A jump into the middle of a loop first comes to its head by a back edge.
+    const known = previous ?? { first: [], all: [] };
+    if (isEntered) known.first = [];
     const junction = this.junctionAt(loop);
     const entering = isEntered ? this.arriving(head, 'forwards') : [];
     let hasChanged = isEntered && this.forced.size > 0;
     for (const state of [...entering, ...this.arriving(head, 'backwards')]) {
       carryRound(state, junction.names);
-      if (addState(previous.all, state, junction)) hasChanged = true;
+      if (addState(known.all, state, junction)) hasChanged = true;
     }
-    return hasChanged ? previous : undefined;
+    return hasChanged ? known : undefined;
   }
 
   private visit(block: number): void {
@@ -296,7 +298,9 @@ class Interpreter {
           const matches = combine(run.terms, '==', value, number(entry.value));
           if (!this.split(state, matches, block, entry.target, visit)) return;
         }
-        return addTo(visit.edges, end.otherwise, state);
+        const isStray = state.constraints.refine(value).kind === 'number';
+        if (!end.coversAll || isStray) addTo(visit.edges, end.otherwise, state);
+        return;
       }
       case 'iret':
         visit.events.push({ kind: 'iret', ...state.momentAt(end.site) });

@@ -24,9 +24,9 @@ export function ruledOut(run: Run, state: State, slot: Symbolic): Set<Location> 
   const rows = run.memory.data.pointers.filter(({ cell }) =>
     read.some((location) => mayAlias(location, cell)),
   );
-  const excluded = new Set(rows.map(({ target }) => target));
-  for (const row of rows) if (fits(run, state, row, slot, columns)) excluded.delete(row.target);
-  return excluded;
+  const possible = rows.filter((row) => fits(run, state, row, slot, columns));
+  const others = rows.filter((row) => !possible.some(({ target }) => target === row.target));
+  return new Set(others.flatMap(({ target }) => target ?? []));
 }
 
 /** Whether the columns that were tested may have held what this row starts with. */

@@ -11,7 +11,8 @@ export interface InitialPointer {
   readonly address: Symbolic;
   readonly value: Symbolic;
   readonly cell: Location;
-  readonly target: Location;
+  /** Absent for a string. */
+  readonly target: Location | undefined;
   readonly isConstant: boolean;
 }
 
@@ -39,7 +40,9 @@ export class InitialData {
     readonly pointers: readonly InitialPointer[],
   ) {
     for (const run of runs) addTo(this.runsBySymbol, run.symbol, run);
-    this.flows = pointers.map(({ cell, target }) => ({ kind: 'pointer', cell, target }));
+    this.flows = pointers.flatMap(({ cell, target }) =>
+      target ? { kind: 'pointer', cell, target } : [],
+    );
     for (const { address, value, isConstant } of pointers) {
       if (!isConstant) continue;
       const byOffset = this.constantPointers.get(address.term) ?? new Map<number, Symbolic>();

@@ -63,6 +63,7 @@ class ModuleLiveness {
     return {
       ...call,
       arguments: passed.slice(0, passed.findLastIndex((argument) => argument !== UNKNOWN) + 1),
+      registers: [...new Set(targets.functions.flatMap((target) => target.registerInputs))],
       result: wanted.find((register) => register === call.result),
       resultHigh: wanted.find((register) => register === call.resultHigh),
       clobbers: wanted.filter((each) => each !== call.result && each !== call.resultHigh),
