@@ -11,6 +11,9 @@ const PREFIXED_HEXADECIMAL: Form = { pattern: /^0x([\da-f]+)$/i, radix: 16 };
 const SUFFIXED_HEXADECIMAL: Form = { pattern: /^(\d[\da-f]*)h$/i, radix: 16 };
 const PREFIXED_BINARY: Form = { pattern: /^0b([01]+)$/i, radix: 2 };
 const PREFIXED_OCTAL: Form = { pattern: /^0o([0-7]+)$/i, radix: 8 };
+const OCTAL_AS_IN_C: Form = { pattern: /^0([0-7]+)$/, radix: 8 };
+const SUFFIXED_BINARY: Form = { pattern: /^([01]+)[by]$/i, radix: 2 };
+const SUFFIXED_OCTAL: Form = { pattern: /^([0-7]+)[oq]$/i, radix: 8 };
 
 const SOURCE_FORMS = [DECIMAL, PREFIXED_HEXADECIMAL, SUFFIXED_HEXADECIMAL];
 
@@ -23,6 +26,13 @@ const NOTATIONS = {
   definition: { signed: false, forms: SOURCE_FORMS },
   /** The same, and also `-1`, `0b101` and `0o17`. */
   assembly: { signed: true, forms: [...SOURCE_FORMS, PREFIXED_BINARY, PREFIXED_OCTAL] },
+  /** `496`, `0x1F0`, `0b101` or `017`, as GNU's assembler reads them. */
+  gas: { signed: false, forms: [OCTAL_AS_IN_C, DECIMAL, PREFIXED_HEXADECIMAL, PREFIXED_BINARY] },
+  /** `496`, `0x1F0`, `1F0h`, `101b` or `17o`, as in Intel syntax. */
+  masm: {
+    signed: false,
+    forms: [...SOURCE_FORMS, SUFFIXED_BINARY, SUFFIXED_OCTAL, PREFIXED_BINARY],
+  },
 };
 
 export type Notation = keyof typeof NOTATIONS;

@@ -69,6 +69,26 @@ export function assign(target: Location, value: Term): Step {
   return set(target, truncate(value, target.size));
 }
 
+/** The terms that a step reads, apart from the address of a target in memory. */
+export function termsReadBy(step: Step): Term[] {
+  switch (step.op) {
+    case 'set':
+    case 'restore':
+      return [step.value];
+    case 'repeat':
+      return [step.count];
+    case 'port':
+      return [step.port, step.value, step.count].filter((term) => term !== undefined);
+    case 'write': {
+      const { address, bytes, contents } = step;
+      if (contents.kind === 'unknown') return [address, bytes];
+      return [address, bytes, contents.kind === 'copy' ? contents.from : contents.value];
+    }
+    default:
+      return [];
+  }
+}
+
 /** After code that may have changed the direction, but is taken to have kept the convention. */
 export function directionAfterUnknown(before: Direction): Direction {
   return before === 'up' ? 'up' : 'unknown';

@@ -69,6 +69,30 @@ export function wholeOf(register: Register): number {
   return register.position >> 2;
 }
 
+/** The parts of each register that `extraRegister` has made, by the position of the whole. */
+const EXTRA_PARTS = new Map<number, Register[]>();
+
+/** A register beyond the processor's own, for an operand whose register a compiler picks. */
+export function extraRegister(index: number): Register {
+  const position = TABLE_INDEX.position + 4 + 4 * index;
+  const part = (number: number, size: Size, offset = 0): Register => ({
+    kind: 'register',
+    variable: REGISTERS.length + 4 * index + number,
+    position: position + offset,
+    size,
+  });
+  const parts = EXTRA_PARTS.get(position) ?? [part(0, 4), part(1, 2), part(2, 1), part(3, 1, 1)];
+  EXTRA_PARTS.set(position, parts);
+  return parts[0];
+}
+
+/** The low bytes of a 32-bit register, or its second byte. It is the whole if it has no such part. */
+export function partOf(whole: Register, size: Size, isSecondByte = false): Register {
+  const position = isSecondByte ? whole.position + 1 : whole.position;
+  const candidates = EXTRA_PARTS.get(whole.position) ?? REGISTERS;
+  return candidates.find((part) => part.position === position && part.size === size) ?? whole;
+}
+
 export function isCondition({ variable }: Register): boolean {
   return variable >= CARRY.variable && variable <= LESS_OR_EQUAL.variable;
 }

@@ -22,10 +22,6 @@ const STRAIGHT = new Map(
 );
 const TRANSFERS = new Map(Object.entries(CONTROL));
 
-export function isDescribed(name: string): boolean {
-  return STRAIGHT.has(name) || TRANSFERS.has(name);
-}
-
 /** Whether what it does depends on the direction flag. */
 export function isStringInstruction(name: string): boolean {
   return Object.hasOwn(STRINGS, name);

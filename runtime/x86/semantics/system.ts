@@ -1,11 +1,20 @@
 // Flags, ports, and the instructions of which we know only what they change.
 import { assign, set, type Step } from '../operation';
-import { AH, AL, AX, CALLER_SAVED, CARRY, EAX, EBX, ECX, EDX } from '../registers';
-import { combine, not, number, UNKNOWN_TERM, type Term } from '../terms';
+import { AH, AL, AX, CALLER_SAVED, CARRY, EAX, EBX, ECX, EDX, ZERO } from '../registers';
+import { choose, combine, masked, not, number, UNKNOWN_TERM, type Term } from '../terms';
 import type { Context, Definitions } from './definition';
-import { DERIVE_UNSIGNED, forget, FORGET_CONDITIONS, LOW_FLAG_BITS, lowFlagsFrom } from './flags';
+import {
+  DERIVE_LESS_OR_EQUAL,
+  DERIVE_UNSIGNED,
+  forget,
+  FORGET_CONDITIONS,
+  LOW_FLAG_BITS,
+  lowFlagsFrom,
+} from './flags';
 
 const BREAKPOINT_VECTOR = 3;
+/** The bits of a selector. */
+const PRIVILEGE_LEVEL = 3;
 /** The bit of EFLAGS that is always set. */
 const RESERVED_FLAG = 2;
 
@@ -29,6 +38,17 @@ function interrupt({ operands: [vector] }: Context): Step[] {
   return [...forget(...CALLER_SAVED), ...FORGET_CONDITIONS];
 }
 
+function raisePrivilegeLevel({ target, source }: Context): Step[] {
+  const wanted = masked(source, PRIVILEGE_LEVEL);
+  const raised = combine(masked(target, ~PRIVILEGE_LEVEL), '|', wanted);
+  return [
+    set(ZERO, combine(masked(target, PRIVILEGE_LEVEL), 'u<', wanted)),
+    set(target, choose(ZERO, raised, target)),
+    DERIVE_UNSIGNED,
+    DERIVE_LESS_OR_EQUAL,
+  ];
+}
+
 const nothing = (): Step[] => [];
 const adjustDecimal = (): Step[] => [...forget(AL), ...FORGET_CONDITIONS];
 const adjustUnpacked = (): Step[] => [...forget(AX), ...FORGET_CONDITIONS];
@@ -47,6 +67,7 @@ export const SYSTEM: Definitions = {
   In: ({ target, source }) => [{ op: 'port', port: source }, set(target, UNKNOWN_TERM)],
   Out: ({ operands: [port, value] }) => [{ op: 'port', port, value }],
   Int: interrupt,
+  Arpl: raisePrivilegeLevel,
   Cpuid: () => forget(EAX, EBX, ECX, EDX),
   Rdtsc: () => forget(EAX, EDX),
   Rdmsr: () => forget(EAX, EDX),

@@ -1,5 +1,6 @@
 // Turns the C that drivers are written in, finished or not, into the plain C that the parser knows.
-import { ASSEMBLY_KEYWORD, readAssembly, type Assembly } from './assembly-syntax';
+import { ASSEMBLY_KEYWORD, type Assembly } from './assembly/assembly';
+import { readAssembly } from './assembly/syntax';
 import { attributesIn, withoutUnderscores, type WrittenAttribute } from './parser/attributes';
 import { withFinishedLines } from './parser/half-typed';
 import { STATEMENT_KEYWORDS, TAG_KEYWORDS } from './parser/keywords';
@@ -12,6 +13,8 @@ export interface PlainC {
   tokens: Token[];
   /** Each statement of assembly has become a call of one of these. */
   assemblies: Map<Token, Assembly>;
+  /** The names that assembly uses as memory. A local of such a name must live there. */
+  addressedByAssembly: Set<string>;
   /** The attributes that stood before each token. */
   attributes: Map<Token, WrittenAttribute[]>;
   /** The alignment that `#pragma pack` allows, at each opening brace where one holds. */
@@ -40,6 +43,7 @@ class ExtensionRemover {
   readonly plain: PlainC = {
     tokens: [],
     assemblies: new Map(),
+    addressedByAssembly: new Set(),
     attributes: new Map(),
     packedBraces: new Map(),
   };
@@ -142,7 +146,7 @@ class ExtensionRemover {
 
   private takeAssembly(keyword: Token): void {
     const { input, plain } = this;
-    const { assembly, expressions, end } = readAssembly(input, this.index);
+    const { assembly, expressions, addressed, end } = readAssembly(input, this.index);
     this.index = end;
     // After a declarator it only gives the symbol a name or a register.
     const previous = plain.tokens.at(-1);
@@ -150,6 +154,7 @@ class ExtensionRemover {
     if (this.depth === 0 || (assembly.syntax === 'att' && followsName)) return;
     const marker = keyword.shownAt(keyword, input[end], '__assembly');
     plain.assemblies.set(marker, assembly);
+    for (const name of addressed) plain.addressedByAssembly.add(name);
     const operands = expressions.flatMap((expression, position) =>
       position > 0 ? [marker.standIn(','), ...expression] : expression,
     );

@@ -9,7 +9,7 @@ import type {
 import { shiftedSite } from '../../../graph/sites';
 import { addTo, orNone } from '../../../support/collections';
 import type { Pacer } from '../../../support/pacer';
-import { readAuxiliary } from '../assembly-syntax';
+import { readAuxiliary } from '../assembly/auxiliary';
 import type { TypeRules } from '../compiler-flags';
 import { emptyOutput } from '../lowering/context';
 import type { Preprocessed } from '../preprocessor/preprocessor';

@@ -8,7 +8,7 @@ import {
   type Reinterpretation,
 } from '../../../graph/graph';
 import type { PlainC } from '../dialect';
-import { InlineAssembler } from '../inline-assembly';
+import { InlineAssembler } from '../assembly/assembler';
 import type { ExpressionNode } from '../parser/syntax';
 import type { Scope } from '../scope/scope';
 import { WHOLE_FILE } from '../scope/tables';
@@ -71,7 +71,7 @@ export class Context {
   ) {
     this.sizes = new Sizes(scope);
     this.places = new Places(scope, this.sizes, this.builder);
-    this.assembler = new InlineAssembler(this.builder, this.places);
+    this.assembler = new InlineAssembler(this.builder, this.places, this.labels);
   }
 
   /** The symbol of a static name at file scope. */

@@ -125,7 +125,8 @@ function lowerBody(
   parameters: readonly Parameter[],
 ): void {
   const { builder, scope } = context;
-  context.function = { returns, parameters: [], addressTaken: node.addressTaken };
+  const addressTaken = new Set([...node.addressTaken, ...context.plain.addressedByAssembly]);
+  context.function = { returns, parameters: [], addressTaken };
   if (plain(returns).kind === 'structure')
     context.function.resultAddress = variable(takeWord(context));
   for (const parameter of parameters) {

@@ -185,12 +185,12 @@ export class Places {
     return { ...target, address: this.snapshotOfAddress(target.address) };
   }
 
-  /** One word of an operand, for assembly. */
+  /** One word of an operand of any type. */
   read(operand: Operand): Expression {
     return plain(operand.type).kind === 'structure' ? UNKNOWN : this.load(operand).value;
   }
 
-  /** Puts one word in a place of any type, for assembly. */
+  /** Puts one word in a place of any type. */
   write(target: Operand, word: Expression, site: Site | undefined): void {
     const source = converted(this.builder, { type: UNSIGNED, value: word }, target.type);
     this.store(target, source.high ? { ...source, high: UNKNOWN } : source, site);

@@ -2,7 +2,7 @@
 // lowered function can be kept for as long as what it looked up stays the same.
 import type { CType, IntegerType, Member, StructureType } from '../../../../runtime/c/types';
 import type { Field, Structures } from '../../../graph/graph';
-import type { Assembly } from '../assembly-syntax';
+import type { Assembly } from '../assembly/assembly';
 import type { TypeRules } from '../compiler-flags';
 import type { Place, Value } from '../lowering/operand';
 import type { Packing } from '../parser/packing';

@@ -36,7 +36,7 @@ function valueAfter(written: Cell, other: Cell): Expression {
   return binary('|', binary('&', variable(other.variable), constant(keptBits)), incoming);
 }
 
-function updatesAmong(cells: readonly Cell[]): Updates {
+export function updatesAmong(cells: readonly Cell[]): Updates {
   const updates = new Map<Variable, Assignment[]>();
   const add = (written: Cell, other: Cell): void => {
     const value = valueAfter(written, other);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { driver, FIXTURES, rulesOfTwins } from './compiled-drivers';
-import { buildSources, checkBuilt, stripped } from './fixture';
+import { buildSources, checkBuilt, checkSources, stripped } from './fixture';
 
 describe.each(['0', '2'] as const)('at -O%s with no symbols', (optimize) => {
   test.each(Object.entries(FIXTURES))('%s', async (_name, [rule, code]) => {
@@ -95,4 +95,14 @@ test('with debug information, a finding has both its line and its offset', async
   expect(module.imports.find(({ name }) => name === 'CRescheduleLast')?.references).toMatchObject([
     { offset: finding.offset + 1 },
   ]);
+});
+
+test.each([
+  ['movl $1,%%eax; cmpl $5,%%eax; jc 1f; sti; 1:', []],
+  ['movl $0,%%eax; movb $1,%%ah; testl %%eax,%%eax; jz 1f; sti; 1:', ['isr-unprotected-enable']],
+])('the source and the module agree on "%s"', async (text, rules) => {
+  const code = `void Isr(void) { asm volatile("${text}" ::: "eax"); Disable(); CDoEndOfInterrupt(14); }`;
+  const { findings } = await checkSources({ 't.c': driver(code) });
+  expect(findings.map(({ finding }) => finding.rule)).toEqual(rules);
+  expect(await rulesIn(await buildSources({ 't.c': driver(code) }))).toEqual(rules);
 });
