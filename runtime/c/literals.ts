@@ -21,8 +21,6 @@ export interface IntegerConstant {
   value: bigint;
 }
 
-/** Most numbers are this plain. */
-const SMALL_INTEGER = /^(0|[1-9]\d{0,8}|0x[\da-fA-F]{1,7})$/;
 const INTEGER = /^(0x[\da-f]+|0b[01]+|0[0-7]*|[1-9]\d*)(u?(?:l|ll|i\d+)?|ll?u)$/;
 
 /** The types that a number may have, by its suffix without the `u`. `i64` is Watcom's. */
@@ -35,7 +33,6 @@ const PLAIN_CANDIDATES = [INT, UNSIGNED, LONG_LONG, UNSIGNED_LONG_LONG];
 
 /** Undefined for text that is no whole number. One of over 64 bits does not fit its type. */
 export function integerConstant(text: string): IntegerConstant | undefined {
-  if (SMALL_INTEGER.test(text)) return { type: INT, value: BigInt(text) };
   const match = INTEGER.exec(text.toLowerCase());
   if (!match) return undefined;
   const [, digits, suffix] = match;
@@ -51,7 +48,7 @@ export function integerConstant(text: string): IntegerConstant | undefined {
 }
 
 const DECIMAL_FLOAT = /^(\d*\.\d*(?:e[+-]?\d+)?|\d+e[+-]?\d+)([fl]?)$/;
-const HEXADECIMAL_FLOAT = /^0x([\da-f]*)\.?([\da-f]*)p([+-]?\d+)([fl]?)$/;
+const HEXADECIMAL_FLOAT = /^0x([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)([fl]?)$/;
 const FLOAT_TYPES: Record<string, FloatType> = { '': DOUBLE, f: FLOAT, l: LONG_DOUBLE };
 
 /** Undefined for text that is no floating-point number. */
@@ -60,7 +57,7 @@ export function floatConstant(text: string): { type: FloatType; value: number } 
   if (decimal) return { type: FLOAT_TYPES[decimal[2]], value: Number(decimal[1]) };
   const hexadecimal = HEXADECIMAL_FLOAT.exec(text.toLowerCase());
   if (!hexadecimal) return undefined;
-  const [, whole, fraction, exponent, suffix] = hexadecimal;
+  const [, whole, fraction = '', exponent, suffix] = hexadecimal;
   const scale = 2 ** (Number(exponent) - 4 * fraction.length);
   return { type: FLOAT_TYPES[suffix], value: parseInt(whole + fraction, 16) * scale };
 }

@@ -165,5 +165,6 @@ class ExtensionRemover {
 
 export function toPlainC(input: readonly Token[], scope: Scope): PlainC {
   const plain = new ExtensionRemover(input, scope).run();
-  return { ...plain, tokens: withFinishedLines(plain.tokens, scope) };
+  plain.tokens = withFinishedLines(plain.tokens, scope);
+  return plain;
 }

@@ -1,6 +1,6 @@
 // The expressions that run only some of their operands: `&&`, `||` and `?:`.
 import { plain, type CType } from '../../../../runtime/c/types';
-import { binary, constant, variable, type Site } from '../../../graph/graph';
+import { binary, constant, variable, type Expression, type Site } from '../../../graph/graph';
 import {
   hasEffects,
   type ConditionalNode,
@@ -36,37 +36,62 @@ export function branchOn(
   branchOn(context, node.right, whenTrue, whenFalse, site);
 }
 
-export function lowerLogical(context: Context, node: LogicalNode): Value {
+/** The blocks in which the code goes on after a test. */
+interface Fork {
+  whenTrue: number;
+  whenFalse: number;
+}
+
+/** A test is a word that is 0 if it fails, unless it had to branch to run only some of its parts. */
+type Test = Expression | Fork;
+
+function forkOn({ builder }: Context, test: Test, site: Site): Fork {
+  if ('whenTrue' in test) return test;
+  const fork = { whenTrue: builder.newBlock(), whenFalse: builder.newBlock() };
+  builder.branch(test, fork.whenTrue, fork.whenFalse, site);
+  return fork;
+}
+
+function lowerTest(context: Context, node: ExpressionNode): Test {
+  return node.kind === 'logical' ? logicalTest(context, node) : truthOf(valueOf(context, node));
+}
+
+function logicalTest(context: Context, node: LogicalNode): Test {
   const { builder } = context;
   const { operator } = node;
-  const left = truthOf(valueOf(context, node.left));
-  if (left.kind === 'constant') {
-    const isDecided = (left.value === 0) === (operator === '&&');
-    if (!isDecided) return intValue(oneOrZero(truthOf(valueOf(context, node.right))));
+  const left = lowerTest(context, node.left);
+  if ('kind' in left && left.kind === 'constant') {
+    const isDecided = isZero(left) === (operator === '&&');
+    if (!isDecided) return lowerTest(context, node.right);
     builder.unreached(() => valueOf(context, node.right));
-    return intValue(oneOrZero(left));
+    return left;
   }
-  if (!hasEffects(node.right)) {
+  if ('kind' in left && !hasEffects(node.right)) {
     // The right side may not run, so it takes no time.
     const { cost } = builder.current;
     const right = truthOf(valueOf(context, node.right));
     builder.current.cost = cost;
-    return intValue(binary(operator, left, right));
+    return binary(operator, left, right);
   }
-
   const site = siteOf(node.first, node.last);
+  const fork = forkOn(context, left, site);
+  const undecided = operator === '&&' ? 'whenTrue' : 'whenFalse';
+  const whole = { ...fork, [undecided]: builder.newBlock() };
+  builder.resume(fork[undecided]);
+  branchOn(context, node.right, whole.whenTrue, whole.whenFalse, site);
+  return whole;
+}
+
+export function lowerLogical(context: Context, node: LogicalNode): Value {
+  const { builder } = context;
+  const test = logicalTest(context, node);
+  if ('kind' in test) return intValue(oneOrZero(test));
   const result = builder.newTemporary();
-  const right = builder.newBlock();
-  const whenTrue = builder.newBlock();
-  const whenFalse = builder.newBlock();
   const after = builder.newBlock();
-  if (operator === '&&') builder.branch(left, right, whenFalse, site);
-  else builder.branch(left, whenTrue, right, site);
-  builder.resume(right);
-  branchOn(context, node.right, whenTrue, whenFalse, site);
-  for (const block of [whenTrue, whenFalse]) {
+  for (const block of [test.whenTrue, test.whenFalse]) {
     builder.resume(block);
-    builder.emit({ op: 'assign', variable: result, value: constant(Number(block === whenTrue)) });
+    const value = constant(block === test.whenTrue ? 1 : 0);
+    builder.emit({ op: 'assign', variable: result, value });
     builder.enter(after);
   }
   return intValue(variable(result));
@@ -91,32 +116,38 @@ function typeOfChoice(one: Value, other: Value): CType {
 }
 
 export function lowerConditional(context: Context, node: ConditionalNode): Value {
-  const { builder, places } = context;
-  const site = siteOf(node.testSpan.first, node.testSpan.last);
-  const tested = valueOf(context, node.test);
+  const { whenTrue } = node;
+  if (whenTrue)
+    return choose(context, node, lowerTest(context, node.test), () => valueOf(context, whenTrue));
   // In GNU's `a ?: b`, the test is the first arm too.
-  const test = node.whenTrue ? tested : places.snapshot(tested);
-  const truth = truthOf(test);
-  const lowerFirst = (): Value => (node.whenTrue ? valueOf(context, node.whenTrue) : test);
-  const lowerSecond = (): Value => valueOf(context, node.whenFalse);
+  const first = context.places.snapshot(valueOf(context, node.test));
+  return choose(context, node, truthOf(first), () => first);
+}
 
-  if (truth.kind === 'constant') {
-    const first = isZero(truth) ? builder.unevaluated(lowerFirst) : lowerFirst();
-    const second = isZero(truth) ? lowerSecond() : builder.unevaluated(lowerSecond);
-    return convertTo(context, isZero(truth) ? second : first, typeOfChoice(first, second));
+function choose(
+  context: Context,
+  node: ConditionalNode,
+  test: Test,
+  lowerFirst: () => Value,
+): Value {
+  const { builder, places } = context;
+  const lowerSecond = (): Value => valueOf(context, node.whenFalse);
+  if ('kind' in test && test.kind === 'constant') {
+    const holds = test.value !== 0;
+    const first = holds ? lowerFirst() : builder.unevaluated(lowerFirst);
+    const second = holds ? builder.unevaluated(lowerSecond) : lowerSecond();
+    return convertTo(context, holds ? first : second, typeOfChoice(first, second));
   }
 
-  const whenTrue = builder.newBlock();
-  const whenFalse = builder.newBlock();
-  const after = builder.newBlock();
-  builder.branch(truth, whenTrue, whenFalse, site);
+  const fork = forkOn(context, test, siteOf(node.testSpan.first, node.testSpan.last));
   // Neither arm can be finished until the types of both are known.
-  builder.resume(whenTrue);
+  builder.resume(fork.whenTrue);
   const first = { value: lowerFirst(), end: builder.suspend() };
-  builder.resume(whenFalse);
+  builder.resume(fork.whenFalse);
   const second = { value: lowerSecond(), end: builder.suspend() };
   const type = typeOfChoice(first.value, second.value);
   const result = places.newTemporary(type);
+  const after = builder.newBlock();
   for (const { value, end } of [first, second]) {
     builder.returnTo(end);
     if (type.kind !== 'void') places.store(result, convertTo(context, value, type), undefined);

@@ -67,7 +67,8 @@ function takeWord({ builder, function: current }: Context): Variable {
 
 function receive(context: Context, { name = '', type, passedAs }: Parameter): Place {
   const { builder, places, sizes } = context;
-  const words = Array.from({ length: sizes.wordsOf(passedAs) }, () => takeWord(context));
+  const words = [takeWord(context)];
+  while (words.length < sizes.wordsOf(passedAs)) words.push(takeWord(context));
   if (plain(type).kind === 'structure') return { type, address: variable(words[0]) };
   const place = { type, variable: words[0], highVariable: isWide(type) ? words[1] : undefined };
   // The caller may have no prototype, or be no C at all.
@@ -113,9 +114,12 @@ function resultAtEnd({ assembler, builder, function: { returns } }: Context): Va
 function evaluateLengths(context: Context, { declarator }: FunctionNode): void {
   const list = declarator.derivations.at(-1);
   if (list?.kind !== 'function') return;
-  for (const derivation of list.parameters.flatMap((parameter) => parameter.declarator.derivations))
-    if (derivation.kind === 'array' && derivation.length)
-      lowerForEffects(context, derivation.length);
+  for (const parameter of list.parameters) {
+    for (const derivation of parameter.declarator.derivations) {
+      const length = derivation.kind === 'array' ? derivation.length : undefined;
+      if (length) lowerForEffects(context, length);
+    }
+  }
 }
 
 function lowerBody(

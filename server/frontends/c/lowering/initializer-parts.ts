@@ -58,8 +58,8 @@ class Resolver {
   readonly parts: Part[] = [];
   /** How many elements of the outermost array are set. NaN if that is not known. */
   length = 0;
-  /** After a designator, an item may be for something that is already set. */
-  private mayOverride = false;
+  /** The last offset at which something is set. A designator may go back before it. */
+  private furthest = -1;
   private steps = 0;
 
   constructor(
@@ -70,16 +70,18 @@ class Resolver {
   fill(object: Subobject, node: InitializerNode): void {
     const { type } = object.place;
     if (node.kind !== 'list') return this.add(object, node);
-    if (this.mayOverride) this.add(object, undefined);
+    const mayOverride = object.offset !== undefined && object.offset <= this.furthest;
+    if (mayOverride) this.add(object, undefined);
     const [first] = node.items;
     if (!first) return;
-    const holdsOneValue = !takesList(type) || isStringFor(type, first.value);
-    if (holdsOneValue) this.fill(object, first.value);
+    const holdsOneString = node.items.length === 1 && isStringFor(type, first.value);
+    if (holdsOneString || !takesList(type)) this.fill(object, first.value);
     else this.fillFromList(object, node);
   }
 
   private add(object: Subobject, value: ExpressionNode | undefined): void {
     this.parts.push({ place: object.place, offset: object.offset, member: object.member, value });
+    this.furthest = Math.max(this.furthest, object.offset ?? -1);
     if (object === this.root && value?.kind === 'string')
       this.length = lowerString(this.context.scope, value).type.count ?? NaN;
   }
@@ -92,7 +94,6 @@ class Resolver {
         if (this.leaveFullLevels(levels)) this.fillNext(levels, value);
         continue;
       }
-      this.mayOverride = true;
       levels.length = 1;
       this.fillDesignated(levels, designators, value);
     }

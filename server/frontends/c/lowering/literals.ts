@@ -6,18 +6,30 @@ import {
   wideCharacterType,
 } from '../../../../runtime/c/literals';
 import { arrayOf, type ArrayType, type IntegerType } from '../../../../runtime/c/types';
+import { constant } from '../../../graph/graph';
 import type { StringNode } from '../parser/syntax';
 import type { Scope } from '../scope/scope';
 import type { Token } from '../text/token';
-import { integerValue, NOTHING_KNOWN, unknownValue, type MemoryPlace, type Value } from './operand';
+import {
+  integerValue,
+  intValue,
+  NOTHING_KNOWN,
+  unknownValue,
+  type MemoryPlace,
+  type Value,
+} from './operand';
 
 export interface StringLiteral extends MemoryPlace {
   type: ArrayType;
   address: { kind: 'string'; text: string };
 }
 
+/** Most numbers are plainly an `int`, and need no arithmetic on `bigint`s. */
+const SMALL_INTEGER = /^(0|[1-9]\d{0,8}|0x[\da-fA-F]{1,7})$/;
+
 /** A number or a character. */
 export function lowerConstant(scope: Scope, { kind, text }: Token): Value {
+  if (SMALL_INTEGER.test(text)) return intValue(constant(Number(text)));
   const integer =
     kind === 'character' ? characterConstant(text, scope.rules.plainChar) : integerConstant(text);
   if (integer) return integerValue(integer.type, integer.value);

@@ -116,7 +116,8 @@ class Finisher {
     // GNU's `({ ... })`.
     if (before === '(') return 'block';
     const isInitializer = innermost === 'list' || before === '=';
-    const isLiteral = innermost !== undefined && before === ')' && this.lastClosed === '(';
+    const isInExpression = innermost !== undefined || tokens.some(({ text }) => text === '=');
+    const isLiteral = isInExpression && before === ')' && this.lastClosed === '(';
     const isEnumeration = before === 'enum' || tokens.at(-2)?.text === 'enum';
     return isInitializer || isLiteral || isEnumeration ? 'list' : 'block';
   }

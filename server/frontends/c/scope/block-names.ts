@@ -10,7 +10,8 @@ interface Entry<Value> {
 export class BlockNames<Value> {
   /** How many blocks are open. */
   depth = 0;
-  private readonly visible = new Map<string, Entry<Value> | undefined>();
+  /** Made on first use, since most items declare no tag or label in a block. */
+  private visible: Map<string, Entry<Value> | undefined> | undefined = undefined;
   private readonly inOrder: Entry<Value>[] = [];
 
   enter(): void {
@@ -21,22 +22,23 @@ export class BlockNames<Value> {
     const { inOrder } = this;
     while (inOrder.length > 0 && inOrder[inOrder.length - 1].depth === this.depth) {
       const { name, hidden } = inOrder[inOrder.length - 1];
-      this.visible.set(name, hidden);
+      this.visible?.set(name, hidden);
       inOrder.pop();
     }
     this.depth--;
   }
 
   get(name: string): Value | undefined {
-    return this.visible.get(name)?.value;
+    return this.visible?.get(name)?.value;
   }
 
   getInInnermost(name: string): Value | undefined {
-    const entry = this.visible.get(name);
+    const entry = this.visible?.get(name);
     return entry?.depth === this.depth ? entry.value : undefined;
   }
 
   set(name: string, value: Value): void {
+    this.visible ??= new Map();
     const entry = { name, value, depth: this.depth, hidden: this.visible.get(name) };
     this.visible.set(name, entry);
     this.inOrder.push(entry);

@@ -30,6 +30,10 @@ export function stillHolds({ table, name, member, found }: Dependency, earlier: 
 
 const DEFAULT_RULES = typeRulesOf([]);
 
+type Seen<Kinds extends Table = Table> = {
+  [Kind in Kinds]?: Map<string, Tables[Kind] | undefined>;
+};
+
 /** The tables whose entries end with the block that declares them. */
 type BlockTable = 'name' | 'tag' | 'enumeration';
 
@@ -39,7 +43,7 @@ export class Scope {
   /** What the item adds to the file's scope. */
   readonly declarations: Declaration[] = [];
   /** The item's own entries, and those that it has already looked up. */
-  private readonly seen: { [Kind in Table]?: Map<string, Tables[Kind] | undefined> } = {};
+  private readonly seen: Seen = { name: new Map() };
   private readonly membersSeen = new Set<SourceMember>();
   private readonly blocks: { [Kind in BlockTable]: BlockNames<Tables[Kind]> } = {
     name: new BlockNames(),
@@ -90,7 +94,7 @@ export class Scope {
   }
 
   name(name: string): Binding | undefined {
-    return this.lookUp('name', name);
+    return this.blocks.name.get(name) ?? this.inFile('name', name);
   }
 
   /** Undefined for a name that is not declared. */
@@ -133,7 +137,7 @@ export class Scope {
   }
 
   private seenIn<Kind extends Table>(table: Kind): Map<string, Tables[Kind] | undefined> {
-    const seen: { [Only in Kind]?: Map<string, Tables[Only] | undefined> } = this.seen;
+    const seen: Seen<Kind> = this.seen;
     seen[table] ??= new Map();
     return seen[table];
   }

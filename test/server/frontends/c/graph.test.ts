@@ -183,11 +183,12 @@ test.each([
     ['p = list[1]', 's = "x"'],
   ],
   [
-    'const int *const p = (const int[]){ 7 };',
+    'const int *const p = (const int[]){\n7\n};',
     ['const p.literal+0: 7,0,0,0'],
     ['const p = p.literal'],
   ],
   ['const OPERATIONS a = { f, .stop = f };', [], ['const a.0 = f', 'const a.stop = f']],
+  ['PSTR const a[] = { "x", "y" };', [], ['const a[0] = "x"', 'const a[1] = "y"']],
   ['const volatile int a = 1; const char big[65537] = { 1 };', [], []],
 ])('static data: %s', async (source, bytes, initializers) => {
   const unit = await lower(`void f(); ${source}`);

@@ -38,12 +38,10 @@ const scalar = fc
 const array = fc
   .tuple(rarely('_Alignas(8)'), integer, fc.integer({ min: 1, max: 3 }))
   .map(([extra, [type], count]) => ({ text: `${extra} ${type} #[${count}];`, values: count }));
-const bitField = fc
-  .tuple(integer, fc.nat(63), attribute)
-  .map(([[type, bits], width, extra]) => ({
-    text: `${type} # : ${1 + (width % bits)} ${extra};`,
-    values: 1,
-  }));
+const bitField = fc.tuple(integer, fc.nat(63), attribute).map(([[type, bits], width, extra]) => ({
+  text: `${type} # : ${1 + (width % bits)} ${extra};`,
+  values: 1,
+}));
 const padding = fc
   .tuple(integer, fc.constantFrom(0, 0, 1, 5))
   .map(([[type, bits], width]) => ({ text: `${type} : ${Math.min(width, bits)};`, values: 0 }));
@@ -125,7 +123,10 @@ test.each([
   ['void f(void) {\n#pragma pack(1)\n}\nstruct S { char a; int b; };', 5],
   ['_Packed struct S { char a; int b; };', 5],
   ['struct __attribute__((packed)) S { char a; int b; };', 5],
-  ['struct __attribute__((packed)) __attribute__((aligned(2))) { int b; } s;\nstruct S { char a; __typeof__(s) b; };', 6],
+  [
+    'struct __attribute__((packed)) __attribute__((aligned(2))) { int b; } s;\nstruct S { char a; __typeof__(s) b; };',
+    6,
+  ],
   ['struct S { char a; __declspec(align(8)) int b; };', 16],
   ['struct S { char a; long long rest[]; };', 4],
   ['struct S { char a; double b; long double c; float d; };', 28],

@@ -69,7 +69,8 @@ function show(node: Shown): string {
         ...node.items.flatMap(({ designators, value }) => [...designators, value]),
       );
   }
-  const isNode = (part: unknown): part is Shown => part instanceof Object && 'kind' in part && !(part instanceof Token);
+  const isNode = (part: unknown): part is Shown =>
+    part instanceof Object && 'kind' in part && !(part instanceof Token);
   return list(node.kind, ...Object.values(node).flat().filter(isNode));
 }
 

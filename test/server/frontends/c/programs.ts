@@ -156,6 +156,14 @@ export const PROGRAMS: Record<string, [text: string, result: number]> = {
     'int n = 0; 0 && n++; 1 || n++; n ? n++ : 0; sizeof(n++); n++ || n++ && n++; return n + (n ?: 9);',
     6,
   ],
+  'tests with side effects, as values and before ?:': [
+    'int n = 0, a = (n++ || n++) && n++ > 5, b = n-- && !n-- || n < 0 ? 100 : 200; return a + b + n;',
+    201,
+  ],
+  'a constant with ?: inside && and ||': [
+    'enum { A = 1 && (0 ? 0 : 2) ? 5 : 6, B = 0 || (1 ? 0 : 1) }; return A + B;',
+    5,
+  ],
 
   // Scopes
   'extern in a block reaches past a local': [
