@@ -107,9 +107,10 @@ export const RULES = {
   },
   'bad-memory-access': {
     severity: 'error',
-    ...running,
+    ...both,
     summary:
-      'Null, unmapped or freed memory is touched, a block is overrun or freed twice, or the stack overflows.',
+      'Null, unmapped or freed memory is touched, a block is overrun or freed twice, or the stack overflows. ' +
+      'The checker finds one kind: an ISR that returns with its stack unbalanced.',
     why: 'A driver shares one address space with the whole server.',
     fix: 'Check the pointer and the length, and cancel timers and interrupts before freeing what they use.',
   },

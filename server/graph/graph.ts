@@ -171,6 +171,8 @@ export interface Return {
   high?: Expression;
   /** Those of EBX, ESI, EDI, EBP and ESP that surely differ from their values at entry. */
   changedRegisters?: readonly string[];
+  /** How many bytes ESP surely is from the return address. Unless it is 0, RET goes astray. */
+  stackSlip?: number;
   /** It ends another routine too, and the driver calls this one itself. */
   borrowed?: boolean;
   site: Site;

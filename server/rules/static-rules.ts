@@ -1,4 +1,5 @@
 import type { StaticRuleId } from '../../runtime/spec/rules';
+import { badMemoryAccess } from './bad-memory-access';
 import { blockingCall } from './blocking-call';
 import { callingConvention } from './calling-convention';
 import { cpuHeldTooLong } from './cpu-held-too-long';
@@ -26,4 +27,5 @@ export const STATIC_RULES: Record<GraphRuleId, StaticRule> = {
   'isr-direct-eoi': isrDirectEoi,
   'isr-unprotected-enable': isrUnprotectedEnable,
   'calling-convention': callingConvention,
+  'bad-memory-access': badMemoryAccess,
 };

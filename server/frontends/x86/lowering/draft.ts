@@ -120,7 +120,7 @@ class FunctionLowering {
     return [];
   }
 
-  private lowerEnd({ flow, next, returned, operation }: Node, frame: Frame): Terminator {
+  private lowerEnd({ flow, next, returned, operation, before }: Node, frame: Frame): Terminator {
     const { sites } = this.module;
     const site = sites.at(operation.offset);
     if (returned) {
@@ -128,6 +128,7 @@ class FunctionLowering {
         op: 'return',
         value: variable(EAX.variable),
         changedRegisters: this.trace.stackLost ? [] : conventionBreaches(returned),
+        stackSlip: this.trace.stackLost ? 0 : before.depth,
         borrowed: this.module.isBorrowedReturn(this.trace.entry, operation.offset),
         site,
       };
