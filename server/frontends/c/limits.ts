@@ -12,7 +12,7 @@ export const LIMITS = {
   /** Of statements and expressions. A function that passes it is left out with a note. */
   nesting: 1000,
   /** That one initializer sets, counting each in a range such as `[0 ... 99]`. */
-  initializedParts: 1_000_000,
+  initializedParts: 250_000,
 } as const;
 
 export class LimitError extends Error {

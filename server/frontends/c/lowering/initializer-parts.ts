@@ -11,7 +11,7 @@ import type {
 import { findMember, type SourceMember } from '../scope/tables';
 import type { Context } from './context';
 import { constantOf, isSameStructure, typeOf } from './expressions';
-import { lowerString } from './literals';
+import { lowerString, numbersAsText } from './literals';
 import type { MemoryPlace } from './operand';
 
 /** An object, or a member or an element of one at any depth. */
@@ -23,10 +23,20 @@ export interface Subobject {
   member?: SourceMember;
 }
 
+export type Source =
+  | { kind: 'expression'; node: ExpressionNode }
+  /** For an array. Each character is a byte, and zeros follow. */
+  | { kind: 'text'; text: string }
+  /** A new list wipes what earlier items had set. */
+  | { kind: 'zeros' }
+  | { kind: 'unknown' };
+
 export interface Part extends Subobject {
-  /** Absent where a new list wipes what earlier items had set. */
-  value: ExpressionNode | undefined;
+  source: Source;
 }
+
+/** A list of this many plain numbers, such as firmware, is taken whole, as a string is. */
+const LONG_LIST = 256;
 
 /** An aggregate that is being filled, and the index of its member or element that comes next. */
 interface Level {
@@ -69,21 +79,33 @@ class Resolver {
 
   fill(object: Subobject, node: InitializerNode): void {
     const { type } = object.place;
-    if (node.kind !== 'list') return this.add(object, node);
+    if (node.kind === 'string' && isStringFor(type, node)) {
+      const literal = lowerString(this.context.scope, node);
+      return this.addText(object, literal.address.text, literal.type.count);
+    }
+    if (node.kind !== 'list') return this.add(object, { kind: 'expression', node });
+
     const mayOverride = object.offset !== undefined && object.offset <= this.furthest;
-    if (mayOverride) this.add(object, undefined);
-    const [first] = node.items;
-    if (!first) return;
-    const holdsOneString = node.items.length === 1 && isStringFor(type, first.value);
-    if (holdsOneString || !takesList(type)) this.fill(object, first.value);
-    else this.fillFromList(object, node);
+    if (mayOverride) this.add(object, { kind: 'zeros' });
+    const { items } = node;
+    if (items.length === 0) return;
+    const holdsOneString = items.length === 1 && isStringFor(type, items[0].value);
+    if (holdsOneString || !takesList(type)) return this.fill(object, items[0].value);
+    const text =
+      items.length >= LONG_LIST ? numbersAsText(this.context.scope, type, node) : undefined;
+    if (text === undefined) this.fillFromList(object, node);
+    else this.addText(object, text, items.length);
   }
 
-  private add(object: Subobject, value: ExpressionNode | undefined): void {
-    this.parts.push({ place: object.place, offset: object.offset, member: object.member, value });
-    this.furthest = Math.max(this.furthest, object.offset ?? -1);
-    if (object === this.root && value?.kind === 'string')
-      this.length = lowerString(this.context.scope, value).type.count ?? NaN;
+  private add({ place, offset, member }: Subobject, source: Source): void {
+    this.parts.push({ place, offset, member, source });
+    this.furthest = Math.max(this.furthest, offset ?? -1);
+  }
+
+  /** `count` is absent if some of the text is from a missing header. */
+  private addText(object: Subobject, text: string, count: number | undefined): void {
+    this.add(object, count === undefined ? { kind: 'unknown' } : { kind: 'text', text });
+    if (object === this.root) this.length = count ?? NaN;
   }
 
   private fillFromList(object: Subobject, { items }: InitializerList): void {
@@ -225,22 +247,21 @@ class Resolver {
   }
 }
 
-function resolved(context: Context, place: MemoryPlace, node: InitializerNode): Resolver {
-  const root = { place, offset: 0 };
-  const resolver = new Resolver(context, root);
-  resolver.fill(root, node);
+function resolved(context: Context, object: Subobject, node: InitializerNode): Resolver {
+  const resolver = new Resolver(context, object);
+  resolver.fill(object, node);
   return resolver;
 }
 
 /** In the order of the source. A later part overrides an earlier one. */
-export function partsOf(context: Context, place: MemoryPlace, node: InitializerNode): Part[] {
-  return resolved(context, place, node).parts;
+export function partsOf(context: Context, object: Subobject, node: InitializerNode): Part[] {
+  return resolved(context, object, node).parts;
 }
 
 /** An array with no length gets that of its initializer. */
 export function completedType(context: Context, type: CType, node: InitializerNode): CType {
   const bare = plain(type);
   if (bare.kind !== 'array' || bare.count !== undefined || bare.isVariable) return type;
-  const { length } = resolved(context, { type, address: UNKNOWN }, node);
+  const { length } = resolved(context, { place: { type, address: UNKNOWN }, offset: 0 }, node);
   return Number.isNaN(length) ? type : withQualifiersOf(type, { ...bare, count: length });
 }

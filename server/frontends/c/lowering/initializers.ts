@@ -5,7 +5,6 @@ import type { ExpressionNode, InitializerList, InitializerNode } from '../parser
 import type { Context } from './context';
 import { valueOf } from './expressions';
 import { completedType, isStringFor, partsOf, takesList, type Part } from './initializer-parts';
-import { lowerString } from './literals';
 import { intValue, ZERO, type MemoryPlace, type Place, type Value } from './operand';
 import { convertTo } from './reinterpretations';
 import { defineStaticData } from './static-data';
@@ -31,15 +30,24 @@ function setValue(
   return value;
 }
 
-function setPart(context: Context, { place, value }: Part, site: Site | undefined): void {
-  if (!value && takesList(place.type)) fillWithZeros(context, place, site);
-  else if (value?.kind === 'string' && isStringFor(place.type, value)) {
-    const { address: from } = lowerString(context.scope, value);
-    const room = context.sizes.assumed(place.type) ?? Infinity;
-    const bytes = constant(Math.min(from.text.length + 1, room));
-    const contents = { kind: 'copy', from } as const;
-    context.builder.emit({ op: 'write', address: place.address, bytes, contents, site });
-  } else setValue(context, place, value, site);
+function copyText(
+  context: Context,
+  { type, address }: MemoryPlace,
+  text: string,
+  site: Site | undefined,
+): void {
+  const room = context.sizes.assumed(type) ?? Infinity;
+  const bytes = constant(Math.min(text.length + 1, room));
+  const contents = { kind: 'copy', from: { kind: 'string', text } } as const;
+  context.builder.emit({ op: 'write', address, bytes, contents, site });
+}
+
+function setPart(context: Context, { place, source }: Part, site: Site | undefined): void {
+  if (source.kind === 'expression') setValue(context, place, source.node, site);
+  else if (source.kind === 'text') copyText(context, place, source.text, site);
+  else if (source.kind === 'unknown') context.places.writeBlock(place, source, site);
+  else if (takesList(place.type)) fillWithZeros(context, place, site);
+  else setValue(context, place, undefined, site);
 }
 
 /** Gives the value, if the place was set to one as a whole. */
@@ -53,7 +61,7 @@ export function initialize(
   if (!hasParts || !('address' in place))
     return setValue(context, place, withoutBraces(node), site);
   fillWithZeros(context, place, site);
-  for (const part of partsOf(context, place, node)) setPart(context, part, site);
+  for (const part of partsOf(context, { place, offset: 0 }, node)) setPart(context, part, site);
   return undefined;
 }
 

@@ -5,9 +5,16 @@ import {
   integerConstant,
   wideCharacterType,
 } from '../../../../runtime/c/literals';
-import { arrayOf, type ArrayType, type IntegerType } from '../../../../runtime/c/types';
+import {
+  arrayOf,
+  plain,
+  type ArrayType,
+  type CType,
+  type IntegerType,
+} from '../../../../runtime/c/types';
 import { constant } from '../../../graph/graph';
-import type { StringNode } from '../parser/syntax';
+import { maskOf } from '../../../graph/operators';
+import type { InitializerList, StringNode } from '../parser/syntax';
 import type { Scope } from '../scope/scope';
 import type { Token } from '../text/token';
 import {
@@ -52,4 +59,24 @@ export function lowerString(scope: Scope, { pieces, hasGaps }: StringNode): Stri
   const units = pieces.flatMap(({ text }) => codeUnitsOf(text, character.size));
   const literal = stringOf(units, character);
   return hasGaps ? { ...literal, type: arrayOf(character, undefined) } : literal;
+}
+
+/** The bytes of an array of integers, if its list holds nothing but numbers and characters. */
+export function numbersAsText(
+  scope: Scope,
+  type: CType,
+  list: InitializerList,
+): string | undefined {
+  const array = plain(type);
+  const element = array.kind === 'array' ? plain(array.element) : undefined;
+  if (element?.kind !== 'integer' || element.size > 4 || element.style === 'boolean')
+    return undefined;
+  const units: number[] = [];
+  for (const { designators, value: node } of list.items) {
+    if (designators.length > 0 || node.kind !== 'constant') return undefined;
+    const { value } = lowerConstant(scope, node.token);
+    if (value.kind !== 'constant') return undefined;
+    units.push((value.value & maskOf(element.size)) >>> 0);
+  }
+  return stringOf(units, element).address.text;
 }

@@ -6,14 +6,20 @@ import {
   plain,
   type CType,
 } from '../../../../runtime/c/types';
-import { constant, nameOfSymbol, UNKNOWN, type Expression } from '../../../graph/graph';
+import {
+  constant,
+  nameOfSymbol,
+  UNKNOWN,
+  type Expression,
+  type Initializer,
+} from '../../../graph/graph';
 import { forEachPart } from '../../../graph/walk';
-import type { InitializerNode } from '../parser/syntax';
+import type { ExpressionNode, InitializerNode } from '../parser/syntax';
+import type { SourceMember } from '../scope/tables';
 import { ByteImage } from './byte-image';
 import type { Context } from './context';
 import { valueOf } from './expressions';
-import { isStringFor, partsOf, type Part, type Subobject } from './initializer-parts';
-import { lowerString } from './literals';
+import { partsOf, type Source, type Subobject } from './initializer-parts';
 import { numberIn, type Value } from './operand';
 import { convertTo } from './reinterpretations';
 import { plus } from './words';
@@ -23,8 +29,7 @@ const MAX_IMAGE_BYTES = 64 * 1024;
 type Contents =
   | { kind: 'number'; value: Value; number: bigint }
   | { kind: 'address'; address: Expression }
-  | { kind: 'text'; text: string }
-  | { kind: 'zeros' | 'unknown' };
+  | Exclude<Source, { kind: 'expression' }>;
 
 interface Cell extends Subobject {
   contents: Contents;
@@ -41,30 +46,23 @@ function isFixedAddress(word: Expression): boolean {
   return hasRoot && isFixed;
 }
 
-function contentsOf(context: Context, { place, value: node }: Part): Contents {
-  if (!node) return { kind: 'zeros' };
-  if (node.kind === 'string' && isStringFor(place.type, node)) {
-    if (node.hasGaps) return { kind: 'unknown' };
-    return { kind: 'text', text: lowerString(context.scope, node).address.text };
-  }
-  const value = convertTo(context, valueOf(context, node), place.type);
-  if (isAggregate(place.type)) return { kind: 'unknown' };
+function evaluated(context: Context, type: CType, node: ExpressionNode): Contents {
+  const value = convertTo(context, valueOf(context, node), type);
+  if (isAggregate(type)) return { kind: 'unknown' };
   const number = numberIn(value);
   if (number !== undefined) return { kind: 'number', value, number };
-  return isFixedAddress(value.value)
-    ? { kind: 'address', address: value.value }
-    : { kind: 'unknown' };
+  if (isFixedAddress(value.value)) return { kind: 'address', address: value.value };
+  return { kind: 'unknown' };
 }
 
 function cellsOf(context: Context, object: Subobject, node: InitializerNode): Cell[] {
-  return partsOf(context, object.place, node).flatMap((part): Cell | Cell[] => {
-    const { place, member, value } = part;
-    const isPlaced = object.offset !== undefined && part.offset !== undefined;
-    const offset = isPlaced ? (object.offset ?? 0) + (part.offset ?? 0) : undefined;
+  return partsOf(context, object, node).flatMap((part): Cell | Cell[] => {
+    const { place, offset, member, source } = part;
+    if (source.kind !== 'expression') return { place, offset, member, contents: source };
     // GNU C takes a compound literal here for its list.
-    if (value?.kind === 'compound literal' && isAggregate(place.type))
-      return cellsOf(context, { place, offset }, value.list);
-    return { place, offset, member, contents: contentsOf(context, part) };
+    if (source.node.kind === 'compound literal' && isAggregate(place.type))
+      return cellsOf(context, part, source.node.list);
+    return { place, offset, member, contents: evaluated(context, place.type, source.node) };
   });
 }
 
@@ -111,25 +109,28 @@ function isTableOfFunctions(context: Context, type: CType, cells: readonly Cell[
   return hasRows && cells.some((cell) => isFunctionAddress(context, cell));
 }
 
-/** States each word of a field that may be changed. */
-function addField({ output }: Context, cell: Cell, image: ByteImage | undefined): void {
-  const { place, offset, member, contents } = cell;
-  if (!member?.bits) {
-    const { value, high } =
-      contents.kind === 'number' ? contents.value : { value: UNKNOWN, high: undefined };
-    output.initializers.push({ address: place.address, value });
-    if (high) output.initializers.push({ address: plus(place.address, constant(4)), value: high });
-    return;
-  }
-  const { address } = place;
-  const start = member.offsetInField > 0 && address.kind === 'binary' ? address.left : address;
-  const length = member.field.bytes ?? 0;
-  const word =
-    offset === undefined ? undefined : image?.wordAt(offset - member.offsetInField, length);
-  output.initializers.push({
-    address: start,
-    value: word === undefined ? UNKNOWN : constant(word),
-  });
+/** The bytes that some bit-fields share are one field, with one value. */
+function bitFieldInitializer(
+  { place, offset }: Cell,
+  member: SourceMember,
+  image: ByteImage | undefined,
+): Initializer {
+  const { offsetInField, field } = member;
+  const address = place.address.kind === 'binary' ? place.address.left : place.address;
+  if (offset === undefined || field.bytes === undefined) return { address, value: UNKNOWN };
+  const word = image?.wordAt(offset - offsetInField, field.bytes);
+  return { address, value: word === undefined ? UNKNOWN : constant(word) };
+}
+
+/** One for each word of a field that may be changed. */
+function fieldInitializers(cell: Cell, image: ByteImage | undefined): Initializer[] {
+  const { member, contents } = cell;
+  const { address } = cell.place;
+  if (member?.bits) return [bitFieldInitializer(cell, member, image)];
+  if (contents.kind !== 'number') return [{ address, value: UNKNOWN }];
+  const { value, high } = contents.value;
+  const low = { address, value };
+  return high ? [low, { address: plus(address, constant(4)), value: high }] : [low];
 }
 
 /** Gives the number in a constant scalar, which its users can then take as it is. */
@@ -158,7 +159,8 @@ export function defineStaticData(
     const isField = member !== undefined || place.address.kind === 'member';
     if (contents.kind === 'address')
       output.initializers.push({ address: place.address, value: contents.address, isConstant });
-    else if (isField && !isConstant && !isAggregate(place.type)) addField(context, cell, image);
+    else if (isField && !isConstant && !isAggregate(place.type))
+      output.initializers.push(...fieldInitializers(cell, image));
   }
 
   const { kind } = plain(type);

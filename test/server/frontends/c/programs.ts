@@ -131,6 +131,11 @@ export const PROGRAMS: Record<string, [text: string, result: number]> = {
     'int a[] = { [1 ... 3] = 2, 9 }; return sizeof a + a[0] + a[2] + a[4];',
     31,
   ],
+  'long lists of numbers': [
+    `static const short $t[] = { ${'0x18001, '.repeat(299)}'a' };
+     @ unsigned a[400] = { ${'7, '.repeat(299)}0xFFFFFFFF }; return sizeof $t + $t[298] + $t[299] + a[0] + a[299] + a[300];`,
+    -32064,
+  ],
   'a structure among the items': [
     'struct in { int a, b; } x = { 1, 2 }; struct { struct in i; int c; } v = { x, 3 }; return v.i.b * 10 + v.c;',
     23,
