@@ -98,7 +98,8 @@ function joinAddresses(
   known: readonly DataAddress[],
   others: readonly DataAddress[],
 ): readonly DataAddress[] {
-  if (others.length === 0 || known[0]?.origin === ANYWHERE.origin) return known;
+  if (others.length === 0 || others === known) return known;
+  if (known[0]?.origin === ANYWHERE.origin) return known;
   const byOrigin = new Map(known.map((address) => [address.origin, address]));
   let grew = false;
   for (const other of others) {

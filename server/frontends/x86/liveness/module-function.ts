@@ -34,7 +34,6 @@ export class ModuleFunction {
   readonly inputs = new LiveBits();
   /** What some caller needs of the registers that it changes. */
   readonly results = new LiveBits();
-  readonly callers = new Set<ModuleFunction>();
   readonly parameters: readonly Variable[];
   draft: Draft;
   private readonly layout: StackLayout;

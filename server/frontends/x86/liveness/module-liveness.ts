@@ -1,7 +1,8 @@
+import type { Callee } from '../../../../runtime/x86/tracing/trace';
 import { UNKNOWN, type Body, type Call, type Variable } from '../../../graph/graph';
 import { CHANGED_BY_C } from '../lowering/registers';
 import type { TracedModule } from '../module/traced-module';
-import { ALL_BITS, type LiveBits } from './live-bits';
+import { ALL_BITS, LiveBits } from './live-bits';
 import { ModuleFunction } from './module-function';
 
 /**
@@ -15,47 +16,71 @@ export function lowerBodies(module: TracedModule): Map<number, Body> {
 /** What a call may run. */
 interface Targets {
   functions: readonly ModuleFunction[];
+  /** The registers that any of them may change... */
   changed: readonly Variable[];
+  /** ...and what any of them needs of its caller's. */
+  registerInputs: LiveBits;
+  callers: Set<ModuleFunction>;
 }
 
-const IMPORT: Targets = { functions: [], changed: CHANGED_BY_C };
+function targetsOf(functions: readonly ModuleFunction[], changed: Iterable<Variable>): Targets {
+  return { functions, changed: [...changed], registerInputs: new LiveBits(), callers: new Set() };
+}
 
 class ModuleLiveness {
-  private readonly functions = new Map<number, ModuleFunction>();
-  private readonly pending: Set<ModuleFunction>;
+  private readonly functions: ModuleFunction[];
+  /** By entry. */
+  private readonly direct = new Map<number, Targets>();
   private readonly throughPointer: Targets;
+  private readonly imported = targetsOf([], CHANGED_BY_C);
+  private readonly pending: Set<ModuleFunction>;
 
-  constructor(module: TracedModule) {
-    for (const trace of module.traces)
-      this.functions.set(trace.entry, new ModuleFunction(trace, module));
-    this.pending = new Set(this.functions.values());
-    const pointedAt = [...this.pending].filter(({ trace }) => module.isPointedAt(trace.entry));
+  constructor(private readonly module: TracedModule) {
+    this.functions = module.traces.map((trace) => new ModuleFunction(trace, module));
+    this.pending = new Set(this.functions);
+    for (const each of this.functions)
+      this.direct.set(each.trace.entry, targetsOf([each], each.changed));
+    const pointedAt = this.functions.filter(({ trace }) => module.isPointedAt(trace.entry));
     const returning = pointedAt.filter(({ trace }) => trace.returned);
-    const changed = new Set([...CHANGED_BY_C, ...returning.flatMap((each) => each.changed)]);
-    this.throughPointer = { functions: pointedAt, changed: [...changed] };
+    const changed = [...CHANGED_BY_C, ...returning.flatMap((each) => each.changed)];
+    this.throughPointer = targetsOf(pointedAt, new Set(changed));
   }
 
   run(): Map<number, Body> {
     for (const next of this.pending) {
       this.pending.delete(next);
       const needsMore = next.update((call, live) => this.pruneCall(call, live, next));
-      if (needsMore) for (const caller of next.callers) this.pending.add(caller);
+      if (needsMore) this.tellCallers(next);
     }
-    return new Map([...this.functions].map(([entry, { body }]) => [entry, body]));
+    return new Map(this.functions.map(({ trace, body }) => [trace.entry, body]));
+  }
+
+  private tellCallers({ trace, inputs, registerInputs }: ModuleFunction): void {
+    const addInputs = (targets: Targets): boolean => {
+      const added = registerInputs.filter((each) => targets.registerInputs.add(each, inputs.of(each)));
+      return added.length > 0;
+    };
+    const direct = this.direct.get(trace.entry)!;
+    addInputs(direct);
+    for (const caller of direct.callers) this.pending.add(caller);
+    // A call through a pointer passes all its arguments anyway.
+    if (!this.module.isPointedAt(trace.entry) || !addInputs(this.throughPointer)) return;
+    for (const caller of this.throughPointer.callers) this.pending.add(caller);
+  }
+
+  private targetsOfCall(callee: Callee | undefined): Targets {
+    if (callee?.kind === 'local') return this.direct.get(callee.entry) ?? this.imported;
+    return callee?.kind === 'indirect' ? this.throughPointer : this.imported;
   }
 
   private pruneCall(call: Call, live: LiveBits, caller: ModuleFunction): Call {
     const callee = caller.draft.callees.get(call);
-    const local = callee?.kind === 'local' ? this.functions.get(callee.entry) : undefined;
-    let targets = callee?.kind === 'indirect' ? this.throughPointer : IMPORT;
-    if (local) targets = { functions: [local], changed: local.changed };
-
+    const targets = this.targetsOfCall(callee);
+    targets.callers.add(caller);
     const wanted = this.takeResults(targets, live);
-    for (const target of targets.functions) {
-      target.callers.add(caller);
-      for (const register of target.registerInputs) live.add(register, target.inputs.of(register));
-    }
+    live.addAll(targets.registerInputs);
     live.read(call.target);
+    const local = callee?.kind === 'local' ? targets.functions.at(0) : undefined;
     const passed = call.arguments.map((argument, index) => {
       const bits = local ? local.inputs.of(local.parameters[index]) : ALL_BITS;
       return bits === 0 ? UNKNOWN : live.read(argument, bits);
@@ -63,7 +88,7 @@ class ModuleLiveness {
     return {
       ...call,
       arguments: passed.slice(0, passed.findLastIndex((argument) => argument !== UNKNOWN) + 1),
-      registers: [...new Set(targets.functions.flatMap((target) => target.registerInputs))],
+      registers: targets.registerInputs.variables,
       result: wanted.find((register) => register === call.result),
       resultHigh: wanted.find((register) => register === call.resultHigh),
       clobbers: wanted.filter((each) => each !== call.result && each !== call.resultHigh),
