@@ -1,13 +1,13 @@
 // Turns the C that drivers are written in, finished or not, into the plain C that the parser knows.
 import { ASSEMBLY_KEYWORD, type Assembly } from './assembly/assembly';
 import { readAssembly } from './assembly/syntax';
-import { attributesIn, withoutUnderscores, type WrittenAttribute } from './parser/attributes';
+import { attributesIn, type WrittenAttribute } from './parser/attributes';
 import { withFinishedLines } from './parser/half-typed';
 import { STATEMENT_KEYWORDS, TAG_KEYWORDS } from './parser/keywords';
 import { afterPragma, isPragma, NO_PACKING, type Packing } from './parser/packing';
 import type { Scope } from './scope/scope';
 import { WHOLE_FILE } from './scope/tables';
-import { closerOf, type Token } from './text/token';
+import { closerOf, withoutUnderscores, type Token } from './text/token';
 
 export interface PlainC {
   tokens: Token[];

@@ -21,11 +21,11 @@ import {
 } from '../../../graph/graph';
 import { maskOf } from '../../../graph/operators';
 import type { Builder } from '../lowering/builder';
-import { converted } from '../lowering/conversions';
-import type { Labels } from '../lowering/labels';
-import { isWide, NOTHING_KNOWN, type Operand } from '../lowering/operand';
-import type { Places } from '../lowering/places';
-import { masked } from '../lowering/words';
+import { converted } from '../lowering/values/conversions';
+import type { Labels } from '../lowering/statements/labels';
+import { isWide, NOTHING_KNOWN, type Operand } from '../lowering/values/operand';
+import type { Places } from '../lowering/values/places';
+import { masked } from '../lowering/values/words';
 import type { Assembly } from './assembly';
 import { InstructionLowering } from './instructions';
 import { listItems } from './listing';

@@ -12,8 +12,8 @@ import {
 } from '../../../../runtime/x86/registers';
 import type { Syntax } from '../../../../runtime/x86/text/names';
 import type { Expression } from '../../../graph/graph';
-import type { Operand, Value } from '../lowering/operand';
-import type { Places } from '../lowering/places';
+import type { Operand, Value } from '../lowering/values/operand';
+import type { Places } from '../lowering/values/places';
 import type { Assembly, Constraint } from './assembly';
 import type { Symbols } from './symbols';
 

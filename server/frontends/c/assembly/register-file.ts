@@ -9,7 +9,7 @@ import {
 import { maskOf } from '../../../graph/operators';
 import { updatesAmong } from '../../x86/lowering/cells';
 import type { Builder } from '../lowering/builder';
-import { masked } from '../lowering/words';
+import { masked } from '../lowering/values/words';
 
 export function contains(outer: Cell, inner: Cell): boolean {
   return (

@@ -2,7 +2,7 @@ import type { Size } from '../../../../runtime/x86/instruction';
 import { UNKNOWN, variable, type Expression, type Variable } from '../../../graph/graph';
 import { maskOf } from '../../../graph/operators';
 import type { Builder } from '../lowering/builder';
-import { masked } from '../lowering/words';
+import { masked } from '../lowering/values/words';
 
 /** How much of the stack is followed from one statement to the next. It has room for a PUSHAD. */
 const KEPT_BYTES = 64;

@@ -12,7 +12,7 @@ import {
   type Site,
 } from '../../../graph/graph';
 import type { Builder } from '../lowering/builder';
-import { plus } from '../lowering/words';
+import { plus } from '../lowering/values/words';
 import type { RegisterFile } from './register-file';
 import type { AssemblyStack } from './stack';
 import { importedName, type Symbols } from './symbols';

@@ -3,8 +3,8 @@ import type { Register } from '../../../../runtime/x86/registers';
 import { number, type Term } from '../../../../runtime/x86/terms';
 import type { NamedSymbol } from '../../../../runtime/x86/text/names';
 import { UNKNOWN, type Expression } from '../../../graph/graph';
-import type { Operand } from '../lowering/operand';
-import type { Places } from '../lowering/places';
+import type { Operand } from '../lowering/values/operand';
+import type { Places } from '../lowering/values/places';
 
 const C_NAME = /^[a-z_]\w*(\.[a-z_]\w*)*$/i;
 

@@ -13,10 +13,10 @@ import type { ExpressionNode } from '../parser/syntax';
 import type { Scope } from '../scope/scope';
 import { WHOLE_FILE } from '../scope/tables';
 import { Builder } from './builder';
-import { Labels } from './labels';
-import { Places } from './places';
-import { Sizes } from './sizes';
-import type { SwitchLabels } from './switches';
+import { Labels } from './statements/labels';
+import { Places } from './values/places';
+import { Sizes } from './types/sizes';
+import type { SwitchLabels } from './statements/switches';
 
 /** What lowering adds to the unit. */
 export interface Output {

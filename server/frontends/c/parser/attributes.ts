@@ -1,6 +1,6 @@
 // Attributes may stand almost anywhere, so they are taken out of the text before it is parsed. The
 // parser picks up those that matter where they stood.
-import { closerOf, type Token } from '../text/token';
+import { closerOf, withoutUnderscores, type Token } from '../text/token';
 import { Cursor } from './cursor';
 import { parseArgument } from './expressions';
 import type { Attribute, AttributeName } from './syntax';
@@ -28,10 +28,6 @@ const NAMES = new Map<string, AttributeName>([
 ]);
 
 export const NO_ATTRIBUTES: readonly Attribute[] = [];
-
-export function withoutUnderscores(word: string): string {
-  return word.replace(/^_+|_+$/g, '');
-}
 
 /** Those that matter in `__attribute__((...))`, `__declspec(...)`, `_Alignas(...)` or one word. */
 export function attributesIn(tokens: readonly Token[]): WrittenAttribute[] {

@@ -1,6 +1,5 @@
 // `defined`, `__has_include` and their kin, whose operands are not expanded as macros.
-import { withoutUnderscores } from '../parser/attributes';
-import { closerOf, type Token } from '../text/token';
+import { closerOf, withoutUnderscores, type Token } from '../text/token';
 
 export interface Answers {
   isDefined(name: string): boolean;

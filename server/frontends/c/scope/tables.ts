@@ -4,7 +4,7 @@ import type { CType, IntegerType, Member, StructureType } from '../../../../runt
 import type { Field, Structures } from '../../../graph/graph';
 import type { Assembly } from '../assembly/assembly';
 import type { TypeRules } from '../compiler-flags';
-import type { Place, Value } from '../lowering/operand';
+import type { Place, Value } from '../lowering/values/operand';
 import type { Packing } from '../parser/packing';
 
 /** A function, or a variable that lives as long as the program. */

@@ -110,6 +110,11 @@ export function spell(tokens: readonly Token[], textOf = (token: Token) => token
     .join('');
 }
 
+/** GNU C lets `packed` be spelled `__packed__` too, and so on. */
+export function withoutUnderscores(word: string): string {
+  return word.replace(/^_+|_+$/g, '');
+}
+
 /** What a string or character literal says. Each character of the result is one byte. */
 export function unquote(literal: string): string {
   return Buffer.from(codeUnitsOf(literal)).toString('latin1');

@@ -1,8 +1,8 @@
 // The sizes of types, whose structures are defined in a scope and may rest on a missing header.
-import { alignmentOf, sizeOf, strideOf, type Measure } from '../../../../runtime/c/layout';
-import { innermostElement, plain, type CType } from '../../../../runtime/c/types';
-import type { Structures } from '../../../graph/graph';
-import type { Scope } from '../scope/scope';
+import { alignmentOf, sizeOf, strideOf, type Measure } from '../../../../../runtime/c/layout';
+import { innermostElement, plain, type CType } from '../../../../../runtime/c/types';
+import type { Structures } from '../../../../graph/graph';
+import type { Scope } from '../../scope/scope';
 
 /** What a type from a missing header is taken for. */
 const ASSUMED_SIZE = 4;

@@ -1,4 +1,4 @@
-import { fits, promoted } from '../../../../runtime/c/conversions';
+import { fits, promoted } from '../../../../../runtime/c/conversions';
 import {
   INT,
   LONG_LONG,
@@ -9,11 +9,11 @@ import {
   UNSIGNED_LONG_LONG,
   UNSIGNED_SHORT,
   type IntegerType,
-} from '../../../../runtime/c/types';
-import type { EnumerationSpecifier, Enumerator } from '../parser/syntax';
-import type { Context } from './context';
-import { constantOf } from './expressions';
-import { integerValue } from './operand';
+} from '../../../../../runtime/c/types';
+import type { EnumerationSpecifier, Enumerator } from '../../parser/syntax';
+import type { Context } from '../context';
+import { constantOf } from '../expressions/expressions';
+import { integerValue } from '../values/operand';
 import { hasAttribute } from './types';
 
 /** A switch is not taken to cover an enumeration, or the values of a mask, with more than this many. */

@@ -1,29 +1,35 @@
 // Lowers declarations, in a function or outside.
-import { compositeType } from '../../../../runtime/c/compatibility';
+import { compositeType } from '../../../../../runtime/c/compatibility';
 import {
   decayed,
   hasQualifier,
   plain,
   withQualifiersOf,
   type CType,
-} from '../../../../runtime/c/types';
+} from '../../../../../runtime/c/types';
 import type {
   Attribute,
   DeclarationNode,
   DeclaredItem,
   InitializerNode,
   Specifiers,
-} from '../parser/syntax';
-import type { SymbolBinding } from '../scope/tables';
-import { siteOf, unquote, type Token } from '../text/token';
-import type { Context } from './context';
-import { typeOf } from './expressions';
+} from '../../parser/syntax';
+import type { SymbolBinding } from '../../scope/tables';
+import { siteOf, unquote, type Token } from '../../text/token';
+import type { Context } from '../context';
+import { typeOf } from '../expressions/expressions';
 import { completedType, takesList } from './initializer-parts';
 import { initialize } from './initializers';
-import { numberIn } from './operand';
+import { numberIn } from '../values/operand';
 import { defineStaticData } from './static-data';
-import { declareTag, firstName } from './structures';
-import { askedAlignment, attributesOf, declaredType, hasAttribute, readSpecifiers } from './types';
+import { declareTag, firstName } from '../types/structures';
+import {
+  askedAlignment,
+  attributesOf,
+  declaredType,
+  hasAttribute,
+  readSpecifiers,
+} from '../types/types';
 
 const CLEANUP_REASON =
   'A cleanup function is not followed, so the interrupt flag is not known after this.';

@@ -1,5 +1,5 @@
 // Converts values as a cast does.
-import { includes, promoted } from '../../../../runtime/c/conversions';
+import { includes, promoted } from '../../../../../runtime/c/conversions';
 import {
   DOUBLE,
   INT,
@@ -7,10 +7,10 @@ import {
   UNSIGNED,
   type CType,
   type IntegerType,
-} from '../../../../runtime/c/types';
-import { isComparison } from '../../../graph/operators';
-import { binary, UNKNOWN, type Expression } from '../../../graph/graph';
-import type { Builder } from './builder';
+} from '../../../../../runtime/c/types';
+import { isComparison } from '../../../../graph/operators';
+import { binary, UNKNOWN, type Expression } from '../../../../graph/graph';
+import type { Builder } from '../builder';
 import { NOTHING_KNOWN, unknownValue, ZERO, type Value } from './operand';
 import { cutTo, foldedAddress, or, signOf } from './words';
 

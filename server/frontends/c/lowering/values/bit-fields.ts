@@ -1,10 +1,10 @@
 // A bit-field is read and written through the bytes that it covers, and no others.
-import { promoted } from '../../../../runtime/c/conversions';
-import { bytesCoveredBy } from '../../../../runtime/c/layout';
-import { hasQualifier, type Bits } from '../../../../runtime/c/types';
-import { constant, type Access, type Expression, type Site } from '../../../graph/graph';
-import { maskOf } from '../../../graph/operators';
-import type { Builder } from './builder';
+import { promoted } from '../../../../../runtime/c/conversions';
+import { bytesCoveredBy } from '../../../../../runtime/c/layout';
+import { hasQualifier, type Bits } from '../../../../../runtime/c/types';
+import { constant, type Access, type Expression, type Site } from '../../../../graph/graph';
+import { maskOf } from '../../../../graph/operators';
+import type { Builder } from '../builder';
 import { integerTypeOf } from './conversions';
 import { halvesIn, ZERO, type MemoryPlace, type Value } from './operand';
 import { cutTo, masked, or, plus, shiftedLeft } from './words';

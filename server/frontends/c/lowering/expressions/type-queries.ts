@@ -1,13 +1,13 @@
 // The expressions that ask about a type.
-import { areCompatible } from '../../../../runtime/c/compatibility';
-import { decayed, innermostElement, UNSIGNED } from '../../../../runtime/c/types';
-import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
-import type { Designator, ExpressionNode, GenericNode, TypeName } from '../parser/syntax';
-import type { Context } from './context';
+import { areCompatible } from '../../../../../runtime/c/compatibility';
+import { decayed, innermostElement, UNSIGNED } from '../../../../../runtime/c/types';
+import { binary, constant, UNKNOWN, type Expression } from '../../../../graph/graph';
+import type { Designator, ExpressionNode, GenericNode, TypeName } from '../../parser/syntax';
+import type { Context } from '../context';
 import { typeOf, valueOf } from './expressions';
-import { ZERO, type MemoryPlace, type Value } from './operand';
-import { readTypeName } from './types';
-import { plus } from './words';
+import { ZERO, type MemoryPlace, type Value } from '../values/operand';
+import { readTypeName } from '../types/types';
+import { plus } from '../values/words';
 
 function numberOrUnknown(number: number | undefined): Expression {
   return number === undefined ? UNKNOWN : constant(number);

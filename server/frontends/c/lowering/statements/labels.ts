@@ -1,6 +1,6 @@
-import { constant, type Expression, type Site, type Switch } from '../../../graph/graph';
-import { BlockNames } from '../scope/block-names';
-import type { Builder } from './builder';
+import { constant, type Expression, type Site, type Switch } from '../../../../graph/graph';
+import { BlockNames } from '../../scope/block-names';
+import type { Builder } from '../builder';
 
 /** The labels of one function, each of which is a block. */
 export class Labels {

@@ -1,12 +1,12 @@
-import { VOID } from '../../../../runtime/c/types';
-import type { BlockNode, IfNode, LoopNode, StatementNode } from '../parser/syntax';
-import { siteOf } from '../text/token';
-import { branchOn } from './conditions';
-import type { Context, Enclosing } from './context';
-import { lowerDeclaration } from './declarations';
-import { lowerForEffects, valueOf } from './expressions';
-import { lowerReturn } from './functions';
-import { unknownValue, type Value } from './operand';
+import { VOID } from '../../../../../runtime/c/types';
+import type { BlockNode, IfNode, LoopNode, StatementNode } from '../../parser/syntax';
+import { siteOf } from '../../text/token';
+import { branchOn } from '../expressions/conditions';
+import type { Context, Enclosing } from '../context';
+import { lowerDeclaration } from '../declarations/declarations';
+import { lowerForEffects, valueOf } from '../expressions/expressions';
+import { lowerReturn } from '../declarations/functions';
+import { unknownValue, type Value } from '../values/operand';
 import { lowerCase, lowerSwitch } from './switches';
 
 const FLAW_REASON = 'This is not complete C, so the interrupt flag is not known after it.';

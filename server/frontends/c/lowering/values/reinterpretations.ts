@@ -1,6 +1,6 @@
 // Notes each conversion of a pointer after which a structure can be reached as something else.
-import { plain, type CType } from '../../../../runtime/c/types';
-import type { Context } from './context';
+import { plain, type CType } from '../../../../../runtime/c/types';
+import type { Context } from '../context';
 import { converted } from './conversions';
 import type { Value } from './operand';
 

@@ -1,17 +1,17 @@
 // Calls. Each argument is one word or more. A structure goes as the address of a copy, and comes
 // back through an address that goes first.
-import { plain, type CType, type FunctionType } from '../../../../runtime/c/types';
-import { UNKNOWN, type Call, type Expression, type Structures } from '../../../graph/graph';
-import { hasEffects, type CallNode, type ExpressionNode } from '../parser/syntax';
-import { siteOf } from '../text/token';
+import { plain, type CType, type FunctionType } from '../../../../../runtime/c/types';
+import { UNKNOWN, type Call, type Expression, type Structures } from '../../../../graph/graph';
+import { hasEffects, type CallNode, type ExpressionNode } from '../../parser/syntax';
+import { siteOf } from '../../text/token';
 import { BUILT_INS } from './built-ins';
-import type { Context } from './context';
-import { defaultPromotion, integerTypeOf } from './conversions';
+import type { Context } from '../context';
+import { defaultPromotion, integerTypeOf } from '../values/conversions';
 import { lowerExpression, valueOf } from './expressions';
-import { UNKNOWN_TYPE, unknownValue, type Operand, type Value } from './operand';
-import { convertArgument, convertTo } from './reinterpretations';
-import { readTypeName } from './types';
-import { cutTo } from './words';
+import { UNKNOWN_TYPE, unknownValue, type Operand, type Value } from '../values/operand';
+import { convertArgument, convertTo } from '../values/reinterpretations';
+import { readTypeName } from '../types/types';
+import { cutTo } from '../values/words';
 
 /** That of a function that nothing declares. */
 const UNKNOWN_SIGNATURE: FunctionType = {

@@ -1,15 +1,15 @@
 // Gives each member of a structure its place, and its field in the graph.
-import { bytesCoveredBy, layOut, type LayoutRules } from '../../../../runtime/c/layout';
+import { bytesCoveredBy, layOut, type LayoutRules } from '../../../../../runtime/c/layout';
 import {
   innermostElement,
   plain,
   UNSIGNED,
   type CType,
   type StructureType,
-} from '../../../../runtime/c/types';
-import type { Field } from '../../../graph/graph';
-import type { SourceMember, StructureDefinition } from '../scope/tables';
-import type { Context } from './context';
+} from '../../../../../runtime/c/types';
+import type { Field } from '../../../../graph/graph';
+import type { SourceMember, StructureDefinition } from '../../scope/tables';
+import type { Context } from '../context';
 
 export interface DeclaredMember {
   /** Empty for an anonymous structure, and for a bit-field that only pads. */

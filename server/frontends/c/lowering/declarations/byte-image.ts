@@ -1,5 +1,5 @@
-import { bytesCoveredBy } from '../../../../runtime/c/layout';
-import type { Bits } from '../../../../runtime/c/types';
+import { bytesCoveredBy } from '../../../../../runtime/c/layout';
+import type { Bits } from '../../../../../runtime/c/types';
 
 /** The bytes of one object. They start as zeros, and what lies past the end is dropped. */
 export class ByteImage {

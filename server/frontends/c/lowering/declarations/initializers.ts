@@ -1,12 +1,12 @@
 // Initializes what lives in a frame: an aggregate is filled with zeros, and then its parts are set.
-import type { CType } from '../../../../runtime/c/types';
-import { constant, type Site } from '../../../graph/graph';
-import type { ExpressionNode, InitializerList, InitializerNode } from '../parser/syntax';
-import type { Context } from './context';
-import { valueOf } from './expressions';
+import type { CType } from '../../../../../runtime/c/types';
+import { constant, type Site } from '../../../../graph/graph';
+import type { ExpressionNode, InitializerList, InitializerNode } from '../../parser/syntax';
+import type { Context } from '../context';
+import { valueOf } from '../expressions/expressions';
 import { completedType, isStringFor, partsOf, takesList, type Part } from './initializer-parts';
-import { intValue, ZERO, type MemoryPlace, type Place, type Value } from './operand';
-import { convertTo } from './reinterpretations';
+import { intValue, ZERO, type MemoryPlace, type Place, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
 import { defineStaticData } from './static-data';
 
 /** `int n = { 1 }` is C too, and `{}` gives 0. */

@@ -1,15 +1,21 @@
 // Lowers a function definition: its parameters, its body and its ways out.
-import { INT, plain, UNSIGNED, type CType, type FunctionType } from '../../../../runtime/c/types';
-import { variable, type Site, type Terminator, type Variable } from '../../../graph/graph';
-import type { FunctionNode, ParameterList, ReturnNode } from '../parser/syntax';
-import { siteOf } from '../text/token';
-import type { Context } from './context';
-import { converted, defaultPromotion, integerTypeOf } from './conversions';
+import {
+  INT,
+  plain,
+  UNSIGNED,
+  type CType,
+  type FunctionType,
+} from '../../../../../runtime/c/types';
+import { variable, type Site, type Terminator, type Variable } from '../../../../graph/graph';
+import type { FunctionNode, ParameterList, ReturnNode } from '../../parser/syntax';
+import { siteOf } from '../../text/token';
+import type { Context } from '../context';
+import { converted, defaultPromotion, integerTypeOf } from '../values/conversions';
 import { linkedBinding } from './declarations';
-import { lowerForEffects, valueOf } from './expressions';
-import { isWide, unknownValue, type Place, type Value } from './operand';
-import { convertTo } from './reinterpretations';
-import { lowerStatements } from './statements';
+import { lowerForEffects, valueOf } from '../expressions/expressions';
+import { isWide, unknownValue, type Place, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
+import { lowerStatements } from '../statements/statements';
 import {
   attributesOf,
   bareName,
@@ -19,7 +25,7 @@ import {
   parameterType,
   readSpecifiers,
   readTypeName,
-} from './types';
+} from '../types/types';
 
 interface Parameter {
   name: string | undefined;

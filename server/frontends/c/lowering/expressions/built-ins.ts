@@ -1,10 +1,10 @@
 // The compiler's functions that are no calls.
-import { areCompatible } from '../../../../runtime/c/compatibility';
-import { plain, pointerTo, SIGNED_LONG, VOID } from '../../../../runtime/c/types';
-import { binary, constant, UNKNOWN, variable, type Expression } from '../../../graph/graph';
-import { hasEffects, type ExpressionNode } from '../parser/syntax';
-import type { Context } from './context';
-import { converted } from './conversions';
+import { areCompatible } from '../../../../../runtime/c/compatibility';
+import { plain, pointerTo, SIGNED_LONG, VOID } from '../../../../../runtime/c/types';
+import { binary, constant, UNKNOWN, variable, type Expression } from '../../../../graph/graph';
+import { hasEffects, type ExpressionNode } from '../../parser/syntax';
+import type { Context } from '../context';
+import { converted } from '../values/conversions';
 import {
   constantOf,
   lowerExpression,
@@ -13,8 +13,8 @@ import {
   valueBefore,
   valueOf,
 } from './expressions';
-import { intValue, unknownValue, type Operand } from './operand';
-import { plus } from './words';
+import { intValue, unknownValue, type Operand } from '../values/operand';
+import { plus } from '../values/words';
 
 /** Undefined if the arguments do not suit it, as while they are being typed. */
 type BuiltIn = (context: Context, list: readonly ExpressionNode[]) => Operand | undefined;

@@ -1,18 +1,18 @@
 // Works out which part of an object each item of an initializer is for.
-import { isAggregate, plain, withQualifiersOf, type CType } from '../../../../runtime/c/types';
-import { constant, UNKNOWN } from '../../../graph/graph';
-import { LimitError, LIMITS } from '../limits';
+import { isAggregate, plain, withQualifiersOf, type CType } from '../../../../../runtime/c/types';
+import { constant, UNKNOWN } from '../../../../graph/graph';
+import { LimitError, LIMITS } from '../../limits';
 import type {
   Designator,
   ExpressionNode,
   InitializerList,
   InitializerNode,
-} from '../parser/syntax';
-import { findMember, type SourceMember } from '../scope/tables';
-import type { Context } from './context';
-import { constantOf, isSameStructure, typeOf } from './expressions';
-import { lowerString, numbersAsText } from './literals';
-import type { MemoryPlace } from './operand';
+} from '../../parser/syntax';
+import { findMember, type SourceMember } from '../../scope/tables';
+import type { Context } from '../context';
+import { constantOf, isSameStructure, typeOf } from '../expressions/expressions';
+import { lowerString, numbersAsText } from '../values/literals';
+import type { MemoryPlace } from '../values/operand';
 
 /** An object, or a member or an element of one at any depth. */
 export interface Subobject {

@@ -1,14 +1,14 @@
-import { plain } from '../../../../runtime/c/types';
-import type { AssignmentNode } from '../parser/syntax';
-import { siteOf } from '../text/token';
-import { binaryOperation } from './arithmetic';
-import { cutToField } from './bit-fields';
-import type { Builder } from './builder';
-import type { Context } from './context';
-import { converted } from './conversions';
+import { plain } from '../../../../../runtime/c/types';
+import type { AssignmentNode } from '../../parser/syntax';
+import { siteOf } from '../../text/token';
+import { binaryOperation } from '../values/arithmetic';
+import { cutToField } from '../values/bit-fields';
+import type { Builder } from '../builder';
+import type { Context } from '../context';
+import { converted } from '../values/conversions';
 import { lowerExpression, valueBefore } from './expressions';
-import { NOTHING_KNOWN, type Value } from './operand';
-import { convertTo } from './reinterpretations';
+import { NOTHING_KNOWN, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
 
 function held(builder: Builder, { type, value, high }: Value): Value {
   return { type, value: builder.hold(value), high: high && builder.hold(high) };

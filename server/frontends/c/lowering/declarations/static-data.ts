@@ -5,24 +5,24 @@ import {
   isAggregate,
   plain,
   type CType,
-} from '../../../../runtime/c/types';
+} from '../../../../../runtime/c/types';
 import {
   constant,
   nameOfSymbol,
   UNKNOWN,
   type Expression,
   type Initializer,
-} from '../../../graph/graph';
-import { forEachPart } from '../../../graph/walk';
-import type { ExpressionNode, InitializerNode } from '../parser/syntax';
-import type { SourceMember } from '../scope/tables';
+} from '../../../../graph/graph';
+import { forEachPart } from '../../../../graph/walk';
+import type { ExpressionNode, InitializerNode } from '../../parser/syntax';
+import type { SourceMember } from '../../scope/tables';
 import { ByteImage } from './byte-image';
-import type { Context } from './context';
-import { valueOf } from './expressions';
+import type { Context } from '../context';
+import { valueOf } from '../expressions/expressions';
 import { partsOf, type Source, type Subobject } from './initializer-parts';
-import { numberIn, type Value } from './operand';
-import { convertTo } from './reinterpretations';
-import { plus } from './words';
+import { numberIn, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
+import { plus } from '../values/words';
 
 const MAX_IMAGE_BYTES = 64 * 1024;
 

@@ -1,6 +1,6 @@
 // Small steps on words of 32 bits. Each leaves out an operation that would change nothing.
-import { binary, constant, type Expression } from '../../../graph/graph';
-import { forEachPart } from '../../../graph/walk';
+import { binary, constant, type Expression } from '../../../../graph/graph';
+import { forEachPart } from '../../../../graph/walk';
 import { ZERO } from './operand';
 
 export function isZero(word: Expression): boolean {

@@ -1,16 +1,16 @@
 // C's unary and binary operators, on values.
-import { commonIntegerType, commonType, promoted } from '../../../../runtime/c/conversions';
+import { commonIntegerType, commonType, promoted } from '../../../../../runtime/c/conversions';
 import {
   isComparisonOperator,
   isShift,
   type BinaryOperator,
-} from '../../../../runtime/c/operators';
-import { plain, type CType, type PointerType } from '../../../../runtime/c/types';
-import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
-import type { Operator } from '../../../graph/operators';
-import type { UnaryOperator } from '../parser/syntax';
-import type { Builder } from './builder';
-import type { Context } from './context';
+} from '../../../../../runtime/c/operators';
+import { plain, type CType, type PointerType } from '../../../../../runtime/c/types';
+import { binary, constant, UNKNOWN, type Expression } from '../../../../graph/graph';
+import type { Operator } from '../../../../graph/operators';
+import type { UnaryOperator } from '../../parser/syntax';
+import type { Builder } from '../builder';
+import type { Context } from '../context';
 import { converted, integerTypeOf, truthOf } from './conversions';
 import { halvesIn, intValue, unknownValue, wideValue, ZERO, type Value } from './operand';
 import { wideArithmetic, wideComparison } from './wide-arithmetic';

@@ -1,5 +1,5 @@
 // What an expression comes to: a value, or a place that holds one.
-import { wrapped } from '../../../../runtime/c/conversions';
+import { wrapped } from '../../../../../runtime/c/conversions';
 import {
   INT,
   plain,
@@ -7,9 +7,9 @@ import {
   type CType,
   type IntegerType,
   type UnknownType,
-} from '../../../../runtime/c/types';
-import { constant, UNKNOWN, type Expression, type Variable } from '../../../graph/graph';
-import { halvesOf, joinHalves, type Halves } from '../../../graph/operators';
+} from '../../../../../runtime/c/types';
+import { constant, UNKNOWN, type Expression, type Variable } from '../../../../graph/graph';
+import { halvesOf, joinHalves, type Halves } from '../../../../graph/operators';
 
 /**
  * A narrow integer fills its word as its type says, with zeros or with its sign. A structure's

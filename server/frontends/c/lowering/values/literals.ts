@@ -4,19 +4,19 @@ import {
   floatConstant,
   integerConstant,
   wideCharacterType,
-} from '../../../../runtime/c/literals';
+} from '../../../../../runtime/c/literals';
 import {
   arrayOf,
   plain,
   type ArrayType,
   type CType,
   type IntegerType,
-} from '../../../../runtime/c/types';
-import { constant } from '../../../graph/graph';
-import { maskOf } from '../../../graph/operators';
-import type { InitializerList, StringNode } from '../parser/syntax';
-import type { Scope } from '../scope/scope';
-import type { Token } from '../text/token';
+} from '../../../../../runtime/c/types';
+import { constant } from '../../../../graph/graph';
+import { maskOf } from '../../../../graph/operators';
+import type { InitializerList, StringNode } from '../../parser/syntax';
+import type { Scope } from '../../scope/scope';
+import type { Token } from '../../text/token';
 import {
   integerValue,
   intValue,

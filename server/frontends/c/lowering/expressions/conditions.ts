@@ -1,20 +1,20 @@
 // The expressions that run only some of their operands: `&&`, `||` and `?:`.
-import { plain, type CType } from '../../../../runtime/c/types';
-import { binary, constant, variable, type Expression, type Site } from '../../../graph/graph';
+import { plain, type CType } from '../../../../../runtime/c/types';
+import { binary, constant, variable, type Expression, type Site } from '../../../../graph/graph';
 import {
   hasEffects,
   type ConditionalNode,
   type ExpressionNode,
   type LogicalNode,
-} from '../parser/syntax';
-import { siteOf } from '../text/token';
-import { commonTypeOf } from './arithmetic';
-import type { Context } from './context';
-import { oneOrZero, truthOf } from './conversions';
+} from '../../parser/syntax';
+import { siteOf } from '../../text/token';
+import { commonTypeOf } from '../values/arithmetic';
+import type { Context } from '../context';
+import { oneOrZero, truthOf } from '../values/conversions';
 import { valueOf } from './expressions';
-import { intValue, type Value } from './operand';
-import { convertTo } from './reinterpretations';
-import { isZero } from './words';
+import { intValue, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
+import { isZero } from '../values/words';
 
 /** Ends the current block with a jump on the expression's truth. */
 export function branchOn(

@@ -1,8 +1,8 @@
 // Operations on 64 bits, spelled on the halves wherever that is short.
-import type { ArithmeticOperator, ComparisonOperator } from '../../../../runtime/c/operators';
-import { binary, constant, type Expression } from '../../../graph/graph';
-import { foldWide, type Halves, type WideOperator } from '../../../graph/operators';
-import type { Builder } from './builder';
+import type { ArithmeticOperator, ComparisonOperator } from '../../../../../runtime/c/operators';
+import { binary, constant, type Expression } from '../../../../graph/graph';
+import { foldWide, type Halves, type WideOperator } from '../../../../graph/operators';
+import type { Builder } from '../builder';
 import { masked, minus, or, plus, shiftedLeft, signOf } from './words';
 
 type Pair = Halves<Expression>;

@@ -1,13 +1,13 @@
-import { promoted } from '../../../../runtime/c/conversions';
-import { binary, type Expression, type Switch } from '../../../graph/graph';
-import type { CaseNode, SwitchNode } from '../parser/syntax';
-import { siteOf } from '../text/token';
-import { binaryOperation } from './arithmetic';
-import type { Context } from './context';
-import { converted, integerTypeOf } from './conversions';
-import { MAX_CASES_COUNTED } from './enumerations';
-import { valueOf } from './expressions';
-import type { Value } from './operand';
+import { promoted } from '../../../../../runtime/c/conversions';
+import { binary, type Expression, type Switch } from '../../../../graph/graph';
+import type { CaseNode, SwitchNode } from '../../parser/syntax';
+import { siteOf } from '../../text/token';
+import { binaryOperation } from '../values/arithmetic';
+import type { Context } from '../context';
+import { converted, integerTypeOf } from '../values/conversions';
+import { MAX_CASES_COUNTED } from '../types/enumerations';
+import { valueOf } from '../expressions/expressions';
+import type { Value } from '../values/operand';
 import { lowerInside } from './statements';
 
 interface CaseLabel {

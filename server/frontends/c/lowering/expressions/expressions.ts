@@ -1,21 +1,21 @@
 // Lowers expressions. Their side effects go to the builder in the order that clang gives them, and
 // what is left is pure.
-import { plain, pointerTo, VOID, type CType } from '../../../../runtime/c/types';
-import { constant } from '../../../graph/graph';
-import { hasEffects, type ExpressionNode } from '../parser/syntax';
-import type { Token } from '../text/token';
-import { binaryOperation, unaryOperation } from './arithmetic';
+import { plain, pointerTo, VOID, type CType } from '../../../../../runtime/c/types';
+import { constant } from '../../../../graph/graph';
+import { hasEffects, type ExpressionNode } from '../../parser/syntax';
+import type { Token } from '../../text/token';
+import { binaryOperation, unaryOperation } from '../values/arithmetic';
 import { lowerAssignment } from './assignments';
 import { lowerCall } from './calls';
 import { lowerConditional, lowerLogical } from './conditions';
-import type { Context } from './context';
-import { lowerCompoundLiteral } from './initializers';
-import { lowerConstant, lowerString, stringOf } from './literals';
-import { intValue, NOTHING_KNOWN, numberIn, type Operand, type Value } from './operand';
-import { convertTo } from './reinterpretations';
-import { lowerStatementExpression } from './statements';
+import type { Context } from '../context';
+import { lowerCompoundLiteral } from '../declarations/initializers';
+import { lowerConstant, lowerString, stringOf } from '../values/literals';
+import { intValue, NOTHING_KNOWN, numberIn, type Operand, type Value } from '../values/operand';
+import { convertTo } from '../values/reinterpretations';
+import { lowerStatementExpression } from '../statements/statements';
 import { chosenByType, lowerAlignof, lowerOffsetof, lowerSizeof } from './type-queries';
-import { readTypeName } from './types';
+import { readTypeName } from '../types/types';
 
 const ONE = intValue(constant(1));
 const FUNCTION_NAMES = new Set(['__func__', '__FUNCTION__', '__PRETTY_FUNCTION__']);

@@ -1,5 +1,5 @@
 // Reads the types that declarations spell.
-import { basicType } from '../../../../runtime/c/type-names';
+import { basicType } from '../../../../../runtime/c/type-names';
 import {
   arrayOf,
   CHAR,
@@ -12,8 +12,7 @@ import {
   type CType,
   type FunctionType,
   type Qualifier,
-} from '../../../../runtime/c/types';
-import { withoutUnderscores } from '../parser/attributes';
+} from '../../../../../runtime/c/types';
 import type {
   Attribute,
   AttributeName,
@@ -24,12 +23,13 @@ import type {
   Specifiers,
   TypeName,
   TypeSpecifier,
-} from '../parser/syntax';
-import { USUAL_TYPES } from '../scope/usual-names';
-import type { Context } from './context';
+} from '../../parser/syntax';
+import { USUAL_TYPES } from '../../scope/usual-names';
+import { withoutUnderscores } from '../../text/token';
+import type { Context } from '../context';
 import { integerOfSize, readEnumeration } from './enumerations';
-import { constantOf, typeOf, valueOf } from './expressions';
-import { numberIn, UNKNOWN_TYPE } from './operand';
+import { constantOf, typeOf, valueOf } from '../expressions/expressions';
+import { numberIn, UNKNOWN_TYPE } from '../values/operand';
 import { readStructure } from './structures';
 
 /** What `aligned` alone asks for. */

@@ -7,7 +7,7 @@ import {
   withQualifiersOf,
   UNSIGNED,
   type CType,
-} from '../../../../runtime/c/types';
+} from '../../../../../runtime/c/types';
 import {
   constant,
   UNKNOWN,
@@ -18,13 +18,13 @@ import {
   type Field,
   type Site,
   type SymbolAddress,
-} from '../../../graph/graph';
-import type { Scope } from '../scope/scope';
-import type { SourceMember, SymbolBinding } from '../scope/tables';
-import { USUAL_CONSTANTS } from '../scope/usual-names';
-import { siteOf, type Token } from '../text/token';
+} from '../../../../graph/graph';
+import type { Scope } from '../../scope/scope';
+import type { SourceMember, SymbolBinding } from '../../scope/tables';
+import { USUAL_CONSTANTS } from '../../scope/usual-names';
+import { siteOf, type Token } from '../../text/token';
 import { loadBitField, needsSeveralAccesses, storeBitField } from './bit-fields';
-import type { Builder } from './builder';
+import type { Builder } from '../builder';
 import { converted } from './conversions';
 import {
   intValue,
@@ -37,7 +37,7 @@ import {
   type Value,
   type VariablePlace,
 } from './operand';
-import type { Sizes } from './sizes';
+import type { Sizes } from '../types/sizes';
 import { cutTo, plus, readsMemory } from './words';
 
 const WORD_SIZE = constant(4);

@@ -1,12 +1,12 @@
 // Declares structures and unions, and reads their members.
-import { plain, type CType, type StructureType } from '../../../../runtime/c/types';
-import { LIMITS, tooDeep } from '../limits';
-import { isEmpty } from '../parser/declarators';
-import type { DeclarationNode, DeclaredItem, StructureSpecifier } from '../parser/syntax';
-import type { Scope } from '../scope/scope';
-import type { Context } from './context';
-import { constantOf } from './expressions';
-import { UNKNOWN_TYPE } from './operand';
+import { plain, type CType, type StructureType } from '../../../../../runtime/c/types';
+import { LIMITS, tooDeep } from '../../limits';
+import { isEmpty } from '../../parser/declarators';
+import type { DeclarationNode, DeclaredItem, StructureSpecifier } from '../../parser/syntax';
+import type { Scope } from '../../scope/scope';
+import type { Context } from '../context';
+import { constantOf } from '../expressions/expressions';
+import { UNKNOWN_TYPE } from '../values/operand';
 import { laidOut, type DeclaredMember } from './structure-layout';
 import { askedAlignment, attributesOf, declaredType, hasAttribute, readSpecifiers } from './types';
 
