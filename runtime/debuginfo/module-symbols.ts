@@ -196,7 +196,7 @@ export class ModuleSymbols {
 
   /** Sorted, and covering the whole image. */
   instructionStarts(): Uint32Array {
-    return this.codeMap().instructionStarts;
+    return this.codeMap().instructionStarts();
   }
 
   /** The start of the instruction that holds the byte before `offset`. */

@@ -5,7 +5,7 @@ export interface CodeMap {
   /** The offsets that are called, or whose address is taken other than by a jump table. Sorted. */
   entries: number[];
   /** Sorted. Data in the code image is cut up too, so that the starts cover all of it. */
-  instructionStarts: Uint32Array;
+  instructionStarts(): Uint32Array;
 }
 
 enum Byte {
@@ -19,6 +19,7 @@ class CodeMapper {
   private readonly entries = new Set<number>();
   /** Data, and the labels in jump tables. */
   private readonly notFunctions = new Set<number>();
+  private starts: Uint32Array | undefined = undefined;
 
   constructor(private readonly code: ModuleCode) {
     this.bytes = new Uint8Array(code.bytes.length);
@@ -32,7 +33,7 @@ class CodeMapper {
       if (this.mayBeFunction(offset)) this.follow(offset);
     return {
       entries: [...this.entries].sort((first, second) => first - second),
-      instructionStarts: this.cutUp(),
+      instructionStarts: () => this.instructionStarts(),
     };
   }
 
@@ -82,6 +83,11 @@ class CodeMapper {
       if (accessed?.image === 'code') this.notFunctions.add(accessed.offset);
     }
     for (const label of this.code.jumpTableOf(operation)) this.notFunctions.add(label);
+  }
+
+  private instructionStarts(): Uint32Array {
+    this.starts ??= this.cutUp();
+    return this.starts;
   }
 
   private cutUp(): Uint32Array {

@@ -83,6 +83,6 @@ export function describeDecoded(
     return { form, steps: [], flow: { kind: 'stop', reason } };
   }
   const description = describe(form, direction);
-  if (description) return { form, ...description };
+  if (description) return { form, steps: description.steps, flow: description.flow };
   return { form, steps: unknownWrites(instruction, relocated), flow: NEXT };
 }

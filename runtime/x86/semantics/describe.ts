@@ -29,8 +29,21 @@ export function isStringInstruction(name: string): boolean {
 
 /** Undefined for an instruction that has no definition here. */
 export function describe(form: Form<Term>, direction: Direction): Description | undefined {
-  const [first, source] = form.operands;
-  const context = { ...form, target: isLocation(first) ? first : SCRATCH, source, direction };
-  const steps = STRAIGHT.get(form.name)?.(context);
-  return steps ? { steps, flow: NEXT } : TRANSFERS.get(form.name)?.(context);
+  const { name, operands, operandSize, addressSize, condition, repeat } = form;
+  const [first, source] = operands;
+  const target = isLocation(first) ? first : SCRATCH;
+  // To spread the form here would take longer than all the rest.
+  const context = {
+    name,
+    operands,
+    operandSize,
+    addressSize,
+    condition,
+    repeat,
+    target,
+    source,
+    direction,
+  };
+  const steps = STRAIGHT.get(name)?.(context);
+  return steps ? { steps, flow: NEXT } : TRANSFERS.get(name)?.(context);
 }

@@ -45,8 +45,7 @@ function holdsLocal({ value }: Slot): boolean {
 
 /** The registers and the stack before one instruction, in terms of those where the trace began. */
 export class Frame {
-  registers = [...AT_START];
-  slots = new Slots();
+  slots = Slots.UNTOUCHED;
   direction: Direction = 'up';
   private ratio: Ratio | undefined = undefined;
   /** A caller's register has been stored outside the stack, so any load may bring it back. */
@@ -55,7 +54,10 @@ export class Frame {
   private escaped = Infinity;
 
   /** In the middle of a function any register may point into the stack. At its entry, only ESP. */
-  constructor(private readonly start: 'entry' | 'middle') {}
+  constructor(
+    private readonly start: 'entry' | 'middle',
+    public registers = [...AT_START],
+  ) {}
 
   /** How far ESP is from where it began. */
   get depth(): number | undefined {
@@ -63,8 +65,7 @@ export class Frame {
   }
 
   copy(): Frame {
-    const copy = new Frame(this.start);
-    copy.registers = [...this.registers];
+    const copy = new Frame(this.start, this.registers.slice());
     copy.slots = this.slots;
     copy.direction = this.direction;
     copy.ratio = this.ratio;
@@ -77,6 +78,7 @@ export class Frame {
   absorb(other: Frame): boolean {
     const before = this.copy();
     const join = (mine: Value, theirs: Value): Value => {
+      if (mine === theirs) return mine;
       const joined = joinValues(mine, theirs);
       if (joined !== mine) this.escape(mine);
       if (joined.kind !== 'entry') this.escape(theirs);

@@ -16,6 +16,7 @@ import {
   type Trace,
 } from './trace';
 import { joinValues, stackAddress, UNSURE, type Value } from './values';
+import { Worklist } from './worklist';
 
 /** What the trace of one function needs of the module. */
 export interface Surroundings {
@@ -41,7 +42,7 @@ function exitOf({ returned, flow }: Node): readonly Value[] | undefined {
 export class FunctionTracer {
   /** One node for each depth. */
   private readonly nodes = new Map<Operation, Node[]>();
-  private readonly pending = new Set<Node>();
+  private readonly pending = new Worklist();
   /** For each jump out of the function, by the offset that it goes to if that is known. */
   private readonly tailCalls = new Map<Operation, Map<number | undefined, Operation>>();
   /** The offsets of calls that have turned out not to return. */
@@ -69,8 +70,7 @@ export class FunctionTracer {
     this.nodes.clear();
     this.stackLost = false;
     const first = this.goTo(this.entry, new Frame('entry'));
-    for (const node of this.pending) {
-      this.pending.delete(node);
+    for (let node = this.pending.take(); node; node = this.pending.take()) {
       node.next = [];
       node.callee = undefined;
       node.returned = undefined;
@@ -100,14 +100,13 @@ export class FunctionTracer {
     return this.deadEnds.size > known;
   }
 
-  private reach(operation: Operation, arriving: Frame): Node {
+  /** The frame is used up. */
+  private reach(operation: Operation, frame: Frame): Node {
     const versions = this.nodes.get(operation) ?? [];
-    this.nodes.set(operation, versions);
-    let frame = arriving;
+    if (versions.length === 0) this.nodes.set(operation, versions);
     const isAtSameDepth = ({ before }: Node): boolean => before.depth === frame.depth;
     if (versions.length >= MAX_DEPTHS && !versions.some(isAtSameDepth)) {
       this.stackLost = true;
-      frame = arriving.copy();
       loseDepth(frame, operation);
     }
     const known = versions.find(isAtSameDepth);
@@ -115,7 +114,15 @@ export class FunctionTracer {
       if (known.before.absorb(frame)) this.pending.add(known);
       return known;
     }
-    const node = { operation, before: frame.copy(), flow: operation.flow, next: [] };
+    const { flow } = operation;
+    const node = {
+      operation,
+      before: frame,
+      flow,
+      next: [],
+      callee: undefined,
+      returned: undefined,
+    };
     versions.push(node);
     this.pending.add(node);
     return node;
@@ -166,7 +173,10 @@ export class FunctionTracer {
         node.next = this.fallThrough(operation, frame);
         break;
       case 'branch':
-        node.next = [this.jump(operation, flow.target, frame), this.goTo(operation.end, frame)];
+        node.next = [
+          this.jump(operation, flow.target, frame.copy()),
+          this.goTo(operation.end, frame),
+        ];
         break;
       case 'jump':
         this.followJump(node, flow.target, frame);
@@ -193,7 +203,11 @@ export class FunctionTracer {
     }
     node.flow = { kind: 'switch' };
     node.next = table.map((offset) =>
-      this.jump(node.operation, { kind: 'address', target: { image: 'code', offset } }, frame),
+      this.jump(
+        node.operation,
+        { kind: 'address', target: { image: 'code', offset } },
+        frame.copy(),
+      ),
     );
   }
 

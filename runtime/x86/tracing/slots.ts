@@ -17,7 +17,9 @@ function isBelowStack(address: EntryValue): boolean {
 
 /** The words of the stack that the code has written. Frames share these, so none ever changes. */
 export class Slots {
-  constructor(private readonly slots: ReadonlyMap<number, Slot> = new Map()) {}
+  static readonly UNTOUCHED = new Slots(new Map());
+
+  private constructor(private readonly slots: ReadonlyMap<number, Slot>) {}
 
   get written(): Iterable<Slot> {
     return this.slots.values();
@@ -51,11 +53,13 @@ export class Slots {
   joined(other: Slots, join: (mine: Value, theirs: Value) => Value): Slots {
     if (other === this) return this;
     const changes: Slot[] = [];
-    for (const { address } of [...this.written, ...other.written]) {
+    const joinAt = (address: EntryValue): void => {
       const mine = this.at(address);
       const value = join(mine, other.at(address));
       if (value !== mine) changes.push({ address, value });
-    }
+    };
+    for (const [key, slot] of this.slots) if (other.slots.get(key) !== slot) joinAt(slot.address);
+    for (const [key, slot] of other.slots) if (!this.slots.has(key)) joinAt(slot.address);
     return this.changed(changes);
   }
 
