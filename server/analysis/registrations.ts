@@ -1,7 +1,7 @@
 // Entry points are what the driver hands to the OS, whatever they are called.
 import { ENTRY_POINTS, type EntryKind } from '../../runtime/spec/entry-points';
 import { nameOfSymbol, type FunctionGraph } from '../graph/graph';
-import type { PointsTo } from './memory/points-to';
+import type { Pointer, PointsTo } from './memory/points-to';
 import type { FunctionNote, RoutineCall } from './summaries/summary';
 import { symbolsAt } from './values/location';
 import { choicesOf, targetsOf, type Value } from './values/value';
@@ -15,8 +15,8 @@ interface Handed {
   event?: Value;
   /** For a timeout: the event may hold any of several routines. */
   ambiguous?: boolean;
-  /** It is only a guess that these are handed over, so no finding may rest on it. */
-  uncertain?: boolean;
+  /** For a timeout: the functions that may only seem to be its routine. They are left out. */
+  guesses?: readonly string[];
   /** For an ISR: whether the line is shared, if that is known. */
   shared?: boolean;
 }
@@ -35,9 +35,16 @@ function scheduledBy(call: RoutineCall, kind: EntryKind, memory: WholeProgram): 
   if (call.stored) return { kind, symbols: symbolsAt(call.stored), event };
   const events = targetsOf(event) ?? [memory.globals.locations.unknown];
   const structure = call.instruction.pointee?.[0];
-  const routines = events.flatMap((location) => memory.eventRoutines.of(location, structure));
-  const symbols = symbolsAt([...new Set(routines)]);
-  return { kind, symbols, event, ambiguous: symbols.length > 1 };
+  const pointers = events.flatMap((location) => memory.eventRoutines.of(location, structure));
+  const all = functionsIn(pointers);
+  // One of several that were only copied from memory may have come from any field at its offset.
+  const symbols = all.length === 1 ? all : functionsIn(pointers.filter(({ isGuess }) => !isGuess));
+  const guesses = all.filter((symbol) => !symbols.includes(symbol));
+  return { kind, symbols, event, ambiguous: symbols.length > 1, guesses };
+}
+
+function functionsIn(pointers: readonly Pointer[]): string[] {
+  return symbolsAt([...new Set(pointers.map(({ target }) => target))]);
 }
 
 function isLineShared({ routine, arguments: passed }: RoutineCall): boolean | undefined {
@@ -68,6 +75,13 @@ function whyUnchecked({ kind, symbols }: Handed): string {
   );
 }
 
+function whetherScheduled(names: readonly string[]): string {
+  return (
+    `It is not clear whether this call schedules ${names.slice(0, MOST_NAMED).join(' or ')}. ` +
+    'A "nwdrv-level" comment can declare its level.'
+  );
+}
+
 const handedByCall = new WeakMap<RoutineCall, { pointsTo: PointsTo; handed: Handed[] }>();
 
 export function registrationsOf(
@@ -84,10 +98,11 @@ export function registrationsOf(
   }
   return known.handed.map((handed) => {
     const graphs = handed.symbols.flatMap((symbol) => functions.get(symbol) ?? []);
-    if (graphs.length === 0) {
-      const message = whyUnchecked(handed);
+    const say = (message: string): void => {
       notes.push({ symbol: caller, note: { kind: 'entry', message, site: call.site } });
-    }
+    };
+    if (handed.guesses?.length) say(whetherScheduled(handed.guesses.map(nameOfSymbol)));
+    else if (graphs.length === 0) say(whyUnchecked(handed));
     return { ...handed, graphs, caller, call };
   });
 }
@@ -104,10 +119,7 @@ export function settleAmbiguous(
   const { graphs, caller, call } = registration;
   const unclear = graphs.filter((graph) => scheduled.get(graph)!.size > 1);
   if (unclear.length === 0) return registration;
-  const names = unclear.slice(0, MOST_NAMED).map(({ name }) => name);
-  const message =
-    `It is not clear whether this call schedules ${names.join(' or ')}. ` +
-    'A "nwdrv-level" comment can declare its level.';
+  const message = whetherScheduled(unclear.map(({ name }) => name));
   notes.push({ symbol: caller, note: { kind: 'entry', message, site: call.site } });
   return { ...registration, graphs: graphs.filter((graph) => !unclear.includes(graph)) };
 }

@@ -3,6 +3,7 @@ import type { Site, Store, Variable } from '../../graph/graph';
 import { cellAt, findCell, truncated, withCell, type Cell } from '../memory/cells';
 import { placesAt } from '../memory/place';
 import { operandOf } from '../values/arithmetic';
+import { holdsAddress } from '../values/extents';
 import { intersection, NONZERO } from '../values/number-set';
 import { stepBetween } from '../values/steps';
 import { draftOf, type SavedFlags, type Symbolic, type Value } from '../values/value';
@@ -67,10 +68,11 @@ function notePointers(run: Run, address: Symbolic, value: Value, isUntyped: bool
   if (value.kind !== 'symbolic') return;
   if (!value.targets && !(isUntyped && value.offset > 0)) return;
   const targets = run.locate(value);
+  const isGuess = isUntyped && !holdsAddress(value);
   for (const location of run.locate(address)) {
     // Where a table in machine code ends is not known, so only its first entry is surely written.
     const cell = isUntyped && location.count === Infinity ? location.withCount(1) : location;
-    for (const target of targets) run.events.push({ kind: 'pointer', cell, target });
+    for (const target of targets) run.events.push({ kind: 'pointer', cell, target, isGuess });
   }
 }
 

@@ -1,6 +1,6 @@
 // Finds the functions that an AES event may hold as its routine.
 import { addTo } from '../../support/collections';
-import { mayAlias, mayBeSameStructure, sortedLocations, type Location } from '../values/location';
+import { mayAlias, mayBeSameStructure, type Location } from '../values/location';
 import {
   EVENT_ROUTINE_OFFSET,
   mayBeBehindUnknownPointer,
@@ -26,7 +26,7 @@ export class EventRoutines {
   }
 
   /** `structure` is the event's type, where the source says. */
-  of(event: Location, structure: string | undefined): Location[] {
+  of(event: Location, structure: string | undefined): Pointer[] {
     const candidates = this.candidatesFor(event);
     const isFieldOfEvent = (field: Location | undefined): boolean => {
       if (!field?.parent || field.step.kind !== 'field') return false;
@@ -41,8 +41,7 @@ export class EventRoutines {
     const nested = candidates.filter(({ cell }) => isFieldOfEvent(cell.parent));
     const isInPlace = ({ cell }: Pointer): boolean => cell.isEventRoutine;
     const byLikelihood = [direct.filter(isInPlace), nested.filter(isInPlace), direct, nested];
-    const likeliest = byLikelihood.find((list) => list.length > 0) ?? [];
-    return sortedLocations(likeliest.map(({ target }) => target));
+    return byLikelihood.find((list) => list.length > 0) ?? [];
   }
 
   private candidatesFor(event: Location): readonly Pointer[] {

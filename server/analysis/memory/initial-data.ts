@@ -41,7 +41,7 @@ export class InitialData {
   ) {
     for (const run of runs) addTo(this.runsBySymbol, run.symbol, run);
     this.flows = pointers.flatMap(({ cell, target }) =>
-      target ? { kind: 'pointer', cell, target } : [],
+      target ? { kind: 'pointer', cell, target, isGuess: false } : [],
     );
     for (const { address, value, isConstant } of pointers) {
       if (!isConstant) continue;

@@ -10,6 +10,8 @@ export interface Pointer {
   readonly kind: 'pointer';
   readonly cell: Location;
   readonly target: Location;
+  /** Code with no types read it from memory, where other fields lie at the same offset. */
+  readonly isGuess: boolean;
 }
 
 /** Somewhere, a block is copied, with any pointers in it. */
@@ -44,11 +46,12 @@ export function sameLocations(first: readonly Location[], second: readonly Locat
   return first === second || allMatch(first, second, Object.is);
 }
 
+function keyOf({ cell, target, isGuess }: Pointer): string {
+  return `${cell.id} ${target.id} ${isGuess}`;
+}
+
 function sameFlow(first: PointerFlow, second: PointerFlow): boolean {
-  if (first.kind === 'pointer')
-    return (
-      second.kind === 'pointer' && first.cell === second.cell && first.target === second.target
-    );
+  if (first.kind === 'pointer') return second.kind === 'pointer' && keyOf(first) === keyOf(second);
   if (second.kind !== 'copy') return false;
   const haveSameEnds = first.from === second.from && first.to === second.to;
   return haveSameEnds && first.bytes === second.bytes && first.structure === second.structure;
@@ -90,7 +93,7 @@ export class PointsTo {
       const { cell, target } = pointer;
       const isCode = symbols.isFunction(target);
       if (isAnywhere(cell) || !(isCode || this.holdsCode(target))) continue;
-      keys.push(`${cell.id} ${target.id} ${isCode}`);
+      keys.push(`${keyOf(pointer)} ${isCode}`);
       addTo(this.byStep, cell.step, pointer);
     }
     this.size = keys.length;
@@ -158,7 +161,7 @@ function measured(table: Location, candidates: readonly Pointer[]): Location {
 function withCopies(flows: readonly PointerFlow[]): Pointer[] {
   const pointers = new Map<string, Pointer>();
   const add = (pointer: Pointer): boolean => {
-    const key = `${pointer.cell.id} ${pointer.target.id}`;
+    const key = keyOf(pointer);
     const isNew = !pointers.has(key);
     if (isNew) pointers.set(key, pointer);
     return isNew;

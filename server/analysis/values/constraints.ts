@@ -4,6 +4,7 @@ import { operandsGiven } from './inverse';
 import { moved } from './number-arithmetic';
 import {
   ANY_NUMBER,
+  holds,
   includes,
   intersection,
   isEmpty,
@@ -193,7 +194,7 @@ export class Constraints {
   private constrainOperands(value: Symbolic, numbers: NumberSet): boolean {
     if (value.offset !== 0) return this.constrain(termOf(value), moved(numbers, -value.offset));
     const { operator, left, right } = value.operation!;
-    if (operator === '&&' && includes(ZERO, numbers)) return this.constrainNotBoth(left, right);
+    if (operator === '&&' && !holds(numbers, 1)) return this.constrainNotBoth(left, right);
     const known = { left: numbersOf(this.refine(left)), right: numbersOf(this.refine(right)) };
     const given = operandsGiven(operator, numbers, known);
     const allows = (operand: Operand, wanted = ANY_NUMBER): boolean =>

@@ -1,5 +1,5 @@
 // What the result of an operation says about its operands.
-import type { Operator } from '../../graph/operators';
+import { isComparison, type Operator } from '../../graph/operators';
 import { applyOperator } from './number-arithmetic';
 import {
   allBut,
@@ -29,6 +29,8 @@ export function operandsGiven(
   known: Operands,
 ): Partial<Operands> {
   const isTrue = !holds(result, 0);
+  const isUndecided = !isTrue && holds(result, 1);
+  if (isUndecided && (isComparison(operator) || operator === '&&')) return {};
   const { zeros, ones } = result;
   switch (operator) {
     case '==':
@@ -92,7 +94,8 @@ function factorOfAnd(result: NumberSet, other: NumberSet): NumberSet {
 
 function beforeShift(operator: Operator, result: NumberSet, count: number): NumberSet | undefined {
   const { zeros, ones } = result;
-  if (operator === '<<') return numberSet({ zeros: zeros >>> count, ones: ones >>> count });
+  if (operator === '<<')
+    return numberSet({ zeros: (zeros >>> count) | 0, ones: (ones >>> count) | 0 });
   if (operator === 'u>>' || operator === '>>')
     return numberSet({ zeros: zeros << count, ones: ones << count });
   if (operator !== 'extend') return undefined;

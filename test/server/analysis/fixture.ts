@@ -51,8 +51,9 @@ export function filesOf(fixture: string) {
 export async function openDriver(
   files: Map<string, string>,
   entries = { Initialize: 'Init', Unload: 'Exit' } as object,
+  analyzer = new Analyzer(),
 ) {
-  const [frontEnd, analyzer] = [new CFrontEnd(), new Analyzer()];
+  const frontEnd = new CFrontEnd();
   const reader = {
     read: (path: string) => files.get(path) ?? library.get(path),
     list: (folder: string) =>

@@ -1,19 +1,6 @@
 // Each case is correct code, and turns into a bug when the text between « and » takes its other form.
-import { expect, test } from 'vitest';
-import { analyze } from './fixture';
-
-const SLEEP = 'static void Sleep(void) { CRescheduleLast(); }\nvoid Worker(void) { Sleep(); }\n';
-
-async function expectTwins(rule: string, source: string) {
-  const rulesOf = async (form: string) => {
-    const { findings } = await analyze(`\n${SLEEP}${source.replace(/«(.*?)¦(.*?)»/gs, form)}`);
-    return findings.map(({ finding }) => finding.rule);
-  };
-  expect({ correct: await rulesOf('$1'), wrong: await rulesOf('$2') }).toEqual({
-    correct: [],
-    wrong: [rule],
-  });
-}
+import { test } from 'vitest';
+import { expectTwins } from './twins';
 
 test.each(
   Object.entries({

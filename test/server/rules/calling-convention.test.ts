@@ -36,7 +36,17 @@ test.each([
     { symbol: 'start', name: 'start', nameSite: site, site, body } as FunctionGraph,
   ];
   const { findings } = await new Analyzer().analyze({
-    units: [{ functions, initializers: [], initialBytes: [], reinterpretations: [], images: [], annotations: [], notes: [] }],
+    units: [
+      {
+        functions,
+        initializers: [],
+        initialBytes: [],
+        reinterpretations: [],
+        images: [],
+        annotations: [],
+        notes: [],
+      },
+    ],
     entries: { Initialize: 'start' },
   });
   expect(findings.map(({ finding }) => finding)).toMatchObject(

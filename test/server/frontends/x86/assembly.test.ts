@@ -345,3 +345,18 @@ test.each([
     );
   },
 );
+
+test('routines that only pass through the offset of an event routine are said, not judged', async () => {
+  const source = assemblyDriver(`
+    first: xor ebx, ebx; ret
+    second: xor esi, esi; ret
+    third: xor edi, edi; ret
+    poll: mov ecx, [esp + 4]; mov edx, [ecx]; mov eax, [thunks + edx * 4]; mov [ecx + 12], eax
+      push dword ptr [esp + 8]; call ScheduleSleepAESProcessEvent; add esp, 4; ret
+    .data
+    thunks: .long first, second, third`);
+  expect(await checkBuilt(stripped(await buildSources({ 't.s': source })))).toMatchObject({
+    findings: [],
+    notes: [{ message: expect.stringContaining('It is not clear whether this call schedules') }],
+  });
+});
