@@ -1,7 +1,7 @@
 // Takes out of a state the cells that a write may have changed.
 import { overlapWithOneBase, overlapWithTwoBases } from '../memory/aliasing';
 import { isProtected, keepRest, spansOverlap, type Cell, type Span } from '../memory/cells';
-import { generalized, isExact, type Place } from '../memory/place';
+import { generalized, type Place } from '../memory/place';
 import type { PlaceSet, SharedPlace } from '../memory/place-sets';
 import { isObject, isUniversal } from '../values/terms';
 import type { Run } from './run';
@@ -36,41 +36,47 @@ export function sharedPlacesOf(run: Run, { places }: Cell): readonly SharedPlace
 
 /** `exact` is the span that is surely written, if there is one. */
 export function forgetPlaces(run: Run, state: State, places: readonly Place[], exact?: Span): void {
-  const { cells } = state;
+  const hitOf = (cell: Cell): Place | undefined =>
+    places.find((place) => cell.places.some((own) => mayOverlap(run, own, place)));
   const kept: Cell[] = [];
-  for (const cell of cells) {
-    if (cell.base === exact?.base) {
-      if (spansOverlap(cell, exact)) keepRest(run.terms, cell, exact, kept);
-      else kept.push(cell);
-      continue;
-    }
-    const mayBeHit = cell.places.some((own) => places.some((other) => mayOverlap(run, own, other)));
-    if (!mayBeHit || isProtected(cell, cells)) kept.push(cell);
+  for (const cell of state.cells) {
+    if (cell.base !== exact?.base) sift(run, state, cell, hitOf, kept);
+    else if (spansOverlap(cell, exact)) keepRest(run.terms, cell, exact, kept);
+    else kept.push(cell);
   }
   state.cells = kept;
 }
 
-/** A callee has written some of these. Of a variable, the bytes beside them are kept. */
+/** A callee has written some of these. */
 export function forgetShared(run: Run, state: State, written: PlaceSet): void {
   if (written.isEmpty || state.cells.length === 0) return;
-  const { cells } = state;
+  const hitOf = (cell: Cell): Place | undefined => firstHit(run, cell, written);
   const kept: Cell[] = [];
-  const sift = (cell: Cell): void => {
-    const hit = firstHit(run, cell, written);
-    if (!hit) {
-      kept.push(cell);
-      return;
-    }
-    const isSure = hit.base === cell.base && isExact(hit);
-    const span = { base: hit.base, offset: hit.low, bytes: hit.bytes };
-    if (isSure && cell.value.kind !== 'flags' && spansOverlap(cell, span)) {
-      const rest: Cell[] = [];
-      keepRest(run.terms, cell, span, rest);
-      rest.forEach(sift);
-    } else if (isProtected(cell, cells)) kept.push(cell);
-  };
-  cells.forEach(sift);
+  for (const cell of state.cells) sift(run, state, cell, hitOf, kept);
   state.cells = kept;
+}
+
+/** Keeps what no write may reach of a cell. `hitOf` gives one that may. */
+function sift(
+  run: Run,
+  state: State,
+  cell: Cell,
+  hitOf: (cell: Cell) => Place | undefined,
+  kept: Cell[],
+): void {
+  const hit = hitOf(cell);
+  if (!hit || cell.value.kind === 'flags') {
+    kept.push(cell);
+    return;
+  }
+  const reach = { base: hit.base, offset: hit.low, bytes: hit.high - hit.low + hit.bytes };
+  if (!spansOverlap(cell, reach)) {
+    if (isProtected(cell, state.cells)) kept.push(cell);
+    return;
+  }
+  const rest: Cell[] = [];
+  keepRest(run.terms, cell, reach, rest);
+  for (const part of rest) sift(run, state, part, hitOf, kept);
 }
 
 function firstHit(run: Run, cell: Cell, written: PlaceSet): SharedPlace | undefined {

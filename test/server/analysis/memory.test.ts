@@ -59,12 +59,12 @@ cases({
     void Poll(struct Card *own) { own->slow = 0; *setting = 1; if (own->slow) Sleep(); }`,
   'a structure that is kept as bytes': `
     static struct Card { int slow; } card; static struct Other { int slow; } other; static char *bytes;
-    void Init(void) { GetRequest(&card, 0); bytes = (char *)&«other¦card»; }
+    void Init(void) { CheckDiskCard(&card, 0); bytes = (char *)&«other¦card»; }
     void Poll(void) { card.slow = 0; *bytes = 1; if (card.slow) Sleep(); }`,
   'a local whose address is kept': `
-    static int *kept;
-    static void Keep(int *flag) { «OutByte(1, *flag)¦kept = flag»; }
-    void Poll(int *any) { int slow = 0; Keep(&slow); *any = 1; if (slow) Sleep(); }`,
+    static int *kept[2];
+    static void Keep(int *flag) { «OutByte(1, *flag)¦kept[0] = flag»; }
+    void Poll(int n) { int slow = 0; Keep(&slow); *kept[n] = 1; if (slow) Sleep(); }`,
   'a pointer that is one of two': `
     void Poll(void) { int a = 0, b = 0, c = 0, *either = InByte(1) ? &a : &«b¦c»; *either = 1; if (c) Sleep(); }`,
   'an index with a bound': `
