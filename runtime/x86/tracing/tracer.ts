@@ -64,5 +64,22 @@ export function traceModule(
   const isKnown = new Set(known);
   const { entries } = mapCode(code, known);
   const functions = entries.filter((entry) => isKnown.has(entry) || !rangeAt(compiled, entry));
-  return new Tracer(code, functions, new Set(compiled.map(({ end }) => end)));
+  const compiledEnds = new Set(compiled.map(({ end }) => end));
+  const tracer = new Tracer(code, functions, compiledEnds);
+  // The map misses a jump table whose entry is loaded first, and takes its labels for functions.
+  const labels = switchLabelsOf(tracer);
+  const real = functions.filter((entry) => isKnown.has(entry) || !labels.has(entry));
+  return real.length < functions.length ? new Tracer(code, real, compiledEnds) : tracer;
+}
+
+/** Where a jump through a table goes while its function still has something on the stack. */
+function switchLabelsOf({ traces }: Tracer): Set<number> {
+  const labels = new Set<number>();
+  for (const { nodes } of traces.values()) {
+    const switches = nodes.filter(
+      ({ flow, before }) => flow.kind === 'switch' && before.depth !== 0,
+    );
+    for (const { operation } of switches.flatMap(({ next }) => next)) labels.add(operation.offset);
+  }
+  return labels;
 }

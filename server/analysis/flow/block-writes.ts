@@ -25,7 +25,7 @@ export interface Block {
 }
 
 /** Past this many words, constant data and patterns are not spelled out. */
-const MOST_WORDS = 32;
+const MOST_WORDS = 128;
 const LARGEST_COUNT = 0x100_0000;
 
 /** A part of what is written: `bytes` of `value`, this far from the block's start. */

@@ -23,7 +23,9 @@ export interface Cell extends Span {
 }
 
 export const NO_CELLS: readonly Cell[] = [];
-const MOST_CELLS = 64;
+/** Constants have more room, since one initializer may make many. */
+const MOST_CELLS = 512;
+const MOST_UNKNOWN_CELLS = 64;
 
 export function cellAt(
   { base, offset, bytes }: Span,
@@ -106,8 +108,15 @@ export function withoutSpan(terms: Terms, cells: readonly Cell[], span: Span): C
 
 export function withCell(terms: Terms, cells: readonly Cell[], cell: Cell): readonly Cell[] {
   const all = withoutSpan(terms, cells, cell);
-  if (all.push(cell) > MOST_CELLS) all.splice(leastUseful(all), 1);
+  all.push(cell);
+  if (isCrowded(all)) all.splice(leastUseful(all), 1);
   return all;
+}
+
+function isCrowded(cells: readonly Cell[]): boolean {
+  if (cells.length <= MOST_UNKNOWN_CELLS) return false;
+  const unknown = cells.filter(({ value }) => value.kind !== 'number');
+  return unknown.length > MOST_UNKNOWN_CELLS || cells.length > MOST_CELLS;
 }
 
 /** The oldest that is no constant and leads to no other, or else the oldest. */

@@ -16,7 +16,7 @@ export interface Results {
   registers: readonly Value[];
 }
 
-const MOST_CELLS_RETURNED = 40;
+const MOST_CELLS_RETURNED = 128;
 
 /** A value for the rules and the registrations to look at, with no name of its function's. */
 export function detached(run: Run, state: State, raw: Value): Value {

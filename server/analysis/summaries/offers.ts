@@ -17,7 +17,7 @@ import { placesInCaller } from './returning';
 import type { Context, Offer, Summary } from './summary';
 
 const LARGEST_PREDICATE = 24;
-const MOST_CELLS_PASSED = 32;
+const MOST_CELLS_PASSED = 128;
 /** Numbers this small are more often modes than counts. */
 const LARGEST_MODE = 8;
 

@@ -132,14 +132,18 @@ export class Scope {
     );
   }
 
-  /** Members that are left out at the end become 0. */
+  /**
+   * What is left out at the end becomes 0. Unoptimised code clears the rest of an array in a loop,
+   * so in a closed program an array is given whole.
+   */
   initializer(type: Type, scalar: () => string): string {
     if (type.kind === 'scalar') return scalar();
     const parts =
       type.kind === 'array'
-        ? this.dice.list(Math.min(type.length, 4), () => type.of)
+        ? this.dice.list(type.length, () => type.of)
         : type.members.map((member) => member.type);
-    const count = this.dice.oneIn(4) ? 1 + this.dice.below(parts.length) : parts.length;
+    const stopsEarly = (type.kind !== 'array' || this.isOpen) && this.dice.oneIn(4);
+    const count = stopsEarly ? 1 + this.dice.below(parts.length) : parts.length;
     const given = parts.slice(0, type.kind === 'union' ? 1 : count);
     return `{ ${given.map((part) => this.initializer(part, scalar)).join(', ')} }`;
   }

@@ -1,9 +1,9 @@
 import { findRoutine } from '../../../../runtime/spec/routines';
-import { EAX, EDX, ESP } from '../../../../runtime/x86/registers';
+import { EAX, EBP, EDX, ESP } from '../../../../runtime/x86/registers';
 import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
 import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import { isLostDepth, type Callee, type Node } from '../../../../runtime/x86/tracing/trace';
-import { isCallersRegister } from '../../../../runtime/x86/tracing/values';
+import { isCallersRegister, isEntryValueOf } from '../../../../runtime/x86/tracing/values';
 import {
   binary,
   constant,
@@ -15,7 +15,7 @@ import {
 } from '../../../graph/graph';
 import type { TracedModule } from '../module/traced-module';
 import { importedBlockRoutine, localBlockRoutine, type BlockRoutine } from './block-routines';
-import { holdsCallersEbp, type ExpressionLowering } from './expressions';
+import type { ExpressionLowering } from './expressions';
 import { CHANGED_BY_C, changedBy } from './registers';
 import { MOST_ARGUMENTS, type StackLayout } from './stack-layout';
 
@@ -75,7 +75,7 @@ export class CallLowering {
 
   /** To pass the saved frame pointer would hand on the address of all the caller's locals. */
   private isFrameLink(word: Term, frame: Frame): boolean {
-    return holdsCallersEbp(frame.evaluate(word));
+    return isEntryValueOf(frame.evaluate(word), EBP.variable);
   }
 
   private countArguments(node: Node, callee: Callee, frame: Frame): number {

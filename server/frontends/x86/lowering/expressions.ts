@@ -1,8 +1,9 @@
 import { EBP, ESP } from '../../../../runtime/x86/registers';
-import { memoryAt, type Halves, type Memory, type Term } from '../../../../runtime/x86/terms';
+import { type Halves, type Memory, type Term } from '../../../../runtime/x86/terms';
 import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import { stackOffsetOf, type Value } from '../../../../runtime/x86/tracing/values';
 import { binary, constant, UNKNOWN, type Expression } from '../../../graph/graph';
+import { hasFramePointer } from '../module/scalar-locals';
 import type { TracedModule } from '../module/traced-module';
 import type { BlockConstants } from './block-constants';
 import type { StackLayout } from './stack-layout';
@@ -10,15 +11,11 @@ import type { StackLayout } from './stack-layout';
 /** A larger factor is no size of an element. */
 const LARGEST_STRIDE = 0x10000;
 
-export function holdsCallersEbp(value: Value): boolean {
-  return value.kind === 'entry' && value.register === EBP.variable;
-}
-
 /** Whether it is ESP or the frame pointer, plus a constant. */
 function isFrameRelative(term: Term, frame: Frame): boolean {
   if (term.kind === 'binary')
     return term.right.kind === 'constant' && isFrameRelative(term.left, frame);
-  return term === ESP || (term === EBP && holdsCallersEbp(frame.evaluate(memoryAt(EBP, 4))));
+  return term === ESP || (term === EBP && hasFramePointer(frame));
 }
 
 /** Turns the terms of one function into expressions, given the frame in which they are read. */

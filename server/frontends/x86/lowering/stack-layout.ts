@@ -1,3 +1,4 @@
+import { covers, type CodeRange as Range } from '../../../../runtime/formats/code-range';
 import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import type { Trace } from '../../../../runtime/x86/tracing/trace';
 import type { Expression, Variable } from '../../../graph/graph';
@@ -21,7 +22,8 @@ interface Stack {
 /**
  * Decides which parts of a function's stack are variables, and which are memory. All begin as
  * variables. Nothing says where a local starts or ends, so once the address of one is used, all
- * locals are memory, in one slot. The same goes for the arguments.
+ * locals are memory, in one slot. The same goes for the arguments. Only a scalar that debug
+ * information describes stays a variable until its own address is used.
  */
 export class StackLayout {
   readonly cells: Cell[] = [];
@@ -32,8 +34,13 @@ export class StackLayout {
   private readonly taken = new Set<number>();
   private areArgumentsInMemory = false;
   private knownUse?: StackUse;
+  /** Those whose addresses are not used. */
+  private scalars: readonly Range[] = [];
 
-  constructor(private readonly trace: Trace) {
+  constructor(
+    private readonly trace: Trace,
+    private readonly findScalars: () => Range[],
+  ) {
     this.stacks = stacksOf(trace);
     this.parameters = Array.from({ length: MOST_ARGUMENTS }, (_, index) =>
       this.cellAt(FIRST_ARGUMENT + 4 * index, 4),
@@ -51,6 +58,7 @@ export class StackLayout {
   }
 
   isInMemory(offset: number): boolean {
+    if (covers(this.scalars, offset)) return false;
     if (offset >= FIRST_ARGUMENT) return this.areArgumentsInMemory;
     if (offset < this.stacks[this.slotOf(offset)].memoryStart) return false;
     return this.taken.has(offset) || !this.use.holdsSave(offset);
@@ -66,6 +74,8 @@ export class StackLayout {
     const stack = this.stacks[slot];
     const offset = stack.lowest + distance;
     if (this.isInMemory(offset)) return false;
+    const scalars = this.hasMemory ? this.scalars : this.findScalars();
+    this.scalars = scalars.filter((scalar) => !covers([scalar], offset));
     this.taken.add(offset);
     if (offset >= FIRST_ARGUMENT) {
       this.areArgumentsInMemory = true;

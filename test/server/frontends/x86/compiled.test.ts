@@ -20,6 +20,26 @@ test('only debug information says where a variable ends whose address is handed 
   expect([await rulesIn(module), await rulesIn(stripped(module))]).toEqual([[], ['blocking-call']]);
 });
 
+test('debug information keeps a scalar apart from a buffer that the OS is given', async () => {
+  const code = `
+    void Isr(void) {
+        int sleep = BROKEN; BYTE buffer[16];
+        CDoEndOfInterrupt(14); GetRequest(buffer, 0); *(int *)input = 1;
+        if (sleep) CRescheduleLast();
+    }`;
+  const rulesWith = async (broken: string) =>
+    rulesIn(await buildSources({ 't.c': driver(code.replace('BROKEN', broken)) }));
+  expect([await rulesWith('1'), await rulesWith('0')]).toEqual([['blocking-call'], []]);
+});
+
+test('the cases of an unoptimised switch are not taken for functions', async () => {
+  const cases = [0, 1, 2, 3, 4].map((value) => `case ${value}: input = ${value}; break;`);
+  const code = `void Isr(void) { CDoEndOfInterrupt(14); switch (input) { ${cases.join(' ')} } }`;
+  const module = await buildSources({ 't.c': driver(code) });
+  const count = async (built) => (await checkBuilt(built)).analysis.functions().length;
+  expect(await count(stripped(module))).toBe(await count(module));
+});
+
 test('constant options with a name among them outlast a store through another pointer', async () => {
   const code = `
     struct Options { int sleep; const char *name; };
