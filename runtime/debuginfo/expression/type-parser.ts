@@ -37,7 +37,7 @@ export class TypeParser {
     return KEYWORDS.includes(name.text) || this.isTypeName(name.text) || this.standsLikeType();
   }
 
-  /** An unknown name counts as a type where nothing else could stand, so that the error names it. */
+  /** An unknown name is a type where nothing else could stand, so that the error names it. */
   private standsLikeType(): boolean {
     const { reader } = this;
     const afterName = reader.peek(2).text;

@@ -49,7 +49,7 @@ function isInLibrary(path: string, { libraryFolder }: COptions): boolean {
   return libraryFolder !== undefined && path.startsWith(libraryFolder + sep);
 }
 
-/** Lowers C sources to the graph. It parses only what an edit has changed, or changed the meaning of. */
+/** Lowers C sources to the graph. It parses only what an edit may have given a new meaning. */
 export class CFrontEnd {
   private readonly sources = new Map<string, SourceText>();
   private readonly units = new Map<string, { unit: CUnit; inputs: Inputs }>();

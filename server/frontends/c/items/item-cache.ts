@@ -79,7 +79,7 @@ function namesRoutine({ value }: Initializer): boolean {
   return value.kind === 'symbol' && isRoutineName(value.name);
 }
 
-/** An initializer's site is not shifted, so one that names an OS routine is read again when it moves. */
+/** An initializer's site is not shifted, so one that names an OS routine must not have moved. */
 function readsAs(item: Item, tokens: readonly Token[]): boolean {
   const hasMoved = item.line !== tokens[0].origin.line;
   return hasTokens(item, tokens) && !(hasMoved && item.initializers.some(namesRoutine));
@@ -148,7 +148,7 @@ export class ItemCache {
   /** How many items have been parsed so far. */
   parsed = 0;
   private readonly files = new Map<string, { items: readonly Placed[]; log: DeclarationLog }>();
-  /** Shares a header's declarations between files, and keeps the work of a run that was cancelled. */
+  /** Shares a header's declarations between files, and keeps the work of a cancelled run. */
   private readonly latest = new WeakMap<Token, Item>();
 
   forget(path: string): void {

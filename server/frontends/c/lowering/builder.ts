@@ -25,7 +25,7 @@ export class Builder {
   readonly blocks: Block[] = [];
   variableCount = 0;
   current = this.blocks[this.newBlock()];
-  /** Each statement uses the temporaries of the last again, which keeps the analysis's states small. */
+  /** Each statement uses the same temporaries again, which keeps the analysis's states small. */
   temporariesInUse = 0;
   private readonly temporaries: Variable[] = [];
   private readonly labels = new Set<number>();

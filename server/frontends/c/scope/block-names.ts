@@ -6,7 +6,7 @@ interface Entry<Value> {
   hidden: Entry<Value> | undefined;
 }
 
-/** Names that are declared in nested blocks. An inner one hides an outer one until its block ends. */
+/** Names in nested blocks. An inner one hides an outer one until its block ends. */
 export class BlockNames<Value> {
   /** How many blocks are open. */
   depth = 0;

@@ -1,4 +1,4 @@
-/** Types share their parts, so a comparison could take very long. Past this, they count as unlike. */
+/** Types share their parts, so a comparison could be long. Past this, they count as unlike. */
 const MAX_STEPS = 1_000_000;
 
 function isComposite(value: unknown): value is Record<string, unknown> {

@@ -37,7 +37,7 @@ type Seen<Kinds extends Table = Table> = {
 /** The tables whose entries end with the block that declares them. */
 type BlockTable = 'name' | 'tag' | 'enumeration';
 
-/** What one top-level item sees: its own blocks, then the file. It notes what it takes from the file. */
+/** What one top-level item sees: its own blocks, then the file. It notes each use of the file. */
 export class Scope {
   readonly dependencies: Dependency[] = [];
   /** What the item adds to the file's scope. */

@@ -3,7 +3,7 @@ import type { Site } from '../../../graph/graph';
 
 export type TokenKind = 'name' | 'number' | 'string' | 'character' | 'punctuation';
 
-/** A run of whole lines. Its tokens count lines from its start, so they outlive an edit above it. */
+/** A run of whole lines. Its tokens count lines from its start, to outlive an edit above it. */
 export interface Piece {
   file: string;
   line: number;

@@ -33,6 +33,11 @@ test.each([
     'mode == 1',
   ],
   ['', 'int n = 1; void *to = &&out; goto *to; n = 2; out:;', 'n == 1'],
+  [
+    'enum { ONE = 1, TWO };',
+    'int n = 0; switch (n) { case ONE: n = 5; break; case TWO: n = 6; break; }',
+    'n == 0',
+  ],
   ['', 'long n = 0;', '_Generic(n, long: 1, default: 0)'],
 ])('%s %s %s', async (declarations, statements, condition) => {
   const verdictOn = async (tested: string) => {

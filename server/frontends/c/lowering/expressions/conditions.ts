@@ -42,7 +42,7 @@ interface Fork {
   whenFalse: number;
 }
 
-/** A test is a word that is 0 if it fails, unless it had to branch to run only some of its parts. */
+/** A word that is 0 if the test fails, unless it had to branch to run only some of its parts. */
 type Test = Expression | Fork;
 
 function forkOn({ builder }: Context, test: Test, site: Site): Fork {

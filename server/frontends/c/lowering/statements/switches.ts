@@ -55,7 +55,7 @@ function valuesUnderMask(subject: Expression): number[] | undefined {
 }
 
 /** Whether there is a case for each constant of an enumeration, or for each value under a mask. */
-function coversAll(
+function hasEveryCase(
   { scope }: Context,
   subject: Expression,
   cases: Switch['cases'],
@@ -92,8 +92,8 @@ export function lowerSwitch(context: Context, node: SwitchNode): void {
     builder.resume(rest);
   }
   // Code after a switch whose cases all return is its default, so it stays reachable.
-  const needsNoDefault =
-    labels.hasBreak && coversAll(context, subject.value, cases, labels.firstName);
-  const otherwise = labels.otherwise ?? (needsNoDefault ? cases[cases.length - 1].target : after);
-  builder.end({ op: 'switch', value: subject.value, cases, otherwise, site }, after);
+  const lacksDefault = labels.otherwise === undefined && labels.hasBreak;
+  const coversAll = lacksDefault && hasEveryCase(context, subject.value, cases, labels.firstName);
+  const otherwise = labels.otherwise ?? after;
+  builder.end({ op: 'switch', value: subject.value, cases, otherwise, coversAll, site }, after);
 }

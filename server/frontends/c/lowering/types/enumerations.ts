@@ -16,7 +16,7 @@ import { constantOf } from '../expressions/expressions';
 import { integerValue } from '../values/operand';
 import { hasAttribute } from './types';
 
-/** A switch is not taken to cover an enumeration, or the values of a mask, with more than this many. */
+/** A switch is not taken to cover an enumeration, or a mask, with more values than this. */
 export const MAX_CASES_COUNTED = 64;
 
 const SIGNED_TYPES = [SIGNED_CHAR, SHORT, INT, LONG_LONG];

@@ -19,7 +19,7 @@ function isTaken(scope: Scope, tag: string): boolean {
   return declared?.kind === 'structure' && declared.tag === tag;
 }
 
-/** The graph tells structures apart by name, so a new one gets a name that no other in scope has. */
+/** The graph tells structures apart by name, so a new one gets a name that is not in use. */
 function newStructure(
   scope: Scope,
   keyword: StructureType['keyword'],
@@ -105,7 +105,7 @@ export function firstName({ items }: DeclarationNode): string | undefined {
   return items[0]?.declarator.name?.text;
 }
 
-/** Without a name, only a bit-field and a structure that is defined there with no tag are members. */
+/** With no name, it must be a bit-field or a structure that is defined there with no tag. */
 function isMember({ specifiers: { type } }: DeclarationNode, item: DeclaredItem): boolean {
   if (!isEmpty(item.declarator) || item.width) return true;
   return type?.kind === 'structure' && type.tag === undefined && type.body !== undefined;
