@@ -7,11 +7,12 @@ import {
   rangeAt,
   type CodeRange as Range,
 } from '../../../../runtime/formats/code-range';
-import { ESP } from '../../../../runtime/x86/registers';
+import { EBP, ESP } from '../../../../runtime/x86/registers';
 import type { Term } from '../../../../runtime/x86/terms';
 import type { Node, Trace } from '../../../../runtime/x86/tracing/trace';
 import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { Body } from '../../../graph/graph';
+import { isSameStack } from '../lowering/stack-layout';
 import type { TracedModule } from '../module/traced-module';
 import { findDataUses } from './address-flow';
 import { addressAt, type DataAddress } from './provenance';
@@ -47,20 +48,25 @@ function byStart(first: Range, second: Range): number {
 }
 
 /** Whether an address could go, or a write could land, where the graph does not show it. */
-function mayHideAddresses({ nodes, stackLost }: Trace): boolean {
+function mayHideAddresses({ nodes }: Trace): boolean {
   const isCutShort = nodes.some(({ flow }) => flow.kind === 'stop' && flow.reason);
   const mayGoDown = nodes.some(({ before }) => before.direction !== 'up');
-  return stackLost || isCutShort || mayGoDown || nodes.some(switchesStack);
+  return isCutShort || mayGoDown || nodes.some(losesStack);
 }
 
-/** It loads ESP with something that may be an address of data. To align it is no switch. */
-function switchesStack({ operation, before }: Node): boolean {
-  const comesFromStack = (term: Term): boolean => {
-    if (stackOffsetOf(before.evaluate(term)) !== undefined) return true;
-    return term.kind === 'binary' && comesFromStack(term.left);
+/** A loop pushes, or ESP is loaded with what may be an address of data. To align it loses nothing. */
+function losesStack({ operation, before, next }: Node): boolean {
+  const depth = before.depth ?? 0;
+  if (next.every((after) => isSameStack(depth, after.before.depth ?? 0))) return false;
+  const comesFromFrame = (term: Term): boolean =>
+    term.kind === 'binary' ? comesFromFrame(term.left) : term === ESP || term === EBP;
+  const isStep = (term: Term): boolean => {
+    const offset = stackOffsetOf(before.evaluate(term));
+    return offset !== undefined && isSameStack(depth, offset);
   };
-  return operation.steps.some(
-    (step) => step.op === 'set' && step.target === ESP && !comesFromStack(step.value),
+  return !operation.steps.some(
+    (step) =>
+      step.op === 'set' && step.target === ESP && comesFromFrame(step.value) && !isStep(step.value),
   );
 }
 

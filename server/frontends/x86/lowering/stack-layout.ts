@@ -12,6 +12,10 @@ const FIRST_ARGUMENT = 4;
 /** Offsets further apart are in different stacks: where ESP is aligned or loaded, one begins. */
 const LARGEST_FRAME = 2 ** 19;
 
+export function isSameStack(first: number, second: number): boolean {
+  return Math.abs(first - second) < LARGEST_FRAME;
+}
+
 /** One slot of the graph. */
 interface Stack {
   lowest: number;
@@ -118,7 +122,7 @@ function stacksOf({ nodes }: Trace): Stack[] {
   const stacks: Stack[] = [];
   for (const depth of [...depths].sort((first, second) => second - first)) {
     const last = stacks.at(-1);
-    if (last && last.lowest - depth < LARGEST_FRAME) last.lowest = depth;
+    if (last && isSameStack(last.lowest, depth)) last.lowest = depth;
     else stacks.push({ lowest: depth, memoryStart: Infinity });
   }
   return stacks;

@@ -68,6 +68,8 @@ describe('of four words of data, with no sizes known,', () => {
       'lea eax, [1f]; mov [next], eax; call [next]; mov [edx], eax; ret\n1: lea edx, [words]',
       [2, 3, 4],
     ],
+    ['lie beside an aligned frame', 'enter 0, 0; and esp, -8; push eax; leave', [1, 2, 3, 4]],
+    ['may be the stack', 'mov edx, esp; lea esp, [words + 8]; push eax; mov esp, edx', []],
     ['may be written by code that is not followed', 'push ebx; in eax, 0x80; jmp eax', []],
   ])('the right ones are constant when they %s', async (_name, code, constant) => {
     const data = '.data\nwords: .long 1, 2, 3, 4\nnext: .long 0';
