@@ -9,7 +9,7 @@ import { CALLEE_SAVED, type RegisterRule, type UnwindRule } from '../formats/dwa
 export type { Frame };
 
 export interface UnwindOptions {
-  /** EIP is a return address and ESP is just above its slot, because the driver is inside an OS routine. */
+  /** The driver is inside an OS routine: EIP is a return address, and ESP just above its slot. */
   afterCall?: boolean;
   /** The most real frames to give. Inlined calls come on top of that. */
   maxFrames?: number;
@@ -20,6 +20,8 @@ const MAX_SCANNED_BYTES = 0x10000;
 
 /** A real frame, before its CFA is known. */
 type Activation = Pick<Frame, 'pc' | 'instruction' | 'registers' | 'savedAt' | 'guessed'>;
+
+type RuleInMemory = RegisterRule & { kind: 'saved' | 'expression' };
 
 /** With no caller, the frame is the entry point's own. */
 interface Step {
@@ -34,13 +36,9 @@ function callBefore(
 ): { start: number; callee?: number } | undefined {
   const module = moduleAt(target, address - 1);
   const call = module?.symbols.callBefore(address - module.codeBase);
-  return (
-    module &&
-    call && {
-      start: module.codeBase + call.start,
-      callee: call.target === undefined ? undefined : module.codeBase + call.target,
-    }
-  );
+  if (!module || !call) return undefined;
+  const callee = call.target === undefined ? undefined : module.codeBase + call.target;
+  return { start: module.codeBase + call.start, callee };
 }
 
 class Unwinder {
@@ -50,15 +48,20 @@ class Unwinder {
   ) {}
 
   step(frame: Activation): Step | undefined {
+    return this.followRules(frame) ?? this.scan(frame);
+  }
+
+  private followRules(frame: Activation): Step | undefined {
     const module = moduleAt(this.target, frame.instruction);
     // Outside every module, a call has most likely just arrived.
-    for (const rule of module
+    const rules = module
       ? rulesAt(module.symbols, frame.instruction - module.codeBase)
-      : [ENTRY_RULE]) {
+      : [ENTRY_RULE];
+    for (const rule of rules) {
       const step = this.follow(frame, rule);
       if (step) return step;
     }
-    return this.scan(frame);
+    return undefined;
   }
 
   private evaluate(
@@ -81,10 +84,8 @@ class Unwinder {
   private cfaOf(frame: Activation, { cfa }: UnwindRule): number | undefined {
     if (cfa instanceof Uint8Array) return this.evaluate(frame, cfa);
     const address = this.relative(frame, cfa.register, cfa.loadedFrom ?? 0);
-    const base =
-      address === undefined || cfa.loadedFrom === undefined
-        ? address
-        : readLong(this.target, address);
+    if (address === undefined) return undefined;
+    const base = cfa.loadedFrom === undefined ? address : readLong(this.target, address);
     return base === undefined ? undefined : base + cfa.offset;
   }
 
@@ -116,6 +117,12 @@ class Unwinder {
     };
   }
 
+  private slotOf(frame: Activation, cfa: number, rule: RuleInMemory): number | undefined {
+    if (rule.kind === 'expression') return this.evaluate(frame, rule.expression, cfa);
+    if (rule.register === undefined) return cfa + rule.offset;
+    return this.relative(frame, rule.register, rule.offset);
+  }
+
   private restore(
     frame: Activation,
     caller: Activation,
@@ -124,57 +131,46 @@ class Unwinder {
   ): void {
     if (rule?.kind === 'unknown') return;
     const name = GENERAL_REGISTERS[register];
-    const cfa = caller.registers.esp!;
-    let slot: number | undefined;
-    if (rule?.kind === 'saved' || rule?.kind === 'expression') {
-      if (rule.kind === 'expression') slot = this.evaluate(frame, rule.expression, cfa);
-      else
-        slot =
-          rule.register === undefined
-            ? cfa + rule.offset
-            : this.relative(frame, rule.register, rule.offset);
-      if (slot === undefined) return;
-    }
-    // A slot under ESP has been popped, and an interrupt may have overwritten it since.
     const from = rule?.kind === 'register' ? GENERAL_REGISTERS[rule.register] : name;
-    const isSaved = slot !== undefined && slot >= frame.registers.esp!;
-    const [value, home] = isSaved
-      ? [readLong(this.target, slot!), slot]
-      : [frame.registers[from], frame.savedAt[from]];
+    let value = frame.registers[from];
+    let home = frame.savedAt[from];
+    if (rule && rule.kind !== 'register') {
+      const slot = this.slotOf(frame, caller.registers.esp!, rule);
+      if (slot === undefined) return;
+      // A slot under ESP has been popped, and an interrupt may have overwritten it since.
+      if (slot >= frame.registers.esp!) {
+        value = readLong(this.target, slot);
+        home = slot;
+      }
+    }
     if (value === undefined || (from !== name && home === undefined)) return;
     caller.registers[name] = value;
     if (home !== undefined) caller.savedAt[name] = home;
   }
 
+  private entryOfFunctionAt(address: number): number | undefined {
+    const module = moduleAt(this.target, address);
+    const symbol = module?.symbols.functionAt(address - module.codeBase);
+    return module && symbol && module.codeBase + symbol.entry;
+  }
+
   /** The last resort: the nearest word that follows a CALL which could have led here. */
   private scan(frame: Activation): Step | undefined {
     const top = frame.registers.esp!;
-    const module = moduleAt(this.target, frame.instruction);
-    const entry =
-      module &&
-      module.codeBase +
-        (module.symbols.functionAt(frame.instruction - module.codeBase)?.entry ?? NaN);
-    let doubtful: Step | undefined;
-    for (
-      let slot = this.stackEnd - ((this.stackEnd - top) & ~3);
-      slot < Math.min(this.stackEnd, top + MAX_SCANNED_BYTES);
-      slot += 4
-    ) {
+    const entry = this.entryOfFunctionAt(frame.instruction);
+    const firstSlot = this.stackEnd - ((this.stackEnd - top) & ~3);
+    const end = Math.min(this.stackEnd, top + MAX_SCANNED_BYTES);
+    let secondBest: Step | undefined;
+    for (let slot = firstSlot; slot < end; slot += 4) {
       const caller = this.callerAt(frame, slot, true);
       if (!caller) continue;
+      const step = { cfa: slot + 4, caller };
       const { callee } = callBefore(this.target, caller.pc)!;
-      if (callee === undefined || callee === entry) return { cfa: slot + 4, caller };
+      if (callee === undefined || callee === entry) return step;
       // A tail call or a smashed return address may lie between, but only if the frame leads on.
-      doubtful ??= this.leadsOn(caller) ? { cfa: slot + 4, caller } : undefined;
+      if (!secondBest && this.followRules(caller)) secondBest = step;
     }
-    return doubtful;
-  }
-
-  private leadsOn(frame: Activation): boolean {
-    const module = moduleAt(this.target, frame.instruction)!;
-    return [...rulesAt(module.symbols, frame.instruction - module.codeBase)].some((rule) =>
-      this.follow(frame, rule),
-    );
+    return secondBest;
   }
 }
 
@@ -203,7 +199,10 @@ function framesOf(
     .reverse();
 }
 
-/** The frames of one call of an entry point, innermost first. `stackEnd` is the address of the OS's return address. */
+/**
+ * The frames of one call of an entry point, innermost first. `stackEnd` is the address of the OS's
+ * return address.
+ */
 export function unwind(
   target: Target,
   registers: RegisterValues,
@@ -211,8 +210,8 @@ export function unwind(
   options: UnwindOptions = {},
 ): Frame[] {
   const unwinder = new Unwinder(target, stackEnd);
-  const instruction =
-    (options.afterCall ? callBefore(target, registers.eip)?.start : undefined) ?? registers.eip;
+  const call = options.afterCall ? callBefore(target, registers.eip) : undefined;
+  const instruction = call?.start ?? registers.eip;
   let activation: Activation | undefined = {
     pc: registers.eip,
     instruction,
@@ -221,11 +220,8 @@ export function unwind(
     guessed: false,
   };
   const frames: Frame[] = [];
-  for (
-    let count = Math.max(1, options.maxFrames ?? DEFAULT_MAX_FRAMES);
-    activation && count > 0;
-    count--
-  ) {
+  const maxFrames = Math.max(1, options.maxFrames ?? DEFAULT_MAX_FRAMES);
+  for (let count = 0; activation && count < maxFrames; count++) {
     const step: Step | undefined =
       activation.registers.esp! <= stackEnd ? unwinder.step(activation) : undefined;
     frames.push(...framesOf(target, activation, step?.cfa));

@@ -183,7 +183,7 @@ export function loadDecoder(): void {
 
 let infoFactory: Iced.InstructionInfoFactory | undefined;
 
-/** What the library's tables say that an instruction may change. It serves where we know no more. */
+/** What the library's tables say that an instruction may change. */
 export function writesOf({ bytes, address, addressSize }: Instruction): Writes {
   const { InstructionInfoFactory, MemorySizeExt, OpAccess, OpKind } = iced();
   const isWrite = (access: Iced.OpAccess): boolean =>

@@ -86,7 +86,7 @@ export function extraRegister(index: number): Register {
   return parts[0];
 }
 
-/** The low bytes of a 32-bit register, or its second byte. It is the whole if it has no such part. */
+/** The low bytes of a 32-bit register, or its second byte. Gives the whole if there is none. */
 export function partOf(whole: Register, size: Size, isSecondByte = false): Register {
   const position = isSecondByte ? whole.position + 1 : whole.position;
   const candidates = EXTRA_PARTS.get(whole.position) ?? REGISTERS;

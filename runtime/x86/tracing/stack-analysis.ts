@@ -37,8 +37,8 @@ export class StackAnalysis {
   }
 
   /**
-   * Follows the paths from `offset` to their returns, nearest first. This needs no idea of where the
-   * function began, so it copes with shared tails and with jumps between functions.
+   * Follows the paths from `offset` to their returns, nearest first. This needs no idea of where
+   * the function began, so it copes with shared tails and with jumps between functions.
    */
   rulesToReturn(offset: number): UnwindRule[] {
     const rules = new Map<string, UnwindRule>();
@@ -63,8 +63,8 @@ export class StackAnalysis {
   }
 
   /**
-   * How far ESP has moved at `offset`, in a run of code from `start` to `end` over which the compiler
-   * says that it stands still. The compiler does not see what inline assembly pushes.
+   * How far ESP has moved at `offset`, in a run of code from `start` to `end` over which the
+   * compiler says that it stands still. The compiler does not see what inline assembly pushes.
    */
   unstatedStackChange(start: number, end: number, offset: number): number {
     const frame = this.framesFrom(start, (at) => at > start && at < end).get(offset);

@@ -45,8 +45,8 @@ export class AssemblyStack {
   }
 
   /**
-   * Ends a statement that has moved ESP by `depth`. The values move rather than the offsets, so that
-   * the next statement finds them whichever way control takes to it.
+   * Ends a statement that has moved ESP by `depth`. The values move rather than the offsets, so
+   * that the next statement finds them whichever way control takes to it.
    */
   finishStatement(depth: number | undefined): void {
     if (depth === undefined) return this.forget();
