@@ -9,9 +9,8 @@ import type { FunctionNote } from './summaries/summary';
 
 /** Each round follows pointers one store further. */
 const MOST_ROUNDS = 12;
-/** From this round on, memory must grow slowly. */
-const FEWEST_ROUNDS = 4;
-const MOST_LATE_POINTERS = 200;
+/** In machine code, where no types keep them apart, guessed pointers can breed without end. */
+const MOST_NEW_GUESSES = 100;
 const MOST_NAMED = 5;
 
 /** The pointers that an analysis ended with. */
@@ -59,8 +58,7 @@ export class Rounds {
     for (let round = 1; ; round++) {
       const exploration = await this.explore(pointsTo);
       let found = memory.pointsToWith(exploration.flows);
-      // Pointers into lists can breed without end in machine code, where no types keep them apart.
-      const isBreeding = round >= FEWEST_ROUNDS && found.size > pointsTo.size + MOST_LATE_POINTERS;
+      const isBreeding = round > 1 && found.guesses > pointsTo.guesses + MOST_NEW_GUESSES;
       const isLast = round === MOST_ROUNDS || isBreeding || budget.isUsedUp;
       if (isLast || found.signature === pointsTo.signature) hasSettledOnce = true;
       if (hasSettledOnce) {

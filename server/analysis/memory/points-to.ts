@@ -70,6 +70,8 @@ export class PointsTo {
   /** Equal for two that give the same answers. */
   readonly signature: string;
   readonly size: number;
+  /** How many of them are guesses. */
+  readonly guesses: number;
   /** The pointers to functions. */
   readonly code: readonly Pointer[];
   private readonly byStep = new Map<Location['step'], Pointer[]>();
@@ -97,6 +99,7 @@ export class PointsTo {
       addTo(this.byStep, cell.step, pointer);
     }
     this.size = keys.length;
+    this.guesses = [...this.byStep.values()].flat().filter(({ isGuess }) => isGuess).length;
     this.signature = keys.sort().join();
   }
 
