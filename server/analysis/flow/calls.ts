@@ -124,12 +124,12 @@ export class Calls {
     const { run, environment } = this;
     const offer = new CallOffer(run, state, actuals);
     const choice = environment.choose(callee, offer);
-    const [plain] = choice.consulted;
+    const [first] = choice.consulted;
     const isAwaited = run.endsLoop && state.flag !== 'disabled';
-    if (!isAwaited || !plain || plain.effect.sensitive || !isPredicate(plain)) return choice;
+    if (!isAwaited || !first || first.effect.sensitive || !isPredicate(first)) return choice;
     // A loop waits for the answer, so an interrupt is expected to change what it comes from.
-    const { shared, throughInputs } = plain.effect.reads;
-    const read = throughInputs.flatMap((place) => placesInCaller(offer.plain, place));
+    const { shared, throughInputs } = first.effect.reads;
+    const read = throughInputs.flatMap((place) => placesInCaller(offer.first, place));
     forgetPlaces(
       run,
       state,

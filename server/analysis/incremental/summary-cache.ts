@@ -113,7 +113,7 @@ export class SummaryCache implements Environment, Summarizer {
   ): Choice<Crossing> {
     const enclosing = this.active.get(graph.symbol);
     if (enclosing) return { crossing: offer.recursive(enclosing), consulted: [] };
-    if (this.active.size >= DEEPEST_CALLS) return { crossing: offer.plain, consulted: [] };
+    if (this.active.size >= DEEPEST_CALLS) return { crossing: offer.plain(), consulted: [] };
     return chooseContext(this, graph, offer);
   }
 

@@ -1,4 +1,4 @@
-// Chooses the context in which a call is summarized. A plain run shows what the callee reads, and
+// Chooses the context in which a call is summarized. The first run shows what the callee reads, and
 // so what else is worth telling it.
 import type { FunctionGraph } from '../../graph/graph';
 import type { Choice } from '../flow/environment';
@@ -28,8 +28,12 @@ export function chooseContext<Crossing extends Crossable>(
     if (known || !summarizer.budget.allows(graph, context)) return known;
     return summarizer.compute(graph, context);
   };
-  let crossing = offer.plain;
+  let crossing = offer.first;
   let summary = summaryIfAllowed(crossing);
+  if (!summary && crossing.context.kind !== 'plain') {
+    crossing = offer.plain();
+    summary = summaryIfAllowed(crossing);
+  }
   if (!summary) {
     crossing = offer.vague();
     summary =

@@ -6,20 +6,29 @@ import { mayOverlap, sharedPlacesOf } from '../flow/forgetting';
 import type { Run } from '../flow/run';
 import type { State } from '../flow/state';
 import { isProtected, type Cell } from '../memory/cells';
-import type { Place } from '../memory/place';
 import { holdsAddress } from '../values/extents';
 import type { Location } from '../values/location';
-import { ANY_NUMBER, type NumberSet } from '../values/number-set';
+import { ANY_NUMBER, numberSet, sameNumbers, type NumberSet } from '../values/number-set';
 import { inputTerm, isUniversal } from '../values/terms';
-import { keyOfValue, symbolic, UNKNOWN_VALUE, type Symbolic, type Value } from '../values/value';
+import {
+  choicesOf,
+  keyOfValue,
+  symbolic,
+  UNKNOWN_VALUE,
+  type Symbolic,
+  type Value,
+} from '../values/value';
 import { contextOf, CrossingBuilder, withPointersTo, type Crossing, type Detail } from './crossing';
 import { placesInCaller } from './returning';
-import type { Context, Offer, Summary } from './summary';
+import type { Context, ContextKind, Offer, Summary } from './summary';
 
 const LARGEST_PREDICATE = 24;
-const MOST_CELLS_PASSED = 128;
+const MOST_CELLS_PASSED = 32;
 /** Numbers this small are more often modes than counts. */
 const LARGEST_MODE = 8;
+const NO_DETAIL: Detail = { keepsAddress: false, numbers: ANY_NUMBER, targets: undefined };
+/** These say no more of a value than how wide it is. */
+const WIDTHS = [ANY_NUMBER, numberSet({ zeros: ~0xff }), numberSet({ zeros: ~0xffff })];
 
 export function isSmall(body: Body): boolean {
   return controlFlowOf(body).size <= LARGEST_PREDICATE;
@@ -30,14 +39,19 @@ export function isPredicate({ body, effect }: Summary): boolean {
   return isSmall(body) && effect.exits[0]?.value !== undefined;
 }
 
-/** Ranges differ from caller to caller, and seldom matter. */
+/** Ranges differ from caller to caller. They are only worth a run where a verdict may hang on one. */
+function decidesOnRanges(summary: Summary): boolean {
+  const { sensitive, exits } = summary.effect;
+  return sensitive || isPredicate(summary) || exits.some(({ eoi }) => eoi);
+}
+
 function withoutRange({ numbers }: Symbolic): NumberSet {
   return numbers.choices ? numbers : ANY_NUMBER;
 }
 
 export class CallOffer implements Offer<Crossing> {
-  readonly plain: Crossing;
-  private readonly offered = new Set<Cell>();
+  readonly first: Crossing;
+  private offered: ReadonlySet<Cell> | undefined;
 
   /** `actuals` must be refined. */
   constructor(
@@ -45,56 +59,53 @@ export class CallOffer implements Offer<Crossing> {
     private readonly state: State,
     private readonly actuals: readonly Value[],
   ) {
-    const detailOf = (value: Symbolic): Detail => {
+    const saysWhere = actuals.some((actual, index) => this.saysWhere(actual, index));
+    this.first = saysWhere ? this.withAddresses() : this.plain();
+  }
+
+  plain(): Crossing {
+    return this.cross('plain', (value) => {
       const targets = this.targetsOfCode(value);
       const keepsAddress = targets !== undefined && isUniversal(value.term);
       return { keepsAddress, numbers: withoutRange(value), targets };
-    };
-    const builder = new CrossingBuilder(run, state, detailOf, 'plain');
-    builder.addArguments(actuals);
-    this.plain = builder.finish();
+    });
   }
 
   /** A constant that is dropped is marked, so that no finding rests on a branch on it. */
   vague(): Crossing {
-    const { flag, arguments: passed } = this.plain.context;
-    const blurred = passed.map((value, index): Value => {
+    const plain = this.plain();
+    const blurred = plain.context.arguments.map((value, index): Value => {
       if (value.kind === 'flags') return value;
-      const isFixed =
-        value.kind === 'number' || (value.kind === 'symbolic' && value.numbers.choices);
-      return isFixed ? symbolic(inputTerm(index), { unresolved: true }) : UNKNOWN_VALUE;
+      return choicesOf(value) ? symbolic(inputTerm(index), { unresolved: true }) : UNKNOWN_VALUE;
     });
-    return { ...this.plain, context: contextOf('plain', flag, blurred) };
+    return { ...plain, context: contextOf('plain', this.state.flag, blurred) };
   }
 
   fuller(summary: Summary, crossing: Crossing): Crossing | undefined {
-    const { sensitive, isCostly, storesCode, exits, reads, writes } = summary.effect;
-    const decidesOnRanges = sensitive || isPredicate(summary) || exits.some(({ eoi }) => eoi);
-    const runsCode = storesCode || namesIn(summary.body).runsCode;
-    if (isCostly && !decidesOnRanges && !runsCode) return undefined;
-    const cells = this.cellsFor(summary, crossing, decidesOnRanges);
+    const { isCostly, storesCode } = summary.effect;
+    const withRanges = decidesOnRanges(summary);
+    const handlesCode = storesCode || namesIn(summary.body).runsCode;
+    if (isCostly && !withRanges && !handlesCode) return undefined;
+    const cells = this.cellsFor(summary, crossing, withRanges);
+    const { offered } = this;
     // A run that knows more mostly reads less, which is no reason for another.
-    const hasAll = cells.every((cell) => this.offered.has(cell));
-    if (hasAll && crossing !== this.plain) return undefined;
-    for (const cell of cells) this.offered.add(cell);
-    const dereferenced = new Set<Value | undefined>();
-    for (const { base } of [...reads.throughInputs, ...writes.throughInputs])
-      if (base.kind === 'input') dereferenced.add(crossing.inputs[base.index]);
-    const detailOf = (value: Symbolic): Detail => {
-      const isMessage =
-        this.isLikelyText(value) && this.isOnlyHandedOn(value, dereferenced, summary);
-      // A callee that stores a function must know where, to make a table of what it is given.
-      const needsAll = storesCode || (isUniversal(value.term) && !isMessage);
-      return {
-        keepsAddress: !isMessage,
-        numbers: decidesOnRanges ? value.numbers : withoutRange(value),
-        targets: needsAll ? this.targetsOf(value) : this.targetsOfCode(value),
-      };
+    if (offered && cells.every((cell) => offered.has(cell))) return undefined;
+    const keepsAddress = (value: Symbolic): boolean => !this.isMessage(value, summary, crossing);
+    const saysMoreOf = (value: Value): boolean => {
+      if (value.kind !== 'symbolic') return false;
+      const hasRange = withRanges && value.numbers !== withoutRange(value) && !holdsAddress(value);
+      return hasRange || storesCode || (this.isLikelyText(value) && keepsAddress(value));
     };
-    const builder = new CrossingBuilder(this.run, this.state, detailOf, 'fuller');
-    builder.addArguments(this.actuals);
-    builder.addCells([...this.offered]);
-    const fuller = builder.finish();
+    if (cells.length === 0 && !this.actuals.some(saysMoreOf)) return undefined;
+
+    this.offered = new Set([...(offered ?? []), ...cells]);
+    const detailOf = (value: Symbolic): Detail => ({
+      keepsAddress: keepsAddress(value),
+      numbers: withRanges ? value.numbers : withoutRange(value),
+      // A callee that stores a function must know where, to make a table of what it is given.
+      targets: storesCode ? this.targetsOf(value) : this.targetsWith(value, keepsAddress(value)),
+    });
+    const fuller = this.cross('fuller', detailOf, [...this.offered]);
     return fuller.context.key === crossing.context.key ? undefined : fuller;
   }
 
@@ -103,48 +114,69 @@ export class CallOffer implements Offer<Crossing> {
     const isFew = (value: Value): boolean => {
       if (value.kind === 'number') return Math.abs(value.value) <= LARGEST_MODE;
       if (value.kind !== 'symbolic') return value.kind === 'flags';
-      return value.targets?.every((target) => this.run.memory.symbols.isFunction(target)) ?? false;
+      return value.targets?.every(this.run.memory.symbols.isFunction) ?? false;
     };
-    const { flag, arguments: passed } = this.plain.context;
-    const kept = passed.map((value, index) => {
+    const plain = this.plain();
+    const kept = plain.context.arguments.map((value, index) => {
       const before = enclosing.arguments[index] ?? UNKNOWN_VALUE;
       return isFew(value) || keyOfValue(value) === keyOfValue(before) ? value : UNKNOWN_VALUE;
     });
-    const builder = new CrossingBuilder(this.run, this.state, () => NO_DETAIL, 'plain');
+    const modes = this.state.cells.filter(({ value }) => value.kind !== 'symbolic' && isFew(value));
+    const { cells } = this.cross('plain', () => NO_DETAIL, modes).context;
+    return { ...plain, context: contextOf('plain', this.state.flag, kept, cells) };
+  }
+
+  private cross(
+    kind: ContextKind,
+    detailOf: (value: Symbolic) => Detail,
+    cells?: Cell[],
+  ): Crossing {
+    const builder = new CrossingBuilder(this.run, this.state, detailOf, kind);
     builder.addArguments(this.actuals);
-    builder.addCells(
-      this.state.cells.filter(({ value }) => value.kind !== 'symbolic' && isFew(value)),
-    );
-    const { cells } = builder.finish().context;
-    return { ...this.plain, context: contextOf('plain', flag, kept, cells) };
+    if (cells) builder.addCells(cells);
+    return builder.finish();
+  }
+
+  /** Whether an argument points into a known object, or beside an earlier argument. */
+  private saysWhere(value: Value, index: number): boolean {
+    if (value.kind !== 'symbolic') return false;
+    if (holdsAddress(value)) return !this.isLikelyText(value);
+    const isBeside = (other: Value): boolean =>
+      other.kind === 'symbolic' && other.term === value.term;
+    return this.actuals.findIndex(isBeside) < index;
+  }
+
+  private withAddresses(): Crossing {
+    return this.cross('fuller', (value) => {
+      const keepsAddress = !this.isLikelyText(value) || this.leadsToCode(value);
+      const targets = this.targetsWith(value, keepsAddress);
+      return { keepsAddress, numbers: withoutRange(value), targets };
+    });
   }
 
   /** The cells that the callee may read, and that are worth telling it. */
   private cellsFor({ effect }: Summary, crossing: Crossing, withRanges: boolean): Cell[] {
-    const { run, state } = this;
-    const { cells } = state;
-    if (cells.length === 0) return [];
+    const { run } = this;
+    const { cells } = this.state;
+    const telling = cells.filter((cell) => this.isTelling(cell, withRanges));
+    if (telling.length === 0) return telling;
     const { shared, throughInputs } = effect.reads;
-    const read: Place[] = throughInputs.flatMap((place) => placesInCaller(crossing, place));
+    const read = throughInputs.flatMap((place) => placesInCaller(crossing, place));
     const isRead = (cell: Cell): boolean =>
       sharedPlacesOf(run, cell).some((place) => run.memory.places.touches(shared, place)) ||
       cell.places.some((own) => read.some((other) => mayOverlap(run, own, other)));
-    const wanted = cells.filter((cell) => this.isTelling(cell, withRanges) && isRead(cell));
+    const wanted = telling.filter(isRead);
     const recent = wanted.filter(
       (cell, index) => index >= wanted.length - MOST_CELLS_PASSED || isProtected(cell, cells),
     );
-    return withPointersTo(recent, cells);
+    return recent.length === 0 ? recent : withPointersTo(recent, cells);
   }
 
   private isTelling(cell: Cell, withRanges: boolean): boolean {
     const value = this.state.constraints.refine(cell.value);
     if (value.kind !== 'symbolic') return value.kind !== 'unknown';
-    if (holdsAddress(value) || this.leadsToCode(value)) return true;
-    const { numbers } = value;
-    if (numbers.choices) return true;
-    const isAnyOfItsWidth =
-      cell.bytes < 4 ? isWholeRange(numbers, cell.bytes) : numbers === ANY_NUMBER;
-    return withRanges && !isAnyOfItsWidth;
+    if (value.numbers.choices || holdsAddress(value) || this.leadsToCode(value)) return true;
+    return withRanges && !WIDTHS.some((width) => sameNumbers(width, value.numbers));
   }
 
   private targetsOf(value: Symbolic): readonly Location[] | undefined {
@@ -158,30 +190,28 @@ export class CallOffer implements Offer<Crossing> {
     return targets?.length ? targets : undefined;
   }
 
+  /** A variable's targets come with its address, at no cost in contexts. */
+  private targetsWith(value: Symbolic, keepsAddress: boolean): readonly Location[] | undefined {
+    return keepsAddress && isUniversal(value.term) ? value.targets : this.targetsOfCode(value);
+  }
+
   private leadsToCode(value: Symbolic): boolean {
     return this.targetsOfCode(value) !== undefined;
   }
 
-  /** Each message would be a context of its own. In an image, nothing tells one from a variable. */
+  /** In an image, nothing tells a string from a variable. */
   private isLikelyText({ term, targets }: Symbolic): boolean {
     if (term.kind !== 'global') return false;
     return term.text !== undefined || (targets?.some(this.run.memory.symbols.isInImage) ?? false);
   }
 
-  private isOnlyHandedOn(
-    value: Symbolic,
-    dereferenced: ReadonlySet<Value | undefined>,
-    { body }: Summary,
-  ): boolean {
-    const isArgument = this.actuals.includes(value);
-    return isArgument && !dereferenced.has(value) && !isSmall(body) && !this.leadsToCode(value);
+  /** A string that the callee only hands on. Each would otherwise be a context of its own. */
+  private isMessage(value: Symbolic, { body, effect }: Summary, { inputs }: Crossing): boolean {
+    if (!this.isLikelyText(value) || !this.actuals.includes(value)) return false;
+    const accessed = [...effect.reads.throughInputs, ...effect.writes.throughInputs];
+    const isAccessed = accessed.some(
+      ({ base }) => base.kind === 'input' && inputs[base.index] === value,
+    );
+    return !isAccessed && !isSmall(body) && !this.leadsToCode(value);
   }
-}
-
-const NO_DETAIL: Detail = { keepsAddress: false, numbers: ANY_NUMBER, targets: undefined };
-
-function isWholeRange({ low, high, excluded, zeros, ones }: NumberSet, bytes: number): boolean {
-  const largest = 2 ** (8 * bytes) - 1;
-  const hasAllBits = ((zeros | ones) & largest) === 0;
-  return low === 0 && high === largest && excluded.length === 0 && hasAllBits;
 }

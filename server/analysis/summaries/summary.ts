@@ -38,8 +38,10 @@ export interface Context {
 
 /** The contexts that a caller can give. A crossing is one, with what the caller needs to go back. */
 export interface Offer<Crossing extends { context: Context }> {
+  /** What is tried first: the plain one, but with the objects that the arguments point into. */
+  first: Crossing;
   /** Constants and pointers to code alone, so that many callers share it. */
-  plain: Crossing;
+  plain(): Crossing;
   /** The same without its constants, for a function that has had too many contexts. */
   vague(): Crossing;
   /** All that the caller knows and that could matter to this run. Undefined if it has all that. */
