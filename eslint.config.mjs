@@ -54,5 +54,10 @@ export default tseslint.config(
   // Tests hold long tables of cases.
   { files: ['test/**'], rules: { 'max-lines': ['error', { max: 700 }] } },
   ...layerRules,
+  // The wiring returns the parts that it makes, whose types it would only repeat.
+  {
+    files: ['runtime/kernel/kernel.ts', 'runtime/kernel/wiring/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': 'off' },
+  },
   { files: ['**/*.js', '**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
 );

@@ -154,13 +154,21 @@ export interface CpuView {
   registers: RegisterValues;
 }
 
+export interface KnownEntryPoint {
+  entry: EntryKind;
+  module: PlacedModule;
+  address: number;
+  /** For an ISR. */
+  irq?: number;
+}
+
 /** Looks at a stopped machine and never changes it. What it returns is valid until the machine next moves. */
 export interface MachineView extends Target {
   cpus(): CpuView[];
   /** Processes that are on no CPU. */
   sleeping(): ActivationView[];
   /** Every entry point that the OS knows now. */
-  entryPoints(): { entry: EntryKind; module: PlacedModule; address: number; irq?: number }[];
+  entryPoints(): KnownEntryPoint[];
   interruptControllers(): RegisterView[];
   adapters(): RegisterView[];
   requestQueues(): RegisterView[];

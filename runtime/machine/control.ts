@@ -1,6 +1,6 @@
-import { STACK_COUNT } from '../kernel/address-map';
-import type { Activation } from '../kernel/execution/activation';
-import { Outbox } from '../kernel/outbox';
+import { STACK_COUNT } from '../kernel/core/address-map';
+import type { Activation } from '../kernel/core/activation';
+import { Outbox } from '../kernel/core/outbox';
 import { Arena } from '../state/arena';
 import { defineRecord, type Instance } from '../state/record';
 import { InputError } from '../support/input-error';

@@ -1,5 +1,5 @@
 import type { MachineConfig } from '../devices/contract';
-import { Kernel } from '../kernel/kernel';
+import { createKernel } from '../kernel/kernel';
 import { InputError, type Problem } from '../support/input-error';
 import { loadDecoder } from '../x86/decoder';
 import { Control } from './control';
@@ -18,21 +18,25 @@ async function runCpu({ index, config, memory, control: buffer }: CpuTask): Prom
   if (index > 0) go.wait(0);
   const { CpuRunner } = await import('./cpu-runner');
   loadDecoder();
-  const kernel = new Kernel(memory, config, control.outbox);
+  const kernel = createKernel(memory, config, control.outbox);
   const runner = new CpuRunner(kernel, index, control);
 
   for (let seen = 0; ; seen = (seen + 1) | 0) {
     go.wait(seen);
-    if (!kernel.lockstep) {
+    if (!kernel.turns.isLockstep) {
       if (runner.runBesideOthers()) control.done.raise();
       continue;
     }
     const next = runner.takeTurn();
-    (next === undefined ? control.done : control.go[next]).raise();
+    if (next === undefined) control.done.raise();
+    else control.go[next].raise();
   }
 }
 
-/** What each piscina worker runs until its pool is destroyed. It returns only the problems of unusable input, which an Error would lose on the way. */
+/**
+ * What each piscina worker runs until its pool is destroyed. It returns only the problems of
+ * unusable input, which an Error would lose on the way.
+ */
 export default function runCpuTask(task: CpuTask): Promise<readonly Problem[] | string> {
   return runCpu(task).catch((error: unknown) => {
     if (!(error instanceof InputError)) throw error;

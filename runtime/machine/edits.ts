@@ -1,51 +1,68 @@
-import { INTERRUPT_FLAG, REGISTER_NAMES, type RegisterName } from '../cpu/contract';
-import type { Activation } from '../kernel/execution/activation';
+import {
+  INTERRUPT_FLAG,
+  REGISTER_NAMES,
+  SEGMENT_REGISTERS,
+  type RegisterName,
+  type RegisterValues,
+} from '../cpu/contract';
+import type { Activation } from '../kernel/core/activation';
 import type { Kernel } from '../kernel/kernel';
-import type { View } from './view';
 
 /** The arithmetic flags, the direction flag and the interrupt flag. */
 const WRITABLE_FLAGS = 0xed5;
+const EIP = REGISTER_NAMES.indexOf('eip');
+const ESP = REGISTER_NAMES.indexOf('esp');
+const EFLAGS = REGISTER_NAMES.indexOf('eflags');
 
-export function canWriteMemory(kernel: Kernel, address: number, length: number): boolean {
-  return (
-    kernel.isInServerMemory(address, length) &&
-    kernel.memory.firstDenied(address, length, false) < 0
-  );
+export function canWriteMemory(
+  { serverMemory, memory }: Kernel,
+  address: number,
+  length: number,
+): boolean {
+  return serverMemory.contains(address, length) && memory.firstDenied(address, length, false) < 0;
 }
 
-export function writeMemory(kernel: Kernel, address: number, bytes: Uint8Array): void {
-  kernel.memory.bytes.set(bytes, address);
-  if (kernel.modules.overlapsCode(address, bytes.length)) kernel.codeChanged();
+export function writeMemory({ memory, modules }: Kernel, address: number, bytes: Uint8Array): void {
+  memory.bytes.set(bytes, address);
+  modules.noteWrite(address, bytes.length);
 }
 
-/** Inside an OS routine the view shows the registers as at the call, and the value is meant likewise. */
+/** Inside an OS routine the registers are `shown` as at the call, and the value is meant likewise. */
 export function writeRegister(
   kernel: Kernel,
-  view: View,
   activation: Activation,
+  shown: RegisterValues,
   name: RegisterName,
   value: number,
 ): void {
   const words = kernel.activations.registersOf(activation);
-  const shown = view.registersOf(activation);
-  const index = REGISTER_NAMES.indexOf(name);
-  const before = words[index];
-  if (name === 'esp') words[index] += value - shown.esp;
-  else if (name === 'eflags') words[index] = (before & ~WRITABLE_FLAGS) | (value & WRITABLE_FLAGS);
-  else words[index] = name.length === 2 ? value & 0xffff : value;
-  if (name === 'eip') {
-    words[REGISTER_NAMES.indexOf('esp')] = shown.esp;
-    Object.assign(activation, { phase: 'fresh', halted: false });
+  if (name === 'esp') {
+    words[ESP] += value - shown.esp;
+  } else if (name === 'eip') {
+    words[EIP] = value;
+    words[ESP] = shown.esp;
+    activation.phase = 'fresh';
+    activation.halted = false;
+  } else if (name === 'eflags') {
+    const changed = (words[EFLAGS] ^ value) & WRITABLE_FLAGS;
+    words[EFLAGS] ^= changed;
+    if (changed & INTERRUPT_FLAG) noteInterruptFlag(kernel, activation, shown.eip);
+  } else {
+    const isSegment = SEGMENT_REGISTERS.some((segment) => segment === name);
+    words[REGISTER_NAMES.indexOf(name)] = isSegment ? value & 0xffff : value;
   }
-  const cpu = kernel.cpus[activation.cpu];
-  if (
-    name !== 'eflags' ||
-    !((before ^ value) & INTERRUPT_FLAG) ||
-    cpu.state.activation !== activation.slot
-  )
-    return;
-  const acting = kernel.cpu;
-  kernel.cpu = cpu;
-  kernel.interrupts.flagChanged(activation, shown.eip);
-  kernel.cpu = acting;
+}
+
+/** The rules follow the flag only of an activation that is running. */
+function noteInterruptFlag(
+  { cpus, interruptFlag }: Kernel,
+  activation: Activation,
+  address: number,
+): void {
+  const cpu = cpus.all[activation.cpu];
+  if (cpu.state.activation !== activation.slot) return;
+  const selected = cpus.current;
+  cpus.select(cpu);
+  interruptFlag.changed(activation, address, cpus.nextPosition);
+  cpus.select(selected);
 }

@@ -15,7 +15,7 @@ export interface Engine {
 /** One piscina worker for each CPU. */
 export async function startWorkers(kernel: Kernel, control: Control): Promise<Engine> {
   const { Piscina } = await import('piscina');
-  const { config, memory } = kernel;
+  const { config, memory, turns } = kernel;
   const pool = new Piscina<CpuTask, string | readonly Problem[]>({
     filename: assetPath('cpu-task.js'),
     minThreads: config.cpus,
@@ -46,8 +46,8 @@ export async function startWorkers(kernel: Kernel, control: Control): Promise<En
       const seen = control.done.count;
       if (failure) throw failure;
       Object.assign(control.slice, { activeWorkers: config.cpus, waitingWorkers: 0 });
-      for (const go of kernel.lockstep ? [control.go[kernel.turns.state.cpu]] : control.go)
-        go.raise();
+      if (turns.isLockstep) control.go[turns.holder].raise();
+      else for (const go of control.go) go.raise();
       await control.done.waitAsync(seen);
       if (failure) throw failure;
     },
@@ -61,8 +61,10 @@ export async function startInline(kernel: Kernel, control: Control): Promise<Eng
   const runners: InstanceType<typeof CpuRunner>[] = [];
   return {
     async runSlice() {
-      for (let next: number | undefined = kernel.turns.state.cpu; next !== undefined;) {
-        next = (runners[next] ??= new CpuRunner(kernel, next, control)).takeTurn();
+      let next: number | undefined = kernel.turns.holder;
+      while (next !== undefined) {
+        runners[next] ??= new CpuRunner(kernel, next, control);
+        next = runners[next].takeTurn();
       }
       await setImmediate();
     },

@@ -1,29 +1,24 @@
 import { RESUME_FLAG, type Exit, type InstructionRunner } from '../cpu/contract';
-import { GATEWAY_NAMES } from '../kernel/address-map';
-import type { Cpu } from '../kernel/cpu';
-import type { Activation } from '../kernel/execution/activation';
-import type { StepHooks } from '../kernel/execution/stepper';
+import type { Activation } from '../kernel/core/activation';
+import type { Cpu } from '../kernel/core/cpu';
+import { GATEWAY_NAMES } from '../kernel/core/gateways';
+import type { StepHooks } from '../kernel/execution/hooks';
 import type { Kernel } from '../kernel/kernel';
 import { ENTRY_KINDS, ENTRY_POINTS } from '../spec/entry-points';
-import { CPU_HELD_LIMIT } from '../spec/timing';
 import type { AccessRange, Goal } from './contract';
 import type { Control, Slice } from './control';
+import { Idleness } from './idleness';
 
-/** How long after the console's last progress a driver that never pauses keeps the machine from being idle. */
-const BACKGROUND_TIME = 2 * CPU_HELD_LIMIT;
-
-function overlapping(
-  ranges: AccessRange[] | undefined,
+function touches(
+  ranges: AccessRange[] = [],
   address: number,
   length: number,
   writes: boolean,
-): AccessRange | undefined {
-  return ranges?.find(
-    (range) =>
-      (writes ? range.writes : range.reads) &&
-      address < range.end &&
-      range.start < address + length,
-  );
+): boolean {
+  return ranges.some((range) => {
+    const isWatched = writes ? range.writes : range.reads;
+    return isWatched && address < range.end && range.start < address + length;
+  });
 }
 
 /** Ends the slice when one CPU meets the goal. It only looks, so a run is the same with any goal. */
@@ -31,6 +26,7 @@ export class GoalWatcher implements StepHooks {
   private goal: Goal = {};
   private goalVersion = 0;
   private readonly slice: Slice;
+  private readonly idleness: Idleness;
   /** The activation that is being stepped, once it has been seen alive. */
   private stepped: Activation | undefined;
 
@@ -41,6 +37,7 @@ export class GoalWatcher implements StepHooks {
     private readonly control: Control,
   ) {
     this.slice = control.slice;
+    this.idleness = new Idleness(kernel, control.slice);
   }
 
   get stopping(): boolean {
@@ -49,117 +46,73 @@ export class GoalWatcher implements StepHooks {
 
   /** At the start of each turn. */
   refresh(): void {
-    const { kernel, slice } = this;
-    if (this.goalVersion !== slice.goalVersion) {
-      this.goalVersion = slice.goalVersion;
-      this.goal = this.control.readGoal();
-      const { addresses = [], step } = this.goal;
-      this.processor.setBreakpoints([
-        ...addresses,
-        ...(step?.targets ?? []).map(({ address }) => address),
-      ]);
-    }
-    const { step, watches } = this.goal;
-    this.stepped =
-      step && kernel.activations.table.find(({ serial }) => serial === step.activation);
-    kernel.noteAccess = watches?.length
-      ? (address, length, writes) => this.noteAccess(address, length, writes)
-      : undefined;
+    const { activations, signals } = this.kernel;
+    if (this.goalVersion !== this.slice.goalVersion) this.readGoal();
+    const { step, watches = [] } = this.goal;
+    this.stepped = step && activations.table.find(({ serial }) => serial === step.activation);
+    signals.observeAccesses(watches.length > 0 ? this.noteAccess : undefined);
   }
 
   /** The first reason wins. */
   end(ending: Slice['ending'], subject = 0, length = 0, writes = false): void {
-    if (!this.stopping)
-      Object.assign(this.slice, { ending, cpu: this.cpu.index, subject, length, writes });
+    if (this.stopping) return;
+    Object.assign(this.slice, { ending, cpu: this.cpu.index, subject, length, writes });
   }
 
   afterStep(): void {
-    const { kernel, goal } = this;
-    if (this.stepped && this.stepped.serial !== goal.step?.activation) this.end('returned');
-    if (kernel.debuggerCalled && goal.debuggerCalls) this.end('debugger-call');
-    if (kernel.needsHost) this.end('look');
-    kernel.needsHost = kernel.debuggerCalled = false;
+    const { goal, stepped } = this;
+    const { signals } = this.kernel;
+    if (stepped && stepped.serial !== goal.step?.activation) this.end('returned');
+    if (signals.needsDebugger && goal.debuggerCalls) this.end('debugger-call');
+    if (signals.needsHost) this.end('look');
+    signals.clearCalls();
   }
 
   instructionsAllowed(activation: Activation): number {
-    const { entries, step } = this.goal;
-    if (
-      entries &&
-      activation.steps === 0 &&
-      entries.includes(ENTRY_POINTS[activation.entry].name)
-    ) {
-      if (this.stopBefore(activation, 'entry', ENTRY_KINDS.indexOf(activation.entry))) return 0;
-    }
+    if (this.stopsAtEntry(activation)) return 0;
+    const { step, addresses } = this.goal;
     if (activation.serial !== step?.activation) return Infinity;
     this.stepped = activation;
     if (!step.within) return Infinity;
     const { eip } = this.cpu.registers;
     if (step.within.some(({ start, end }) => eip >= start && eip < end)) return 1;
-    return this.stopBefore(
-      activation,
-      this.goal.addresses?.includes(eip) ? 'breakpoint' : 'step',
-      eip,
-    )
-      ? 0
-      : 1;
+    const ending = addresses?.includes(eip) ? 'breakpoint' : 'step';
+    return this.stopBefore(activation, ending, eip) ? 0 : 1;
   }
 
   stopsAtBreakpoint(activation: Activation): boolean {
     const { addresses, step } = this.goal;
     const { eip, esp } = this.cpu.registers;
     if (addresses?.includes(eip)) return this.stopBefore(activation, 'breakpoint', eip);
-    const reached =
-      activation.serial === step?.activation &&
-      step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp);
-    return reached === true && this.stopBefore(activation, 'step');
+    if (activation.serial !== step?.activation) return false;
+    const { targets = [] } = step;
+    const hasArrived = targets.some((target) => target.address === eip && esp >= target.minimumEsp);
+    return hasArrived && this.stopBefore(activation, 'step');
   }
 
   stopsAtPort(activation: Activation, processor: InstructionRunner): boolean {
-    if (!this.goal.ports?.length) return false;
+    const { ports } = this.goal;
+    if (!ports?.length) return false;
     const { port, size, writes } = processor.pendingPort();
-    return (
-      overlapping(this.goal.ports, port, size, writes) !== undefined &&
-      this.stopBefore(activation, 'port', port, writes)
-    );
+    return touches(ports, port, size, writes) && this.stopBefore(activation, 'port', port, writes);
   }
 
   stopsAtRoutine(activation: Activation, gateway: number): boolean {
     const routines: readonly string[] | undefined = this.goal.routines;
-    return (
-      routines !== undefined &&
-      routines.includes(GATEWAY_NAMES[gateway]) &&
-      this.stopBefore(activation, 'routine', gateway)
-    );
+    if (!routines?.includes(GATEWAY_NAMES[gateway])) return false;
+    return this.stopBefore(activation, 'routine', gateway);
   }
 
   mayIdle(): boolean {
-    const { kernel } = this;
-    const next = kernel.turns.readyTime(this.cpu);
-    const isQuiet = (): boolean =>
-      kernel.hasNoTask && !kernel.cpus.some((cpu) => kernel.turns.isBusy(cpu));
-    return this.goOnIf(next !== Infinity && (next <= this.keptUntil() || !isQuiet()));
+    return this.goOnIf(this.idleness.mayIdle(this.cpu));
   }
 
   mayDispatch(): boolean {
-    const { kernel } = this;
-    const { now } = kernel;
-    if (
-      now <= kernel.console.state.lastProgress + BACKGROUND_TIME ||
-      !kernel.hasNoTask ||
-      now <= this.keptUntil()
-    )
-      return true;
-    // A CPU that is stuck must be given the time to count as hung.
-    return this.goOnIf(
-      kernel.cpus.some(
-        ({ state }) =>
-          state.activation !== 0 && !state.hung && now - state.lastDispatch > CPU_HELD_LIMIT,
-      ),
-    );
+    return this.goOnIf(this.idleness.mayDispatch(this.cpu));
   }
 
   run(processor: InstructionRunner, budget: number, leaveBreakpoint: boolean): Exit {
-    if (this.kernel.lockstep) return processor.run(budget, leaveBreakpoint);
+    if (this.kernel.turns.isLockstep) return processor.run(budget, leaveBreakpoint);
     this.control.lock.release();
     try {
       return processor.run(budget, leaveBreakpoint);
@@ -168,11 +121,19 @@ export class GoalWatcher implements StepHooks {
     }
   }
 
-  /** The time up to which the goal lets a machine with no task run. */
-  private keptUntil(): number {
-    const { kernel, slice } = this;
-    if (kernel.operator.isAsking && slice.keepTimeUntil !== Infinity) return -1;
-    return Math.max(slice.keepTimeUntil, kernel.console.state.lastProgress + slice.keepTimeFor);
+  private readGoal(): void {
+    this.goalVersion = this.slice.goalVersion;
+    this.goal = this.control.readGoal();
+    const { addresses = [], step } = this.goal;
+    const targets = step?.targets?.map(({ address }) => address) ?? [];
+    this.processor.setBreakpoints([...addresses, ...targets]);
+  }
+
+  private stopsAtEntry(activation: Activation): boolean {
+    const { entries } = this.goal;
+    if (!entries || activation.steps > 0) return false;
+    if (!entries.includes(ENTRY_POINTS[activation.entry].name)) return false;
+    return this.stopBefore(activation, 'entry', ENTRY_KINDS.indexOf(activation.entry));
   }
 
   private goOnIf(condition: boolean): boolean {
@@ -180,26 +141,24 @@ export class GoalWatcher implements StepHooks {
     return condition;
   }
 
+  /** Returns false if the run has stopped here already, or the instruction is half done. */
   private stopBefore(
     activation: Activation,
     ending: Slice['ending'],
     subject = 0,
     writes = false,
   ): boolean {
-    if (
-      this.control.isPassed(activation) ||
-      this.cpu.registers.eflags & RESUME_FLAG ||
-      activation.phase !== 'fresh'
-    )
-      return false;
+    const isBetweenRepeats = (this.cpu.registers.eflags & RESUME_FLAG) !== 0;
+    if (isBetweenRepeats || activation.phase !== 'fresh') return false;
+    if (this.control.isPassed(activation)) return false;
     if (this.stopping) return true;
     this.control.markPassed(activation);
     this.end(ending, subject, 0, writes);
     return true;
   }
 
-  private noteAccess(address: number, length: number, writes: boolean): void {
-    if (overlapping(this.goal.watches, address, length, writes))
+  private readonly noteAccess = (address: number, length: number, writes: boolean): void => {
+    if (touches(this.goal.watches, address, length, writes))
       this.end('watch', address, length, writes);
-  }
+  };
 }

@@ -1,6 +1,6 @@
-import { moduleAt, type PlacedModule } from '../debuginfo/target';
+import { moduleAt, type PlacedModule, type Target } from '../debuginfo/target';
 import type { Kernel } from '../kernel/kernel';
-import type { KernelMessage, RawFinding } from '../kernel/outbox';
+import type { KernelMessage, RawFinding } from '../kernel/core/outbox';
 import { ENTRY_POINTS } from '../spec/entry-points';
 import type { Finding, Place } from '../spec/finding';
 import { RULES } from '../spec/rules';
@@ -23,7 +23,17 @@ function placesIn(module: PlacedModule, offset: number): Place[] {
   return module.symbols.placesAt(offset).map((place) => ({ ...place, module: module.name }));
 }
 
-/** The console's lines and the findings, to the end of history. How many of them have happened is machine state. */
+/** The call that comes just before a return address. */
+function placesOfCall(target: Target, returnAddress: number): Place[] {
+  const module = moduleAt(target, returnAddress);
+  if (!module) return [];
+  return placesIn(module, module.symbols.instructionBefore(returnAddress - module.codeBase) ?? 0);
+}
+
+/**
+ * The console's lines and the findings, to the end of history. How many of them have happened is
+ * machine state.
+ */
 export class Journal {
   private readonly lines: string[] = [];
   private readonly entries: Entry[] = [];
@@ -37,21 +47,21 @@ export class Journal {
   /** The machine must be as the messages left it, since a finding's stack is read now. */
   record(messages: KernelMessage[]): void {
     for (const message of messages) {
+      if (message.type === 'finding') {
+        const index = message.finding.slot - 1;
+        this.entries[index] = this.place(message.finding);
+        this.onEvent({ type: 'finding', finding: this.finding(index) });
+        continue;
+      }
       if (message.type === 'console' && this.lines.length < MOST_CONSOLE_LINES)
         this.lines.push(message.line);
-      if (message.type === 'finding')
-        this.entries[message.finding.slot - 1] = this.place(message.finding);
-      this.onEvent(
-        message.type === 'finding'
-          ? { type: 'finding', finding: this.finding(message.finding.slot - 1) }
-          : message,
-      );
+      this.onEvent(message);
     }
   }
 
   discardFuture(): void {
     this.lines.length = Math.min(this.lines.length, this.kernel.screen.lineCount);
-    this.entries.length = this.kernel.findings.table.count;
+    this.entries.length = this.kernel.findings.count;
   }
 
   /** With its count and its span as they stand now. */
@@ -68,20 +78,17 @@ export class Journal {
   }
 
   get findings(): Finding[] {
-    return Array.from({ length: this.kernel.findings.table.count }, (_, index) =>
-      this.finding(index),
-    );
+    return Array.from({ length: this.kernel.findings.count }, (_, index) => this.finding(index));
   }
 
   report(): RunReport {
-    const { kernel } = this;
-    const { completed, failed, mismatched } = kernel.requests.totals;
+    const { requests, exerciser, screen, cpus } = this.kernel;
     return {
       findings: this.findings,
-      console: this.lines.slice(0, kernel.screen.lineCount),
-      requests: { completed, failed, mismatched },
-      instructions: kernel.state.instructions,
-      virtualMs: kernel.latestTime / MILLISECOND,
+      console: this.lines.slice(0, screen.lineCount),
+      requests: { ...requests.totals, mismatched: exerciser.mismatchedRequests },
+      instructions: cpus.instructions,
+      virtualMs: cpus.latestTime / MILLISECOND,
     };
   }
 
@@ -108,22 +115,15 @@ export class Journal {
 
   /** The calls that lead to the finding's function, outermost first. */
   private callsTo({ activation, callers = [] }: RawFinding): Place[] {
-    if (activation === undefined) {
-      return callers.toReversed().flatMap((address) => {
-        const module = moduleAt(this.view, address);
-        return module
-          ? placesIn(module, module.symbols.instructionBefore(address - module.codeBase) ?? 0)
-          : [];
-      });
-    }
+    if (activation === undefined)
+      return callers.toReversed().flatMap((address) => placesOfCall(this.view, address));
     const frames = this.view.activation(this.kernel.activations.table.at(activation)).frames();
-    const outer = frames
-      .slice(frames.findIndex(({ inlineDepth }) => inlineDepth === 0) + 1)
-      .reverse();
+    // The finding's own function comes first, after those that are inlined in it.
+    const own = frames.findIndex(({ inlineDepth }) => inlineDepth === 0);
+    const outer = frames.slice(own + 1).reverse();
     const places = outer.map(({ place, module }) => ({ ...place, module: module?.name }));
-    return places.length > 2 * PATH_END_LENGTH
-      ? [...places.slice(0, PATH_END_LENGTH), ...places.slice(-PATH_END_LENGTH)]
-      : places;
+    if (places.length <= 2 * PATH_END_LENGTH) return places;
+    return [...places.slice(0, PATH_END_LENGTH), ...places.slice(-PATH_END_LENGTH)];
   }
 
   private place(raw: RawFinding): Entry {
@@ -142,12 +142,9 @@ export class Journal {
       virtualMs: raw.time / MILLISECOND,
       cpu: raw.cpu,
     };
-    if (spanFrom !== undefined)
-      finding.span = { from: this.placesAt(spanFrom).at(-1) ?? {}, to: place, ms: 0 };
-    return {
-      finding,
-      position: this.kernel.state.position,
-      spanModule: spanFrom === undefined ? undefined : moduleAt(this.view, spanFrom),
-    };
+    const { position } = this.kernel.cpus;
+    if (spanFrom === undefined) return { finding, position };
+    finding.span = { from: this.placesAt(spanFrom).at(-1) ?? {}, to: place, ms: 0 };
+    return { finding, position, spanModule: moduleAt(this.view, spanFrom) };
   }
 }

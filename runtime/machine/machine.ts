@@ -1,9 +1,8 @@
 import type { RegisterName } from '../cpu/contract';
 import type { MachineConfig } from '../devices/contract';
-import { receiveModule } from '../kernel/console/commands/load';
-import { receiveScript } from '../kernel/console/commands/script';
-import { LINE_COUNT } from '../kernel/interrupts/interrupts';
-import { createSharedMemory, Kernel } from '../kernel/kernel';
+import { boot } from '../kernel/boot';
+import type { Kernel } from '../kernel/kernel';
+import { LINE_COUNT } from '../kernel/services/interrupts/lines';
 import { InputError } from '../support/input-error';
 import type { Goal, Machine, MachineOptions, RunReport, Stop, Tally } from './contract';
 import { Control, hostTime } from './control';
@@ -15,10 +14,13 @@ import { countersOf, stopFromHalt, stopFromSlice, stopFromState } from './stops'
 import { View } from './view';
 
 const SLICE_MS = { withHistory: 15, withoutHistory: 100 };
-/** A search backwards seeks ever further from one point, so a long replay leaves snapshots this far short of its end. */
+/**
+ * A search backwards seeks ever further from one point, so a long replay leaves snapshots this far
+ * short of its end.
+ */
 const SEEK_SNAPSHOT_DISTANCES = [300_000, 5_000];
 
-/** The host's side of a machine. It runs no guest code, and touches the kernel only between slices. */
+/** The host's side of a machine. It runs no guest code, and uses the kernel only between slices. */
 class HostedMachine implements Machine {
   readonly view: View;
   private readonly drives: Drives;
@@ -41,7 +43,7 @@ class HostedMachine implements Machine {
   }
 
   get position(): number {
-    return this.kernel.state.position;
+    return this.kernel.cpus.position;
   }
 
   get history(): Machine['history'] {
@@ -50,22 +52,20 @@ class HostedMachine implements Machine {
   }
 
   get tally(): Tally {
-    const { failedCommands, mistakenCommands, failedExercises } = this.kernel.state;
+    const { failures, exerciser, resources } = this.kernel;
     return {
-      failedCommands,
-      mistakenCommands,
-      failedExercises,
-      allocations: this.kernel.resources.faults.attempts,
+      failedCommands: failures.failedCommands,
+      mistakenCommands: failures.mistakenCommands,
+      failedExercises: exerciser.failedExercises,
+      allocations: resources.attempts,
     };
   }
 
   get failed(): boolean {
-    const { failedCommands, failedExercises, hangs } = this.kernel.state;
-    return (
-      failedCommands + failedExercises + hangs > 0 ||
-      this.kernel.abended ||
-      this.recorder.journal.findings.some(({ severity }) => severity === 'error')
-    );
+    const { watchdog, status } = this.kernel;
+    const { failedCommands, failedExercises } = this.tally;
+    if (failedCommands + failedExercises + watchdog.hangs > 0 || status.hasAbended) return true;
+    return this.recorder.journal.findings.some(({ severity }) => severity === 'error');
   }
 
   async run(goal: Goal = {}): Promise<Stop> {
@@ -92,7 +92,7 @@ class HostedMachine implements Machine {
   }
 
   runScript(name: string, lines: string[]): void {
-    this.whenStopped(() => this.kernel.console.runScript(name, lines, 1, 'last'));
+    this.whenStopped(() => this.kernel.console.runScript(name, lines));
   }
 
   writeMemory(address: number, bytes: Uint8Array): boolean {
@@ -105,13 +105,14 @@ class HostedMachine implements Machine {
     const activation = this.kernel.activations.table.find(({ serial }) => serial === id);
     if (!activation)
       throw new InputError('That call has ended, so its registers cannot be changed.');
-    this.input(() => writeRegister(this.kernel, this.view, activation, name, value));
+    const shown = this.view.registersOf(activation);
+    this.input(() => writeRegister(this.kernel, activation, shown, name, value));
   }
 
   raiseInterrupt(irq: number): void {
     if (!Number.isInteger(irq) || irq < 0 || irq >= LINE_COUNT)
       throw new InputError(`There is no interrupt line ${irq}. Choose one from 0 to 15.`);
-    this.whenStopped(() => this.kernel.interrupts.raise(irq));
+    this.whenStopped(() => this.kernel.systemIsr.raise(irq));
   }
 
   async seek(position: number): Promise<void> {
@@ -125,12 +126,11 @@ class HostedMachine implements Machine {
     for (const distance of [...SEEK_SNAPSHOT_DISTANCES, 0]) {
       const until = position - distance;
       if (until - this.position <= distance) continue;
-      // A pause is meant for the search that seeks, which looks for it between seeks.
-      while ((await this.run({ until })).reason === 'paused');
+      await this.replayTo(until);
       if (distance > 0) recorder.snapshot();
     }
     this.control.clearMarks();
-    this.lastCpu = this.kernel.turns.state.cpu;
+    this.lastCpu = this.kernel.turns.holder;
   }
 
   syncImages(): void {
@@ -155,115 +155,130 @@ class HostedMachine implements Machine {
   }
 
   private whyNoHistory(): string {
-    if (this.kernel.lockstep)
+    if (this.kernel.turns.isLockstep)
       return 'This run keeps no history. Set historyMB above 0 to go backwards.';
-    return 'Under the parallel schedule the CPUs race, so a run cannot be repeated. Use lockstep to go backwards.';
+    return (
+      'Under the parallel schedule the CPUs race, so a run cannot be repeated. ' +
+      'Use lockstep to go backwards.'
+    );
+  }
+
+  /** A pause is meant for the search that seeks, which looks for it between seeks. */
+  private async replayTo(until: number): Promise<void> {
+    let stop: Stop;
+    do stop = await this.run({ until });
+    while (stop.reason === 'paused');
   }
 
   private async runTo(goal: Goal): Promise<Stop> {
     const { kernel, control, recorder } = this;
-    const resumed = kernel.activations.table.get(kernel.cpus[this.lastCpu].state.activation);
+    const { cpus, activations, watchdog } = kernel;
+    const resumed = activations.table.get(cpus.all[this.lastCpu].state.activation);
     if (resumed && !goal.inclusive) control.markPassed(resumed);
     control.writeGoal(goal);
     const keepTimeUntil = goal.keepTime
-      ? Math.max(kernel.latestTime + kernel.hangTime, goal.keepTimeUntil ?? 0)
+      ? Math.max(cpus.latestTime + watchdog.hangTime, goal.keepTimeUntil ?? 0)
       : -1;
 
     for (;;) {
       const before = countersOf(kernel);
-      const here = (reason: 'position' | 'paused'): Stop => ({
-        reason,
-        cpu: this.activeCpu(),
-        position: this.position,
-      });
-      const nextInput = recorder.history?.nextInputAfter(this.position);
-      const halt = stopFromHalt(kernel);
-      let stop: Stop | undefined;
-
-      if (this.waitingInputs.length > 0) this.applyWaitingInputs();
-      else if (halt && (goal.until === undefined || !recorder.isReplaying)) return halt;
-      else if (this.position >= (goal.until ?? Infinity)) return halt ?? here('position');
-      else if (this.pausing) return here('paused');
-      else if (this.mustChangePin(goal)) this.input(() => kernel.turns.pin(goal.onlyCpu));
-      else if (nextInput?.position === this.position + 1) recorder.restore(nextInput);
-      else if (kernel.console.state.waitingFor === 'file') await this.supplyFile();
-      else {
-        const replayEnd = recorder.isReplaying
-          ? (nextInput?.position ?? recorder.end + 1) - 1
-          : Infinity;
-        await this.runSlice(
-          goal,
-          Math.min(goal.until ?? Infinity, replayEnd),
-          recorder.isReplaying ? Infinity : keepTimeUntil,
-        );
-        stop = stopFromSlice(control.slice, this.position);
+      let sliceStop: Stop | undefined;
+      if (this.waitingInputs.length > 0) {
+        this.applyWaitingInputs();
+      } else {
+        const stopHere = this.stopHere(goal);
+        if (stopHere) return stopHere;
+        sliceStop = await this.advance(goal, keepTimeUntil);
       }
-      if (stop?.reason === 'idle' && this.waitingInputs.length > 0) continue;
-      stop =
-        stopFromState(kernel, recorder.journal, goal, before, stop?.cpu ?? this.activeCpu()) ??
-        stop;
+      // What was typed during the slice gives an idle machine more to do.
+      if (sliceStop?.reason === 'idle' && this.waitingInputs.length > 0) continue;
+      const cpu = sliceStop?.cpu ?? this.activeCpu();
+      const stop = stopFromState(kernel, recorder.journal, goal, before, cpu) ?? sliceStop;
       if (stop) return stop;
     }
+  }
+
+  /** The reason, if there is one, not to move at all. */
+  private stopHere({ until }: Goal): Stop | undefined {
+    const { position } = this;
+    const hasArrived = position >= (until ?? Infinity);
+    // History can go on after a halt, by inputs, and a seek must be able to reach them.
+    const isSeeking = until !== undefined && !hasArrived && this.recorder.isReplaying;
+    const halt = stopFromHalt(this.kernel);
+    if (halt && !isSeeking) return halt;
+    if (hasArrived) return { reason: 'position', cpu: this.activeCpu(), position };
+    if (this.pausing) return { reason: 'paused', cpu: this.activeCpu(), position };
+    return undefined;
+  }
+
+  /** Takes the input that is due, or else runs a slice, which may end in a stop. */
+  private async advance(goal: Goal, keepTimeUntil: number): Promise<Stop | undefined> {
+    const { kernel, recorder } = this;
+    const nextInput = recorder.history?.nextInputAfter(this.position);
+    if (this.mustChangePin(goal)) {
+      this.input(() => kernel.turns.pin(goal.onlyCpu));
+    } else if (nextInput?.position === this.position + 1) {
+      recorder.restore(nextInput);
+    } else if (kernel.console.needsFile) {
+      await this.supplyFile();
+    } else {
+      const { until = Infinity } = goal;
+      const replayEnd = nextInput ? nextInput.position - 1 : recorder.end;
+      if (recorder.isReplaying) return this.runSlice(goal, Math.min(until, replayEnd), Infinity);
+      return this.runSlice(goal, until, keepTimeUntil);
+    }
+    return undefined;
   }
 
   private async runSlice(
     { watches = [], keepTime }: Goal,
     until: number,
     keepTimeUntil: number,
-  ): Promise<void> {
-    const { kernel, recorder } = this;
+  ): Promise<Stop | undefined> {
+    const { recorder, control } = this;
+    const { memory, watchdog } = this.kernel;
     const started = hostTime();
-    Object.assign(this.control.slice, {
+    Object.assign(control.slice, {
       ending: 'running',
       until,
       keepTimeUntil,
-      keepTimeFor: keepTime ? kernel.hangTime : -Infinity,
+      keepTimeFor: keepTime ? watchdog.hangTime : -Infinity,
       hostDeadline: started + (recorder.history ? SLICE_MS.withHistory : SLICE_MS.withoutHistory),
     });
     // Watches lie in the protection bytes, and no snapshot may hold them.
     for (const { start, end, reads, writes } of watches)
-      kernel.memory.watch(start, end - start, reads, writes);
+      memory.watch(start, end - start, reads, writes);
     await this.engine.runSlice();
-    for (const { start, end } of watches) kernel.memory.unwatch(start, end - start);
+    for (const { start, end } of watches) memory.unwatch(start, end - start);
     recorder.collect(hostTime() - started);
+    return stopFromSlice(control.slice, this.position);
   }
 
   /** The CPU that is about to run driver code, if any is. */
   private activeCpu(): number {
-    const { cpus, turns, lockstep } = this.kernel;
-    return lockstep
-      ? turns.state.cpu
-      : (cpus.find(({ state }) => state.activation !== 0)?.index ?? 0);
+    const { cpus, turns } = this.kernel;
+    if (turns.isLockstep) return turns.holder;
+    return cpus.all.find(({ state }) => state.activation !== 0)?.index ?? 0;
   }
 
-  /** Holding CPUs still changes the run, so it is an input, unless the others have nothing to do anyway. */
+  /** Holding CPUs still changes the run, so it is an input, unless they have nothing to do. */
   private mustChangePin({ onlyCpu }: Goal): boolean {
     const { turns, cpus } = this.kernel;
     if (turns.pinnedCpu === onlyCpu) return false;
     if (onlyCpu === undefined) return !this.recorder.isReplaying;
-    return (
-      turns.pinnedCpu !== undefined ||
-      cpus.some((cpu) => cpu.index !== onlyCpu && (turns.isBusy(cpu) || this.isHome(cpu.index)))
-    );
+    if (turns.pinnedCpu !== undefined) return true;
+    const others = cpus.all.filter(({ index }) => index !== onlyCpu);
+    return others.some((cpu) => turns.isBusy(cpu) || this.mayGetWork(cpu.index));
   }
 
-  private isHome(cpu: number): boolean {
-    return (
-      this.kernel.config.affinity === 'any' ||
-      this.kernel.modules.table.find(({ home }) => home === cpu) !== undefined
-    );
+  private mayGetWork(cpu: number): boolean {
+    const { turns, modules } = this.kernel;
+    return !turns.keepsHomes || modules.table.some(({ home }) => home === cpu);
   }
 
   private async supplyFile(): Promise<void> {
-    const { kernel, drives } = this;
-    drives.offered = (await this.options.offered) ?? [];
-    this.input(() =>
-      kernel.console.runStep((job) =>
-        job.kind === 'LOAD'
-          ? receiveModule(kernel, job, drives)
-          : receiveScript(kernel, job, drives),
-      ),
-    );
+    this.drives.offer((await this.options.offered) ?? []);
+    this.input(() => this.kernel.console.supplyFile(this.drives));
   }
 
   private whenStopped(change: () => void): void {
@@ -276,16 +291,17 @@ class HostedMachine implements Machine {
     for (const change of this.waitingInputs.splice(0)) this.input(change);
   }
 
-  /** A step made from outside. Its result is kept as a snapshot, which is how a replay repeats it. */
+  /** A step made from outside. Its result is kept as a snapshot, by which a replay repeats it. */
   private input(change: () => void): void {
-    const { kernel, recorder } = this;
+    const { recorder } = this;
+    const { cpus, turns, signals } = this.kernel;
     recorder.discardFuture();
-    kernel.cpu = kernel.lockstep ? kernel.cpus[kernel.turns.state.cpu] : kernel.latestCpu;
-    kernel.noteAccess = undefined;
+    cpus.select(turns.isLockstep ? cpus.all[turns.holder] : cpus.latest);
+    signals.observeAccesses(undefined);
     change();
-    kernel.needsHost = false;
-    kernel.state.position++;
-    if (kernel.lockstep) kernel.turns.passIfOver();
+    signals.clearCalls();
+    cpus.countAct();
+    turns.passIfOver();
     recorder.snapshot(true);
     recorder.collect();
   }
@@ -296,11 +312,7 @@ export async function startMachine(
   options: MachineOptions = {},
 ): Promise<Machine> {
   const control = new Control(config.cpus);
-  const kernel = new Kernel(createSharedMemory(config), config, control.outbox);
-  kernel.boot(options.operator ?? false);
-  const engine = await (options.inline && kernel.lockstep ? startInline : startWorkers)(
-    kernel,
-    control,
-  );
-  return new HostedMachine(kernel, control, engine, options);
+  const kernel = boot(config, control.outbox, options.operator ?? false);
+  const startEngine = options.inline && kernel.turns.isLockstep ? startInline : startWorkers;
+  return new HostedMachine(kernel, control, await startEngine(kernel, control), options);
 }

@@ -1,4 +1,4 @@
-import { GATEWAY_NAMES } from '../kernel/address-map';
+import { GATEWAY_NAMES } from '../kernel/core/gateways';
 import type { Kernel } from '../kernel/kernel';
 import { ENTRY_KINDS } from '../spec/entry-points';
 import type { RoutineName } from '../spec/routines';
@@ -13,11 +13,11 @@ export interface Counters {
   hangs: number;
 }
 
-export function countersOf({ findings, state }: Kernel): Counters {
-  return { findings: findings.table.count, moduleChanges: state.moduleChanges, hangs: state.hangs };
+export function countersOf({ findings, modules, watchdog }: Kernel): Counters {
+  return { findings: findings.count, moduleChanges: modules.listChanges, hangs: watchdog.hangs };
 }
 
-/** A stop that comes from the machine's state, and so repeats on a replay with no record of its own. */
+/** A stop that comes from the machine's state, and so repeats on a replay with no record. */
 export function stopFromState(
   kernel: Kernel,
   journal: Journal,
@@ -26,23 +26,20 @@ export function stopFromState(
   cpu: number,
 ): Stop | undefined {
   const now = countersOf(kernel);
-  const { position } = kernel.state;
+  const { position } = kernel.cpus;
   if (goal.findings && now.findings > before.findings) {
     const finding = journal.finding(before.findings);
     return { reason: 'finding', finding, cpu: finding.cpu ?? cpu, position };
   }
   if (goal.modules && now.moduleChanges > before.moduleChanges)
     return { reason: 'modules', cpu, position };
-  return goal.stopIfHung && now.hangs > before.hangs
-    ? { reason: 'hung', cpu, position }
-    : undefined;
+  if (goal.stopIfHung && now.hangs > before.hangs) return { reason: 'hung', cpu, position };
+  return undefined;
 }
 
-export function stopFromHalt({ state }: Kernel): Stop | undefined {
-  const { status, position } = state;
-  if (status === 'abended')
-    return { reason: 'abend', text: state.abendText, cpu: state.abendCpu, position };
-  return status === 'down' ? { reason: 'down', cpu: 0, position } : undefined;
+export function stopFromHalt({ status, cpus: { position } }: Kernel): Stop | undefined {
+  if (status.hasAbended) return { reason: 'abend', ...status.lastAbend, position };
+  return status.isDown ? { reason: 'down', cpu: 0, position } : undefined;
 }
 
 export function stopFromSlice(

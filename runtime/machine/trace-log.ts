@@ -1,14 +1,15 @@
-import type { Kernel } from '../kernel/kernel';
-import { TraceField, TraceKind } from '../kernel/outbox';
-import { describeRequest } from '../kernel/storage/requests';
-import { ENTRY_KINDS, ENTRY_POINTS } from '../spec/entry-points';
+import { TraceField, TraceKind } from '../kernel/core/outbox';
+import type { TraceRecord } from '../kernel/core/trace';
+import { describeRequest } from '../kernel/disks/request';
+import { ENTRY_KINDS, ENTRY_NAMES, ENTRY_POINTS } from '../spec/entry-points';
 import type { Place } from '../spec/finding';
+import { capitalize } from '../support/format';
 import type { EntryStatistics, TraceEvent } from './contract';
 import type { Drives } from './drives';
 
-type TraceRecord = ArrayLike<number>;
+const ENTRY_SPANS = [TraceKind.FirstStretch, TraceKind.LaterStretch, TraceKind.InterruptsOff];
 
-/** The latest trace records, kept as numbers until someone asks, and statistics over all of them. */
+/** The latest trace records, kept as numbers until someone asks, and statistics over them all. */
 export class TraceLog {
   private records = new Float64Array(0);
   private length = 0;
@@ -34,7 +35,7 @@ export class TraceLog {
     this.length += records.length;
   }
 
-  /** Keeps the first `count` records that were ever made. The statistics then cover only those that are still held. */
+  /** Keeps the first `count` records ever made. The statistics then cover only those still held. */
   truncate(count: number): void {
     this.dropped = Math.min(this.dropped, count);
     this.length = Math.min(this.length, (count - this.dropped) * TraceField.Count);
@@ -69,24 +70,16 @@ export class TraceLog {
 
   private count(statistics: Map<number, EntryStatistics>, records: TraceRecord, at: number): void {
     const kind: TraceKind = records[at + TraceField.Kind];
-    if (kind === TraceKind.Interrupt || kind === TraceKind.Request) return;
-    const entry = ENTRY_KINDS[records[at + TraceField.Detail1]];
+    if (!ENTRY_SPANS.includes(kind)) return;
+    const entry = ENTRY_POINTS[ENTRY_KINDS[records[at + TraceField.Detail1]]].name;
     const file = records[at + TraceField.Detail2];
-    const key =
-      file * ENTRY_KINDS.length +
-      ENTRY_KINDS.indexOf(entry === 'SleepTimeOut' ? 'NoSleepTimeOut' : entry);
+    const key = file * ENTRY_NAMES.length + ENTRY_NAMES.indexOf(entry);
     let row = statistics.get(key);
-    if (!row)
-      statistics.set(
-        key,
-        (row = {
-          module: this.drives.file(file).name,
-          entry: ENTRY_POINTS[entry].name,
-          count: 0,
-          worstDuration: 0,
-          worstInterruptsOff: 0,
-        }),
-      );
+    if (!row) {
+      const module = this.drives.file(file).name;
+      row = { module, entry, count: 0, worstDuration: 0, worstInterruptsOff: 0 };
+      statistics.set(key, row);
+    }
     const duration = records[at + TraceField.Duration];
     if (kind === TraceKind.FirstStretch) row.count++;
     if (kind === TraceKind.InterruptsOff)
@@ -96,92 +89,43 @@ export class TraceLog {
 
   private decode(record: TraceRecord): TraceEvent {
     const kind: TraceKind = record[TraceField.Kind];
-    const [first, second, third] = [
-      record[TraceField.Detail1],
-      record[TraceField.Detail2],
-      record[TraceField.Detail3],
-    ];
+    const first = record[TraceField.Detail1];
+    const second = record[TraceField.Detail2];
+    const third = record[TraceField.Detail3];
     const span = {
       cpu: record[TraceField.Cpu],
       start: record[TraceField.Start],
       duration: record[TraceField.Duration],
       position: record[TraceField.Position],
     };
-    if (kind === TraceKind.Request) {
+    if (kind === TraceKind.Transfer || kind === TraceKind.Control) {
       const text = describeRequest({
-        isControl: first < 0,
-        function: first < 0 ? -1 - first : first,
-        subfunction: third,
+        isControl: kind === TraceKind.Control,
+        function: first,
+        subfunction: second,
         sector: second,
         count: third,
       });
-      return { kind: 'request', name: text[0].toUpperCase() + text.slice(1), ...span };
+      return { kind: 'request', name: capitalize(text), ...span };
     }
     const place = second === 0 ? undefined : this.placeOf(second, third);
     if (kind === TraceKind.Interrupt)
       return { kind: 'interrupt', name: `IRQ ${first}`, ...span, place };
-    const { name, level } = ENTRY_POINTS[ENTRY_KINDS[first]];
-    const isOff = kind === TraceKind.InterruptsOff;
-    return {
-      kind: isOff ? 'interrupts-off' : 'entry',
-      name: isOff ? 'Interrupts off' : name,
-      ...span,
-      entry: name,
-      level,
-      place,
-    };
+    const { name: entry, level } = ENTRY_POINTS[ENTRY_KINDS[first]];
+    if (kind === TraceKind.InterruptsOff)
+      return { kind: 'interrupts-off', name: 'Interrupts off', ...span, entry, level, place };
+    return { kind: 'entry', name: entry, ...span, entry, level, place };
   }
 
   private placeOf(file: number, offset: number): Place {
     const key = `${file}:${offset}`;
+    const known = this.places.get(key);
+    if (known) return known;
     const { name, image, symbols } = this.drives.file(file);
-    const place = this.places.get(key) ?? {
-      ...(offset >= 0 && offset < image.code.length && symbols.placesAt(offset).at(-1)),
-      module: name,
-    };
+    const isInCode = offset >= 0 && offset < image.code.length;
+    const source = isInCode ? symbols.placesAt(offset).at(-1) : undefined;
+    const place = { ...source, module: name };
     this.places.set(key, place);
     return place;
   }
-}
-
-/** The spans of the calls that are on a CPU, cut at the present. */
-export function openSpansOf(kernel: Kernel): TraceRecord[] {
-  return kernel.activations.table
-    .filter(({ waiting }) => waiting === 'no')
-    .flatMap((activation) => {
-      const { file, codeBase } = kernel.modules.table.at(activation.module);
-      const span = (
-        kind: TraceKind,
-        start: number,
-        position: number,
-        address: number,
-      ): TraceRecord => [
-        kind,
-        activation.cpu,
-        start,
-        kernel.cpus[activation.cpu].state.now - start,
-        position,
-        ENTRY_KINDS.indexOf(activation.entry),
-        file,
-        address - codeBase,
-      ];
-      const kind = activation.resumed ? TraceKind.LaterStretch : TraceKind.FirstStretch;
-      const stretch = span(
-        kind,
-        activation.stretchStart,
-        activation.stretchPosition,
-        activation.stretchAddress,
-      );
-      return activation.offSince < 0
-        ? [stretch]
-        : [
-            stretch,
-            span(
-              TraceKind.InterruptsOff,
-              activation.offSince,
-              activation.offPosition,
-              activation.offAddress,
-            ),
-          ];
-    });
 }

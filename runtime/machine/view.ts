@@ -1,15 +1,16 @@
 import { INTERRUPT_FLAG, Protection, REGISTER_NAMES, type RegisterValues } from '../cpu/contract';
+import type { GuestMemory } from '../cpu/guest-memory';
 import type { PlacedModule } from '../debuginfo/target';
 import { unwind } from '../debuginfo/unwinder';
 import type { RegisterView } from '../devices/contract';
-import { GATEWAY_NAMES, gatewayIndex } from '../kernel/address-map';
-import type { Activation } from '../kernel/execution/activation';
-import { bytesPoppedAt } from '../kernel/execution/traps';
+import { isIsr, isOnCpu, type Activation } from '../kernel/core/activation';
+import { gatewayAt } from '../kernel/core/gateways';
+import type { Module } from '../kernel/core/modules';
 import type { Kernel } from '../kernel/kernel';
-import type { Module } from '../kernel/modules/modules';
+import { bytesPoppedAt } from '../kernel/rules/traps';
 import { ENTRY_POINTS, type EntryKind } from '../spec/entry-points';
 import { isRoutineName } from '../spec/routines';
-import type { ActivationView, CpuView, MachineView } from './contract';
+import type { ActivationView, CpuView, KnownEntryPoint, MachineView } from './contract';
 import type { Drives } from './drives';
 import {
   describeInterrupts,
@@ -17,17 +18,22 @@ import {
   describeResources,
   describeTimers,
   describeWait,
+  pendingEvents,
 } from './state-tables';
 
+/** The segment overrides, and the address size. */
 const PREFIXES = [0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x67];
+const DIRECT_CALL = 0xe8;
+/** With 2 in the middle field of the next byte. */
+const INDIRECT_CALL = 0xff;
 
 /** How the jump, call or return at this address has moved ESP. */
-function stackChangeAt(kernel: Kernel, address: number): number {
-  const { bytes } = kernel.memory;
+function stackChangeAt(memory: GuestMemory, address: number): number {
+  const { bytes } = memory;
   let at = address;
   while (PREFIXES.includes(bytes[at])) at++;
-  const isCall = bytes[at] === 0xe8 || (bytes[at] === 0xff && (bytes[at + 1] & 0x38) === 0x10);
-  return isCall ? -4 : bytesPoppedAt(kernel, at);
+  const isIndirectCall = bytes[at] === INDIRECT_CALL && ((bytes[at + 1] >> 3) & 7) === 2;
+  return bytes[at] === DIRECT_CALL || isIndirectCall ? -4 : bytesPoppedAt(memory, at);
 }
 
 export class View implements MachineView {
@@ -48,123 +54,88 @@ export class View implements MachineView {
 
   read(address: number, length: number): Uint8Array | undefined {
     const { memory } = this.kernel;
-    return address >= 0 && memory.firstDenied(address, length, false) < 0
-      ? memory.bytes.slice(address, address + length)
-      : undefined;
+    if (address < 0 || memory.firstDenied(address, length, false) >= 0) return undefined;
+    return memory.bytes.slice(address, address + length);
   }
 
   routineAt(address: number): string | undefined {
-    return GATEWAY_NAMES[gatewayIndex(address)];
+    return gatewayAt(address);
   }
 
   cpus(): CpuView[] {
-    const { table } = this.kernel.activations;
-    return this.kernel.cpus.map(({ index, state, registers }) => {
-      const activations: ActivationView[] = [];
-      for (let row = table.get(state.activation); row; row = table.get(row.interrupted))
-        activations.push(this.activation(row));
+    return this.kernel.cpus.all.map((cpu) => {
+      const activations = this.kernel.activations.nestedOn(cpu).map((row) => this.activation(row));
       return {
-        index,
-        time: state.now,
+        index: cpu.index,
+        time: cpu.state.now,
         activations,
-        registers: activations[0]?.registers ?? registers.values(),
+        registers: activations[0]?.registers ?? cpu.registers.values(),
       };
     });
   }
 
   sleeping(): ActivationView[] {
     return this.kernel.activations.table
-      .filter(({ waiting }) => waiting !== 'no')
+      .filter((process) => !isOnCpu(process))
       .map((process) => this.activation(process));
   }
 
-  /** Once it has left the driver's code, it is shown as it was at the call, jump or return that took it out. */
+  /** Once it has left the driver's code, it is shown as at the instruction that took it out. */
   registersOf(activation: Activation): RegisterValues {
-    const { kernel } = this;
-    const words = kernel.activations.registersOf(activation);
-    const registers = Object.fromEntries(
-      REGISTER_NAMES.map((name, index) => [name, words[index]]),
-    ) as RegisterValues;
-    if (
-      activation.steps === 0 ||
-      activation.runningData ||
-      kernel.memory.protectionAt(registers.eip) === Protection.Code
-    )
-      return registers;
-    return {
-      ...registers,
-      eip: activation.lastInstruction,
-      esp: (registers.esp - stackChangeAt(kernel, activation.lastInstruction)) >>> 0,
-    };
+    const { activations, memory } = this.kernel;
+    const words = activations.registersOf(activation);
+    const entries = REGISTER_NAMES.map((name, index) => [name, words[index]]);
+    const registers = Object.fromEntries(entries) as RegisterValues;
+    if (activation.steps === 0 || activation.runningData) return registers;
+    if (memory.protectionAt(registers.eip) === Protection.Code) return registers;
+    const eip = activation.lastInstruction;
+    return { ...registers, eip, esp: (registers.esp - stackChangeAt(memory, eip)) >>> 0 };
   }
 
   activation(activation: Activation): ActivationView {
-    const { kernel } = this;
-    const { entry, offSince, stackEnd } = activation;
+    const { activations, modules } = this.kernel;
+    const { entry, stackEnd } = activation;
     const registers = this.registersOf(activation);
-    const isAsleep = activation.waiting !== 'no';
-    const interrupter = kernel.activations.table.find(
-      (row) => row.interrupted === activation.slot && row.waiting === 'no',
-    );
-    const now = interrupter?.stretchStart ?? kernel.cpus[activation.cpu].state.now;
-    const routine = this.routineAt(
-      kernel.activations.registersOf(activation)[REGISTER_NAMES.indexOf('eip')],
-    );
+    const gateway = gatewayAt(activations.registersOf(activation)[REGISTER_NAMES.indexOf('eip')]);
     return {
       id: activation.serial,
       entry,
       level: ENTRY_POINTS[entry].level,
-      module: this.place(kernel.modules.table.at(activation.module)),
-      irq: entry === 'ISR' ? activation.irq : undefined,
+      module: this.place(modules.at(activation.module)),
+      irq: isIsr(activation) ? activation.irq : undefined,
       interruptsEnabled: (registers.eflags & INTERRUPT_FLAG) !== 0,
-      interruptsOff:
-        isAsleep || offSince < 0
-          ? undefined
-          : { duration: now - offSince, address: activation.offAddress },
-      heldFor: isAsleep ? 0 : now - activation.heldSince,
-      routine: routine !== undefined && isRoutineName(routine) ? routine : undefined,
-      waitingFor: isAsleep ? describeWait(kernel, activation) : undefined,
+      ...this.timesOf(activation),
+      routine: gateway && isRoutineName(gateway) ? gateway : undefined,
       registers,
       frames: () => unwind(this, registers, stackEnd),
     };
   }
 
-  entryPoints(): ReturnType<MachineView['entryPoints']> {
-    const { modules, storage, interrupts, timers, resources, memory } = this.kernel;
-    const each = (
-      addresses: Partial<Record<EntryKind, number>>,
-      irq?: number,
-    ): ReturnType<MachineView['entryPoints']> =>
-      Object.entries(addresses).flatMap(([entry, address]) => {
-        const module = modules.holding(address);
-        return module
-          ? [{ entry: entry as EntryKind, module: this.place(module), address, irq }]
-          : [];
-      });
-    return [
-      ...modules.table
-        .all()
-        .flatMap(({ start, check, exit }) =>
-          each({ Initialize: start, Check: check, Unload: exit }),
-        ),
-      ...storage.cards.all().flatMap((card) =>
-        each({
-          ScanForDevices: card.scanForDevices,
-          DeleteDevice: card.deleteDevice,
-          IOCTLPoll: card.ioctlPoll,
-        }),
-      ),
-      ...storage.disks.all().flatMap(({ ioPoll }) => each({ IOPoll: ioPoll })),
-      ...interrupts.handlers.all().flatMap(({ routine, irq }) => each({ ISR: routine }, irq)),
-      ...timers.table
-        .filter(({ event }) => event < memory.size)
-        .flatMap((timer) => each({ [timer.kind]: timers.routineOf(timer) })),
-      ...resources.notifications
-        .all()
-        .flatMap(({ warn, report }) =>
-          [warn, report].flatMap((address) => each({ EventNotification: address })),
-        ),
-    ];
+  entryPoints(): KnownEntryPoint[] {
+    const { modules, storage, lines, notifications } = this.kernel;
+    const known: KnownEntryPoint[] = [];
+    const add = (entry: EntryKind, address: number, irq?: number): void => {
+      const module = modules.holding(address);
+      if (module) known.push({ entry, module: this.place(module), address, irq });
+    };
+    for (const { start, check, exit } of modules.table.all()) {
+      add('Initialize', start);
+      add('Check', check);
+      add('Unload', exit);
+    }
+    for (const card of storage.cards.all()) {
+      add('ScanForDevices', card.scanForDevices);
+      add('DeleteDevice', card.deleteDevice);
+      add('IOCTLPoll', card.ioctlPoll);
+    }
+    for (const { ioPoll } of storage.disks.all()) add('IOPoll', ioPoll);
+    for (const { routine, irq } of lines.handlers.all()) add('ISR', routine, irq);
+    for (const { timer, routine } of pendingEvents(this.kernel)) add(timer.kind, routine);
+    for (const { warn, report } of notifications.table.all()) {
+      add('EventNotification', warn);
+      add('EventNotification', report);
+    }
+    return known;
   }
 
   interruptControllers(): RegisterView[] {
@@ -189,6 +160,24 @@ export class View implements MachineView {
 
   resources(): RegisterView[] {
     return describeResources(this.kernel, this);
+  }
+
+  private timesOf(
+    activation: Activation,
+  ): Pick<ActivationView, 'heldFor' | 'interruptsOff' | 'waitingFor'> {
+    const { activations, cpus } = this.kernel;
+    if (!isOnCpu(activation))
+      return { heldFor: 0, waitingFor: describeWait(this.kernel, activation) };
+    // Its clocks stand still while an ISR runs over it.
+    const isr = activations.table.find(
+      (row) => row.interrupted === activation.slot && isOnCpu(row),
+    );
+    const now = isr?.stretchStart ?? cpus.all[activation.cpu].state.now;
+    const { heldSince, offSince, offAddress } = activation;
+    return {
+      heldFor: now - heldSince,
+      interruptsOff: offSince < 0 ? undefined : { duration: now - offSince, address: offAddress },
+    };
   }
 
   /** One object for each placing, so that callers can compare them across stops. */

@@ -1,6 +1,7 @@
 import { OPTION_NAMES } from './structures';
 
 export const SECTOR_SIZE = 512;
+export const SECTORS_PER_CACHE_BUFFER = 8;
 
 export const TAG_SIGNATURES = {
   DRIVER: 0x4b534444,

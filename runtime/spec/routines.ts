@@ -1,9 +1,13 @@
 import type { Routine } from './routine';
+import { ADDRESS_ROUTINES } from './routines/addresses';
 import { DISK_ROUTINES } from './routines/disks';
 import { HARDWARE_ROUTINES } from './routines/hardware';
 import { INTERRUPT_ROUTINES } from './routines/interrupts';
 import { MEMORY_ROUTINES } from './routines/memory';
 import { PROCESS_ROUTINES } from './routines/processes';
+import { PROCESSOR_ROUTINES } from './routines/processor';
+import { REQUEST_ROUTINES } from './routines/requests';
+import { SCREEN_ROUTINES } from './routines/screen';
 import { SYSTEM_ROUTINES } from './routines/system';
 import { TIMER_ROUTINES } from './routines/timers';
 
@@ -15,9 +19,13 @@ export const ROUTINES = {
   ...MEMORY_ROUTINES,
   ...HARDWARE_ROUTINES,
   ...DISK_ROUTINES,
+  ...REQUEST_ROUTINES,
   ...INTERRUPT_ROUTINES,
   ...TIMER_ROUTINES,
   ...PROCESS_ROUTINES,
+  ...PROCESSOR_ROUTINES,
+  ...SCREEN_ROUTINES,
+  ...ADDRESS_ROUTINES,
   ...SYSTEM_ROUTINES,
 } satisfies Record<string, Routine>;
 

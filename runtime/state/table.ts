@@ -47,10 +47,14 @@ export class Table<Shape extends Fields> {
     return this.header.highWater;
   }
 
-  /** A zeroed row, or undefined if the table is full. */
-  add(): Row<Shape> | undefined {
+  get isFull(): boolean {
+    return this.header.count === this.capacity;
+  }
+
+  /** A row that is zero but for the given fields, or undefined if the table is full. */
+  add(fields?: Partial<RecordOf<Shape>>): Row<Shape> | undefined {
     const { header } = this;
-    if (header.count === this.capacity) return undefined;
+    if (this.isFull) return undefined;
     const slot = header.firstFree || ++header.highWater;
     const row = this.view(slot);
     header.firstFree = row.nextFree;
@@ -59,6 +63,7 @@ export class Table<Shape extends Fields> {
     this.arena.u8.fill(0, offset, offset + this.type.size);
     row.slot = slot;
     row.serial = ++header.lastSerial;
+    if (fields) Object.assign(row, fields);
     return row as Row<Shape>;
   }
 
@@ -91,6 +96,20 @@ export class Table<Shape extends Fields> {
         oldest = row;
     }
     return oldest as Row<Shape> | undefined;
+  }
+
+  some(matches: (row: Row<Shape>) => boolean): boolean {
+    return this.find(matches) !== undefined;
+  }
+
+  /** The least `valueOf` any row, or Infinity if there is none. */
+  least(valueOf: (row: Row<Shape>) => number): number {
+    let least = Infinity;
+    for (let slot = this.header.highWater; slot > 0; slot--) {
+      const row = this.view(slot);
+      if (row.serial !== 0) least = Math.min(least, valueOf(row as Row<Shape>));
+    }
+    return least;
   }
 
   /** The matching rows in the order in which they were added. */

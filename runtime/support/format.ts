@@ -14,3 +14,7 @@ export function printable(text: string): string {
     (character) => `\\x${hex(character.charCodeAt(0), 2)}`,
   );
 }
+
+export function capitalize(text: string): string {
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { FreeList } from '../../runtime/kernel/memory/free-list';
+import { FreeList } from '../../runtime/kernel/core/memory/free-list';
 import { Arena } from '../../runtime/state/arena';
 
 const [START, SIZE] = [100, 1000];

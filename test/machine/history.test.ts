@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import type { Kernel } from '../../runtime/kernel/kernel';
+import { stateRangesOf } from '../../runtime/machine/recorder';
 import type { Goal, Machine, OfferedModule } from '../../runtime/machine/contract';
 import { buildExample } from '../support/examples';
 import { folderWith } from '../support/files';
@@ -13,7 +14,7 @@ import { buildSkeleton, startServer } from '../support/server';
 function fingerprint(machine: Machine) {
   const { kernel } = machine as unknown as { kernel: Kernel };
   const hash = createHash('md5');
-  for (const { start, end } of kernel.stateRanges())
+  for (const { start, end } of stateRangesOf(kernel))
     hash.update(kernel.arena.u8.subarray(start, end));
   return `${machine.position} ${hash.digest('hex')}`;
 }

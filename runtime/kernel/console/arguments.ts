@@ -1,23 +1,25 @@
-import * as numbers from '../../formats/numbers';
-import type { Kernel } from '../kernel';
-import type { Disk } from '../storage/storage';
-import { CommandError, UsageError } from './job';
+import { parseNumber } from '../../formats/numbers';
+import type { Disk, Storage } from '../disks/storage';
+import { CommandError, UsageError } from './errors';
 
-export function parseNumber(
-  text: string,
-  what: string,
-  largest: number,
-  radix: 10 | 16 = 10,
-  smallest = 0,
-): number {
-  const value = numbers.parseNumber(text, radix === 16 ? 'hexadecimal' : 'decimal') ?? NaN;
+/** The values that a number may have, and how it is written. */
+export interface NumberRange {
+  /** 0 unless given. */
+  smallest?: number;
+  largest: number;
+  hexadecimal?: boolean;
+}
+
+const SETTING_OR_WORD = /(\w+)\s*=\s*(?:"([^"]*)"|(\S*))|(\S+)/g;
+
+function requireNumber(text: string, what: string, range: NumberRange): number {
+  const { smallest = 0, largest, hexadecimal } = range;
+  const value = parseNumber(text, hexadecimal ? 'hexadecimal' : 'decimal') ?? NaN;
   if (value >= smallest && value <= largest) return value;
-  const range = `${smallest.toString(radix)} to ${largest.toString(radix)}`.replace(
-    /\b[0-9a-f]+\b/g,
-    (number) => number.toUpperCase(),
-  );
+  const kind = hexadecimal ? 'hexadecimal number' : 'number';
+  const show = (bound: number): string => bound.toString(hexadecimal ? 16 : 10).toUpperCase();
   throw new UsageError(
-    `The ${what} must be a ${radix === 16 ? 'hexadecimal ' : ''}number from ${range}, not "${text}".`,
+    `The ${what} must be a ${kind} from ${show(smallest)} to ${show(largest)}, not "${text}".`,
   );
 }
 
@@ -29,22 +31,24 @@ export function splitName(text: string): { name: string; rest: string } {
   return { name, rest };
 }
 
-/** A command's words and its `name=value` settings. Each is taken once, and `finish` refuses any that is left. */
+/**
+ * A command's words and its `name=value` settings. Each is taken once, and `finish` refuses any that
+ * is left.
+ */
 export class Arguments {
   private readonly words: string[] = [];
   private readonly settings = new Map<string, string>();
 
   constructor(text: string) {
-    for (const [, name, quoted, bare, word] of text.matchAll(
-      /(\w+)\s*=\s*(?:"([^"]*)"|(\S*))|(\S+)/g,
-    )) {
+    for (const [, name, quoted, bare, word] of text.matchAll(SETTING_OR_WORD)) {
       if (word === undefined) this.settings.set(name.toLowerCase(), quoted ?? bare);
       else this.words.push(word);
     }
   }
 
-  get hasWord(): boolean {
-    return this.words.length > 0;
+  /** Whether there is a next word, or a setting of that name. */
+  hasPositional(name: string): boolean {
+    return this.words.length > 0 || this.settings.has(name);
   }
 
   word(what: string): string {
@@ -68,43 +72,34 @@ export class Arguments {
   /** Whether the setting is given, as its one allowed value. */
   switchedTo(name: string, value: string): boolean {
     const given = this.setting(name);
-    if (given !== undefined && given.toLowerCase() !== value)
-      throw new UsageError(`The only value of ${name}= is ${value}.`);
-    return given !== undefined;
+    if (given === undefined) return false;
+    if (given.toLowerCase() === value) return true;
+    throw new UsageError(`The only value of ${name}= is ${value}.`);
   }
 
-  number(name: string, largest: number, radix: 10 | 16 = 10, smallest = 0): number | undefined {
+  number(name: string, range: NumberRange): number | undefined {
     const text = this.setting(name);
-    return text === undefined
-      ? undefined
-      : parseNumber(text, `value of ${name}=`, largest, radix, smallest);
+    return text === undefined ? undefined : requireNumber(text, `value of ${name}=`, range);
   }
 
-  /** The next word, or the setting of that name. */
-  positional(name: string, largest: number, radix: 10 | 16 = 10, smallest = 0): number {
-    return parseNumber(this.setting(name) ?? this.word(name), name, largest, radix, smallest);
+  /** The setting of that name, or else the next word. */
+  positional(name: string, range: NumberRange): number {
+    return requireNumber(this.setting(name) ?? this.word(name), name, range);
   }
 
-  disk(kernel: Kernel): Disk {
-    const number = parseNumber(
-      (this.setting('device') ?? this.word('device number')).replace(/^#/, ''),
-      'device number',
-      255,
+  disk(storage: Storage): Disk {
+    const text = this.setting('device') ?? this.word('device number');
+    const number = requireNumber(text.replace(/^#/, ''), 'device number', { largest: 255 });
+    const disk = storage.numbered(number);
+    if (disk) return disk;
+    throw new CommandError(
+      `There is no device ${number}. LIST DEVICES shows those that there are.`,
     );
-    const disk = kernel.storage.numbered(number);
-    if (!disk)
-      throw new CommandError(
-        `There is no device ${number}. LIST DEVICES shows those that there are.`,
-      );
-    return disk;
-  }
-
-  has(name: string): boolean {
-    return this.settings.has(name);
   }
 
   finish(): void {
-    const [extra] = [...this.words, ...[...this.settings.keys()].map((name) => `${name}=`)];
+    const settings = [...this.settings.keys()].map((name) => `${name}=`);
+    const [extra] = [...this.words, ...settings];
     if (extra !== undefined) throw new UsageError(`"${extra}" has no meaning here.`);
   }
 }

@@ -1,3 +1,4 @@
+/** In the order of HELP. Each has a job in commands/, which wiring/console.ts gives what it needs. */
 export const CONSOLE_COMMANDS = [
   {
     name: 'LOAD',
@@ -31,7 +32,8 @@ export const CONSOLE_COMMANDS = [
     name: 'EXERCISE',
     usage: 'EXERCISE [device] [requests=200] [errors=allow] [background]',
     summary:
-      'Overwrites parts of each disk with seeded data, several requests at a time, and reads it back',
+      'Overwrites parts of each disk with seeded data, several requests at a time, ' +
+      'and reads it back',
   },
   { name: 'READ', usage: 'READ device sector [count]', summary: 'Reads sectors and shows them' },
   {
@@ -53,7 +55,8 @@ export const CONSOLE_COMMANDS = [
   {
     name: 'FAULT',
     usage:
-      'FAULT MEDIA|LOST|EARLY|SPURIOUS|SLOW|DEAD|ALLOC|CLEAR [count=N] [sector=N] [ms=N] [skip=N] [port=HEX] [int=HEX]',
+      'FAULT MEDIA|LOST|EARLY|SPURIOUS|SLOW|DEAD|ALLOC|CLEAR ' +
+      '[count=N] [sector=N] [ms=N] [skip=N] [port=HEX] [int=HEX]',
     summary: 'Injects a fault into the adapters or the next allocations',
   },
   { name: 'WAIT', usage: 'WAIT milliseconds', summary: 'Lets virtual time pass' },
@@ -67,12 +70,16 @@ export const CONSOLE_COMMANDS = [
 
 export type ConsoleCommand = (typeof CONSOLE_COMMANDS)[number];
 
+export function commandsStartingWith(text: string): ConsoleCommand[] {
+  const start = text.trimStart().toUpperCase();
+  return CONSOLE_COMMANDS.filter(({ name }) => name.startsWith(start));
+}
+
 /** The command that a line starts with, and the rest of the line. */
 export function matchCommand(line: string): { command: ConsoleCommand; rest: string } | undefined {
   for (const command of CONSOLE_COMMANDS) {
-    const match = new RegExp(`^\\s*${command.name.replaceAll(' ', '\\s+')}(?:\\s+|$)`, 'i').exec(
-      line,
-    );
+    const words = command.name.replaceAll(' ', '\\s+');
+    const match = new RegExp(`^\\s*${words}(?:\\s+|$)`, 'i').exec(line);
     if (match) return { command, rest: line.slice(match[0].length).trim() };
   }
   return undefined;

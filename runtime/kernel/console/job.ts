@@ -1,13 +1,19 @@
 import type { Instance } from '../../state/record';
 import { defineRow } from '../../state/table';
-import type { Kernel } from '../kernel';
-import type { Request } from '../storage/requests';
+import type { Request } from '../disks/request';
+import { CONSOLE_COMMANDS } from './command-list';
+import type { FileSource } from './file-source';
 
 export const LONGEST_COMMAND = 512;
 
+/** The jobs that no command names, which commands start to do a part of their work. */
+const SUBJOBS = ['script', 'scan', 'activate', 'flush', 'audit'] as const;
+const JOB_KINDS = [...CONSOLE_COMMANDS.map(({ name }) => name), ...SUBJOBS];
+export type JobKind = (typeof JOB_KINDS)[number];
+
 /** A console command, or a part of one, in progress. It is data so that a snapshot holds it. */
 export const JobRow = defineRow({
-  kind: { text: 31 },
+  kind: JOB_KINDS,
   step: { text: 31 },
   /** What follows the command's name. */
   text: { text: LONGEST_COMMAND * 3 },
@@ -23,17 +29,19 @@ export type Job = Instance<typeof JobRow>;
 /** Stays at this step until something happens that it may be waiting for. */
 export const WAIT = Symbol('wait');
 
-/** Returns the name of the next step, WAIT, or nothing when the job is done. The first step is `start`. */
-export type Step = (kernel: Kernel, job: Job) => string | typeof WAIT | void;
+/** The name of the next step, WAIT, or nothing when the job is done. */
+export type Next<Name extends string = string> = Name | typeof WAIT | void;
 
-export interface JobDefinition {
-  steps: { start: Step } & Record<string, Step>;
+export interface JobDefinition<Name extends string = string> {
+  /** The first is `start`. */
+  steps: Record<Name | 'start', (job: Job) => Next<NoInfer<Name> | 'start'>>;
+  /** The step that follows `requestFile`. It runs on the host's thread, which has the files. */
+  receiveFile?(job: Job, files: FileSource): Next<NoInfer<Name> | 'start'>;
   /** Called as the job's own request completes, while its buffer is still there. */
-  received?(kernel: Kernel, request: Request, code: number): void;
+  receiveRequest?(request: Request, code: number): void;
 }
 
-/** Ends the job with a message, and makes the run count as failed. */
-export class CommandError extends Error {}
-
-/** The command itself is wrong, so its usage is shown too. */
-export class UsageError extends CommandError {}
+/** Has the compiler check that each step names a step of the same job as the next. */
+export function defineJob<Name extends string>(definition: JobDefinition<Name>): JobDefinition {
+  return definition;
+}

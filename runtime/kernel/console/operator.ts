@@ -1,6 +1,7 @@
 import type { Arena } from '../../state/arena';
 import { defineRecord, type Instance } from '../../state/record';
-import type { Kernel } from '../kernel';
+import type { Screen } from '../core/screen';
+import type { Processes } from '../services/processes';
 
 const OperatorState = defineRecord({
   present: 'bool',
@@ -19,8 +20,9 @@ export class Operator {
   private readonly state: Instance<typeof OperatorState>;
 
   constructor(
-    private readonly kernel: Kernel,
     arena: Arena,
+    private readonly processes: Processes,
+    private readonly screen: Screen,
   ) {
     this.state = OperatorState.create(arena);
   }
@@ -45,51 +47,57 @@ export class Operator {
     return /^y(es)?$/i.test(this.state.answer);
   }
 
-  /** The answers to a driver's prompts as settings of a command line, or undefined if the operator has given up. */
+  /** The answers to a driver's prompts as settings of a command line; undefined after "cancel". */
   get parameterAnswers(): string | undefined {
     return this.state.cancelled ? undefined : this.state.parameterAnswers;
   }
 
-  forgetParameterAnswers(): string {
-    if (!this.isAsking) Object.assign(this.state, { parameterAnswers: '', cancelled: false });
-    return '';
+  /** They stay while another process's question is open. */
+  forgetParameterAnswers(): void {
+    if (this.isAsking) return;
+    this.state.parameterAnswers = '';
+    this.state.cancelled = false;
   }
 
   askParameter(keyword: string, label: string, fallback = ''): void {
-    this.ask(`${label}${fallback && ` [${fallback}]`}, or "cancel":`, keyword, fallback);
+    const offer = fallback === '' ? '' : ` [${fallback}]`;
+    this.ask(`${label}${offer}, or "cancel":`, keyword, fallback);
   }
 
   /** With nobody there, the answer is no. */
   askYesOrNo(question: string): void {
     this.state.answer = 'n';
     if (this.isAvailable) this.ask(`${question} [n]`, '', 'n');
-    else this.kernel.screen.line(`${question} n`);
+    else this.screen.line(`${question} n`);
   }
 
   answer(line: string): void {
-    const { state, kernel } = this;
-    const { keyword, prompt } = state;
+    const { state } = this;
     state.answer = line.trim() || state.fallback;
     state.asking = false;
-    kernel.screen.line(`${prompt} ${state.answer}`);
-    const asker = kernel.processes.firstWaiting('operator');
-    if (keyword !== '' && asker) {
-      const others = state.parameterAnswers
-        .split(',')
-        .filter((setting) => setting !== '' && !setting.startsWith(`${keyword}=`));
-      const value = state.answer
-        .replace(/^\w+\s*=\s*/, '')
-        .replace(/[\s,]+/g, '_')
-        .slice(0, 20);
-      state.parameterAnswers = [...others, `${keyword}=${value}`].join(',');
-      state.cancelled = value.toLowerCase() === 'cancel';
-      kernel.processes.wake(asker);
-    }
-    kernel.console.wake();
+    this.screen.line(`${state.prompt} ${state.answer}`);
+    const [asker] = this.processes.waitingFor('operator');
+    if (state.keyword === '' || !asker) return;
+    this.noteParameter(state.keyword, state.answer);
+    this.processes.wake(asker);
+  }
+
+  private noteParameter(keyword: string, answer: string): void {
+    const { state } = this;
+    const others = state.parameterAnswers
+      .split(',')
+      .filter((setting) => setting !== '' && !setting.startsWith(`${keyword}=`));
+    // It must read as one value, even if it repeats the keyword or has several words.
+    const value = answer
+      .replace(/^\w+\s*=\s*/, '')
+      .replace(/[\s,]+/g, '_')
+      .slice(0, 20);
+    state.parameterAnswers = [...others, `${keyword}=${value}`].join(',');
+    state.cancelled = value.toLowerCase() === 'cancel';
   }
 
   private ask(prompt: string, keyword: string, fallback: string): void {
     Object.assign(this.state, { asking: true, prompt, keyword, fallback });
-    this.kernel.screen.prompt(prompt);
+    this.screen.prompt(prompt);
   }
 }

@@ -1,35 +1,40 @@
-import type { Kernel } from '../kernel';
+import type { Console } from '../console/console';
+import type { Cpus } from '../core/cpus';
+import type { Turns } from '../core/turns';
+import type { WorkSource } from '../services/work-source';
 
-/** Each starts one piece of work on the present CPU, if it has any. */
-const WORK_SOURCES: ((kernel: Kernel) => boolean)[] = [
-  (kernel) => kernel.timers.dispatch(),
-  (kernel) => kernel.requests.dispatch(),
-  (kernel) => kernel.exerciser.dispatch(),
-  (kernel) => kernel.processes.dispatch(),
-  (kernel) => kernel.console.dispatch(),
-];
+/** The steps of a CPU that is running no driver code. */
+export class Dispatcher {
+  constructor(
+    private readonly sources: readonly WorkSource[],
+    private readonly cpus: Cpus,
+    private readonly turns: Turns,
+    private readonly console: Console,
+  ) {}
 
-/** One step of a CPU that is running no driver code. */
-export function dispatch(kernel: Kernel): void {
-  const { state, index } = kernel.cpu;
-  if (!state.mayHaveWork) {
-    state.now = state.lastDispatch = kernel.turns.readyTime(kernel.cpu);
-    state.mayHaveWork = true;
-    return;
+  /** The current CPU has nothing to do, so its time jumps to its next event. */
+  idle(): void {
+    const cpu = this.cpus.current;
+    cpu.state.now = this.turns.readyTime(cpu);
+    cpu.state.lastDispatch = cpu.state.now;
+    cpu.state.mayHaveWork = true;
   }
-  state.lastDispatch = state.now;
-  state.hung = false;
-  for (let tried = 0; tried < WORK_SOURCES.length; tried++) {
-    const source = state.nextWorkSource;
-    state.nextWorkSource = (source + 1) % WORK_SOURCES.length;
-    if (WORK_SOURCES[source](kernel)) return;
+
+  /** Starts one piece of work on the current CPU, or notes when there will next be any. */
+  dispatch(): void {
+    const { sources } = this;
+    const { state, index } = this.cpus.current;
+    state.lastDispatch = state.now;
+    state.hung = false;
+    for (let tried = 0; tried < sources.length; tried++) {
+      const source = sources[state.nextWorkSource];
+      state.nextWorkSource = (state.nextWorkSource + 1) % sources.length;
+      if (source.dispatch()) return;
+    }
+    state.mayHaveWork = false;
+    this.console.finishLineIfIdle();
+    let next = Infinity;
+    for (const source of sources) next = Math.min(next, source.nextWakeTime?.(index) ?? Infinity);
+    state.nextTimer = next;
   }
-  state.mayHaveWork = false;
-  if (kernel.console.isIdle) kernel.screen.finishLine();
-  state.nextTimer = Math.min(
-    kernel.timers.nextWakeTime(index),
-    kernel.requests.nextDeadline(index),
-    kernel.processes.nextWakeTime(index),
-    kernel.console.nextWakeTime(index),
-  );
 }

@@ -1,60 +1,36 @@
-import { DIRECTION_FLAG } from '../../cpu/contract';
-import { ENTRY_POINTS } from '../../spec/entry-points';
-import { hex } from '../../support/format';
-import type { Kernel } from '../kernel';
-import type { Activation } from './activation';
-import { DATA_SELECTOR, PRESERVED_VALUES } from './activations';
+import type { Console } from '../console/console';
+import { isIsr, type Activation } from '../core/activation';
+import type { Activations } from '../core/activations';
+import type { Cpus } from '../core/cpus';
+import type { Findings } from '../core/findings';
+import type { CallRule } from '../rules/call-rule';
+import type { Calls } from '../services/calls';
+import type { SystemIsr } from '../services/interrupts/system-isr';
 
-function checkConvention(kernel: Kernel, activation: Activation): void {
-  const { registers } = kernel.cpu;
-  const { ebx, esi, edi, ebp } = PRESERVED_VALUES;
-  const faults = [
-    registers.ebx !== ebx && 'EBX changed',
-    registers.esi !== esi && 'ESI changed',
-    registers.edi !== edi && 'EDI changed',
-    registers.ebp !== ebp && 'EBP changed',
-    registers.esp !== activation.stackEnd + 4 &&
-      `ESP off by ${registers.esp - activation.stackEnd - 4} bytes`,
-    (registers.eflags & DIRECTION_FLAG) !== 0 && 'the direction flag set',
-  ].filter(Boolean);
-  if (faults.length === 0) return;
-  kernel.findings.report(
-    'calling-convention',
-    () => `${ENTRY_POINTS[activation.entry].name} returns with ${faults.join(', ')}.`,
-  );
-}
+/** Ends the calls of entry points that have returned to the OS. */
+export class Returns {
+  constructor(
+    private readonly rules: readonly CallRule[],
+    private readonly cpus: Cpus,
+    private readonly activations: Activations,
+    private readonly calls: Calls,
+    private readonly systemIsr: SystemIsr,
+    private readonly console: Console,
+    private readonly findings: Findings,
+  ) {}
 
-function checkSegments(kernel: Kernel, activation: Activation): void {
-  const { ds, es, ss } = kernel.cpu.registers;
-  if (ds === DATA_SELECTOR && es === DATA_SELECTOR && ss === DATA_SELECTOR) return;
-  const { name } = ENTRY_POINTS[activation.entry];
-  const describe = (): string =>
-    `${name} returns with DS ${hex(ds, 4)}, ES ${hex(es, 4)} and SS ${hex(ss, 4)}; all were ${hex(DATA_SELECTOR, 4)}.`;
-  kernel.findings.report(
-    'segment-assumption',
-    describe,
-    {},
-    'Restore each segment register that you load.',
-  );
-}
-
-/** An entry point has returned to the OS. If that breaks a rule anew, the return waits a step so that it can be seen. */
-export function handleReturn(kernel: Kernel, activation: Activation): void {
-  const isIsr = activation.entry === 'ISR';
-  if (activation.phase === 'fresh') {
-    const known = kernel.findings.table.count;
-    // The OS saves every register around an ISR, segment registers included.
-    if (isIsr) kernel.interrupts.rules.checkReturn(activation);
-    else {
-      checkConvention(kernel, activation);
-      checkSegments(kernel, activation);
+  /** If the return breaks a rule anew, it waits a step so that it can be seen. */
+  step(activation: Activation): void {
+    if (activation.phase === 'fresh') {
+      const known = this.findings.count;
+      for (const rule of this.rules) rule.atReturn?.(activation);
+      activation.phase = 'checked';
+      if (this.findings.count > known) return;
     }
-    activation.phase = 'checked';
-    if (kernel.findings.table.count > known) return;
+    const result = this.cpus.current.registers.eax;
+    this.calls.leave(activation);
+    if (isIsr(activation)) this.systemIsr.isrReturned(activation, result);
+    else if (activation.awaited) this.console.entryReturned(result);
+    this.activations.destroy(activation);
   }
-  const result = kernel.cpu.registers.eax;
-  kernel.activations.leave(activation);
-  if (isIsr) kernel.interrupts.isrReturned(activation, result);
-  else if (activation.awaited) kernel.console.entryReturned(result);
-  kernel.activations.destroy(activation);
 }

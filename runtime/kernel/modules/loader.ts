@@ -1,18 +1,15 @@
 import { Protection } from '../../cpu/contract';
-import { PREFERRED_YIELD } from '../../spec/levels';
-import { isRoutineName, ROUTINES } from '../../spec/routines';
-import {
-  MODULE_FLAGS,
-  type ImageName,
-  type ModuleImport,
-  type NlmModule,
-  type Site,
-} from '../../formats/nlm/module';
-import { gatewayAddress } from '../address-map';
-import type { Kernel } from '../kernel';
-import { MOST_MODULES, type Module } from './modules';
+import type { GuestMemory } from '../../cpu/guest-memory';
+import { MODULE_FLAGS, type NlmModule } from '../../formats/nlm/module';
+import { encodeModuleText } from '../../support/text-file';
+import type { Heap } from '../core/memory/heap';
+import { MOST_MODULES, type Module, type Modules } from '../core/modules';
+import type { Screen } from '../core/screen';
+import type { Tags } from '../core/tags';
+import type { Homes } from './homes';
+import { addressOf, baseOf, relocate } from './sites';
 
-/** A module file as the host has read it. Only the host's thread loads modules, so only it needs these. */
+/** A module file as the host has read it. Only the host's thread loads modules. */
 export interface ModuleFile {
   id: number;
   /** The file's name, in upper case. */
@@ -22,141 +19,89 @@ export interface ModuleFile {
   image: NlmModule;
 }
 
-function addressOf(module: Module, { image, offset }: Site): number {
-  return baseOf(module, image) + offset;
-}
+/** Puts modules into memory, and takes them out. */
+export class Loader {
+  constructor(
+    private readonly memory: GuestMemory,
+    private readonly heap: Heap,
+    private readonly modules: Modules,
+    private readonly tags: Tags,
+    private readonly homes: Homes,
+    private readonly screen: Screen,
+  ) {}
 
-function baseOf(module: Module, image: ImageName): number {
-  return image === 'code' ? module.codeBase : module.dataBase;
-}
+  /** Copies a module into memory and applies its fixups. It says why on the console if it cannot. */
+  place(file: ModuleFile): Module | undefined {
+    const { memory, modules } = this;
+    const module = this.allocate(file);
+    if (!module) {
+      this.screen.line(
+        modules.table.isFull
+          ? `At most ${MOST_MODULES} modules can be loaded.`
+          : `Not enough memory for ${file.name}. Raise the machine's memoryMB.`,
+      );
+      return undefined;
+    }
+    const { image } = file;
+    memory.bytes.set(image.code, module.codeBase);
+    memory.bytes.set(image.data, module.dataBase);
+    memory.bytes.set(image.customData, module.customData);
+    for (const fixup of image.fixups)
+      relocate(memory, addressOf(module, fixup), baseOf(module, fixup.target));
+    memory.protect(module.codeBase, module.codeSize, Protection.Code);
+    modules.listChanged();
+    return module;
+  }
 
-function add(kernel: Kernel, address: number, amount: number): void {
-  const { view } = kernel.memory;
-  view.setUint32(address, view.getUint32(address, true) + amount, true);
-}
+  /** The address of a copy, or 0. It stays until the module goes, since drivers keep pointers. */
+  placeText(module: Module, text: string): number {
+    const bytes = encodeModuleText(text);
+    const block = this.heap.allocate(bytes.length + 1, 'command line');
+    if (!block) return 0;
+    block.owner = module.slot;
+    this.memory.bytes.set(bytes, block.start);
+    return block.start;
+  }
 
-/** Copies a module into memory and applies its fixups. It says why on the console if it cannot. */
-export function placeModule(kernel: Kernel, { id, name, image }: ModuleFile): Module | undefined {
-  const { heap, memory, modules } = kernel;
-  const home = modules.quietestCpu();
-  const code = heap.allocate(image.code.length, 'code image');
-  const data = heap.allocate(image.data.length + image.uninitializedSize, 'data image');
-  const custom = heap.allocate(image.customData.length, 'custom data');
-  const module = code && data && custom && modules.table.add();
-  if (!module) {
-    for (const block of [code, data, custom]) if (block) heap.release(block);
-    const full = modules.table.count === MOST_MODULES;
-    kernel.screen.line(
-      full
-        ? `At most ${MOST_MODULES} modules can be loaded.`
-        : `Not enough memory for ${name}. Raise the machine's memoryMB.`,
+  /** The module's resources must be released already. */
+  remove(module: Module): void {
+    const { heap, tags } = this;
+    const { codeBase, dataBase, customData } = module;
+    const images = [codeBase, dataBase, customData].map((address) => heap.startingAt(address));
+    const texts = heap.blocks.filter(
+      (block) => block.purpose === 'command line' && block.owner === module.slot,
     );
-    return undefined;
+    for (const block of [...images, ...texts]) if (block) heap.release(block);
+    for (const tag of tags.filter(({ owner }) => owner === module.slot)) tags.remove(tag);
+    this.modules.table.remove(module);
+    this.modules.listChanged();
   }
-  Object.assign(module, {
-    name,
-    description: image.description,
-    file: id,
-    home,
-    uninitializedSize: image.uninitializedSize,
-    codeBase: code.start,
-    codeSize: code.size,
-    dataBase: data.start,
-    customData: custom.start,
-    customDataOffset: image.customDataOffset,
-    customDataSize: custom.size,
-    start: code.start + image.start,
-    exit: code.start + image.exit,
-    check: image.check === undefined ? 0 : code.start + image.check,
-    reentrant: (image.flags & MODULE_FLAGS.REENTRANT) !== 0,
-  } satisfies Partial<Module>);
-  memory.bytes.set(image.code, code.start);
-  memory.bytes.set(image.data, data.start);
-  memory.bytes.set(image.customData, custom.start);
-  for (const fixup of image.fixups)
-    add(kernel, addressOf(module, fixup), baseOf(module, fixup.target));
-  memory.protect(code.start, code.size, Protection.Code);
-  kernel.modulesChanged();
-  return module;
-}
 
-function findExport(
-  kernel: Kernel,
-  name: string,
-  imageOf: (file: number) => NlmModule,
-): { address: number; exporter?: Module } | undefined {
-  if (isRoutineName(name) && ROUTINES[name].versions.includes(kernel.config.netware))
-    return { address: gatewayAddress(name) };
-  for (const exporter of kernel.modules.table.filter(({ loads }) => loads > 0)) {
-    const symbol = imageOf(exporter.file).exports.find((candidate) => candidate.name === name);
-    if (symbol) return { address: addressOf(exporter, symbol), exporter };
-  }
-  return undefined;
-}
-
-function reportMissing(kernel: Kernel, module: Module, { name, references }: ModuleImport): void {
-  kernel.screen.line(`Loader cannot find public symbol: ${name}`);
-  if (!isRoutineName(name)) return;
-  const routine = ROUTINES[name];
-  const { netware } = kernel.config;
-  const [use] = references.filter(({ image }) => image === 'code');
-  // A relative reference is the operand of a CALL, whose opcode comes one byte before.
-  const address = use ? addressOf(module, use) - (use.relative ? 1 : 0) : 0;
-  kernel.findings.report(
-    'version-mismatch',
-    () => `${module.name} imports ${name}, which NetWare ${netware} lacks.`,
-    { address, module, key: address || gatewayAddress(name) },
-    `${routine.yields ? `Use ${PREFERRED_YIELD[netware]}` : 'Use another routine'}, or set the machine's "netware" to ${routine.versions[0]}.`,
-  );
-}
-
-/** Resolves the imports against the OS and the other modules, naming each that is missing. Returns whether none is. */
-export function linkModule(
-  kernel: Kernel,
-  module: Module,
-  imageOf: (file: number) => NlmModule,
-): boolean {
-  const missing: ModuleImport[] = [];
-  const exporters = new Set<Module>();
-  for (const symbol of imageOf(module.file).imports) {
-    const found = findExport(kernel, symbol.name, imageOf);
-    if (!found) {
-      missing.push(symbol);
-      continue;
+  private allocate({ id, name, image }: ModuleFile): Module | undefined {
+    const { heap } = this;
+    const code = heap.allocate(image.code.length, 'code image');
+    const data = heap.allocate(image.data.length + image.uninitializedSize, 'data image');
+    const custom = heap.allocate(image.customData.length, 'custom data');
+    if (!code || !data || !custom || this.modules.table.isFull) {
+      for (const block of [code, data, custom]) if (block) heap.release(block);
+      return undefined;
     }
-    if (found.exporter) exporters.add(found.exporter);
-    for (const reference of symbol.references) {
-      const site = addressOf(module, reference);
-      add(kernel, site, found.address - (reference.relative ? site : 0));
-    }
+    return this.modules.table.add({
+      name,
+      description: image.description,
+      file: id,
+      home: this.homes.quietestCpu(),
+      uninitializedSize: image.uninitializedSize,
+      codeBase: code.start,
+      codeSize: code.size,
+      dataBase: data.start,
+      customData: custom.start,
+      customDataOffset: image.customDataOffset,
+      customDataSize: custom.size,
+      start: code.start + image.start,
+      exit: code.start + image.exit,
+      check: image.check === undefined ? 0 : code.start + image.check,
+      reentrant: (image.flags & MODULE_FLAGS.REENTRANT) !== 0,
+    });
   }
-  const shown = missing.slice(0, 100);
-  for (const symbol of shown) reportMissing(kernel, module, symbol);
-  if (missing.length > shown.length)
-    kernel.screen.line(`... and ${missing.length - shown.length} more.`);
-  if (missing.length > 0) return false;
-
-  const [first] = exporters;
-  if (first) module.home = first.home;
-  for (const exporter of exporters) {
-    kernel.modules.moveHome(exporter, module.home);
-    module.imports |= 1 << exporter.slot;
-  }
-  return true;
-}
-
-/** Takes a module out of memory. Its resources must be released already. */
-export function removeModule(kernel: Kernel, module: Module): void {
-  const { heap } = kernel;
-  const commandLines = heap.blocks.filter(
-    (block) => block.purpose === 'command line' && block.owner === module.slot,
-  );
-  const images = [module.codeBase, module.dataBase, module.customData].map((address) =>
-    heap.startingAt(address),
-  );
-  for (const block of [...images, ...commandLines]) if (block) heap.release(block);
-  for (const tag of kernel.resources.tags.filter(({ owner }) => owner === module.slot))
-    kernel.resources.tags.remove(tag);
-  kernel.modules.table.remove(module);
-  kernel.modulesChanged();
 }

@@ -1,183 +1,125 @@
-import { ACCESS_FLAGS, ALERTS, IOCTL_SUBFUNCTIONS, SECTOR_SIZE } from '../../spec/constants';
-import type { Kernel } from '../kernel';
-import { recordOrigin } from '../origin';
-import type { Card, Disk } from '../storage/storage';
-import { requireModule } from './memory';
-import type { Implementations } from './routine-call';
+import { ACCESS_FLAGS, ALERTS, SECTOR_SIZE } from '../../spec/constants';
+import type { DISK_ROUTINES } from '../../spec/routines/disks';
+import type { Jobs } from '../console/jobs';
+import type { Heap } from '../core/memory/heap';
+import type { Screen } from '../core/screen';
+import type { Exerciser } from '../disks/exercise/exerciser';
+import type { DiskRemoval } from '../disks/removal';
+import type { Card, Disk, Storage } from '../disks/storage';
+import type { ArgumentRules } from '../rules/arguments';
+import type { GuestAccess } from '../services/memory/guest-access';
+import type { Resources } from '../services/resources';
+import type { Implementations } from './implementation';
 
 /** A request's count is one byte, and a sector of more than 8 KB would not fit a cache buffer. */
 const LARGEST_REQUEST_SHIFT = 7;
 const LARGEST_SECTOR_SHIFT = 4;
-const FAILURE = 1;
 
-function areRoutines(kernel: Kernel, addresses: number[]): boolean {
-  return addresses.every(
-    (address) =>
-      kernel.modules.holding(address) ??
-      kernel.resources.reject(address, 'the address of a routine'),
-  );
+function unpackDriveSizes(sizes: number): Pick<Disk, 'readOnly' | 'largestRequest' | 'sectorSize'> {
+  return {
+    readOnly: (sizes & ACCESS_FLAGS.READ_ONLY) !== 0,
+    largestRequest: 1 << Math.min((sizes >>> 16) & 0xff, LARGEST_REQUEST_SHIFT),
+    sectorSize: SECTOR_SIZE << Math.min(sizes >>> 24, LARGEST_SECTOR_SHIFT),
+  };
 }
 
-function warnIfInUse(kernel: Kernel, disks: Disk[]): number {
-  const used = disks.filter((disk) => disk.mounted);
-  for (const disk of used)
-    kernel.screen.notice(`Device ${disk.number} (${disk.name}) is in use: it is mounted.`);
-  return used.length;
-}
-
-/** Puts the caller to sleep until the disk's requests are back and it is deactivated. Returns whether that is so. */
-function flush(kernel: Kernel, disk: Disk): boolean {
-  const { requests, processes } = kernel;
-  const isBusy = (): boolean => requests.hasOutstanding((request) => request.disk === disk.slot);
-  kernel.storage.close(disk);
-  if (disk.status === 'closing' && !isBusy()) {
-    disk.status = 'inactive';
-    if (processes.maySleep) requests.issueControl('os', disk, 0, IOCTL_SUBFUNCTIONS.DEACTIVATE);
+export function diskRoutines(
+  storage: Storage,
+  removal: DiskRemoval,
+  exerciser: Exerciser,
+  jobs: Jobs,
+  heap: Heap,
+  resources: Resources,
+  guest: GuestAccess,
+  rules: ArgumentRules,
+  screen: Screen,
+): Implementations<typeof DISK_ROUTINES> {
+  // The handle of a card or disk is the address of the area that the driver has asked for.
+  function addCard(areaSize: number, fields: Partial<Card>): Card | undefined {
+    if (storage.cards.isFull) return undefined;
+    const area = heap.allocate(areaSize, 'card area');
+    return area && storage.cards.add({ ...fields, handle: area.start, needsScan: true });
   }
-  if (!isBusy() || !processes.maySleep) return true;
-  processes.sleep('flush', disk.slot);
-  return false;
-}
 
-function get(
-  kernel: Kernel,
-  queue: Disk | Card | undefined,
-  isControl: boolean,
-  request: number,
-): number {
-  return queue ? kernel.requests.get(queue, isControl, request) : 0;
-}
-
-function put(
-  kernel: Kernel,
-  queue: Disk | Card | undefined,
-  isControl: boolean,
-  request: number,
-): number {
-  return queue && kernel.requests.put(queue, isControl, request) ? 0 : FAILURE;
-}
-
-export const DISK_ROUTINES = {
-  AddDiskSystem(
-    kernel,
-    moduleHandle,
-    _config,
-    ioctlPoll,
-    scanForDevices,
-    deleteDevice,
-    _driverId,
-    tagHandle,
-    size,
-  ) {
-    const { resources, storage, heap } = kernel;
-    const tag = requireModule(kernel, moduleHandle) && resources.requireTag(tagHandle, ['DRIVER']);
-    if (
-      !tag ||
-      !areRoutines(kernel, [ioctlPoll, scanForDevices, deleteDevice].filter(Boolean)) ||
-      resources.mustFail()
-    )
-      return 0;
-    const area =
-      storage.cards.count < storage.cards.capacity ? heap.allocate(size, 'card area') : undefined;
-    const card = area && storage.cards.add();
-    if (!card) return 0;
-    recordOrigin(kernel, card, tag);
-    Object.assign(card, {
-      handle: area.start,
-      ioctlPoll,
-      scanForDevices,
-      deleteDevice,
-      needsScan: true,
-    });
-    return card.handle;
-  },
-  InitializeDiskCard: (kernel, card) => void kernel.storage.requireCard(card),
-  DeleteDiskSystem(kernel, handle) {
-    const card = kernel.storage.requireCard(handle);
-    if (
-      card &&
-      kernel.storage.disks
-        .filter((disk) => disk.card === card.slot)
-        .every((disk) => flush(kernel, disk))
-    )
-      kernel.storage.deleteCard(card);
-  },
-
-  AddDiskDevice(
-    kernel,
-    nameAddress,
-    ioPoll,
-    sectors,
-    driveSizes,
-    _driveParameters,
-    _driveId,
-    cardHandle,
-    size,
-  ) {
-    const { resources, storage, heap } = kernel;
-    const card = storage.requireCard(cardHandle);
-    const name = kernel.guest.countedString(nameAddress).trim();
-    if (!card || !areRoutines(kernel, [ioPoll]) || resources.mustFail()) return 0;
+  function addDisk(areaSize: number, fields: Partial<Disk>): Disk | undefined {
+    if (storage.disks.isFull) return undefined;
+    const area = heap.allocate(areaSize, 'disk area');
     const number = storage.unusedNumber();
-    const area =
-      storage.disks.count < storage.disks.capacity ? heap.allocate(size, 'disk area') : undefined;
-    const disk = area && storage.disks.add();
-    if (!disk) return 0;
-    recordOrigin(kernel, disk, { slot: card.tag, owner: card.owner });
-    Object.assign(disk, {
-      handle: area.start,
-      card: card.slot,
-      number,
-      name,
-      ioPoll,
-      sectors,
-      readOnly: (driveSizes & ACCESS_FLAGS.READ_ONLY) !== 0,
-      largestRequest: 1 << Math.min((driveSizes >>> 16) & 0xff, LARGEST_REQUEST_SHIFT),
-      sectorSize: SECTOR_SIZE << Math.min(driveSizes >>> 24, LARGEST_SECTOR_SHIFT),
-    } satisfies Partial<Disk>);
-    return disk.handle;
-  },
-  RemoveDiskDevice(kernel, handle) {
-    const disk = kernel.storage.requireDisk(handle);
-    if (disk && flush(kernel, disk)) disk.status = 'removed';
-  },
-  DeleteDiskDevice(kernel, handle) {
-    const disk = kernel.storage.requireDisk(handle);
-    if (disk) kernel.storage.deleteDisk(disk);
-  },
+    return area && storage.disks.add({ ...fields, handle: area.start, number });
+  }
 
-  CheckDiskCard(kernel, handle) {
-    const card = kernel.storage.requireCard(handle);
-    return card
-      ? warnIfInUse(
-          kernel,
-          kernel.storage.disks.filter((disk) => disk.card === card.slot),
-        )
-      : 0;
-  },
-  CheckDiskDevice(kernel, handle) {
-    const disk = kernel.storage.requireDisk(handle);
-    return disk ? warnIfInUse(kernel, [disk]) : 0;
-  },
-  AlertDevice(kernel, handle, alert) {
-    const disk = kernel.storage.requireDisk(handle);
-    if (!disk || disk.status === 'removed') return;
-    const change = (status: Disk['status'], event: string): void => {
-      Object.assign(disk, { status, mounted: false });
-      kernel.screen.notice(`Device ${disk.number} (${disk.name}) ${event}.`);
-    };
-    if (alert & ALERTS.FAILED) change('failed', 'deactivated due to drive failure');
-    if (alert & ALERTS.MEDIA_OUT) change('no media', 'deactivated: its media is out');
-    if (alert & ALERTS.MEDIA_IN && disk.status === 'no media') change('new', 'has new media');
-    disk.wantsDeletion ||= (alert & ALERTS.DELETE) !== 0;
-    if (disk.wantsDeletion) kernel.console.wake();
-    kernel.exerciser.checkFinished(disk);
-  },
+  function announce(disk: Disk, event: string): void {
+    screen.notice(`Device ${disk.number} (${disk.name}) ${event}.`);
+  }
 
-  GetRequest: (kernel, disk, request) =>
-    get(kernel, kernel.storage.requireDisk(disk), false, request),
-  PutRequest: (kernel, disk, request) =>
-    put(kernel, kernel.storage.requireDisk(disk), false, request),
-  GetIOCTL: (kernel, card, request) => get(kernel, kernel.storage.requireCard(card), true, request),
-  PutIOCTL: (kernel, card, request) => put(kernel, kernel.storage.requireCard(card), true, request),
-} satisfies Implementations;
+  function changeStatus(disk: Disk, status: Disk['status'], event: string): void {
+    disk.status = status;
+    disk.mounted = false;
+    announce(disk, event);
+  }
+
+  /** Returns how many are. */
+  function warnIfInUse(disks: Disk[]): number {
+    const used = disks.filter((disk) => disk.mounted);
+    for (const disk of used) announce(disk, 'is in use: it is mounted');
+    return used.length;
+  }
+
+  return {
+    AddDiskSystem(module, _config, ioctlPoll, scanForDevices, deleteDevice, _id, tagHandle, size) {
+      if (!rules.requireModule(module)) return 0;
+      const tag = rules.requireTag(tagHandle, ['DRIVER']);
+      if (!tag) return 0;
+      const routines = { ioctlPoll, scanForDevices, deleteDevice };
+      const given = Object.values(routines).filter((address) => address !== 0);
+      if (!given.every((address) => rules.requireCode(address))) return 0;
+      return resources.take(tag, () => addCard(size, routines))?.handle ?? 0;
+    },
+    InitializeDiskCard(handle) {
+      storage.requireCard(handle);
+    },
+    DeleteDiskSystem(handle) {
+      const card = storage.requireCard(handle);
+      if (!card) return;
+      const isFlushed = storage.disksOf(card).every((disk) => removal.flush(disk));
+      if (isFlushed) removal.deleteCard(card);
+    },
+
+    AddDiskDevice(nameAddress, ioPoll, sectors, driveSizes, _parameters, _id, cardHandle, size) {
+      const card = storage.requireCard(cardHandle);
+      const name = guest.countedString(nameAddress).trim();
+      if (!card || !rules.requireCode(ioPoll)) return 0;
+      const fields = { card: card.slot, name, ioPoll, sectors, ...unpackDriveSizes(driveSizes) };
+      const tag = { slot: card.tag, owner: card.owner };
+      return resources.take(tag, () => addDisk(size, fields))?.handle ?? 0;
+    },
+    RemoveDiskDevice(handle) {
+      const disk = storage.requireDisk(handle);
+      if (disk && removal.flush(disk)) disk.status = 'removed';
+    },
+    DeleteDiskDevice(handle) {
+      const disk = storage.requireDisk(handle);
+      if (disk) removal.deleteDisk(disk);
+    },
+
+    CheckDiskCard(handle) {
+      const card = storage.requireCard(handle);
+      return card ? warnIfInUse(storage.disksOf(card)) : 0;
+    },
+    CheckDiskDevice(handle) {
+      const disk = storage.requireDisk(handle);
+      return disk ? warnIfInUse([disk]) : 0;
+    },
+    AlertDevice(handle, alert) {
+      const disk = storage.requireDisk(handle);
+      if (!disk || disk.status === 'removed') return;
+      if (alert & ALERTS.FAILED) changeStatus(disk, 'failed', 'deactivated due to drive failure');
+      if (alert & ALERTS.MEDIA_OUT) changeStatus(disk, 'no media', 'deactivated: its media is out');
+      if (alert & ALERTS.MEDIA_IN && disk.status === 'no media')
+        changeStatus(disk, 'new', 'has new media');
+      if (alert & ALERTS.DELETE) disk.wantsDeletion = true;
+      if (disk.wantsDeletion) jobs.wake();
+      exerciser.checkFinished(disk);
+    },
+  };
+}

@@ -1,89 +1,80 @@
-import { INTERRUPT_FLAG } from '../../cpu/contract';
-import { LINE_COUNT, RESERVED_LINES } from '../interrupts/interrupts';
-import type { Kernel } from '../kernel';
-import { recordOrigin } from '../origin';
-import type { Implementation, Implementations } from './routine-call';
+import type { INTERRUPT_ROUTINES } from '../../spec/routines/interrupts';
+import type { Homes } from '../modules/homes';
+import type { ArgumentRules } from '../rules/arguments';
+import {
+  LINE_COUNT,
+  RESERVED_LINES,
+  type Handler,
+  type InterruptLines,
+} from '../services/interrupts/lines';
+import { isOnSecondController, type SystemIsr } from '../services/interrupts/system-isr';
+import type { GuestAccess } from '../services/memory/guest-access';
+import type { Resources } from '../services/resources';
+import { SUCCESS, type Implementation, type Implementations } from './implementation';
 
 const BAD_ARGUMENT = 1;
 const LINE_TAKEN = 2;
 const NO_MEMORY = 3;
 
-/** Drivers keep a line's number in a byte, and may push it with anything above. */
-export function lineOf(argument: number): number {
+/** Drivers keep a line's number or a flag in a byte, and may push it with anything above. */
+function lowByte(argument: number): number {
   return argument & 0xff;
 }
 
-function onLine(act: (kernel: Kernel, irq: number) => number | void): Implementation {
-  return (kernel, argument) =>
-    lineOf(argument) < LINE_COUNT
-      ? act(kernel, lineOf(argument))
-      : kernel.resources.reject(argument, 'an interrupt line');
+function orderIn(chain: Handler[], goesLast: boolean): number {
+  if (goesLast) return (chain.at(-1)?.order ?? 0) + 1;
+  return (chain.at(0)?.order ?? 0) - 1;
 }
 
-function setMasked(kernel: Kernel, irq: number, masked: boolean): void {
-  kernel.hardware.interrupts.setMasked(irq, masked);
-  kernel.interrupts.changed();
-}
+export function interruptRoutines(
+  lines: InterruptLines,
+  systemIsr: SystemIsr,
+  homes: Homes,
+  resources: Resources,
+  guest: GuestAccess,
+  rules: ArgumentRules,
+): Implementations<typeof INTERRUPT_ROUTINES> {
+  /** A routine whose one argument must be a line. */
+  function onLine(act: (irq: number) => number | void): Implementation {
+    return (argument) => {
+      const irq = lowByte(argument);
+      return irq < LINE_COUNT ? act(irq) : rules.reject(argument, 'an interrupt line');
+    };
+  }
 
-function setFlag(kernel: Kernel, enabled: boolean): void {
-  const { cpu, activations } = kernel;
-  if (cpu.interruptsEnabled === enabled) return;
-  cpu.registers.eflags ^= INTERRUPT_FLAG;
-  kernel.interrupts.flagChanged(activations.running, activations.running.lastInstruction);
-}
+  return {
+    SetHardwareInterrupt(line, routine, tagHandle, endOfChain, share, eoiFlag) {
+      const irq = lowByte(line);
+      const shared = lowByte(share) !== 0;
+      if (irq >= LINE_COUNT) return BAD_ARGUMENT;
+      if (shared && homes.joinLine(irq)) return;
+      const tag = rules.requireTag(tagHandle, ['INTERRUPT']);
+      const module = rules.requireCode(routine, 'the address of an ISR');
+      if (!tag || !module) return BAD_ARGUMENT;
 
-/**
- * Modules on one line share a home CPU. A process moves there before its handler is attached, so that its own
- * ISR cannot run beside it. Returns whether it has left this CPU, in which case its routine is called again there.
- */
-export function joinLine(kernel: Kernel, irq: number): boolean {
-  const { modules, processes, activations } = kernel;
-  const module = modules.table.at(activations.running.module);
-  const [neighbour] = kernel.interrupts.chainOf(irq);
-  if (neighbour?.shared) modules.moveHome(module, modules.table.at(neighbour.module).home);
-  if (kernel.config.affinity === 'any' || module.home === kernel.cpu.index || !processes.maySleep)
-    return false;
-  processes.sleep('yield', 0, kernel.now);
-  return true;
+      const chain = lines.chainOf(irq);
+      const hasRoom = chain.every((other) => shared && other.shared);
+      if (RESERVED_LINES.includes(irq) || !hasRoom) return LINE_TAKEN;
+      if (eoiFlag !== 0) guest.write(eoiFlag, Number(isOnSecondController(irq)));
+      const order = orderIn(chain, lowByte(endOfChain) !== 0);
+      const handler = resources.take(tag, () =>
+        lines.handlers.add({ irq, routine, module: module.slot, shared, order }),
+      );
+      if (!handler) return NO_MEMORY;
+      lines.chainChanged(irq);
+      return SUCCESS;
+    },
+    ClearHardwareInterrupt(line, routine) {
+      const handler = lines.chainOf(lowByte(line)).find((row) => row.routine === routine);
+      if (!handler) return BAD_ARGUMENT;
+      lines.detach(handler);
+      return SUCCESS;
+    },
+    CDoEndOfInterrupt: onLine((irq) => systemIsr.endOfInterrupt(irq)),
+    CEnableHardwareInterrupt: onLine((irq) => lines.setMasked(irq, false)),
+    CDisableHardwareInterrupt: onLine((irq) => lines.setMasked(irq, true)),
+    CCheckHardwareInterrupt: onLine((irq) => Number(lines.isPending(irq))),
+    CAdjustRealModeInterruptMask: onLine((irq) => lines.setMaskedInRealMode(irq, true)),
+    CUnAdjustRealModeInterruptMask: onLine((irq) => lines.setMaskedInRealMode(irq, false)),
+  };
 }
-
-export const INTERRUPT_ROUTINES = {
-  SetHardwareInterrupt(kernel, line, routine, tagHandle, endOfChain, share, eoiFlag) {
-    const { interrupts, resources } = kernel;
-    const irq = lineOf(line);
-    const shared = (share & 0xff) !== 0;
-    if (irq >= LINE_COUNT) return BAD_ARGUMENT;
-    if (shared && joinLine(kernel, irq)) return;
-    const tag = resources.requireTag(tagHandle, ['INTERRUPT']);
-    const module =
-      kernel.modules.holding(routine) ?? resources.reject(routine, 'the address of an ISR');
-    if (!tag || !module) return BAD_ARGUMENT;
-    const chain = interrupts.chainOf(irq);
-    if (RESERVED_LINES.includes(irq) || chain.some((other) => !shared || !other.shared))
-      return LINE_TAKEN;
-    if (eoiFlag !== 0) kernel.guest.write(eoiFlag, irq >= 8 ? 1 : 0);
-    const handler = resources.mustFail() ? undefined : interrupts.handlers.add();
-    if (!handler) return NO_MEMORY;
-    recordOrigin(kernel, handler, tag);
-    const order =
-      (endOfChain & 0xff) !== 0 ? (chain.at(-1)?.order ?? 0) + 1 : (chain[0]?.order ?? 0) - 1;
-    Object.assign(handler, { irq, routine, module: module.slot, shared, order });
-    interrupts.chainChanged(irq);
-    return 0;
-  },
-  ClearHardwareInterrupt(kernel, line, routine) {
-    const handler = kernel.interrupts.chainOf(lineOf(line)).find((row) => row.routine === routine);
-    if (handler) kernel.interrupts.detach(handler);
-    return handler ? 0 : BAD_ARGUMENT;
-  },
-  CDoEndOfInterrupt: onLine((kernel, irq) => kernel.interrupts.endOfInterrupt(irq)),
-  CEnableHardwareInterrupt: onLine((kernel, irq) => setMasked(kernel, irq, false)),
-  CDisableHardwareInterrupt: onLine((kernel, irq) => setMasked(kernel, irq, true)),
-  CCheckHardwareInterrupt: onLine((kernel, irq) => (kernel.hardware.interrupts.pending >> irq) & 1),
-  CAdjustRealModeInterruptMask: onLine(({ state }, irq) => void (state.realModeMask |= 1 << irq)),
-  CUnAdjustRealModeInterruptMask: onLine(
-    ({ state }, irq) => void (state.realModeMask &= ~(1 << irq)),
-  ),
-  Disable: (kernel) => setFlag(kernel, false),
-  Enable: (kernel) => setFlag(kernel, true),
-} satisfies Implementations;

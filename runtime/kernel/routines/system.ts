@@ -1,63 +1,57 @@
-import { handleOf, SCREEN_HANDLE } from '../address-map';
-import { recordOrigin } from '../origin';
-import { formatFromStack } from './format';
-import { requireModule } from './memory';
-import type { Implementations } from './routine-call';
+import { SECTORS_PER_CACHE_BUFFER } from '../../spec/constants';
+import type { SYSTEM_ROUTINES } from '../../spec/routines/system';
+import { handleOf } from '../core/address-map';
+import type { Findings } from '../core/findings';
+import type { Signals } from '../core/signals';
+import type { ServerStatus } from '../core/status';
+import type { ArgumentRules } from '../rules/arguments';
+import type { GuestAccess } from '../services/memory/guest-access';
+import type { Notifications } from '../services/notifications';
+import type { Resources } from '../services/resources';
+import type { Settings } from '../services/settings';
+import { FAILURE, SUCCESS, type Implementations } from './implementation';
 
 const ISA_BUS = 0;
-const SECTORS_PER_CACHE_BUFFER = 8;
-const FAILURE = 1;
+const LONGEST_ABEND_TEXT = 200;
 
-export const SYSTEM_ROUTINES = {
-  OutputToScreen(kernel, screen, format) {
-    if (screen !== SCREEN_HANDLE)
-      kernel.resources.reject(screen, 'the screen that Initialize or Check was given');
-    kernel.screen.write(formatFromStack(kernel, format, 2));
-  },
-  OutputRoutine: (kernel, format) => kernel.screen.write(formatFromStack(kernel, format, 1)),
-  QueueSystemAlert(kernel, _station, _notifyBits, _locus, _alertClass, _code, _severity, format) {
-    kernel.screen.notice(`Alert: ${formatFromStack(kernel, format, 7).trim()}`);
-    return 0;
-  },
+export function systemRoutines(
+  settings: Settings,
+  notifications: Notifications,
+  resources: Resources,
+  guest: GuestAccess,
+  rules: ArgumentRules,
+  findings: Findings,
+  status: ServerStatus,
+  signals: Signals,
+): Implementations<typeof SYSTEM_ROUTINES> {
+  return {
+    GetReadAfterWriteVerifyStatus: () => Number(settings.verifiesWrites),
+    GetHardwareBusType: () => ISA_BUS,
+    GetSectorsPerCacheBuffer: () => SECTORS_PER_CACHE_BUFFER,
 
-  /** Initialize gets the module's handle as its file handle, and may read the custom data with it. */
-  ReadModuleFile(kernel, file, offset, buffer, length) {
-    const module = requireModule(kernel, file);
-    const start = offset - (module?.customDataOffset ?? 0);
-    if (!module || start < 0 || start + length > module.customDataSize) return FAILURE;
-    kernel.guest
-      .bytes(buffer, length, true)
-      .set(kernel.guest.bytes(module.customData + start, length));
-    return 0;
-  },
+    RegisterForEventNotification(tagHandle, event, priority, warn, report) {
+      const tag = rules.requireTag(tagHandle, ['EVENT']);
+      if (!tag) return 0;
+      const notification = resources.take(tag, () =>
+        notifications.table.add({ event, priority, warn, report }),
+      );
+      return notification ? handleOf('notification', notification) : 0;
+    },
+    UnRegisterEventNotification(id) {
+      const notification = notifications.table.find((row) => handleOf('notification', row) === id);
+      if (!notification) {
+        rules.reject(id, 'the id of a notification');
+        return FAILURE;
+      }
+      notifications.table.remove(notification);
+      return SUCCESS;
+    },
 
-  GetReadAfterWriteVerifyStatus: (kernel) => Number(kernel.state.verifiesWrites),
-  GetHardwareBusType: () => ISA_BUS,
-  GetSectorsPerCacheBuffer: () => SECTORS_PER_CACHE_BUFFER,
-
-  RegisterForEventNotification(kernel, tagHandle, event, priority, warn, report) {
-    const { resources } = kernel;
-    const tag = resources.requireTag(tagHandle, ['EVENT']);
-    const notification = tag && !resources.mustFail() ? resources.notifications.add() : undefined;
-    if (!notification) return 0;
-    recordOrigin(kernel, Object.assign(notification, { event, priority, warn, report }), tag);
-    return handleOf('notification', notification);
-  },
-  UnRegisterEventNotification({ resources }, id) {
-    const notification = resources.notifications.find(
-      (row) => handleOf('notification', row) === id,
-    );
-    if (!notification) return resources.reject(id, 'the id of a notification') ?? FAILURE;
-    resources.notifications.remove(notification);
-    return 0;
-  },
-
-  EnterDebugger(kernel) {
-    kernel.debuggerCalled = true;
-  },
-  Abend(kernel, text) {
-    const message = kernel.guest.string(text, 200).trim();
-    kernel.findings.report('driver-abend', () => `The driver calls Abend: "${message}".`);
-    kernel.abend(message);
-  },
-} satisfies Implementations;
+    EnterDebugger: () => signals.callDebugger(),
+    Abend(text) {
+      const message = guest.string(text, LONGEST_ABEND_TEXT).trim();
+      findings.report('driver-abend', () => `The driver calls Abend: "${message}".`);
+      status.abend(message);
+    },
+  };
+}

@@ -1,6 +1,6 @@
 import { routine } from '../routine';
 
-/** Cards, disks and their requests. */
+/** Cards and disks. */
 export const DISK_ROUTINES = {
   AddDiskSystem: routine({
     summary:
@@ -92,38 +92,6 @@ export const DISK_ROUTINES = {
     returns: 'void',
     parameters: { disk: 'void *', alert: 'LONG' },
     evidence: 'unconfirmed',
-    needsInterruptsOff: true,
-  }),
-  GetRequest: routine({
-    summary:
-      'With 0, returns the next request and leaves it queued. ' +
-      'With a request, takes it off the queue (unconfirmed).',
-    returns: 'IORequest *',
-    parameters: { disk: 'void *', request: 'IORequest *' },
-    evidence: 'observed',
-    needsInterruptsOff: true,
-  }),
-  PutRequest: routine({
-    summary: 'Completes a request, queued or taken. Returns 0 on success.',
-    returns: 'LONG',
-    parameters: { disk: 'void *', request: 'IORequest *' },
-    evidence: 'observed',
-    needsInterruptsOff: true,
-  }),
-  GetIOCTL: routine({
-    summary:
-      'With 0, returns the next control request and leaves it queued. ' +
-      'With a request, takes it off the queue (unconfirmed).',
-    returns: 'IOCTLRequest *',
-    parameters: { card: 'void *', request: 'IOCTLRequest *' },
-    evidence: 'observed',
-    needsInterruptsOff: true,
-  }),
-  PutIOCTL: routine({
-    summary: 'Completes a control request, queued or taken. Returns 0 on success.',
-    returns: 'LONG',
-    parameters: { card: 'void *', request: 'IOCTLRequest *' },
-    evidence: 'observed',
     needsInterruptsOff: true,
   }),
 };

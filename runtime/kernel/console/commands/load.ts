@@ -1,154 +1,157 @@
-import { encodeModuleText } from '../../../support/text-file';
-import { MODULE_FLAGS, type NlmModule } from '../../../formats/nlm/module';
-import { gatewayAddress, handleOf, SCREEN_HANDLE } from '../../address-map';
-import type { Kernel } from '../../kernel';
-import { linkModule, placeModule, removeModule, type ModuleFile } from '../../modules/loader';
-import type { Module } from '../../modules/modules';
+import { MODULE_FLAGS } from '../../../formats/nlm/module';
+import { handleOf, SCREEN_HANDLE } from '../../core/address-map';
+import { gatewayAddress } from '../../core/gateways';
+import type { Module, Modules } from '../../core/modules';
+import type { Screen } from '../../core/screen';
+import type { ImportResolver } from '../../modules/imports';
+import type { Loader, ModuleFile } from '../../modules/loader';
+import type { Settings } from '../../services/settings';
 import { splitName } from '../arguments';
-import { CommandError, type Job, type JobDefinition } from '../job';
+import { CommandError } from '../errors';
+import type { Failures } from '../failures';
+import type { FileSource } from '../file-source';
+import { defineJob, type Job, type JobDefinition } from '../job';
+import type { Jobs } from '../jobs';
 
-/** How the host answers a console that waits for a file. Each throws a CommandError that says what is wrong. */
-export interface FileSource {
-  /** The first that exists among the names. */
-  module(names: string[], sysMounted: boolean): ModuleFile;
-  imageOf(file: number): NlmModule;
-  /** Undefined if there is no such script. */
-  script(name: string, sysMounted: boolean): { name: string; lines: string[] } | undefined;
-}
+/** Separates names of which any one will do. */
+const OR = '|';
 
-/** The LOAD that the operator typed. Those above it load what it depends on. */
-function firstLoad(kernel: Kernel): Job {
-  return kernel.console.activeJobs[0];
-}
-
-function fail(kernel: Kernel, name: string): string {
-  kernel.console.fail(`Module ${name} NOT loaded`);
-  return 'failed';
-}
-
-/** Starts the load of the next module that this one needs. Returns undefined when there is none. */
-function loadDependency(kernel: Kernel, job: Job, file: ModuleFile): string | undefined {
-  const isLoaded = (names: string): boolean =>
-    names.split('|').some((name) => kernel.modules.named(name));
-  const index = file.image.autoLoad.findIndex((names) => !isLoaded(names));
-  if (index < 0) return undefined;
-  const names = file.image.autoLoad[index];
-  // The counter marks the last that was tried, so one that is still missing has failed.
-  if (index < job.counter) return fail(kernel, file.name);
-  const isUnderWay = kernel.console.activeJobs.some(({ text }) => text === `"${names}"`);
-  if (isUnderWay || /[\\/:"]/.test(names)) {
-    kernel.screen.line(
-      `${file.name} cannot auto-load "${names}": ${isUnderWay ? 'the modules need each other' : 'that is not a plain file name'}.`,
-    );
-    return fail(kernel, file.name);
+/** The job's `counter` is how many of the modules that it needs it has tried to auto-load. */
+export function loadCommand(
+  jobs: Jobs,
+  modules: Modules,
+  loader: Loader,
+  imports: ImportResolver,
+  settings: Settings,
+  failures: Failures,
+  screen: Screen,
+): JobDefinition {
+  function fail(name: string, reason?: string): 'failed' {
+    if (reason) screen.line(reason);
+    failures.report(`Module ${name} NOT loaded`);
+    return 'failed';
   }
-  job.counter = index + 1;
-  kernel.screen.line(`  Auto-loading module ${names.toUpperCase()}`);
-  kernel.console.push('LOAD', `"${names}"`);
-  return 'start';
-}
 
-/** The step of LOAD that runs on the host's thread, which has the files. */
-export function receiveModule(kernel: Kernel, job: Job, files: FileSource): string {
-  const { name } = splitName(job.text);
-  let file: ModuleFile;
-  try {
-    file = files.module(name.split('|'), kernel.console.state.sysMounted);
-  } catch (error) {
-    if (!(error instanceof CommandError)) throw error;
-    kernel.screen.line(error.message);
-    return fail(kernel, name.toUpperCase());
+  function isLoaded(names: string): boolean {
+    return names.split(OR).some((name) => modules.named(name));
   }
-  if (job.counter === 0) kernel.screen.line(`Loading module ${file.name}`);
-  let module = kernel.modules.table.find((loaded) => loaded.name === file.name);
-  if (module?.reentrant) kernel.screen.line('Previously loaded module was used re-entrantly');
-  else if (module && !(file.image.flags & MODULE_FLAGS.MULTIPLE)) {
-    kernel.screen.line(
-      `${file.name} is already loaded, and is not reentrant. Unload it first, or add REENTRANT to its definition file.`,
-    );
-    return fail(kernel, file.name);
-  } else {
-    const next = loadDependency(kernel, job, file);
-    if (next) return next;
-    if (file.image.description && file.image.description !== file.name)
-      kernel.screen.line(`  ${file.image.description}`);
-    module = placeModule(kernel, file);
-    if (!module) return fail(kernel, file.name);
-    if (job !== firstLoad(kernel)) module.loadedFor = firstLoad(kernel).serial;
+
+  function whyNotAutoLoad(names: string): string | undefined {
+    if (jobs.all.some(({ text }) => text === `"${names}"`)) return 'the modules need each other';
+    return /[\\/:"]/.test(names) ? 'that is not a plain file name' : undefined;
+  }
+
+  /** Starts the load of a module that the file needs. The file is asked for again after it. */
+  function autoLoad(job: Job, file: ModuleFile, index: number): 'start' | 'failed' {
+    const hasFailedAlready = index < job.counter;
+    if (hasFailedAlready) return fail(file.name);
+    const names = file.image.autoLoad[index];
+    const obstacle = whyNotAutoLoad(names);
+    if (obstacle) return fail(file.name, `${file.name} cannot auto-load "${names}": ${obstacle}.`);
+    job.counter = index + 1;
+    screen.line(`  Auto-loading module ${names.toUpperCase()}`);
+    jobs.push('LOAD', { text: `"${names}"` });
+    return 'start';
+  }
+
+  function loadCopy(
+    job: Job,
+    file: ModuleFile,
+    files: FileSource,
+  ): 'start' | 'initialize' | 'discard' | 'failed' {
+    const missing = file.image.autoLoad.findIndex((names) => !isLoaded(names));
+    if (missing >= 0) return autoLoad(job, file, missing);
+    const { description } = file.image;
+    if (description && description !== file.name) screen.line(`  ${description}`);
+    const module = loader.place(file);
+    if (!module) return fail(file.name);
+    const [typedLoad] = jobs.all;
+    if (job !== typedLoad) module.loadedFor = typedLoad.serial;
     job.subject = module.slot;
-    if (!linkModule(kernel, module, (id) => files.imageOf(id))) return 'discard';
+    module.directory = file.directory;
+    return imports.resolve(module, (id) => files.imageOf(id)) ? 'initialize' : 'discard';
   }
-  job.subject = module.slot;
-  module.directory = file.directory;
-  return 'initialize';
-}
 
-/** The text stays until the module goes, since drivers keep pointers into it. */
-function placeText(kernel: Kernel, module: Module, text: string): number {
-  const bytes = encodeModuleText(text);
-  const block = kernel.heap.allocate(bytes.length + 1, 'command line');
-  if (!block) return 0;
-  block.owner = module.slot;
-  kernel.memory.bytes.set(bytes, block.start);
-  return block.start;
-}
+  function reenter(job: Job, file: ModuleFile, module: Module): 'initialize' {
+    screen.line('Previously loaded module was used re-entrantly');
+    job.subject = module.slot;
+    module.directory = file.directory;
+    return 'initialize';
+  }
 
-export const LOAD: JobDefinition = {
-  steps: {
-    start(kernel, job) {
-      splitName(job.text);
-      kernel.console.requestFile();
-      return 'start';
-    },
-    initialize(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      const commandLine = placeText(kernel, module, splitName(job.text).rest);
-      const directory = placeText(kernel, module, module.directory);
-      if (commandLine === 0 || directory === 0) {
-        kernel.screen.line("Not enough memory. Raise the machine's memoryMB.");
-        return 'discard';
+  return defineJob({
+    receiveFile(job, files) {
+      const { name } = splitName(job.text);
+      let file: ModuleFile;
+      try {
+        file = files.module(name.split(OR), settings.isSysMounted);
+      } catch (error) {
+        if (!(error instanceof CommandError)) throw error;
+        return fail(name.toUpperCase(), error.message);
       }
-      const handle = handleOf('module', module);
-      kernel.console.call(job, 'Initialize', module, module.start, [
-        handle,
-        SCREEN_HANDLE,
-        commandLine,
-        directory,
-        module.uninitializedSize,
-        handle,
-        gatewayAddress('ReadModuleFile'),
-        module.customDataOffset,
-        module.customDataSize,
-      ]);
-      return 'initialized';
+      if (job.counter === 0) screen.line(`Loading module ${file.name}`);
+      const loaded = modules.table.find((module) => module.name === file.name);
+      if (loaded?.reentrant) return reenter(job, file, loaded);
+      if (!loaded || file.image.flags & MODULE_FLAGS.MULTIPLE) return loadCopy(job, file, files);
+      return fail(
+        file.name,
+        `${file.name} is already loaded, and is not reentrant. ` +
+          'Unload it first, or add REENTRANT to its definition file.',
+      );
     },
-    initialized(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      const { result } = kernel.console.state;
-      if (result !== 0) {
-        kernel.screen.line(`Module initialization failed: Initialize returned ${result | 0}.`);
-        kernel.console.push('audit', '', module.slot).call = job.call;
-        return 'discard';
-      }
-      module.loads++;
-      kernel.console.push('scan');
-      return 'done';
+    steps: {
+      start(job) {
+        // This refuses a command with no name.
+        splitName(job.text);
+        jobs.requestFile();
+        return 'start';
+      },
+      initialize(job) {
+        const module = modules.at(job.subject);
+        const commandLine = loader.placeText(module, splitName(job.text).rest);
+        const directory = loader.placeText(module, module.directory);
+        if (commandLine === 0 || directory === 0) {
+          screen.line("Not enough memory. Raise the machine's memoryMB.");
+          return 'discard';
+        }
+        const handle = handleOf('module', module);
+        jobs.call(job, 'Initialize', module, module.start, [
+          handle,
+          SCREEN_HANDLE,
+          commandLine,
+          directory,
+          module.uninitializedSize,
+          handle,
+          gatewayAddress('ReadModuleFile'),
+          module.customDataOffset,
+          module.customDataSize,
+        ]);
+        return 'initialized';
+      },
+      initialized(job) {
+        if (jobs.result !== 0) {
+          screen.line(`Module initialization failed: Initialize returned ${jobs.result | 0}.`);
+          jobs.push('audit', { subject: job.subject, call: job.call });
+          return 'discard';
+        }
+        modules.at(job.subject).loads++;
+        jobs.push('scan');
+        return 'done';
+      },
+      discard(job) {
+        const module = modules.at(job.subject);
+        if (module.loads === 0) loader.remove(module);
+        return fail(module.name);
+      },
+      /** Takes out what was loaded only for this, newest first. */
+      failed(job) {
+        const module = modules.table.filter(({ loadedFor }) => loadedFor === job.serial).at(-1);
+        if (!module) return;
+        module.loadedFor = 0;
+        jobs.push('UNLOAD', { text: `"${module.name}"` });
+        return 'failed';
+      },
+      done() {},
     },
-    discard(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      if (module.loads === 0) removeModule(kernel, module);
-      return fail(kernel, module.name);
-    },
-    /** Takes out what was loaded only for this, newest first. */
-    failed(kernel, job) {
-      const module = kernel.modules.table
-        .filter(({ loadedFor }) => loadedFor === job.serial)
-        .at(-1);
-      if (!module) return;
-      module.loadedFor = 0;
-      kernel.console.push('UNLOAD', `"${module.name}"`);
-      return 'failed';
-    },
-    done() {},
-  },
-};
+  });
+}

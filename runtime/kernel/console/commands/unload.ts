@@ -1,77 +1,79 @@
-import { MILLISECOND } from '../../../spec/timing';
-import { SCREEN_HANDLE } from '../../address-map';
-import { auditResources } from '../../modules/audit';
-import { removeModule } from '../../modules/loader';
+import { SCREEN_HANDLE } from '../../core/address-map';
+import type { Module, Modules } from '../../core/modules';
+import type { Screen } from '../../core/screen';
+import type { DiskRemoval } from '../../disks/removal';
+import type { Storage } from '../../disks/storage';
+import type { Loader } from '../../modules/loader';
 import { splitName } from '../arguments';
-import { CommandError, UsageError, WAIT, type JobDefinition } from '../job';
+import { CommandError, UsageError } from '../errors';
+import { defineJob, WAIT, type JobDefinition } from '../job';
+import type { Jobs } from '../jobs';
+import type { Operator } from '../operator';
 
-export const UNLOAD: JobDefinition = {
-  steps: {
-    start(kernel, job) {
-      const { name, rest } = splitName(job.text);
-      if (rest !== '') throw new UsageError(`"${rest}" has no meaning here.`);
-      const module = kernel.modules.named(name.replace(/^.*[:\\/]/, ''));
-      if (!module)
-        throw new CommandError(
-          `Module ${name.toUpperCase()} is not loaded. MODULES lists those that are.`,
-        );
-      const importers = kernel.modules.importersOf(module).map((importer) => importer.name);
-      if (importers.length > 0)
-        throw new CommandError(
-          `Module ${module.name} is being referenced. Unload ${importers.join(' and ')} first.`,
-        );
-      job.subject = module.slot;
-      if (module.check === 0) return 'flush';
-      kernel.console.call(job, 'Check', module, module.check, [SCREEN_HANDLE]);
-      return 'checked';
-    },
-    checked(kernel) {
-      if (kernel.console.state.result === 0) return 'flush';
-      kernel.operator.askYesOrNo('Unload module anyway?');
-      return 'answered';
-    },
-    answered(kernel, job) {
-      if (kernel.operator.isAsking) return WAIT;
-      if (kernel.operator.saidYes) return 'flush';
-      throw new CommandError(`Module ${kernel.modules.table.at(job.subject).name} NOT unloaded`);
-    },
-    flush(kernel, job) {
-      for (const disk of kernel.storage.disks.filter(({ owner }) => owner === job.subject))
-        kernel.storage.close(disk);
-      kernel.console.push('flush');
-      return 'unload';
-    },
-    unload(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      kernel.console.call(job, 'Unload', module, module.exit, []);
-      return 'audit';
-    },
-    audit(kernel, job) {
-      kernel.console.push('audit', '', job.subject);
-      return 'remove';
-    },
-    remove(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      kernel.screen.line(`Module ${module.name} unloaded`);
-      removeModule(kernel, module);
-    },
-  },
-};
+function requireUnloadable(text: string, modules: Modules): Module {
+  const { name, rest } = splitName(text);
+  if (rest !== '') throw new UsageError(`"${rest}" has no meaning here.`);
+  const module = modules.named(name.replace(/^.*[:\\/]/, ''));
+  if (!module) {
+    throw new CommandError(
+      `Module ${name.toUpperCase()} is not loaded. MODULES lists those that are.`,
+    );
+  }
+  const importers = modules.importersOf(module).map((importer) => importer.name);
+  if (importers.length === 0) return module;
+  throw new CommandError(
+    `Module ${module.name} is being referenced. Unload ${importers.join(' and ')} first.`,
+  );
+}
 
-/** A step of its own, so that the host can place the findings before the module goes. `call` names a failed Initialize. */
-export const AUDIT: JobDefinition = {
-  steps: {
-    start(kernel, job) {
-      const module = kernel.modules.table.at(job.subject);
-      module.leaving = job.call === 0 || module.loads === 0;
-      if (
-        module.leaving &&
-        kernel.activations.table.find((row) => row.module === module.slot && row.waiting === 'no')
-      ) {
-        kernel.console.sleep(MILLISECOND / 10);
-        return 'start';
-      }
-      auditResources(kernel, module, job.call || undefined);
+export function unloadCommand(
+  jobs: Jobs,
+  modules: Modules,
+  loader: Loader,
+  storage: Storage,
+  removal: DiskRemoval,
+  operator: Operator,
+  screen: Screen,
+): JobDefinition {
+  return defineJob({
+    steps: {
+      start(job) {
+        const module = requireUnloadable(job.text, modules);
+        job.subject = module.slot;
+        if (module.check === 0) return 'flush';
+        jobs.call(job, 'Check', module, module.check, [SCREEN_HANDLE]);
+        return 'checked';
+      },
+      checked() {
+        if (jobs.result === 0) return 'flush';
+        operator.askYesOrNo('Unload module anyway?');
+        return 'answered';
+      },
+      answered(job) {
+        if (operator.isAsking) return WAIT;
+        if (operator.saidYes) return 'flush';
+        throw new CommandError(`Module ${modules.at(job.subject).name} NOT unloaded`);
+      },
+      flush(job) {
+        for (const disk of storage.disks.filter(({ owner }) => owner === job.subject))
+          removal.close(disk);
+        jobs.push('flush');
+        return 'unload';
+      },
+      unload(job) {
+        const module = modules.at(job.subject);
+        jobs.call(job, 'Unload', module, module.exit, []);
+        return 'audit';
+      },
+      audit(job) {
+        jobs.push('audit', { subject: job.subject });
+        return 'remove';
+      },
+      remove(job) {
+        const module = modules.at(job.subject);
+        screen.line(`Module ${module.name} unloaded`);
+        loader.remove(module);
+      },
     },
-  },
-};
+  });
+}
