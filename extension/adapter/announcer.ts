@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { entryNameOf, locate, runningOn } from '../../runtime/debugger/activations';
-import { samePlacement } from '../../runtime/debugger/breakpoints';
+import { samePlacement } from '../../runtime/debugger/breakpoints/breakpoints';
 import type { Debugger, DebuggerListener, State } from '../../runtime/debugger/debugger';
 import type { Halt } from '../../runtime/debugger/halt';
 import type { PlacedModule } from '../../runtime/debuginfo/target';

@@ -1,8 +1,8 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { BreakpointTable } from '../../runtime/debugger/breakpoint-table';
+import { BreakpointTable } from '../../runtime/debugger/breakpoints/breakpoint-table';
 import type { Debugger } from '../../runtime/debugger/debugger';
 import { errors } from '../../runtime/debugger/errors';
-import type { FrameName, Inspection } from '../../runtime/debugger/inspection';
+import type { FrameName, Inspection } from '../../runtime/debugger/inspection/inspection';
 import type { Variable } from '../../runtime/debuginfo/contract';
 import type { TraceEvent } from '../../runtime/machine/contract';
 import { printable } from '../../runtime/support/format';

@@ -2,17 +2,17 @@ import type { Writer } from '../debuginfo/contract';
 import type { Machine, MachineView } from '../machine/contract';
 import { messageOf } from '../support/input-error';
 import { locate, type Located } from './activations';
-import { Backward } from './backward';
-import type { BreakpointTable } from './breakpoint-table';
-import { Breakpoints } from './breakpoints';
+import { Backward } from './motion/backward/backward';
+import type { BreakpointTable } from './breakpoints/breakpoint-table';
+import { Breakpoints } from './breakpoints/breakpoints';
 import { errors } from './errors';
-import { Forward, type Aim, type ForwardOptions } from './forward';
+import { Forward, type Aim, type ForwardOptions } from './motion/forward';
 import { Interruption, type Halt } from './halt';
-import type { KnownModule } from './location';
-import { RunControl } from './run-control';
-import { historyOf } from './search';
-import { step, stepOut, type Granularity } from './stepping';
-import { runToEntry, Stride } from './stride';
+import type { KnownModule } from './breakpoints/location';
+import { RunControl } from './motion/run-control';
+import { historyOf } from './motion/backward/search';
+import { step, stepOut, type Granularity } from './motion/stepping';
+import { runToEntry, Stride } from './motion/stride';
 import { contentsOf, threadOf } from './threads';
 
 /** `idle` is running, with nothing to do until the operator types. */

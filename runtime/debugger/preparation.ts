@@ -13,7 +13,7 @@ import { parseOptimizationLevel } from '../toolchain/build-options';
 import { readNlm } from '../formats/nlm/reader';
 import { openProgram, type Program } from '../toolchain/program';
 import { errors } from './errors';
-import type { KnownModule } from './location';
+import type { KnownModule } from './breakpoints/location';
 import { SourceFinder } from './source-finder';
 
 const OVERRIDES = ['cpus', 'seed', 'schedule', 'netware', 'affinity'] as const;

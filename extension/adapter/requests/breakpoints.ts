@@ -1,7 +1,10 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import type { Breakpoint, BreakpointRequest } from '../../../runtime/debugger/breakpoint';
+import type {
+  Breakpoint,
+  BreakpointRequest,
+} from '../../../runtime/debugger/breakpoints/breakpoint';
 import { errors } from '../../../runtime/debugger/errors';
-import type { Location } from '../../../runtime/debugger/location';
+import type { Location } from '../../../runtime/debugger/breakpoints/location';
 import { ENTRY_NAMES } from '../../../runtime/spec/entry-points';
 import { addressIn, listIn, wholeNumber } from '../dialect';
 import type { Handlers, Session } from '../session';

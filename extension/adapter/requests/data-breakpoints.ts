@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { errors } from '../../../runtime/debugger/errors';
-import { ownerOf } from '../../../runtime/debugger/lifetime';
-import type { Location } from '../../../runtime/debugger/location';
+import { ownerOf } from '../../../runtime/debugger/breakpoints/lifetime';
+import type { Location } from '../../../runtime/debugger/breakpoints/location';
 import type { Variable } from '../../../runtime/debuginfo/contract';
 import { evaluate } from '../../../runtime/debuginfo/expressions';
 import { plural } from '../../../runtime/support/format';

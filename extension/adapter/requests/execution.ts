@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { StepRequest } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
-import type { Granularity } from '../../../runtime/debugger/stepping';
+import type { Granularity } from '../../../runtime/debugger/motion/stepping';
 import { contentsOf } from '../../../runtime/debugger/threads';
 import { moduleAt } from '../../../runtime/debuginfo/target';
 import { memoryReference } from '../dialect';

@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { Debugger } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
-import { Inspection } from '../../../runtime/debugger/inspection';
+import { Inspection } from '../../../runtime/debugger/inspection/inspection';
 import { loadDecoder } from '../../../runtime/x86/decoder';
 import {
   prepareMachine,

@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { errors } from '../../../runtime/debugger/errors';
 import { readUpTo } from '../../../runtime/debugger/instructions';
-import type { ListedInstruction } from '../../../runtime/debugger/listing';
+import type { ListedInstruction } from '../../../runtime/debugger/inspection/listing';
 import { hex } from '../../../runtime/support/format';
 import { addressIn, memoryReference, wholeNumber } from '../dialect';
 import type { Handlers, Session } from '../session';
@@ -73,7 +73,7 @@ export const memoryRequests: Handlers = {
     );
     const count = wholeNumber('instructionCount', instructionCount, 0, MOST_INSTRUCTIONS);
     // The disassembler is slow to load, and most sessions never need it.
-    const { listInstructions } = await import('../../../runtime/debugger/listing');
+    const { listInstructions } = await import('../../../runtime/debugger/inspection/listing');
     const listing = await session.debug.look((view) =>
       listInstructions(view, address, skip, count),
     );

@@ -1,6 +1,6 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { errors } from '../../../runtime/debugger/errors';
-import { SCOPES } from '../../../runtime/debugger/scopes';
+import { SCOPES } from '../../../runtime/debugger/inspection/scopes';
 import type { Variable } from '../../../runtime/debuginfo/contract';
 import { memoryReference } from '../dialect';
 import type { Handlers, Session } from '../session';

@@ -1,7 +1,7 @@
-import { moduleAt, type Target } from '../debuginfo/target';
-import type { ActivationView, MachineView } from '../machine/contract';
-import type { EntryName } from '../spec/entry-points';
-import { entryNameOf } from './activations';
+import { moduleAt, type Target } from '../../debuginfo/target';
+import type { ActivationView, MachineView } from '../../machine/contract';
+import type { EntryName } from '../../spec/entry-points';
+import { entryNameOf } from '../activations';
 
 /** The first address of a function at which its arguments read right. */
 export function bodyOf(target: Target, entry: number): number {

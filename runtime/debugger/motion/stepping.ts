@@ -1,8 +1,8 @@
-import { moduleAt } from '../debuginfo/target';
-import type { AddressRange } from '../machine/contract';
-import { shownFrame } from './activations';
-import type { Halt } from './halt';
-import { shapeAt, withinFrame } from './instructions';
+import { moduleAt } from '../../debuginfo/target';
+import type { AddressRange } from '../../machine/contract';
+import { shownFrame } from '../activations';
+import type { Halt } from '../halt';
+import { shapeAt, withinFrame } from '../instructions';
 import { inlineDepthAt, SourceLine } from './source-line';
 import type { Stride } from './stride';
 

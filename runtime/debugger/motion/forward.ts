@@ -1,10 +1,10 @@
-import { readLong } from '../debuginfo/target';
-import type { Goal, MachineView, Stop } from '../machine/contract';
-import { SECOND, TICK } from '../spec/timing';
-import { entryNameOf, runningOn } from './activations';
-import type { Breakpoints } from './breakpoints';
-import { Interruption } from './halt';
-import { isBeforeInstruction } from './hits';
+import { readLong } from '../../debuginfo/target';
+import type { Goal, MachineView, Stop } from '../../machine/contract';
+import { SECOND, TICK } from '../../spec/timing';
+import { entryNameOf, runningOn } from '../activations';
+import type { Breakpoints } from '../breakpoints/breakpoints';
+import { Interruption } from '../halt';
+import { isBeforeInstruction } from '../breakpoints/hits';
 import type { RunControl } from './run-control';
 
 /** What a motion runs to, on top of the breakpoints. */

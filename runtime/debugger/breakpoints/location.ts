@@ -1,12 +1,12 @@
 import { basename } from 'node:path';
-import type { ModuleSymbols } from '../debuginfo/module-symbols';
-import { moduleAt, placeAt, type Target } from '../debuginfo/target';
-import type { AccessRange } from '../machine/contract';
-import { ENTRY_NAMES, type EntryName } from '../spec/entry-points';
-import type { Place } from '../spec/finding';
-import { isRoutineName, type RoutineName } from '../spec/routines';
-import { hex } from '../support/format';
-import { errors } from './errors';
+import type { ModuleSymbols } from '../../debuginfo/module-symbols';
+import { moduleAt, placeAt, type Target } from '../../debuginfo/target';
+import type { AccessRange } from '../../machine/contract';
+import { ENTRY_NAMES, type EntryName } from '../../spec/entry-points';
+import type { Place } from '../../spec/finding';
+import { isRoutineName, type RoutineName } from '../../spec/routines';
+import { hex } from '../../support/format';
+import { errors } from '../errors';
 import type { Lifetime } from './lifetime';
 
 /** Where the user asks to stop. */

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Goal, Machine, Stop } from '../machine/contract';
-import { Interruption } from './halt';
+import type { Goal, Machine, Stop } from '../../machine/contract';
+import { Interruption } from '../halt';
 
 /** Requests are heard at least this often while the machine stops and starts at great speed. */
 const LISTEN_EVERY_MS = 10;

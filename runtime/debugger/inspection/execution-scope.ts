@@ -1,17 +1,17 @@
 import { basename } from 'node:path';
-import type { Context, Variable } from '../debuginfo/contract';
-import { evaluate } from '../debuginfo/expressions';
-import { nameOfAddress, placeAt, type Target } from '../debuginfo/target';
-import type { ActivationView, MachineView } from '../machine/contract';
-import { ENTRY_POINTS } from '../spec/entry-points';
-import type { Finding } from '../spec/finding';
-import { LEVEL_LABELS } from '../spec/levels';
-import type { Parameter } from '../spec/routine';
-import { ROUTINES } from '../spec/routines';
-import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, MILLISECOND } from '../spec/timing';
-import { hex } from '../support/format';
-import { InputError } from '../support/input-error';
-import { entryNameOf, levelLabelOf, type Located } from './activations';
+import type { Context, Variable } from '../../debuginfo/contract';
+import { evaluate } from '../../debuginfo/expressions';
+import { nameOfAddress, placeAt, type Target } from '../../debuginfo/target';
+import type { ActivationView, MachineView } from '../../machine/contract';
+import { ENTRY_POINTS } from '../../spec/entry-points';
+import type { Finding } from '../../spec/finding';
+import { LEVEL_LABELS } from '../../spec/levels';
+import type { Parameter } from '../../spec/routine';
+import { ROUTINES } from '../../spec/routines';
+import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, MILLISECOND } from '../../spec/timing';
+import { hex } from '../../support/format';
+import { InputError } from '../../support/input-error';
+import { entryNameOf, levelLabelOf, type Located } from '../activations';
 import { altered, shown } from './shown';
 
 function milliseconds(nanoseconds: number): string {

@@ -1,7 +1,7 @@
-import type { ModuleSymbols } from '../debuginfo/module-symbols';
-import { moduleAt, type PlacedModule, type Target } from '../debuginfo/target';
-import type { AddressRange } from '../machine/contract';
-import { isAssemblyText } from '../toolchain/languages/registry';
+import type { ModuleSymbols } from '../../debuginfo/module-symbols';
+import { moduleAt, type PlacedModule, type Target } from '../../debuginfo/target';
+import type { AddressRange } from '../../machine/contract';
+import { isAssemblyText } from '../../toolchain/languages/registry';
 
 type InlinedCalls = ReturnType<ModuleSymbols['inlinedCallsAt']>;
 

@@ -1,8 +1,8 @@
-import type { Frame } from '../debuginfo/contract';
-import { siteAt } from '../debuginfo/target';
-import { localsOf } from '../debuginfo/variables';
-import type { MachineView } from '../machine/contract';
-import { locate } from './activations';
+import type { Frame } from '../../debuginfo/contract';
+import { siteAt } from '../../debuginfo/target';
+import { localsOf } from '../../debuginfo/variables';
+import type { MachineView } from '../../machine/contract';
+import { locate } from '../activations';
 
 /** One call of one function. Its stack slots belong to others before it starts and after it returns. */
 export interface Lifetime {

@@ -1,9 +1,9 @@
-import type { Context } from '../debuginfo/contract';
-import { contextOf } from './activations';
-import type { Debugger } from './debugger';
-import { errors } from './errors';
+import type { Context } from '../../debuginfo/contract';
+import { contextOf } from '../activations';
+import type { Debugger } from '../debugger';
+import { errors } from '../errors';
 import type { Vantage } from './scopes';
-import { stackOf, type StackRow } from './threads';
+import { stackOf, type StackRow } from '../threads';
 
 /** A row of a thread's call stack. It still means the same row after a value has been changed. */
 export interface FrameName {

@@ -1,11 +1,11 @@
-import type { Context } from '../debuginfo/contract';
-import type { AccessRange, ActivationView, MachineView, Stop } from '../machine/contract';
-import type { Finding } from '../spec/finding';
-import { hex } from '../support/format';
-import { contextOf, entryNameOf, shownFrame } from './activations';
+import type { Context } from '../../debuginfo/contract';
+import type { AccessRange, ActivationView, MachineView, Stop } from '../../machine/contract';
+import type { Finding } from '../../spec/finding';
+import { hex } from '../../support/format';
+import { contextOf, entryNameOf, shownFrame } from '../activations';
 import type { Breakpoint } from './breakpoint';
-import type { Halt } from './halt';
-import { portAccessAt } from './instructions';
+import type { Halt } from '../halt';
+import { portAccessAt } from '../instructions';
 import { isAlive } from './lifetime';
 
 /** A breakpoint that a stop of the machine concerns, before its condition is tried. */

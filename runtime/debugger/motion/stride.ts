@@ -1,12 +1,12 @@
-import { readLong } from '../debuginfo/target';
-import type { ActivationView, AddressRange, Goal, MachineView, Stop } from '../machine/contract';
-import { ENTRY_NAMES, type EntryName } from '../spec/entry-points';
-import type { RoutineName } from '../spec/routines';
-import { entryNameOf, locate, runningOn, type Located } from './activations';
-import { bodyOf } from './entry-bodies';
+import { readLong } from '../../debuginfo/target';
+import type { ActivationView, AddressRange, Goal, MachineView, Stop } from '../../machine/contract';
+import { ENTRY_NAMES, type EntryName } from '../../spec/entry-points';
+import type { RoutineName } from '../../spec/routines';
+import { entryNameOf, locate, runningOn, type Located } from '../activations';
+import { bodyOf } from '../breakpoints/entry-bodies';
 import type { Aim, Forward } from './forward';
-import { Interruption, type Halt } from './halt';
-import { shapeAt } from './instructions';
+import { Interruption, type Halt } from '../halt';
+import { shapeAt } from '../instructions';
 
 const SELF_WAKING: readonly RoutineName[] = [
   'DelayMyself',

@@ -1,8 +1,8 @@
-import type { Context } from '../debuginfo/contract';
-import { compileExpression, evaluate, type Expression } from '../debuginfo/expressions';
-import type { Target } from '../debuginfo/target';
-import { InputError, messageOf } from '../support/input-error';
-import { errors } from './errors';
+import type { Context } from '../../debuginfo/contract';
+import { compileExpression, evaluate, type Expression } from '../../debuginfo/expressions';
+import type { Target } from '../../debuginfo/target';
+import { InputError, messageOf } from '../../support/input-error';
+import { errors } from '../errors';
 import { bind, type Binding, type KnownModule, type Location } from './location';
 
 export interface BreakpointRequest {

@@ -1,7 +1,7 @@
-import type { Goal, Machine, Stop } from '../machine/contract';
-import { errors } from './errors';
-import { Interruption } from './halt';
-import type { RunControl } from './run-control';
+import type { Goal, Machine, Stop } from '../../../machine/contract';
+import { errors } from '../../errors';
+import { Interruption } from '../../halt';
+import type { RunControl } from '../run-control';
 
 export interface Moment {
   position: number;

@@ -1,7 +1,7 @@
-import type { Variable } from '../debuginfo/contract';
-import type { RegisterView } from '../devices/contract';
-import { printable } from '../support/format';
-import { errors } from './errors';
+import type { Variable } from '../../debuginfo/contract';
+import type { RegisterView } from '../../devices/contract';
+import { printable } from '../../support/format';
+import { errors } from '../errors';
 
 /** A fact about the machine, in the form of a variable that cannot be changed. */
 export function shown(name: string, text: string, children: Variable[] = []): Variable {

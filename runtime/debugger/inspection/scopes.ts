@@ -1,11 +1,11 @@
-import { SEGMENT_REGISTERS } from '../cpu/contract';
-import type { Context, Variable } from '../debuginfo/contract';
-import { evaluate } from '../debuginfo/expressions';
-import { globalsOf, localsOf } from '../debuginfo/variables';
-import type { MachineView } from '../machine/contract';
+import { SEGMENT_REGISTERS } from '../../cpu/contract';
+import type { Context, Variable } from '../../debuginfo/contract';
+import { evaluate } from '../../debuginfo/expressions';
+import { globalsOf, localsOf } from '../../debuginfo/variables';
+import type { MachineView } from '../../machine/contract';
 import { executionOf, pastExecutionOf } from './execution-scope';
 import { altered, shown, shownViews } from './shown';
-import type { StackRow } from './threads';
+import type { StackRow } from '../threads';
 
 export interface Vantage {
   view: MachineView;

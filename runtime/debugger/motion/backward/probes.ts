@@ -1,12 +1,12 @@
-import { readLong } from '../debuginfo/target';
-import type { ActivationView, Goal, Machine, Stop } from '../machine/contract';
-import type { EntryName } from '../spec/entry-points';
-import { entryNameOf, locate, runningOn } from './activations';
-import type { Breakpoints } from './breakpoints';
-import type { Halt } from './halt';
-import { isBeforeInstruction } from './hits';
+import { readLong } from '../../../debuginfo/target';
+import type { ActivationView, Goal, Machine, Stop } from '../../../machine/contract';
+import type { EntryName } from '../../../spec/entry-points';
+import { entryNameOf, locate, runningOn } from '../../activations';
+import type { Breakpoints } from '../../breakpoints/breakpoints';
+import type { Halt } from '../../halt';
+import { isBeforeInstruction } from '../../breakpoints/hits';
 import type { Moment, Probe } from './search';
-import type { SourceLine } from './source-line';
+import type { SourceLine } from '../source-line';
 
 type Step = Omit<NonNullable<Goal['step']>, 'activation'>;
 

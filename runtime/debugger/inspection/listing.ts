@@ -1,9 +1,9 @@
-import { disassemble } from '../x86/disassembler';
-import { lastAtOrBefore } from '../formats/code-range';
-import { moduleAt, nameOfAddress, placeAt, type Target } from '../debuginfo/target';
-import type { Place } from '../spec/finding';
-import { printable } from '../support/format';
-import { codeAt } from './instructions';
+import { disassemble } from '../../x86/disassembler';
+import { lastAtOrBefore } from '../../formats/code-range';
+import { moduleAt, nameOfAddress, placeAt, type Target } from '../../debuginfo/target';
+import type { Place } from '../../spec/finding';
+import { printable } from '../../support/format';
+import { codeAt } from '../instructions';
 
 export interface ListedInstruction {
   address: number;

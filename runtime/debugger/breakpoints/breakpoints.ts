@@ -1,10 +1,10 @@
-import type { PlacedModule } from '../debuginfo/target';
-import type { Goal, Machine, Stop } from '../machine/contract';
-import { entryNameOf, runningOn } from './activations';
+import type { PlacedModule } from '../../debuginfo/target';
+import type { Goal, Machine, Stop } from '../../machine/contract';
+import { entryNameOf, runningOn } from '../activations';
 import type { Breakpoint } from './breakpoint';
 import type { BreakpointTable } from './breakpoint-table';
 import { EntryBodies } from './entry-bodies';
-import type { Halt } from './halt';
+import type { Halt } from '../halt';
 import { haltFor, hitsOf, isBeforeInstruction, type Hit } from './hits';
 import type { KnownModule } from './location';
 

@@ -1,9 +1,9 @@
-import { moduleAt } from '../debuginfo/target';
-import type { Machine } from '../machine/contract';
-import { locate, type Located } from './activations';
-import type { Breakpoints } from './breakpoints';
-import { Interruption, type Halt } from './halt';
-import { shapeAt } from './instructions';
+import { moduleAt } from '../../../debuginfo/target';
+import type { Machine } from '../../../machine/contract';
+import { locate, type Located } from '../../activations';
+import type { Breakpoints } from '../../breakpoints/breakpoints';
+import { Interruption, type Halt } from '../../halt';
+import { shapeAt } from '../../instructions';
 import {
   BreakpointProbe,
   InstructionProbe,
@@ -12,10 +12,10 @@ import {
   subjectOf,
   type Subject,
 } from './probes';
-import type { RunControl } from './run-control';
+import type { RunControl } from '../run-control';
 import { Search } from './search';
-import { SourceLine } from './source-line';
-import type { Granularity } from './stepping';
+import { SourceLine } from '../source-line';
+import type { Granularity } from '../stepping';
 
 /** The lengths that a CALL can have, the likeliest first. */
 const CALL_LENGTHS = [5, 2, 3, 6, 7, 4, 8];
