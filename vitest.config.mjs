@@ -1,8 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
-// The default leaves one core free, which on two cores halves the speed.
+// With this set, Node reads every certificate as it starts, which doubles the time that takes.
+// These suites start hundreds of processes, and use no network.
+const startQuickly = { NODE_EXTRA_CA_CERTS: '' };
+
 const bundled = {
+  // The default leaves one core free, which on two cores halves the speed.
   maxWorkers: '100%',
+  // A worker keeps its modules, and their compiled code, from one file to the next.
+  isolate: false,
+  env: startQuickly,
   globalSetup: 'test/support/bundle.mjs',
   testTimeout: 120_000,
   hookTimeout: 120_000,

@@ -34,7 +34,7 @@ const HANDLERS = new Map<string, Handler>(FAMILIES.flatMap((family) => Object.en
 const NOTIFIED = new Set(['launch', 'restart', 'stepBack', 'reverseContinue', 'goto']);
 
 /** Answers requests one at a time, in the order in which they came. None of them waits for a motion to end. */
-class Connection extends DebugSession {
+export class Connection extends DebugSession {
   private readonly session = new Session((event, body) => this.sendEvent(new Event(event, body)));
   private queue = Promise.resolve();
   private output?: Writable;

@@ -2,6 +2,7 @@ import { DebugClient } from '@vscode/debugadapter-testsupport';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import type { Readable, Writable } from 'node:stream';
 import { assetPath } from '../../runtime/support/assets';
 
 const PATIENCE_MS = 30_000;
@@ -15,9 +16,23 @@ export function lineOf(file: string, text: string) {
   return lines[0];
 }
 
-/** Plays an editor against the bundled adapter, over the real protocol. */
+/** The editor's ends of the streams of a running adapter. */
+export interface AdapterLink {
+  stdin: Writable;
+  stdout: Readable;
+  stderr?: Readable;
+  /** Settles when the adapter has ended. That of a process gives its status and signal. */
+  exit: Promise<unknown>;
+}
+
+/** Starts a bundled adapter as an editor does. */
+export function adapterProcess(command = [assetPath('adapter.js')]) {
+  const child = spawn(process.execPath, command);
+  return Object.assign(child, { exit: once(child, 'exit') });
+}
+
+/** Plays an editor against an adapter, over the real protocol. */
 export class Editor extends DebugClient {
-  readonly child;
   readonly exit;
   capabilities;
   stderr = '';
@@ -26,11 +41,10 @@ export class Editor extends DebugClient {
   private readonly received = new Map();
   private readonly taken = new Map();
 
-  constructor(command = [assetPath('adapter.js')]) {
+  constructor(readonly child: AdapterLink = adapterProcess()) {
     super('', '', 'netware');
-    this.child = spawn(process.execPath, command);
-    this.child.stderr.on('data', (data) => (this.stderr += data));
-    this.exit = once(this.child, 'exit');
+    this.child.stderr?.on('data', (data) => (this.stderr += data));
+    this.exit = child.exit;
     this.child.stdin.on('error', () => {});
     this.connect(this.child.stdout, this.child.stdin);
   }

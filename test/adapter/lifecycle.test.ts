@@ -6,8 +6,10 @@ import { assetPath } from '../../runtime/support/assets';
 import { nwdrv } from '../support/cli';
 import { folderWith, repositoryRoot } from '../support/files';
 import { ARITHMETIC, driverFiles } from './drivers';
-import { lineOf } from './editor';
-import { ATA, ATA_SOURCE, launch, launchDriver, newEditor, stopAt } from './lab';
+import { adapterProcess, lineOf } from './editor';
+import { ATA, ATA_SOURCE, launchersFor } from './lab';
+
+const { newEditor, launch, launchDriver, stopAt } = launchersFor(adapterProcess);
 
 const SPINNER = 'LONG Initialize(void) { OutputToScreen(0, "spinning\\r\\n"); for (;;); }';
 
@@ -122,7 +124,7 @@ test('lists the modules', async () => {
 });
 
 test('nwdrv dap serves an editor that counts from 0 and sends URIs', async () => {
-  const editor = await newEditor([assetPath('nwdrv.js'), 'dap']).open(
+  const editor = await newEditor(adapterProcess([assetPath('nwdrv.js'), 'dap'])).open(
     { ...ATA, stopOnEntry: true },
     { linesStartAt1: false, pathFormat: 'uri' },
   );

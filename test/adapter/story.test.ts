@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import { ATA, ATA_SOURCE, expectGolden, launch } from './lab';
+import { adapterProcess } from './editor';
+import { ATA, ATA_SOURCE, expectGolden, launchersFor } from './lab';
+
+const { launch } = launchersFor(adapterProcess);
 
 test('F5 stops in the ISR of the ATA example, shows the level, and steps', async () => {
   const editor = await launch(ATA);

@@ -4,6 +4,7 @@ import { Exit, Protection } from '../../runtime/cpu/contract';
 import { decode } from '../../runtime/x86/decoder';
 import { disassemble } from '../../runtime/x86/disassembler';
 import { isRepeated } from '../../runtime/cpu/instructions/semantics';
+import { casesOf } from '../support/sweep';
 import { Dice } from './dice';
 import { randomProgram } from './random-programs';
 import {
@@ -18,7 +19,7 @@ import {
   createRig,
 } from './rig';
 
-const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? 90);
+const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? casesOf({ sample: 30, sweep: 90 }));
 const INSTRUCTIONS = 3000;
 const EVENTS = 60;
 const bus = { read: (port: number) => port * 3, write: () => undefined };

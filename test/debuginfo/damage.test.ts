@@ -5,6 +5,7 @@ import { globalsOf, localsOf } from '../../runtime/debuginfo/variables';
 import { readElf } from '../../runtime/formats/elf/reader';
 import type { NlmModule } from '../../runtime/formats/nlm/module';
 import { Dice } from '../cpu/dice';
+import { casesOf } from '../support/sweep';
 import { CALLS, OTHER_VALUES, VALUES } from './programs';
 import { build, STACK_END, start } from './rig';
 
@@ -43,7 +44,8 @@ test.each([
   runTo(symbols.functionBreakpoints(stop));
   const dice = new Dice(3);
   let noticed = 0;
-  for (let round = 0; round < Number(process.env.NWDRV_FUZZ_ROUNDS ?? 300); round++) {
+  const rounds = Number(process.env.NWDRV_FUZZ_ROUNDS ?? casesOf({ sample: 60, sweep: 300 }));
+  for (let round = 0; round < rounds; round++) {
     const { copy, sections } = copyOf(module);
     const data = dice.pick([copy.debugElf, ...sections.map((section) => section.data)]);
     for (let count = 1 + dice.below(6); count > 0; count--)
@@ -77,5 +79,5 @@ test.each([
     ).toEqual([]);
     if (damaged.problems.length > 0) noticed++;
   }
-  expect(noticed).toBeGreaterThan(30);
+  expect(noticed).toBeGreaterThan(rounds / 10);
 });

@@ -6,9 +6,10 @@ import { startMachine } from '../../runtime/machine/machine';
 import { ROUTINE_NAMES } from '../../runtime/spec/routines';
 import { readNlm } from '../../runtime/formats/nlm/reader';
 import { buildSkeleton, WHOLE_LIFE } from '../support/server';
+import { casesOf } from '../support/sweep';
 
 /** More runs, from another seed: NWDRV_FUZZ=5000. */
-const RUNS = Number(process.env.NWDRV_FUZZ ?? 60);
+const RUNS = Number(process.env.NWDRV_FUZZ ?? casesOf({ sample: 12, sweep: 60 }));
 const SETTINGS = { seed: RUNS, numRuns: RUNS, endOnFailure: true };
 const PLACES = ['initialize', 'scan', 'ioPoll', 'isr', 'noSleep', 'sleep', 'unload'];
 const MARK = Buffer.from('patch me');

@@ -37,6 +37,9 @@ export interface Compiled {
 const PATIENCE_MS = 1000;
 const MAX_REASON_LENGTH = 500;
 
+/** A driver needs the same helpers on each build, and starting a compiler is most of a build. */
+let lastHelpers: { command: string; source: string; object: ObjectFile } | undefined;
+
 function makePrivateFolder(): string {
   try {
     return realpathSync(mkdtempSync(join(tmpdir(), 'nwdrv-build-')));
@@ -91,6 +94,8 @@ export class Workshop {
   async compileHelpers(source: string): Promise<ObjectFile> {
     const compiler = await this.findCompiler();
     const { command } = compiler;
+    if (lastHelpers?.command === command && lastHelpers.source === source)
+      return lastHelpers.object;
     writeFileSync(join(this.folder, 'helpers.c'), source);
     const args = [
       ...targetArguments(compiler),
@@ -102,7 +107,9 @@ export class Workshop {
       throw new InputError(
         `${command} cannot compile for 32-bit x86. Use the bundled compiler.\n${output}`,
       );
-    return readObjectFile(join(this.folder, 'helpers.o'), "the compiler's helpers");
+    const object = readObjectFile(join(this.folder, 'helpers.o'), "the compiler's helpers");
+    lastHelpers = { command, source, object };
+    return object;
   }
 
   private findCompiler(): Promise<Compiler> {

@@ -1,0 +1,1 @@
+import './equivalence.test';
