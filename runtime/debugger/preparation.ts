@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { ModuleSymbols } from '../debuginfo/module-symbols';
+import { adapterTypeOf } from '../devices/adapters/registry';
 import type { MachineConfig } from '../devices/contract';
 import {
   overrideMachine,
@@ -54,8 +55,8 @@ export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
       : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
   const config = overridden(described, setup);
   for (const adapter of trusted ? [] : config.adapters) {
-    if (adapter.type === 'model')
-      throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
+    const codeFile = adapterTypeOf(adapter).hostCodeFile?.(adapter);
+    if (codeFile) throw errors.untrusted(`The adapter model ${codeFile} cannot run`);
     const disk = adapter.disks.find(({ image, writable }) => image !== undefined && writable);
     if (disk) throw errors.untrusted(`The image ${disk.image} cannot be "writable"`);
   }

@@ -1,7 +1,7 @@
+import { adapterTypeOf } from './adapters/registry';
 import type { DiskConfig, MachineConfig } from './contract';
 import { geometryOf } from './disks/geometry';
 
-const PRIMARY_PORT = 0x1f0;
 /** Those of INT 41h and INT 46h. */
 const DISK_VECTORS = [0x104, 0x118];
 const BIOS_SEGMENT = 0xf000;
@@ -10,11 +10,8 @@ const TABLE_SIZE = 16;
 const DATA_AREA = 0x400;
 const MORE_THAN_8_HEADS = 0x08;
 
-/** An AT BIOS knows only the drives on the primary controller. */
-export function biosDisks(config: MachineConfig): DiskConfig[] {
-  return (
-    config.adapters.find(({ type, port }) => type === 'ata' && port === PRIMARY_PORT)?.disks ?? []
-  );
+export function biosDisks({ adapters }: MachineConfig): DiskConfig[] {
+  return adapters.flatMap((adapter) => adapterTypeOf(adapter).biosDisks?.(adapter) ?? []);
 }
 
 function diskTable(disk: DiskConfig | undefined): Buffer {

@@ -1,12 +1,12 @@
 import type { PortSize } from '../cpu/contract';
 import { hex } from '../support/format';
 import { InputError } from '../support/input-error';
-import { AtaAdapter } from './adapters/ata/adapter';
+import type { BoardAdapter } from './adapters/adapter-type';
+import { adapterTypeOf } from './adapters/registry';
 import { biosDisks, firmwareOf } from './bios';
 import { Cmos } from './chips/cmos-mc146818';
 import type { BoardHost, DiskConfig, Hardware, MachineConfig, MappedMemory } from './contract';
 import { CascadedControllers } from './chips/interrupt-controllers';
-import { MODEL_STATE_LIMIT, ModelAdapter } from './adapters/model/adapter';
 import { Pit8254 } from './chips/pit-8254';
 import { PortMap } from './buses/port-map';
 import { SectorStore } from './disks/sector-store';
@@ -23,7 +23,7 @@ function disksOf(config: MachineConfig): DiskConfig[] {
 /** Wires the chips and adapters together. Every thread builds one over the same memory. */
 export class Board implements Hardware {
   readonly interrupts: CascadedControllers;
-  readonly adapters: readonly (AtaAdapter | ModelAdapter)[];
+  readonly adapters: readonly BoardAdapter[];
   readonly disks: SparseDisk[] = [];
   readonly mappedMemory: (MappedMemory & { owner: string })[] = [];
   private readonly ports = new PortMap();
@@ -32,12 +32,10 @@ export class Board implements Hardware {
 
   /** An upper bound on the arena memory that a board takes, apart from its alarms. */
   static bytesFor(config: MachineConfig): number {
-    const models = config.adapters.filter(({ type }) => type === 'model').length;
-    return (
-      (config.adapters.length + 1) * REGISTER_BYTES +
-      models * MODEL_STATE_LIMIT +
-      SectorStore.bytesFor(disksOf(config))
-    );
+    let bytes = REGISTER_BYTES + SectorStore.bytesFor(disksOf(config));
+    for (const adapter of config.adapters)
+      bytes += REGISTER_BYTES + (adapterTypeOf(adapter).extraBytes ?? 0);
+    return bytes;
   }
 
   constructor(
@@ -57,13 +55,14 @@ export class Board implements Hardware {
       host,
       ports,
       interrupts: this.interrupts,
-      addDisk: (name, disk) =>
-        disks[disks.push(new SparseDisk(name, disk, disks.length, store, host)) - 1],
+      addDisk: (name, diskConfig) => {
+        const disk = new SparseDisk(name, diskConfig, disks.length, store, host);
+        disks.push(disk);
+        return disk;
+      },
       mapMemory: (owner, memory) => this.mapMemory(owner, memory),
     };
-    this.adapters = config.adapters.map((adapter) =>
-      adapter.type === 'ata' ? new AtaAdapter(adapter, slot) : new ModelAdapter(adapter, slot),
-    );
+    this.adapters = config.adapters.map((adapter) => adapterTypeOf(adapter).create(adapter, slot));
   }
 
   read(port: number, size: PortSize): number {
@@ -93,14 +92,16 @@ export class Board implements Hardware {
     const end = memory.start + memory.length;
     if (end > ADAPTER_MEMORY.end)
       throw new InputError(
-        `The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. Give it a lower "memory".`,
+        `The memory of ${owner} runs past ${hex(ADAPTER_MEMORY.end - 1)}. ` +
+          'Give it a lower "memory".',
       );
     const rival = this.mappedMemory.find(
       ({ start, length }) => start < end && memory.start < start + length,
     );
     if (rival)
       throw new InputError(
-        `The memory of ${owner} overlaps that of ${rival.owner}. Give one of them another "memory".`,
+        `The memory of ${owner} overlaps that of ${rival.owner}. ` +
+          'Give one of them another "memory".',
       );
     this.mappedMemory.push({ ...memory, owner });
   }

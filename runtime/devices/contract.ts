@@ -10,24 +10,13 @@ export interface DiskConfig {
   writable: boolean;
 }
 
-export interface AtaConfig {
-  type: 'ata';
-  port: number;
-  irq: number;
-  /** The first port of the bus-master registers. */
-  busMaster?: number;
-  disks: DiskConfig[];
-}
-
-export interface ModelConfig {
-  type: 'model';
-  /** The absolute path of a JavaScript adapter model. */
-  model: string;
+/** What every adapter's entry has. Each type adds fields of its own. */
+export interface AdapterConfig {
+  /** The name of one of ADAPTER_TYPES. */
+  type: string;
   port?: number;
   irq?: number;
-  memory?: number;
   disks: DiskConfig[];
-  options: Record<string, unknown>;
 }
 
 /** A machine file with every default filled in and every path absolute. It is plain data, so workers can receive it. */
@@ -44,7 +33,7 @@ export interface MachineConfig {
   hangSeconds: number;
   /** Host folders by lower-case drive name. */
   drives: Record<string, string>;
-  adapters: (AtaConfig | ModelConfig)[];
+  adapters: AdapterConfig[];
 }
 
 export interface Alarm {

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { ADAPTER_KEYS, DISK_KEYS } from '../../runtime/devices/config/adapter-config';
+import { ADAPTER_TYPES } from '../../runtime/devices/adapters/registry';
+import { DISK_KEYS } from '../../runtime/devices/config/disk-config';
 import {
   MACHINE_KEYS,
   overrideMachine,
@@ -9,6 +10,7 @@ import {
 } from '../../runtime/devices/config/machine-config';
 import schema from '../../runtime/devices/machine.schema.json';
 import { folderWith } from '../support/files';
+import { LEAST_ENTRIES } from './adapters/least-entries';
 
 const FILES = {
   'DOS/readme': '',
@@ -152,21 +154,15 @@ test('command-line options override, and are checked by the same rules', () => {
 });
 
 describe('the schema agrees with the parser', () => {
-  const { ata, model, disk } = schema.definitions;
+  const { disk } = schema.definitions;
   const objects = [
     ['machine', schema, MACHINE_KEYS, (fields: object) => fields],
-    [
-      'ata',
-      ata,
-      ADAPTER_KEYS.ata,
-      (fields: object) => ({ adapters: [{ type: 'ata', ...fields }] }),
-    ],
-    [
-      'model',
-      model,
-      ADAPTER_KEYS.model,
-      (fields: object) => ({ adapters: [{ type: 'model', model: 'card.js', ...fields }] }),
-    ],
+    ...ADAPTER_TYPES.map(({ name, keys }) => [
+      name,
+      schema.definitions[name] ?? { properties: {} },
+      ['type', ...keys],
+      (fields: object) => ({ adapters: [{ type: name, ...LEAST_ENTRIES[name], ...fields }] }),
+    ]),
     [
       'disk',
       disk,

@@ -102,17 +102,14 @@ export class Faults {
   describe(): RegisterView[] {
     const { mediaErrors, badSectorCount, earlyCommands, dead, extraDelay } = this.state;
     const toLose = this.interrupt?.toLose ?? 0;
-    const active = [
-      mediaErrors > 0 && plural(mediaErrors, 'media error'),
-      ...Array.from(
-        this.badSectors.subarray(0, badSectorCount),
-        (sector) => `bad sector ${sector}`,
-      ),
-      toLose > 0 && plural(toLose, 'lost interrupt'),
-      earlyCommands > 0 && plural(earlyCommands, 'early interrupt'),
-      extraDelay > 0 && `slow by ${extraDelay / MILLISECOND} ms`,
-      dead && 'dead',
-    ].filter(Boolean);
+    const active: string[] = [];
+    if (mediaErrors > 0) active.push(plural(mediaErrors, 'media error'));
+    for (const sector of this.badSectors.subarray(0, badSectorCount))
+      active.push(`bad sector ${sector}`);
+    if (toLose > 0) active.push(plural(toLose, 'lost interrupt'));
+    if (earlyCommands > 0) active.push(plural(earlyCommands, 'early interrupt'));
+    if (extraDelay > 0) active.push(`slow by ${extraDelay / MILLISECOND} ms`);
+    if (dead) active.push('dead');
     return active.length > 0 ? [{ name: 'Faults', value: active.join(', ') }] : [];
   }
 

@@ -42,7 +42,8 @@ const BOOT_DATE = Date.UTC(1995, 8, 25, 9);
 
 const State = defineRecord({
   index: 'i32',
-  /** The date at virtual time 0, in milliseconds. */ epoch: 'f64',
+  /** The date at virtual time 0, in milliseconds. */
+  epoch: 'f64',
 });
 
 /** The Motorola MC146818 clock and its RAM. It raises no interrupt. */
@@ -55,8 +56,7 @@ export class Cmos {
     this.ram = arena.bytes(128);
     this.state = State.create(arena);
     this.clock = clock;
-    const { owner, first, count } = SYSTEM_PORTS.cmos;
-    ports.claim(owner, first, count, {
+    ports.claim(SYSTEM_PORTS.cmos, {
       read: (offset) => (offset === 0 ? 0xff : this.read(this.state.index)),
       write: (offset, _size, value) => {
         if (offset === 0) this.state.index = value & 0x7f;
@@ -87,8 +87,10 @@ export class Cmos {
 
   private read(index: number): number {
     if (!this.running) return this.ram[index];
-    if (index === REGISTER.A)
-      return this.ram[index] | (this.clock.now % SECOND >= SECOND - UPDATE_WARNING ? UIP : 0);
+    if (index === REGISTER.A) {
+      const isAboutToUpdate = this.clock.now % SECOND >= SECOND - UPDATE_WARNING;
+      return isAboutToUpdate ? this.ram[index] | UIP : this.ram[index];
+    }
     if (index <= REGISTER.YEAR || index === REGISTER.CENTURY) this.storeTime();
     return this.ram[index];
   }
@@ -109,20 +111,17 @@ export class Cmos {
     const { ram } = this;
     const date = new Date(this.state.epoch + this.uptime);
     const encode = ram[REGISTER.B] & B.DM ? Number : toBcd;
-    const [year, hours] = [date.getUTCFullYear(), date.getUTCHours()];
-    const parts = [
-      Math.floor(year / 100),
-      year % 100,
-      date.getUTCMonth() + 1,
-      date.getUTCDate(),
-      hours,
-      date.getUTCMinutes(),
-      date.getUTCSeconds(),
-    ];
-    TIME_REGISTERS.forEach((register, index) => (ram[register] = encode(parts[index])));
+    const year = date.getUTCFullYear();
+    const hours = date.getUTCHours();
+    ram[REGISTER.CENTURY] = encode(Math.floor(year / 100));
+    ram[REGISTER.YEAR] = encode(year % 100);
+    ram[REGISTER.MONTH] = encode(date.getUTCMonth() + 1);
+    ram[REGISTER.DATE] = encode(date.getUTCDate());
     ram[REGISTER.DAY_OF_WEEK] = date.getUTCDay() + 1;
-    if ((ram[REGISTER.B] & B.HOURS_24) === 0)
-      ram[REGISTER.HOURS] = encode(hours % 12 || 12) | (hours >= 12 ? PM : 0);
+    ram[REGISTER.MINUTES] = encode(date.getUTCMinutes());
+    ram[REGISTER.SECONDS] = encode(date.getUTCSeconds());
+    if (ram[REGISTER.B] & B.HOURS_24) ram[REGISTER.HOURS] = encode(hours);
+    else ram[REGISTER.HOURS] = encode(hours % 12 || 12) | (hours >= 12 ? PM : 0);
   }
 
   private loadTime(): void {

@@ -5,6 +5,7 @@ import type { PortMap } from '../buses/port-map';
 import { SYSTEM_PORTS } from '../buses/system-ports';
 
 const CASCADE_BIT = 1 << CASCADE_LINE;
+const ALL_LINES = 0xffff;
 
 /** The chipset keeps the timer, keyboard, cascade, clock and coprocessor lines edge-triggered. */
 const ELCR_WRITABLE = [0xf8, 0xde];
@@ -19,23 +20,24 @@ export class CascadedControllers implements InterruptControllers {
     private readonly host: BoardHost,
     ports: PortMap,
   ) {
-    const chips = [new Pic8259(host.arena), new Pic8259(host.arena)];
-    [this.master, this.slave] = chips;
-    [SYSTEM_PORTS.masterPic, SYSTEM_PORTS.slavePic].forEach(({ owner, first, count }, index) =>
-      ports.claim(owner, first, count, {
-        read: (offset) =>
-          chips[index].read(
-            offset,
-            index === 0 && this.slaveRequest(0xffff) >= 0 ? CASCADE_BIT : 0,
-          ),
-        write: (offset, _size, value) => {
-          chips[index].write(offset, value);
-          host.interruptsChanged();
-        },
-      }),
-    );
-    const { owner, first, count } = SYSTEM_PORTS.elcr;
-    ports.claim(owner, first, count, {
+    const master = new Pic8259(host.arena);
+    const slave = new Pic8259(host.arena);
+    this.master = master;
+    this.slave = slave;
+    const writeTo = (chip: Pic8259, offset: number, value: number): void => {
+      chip.write(offset, value);
+      host.interruptsChanged();
+    };
+    ports.claim(SYSTEM_PORTS.masterPic, {
+      read: (offset) => master.read(offset, this.slaveRequest(ALL_LINES) < 0 ? 0 : CASCADE_BIT),
+      write: (offset, _size, value) => writeTo(master, offset, value),
+    });
+    ports.claim(SYSTEM_PORTS.slavePic, {
+      read: (offset) => slave.read(offset, 0),
+      write: (offset, _size, value) => writeTo(slave, offset, value),
+    });
+    const chips = [master, slave];
+    ports.claim(SYSTEM_PORTS.elcr, {
       read: (offset) => chips[offset].registers.ELCR,
       write: (offset, _size, value) => {
         chips[offset].setELCR(value & ELCR_WRITABLE[offset]);
@@ -106,10 +108,9 @@ export class CascadedControllers implements InterruptControllers {
   }
 
   isEndOfInterrupt(port: number, value: number): boolean {
-    return (
-      (port === SYSTEM_PORTS.masterPic.first || port === SYSTEM_PORTS.slavePic.first) &&
-      isEndOfInterruptCommand(value)
-    );
+    const { masterPic, slavePic } = SYSTEM_PORTS;
+    const isCommandPort = port === masterPic.first || port === slavePic.first;
+    return isCommandPort && isEndOfInterruptCommand(value);
   }
 
   private chipOf(irq: number): Pic8259 {

@@ -11,8 +11,25 @@ const CLOCK_PERIOD = TICK / 0x10000;
 const REFRESH_PERIOD = 18 * CLOCK_PERIOD;
 
 const RW = { LATCH: 0, LSB: 1, MSB: 2, BOTH: 3 };
+const MODE = {
+  TERMINAL_COUNT: 0,
+  ONE_SHOT: 1,
+  RATE_GENERATOR: 2,
+  SQUARE_WAVE: 3,
+  SOFTWARE_STROBE: 4,
+  HARDWARE_STROBE: 5,
+};
+const STATUS = { OUT: 0x80, NULL_COUNT: 0x40 };
+const CONTROL_PORT = 3;
 const READ_BACK = { SELECT: 3, NO_STATUS: 0x10, NO_COUNT: 0x20 };
 const PORT_B = { GATE2: 0x01, WRITABLE: 0x0f, REFRESH: 0x10, OUT2: 0x20 };
+
+/** As an AT BIOS programs the counters: for the tick, for memory refresh and for the beep. */
+const BIOS_SETTINGS = [
+  { gate: true, control: 0x36, count: [0, 0] },
+  { gate: true, control: 0x54, count: [18] },
+  { gate: false, control: 0xb6, count: [0x33, 0x05] },
+];
 
 const CounterState = defineRecord({
   /** The low six bits of the control word: RW, M and BCD. */
@@ -48,46 +65,47 @@ class Counter {
   get OUT(): boolean {
     const { CR, counting } = this.state;
     const { mode, clocks } = this;
-    if (mode === 0) return CR > 0 && clocks >= CR;
+    if (mode === MODE.TERMINAL_COUNT) return CR > 0 && clocks >= CR;
     if (!counting) return true;
-    if (mode === 1) return clocks >= CR;
-    if (mode === 2) return clocks % CR !== CR - 1;
-    return mode === 3 ? clocks % CR < CR / 2 : clocks !== CR;
+    if (mode === MODE.ONE_SHOT) return clocks >= CR;
+    if (mode === MODE.RATE_GENERATOR) return clocks % CR !== CR - 1;
+    if (mode === MODE.SQUARE_WAVE) return clocks % CR < CR / 2;
+    return clocks !== CR;
   }
 
   program(control: number): void {
-    Object.assign(this.state, {
-      control: control & 0x3f,
-      CR: 0,
-      counting: false,
-      earlierClocks: 0,
-    });
-    Object.assign(this.state, {
-      countLatched: false,
-      statusLatched: false,
-      readsMSB: false,
-      writesMSB: false,
-    });
+    const { state } = this;
+    state.control = control & 0x3f;
+    state.CR = 0;
+    state.countLatched = false;
+    state.statusLatched = false;
+    state.readsMSB = false;
+    state.writesMSB = false;
+    this.stop(0);
   }
 
   setGate(high: boolean): void {
-    const { state } = this;
+    const { state, mode } = this;
     if (high === state.GATE) return;
     state.GATE = high;
-    if (!high && !this.triggered)
-      Object.assign(state, { earlierClocks: this.clocks, counting: false });
-    if (high && state.CR > 0)
-      this.start(this.mode === 0 || this.mode === 4 ? state.earlierClocks : 0);
+    const resumes = mode === MODE.TERMINAL_COUNT || mode === MODE.SOFTWARE_STROBE;
+    if (high && state.CR > 0) this.start(resumes ? state.earlierClocks : 0);
+    if (!high && !this.triggered) this.stop(this.clocks);
   }
 
   latchCount(): void {
-    if (!this.state.countLatched) Object.assign(this.state, { OL: this.count, countLatched: true });
+    const { state } = this;
+    if (state.countLatched) return;
+    state.OL = this.count;
+    state.countLatched = true;
   }
 
   latchStatus(): void {
     const { state } = this;
     if (state.statusLatched) return;
-    state.status = (this.OUT ? 0x80 : 0) | (state.CR === 0 ? 0x40 : 0) | state.control;
+    state.status = state.control;
+    if (this.OUT) state.status |= STATUS.OUT;
+    if (state.CR === 0) state.status |= STATUS.NULL_COUNT;
     state.statusLatched = true;
   }
 
@@ -113,25 +131,34 @@ class Counter {
       state.writtenLSB = value;
       return;
     }
-    const count =
-      access === RW.LSB ? value : (value << 8) | (access === RW.BOTH ? state.writtenLSB : 0);
-    state.CR = (this.decimal ? fromBcd(count) : count) || this.modulus;
-    Object.assign(state, { counting: false, earlierClocks: 0 });
+    let count = access === RW.LSB ? value : value << 8;
+    if (access === RW.BOTH) count |= state.writtenLSB;
+    if (this.decimal) count = fromBcd(count);
+    state.CR = count === 0 ? this.modulus : count;
+    this.stop(0);
     if (state.GATE && !this.triggered) this.start(0);
   }
 
   private start(earlierClocks: number): void {
-    Object.assign(this.state, { earlierClocks, startTime: this.clock.now, counting: true });
+    this.state.earlierClocks = earlierClocks;
+    this.state.startTime = this.clock.now;
+    this.state.counting = true;
   }
 
+  private stop(earlierClocks: number): void {
+    this.state.earlierClocks = earlierClocks;
+    this.state.counting = false;
+  }
+
+  /** Modes 6 and 7 are other names of 2 and 3. */
   private get mode(): number {
     const mode = (this.state.control >> 1) & 7;
-    return mode > 5 ? mode - 4 : mode;
+    return mode > MODE.HARDWARE_STROBE ? mode - 4 : mode;
   }
 
   /** Whether it waits for the gate to rise. */
   private get triggered(): boolean {
-    return this.mode === 1 || this.mode === 5;
+    return this.mode === MODE.ONE_SHOT || this.mode === MODE.HARDWARE_STROBE;
   }
 
   private get decimal(): boolean {
@@ -144,10 +171,8 @@ class Counter {
 
   private get clocks(): number {
     const { counting, startTime, earlierClocks } = this.state;
-    return (
-      earlierClocks +
-      (counting ? Math.floor(Math.max(0, this.clock.now - startTime) / CLOCK_PERIOD) : 0)
-    );
+    if (!counting) return earlierClocks;
+    return earlierClocks + Math.floor(Math.max(0, this.clock.now - startTime) / CLOCK_PERIOD);
   }
 
   private get count(): number {
@@ -155,8 +180,8 @@ class Counter {
     const { mode, clocks, modulus } = this;
     if (CR === 0) return 0;
     let left = CR + modulus - (clocks % modulus);
-    if (mode === 2) left = CR - (clocks % CR);
-    if (mode === 3) left = (CR - ((2 * clocks) % CR)) & ~1;
+    if (mode === MODE.RATE_GENERATOR) left = CR - (clocks % CR);
+    if (mode === MODE.SQUARE_WAVE) left = (CR - ((2 * clocks) % CR)) & ~1;
     return this.decimal ? toBcd(left % modulus) : left % modulus;
   }
 }
@@ -169,17 +194,15 @@ export class Pit8254 {
   constructor({ arena, clock }: BoardHost, ports: PortMap) {
     this.counters = [0, 1, 2].map(() => new Counter(arena, clock));
     this.portB = arena.bytes(1);
-    const { timer, systemControl } = SYSTEM_PORTS;
-    ports.claim(timer.owner, timer.first, timer.count, {
-      read: (offset) => this.counters[offset]?.read() ?? 0xff,
-      write: (offset, _size, value) =>
-        offset === 3 ? this.writeControlWord(value) : this.counters[offset].write(value),
+    ports.claim(SYSTEM_PORTS.timer, {
+      read: (offset) => (offset === CONTROL_PORT ? 0xff : this.counters[offset].read()),
+      write: (offset, _size, value) => {
+        if (offset === CONTROL_PORT) this.writeControlWord(value);
+        else this.counters[offset].write(value);
+      },
     });
-    ports.claim(systemControl.owner, systemControl.first, systemControl.count, {
-      read: () =>
-        this.portB[0] |
-        ((Math.floor(clock.now / REFRESH_PERIOD) % 2) * PORT_B.REFRESH) |
-        (this.counters[2].OUT ? PORT_B.OUT2 : 0),
+    ports.claim(SYSTEM_PORTS.systemControl, {
+      read: () => this.readPortB(clock.now),
       write: (_offset, _size, value) => {
         this.portB[0] = value & PORT_B.WRITABLE;
         this.counters[2].setGate((value & PORT_B.GATE2) !== 0);
@@ -187,27 +210,34 @@ export class Pit8254 {
     });
   }
 
-  /** As an AT BIOS programs them: the tick, memory refresh and the beep. */
   reset(): void {
-    [
-      { control: 0x36, count: [0, 0] },
-      { control: 0x54, count: [18] },
-      { control: 0xb6, count: [0x33, 0x05] },
-    ].forEach(({ control, count }, index) => {
-      this.counters[index].setGate(index < 2);
+    for (const [index, { gate, control, count }] of BIOS_SETTINGS.entries()) {
+      this.counters[index].setGate(gate);
       this.writeControlWord(control);
       for (const byte of count) this.counters[index].write(byte);
-    });
+    }
+  }
+
+  private readPortB(now: number): number {
+    let value = this.portB[0];
+    if (Math.floor(now / REFRESH_PERIOD) % 2 === 1) value |= PORT_B.REFRESH;
+    if (this.counters[2].OUT) value |= PORT_B.OUT2;
+    return value;
   }
 
   private writeControlWord(value: number): void {
     const selected = value >> 6;
-    if (selected === READ_BACK.SELECT) {
-      for (const counter of this.counters.filter((_, index) => value & (2 << index))) {
-        if ((value & READ_BACK.NO_COUNT) === 0) counter.latchCount();
-        if ((value & READ_BACK.NO_STATUS) === 0) counter.latchStatus();
-      }
-    } else if (((value >> 4) & 3) === RW.LATCH) this.counters[selected].latchCount();
+    const access = (value >> 4) & 3;
+    if (selected === READ_BACK.SELECT) this.readBack(value);
+    else if (access === RW.LATCH) this.counters[selected].latchCount();
     else this.counters[selected].program(value);
+  }
+
+  /** Bits 1 to 3 of the command choose the counters. */
+  private readBack(command: number): void {
+    for (const counter of this.counters.filter((_, index) => command & (2 << index))) {
+      if ((command & READ_BACK.NO_COUNT) === 0) counter.latchCount();
+      if ((command & READ_BACK.NO_STATUS) === 0) counter.latchStatus();
+    }
   }
 }

@@ -50,7 +50,8 @@ class WritableImage {
     } catch (error) {
       throw InputError.at(
         { file: this.file },
-        `The disk image cannot be written (${messageOf(error)}). Allow writing, or remove "writable".`,
+        `The disk image cannot be written (${messageOf(error)}). ` +
+          'Allow writing, or remove "writable".',
       );
     } finally {
       if (descriptor !== undefined) closeSync(descriptor);

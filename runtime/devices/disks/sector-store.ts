@@ -57,9 +57,12 @@ export class SectorStore {
 
   /** Returns false if the store is full. */
   put(disk: number, sector: number, bytes: Uint8Array, stamp: number): boolean {
-    let block = (this.roots[disk] ||= this.allocate());
+    this.roots[disk] ||= this.allocate();
+    let block = this.roots[disk];
     for (let shift = TOP_SHIFT; shift >= 0 && block !== 0; shift -= TABLE_BITS) {
-      block = this.tables[entryOf(block, sector, shift)] ||= this.allocate();
+      const entry = entryOf(block, sector, shift);
+      this.tables[entry] ||= this.allocate();
+      block = this.tables[entry];
     }
     if (block === 0) return false;
     this.bytes.set(bytes, block * SECTOR_SIZE);
@@ -89,7 +92,10 @@ export class SectorStore {
   }
 
   private allocate(): number {
-    return this.allocated[0] + 1 < this.capacity ? ++this.allocated[0] : 0;
+    const block = this.allocated[0] + 1;
+    if (block >= this.capacity) return 0;
+    this.allocated[0] = block;
+    return block;
   }
 }
 

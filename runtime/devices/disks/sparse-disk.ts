@@ -47,13 +47,15 @@ export class SparseDisk implements Disk {
   /** Writes one sector. Returns false if there is no room for it. */
   write(sector: number, bytes: Uint8Array): boolean {
     const { state } = this;
-    if (this.store.put(this.index, sector, bytes, ++state.writeCount)) {
+    state.writeCount++;
+    if (this.store.put(this.index, sector, bytes, state.writeCount)) {
       this.host.sectorWritten(this.index, sector, bytes);
       return true;
     }
     if (!state.reportedFull) {
       this.host.log(
-        `${this.name}: a run can hold ${STORE_LIMIT_MB} MB of written sectors, so writes to new sectors now fail.`,
+        `${this.name}: a run can hold ${STORE_LIMIT_MB} MB of written sectors, ` +
+          'so writes to new sectors now fail.',
       );
     }
     state.reportedFull = true;

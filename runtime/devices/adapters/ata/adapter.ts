@@ -1,5 +1,7 @@
 import { hex } from '../../../support/format';
-import type { Adapter, AtaConfig, HardwareFault, RegisterView } from '../../contract';
+import type { PortMap } from '../../buses/port-map';
+import type { PortRange } from '../../buses/system-ports';
+import type { Adapter, AdapterConfig, HardwareFault, RegisterView } from '../../contract';
 import { Faults } from '../faults';
 import type { InterruptOutput } from '../../buses/interrupt-output';
 import type { Slot } from '../../buses/slot';
@@ -16,6 +18,13 @@ import {
   STATUS,
 } from './registers';
 
+export interface AtaConfig extends AdapterConfig {
+  port: number;
+  irq: number;
+  /** The first port of the bus-master registers. */
+  busMaster?: number;
+}
+
 /** The task file's fields, by offset. */
 const LATCHES = [
   undefined,
@@ -26,6 +35,7 @@ const LATCHES = [
   'cylinderHigh',
   'deviceHead',
 ] as const;
+const UNIT_NAMES = ['master', 'slave'];
 const FLOATING_BUS = 0xff;
 
 export function ataName(port: number): string {
@@ -52,40 +62,13 @@ export class AtaAdapter implements Adapter {
     this.irq = irq;
     this.interrupt = interrupts.connect(name, irq);
     this.faults = new Faults(host, this.interrupt);
-    const drives = config.disks.map(
-      (disk, unit) =>
-        new Drive(
-          host.arena,
-          addDisk(`${name} ${unit === 0 ? 'master' : 'slave'}`, disk),
-          `NW${hex(port, 4)}${unit}`,
-        ),
-    );
+    const drives = config.disks.map((diskConfig, unit) => {
+      const disk = addDisk(`${name} ${UNIT_NAMES[unit]}`, diskConfig);
+      return new Drive(host.arena, disk, `NW${hex(port, 4)}${unit}`);
+    });
     this.channel = new Channel(name, host, drives, this.interrupt, this.faults);
 
-    const { buffer, busMaster } = this.channel;
-    ports.claim(
-      name,
-      port,
-      1,
-      {
-        read: (_offset, size) => buffer.read(size),
-        write: (_offset, size, value) => buffer.write(size, value),
-      },
-      true,
-    );
-    ports.claim(name, port + 1, COMMAND_BLOCK_PORTS - 1, {
-      read: (offset) => this.readRegister(offset + 1),
-      write: (offset, _size, value) => this.writeRegister(offset + 1, value),
-    });
-    ports.claim(name, port + CONTROL_OFFSET, 1, {
-      read: () => this.status,
-      write: (_offset, _size, value) => this.writeDeviceControl(value),
-    });
-    if (config.busMaster === undefined) return;
-    ports.claim(name, config.busMaster, BUS_MASTER_PORTS, {
-      read: (offset) => busMaster.read(offset),
-      write: (offset, _size, value) => busMaster.write(offset, value),
-    });
+    this.claimPorts(ports);
   }
 
   reset(): void {
@@ -97,23 +80,42 @@ export class AtaAdapter implements Adapter {
   }
 
   describe(): RegisterView[] {
-    const { busMaster } = this.config;
-    const dma =
-      busMaster === undefined
-        ? []
-        : [
-            {
-              name: 'Bus master',
-              value: `at ${hex(busMaster)}`,
-              children: this.channel.busMaster.describe(),
-            },
-          ];
     return [
       ...describeChannel(this.channel),
       this.interrupt.describe(),
-      ...dma,
+      ...this.describeBusMaster(),
       ...this.faults.describe(),
     ];
+  }
+
+  private claimPorts(ports: PortMap): void {
+    const { buffer, busMaster } = this.channel;
+    const range = (first: number, count: number): PortRange => ({ owner: this.name, first, count });
+    ports.claim(range(this.port, 1), {
+      read: (_offset, size) => buffer.read(size),
+      write: (_offset, size, value) => buffer.write(size, value),
+      wide: true,
+    });
+    ports.claim(range(this.port + 1, COMMAND_BLOCK_PORTS - 1), {
+      read: (offset) => this.readRegister(offset + 1),
+      write: (offset, _size, value) => this.writeRegister(offset + 1, value),
+    });
+    ports.claim(range(this.port + CONTROL_OFFSET, 1), {
+      read: () => this.status,
+      write: (_offset, _size, value) => this.writeDeviceControl(value),
+    });
+    if (this.config.busMaster === undefined) return;
+    ports.claim(range(this.config.busMaster, BUS_MASTER_PORTS), {
+      read: (offset) => busMaster.read(offset),
+      write: (offset, _size, value) => busMaster.write(offset, value),
+    });
+  }
+
+  private describeBusMaster(): RegisterView[] {
+    const { busMaster } = this.config;
+    if (busMaster === undefined) return [];
+    const children = this.channel.busMaster.describe();
+    return [{ name: 'Bus master', value: `at ${hex(busMaster)}`, children }];
   }
 
   /** The master answers for an absent slave, with a status of 0. */
@@ -121,9 +123,8 @@ export class AtaAdapter implements Adapter {
     const { drives, selected, progress } = this.channel;
     if (drives.length === 0) return FLOATING_BUS;
     if (selected) return selected.registers.status;
-    return progress.protocol === 'reset' || progress.waitsFor === 'reset'
-      ? drives[0].registers.status & STATUS.BSY
-      : 0;
+    const isResetting = progress.protocol === 'reset' || progress.waitsFor === 'reset';
+    return isResetting ? drives[0].registers.status & STATUS.BSY : 0;
   }
 
   private readRegister(offset: number): number {
@@ -135,9 +136,8 @@ export class AtaAdapter implements Adapter {
     }
     // While a drive is busy, every register reads as its status.
     if (offset === REGISTER.STATUS || status & STATUS.BSY) return status;
-    return offset === REGISTER.ERROR
-      ? (selected ?? channel.drives[0]).registers.error
-      : channel.taskFile[LATCHES[offset]!];
+    if (offset === REGISTER.ERROR) return (selected ?? channel.drives[0]).registers.error;
+    return channel.taskFile[LATCHES[offset]!];
   }
 
   private writeRegister(offset: number, value: number): void {

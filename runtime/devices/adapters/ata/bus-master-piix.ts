@@ -82,10 +82,9 @@ export class BusMaster {
       if (registers.bytesLeft === 0 && !this.fetchDescriptor()) return false;
       const length = Math.min(registers.bytesLeft, bytes.length - moved);
       const part = length === bytes.length ? bytes : bytes.subarray(moved, moved + length);
-      if (
-        !(toMemory ? memory.write(registers.address, part) : memory.read(registers.address, part))
-      )
-        return this.fail();
+      const { address } = registers;
+      const succeeded = toMemory ? memory.write(address, part) : memory.read(address, part);
+      if (!succeeded) return this.fail();
       moved += length;
       registers.address += length;
       registers.bytesLeft -= length;

@@ -75,11 +75,9 @@ export class Channel {
     this.taskFile = TaskFileRecord.create(host.arena);
     this.progress = Progress.create(host.arena);
     this.buffer = new SectorBuffer(host.arena, () => this.blockMoved());
-    this.busMaster = new BusMaster(
-      name,
-      host,
-      () => this.progress.waitsFor === 'bus master' && this.moveByDma(),
-    );
+    this.busMaster = new BusMaster(name, host, () => {
+      if (this.progress.waitsFor === 'bus master') this.moveByDma();
+    });
     this.timer = faults.createTimer(() => this.step());
     this.interruptLag = host.clock.createAlarm(() => this.updateInterrupt());
     this.clock = host.clock;
@@ -103,8 +101,8 @@ export class Channel {
   /** INTRQ is driven by the selected drive, unless nIEN is set. */
   updateInterrupt(): void {
     const enabled = (this.taskFile.deviceControl & DEVICE_CONTROL.nIEN) === 0;
-    const high =
-      enabled && (this.selected?.registers.interruptPending ?? false) && !this.interruptLag.pending;
+    const isPending = this.selected?.registers.interruptPending ?? false;
+    const high = enabled && isPending && !this.interruptLag.pending;
     if (high && !this.interrupt.requested) this.busMaster.noteInterrupt();
     this.interrupt.set(high);
   }
@@ -207,12 +205,16 @@ export class Channel {
       case 'dma-out':
         return this.moveByDma();
       case 'verify':
-        while (progress.sectorsLeft > 0)
-          if (!this.passSector(false, this.buffer.sectors[0])) return;
-        return this.finish(0);
+        return this.verify();
       default:
         return this.finish(progress.error);
     }
+  }
+
+  private verify(): void {
+    while (this.progress.sectorsLeft > 0)
+      if (!this.passSector(false, this.buffer.sectors[0])) return;
+    this.finish(0);
   }
 
   private readBlock(): void {
@@ -263,7 +265,8 @@ export class Channel {
       return false;
     }
     progress.sector++;
-    taskFile.sectorCount = --progress.sectorsLeft;
+    progress.sectorsLeft--;
+    taskFile.sectorCount = progress.sectorsLeft;
     return true;
   }
 

@@ -20,6 +20,13 @@ const DriveRegisters = defineRecord({
   sectorsPerTrack: 'i32',
 });
 
+function setAddress(taskFile: TaskFile, cylinder: number, head: number, number: number): void {
+  taskFile.sectorNumber = number;
+  taskFile.cylinderLow = cylinder & 0xff;
+  taskFile.cylinderHigh = (cylinder >> 8) & 0xff;
+  taskFile.deviceHead = (taskFile.deviceHead & 0xf0) | (head & 15);
+}
+
 /** What one drive knows for itself: its status, its settings and its addressing. */
 export class Drive {
   readonly registers: Instance<typeof DriveRegisters>;
@@ -44,17 +51,15 @@ export class Drive {
   /** Under the present translation. */
   get cylinders(): number {
     const { heads, sectorsPerTrack } = this.registers;
-    return sectorsPerTrack === 0
-      ? 0
-      : Math.min(0xffff, Math.floor(this.chsCapacity / heads / sectorsPerTrack));
+    if (sectorsPerTrack === 0) return 0;
+    return Math.min(0xffff, Math.floor(this.chsCapacity / heads / sectorsPerTrack));
   }
 
   /** How many sectors the task file's mode of addressing reaches. */
   reachable(taskFile: TaskFile): number {
     const { heads, sectorsPerTrack } = this.registers;
-    return taskFile.deviceHead & DEVICE_HEAD.LBA
-      ? this.disk.sectors
-      : this.cylinders * heads * sectorsPerTrack;
+    if (taskFile.deviceHead & DEVICE_HEAD.LBA) return this.disk.sectors;
+    return this.cylinders * heads * sectorsPerTrack;
   }
 
   /** The sector that the task file names, or NO_SECTOR. With `wholeTrack`, a CHS address needs no sector number. */
@@ -74,14 +79,12 @@ export class Drive {
   /** The inverse of `addressed`. */
   report(taskFile: TaskFile, sector: number): void {
     const { heads, sectorsPerTrack } = this.registers;
-    const logical = (taskFile.deviceHead & DEVICE_HEAD.LBA) !== 0;
+    if (taskFile.deviceHead & DEVICE_HEAD.LBA) {
+      setAddress(taskFile, sector >> 8, sector >> 24, sector & 0xff);
+      return;
+    }
     const track = Math.floor(sector / sectorsPerTrack);
-    const cylinder = logical ? sector >> 8 : Math.floor(track / heads);
-    taskFile.sectorNumber = logical ? sector & 0xff : (sector % sectorsPerTrack) + 1;
-    taskFile.cylinderLow = cylinder & 0xff;
-    taskFile.cylinderHigh = (cylinder >> 8) & 0xff;
-    taskFile.deviceHead =
-      (taskFile.deviceHead & 0xf0) | ((logical ? sector >> 24 : track % heads) & 15);
+    setAddress(taskFile, Math.floor(track / heads), track % heads, (sector % sectorsPerTrack) + 1);
   }
 
   /** The answer to IDENTIFY DEVICE, by the word numbers of ATA-2. */

@@ -3,14 +3,14 @@ import { inspect } from 'node:util';
 // Models are untyped JavaScript, so each argument is checked where it enters.
 
 export function refuse(what: string, expected: string, value: unknown): never {
-  throw new Error(
-    `${what} must be ${expected}, not ${inspect(value, { depth: 0, maxArrayLength: 4, breakLength: Infinity })}.`,
-  );
+  const shown = inspect(value, { depth: 0, maxArrayLength: 4, breakLength: Infinity });
+  throw new Error(`${what} must be ${expected}, not ${shown}.`);
 }
 
 export function wholeNumber(what: string, value: unknown, least: number, most: number): number {
-  const fits = Number.isInteger(value) && (value as number) >= least && (value as number) <= most;
-  return fits ? (value as number) : refuse(what, `a whole number from ${least} to ${most}`, value);
+  const isWhole = typeof value === 'number' && Number.isInteger(value);
+  if (isWhole && value >= least && value <= most) return value;
+  return refuse(what, `a whole number from ${least} to ${most}`, value);
 }
 
 /** JavaScript's bit operators give signed results, so those are accepted too. */

@@ -6,6 +6,7 @@ import { InputError, messageOf } from '../../../support/input-error';
 import { readTextFile } from '../../../support/text-file';
 
 const API_VERSION = 1;
+const EXPORTS = /^\s*(module\.)?exports\b/;
 
 /** A model's source. Whatever goes wrong in its code comes out as an InputError that names the line. */
 export class ModelFile {
@@ -15,11 +16,8 @@ export class ModelFile {
 
   constructor(private readonly path: string) {
     const source = readTextFile(path);
-    this.exportLine =
-      Math.max(
-        0,
-        source.split('\n').findIndex((line) => /^\s*(module\.)?exports\b/.test(line)),
-      ) + 1;
+    const exportIndex = source.split('\n').findIndex((line) => EXPORTS.test(line));
+    this.exportLine = Math.max(0, exportIndex) + 1;
     this.model = this.guard(() => check(this.evaluate(source)))();
   }
 
@@ -59,9 +57,9 @@ export class ModelFile {
     };
     try {
       // Strict mode makes a misspelt state field an error.
-      compileFunction(`'use strict';${source.replace(/^#!/, '//')}`, Object.keys(scope), {
-        filename: this.path,
-      })(...Object.values(scope));
+      const body = `'use strict';${source.replace(/^#!/, '//')}`;
+      const run = compileFunction(body, Object.keys(scope), { filename: this.path });
+      run(...Object.values(scope));
     } catch (error) {
       if (error instanceof SyntaxError && /'export'|import statement/.test(error.message)) {
         error.message = `${error.message}. A model is CommonJS: use require() and module.exports.`;
