@@ -28,7 +28,10 @@ function explain(vector: number, instruction: Instruction): string {
     case Vector.BoundRange:
       return 'Bound range exceeded';
     default:
-      return `General protection fault: ${quoted} loads a selector that is not one of the flat segments`;
+      return (
+        `General protection fault: ${quoted} ` +
+        'loads a selector that is not one of the flat segments'
+      );
   }
 }
 

@@ -80,9 +80,8 @@ export class GuestMemory {
   }
 
   protectionAt(address: number): Protection {
-    return address >= 0 && address < this.size
-      ? attributesOf(this.shadow[address]) & PROTECTION_BITS
-      : Protection.None;
+    const isInRam = address >= 0 && address < this.size;
+    return isInRam ? attributesOf(this.shadow[address]) & PROTECTION_BITS : Protection.None;
   }
 
   /** The first address in the range that guest code could not access, or -1. Watches do not count. */
@@ -151,9 +150,12 @@ export class GuestMemory {
   private afterLastWatch(start: number, end: number): number {
     while (end > start) {
       const page = (end - 1) >>> WATCH_PAGE_SHIFT;
-      const word = this.everWatched[page] ? this.shadowWords[(end - 1) >>> 2] : undefined;
-      if (word === undefined) end = page << WATCH_PAGE_SHIFT;
-      else if (word === 0 || word === FOUR_FULL_RUNS) end = (end - 1) & ~3;
+      if (!this.everWatched[page]) {
+        end = page << WATCH_PAGE_SHIFT;
+        continue;
+      }
+      const word = this.shadowWords[(end - 1) >>> 2];
+      if (word === 0 || word === FOUR_FULL_RUNS) end = (end - 1) & ~3;
       else if (this.isWatched(end - 1)) return end;
       else end--;
     }
@@ -166,8 +168,10 @@ export class GuestMemory {
     let tail = end - READABLE_RUN;
     this.change(tail, end, 0, protection, tail);
     if (protection === Protection.Data) {
-      for (let run = this.shadow[tail]; run < FULL_RUN && tail > start;)
-        this.shadow[--tail] = ++run;
+      for (let run = this.shadow[tail] + 1; run <= FULL_RUN && tail > start; run++) {
+        tail--;
+        this.shadow[tail] = run;
+      }
     }
     this.fillShadow(start, tail, this.shadow[tail]);
     this.change(start, start + 1, 0, protection);
@@ -185,11 +189,8 @@ export class GuestMemory {
     const { shadow } = this;
     for (let at = end - 1; at >= lowest; at--) {
       const old = shadow[at];
-      const fresh = encode(
-        at < start ? attributesOf(old) : (attributesOf(old) & kept) | added,
-        shadow,
-        at,
-      );
+      const attributes = at < start ? attributesOf(old) : (attributesOf(old) & kept) | added;
+      const fresh = encode(attributes, shadow, at);
       if (fresh !== old) shadow[at] = fresh;
       else if (at <= start - READABLE_RUN) return;
     }

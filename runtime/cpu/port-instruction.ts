@@ -27,8 +27,9 @@ export class PortUnit {
     const { access } = this;
     access.writes = name === 'Out' || name === 'Outs';
     const port = operands[access.writes ? 0 : 1];
+    const data = operands[access.writes ? 1 : 0];
     access.port = port.kind === 'immediate' ? port.value : this.words[Slot.Edx] & 0xffff;
-    access.size = operands[access.writes ? 1 : 0].size;
+    access.size = data.size;
     return access;
   }
 
@@ -37,14 +38,9 @@ export class PortUnit {
     const { size, writes } = this.describe(instruction);
     const mask = maskOf(instruction.addressSize);
     if (instruction.repeat !== 'none' && (this.words[Slot.Ecx] & mask) === 0) return [];
-    return [
-      {
-        address: (this.words[writes ? Slot.Esi : Slot.Edi] & mask) >>> 0,
-        size,
-        reads: writes,
-        writes: !writes,
-      },
-    ];
+    const address = (this.words[writes ? Slot.Esi : Slot.Edi] & mask) >>> 0;
+    // What goes out to a port is read from memory.
+    return [{ address, size, reads: writes, writes: !writes }];
   }
 
   /** Returns the number of port accesses. */
@@ -57,7 +53,8 @@ export class PortUnit {
     if (writes) bus.write(port, size, (this.words[Slot.Eax] & maskOf(size)) >>> 0);
     else this.setLow(Slot.Eax, maskOf(size), bus.read(port, size));
     this.complete(instruction);
-    return (this.executed = 1);
+    this.executed = 1;
+    return 1;
   }
 
   private performString(
@@ -81,13 +78,7 @@ export class PortUnit {
       memory.firstGuarded(address, most * size, !writes) < 0;
     let done = 0;
     while (done < most) {
-      if (
-        !allClear &&
-        (unguarded
-          ? address + size > memory.size
-          : memory.firstGuarded(address, size, !writes) >= 0)
-      )
-        break;
+      if (!allClear && !this.mayAccess(address, size, !writes, unguarded)) break;
       if (writes) bus.write(port, size, this.load(address, size));
       else this.store(address, size, bus.read(port, size));
       address = ((address + stride) & mask) >>> 0;
@@ -100,6 +91,11 @@ export class PortUnit {
     else if (done > 0) words[Slot.Eflags] |= RESUME_FLAG;
     this.executed = wanted === 0 ? 1 : done;
     return done;
+  }
+
+  private mayAccess(address: number, size: number, writes: boolean, unguarded: boolean): boolean {
+    if (unguarded) return address + size <= this.memory.size;
+    return this.memory.firstGuarded(address, size, writes) < 0;
   }
 
   private complete({ next }: Instruction): void {

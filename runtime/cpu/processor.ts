@@ -67,9 +67,8 @@ export class Processor implements InstructionRunner {
   }
 
   get exception(): ProcessorException {
-    return this.raised
-      ? describeException(this.raised.vector, this.raised.instruction)
-      : { vector: 0, text: '' };
+    if (!this.raised) return { vector: 0, text: '' };
+    return describeException(this.raised.vector, this.raised.instruction);
   }
 
   /** How many translations are held. */
@@ -153,7 +152,9 @@ export class Processor implements InstructionRunner {
     this.executed = fuel - state[Slot.Fuel];
     if (this.executed > 0) this.lastInstruction = state[Slot.LastInstruction];
     else state[Slot.Eflags] |= resumeFlag;
-    state[Slot.Fuel] = state[Slot.LastInstruction] = state[Slot.PassingFuel] = 0;
+    state[Slot.Fuel] = 0;
+    state[Slot.LastInstruction] = 0;
+    state[Slot.PassingFuel] = 0;
   }
 
   private raise(status: number, instruction: Instruction): Exit {

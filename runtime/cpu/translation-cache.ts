@@ -133,7 +133,8 @@ export class TranslationCache {
   }
 
   setBreakpoints(addresses: readonly number[]): void {
-    const [before, after] = [this.breakpoints, new Set(addresses)];
+    const before = this.breakpoints;
+    const after = new Set(addresses);
     const changed = new Set(
       [...before, ...after].filter((address) => before.has(address) !== after.has(address)),
     );
@@ -178,23 +179,18 @@ export class TranslationCache {
 
   private makeRoom(): void {
     const { mostRegions, mostInstructions } = this.tuning;
-    if (
-      this.regions.size < mostRegions &&
-      Math.max(this.instructionCount, this.reader.size) < mostInstructions
-    )
-      return;
+    const instructions = Math.max(this.instructionCount, this.reader.size);
+    if (this.regions.size < mostRegions && instructions < mostInstructions) return;
     this.drop([...this.regions]);
     this.reader.forgetAll();
     for (const profile of this.profiles) profile.clear();
   }
 
   private dropTouching(addresses: ReadonlySet<number>): void {
-    if (addresses.size > 0)
-      this.drop(
-        [...this.regions].filter(({ instructions }) =>
-          instructions.some(({ address }) => addresses.has(address)),
-        ),
-      );
+    if (addresses.size === 0) return;
+    const isTouched = ({ instructions }: Region): boolean =>
+      instructions.some(({ address }) => addresses.has(address));
+    this.drop([...this.regions].filter(isTouched));
   }
 
   private drop(dropped: readonly Region[]): void {

@@ -31,17 +31,25 @@ function* findRules(symbols: ModuleSymbols, offset: number): Generator<UnwindRul
   yield EBP_RULE;
 }
 
-const caches = new WeakMap<
-  ModuleSymbols,
-  Map<number, { found: UnwindRule[]; rest: Iterator<UnwindRule | undefined> }>
->();
+/** The rules found so far for one instruction, and the search for more. */
+interface Search {
+  found: UnwindRule[];
+  rest: Iterator<UnwindRule | undefined>;
+}
+
+const searchesByModule = new WeakMap<ModuleSymbols, Map<number, Search>>();
+
+function searchAt(symbols: ModuleSymbols, offset: number): Search {
+  const searches = searchesByModule.get(symbols) ?? new Map<number, Search>();
+  searchesByModule.set(symbols, searches);
+  const search = searches.get(offset) ?? { found: [], rest: findRules(symbols, offset) };
+  searches.set(offset, search);
+  return search;
+}
 
 /** The ways to reach the caller from an instruction, the most trustworthy first. Each is worked out once, when first needed. */
 export function* rulesAt(symbols: ModuleSymbols, offset: number): Generator<UnwindRule> {
-  const cache = caches.get(symbols) ?? caches.set(symbols, new Map()).get(symbols)!;
-  const { found, rest } =
-    cache.get(offset) ??
-    cache.set(offset, { found: [], rest: findRules(symbols, offset) }).get(offset)!;
+  const { found, rest } = searchAt(symbols, offset);
   yield* found;
   for (let next = rest.next(); !next.done; next = rest.next()) {
     if (!next.value) continue;

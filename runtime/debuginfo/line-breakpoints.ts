@@ -36,6 +36,18 @@ function isOptimized(entry: Entry): boolean {
   );
 }
 
+function isCopyOf(
+  first: LineRow,
+  stop: LineRow,
+  host: Scope | undefined,
+  lines: LineTable,
+): boolean {
+  const before = lines.at(stop.start - 1);
+  const continuesLine = before?.line === stop.line && before.file === stop.file;
+  if (continuesLine || first.column !== stop.column) return false;
+  return !host || isOptimized(host.described);
+}
+
 /**
  * A line is stopped on once each time that it runs. So each function and each inlined call gets the line's first statement,
  * and any copy that an optimiser or an assembler macro has made of that same statement.
@@ -53,20 +65,13 @@ export function findLineBreakpoint(
   const offsets = new Set<number>();
   for (const stop of stops.filter((candidate) => candidate.line === line)) {
     const calls = scopes.callsAt(stop.start);
-    const [host, scope] = [
-      calls.at(0),
-      stop.inlined ? calls[calls.indexOf(stop.inlined) - 1] : calls.at(-1),
-    ];
+    const host = calls.at(0);
+    const scope = stop.inlined ? calls[calls.indexOf(stop.inlined) - 1] : calls.at(-1);
     const first = firsts.get(scope);
-    const before = lines.at(stop.start - 1);
-    const startsRun = before?.line !== line || before.file !== stop.file;
-    const isCopy =
-      first?.column === stop.column && startsRun && (!host || isOptimized(host.described));
-    if (!first) firsts.set(scope, stop);
-    if (!first || isCopy)
-      offsets.add(
-        host && host === scope && stop.start === host.entry ? lines.bodyOf(host) : stop.start,
-      );
+    if (first && !isCopyOf(first, stop, host, lines)) continue;
+    firsts.set(scope, first ?? stop);
+    const startsFunction = host !== undefined && host === scope && stop.start === host.entry;
+    offsets.add(startsFunction ? lines.bodyOf(host) : stop.start);
   }
   return { file: files[0], line, offsets: [...offsets] };
 }

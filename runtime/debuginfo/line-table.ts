@@ -66,12 +66,22 @@ export class LineTable {
     return this.bodyStarts.get(scope)?.offset ?? scope.entry;
   }
 
+  private statedPlace(
+    { file, line, column }: ProgramRow,
+    files: LineProgram['files'],
+  ): SourcePlace | undefined {
+    const path = files[file];
+    if (!path || line <= 0 || this.hiddenFiles.has(path)) return undefined;
+    return { file: path, line, column };
+  }
+
   /** Code that the compiler gives to no line is shown with the line before it, as the same function or inlined call sees that. */
   private borrowedPlace(
     offset: number,
     previous: SourcePlace | undefined,
   ): SourcePlace | undefined {
-    const [calls, before] = [this.scopes.callsAt(offset), this.scopes.callsAt(offset - 1)];
+    const calls = this.scopes.callsAt(offset);
+    const before = this.scopes.callsAt(offset - 1);
     const scope = calls.at(-1);
     if (!scope || before[calls.length - 1] === scope)
       return before.at(calls.length)?.call ?? previous;
@@ -90,9 +100,9 @@ export class LineTable {
       const scope = this.scopes.functionAt(offset);
       if (!scope) continue;
       const known = this.bodyStarts.get(scope);
-      if (endsPrologue ? !known?.stated : isStatement && !known && entered.has(scope)) {
-        this.bodyStarts.set(scope, { offset, stated: endsPrologue });
-      }
+      const isSecondStatement = isStatement && !known && entered.has(scope);
+      const startsBody = endsPrologue ? !known?.stated : isSecondStatement;
+      if (startsBody) this.bodyStarts.set(scope, { offset, stated: endsPrologue });
       if (offset === scope.entry) entered.add(scope);
     }
   }
@@ -109,18 +119,20 @@ export class LineTable {
       const row = sequence[index];
       const offset = row.address - this.file.codeBase;
       const scope = this.scopes.functionAt(offset);
-      if (scope !== owner) [owner, previous, begun] = [scope, undefined, []];
-      const path = files[row.file];
-      const own =
-        path && row.line > 0 && !this.hiddenFiles.has(path)
-          ? { file: path, line: row.line, column: row.column }
-          : undefined;
-      if (own && row.isStatement && begun.push(own) > MAX_BEGUN) begun.shift();
+      if (scope !== owner) {
+        owner = scope;
+        previous = undefined;
+        begun = [];
+      }
+      const own = this.statedPlace(row, files);
+      if (own && row.isStatement) begun.push(own);
+      if (begun.length > MAX_BEGUN) begun.shift();
       const range = this.file.codeRange(row.address, sequence[index + 1].address);
       const place: SourcePlace | undefined =
         rangeAt(this.hidden, offset)?.call ?? own ?? this.borrowedPlace(offset, previous);
       if (!range || !place) continue;
-      const { file, line, column } = (previous = place);
+      previous = place;
+      const { file, line, column } = place;
       const others = begun.filter((other) => other.line !== line || other.file !== file);
       this.rows.push({
         start: range.start,

@@ -19,7 +19,10 @@ export type InlinedCall = FunctionSymbol;
 
 function lazy<Value>(make: () => Value): () => Value {
   let value: Value | undefined;
-  return () => (value ??= make());
+  return () => {
+    value ??= make();
+    return value;
+  };
 }
 
 const ascending = (numbers: Iterable<number>): number[] =>

@@ -32,6 +32,16 @@ export interface HiddenCall {
   file?: string;
 }
 
+const SCOPE_KINDS: Partial<Record<Tag, Scope['kind']>> = {
+  [Tag.Subprogram]: 'function',
+  [Tag.InlinedSubroutine]: 'inlined',
+  [Tag.LexicalBlock]: 'block',
+};
+
+function isArtificial(entry: Entry): boolean {
+  return Boolean(entry.stating(Attribute.Artificial)?.number(Attribute.Artificial));
+}
+
 /** The tree of the scopes that DWARF describes. */
 export class Scopes {
   readonly functions: Scope[] = [];
@@ -55,12 +65,10 @@ export class Scopes {
   /** Outermost first. */
   at(offset: number): Scope[] {
     const chain: Scope[] = [];
-    for (
-      let scope = this.functionAt(offset);
-      scope;
-      scope = scope.children.find(({ ranges }) => covers(ranges, offset))
-    ) {
+    let scope = this.functionAt(offset);
+    while (scope) {
       chain.push(scope);
+      scope = scope.children.find(({ ranges }) => covers(ranges, offset));
     }
     return chain;
   }
@@ -79,58 +87,43 @@ export class Scopes {
   private callOf(entry: Entry): SourcePlace | undefined {
     const file = this.fileOf(entry, Attribute.CallFile);
     const line = entry.number(Attribute.CallLine);
-    return file && line
-      ? { file, line, column: entry.number(Attribute.CallColumn) ?? 0 }
-      : undefined;
+    if (!file || !line) return undefined;
+    return { file, line, column: entry.number(Attribute.CallColumn) ?? 0 };
   }
 
   private entryOffsetOf(entry: Entry, ranges: CodeRange[]): number {
     const stated = this.file.attempt('An entry address', () => entry.address(Attribute.EntryPc));
     if (stated === undefined) return ranges[0].start;
     const offset = stated - this.file.codeBase;
-    return covers(ranges, offset)
-      ? offset
-      : (ranges.find(({ start }) => start >= offset) ?? ranges[0]).start;
+    if (covers(ranges, offset)) return offset;
+    return (ranges.find(({ start }) => start >= offset) ?? ranges[0]).start;
   }
 
   private scopesAmong(entries: Entry[]): Scope[] {
-    return entries.flatMap((described): Scope[] => {
-      const { tag, children } = described;
-      const kind =
-        tag === Tag.Subprogram
-          ? 'function'
-          : tag === Tag.InlinedSubroutine
-            ? 'inlined'
-            : tag === Tag.LexicalBlock && 'block';
-      if (!kind) return [];
-      const ranges = rangesOf(described);
-      if (ranges.length === 0) return kind === 'block' ? this.scopesAmong(children) : [];
-      const call = kind === 'inlined' ? this.callOf(described) : undefined;
-      if (
-        kind === 'inlined' &&
-        described.stating(Attribute.Artificial)?.number(Attribute.Artificial)
-      ) {
-        this.hiddenCalls.push({
-          ranges,
-          call,
-          file: this.fileOf(described, Attribute.DeclarationFile),
-        });
-        return [];
-      }
-      const name = described.name ?? '';
-      // NASM describes a whole file as one function with no name.
-      if (kind !== 'block' && name === '') return [];
-      const scope: Scope = {
-        kind,
-        name,
-        entry: this.entryOffsetOf(described, ranges),
-        ranges,
-        described,
-        children: this.scopesAmong(children),
-        call,
-      };
-      if (kind !== 'block') (kind === 'function' ? this.functions : this.inlinedCalls).push(scope);
-      return kind === 'function' ? [] : [scope];
-    });
+    return entries.flatMap((entry) => this.readScope(entry));
+  }
+
+  /** Records what the entry describes, and returns the scopes that it adds to its parent. */
+  private readScope(described: Entry): Scope[] {
+    const kind = SCOPE_KINDS[described.tag];
+    if (!kind) return [];
+    const ranges = rangesOf(described);
+    if (ranges.length === 0) return kind === 'block' ? this.scopesAmong(described.children) : [];
+    const call = kind === 'inlined' ? this.callOf(described) : undefined;
+    if (kind === 'inlined' && isArtificial(described)) {
+      const file = this.fileOf(described, Attribute.DeclarationFile);
+      this.hiddenCalls.push({ ranges, call, file });
+      return [];
+    }
+    const name = described.name ?? '';
+    // NASM describes a whole file as one function with no name.
+    if (kind !== 'block' && name === '') return [];
+    const entry = this.entryOffsetOf(described, ranges);
+    const children = this.scopesAmong(described.children);
+    const scope: Scope = { kind, name, entry, ranges, described, children, call };
+    if (kind === 'inlined') this.inlinedCalls.push(scope);
+    if (kind !== 'function') return [scope];
+    this.functions.push(scope);
+    return [];
   }
 }

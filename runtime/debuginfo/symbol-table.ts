@@ -1,10 +1,14 @@
 import { hex } from '../support/format';
-import { SECTION_INDEX, SYMBOL_BINDING, SYMBOL_TYPE } from '../formats/elf/constants';
 import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
 import { type CodeRange, lastAtOrBefore, merged, rangeAt } from '../formats/code-range';
-import { Attribute, Tag } from '../formats/dwarf/constants';
 import type { DebugFile } from '../formats/dwarf/debug-file';
-import { staticSiteOf } from '../formats/dwarf/static-site';
+import {
+  dwarfSymbols,
+  elfSymbols,
+  namedSymbols,
+  type SizedSymbol,
+  unsizedRoutine,
+} from './named-symbols';
 import type { Scopes } from './scopes';
 
 export interface FunctionSymbol {
@@ -14,11 +18,15 @@ export interface FunctionSymbol {
   ranges: CodeRange[];
 }
 
-export interface SizedSymbol extends ModuleSymbol {
-  /** 0 where it is not known. */
-  size: number;
-  /** In code, it may be only a label inside a function. */
-  isLabel: boolean;
+export type { SizedSymbol };
+
+interface FunctionRange extends CodeRange {
+  symbol: FunctionSymbol;
+}
+
+interface AllFunctions {
+  functions: FunctionSymbol[];
+  ranges: FunctionRange[];
 }
 
 /** Alignment leaves gaps shorter than this between functions. */
@@ -27,50 +35,25 @@ const PADDING = 16;
 const offsetOf = ({ offset }: ModuleSymbol): number => offset;
 const byOffset = (first: ModuleSymbol, second: ModuleSymbol): number =>
   first.offset - second.offset;
-const rangesOf = (functions: FunctionSymbol[]): (CodeRange & { symbol: FunctionSymbol })[] =>
-  functions
+
+function rangesOf(functions: FunctionSymbol[]): FunctionRange[] {
+  return functions
     .flatMap((symbol) => symbol.ranges.map((range) => ({ ...range, symbol })))
     .sort((first, second) => first.start - second.start);
-
-function elfSymbols(file: DebugFile): SizedSymbol[] {
-  return (file.elf?.symbols ?? []).flatMap(({ name, value, size, type, binding, section }) => {
-    if (
-      name === '' ||
-      name.startsWith('.L') ||
-      type > SYMBOL_TYPE.FUNCTION ||
-      section === SECTION_INDEX.UNDEFINED
-    )
-      return [];
-    const site = file.siteOf(
-      value,
-      type === SYMBOL_TYPE.FUNCTION || file.elf?.sections[section]?.name === '.text'
-        ? 'code'
-        : 'data',
-    );
-    const isLabel =
-      type === SYMBOL_TYPE.OBJECT ||
-      (type === SYMBOL_TYPE.NONE && binding === SYMBOL_BINDING.LOCAL);
-    return site ? [{ name, ...site, size, isLabel }] : [];
-  });
 }
 
-function dwarfSymbols(file: DebugFile, scopes: Scopes): SizedSymbol[] {
-  const variables = file.units.flatMap((unit) =>
-    unit.entries.filter((entry) => entry.tag === Tag.Variable && entry.has(Attribute.Location)),
-  );
-  return [
-    ...scopes.functions.map(({ name, entry }) => ({
-      name,
-      image: 'code' as const,
-      offset: entry,
-      size: 0,
-      isLabel: false,
-    })),
-    ...variables.flatMap((entry) => {
-      const site = staticSiteOf(entry, file);
-      return site && entry.name ? [{ name: entry.name, ...site, size: 0, isLabel: true }] : [];
-    }),
-  ];
+/** The functions whose extent only the ELF symbols give. `code` is in order. */
+function sizedFunctions(code: readonly SizedSymbol[], codeSize: number): FunctionSymbol[] {
+  const functions: FunctionSymbol[] = [];
+  for (const { name, offset, size, isLabel } of code) {
+    if (size === 0 || isLabel || functions.at(-1)?.entry === offset) continue;
+    // In assembly, a label inside a global routine's extent may start a routine of its own.
+    const lastInside = code[lastAtOrBefore(code, offset + size - 1, offsetOf)];
+    if (lastInside.offset !== offset) continue;
+    const end = Math.min(offset + size, codeSize);
+    functions.push({ name, entry: offset, ranges: [{ start: offset, end }] });
+  }
+  return functions;
 }
 
 /** The names in a module, from the best source that has each. */
@@ -81,8 +64,8 @@ export class SymbolTable {
   private readonly data: SizedSymbol[];
   /** The functions whose extent is stated, which need no look at the machine code. */
   private readonly stated: FunctionSymbol[];
-  private readonly statedRanges: ReturnType<typeof rangesOf>;
-  private all?: { functions: FunctionSymbol[]; ranges: ReturnType<typeof rangesOf> };
+  private readonly statedRanges: FunctionRange[];
+  private all?: AllFunctions;
 
   constructor(
     private readonly module: NlmModule,
@@ -91,32 +74,7 @@ export class SymbolTable {
     private readonly findEntries: () => number[],
   ) {
     const elf = elfSymbols(file);
-    const records = [...module.debugSymbols, ...module.exports].map((symbol) => ({
-      ...symbol,
-      size: 0,
-      isLabel: false,
-    }));
-    const unique = new Map<string, SizedSymbol>();
-    for (const symbol of [...dwarfSymbols(file, scopes), ...elf, ...records]) {
-      const key = `${symbol.image} ${symbol.offset} ${symbol.name}`;
-      unique.set(key, {
-        ...symbol,
-        ...unique.get(key),
-        size: unique.get(key)?.size || symbol.size,
-      });
-    }
-    this.named = [...unique.values()];
-    for (const [name, offset] of [
-      ['Initialize', module.start],
-      ['Unload', module.exit],
-      ['Check', module.check],
-    ] as const) {
-      const isNamed = this.named.some(
-        (symbol) => symbol.image === 'code' && symbol.offset === offset,
-      );
-      if (offset !== undefined && !isNamed)
-        this.named.push({ name, image: 'code', offset, size: 0, isLabel: false });
-    }
+    this.named = namedSymbols(module, [...dwarfSymbols(file, scopes), ...elf]);
     for (const symbol of this.named.toReversed()) this.byName.set(symbol.name, symbol);
     this.data = this.named
       .filter(({ image }) => image === 'data')
@@ -125,22 +83,9 @@ export class SymbolTable {
     const code = elf
       .filter(({ image, offset }) => image === 'code' && !scopes.functionAt(offset))
       .sort(byOffset);
-    // In assembly, a label inside a global routine's extent may start a routine of its own.
-    const sized = code.filter(
-      ({ size, isLabel, offset }) =>
-        size > 0 &&
-        !isLabel &&
-        code[lastAtOrBefore(code, offset + size - 1, offsetOf)].offset === offset,
-    );
     this.stated = [
       ...scopes.functions.map(({ name, entry, ranges }) => ({ name, entry, ranges })),
-      ...sized
-        .map(({ name, offset, size }) => ({
-          name,
-          entry: offset,
-          ranges: [{ start: offset, end: Math.min(offset + size, module.code.length) }],
-        }))
-        .filter(({ entry }, index, sorted) => entry !== sorted[index - 1]?.entry),
+      ...sizedFunctions(code, module.code.length),
     ];
     this.statedRanges = rangesOf(this.stated);
   }
@@ -165,22 +110,18 @@ export class SymbolTable {
   symbolNamed(name: string): SizedSymbol | undefined {
     if (this.byName.has(name) || !/^sub_[\da-f]+$/i.test(name)) return this.byName.get(name);
     const found = this.functions.find((symbol) => symbol.name.toLowerCase() === name.toLowerCase());
-    return (
-      found && { name: found.name, image: 'code', offset: found.entry, size: 0, isLabel: false }
-    );
+    return found && unsizedRoutine(found.name, found.entry);
   }
 
   symbolAt(image: ImageName, offset: number): ModuleSymbol | undefined {
     if (image === 'code') {
       const found = this.functionAt(offset);
-      return found && found.entry <= offset
-        ? { name: found.name, image, offset: found.entry }
-        : undefined;
+      if (!found || found.entry > offset) return undefined;
+      return { name: found.name, image, offset: found.entry };
     }
     const symbol: SizedSymbol | undefined = this.data[lastAtOrBefore(this.data, offset, offsetOf)];
-    return symbol && (symbol.size === 0 || offset < symbol.offset + symbol.size)
-      ? symbol
-      : undefined;
+    if (!symbol) return undefined;
+    return symbol.size === 0 || offset < symbol.offset + symbol.size ? symbol : undefined;
   }
 
   /** The bytes from a data offset to the next symbol. */
@@ -190,12 +131,13 @@ export class SymbolTable {
     return (next?.offset ?? this.module.data.length + this.module.uninitializedSize) - offset;
   }
 
-  private complete(): NonNullable<typeof this.all> {
+  private complete(): AllFunctions {
     if (this.all) return this.all;
     const functions = [...this.stated, ...this.foundFunctions()].sort(
       (first, second) => first.entry - second.entry,
     );
-    return (this.all = { functions, ranges: rangesOf(functions) });
+    this.all = { functions, ranges: rangesOf(functions) };
+    return this.all;
   }
 
   /** In code that no stated function covers, each entry starts a function that runs to the next. */
@@ -214,18 +156,19 @@ export class SymbolTable {
         .reverse()
         .map(({ offset, name }) => [offset, name]),
     );
-    // NASM names a local label after the function that it is in, as `isr.done`.
     const entries = this.findEntries().filter(
-      (offset) =>
-        rangeAt(gaps, offset) &&
-        !this.byName.has(/^(.+)\.\w+$/.exec(nameAt.get(offset) ?? '')?.[1] ?? ''),
+      (offset) => rangeAt(gaps, offset) && !this.isLocalLabel(nameAt.get(offset) ?? ''),
     );
-    return entries.map((entry, index) => ({
-      name: nameAt.get(entry) ?? `sub_${hex(entry, 4)}`,
-      entry,
-      ranges: [
-        { start: entry, end: Math.min(entries[index + 1] ?? Infinity, rangeAt(gaps, entry)!.end) },
-      ],
-    }));
+    return entries.map((entry, index) => {
+      const name = nameAt.get(entry) ?? `sub_${hex(entry, 4)}`;
+      const end = Math.min(entries[index + 1] ?? Infinity, rangeAt(gaps, entry)!.end);
+      return { name, entry, ranges: [{ start: entry, end }] };
+    });
+  }
+
+  /** NASM names a local label after the function that it is in, as `isr.done`. */
+  private isLocalLabel(name: string): boolean {
+    const owner = /^(.+)\.\w+$/.exec(name)?.[1];
+    return owner !== undefined && this.byName.has(owner);
   }
 }

@@ -1,3 +1,6 @@
+/** Makes the error that says why a file cannot be read. */
+export type Damaged = (reason: string) => Error;
+
 /** Reads little-endian values in order. Reading past the end throws what `overrun` makes. */
 export class ByteReader {
   constructor(

@@ -1,17 +1,11 @@
 import iconv from 'iconv-lite';
 import { isAscii, isUtf8 } from 'node:buffer';
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync, statSync, type Stats } from 'node:fs';
+import { decodeCharacters } from './encodings';
 import { InputError, messageOf } from './input-error';
 
 export const MEGABYTE = 1024 * 1024;
 export const MAX_TEXT_BYTES = 16 * MEGABYTE;
-
-const BYTE_ORDER_MARKS: readonly [encoding: string, mark: number[]][] = [
-  ['utf-32le', [0xff, 0xfe, 0, 0]],
-  ['utf-32be', [0, 0, 0xfe, 0xff]],
-  ['utf-16le', [0xff, 0xfe]],
-  ['utf-16be', [0xfe, 0xff]],
-];
 
 const FILE_ERRORS: Record<string, string> = {
   ENOENT: 'there is no such file',
@@ -24,55 +18,15 @@ function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Source text is mostly ASCII, so in UTF-16 most of the high bytes are zero. */
-function unmarkedUtf16(bytes: Uint8Array): string | undefined {
-  const sample = bytes.subarray(0, 4096);
-  const zeros = [0, 0];
-  sample.forEach((byte, index) => (zeros[index & 1] += Number(byte === 0)));
-  const [even, odd] = zeros;
-  if (Math.max(even, odd) * 8 < sample.length) return undefined;
-  if (odd > even * 4) return 'utf-16le';
-  return even > odd * 4 ? 'utf-16be' : undefined;
-}
-
-function count(text: string, pattern: RegExp): number {
-  return text.match(pattern)?.length ?? 0;
-}
-
-/** Counts what real text has: frames, letters in words of their own case, and punctuation at a word's edge. */
-function plausibility(text: string): number {
-  return (
-    2 * count(text, /[─-▓](?=[─-▓])|(?<![A-Za-z])[│║](?![A-Za-z])/g) +
-    2 *
-      count(
-        text,
-        /(?<=[A-Za-z])[ß-öø-ÿ]|[ß-öø-ÿ](?=[a-z])|(?<![a-z])[À-ÖØ-Þ](?=[A-Za-z])|(?<=[A-Z])[À-ÖØ-Þ]/g,
-      ) +
-    3 * count(text, /(?<=[A-Za-z])’(?=(?:s|t|re|ll|ve)\b)|“[^“”\n]*”/g) +
-    count(text, /(?<![A-Za-z])[©®°±µ£€§–—à]|[®™](?![A-Za-z])/g)
-  );
-}
-
-function guessCharacters(bytes: Buffer): string {
-  const [dos, windows] = ['cp437', 'cp1252'].map((codePage) => iconv.decode(bytes, codePage));
-  const unicode = bytes.toString('utf8');
-  const start = Math.max(0, dos.search(/[^\0-\x7f]/) - 1);
-  const samples = [dos, windows, unicode].map((text) => text.slice(start, start + MEGABYTE / 4));
-  const [dosScore, windowsScore, unicodeScore] = samples.map(plausibility);
-  // A stray byte must not garble the rest of a UTF-8 file.
-  const [strays, sound] = [count(samples[2], /\ufffd/g), count(samples[2], /[^\0-\x7f\ufffd]/g)];
-  if (sound >= strays * (unicodeScore >= Math.max(dosScore, windowsScore) ? 1 : 4)) return unicode;
-  return !windows.includes('\ufffd') && windowsScore > dosScore ? windows : dos;
-}
-
-function decodeCharacters(bytes: Buffer): string {
-  const marked = BYTE_ORDER_MARKS.find(([, mark]) =>
-    mark.every((byte, index) => bytes[index] === byte),
-  );
-  const wide = marked?.[0] ?? unmarkedUtf16(bytes);
-  if (wide) return iconv.decode(bytes, wide);
-  const body = bytes.toString('latin1', 0, 3) === '\xef\xbb\xbf' ? bytes.subarray(3) : bytes;
-  return isUtf8(body) ? body.toString('utf8') : guessCharacters(body);
+/** DOS stops reading at a Ctrl-Z, and old editors left padding after it. */
+function cutAtEndMark(text: string): string {
+  // One within a line may be part of a string.
+  const mark = text.includes('\x1a') ? `\n${text}`.indexOf('\n\x1a') : -1;
+  if (mark >= 0) return text.slice(0, mark);
+  let paddingStart = text.length;
+  while (paddingStart > 0 && '\x1a\0\n \t'.includes(text[paddingStart - 1])) paddingStart--;
+  const closing = text.slice(paddingStart).search(/[\x1a\0]/);
+  return closing < 0 ? text : text.slice(0, paddingStart + closing);
 }
 
 /** Removes a byte-order mark and a closing Ctrl-Z, and ends every line with LF. For text that an editor has decoded. */
@@ -80,15 +34,7 @@ export function normalizeText(text: string): string {
   const unmarked = text.replace(/^\ufeff+/, '');
   // This runs on each key, and a plain search is far quicker than a replacement that finds nothing.
   const lines = unmarked.includes('\r') ? unmarked.replace(/\r\n?/g, '\n') : unmarked;
-  // DOS stops reading at a Ctrl-Z, and old editors left padding after it. One within a line may be part of a string.
-  const mark = lines.includes('\x1a') ? `\n${lines}`.indexOf('\n\x1a') : -1;
-  if (mark >= 0) return lines.slice(0, mark);
-  let end = lines.length;
-  while (end > 0 && '\x1a\0\n \t'.includes(lines[end - 1])) end--;
-  const closing = [lines.indexOf('\x1a', end), lines.indexOf('\0', end)].filter(
-    (index) => index >= 0,
-  );
-  return lines.slice(0, Math.min(lines.length, ...closing));
+  return cutAtEndMark(lines);
 }
 
 /** Decodes a text file as DOS or Windows may have saved it. Lines keep their numbers and end with LF. */
@@ -118,17 +64,19 @@ export function decodeModuleText(bytes: Uint8Array): string {
   return isUtf8(buffer) && !isFrame ? buffer.toString('utf8') : iconv.decode(buffer, 'cp437');
 }
 
-/** Reads a regular file of at most `limit` bytes. A device or a pipe, which might never end, is refused. */
+function refusalOf(status: Stats, limit: number): string | undefined {
+  if (status.isDirectory()) return 'it is a folder; name a file in it';
+  if (!status.isFile()) return 'it is not a regular file';
+  if (status.size > limit) return `it is larger than the limit of ${limit / MEGABYTE} MB`;
+  return undefined;
+}
+
+/** Reads a regular file of at most `limit` bytes. A device or a pipe might never end. */
 export function readBinaryFile(path: string, limit: number): Uint8Array {
-  let reason: string;
+  let reason: string | undefined;
   try {
-    const status = statSync(path);
-    if (status.isFile() && status.size <= limit) return readFileSync(path);
-    if (status.isFile()) reason = `it is larger than the limit of ${limit / MEGABYTE} MB`;
-    else
-      reason = status.isDirectory()
-        ? 'it is a folder; name a file in it'
-        : 'it is not a regular file';
+    reason = refusalOf(statSync(path), limit);
+    if (!reason) return readFileSync(path);
   } catch (error) {
     reason = FILE_ERRORS[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
   }

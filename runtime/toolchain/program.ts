@@ -34,7 +34,8 @@ export async function buildOrRead(file: string, options: BuildOptions = {}): Pro
   const bytes = readBinaryFile(findFile('.', file) ?? file, MAX_MODULE_BYTES);
   if (languageOf(file)) {
     throw new InputError(
-      `${file} is a source file, not a NetWare module. Name the .def file that lists it under INPUT.`,
+      `${file} is a source file, not a NetWare module. ` +
+        'Name the .def file that lists it under INPUT.',
     );
   }
   return { name: basename(file.replaceAll('\\', '/')).toUpperCase(), bytes, warnings: [] };

@@ -6,17 +6,12 @@ function editDistance(left: string, right: string): number {
     const next = [position + 1];
     for (let index = 0; index < right.length; index++) {
       const isSwap = left[position] === right[index - 1] && left[position - 1] === right[index];
-      const changed = row[index] + Number(left[position] !== right[index]);
-      next.push(
-        Math.min(
-          next[index] + 1,
-          row[index + 1] + 1,
-          changed,
-          isSwap ? earlier[index - 1] + 1 : changed,
-        ),
-      );
+      const changed = row[index] + (left[position] === right[index] ? 0 : 1);
+      const swapped = isSwap ? earlier[index - 1] + 1 : Infinity;
+      next.push(Math.min(next[index] + 1, row[index + 1] + 1, changed, swapped));
     }
-    [earlier, row] = [row, next];
+    earlier = row;
+    row = next;
   }
   return row[right.length];
 }
@@ -29,7 +24,9 @@ export function nearestName(word: string, candidates: Iterable<string>): string 
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - word.length) >= bound) continue;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
-    if (distance < bound) [best, bound] = [candidate, distance];
+    if (distance >= bound) continue;
+    best = candidate;
+    bound = distance;
   }
   return best;
 }

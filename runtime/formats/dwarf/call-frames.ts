@@ -56,7 +56,9 @@ function readCommon(cursor: Cursor): Common {
   const version = cursor.byte();
   const augmentation = cursor.string();
   if (version >= 4) cursor.skip(2);
-  const [codeAlignment, dataAlignment] = [cursor.leb(), cursor.signedLeb(), cursor.leb()];
+  const codeAlignment = cursor.leb();
+  const dataAlignment = cursor.signedLeb();
+  cursor.leb(); // The register that holds the return address.
   const augmented = augmentation.startsWith('z');
   if (augmentation !== '' && !augmented) throw new Error('a record has an unknown augmentation');
   const data = cursor.take(augmented ? cursor.leb() : 0);
@@ -69,13 +71,7 @@ function readCommon(cursor: Cursor): Common {
   if (!FOUR_BYTE_ENCODINGS.includes(pointerEncoding & ~PC_RELATIVE)) {
     throw new Error(`the pointer encoding 0x${hex(pointerEncoding)} is not supported`);
   }
-  return {
-    codeAlignment,
-    dataAlignment,
-    pointerEncoding,
-    augmented,
-    instructions: cursor.block(cursor.end - cursor.position),
-  };
+  return { codeAlignment, dataAlignment, pointerEncoding, augmented, instructions: cursor.rest() };
 }
 
 function readDescriptions(file: DebugFile, name: string, descriptions: Description[]): void {
@@ -95,12 +91,7 @@ function readDescriptions(file: DebugFile, name: string, descriptions: Descripti
     const start = (origin + cursor.unsigned(4)) >>> 0;
     const range = file.codeRange(start, start + cursor.unsigned(4));
     if (common.augmented) cursor.skip(cursor.leb());
-    if (range)
-      descriptions.push({
-        ...range,
-        common,
-        instructions: cursor.block(cursor.end - cursor.position),
-      });
+    if (range) descriptions.push({ ...range, common, instructions: cursor.rest() });
   }
 }
 
@@ -157,7 +148,8 @@ class RowBuilder {
     const restore = (register: number): void => this.set(register, this.initial[register]);
     const same = (register: number): void => this.set(register, { kind: 'register', register });
     const byte = cursor.byte();
-    const opcode: Opcode = byte & 0xc0 || byte;
+    // Three opcodes take only the top two bits, and have an operand in the rest.
+    const opcode: Opcode = byte >= Opcode.Advance ? byte & 0xc0 : byte;
     switch (opcode) {
       case Opcode.Nop:
         return;

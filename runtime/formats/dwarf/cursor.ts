@@ -58,6 +58,10 @@ export class Cursor {
     return this.bytes.subarray(this.skip(length), this.position);
   }
 
+  rest(): Uint8Array {
+    return this.block(this.end - this.position);
+  }
+
   string(): string {
     const terminator = this.bytes.indexOf(0, this.position);
     const text = this.block((terminator < 0 ? this.end : terminator) - this.position + 1);

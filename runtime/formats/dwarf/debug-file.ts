@@ -57,7 +57,8 @@ export class DebugFile implements Sections {
   }
 
   get units(): Unit[] {
-    return (this.readUnits ??= [...this.unitsIn('.debug_info'), ...this.unitsIn('.debug_types')]);
+    this.readUnits ??= [...this.unitsIn('.debug_info'), ...this.unitsIn('.debug_types')];
+    return this.readUnits;
   }
 
   entryAt(offset: number): Entry | undefined {
@@ -85,8 +86,10 @@ export class DebugFile implements Sections {
 
   /** The part of the code image between two addresses, unless it is empty or is not all there. */
   codeRange(startAddress: number, endAddress: number): CodeRange | undefined {
-    const [start, end] = [startAddress - this.codeBase, endAddress - this.codeBase];
-    return start >= 0 && start < end && end <= this.module.code.length ? { start, end } : undefined;
+    const start = startAddress - this.codeBase;
+    const end = endAddress - this.codeBase;
+    const isInImage = start >= 0 && end <= this.module.code.length;
+    return isInImage && start < end ? { start, end } : undefined;
   }
 
   /** `expected` decides where both images start at the same address. The end of an image counts as part of it. */

@@ -20,19 +20,31 @@ enum Kind {
 }
 const DEFAULT_LOCATION = 5;
 const GNU_VIEW_PAIR = 9;
+/** Before DWARF 5, an item that starts here gives a new base address. */
+const BASE_SELECTION = 0xffff_ffff;
+
+const RANGE_LISTS = {
+  old: '.debug_ranges',
+  section: '.debug_rnglists',
+  tableBase: Attribute.RangeListsBase,
+};
+const LOCATION_LISTS = {
+  old: '.debug_loc',
+  section: '.debug_loclists',
+  tableBase: Attribute.LocationListsBase,
+};
 
 function* oldList(cursor: Cursor, base: number, locations: boolean): Generator<ListItem> {
   for (;;) {
     const start = cursor.unsigned(4);
     const end = cursor.unsigned(4);
     if (start === 0 && end === 0) return;
-    if (start === 0xffff_ffff) base = end;
-    else
-      yield {
-        start: base + start,
-        end: base + end,
-        expression: locations ? cursor.block(cursor.unsigned(2)) : undefined,
-      };
+    if (start === BASE_SELECTION) {
+      base = end;
+      continue;
+    }
+    const expression = locations ? cursor.block(cursor.unsigned(2)) : undefined;
+    yield { start: base + start, end: base + end, expression };
   }
 }
 
@@ -70,15 +82,8 @@ function listOf(entry: Entry, attribute: Attribute): Iterable<ListItem> {
   if (offset === undefined) return [];
   const locations = attribute !== Attribute.Ranges;
   const base = unit.root.address(Attribute.LowPc) ?? 0;
-  if (unit.version < 5)
-    return oldList(
-      unit.file.cursor(locations ? '.debug_loc' : '.debug_ranges', offset),
-      base,
-      locations,
-    );
-  const [section, tableBase] = locations
-    ? ['.debug_loclists', Attribute.LocationListsBase]
-    : ['.debug_rnglists', Attribute.RangeListsBase];
+  const { old, section, tableBase } = locations ? LOCATION_LISTS : RANGE_LISTS;
+  if (unit.version < 5) return oldList(unit.file.cursor(old, offset), base, locations);
   const { form } = entry.attributes.get(attribute)!;
   if (form === Form.LocationListIndex || form === Form.RangeListIndex) {
     offset = (unit.root.number(tableBase) ?? 0) + unit.tableItem(section, tableBase, offset);
@@ -86,22 +91,19 @@ function listOf(entry: Entry, attribute: Attribute): Iterable<ListItem> {
   return newList(unit.file.cursor(section, offset), base, locations, unit);
 }
 
-/** The code of a function or block. Ranges outside the image belong to code that the linker left out. */
+function addressRangesOf(entry: Entry): CodeRange[] {
+  const start = entry.address(Attribute.LowPc);
+  if (start === undefined || entry.has(Attribute.Ranges))
+    return [...listOf(entry, Attribute.Ranges)];
+  const length = entry.number(Attribute.HighPc) ?? 0;
+  return [{ start, end: entry.address(Attribute.HighPc) ?? start + length }];
+}
+
+/** The code of a function or block. Ranges outside the image are of code that was not linked. */
 export function rangesOf(entry: Entry): CodeRange[] {
   const { file } = entry.unit;
-  const stated = (): Iterable<CodeRange> => {
-    const start = entry.address(Attribute.LowPc);
-    if (start === undefined || entry.has(Attribute.Ranges)) return listOf(entry, Attribute.Ranges);
-    return [
-      {
-        start,
-        end: entry.address(Attribute.HighPc) ?? start + (entry.number(Attribute.HighPc) ?? 0),
-      },
-    ];
-  };
-  return (file.attempt('An address range', () => [...stated()]) ?? []).flatMap(
-    (range) => file.codeRange(range.start, range.end) ?? [],
-  );
+  const stated = file.attempt('An address range', () => addressRangesOf(entry)) ?? [];
+  return stated.flatMap(({ start, end }) => file.codeRange(start, end) ?? []);
 }
 
 export interface StatedLocation {

@@ -1,5 +1,15 @@
 import { hex } from '../../support/format';
+import {
+  BINARY_OPERATIONS,
+  GENERIC,
+  type IntegerType,
+  typedInteger,
+  type TypedInteger,
+} from './arithmetic';
 import { bytesOf, Cursor, integerOf } from './cursor';
+import { GNU_OPS, Op } from './operations';
+
+export type { IntegerType };
 
 /** Why a value cannot be shown. The message is a short label, such as `optimized out`. */
 export class Unavailable extends Error {}
@@ -30,102 +40,10 @@ export interface LocationSource {
   integerType(offset: number): IntegerType;
 }
 
-export interface IntegerType {
-  size: number;
-  signed: boolean;
-}
-
-interface Item extends IntegerType {
-  value: bigint;
-}
-
-enum Op {
-  Address = 0x03,
-  Deref = 0x06,
-  Const1Unsigned = 0x08,
-  Const8Signed = 0x0f,
-  ConstUnsigned,
-  ConstSigned,
-  Dup,
-  Drop,
-  Over,
-  Pick,
-  Swap,
-  Rotate,
-  Abs = 0x19,
-  Div = 0x1b,
-  Mod = 0x1d,
-  Neg = 0x1f,
-  Not,
-  PlusConstant = 0x23,
-  ShiftRight = 0x25,
-  ShiftRightArithmetic,
-  Branch = 0x28,
-  Equal,
-  NotEqual = 0x2e,
-  Skip,
-  Literal0,
-  Register0 = 0x50,
-  BaseRegister0 = 0x70,
-  RegisterExtended = 0x90,
-  FrameBase,
-  BaseRegisterExtended,
-  Piece,
-  DerefSize,
-  Nop = 0x96,
-  CallFrameCfa = 0x9c,
-  BitPiece,
-  ImplicitValue,
-  StackValue,
-  AddressIndex = 0xa1,
-  EntryValue = 0xa3,
-  ConstType,
-  RegisterType,
-  DerefType,
-  Convert = 0xa8,
-  Reinterpret,
-  GnuUninitialized = 0xf0,
-}
-
-/** What gcc emitted before DWARF 5 took these operations up. */
-const GNU_OPS: Record<number, Op> = {
-  0xf3: Op.EntryValue,
-  0xf4: Op.ConstType,
-  0xf5: Op.RegisterType,
-  0xf6: Op.DerefType,
-  0xf7: Op.Convert,
-  0xf9: Op.Reinterpret,
-};
-
-const shiftCount = (count: bigint): bigint => (count < 0n || count > 128n ? 128n : count);
-const BINARY: Record<number, ((left: bigint, right: bigint) => bigint | boolean) | undefined> = {
-  0x1a: (left, right) => left & right,
-  0x1b: (left, right) => left / right,
-  0x1c: (left, right) => left - right,
-  0x1d: (left, right) => left % right,
-  0x1e: (left, right) => left * right,
-  0x21: (left, right) => left | right,
-  0x22: (left, right) => left + right,
-  0x24: (left, right) => left << shiftCount(right),
-  0x25: (left, right) => left >> shiftCount(right),
-  0x26: (left, right) => left >> shiftCount(right),
-  0x27: (left, right) => left ^ right,
-  0x29: (left, right) => left === right,
-  0x2a: (left, right) => left >= right,
-  0x2b: (left, right) => left > right,
-  0x2c: (left, right) => left <= right,
-  0x2d: (left, right) => left < right,
-  0x2e: (left, right) => left !== right,
-};
-
 const MAX_STEPS = 2000;
-/** The type of values that state none. It divides and compares as signed. */
-const GENERIC: IntegerType = { size: 4, signed: true };
-
-const unsignedOf = ({ value, size }: Item): bigint => BigInt.asUintN(size * 8, value);
 
 class Evaluator {
-  private readonly stack: Item[] = [];
+  private readonly stack: TypedInteger[] = [];
   private readonly pieces: { size: number; holder: Holder }[] = [];
   /** Set once the current piece is known not to be in memory. */
   private holder?: Holder;
@@ -146,31 +64,24 @@ class Evaluator {
   }
 
   private finishPiece(): Holder {
-    const holder =
-      this.holder ??
-      (this.stack.length > 0
-        ? { kind: 'memory', address: this.popAddress() }
-        : { kind: 'missing', reason: OPTIMIZED_OUT });
+    if (this.stack.length > 0) this.settle({ kind: 'memory', address: this.popAddress() });
+    const holder = this.holder ?? { kind: 'missing', reason: OPTIMIZED_OUT };
     this.holder = undefined;
     this.stack.length = 0;
     return holder;
   }
 
-  private push(value: number | bigint | boolean, { size, signed }: IntegerType = GENERIC): void {
-    this.stack.push({
-      value: (signed ? BigInt.asIntN : BigInt.asUintN)(size * 8, BigInt(value)),
-      size,
-      signed,
-    });
+  private push(value: number | bigint, type = GENERIC): void {
+    this.stack.push(typedInteger(BigInt(value), type));
   }
 
-  private peek(depth: number): Item {
+  private peek(depth: number): TypedInteger {
     const item = this.stack.at(-1 - depth);
     if (!item) throw new Error('a location expression has too few operands');
     return item;
   }
 
-  private pop(): Item {
+  private pop(): TypedInteger {
     this.peek(0);
     return this.stack.pop()!;
   }
@@ -214,26 +125,41 @@ class Evaluator {
     this.holder ??= holder;
   }
 
-  private binary(opcode: Op, operate: (left: bigint, right: bigint) => bigint | boolean): void {
-    const right = this.pop();
-    const left = this.pop();
-    if ((opcode === Op.Div || opcode === Op.Mod) && right.value === 0n)
-      throw new Unavailable(OPTIMIZED_OUT);
-    if (opcode === Op.ShiftRight) return this.push(operate(unsignedOf(left), right.value), left);
-    if (opcode === Op.ShiftRightArithmetic)
-      return this.push(operate(BigInt.asIntN(left.size * 8, left.value), right.value), left);
-    if (opcode === Op.Mod && left.size === GENERIC.size)
-      return this.push(operate(unsignedOf(left), unsignedOf(right)), left);
-    this.push(
-      operate(left.value, right.value),
-      opcode >= Op.Equal ? GENERIC : left.size >= right.size ? left : right,
-    );
+  private copyToTop(depth: number): void {
+    this.stack.push(this.peek(depth));
+  }
+
+  /** Moves the top item down, to lie under the next `depth`. */
+  private sinkTop(depth: number): void {
+    this.peek(depth);
+    const top = this.pop();
+    this.stack.splice(-depth, 0, top);
+  }
+
+  private addPiece(size: number, holder: Holder): void {
+    this.pieces.push({ size, holder });
+  }
+
+  /** Only whole bytes can be shown, and only a register's may start past its first. */
+  private addBitPiece(bits: number, skippedBits: number): void {
+    const holder = this.finishPiece();
+    const isWholeBytes = bits % 8 === 0 && skippedBits % 8 === 0;
+    if (isWholeBytes && holder.kind === 'register')
+      return this.addPiece(bits / 8, { ...holder, offset: skippedBits / 8 });
+    if (!isWholeBytes || skippedBits > 0) throw new Unavailable(OPTIMIZED_OUT);
+    this.addPiece(bits / 8, holder);
   }
 
   private perform(opcode: Op): void {
     const { cursor, source } = this;
-    const operate = BINARY[opcode];
-    if (operate) return this.binary(opcode, operate);
+    const operate = BINARY_OPERATIONS[opcode];
+    if (operate) {
+      const right = this.pop();
+      const result = operate(this.pop(), right);
+      if (!result) throw new Unavailable(OPTIMIZED_OUT);
+      this.stack.push(result);
+      return;
+    }
     if (opcode >= Op.Literal0 && opcode < Op.Register0) return this.push(opcode - Op.Literal0);
     if (opcode >= Op.Register0 && opcode < Op.BaseRegister0) {
       return this.settle({ kind: 'register', register: opcode - Op.Register0, offset: 0 });
@@ -264,19 +190,18 @@ class Evaluator {
       case Op.DerefType:
         return this.dereference(cursor.byte(), this.readType());
       case Op.Dup:
-        return void this.stack.push(this.peek(0));
+        return this.copyToTop(0);
       case Op.Over:
-        return void this.stack.push(this.peek(1));
+        return this.copyToTop(1);
       case Op.Pick:
-        return void this.stack.push(this.peek(cursor.byte()));
+        return this.copyToTop(cursor.byte());
       case Op.Drop:
-        return void this.pop();
+        this.pop();
+        return;
       case Op.Swap:
-        return void this.stack.push(this.pop(), this.pop());
-      case Op.Rotate: {
-        const [top, second, third] = [this.pop(), this.pop(), this.pop()];
-        return void this.stack.push(top, third, second);
-      }
+        return this.sinkTop(1);
+      case Op.Rotate:
+        return this.sinkTop(2);
       case Op.Abs:
         return this.replaceTop((value) => (value < 0n ? -value : value));
       case Op.Neg:
@@ -298,7 +223,8 @@ class Evaluator {
         return this.relative(() => source.register(register));
       }
       case Op.RegisterType: {
-        const [register, type] = [cursor.leb(), this.readType()];
+        const register = cursor.leb();
+        const type = this.readType();
         if (type.size > 4) throw new Unavailable(OPTIMIZED_OUT);
         return this.pushAsked(() => source.register(register), type);
       }
@@ -319,40 +245,28 @@ class Evaluator {
         return this.push(this.pop().value, this.readType());
       case Op.ImplicitValue:
         return this.settle({ kind: 'bytes', bytes: cursor.block(cursor.leb()) });
-      case Op.StackValue:
-        return this.settle({
-          kind: 'bytes',
-          bytes: bytesOf(this.peek(0).value, this.peek(0).size),
-        });
-      case Op.GnuUninitialized:
-        return void (this.holder = { kind: 'missing', reason: 'not initialized' });
-      case Op.Piece:
-        return void this.pieces.push({ size: cursor.leb(), holder: this.finishPiece() });
-      case Op.BitPiece: {
-        const [bits, skipped, holder] = [cursor.leb(), cursor.leb(), this.finishPiece()];
-        if (bits % 8 !== 0 || skipped % 8 !== 0 || (skipped > 0 && holder.kind !== 'register'))
-          throw new Unavailable(OPTIMIZED_OUT);
-        return void this.pieces.push({
-          size: bits / 8,
-          holder: holder.kind === 'register' ? { ...holder, offset: skipped / 8 } : holder,
-        });
+      case Op.StackValue: {
+        const { value, size } = this.peek(0);
+        return this.settle({ kind: 'bytes', bytes: bytesOf(value, size) });
       }
+      case Op.GnuUninitialized:
+        this.holder = { kind: 'missing', reason: 'not initialized' };
+        return;
+      case Op.Piece:
+        return this.addPiece(cursor.leb(), this.finishPiece());
+      case Op.BitPiece:
+        return this.addBitPiece(cursor.leb(), cursor.leb());
       default:
-        // Among these are pointers to variables that have no address, and parameters that only the caller knew.
-        throw new Unavailable(
-          opcode >= Op.StackValue
-            ? OPTIMIZED_OUT
-            : `unsupported location operation 0x${hex(opcode)}`,
-        );
+        // Among these are pointers to variables with no address, and what only the caller knew.
+        if (opcode >= Op.StackValue) throw new Unavailable(OPTIMIZED_OUT);
+        throw new Unavailable(`unsupported location operation 0x${hex(opcode)}`);
     }
   }
 
   /** clang states 64-bit constants without a type. */
   private pushConstant(value: bigint): void {
-    this.push(
-      value,
-      value >= -(2n ** 31n) && value < 2n ** 32n ? GENERIC : { size: 8, signed: true },
-    );
+    const fits32Bits = value >= -(2n ** 31n) && value < 2n ** 32n;
+    this.push(value, fits32Bits ? GENERIC : { size: 8, signed: true });
   }
 }
 

@@ -15,28 +15,43 @@ interface Abbreviation {
   attributes: { attribute: Attribute; form: Form; constant?: FormValue }[];
 }
 
+function readAbbreviation(cursor: Cursor): Abbreviation {
+  const tag = cursor.leb();
+  const hasChildren = cursor.byte() !== 0;
+  const attributes: Abbreviation['attributes'] = [];
+  for (;;) {
+    const attribute = cursor.leb();
+    const form = cursor.leb();
+    if (attribute === 0) return { tag, hasChildren, attributes };
+    const constant =
+      form === Form.ImplicitConstant ? { form, value: cursor.bigLeb(true) } : undefined;
+    attributes.push({ attribute, form, constant });
+    if (attributes.length > MAX_ATTRIBUTES) throw new Error('an entry has too many attributes');
+  }
+}
+
 function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
   const table = new Map<number, Abbreviation>();
-  for (let code = cursor.leb(); code !== 0; code = cursor.done ? 0 : cursor.leb()) {
-    const abbreviation: Abbreviation = {
-      tag: cursor.leb(),
-      hasChildren: cursor.byte() !== 0,
-      attributes: [],
-    };
-    for (
-      let attribute = cursor.leb(), form = cursor.leb();
-      attribute !== 0;
-      attribute = cursor.leb(), form = cursor.leb()
-    ) {
-      const constant =
-        form === Form.ImplicitConstant ? { form, value: cursor.bigLeb(true) } : undefined;
-      if (abbreviation.attributes.push({ attribute, form, constant }) > MAX_ATTRIBUTES) {
-        throw new Error('an entry has too many attributes');
-      }
-    }
-    table.set(code, abbreviation);
-  }
+  do {
+    const code = cursor.leb();
+    if (code === 0) break;
+    table.set(code, readAbbreviation(cursor));
+  } while (!cursor.done);
   return table;
+}
+
+/** What follows the version in a unit's header. DWARF 5 added the kind, and swapped the rest. */
+function readLayout(
+  cursor: Cursor,
+  version: number,
+): { kind: number; addressSize: number; abbreviationOffset: number } {
+  if (version < 5)
+    return { kind: 0, abbreviationOffset: cursor.unsigned(4), addressSize: cursor.byte() };
+  return {
+    kind: cursor.byte(),
+    addressSize: cursor.byte(),
+    abbreviationOffset: cursor.unsigned(4),
+  };
 }
 
 /** Reads only a unit's first entry until more is asked for. */
@@ -58,11 +73,7 @@ export class UnitReader implements Unit {
     this.version = cursor.unsigned(2);
     if (this.version < 2 || this.version > 5)
       throw new Error(`DWARF version ${this.version} is not supported`);
-    const kind = this.version === 5 ? cursor.byte() : 0;
-    const [addressSize, abbreviationOffset] =
-      this.version === 5
-        ? [cursor.byte(), cursor.unsigned(4)]
-        : [cursor.unsigned(4), cursor.byte()].reverse();
+    const { kind, addressSize, abbreviationOffset } = readLayout(cursor, this.version);
     if (addressSize !== 4) throw new Error(`its addresses have ${addressSize} bytes, not 4`);
     if (inTypeSection || TYPE_UNITS.includes(kind)) {
       this.typeUnit = { signature: readForm(cursor, Form.Data8).value, offset: cursor.unsigned(4) };
@@ -71,7 +82,8 @@ export class UnitReader implements Unit {
     this.abbreviations = readAbbreviations(file.cursor('.debug_abbrev', abbreviationOffset));
     const first = this.readEntry();
     if (!first) throw new Error('it is empty');
-    [this.root, this.unread] = first;
+    this.root = first.entry;
+    this.unread = first.hasChildren;
   }
 
   get entries(): Entry[] {
@@ -93,11 +105,9 @@ export class UnitReader implements Unit {
     if (form >= Form.Reference1 && form <= Form.ReferenceUnsigned)
       return this.entryAt(this.offset + Number(value));
     if (form === Form.ReferenceAddress) return this.file.entryAt(Number(value));
-    const unit =
-      form === Form.ReferenceSignature
-        ? this.file.units.find(({ typeUnit }) => typeUnit?.signature === value)
-        : undefined;
-    return unit?.entryAt(unit.offset + unit.typeUnit!.offset);
+    if (form !== Form.ReferenceSignature) return undefined;
+    const unit = this.file.units.find(({ typeUnit }) => typeUnit?.signature === value);
+    return unit?.typeUnit && unit.entryAt(unit.offset + unit.typeUnit.offset);
   }
 
   stringOf(stored: FormValue): string | undefined {
@@ -121,12 +131,12 @@ export class UnitReader implements Unit {
     while (!this.cursor.done) {
       const next = this.readEntry();
       if (!next) return;
-      parent.children.push(next[0]);
-      if (next[1]) this.readChildren(next[0], depth + 1);
+      parent.children.push(next.entry);
+      if (next.hasChildren) this.readChildren(next.entry, depth + 1);
     }
   }
 
-  private readEntry(): [entry: Entry, hasChildren: boolean] | undefined {
+  private readEntry(): { entry: Entry; hasChildren: boolean } | undefined {
     const offset = this.cursor.position;
     const code = this.cursor.leb();
     if (code === 0) return undefined;
@@ -139,6 +149,6 @@ export class UnitReader implements Unit {
     }
     const entry = new Entry(this, abbreviation.tag, attributes);
     this.byOffset.set(offset, entry);
-    return [entry, abbreviation.hasChildren];
+    return { entry, hasChildren: abbreviation.hasChildren };
   }
 }

@@ -1,6 +1,5 @@
-import { ByteReader, ByteWriter } from '../bytes';
+import { ByteReader, ByteWriter, type Damaged } from '../bytes';
 import type { ObjectSection, ObjectSymbol, Relocation } from '../object';
-import type { Damaged } from './reader';
 
 const DEBUG_FRAME_CIE_ID = 0xffff_ffff;
 /** Offsets in a frame description entry, in both formats. */

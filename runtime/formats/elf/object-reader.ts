@@ -1,5 +1,5 @@
 import { InputError } from '../../support/input-error';
-import { ByteReader } from '../bytes';
+import { ByteReader, type Damaged } from '../bytes';
 import { dwarfLinesOf } from '../dwarf/object-lines';
 import { MAX_RECORDS } from '../limits';
 import type {
@@ -23,7 +23,6 @@ import {
   damagedElf,
   isUserSymbol,
   readElf,
-  type Damaged,
   type ElfFile,
   type ElfSection,
   type ElfSymbol,
@@ -50,7 +49,10 @@ function refusalOf({ name, size, flags, alignment }: ElfSection): string | undef
   if (flags & SECTION_FLAG.TLS)
     return 'A module cannot have thread-local variables. Remove __thread or _Thread_local.';
   if (CONSTRUCTOR_SECTION.test(name) && size > 0)
-    return 'NetWare runs no constructors or destructors. Call them from the START and EXIT routines.';
+    return (
+      'NetWare runs no constructors or destructors. ' +
+      'Call them from the START and EXIT routines.'
+    );
   return undefined;
 }
 

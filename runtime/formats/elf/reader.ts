@@ -1,7 +1,7 @@
 import { inflateSync } from 'node:zlib';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { bufferOf, ByteReader, startsWith } from '../bytes';
+import { bufferOf, ByteReader, startsWith, type Damaged } from '../bytes';
 import { isElf } from '../file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from '../limits';
 import {
@@ -53,8 +53,6 @@ export interface ElfFile {
   sections: ElfSection[];
   symbols: ElfSymbol[];
 }
-
-export type Damaged = (reason: string) => InputError;
 
 export function damagedElf(fileName: string): Damaged {
   return (reason) =>

@@ -1,7 +1,7 @@
-import { bufferOf, ByteReader } from '../bytes';
+import { bufferOf, ByteReader, type Damaged } from '../bytes';
 import type { ObjectFile, Relocation } from '../object';
 import { RELOCATION_TYPE, SECTION_TYPE } from './constants';
-import type { Damaged, ElfSection } from './reader';
+import type { ElfSection } from './reader';
 
 type Field = Pick<Relocation, 'meaning' | 'width'>;
 

@@ -38,5 +38,8 @@ export const HIGH_BIT = 0x8000_0000;
 export const SITE_IN_CODE = 0x4000_0000;
 export const SITE_OFFSET_MASK = 0x3fff_ffff;
 
+/** By the first byte of one of Novell's debug records. */
+export const DEBUG_RECORD_IMAGES = ['data', 'code'] as const;
+
 export const DEBUG_TRAILER_STAMP = 'TIS\0';
 export const DEBUG_TRAILER_SIZE = 16;

@@ -1,5 +1,5 @@
 import { MEGABYTE } from '../../support/text-file';
-import { ByteReader } from '../bytes';
+import { ByteReader, type Damaged } from '../bytes';
 import { MAX_MODULE_BYTES } from '../limits';
 
 const STORED_BYTES = 400;
@@ -9,7 +9,6 @@ const RAW_RUN_HEAD = 11;
 const MAX_TREE_NODES = 511;
 
 type Tree = number | [zero: Tree, one: Tree];
-type Damaged = (reason: string) => Error;
 
 class BitReader {
   private current = 0;
@@ -18,8 +17,14 @@ class BitReader {
   constructor(private readonly source: ByteReader) {}
 
   bit(): number {
-    if (this.bitsLeft === 0) [this.current, this.bitsLeft] = [this.source.u8(), 8];
-    return (this.current >> (8 - this.bitsLeft--)) & 1;
+    if (this.bitsLeft === 0) {
+      this.current = this.source.u8();
+      this.bitsLeft = 8;
+    }
+    const bit = this.current & 1;
+    this.current >>= 1;
+    this.bitsLeft--;
+    return bit;
   }
 
   bits(count: number): number {
@@ -43,7 +48,8 @@ class BitReader {
 function readTree(stream: BitReader, damaged: Damaged): Tree {
   let nodes = 0;
   const readNode = (): Tree => {
-    if (++nodes > MAX_TREE_NODES) throw damaged('a code tree of its packed data is too large');
+    nodes++;
+    if (nodes > MAX_TREE_NODES) throw damaged('a code tree of its packed data is too large');
     return stream.bit() ? stream.bits(8) : [readNode(), readNode()];
   };
   return readNode();
@@ -84,7 +90,8 @@ export function unpackNlm(packed: Uint8Array, damaged: Damaged): Uint8Array {
     }
     const end = length + (symbol === LONG_COPY ? stream.bits(13) : symbol);
     const distance = stream.bits(5) + 32 * stream.symbol(distances);
-    if (end > size || distance > length || (distance === 0 && end > length))
+    const copiesItself = distance === 0 && end > length;
+    if (end > size || distance > length || copiesItself)
       throw damaged('its packed data copies from outside the file');
     for (; length < end; length++) output[length] = output[length - distance];
   }

@@ -2,6 +2,7 @@ import { encodeModuleText } from '../../support/text-file';
 import { ByteWriter, startsWith, viewOf } from '../bytes';
 import { NLM_SIGNATURE } from '../file-kind';
 import {
+  DEBUG_RECORD_IMAGES,
   DEBUG_TRAILER_SIZE,
   DEBUG_TRAILER_STAMP,
   FORMAT_VERSION,
@@ -49,7 +50,8 @@ const MESSAGE_FILE = { stamp: 'NetWare Message File: ', language: 106, count: 11
 const DATA_STAMP_SIZE = 8;
 
 function siteWord({ image, offset }: Site, highBit: boolean): number {
-  return offset + (image === 'code' ? SITE_IN_CODE : 0) + (highBit ? HIGH_BIT : 0);
+  const word = image === 'code' ? offset + SITE_IN_CODE : offset;
+  return highBit ? word + HIGH_BIT : word;
 }
 
 class ModuleWriter extends ByteWriter {
@@ -105,23 +107,21 @@ function writeHeaders(file: ModuleWriter, module: ModuleContents): void {
   if (module.copyright !== undefined) file.ascii(STAMPS.copyright).counted(module.copyright).u8(0);
 }
 
+/** The header repeats the language and the count that a file of messages states. */
+function writeMessages(file: ModuleWriter, header: number, messages: Uint8Array): void {
+  file.block(header + MESSAGES.messages, messages);
+  if (!startsWith(messages, MESSAGE_FILE.stamp) || messages.length < MESSAGE_FILE.count + 4) return;
+  const view = viewOf(messages);
+  file.patch(header + MESSAGES.language, view.getUint32(MESSAGE_FILE.language, true));
+  file.patch(header + MESSAGES.messageCount, view.getUint32(MESSAGE_FILE.count, true));
+}
+
 function writeAttachments(
   file: ModuleWriter,
   header: number,
   { messages, help, crossDomainData, sharedLibrary }: Attachments,
 ): void {
-  if (messages) file.block(header + MESSAGES.messages, messages);
-  if (
-    messages &&
-    startsWith(messages, MESSAGE_FILE.stamp) &&
-    messages.length >= MESSAGE_FILE.count + 4
-  ) {
-    file.patch(header + MESSAGES.language, viewOf(messages).getUint32(MESSAGE_FILE.language, true));
-    file.patch(
-      header + MESSAGES.messageCount,
-      viewOf(messages).getUint32(MESSAGE_FILE.count, true),
-    );
-  }
+  if (messages) writeMessages(file, header, messages);
   if (help) file.block(header + MESSAGES.help, help);
   if (crossDomainData) file.block(header + MESSAGES.crossDomainData, crossDomainData);
   if (!sharedLibrary) return;
@@ -152,15 +152,13 @@ export function writeNlm(module: ModuleContents, attachments: Attachments = {}):
   writeAttachments(file, messagesHeader, attachments);
   stamped.forEach(({ data }, index) => file.block(stampedFields[index], data));
   file.table(HEADER.debugSymbols, module.debugSymbols, ({ name, image, offset }) =>
-    file
-      .u8(Number(image === 'code'))
-      .u32(offset)
-      .counted(name),
+    file.u8(DEBUG_RECORD_IMAGES.indexOf(image)).u32(offset).counted(name),
   );
-  if (module.debugElf)
+  const { debugElf } = module;
+  if (debugElf)
     file
-      .bytes(module.debugElf)
+      .bytes(debugElf)
       .ascii(DEBUG_TRAILER_STAMP)
-      .u32(0, 0, module.debugElf.length + DEBUG_TRAILER_SIZE);
+      .u32(0, 0, debugElf.length + DEBUG_TRAILER_SIZE);
   return file.finish();
 }

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Problem } from '../../support/input-error';
+import type { FilePlace, Problem } from '../../support/input-error';
 import { hasRoomFor } from '../limits';
 import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
 import type { Staging } from './staging';
@@ -8,25 +8,28 @@ import type { Staging } from './staging';
 const DIAGNOSTIC = /^(.+?):(\d+)(?::(\d+))?: ?(fatal error|fatal|error|warning|note): (.*)$/i;
 const C_LIBRARY_HEADER =
   /\b(stdio|stdlib|conio|dos|ctype|malloc|i86|nw[a-z]+)\.h'?(?::| file not found)/i;
+const REFUSED_ASM_BLOCK = /'_?_asm' undeclared|unknown type name '_asm'/;
+const MAX_LINE_LENGTH = 4096;
 
-function explain(problem: Problem, staging: Staging): Problem | undefined {
-  const { file, line = 0, message } = problem;
+const ASM_BLOCK_ADVICE =
+  'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.';
+const C_LIBRARY_ADVICE =
+  'A driver has no C library: include <nwdriver.h> for NetWare and port access, ' +
+  'and <string.h> for memcpy and the like.';
+
+/** A tool's message as a driver's author needs it. Undefined for one that is not worth showing. */
+function explain(
+  message: string,
+  { file, line = 0 }: FilePlace,
+  staging: Staging,
+): string | undefined {
   if (message.includes('unknown-pragmas')) {
-    // Most of Watcom's pragmas only tune warnings or optimization, but this one changes what a call does.
-    const isAux = /pragma\s+aux/.test(staging.sources.get(file)?.split('\n', line)[line - 1] ?? '');
-    return isAux
-      ? { ...problem, message: `This pragma is ignored. ${PRAGMA_AUX_ADVICE}` }
-      : undefined;
+    const source = staging.sources.get(file)?.split('\n', line)[line - 1] ?? '';
+    // Most of Watcom's pragmas only tune warnings or speed, but this one changes what a call does.
+    return /pragma\s+aux/.test(source) ? `This pragma is ignored. ${PRAGMA_AUX_ADVICE}` : undefined;
   }
-  if (/'_?_asm' undeclared|unknown type name '_asm'/.test(message))
-    return {
-      ...problem,
-      message: 'gcc does not take _asm blocks. Use the bundled compiler, or GNU inline assembly.',
-    };
-  if (!C_LIBRARY_HEADER.test(message)) return problem;
-  const advice =
-    'A driver has no C library: include <nwdriver.h> for NetWare and port access, and <string.h> for memcpy and the like.';
-  return { ...problem, message: `${message}. ${advice}` };
+  if (REFUSED_ASM_BLOCK.test(message)) return ASM_BLOCK_ADVICE;
+  return C_LIBRARY_HEADER.test(message) ? `${message}. ${C_LIBRARY_ADVICE}` : message;
 }
 
 /** The located messages in a tool's output, with the user's own file names. `source` takes those that lie in no file. */
@@ -34,7 +37,8 @@ export function parseDiagnostics(output: string, source: string, staging: Stagin
   const problems: Problem[] = [];
   let unplaced: Problem | undefined;
   for (const text of output.split(/\r?\n/)) {
-    const [, name, line, column, kind, message] = DIAGNOSTIC.exec(text.slice(0, 4096)) ?? [];
+    const [, name, line, column, kind, message] =
+      DIAGNOSTIC.exec(text.slice(0, MAX_LINE_LENGTH)) ?? [];
     if (!name) continue;
     const path = resolve(staging.folder, name);
     const isReal = !name.startsWith('<') && !path.startsWith(staging.folder);
@@ -43,13 +47,16 @@ export function parseDiagnostics(output: string, source: string, staging: Stagin
       : { file: staging.originals.get(path) ?? source };
     if (kind === 'note') {
       // An error in a macro or in inline assembly is placed by a note that follows it.
-      if (unplaced && isReal) unplaced = void Object.assign(unplaced, place);
+      if (unplaced && isReal) {
+        Object.assign(unplaced, place);
+        unplaced = undefined;
+      }
       continue;
     }
-    const problem = explain(
-      { ...place, severity: /warning/i.test(kind) ? 'warning' : 'error', message },
-      staging,
-    );
+    const severity = /warning/i.test(kind) ? 'warning' : 'error';
+    const explained = explain(message, place, staging);
+    const problem: Problem | undefined =
+      explained === undefined ? undefined : { ...place, severity, message: explained };
     if (problem && hasRoomFor(problem, problems)) problems.push(problem);
     unplaced = isReal ? undefined : problem;
   }

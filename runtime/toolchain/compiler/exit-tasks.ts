@@ -6,5 +6,7 @@ process.once('exit', () => [...tasks].reverse().forEach((task) => task()));
 /** Runs `task` if the process exits in the middle of a build. Returns the way to withdraw it. */
 export function atExit(task: () => void): () => void {
   tasks.add(task);
-  return () => void tasks.delete(task);
+  return () => {
+    tasks.delete(task);
+  };
 }

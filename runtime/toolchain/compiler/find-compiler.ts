@@ -78,29 +78,31 @@ function zigAt(command: string): Compiler {
   };
 }
 
+function familyOf(version: string): Compiler['family'] | undefined {
+  if (/clang/i.test(version)) return 'clang';
+  return version.includes('Free Software Foundation') ? 'gcc' : undefined;
+}
+
 async function identify(command: string, workFolder: string): Promise<Compiler> {
   if (/^zig\b/i.test(basename(command))) return zigAt(command);
-  const ask = async (question: string): Promise<string> =>
-    (await runTool(command, [question], workFolder)).output;
-  const [version, headerFolder] = await Promise.all([
-    ask('--version'),
-    ask('-print-file-name=include'),
+  const [version, headers] = await Promise.all([
+    runTool(command, ['--version'], workFolder),
+    runTool(command, ['-print-file-name=include'], workFolder),
   ]);
-  const family = /clang/i.test(version)
-    ? 'clang'
-    : /Free Software Foundation/.test(version)
-      ? 'gcc'
-      : undefined;
+  const family = familyOf(version.output);
   if (!family)
     throw new InputError(
-      `${command} is not a clang, gcc or zig. Name one of those, or leave the compiler unset to use the bundled one.`,
+      `${command} is not a clang, gcc or zig. ` +
+        'Name one of those, or leave the compiler unset to use the bundled one.',
     );
-  return {
-    family,
-    command,
-    leadingArguments: [],
-    headerFolder: isAbsolute(headerFolder) ? headerFolder.trim() : undefined,
-  };
+  const headerFolder = isAbsolute(headers.output) ? headers.output.trim() : undefined;
+  return { family, command, leadingArguments: [], headerFolder };
+}
+
+function locateChoice(choice: string): string | undefined {
+  const isPath = /[\\/]/.test(choice);
+  if (isPath) return [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile);
+  return findOnPath(choice) ?? (choice === 'zig' ? bundledZig() : undefined);
 }
 
 /** `choice` is a path or a name on PATH. With none, the bundled compiler comes first. */
@@ -108,19 +110,17 @@ export async function findCompiler(
   choice: string | undefined,
   workFolder: string,
 ): Promise<Compiler> {
-  if (choice) {
-    const command = /[\\/]/.test(choice)
-      ? [resolve(choice + EXECUTABLE), resolve(choice)].find(isFile)
-      : findOnPath(choice);
-    const found = command ?? (choice === 'zig' ? bundledZig() : undefined);
-    if (found) return identify(found, workFolder);
-    throw new InputError(
-      `Cannot find the compiler "${choice}". Give the path of a clang, gcc or zig, or leave it unset to use the bundled one.`,
-    );
-  }
-  const command = bundledZig() ?? COMPILERS_ON_PATH.map(findOnPath).find(Boolean);
+  const command = choice
+    ? locateChoice(choice)
+    : (bundledZig() ?? COMPILERS_ON_PATH.map(findOnPath).find(Boolean));
   if (command) return identify(command, workFolder);
+  if (choice)
+    throw new InputError(
+      `Cannot find the compiler "${choice}". ` +
+        'Give the path of a clang, gcc or zig, or leave it unset to use the bundled one.',
+    );
   throw new InputError(
-    `No compiler is bundled for ${process.platform}-${process.arch}, and none is on PATH. Install clang.`,
+    `No compiler is bundled for ${process.platform}-${process.arch}, and none is on PATH. ` +
+      'Install clang.',
   );
 }

@@ -10,6 +10,8 @@ interface Macro {
 type Size = { fixed: number; copies: number[] };
 
 const DEFINITION = /^\s*#\s*define\s+(\w+)(?:\(([^)]*)\))?(.*)$/s;
+/** Of the directives, only `#if` and `#elif` expand macros. */
+const UNEXPANDED_DIRECTIVE = /^\s*#(?!\s*(?:el)?if\b)/;
 const MAX_NESTING = 500;
 
 function tokensOf(text: string): string[] {
@@ -23,8 +25,9 @@ function logicalLines(text: string): string[] {
   );
   const lines = code.split('\n');
   for (let index = lines.length - 2; index >= 0; index--) {
-    if (lines[index].endsWith('\\'))
-      [lines[index], lines[index + 1]] = [lines[index].slice(0, -1) + lines[index + 1], ''];
+    if (!lines[index].endsWith('\\')) continue;
+    lines[index] = lines[index].slice(0, -1) + lines[index + 1];
+    lines[index + 1] = '';
   }
   return lines;
 }
@@ -87,7 +90,7 @@ export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlac
   for (const { file, lines } of files) {
     const index = lines.findIndex(
       (line) =>
-        !/^\s*#(?!\s*(?:el)?if\b)/.test(line) &&
+        !UNEXPANDED_DIRECTIVE.test(line) &&
         estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS,
     );
     if (index >= 0) return { file, line: index + 1 };

@@ -14,11 +14,17 @@ export const WATCOM_MACROS: Readonly<Record<string, string>> = {
 };
 
 export const PRAGMA_AUX_ADVICE =
-  'Only Watcom C reads #pragma aux. Write a static function with an _asm { } block or GNU inline assembly, ' +
-  'or use InByte, OutByte and the others in nwdriver.h; keep the pragma under #ifdef __WATCOMC__.';
+  'Only Watcom C reads #pragma aux. ' +
+  'Write a static function with an _asm { } block or GNU inline assembly, ' +
+  'or use InByte, OutByte and the others in nwdriver.h; ' +
+  'keep the pragma under #ifdef __WATCOMC__.';
 
-const MASM_DIRECTIVE =
-  /^[ \t]*(?:\.[345]86p?|\.model|assume[ \t]+[cd]s|[\w@$?]+[ \t]+(?:proc|endp|ends|segment[ \t]+(?:use32|dword|para|byte|public)))\b/im;
+const MASM_DIRECTIVES = [
+  /\.[345]86p?|\.model|assume[ \t]+[cd]s/,
+  /[\w@$?]+[ \t]+(?:proc|endp|ends)/,
+  /[\w@$?]+[ \t]+segment[ \t]+(?:use32|dword|para|byte|public)/,
+].map(({ source }) => source);
+const MASM_DIRECTIVE = new RegExp(`^[ \\t]*(?:${MASM_DIRECTIVES.join('|')})\\b`, 'im');
 
 function firstLineWith(pattern: RegExp, text: string): number | undefined {
   const index = text.search(pattern);
@@ -36,8 +42,10 @@ export function pushOffsetLineOf(text: string): number | undefined {
 }
 
 export const PUSH_OFFSET_ADVICE =
-  'clang cannot compile "push offset" in an _asm block. Write "mov eax, offset NAME" and "push eax".';
+  'clang cannot compile "push offset" in an _asm block. ' +
+  'Write "mov eax, offset NAME" and "push eax".';
 
 export const MASM_ADVICE =
-  'This is MASM or TASM syntax, which is not read. Convert it to NASM, or to GNU assembly with ".intel_syntax noprefix"; ' +
+  'This is MASM or TASM syntax, which is not read. ' +
+  'Convert it to NASM, or to GNU assembly with ".intel_syntax noprefix"; ' +
   'or assemble it to ELF with "jwasm -elf" and name the .o file under INPUT.';

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { findFile } from '../../support/dos-path';
+import { findFileIn } from '../../support/dos-path';
 import { messageOf } from '../../support/input-error';
 import {
   problemAt,
@@ -34,19 +34,19 @@ export class ListReader {
       return [];
     };
     const name = item.text.slice(1);
-    if (--this.itemsLeft < 0 || this.files.length >= MAX_LIST_FILES) {
+    this.itemsLeft--;
+    if (this.itemsLeft < 0 || this.files.length >= MAX_LIST_FILES) {
       return refuse(
         `The lists pass the limit of ${MAX_DEFINITION_ITEMS} names or ${MAX_LIST_FILES} files.`,
       );
     }
-    const path = [dirname(item.file), ...this.folders]
-      .map((folder) => findFile(folder, name))
-      .find(Boolean);
+    const path = findFileIn([dirname(item.file), ...this.folders], name);
     if (!path) {
       // A search costs far more than a name does.
       this.itemsLeft -= MAX_DEFINITION_ITEMS / MAX_LIST_FILES;
       return refuse(
-        `Cannot find the list "${name}". Put it beside the definition file, or name its folder with PATH.`,
+        `Cannot find the list "${name}". ` +
+          'Put it beside the definition file, or name its folder with PATH.',
       );
     }
     if (open.includes(path)) return refuse(`The list "${name}" includes itself. Remove this item.`);
@@ -74,7 +74,8 @@ export function applyPrefixes(items: readonly Item[]): Item[] {
     }
     const at = item.text.indexOf('@');
     if (at > 0) return [{ ...item, prefix: item.text.slice(0, at), text: item.text.slice(at + 1) }];
-    return [current?.text && current.file === item.file ? { ...item, prefix: current.text } : item];
+    if (!current?.text || current.file !== item.file) return [item];
+    return [{ ...item, prefix: current.text }];
   });
 }
 

@@ -50,25 +50,42 @@ interface Line {
 }
 
 const TOKEN = /#.*|\/\/.*|@?"[^"]*"?|@?“[^”]*”?|'[^']*'(?![^\s,])|\([^()]{0,255}\)|,|[^\s,#"]+/gs;
+const COMMENT_START = /^(#|\/\/|;)/;
+const CLOSING_QUOTES: Partial<Record<string, string>> = { '"': '"', '“': '”', "'": "'" };
+
+/** Undefined for a token with no quotes. An `@` may come before them. */
+function unquote(token: string): { text: string; isClosed: boolean } | undefined {
+  const prefix = token.startsWith('@') ? '@' : '';
+  const closing = CLOSING_QUOTES[token[prefix.length]];
+  if (!closing) return undefined;
+  const rest = token.slice(prefix.length + 1);
+  const end = rest.indexOf(closing);
+  if (end >= 0 && end === rest.length - 1)
+    return { text: prefix + rest.slice(0, -1), isClosed: true };
+  // An apostrophe may just be part of a word.
+  return closing === "'" ? undefined : { text: prefix + rest, isClosed: false };
+}
 
 function scanLine(text: string, file: string, line: number, problems: DefinitionProblem[]): Line {
   const items: Item[] = [];
   let continues = false;
   for (const { 0: token, index } of text.matchAll(TOKEN)) {
-    if (/^(#|\/\/|;)/.test(token) || items.length > MAX_DEFINITION_ITEMS) break;
+    if (COMMENT_START.test(token) || items.length > MAX_DEFINITION_ITEMS) break;
     continues = token === ',' || token === '\\';
     if (continues) continue;
-    const item = { file, line, column: index + 1, length: token.length, text: token };
-    const quoted = /^(@?)(?:"([^"]*)(")?|“([^”]*)(”)?|'([^']*)('))$/
-      .exec(token)
-      ?.filter((group) => group !== undefined);
-    if (quoted) item.text = quoted[1] + quoted[2];
-    if (quoted?.length === 3)
-      report(problems, {
-        ...problemAt(item, 'This text has no closing quote.'),
-        replacement: `"${item.text}"`,
-      });
+    const quoted = unquote(token);
+    const item = {
+      file,
+      line,
+      column: index + 1,
+      length: token.length,
+      text: quoted?.text ?? token,
+    };
     items.push(item);
+    if (quoted && !quoted.isClosed) {
+      const problem = problemAt(item, 'This text has no closing quote.');
+      report(problems, { ...problem, replacement: `"${item.text}"` });
+    }
   }
   return { items, continues };
 }
@@ -114,8 +131,10 @@ function belongsTo(open: Statement, first: Item, afterComma: boolean): boolean {
   const isKeyword = findKeyword(first.text) !== undefined && first.length === first.text.length;
   const indented = first.column > open.word.column;
   if (!open.keyword) return indented && !isKeyword;
-  if (takesList(open.keyword))
-    return indented || (!isKeyword && (afterComma || /^[@(]/.test(first.text)));
+  if (takesList(open.keyword)) {
+    const looksListed = afterComma || /^[@(]/.test(first.text);
+    return indented || (looksListed && !isKeyword);
+  }
   const awaitsValue = open.items.length === 0 && KEYWORDS[open.keyword].takes !== 'none';
   return indented && !isKeyword && (awaitsValue || afterComma);
 }

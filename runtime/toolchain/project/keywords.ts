@@ -24,7 +24,8 @@ export const KEYWORDS = {
   TYPE: keyword(
     'number',
     'TYPE 2',
-    'The module type: 2 for a disk driver, 0 for a library. By default it follows the extension of OUTPUT.',
+    'The module type: 2 for a disk driver, 0 for a library. ' +
+      'By default it follows the extension of OUTPUT.',
   ),
   DESCRIPTION: keyword(
     'text',
@@ -34,7 +35,8 @@ export const KEYWORDS = {
   INPUT: keyword(
     'files',
     'INPUT driver.c',
-    'C sources, assembly sources and ELF objects. "x.obj" or a bare "x" finds the source of that name.',
+    'C sources, assembly sources and ELF objects. ' +
+      '"x.obj" or a bare "x" finds the source of that name.',
   ),
   OUTPUT: keyword('file', 'OUTPUT DRIVER.DSK', 'The file to write, which also names the module.'),
   START: keyword(
@@ -55,7 +57,8 @@ export const KEYWORDS = {
   IMPORT: keyword(
     'symbols',
     'IMPORT OutputToScreen',
-    'Symbols that the OS or another module supplies. "@file" reads a list; "(PREFIX)" sets a prefix.',
+    'Symbols that the OS or another module supplies. ' +
+      '"@file" reads a list; "(PREFIX)" sets a prefix.',
   ),
   EXPORT: keyword(
     'symbols',
