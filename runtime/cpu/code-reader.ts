@@ -1,7 +1,7 @@
-import { Protection } from './contract';
 import { decode } from '../x86/decoder';
 import type { Instruction } from '../x86/instruction';
 import { LONGEST_INSTRUCTION } from '../x86/instruction';
+import { Protection } from './contract';
 import type { GuestMemory } from './guest-memory';
 
 /** Decodes guest code, and remembers it until told to look again. */
@@ -40,7 +40,9 @@ export class CodeReader {
     return name !== 'Truncated';
   }
 
-  /** Forgets the instructions that have changed or are no longer Code, and returns their addresses. */
+  /**
+   * Forgets the instructions that have changed or are no longer Code, and returns their addresses.
+   */
   forgetStale(): Set<number> {
     const stale = new Set<number>();
     for (const [address, instruction] of this.known) {

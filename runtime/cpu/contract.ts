@@ -13,10 +13,15 @@ export type RegisterValues = Record<RegisterName, number>;
 
 export const INTERRUPT_FLAG = 0x200;
 export const DIRECTION_FLAG = 0x400;
-/** Set just while the processor stands between two repeats of a string instruction. Guest code never sees it. */
+/**
+ * Set just while the processor stands between two repeats of a string instruction. Guest code never
+ * sees it.
+ */
 export const RESUME_FLAG = 0x10000;
 
-/** What guest code may do with a byte. Any other access stops the processor before the instruction. */
+/**
+ * What guest code may do with a byte. Any other access stops the processor before the instruction.
+ */
 export enum Protection {
   None,
   ReadOnly,
@@ -26,21 +31,31 @@ export enum Protection {
   Data,
 }
 
-/** Why `run` returned. "Before" means that EIP is at the instruction and nothing of it has happened. */
+/**
+ * Why `run` returned. "Before" means that EIP is at the instruction and nothing of it has happened.
+ */
 export enum Exit {
   /** Exactly `budget` instructions ran. */
   Budget,
   /** Before an instruction that has a breakpoint. */
   Breakpoint,
-  /** The instruction at `lastInstruction` took EIP to memory that is not `Code`, as calling the OS or returning to it does. */
+  /**
+   * The instruction at `lastInstruction` took EIP to memory that is not `Code`, as calling the OS
+   * or returning to it does.
+   */
   NotCode,
-  /** Before an instruction that touches memory which its protection forbids, or which is watched. */
+  /**
+   * Before an instruction that touches memory which its protection forbids, or which is watched.
+   */
   Guarded,
   /** Before IN, OUT, INS or OUTS. */
   Port,
   /** Before IRETD. */
   Iret,
-  /** Before an instruction that raises `exception`, which includes INT n and instructions that we lack. */
+  /**
+   * Before an instruction that raises `exception`, which includes INT n and instructions that we
+   * lack.
+   */
   Exception,
   /** After the instruction at `lastInstruction` changed the interrupt flag. */
   InterruptFlag,
@@ -78,20 +93,25 @@ export interface ProcessorException {
 
 /**
  * One x86 processor over shared memory. It keeps no machine state of its own, only translations.
- * One repeat of a string instruction counts as one instruction, and the result of a run never depends
- * on how it is cut into budgets.
+ * One repeat of a string instruction counts as one instruction, and the result of a run never
+ * depends on how it is cut into budgets.
  */
 export interface InstructionRunner {
-  /** Runs at most `budget` instructions. With `leaveBreakpoint`, a breakpoint on the first one is passed. */
+  /**
+   * Runs at most `budget` instructions. With `leaveBreakpoint`, a breakpoint on the first one is
+   * passed.
+   */
   run(budget: number, leaveBreakpoint?: boolean): Exit;
   /**
-   * Runs one instruction whatever the protection of its bytes and operands, provided that they lie in RAM
-   * (else `Guarded` or `NotCode`). It passes breakpoints and performs an IRETD, but not a port instruction.
+   * Runs one instruction whatever the protection of its bytes and operands, provided that they lie
+   * in RAM (else `Guarded` or `NotCode`). It passes breakpoints and performs an IRETD, but not a
+   * port instruction.
    */
   stepUnguarded(): Exit;
   /**
-   * Performs the port instruction at EIP, for at most `maxRepeats` repeats, and returns the number of port accesses.
-   * It stops short of a repeat whose memory is guarded, unless `unguarded`. REP with ECX 0 advances EIP and returns 0.
+   * Performs the port instruction at EIP, for at most `maxRepeats` repeats, and returns the number
+   * of port accesses. It stops short of a repeat whose memory is guarded, unless `unguarded`. REP
+   * with ECX 0 advances EIP and returns 0.
    */
   performPort(bus: PortBus, maxRepeats: number, unguarded?: boolean): number;
   /** Instructions completed by the last of the three calls above. */
@@ -103,6 +123,9 @@ export interface InstructionRunner {
   pendingPort(): PortAccess;
   /** The memory that the instruction at EIP, or its next repeat, is about to touch. */
   pendingAccesses(): MemoryAccess[];
-  /** A repeated string instruction hits its breakpoint only where a `run` starts on it or control arrives at it. */
+  /**
+   * A repeated string instruction hits its breakpoint only where a `run` starts on it or control
+   * arrives at it.
+   */
   setBreakpoints(addresses: readonly number[]): void;
 }

@@ -62,7 +62,10 @@ function stateAccess({ stateStart }: Layout): {
   };
 }
 
-/** (fuel, careful, region): runs from EIP until there is something for the host to do, and returns an Exit or a Status. */
+/**
+ * (fuel, careful, region): runs from EIP until there is something for the host to do, and returns
+ * an Exit or a Status.
+ */
 function run(layout: Layout, visitsPerSample: number): WasmFunction {
   const { get, set } = stateAccess(layout);
   const [FUEL, CAREFUL, SUPERVISED, STATUS, EIP, SHADOW] = [0, 1, 2, 3, 4, 5];
@@ -121,13 +124,22 @@ function run(layout: Layout, visitsPerSample: number): WasmFunction {
 /** Holds the one instruction that the host asks to be run under its supervision. */
 export const SUPERVISED_SLOT = FAST_SLOTS + CAREFUL_SLOTS;
 
-/** The WebAssembly that a processor keeps for life: the loop that goes from region to region, and the helpers that regions call. */
+/**
+ * The WebAssembly that a processor keeps for life: the loop that goes from region to region, and
+ * the helpers that regions call.
+ */
 export class Dispatcher {
-  /** With `careful`, the first instruction is left to a careful region. With `supervised`, it is the one in that slot. */
+  /**
+   * With `careful`, the first instruction is left to a careful region. With `supervised`, it is the
+   * one in that slot.
+   */
   readonly run: (fuel: number, careful: number, supervised: number) => number;
   private readonly table = createTable(SUPERVISED_SLOT + 1);
   private readonly absent: NativeFunction;
-  /** Regions import a table, because a module that imports functions takes a millisecond longer to compile. */
+  /**
+   * Regions import a table, because a module that imports functions takes a millisecond longer to
+   * compile.
+   */
   private readonly helpers: WebAssembly.Table;
 
   constructor(

@@ -1,7 +1,7 @@
 import { hex } from '../support/format';
-import type { ProcessorException } from './contract';
-import type { Instruction } from '../x86/instruction';
 import { disassemble } from '../x86/disassembler';
+import type { Instruction } from '../x86/instruction';
+import type { ProcessorException } from './contract';
 import { isSupported } from './instructions/semantics';
 import { Vector } from './status';
 

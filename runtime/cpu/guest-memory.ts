@@ -16,11 +16,17 @@ import {
 } from './shadow';
 
 const PAGE = 0x10000;
-/** Lies between RAM and its shadow. The odd size keeps a byte and its shadow out of one set of the host's cache. */
+/**
+ * Lies between RAM and its shadow. The odd size keeps a byte and its shadow out of one set of the
+ * host's cache.
+ */
 const HEADER_SIZE = 0x840;
 const CODE_VERSION_OFFSET = 0x100;
 const SPLIT_LOCK_OFFSET = 0x200;
-/** After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it, so it survives a rewind. */
+/**
+ * After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it,
+ * so it survives a rewind.
+ */
 const WATCH_PAGE_SHIFT = 15;
 const FOUR_FULL_RUNS = FULL_RUN * 0x01010101;
 const SINGLE_BYTES = Array.from({ length: 256 }, (_, value) => Buffer.from([value]));
@@ -29,7 +35,10 @@ function wholePages(bytes: number): number {
   return Math.ceil(bytes / PAGE) * PAGE;
 }
 
-/** Guest RAM and what guest code may do with each byte of it. Guest address 0 is byte 0 of the WebAssembly memory. */
+/**
+ * Guest RAM and what guest code may do with each byte of it. Guest address 0 is byte 0 of the
+ * WebAssembly memory.
+ */
 export class GuestMemory {
   /** How much of the WebAssembly memory, from its start, this class owns. */
   static bytesFor(ramBytes: number): number {
@@ -84,7 +93,9 @@ export class GuestMemory {
     return isInRam ? attributesOf(this.shadow[address]) & PROTECTION_BITS : Protection.None;
   }
 
-  /** The first address in the range that guest code could not access, or -1. Watches do not count. */
+  /**
+   * The first address in the range that guest code could not access, or -1. Watches do not count.
+   */
   firstDenied(address: number, length: number, writes: boolean): number {
     return this.firstRefused(address, length, writes, PROTECTION_BITS);
   }
@@ -106,7 +117,10 @@ export class GuestMemory {
     this.change(address, Math.min(address + length, this.size), PROTECTION_BITS, 0);
   }
 
-  /** Call this after changing code, or which bytes are Code. Every processor notices at its next run. */
+  /**
+   * Call this after changing code, or which bytes are Code. Every processor notices at its next
+   * run.
+   */
   codeChanged(): void {
     Atomics.add(this.version, 0, 1);
   }
@@ -116,8 +130,8 @@ export class GuestMemory {
   }
 
   /**
-   * Where the contents, protection and watches of those addresses are. A byte's shadow also describes the bytes
-   * after it, so ranges that adjoin must be restored to the same moment.
+   * Where the contents, protection and watches of those addresses are. A byte's shadow also
+   * describes the bytes after it, so ranges that adjoin must be restored to the same moment.
    */
   stateRanges(start: number, end: number): ByteRange[] {
     return [
@@ -178,12 +192,16 @@ export class GuestMemory {
   }
 
   private fillShadow(start: number, end: number, value: number): void {
-    // A typed array fills shared memory a byte at a time, but a Buffer given a pattern uses the C library.
+    // A typed array fills shared memory a byte at a time, but a Buffer given a pattern uses the C
+    // library.
     if (end - start > 256) this.shadowBuffer.fill(SINGLE_BYTES[value], start, end);
     else for (let at = start; at < end; at++) this.shadow[at] = value;
   }
 
-  /** Sets the attributes of a range, then mends the shadows before it that look into it, down to `lowest`. */
+  /**
+   * Sets the attributes of a range, then mends the shadows before it that look into it, down to
+   * `lowest`.
+   */
   private change(start: number, end: number, kept: number, added: number, lowest = 0): void {
     if (start >= end) return;
     const { shadow } = this;

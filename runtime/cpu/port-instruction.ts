@@ -1,3 +1,4 @@
+import type { Instruction } from '../x86/instruction';
 import {
   DIRECTION_FLAG,
   type MemoryAccess,
@@ -6,13 +7,14 @@ import {
   type PortSize,
   RESUME_FLAG,
 } from './contract';
-import type { Instruction } from '../x86/instruction';
 import type { GuestMemory } from './guest-memory';
 import { Slot } from './registers';
 
 const maskOf = (size: number): number => -1 >>> (32 - 8 * size);
 
-/** Performs IN, OUT, INS and OUTS. The devices are JavaScript, so these alone are not translated. */
+/**
+ * Performs IN, OUT, INS and OUTS. The devices are JavaScript, so these alone are not translated.
+ */
 export class PortUnit {
   /** Instructions completed by the last `perform`. */
   executed = 0;

@@ -1,3 +1,4 @@
+import type { Instruction } from '../x86/instruction';
 import { CodeReader } from './code-reader';
 import {
   Exit,
@@ -8,7 +9,6 @@ import {
   type ProcessorException,
   RESUME_FLAG,
 } from './contract';
-import type { Instruction } from '../x86/instruction';
 import { Dispatcher } from './dispatcher';
 import { describeException } from './exception';
 import type { GuestMemory } from './guest-memory';
@@ -21,7 +21,10 @@ import { Access } from './translator/emitter';
 const LARGEST_BUDGET = 2 ** 30 - 1;
 const NO_ADDRESS = -1;
 
-/** An x86 processor that translates guest code to WebAssembly. The registers must lie in the memory's own buffer. */
+/**
+ * An x86 processor that translates guest code to WebAssembly. The registers must lie in the
+ * memory's own buffer.
+ */
 export class Processor implements InstructionRunner {
   executed = 0;
   lastInstruction = 0;
@@ -33,7 +36,10 @@ export class Processor implements InstructionRunner {
   private codeVersion: number;
   private noted: MemoryAccess[] = [];
   private raised?: { vector: number; instruction: Instruction };
-  /** Where the last budget ran out. That is no place to start a fast region, since it is a different one each time. */
+  /**
+   * Where the last budget ran out. That is no place to start a fast region, since it is a different
+   * one each time.
+   */
   private interruptedAt = NO_ADDRESS;
 
   constructor(
@@ -146,7 +152,10 @@ export class Processor implements InstructionRunner {
     return flag;
   }
 
-  /** Takes the results from the working space and clears it, so that equal machines have equal memory. */
+  /**
+   * Takes the results from the working space and clears it, so that equal machines have equal
+   * memory.
+   */
   private settle(fuel: number, resumeFlag: number): void {
     const { state } = this;
     this.executed = fuel - state[Slot.Fuel];

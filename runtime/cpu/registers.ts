@@ -1,7 +1,10 @@
 import type { Arena } from '../state/arena';
 import { REGISTER_NAMES, type RegisterValues } from './contract';
 
-/** The words of a processor's state block. Those from `FlagKind` on are its working space, and are zero between runs. */
+/**
+ * The words of a processor's state block. Those from `FlagKind` on are its working space, and are
+ * zero between runs.
+ */
 export enum Slot {
   Eax,
   Ecx,

@@ -20,7 +20,10 @@ export const FULL_RUN = READABLE - 1;
 export const LONGEST_RUN = FULL_RUN - RUN_BASE;
 export const READABLE_RUN = 4;
 
-/** At least this many zero bytes follow the shadow, so a check may add a small displacement to any address in RAM. */
+/**
+ * At least this many zero bytes follow the shadow, so a check may add a small displacement to any
+ * address in RAM.
+ */
 export const SHADOW_MARGIN = 0x8000;
 
 export function isRun(shadow: number): boolean {

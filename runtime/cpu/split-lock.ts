@@ -18,8 +18,9 @@ function replaceBits(
 }
 
 /**
- * Makes a compare-and-exchange for operands that are not aligned, which host atomics refuse. One that spans two words
- * takes the machine's split lock, and still checks each half as it writes it, so that it undoes no plain store.
+ * Makes a compare-and-exchange for operands that are not aligned, which host atomics refuse. One
+ * that spans two words takes the machine's split lock, and still checks each half as it writes it,
+ * so that it undoes no plain store.
  */
 export function unalignedCompareExchange(memory: GuestMemory): NativeFunction {
   const words = new Int32Array(memory.wasm.buffer, 0, Math.ceil(memory.size / 4));

@@ -1,5 +1,5 @@
-import type { CodeReader } from './code-reader';
 import type { Instruction } from '../x86/instruction';
+import type { CodeReader } from './code-reader';
 import { type Dispatcher, SUPERVISED_SLOT, carefulSlot, fastSlot } from './dispatcher';
 import { CarefulEmitter, sweep } from './translator/careful-region';
 import { buildFastRegion } from './translator/fast-region';
@@ -9,7 +9,10 @@ import { ProbeEmitter, UnguardedEmitter } from './translator/single-instruction'
 import type { NativeFunction, WasmFunction } from './wasm/module';
 
 export interface Tuning {
-  /** One in this many arrivals at code that has no fast region is counted. A prime does not keep time with loops. */
+  /**
+   * One in this many arrivals at code that has no fast region is counted. A prime does not keep
+   * time with loops.
+   */
   visitsPerSample: number;
   /** An address gets a fast region at this count. */
   samplesUntilFast: number;
@@ -33,7 +36,10 @@ interface Region {
   instructions: readonly Instruction[];
 }
 
-/** Decides what to translate and how, and keeps the dispatcher's table in step. Nothing here affects the result of a run. */
+/**
+ * Decides what to translate and how, and keeps the dispatcher's table in step. Nothing here affects
+ * the result of a run.
+ */
 export class TranslationCache {
   private readonly regions = new Set<Region>();
   /** By the address of each of their instructions. */
@@ -82,7 +88,9 @@ export class TranslationCache {
     this.install(carefulSlot(address), region);
   }
 
-  /** Old samples lapse, so that code which takes a tiny share of a long run never earns a region. */
+  /**
+   * Old samples lapse, so that code which takes a tiny share of a long run never earns a region.
+   */
   age(instructions: number): void {
     this.instructionsSinceLapse += instructions;
     if (this.instructionsSinceLapse < SAMPLE_LIFETIME) return;
@@ -90,7 +98,9 @@ export class TranslationCache {
     this.samples.clear();
   }
 
-  /** Counts an arrival at `address`, which is Code. Returns whether a fast region now starts there. */
+  /**
+   * Counts an arrival at `address`, which is Code. Returns whether a fast region now starts there.
+   */
   sample(address: number): boolean {
     let region = this.fast.get(address);
     if (!region) {
@@ -148,7 +158,10 @@ export class TranslationCache {
     this.dropTouching(stale);
   }
 
-  /** Such a region may lie outside Code, where nobody announces a change, so its bytes are compared each time. */
+  /**
+   * Such a region may lie outside Code, where nobody announces a change, so its bytes are compared
+   * each time.
+   */
   private single(
     regions: Map<number, Region>,
     address: number,

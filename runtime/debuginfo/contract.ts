@@ -2,7 +2,10 @@ import type { RegisterName, RegisterValues } from '../cpu/contract';
 import type { Place } from '../spec/finding';
 import type { PlacedModule, Target } from './target';
 
-/** One call on a stack. A call that the compiler inlined shares everything with its host but `place` and `inlineDepth`. */
+/**
+ * One call on a stack. A call that the compiler inlined shares everything with its host but `place`
+ * and `inlineDepth`.
+ */
 export interface Frame {
   /** Absent where EIP lies in no module, as after a call through a wild pointer. */
   module?: PlacedModule;
@@ -13,9 +16,15 @@ export interface Frame {
   place: Place;
   /** Only those whose values are known here. */
   registers: Partial<RegisterValues>;
-  /** Where a callee has put each register. One that is known and not listed is still in the processor, but for ESP and EIP. */
+  /**
+   * Where a callee has put each register. One that is known and not listed is still in the
+   * processor, but for ESP and EIP.
+   */
   savedAt: Partial<Record<RegisterName, number>>;
-  /** ESP before the CALL that made this frame, so the address of its first argument. It identifies the frame. */
+  /**
+   * ESP before the CALL that made this frame, so the address of its first argument. It identifies
+   * the frame.
+   */
   cfa?: number;
   /** 0 for a real function, 1 for a call inlined into it, and so on. */
   inlineDepth: number;
@@ -36,7 +45,10 @@ export interface Context {
   target: Target;
   /** Without a frame there are globals, but no locals and no registers. */
   frame?: Frame;
-  /** The `$names` beyond the registers, without the `$`. A value is read only when it is used, so it may be a getter. */
+  /**
+   * The `$names` beyond the registers, without the `$`. A value is read only when it is used, so it
+   * may be a getter.
+   */
   names?: Readonly<Record<string, number | string | boolean | undefined>>;
   /** Without a writer, assignments are refused. */
   writer?: Writer;
@@ -64,7 +76,10 @@ export interface Variable {
   indexedCount: number;
   namedCount: number;
   children(start?: number, count?: number): Variable[];
-  /** Stores the value of the expression `text`, and gives the variable as it then is. Throws an InputError if it cannot. */
+  /**
+   * Stores the value of the expression `text`, and gives the variable as it then is. Throws an
+   * InputError if it cannot.
+   */
   assign(text: string): Variable;
 }
 

@@ -6,7 +6,10 @@ import { variableOf } from './variable';
 
 export { completionsFor } from './expression/completion';
 
-/** A C expression that can be evaluated many times, in any frame. Its methods throw an InputError that says what is wrong, and where. */
+/**
+ * A C expression that can be evaluated many times, in any frame. Its methods throw an InputError
+ * that says what is wrong, and where.
+ */
 export interface Expression {
   readonly text: string;
   evaluate(context: Context): Variable;

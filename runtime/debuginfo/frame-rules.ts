@@ -1,5 +1,5 @@
-import type { ModuleSymbols } from './module-symbols';
 import { EBP, ESP, type UnwindRule } from '../formats/dwarf/unwind-rule';
+import type { ModuleSymbols } from './module-symbols';
 
 /** At a function's first instruction. */
 export const ENTRY_RULE: UnwindRule = { cfa: { register: ESP, offset: 4 }, registers: [] };
@@ -47,7 +47,10 @@ function searchAt(symbols: ModuleSymbols, offset: number): Search {
   return search;
 }
 
-/** The ways to reach the caller from an instruction, the most trustworthy first. Each is worked out once, when first needed. */
+/**
+ * The ways to reach the caller from an instruction, the most trustworthy first. Each is worked out
+ * once, when first needed.
+ */
 export function* rulesAt(symbols: ModuleSymbols, offset: number): Generator<UnwindRule> {
   const { found, rest } = searchAt(symbols, offset);
   yield* found;

@@ -11,7 +11,10 @@ export interface LineBreakpoint {
   offsets: number[];
 }
 
-/** Where a line can be stopped on: its statements, and the starts of the calls that it has had inlined. */
+/**
+ * Where a line can be stopped on: its statements, and the starts of the calls that it has had
+ * inlined.
+ */
 export function stopsIn(
   files: readonly string[],
   lines: LineTable,
@@ -49,8 +52,9 @@ function isCopyOf(
 }
 
 /**
- * A line is stopped on once each time that it runs. So each function and each inlined call gets the line's first statement,
- * and any copy that an optimiser or an assembler macro has made of that same statement.
+ * A line is stopped on once each time that it runs. So each function and each inlined call gets the
+ * line's first statement, and any copy that an optimiser or an assembler macro has made of that
+ * same statement.
  */
 export function findLineBreakpoint(
   files: readonly string[],

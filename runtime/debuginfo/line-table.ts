@@ -75,7 +75,10 @@ export class LineTable {
     return { file: path, line, column };
   }
 
-  /** Code that the compiler gives to no line is shown with the line before it, as the same function or inlined call sees that. */
+  /**
+   * Code that the compiler gives to no line is shown with the line before it, as the same function
+   * or inlined call sees that.
+   */
   private borrowedPlace(
     offset: number,
     previous: SourcePlace | undefined,
@@ -108,8 +111,8 @@ export class LineTable {
   }
 
   /**
-   * Optimised gcc code has rows with no instructions, which say that a statement starts here. The mark passes to that line's
-   * next instruction, so that a stop for a line always shows that line.
+   * Optimised gcc code has rows with no instructions, which say that a statement starts here. The
+   * mark passes to that line's next instruction, so that a stop for a line always shows that line.
    */
   private addSequence(sequence: ProgramRow[], files: LineProgram['files']): void {
     let begun: SourcePlace[] = [];

@@ -4,8 +4,8 @@ import {
   type RegisterValues,
   SEGMENT_REGISTERS,
 } from '../cpu/contract';
-import { hex } from '../support/format';
 import { type LocationSource, OPTIMIZED_OUT, Unavailable } from '../formats/dwarf/location';
+import { hex } from '../support/format';
 import type { Target } from './target';
 
 /** By DWARF's numbers. */

@@ -1,13 +1,13 @@
-import type { Place } from '../spec/finding';
-import { printable } from '../support/format';
-import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
 import { type CodeRange, lastAtOrBefore, merged } from '../formats/code-range';
-import { type CodeMap, mapCode } from '../x86/module/code-map';
-import { isCall } from '../x86/instruction';
-import { localTarget, ModuleCode } from '../x86/module/module-code';
-import { StackAnalysis } from '../x86/tracing/stack-analysis';
 import { CallFrames } from '../formats/dwarf/call-frames';
 import { DebugFile } from '../formats/dwarf/debug-file';
+import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
+import type { Place } from '../spec/finding';
+import { printable } from '../support/format';
+import { isCall } from '../x86/instruction';
+import { type CodeMap, mapCode } from '../x86/module/code-map';
+import { localTarget, ModuleCode } from '../x86/module/module-code';
+import { StackAnalysis } from '../x86/tracing/stack-analysis';
 import { findLineBreakpoint, type LineBreakpoint, stopsIn } from './line-breakpoints';
 import { type LineRow, LineTable } from './line-table';
 import { Scopes, type SourcePlace } from './scopes';
@@ -28,7 +28,10 @@ function lazy<Value>(make: () => Value): () => Value {
 const ascending = (numbers: Iterable<number>): number[] =>
   [...new Set(numbers)].sort((first, second) => first - second);
 
-/** All that is known of a module's code and names, in image offsets. Nothing is read until it is asked for, and nothing throws. */
+/**
+ * All that is known of a module's code and names, in image offsets. Nothing is read until it is
+ * asked for, and nothing throws.
+ */
 export class ModuleSymbols {
   /** These parts serve the unwinder and the values. */
   readonly debugFile = lazy(() => new DebugFile(this.module));
@@ -103,7 +106,10 @@ export class ModuleSymbols {
     return this.symbolTable().symbolAt(image, offset);
   }
 
-  /** Where the parameters of the function at `entry` can first be shown. Without source, that is the entry itself. */
+  /**
+   * Where the parameters of the function at `entry` can first be shown. Without source, that is the
+   * entry itself.
+   */
   afterPrologue(entry: number): number {
     const scope = this.scopes().functionAt(entry);
     return scope?.entry === entry ? this.lines().bodyOf(scope) : entry;
@@ -167,7 +173,10 @@ export class ModuleSymbols {
     );
   }
 
-  /** All the code of the line that the frame at `inlineDepth` shows, with the calls that are inlined from it. */
+  /**
+   * All the code of the line that the frame at `inlineDepth` shows, with the calls that are inlined
+   * from it.
+   */
   lineRanges(offset: number, inlineDepth = this.inlinedCallsAt(offset).length): CodeRange[] {
     const source = this.sourceAt(offset, inlineDepth);
     if (!source) return [];

@@ -24,8 +24,9 @@ function sharedTail(first: string, second: string): number {
 }
 
 /**
- * The recorded paths that mean the file at `path`: the same file by any name. Failing that, a module that was built
- * elsewhere names files that do not exist here, and the one that ends most like `path` is taken if there is no tie.
+ * The recorded paths that mean the file at `path`: the same file by any name. Failing that, a
+ * module that was built elsewhere names files that do not exist here, and the one that ends most
+ * like `path` is taken if there is no tie.
  */
 export function matchSourceFiles(recorded: readonly string[], path: string): string[] {
   const real = realPath(path);

@@ -1,7 +1,7 @@
-import { hex } from '../support/format';
-import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
 import { type CodeRange, lastAtOrBefore, merged, rangeAt } from '../formats/code-range';
 import type { DebugFile } from '../formats/dwarf/debug-file';
+import type { ImageName, ModuleSymbol, NlmModule } from '../formats/nlm/module';
+import { hex } from '../support/format';
 import {
   dwarfSymbols,
   elfSymbols,

@@ -1,6 +1,6 @@
+import type { Site } from '../formats/nlm/module';
 import type { Place } from '../spec/finding';
 import { hex } from '../support/format';
-import type { Site } from '../formats/nlm/module';
 import type { ModuleSymbols } from './module-symbols';
 
 export interface PlacedModule {

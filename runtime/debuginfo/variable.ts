@@ -25,13 +25,13 @@ const oneLine = (text: string): string => printable(text).replace(/[\t\n]/g, ' '
 
 /** In parentheses, unless a postfix operator can follow it as it is. */
 function operand(expression: string): string {
+  // In the outline, a group in parentheses is `#` and a subscript is a member.
   let outline = expression.replace(/'[^']*'::/g, '');
-  for (let before = ''; before !== outline;) {
-    [before, outline] = [
-      outline,
-      outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i'),
-    ];
-  }
+  let before;
+  do {
+    before = outline;
+    outline = outline.replace(/\([^()]*\)/g, '#').replace(/\[[^[\]]*\]/g, '.i');
+  } while (outline !== before);
   return /^(#|[\w$]+)((\.|->)\w+)*$/.test(outline) ? expression : `(${expression})`;
 }
 
@@ -98,14 +98,10 @@ export function variableOf(
   expression: string | undefined,
 ): Variable {
   const contents = contentsOf(environment, value);
-  const pointsTo =
-    plain(value.type).kind === 'pointer' && contents.available
-      ? Number(contents.integer)
-      : undefined;
-  const children =
-    contents.available && value.text === undefined
-      ? childrenOf(value, name, expression, pointsTo)
-      : NO_CHILDREN;
+  const isPointer = plain(value.type).kind === 'pointer';
+  const pointsTo = isPointer && contents.available ? Number(contents.integer) : undefined;
+  const canExpand = contents.available && value.text === undefined;
+  const children = canExpand ? childrenOf(value, name, expression, pointsTo) : NO_CHILDREN;
   const address = addressOfValue(value);
   return {
     name: oneLine(name),
@@ -118,12 +114,10 @@ export function variableOf(
     indexedCount: children.indexed,
     namedCount: children.named,
     children(start = 0, count = 0) {
-      const length = Math.min(
-        children.indexed + children.named - start,
-        count || MAX_PAGE,
-        MAX_PAGE,
-      );
-      return Array.from({ length: start < 0 ? 0 : length }, (_, index) =>
+      if (start < 0) return [];
+      const left = children.indexed + children.named - start;
+      const length = Math.min(left, count || MAX_PAGE, MAX_PAGE);
+      return Array.from({ length }, (_, index) =>
         variableOf(environment, ...children.at(start + index)),
       );
     },

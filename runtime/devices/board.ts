@@ -4,13 +4,13 @@ import { InputError } from '../support/input-error';
 import type { BoardAdapter } from './adapters/adapter-type';
 import { adapterTypeOf } from './adapters/registry';
 import { biosDisks, firmwareOf } from './bios';
+import { PortMap } from './buses/port-map';
+import { ADAPTER_MEMORY, type Slot } from './buses/slot';
 import { Cmos } from './chips/cmos-mc146818';
-import type { BoardHost, DiskConfig, Hardware, MachineConfig, MappedMemory } from './contract';
 import { CascadedControllers } from './chips/interrupt-controllers';
 import { Pit8254 } from './chips/pit-8254';
-import { PortMap } from './buses/port-map';
+import type { BoardHost, DiskConfig, Hardware, MachineConfig, MappedMemory } from './contract';
 import { SectorStore } from './disks/sector-store';
-import { ADAPTER_MEMORY, type Slot } from './buses/slot';
 import { SparseDisk } from './disks/sparse-disk';
 
 /** Room for the registers and buffers of the motherboard, or of one adapter. */

@@ -19,7 +19,10 @@ export interface AdapterConfig {
   disks: DiskConfig[];
 }
 
-/** A machine file with every default filled in and every path absolute. It is plain data, so workers can receive it. */
+/**
+ * A machine file with every default filled in and every path absolute. It is plain data, so workers
+ * can receive it.
+ */
 export interface MachineConfig {
   cpus: number;
   netware: NetWareVersion;
@@ -44,13 +47,19 @@ export interface Alarm {
 }
 
 export interface Clock {
-  /** Virtual nanoseconds since boot. With several CPUs it is the time of the one at work, so it can step back a little. */
+  /**
+   * Virtual nanoseconds since boot. With several CPUs it is the time of the one at work, so it can
+   * step back a little.
+   */
   readonly now: number;
   /** Only while the machine is being built. */
   createAlarm(ring: () => void): Alarm;
 }
 
-/** Memory as a bus master sees it. Both return false, having reported it, if the driver gave a bad address. */
+/**
+ * Memory as a bus master sees it. Both return false, having reported it, if the driver gave a bad
+ * address.
+ */
 export interface DirectMemory {
   read(address: number, into: Uint8Array): boolean;
   write(address: number, from: Uint8Array): boolean;
@@ -84,7 +93,10 @@ export interface InterruptControllers {
   readonly masked: number;
   readonly pending: number;
   readonly inService: number;
-  /** The line of highest priority that the controllers would deliver among `lines`, or -1. Changes nothing. */
+  /**
+   * The line of highest priority that the controllers would deliver among `lines`, or -1. Changes
+   * nothing.
+   */
   deliverable(lines: number): number;
   /** Puts the line in service, and the cascade too for a line above 7. */
   acknowledge(irq: number): void;

@@ -43,7 +43,10 @@ function search(
   return undefined;
 }
 
-/** The absolute path that `name`, which may have backslashes, means from `folder`. It need not exist. */
+/**
+ * The absolute path that `name`, which may have backslashes, means from `folder`. It need not
+ * exist.
+ */
 export function resolveDosPath(folder: string, name: string): string {
   return resolve(folder, name.replaceAll('\\', '/'));
 }
@@ -59,7 +62,10 @@ function find(
   return search(base, path.slice(base.length).split(sep).filter(Boolean), accept);
 }
 
-/** Finds a file as DOS would: either kind of slash, any letter case. Returns its absolute path in its real spelling. */
+/**
+ * Finds a file as DOS would: either kind of slash, any letter case. Returns its absolute path in
+ * its real spelling.
+ */
 export function findFile(folder: string, name: string): string | undefined {
   return find(folder, name, (status) => status.isFile());
 }

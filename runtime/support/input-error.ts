@@ -18,7 +18,10 @@ export function formatProblem(problem: Problem): string {
   return `${place}: ${problem.severity}: ${problem.message}`;
 }
 
-/** Input that cannot be used. Its message says what is wrong and how to fix it, and is shown with no stack. */
+/**
+ * Input that cannot be used. Its message says what is wrong and how to fix it, and is shown with no
+ * stack.
+ */
 export class InputError extends Error {
   readonly problems: readonly Problem[];
 

@@ -29,7 +29,10 @@ function cutAtEndMark(text: string): string {
   return closing < 0 ? text : text.slice(0, paddingStart + closing);
 }
 
-/** Removes a byte-order mark and a closing Ctrl-Z, and ends every line with LF. For text that an editor has decoded. */
+/**
+ * Removes a byte-order mark and a closing Ctrl-Z, and ends every line with LF. For text that an
+ * editor has decoded.
+ */
 export function normalizeText(text: string): string {
   const unmarked = text.replace(/^\ufeff+/, '');
   // This runs on each key, and a plain search is far quicker than a replacement that finds nothing.
@@ -37,7 +40,10 @@ export function normalizeText(text: string): string {
   return cutAtEndMark(lines);
 }
 
-/** Decodes a text file as DOS or Windows may have saved it. Lines keep their numbers and end with LF. */
+/**
+ * Decodes a text file as DOS or Windows may have saved it. Lines keep their numbers and end with
+ * LF.
+ */
 export function decodeText(bytes: Uint8Array): string {
   return normalizeText(decodeCharacters(asBuffer(bytes)));
 }
@@ -46,7 +52,10 @@ export function isAsciiText(text: string): boolean {
   return !/[^\0-\x7f]/.test(text);
 }
 
-/** Text inside a module is in NetWare's code page, 437, unless it holds a character that the code page lacks. */
+/**
+ * Text inside a module is in NetWare's code page, 437, unless it holds a character that the code
+ * page lacks.
+ */
 export function encodeModuleText(text: string): Uint8Array {
   // Loading the code pages takes a while, and most builds never need them.
   if (isAsciiText(text)) return Buffer.from(text);

@@ -131,7 +131,9 @@ export async function compilerProblems(
   return problemsOf(await compileFiles(files, optionsFor(files, options)));
 }
 
-/** Links assembly sources and objects, which need not make a whole driver, for a checker to read. */
+/**
+ * Links assembly sources and objects, which need not make a whole driver, for a checker to read.
+ */
 export async function linkForAnalysis(
   files: readonly string[],
   options: AnalysisOptions = {},

@@ -12,7 +12,10 @@ import type { WorkshopOptions } from './compiler/workshop';
 export interface BuildOptions {
   /** By default, the level in compile_flags.txt, or else '0'. */
   optimize?: OptimizationLevel;
-  /** The path or name of a clang, gcc or zig. It is run, so it must not come from a workspace that is not trusted. */
+  /**
+   * The path or name of a clang, gcc or zig. It is run, so it must not come from a workspace that
+   * is not trusted.
+   */
   compiler?: string;
   /** More flags, after those of compile_flags.txt and under the same restrictions. */
   flags?: readonly string[];
@@ -30,7 +33,10 @@ export function parseOptimizationLevel(text: string): OptimizationLevel {
   return level;
 }
 
-/** Joins the options with the compile_flags.txt in `folder`. Ignored flags are warned of in `flags.problems`. */
+/**
+ * Joins the options with the compile_flags.txt in `folder`. Ignored flags are warned of in
+ * `flags.problems`.
+ */
 export function workshopOptions(
   folder: string,
   { optimize, compiler, flags = [], signal, overlays }: BuildOptions,

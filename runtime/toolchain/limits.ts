@@ -16,7 +16,9 @@ export const MAX_COMPILER_MEMORY = 1024 * MEGABYTE;
 /** Past this many, more problems from one file help nobody. */
 export const MAX_PROBLEMS = 100;
 
-/** Warnings get only half of the room, so that they cannot crowd out the error that stops a build. */
+/**
+ * Warnings get only half of the room, so that they cannot crowd out the error that stops a build.
+ */
 export function hasRoomFor(problem: Problem, problems: readonly Problem[]): boolean {
   return problems.length < (problem.severity === 'error' ? MAX_PROBLEMS : MAX_PROBLEMS / 2);
 }

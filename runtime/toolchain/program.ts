@@ -1,11 +1,11 @@
 import { basename, extname } from 'node:path';
+import { MAX_MODULE_BYTES } from '../formats/limits';
+import { readNlm, requireDiskDriver } from '../formats/nlm/reader';
 import { findFile } from '../support/dos-path';
 import { InputError, type Problem } from '../support/input-error';
 import { readBinaryFile } from '../support/text-file';
 import { buildModule, type BuildOptions } from './build';
 import { languageOf } from './languages/registry';
-import { MAX_MODULE_BYTES } from '../formats/limits';
-import { readNlm, requireDiskDriver } from '../formats/nlm/reader';
 
 export {
   compilerProblems,
@@ -41,7 +41,10 @@ export async function buildOrRead(file: string, options: BuildOptions = {}): Pro
   return { name: basename(file.replaceAll('\\', '/')).toUpperCase(), bytes, warnings: [] };
 }
 
-/** Builds a definition file or reads a module, and makes sure that the emulated server can load what results. */
+/**
+ * Builds a definition file or reads a module, and makes sure that the emulated server can load what
+ * results.
+ */
 export async function openProgram(file: string, options: BuildOptions = {}): Promise<Program> {
   const { name, bytes, warnings } = await buildOrRead(file, options);
   requireDiskDriver(readNlm(bytes, file), isDefinitionFile(file) ? name : file);

@@ -60,7 +60,10 @@ function prepare(rig: Rig, program: Uint8Array, seed: number) {
   processor.setBreakpoints(offsets.map((offset) => CODE + offset));
 }
 
-/** Plays a kernel that gets past every exit, and returns the state at each. `nextBudget` must not change any of it. */
+/**
+ * Plays a kernel that gets past every exit, and returns the state at each. `nextBudget` must not
+ * change any of it.
+ */
 function trace(rig: Rig, nextBudget: () => number) {
   const { memory, registers, processor } = rig;
   const events: string[] = [];

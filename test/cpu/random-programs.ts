@@ -68,8 +68,9 @@ const DISRUPTIVE = ['FA', 'FB', 'FC', 'FD', 'EC', 'F4', 'F7F1'].map(bytesOf);
 const POINTERS = [Slot.Ebx, Slot.Ebp, Slot.Esi, Slot.Edi];
 
 /**
- * Routines that branch at random within themselves, which gives loops with several entries, and call one another,
- * also recursively. The first is run for ever. Half of the programs avoid what ends a run, so that regions run long.
+ * Routines that branch at random within themselves, which gives loops with several entries, and
+ * call one another, also recursively. The first is run for ever. Half of the programs avoid what
+ * ends a run, so that regions run long.
  */
 export function randomProgram(dice: Dice) {
   const calm = dice.below(2) === 0;

@@ -27,7 +27,10 @@ export function sharedMemory(ram = RAM) {
 
 export const bytesOf = (hex: string) => Buffer.from(hex.replace(/;.*|\s/g, ''), 'hex');
 
-/** A processor with some data and a stack. `cpu` picks its registers, so that several can share `wasm`. */
+/**
+ * A processor with some data and a stack. `cpu` picks its registers, so that several can share
+ * `wasm`.
+ */
 export function createRig(
   tuning: Partial<Tuning> = {},
   { ram = RAM, wasm = sharedMemory(ram), cpu = 0 } = {},

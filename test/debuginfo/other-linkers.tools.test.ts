@@ -14,7 +14,9 @@ __attribute__((noinline)) int Depth(int n) { volatile int kept = n; return n ? D
 int Start(void) { return Depth(pair.low) + 1; }
 `;
 
-/** A module whose debug file GNU ld wrote, with sections and layouts that our linker never gives. */
+/**
+ * A module whose debug file GNU ld wrote, with sections and layouts that our linker never gives.
+ */
 async function linkedByGnu(codeAddress: number, dataAddress: number, ...flags: string[]) {
   const cwd = folderWith({ 'a.c': SOURCE });
   execFileSync('gcc', ['-m32', '-march=i486', '-fno-pic', '-O1', '-g', ...flags, '-c', 'a.c'], {

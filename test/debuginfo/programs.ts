@@ -1,4 +1,6 @@
-/** Calls of every kind. A variable named `k` and a number holds that number from its declaration on. */
+/**
+ * Calls of every kind. A variable named `k` and a number holds that number from its declaration on.
+ */
 export const CALLS = `#include <nwdriver.h>
 #define NOINLINE __attribute__((noinline))
 typedef struct { LONG low, high, spare; } Wide;

@@ -49,7 +49,10 @@ function flowAt(code: Uint8Array, offset: number) {
   return flowControl;
 }
 
-/** Loads a module and calls its start routine, keeping the true call stack by watching each CALL and RET. */
+/**
+ * Loads a module and calls its start routine, keeping the true call stack by watching each CALL and
+ * RET.
+ */
 export function start(module: NlmModule) {
   const { memory, registers, processor, reset } = createRig({}, { ram: RAM });
   const placed = {
@@ -90,7 +93,10 @@ export function start(module: NlmModule) {
   const calls: ReturnType<typeof registers.values>[] = [];
   const frames = (options = {}) => unwind(target, registers.values(), STACK_END, options);
 
-  /** Stops before each instruction and, with `afterCall`, inside each OS routine, all of which return 0. */
+  /**
+   * Stops before each instruction and, with `afterCall`, inside each OS routine, all of which
+   * return 0.
+   */
   function* steps() {
     for (let count = 0; registers.eip !== OUTSIDE; count++) {
       if (count > 100_000) throw new Error('The program does not end.');

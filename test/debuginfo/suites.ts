@@ -9,7 +9,10 @@ import { build, CODE_BASE, STACK_END, start, stripped } from './rig';
 
 const KEPT = ['ebx', 'esi', 'edi', 'ebp'] as const;
 
-/** Compares the unwinder with the true call stack at every instruction. Returns the share of callers' registers that it knew. */
+/**
+ * Compares the unwinder with the true call stack at every instruction. Returns the share of
+ * callers' registers that it knew.
+ */
 export function checkUnwinding(module: NlmModule) {
   const { steps, calls, frames, registers } = start(module);
   const faults: string[] = [];

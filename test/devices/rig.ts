@@ -9,7 +9,10 @@ const MAX_ALARMS = 128;
 
 export const SMALL_MACHINE = { adapters: [{ type: 'ata', disks: [{ sizeMB: 10 }] }] };
 
-/** A board on a bench: a clock that the test advances, and a megabyte of RAM. With `buffer`, a second thread's view of one. */
+/**
+ * A board on a bench: a clock that the test advances, and a megabyte of RAM. With `buffer`, a
+ * second thread's view of one.
+ */
 export function createRig(machine: object = SMALL_MACHINE, folder = '.', buffer?: ArrayBufferLike) {
   const config = resolveMachineConfig(machine, folder, 'test');
   const arena = new Arena(

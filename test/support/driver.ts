@@ -2,7 +2,10 @@ import { join } from 'node:path';
 import { buildModule, type BuildOptions } from '../../runtime/toolchain/build';
 import { folderWith } from './files';
 
-/** Writes `files` into a folder that lasts until the current test ends, and builds the one definition file among them. */
+/**
+ * Writes `files` into a folder that lasts until the current test ends, and builds the one
+ * definition file among them.
+ */
 export async function buildDriver(
   files: Record<string, string | Uint8Array>,
   options?: BuildOptions,

@@ -17,7 +17,10 @@ export async function buildSkeleton(parts: Parts = {}, options?: BuildOptions) {
   };
 }
 
-/** A machine that lasts until the test ends. `enter` types commands and runs until the console wants more. */
+/**
+ * A machine that lasts until the test ends. `enter` types commands and runs until the console wants
+ * more.
+ */
 export async function startServer(
   offered: OfferedModule[],
   config: object = {},

@@ -1,6 +1,9 @@
 import { ROUTINE_NAMES } from '../../runtime/spec/routines';
 
-/** Pieces of C that go into a small, correct RAM-disk driver. A line that ends in `//!` is where a finding is expected. */
+/**
+ * Pieces of C that go into a small, correct RAM-disk driver. A line that ends in `//!` is where a
+ * finding is expected.
+ */
 export interface Parts {
   name?: string;
   /** More lines of the definition file. */

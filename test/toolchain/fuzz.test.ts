@@ -18,7 +18,9 @@ const runs = {
   numRuns: Number(process.env.FUZZ_RUNS ?? 1500),
 };
 
-/** Copies with a few bytes changed, now and then cut short. Both refusals and survivors must occur. */
+/**
+ * Copies with a few bytes changed, now and then cut short. Both refusals and survivors must occur.
+ */
 function fuzz(original: Uint8Array, read: (bytes: Uint8Array) => void) {
   const place = fc.noBias(fc.nat(original.length - 1));
   const edits = fc.array(

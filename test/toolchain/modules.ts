@@ -38,7 +38,10 @@ export const SAMPLE_MODULE: ModuleContents = {
   debugSymbols: [{ name: 'Go', image: 'code', offset: 5 }],
 };
 
-/** Packs a module with every kind of token: a raw run where the bytes allow one, long and short copies, and literals. */
+/**
+ * Packs a module with every kind of token: a raw run where the bytes allow one, long and short
+ * copies, and literals.
+ */
 export function pack(file: Uint8Array) {
   const bits: number[] = [];
   const used = new Set<string>();

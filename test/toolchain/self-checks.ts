@@ -5,7 +5,10 @@ import type { BuildOptions } from '../../runtime/toolchain/build';
 import { nwdrv } from '../support/cli';
 import { built, DEFINITION } from './projects';
 
-/** Builds a driver around a function `Result`, loads it on the emulated server, and returns what that function gave. */
+/**
+ * Builds a driver around a function `Result`, loads it on the emulated server, and returns what
+ * that function gave.
+ */
 export async function resultOf(files: Record<string, string | Uint8Array>, options?: BuildOptions) {
   const inputs = Object.keys(files).join(' ');
   const { bytes, folder } = await built(
@@ -64,7 +67,10 @@ const rows = pairs.map(([a, b]) => {
   return `{${[a, b, ...results, ...counts.map(BigInt)].map((value) => `${BigInt.asUintN(64, value)}ULL`).join()}}`;
 });
 
-/** Compares every helper with JavaScript's answers. `Result` is the line of the first wrong one, or 0. */
+/**
+ * Compares every helper with JavaScript's answers. `Result` is the line of the first wrong one, or
+ * 0.
+ */
 export const HELPER_CHECK = `#include <string.h>
 #define EXPECT(condition) if (!(condition)) return __LINE__
 typedef unsigned long long u64;
@@ -90,7 +96,10 @@ int Result(void) {
     return 0;
 }`;
 
-/** Uses what position-independent code reaches through its table: globals, statics, routines, imports and a switch. Gives 4321. */
+/**
+ * Uses what position-independent code reaches through its table: globals, statics, routines,
+ * imports and a switch. Gives 4321.
+ */
 export const ADDRESS_CHECK = `
 unsigned MapAbsoluteAddressToDataOffset(unsigned);
 extern int absent __attribute__((weak));

@@ -57,11 +57,11 @@ function product(
 function multiplication(signed: boolean): Definition {
   return (out, { operands }) => {
     const { size } = operands[0];
-    const [left, right] =
-      operands.length === 1 ? [accumulator(size), operands[0]] : operands.slice(-2);
+    const usesAccumulator = operands.length === 1;
+    const [left, right] = usesAccumulator ? [accumulator(size), operands[0]] : operands.slice(-2);
     const { low, high } = product(out, read(out, left), read(out, right), size, signed);
-    write(out, operands.length === 1 ? left : operands[0], low);
-    if (operands.length === 1) write(out, upperHalf(size), high);
+    write(out, usesAccumulator ? left : operands[0], low);
+    if (usesAccumulator) write(out, upperHalf(size), high);
   };
 }
 
@@ -69,9 +69,11 @@ function division(signed: boolean): Definition {
   return (out, { operands: [operand] }) => {
     const { size } = operand;
     const divisor = read(out, operand);
-    const [high, low] = [read(out, upperHalf(size)), read(out, accumulator(size))];
+    const high = read(out, upperHalf(size));
+    const low = read(out, accumulator(size));
     const failIf = (condition: Value): void => out.stopIf(condition, raising(Vector.DivideError));
-    // The host traps on the most negative dividend over -1. No quotient of that dividend fits anyway.
+    // The host traps on the most negative dividend over -1. No quotient of that dividend fits
+    // anyway.
     if (signed) failIf(or(isZero(divisor), and(equal(high, 1 << 31), isZero(low))));
     else failIf(aboveOrEqual(high, divisor));
     const dividend =
@@ -79,12 +81,8 @@ function division(signed: boolean): Definition {
         ? wide.join(high, low)
         : widen(or(shiftLeft(high, bitsIn(size)), low), (size * 2) as Size, signed);
     const whole = out.newLocal(I64);
-    out.emit(
-      setLocal(
-        whole,
-        (signed ? wide.divideSigned : wide.divide)(dividend, widen(divisor, size, signed)),
-      ),
-    );
+    const divide = signed ? wide.divideSigned : wide.divide;
+    out.emit(setLocal(whole, divide(dividend, widen(divisor, size, signed))));
     const quotient = out.hold(truncate(wide.low(getLocal(whole)), size));
     if (signed) failIf(wide.notEqual(getLocal(whole), widen(quotient, size, true)));
     write(out, accumulator(size), quotient);

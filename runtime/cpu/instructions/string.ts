@@ -1,5 +1,5 @@
-import { DIRECTION_FLAG, Exit, RESUME_FLAG } from '../contract';
 import { type Instruction, type MemoryOperand, registerOperand } from '../../x86/instruction';
+import { DIRECTION_FLAG, Exit, RESUME_FLAG } from '../contract';
 import { Slot } from '../registers';
 import type { Emitter } from '../translator/emitter';
 import { Flag } from '../translator/flag-formulas';

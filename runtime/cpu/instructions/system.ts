@@ -1,5 +1,5 @@
-import { DIRECTION_FLAG, Exit, INTERRUPT_FLAG } from '../contract';
 import type { ImmediateOperand, MemoryOperand } from '../../x86/instruction';
+import { DIRECTION_FLAG, Exit, INTERRUPT_FLAG } from '../contract';
 import { Slot } from '../registers';
 import { Vector, raising } from '../status';
 import type { Emitter } from '../translator/emitter';
@@ -23,7 +23,10 @@ import { checkCodeSelector } from './control';
 import type { Definition, Definitions } from './definition';
 
 const ALWAYS_SET = 2;
-/** TF, IF, DF, IOPL, NT and AC. The ID flag stays clear, which tells a driver that there is no CPUID. */
+/**
+ * TF, IF, DF, IOPL, NT and AC. The ID flag stays clear, which tells a driver that there is no
+ * CPUID.
+ */
 const WRITABLE_CONTROL_FLAGS = 0x47700;
 const PRIVILEGE_BITS = 3;
 
@@ -32,6 +35,10 @@ function setControlFlags(out: Emitter, mask: number, value: Value): Value {
   const before = out.hold(out.get(Slot.Eflags));
   out.set(Slot.Eflags, or(and(before, ~mask), and(value, mask)));
   return and(xor(before, value), mask & INTERRUPT_FLAG);
+}
+
+function setDirection(out: Emitter, value: Value): void {
+  setControlFlags(out, DIRECTION_FLAG, value);
 }
 
 function loadFlags(out: Emitter, size: Size, value: Value): Value {
@@ -89,8 +96,8 @@ export const SYSTEM: Definitions = {
   Clc: (out) => out.flags.change({ [Flag.Carry]: 0 }),
   Stc: (out) => out.flags.change({ [Flag.Carry]: 1 }),
   Cmc: (out) => out.flags.change({ [Flag.Carry]: not(out.flags.carry()) }),
-  Cld: (out) => void setControlFlags(out, DIRECTION_FLAG, 0),
-  Std: (out) => void setControlFlags(out, DIRECTION_FLAG, -1),
+  Cld: (out) => setDirection(out, 0),
+  Std: (out) => setDirection(out, -1),
   Cli: (out) => stopAfterIf(out, setControlFlags(out, INTERRUPT_FLAG, 0)),
   Sti: (out) => stopAfterIf(out, setControlFlags(out, INTERRUPT_FLAG, -1)),
   Lahf: (out) => write(out, AH, or(and(out.flags.bits(), 0xff), ALWAYS_SET)),

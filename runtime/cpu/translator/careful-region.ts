@@ -1,5 +1,5 @@
-import { Exit } from '../contract';
 import { type Instruction, type MemoryOperand, branchTarget } from '../../x86/instruction';
+import { Exit } from '../contract';
 import { fallsThrough, leadsOn, translate } from '../instructions/semantics';
 import { Slot } from '../registers';
 import { Status } from '../status';
@@ -26,13 +26,21 @@ import type { WasmFunction } from '../wasm/module';
 import { Access, Emitter, type Place, placeAt } from './emitter';
 import { Helper, callHelper } from './helpers';
 
-/** About a millisecond of translation, which is what a step into new code or a new breakpoint costs. */
+/**
+ * About a millisecond of translation, which is what a step into new code or a new breakpoint costs.
+ */
 const MOST_INSTRUCTIONS = 96;
 
-/** A region's parameters: the state block's address, and EIP. The second then follows the instruction that is running. */
+/**
+ * A region's parameters: the state block's address, and EIP. The second then follows the
+ * instruction that is running.
+ */
 const [STATE, ADDRESS] = [0, 1];
 
-/** The stretch of code from `entry` that is likely to run. `fetch` gives nothing where the stretch must end. */
+/**
+ * The stretch of code from `entry` that is likely to run. `fetch` gives nothing where the stretch
+ * must end.
+ */
 export function sweep(
   entry: Instruction,
   fetch: (address: number) => Instruction | undefined,
@@ -52,8 +60,9 @@ export function sweep(
 }
 
 /**
- * Translates a straight stretch of code that can be entered and stopped at any instruction. The registers stay in memory,
- * every check is exact, and a backward branch returns to the dispatcher. It is quick to compile and is the last word on every exit.
+ * Translates a straight stretch of code that can be entered and stopped at any instruction. The
+ * registers stay in memory, every check is exact, and a backward branch returns to the dispatcher.
+ * It is quick to compile and is the last word on every exit.
  */
 export class CarefulEmitter extends Emitter {
   private readonly fuelLocal = this.newLocal();

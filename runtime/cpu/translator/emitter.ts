@@ -1,5 +1,5 @@
-import type { Exit } from '../contract';
 import { type Instruction, type MemoryOperand, NO_REGISTER } from '../../x86/instruction';
+import type { Exit } from '../contract';
 import { Slot } from '../registers';
 import {
   type Code,
@@ -35,8 +35,9 @@ export interface Place {
 }
 
 /**
- * What the semantics of an instruction are written against. Each kind of translation decides for itself where registers
- * live and how code stops. An instruction must make all its checks before it changes anything.
+ * What the semantics of an instruction are written against. Each kind of translation decides for
+ * itself where registers live and how code stops. An instruction must make all its checks before it
+ * changes anything.
  */
 export abstract class Emitter {
   readonly flags = new Flags(this);
@@ -50,9 +51,14 @@ export abstract class Emitter {
 
   abstract get(slot: Slot): Value;
   abstract set(slot: Slot, value: Value): void;
-  /** Stops as Guarded unless the guest may so access `length` bytes at the operand's address, plus `extra`. */
+  /**
+   * Stops as Guarded unless the guest may so access `length` bytes at the operand's address, plus
+   * `extra`.
+   */
   abstract check(operand: MemoryOperand, length: number, access: Access, extra?: Value): Place;
-  /** If `condition` is not 0, stops before the instruction with an Exit or the result of `raising`. */
+  /**
+   * If `condition` is not 0, stops before the instruction with an Exit or the result of `raising`.
+   */
   abstract stopIf(condition: Value, status: number): void;
   /** Completes the instruction, and stops at `target` or else the next instruction. */
   abstract stopAfter(exit: Exit, target?: Value): void;
@@ -129,7 +135,10 @@ export abstract class Emitter {
     if (this.flags.knownKind !== kindBefore) this.flags.knownKind = undefined;
   }
 
-  /** Emits code that runs again while the value it returns is not 0. `changed` names the address registers that it sets. */
+  /**
+   * Emits code that runs again while the value it returns is not 0. `changed` names the address
+   * registers that it sets.
+   */
   repeat(changed: Slot[], body: () => Value): void {
     for (const slot of changed) this.set(slot, this.get(slot));
     const again = new Label();
@@ -143,7 +152,8 @@ export abstract class Emitter {
 
   protected capture(body: () => void): Code {
     const outer = this.code;
-    const inner: Code[] = (this.code = []);
+    const inner: Code[] = [];
+    this.code = inner;
     body();
     this.code = outer;
     return inner;

@@ -1,5 +1,5 @@
-import { Exit } from '../contract';
 import { type MemoryOperand, NO_REGISTER } from '../../x86/instruction';
+import { Exit } from '../contract';
 import { Slot } from '../registers';
 import { Status } from '../status';
 import {
@@ -32,7 +32,10 @@ function livesInLocal(slot: Slot): boolean {
   return slot <= Slot.Edi || (slot >= Slot.FlagKind && slot <= Slot.Fuel);
 }
 
-/** The state, checks and exits of a fast region: registers in locals, shared checks, and fuel counted by the path. */
+/**
+ * The state, checks and exits of a fast region: registers in locals, shared checks, and fuel
+ * counted by the path.
+ */
 export abstract class FastEmitter extends Emitter {
   protected known: Knowledge = noKnowledge();
   /** Changes at each branch and each junction. */
@@ -74,11 +77,8 @@ export abstract class FastEmitter extends Emitter {
     const { base, index, narrow, displacement } = operand;
     if (index !== NO_REGISTER || narrow || extra !== undefined) {
       const address = unknownValue();
-      return this.openCheck(address, this.addressOf(operand, extra)).include(
-        address,
-        length,
-        writes,
-      );
+      const own = this.openCheck(address, this.addressOf(operand, extra));
+      return own.include(address, length, writes);
     }
     const pointer =
       base === NO_REGISTER ? { origin: ZERO_ORIGIN, distance: 0 } : this.known.registers[base];
@@ -88,10 +88,10 @@ export abstract class FastEmitter extends Emitter {
     let check = this.known.checks.findLast((each) =>
       each.admits(address, length, writes, onStack || each.stretch === this.stretch),
     );
-    if (!check)
-      this.known.checks.push(
-        (check = this.openCheck(pointer, base === NO_REGISTER ? 0 : this.get(base))),
-      );
+    if (!check) {
+      check = this.openCheck(pointer, base === NO_REGISTER ? 0 : this.get(base));
+      this.known.checks.push(check);
+    }
     return check.include(address, length, writes);
   }
 
@@ -112,12 +112,18 @@ export abstract class FastEmitter extends Emitter {
     if (repeats !== 0) this.set(Slot.Fuel, subtract(this.get(Slot.Fuel), repeats));
   }
 
-  /** Says where a careful region would take over. The compiler keeps these constants off the path that goes on. */
+  /**
+   * Says where a careful region would take over. The compiler keeps these constants off the path
+   * that goes on.
+   */
   protected markPosition(address: number): void {
     this.emit(setLocal(ADDRESS, address), setLocal(this.debtLocal, this.known.debt));
   }
 
-  /** Makes a check for each frame pointer that later accesses can widen, so that a loop need not repeat it. */
+  /**
+   * Makes a check for each frame pointer that later accesses can widen, so that a loop need not
+   * repeat it.
+   */
   protected prepareFrameChecks(slots: readonly Slot[]): void {
     for (const slot of FRAME_POINTERS.filter((each) => slots.includes(each))) {
       const pointer = this.known.registers[slot];

@@ -38,7 +38,10 @@ interface Arrival {
 
 /** Lays out a flow graph as blocks and loops, carrying what is known along its edges. */
 class FastRegion extends FastEmitter {
-  /** Set on finding that a loop changes a register which it was taken to keep. The code is then of no use. */
+  /**
+   * Set on finding that a loop changes a register which it was taken to keep. The code is then of
+   * no use.
+   */
   mistaken = false;
   private readonly choiceLocal = this.newLocal();
   private readonly arrivals = new Map<FlowNode, Arrival>();
@@ -190,8 +193,9 @@ class FastRegion extends FastEmitter {
 }
 
 /**
- * Translates hot code as a whole, loops and calls included. The region decides no exit but the common ones:
- * whenever a check fails or the fuel is low, it hands over to a careful region with the state exact.
+ * Translates hot code as a whole, loops and calls included. The region decides no exit but the
+ * common ones: whenever a check fails or the fuel is low, it hands over to a careful region with
+ * the state exact.
  */
 export function buildFastRegion(
   graph: FlowGraph,

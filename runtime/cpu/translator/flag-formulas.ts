@@ -29,8 +29,9 @@ export const FLAGS = [Flag.Carry, Flag.Parity, Flag.Adjust, Flag.Zero, Flag.Sign
 export const ARITHMETIC_FLAGS = FLAGS.reduce((mask, flag) => mask | (1 << flag), 0);
 
 /**
- * The flags are kept as the operation that last set them, with three numbers. For every operation the carry is
- * `left < right`, so INC and DEC keep it by leaving those two alone, and reading it never needs the operation.
+ * The flags are kept as the operation that last set them, with three numbers. For every operation
+ * the carry is `left < right`, so INC and DEC keep it by leaving those two alone, and reading it
+ * never needs the operation.
  */
 export enum Operation {
   /** `result` holds the flags themselves. */

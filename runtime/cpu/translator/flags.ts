@@ -17,7 +17,10 @@ import {
 } from './flag-formulas';
 import { Helper, callHelper } from './helpers';
 
-/** Reads and sets the arithmetic flags. Arguments must not read the flags unless they have been held. */
+/**
+ * Reads and sets the arithmetic flags. Arguments must not read the flags unless they have been
+ * held.
+ */
 export class Flags {
   /** What set the flags, if that is the same on every path to the code being emitted. */
   knownKind: number | undefined;

@@ -14,8 +14,9 @@ export interface Edge {
 }
 
 /**
- * An instruction, or one of two kinds of junction. A `return` node compares the address that a routine's RET popped with
- * its edges. A `selector` is the single way into a loop that had several. Control with no edge to take leaves the region.
+ * An instruction, or one of two kinds of junction. A `return` node compares the address that a
+ * routine's RET popped with its edges. A `selector` is the single way into a loop that had several.
+ * Control with no edge to take leaves the region.
  */
 export interface FlowNode {
   kind: 'instruction' | 'return' | 'selector';
@@ -42,8 +43,9 @@ interface Frame {
 }
 
 /**
- * Follows the code from `entry`, nearest first. Each call gets its own copy of a routine that `hasRun`, and a recursive
- * call jumps to the copy that it is in, so guest calls never use the host's stack.
+ * Follows the code from `entry`, nearest first. Each call gets its own copy of a routine that
+ * `hasRun`, and a recursive call jumps to the copy that it is in, so guest calls never use the
+ * host's stack.
  */
 export function traceFlow(
   entry: Instruction,
@@ -54,15 +56,19 @@ export function traceFlow(
   const instructions = new Set<Instruction>();
   const pending: [FlowNode, Frame][] = [];
 
-  const create = (kind: FlowNode['kind'], instruction?: Instruction): FlowNode =>
-    nodes[nodes.push({ kind, instruction, edges: [] }) - 1];
+  const create = (kind: FlowNode['kind'], instruction?: Instruction): FlowNode => {
+    const node: FlowNode = { kind, instruction, edges: [] };
+    nodes.push(node);
+    return node;
+  };
 
   const reach = (address: number, frame: Frame): FlowNode | undefined => {
     if (frame.nodes.has(address)) return frame.nodes.get(address);
-    // Code below the entry belongs to an outer loop. Taken in from here, it would turn the loops inside out.
-    const wanted =
-      nodes.length < MOST_NODES && (frame.caller !== undefined || address >= entry.address);
-    const instruction = wanted ? fetch(address) : undefined;
+    // Code below the entry belongs to an outer loop. Taken in from here, it would turn the loops
+    // inside out.
+    const isOuterLoop = frame.caller === undefined && address < entry.address;
+    if (isOuterLoop || nodes.length >= MOST_NODES) return undefined;
+    const instruction = fetch(address);
     if (!instruction) return undefined;
     const node = create('instruction', instruction);
     frame.nodes.set(address, node);
@@ -73,9 +79,8 @@ export function traceFlow(
 
   const link = (from: FlowNode, address: number, frame: Frame): void => {
     // Every node must be reachable, so none is made for an edge that is not added.
-    const to = from.edges.some((edge) => edge.address === address)
-      ? undefined
-      : reach(address, frame);
+    if (from.edges.some((edge) => edge.address === address)) return;
+    const to = reach(address, frame);
     if (to) from.edges.push({ address, to });
   };
 
@@ -88,11 +93,9 @@ export function traceFlow(
     if (!callee && (frame.depth === DEEPEST_INLINING || !hasRun(start))) return;
     callee ??= { start, caller: frame, depth: frame.depth + 1, nodes: new Map() };
     link(node, start, callee);
-    if (node.edges.length > 0)
-      returnSites.set(callee, [
-        ...(returnSites.get(callee) ?? []),
-        [node.instruction!.next, frame],
-      ]);
+    if (node.edges.length === 0) return;
+    const earlier = returnSites.get(callee) ?? [];
+    returnSites.set(callee, [...earlier, [node.instruction!.next, frame]]);
   };
 
   /** A return site joins the graph only when a RET leads to it. */
@@ -111,7 +114,8 @@ export function traceFlow(
     const instruction = node.instruction!;
     const target = branchTarget(instruction);
     if (instruction.name === 'Ret') rets.push([node, frame]);
-    if (target !== undefined) (instruction.name === 'Call' ? linkCall : link)(node, target, frame);
+    const linkTarget = instruction.name === 'Call' ? linkCall : link;
+    if (target !== undefined) linkTarget(node, target, frame);
     if (fallsThrough(instruction)) link(node, instruction.next, frame);
     if (instruction.name === 'Ret' || instruction.name === 'Call') linkReturns();
   }

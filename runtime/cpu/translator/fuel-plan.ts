@@ -8,8 +8,9 @@ function successors({ edges }: FlowNode): FlowNode[] {
 }
 
 /**
- * Says where a fast region looks at its fuel, and how much it needs there to reach the next such place by any path.
- * Those places are the entry, the head of each loop, and what follows a repeated string instruction.
+ * Says where a fast region looks at its fuel, and how much it needs there to reach the next such
+ * place by any path. Those places are the entry, the head of each loop, and what follows a repeated
+ * string instruction.
  */
 export function planFuel(graph: FlowGraph, sequence: Sequence): Map<FlowNode, number> {
   const checkpoints = new Set<FlowNode>();

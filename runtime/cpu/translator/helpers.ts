@@ -55,7 +55,10 @@ export enum Helper {
   Flags,
   /** (address, length, writes): how many of the first bytes the guest may access. */
   Accessible,
-  /** (destination, source, length, element size): copies as many whole elements as it safely can, and returns the bytes. */
+  /**
+   * (destination, source, length, element size): copies as many whole elements as it safely can,
+   * and returns the bytes.
+   */
   Copy,
   /** (destination, 32-bit pattern, length, element size): likewise. */
   Fill,

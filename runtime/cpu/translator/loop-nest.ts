@@ -1,13 +1,19 @@
 import type { FlowGraph, FlowNode } from './flow-graph';
 
-/** Nodes and loops in an order in which every edge goes forwards, or back to the first node of a loop that it is in. */
+/**
+ * Nodes and loops in an order in which every edge goes forwards, or back to the first node of a
+ * loop that it is in.
+ */
 export type Sequence = (FlowNode | Sequence)[];
 
 export function headOf(item: FlowNode | Sequence): FlowNode {
   return Array.isArray(item) ? headOf(item[0]) : item;
 }
 
-/** The strongly connected components that `start` reaches within `members`, in forward order, ignoring edges to `ignored`. */
+/**
+ * The strongly connected components that `start` reaches within `members`, in forward order,
+ * ignoring edges to `ignored`.
+ */
 function components(
   start: FlowNode,
   members: ReadonlySet<FlowNode>,
@@ -71,7 +77,9 @@ function arrange(
   });
 }
 
-/** Orders any graph for WebAssembly's structured control flow. It may add selectors to the graph. */
+/**
+ * Orders any graph for WebAssembly's structured control flow. It may add selectors to the graph.
+ */
 export function nestLoops(graph: FlowGraph): Sequence {
   return arrange(graph, graph.entry, new Set(graph.nodes));
 }

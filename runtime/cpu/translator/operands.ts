@@ -41,7 +41,10 @@ export interface Modification {
   after: Value;
 }
 
-/** Replaces an operand with a function of it, which must have no effect of its own, as a locked one may run again. */
+/**
+ * Replaces an operand with a function of it, which must have no effect of its own, as a locked one
+ * may run again.
+ */
 export function modify(
   out: Emitter,
   operand: Operand,
@@ -60,10 +63,17 @@ export function modify(
     return change;
   }
   const place = out.check(operand, size, Access.Modify, extra);
+  const attempt = (): Modification => from(out.hold(out.load(place, size)));
+  if (!locked) {
+    const change = attempt();
+    out.store(place, size, change.after);
+    return change;
+  }
   let change!: Modification;
-  const attempt = (): Modification => (change = from(out.hold(out.load(place, size))));
-  if (!locked) out.store(place, size, attempt().after);
-  else out.repeat([], () => not(out.compareExchange(place, size, attempt().before, change.after)));
+  out.repeat([], () => {
+    change = attempt();
+    return not(out.compareExchange(place, size, change.before, change.after));
+  });
   return change;
 }
 

@@ -18,8 +18,9 @@ import type { Layout } from './helpers';
 import type { Symbolic } from './knowledge';
 
 /**
- * One quick check of the bytes around a pointer. Later accesses near the pointer widen it in place of making their own.
- * That is safe because failing it only hands over to a careful region, before the instruction at which it stands.
+ * One quick check of the bytes around a pointer. Later accesses near the pointer widen it in place
+ * of making their own. That is safe because failing it only hands over to a careful region, before
+ * the instruction at which it stands.
  */
 export class SharedCheck {
   /** The checked bytes, as distances from the pointer. */
@@ -68,26 +69,23 @@ export class SharedCheck {
       setLocal(this.anchor, add(this.value, this.bias)),
       branchIf(aboveOrEqual(base, ramSize), failed),
     ];
-    return [
-      typeof base === 'number' ? [] : bounds,
-      branchIf(
-        this.needsData
-          ? less(loadSignedByte(base, offset), needed)
-          : below(load(1, base, offset), needed),
-        failed,
-      ),
-    ];
+    const isTooShort = this.needsData
+      ? less(loadSignedByte(base, offset), needed)
+      : below(load(1, base, offset), needed);
+    return [typeof base === 'number' ? [] : bounds, branchIf(isTooShort, failed)];
   }
 
   private get needsData(): boolean {
     return this.writes || this.end - this.start > READABLE_RUN;
   }
 
-  /** What is added to the pointer to give the anchor. Adding nothing saves a cycle in following a list. */
+  /**
+   * What is added to the pointer to give the anchor. Adding nothing saves a cycle in following a
+   * list.
+   */
   private get bias(): number {
-    return typeof this.value !== 'number' && this.start >= 0 && this.start < SHADOW_MARGIN
-      ? 0
-      : this.start;
+    const startsNearPointer = this.start >= 0 && this.start < SHADOW_MARGIN;
+    return startsNearPointer && typeof this.value !== 'number' ? 0 : this.start;
   }
 
   private get base(): Value {

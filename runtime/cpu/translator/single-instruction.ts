@@ -21,8 +21,8 @@ export class UnguardedEmitter extends CarefulEmitter {
 }
 
 /**
- * Translates an instruction into code that changes nothing, and only tells the host what memory it would touch.
- * That works because no address depends on what the same instruction writes.
+ * Translates an instruction into code that changes nothing, and only tells the host what memory it
+ * would touch. That works because no address depends on what the same instruction writes.
  */
 export class ProbeEmitter extends UnguardedEmitter {
   override set(): void {}

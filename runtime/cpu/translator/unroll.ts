@@ -12,8 +12,8 @@ function innermostLoops(sequence: Sequence): FlowNode[][] {
 }
 
 /**
- * Chains copies of each small, hot loop. A loop's head looks at the fuel and the host's stack and carries the flags
- * in registers, which costs as much as several instructions.
+ * Chains copies of each small, hot loop. A loop's head looks at the fuel and the host's stack and
+ * carries the flags in registers, which costs as much as several instructions.
  */
 export function unrollLoops(
   graph: FlowGraph,

@@ -6,7 +6,10 @@ export class Label {
 type Marker =
   { opens: Label | undefined; opcode: number } | { closes: Label | undefined } | { depthOf: Label };
 
-/** WebAssembly code as a tree of bytes. A function in the tree is called at assembly, when later facts are known. */
+/**
+ * WebAssembly code as a tree of bytes. A function in the tree is called at assembly, when later
+ * facts are known.
+ */
 export type Code = readonly (number | Marker | Code | (() => Code))[];
 
 /** Code that leaves one i32, or a constant. */
@@ -202,7 +205,9 @@ export const call = (index: number, ...parameters: Value[]): Code => [
   index,
 ];
 
-/** Calls a function of the module's table. Its type has the number of its parameters as its index. */
+/**
+ * Calls a function of the module's table. Its type has the number of its parameters as its index.
+ */
 export const callFromTable = (slot: Value, ...parameters: Value[]): Code => [
   parameters.map(push),
   push(slot),

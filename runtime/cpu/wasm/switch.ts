@@ -13,7 +13,10 @@ import {
 /** Up to this many comparisons are quicker than an indirect jump. */
 const LONGEST_CHAIN = 4;
 
-/** Runs the code of at least the case whose value is `selected`, and of few others. Each case makes its own test. */
+/**
+ * Runs the code of at least the case whose value is `selected`, and of few others. Each case makes
+ * its own test.
+ */
 export function narrowDown(selected: Value, cases: readonly { value: number; code: Code }[]): Code {
   if (cases.length <= LONGEST_CHAIN) return cases.map(({ code }) => code);
   const mask = 2 ** Math.ceil(Math.log2(2 * cases.length)) - 1;

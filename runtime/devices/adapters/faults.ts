@@ -1,8 +1,8 @@
 import { MILLISECOND } from '../../spec/timing';
 import { defineRecord, type Instance } from '../../state/record';
 import { plural } from '../../support/format';
-import type { Alarm, BoardHost, HardwareFault, RegisterView } from '../contract';
 import type { InterruptOutput } from '../buses/interrupt-output';
+import type { Alarm, BoardHost, HardwareFault, RegisterView } from '../contract';
 
 const MAX_BAD_SECTORS = 256;
 export const NO_SECTOR = -1;

@@ -1,7 +1,7 @@
-import type { BoardHost, DiskConfig, MappedMemory } from '../contract';
 import type { CascadedControllers } from '../chips/interrupt-controllers';
-import type { PortMap } from './port-map';
+import type { BoardHost, DiskConfig, MappedMemory } from '../contract';
 import type { SparseDisk } from '../disks/sparse-disk';
+import type { PortMap } from './port-map';
 
 /** What the board offers an adapter while it is being built. */
 export interface Slot {

@@ -1,9 +1,9 @@
 import { MICROSECOND, MILLISECOND, SECOND } from '../../spec/timing';
 import { defineRecord, type Instance } from '../../state/record';
-import { fromBcd, toBcd } from './bcd';
-import type { BoardHost, Clock } from '../contract';
 import type { PortMap } from '../buses/port-map';
 import { SYSTEM_PORTS } from '../buses/system-ports';
+import type { BoardHost, Clock } from '../contract';
+import { fromBcd, toBcd } from './bcd';
 
 const REGISTER = {
   SECONDS: 0,

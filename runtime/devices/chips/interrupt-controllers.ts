@@ -1,8 +1,8 @@
-import type { BoardHost, InterruptControllers } from '../contract';
 import { InterruptOutput } from '../buses/interrupt-output';
-import { CASCADE_LINE, isEndOfInterruptCommand, Pic8259 } from './pic-8259';
 import type { PortMap } from '../buses/port-map';
 import { SYSTEM_PORTS } from '../buses/system-ports';
+import type { BoardHost, InterruptControllers } from '../contract';
+import { CASCADE_LINE, isEndOfInterruptCommand, Pic8259 } from './pic-8259';
 
 const CASCADE_BIT = 1 << CASCADE_LINE;
 const ALL_LINES = 0xffff;
@@ -46,7 +46,9 @@ export class CascadedControllers implements InterruptControllers {
     });
   }
 
-  /** Edge-triggered and fully nested, with only the timer, the keyboard and the cascade unmasked. */
+  /**
+   * Edge-triggered and fully nested, with only the timer, the keyboard and the cascade unmasked.
+   */
   reset(): void {
     this.master.registers.IMR = 0xf8;
     this.slave.registers.IMR = 0xff;

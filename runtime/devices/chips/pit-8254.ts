@@ -1,12 +1,14 @@
 import { TICK } from '../../spec/timing';
 import type { Arena } from '../../state/arena';
 import { defineRecord, type Instance } from '../../state/record';
-import { fromBcd, toBcd } from './bcd';
-import type { BoardHost, Clock } from '../contract';
 import type { PortMap } from '../buses/port-map';
 import { SYSTEM_PORTS } from '../buses/system-ports';
+import type { BoardHost, Clock } from '../contract';
+import { fromBcd, toBcd } from './bcd';
 
-/** About 838 ns. It derives from the tick, so that counter 0 wraps just as the tick count advances. */
+/**
+ * About 838 ns. It derives from the tick, so that counter 0 wraps just as the tick count advances.
+ */
 const CLOCK_PERIOD = TICK / 0x10000;
 const REFRESH_PERIOD = 18 * CLOCK_PERIOD;
 

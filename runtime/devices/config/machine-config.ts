@@ -3,8 +3,8 @@ import { parseNumber } from '../../formats/numbers';
 import { DEFAULT_NETWARE, NETWARE_VERSIONS } from '../../spec/levels';
 import { findFile, findFolder, resolveDosPath } from '../../support/dos-path';
 import { InputError } from '../../support/input-error';
-import { readAdapters } from './adapter-config';
 import type { MachineConfig } from '../contract';
+import { readAdapters } from './adapter-config';
 import { readJsonFile } from './json-file';
 import { Setting, type SettingPath } from './setting';
 
@@ -68,7 +68,10 @@ function readMachine(machine: Setting, folder: string): MachineConfig {
   };
 }
 
-/** Checks a machine given as an object, whose paths start at `baseFolder`. `origin` names it in errors. */
+/**
+ * Checks a machine given as an object, whose paths start at `baseFolder`. `origin` names it in
+ * errors.
+ */
 export function resolveMachineConfig(
   value: unknown,
   baseFolder: string,

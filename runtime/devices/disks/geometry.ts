@@ -4,7 +4,10 @@ export interface Geometry {
   sectorsPerTrack: number;
 }
 
-/** The default translation: 16 heads of 63 sectors, or fewer where that would leave a small disk under 16 cylinders. */
+/**
+ * The default translation: 16 heads of 63 sectors, or fewer where that would leave a small disk
+ * under 16 cylinders.
+ */
 export function geometryOf(sectors: number): Geometry {
   const sectorsPerTrack = Math.max(1, Math.min(63, Math.floor(sectors / 16)));
   const heads = Math.max(1, Math.min(16, Math.floor(sectors / 16 / sectorsPerTrack)));

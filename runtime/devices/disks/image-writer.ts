@@ -60,8 +60,9 @@ class WritableImage {
 }
 
 /**
- * Keeps writable image files in step with a paused machine. Workers read a file only for sectors that the machine
- * has not written, so `sync` is safe at any stop. A snapshot may lack some of those, so `revert` comes before a restore.
+ * Keeps writable image files in step with a paused machine. Workers read a file only for sectors
+ * that the machine has not written, so `sync` is safe at any stop. A snapshot may lack some of
+ * those, so `revert` comes before a restore.
  */
 export class ImageWriter {
   private readonly images: WritableImage[];

@@ -12,8 +12,9 @@ export const MAX_SECTORS = 2 ** 28 - 1;
 export const STORE_LIMIT_MB = 1024;
 
 /**
- * The written sectors of all disks. Each disk has a tree of tables that leads to its sectors. Blocks are
- * handed out from the front and never returned, so a snapshot copies only what is in use. Block 0 means "none".
+ * The written sectors of all disks. Each disk has a tree of tables that leads to its sectors.
+ * Blocks are handed out from the front and never returned, so a snapshot copies only what is in
+ * use. Block 0 means "none".
  */
 export class SectorStore {
   private readonly allocated: Uint32Array;

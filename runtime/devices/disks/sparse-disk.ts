@@ -7,7 +7,10 @@ import { STORE_LIMIT_MB, type SectorStore } from './sector-store';
 
 const State = defineRecord({ writeCount: 'u32', reportedFull: 'bool' });
 
-/** Written sectors live in the store. The rest come from the image, or are zero. This class never writes a file. */
+/**
+ * Written sectors live in the store. The rest come from the image, or are zero. This class never
+ * writes a file.
+ */
 export class SparseDisk implements Disk {
   readonly sectors: number;
   readonly image?: string;

@@ -1,8 +1,8 @@
 import { hex } from '../../support/format';
 import { type CodeRange, rangeAt } from '../code-range';
-import { EIP, ESP, type RegisterRule, type Relative, type UnwindRule } from './unwind-rule';
 import { Cursor } from './cursor';
 import type { DebugFile } from './debug-file';
+import { EIP, ESP, type RegisterRule, type Relative, type UnwindRule } from './unwind-rule';
 
 /** The rule that the compiler stated for a run of instructions. */
 export interface FrameRow extends CodeRange, UnwindRule {}

@@ -1,8 +1,8 @@
 import { hex, printable } from '../../support/format';
 import { messageOf } from '../../support/input-error';
+import { type CodeRange, lastAtOrBefore } from '../code-range';
 import { type ElfFile, type ElfSection, readElf } from '../elf/reader';
 import type { ImageName, NlmModule, Site } from '../nlm/module';
-import { type CodeRange, lastAtOrBefore } from '../code-range';
 import { Attribute } from './constants';
 import { Cursor } from './cursor';
 import type { Entry, Sections, Unit } from './entry';
@@ -92,7 +92,10 @@ export class DebugFile implements Sections {
     return isInImage && start < end ? { start, end } : undefined;
   }
 
-  /** `expected` decides where both images start at the same address. The end of an image counts as part of it. */
+  /**
+   * `expected` decides where both images start at the same address. The end of an image counts as
+   * part of it.
+   */
   siteOf(address: number, expected: ImageName): Site | undefined {
     const { code, data, uninitializedSize } = this.module;
     const images = [

@@ -18,10 +18,19 @@ export type RegisterRule =
   /** At the address that a DWARF expression gives. */
   | { kind: 'expression'; expression: Uint8Array };
 
-/** How to get from one instruction of a function to its caller's registers. The return address is just under the CFA. */
+/**
+ * How to get from one instruction of a function to its caller's registers. The return address is
+ * just under the CFA.
+ */
 export interface UnwindRule {
-  /** With `loadedFrom`, the offset is added to the word at that distance from the register, as where gcc realigns the stack. */
+  /**
+   * With `loadedFrom`, the offset is added to the word at that distance from the register, as where
+   * gcc realigns the stack.
+   */
   cfa: (Relative & { loadedFrom?: number }) | Uint8Array;
-  /** By register number. With no rule, a callee-saved register is unchanged and any other is unknown. */
+  /**
+   * By register number. With no rule, a callee-saved register is unchanged and any other is
+   * unknown.
+   */
   registers: (RegisterRule | undefined)[];
 }

@@ -33,7 +33,10 @@ export const STAMPS = {
 };
 export const MESSAGES_HEADER_SIZE = 124;
 
-/** The bits of a fixup or import reference. Bit 31 means a code target in a fixup or export, and an absolute reference in an import. */
+/**
+ * The bits of a fixup or import reference. Bit 31 means a code target in a fixup or export, and an
+ * absolute reference in an import.
+ */
 export const HIGH_BIT = 0x8000_0000;
 export const SITE_IN_CODE = 0x4000_0000;
 export const SITE_OFFSET_MASK = 0x3fff_ffff;

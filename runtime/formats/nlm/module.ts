@@ -49,7 +49,10 @@ export const MODULE_TYPES: readonly { label: string; extension: string }[] = [
   { label: 'NWPA custom device module', extension: '.CDM' },
 ];
 
-/** A NetWare Loadable Module. The reader has checked that every site and routine lies inside its image. */
+/**
+ * A NetWare Loadable Module. The reader has checked that every site and routine lies inside its
+ * image.
+ */
 export interface NlmModule {
   /** As in the header, such as `ATA.DSK`. */
   name: string;

@@ -55,7 +55,10 @@ function readTree(stream: BitReader, damaged: Damaged): Tree {
   return readNode();
 }
 
-/** Expands a packed module. Written from a description of the format: no real packed module has been tried. */
+/**
+ * Expands a packed module. Written from a description of the format: no real packed module has been
+ * tried.
+ */
 export function unpackNlm(packed: Uint8Array, damaged: Damaged): Uint8Array {
   const source = new ByteReader(packed, () => damaged('its packed data ends early'));
   const stored = source.bytes(STORED_BYTES);

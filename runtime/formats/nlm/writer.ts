@@ -133,7 +133,10 @@ function writeAttachments(
   file.patch(header + MESSAGES.start, sharedLibrary.start, sharedLibrary.exit);
 }
 
-/** Names must fit their counted fields: 255 bytes for a symbol, and what the format gives for the texts of the header. */
+/**
+ * Names must fit their counted fields: 255 bytes for a symbol, and what the format gives for the
+ * texts of the header.
+ */
 export function writeNlm(module: ModuleContents, attachments: Attachments = {}): Uint8Array {
   const file = new ModuleWriter();
   writeHeaders(file, module);

@@ -7,7 +7,10 @@ export const OPTIMIZATION_LEVELS = ['0', '1', '2', '3', 's'] as const;
 export type OptimizationLevel = (typeof OPTIMIZATION_LEVELS)[number];
 
 export interface CompileFlags {
-  /** From -D and -U, in order. No value means that the macro is undefined. A name may have parameters, as `MAX(a,b)`. */
+  /**
+   * From -D and -U, in order. No value means that the macro is undefined. A name may have
+   * parameters, as `MAX(a,b)`.
+   */
   macros: { name: string; value?: string }[];
   /** From -I, -isystem and -iquote; absolute. */
   includeFolders: string[];
@@ -63,7 +66,10 @@ function takeSwitch(text: string, result: CompileFlags): boolean {
   return true;
 }
 
-/** Keeps only flags that cannot run a program or write a file, since they may come from a workspace that is not trusted. */
+/**
+ * Keeps only flags that cannot run a program or write a file, since they may come from a workspace
+ * that is not trusted.
+ */
 export function parseCompileFlags(
   flags: readonly Flag[],
   folder: string,

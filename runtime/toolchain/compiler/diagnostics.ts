@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { FilePlace, Problem } from '../../support/input-error';
-import { hasRoomFor } from '../limits';
 import { PRAGMA_AUX_ADVICE } from '../languages/watcom';
+import { hasRoomFor } from '../limits';
 import type { Staging } from './staging';
 
 /** As clang, gcc, GNU as and NASM print it. */
@@ -32,7 +32,10 @@ function explain(
   return C_LIBRARY_HEADER.test(message) ? `${message}. ${C_LIBRARY_ADVICE}` : message;
 }
 
-/** The located messages in a tool's output, with the user's own file names. `source` takes those that lie in no file. */
+/**
+ * The located messages in a tool's output, with the user's own file names. `source` takes those
+ * that lie in no file.
+ */
 export function parseDiagnostics(output: string, source: string, staging: Staging): Problem[] {
   const problems: Problem[] = [];
   let unplaced: Problem | undefined;

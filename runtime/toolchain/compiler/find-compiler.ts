@@ -60,7 +60,10 @@ function bundledZig(): string | undefined {
   return installed && [join(installed, 'bin', `zig${EXECUTABLE}`)].find(isFile);
 }
 
-/** Where `#include <...>` looks: our header's folder, then the bundled compiler's freestanding headers. */
+/**
+ * Where `#include <...>` looks: our header's folder, then the bundled compiler's freestanding
+ * headers.
+ */
 export function includeFolders(): string[] {
   const bundled = bundledHeaderFolder();
   return [assetPath('include'), ...(bundled ? [bundled] : [])];

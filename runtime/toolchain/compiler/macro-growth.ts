@@ -18,7 +18,10 @@ function tokensOf(text: string): string[] {
   return text.match(/\w+|\S/g) ?? [];
 }
 
-/** Blanks comments and literals, and joins each continued line to its first, keeping the count of lines. */
+/**
+ * Blanks comments and literals, and joins each continued line to its first, keeping the count of
+ * lines.
+ */
 function logicalLines(text: string): string[] {
   const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|'[^'\n]*'?/g, (match) =>
     match.replace(/[^\n]+/g, ' '),
@@ -74,7 +77,10 @@ class Estimator {
   }
 }
 
-/** The first line whose macros expand past the limit. It ignores `#if`, so ask only about a compiler that is taking long. */
+/**
+ * The first line whose macros expand past the limit. It ignores `#if`, so ask only about a compiler
+ * that is taking long.
+ */
 export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlace | undefined {
   const files = [...sources].map(([file, text]) => ({ file, lines: logicalLines(text) }));
   const macros = new Map<string, Macro>();

@@ -1,9 +1,9 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { MAX_MODULE_BYTES } from '../../formats/limits';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { MAX_MODULE_BYTES } from '../../formats/limits';
 import { MAX_COMPILE_SECONDS, MAX_COMPILER_MEMORY } from '../limits';
 import { atExit } from './exit-tasks';
 import { killTree, largestMemoryInTree } from './process-tree';

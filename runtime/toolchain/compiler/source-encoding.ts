@@ -9,7 +9,9 @@ const TOKEN = new RegExp(`${COMMENT.source}|${PATH_DIRECTIVE.source}|(${LITERAL.
 /** The compiler makes wide characters from UTF-8. */
 const WIDE_PREFIX = /^[LuU8]/;
 
-/** Strings reach the module in NetWare's code page, however the file was saved. The rest is UTF-8. */
+/**
+ * Strings reach the module in NetWare's code page, however the file was saved. The rest is UTF-8.
+ */
 export function encodeSource(text: string): Uint8Array {
   if (isAsciiText(text)) return Buffer.from(text);
   const parts: Uint8Array[] = [];

@@ -117,7 +117,9 @@ export class Workshop {
     return this.compiler;
   }
 
-  /** Whatever is not named as a source is taken for an object. Its reader says what it really is. */
+  /**
+   * Whatever is not named as a source is taken for an object. Its reader says what it really is.
+   */
   private async compile(path: string, output: string): Promise<Compiled> {
     const language = languageOf(path);
     const warnings: Problem[] = [];

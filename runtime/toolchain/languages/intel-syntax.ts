@@ -4,8 +4,9 @@ const PUSH_OFFSET =
   /^([ \t]*(?:[\w.$]+:[ \t]*)?)push[ \t]+(?:dword[ \t]+ptr[ \t]+)?offset[ \t]+([\w.$\\+* \t()-]+)/gim;
 
 /**
- * In Intel syntax clang gives `push offset Isr` a 16-bit operand, and lacks `offset flat:`. Both are how a driver
- * passes an address, so they are respelled, each on its own line, to mean what they do to GNU as.
+ * In Intel syntax clang gives `push offset Isr` a 16-bit operand, and lacks `offset flat:`. Both
+ * are how a driver passes an address, so they are respelled, each on its own line, to mean what
+ * they do to GNU as.
  */
 export function mendIntelSyntax(text: string): string {
   const directive = INTEL_SYNTAX.exec(text)?.[1];

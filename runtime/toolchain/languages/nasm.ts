@@ -19,7 +19,9 @@ const DIALECT: Dialect = {
   mend: (text) => text.replace(MACRO_HEADING, '$&.nolist'),
 };
 
-/** NASM has no option to map a path, so the name in its one unit of DWARF is replaced afterwards. */
+/**
+ * NASM has no option to map a path, so the name in its one unit of DWARF is replaced afterwards.
+ */
 function replaceUnitName(object: ObjectFile, from: string, to: string): void {
   const unit = object.sections.find(({ name }) => name === '.debug_info');
   if (!unit) return;

@@ -41,7 +41,9 @@ export function isAssemblyText(path: string): boolean {
   return textExtensions('assembly').includes(extensionOf(path));
 }
 
-/** `text` as a comment in a file. An included file is taken to be like the `sources` that use it. */
+/**
+ * `text` as a comment in a file. An included file is taken to be like the `sources` that use it.
+ */
 export function commentFor(text: string, path: string, sources: readonly string[]): string {
   const used = sources.map(languageOf);
   const including = SOURCE_LANGUAGES.findLast(

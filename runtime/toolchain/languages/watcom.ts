@@ -1,4 +1,7 @@
-/** Watcom's spellings of things that mean nothing in a flat model with stack arguments, or that have another name here. */
+/**
+ * Watcom's spellings of things that mean nothing in a flat model with stack arguments, or that have
+ * another name here.
+ */
 export const WATCOM_MACROS: Readonly<Record<string, string>> = {
   cdecl: '',
   _cdecl: '',

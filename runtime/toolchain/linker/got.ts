@@ -10,7 +10,8 @@ const MODE = { DISPLACEMENT32: 2, REGISTER: 3 };
  * ordinary address.
  *
  * This turns the instruction that computes the table's address into a MOV of 0, of the same length.
- * `field` is its last four bytes. Returns false for an instruction that no compiler is known to use.
+ * `field` is its last four bytes. Returns false for an instruction that no compiler is known to
+ * use.
  */
 export function loadGotAtZero(field: Place): boolean {
   const code = field.area.bytes;

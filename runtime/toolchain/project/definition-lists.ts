@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { findFileIn } from '../../support/dos-path';
 import { messageOf } from '../../support/input-error';
+import { MAX_DEFINITION_ITEMS, MAX_LIST_DEPTH } from '../limits';
 import {
   problemAt,
   report,
@@ -8,7 +9,6 @@ import {
   type DefinitionProblem,
   type Item,
 } from './definition-syntax';
-import { MAX_DEFINITION_ITEMS, MAX_LIST_DEPTH } from '../limits';
 
 const MAX_LIST_FILES = 1000;
 
@@ -64,7 +64,10 @@ export class ListReader {
   }
 }
 
-/** `(PREFIX)` applies to the names after it, until the next one or the end of its list. `PREFIX@name` applies to one. */
+/**
+ * `(PREFIX)` applies to the names after it, until the next one or the end of its list.
+ * `PREFIX@name` applies to one.
+ */
 export function applyPrefixes(items: readonly Item[]): Item[] {
   let current: Item | undefined;
   return items.flatMap((item) => {

@@ -1,7 +1,7 @@
 import type { Problem } from '../../support/input-error';
-import { findKeyword, KEYWORD_NAMES, KEYWORDS, takesList, type KeywordName } from './keywords';
 import { hasRoomFor, MAX_DEFINITION_ITEMS, MAX_PROBLEMS } from '../limits';
 import { nearestName } from '../spelling';
+import { findKeyword, KEYWORD_NAMES, KEYWORDS, takesList, type KeywordName } from './keywords';
 
 /** Lines and columns count from 1. */
 export interface Span {

@@ -1,4 +1,7 @@
-/** What follows a keyword. The plural kinds are lists, which may go on over indented lines and use `@file`. */
+/**
+ * What follows a keyword. The plural kinds are lists, which may go on over indented lines and use
+ * `@file`.
+ */
 export type ValueKind =
   'none' | 'text' | 'number' | 'numbers' | 'symbol' | 'symbols' | 'file' | 'files' | 'names';
 

@@ -26,7 +26,9 @@ const COMPARED_FLAGS = ARITHMETIC_FLAGS | DIRECTION_FLAG;
 /** The reference steps with the trap flag, which PUSHF shows. */
 const FIXED_FLAGS = 0x302;
 
-/** A state is these words: the registers up to EFLAGS, then as below. step.c has the same layout. */
+/**
+ * A state is these words: the registers up to EFLAGS, then as below. step.c has the same layout.
+ */
 const [STEPS, SIGNAL, WINDOW] = [10, 11, 12];
 export const STATE_WORDS = WINDOW + WINDOW_SIZE / 4;
 
@@ -109,7 +111,10 @@ const ICED_FLAGS = [
   [RflagsBits.OF, Flag.Overflow],
 ];
 
-/** Returns a function that blanks, in the outcome of a case, whatever the architecture leaves undefined. */
+/**
+ * Returns a function that blanks, in the outcome of a case, whatever the architecture leaves
+ * undefined.
+ */
 export function masker(form: Uint8Array) {
   const { name, operands } = decode(form, CODE);
   const listed = withDecoded(form, CODE, (decoded) => decoded.rflagsUndefined);

@@ -8,7 +8,10 @@ import { CODE, DATA } from '../rig';
 export const WINDOW_SIZE = 256;
 export const WINDOW_MIDDLE = DATA + WINDOW_SIZE / 2;
 
-/** QEMU's user mode cannot run these as ring 0 would, or cannot step them. They have tests of their own. */
+/**
+ * QEMU's user mode cannot run these as ring 0 would, or cannot step them. They have tests of their
+ * own.
+ */
 export const NOT_COMPARED = new Set(
   `In Out Ins Outs Hlt Cli Sti Int Int1 Int3 Iret Iretd Invd Wbinvd Invlpg Pause Reservednop Endbr32 Endbr64
   CallFar JmpFar Retf Lds Les Lfs Lgs Lss Truncated`.split(/\s+/),
@@ -83,7 +86,10 @@ function isComparable(instruction: Instruction, prefix: number[]) {
   return prefix[0] !== 0x26 || (touchesMemory && bytes[1] % 8 === 3);
 }
 
-/** Makes the numbers in an instruction harmless: addresses in the window, shallow frames, and no jump into itself. */
+/**
+ * Makes the numbers in an instruction harmless: addresses in the window, shallow frames, and no
+ * jump into itself.
+ */
 function tame({ name, bytes, operands }: Instruction, opcodeEnd: number, dice: Dice) {
   const tamed = Uint8Array.from(bytes);
   const direct = operands[0]?.kind === 'immediate' && /^(J|Loop|Call)/.test(name);

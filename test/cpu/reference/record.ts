@@ -1,4 +1,5 @@
-// Runs every instruction case under qemu-i386, records a digest for each form, and shows where we differ. It needs gcc too.
+// Runs every instruction case under qemu-i386, records a digest for each form, and shows where we
+// differ. It needs gcc too.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

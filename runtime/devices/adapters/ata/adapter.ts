@@ -1,10 +1,10 @@
 import { hex } from '../../../support/format';
+import type { InterruptOutput } from '../../buses/interrupt-output';
 import type { PortMap } from '../../buses/port-map';
+import type { Slot } from '../../buses/slot';
 import type { PortRange } from '../../buses/system-ports';
 import type { Adapter, AdapterConfig, HardwareFault, RegisterView } from '../../contract';
 import { Faults } from '../faults';
-import type { InterruptOutput } from '../../buses/interrupt-output';
-import type { Slot } from '../../buses/slot';
 import { Channel } from './channel';
 import { execute } from './commands';
 import { describeChannel } from './describe';

@@ -21,7 +21,10 @@ const Registers = defineRecord({
   lastRegion: 'bool',
 });
 
-/** One channel of the Intel PIIX's bus-master IDE function. It walks a table of physical region descriptors. */
+/**
+ * One channel of the Intel PIIX's bus-master IDE function. It walks a table of physical region
+ * descriptors.
+ */
 export class BusMaster {
   private readonly registers: Instance<typeof Registers>;
   private readonly descriptor = Buffer.alloc(DESCRIPTOR_SIZE);
@@ -68,7 +71,9 @@ export class BusMaster {
     }
   }
 
-  /** Moves the bytes to or from memory. Returns false, having stopped, if it cannot move them all. */
+  /**
+   * Moves the bytes to or from memory. Returns false, having stopped, if it cannot move them all.
+   */
   move(bytes: Uint8Array, toMemory: boolean): boolean {
     const { registers } = this;
     const { memory } = this.host;
@@ -132,7 +137,9 @@ export class BusMaster {
     return this.stop(reason);
   }
 
-  /** A real chip stops in silence, which is hard to debug. The host reports a bad address itself. */
+  /**
+   * A real chip stops in silence, which is hard to debug. The host reports a bad address itself.
+   */
   private stop(reason?: string): false {
     this.registers.BMIS &= ~BMIS.ACTIVE;
     if (reason) this.host.log(`${this.name}: DMA stopped: ${reason}.`);

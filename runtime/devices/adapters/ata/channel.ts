@@ -1,8 +1,8 @@
 import { MICROSECOND, MILLISECOND } from '../../../spec/timing';
 import { defineRecord, type Instance } from '../../../state/record';
+import type { InterruptOutput } from '../../buses/interrupt-output';
 import type { Alarm, BoardHost, Clock } from '../../contract';
 import { NO_SECTOR, type CommandTimer, type Faults } from '../faults';
-import type { InterruptOutput } from '../../buses/interrupt-output';
 import { BusMaster } from './bus-master-piix';
 import type { Drive } from './drive';
 import { COMMAND_OVERHEAD, SECTOR_TIME } from './mechanism';
@@ -22,7 +22,10 @@ import { SectorBuffer } from './sector-buffer';
 const TURNAROUND = 20 * MICROSECOND;
 /** From a write command to its first DRQ. */
 const WRITE_SETUP = 5 * MICROSECOND;
-/** From clearing BSY to raising INTRQ. A driver that polls the status wins that race, and shipped drivers count on it. */
+/**
+ * From clearing BSY to raising INTRQ. A driver that polls the status wins that race, and shipped
+ * drivers count on it.
+ */
 const INTERRUPT_LAG = 2 * MICROSECOND;
 const RESET_TIME = 2 * MILLISECOND;
 
@@ -55,7 +58,9 @@ const Progress = defineRecord({
   readyTime: 'f64',
 });
 
-/** The cable and the drives on it. It runs the standard's command protocols, one command at a time. */
+/**
+ * The cable and the drives on it. It runs the standard's command protocols, one command at a time.
+ */
 export class Channel {
   readonly taskFile: TaskFile;
   readonly progress: Instance<typeof Progress>;
@@ -133,7 +138,9 @@ export class Channel {
     this.updateInterrupt();
   }
 
-  /** Runs a command that leaves the disk's sectors alone. It ends with `error`, if that is not 0. */
+  /**
+   * Runs a command that leaves the disk's sectors alone. It ends with `error`, if that is not 0.
+   */
   run(protocol: Protocol, { duration = 0, error = 0 } = {}): void {
     const { progress } = this;
     progress.protocol = protocol;
@@ -143,7 +150,9 @@ export class Channel {
     else this.waitForDrive(0);
   }
 
-  /** Runs a command on the sectors that the task file names, `blockSize` of them between interrupts. */
+  /**
+   * Runs a command on the sectors that the task file names, `blockSize` of them between interrupts.
+   */
   runTransfer(protocol: Protocol, blockSize: number): void {
     const { progress, taskFile, drive } = this;
     const sector = drive.addressed(taskFile);
@@ -177,7 +186,9 @@ export class Channel {
     else this.timer.set(delay);
   }
 
-  /** The drive's cache lets the platter run ahead of the host, so a slow host misses no revolution. */
+  /**
+   * The drive's cache lets the platter run ahead of the host, so a slow host misses no revolution.
+   */
   private waitForDrive(sectors: number): void {
     this.progress.readyTime += sectors * SECTOR_TIME;
     this.wait('drive', Math.max(TURNAROUND, this.progress.readyTime - this.clock.now));
@@ -234,7 +245,10 @@ export class Channel {
     this.raise();
   }
 
-  /** All the data moves at the end of the command, so a driver that reuses its buffer too soon is caught. */
+  /**
+   * All the data moves at the end of the command, so a driver that reuses its buffer too soon is
+   * caught.
+   */
   private moveByDma(): void {
     const { progress, busMaster } = this;
     const writing = progress.protocol === 'dma-out';
@@ -250,7 +264,10 @@ export class Channel {
     this.finish(0);
   }
 
-  /** Moves the next sector to or from the platter. On an error it ends the command and returns false. */
+  /**
+   * Moves the next sector to or from the platter. On an error it ends the command and returns
+   * false.
+   */
   private passSector(writing: boolean, bytes: Uint8Array): boolean {
     const { progress, taskFile, drive } = this;
     const { sector } = progress;

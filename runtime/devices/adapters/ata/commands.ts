@@ -11,7 +11,10 @@ const SET_TRANSFER_MODE = 0x03;
 const MULTIWORD_DMA = 0x20;
 /** The default PIO mode, with or without IORDY; PIO modes 0 to 4; multiword DMA modes 0 to 2. */
 const TRANSFER_MODES = [0x00, 0x01, 0x08, 0x09, 0x0a, 0x0b, 0x0c, 0x20, 0x21, 0x22];
-/** Switches for the caches, retries, error correction and power-on defaults. They are accepted and change nothing. */
+/**
+ * Switches for the caches, retries, error correction and power-on defaults. They are accepted and
+ * change nothing.
+ */
 const HARMLESS_FEATURES = [0x02, 0x33, 0x55, 0x66, 0x77, 0x82, 0x88, 0x99, 0xaa, 0xcc];
 
 const abort = (channel: Channel): void => channel.run('non-data', { error: ERROR.ABRT });
@@ -49,7 +52,8 @@ const COMMANDS: Record<CommandName, Command> = {
   'WRITE BUFFER': (channel) => channel.run('buffer-out'),
   RECALIBRATE: (channel, drive) => channel.run('non-data', { duration: drive.mechanism.seek(0) }),
   SEEK: onTrack('non-data', 0),
-  // The standard leaves the effect to the vendor. This drive takes the sector table and keeps its data.
+  // The standard leaves the effect to the vendor. This drive takes the sector table and keeps its
+  // data.
   'FORMAT TRACK': onTrack('buffer-out', REVOLUTION),
   'EXECUTE DEVICE DIAGNOSTIC': (channel) => channel.run('diagnostic'),
   'FLUSH CACHE': (channel) => channel.run('non-data'),
@@ -91,7 +95,10 @@ const COMMANDS: Record<CommandName, Command> = {
   },
 };
 
-/** A command for a drive that is not there is ignored. Only the diagnostic goes to the master whichever is selected. */
+/**
+ * A command for a drive that is not there is ignored. Only the diagnostic goes to the master
+ * whichever is selected.
+ */
 export function execute(channel: Channel, opcode: number): void {
   const name = COMMAND_NAMES.get(opcode);
   const drive = name === 'EXECUTE DEVICE DIAGNOSTIC' ? channel.drives[0] : channel.selected;

@@ -1,9 +1,9 @@
 import { SECTOR_SIZE } from '../../../spec/constants';
 import type { Arena } from '../../../state/arena';
 import { defineRecord, type Instance } from '../../../state/record';
-import { NO_SECTOR } from '../faults';
 import { geometryOf, type Geometry } from '../../disks/geometry';
 import type { SparseDisk } from '../../disks/sparse-disk';
+import { NO_SECTOR } from '../faults';
 import { Mechanism } from './mechanism';
 import { DEVICE_HEAD, MAX_MULTIPLE, type TaskFile } from './registers';
 
@@ -62,7 +62,10 @@ export class Drive {
     return this.cylinders * heads * sectorsPerTrack;
   }
 
-  /** The sector that the task file names, or NO_SECTOR. With `wholeTrack`, a CHS address needs no sector number. */
+  /**
+   * The sector that the task file names, or NO_SECTOR. With `wholeTrack`, a CHS address needs no
+   * sector number.
+   */
   addressed(taskFile: TaskFile, wholeTrack = false): number {
     const { heads, sectorsPerTrack } = this.registers;
     const cylinder = (taskFile.cylinderHigh << 8) | taskFile.cylinderLow;

@@ -2,7 +2,8 @@ import { MICROSECOND, MILLISECOND, SECOND } from '../../../spec/timing';
 import type { Arena } from '../../../state/arena';
 import type { Geometry } from '../../disks/geometry';
 
-// A desktop drive of 1994: 4,500 rpm, about 12 ms for an average seek, and 2.4 MB/s off the platter.
+// A desktop drive of 1994: 4,500 rpm, about 12 ms for an average seek, and 2.4 MB/s off the
+// platter.
 export const COMMAND_OVERHEAD = 500 * MICROSECOND;
 const SECTORS_PER_REVOLUTION = 63;
 export const REVOLUTION = (60 * SECOND) / 4500;
@@ -21,7 +22,10 @@ export class Mechanism {
     this.cylinder = arena.words(1);
   }
 
-  /** Moves the arm, and returns how long that takes. It accelerates, so time grows as the root of distance. */
+  /**
+   * Moves the arm, and returns how long that takes. It accelerates, so time grows as the root of
+   * distance.
+   */
   seek(sector: number): number {
     const { cylinders, heads, sectorsPerTrack } = this.geometry;
     const target = Math.min(cylinders, Math.floor(sector / (heads * sectorsPerTrack)));

@@ -1,6 +1,9 @@
 import { defineRecord, type Instance } from '../../../state/record';
 
-/** Offsets in the command block. Writing ERROR sets the features, and writing STATUS gives a command. */
+/**
+ * Offsets in the command block. Writing ERROR sets the features, and writing STATUS gives a
+ * command.
+ */
 export const REGISTER = {
   DATA: 0,
   ERROR: 1,

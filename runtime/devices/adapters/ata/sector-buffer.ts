@@ -4,7 +4,10 @@ import type { Arena } from '../../../state/arena';
 import { defineRecord, type Instance } from '../../../state/record';
 import { MAX_MULTIPLE } from './registers';
 
-/** Positions in words. A limit is 0 unless the host may move data that way, so the hot path makes one comparison. */
+/**
+ * Positions in words. A limit is 0 unless the host may move data that way, so the hot path makes
+ * one comparison.
+ */
 const Cursor = defineRecord({ position: 'i32', readLimit: 'i32', writeLimit: 'i32' });
 
 /** The drive's buffer, as the Data register shows it. */
@@ -44,7 +47,9 @@ export class SectorBuffer {
     this.open(0, false);
   }
 
-  /** The register is 16 bits wide: a byte access moves a whole word, and a doubleword access two. */
+  /**
+   * The register is 16 bits wide: a byte access moves a whole word, and a doubleword access two.
+   */
   read(size: PortSize): number {
     const low = this.readWord();
     if (size === 2) return low;

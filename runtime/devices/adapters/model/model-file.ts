@@ -8,7 +8,9 @@ import { readTextFile } from '../../../support/text-file';
 const API_VERSION = 1;
 const EXPORTS = /^\s*(module\.)?exports\b/;
 
-/** A model's source. Whatever goes wrong in its code comes out as an InputError that names the line. */
+/**
+ * A model's source. Whatever goes wrong in its code comes out as an InputError that names the line.
+ */
 export class ModelFile {
   readonly model: AdapterModel;
   /** The line blamed when the stack names none. */
@@ -21,7 +23,10 @@ export class ModelFile {
     this.model = this.guard(() => check(this.evaluate(source)))();
   }
 
-  /** `origin` is an error made where the callback was declared, for faults that are found after it has returned. */
+  /**
+   * `origin` is an error made where the callback was declared, for faults that are found after it
+   * has returned.
+   */
   guard<Arguments extends unknown[], Result>(
     work: (...given: Arguments) => Result,
     origin?: Error,
@@ -45,7 +50,10 @@ export class ModelFile {
     };
   }
 
-  /** Unlike `require`, this reads the file anew for each machine, and ignores the "type" of a package.json above it. */
+  /**
+   * Unlike `require`, this reads the file anew for each machine, and ignores the "type" of a
+   * package.json above it.
+   */
   private evaluate(source: string): unknown {
     const module = { exports: {} };
     const scope = {

@@ -14,7 +14,9 @@ export function ataHost(rig: Rig, port = 0x1f0) {
     error: () => rig.in(port + 1),
     taskFile: () => [2, 3, 4, 5, 6].map((offset) => rig.in(port + offset)),
     interrupt: () => board.interrupts.sources[0].asserted,
-    /** The registers are the count, the sector number, the cylinder low and high, and device/head. */
+    /**
+     * The registers are the count, the sector number, the cylinder low and high, and device/head.
+     */
     command(opcode: number, registers = [0, 0, 0, 0, 0xa0]) {
       registers.forEach((value, index) => rig.out(port + 2 + index, value));
       rig.out(port + 7, opcode);
