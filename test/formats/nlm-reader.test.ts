@@ -35,6 +35,21 @@ test('reads back what was written, past the optional headers', () => {
   expect(bytes[module.customDataOffset + 2]).toBe(3);
 });
 
+test('a fixup may take the last word of an image, and an export its very end', () => {
+  const end = SAMPLE_MODULE.code.length;
+  const readWith = (fixupAt: number, exportAt: number) => {
+    const fixups = [{ image: 'code', offset: fixupAt, target: 'data' } as const];
+    const exports = [{ name: 'End', image: 'code', offset: exportAt } as const];
+    return readNlm(writeNlm({ ...SAMPLE_MODULE, fixups, exports }), 'a');
+  };
+  expect(readWith(end - 4, end)).toMatchObject({
+    fixups: [{ offset: end - 4 }],
+    exports: [{ offset: end }],
+  });
+  expect(() => readWith(end - 3, end)).toThrow(/a fixup .* outside its code image/);
+  expect(() => readWith(end - 4, end + 1)).toThrow(/the export End .* outside its code image/);
+});
+
 test('reads a packed module', () => {
   const contents = { ...SAMPLE_MODULE, customData: new Uint8Array(100).fill(9) };
   const { bytes, used } = pack(writeNlm(contents));

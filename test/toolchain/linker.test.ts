@@ -62,3 +62,29 @@ test("an object's undefined symbol is on its source line, or else on its INPUT",
     ),
   );
 });
+
+test.each(['-gdwarf-4', '-gdwarf-5'])(
+  'each function in a section of its own keeps its lines: %s',
+  async (version) => {
+    const source = 'void A(void), B(void);\nvoid F(void) {\nA(); }\nvoid G(void) {\n\nB(); }';
+    const object = await foreignObject(source, [version, '-ffunction-sections']);
+    expect(await errorsOf({ 'test.def': `${DEFINITION}INPUT a.o`, 'a.o': object })).toEqual([
+      expect.stringMatching(/^foreign.c:3: Undefined symbol A/),
+      expect.stringMatching(/^foreign.c:6: Undefined symbol B/),
+    ]);
+  },
+);
+
+test('each build gets the helpers that it needs, whatever the last one did', async () => {
+  const helpersFor = async (expression: string) => {
+    const { symbol } = await built({
+      'test.def': `${DEFINITION}INPUT a`,
+      'a.c': `unsigned long long x, y;\nint F(void) { return ${expression}; }`,
+    });
+    return ['__udivdi3', '__umoddi3'].filter(symbol);
+  };
+  expect([await helpersFor('x / y'), await helpersFor('x % y')]).toEqual([
+    ['__udivdi3'],
+    ['__umoddi3'],
+  ]);
+});
