@@ -3,6 +3,7 @@ import { entryNameOf, locate, runningOn } from '../../runtime/debugger/activatio
 import { samePlacement } from '../../runtime/debugger/breakpoints/breakpoints';
 import type { Debugger, DebuggerListener, State } from '../../runtime/debugger/debugger';
 import type { Halt } from '../../runtime/debugger/halt';
+import { threadOf } from '../../runtime/debugger/threads';
 import type { PlacedModule } from '../../runtime/debuginfo/target';
 import type { MachineEvent } from '../../runtime/machine/contract';
 import type { Finding } from '../../runtime/spec/finding';
@@ -12,6 +13,13 @@ import { describeModule } from './requests/modules';
 import { sendFinalTrace } from './requests/netware';
 import type { StatusBody } from './protocol';
 import type { Session } from './session';
+
+/** What the editor would not show from the reason alone. */
+function causeOf({ finding, abended, reason }: Halt, disguised: boolean): string | undefined {
+  if (finding) return finding.rule;
+  if (abended) return 'abend';
+  return disguised ? reason : undefined;
+}
 
 /** Turns what one run's debugger and machine do into events. */
 export class Announcer implements DebuggerListener {
@@ -91,14 +99,20 @@ export class Announcer implements DebuggerListener {
     this.session.sendCustom('netware/findings', { findings });
   }
 
-  private stopped({ reason, text, breakpoints, finding, abended }: Halt): void {
+  /** VS Code shows a frame with no source, and opens its disassembly, only for one reason. */
+  private mustDisguise(threadId: number): boolean {
+    const { dialect, run } = this.session;
+    if (dialect.client.clientID !== 'vscode') return false;
+    const [top] = run.inspection.stack(threadId);
+    return top.address !== undefined && top.place.line === undefined;
+  }
+
+  private stopped(halt: Halt): void {
+    const { reason, text, breakpoints } = halt;
     const { session } = this;
-    const threadId = this.debug.stoppedThread!;
-    // VS Code shows a frame with no source, and opens its disassembly, only for this one reason.
-    const [top] =
-      session.dialect.client.clientID === 'vscode' ? session.run.inspection.stack(threadId) : [];
-    const disguised = top?.address !== undefined && top.place.line === undefined;
-    const cause = finding?.rule ?? (abended ? 'abend' : disguised ? reason : undefined);
+    const threadId = threadOf(this.debug.view, halt);
+    const disguised = this.mustDisguise(threadId);
+    const cause = causeOf(halt, disguised);
     // The exception view tells of a finding or an abend.
     if (text && (reason !== 'exception' || disguised)) this.log(text);
     session.send<DebugProtocol.StoppedEvent>('stopped', {

@@ -33,7 +33,10 @@ const HANDLERS = new Map<string, Handler>(FAMILIES.flatMap((family) => Object.en
 /** The failures of these show nowhere else in an editor, so they ask for a notification. */
 const NOTIFIED = new Set(['launch', 'restart', 'stepBack', 'reverseContinue', 'goto']);
 
-/** Answers requests one at a time, in the order in which they came. None of them waits for a motion to end. */
+/**
+ * Answers requests one at a time, in the order in which they came. None of them waits for a motion
+ * to end.
+ */
 export class Connection extends DebugSession {
   private readonly session = new Session((event, body) => this.sendEvent(new Event(event, body)));
   private queue = Promise.resolve();
@@ -83,7 +86,8 @@ export class Connection extends DebugSession {
           ? error.message
           : `The ${request.command} request failed: ${messageOf(error)}`,
       );
-      // An error with a place has gone to the console and to Problems, where a dialog would only be in the way.
+      // An error with a place has gone to the console and to Problems, where a dialog would only be
+      // in the way.
       const showUser =
         NOTIFIED.has(request.command) &&
         !(error instanceof InputError && error.problems.length > 0);
@@ -106,8 +110,9 @@ export function serveOnStdio(): void {
   const write = process.stdout.write.bind(process.stdout);
   process.stdout.write = process.stderr.write.bind(process.stderr);
   const output = new Writable({
-    writev: (chunks, done) =>
-      void write(Buffer.concat(chunks.map(({ chunk }) => chunk)), () => done()),
+    writev(chunks, done) {
+      write(Buffer.concat(chunks.map(({ chunk }) => chunk)), () => done());
+    },
   });
   const connection = new Connection(() => output.write('', () => process.exit()));
   process.stdout.on('error', () => connection.shutdown());

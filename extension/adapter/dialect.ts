@@ -58,7 +58,9 @@ export function addressIn(reference: string, given?: number | null): number {
   return (reference.startsWith('-') ? -Number(reference.slice(1)) : Number(reference)) + offset;
 }
 
-/** Checks a list in a request. Editors that are written in Go or Lua may send null for an empty one. */
+/**
+ * Checks a list in a request. Editors that are written in Go or Lua may send null for an empty one.
+ */
 export function listIn<Item>(name: string, value: Item[] | null | undefined): Item[] {
   if (Array.isArray(value ?? [])) return value ?? [];
   throw errors.badArgument(name, 'a list');

@@ -4,7 +4,8 @@ import type { Finding } from '../../runtime/spec/finding';
 import type { Level } from '../../runtime/spec/levels';
 import type { Problem } from '../../runtime/support/input-error';
 
-// What the adapter and an editor share beyond the Debug Adapter Protocol. Times are virtual nanoseconds.
+// What the adapter and an editor share beyond the Debug Adapter Protocol. Times are virtual
+// nanoseconds.
 
 export const DEFAULT_HISTORY_MB = 256;
 
@@ -40,14 +41,19 @@ export interface LaunchArguments {
 
   /** Runs with no breakpoints and no history. */
   noDebug?: boolean;
-  /** Set by the editor, not by the user. It refuses adapter models, writable images and `compiler`. */
+  /**
+   * Set by the editor, not by the user. It refuses adapter models, writable images and `compiler`.
+   */
   __untrusted?: boolean;
   /** Set by an editor that wants the `netware/finalTrace` event, which can be large. */
   __finalTrace?: boolean;
 }
 
 export interface StatusBody {
-  /** `idle` is waiting at the console, which the editor sees as running. The keys below `time` come only with `stopped`. */
+  /**
+   * `idle` is waiting at the console, which the editor sees as running. The keys below `time` come
+   * only with `stopped`.
+   */
   state: 'running' | 'idle' | 'stopped';
   position: number;
   time: number;
@@ -80,19 +86,29 @@ export interface TraceBody {
 /** The body of each custom event. */
 export interface CustomEvents {
   'netware/status': StatusBody;
-  /** All the run-time findings up to the present, in place of the last list. Going back can shorten it. */
+  /**
+   * All the run-time findings up to the present, in place of the last list. Going back can shorten
+   * it.
+   */
   'netware/findings': { findings: Finding[] };
   /** Sent after every build, in place of the last list. */
   'netware/buildProblems': { problems: Problem[] };
-  /** The changes since the last trace, sent as the session ends, if the editor set `__finalTrace`. */
+  /**
+   * The changes since the last trace, sent as the session ends, if the editor set `__finalTrace`.
+   */
   'netware/finalTrace': TraceBody;
 }
 
-/** The arguments and the response body of each custom request. All of them work running or stopped. */
+/**
+ * The arguments and the response body of each custom request. All of them work running or stopped.
+ */
 export interface CustomRequests {
   /** Runs until any ISR is entered, and sends a stopped event. */
   'netware/runToNextInterrupt': { arguments: object; body: object };
-  /** Latches a request on the line. A stopped machine stays stopped, and takes the interrupt when it goes on. */
+  /**
+   * Latches a request on the line. A stopped machine stays stopped, and takes the interrupt when it
+   * goes on.
+   */
   'netware/raiseInterrupt': { arguments: { irq: number }; body: object };
   /** The lines that have handlers. */
   'netware/interruptLines': { arguments: object; body: { lines: InterruptLine[] } };

@@ -1,6 +1,9 @@
 import { errors } from '../../runtime/debugger/errors';
 
-/** The numbers by which an editor names things during one stop. None is reused, so a stale one is known for what it is. */
+/**
+ * The numbers by which an editor names things during one stop. None is reused, so a stale one is
+ * known for what it is.
+ */
 export class References<Item> {
   private readonly items = new Map<number, Item>();
   private next = 1;

@@ -70,7 +70,10 @@ export class Session {
     this.emit(event, body);
   }
 
-  /** `stdout` is the server's console, `stderr` the build's errors, and `console` the debugger's own remarks. */
+  /**
+   * `stdout` is the server's console, `stderr` the build's errors, and `console` the debugger's own
+   * remarks.
+   */
   print(category: Category, line: string): void {
     this.transcript.print(category, printable(line));
   }

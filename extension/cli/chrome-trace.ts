@@ -9,7 +9,10 @@ const LEVEL_COLOURS = {
   interrupt: 'thread_state_iowait',
 };
 
-/** Spans on one thread must nest, and an interrupts-off span need not nest with ISRs, so each CPU has two. */
+/**
+ * Spans on one thread must nest, and an interrupts-off span need not nest with ISRs, so each CPU
+ * has two.
+ */
 function threadOf({ cpu, kind }: Pick<TraceEvent, 'cpu' | 'kind'>): number {
   return cpu * 2 + (kind === 'interrupts-off' ? 2 : 1);
 }

@@ -34,7 +34,10 @@ export class ConsoleSession {
     else this.screen?.write(`${printable(event.line)}\n`);
   }
 
-  /** Runs until the console wants a new command, answering prompts. Returns whether the server can take one. */
+  /**
+   * Runs until the console wants a new command, answering prompts. Returns whether the server can
+   * take one.
+   */
   async settle(): Promise<boolean> {
     const { machine } = this;
     while (!this.interrupted) {

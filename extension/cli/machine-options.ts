@@ -38,7 +38,8 @@ function readMachine(given: string): MachineConfig {
   const [error] = errors;
   if (error)
     throw new InputError(
-      `--machine is not JSON: ${printParseErrorCode(error.error)} at character ${error.offset + 1}. Check the shell's quoting.`,
+      `--machine is not JSON: ${printParseErrorCode(error.error)} at character ` +
+        `${error.offset + 1}. Check the shell's quoting.`,
     );
   return resolveMachineConfig(value, process.cwd(), '--machine');
 }

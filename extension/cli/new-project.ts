@@ -66,7 +66,10 @@ function writeFiles(folder: string, files: Record<string, string>): void {
   }
 }
 
-/** Writes a working driver project, never over an existing file. Returns the absolute path of its main source file. */
+/**
+ * Writes a working driver project, never over an existing file. Returns the absolute path of its
+ * main source file.
+ */
 export function createProject(folder: string, template: string, name = template): string {
   if (!Object.hasOwn(TEMPLATES, template))
     throw new InputError(
@@ -74,7 +77,8 @@ export function createProject(folder: string, template: string, name = template)
     );
   if (!/^[A-Za-z0-9]\w{0,7}$/.test(name) || DOS_DEVICE.test(name)) {
     throw new InputError(
-      `"${name}" cannot name a module. Use a DOS file name of 1 to 8 letters, digits or underscores, with no extension.`,
+      `"${name}" cannot name a module. ` +
+        'Use a DOS file name of 1 to 8 letters, digits or underscores, with no extension.',
     );
   }
   const root = resolve(folder);

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import type { Finding, Place } from '../../runtime/spec/finding';
-import { hex, printable } from '../../runtime/support/format';
+import { hex, plural, printable } from '../../runtime/support/format';
 import { InputError } from '../../runtime/support/input-error';
 import { EXIT_CLEAN, EXIT_FAILED } from './command';
 
@@ -14,15 +14,31 @@ export function parseFormat(value: string | undefined): Format {
   return format;
 }
 
+export function isError({ severity }: { severity: string }): boolean {
+  return severity === 'error';
+}
+
 export function exitStatusOf(findings: readonly Finding[]): number {
-  return findings.some((finding) => finding.severity === 'error') ? EXIT_FAILED : EXIT_CLEAN;
+  return findings.some(isError) ? EXIT_FAILED : EXIT_CLEAN;
+}
+
+/** Such as "1 error, 2 warnings." */
+export function countFindings(findings: readonly Finding[]): string {
+  if (findings.length === 0) return 'No findings.';
+  const errors = findings.filter(isError).length;
+  return `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}.`;
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, undefined, 2));
 }
 
 /** Relative to the working folder if it lies under it, and otherwise as it is. */
 export function relativePath(file: string): string {
   if (!isAbsolute(file)) return file;
   const path = relative(process.cwd(), file);
-  return path === '' || path.split(sep)[0] === '..' || isAbsolute(path) ? file : path;
+  const isOutside = path === '' || path.split(sep)[0] === '..' || isAbsolute(path);
+  return isOutside ? file : path;
 }
 
 function relativePlace<Given extends Place>(place: Given): Given {
@@ -39,18 +55,19 @@ export function relativeFindings(findings: readonly Finding[]): Finding[] {
 
 /** `file:line:column` where there is source, and otherwise `MODULE+0xOFFSET`. */
 export function formatPlace({ file, line, column, module, offset }: Place): string {
-  if (file !== undefined)
-    return [relativePath(file), line, line && column]
-      .filter((part) => part !== undefined)
-      .join(':');
-  return `${module ?? 'NetWare'}${offset === undefined ? '' : `+0x${hex(offset)}`}`;
+  if (file === undefined) {
+    const name = module ?? 'NetWare';
+    return offset === undefined ? name : `${name}+0x${hex(offset)}`;
+  }
+  if (line === undefined) return relativePath(file);
+  const place = `${relativePath(file)}:${line}`;
+  return column === undefined ? place : `${place}:${column}`;
 }
 
 function formatStep(place: Place): string {
   if (place.function === undefined) return formatPlace(place);
-  return place.file === undefined && place.module === undefined
-    ? place.function
-    : `${place.function} at ${formatPlace(place)}`;
+  if (place.file === undefined && place.module === undefined) return place.function;
+  return `${place.function} at ${formatPlace(place)}`;
 }
 
 function formatMs(ms: number): string {
@@ -58,17 +75,20 @@ function formatMs(ms: number): string {
 }
 
 function circumstancesOf({ entry, level, cpu, virtualMs, count = 1 }: Finding): string {
-  const parts = [
-    entry && `entry point ${entry}`,
-    level && `${level} level`,
-    cpu !== undefined && `CPU ${cpu}`,
-    virtualMs !== undefined && `${count > 1 ? 'first ' : ''}at ${formatMs(virtualMs)}`,
-    count > 1 && `${count} times`,
-  ];
-  return parts.filter(Boolean).join(', ');
+  const parts: string[] = [];
+  if (entry) parts.push(`entry point ${entry}`);
+  if (level) parts.push(`${level} level`);
+  if (cpu !== undefined) parts.push(`CPU ${cpu}`);
+  if (virtualMs !== undefined)
+    parts.push(`${count > 1 ? 'first at' : 'at'} ${formatMs(virtualMs)}`);
+  if (count > 1) parts.push(`${count} times`);
+  return parts.join(', ');
 }
 
-/** The first line has the form that compilers use. The rest are indented, so no problem matcher takes them for findings. */
+/**
+ * The first line has the form that compilers use. The rest are indented, so no problem matcher
+ * takes them for findings.
+ */
 export function formatFinding(finding: Finding): string {
   const { severity, message, rule, span, path } = finding;
   const details = [

@@ -26,7 +26,10 @@ export function sourcesOf(definitionFile: string): string[] {
   return inputs.flatMap((input) => resolveInput(definitionFile, input.text, searchFolders) ?? []);
 }
 
-/** The drivers that a user with `activeFile` open may mean: those that list it, else those in the nearest folder above it, else all. */
+/**
+ * The drivers that a user with `activeFile` open may mean: those that list it, else those in the
+ * nearest folder above it, else all.
+ */
 export function likelyDrivers(
   drivers: readonly string[],
   activeFile: string | undefined,

@@ -42,7 +42,7 @@ export class Drivers implements vscode.Disposable {
 
   constructor() {
     const watcher = vscode.workspace.createFileSystemWatcher(DEFINITIONS);
-    const refresh = (): void => void this.refresh();
+    const refresh = (): Promise<void> => this.refresh();
     this.subscriptions = vscode.Disposable.from(
       this.changes,
       watcher,
@@ -65,16 +65,22 @@ export class Drivers implements vscode.Disposable {
   /** Searches run one after another, so that an old result never replaces a newer one. */
   refresh(): Promise<void> {
     const search = (): Promise<void> => this.search();
-    return (this.latestSearch = this.latestSearch.then(search, search));
+    this.latestSearch = this.latestSearch.then(search, search);
+    return this.latestSearch;
   }
 
-  /** The programs that can be run: the definition files or, if there are none, the built modules. */
+  /**
+   * The programs that can be run: the definition files or, if there are none, the built modules.
+   */
   async programs(): Promise<readonly string[]> {
     await (this.definitions.length > 0 ? this.latestSearch : this.refresh());
     return this.definitions.length > 0 ? this.definitions : findPaths(MODULES);
   }
 
-  /** The driver of the active file or of `folder`. It asks if there are several, and is undefined if the user declines. */
+  /**
+   * The driver of the active file or of `folder`. It asks if there are several, and is undefined if
+   * the user declines.
+   */
   async choose(folder?: vscode.WorkspaceFolder): Promise<string | undefined> {
     const active = activeFile();
     if (active && isModulePath(active)) return active;
@@ -87,7 +93,8 @@ export class Drivers implements vscode.Disposable {
     const likely = likelyDrivers(inFolder.length > 0 ? inFolder : all, active);
     if (likely.length === 0) {
       throw new InputError(
-        'There is no NetWare driver here. Open a folder that has a .def or .DSK file, or run "NetWare: New Driver".',
+        'There is no NetWare driver here. ' +
+          'Open a folder that has a .def or .DSK file, or run "NetWare: New Driver".',
       );
     }
     if (likely.length === 1) return likely[0];
@@ -96,12 +103,9 @@ export class Drivers implements vscode.Disposable {
       label: basename(path),
       description: vscode.workspace.asRelativePath(path),
     }));
-    return (
-      await vscode.window.showQuickPick(items, {
-        placeHolder: 'Which driver?',
-        matchOnDescription: true,
-      })
-    )?.path;
+    const options = { placeHolder: 'Which driver?', matchOnDescription: true };
+    const chosen = await vscode.window.showQuickPick(items, options);
+    return chosen?.path;
   }
 
   dispose(): void {
@@ -117,8 +121,8 @@ export class Drivers implements vscode.Disposable {
       .sort();
     if (found.join('\n') === this.definitions.join('\n')) return;
     this.definitions = found;
-    void vscode.commands.executeCommand('setContext', 'netware.hasDriver', found.length > 0);
-    void vscode.commands.executeCommand('setContext', 'netware.definitions', found);
+    vscode.commands.executeCommand('setContext', 'netware.hasDriver', found.length > 0);
+    vscode.commands.executeCommand('setContext', 'netware.definitions', found);
     this.changes.fire();
   }
 }

@@ -23,7 +23,7 @@ export function plainText(text: string): string {
 }
 
 export function showError(error: unknown): void {
-  void vscode.window.showErrorMessage(plainText(messageOf(error)));
+  vscode.window.showErrorMessage(plainText(messageOf(error)));
 }
 
 /** From the column, or the start of the line, to the line's end. */

@@ -36,7 +36,10 @@ async function startClient(): Promise<LanguageClient> {
   return client;
 }
 
-/** Starts the language server when the first driver appears, so that other C projects pay nothing for it. */
+/**
+ * Starts the language server when the first driver appears, so that other C projects pay nothing
+ * for it.
+ */
 export class LanguageService implements vscode.Disposable {
   private client: Promise<LanguageClient> | undefined;
   private readonly subscriptions: vscode.Disposable;
@@ -46,7 +49,9 @@ export class LanguageService implements vscode.Disposable {
       const needed =
         drivers.definitions.length > 0 ||
         vscode.workspace.textDocuments.some(({ languageId }) => languageId === 'netware-def');
-      if (needed && !this.client) (this.client = startClient()).catch(showError);
+      if (!needed || this.client) return;
+      this.client = startClient();
+      this.client.catch(showError);
     };
     this.subscriptions = vscode.Disposable.from(
       drivers.onDidChange(startIfNeeded),

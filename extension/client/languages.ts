@@ -7,7 +7,8 @@ function languageFor(document: vscode.TextDocument, drivers: Drivers): string | 
   const { path } = document.uri;
   if (isDefinitionPath(path))
     return isNetWareDefinition(document.getText(), document.uri.fsPath) ? 'netware-def' : undefined;
-  // VS Code allows no breakpoint in plain text. An assembly extension that the user has installed keeps its files.
+  // VS Code allows no breakpoint in plain text. An assembly extension that the user has installed
+  // keeps its files.
   return isAssemblyText(path) &&
     document.languageId === 'plaintext' &&
     drivers.definitions.length > 0
@@ -15,7 +16,10 @@ function languageFor(document: vscode.TextDocument, drivers: Drivers): string | 
     : undefined;
 }
 
-/** Other tools use the same file extensions, so our languages claim a file by what it holds, not by its name. */
+/**
+ * Other tools use the same file extensions, so our languages claim a file by what it holds, not by
+ * its name.
+ */
 export function registerLanguages(drivers: Drivers): vscode.Disposable {
   // A file is claimed once, so that the user can choose another language for it.
   const claimed = new WeakSet<vscode.TextDocument>();

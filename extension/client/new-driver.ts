@@ -72,8 +72,8 @@ async function newDriver(drivers: Drivers, memory: vscode.Memento): Promise<void
 export function registerNewDriver(drivers: Drivers, memory: vscode.Memento): vscode.Disposable {
   const source = memory.get<string>(SOURCE_TO_SHOW);
   if (source && vscode.workspace.getWorkspaceFolder(vscode.Uri.file(source))) {
-    void memory.update(SOURCE_TO_SHOW, undefined);
-    void vscode.window.showTextDocument(vscode.Uri.file(source), { preview: false });
+    memory.update(SOURCE_TO_SHOW, undefined);
+    vscode.window.showTextDocument(vscode.Uri.file(source), { preview: false });
   }
   return command('netware.newDriver', () => newDriver(drivers, memory));
 }

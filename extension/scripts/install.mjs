@@ -1,4 +1,5 @@
-// Installs the dependencies if any is missing or stale, so that `npm start` and `npm test` work on a fresh clone.
+// Installs the dependencies if any is missing or stale, so that `npm start` and `npm test` work on
+// a fresh clone.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { npm, readJson, root } from './npm.mjs';
@@ -12,7 +13,8 @@ function isInstalled([name, version]) {
 
 if (!Object.entries({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   console.error('Installing dependencies...');
-  // "npm install --global ." and "npm pack --dry-run" run this too, and would pass their settings down.
+  // "npm install --global ." and "npm pack --dry-run" run this too, and would pass their settings
+  // down.
   const here = ['--global=false', '--location=project', '--prefix', root, '--dry-run=false'];
   npm(
     [

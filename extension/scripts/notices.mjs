@@ -24,5 +24,8 @@ export function noticesFor(files) {
   const folders = new Set(
     [...files].flatMap((file) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []),
   );
-  return `This product includes the software below, each under its own terms.\n${[...folders].sort().map(noticeOfPackage).join('')}`;
+  return (
+    'This product includes the software below, ' +
+    `each under its own terms.\n${[...folders].sort().map(noticeOfPackage).join('')}`
+  );
 }

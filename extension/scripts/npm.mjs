@@ -6,7 +6,9 @@ export const root = join(import.meta.dirname, '../..');
 
 export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
-/** Runs the npm that started this script. Windows could start `npm` by name only through a shell. */
+/**
+ * Runs the npm that started this script. Windows could start `npm` by name only through a shell.
+ */
 export function npm(args, options) {
   const script = process.env.npm_execpath;
   const [command, ...before] = script?.endsWith('npm-cli.js')

@@ -1,4 +1,5 @@
-// Makes a .vsix for each platform that is asked for. Each is put together in a folder of its own, so dist/ is left alone.
+// Makes a .vsix for each platform that is asked for. Each is put together in a folder of its own,
+// so dist/ is left alone.
 import { createVSIX, listFiles, PackageManager } from '@vscode/vsce';
 import { appendFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -65,7 +66,8 @@ try {
   const unknown = all ? undefined : target.find((platform) => !PLATFORMS.includes(platform));
   if (unknown)
     throw new Error(
-      `There is no compiler for "${unknown}". Give --all, or --target with one of: ${PLATFORMS.join(', ')}.`,
+      `There is no compiler for "${unknown}". Give --all, or --target with one of: ` +
+        `${PLATFORMS.join(', ')}.`,
     );
   mkdirSync(out, { recursive: true });
   for (const platform of all ? PLATFORMS : target)

@@ -12,7 +12,8 @@ function openEditor() {
   const args = [`--extensionDevelopmentPath=${root}`, example, join(example, 'ata.c')];
   if (!(process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, name)))) {
     console.log(
-      '\nTo debug it, put VS Code\'s "code" command on PATH and run "npm start" again, or install the .vsix from "npm run package".',
+      '\nTo debug it, put VS Code\'s "code" command on PATH and run "npm start" again, ' +
+        'or install the .vsix from "npm run package".',
     );
     return;
   }

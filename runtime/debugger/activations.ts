@@ -1,5 +1,5 @@
 import type { Context, Frame } from '../debuginfo/contract';
-import type { ActivationView, MachineView } from '../machine/contract';
+import type { ActivationView, MachineView, Stop } from '../machine/contract';
 import { ENTRY_POINTS, type EntryName } from '../spec/entry-points';
 import { LEVEL_LABELS } from '../spec/levels';
 
@@ -13,6 +13,16 @@ export interface Located {
 
 export function runningOn(view: MachineView, cpu: number): ActivationView | undefined {
   return view.cpus()[cpu]?.activations[0];
+}
+
+const BEFORE_INSTRUCTION: readonly Stop['reason'][] = ['entry', 'port', 'breakpoint', 'step'];
+
+/**
+ * The activation that the machine has stopped ahead of an instruction, if it has. The machine names
+ * one cause there, but others may hold too.
+ */
+export function aboutToRun(view: MachineView, { reason, cpu }: Stop): ActivationView | undefined {
+  return BEFORE_INSTRUCTION.includes(reason) ? runningOn(view, cpu) : undefined;
 }
 
 export function locate(view: MachineView, id: number): Located | undefined {

@@ -1,10 +1,15 @@
-import { CONSOLE_COMMANDS, matchCommand } from '../kernel/console/command-list';
+import {
+  commandsStartingWith,
+  CONSOLE_COMMANDS,
+  matchCommand,
+} from '../kernel/console/command-list';
 
 const FIRST_WORDS = new Set(CONSOLE_COMMANDS.map(({ name }) => name.split(' ')[0].toUpperCase()));
 
 /**
- * Whether a line typed in the Debug Console goes to the server, and is not a C expression: its first word is a
- * command or a script, or a prompt is waiting. A line that starts with a parenthesis is always an expression.
+ * Whether a line typed in the Debug Console goes to the server, and is not a C expression: its
+ * first word is a command or a script, or a prompt is waiting. A line that starts with a
+ * parenthesis is always an expression.
  */
 export function isForServer(line: string, promptWaiting: boolean): boolean {
   const text = line.trim();
@@ -15,15 +20,10 @@ export function isForServer(line: string, promptWaiting: boolean): boolean {
 
 /** The reply to a HELP command, which needs no server and so need not wait for one. */
 export function helpFor(line: string): string[] {
-  const { command, rest = '' } = matchCommand(line) ?? {};
-  return command?.name === 'HELP'
-    ? commandsStartingWith(rest).flatMap(({ usage, summary }) => [usage, `    ${summary}`])
-    : [];
-}
-
-/** The commands that start with the text. */
-export function commandsStartingWith(text: string): (typeof CONSOLE_COMMANDS)[number][] {
-  return CONSOLE_COMMANDS.filter(({ name }) =>
-    name.toUpperCase().startsWith(text.trimStart().toUpperCase()),
-  );
+  const match = matchCommand(line);
+  if (match?.command.name !== 'HELP') return [];
+  return commandsStartingWith(match.rest).flatMap(({ usage, summary }) => [
+    usage,
+    `    ${summary}`,
+  ]);
 }

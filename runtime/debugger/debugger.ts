@@ -12,7 +12,7 @@ import type { KnownModule } from './breakpoints/location';
 import { RunControl } from './motion/run-control';
 import { historyOf } from './motion/backward/search';
 import { step, stepOut, type Granularity } from './motion/stepping';
-import { runToEntry, Stride } from './motion/stride';
+import { runToEntry, runToInterrupt, runToStartUp, Stride } from './motion/stride';
 import { contentsOf, threadOf } from './threads';
 
 /** `idle` is running, with nothing to do until the operator types. */
@@ -36,12 +36,14 @@ export interface StepRequest {
   alone?: boolean;
 }
 
-/** One machine under control. It makes one motion at a time, and each ends in a halt or in the end of the server. */
+/**
+ * One machine under control. It makes one motion at a time, and each ends in a halt or in the end
+ * of the server.
+ */
 export class Debugger {
-  state: State = 'stopped';
-  /** Why it is stopped. There is none before the first motion. */
-  halt?: Halt;
   readonly breakpoints: Breakpoints;
+  private currentState: State = 'stopped';
+  private currentHalt?: Halt;
   private readonly control: RunControl;
   private readonly forward: Forward;
   private readonly backward: Backward;
@@ -69,6 +71,15 @@ export class Debugger {
     );
   }
 
+  get state(): State {
+    return this.currentState;
+  }
+
+  /** Why it is stopped. There is none before the first motion. */
+  get halt(): Halt | undefined {
+    return this.currentHalt;
+  }
+
   /** For a stopped machine only. */
   get view(): MachineView {
     if (this.state !== 'stopped') throw errors.running();
@@ -87,10 +98,7 @@ export class Debugger {
 
   start(stopOnEntry: boolean): void {
     if (!stopOnEntry || !this.forward.options.debugging) return this.resume();
-    this.goForwards(async () => ({
-      ...(await runToEntry(this.forward, { entries: ['Initialize'], staysAtConsole: true })),
-      reason: 'entry',
-    }));
+    this.goForwards(() => runToStartUp(this.forward));
   }
 
   resume(onlyCpu?: number): void {
@@ -98,7 +106,7 @@ export class Debugger {
   }
 
   pause(): void {
-    if (this.state !== 'stopped' || !this.halt) this.control.pause();
+    if (!this.isHalted) this.control.pause();
   }
 
   step({ thread, kind, granularity, alone }: StepRequest): void {
@@ -106,17 +114,17 @@ export class Debugger {
     const onlyCpu = alone ? cpu : undefined;
     this.goForwards(() => {
       const from = this.find(id);
-      if (!from) return runToEntry(this.forward, { onlyCpu }, granularity === 'instruction');
+      const toFirstInstruction = granularity === 'instruction';
+      if (!from) return runToEntry(this.forward, { onlyCpu, toFirstInstruction });
       const stride = new Stride(this.forward, from, onlyCpu);
-      return kind === 'out'
-        ? stepOut(stride, inlineDepth)
-        : step(stride, kind === 'into', granularity, inlineDepth);
+      if (kind === 'out') return stepOut(stride, inlineDepth);
+      return step(stride, kind === 'into', granularity, inlineDepth);
     });
   }
 
   async runToNextInterrupt(): Promise<void> {
     await this.quiesce();
-    this.goForwards(() => runToEntry(this.forward, { entries: ['ISR'] }));
+    this.goForwards(() => runToInterrupt(this.forward));
   }
 
   stepBack(thread: number, granularity: Granularity): void {
@@ -147,12 +155,9 @@ export class Debugger {
   /** Types a console line. Returns false if it must wait for the user to continue. */
   async type(line: string): Promise<boolean> {
     if (this.halt?.abended) throw errors.abended();
-    const settled =
-      this.state === 'stopped' &&
-      this.halt !== undefined &&
-      this.forward.idleAt === this.machine.position;
+    const isAtConsole = this.isHalted && this.forward.isIdleHere;
     await this.change(() => this.machine.type(line));
-    if (!settled) return this.state !== 'stopped' || !this.halt;
+    if (!isAtConsole) return !this.isHalted;
     this.goForwards(() => this.runOn({}));
     return true;
   }
@@ -195,6 +200,11 @@ export class Debugger {
     this.quiet = false;
   }
 
+  /** Whether it has stopped for the user, as against running or not yet started. */
+  private get isHalted(): boolean {
+    return this.state === 'stopped' && this.halt !== undefined;
+  }
+
   private async runOn(aim: Aim): Promise<Halt> {
     return { reason: 'pause', cpu: (await this.forward.advance(aim)).cpu };
   }
@@ -229,9 +239,9 @@ export class Debugger {
   }
 
   private move(state: State, motion: () => Promise<Halt>): void {
-    if (this.state !== 'stopped')
-      throw this.state === 'ended' ? errors.notLaunched() : errors.running();
-    this.halt = undefined;
+    if (this.state === 'ended') throw errors.notLaunched();
+    if (this.state !== 'stopped') throw errors.running();
+    this.currentHalt = undefined;
     this.enter(state);
     this.motion = this.perform(motion).catch((error: unknown) => {
       this.listener.failed(messageOf(error));
@@ -249,8 +259,8 @@ export class Debugger {
     });
     this.machine.syncImages();
     this.followModules();
-    this.halt = halt;
-    if (halt?.reason === 'pause' && this.quiet) this.state = 'stopped';
+    this.currentHalt = halt;
+    if (halt?.reason === 'pause' && this.quiet) this.currentState = 'stopped';
     else this.enter(halt ? 'stopped' : 'ended');
     this.control.endMotion();
   }
@@ -261,7 +271,7 @@ export class Debugger {
   }
 
   private enter(state: State): void {
-    this.state = state;
+    this.currentState = state;
     if (state === 'idle') this.machine.syncImages();
     this.listener.stateChanged(state);
   }

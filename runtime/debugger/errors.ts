@@ -13,7 +13,8 @@ export const errors = {
     error(`"${key}" in the launch configuration must be ${expected}.`),
   untrusted: (what: string) =>
     error(
-      `${what} in an untrusted workspace. Trust the workspace, or remove it from the configuration.`,
+      `${what} in an untrusted workspace. ` +
+        'Trust the workspace, or remove it from the configuration.',
     ),
   alreadyLaunched: () =>
     error('This session has already launched a server. Restart it, or start another session.'),
@@ -30,14 +31,16 @@ export const errors = {
   noHistory: (reason: string) => error(reason),
   outsideHistory: (position: number, start: number, end: number) =>
     error(
-      `History runs from position ${start} to ${end}, so it cannot reach ${position}. A larger "historyMB" keeps more.`,
+      `History runs from position ${start} to ${end}, so it cannot reach ${position}. ` +
+        'A larger "historyMB" keeps more.',
     ),
 
   badHitCount: (text: string) =>
     error(`"${text}" is no hit count. Write one such as 5, >= 5, < 3 or % 10.`),
   badPortBreakpoint: (text: string) =>
     error(
-      `"${text}" names no ports. Write "port 1f7" or "port 1f0-1f7", then "read" or "write" if you like.`,
+      `"${text}" names no ports. Write "port 1f7" or "port 1f0-1f7", ` +
+        'then "read" or "write" if you like.',
     ),
   unknownFilter: (filter: string) => error(`There is no breakpoint filter "${filter}".`),
   badAddress: (text: string) => error(`"${text}" is no address. Write one such as 0x401000.`),
@@ -46,7 +49,8 @@ export const errors = {
   noVariable: (name: string) => error(`There is no variable "${name}" here.`),
   jumpOutOfFunction: () =>
     error(
-      'Execution can jump only within the function that it is in, and not during a call to NetWare.',
+      'Execution can jump only within the function that it is in, ' +
+        'and not during a call to NetWare.',
     ),
   noSourceText: () => error('This code has no source file. Open the Disassembly view to see it.'),
   neitherCommandNorExpression: (reason: string) =>

@@ -22,23 +22,26 @@ export interface Shape extends AddressRange {
 
 /** As many of the bytes as can be read, from the first on. */
 export function readUpTo(target: Target, address: number, length: number): Uint8Array {
-  let bytes = target.read(address, length);
-  if (bytes) return bytes;
-  let readable = 0;
-  for (let unreadable = length; unreadable - readable > 1;) {
-    const middle = (readable + unreadable) >>> 1;
+  const whole = target.read(address, length);
+  if (whole) return whole;
+  let readable: Uint8Array = new Uint8Array();
+  let unreadable = length;
+  while (unreadable - readable.length > 1) {
+    const middle = (readable.length + unreadable) >>> 1;
     const part = target.read(address, middle);
-    if (part) [bytes, readable] = [part, middle];
+    if (part) readable = part;
     else unreadable = middle;
   }
-  return bytes ?? new Uint8Array();
+  return readable;
 }
 
 export function codeAt(target: Target, address: number): Uint8Array {
   return readUpTo(target, address, LONGEST_INSTRUCTION);
 }
 
-/** By their bytes, so that no entry goes stale. Each step looks at every instruction of its line. */
+/**
+ * By their bytes, so that no entry goes stale. Each step looks at every instruction of its line.
+ */
 const decoded = new Map<string, Instruction>();
 
 /** It is decoded as if at address 0, so the target of a branch is a distance. */
@@ -67,7 +70,13 @@ export function shapeAt(target: Target, start: number): Shape {
   return { start, end: start + length, kind: kindOf(instruction, target, start) };
 }
 
-/** The parts of the ranges that run without leaving the frame: all but calls, returns and what `keeps` refuses. */
+export function covers(ranges: readonly AddressRange[], address: number): boolean {
+  return ranges.some(({ start, end }) => start <= address && address < end);
+}
+
+/**
+ * The parts of the ranges that stay in the frame: all but calls, returns and what `keeps` refuses.
+ */
 export function withinFrame(
   target: Target,
   ranges: readonly AddressRange[],

@@ -39,10 +39,9 @@ function overridden(config: MachineConfig, setup: Setup): MachineConfig {
       Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])),
     );
   } catch (error) {
+    if (!(error instanceof InputError)) throw error;
     // Its messages name the command line's flags, which are keys here.
-    throw error instanceof InputError
-      ? new InputError(error.message.replace(/--(\w+)/, '"$1"'))
-      : error;
+    throw new InputError(error.message.replace(/--(\w+)/, '"$1"'));
   }
 }
 
@@ -54,7 +53,8 @@ export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
       ? readMachineFile(pathIn(setup, machine))
       : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
   const config = overridden(described, setup);
-  for (const adapter of trusted ? [] : config.adapters) {
+  if (trusted) return config;
+  for (const adapter of config.adapters) {
     const codeFile = adapterTypeOf(adapter).hostCodeFile?.(adapter);
     if (codeFile) throw errors.untrusted(`The adapter model ${codeFile} cannot run`);
     const disk = adapter.disks.find(({ image, writable }) => image !== undefined && writable);

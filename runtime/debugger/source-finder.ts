@@ -1,7 +1,10 @@
 import { existsSync } from 'node:fs';
 import { findFile } from '../support/dos-path';
 
-/** Finds the sources of a module that was built somewhere else, by the longest tail of their recorded paths. */
+/**
+ * Finds the sources of a module that was built somewhere else, by the longest tail of their
+ * recorded paths.
+ */
 export class SourceFinder {
   private readonly found = new Map<string, string>();
 
@@ -9,9 +12,9 @@ export class SourceFinder {
 
   /** The recorded path itself, if it exists or nothing better does. */
   find(recorded: string): string {
-    const path =
-      this.found.get(recorded) ??
-      (existsSync(recorded) ? recorded : (this.search(recorded) ?? recorded));
+    const known = this.found.get(recorded);
+    if (known !== undefined) return known;
+    const path = existsSync(recorded) ? recorded : (this.search(recorded) ?? recorded);
     this.found.set(recorded, path);
     return path;
   }

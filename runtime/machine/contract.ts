@@ -8,9 +8,10 @@ import type { Level } from '../spec/levels';
 import type { RoutineName } from '../spec/routines';
 
 /*
- * A position counts the machine's steps since boot: one for each instruction or repeat on any CPU, and one
- * for each act of the kernel. Under `lockstep` a position names one exact state, however it is reached.
- * An activation is one call of an entry point; its id is never reused, and is the same on a replay.
+ * A position counts the machine's steps since boot: one for each instruction or repeat on any CPU,
+ * and one for each act of the kernel. Under `lockstep` a position names one exact state, however it
+ * is reached. An activation is one call of an entry point; its id is never reused, and is the same
+ * on a replay.
  */
 
 export interface AddressRange {
@@ -22,6 +23,21 @@ export interface AddressRange {
 export interface AccessRange extends AddressRange {
   reads: boolean;
   writes: boolean;
+}
+
+/** An instruction, when it is reached in a frame no deeper than this. */
+export interface StepTarget {
+  address: number;
+  minimumEsp: number;
+}
+
+/**
+ * Stops as `step` before any instruction that lies outside `within`. With no `within` it runs at
+ * full speed, and stops only at `targets`.
+ */
+export interface StepGoal {
+  within?: AddressRange[];
+  targets?: StepTarget[];
 }
 
 /** What ends a run. Every key is optional, and an empty goal runs until the machine is idle. */
@@ -43,22 +59,26 @@ export interface Goal {
   /** At INT 3 and EnterDebugger, which otherwise do nothing. */
   debuggerCalls?: boolean;
   /**
-   * Stepping. It stops as `step` before any instruction of this activation that lies outside `within`, or, with no
-   * `within`, runs at full speed and stops only at `targets`. Other activations, OS routines and the later repeats
-   * of a string instruction never stop it. It stops as `returned` once the activation has ended.
+   * Steps one activation. Other activations, OS routines and the later repeats of a string
+   * instruction never stop it. It stops as `returned` once the activation has ended.
    */
-  step?: {
-    activation: number;
-    within?: AddressRange[];
-    targets?: { address: number; minimumEsp: number }[];
-  };
+  step?: StepGoal & { activation: number };
   /** On reaching this position, ahead of any stop of the "before" kind there. */
   until?: number;
-  /** Stops of the "before" kind also count at the starting position. Otherwise it is passed, as resuming needs. */
+  /**
+   * Stops of the "before" kind also count at the starting position. Otherwise it is passed, as
+   * resuming needs.
+   */
   inclusive?: boolean;
-  /** Holds the other CPUs still, until this one has nothing to run. If that changes the run, it starts a new future. */
+  /**
+   * Holds the other CPUs still, until this one has nothing to run. If that changes the run, it
+   * starts a new future.
+   */
   onlyCpu?: number;
-  /** Time goes on, through timers and ticks, when only they are left. It is `idle` after `hangSeconds` of that, or with none. */
+  /**
+   * Time goes on, through timers and ticks, when only they are left. It is `idle` after
+   * `hangSeconds` of that, or with none.
+   */
   keepTime?: boolean;
   /** With `keepTime`, time goes on at least up to here. */
   keepTimeUntil?: number;
@@ -94,7 +114,10 @@ export type Stop = StopCause & { cpu: number; position: number };
 
 /** A finished span, or a moment if `duration` is 0. Times are virtual nanoseconds. */
 export interface TraceEvent {
-  /** `entry` is one stretch of an activation on a CPU, from its call or waking to its return or sleep. ISRs nest inside. */
+  /**
+   * `entry` is one stretch of an activation on a CPU, from its call or waking to its return or
+   * sleep. ISRs nest inside.
+   */
   kind: 'entry' | 'interrupts-off' | 'interrupt' | 'request' | 'finding';
   /** Such as "IOPoll", "IRQ 14", "Read 8 sectors at 1200" or a rule id. */
   name: string;
@@ -132,7 +155,10 @@ export interface ActivationView {
   /** For an ISR. */
   irq?: number;
   interruptsEnabled: boolean;
-  /** While interrupts are disabled: for how long, and the instruction that disabled them or the start of the entry point. */
+  /**
+   * While interrupts are disabled: for how long, and the instruction that disabled them or the
+   * start of the entry point.
+   */
   interruptsOff?: { duration: number; address: number };
   /** Nanoseconds since it was entered or last yielded, less the time in ISRs. */
   heldFor: number;
@@ -162,7 +188,10 @@ export interface KnownEntryPoint {
   irq?: number;
 }
 
-/** Looks at a stopped machine and never changes it. What it returns is valid until the machine next moves. */
+/**
+ * Looks at a stopped machine and never changes it. What it returns is valid until the machine next
+ * moves.
+ */
 export interface MachineView extends Target {
   cpus(): CpuView[];
   /** Processes that are on no CPU. */
@@ -202,7 +231,9 @@ export interface OfferedModule {
 }
 
 export interface MachineOptions {
-  /** Modules that appear in SYS:SYSTEM. Given as a promise, they are built while the workers start. */
+  /**
+   * Modules that appear in SYS:SYSTEM. Given as a promise, they are built while the workers start.
+   */
   offered?: OfferedModule[] | Promise<OfferedModule[]>;
   /** Whether someone can answer prompts. If not, a load that lacks a parameter fails. */
   operator?: boolean;
@@ -210,36 +241,57 @@ export interface MachineOptions {
   historyMB?: number;
   /** Keeps at most this many of the latest trace events. */
   traceLimit?: number;
-  /** Runs every CPU on the calling thread, for callers that are workers themselves. The result is the same. */
+  /**
+   * Runs every CPU on the calling thread, for callers that are workers themselves. The result is
+   * the same.
+   */
   inline?: boolean;
   onEvent?(event: MachineEvent): void;
 }
 
-/** One emulated server. `startMachine` in machine.ts makes it, stopped at position 0 with an empty console. */
+/**
+ * One emulated server. `startMachine` in machine.ts makes it, stopped at position 0 with an empty
+ * console.
+ */
 export interface Machine {
-  /** One at a time. It rejects, with a message for the user, if a worker dies or an adapter model throws. */
+  /**
+   * One at a time. It rejects, with a message for the user, if a worker dies or an adapter model
+   * throws.
+   */
   run(goal?: Goal): Promise<Stop>;
   /** Ends the current run, as `paused`, within a few milliseconds. */
   pause(): void;
-  /** Queues a console line or answers the prompt, running or stopped. It is replayed by any later run through this position. */
+  /**
+   * Queues a console line or answers the prompt, running or stopped. It is replayed by any later
+   * run through this position.
+   */
   type(line: string): void;
   /** Queues the lines of a script, whose errors then name its file and line. */
   runScript(name: string, lines: string[]): void;
   readonly position: number;
 
-  // The rest need a stopped machine. Like `type`, a change made in the past discards the old future.
+  // The rest need a stopped machine. Like `type`, a change made in the past discards the old
+  // future.
   readonly view: MachineView;
   /** Returns false if any byte is unmapped. */
   writeMemory(address: number, bytes: Uint8Array): boolean;
   writeRegister(activation: number, name: RegisterName, value: number): void;
-  /** Latches a request on the line, as the INTERRUPT command does, without waiting for the console. */
+  /**
+   * Latches a request on the line, as the INTERRUPT command does, without waiting for the console.
+   */
   raiseInterrupt(irq: number): void;
 
   /** The positions that `seek` can reach, or the reason that this machine cannot run backwards. */
   readonly history: { start: number; end: number } | { unavailable: string };
-  /** Restores the whole machine to a position in history, and leaves a snapshot there if the replay was long. */
+  /**
+   * Restores the whole machine to a position in history, and leaves a snapshot there if the replay
+   * was long.
+   */
   seek(position: number): Promise<void>;
-  /** Brings writable image files into step with the machine. Call it at each stop that the user sees. */
+  /**
+   * Brings writable image files into step with the machine. Call it at each stop that the user
+   * sees.
+   */
   syncImages(): void;
 
   /** Up to the present position. */

@@ -36,7 +36,10 @@ const SliceRecord = defineRecord({
   subject: 'u32',
   length: 'u32',
   writes: 'bool',
-  /** Under `parallel`: how many workers are still in the slice, and a bit for each that waits for the others. */
+  /**
+   * Under `parallel`: how many workers are still in the slice, and a bit for each that waits for
+   * the others.
+   */
   activeWorkers: 'i32',
   waitingWorkers: 'i32',
 });
@@ -81,7 +84,10 @@ export class Signal {
   }
 }
 
-/** The kernel's lock, under `parallel`. The word is 0 when free, 1 when held, and 2 when a thread may be asleep on it. */
+/**
+ * The kernel's lock, under `parallel`. The word is 0 when free, 1 when held, and 2 when a thread
+ * may be asleep on it.
+ */
 export class Lock {
   private readonly word: Int32Array;
 
@@ -111,7 +117,9 @@ export class Control {
   readonly resume: Signal[];
   readonly done: Signal;
   readonly lock: Lock;
-  /** For each activation's slot, the serial number and the step at which a stop was last reported. */
+  /**
+   * For each activation's slot, the serial number and the step at which a stop was last reported.
+   */
   private readonly marks: Float64Array;
   private readonly goalText: Buffer;
   private lastGoal = '';

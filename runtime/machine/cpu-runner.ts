@@ -11,8 +11,8 @@ const LONGEST_RUN = 400_000;
 /** An act of the kernel takes about as much host time as this many instructions. */
 const STEP_WEIGHT = 400;
 /**
- * How far one CPU's time may lead another's under `parallel`. Under affinity `any` they share timers
- * and adapters, so it is far less.
+ * How far one CPU's time may lead another's under `parallel`. Under affinity `any` they share
+ * timers and adapters, so it is far less.
  */
 const GREATEST_SKEW = { module: 200 * MILLISECOND, any: MILLISECOND };
 

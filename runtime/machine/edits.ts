@@ -27,7 +27,9 @@ export function writeMemory({ memory, modules }: Kernel, address: number, bytes:
   modules.noteWrite(address, bytes.length);
 }
 
-/** Inside an OS routine the registers are `shown` as at the call, and the value is meant likewise. */
+/**
+ * Inside an OS routine the registers are `shown` as at the call, and the value is meant likewise.
+ */
 export function writeRegister(
   kernel: Kernel,
   activation: Activation,

@@ -22,7 +22,8 @@ export async function startWorkers(kernel: Kernel, control: Control): Promise<En
     maxThreads: config.cpus,
     concurrentTasksPerWorker: 1,
     recordTiming: false,
-    // The kernel makes little garbage, and the default nursery would grow to take a fifth of the machine's memory.
+    // The kernel makes little garbage, and the default nursery would grow to take a fifth of the
+    // machine's memory.
     resourceLimits: { maxYoungGenerationSizeMb: 4 },
   });
   let failure: InputError | undefined;

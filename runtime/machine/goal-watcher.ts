@@ -5,23 +5,14 @@ import { GATEWAY_NAMES } from '../kernel/core/gateways';
 import type { StepHooks } from '../kernel/execution/hooks';
 import type { Kernel } from '../kernel/kernel';
 import { ENTRY_KINDS, ENTRY_POINTS } from '../spec/entry-points';
-import type { AccessRange, Goal } from './contract';
+import type { Goal } from './contract';
 import type { Control, Slice } from './control';
 import { Idleness } from './idleness';
+import { touches } from './ranges';
 
-function touches(
-  ranges: AccessRange[] = [],
-  address: number,
-  length: number,
-  writes: boolean,
-): boolean {
-  return ranges.some((range) => {
-    const isWatched = writes ? range.writes : range.reads;
-    return isWatched && address < range.end && range.start < address + length;
-  });
-}
-
-/** Ends the slice when one CPU meets the goal. It only looks, so a run is the same with any goal. */
+/**
+ * Ends the slice when one CPU meets the goal. It only looks, so a run is the same with any goal.
+ */
 export class GoalWatcher implements StepHooks {
   private goal: Goal = {};
   private goalVersion = 0;
@@ -94,7 +85,8 @@ export class GoalWatcher implements StepHooks {
     const { ports } = this.goal;
     if (!ports?.length) return false;
     const { port, size, writes } = processor.pendingPort();
-    return touches(ports, port, size, writes) && this.stopBefore(activation, 'port', port, writes);
+    const isWatched = ports.some((range) => touches(range, port, size, writes));
+    return isWatched && this.stopBefore(activation, 'port', port, writes);
   }
 
   stopsAtRoutine(activation: Activation, gateway: number): boolean {
@@ -158,7 +150,7 @@ export class GoalWatcher implements StepHooks {
   }
 
   private readonly noteAccess = (address: number, length: number, writes: boolean): void => {
-    if (touches(this.goal.watches, address, length, writes))
+    if (this.goal.watches?.some((range) => touches(range, address, length, writes)))
       this.end('watch', address, length, writes);
   };
 }

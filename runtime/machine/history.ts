@@ -30,7 +30,10 @@ function pagesOf(ranges: ByteRange[]): Set<number> {
   return pages;
 }
 
-/** Snapshots of the shared memory, in order of position. They share the pages that did not change between them. */
+/**
+ * Snapshots of the shared memory, in order of position. They share the pages that did not change
+ * between them.
+ */
 export class History {
   private readonly snapshots: Snapshot[] = [];
   private readonly memory: Buffer;
@@ -60,7 +63,8 @@ export class History {
     this.remember(snapshot);
     const room = this.capacity * (isPast ? 1 : 1 - SEEK_RESERVE);
     if (this.usedBytes <= room) return;
-    // One taken in the past only saves time, which is not worth the start of history: a search may be using that.
+    // One taken in the past only saves time, which is not worth the start of history: a search may
+    // be using that.
     if (isPast) this.release(this.snapshots.splice(before + 1, 1));
     else
       while (this.usedBytes > room && this.snapshots.length > 1)

@@ -32,7 +32,8 @@ export interface EntryPoint {
   isAesRoutine: boolean;
   /** A definition-file keyword or an OS routine. */
   registeredBy: string;
-  parameters: readonly string[];
+  /** Each has its C type, unless it is a handle or a number. */
+  parameters: readonly { name: string; type?: string }[];
 }
 
 export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
@@ -47,15 +48,15 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     isAesRoutine: false,
     registeredBy: 'START',
     parameters: [
-      'module',
-      'screen',
-      'commandLine',
-      'loadPath',
-      'bssSize',
-      'fileHandle',
-      'readRoutine',
-      'customDataOffset',
-      'customDataSize',
+      { name: 'module' },
+      { name: 'screen' },
+      { name: 'commandLine', type: 'char *' },
+      { name: 'loadPath', type: 'char *' },
+      { name: 'bssSize' },
+      { name: 'fileHandle' },
+      { name: 'readRoutine' },
+      { name: 'customDataOffset' },
+      { name: 'customDataSize' },
     ],
   },
   Check: {
@@ -68,7 +69,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: false,
     registeredBy: 'CHECK',
-    parameters: ['screen'],
+    parameters: [{ name: 'screen' }],
   },
   Unload: {
     name: 'Unload',
@@ -92,7 +93,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
-    parameters: ['card'],
+    parameters: [{ name: 'card' }],
   },
   DeleteDevice: {
     name: 'DeleteDevice',
@@ -104,7 +105,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
-    parameters: ['disk'],
+    parameters: [{ name: 'disk' }],
   },
   SleepTimeOut: {
     name: 'TimeOut',
@@ -116,7 +117,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: true,
     registeredBy: 'ScheduleSleepAESProcessEvent',
-    parameters: ['event'],
+    parameters: [{ name: 'event', type: 'AESEvent *' }],
   },
   IOCTLPoll: {
     name: 'IOCTLPoll',
@@ -128,7 +129,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: false,
     registeredBy: 'AddDiskSystem',
-    parameters: ['card', 'request'],
+    parameters: [{ name: 'card' }, { name: 'request', type: 'IOCTLRequest *' }],
   },
   IOPoll: {
     name: 'IOPoll',
@@ -140,7 +141,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: false,
     registeredBy: 'AddDiskDevice',
-    parameters: ['disk', 'request'],
+    parameters: [{ name: 'disk' }, { name: 'request', type: 'IORequest *' }],
   },
   NoSleepTimeOut: {
     name: 'TimeOut',
@@ -152,7 +153,7 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
     keepsCConvention: true,
     isAesRoutine: true,
     registeredBy: 'ScheduleNoSleepAESProcessEvent',
-    parameters: ['event'],
+    parameters: [{ name: 'event', type: 'AESEvent *' }],
   },
   ISR: {
     name: 'ISR',
@@ -182,3 +183,9 @@ export const ENTRY_POINTS: Record<EntryKind, EntryPoint> = {
 };
 
 export const ENTRY_KINDS = Object.keys(ENTRY_POINTS) as readonly EntryKind[];
+
+/** The public names of the entry points that have a trait. */
+export function entryNamesWhere(hasTrait: (entry: EntryPoint) => boolean): EntryName[] {
+  const entries = Object.values(ENTRY_POINTS).filter(hasTrait);
+  return [...new Set(entries.map(({ name }) => name))];
+}

@@ -2,7 +2,10 @@ import type { EntryName } from './entry-points';
 import type { Level } from './levels';
 import type { RuleId, Severity } from './rules';
 
-/** A place in a driver: `file` and `line` where there is source, `module` and `offset` where there is a module. */
+/**
+ * A place in a driver: `file` and `line` where there is source, `module` and `offset` where there
+ * is a module.
+ */
 export interface Place {
   /** Absolute, until a report is printed. */
   file?: string;

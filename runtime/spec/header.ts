@@ -1,8 +1,8 @@
 import { hex } from '../support/format';
 import { CONSTANT_GROUPS } from './constants';
-import { declare, prototypeOf, type Routine } from './routine';
+import { prototypeOf, type Routine } from './routine';
 import { ROUTINES } from './routines';
-import { STRUCTURES, type Structure } from './structures';
+import { declareField, STRUCTURES, type Structure } from './structures';
 
 const OPENING = `/* The NetWare disk-driver interface. Generated from runtime/spec by "npm run generate".
  * Facts marked unconfirmed have no source at hand, and none was checked on a real server. */
@@ -40,15 +40,18 @@ export function describeTraits(routine: Routine): string[] {
 }
 
 function structureText(name: string, { summary, fields }: Structure): string {
-  const members = Object.entries(fields).map(
-    ([field, { type, count, offset }]) =>
-      `    ${`${declare(type, field)}${count ? `[${count}]` : ''};`.padEnd(28)}/* ${hex(offset, 2)} */`,
-  );
+  const members = Object.entries(fields).map(([fieldName, field]) => {
+    const declaration = `${declareField(fieldName, field)};`;
+    return `    ${declaration.padEnd(28)}/* ${hex(field.offset, 2)} */`;
+  });
   return [`/* ${summary} */`, `struct ${name} {`, ...members, '};'].join('\n');
 }
 
 function routineText(name: string, routine: Routine): string {
-  return `/* ${routine.summary}\n * ${describeTraits(routine).join('. ')}. */\n${prototypeOf(name, routine)};`;
+  return (
+    `/* ${routine.summary}\n * ${describeTraits(routine).join('. ')}. ` +
+    `*/\n${prototypeOf(name, routine)};`
+  );
 }
 
 /** The text of `nwdriver.h`. */

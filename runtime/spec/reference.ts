@@ -1,10 +1,10 @@
 import { hex } from '../support/format';
 import { CONSTANT_GROUPS } from './constants';
 import { ENTRY_POINTS } from './entry-points';
-import { declare, prototypeOf, type Routine } from './routine';
+import { prototypeOf, type Routine } from './routine';
 import { ROUTINES } from './routines';
 import { RULE_IDS, RULES, type Rule, type RuleId } from './rules';
-import { STRUCTURES, type Structure } from './structures';
+import { declareField, STRUCTURES, type Structure } from './structures';
 
 const GENERATED = '<!-- Generated from runtime/spec by "npm run generate". -->';
 
@@ -33,10 +33,12 @@ function structureSection([name, { summary, evidence, size, fields }]: [
   Structure,
 ]): string {
   const members = Object.entries(fields).map(
-    ([field, { type, offset, count }]) =>
-      `${hex(offset, 2)} \`${declare(type, field)}${count ? `[${count}]` : ''}\``,
+    ([fieldName, field]) => `${hex(field.offset, 2)} \`${declareField(fieldName, field)}\``,
   );
-  return `### ${name}\n\n${summary} Packed, ${size} bytes; ${evidence}. By hexadecimal offset: ${members.join(', ')}.`;
+  return (
+    `### ${name}\n\n${summary} Packed, ${size} bytes; ${evidence}. By hexadecimal offset: ` +
+    `${members.join(', ')}.`
+  );
 }
 
 export function generateRoutineReference(): string {
@@ -48,14 +50,18 @@ export function generateRoutineReference(): string {
 - **published**: chapter 1 of Novell's Device Driver Functional Specification, Novell's NDK pages, Open Watcom or Free Pascal say so.
 - **unconfirmed**: no source is at hand.`,
     '## Entry points',
-    "Arguments are on the stack, last pushed first, and the caller removes them. The result is in EAX. Every entry point but the ISR keeps EBX, ESI, EDI and EBP, and leaves the direction flag clear. `EventNotification` is not among the specification's ten, and its level is unconfirmed. So is the rule that an ISR on a shared line returns 0 to claim the interrupt.",
+    'Arguments are on the stack, last pushed first, and the caller removes them. ' +
+      'The result is in EAX. Every entry point but the ISR keeps EBX, ESI, EDI and EBP, ' +
+      'and leaves the direction flag clear. ' +
+      "`EventNotification` is not among the specification's ten, and its level is unconfirmed. " +
+      'So is the rule that an ISR on a shared line returns 0 to claim the interrupt.',
     table(
       ['Entry point', 'Registered by', 'Arguments', 'Level', 'Interrupts'],
       Object.values(ENTRY_POINTS).map(
         ({ name, registeredBy, parameters, level, interruptsEnabled }) => [
           name,
           `\`${registeredBy}\``,
-          parameters.join(', '),
+          parameters.map((parameter) => parameter.name).join(', '),
           level,
           interruptsEnabled ? 'enabled' : 'disabled',
         ],
@@ -100,7 +106,8 @@ function whenFound(rule: Rule): string {
 export function generateRuleIndex(): string {
   return page(
     '# Rules',
-    'One id serves the editor, the command line and the debugger. An error makes `nwdrv` exit with status 1; a warning does not.',
+    'One id serves the editor, the command line and the debugger. ' +
+      'An error makes `nwdrv` exit with status 1; a warning does not.',
     table(
       ['Id', 'Severity', 'Found', 'When'],
       RULE_IDS.map((id) => [
@@ -120,7 +127,8 @@ export function generateRulePage(id: RuleId): string {
     : [];
   return page(
     `# ${id}`,
-    `${rule.summary} It is ${rule.severity === 'error' ? 'an error' : 'a warning'}, found ${whenFound(rule)}.`,
+    `${rule.summary} It is ${rule.severity === 'error' ? 'an error' : 'a warning'}, ` +
+      `found ${whenFound(rule)}.`,
     `## Why\n\n${rule.why}`,
     `## Fix\n\n${rule.fix}`,
     ...suppression,

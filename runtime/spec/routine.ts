@@ -17,6 +17,8 @@ export interface Parameter {
 interface Effects {
   /** It always gives up the processor, which restarts both time limits. */
   yields?: boolean;
+  /** It sleeps for as many ticks as its first argument says. */
+  sleepsForTicks?: boolean;
   noReturn?: boolean;
   /** What it returns: a block that nothing else points at (or 0), or the ticks since boot. */
   result?: 'new-memory' | 'tick-count';

@@ -1,4 +1,4 @@
-import type { Evidence } from './routine';
+import { declare, type Evidence } from './routine';
 
 export interface Field {
   type: string;
@@ -13,6 +13,10 @@ export interface Structure<Name extends string = string> {
   evidence: Evidence;
   size: number;
   fields: Record<Name, Field>;
+}
+
+export function declareField(name: string, { type, count }: Field): string {
+  return declare(type, count ? `${name}[${count}]` : name);
 }
 
 const SIZES: Record<string, number> = { BYTE: 1, char: 1, WORD: 2 };
@@ -39,7 +43,8 @@ const choices = 'const LONG *';
 
 export const STRUCTURES = {
   IOConfig: packed(
-    "A card's hardware options. Port 0, the interrupts, the DMA channels and the tag are observed; the rest follows the LAN structure.",
+    "A card's hardware options. Port 0, the interrupts, " +
+      'the DMA channels and the tag are observed; the rest follows the LAN structure.',
     'published',
     {
       link: 'void *',
@@ -68,7 +73,8 @@ export const STRUCTURES = {
     },
   ),
   AdapterOptions: packed(
-    'The choices for each option: 0, or a count followed by that many values. Port 0 and interrupt 0 are observed.',
+    'The choices for each option: 0, or a count followed by that many values. ' +
+      'Port 0 and interrupt 0 are observed.',
     'unconfirmed',
     {
       slot: choices,

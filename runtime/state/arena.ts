@@ -8,7 +8,8 @@ const ALIGNMENT = 8;
 /**
  * Hands out pieces of the machine's shared memory. Every thread builds the same objects in the same
  * order, so each finds its state at the same offsets with no message. Hence a constructor may take
- * memory but must not write to it: the thread that creates the machine calls `reset` methods for that.
+ * memory but must not write to it: the thread that creates the machine calls `reset` methods for
+ * that.
  */
 export class Arena {
   readonly u8: Uint8Array;
@@ -30,8 +31,9 @@ export class Arena {
   }
 
   /**
-   * Returns the offset of `size` bytes, which start as zero. A large piece that fills from its front
-   * gives `usedBytes`, so that snapshots copy no more; bytes past that mark must still be zero.
+   * Returns the offset of `size` bytes, which start as zero. A large piece that fills from its
+   * front gives `usedBytes`, so that snapshots copy no more; bytes past that mark must still be
+   * zero.
    */
   take(size: number, usedBytes: () => number = () => size): number {
     const start = this.next;

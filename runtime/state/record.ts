@@ -1,6 +1,9 @@
 import type { Arena } from './arena';
 
-/** A number, a flag, a string of at most `text` bytes of UTF-8, or one of a list of names (the first is the default). */
+/**
+ * A number, a flag, a string of at most `text` bytes of UTF-8, or one of a list of names (the first
+ * is the default).
+ */
 export type FieldType = 'u32' | 'i32' | 'f64' | 'bool' | { text: number } | readonly string[];
 export type Fields = Readonly<Record<string, FieldType>>;
 
@@ -69,8 +72,8 @@ function accessors(
 }
 
 /**
- * Describes a record in shared memory. The accessors are compiled from source because closures would
- * share one inline cache among all record types, and these are the kernel's hottest paths.
+ * Describes a record in shared memory. The accessors are compiled from source because closures
+ * would share one inline cache among all record types, and these are the kernel's hottest paths.
  */
 export function defineRecord<const Shape extends Fields>(fields: Shape): RecordType<Shape> {
   let size = 0;
@@ -84,7 +87,8 @@ export function defineRecord<const Shape extends Fields>(fields: Shape): RecordT
   size += size % 8;
   const source = `return class {
     constructor(arena, offset) {
-      this.$u8 = arena.u8; this.$i32 = arena.i32; this.$u32 = arena.u32; this.$f64 = arena.f64; this.$word = offset >>> 2;
+      this.$u8 = arena.u8; this.$i32 = arena.i32; this.$u32 = arena.u32;
+      this.$f64 = arena.f64; this.$word = offset >>> 2;
     }
     ${members.join('\n')}
   }`;

@@ -16,6 +16,9 @@ const TableHeader = defineRecord({
   lastSerial: 'u32',
 });
 
+/** What every row starts with. */
+type RowHead = RecordOf<typeof ROW_FIELDS>;
+
 export type Row<Shape extends Fields> = RecordOf<Shape & typeof ROW_FIELDS>;
 export type RowType<Shape extends Fields> = RecordType<Shape & typeof ROW_FIELDS>;
 
@@ -23,11 +26,13 @@ export function defineRow<const Shape extends Fields>(fields: Shape): RowType<Sh
   return defineRecord({ ...ROW_FIELDS, ...fields });
 }
 
-/** A set of records in shared memory. One slot always has the same view, so rows compare with `===`. */
+/**
+ * A set of records in shared memory. One slot always has the same view, so rows compare with `===`.
+ */
 export class Table<Shape extends Fields> {
   private readonly header: RecordOf<typeof TableHeader.fields>;
   private readonly start: number;
-  private readonly views: RecordOf<typeof ROW_FIELDS>[] = [];
+  private readonly views: RowHead[] = [];
 
   constructor(
     private readonly arena: Arena,
@@ -68,7 +73,7 @@ export class Table<Shape extends Fields> {
   }
 
   remove(row: Row<Shape>): void {
-    const common = row as RecordOf<typeof ROW_FIELDS>;
+    const common = row as RowHead;
     if (common.serial === 0) return;
     common.serial = 0;
     common.nextFree = this.header.firstFree;
@@ -89,7 +94,7 @@ export class Table<Shape extends Fields> {
 
   /** The matching row that was added first. */
   find(matches: (row: Row<Shape>) => boolean): Row<Shape> | undefined {
-    let oldest: RecordOf<typeof ROW_FIELDS> | undefined;
+    let oldest: RowHead | undefined;
     for (let slot = this.header.highWater; slot > 0; slot--) {
       const row = this.view(slot);
       if (row.serial !== 0 && (!oldest || row.serial < oldest.serial) && matches(row as Row<Shape>))
@@ -114,7 +119,7 @@ export class Table<Shape extends Fields> {
 
   /** The matching rows in the order in which they were added. */
   filter(matches: (row: Row<Shape>) => boolean): Row<Shape>[] {
-    const rows: RecordOf<typeof ROW_FIELDS>[] = [];
+    const rows: RowHead[] = [];
     for (let slot = 1; slot <= this.header.highWater; slot++) {
       const row = this.view(slot);
       if (row.serial !== 0 && matches(row as Row<Shape>)) rows.push(row);
@@ -130,9 +135,8 @@ export class Table<Shape extends Fields> {
     return this.start + (slot - 1) * this.type.size;
   }
 
-  private view(slot: number): RecordOf<typeof ROW_FIELDS> {
-    return (this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RecordOf<
-      typeof ROW_FIELDS
-    >);
+  private view(slot: number): RowHead {
+    this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RowHead;
+    return this.views[slot];
   }
 }

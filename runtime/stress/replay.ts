@@ -17,7 +17,9 @@ const SETTINGS = [
 /** The flags of a stress run that each of its replays needs too, as they were typed. */
 export type ReplaySettings = Partial<Record<(typeof SETTINGS)[number], string>>;
 
-/** Double quotes suit every shell, so they are used unless one would expand something inside them. */
+/**
+ * Double quotes suit every shell, so they are used unless one would expand something inside them.
+ */
 function quote(word: string): string {
   if (/^[\w./:=,+-]+$/.test(word)) return word;
   if (process.platform === 'win32') return `"${word.replaceAll('"', '\\"')}"`;
@@ -57,47 +59,64 @@ export function replayCommand(
     .join(' ');
 }
 
-/**
- * The launch that repeats a `nwdrv run` command in the debugger. The text may come from a terminal, where
- * a driver can print anything, so a compiler that it names is not used.
- */
-export function launchFromReplay(commandLine: string, cwd: string): ReplayLaunch {
+const ADVICE = 'Paste the whole "nwdrv run" command that "nwdrv stress" printed.';
+const TEXT = { type: 'string' } as const;
+const REPLAY_OPTIONS = {
+  ...Object.fromEntries(SETTINGS.map((name) => [name, TEXT])),
+  seed: TEXT,
+  execute: { type: 'string', short: 'e', multiple: true },
+  unattended: { type: 'boolean' },
+} as const;
+
+interface Replay extends ReplaySettings {
+  program: string;
+  seed?: string;
+  commands: string[];
+}
+
+function parseReplay(commandLine: string): Replay {
   const words = splitWords(commandLine);
-  const advice = 'Paste the whole "nwdrv run" command that "nwdrv stress" printed.';
-  const options = Object.fromEntries(
-    [...SETTINGS, 'seed'].map((name) => [name, { type: 'string' } as const]),
-  );
+  const args = words.slice(words.indexOf('run') + 1);
   let parsed;
   try {
-    const args = words.slice(words.indexOf('run') + 1);
-    const execute = { type: 'string', short: 'e', multiple: true } as const;
-    parsed = parseArgs({
-      args,
-      allowPositionals: true,
-      options: { ...options, execute, unattended: { type: 'boolean' } },
-    });
+    parsed = parseArgs({ args, allowPositionals: true, options: REPLAY_OPTIONS });
   } catch (error) {
-    throw new InputError(`${messageOf(error).split('. ')[0]}. ${advice}`);
+    throw new InputError(`${messageOf(error).split('. ')[0]}. ${ADVICE}`);
   }
-  const { machine, seed, cpus, schedule, netware, affinity, optimize } =
-    parsed.values as ReplaySettings & { seed?: string };
-  const commands = parsed.values.execute;
-  if (!words.includes('run') || parsed.positionals.length !== 1 || !commands)
-    throw new InputError(`This is not a replay command. ${advice}`);
-  const number = (text?: string): number | undefined =>
-    text === undefined ? undefined : Number(text);
+  const { values, positionals } = parsed;
+  if (!words.includes('run') || positionals.length !== 1 || !values.execute)
+    throw new InputError(`This is not a replay command. ${ADVICE}`);
+  return { ...values, program: positionals[0], commands: values.execute };
+}
+
+function numberIn(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : Number(text);
+}
+
+/** The flag holds a file's name, or the machine itself. */
+function machineIn(text: string | undefined, cwd: string): ReplayLaunch['machine'] {
+  if (!text) return text;
+  const isInline = text.trimStart().startsWith('{');
+  return isInline ? (parse(text) as Record<string, unknown>) : resolve(cwd, text);
+}
+
+/**
+ * The launch that repeats a `nwdrv run` command in the debugger. The text may come from a terminal,
+ * where a driver can print anything, so a compiler that it names is not used.
+ */
+export function launchFromReplay(commandLine: string, cwd: string): ReplayLaunch {
+  const { program, commands, machine, seed, cpus, schedule, netware, affinity, optimize } =
+    parseReplay(commandLine);
   return {
     type: 'netware',
     request: 'launch',
     name: `Replay of seed ${seed ?? 1}`,
-    program: resolve(cwd, parsed.positionals[0]),
+    program: resolve(cwd, program),
     cwd,
     commands,
-    machine: machine?.trimStart().startsWith('{')
-      ? (parse(machine) as Record<string, unknown>)
-      : machine && resolve(cwd, machine),
-    seed: number(seed),
-    cpus: number(cpus),
+    machine: machineIn(machine, cwd),
+    seed: numberIn(seed),
+    cpus: numberIn(cpus),
     schedule,
     netware,
     affinity,

@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import type { MachineConfig } from '../devices/contract';
-import type { OfferedModule, Stop } from '../machine/contract';
+import type { Machine, OfferedModule, RunReport } from '../machine/contract';
 import { startMachine } from '../machine/machine';
 import type { Finding } from '../spec/finding';
 import type { Plan } from './scenarios';
@@ -23,9 +23,12 @@ const EXPLAINING_LINES = 4;
 const RUNS_BETWEEN_COLLECTIONS = 16;
 let runs = 0;
 
-/** V8 does not count shared memory as a reason to collect garbage, so old machines would pile up. */
+/**
+ * V8 does not count shared memory as a reason to collect garbage, so old machines would pile up.
+ */
 function releaseOldMachines(): void {
-  if (++runs % RUNS_BETWEEN_COLLECTIONS !== 0) return;
+  runs++;
+  if (runs % RUNS_BETWEEN_COLLECTIONS !== 0) return;
   setFlagsFromString('--expose-gc');
   (runInNewContext('gc') as () => void)();
 }
@@ -37,39 +40,41 @@ function explainFromConsole(lines: string[]): string {
   );
   if (index < 0 || !lines[index].endsWith('NOT loaded'))
     return lines.at(index) ?? 'A command failed.';
-  return `${lines
+  const explaining = lines
     .slice(Math.max(index + 1 - EXPLAINING_LINES, 0), index + 1)
-    .filter((line) => !/^( |Loading module)/.test(line))
-    .join(' ')}.`;
+    .filter((line) => !/^( |Loading module)/.test(line));
+  return `${explaining.join(' ')}.`;
+}
+
+/** Returns whether the plan has passed, apart from its findings. */
+async function perform(machine: Machine, plan: Plan, programName: string): Promise<boolean> {
+  for (const command of plan.commands) machine.type(command);
+  let excusedFailures = 0;
+  for (;;) {
+    const { reason } = await machine.run({ stopIfHung: true, modules: true });
+    const { failedCommands, failedExercises } = machine.tally;
+    if (reason !== 'modules')
+      return reason === 'idle' && failedExercises === 0 && failedCommands <= excusedFailures;
+    const isLoading = machine.view.modules.at(-1)?.name === programName.toUpperCase();
+    if (plan.expectsRefusals && isLoading) excusedFailures = failedCommands;
+  }
+}
+
+function whyFailed({ findings, console }: RunReport, hasPassed: boolean): string | undefined {
+  const error = findings.find(({ severity }) => severity === 'error');
+  if (error) return `${error.rule}: ${error.message}`;
+  return hasPassed ? undefined : explainFromConsole(console);
 }
 
 /** Runs one plan exactly as `nwdrv run -e` would. */
-export default async function runPlan({
-  machine: config,
-  program,
-  plan,
-}: StressTask): Promise<Outcome> {
+export default async function runPlan(task: StressTask): Promise<Outcome> {
   releaseOldMachines();
-  const machine = await startMachine(config, { offered: [program], inline: true });
+  const machine = await startMachine(task.machine, { offered: [task.program], inline: true });
   try {
-    for (const command of plan.commands) machine.type(command);
-    let excusedFailures = 0;
-    let stop: Stop;
-    while ((stop = await machine.run({ stopIfHung: true, modules: true })).reason === 'modules') {
-      if (plan.expectsRefusals && machine.view.modules.at(-1)?.name === program.name.toUpperCase())
-        excusedFailures = machine.tally.failedCommands;
-    }
+    const hasPassed = await perform(machine, task.plan, task.program.name);
     const report = machine.report();
-    const { failedCommands, failedExercises, allocations } = machine.tally;
-    const error = report.findings.find(({ severity }) => severity === 'error');
-    const failed =
-      stop.reason !== 'idle' || failedExercises > 0 || failedCommands > excusedFailures;
-    const reason = error
-      ? `${error.rule}: ${error.message}`
-      : failed
-        ? explainFromConsole(report.console)
-        : undefined;
-    return { findings: report.findings, reason, allocations };
+    const { allocations } = machine.tally;
+    return { findings: report.findings, reason: whyFailed(report, hasPassed), allocations };
   } finally {
     await machine.close();
   }

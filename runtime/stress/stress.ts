@@ -6,7 +6,7 @@ import type { Finding } from '../spec/finding';
 import { assetPath } from '../support/assets';
 import type { StressFailure, StressReport } from './contract';
 import { launchFromReplay, replayCommand, type ReplaySettings } from './replay';
-import { healthyRun, type Plan, type Scenario } from './scenarios';
+import { healthyRun, type Plan, type Scenario, type Subject } from './scenarios';
 import type { Outcome, StressTask } from './stress-task';
 
 export interface StressRequest {
@@ -18,7 +18,14 @@ export interface StressRequest {
   settings: ReplaySettings;
   scenarios: readonly Scenario[];
   seeds: { first: number; last: number };
-  onProgress(progress: { done: number; total: number; failed: number }): void;
+  onProgress(progress: Progress): void;
+}
+
+/** Counted in runs. */
+export interface Progress {
+  done: number;
+  total: number;
+  failed: number;
 }
 
 interface Run {
@@ -102,6 +109,18 @@ function withoutWritableImages(machine: MachineConfig): MachineConfig {
   };
 }
 
+function* runsOf({ seeds, scenarios }: StressRequest, subject: Subject): Generator<Run> {
+  let order = 0;
+  for (let seed = seeds.first; seed <= seeds.last; seed++) {
+    for (const scenario of scenarios) {
+      for (const plan of scenario.plans(subject, seed)) {
+        yield { scenario, seed, plan, order };
+        order++;
+      }
+    }
+  }
+}
+
 /** Runs every plan of every scenario for every seed, on all cores. */
 export async function stress(request: StressRequest): Promise<StressReport> {
   const { program, scenarios, seeds } = request;
@@ -128,14 +147,8 @@ export async function stress(request: StressRequest): Promise<StressReport> {
     const total =
       (seeds.last - seeds.first + 1) *
       scenarios.flatMap((scenario) => scenario.plans(subject, seeds.first)).length;
-    const runs = (function* (): Generator<Run> {
-      let order = 0;
-      for (let seed = seeds.first; seed <= seeds.last; seed++) {
-        for (const scenario of scenarios)
-          for (const plan of scenario.plans(subject, seed))
-            yield { scenario, seed, plan, order: order++ };
-      }
-    })();
+    // The workers share it, and each takes the next run when it is free.
+    const runs = runsOf(request, subject);
     const progress = { done: 0, total, failed: 0 };
     const work = async (): Promise<void> => {
       for (const run of runs) {

@@ -1,12 +1,9 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import {
-  commandsStartingWith,
-  helpFor,
-  isForServer,
-} from '../../../runtime/debugger/console-input';
+import { helpFor, isForServer } from '../../../runtime/debugger/console-input';
 import { errors } from '../../../runtime/debugger/errors';
 import type { Completion, Context } from '../../../runtime/debuginfo/contract';
 import { completionsFor, evaluate } from '../../../runtime/debuginfo/expressions';
+import { commandsStartingWith } from '../../../runtime/kernel/console/command-list';
 import { InputError } from '../../../runtime/support/input-error';
 import type { Handlers, Session } from '../session';
 import { describeValue } from './variables';
@@ -39,7 +36,8 @@ async function typeAtConsole(
 ): Promise<string> {
   const { debug, transcript } = session;
   const wasStopped = debug.state === 'stopped';
-  // VS Code shows what was typed, and gives even an empty result a row. So it gets no echo, and the first line as the result.
+  // VS Code shows what was typed, and gives even an empty result a row. So it gets no echo, and the
+  // first line as the result.
   if (session.dialect.client.clientID === 'vscode') {
     transcript.hold(prompt);
     session.afterResponse(() => transcript.release());
@@ -100,10 +98,11 @@ export const evaluationRequests: Handlers = {
   async completions(session, { text, column, line, frameId }: DebugProtocol.CompletionsArguments) {
     if (typeof text !== 'string') throw errors.badArgument('text', 'a string');
     const { dialect } = session;
-    const before = (
-      text.split('\n')[dialect.ourLine(line ?? dialect.theirLine(1)) - 1] ?? ''
-    ).slice(0, dialect.ourColumn(column) - 1);
-    // VS Code replaces the `length` characters before the cursor, and reads `start` differently from the protocol.
+    const row = dialect.ourLine(line ?? dialect.theirLine(1)) - 1;
+    const current = text.split('\n')[row] ?? '';
+    const before = current.slice(0, dialect.ourColumn(column) - 1);
+    // VS Code replaces the `length` characters before the cursor, and reads `start` differently
+    // from the protocol.
     const commands = commandsStartingWith(before).map(({ name, summary }) => ({
       label: name,
       detail: summary,

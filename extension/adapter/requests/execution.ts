@@ -25,7 +25,8 @@ export const executionRequests: Handlers = {
   continue({ debug }, { threadId, singleThread }: DebugProtocol.ContinueArguments) {
     if (debug.state === 'stopped')
       debug.resume(singleThread ? contentsOf(debug.view, threadId).cpu : undefined);
-    // The other CPUs cannot be looked at while one runs, so the editor must take them as running too.
+    // The other CPUs cannot be looked at while one runs, so the editor must take them as running
+    // too.
     return { allThreadsContinued: true };
   },
 

@@ -29,7 +29,9 @@ function showProblems(session: Session, problems: readonly Problem[]): void {
   session.sendCustom('netware/buildProblems', { problems: [...problems] });
 }
 
-/** A failure with places goes to the console and to Problems in full, and to the response in brief. */
+/**
+ * A failure with places goes to the console and to Problems in full, and to the response in brief.
+ */
 async function reporting<Result>(session: Session, work: () => Promise<Result>): Promise<Result> {
   try {
     return await work();
@@ -42,7 +44,10 @@ async function reporting<Result>(session: Session, work: () => Promise<Result>):
   }
 }
 
-/** The workers start while the compiler runs. In a restart the old run lasts until the new one is built, and its images come first. */
+/**
+ * The workers start while the compiler runs. In a restart the old run lasts until the new one is
+ * built, and its images come first.
+ */
 async function launch(session: Session, args: LaunchArguments): Promise<void> {
   const trusted = !args.__untrusted;
   const config = await reporting(session, async () => prepareMachine(args, trusted));

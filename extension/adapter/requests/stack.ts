@@ -1,36 +1,42 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import { errors } from '../../../runtime/debugger/errors';
-import { cpuThreads, sleepingThreads, type StackRow } from '../../../runtime/debugger/threads';
+import type { StackRow } from '../../../runtime/debugger/inspection/call-stack';
+import { cpuThreads, sleepingThreads } from '../../../runtime/debugger/threads';
 import { RULES } from '../../../runtime/spec/rules';
 import { printable } from '../../../runtime/support/format';
 import { formatFinding } from '../../cli/report';
 import { memoryReference } from '../dialect';
 import type { Handlers, Session } from '../session';
 
-function describeRow(
+function positionOf(
   { dialect }: Session,
-  { kind, name, place, address, frame }: StackRow,
-  id: number,
-): DebugProtocol.StackFrame {
-  const { file, line, column, module } = place;
+  { place, frame }: StackRow,
+): Pick<DebugProtocol.StackFrame, 'source' | 'line' | 'column'> {
+  const { file, line, column, offset = 0 } = place;
+  if (!file || !line) return { line: 0, column: 0 };
   // An editor marks any column but the first, which is only clutter at the start of a statement.
-  const midLine = !frame?.module?.symbols.isStatementStart(place.offset ?? 0);
-  const position =
-    file && line
-      ? {
-          source: dialect.theirSource(file),
-          line: dialect.theirLine(line),
-          column: dialect.theirColumn((midLine && column) || 1),
-        }
-      : { line: 0, column: 0 };
+  const startsStatement = frame?.module?.symbols.isStatementStart(offset);
+  return {
+    source: dialect.theirSource(file),
+    line: dialect.theirLine(line),
+    column: dialect.theirColumn(startsStatement || !column ? 1 : column),
+  };
+}
+
+function hintFor({ kind, frame }: StackRow): DebugProtocol.StackFrame['presentationHint'] {
+  if (kind === 'boundary' || kind === 'idle') return 'label';
+  return frame?.guessed ? 'subtle' : undefined;
+}
+
+function describeRow(session: Session, row: StackRow, id: number): DebugProtocol.StackFrame {
+  const { name, place, address } = row;
   return {
     id,
     name: printable(name),
-    ...position,
-    moduleId: module,
+    ...positionOf(session, row),
+    moduleId: place.module,
     instructionPointerReference: address === undefined ? undefined : memoryReference(address),
-    presentationHint:
-      kind === 'boundary' || kind === 'idle' ? 'label' : frame?.guessed ? 'subtle' : undefined,
+    presentationHint: hintFor(row),
   };
 }
 
@@ -38,10 +44,8 @@ export const stackRequests: Handlers = {
   threads({ current }) {
     if (!current || current.debug.state === 'ended') return { threads: [] };
     const { debug, cpus } = current;
-    const threads = [
-      ...cpuThreads(cpus),
-      ...(debug.state === 'stopped' ? sleepingThreads(debug.view) : []),
-    ];
+    const threads = cpuThreads(cpus);
+    if (debug.state === 'stopped') threads.push(...sleepingThreads(debug.view));
     return { threads: threads.map(({ id, name }) => ({ id, name: printable(name) })) };
   },
 

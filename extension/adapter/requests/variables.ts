@@ -37,9 +37,8 @@ export function childNamed(
 ): Variable {
   const { children, indexed } = session.containers.get(reference);
   const index = indexed ? /\d+/.exec(name)?.[0] : undefined;
-  const child = (index === undefined ? children(hex) : children(hex, Number(index), 1)).find(
-    (each) => each.name === name,
-  );
+  const candidates = index === undefined ? children(hex) : children(hex, Number(index), 1);
+  const child = candidates.find((each) => each.name === name);
   if (!child) throw errors.noVariable(name);
   return child;
 }
@@ -65,16 +64,15 @@ export const variableRequests: Handlers = {
     const { children, indexed = false } = session.containers.get(variablesReference);
     if (filter !== undefined && (filter === 'indexed') !== indexed) return { variables: [] };
     const hex = format?.hex ?? false;
-    const variables = await session.debug.look(() =>
-      (indexed
-        ? children(hex, start, Math.min(count || MOST_CHILDREN, MOST_CHILDREN))
-        : children(hex)
-      ).map((variable) => ({
+    const pageSize = Math.min(count || MOST_CHILDREN, MOST_CHILDREN);
+    const variables = await session.debug.look(() => {
+      const page = indexed ? children(hex, start, pageSize) : children(hex);
+      return page.map((variable) => ({
         name: variable.name,
         evaluateName: variable.expression,
         ...describeValue(session, variable),
-      })),
-    );
+      }));
+    });
     return { variables };
   },
 

@@ -22,7 +22,10 @@ Compiles and links the module that a definition file describes.
   -O, --optimize LEVEL  0, 1, 2, 3 or s. The default is 0, or the level in compile_flags.txt
   --compiler COMMAND    A clang, gcc or zig to use in place of the bundled one`;
 
-/** A slip in OUTPUT or MAP must not cost anyone a source file, so only an earlier file of the same kind is replaced. */
+/**
+ * A slip in OUTPUT or MAP must not cost anyone a source file, so only an earlier file of the same
+ * kind is replaced.
+ */
 function isReplaceable(path: string, signature: string): boolean {
   if (!existsSync(path) || (!statSync(path).isDirectory() && statSync(path).size === 0))
     return true;
@@ -49,7 +52,8 @@ function destinationOf(output: string | undefined, outputFile: string): string {
   // A definition file from elsewhere must not be able to write a script.
   if (!MODULE_TYPES.some(({ extension }) => extension === extname(outputFile).toUpperCase())) {
     throw new InputError(
-      `OUTPUT ${basename(outputFile)} does not end in .DSK or .NLM. Rename it, or name the file to write with -o.`,
+      `OUTPUT ${basename(outputFile)} does not end in .DSK or .NLM. ` +
+        'Rename it, or name the file to write with -o.',
     );
   }
   return output === undefined ? outputFile : resolve(output, basename(outputFile));
@@ -74,7 +78,8 @@ export async function run(args: string[]): Promise<number> {
   const destination = destinationOf(values.output, outputFile);
   if (!isReplaceable(destination, NLM_SIGNATURE)) {
     throw new InputError(
-      `${destination} exists and is not a NetWare module, so it is left alone. Delete it, or choose another OUTPUT or -o.`,
+      `${destination} exists and is not a NetWare module, so it is left alone. ` +
+        'Delete it, or choose another OUTPUT or -o.',
     );
   }
   write(destination, bytes);

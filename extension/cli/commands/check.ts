@@ -26,10 +26,13 @@ import { SourceFiles } from '../../../server/project/source-files';
 import { tuneEngineForOneCheck } from '../../../server/project/tune-engine';
 import { EXIT_UNUSABLE, parseOptions } from '../command';
 import {
+  countFindings,
   exitStatusOf,
   formatFinding,
   formatPlace,
+  isError,
   parseFormat,
+  printJson,
   relativeFindings,
   relativePath,
 } from '../report';
@@ -65,17 +68,22 @@ function driverLayout(file: string, files: SourceFiles): Layout {
   const layout = layoutOfDefinition(file, files);
   if (dialectOf(layout.definition) === 'foreign') {
     throw new InputError(
-      `${relativePath(file)} is not a NetWare definition file. Name one that has INPUT, START and EXIT.`,
+      `${relativePath(file)} is not a NetWare definition file. ` +
+        'Name one that has INPUT, START and EXIT.',
     );
   }
   if (!isDiskDriver(layout.definition))
     throw new InputError(
-      `${relativePath(file)} does not describe a disk driver. Only those are checked: they have TYPE 2.`,
+      `${relativePath(file)} does not describe a disk driver. Only those are checked: ` +
+        'they have TYPE 2.',
     );
   return layout;
 }
 
-/** Sorts the files into modules and drivers. The sources that no definition file lists make one driver together. */
+/**
+ * Sorts the files into modules and drivers. The sources that no definition file lists make one
+ * driver together.
+ */
 function sortOut(
   paths: readonly string[],
   files: SourceFiles,
@@ -83,30 +91,29 @@ function sortOut(
   const definitions = new Set(paths.filter(isDefinitionFile));
   const modules: string[] = [];
   const loose: string[] = [];
-  const lists = (definition: string, source: string): boolean =>
-    layoutOfDefinition(definition, files).inputs.includes(source);
+  const ownerOf = (source: string): string | undefined =>
+    [...definitions, ...definitionsNear(source, files)].find((definition) =>
+      layoutOfDefinition(definition, files).inputs.includes(source),
+    );
   for (const path of paths.filter((each) => !isDefinitionFile(each))) {
-    if (isIncludeFile(path))
+    if (isIncludeFile(path)) {
       throw new InputError(
-        `${relativePath(path)} is a header. Name a source that includes it, or the definition file.`,
+        `${relativePath(path)} is a header. ` +
+          'Name a source that includes it, or the definition file.',
       );
-    const isSource = isInputFile(path);
-    const owner = isSource
-      ? [...definitions, ...definitionsNear(path, files)].find((definition) =>
-          lists(definition, path),
-        )
-      : undefined;
+    }
+    if (!isInputFile(path)) {
+      modules.push(path);
+      continue;
+    }
+    const owner = ownerOf(path);
     if (owner) definitions.add(owner);
-    else (isSource ? loose : modules).push(path);
+    else loose.push(path);
   }
   for (const path of loose) if (languageOf(path)) files.require(path);
-  return {
-    modules,
-    layouts: [
-      ...[...definitions].map((file) => driverLayout(file, files)),
-      ...(loose.length > 0 ? [layoutOfSources(loose, files)] : []),
-    ],
-  };
+  const layouts = [...definitions].map((file) => driverLayout(file, files));
+  if (loose.length > 0) layouts.push(layoutOfSources(loose, files));
+  return { modules, layouts };
 }
 
 async function reportOnModule(
@@ -176,33 +183,19 @@ function textOf(report: Report): string {
   const { name, netware, notes } = report;
   const findings = report.findings.map(({ finding }) => finding);
   const entries = entryRows(report);
-  const count = (severity: string): string =>
-    plural(findings.filter((finding) => finding.severity === severity).length, severity);
-  const total = findings.length === 0 ? 'No findings.' : `${count('error')}, ${count('warning')}.`;
+  const found =
+    entries.length === 0 ? 'no entry point was found' : plural(entries.length, 'entry point');
   const sections = [
-    [
-      `${name}, for NetWare ${netware}: ${entries.length === 0 ? 'no entry point was found' : plural(entries.length, 'entry point')}`,
-      ...entries,
-    ],
-    ...findings.map((finding) => [formatFinding(finding)]),
-    notes.length === 0
-      ? []
-      : [
-          'Not resolved:',
-          ...notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`),
-        ],
-    [
-      report.problems.some(({ severity }) => severity === 'error')
-        ? `${total} The driver does not build.`
-        : total,
-    ],
+    [`${name}, for NetWare ${netware}: ${found}`, ...entries].join('\n'),
+    ...findings.map(formatFinding),
   ];
-  return printable(
-    sections
-      .filter((lines) => lines.length > 0)
-      .map((lines) => lines.join('\n'))
-      .join('\n\n'),
-  );
+  if (notes.length > 0) {
+    const lines = notes.map(({ site, message }) => `  ${formatPlace(site)}: ${message}`);
+    sections.push(['Not resolved:', ...lines].join('\n'));
+  }
+  const total = countFindings(findings);
+  sections.push(report.problems.some(isError) ? `${total} The driver does not build.` : total);
+  return printable(sections.join('\n\n'));
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -234,18 +227,10 @@ export async function run(args: string[]): Promise<number> {
 
   const findings = reports.flatMap((report) => report.findings.map(({ finding }) => finding));
   const problems = reports.flatMap((report) => report.problems);
-  if (format === 'text') console.log(reports.map(textOf).join('\n\n'));
-  else
-    console.log(
-      JSON.stringify(
-        format === 'sarif' ? toSarif(findings) : { findings: relativeFindings(findings) },
-        undefined,
-        2,
-      ),
-    );
+  if (format === 'json') printJson({ findings: relativeFindings(findings) });
+  else if (format === 'sarif') printJson(toSarif(findings));
+  else console.log(reports.map(textOf).join('\n\n'));
   for (const problem of problems)
     console.error(printable(formatProblem({ ...problem, file: relativePath(problem.file) })));
-  return problems.some(({ severity }) => severity === 'error')
-    ? EXIT_UNUSABLE
-    : exitStatusOf(findings);
+  return problems.some(isError) ? EXIT_UNUSABLE : exitStatusOf(findings);
 }

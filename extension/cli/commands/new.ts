@@ -31,7 +31,8 @@ export async function run(args: string[]): Promise<number> {
     ...(loadArguments ? ['--args', loadArguments] : []),
   ];
   console.log(
-    `Wrote ${name}.c and ${name}.def in ${folder}. Open the folder in VS Code and press F5, or run:\n`,
+    `Wrote ${name}.c and ${name}.def in ${folder}. ` +
+      'Open the folder in VS Code and press F5, or run:\n',
   );
   console.log(`  ${command.map(shellWord).join(' ')}`);
   return EXIT_CLEAN;

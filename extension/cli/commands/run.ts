@@ -2,20 +2,27 @@ import { createWriteStream, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { matchCommand } from '../../../runtime/kernel/console/command-list';
-import type { Machine } from '../../../runtime/machine/contract';
+import type { Machine, RunReport } from '../../../runtime/machine/contract';
 import { startMachine } from '../../../runtime/machine/machine';
-import type { Finding } from '../../../runtime/spec/finding';
+
 import { findFile } from '../../../runtime/support/dos-path';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError, messageOf } from '../../../runtime/support/input-error';
 import { readTextFile } from '../../../runtime/support/text-file';
-import { openProgram } from '../../../runtime/toolchain/program';
+import { openProgram, type Program } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { chromeTrace } from '../chrome-trace';
 import { EXIT_CLEAN, EXIT_FAILED, EXIT_UNUSABLE, parseOptions } from '../command';
 import { ConsoleSession } from '../console-session';
 import { MACHINE_OPTIONS, MACHINE_USAGE, machineFrom } from '../machine-options';
-import { formatFinding, parseFormat, relativeFindings, type Format } from '../report';
+import {
+  countFindings,
+  formatFinding,
+  parseFormat,
+  printJson,
+  relativeFindings,
+  type Format,
+} from '../report';
 import { toSarif } from '../sarif';
 
 export const usage = `Usage: nwdrv run FILE [options]
@@ -44,33 +51,30 @@ const OPTIONS = {
 const TRACE_LIMIT = 1_000_000;
 const EXIT_INTERRUPTED = 130;
 
-function verdictOf({ tally }: Machine, findings: Finding[], interrupted: boolean): string {
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  const failures = Object.entries({
-    command: tally.failedCommands,
-    exercise: tally.failedExercises,
-  })
-    .filter(([, count]) => count > 0)
-    .map(([noun, count]) => `${plural(count, noun)} FAILED. `);
-  const found =
-    findings.length === 0
-      ? 'No findings'
-      : `${plural(errors, 'error')}, ${plural(findings.length - errors, 'warning')}`;
-  return `${interrupted ? 'Interrupted. ' : ''}${failures.join('')}${found}.`;
+type Values = ReturnType<typeof parseOptions<typeof OPTIONS>>['values'];
+
+function summaryOf(machine: Machine, report: RunReport, interrupted: boolean): string {
+  const { failedCommands, failedExercises } = machine.tally;
+  const { completed, failed, mismatched } = report.requests;
+  const sentences: string[] = [];
+  if (interrupted) sentences.push('Interrupted.');
+  if (failedCommands > 0) sentences.push(`${plural(failedCommands, 'command')} FAILED.`);
+  if (failedExercises > 0) sentences.push(`${plural(failedExercises, 'exercise')} FAILED.`);
+  sentences.push(
+    countFindings(report.findings),
+    `${plural(completed, 'request')} completed, ${failed} failed, ${mismatched} mismatched;`,
+    `${plural(report.instructions, 'instruction')} in ${report.virtualMs.toFixed(1)} virtual ms.`,
+  );
+  return sentences.join(' ');
 }
 
 function printReport(format: Format, machine: Machine, interrupted: boolean): void {
   const report = machine.report();
   const findings = relativeFindings(report.findings);
-  if (format !== 'text')
-    return console.log(
-      JSON.stringify(format === 'json' ? { ...report, findings } : toSarif(findings), undefined, 2),
-    );
+  if (format === 'json') return printJson({ ...report, findings });
+  if (format === 'sarif') return printJson(toSarif(findings));
   for (const finding of findings) console.log(`\n${formatFinding(finding)}`);
-  const { completed, failed, mismatched } = report.requests;
-  const requests = `${plural(completed, 'request')} completed, ${failed} failed, ${mismatched} mismatched`;
-  const work = `${plural(report.instructions, 'instruction')} in ${report.virtualMs.toFixed(1)} virtual ms`;
-  console.log(`\n${verdictOf(machine, findings, interrupted)} ${requests}; ${work}.`);
+  console.log(`\n${summaryOf(machine, report, interrupted)}`);
 }
 
 /** Opened before the run, so that a bad path does not waste it. */
@@ -94,61 +98,87 @@ function spellOutCommands(args: string[]): string[] {
   });
 }
 
-export async function run(args: string[]): Promise<number> {
-  const { values, positionals } = parseOptions('run', spellOutCommands(args), OPTIONS);
-  const [file, ...extra] = positionals;
-  const { execute = [], script, interactive } = values;
-  const isDefaultRun = execute.length === 0 && script === undefined && !interactive;
-  if (extra.length > 0)
+/** With no commands of the user's own, the program is loaded, exercised and unloaded. */
+function isDefaultRun({ execute, script, interactive }: Values): boolean {
+  return execute === undefined && script === undefined && !interactive;
+}
+
+function checkArguments(values: Values, [file, extra]: string[]): void {
+  if (extra !== undefined) {
     throw new InputError(
-      `"${extra[0]}" is one argument too many. Put a command in quotes after its own -e, and parameters after --args.`,
+      `"${extra}" is one argument too many. ` +
+        'Put a command in quotes after its own -e, and parameters after --args.',
     );
-  if (isDefaultRun && file === undefined)
+  }
+  if (isDefaultRun(values) && file === undefined) {
     throw new InputError(
       'Name a definition file or a module, as in "nwdrv run driver.def". See "nwdrv run --help".',
     );
-  if (!isDefaultRun && values.args !== undefined)
+  }
+  if (!isDefaultRun(values) && values.args !== undefined) {
     throw new InputError(
       '--args has no use with -e, --script or -i. Put the parameters on the LOAD command.',
     );
+  }
+}
+
+function readScript(path: string | undefined): { name: string; lines: string[] } | undefined {
+  if (path === undefined) return undefined;
+  return { name: basename(path), lines: readTextFile(findFile('.', path) ?? path).split('\n') };
+}
+
+/** The build goes on while the machine's workers start. */
+function startBuilding(file: string | undefined, values: Values): Promise<Program[]> {
+  if (file === undefined) return Promise.resolve([]);
+  const building = openProgram(file, buildOptionsFrom(values)).then((program) => [program]);
+  // It may fail before anyone awaits it.
+  building.catch(() => {});
+  return building;
+}
+
+function hasOperator({ unattended, interactive }: Values, format: Format): boolean {
+  if (unattended) return false;
+  return interactive === true || (process.stdin.isTTY === true && format === 'text');
+}
+
+/** In the other formats, standard output holds nothing but the report. */
+function screenFor({ interactive }: Values, format: Format): NodeJS.WriteStream | undefined {
+  if (format === 'text') return process.stdout;
+  return interactive ? process.stderr : undefined;
+}
+
+export async function run(args: string[]): Promise<number> {
+  const { values, positionals } = parseOptions('run', spellOutCommands(args), OPTIONS);
+  checkArguments(values, positionals);
+  const { execute = [], interactive = false, trace } = values;
   const format = parseFormat(values.format);
   const config = machineFrom(values);
-  const scriptLines =
-    script === undefined ? [] : readTextFile(findFile('.', script) ?? script).split('\n');
-  const building =
-    file === undefined
-      ? Promise.resolve([])
-      : openProgram(file, buildOptionsFrom(values)).then((program) => [program]);
-  building.catch(() => {});
+  const script = readScript(values.script);
+  const building = startBuilding(positionals.at(0), values);
 
-  const hasOperator =
-    !values.unattended &&
-    (interactive === true || (process.stdin.isTTY === true && format === 'text'));
-  // Standard output holds nothing but the report in the other formats.
-  const screen = format === 'text' ? process.stdout : interactive ? process.stderr : undefined;
-  const session = new ConsoleSession(screen, hasOperator || interactive === true);
-  const traceLimit = values.trace === undefined ? 0 : TRACE_LIMIT;
+  const operator = hasOperator(values, format);
+  const session = new ConsoleSession(screenFor(values, format), operator || interactive);
   const machine = await startMachine(config, {
     offered: building,
-    operator: hasOperator,
-    traceLimit,
+    operator,
+    traceLimit: trace === undefined ? 0 : TRACE_LIMIT,
     onEvent: (event) => session.show(event),
   });
   session.attach(machine);
   try {
     const [program] = await building;
     for (const warning of program?.warnings ?? []) console.error(printable(formatProblem(warning)));
-    const traceFile = values.trace === undefined ? undefined : openTraceFile(values.trace);
-    if (script !== undefined) machine.runScript(basename(script), scriptLines);
+    const traceFile = trace === undefined ? undefined : openTraceFile(trace);
+    if (script) machine.runScript(script.name, script.lines);
     for (const command of execute) machine.type(command);
-    if (isDefaultRun) await session.loadExerciseUnload(program.name, values.args);
-    else await (interactive ? session.converse() : session.settle());
+    if (isDefaultRun(values)) await session.loadExerciseUnload(program.name, values.args);
+    else if (interactive) await session.converse();
+    else await session.settle();
 
-    if (traceFile !== undefined)
-      await pipeline(
-        chromeTrace(config.cpus, machine.trace()),
-        createWriteStream('', { fd: traceFile }),
-      );
+    if (traceFile !== undefined) {
+      const output = createWriteStream('', { fd: traceFile });
+      await pipeline(chromeTrace(config.cpus, machine.trace()), output);
+    }
     printReport(format, machine, session.interrupted);
     if (session.interrupted) return EXIT_INTERRUPTED;
     if (machine.tally.mistakenCommands > 0 && !interactive) return EXIT_UNUSABLE;

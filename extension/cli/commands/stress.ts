@@ -1,17 +1,18 @@
-import type { StressReport } from '../../../runtime/stress/contract';
+import type { StressFailure, StressReport } from '../../../runtime/stress/contract';
 import { SCENARIOS, type Scenario } from '../../../runtime/stress/scenarios';
-import { stress, type StressRequest } from '../../../runtime/stress/stress';
+import { stress, type Progress, type StressRequest } from '../../../runtime/stress/stress';
 import { plural, printable } from '../../../runtime/support/format';
 import { formatProblem, InputError } from '../../../runtime/support/input-error';
 import { openProgram } from '../../../runtime/toolchain/program';
 import { BUILD_OPTIONS, buildOptionsFrom } from '../build-options';
 import { EXIT_CLEAN, EXIT_FAILED, parseOptions } from '../command';
 import { MACHINE_OPTIONS, MACHINE_USAGE, machineFrom } from '../machine-options';
-import { formatFinding, parseFormat, relativeFindings } from '../report';
+import { formatFinding, isError, parseFormat, printJson, relativeFindings } from '../report';
 import { toSarif } from '../sarif';
 
 const DEFAULT_SEEDS = '1..8';
 const NAME_WIDTH = 22;
+const ERASE_LINE = '\x1b[K';
 
 export const usage = `Usage: nwdrv stress FILE [options]
 
@@ -36,59 +37,54 @@ function parseSeeds(text: string): StressRequest['seeds'] {
   const [first, last] = [Number(from), Number(to)];
   if (first <= last && last < 2 ** 32) return { first, last };
   throw new InputError(
-    `--seeds takes a rising range of whole numbers below 4294967296, such as 1..100, not "${text}".`,
+    '--seeds takes a rising range of whole numbers below 4294967296, such as 1..100, ' +
+      `not "${text}".`,
   );
 }
 
 function chooseScenarios(names: string[] | undefined): readonly Scenario[] {
-  const unknown = names?.find((name) => !SCENARIOS.some((scenario) => scenario.name === name));
+  if (!names) return SCENARIOS;
+  const known = SCENARIOS.map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
   if (unknown !== undefined)
-    throw new InputError(
-      `There is no scenario "${unknown}". Use one of: ${SCENARIOS.map(({ name }) => name).join(', ')}.`,
-    );
-  return SCENARIOS.filter(({ name }) => names?.includes(name) ?? true);
+    throw new InputError(`There is no scenario "${unknown}". Use one of: ${known.join(', ')}.`);
+  return SCENARIOS.filter(({ name }) => names.includes(name));
 }
 
 /** One line that is rewritten on a terminal, and a line for each tenth elsewhere. */
-function showProgress({
-  done,
-  total,
-  failed,
-}: {
-  done: number;
-  total: number;
-  failed: number;
-}): void {
+function showProgress({ done, total, failed }: Progress): void {
   const text = `${done} of ${plural(total, 'run')}, ${failed} failed`;
-  if (process.stderr.isTTY) process.stderr.write(`\r${done === total ? '\x1b[K' : text}`);
-  else if (Math.floor((done * 10) / total) > Math.floor(((done - 1) * 10) / total))
-    process.stderr.write(`${text}\n`);
+  const tenthsAfter = (runs: number): number => Math.floor((runs * 10) / total);
+  if (process.stderr.isTTY) process.stderr.write(`\r${done === total ? ERASE_LINE : text}`);
+  else if (tenthsAfter(done) > tenthsAfter(done - 1)) process.stderr.write(`${text}\n`);
+}
+
+function outcomeOf(runs: number, failed: number): string {
+  if (runs === 0) return 'not run';
+  if (failed === 0) return `passed ${plural(runs, 'run')}`;
+  return `FAILED ${failed} of ${plural(runs, 'run')}`;
+}
+
+function printFailure({ scenario, seed, findings, reason, replay }: StressFailure): void {
+  const errors = findings.filter(isError).map(formatFinding);
+  console.log(`\n${scenario}, seed ${seed}:`);
+  console.log(errors.length > 0 ? errors.join('\n') : printable(reason));
+  console.log(`Replay it with:\n  ${printable(replay)}`);
 }
 
 function printText({ scenarios, failures, findings }: StressReport): void {
-  for (const { name, runs, failed } of scenarios) {
-    console.log(
-      `${name.padEnd(NAME_WIDTH)}${runs === 0 ? 'not run' : failed === 0 ? `passed ${plural(runs, 'run')}` : `FAILED ${failed} of ${plural(runs, 'run')}`}`,
-    );
-  }
-  for (const finding of findings.filter(({ severity }) => severity === 'warning'))
-    console.log(`\n${formatFinding(finding)}`);
-  for (const failure of failures) {
-    const errors = failure.findings
-      .filter(({ severity }) => severity === 'error')
-      .map(formatFinding);
-    console.log(
-      `\n${failure.scenario}, seed ${failure.seed}:\n${errors.join('\n') || printable(failure.reason)}`,
-    );
-    console.log(`Replay it with:\n  ${printable(failure.replay)}`);
-  }
+  for (const { name, runs, failed } of scenarios)
+    console.log(name.padEnd(NAME_WIDTH) + outcomeOf(runs, failed));
+  for (const finding of findings) if (!isError(finding)) console.log(`\n${formatFinding(finding)}`);
+  for (const failure of failures) printFailure(failure);
   const total = (count: 'runs' | 'failed'): number =>
     scenarios.reduce((sum, scenario) => sum + scenario[count], 0);
   console.log(`\n${total('runs') - total('failed')} of ${plural(total('runs'), 'run')} passed.`);
-  if (failures.length > 0)
-    console.log(
-      'To debug a replay, click it in VS Code\'s terminal, or paste it into "NetWare: Debug Replay Command".',
-    );
+  if (failures.length === 0) return;
+  console.log(
+    "To debug a replay, click it in VS Code's terminal, " +
+      'or paste it into "NetWare: Debug Replay Command".',
+  );
 }
 
 export async function run(args: string[]): Promise<number> {
@@ -121,14 +117,8 @@ export async function run(args: string[]): Promise<number> {
     ...failure,
     findings: relativeFindings(failure.findings),
   }));
-  if (format === 'text') printText(report);
-  else
-    console.log(
-      JSON.stringify(
-        format === 'json' ? { ...report, findings, failures } : toSarif(findings),
-        undefined,
-        2,
-      ),
-    );
+  if (format === 'json') printJson({ ...report, findings, failures });
+  else if (format === 'sarif') printJson(toSarif(findings));
+  else printText(report);
   return failures.length > 0 ? EXIT_FAILED : EXIT_CLEAN;
 }

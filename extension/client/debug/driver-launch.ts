@@ -29,7 +29,10 @@ function listBeside(program: string): LaunchList {
   return { folder, configurations: file && parse(readTextFile(file))?.configurations };
 }
 
-/** The launch configuration that the user wrote for `program`. One that simply loads it comes before one with commands of its own. */
+/**
+ * The launch configuration that the user wrote for `program`. One that simply loads it comes before
+ * one with commands of its own.
+ */
 export function writtenLaunch(program: string, workspace?: LaunchList): Launch | undefined {
   const launches = [workspace ?? [], listBeside(program)]
     .flat()
@@ -46,7 +49,10 @@ export function writtenLaunch(program: string, workspace?: LaunchList): Launch |
   return launches.find((launch) => !launch.commands) ?? launches[0];
 }
 
-/** It has no `args`, so the driver prompts for its parameters. Paths start from `${workspaceFolder}` if that is given. */
+/**
+ * It has no `args`, so the driver prompts for its parameters. Paths start from `${workspaceFolder}`
+ * if that is given.
+ */
 export function defaultLaunch(program: string, workspaceFolder?: string): Launch {
   const portable = (path: string): string =>
     workspaceFolder

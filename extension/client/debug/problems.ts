@@ -27,12 +27,16 @@ function entryOf(problem: Problem, source: string): Entry {
   };
 }
 
+function messageOfFinding({ message, file, module, offset, count = 1 }: Finding): string {
+  const text = count > 1 ? `${message} (${count} times)` : message;
+  if (file || !module) return text;
+  return offset === undefined ? `${module}: ${text}` : `${module}+${hex(offset)}: ${text}`;
+}
+
 /** A finding with no source is listed under the program that was launched. */
 function entryOfFinding(finding: Finding, { configuration }: vscode.DebugSession): Entry {
-  const { file, module, offset, count = 1, rule, path } = finding;
-  const where =
-    file || !module ? '' : `${module}${offset === undefined ? '' : `+${hex(offset)}`}: `;
-  const message = `${where}${finding.message}${count > 1 ? ` (${count} times)` : ''}`;
+  const { file, rule, path } = finding;
+  const message = messageOfFinding(finding);
   const entry = entryOf(
     { ...finding, file: file ?? resolve(configuration.cwd, configuration.program ?? '.'), message },
     RUN_SOURCE,
@@ -43,7 +47,8 @@ function entryOfFinding(finding: Finding, { configuration }: vscode.DebugSession
   };
   entry.diagnostic.relatedInformation = path.slice(0, -1).flatMap((call, index) => {
     const location = locationOf(call);
-    const text = `${call.function ?? finding.entry ?? 'This'} calls ${path[index + 1].function ?? 'the next routine'}`;
+    const caller = call.function ?? finding.entry ?? 'This';
+    const text = `${caller} calls ${path[index + 1].function ?? 'the next routine'}`;
     return location ? new vscode.DiagnosticRelatedInformation(location, text) : [];
   });
   return entry;
@@ -55,19 +60,17 @@ const codeOf = ({ code }: vscode.Diagnostic): unknown =>
 /** One bug is one row, so what the language server already shows is not repeated. */
 function isShownByAnother({ uri, diagnostic }: Entry): boolean {
   return vscode.languages.getDiagnostics(uri).some((other) => {
-    if (
-      other.source === BUILD_SOURCE ||
-      other.source === RUN_SOURCE ||
-      other.range.start.line !== diagnostic.range.start.line
-    )
-      return false;
-    return diagnostic.code
-      ? codeOf(other) === codeOf(diagnostic)
-      : other.message === diagnostic.message;
+    if (other.source === BUILD_SOURCE || other.source === RUN_SOURCE) return false;
+    if (other.range.start.line !== diagnostic.range.start.line) return false;
+    if (diagnostic.code) return codeOf(other) === codeOf(diagnostic);
+    return other.message === diagnostic.message;
   });
 }
 
-/** Lists the last build's errors and the last run's findings in Problems. An edit to a file makes its rows stale, and removes them. */
+/**
+ * Lists the last build's errors and the last run's findings in Problems. An edit to a file makes
+ * its rows stale, and removes them.
+ */
 export function registerProblems(): vscode.Disposable {
   const collection = vscode.languages.createDiagnosticCollection('netware-run');
   let entries: Entry[] = [];

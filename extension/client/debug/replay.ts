@@ -38,7 +38,10 @@ async function debugReplay(commandLine: string | undefined): Promise<void> {
   await vscode.debug.startDebugging(folderOf(launch.program), launch);
 }
 
-/** A driver can print such a line itself, and a machine can name a script or a writable file, so the user sees that first. */
+/**
+ * A driver can print such a line itself, and a machine can name a script or a writable file, so the
+ * user sees that first.
+ */
 async function followLink({ commandLine }: ReplayLink): Promise<void> {
   const namesMachine = launchFromReplay(commandLine, workingFolder()).machine !== undefined;
   await debugReplay(namesMachine ? await askForCommand(commandLine) : commandLine);

@@ -18,7 +18,10 @@ export function activeSession(): vscode.DebugSession {
   return session;
 }
 
-/** Listens on the adapter's own stream, since VS Code drops the custom events of a session that is starting or ending. */
+/**
+ * Listens on the adapter's own stream, since VS Code drops the custom events of a session that is
+ * starting or ending.
+ */
 export function onAdapterEvent<Name extends keyof CustomEvents>(
   name: Name,
   listener: (body: CustomEvents[Name], session: vscode.DebugSession) => void,

@@ -8,7 +8,8 @@ function textOf({ state, cpu, level, interruptsEnabled, entry }: StatusBody): st
   if (state === 'running') return '$(play) NetWare: running';
   if (state === 'idle') return '$(terminal) NetWare: at the console';
   const where = `CPU ${cpu ?? 0}: ${LEVEL_LABELS[level ?? 'idle']}${entry ? ` (${entry})` : ''}`;
-  return `$(chip) ${where}  ${interruptsEnabled === false ? '$(bell-slash) interrupts disabled' : '$(bell) interrupts enabled'}`;
+  if (interruptsEnabled === false) return `$(chip) ${where}  $(bell-slash) interrupts disabled`;
+  return `$(chip) ${where}  $(bell) interrupts enabled`;
 }
 
 /** Shows the level and the interrupt flag of the CPU that stopped. */
@@ -21,7 +22,8 @@ export function registerStatusBar(): vscode.Disposable {
     const status = statuses.get(vscode.debug.activeDebugSession?.id ?? '');
     if (!status) return item.hide();
     item.text = textOf(status);
-    item.tooltip = `${(status.time / MILLISECOND).toFixed(3)} ms since boot. Click to show the timeline.`;
+    const milliseconds = (status.time / MILLISECOND).toFixed(3);
+    item.tooltip = `${milliseconds} ms since boot. Click to show the timeline.`;
     item.accessibilityInformation = { label: item.text.replace(/\$\([\w-]+\) /g, '') };
     item.show();
   };

@@ -50,7 +50,10 @@ async function debugFailure({ program }: StressTest, failures: StressFailure[]):
 export function registerTesting(drivers: Drivers, memory: vscode.Memento): vscode.Disposable {
   let controller: vscode.TestController | undefined;
 
-  /** Debugging runs the scenarios afresh until one fails, since an edit may have moved or mended the last failure. */
+  /**
+   * Debugging runs the scenarios afresh until one fails, since an edit may have moved or mended the
+   * last failure.
+   */
   const runTests = async (
     owner: vscode.TestController,
     request: vscode.TestRunRequest,
@@ -97,7 +100,8 @@ export function registerTesting(drivers: Drivers, memory: vscode.Memento): vscod
     return made;
   };
   const update = (): void => {
-    const owner = (controller ??= create());
+    controller ??= create();
+    const owner = controller;
     owner.items.replace(
       drivers.definitions.map((program) => owner.items.get(program) ?? driverItem(owner, program)),
     );

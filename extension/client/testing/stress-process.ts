@@ -38,7 +38,9 @@ export function stressArguments({ program, scenario, launch, seeds }: StressJob)
   ];
 }
 
-/** Runs the bundled `nwdrv stress`. If that prints no report, it rejects with what the command said. */
+/**
+ * Runs the bundled `nwdrv stress`. If that prints no report, it rejects with what the command said.
+ */
 export function runStress(
   job: StressJob,
   signal: AbortSignal,

@@ -79,13 +79,17 @@ export class StressRun {
     return this.launches.get(program);
   }
 
-  /** Nobody answers prompts under stress, so a driver with no launch configuration is asked about first. */
+  /**
+   * Nobody answers prompts under stress, so a driver with no launch configuration is asked about
+   * first.
+   */
   private async askForLaunch(program: string): Promise<Launch | undefined> {
     const key = `args of ${program}`;
     const args = await vscode.window.showInputBox({
       title: `Parameters of ${basename(program)}`,
       prompt:
-        'The rest of its LOAD command, if any. A launch configuration for it would give these as "args".',
+        'The rest of its LOAD command, if any. ' +
+        'A launch configuration for it would give these as "args".',
       placeHolder: 'port=1f0 int=e',
       value: this.memory.get(key),
       ignoreFocusOut: true,

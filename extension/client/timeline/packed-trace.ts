@@ -3,7 +3,10 @@ import type { TraceEvent } from '../../../runtime/machine/contract';
 /** What many events have in common: all but when and on which CPU. */
 export type EventShape = Pick<TraceEvent, 'kind' | 'name' | 'entry' | 'level' | 'place'>;
 
-/** Events as columns, in order of their start. Typed arrays reach a webview without passing through JSON. */
+/**
+ * Events as columns, in order of their start. Typed arrays reach a webview without passing through
+ * JSON.
+ */
 export interface PackedTrace {
   starts: Float64Array;
   durations: Float64Array;
@@ -19,11 +22,13 @@ export function packTrace(unordered: readonly TraceEvent[]): PackedTrace {
   const shapes: EventShape[] = [];
   const known = new Map<string, number>();
   const shapeIndexOf = ({ kind, name, entry, level, place }: TraceEvent): number => {
-    const key = `${kind}\0${name}\0${entry}\0${level}\0${place?.module}\0${place?.offset}\0${place?.file}\0${place?.line}`;
-    let index = known.get(key);
-    if (index === undefined)
-      known.set(key, (index = shapes.push({ kind, name, entry, level, place }) - 1));
-    return index;
+    const { module, offset, file, line } = place ?? {};
+    const key = `${kind}\0${name}\0${entry}\0${level}\0${module}\0${offset}\0${file}\0${line}`;
+    const index = known.get(key);
+    if (index !== undefined) return index;
+    known.set(key, shapes.length);
+    shapes.push({ kind, name, entry, level, place });
+    return shapes.length - 1;
   };
   return {
     starts: new Float64Array(events.map((event) => event.start)),

@@ -33,13 +33,14 @@ export class Recorder {
   get recording(): Recording | undefined {
     if (!this.last) return undefined;
     const { cpus, dropped, statistics } = this.last;
-    return (this.packed ??= {
+    this.packed ??= {
       session: this.session,
       title: this.title,
       cpuCount: cpus,
       dropped,
       statistics,
       trace: packTrace(this.events),
-    });
+    };
+    return this.packed;
   }
 }

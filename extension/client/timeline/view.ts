@@ -10,7 +10,9 @@ import { Recorder } from './recorder';
 const VIEW_ID = 'netware.timeline';
 const REFRESH_WHILE_RUNNING_MS = 1000;
 
-/** The run that the timeline shows: the one last started or chosen, which stays when it has ended. */
+/**
+ * The run that the timeline shows: the one last started or chosen, which stays when it has ended.
+ */
 interface Run {
   session: vscode.DebugSession;
   recorder: Recorder;
@@ -61,27 +63,28 @@ class TimelineView implements vscode.WebviewViewProvider {
       origin: webview.cspSource,
     });
     webview.onDidReceiveMessage((message: FromWebview) => {
-      if (message.type === 'visit') return void this.visit(message);
+      if (message.type === 'visit') {
+        this.visit(message);
+        return;
+      }
       this.view = view;
       this.sent = undefined;
       this.refresh();
     });
     view.onDidChangeVisibility(() => this.refresh());
-    view.onDidDispose(() => (this.view = this.view === view ? undefined : this.view));
+    view.onDidDispose(() => {
+      if (this.view === view) this.view = undefined;
+    });
   }
 
   private runOf(session: vscode.DebugSession): Run {
-    let run = this.live.get(session.id);
-    if (!run) {
-      run = this.run = {
-        session,
-        recorder: new Recorder(session.id, session.name),
-        moment: { state: 'running' },
-      };
-      this.live.set(session.id, run);
-      void vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
-    }
-    return run;
+    const known = this.live.get(session.id);
+    if (known) return known;
+    const recorder = new Recorder(session.id, session.name);
+    this.run = { session, recorder, moment: { state: 'running' } };
+    this.live.set(session.id, this.run);
+    vscode.commands.executeCommand('setContext', 'netware.hasRun', true);
+    return this.run;
   }
 
   /** Each answer builds on the one before, so only one request is out at a time. */
@@ -107,10 +110,12 @@ class TimelineView implements vscode.WebviewViewProvider {
       );
     }
     if (view !== this.view) return;
-    const post = (message: ToWebview): void => void view.webview.postMessage(message);
+    const post = (message: ToWebview): Thenable<boolean> => view.webview.postMessage(message);
     const { recording } = run.recorder;
-    if (recording && recording !== this.sent)
-      post({ type: 'recording', recording: (this.sent = recording) });
+    if (recording && recording !== this.sent) {
+      this.sent = recording;
+      post({ type: 'recording', recording });
+    }
     post({ type: 'moment', moment: run.moment });
     if (run.moment.state === 'running')
       this.timer = setTimeout(() => this.refresh(), REFRESH_WHILE_RUNNING_MS);
@@ -122,7 +127,7 @@ class TimelineView implements vscode.WebviewViewProvider {
       if (this.run && this.run.moment.state !== 'ended')
         await request(this.run.session, 'netware/seek', { position, cpu });
     } catch (error) {
-      void vscode.window.showWarningMessage(plainText(messageOf(error)));
+      vscode.window.showWarningMessage(plainText(messageOf(error)));
     }
   }
 }

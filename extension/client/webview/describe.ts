@@ -20,7 +20,9 @@ function unitFor(time: number): { size: number; name: string } {
   return UNITS.find(({ size }) => time >= size) ?? { size: 1, name: 'ns' };
 }
 
-/** Three digits, or as many more as it takes not to look equal to a `limit` that it differs from. */
+/**
+ * Three digits, or as many more as it takes not to look equal to a `limit` that it differs from.
+ */
 export function formatDuration(duration: number, limit?: number): string {
   const { size, name } = unitFor(duration);
   let digits = 3;
@@ -28,7 +30,10 @@ export function formatDuration(duration: number, limit?: number): string {
   return `${Number((duration / size).toPrecision(digits))} ${name}`;
 }
 
-/** A moment, with the digits that tell it from another that is `step` away. `scale` chooses the unit. */
+/**
+ * A moment, with the digits that tell it from another that is `step` away. `scale` chooses the
+ * unit.
+ */
 export function formatTime(
   time: number,
   step = MICROSECOND,
@@ -36,15 +41,23 @@ export function formatTime(
 ): string {
   const { size, name } = unitFor(Math.max(scale, MICROSECOND));
   const digits = Math.max(0, Math.ceil(Math.log10(size / step) - 1e-9));
-  return `${(time / size).toLocaleString('en-US', { minimumFractionDigits: digits, maximumFractionDigits: digits })} ${name}`;
+  const options = { minimumFractionDigits: digits, maximumFractionDigits: digits };
+  return `${(time / size).toLocaleString('en-US', options)} ${name}`;
 }
 
-export function formatPlace(place: Place | undefined): string | undefined {
-  if (place?.file)
-    return `${place.file.split(/[\\/]/).at(-1)}${place.line ? `:${place.line}` : ''}`;
-  return (
-    place?.module && `${place.module}${place.offset === undefined ? '' : `+${hex(place.offset)}`}`
-  );
+export function formatPlace({ file, line, module, offset }: Place = {}): string | undefined {
+  if (file) {
+    const name = file.split(/[\\/]/).at(-1);
+    return line ? `${name}:${line}` : name;
+  }
+  if (!module || offset === undefined) return module;
+  return `${module}+${hex(offset)}`;
+}
+
+function shareOfLimit(duration: number): string {
+  if (duration > INTERRUPTS_OFF_LIMIT) return 'over';
+  const percent = Math.floor((100 * duration) / INTERRUPTS_OFF_LIMIT);
+  return percent < 1 ? 'under 1% of' : `${percent}% of`;
 }
 
 export function ruleNamed(name: string): Rule | undefined {
@@ -55,13 +68,9 @@ function whatHappened({ kind, name, level, duration }: TraceEvent): (string | un
   const length = formatDuration(duration, INTERRUPTS_OFF_LIMIT);
   switch (kind) {
     case 'entry':
-      return [name, `${length}${level ? ` at ${LEVEL_LABELS[level].toLowerCase()} level` : ''}`];
-    case 'interrupts-off': {
-      const percent = Math.floor((100 * duration) / INTERRUPTS_OFF_LIMIT);
-      const share =
-        duration > INTERRUPTS_OFF_LIMIT ? 'over' : `${percent < 1 ? 'under 1' : percent}% of`;
-      return ['Interrupts off', `${length}, ${share} the 25 ms limit`];
-    }
+      return [name, level ? `${length} at ${LEVEL_LABELS[level].toLowerCase()} level` : length];
+    case 'interrupts-off':
+      return ['Interrupts off', `${length}, ${shareOfLimit(duration)} the 25 ms limit`];
     case 'finding':
       return [name, ruleNamed(name)?.summary.replace(/\.$/, '')];
     default:

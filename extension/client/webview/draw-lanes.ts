@@ -13,19 +13,15 @@ function drawLabels(surface: Surface, lane: Lane): void {
   const { palette } = surface;
   surface.fill(palette.border, 0, lane.top, surface.width, 1);
   surface.setFont(11, 600);
-  surface.text(
-    palette[lane.rows.length > 0 ? 'text' : 'faint-text'],
-    `CPU ${lane.cpu}`,
-    10,
-    lane.top + HEADING_MIDDLE,
-  );
+  const isIdle = lane.rows.length === 0;
+  const heading = lane.top + HEADING_MIDDLE;
+  surface.text(palette[isIdle ? 'faint-text' : 'text'], `CPU ${lane.cpu}`, 10, heading);
   surface.setFont(11);
-  if (lane.rows.length === 0)
-    surface.text(palette['faint-text'], 'Idle throughout', GUTTER + 4, lane.top + HEADING_MIDDLE);
+  if (isIdle) surface.text(palette['faint-text'], 'Idle throughout', GUTTER + 4, heading);
   for (const { kind, top, height } of lane.rows) {
     const middle = Math.round(top + height / 2);
-    if (kind === 'finding' || kind === 'irq')
-      surface.diamond(palette[kind === 'irq' ? kind : 'error'], 14, middle, kind === 'irq' ? 3 : 5);
+    if (kind === 'finding') surface.diamond(palette.error, 14, middle, 5);
+    else if (kind === 'irq') surface.diamond(palette.irq, 14, middle, 3);
     else surface.fill(palette[kind], 10, middle - 4, 8, 8);
     if (kind === 'request') surface.fill(palette.write, 10, middle, 8, 4);
     surface.text(palette['faint-text'], ROW_STYLES[kind].label, 24, middle);
@@ -66,6 +62,16 @@ function markOf(model: TimelineModel, event: number, row: Row, marks: readonly M
   );
 }
 
+/** Around a bar it follows the edge, and around anything thinner it keeps its distance. */
+function drawOutline(surface: Surface, row: Row, mark: Mark, thickness: number): void {
+  const { left, right, top, bottom } = mark;
+  const outline = (from: number, to: number): void =>
+    surface.outline(surface.palette.text, from, top, to - from, bottom - top, thickness);
+  if (row.kind === 'finding') outline(left - 6, right + 6);
+  else if (isHairline(mark)) outline(left - 2, right + 2);
+  else outline(left, right - 1);
+}
+
 function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): void {
   const { palette } = surface;
   const { trace, viewport } = model;
@@ -90,17 +96,7 @@ function drawRow(surface: Surface, model: TimelineModel, row: Row, lane: Lane): 
     [model.selected, 2],
   ] as const) {
     if (event === undefined || model.rowOf(event) !== row) continue;
-    const mark = markOf(model, event, row, marks);
-    const { left, right, top, bottom } = mark;
-    const padding = row.kind === 'finding' ? 6 : isHairline(mark) ? 2 : 0;
-    surface.outline(
-      palette.text,
-      left - padding,
-      top,
-      right - left + 2 * padding - (padding ? 0 : 1),
-      bottom - top,
-      thickness,
-    );
+    drawOutline(surface, row, markOf(model, event, row, marks), thickness);
   }
 }
 
@@ -119,25 +115,14 @@ export function drawLanes(surface: Surface, model: TimelineModel): void {
     if (now !== undefined) {
       // After a rewind, what lies ahead has not happened yet.
       const x = Math.round(Math.min(Math.max(viewport.xOf(now), 0), surface.width));
-      surface.fill(
-        palette.background,
-        x,
-        0,
-        surface.width - x,
-        height,
-        palette.highContrast ? 0.2 : 0.35,
-      );
+      const opacity = palette.highContrast ? 0.2 : 0.35;
+      surface.fill(palette.background, x, 0, surface.width - x, height, opacity);
       if (viewport.includes(now)) surface.fill(palette.now, x - 1, 0, 2, height);
     }
     drawRows((row) => row.kind === 'finding');
-    if (range)
-      surface.fill(
-        palette.focus,
-        viewport.xOf(range[0]),
-        0,
-        viewport.xOf(range[1]) - viewport.xOf(range[0]),
-        height,
-        0.25,
-      );
+    if (range) {
+      const [from, to] = range.map((time) => viewport.xOf(time));
+      surface.fill(palette.focus, from, 0, to - from, height, 0.25);
+    }
   });
 }

@@ -9,6 +9,7 @@ import type { Viewport } from './viewport';
 
 const NARROWEST_LABEL = 24;
 const LOWEST_LABEL = 11;
+const NARROWEST_DIAMOND = 8;
 
 export function findingColour(palette: Palette, trace: PackedTrace, event: number): string {
   return palette[ruleNamed(shapeAt(trace, event).name)?.severity ?? 'error'];
@@ -44,7 +45,8 @@ function drawSpans(
     const { event, left, right, top, bottom } = marks[index];
     const colour = colourOf(palette, row, trace, event);
     // Setting a colour parses it, which costs more than a rectangle does.
-    if (colour !== current) context.fillStyle = current = colour;
+    if (colour !== current) context.fillStyle = colour;
+    current = colour;
     if (isHairline(marks[index])) {
       // Hairlines that touch are one rectangle.
       const joins = (next: Mark | undefined): boolean =>
@@ -54,7 +56,10 @@ function drawSpans(
         isHairline(next) &&
         colourOf(palette, row, trace, next.event) === colour;
       let end = right;
-      while (joins(marks[index + 1])) end = Math.max(end, marks[++index].right);
+      while (joins(marks[index + 1])) {
+        index++;
+        end = Math.max(end, marks[index].right);
+      }
       context.fillRect(left, top, end - left, bottom - top);
       continue;
     }
@@ -88,15 +93,11 @@ function drawMoments(
     const room = (marks[index + 1]?.left ?? viewport.left + viewport.width) - left;
     if (row.kind === 'finding') {
       surface.diamond(colour, left + 0.5, middle, 6);
+    } else if (room > NARROWEST_DIAMOND) {
+      surface.fill(colour, left, middle, 1, bottom - middle);
+      surface.diamond(colour, left + 0.5, middle, 3);
     } else {
-      surface.fill(
-        colour,
-        left,
-        room > 8 ? middle : top + 3,
-        1,
-        bottom - (room > 8 ? middle : top + 3),
-      );
-      if (room > 8) surface.diamond(colour, left + 0.5, middle, 3);
+      surface.fill(colour, left, top + 3, 1, bottom - (top + 3));
     }
     if (room < NARROWEST_LABEL) return;
     const { name } = shapeAt(trace, event);
@@ -118,11 +119,6 @@ export function drawMarks(
   viewport: Viewport,
 ): void {
   surface.setFont(10, 500);
-  (row.kind === 'finding' || row.kind === 'irq' ? drawMoments : drawSpans)(
-    surface,
-    row,
-    marks,
-    trace,
-    viewport,
-  );
+  const draw = row.kind === 'finding' || row.kind === 'irq' ? drawMoments : drawSpans;
+  draw(surface, row, marks, trace, viewport);
 }

@@ -25,14 +25,16 @@ export class Layer {
     this.starts = new Float64Array(events.map((event) => trace.starts[event]));
     this.durations = new Float64Array(events.map((event) => trace.durations[event]));
     let latest = 0;
-    this.reach = this.starts.map(
-      (start, index) => (latest = Math.max(latest, start + this.durations[index])),
-    );
+    this.reach = this.starts.map((start, index) => {
+      latest = Math.max(latest, start + this.durations[index]);
+      return latest;
+    });
   }
 
   /**
-   * The level of detail: of the events that start in one column of `grain` pixels, only the longest is visited.
-   * So a frame costs as much as the view is wide, and the worst span is never the one left out.
+   * The level of detail: of the events that start in one column of `grain` pixels, only the longest
+   * is visited. So a frame costs as much as the view is wide, and the worst span is never the one
+   * left out.
    */
   forEachMark(
     viewport: Viewport,
@@ -58,13 +60,19 @@ export class Layer {
   }
 }
 
-/** Deals events, in order of their start, to the first layer with room. The last of `most` layers takes the overflow. */
+/**
+ * Deals events, in order of their start, to the first layer with room. The last of `most` layers
+ * takes the overflow.
+ */
 export function stackLayers(trace: PackedTrace, events: readonly number[], most: number): Layer[] {
   const piles: { end: number; events: number[] }[] = [];
   for (const event of events) {
     const start = trace.starts[event];
     let pile = piles.find(({ end }, depth) => end <= start || depth === most - 1);
-    if (!pile) piles.push((pile = { end: 0, events: [] }));
+    if (!pile) {
+      pile = { end: 0, events: [] };
+      piles.push(pile);
+    }
     pile.events.push(event);
     pile.end = start + trace.durations[event];
   }

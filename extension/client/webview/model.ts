@@ -1,3 +1,4 @@
+import type { TraceEvent } from '../../../runtime/machine/contract';
 import { MICROSECOND } from '../../../runtime/spec/timing';
 import type { Moment, Recording } from '../timeline/messages';
 import { eventAt, packTrace, shapeAt, type PackedTrace } from '../timeline/packed-trace';
@@ -6,7 +7,29 @@ import { eventNear, marksOf } from './marks';
 import { buildLanes, rowKindOf, type Lane, type Row } from './rows';
 import { Viewport } from './viewport';
 
-/** What the timeline shows and what is selected in it. Events are named by their index in `trace`. */
+/** A new recording of the same run numbers its events afresh. */
+function indexOfSame(trace: PackedTrace, wanted: TraceEvent): number | undefined {
+  const index = trace.positions.findIndex((position, event) => {
+    if (position !== wanted.position) return false;
+    const { kind, name } = shapeAt(trace, event);
+    return kind === wanted.kind && name === wanted.name;
+  });
+  return index < 0 ? undefined : index;
+}
+
+/** `events` are in order of their start, and there is at least one. */
+function nearestOf(events: number[], trace: PackedTrace, time: number): number {
+  const { starts, durations } = trace;
+  const distance = (event: number): number =>
+    Math.max(starts[event] - time, time - starts[event] - durations[event], 0);
+  const after = firstWhere(0, events.length, (at) => starts[events[at]] >= time);
+  const neighbours = events.slice(Math.max(after - 1, 0), after + 1);
+  return neighbours.sort((first, second) => distance(first) - distance(second))[0];
+}
+
+/**
+ * What the timeline shows and what is selected in it. Events are named by their index in `trace`.
+ */
 export class TimelineModel {
   readonly viewport = new Viewport();
   trace: PackedTrace = packTrace([]);
@@ -30,8 +53,7 @@ export class TimelineModel {
 
   load({ session, trace, cpuCount, dropped }: Recording): void {
     const sameRun = session === this.session;
-    const before =
-      sameRun && this.selected !== undefined ? eventAt(this.trace, this.selected) : undefined;
+    const before = sameRun ? this.selectedEvent : undefined;
     this.session = session;
     this.trace = trace;
     this.lanes = buildLanes(trace, cpuCount);
@@ -45,13 +67,7 @@ export class TimelineModel {
     this.extent = { first: dropped > 0 ? (trace.starts[0] ?? 0) : 0, last };
     this.fitExtent();
     if (!sameRun) this.viewport.showAll();
-
-    const isSame = (position: number, event: number): boolean =>
-      position === before?.position &&
-      shapeAt(trace, event).kind === before.kind &&
-      shapeAt(trace, event).name === before.name;
-    const same = before ? trace.positions.findIndex(isSame) : -1;
-    this.selected = same < 0 ? undefined : same;
+    this.selected = before && indexOfSame(trace, before);
     this.hovered = undefined;
   }
 
@@ -68,9 +84,8 @@ export class TimelineModel {
 
   eventUnder(x: number, y: number): number | undefined {
     const row = this.rows.find(({ top, height }) => y >= top && y < top + height);
-    return row && x >= this.viewport.left
-      ? eventNear(marksOf(row, this.trace, this.viewport), x, y)
-      : undefined;
+    if (!row || x < this.viewport.left) return undefined;
+    return eventNear(marksOf(row, this.trace, this.viewport), x, y);
   }
 
   select(event: number | undefined): void {
@@ -81,53 +96,42 @@ export class TimelineModel {
 
   /** Moves along the selected row; an infinite step goes to its end. */
   selectAlong(step: number): void {
-    const events = this.selected === undefined ? undefined : this.rowOf(this.selected)?.events;
-    if (!events) return this.selectAcross(0);
-    const index = firstWhere(0, events.length, (at) => events[at] >= (this.selected ?? 0));
+    const { selected } = this;
+    if (selected === undefined) return this.selectAcross(0);
+    const events = this.rowOf(selected)?.events ?? [];
+    const index = firstWhere(0, events.length, (at) => events[at] >= selected);
     this.select(events[Math.min(Math.max(index + step, 0), events.length - 1)]);
   }
 
-  /** Moves to the nearest event of another row. With no selection, it starts at the present or the middle of the view. */
+  /**
+   * Moves to the nearest event of another row. With no selection, it starts at the present or the
+   * middle of the view.
+   */
   selectAcross(step: number): void {
-    const { selected, viewport, trace, now } = this;
+    const { selected, trace } = this;
     const rows = this.rows.filter((row) => row.events.length > 0);
-    const row =
-      selected === undefined ? rows[0] : rows[rows.indexOf(this.rowOf(selected) as Row) + step];
-    if (!row) return;
-    const time =
-      selected !== undefined
-        ? trace.starts[selected]
-        : now !== undefined && viewport.includes(now)
-          ? now
-          : this.anchor;
-    const after = firstWhere(0, row.events.length, (at) => trace.starts[row.events[at]] >= time);
-    const distance = (event: number): number =>
-      Math.max(trace.starts[event] - time, time - trace.starts[event] - trace.durations[event], 0);
-    this.select(
-      row.events
-        .slice(Math.max(after - 1, 0), after + 1)
-        .sort((a, b) => distance(a) - distance(b))[0],
-    );
+    if (rows.length === 0) return;
+    if (selected === undefined) return this.select(nearestOf(rows[0].events, trace, this.anchor));
+    const current = this.rowOf(selected);
+    const next = rows[rows.findIndex((row) => row === current) + step];
+    if (next) this.select(nearestOf(next.events, trace, trace.starts[selected]));
   }
 
+  /** After the last finding comes the first. */
   selectFinding(step: 1 | -1): void {
+    const { selected } = this;
     const findings = step > 0 ? this.findings : this.findings.toReversed();
-    this.select(
-      findings.find((event) => this.selected !== undefined && (event - this.selected) * step > 0) ??
-        findings[0],
-    );
+    if (selected === undefined) return this.select(findings[0]);
+    this.select(findings.find((event) => (event - selected) * step > 0) ?? findings[0]);
   }
 
   /** The time that stays put when a key or a button zooms. */
   get anchor(): number {
-    const candidates = [
-      this.selected === undefined ? undefined : this.trace.starts[this.selected],
-      this.now,
-    ];
-    return (
-      candidates.find((time) => time !== undefined && this.viewport.includes(time)) ??
-      this.viewport.start + this.viewport.span / 2
-    );
+    const { viewport } = this;
+    for (const time of [this.selectedEvent?.start, this.now]) {
+      if (time !== undefined && viewport.includes(time)) return time;
+    }
+    return viewport.start + viewport.span / 2;
   }
 
   zoomTo(event: number | undefined): void {
@@ -136,6 +140,10 @@ export class TimelineModel {
     const margin = duration > 0 ? duration : 250 * MICROSECOND;
     this.selected = event;
     this.viewport.show(start - margin, start + duration + margin);
+  }
+
+  private get selectedEvent(): TraceEvent | undefined {
+    return this.selected === undefined ? undefined : eventAt(this.trace, this.selected);
   }
 
   private fitExtent(): void {

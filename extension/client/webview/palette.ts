@@ -24,7 +24,10 @@ export type Palette = Record<(typeof COLOURS)[number], string> & {
   highContrast: boolean;
 };
 
-/** A canvas cannot use CSS variables, so those of timeline.css are read again whenever the theme changes. */
+/**
+ * A canvas cannot use CSS variables, so those of timeline.css are read again whenever the theme
+ * changes.
+ */
 export function readPalette(): Palette {
   const style = getComputedStyle(document.body);
   const colours = Object.fromEntries(

@@ -39,7 +39,8 @@ function showTooltip(lines: string[], x: number, y: number): void {
   );
   tooltip.hidden = false;
   const { offsetWidth, offsetHeight } = tooltip;
-  tooltip.style.left = `${Math.max(0, x + 14 + offsetWidth > innerWidth ? x - 14 - offsetWidth : x + 14)}px`;
+  const fitsOnRight = x + 14 + offsetWidth <= innerWidth;
+  tooltip.style.left = `${Math.max(0, fitsOnRight ? x + 14 : x - 14 - offsetWidth)}px`;
   tooltip.style.top = `${Math.max(0, Math.min(y + 14, innerHeight - offsetHeight - 4))}px`;
 }
 

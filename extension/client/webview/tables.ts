@@ -40,7 +40,8 @@ function worstCell(
     formatDuration(worst, limit),
   );
   button.style.setProperty('--share', `${Math.min((100 * worst) / limit, 100)}%`);
-  button.title = `${worst > limit ? 'Over' : 'Within'} the limit of ${formatDuration(limit)}. Zoom to this span.`;
+  const verdict = worst > limit ? 'Over' : 'Within';
+  button.title = `${verdict} the limit of ${formatDuration(limit)}. Zoom to this span.`;
   button.addEventListener('click', () => {
     model.zoomTo(longestEvent(model.trace, kind, row));
     changed();

@@ -1,7 +1,10 @@
 import { MICROSECOND } from '../../../runtime/spec/timing';
 
 const NARROWEST = MICROSECOND;
-/** Room on each side of the run, as a share of it, so that the first and last events are not on the edge. */
+/**
+ * Room on each side of the run, as a share of it, so that the first and last events are not on the
+ * edge.
+ */
 const MARGIN = 0.015;
 
 /** The part of virtual time that is on screen, and where. */

@@ -1,6 +1,9 @@
 import { Breakpoint, type BreakpointRequest } from './breakpoint';
 
-/** The user's breakpoints, which outlive a restart. An editor sets them a group at a time, such as all those of one file. */
+/**
+ * The user's breakpoints, which outlive a restart. An editor sets them a group at a time, such as
+ * all those of one file.
+ */
 export class BreakpointTable {
   private readonly groups = new Map<string, Breakpoint[]>();
   private nextId = 1;

@@ -25,8 +25,19 @@ const HIT_TESTS: Record<string, (count: number, given: number) => boolean> = {
 
 function parseHitCondition(text: string): (count: number) => boolean {
   const match = /^\s*(==?|[<>]=?|%)?\s*(\d+)\s*$/.exec(text);
-  if (!match || (match[1] === '%' && Number(match[2]) === 0)) throw errors.badHitCount(text);
-  return (count) => HIT_TESTS[match[1] ?? '='](count, Number(match[2]));
+  if (!match) throw errors.badHitCount(text);
+  const [, operator = '=', digits] = match;
+  const given = Number(digits);
+  if (operator === '%' && given === 0) throw errors.badHitCount(text);
+  return (count) => HIT_TESTS[operator](count, given);
+}
+
+function textOf(expression: string, context: Context): string {
+  try {
+    return evaluate(expression, context).text;
+  } catch (error) {
+    return `<${messageOf(error)}>`;
+  }
 }
 
 /** One breakpoint of any kind: where it is bound, and whether a hit matters. */
@@ -60,13 +71,16 @@ export class Breakpoint {
     try {
       return this.condition?.isTrue(context()) ?? true;
     } catch (error) {
-      return `The condition "${this.request.condition}" could not be evaluated: ${messageOf(error)}`;
+      const { condition } = this.request;
+      return `The condition "${condition}" could not be evaluated: ${messageOf(error)}`;
     }
   }
 
   /** Counts a hit, and tells whether the hit count lets it act. */
   count(position: number): boolean {
-    return this.hitTest?.(this.hits.push(position)) ?? true;
+    if (!this.hitTest) return true;
+    this.hits.push(position);
+    return this.hitTest(this.hits.length);
   }
 
   /** Whether the hit count let it act at this earlier position. */
@@ -81,15 +95,7 @@ export class Breakpoint {
   }
 
   logLine(context: Context): string {
-    return (this.request.logMessage ?? '').replace(
-      /\{([^{}]+)\}/g,
-      (_whole, expression: string) => {
-        try {
-          return evaluate(expression, context).text;
-        } catch (error) {
-          return `<${messageOf(error)}>`;
-        }
-      },
-    );
+    const { logMessage = '' } = this.request;
+    return logMessage.replace(/\{([^{}]+)\}/g, (_whole, inner: string) => textOf(inner, context));
   }
 }

@@ -1,11 +1,11 @@
 import type { PlacedModule } from '../../debuginfo/target';
-import type { Goal, Machine, Stop } from '../../machine/contract';
-import { entryNameOf, runningOn } from '../activations';
+import type { ActivationView, Goal, Machine, Stop } from '../../machine/contract';
+import { aboutToRun, entryNameOf, runningOn } from '../activations';
 import type { Breakpoint } from './breakpoint';
 import type { BreakpointTable } from './breakpoint-table';
 import { EntryBodies } from './entry-bodies';
 import type { Halt } from '../halt';
-import { haltFor, hitsOf, isBeforeInstruction, type Hit } from './hits';
+import { haltFor, hitsOf, type Direction, type Hit } from './hits';
 import type { KnownModule } from './location';
 
 export function samePlacement(one: PlacedModule, other: PlacedModule | undefined): boolean {
@@ -16,7 +16,10 @@ export function samePlacement(one: PlacedModule, other: PlacedModule | undefined
   );
 }
 
-/** The user's breakpoints as they apply to one machine: the goal that finds them, and the verdict on each stop. */
+/**
+ * The user's breakpoints as they apply to one machine: the goal that finds them, and the verdict on
+ * each stop.
+ */
 export class Breakpoints {
   private boundTo: readonly PlacedModule[] = [];
   private readonly entryBodies = new EntryBodies();
@@ -32,10 +35,8 @@ export class Breakpoints {
   }
 
   get known(): KnownModule[] {
-    return [
-      ...this.boundTo,
-      ...this.offered.filter(({ name }) => !this.boundTo.some((module) => module.name === name)),
-    ];
+    const loadedNames = this.boundTo.map(({ name }) => name);
+    return [...this.boundTo, ...this.offered.filter(({ name }) => !loadedNames.includes(name))];
   }
 
   bind(breakpoints: readonly Breakpoint[]): void {
@@ -47,10 +48,10 @@ export class Breakpoints {
   followModules(): void {
     const { view } = this.machine;
     const { modules } = view;
-    if (
-      modules.length !== this.boundTo.length ||
-      !modules.every((module, index) => samePlacement(module, this.boundTo[index]))
-    ) {
+    const areSame =
+      modules.length === this.boundTo.length &&
+      modules.every((module, index) => samePlacement(module, this.boundTo[index]));
+    if (!areSame) {
       this.boundTo = [...modules];
       this.entryBodies.clear();
       this.bind(this.table.all);
@@ -80,7 +81,7 @@ export class Breakpoints {
   /** Going forwards: counts hits, prints log points, and gives the halt if there is one. */
   judge(stop: Stop): Halt | undefined {
     const stopping: Hit[] = [];
-    for (const hit of this.trueHits(stop)) {
+    for (const hit of this.trueHits(stop, 'forwards')) {
       if (!hit.breakpoint.count(stop.position)) continue;
       if (hit.breakpoint.request.logMessage) this.log(hit.breakpoint.logLine(hit.context()));
       else stopping.push(hit);
@@ -90,32 +91,39 @@ export class Breakpoints {
 
   /** Searching history: the same verdict, but nothing is counted or printed. */
   recall(stop: Stop): Halt | undefined {
-    return haltFor(
-      this.trueHits(stop).filter(
-        ({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position),
-      ),
+    const stopping = this.trueHits(stop, 'backwards').filter(
+      ({ breakpoint }) => !breakpoint.request.logMessage && breakpoint.actedAt(stop.position),
     );
+    return haltFor(stopping);
   }
 
   forgetHitsAfter(position: number): void {
     for (const breakpoint of this.table.all) breakpoint.forgetHitsAfter(position);
   }
 
-  private trueHits(stop: Stop): Hit[] {
+  /** The hits whose conditions hold. */
+  private trueHits(stop: Stop, direction: Direction): Hit[] {
     const { view } = this.machine;
-    const { all } = this.table;
-    const activation = runningOn(view, stop.cpu);
-    const entryWatched =
-      activation !== undefined &&
-      isBeforeInstruction(stop) &&
-      all.some(({ binding }) => binding.entry === entryNameOf(activation));
-    const atEntryBody =
-      entryWatched && this.entryBodies.reached(view, activation, stop.reason === 'entry');
-    return hitsOf(all, { view, stop, activation, atEntryBody }).flatMap((hit) => {
+    const standing = aboutToRun(view, stop);
+    const hits = hitsOf(this.table.all, {
+      view,
+      stop,
+      direction,
+      activation: standing ?? runningOn(view, stop.cpu),
+      aboutToRun: standing,
+      isAtEntryBody: standing !== undefined && this.isAtEntryBody(standing, stop),
+    });
+    return hits.flatMap((hit) => {
       const verdict = hit.breakpoint.test(hit.context);
       // A condition that cannot be evaluated stops, since running on would hide the mistake.
       if (typeof verdict === 'string') return [{ ...hit, halt: { ...hit.halt, text: verdict } }];
       return verdict ? [hit] : [];
     });
+  }
+
+  private isAtEntryBody(activation: ActivationView, { reason }: Stop): boolean {
+    const name = entryNameOf(activation);
+    if (!this.table.all.some(({ binding }) => binding.entry === name)) return false;
+    return this.entryBodies.reached(this.machine.view, activation, reason === 'entry');
   }
 }

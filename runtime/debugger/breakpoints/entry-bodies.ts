@@ -10,8 +10,8 @@ export function bodyOf(target: Target, entry: number): number {
 }
 
 /**
- * The machine stops on an entry point's first instruction, but its breakpoint belongs after the prologue.
- * These are the addresses there, learnt as entry points are called.
+ * The machine stops on an entry point's first instruction, but its breakpoint belongs after the
+ * prologue. These are the addresses there, learnt as entry points are called.
  */
 export class EntryBodies {
   private readonly bodies = new Map<EntryName, Set<number>>();
@@ -33,23 +33,26 @@ export class EntryBodies {
     }
   }
 
-  /** Whether the activation, stopped before an instruction, is at the place where its entry breakpoint belongs. */
+  /**
+   * Whether the activation, stopped before an instruction, is at the place where its entry
+   * breakpoint belongs.
+   */
   reached(view: MachineView, activation: ActivationView, justEntered: boolean): boolean {
     const { eip } = activation.registers;
     if (justEntered) return !this.learn(view, activation, eip);
     if (!this.bodies.get(entryNameOf(activation))?.has(eip)) return false;
     // A driver may also call its own entry point.
-    return (
-      activation.frames().filter((frame) => frame.inlineDepth === 0 && !frame.guessed).length <= 1
-    );
+    const calls = activation.frames().filter((frame) => frame.inlineDepth === 0 && !frame.guessed);
+    return calls.length <= 1;
   }
 
   /** Returns whether there is a prologue. */
   private learn(view: MachineView, activation: ActivationView, entry: number): boolean {
     const body = bodyOf(view, entry);
+    if (body === entry) return false;
     const name = entryNameOf(activation);
-    if (body !== entry)
-      this.bodies.set(name, (this.bodies.get(name) ?? new Set<number>()).add(body));
-    return body !== entry;
+    const known = this.bodies.get(name) ?? new Set<number>();
+    this.bodies.set(name, known.add(body));
+    return true;
   }
 }

@@ -1,12 +1,14 @@
 import type { Context } from '../../debuginfo/contract';
-import type { AccessRange, ActivationView, MachineView, Stop } from '../../machine/contract';
+import type { ActivationView, MachineView, Stop } from '../../machine/contract';
+import { touches } from '../../machine/ranges';
 import type { Finding } from '../../spec/finding';
 import { hex } from '../../support/format';
 import { contextOf, entryNameOf, shownFrame } from '../activations';
-import type { Breakpoint } from './breakpoint';
 import type { Halt } from '../halt';
 import { portAccessAt } from '../instructions';
+import type { Breakpoint } from './breakpoint';
 import { isAlive } from './lifetime';
+import type { Binding, Location } from './location';
 
 /** A breakpoint that a stop of the machine concerns, before its condition is tried. */
 export interface Hit {
@@ -15,107 +17,49 @@ export interface Hit {
   context(): Context;
 }
 
+export type Direction = 'forwards' | 'backwards';
+
 /** A stop of the machine, with what is known of it. */
 export interface Occasion {
   view: MachineView;
   stop: Stop;
+  direction: Direction;
+  /** The one on the CPU that stopped. */
   activation?: ActivationView;
-  /** The activation is at the place where the breakpoint on its entry point belongs. */
-  atEntryBody: boolean;
+  /** The same one, if it stands ahead of an instruction. */
+  aboutToRun?: ActivationView;
+  /** It is at the place where the breakpoint on its entry point belongs. */
+  isAtEntryBody: boolean;
 }
 
-/** Whether the machine stopped ahead of an instruction. The machine names one cause there, but others may hold too. */
-export function isBeforeInstruction({ reason }: Stop): boolean {
-  return reason === 'entry' || reason === 'port' || reason === 'breakpoint' || reason === 'step';
-}
-
-const REASONS: Partial<Record<string, Halt['reason']>> = {
-  line: 'breakpoint',
-  address: 'instruction breakpoint',
-  data: 'data breakpoint',
-};
-
-function touches(
-  range: AccessRange | undefined,
-  start: number,
-  length: number,
-  writes: boolean,
-): boolean {
-  if (!range || start >= range.end || start + length <= range.start) return false;
-  return writes ? range.writes : range.reads;
-}
-
-/** The activation that stands at a finding's place. A hang is often the fault of one that sleeps. */
-function culpritOf(
-  view: MachineView,
-  { module, offset }: Finding,
-  running: ActivationView | undefined,
-): ActivationView | undefined {
-  if (module === undefined) return undefined;
-  return [...(running ? [running] : []), ...view.sleeping()].find((activation) => {
-    const [{ place }] = activation.frames();
-    return place.module === module && place.offset === offset;
-  });
-}
-
+/** What a hit adds to the halt, and the `$names` that it gives to a condition. */
 type Match = Partial<Halt> & { names?: Context['names'] };
 
-function match(
-  { binding, request: { location } }: Breakpoint,
-  { view, stop, activation, atEntryBody }: Occasion,
-): Match | undefined {
-  if (stop.reason === 'routine' && stop.routine === binding.routine)
-    return { text: `Calling ${stop.routine}.` };
-  if (
-    stop.reason === 'watch' &&
-    location.kind === 'data' &&
-    touches(binding.watch, stop.address, stop.length, stop.writes)
-  ) {
-    if (location.lifetime && !isAlive(view, location.lifetime)) return undefined;
-    return { text: `${location.name} was ${stop.writes ? 'written' : 'read'}.` };
-  }
-  if (stop.reason === 'finding' && location.kind === 'violations') {
-    const { finding } = stop;
-    const names = { rule: finding.rule, severity: finding.severity };
-    return {
-      reason: 'exception',
-      finding,
-      text: finding.message,
-      activation: culpritOf(view, finding, activation)?.id,
-      names,
-    };
-  }
-  if (stop.reason === 'abend' && location.kind === 'abends')
-    return { reason: 'exception', abended: true, text: `Abend: ${stop.text}` };
-  if (!activation || !isBeforeInstruction(stop)) return undefined;
-  const access = binding.ports && portAccessAt(view, activation.registers);
-  if (access && touches(binding.ports, access.port, access.size, access.writes)) {
-    return {
-      text: `About to ${access.writes ? 'write' : 'read'} port ${hex(access.port)}.`,
-      names: { port: access.port },
-    };
-  }
-  if (binding.addresses.has(activation.registers.eip))
-    return { inlineDepth: binding.addresses.get(activation.registers.eip) };
-  return atEntryBody && binding.entry === entryNameOf(activation) ? { inlineDepth: 0 } : undefined;
-}
+const REASONS: Record<Location['kind'], Halt['reason']> = {
+  line: 'breakpoint',
+  name: 'function breakpoint',
+  entry: 'function breakpoint',
+  address: 'instruction breakpoint',
+  data: 'data breakpoint',
+  violations: 'exception',
+  abends: 'exception',
+};
 
 export function hitsOf(breakpoints: readonly Breakpoint[], occasion: Occasion): Hit[] {
   const { view, stop, activation } = occasion;
-  return breakpoints.flatMap((breakpoint) => {
-    const matched = breakpoint.binding.problem === undefined && match(breakpoint, occasion);
-    if (!matched) return [];
+  const hits: Hit[] = [];
+  for (const breakpoint of breakpoints) {
+    const matched = match(breakpoint, occasion);
+    if (!matched) continue;
     const { names, ...details } = matched;
-    const reason = REASONS[breakpoint.request.location.kind] ?? 'function breakpoint';
-    const context = (): Context =>
-      contextOf(
-        view,
-        { activation, cpu: stop.cpu },
-        activation && shownFrame(activation, details.inlineDepth),
-        names,
-      );
-    return [{ breakpoint, halt: { reason, cpu: stop.cpu, ...details }, context }];
-  });
+    const reason = REASONS[breakpoint.request.location.kind];
+    const context = (): Context => {
+      const frame = activation && shownFrame(activation, details.inlineDepth);
+      return contextOf(view, { activation, cpu: stop.cpu }, frame, names);
+    };
+    hits.push({ breakpoint, halt: { reason, cpu: stop.cpu, ...details }, context });
+  }
+  return hits;
 }
 
 /** One halt for all the breakpoints that stop at one place. */
@@ -123,4 +67,76 @@ export function haltFor(hits: readonly Hit[]): Halt | undefined {
   if (hits.length === 0) return undefined;
   const text = hits.find(({ halt }) => halt.text)?.halt.text;
   return { ...hits[0].halt, text, breakpoints: hits.map(({ breakpoint }) => breakpoint.id) };
+}
+
+function match({ binding, request }: Breakpoint, occasion: Occasion): Match | undefined {
+  if (binding.problem !== undefined) return undefined;
+  const { location } = request;
+  const { stop } = occasion;
+  switch (stop.reason) {
+    case 'routine':
+      return stop.routine === binding.routine ? { text: `Calling ${stop.routine}.` } : undefined;
+    case 'watch':
+      return location.kind === 'data' ? matchAccess(location, stop, occasion) : undefined;
+    case 'finding':
+      return location.kind === 'violations' ? matchFinding(stop.finding, occasion) : undefined;
+    case 'abend':
+      if (location.kind !== 'abends') return undefined;
+      return { abended: true, text: `Abend: ${stop.text}` };
+    default:
+      return matchInstruction(binding, occasion);
+  }
+}
+
+function matchAccess(
+  { range, lifetime, name }: Location & { kind: 'data' },
+  { address, length, writes }: Stop & { reason: 'watch' },
+  { view, direction }: Occasion,
+): Match | undefined {
+  if (!touches(range, address, length, writes)) return undefined;
+  if (lifetime && !isAlive(view, lifetime)) return undefined;
+  // Going backwards, the halt is before the instruction that made the access.
+  const verb = direction === 'forwards' ? 'was' : 'is about to be';
+  return { text: `${name} ${verb} ${writes ? 'written' : 'read'}.` };
+}
+
+function matchFinding(finding: Finding, { view, activation }: Occasion): Match {
+  return {
+    finding,
+    text: finding.message,
+    activation: culpritOf(view, finding, activation)?.id,
+    names: { rule: finding.rule, severity: finding.severity },
+  };
+}
+
+/**
+ * The activation that stands at a finding's place. A hang is often the fault of one that sleeps.
+ */
+function culpritOf(
+  view: MachineView,
+  { module, offset }: Finding,
+  running: ActivationView | undefined,
+): ActivationView | undefined {
+  if (module === undefined) return undefined;
+  const candidates = running ? [running, ...view.sleeping()] : view.sleeping();
+  return candidates.find((activation) => {
+    const [{ place }] = activation.frames();
+    return place.module === module && place.offset === offset;
+  });
+}
+
+function matchInstruction(
+  { ports, addresses, entry }: Binding,
+  { view, aboutToRun, isAtEntryBody }: Occasion,
+): Match | undefined {
+  if (!aboutToRun) return undefined;
+  const { registers } = aboutToRun;
+  const access = ports && portAccessAt(view, registers);
+  if (access && touches(ports, access.port, access.size, access.writes)) {
+    const { port, writes } = access;
+    return { text: `About to ${writes ? 'write' : 'read'} port ${hex(port)}.`, names: { port } };
+  }
+  if (addresses.has(registers.eip)) return { inlineDepth: addresses.get(registers.eip) };
+  if (isAtEntryBody && entry === entryNameOf(aboutToRun)) return { inlineDepth: 0 };
+  return undefined;
 }

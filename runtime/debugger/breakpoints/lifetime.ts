@@ -4,7 +4,9 @@ import { localsOf } from '../../debuginfo/variables';
 import type { MachineView } from '../../machine/contract';
 import { locate } from '../activations';
 
-/** One call of one function. Its stack slots belong to others before it starts and after it returns. */
+/**
+ * One call of one function. Its stack slots belong to others before it starts and after it returns.
+ */
 export interface Lifetime {
   activation: number;
   cfa: number;
@@ -16,24 +18,27 @@ function entryOf({ module, instruction }: Frame): number | undefined {
   return module?.symbols.functionAt(instruction - module.codeBase)?.entry;
 }
 
+function hasLocalAt(view: MachineView, frame: Frame, address: number): boolean {
+  return localsOf({ target: view, frame }).some(({ address: start, size = 0 }) => {
+    if (start === undefined) return false;
+    return start <= address && address < start + size;
+  });
+}
+
 /** The call that has a local or a parameter at the address, however the user reached it. */
 export function ownerOf(
   view: MachineView,
   address: number,
 ): (Lifetime & { name?: string }) | undefined {
   if (siteAt(view, address)) return undefined;
-  for (const activation of [
-    ...view.cpus().flatMap(({ activations }) => activations),
-    ...view.sleeping(),
-  ]) {
+  const running = view.cpus().flatMap(({ activations }) => activations);
+  for (const activation of [...running, ...view.sleeping()]) {
     for (const frame of activation.frames()) {
-      const [entry, { cfa }] = [entryOf(frame), frame];
+      const entry = entryOf(frame);
+      const { cfa, place } = frame;
       if (entry === undefined || cfa === undefined) continue;
-      const holds = localsOf({ target: view, frame }).some(
-        ({ address: start, size = 0 }) =>
-          start !== undefined && start <= address && address < start + size,
-      );
-      if (holds) return { activation: activation.id, cfa, entry, name: frame.place.function };
+      if (hasLocalAt(view, frame, address))
+        return { activation: activation.id, cfa, entry, name: place.function };
     }
   }
   return undefined;

@@ -47,17 +47,8 @@ export function bind(location: Location, modules: readonly KnownModule[], target
       return bindLine(location.file, location.line, modules);
     case 'name':
       return bindName(location.name.trim(), modules);
-    case 'address': {
-      const { address } = location;
-      const problem = moduleAt(target, address)
-        ? undefined
-        : `No loaded module has code at 0x${hex(address, 8)}.`;
-      return {
-        addresses: addresses.set(address, undefined),
-        line: placeAt(target, address).line,
-        problem,
-      };
-    }
+    case 'address':
+      return bindAddress(location.address, target);
     case 'data':
       return { addresses, watch: location.range };
     case 'entry':
@@ -67,6 +58,14 @@ export function bind(location: Location, modules: readonly KnownModule[], target
   }
 }
 
+function bindAddress(address: number, target: Target): Binding {
+  const binding: Binding = { addresses: new Map([[address, undefined]]) };
+  if (moduleAt(target, address)) binding.line = placeAt(target, address).line;
+  else binding.problem = `No loaded module has code at 0x${hex(address, 8)}.`;
+  return binding;
+}
+
+/** `meant` picks the user's place among those of the calls that are inlined at an offset. */
 function addOffsets(
   binding: Binding,
   { symbols, codeBase }: KnownModule,
@@ -87,31 +86,29 @@ function bindLine(file: string, line: number, modules: readonly KnownModule[]): 
     if (!found) continue;
     const isOnLine = (place: Place): boolean =>
       place.line === found.line && place.file === found.file;
-    // A breakpoint on the head of a function stops after the prologue, which may be on a later line.
+    // A breakpoint on the head of a function stops after the prologue, maybe on a later line.
     const places = module.symbols.placesAt(found.offsets[0]);
-    const moved =
-      !places.some(isOnLine) && places[0].file === found.file ? places[0].line : undefined;
-    binding.line ??= moved ?? found.line;
-    addOffsets(
-      binding,
-      module,
-      found.offsets,
-      (place) => isOnLine(place) || (moved !== undefined && place.line === moved),
-    );
+    const hasMoved = !places.some(isOnLine) && places[0].file === found.file;
+    const movedTo = hasMoved ? places[0].line : undefined;
+    binding.line ??= movedTo ?? found.line;
+    const isMeant = (place: Place): boolean =>
+      isOnLine(place) || (movedTo !== undefined && place.line === movedTo);
+    addOffsets(binding, module, found.offsets, isMeant);
   }
-  return binding.line === undefined
-    ? { ...binding, problem: whyNoLine(file, line, modules) }
-    : binding;
+  if (binding.line === undefined) binding.problem = whyNoLine(file, line, modules);
+  return binding;
 }
 
 function whyNoLine(file: string, line: number, modules: readonly KnownModule[]): string {
   if (modules.some(({ symbols }) => symbols.sourceFileFor(file)))
     return `${basename(file)} has no code at or after line ${line}.`;
   const bare = modules.find(({ symbols }) => symbols.sourceFiles.length === 0);
-  const hint = bare
-    ? ` ${bare.name} has no line information, so use a function or instruction breakpoint there.`
-    : '';
-  return `No module that is loaded or on offer was built from ${file}.${hint}`;
+  const problem = `No module that is loaded or on offer was built from ${file}.`;
+  if (!bare) return problem;
+  return (
+    `${problem} ${bare.name} has no line information, ` +
+    'so use a function or instruction breakpoint there.'
+  );
 }
 
 function bindName(name: string, modules: readonly KnownModule[]): Binding {
@@ -125,30 +122,33 @@ function bindName(name: string, modules: readonly KnownModule[]): Binding {
     found ||= offsets.length > 0;
     addOffsets(binding, module, offsets, (place) => place.function === name);
   }
+  if (found) return binding;
   // Only a fallback, so that a driver's own function `check` or `timeout` means just itself.
-  if (!found)
-    binding.entry = ENTRY_NAMES.find((entry) => entry.toLowerCase() === name.toLowerCase());
-  if (found || binding.entry) return binding;
-  return {
-    ...binding,
-    problem: `"${name}" is no function of a module that is loaded or on offer, no entry point and no OS routine.`,
-  };
+  binding.entry = ENTRY_NAMES.find((entry) => entry.toLowerCase() === name.toLowerCase());
+  if (!binding.entry) {
+    binding.problem =
+      `"${name}" is no function of a module that is loaded or on offer, ` +
+      'no entry point and no OS routine.';
+  }
+  return binding;
 }
 
-function offsetsNamed(name: string, module: KnownModule): number[] {
+/** A function's name, or an offset from a symbol or from the start of the module's code. */
+function offsetsNamed(name: string, { name: moduleName, symbols }: KnownModule): number[] {
   const match = /^(.+?)\s*\+\s*0x([\da-f]{1,8})$/i.exec(name);
-  if (!match) return module.symbols.functionBreakpoints(name);
-  const symbol = module.symbols.symbolNamed(match[1]);
-  if (match[1].toUpperCase() !== module.name.toUpperCase() && symbol?.image !== 'code') return [];
-  const offset = (symbol?.offset ?? 0) + parseInt(match[2], 16);
-  return offset < module.symbols.module.code.length ? [offset] : [];
+  if (!match) return symbols.functionBreakpoints(name);
+  const [, base, distance] = match;
+  const symbol = symbols.symbolNamed(base);
+  const namesModule = base.toUpperCase() === moduleName.toUpperCase();
+  if (!namesModule && symbol?.image !== 'code') return [];
+  const offset = (symbol?.offset ?? 0) + parseInt(distance, 16);
+  return offset < symbols.module.code.length ? [offset] : [];
 }
+
+const PORTS = /^port\s+(?:0x)?([\da-f]{1,4})(?:\s*-\s*(?:0x)?([\da-f]{1,4}))?(?:\s+(read|write))?$/;
 
 function parsePorts(text: string): AccessRange {
-  const match =
-    /^port\s+(?:0x)?([\da-f]{1,4})(?:\s*-\s*(?:0x)?([\da-f]{1,4}))?(?:\s+(read|write))?$/.exec(
-      text.toLowerCase(),
-    );
+  const match = PORTS.exec(text.toLowerCase());
   if (!match) throw errors.badPortBreakpoint(text);
   const [, first, last = first, access] = match;
   const range = {

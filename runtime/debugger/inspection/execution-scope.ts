@@ -11,7 +11,7 @@ import { ROUTINES } from '../../spec/routines';
 import { CPU_HELD_LIMIT, INTERRUPTS_OFF_LIMIT, MILLISECOND } from '../../spec/timing';
 import { hex } from '../../support/format';
 import { InputError } from '../../support/input-error';
-import { entryNameOf, levelLabelOf, type Located } from '../activations';
+import { levelLabelOf, type Located } from '../activations';
 import { altered, shown } from './shown';
 
 function milliseconds(nanoseconds: number): string {
@@ -19,14 +19,14 @@ function milliseconds(nanoseconds: number): string {
 }
 
 function against(nanoseconds: number, limit: number): string {
-  return `${milliseconds(nanoseconds)} of ${limit / MILLISECOND} ms${nanoseconds > limit ? ', over the limit' : ''}`;
+  const text = `${milliseconds(nanoseconds)} of ${limit / MILLISECOND} ms`;
+  return nanoseconds > limit ? `${text}, over the limit` : text;
 }
 
 function describeAddress(target: Target, address: number): string {
   const { file, line } = placeAt(target, address);
-  return file && line
-    ? `${basename(file)}:${line}`
-    : (nameOfAddress(target, address) ?? `0x${hex(address, 8)}`);
+  if (file && line) return `${basename(file)}:${line}`;
+  return nameOfAddress(target, address) ?? `0x${hex(address, 8)}`;
 }
 
 /** Arguments read straight from the stack, so that they show in a module with no symbols too. */
@@ -49,40 +49,28 @@ function argumentsAt(
 }
 
 function entryPointOf(activation: ActivationView, context: Context): Variable {
-  const { entry } = activation;
-  const types: Partial<Record<string, string>> = {
-    request: entry === 'IOPoll' ? 'IORequest *' : 'IOCTLRequest *',
-    event: 'AESEvent *',
-    commandLine: 'char *',
-    loadPath: 'char *',
-  };
-  const parameters = ENTRY_POINTS[entry].parameters.map((name) => ({
-    name,
-    type: types[name] ?? 'void *',
-  }));
-  return shown(
-    'entry point',
-    entryNameOf(activation),
-    argumentsAt(context, activation.frames().at(-1)?.cfa, parameters),
-  );
+  const { name, parameters } = ENTRY_POINTS[activation.entry];
+  const typed = parameters.map((parameter) => ({ type: 'void *', ...parameter }));
+  return shown('entry point', name, argumentsAt(context, activation.frames().at(-1)?.cfa, typed));
 }
 
-function stateOf(activation: ActivationView, context: Context): (Variable | undefined)[] {
-  const { level, interruptsOff, routine, waitingFor } = activation;
-  return [
+function stateOf(activation: ActivationView, context: Context): Variable[] {
+  const { level, interruptsOff, heldFor, routine, registers, waitingFor } = activation;
+  const rows = [
     entryPointOf(activation, context),
     shown('blocking calls', level === 'blocking' ? 'allowed' : 'not allowed'),
-    interruptsOff && shown('interrupts off', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)),
-    interruptsOff && shown('off since', describeAddress(context.target, interruptsOff.address)),
-    shown('CPU held', against(activation.heldFor, CPU_HELD_LIMIT)),
-    routine &&
-      shown(
-        'calling',
-        routine,
-        argumentsAt(context, activation.registers.esp, ROUTINES[routine].parameters),
-      ),
-    waitingFor === undefined ? undefined : shown('waiting for', waitingFor),
   ];
+  if (interruptsOff) {
+    rows.push(shown('interrupts off', against(interruptsOff.duration, INTERRUPTS_OFF_LIMIT)));
+    rows.push(shown('off since', describeAddress(context.target, interruptsOff.address)));
+  }
+  rows.push(shown('CPU held', against(heldFor, CPU_HELD_LIMIT)));
+  if (routine) {
+    const { parameters } = ROUTINES[routine];
+    rows.push(shown('calling', routine, argumentsAt(context, registers.esp, parameters)));
+  }
+  if (waitingFor !== undefined) rows.push(shown('waiting for', waitingFor));
+  return rows;
 }
 
 /** For a call that a finding blames after it has returned. */
@@ -106,5 +94,5 @@ export function executionOf(
     shown('interrupts', activation?.interruptsEnabled === false ? 'disabled' : 'enabled'),
     ...(activation ? stateOf(activation, context) : [shown('entry point', 'none')]),
     shown('virtual time', `${milliseconds(view.cpus()[cpu ?? 0].time)} ms`),
-  ].filter((variable) => variable !== undefined);
+  ];
 }

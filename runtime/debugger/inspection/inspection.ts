@@ -3,7 +3,7 @@ import { contextOf } from '../activations';
 import type { Debugger } from '../debugger';
 import { errors } from '../errors';
 import type { Vantage } from './scopes';
-import { stackOf, type StackRow } from '../threads';
+import { stackOf, type StackRow } from './call-stack';
 
 /** A row of a thread's call stack. It still means the same row after a value has been changed. */
 export interface FrameName {
@@ -11,7 +11,10 @@ export interface FrameName {
   index: number;
 }
 
-/** The call stacks of a stopped machine. They are unwound once for each position, and a change moves the position on. */
+/**
+ * The call stacks of a stopped machine. They are unwound once for each position, and a change moves
+ * the position on.
+ */
 export class Inspection {
   private readonly stacks = new Map<number, StackRow[]>();
   private position?: number;
@@ -22,8 +25,8 @@ export class Inspection {
     const { view, machine, halt, stoppedThread } = this.target;
     if (machine.position !== this.position) this.forget();
     this.position = machine.position;
-    const rows =
-      this.stacks.get(thread) ?? stackOf(view, thread, thread === stoppedThread ? halt : undefined);
+    const ownHalt = thread === stoppedThread ? halt : undefined;
+    const rows = this.stacks.get(thread) ?? stackOf(view, thread, ownHalt);
     this.stacks.set(thread, rows);
     return rows;
   }
@@ -36,33 +39,26 @@ export class Inspection {
     const row = this.stack(thread)[index];
     if (!row) throw errors.staleReference();
     const { view } = this.target;
-    return {
-      view,
-      row,
-      context: {
-        ...contextOf(view, row, row.frame),
-        writer: this.target.writerFor(row.activation?.id),
-        hex,
-      },
-    };
+    const writer = this.target.writerFor(row.activation?.id);
+    return { view, row, context: { ...contextOf(view, row, row.frame), writer, hex } };
   }
 
-  /** Does a job in the context of a frame. With none, that is the top one of the stop or, while running, the globals. */
+  /**
+   * Does a job in the context of a frame. With none, that is the top one of the stop or, while
+   * running, the globals.
+   */
   async within<Result>(
     frame: FrameName | undefined,
     hex: boolean,
     job: (context: Context) => Result,
   ): Promise<Result> {
     const { target } = this;
+    if (frame) return job(this.vantage(frame, hex).context);
     const thread = target.state === 'stopped' ? target.stoppedThread : undefined;
-    const name = frame ?? (thread === undefined ? undefined : { thread, index: 0 });
-    if (name) return job(this.vantage(name, hex).context);
-    return target.look((view) =>
-      job({
-        target: view,
-        hex,
-        writer: target.state === 'rewinding' ? undefined : target.writerFor(undefined),
-      }),
-    );
+    if (thread !== undefined) return job(this.vantage({ thread, index: 0 }, hex).context);
+    return target.look((view) => {
+      const writer = target.state === 'rewinding' ? undefined : target.writerFor(undefined);
+      return job({ target: view, hex, writer });
+    });
   }
 }

@@ -15,7 +15,10 @@ export interface ListedInstruction {
   place: Place;
 }
 
-/** Inside a module the instructions are those that its analysis found, so a listing reads the same from any start. */
+/**
+ * Inside a module the instructions are those that its analysis found, so a listing reads the same
+ * from any start.
+ */
 function startsAround(
   target: Target,
   address: number,
@@ -37,45 +40,49 @@ function instructionAt(target: Target, address: number): ListedInstruction {
   const { text, length } = disassemble(code.subarray(0, room), address, (operand) =>
     nameOfAddress(target, operand),
   );
-  const module = moduleAt(target, address);
-  const owner = module?.symbols.functionAt(address - module.codeBase);
-  const label =
-    module && owner && module.codeBase + owner.entry === address
-      ? printable(owner.name)
-      : undefined;
   return {
     address,
     bytes: code.subarray(0, length),
     text: printable(text),
-    label,
+    label: functionStartingAt(target, address),
     place: placeAt(target, address),
   };
 }
 
-/** `count` instructions, from the one that is `skip` instructions after `address`, or before it if negative. */
+function functionStartingAt(target: Target, address: number): string | undefined {
+  const module = moduleAt(target, address);
+  if (!module) return undefined;
+  const offset = address - module.codeBase;
+  const owner = module.symbols.functionAt(offset);
+  return owner?.entry === offset ? printable(owner.name) : undefined;
+}
+
+function instructionsBefore(target: Target, address: number, count: number): ListedInstruction[] {
+  const listing: ListedInstruction[] = [];
+  let start = address;
+  while (listing.length < count) {
+    start = startsAround(target, start - 1)?.before ?? start - 1;
+    // Outside a module nothing tells where an earlier instruction starts.
+    if (moduleAt(target, start)) listing.push(instructionAt(target, start));
+    else listing.push({ address: start, bytes: new Uint8Array(), text: '??', place: {} });
+  }
+  return listing.reverse();
+}
+
+/** `count` instructions, from the one that is `skip` after `address`, or before it if negative. */
 export function listInstructions(
   target: Target,
   address: number,
   skip: number,
   count: number,
 ): ListedInstruction[] {
-  const listing: ListedInstruction[] = [];
-  for (let start = address; listing.length < -skip;) {
-    start = startsAround(target, start - 1)?.before ?? start - 1;
-    // Outside a module nothing tells where an earlier instruction starts.
-    listing.push(
-      moduleAt(target, start)
-        ? instructionAt(target, start)
-        : { address: start, bytes: new Uint8Array(), text: '??', place: {} },
-    );
-  }
-  listing.reverse();
+  const listing = instructionsBefore(target, address, -skip);
   const first = Math.max(0, skip);
-  for (
-    let next = address;
-    listing.length < first + count;
-    next += Math.max(1, listing.at(-1)!.bytes.length)
-  )
-    listing.push(instructionAt(target, next));
+  let next = address;
+  while (listing.length < first + count) {
+    const instruction = instructionAt(target, next);
+    listing.push(instruction);
+    next += Math.max(1, instruction.bytes.length);
+  }
   return listing.slice(first, first + count);
 }

@@ -5,7 +5,7 @@ import { globalsOf, localsOf } from '../../debuginfo/variables';
 import type { MachineView } from '../../machine/contract';
 import { executionOf, pastExecutionOf } from './execution-scope';
 import { altered, shown, shownViews } from './shown';
-import type { StackRow } from '../threads';
+import type { StackRow } from './call-stack';
 
 export interface Vantage {
   view: MachineView;
@@ -29,12 +29,12 @@ const REGISTER_ORDER = [
 const FLAG_BITS = { CF: 0, PF: 2, AF: 4, ZF: 6, SF: 7, IF: 9, DF: 10, OF: 11 };
 
 function withFlags(register: Variable): Variable {
-  const flags = Object.entries(FLAG_BITS).map(([name, bit]) => {
+  const flags = Object.entries(FLAG_BITS).map(([name, bit], index) => {
     const value = (Number(register.integer) >>> bit) & 1;
-    const assign = (text: string): Variable =>
-      withFlags(register.assign(`$eflags & ~${1 << bit} | !!(${text}) << ${bit}`))
-        .children()
-        .find((flag) => flag.name === name)!;
+    const assign = (text: string): Variable => {
+      const changed = register.assign(`$eflags & ~${1 << bit} | !!(${text}) << ${bit}`);
+      return withFlags(changed).children()[index];
+    };
     return altered(shown(name, String(value)), { typeName: 'flag', assign });
   });
   const set = flags.filter((flag) => flag.text === '1').map((flag) => flag.name);
@@ -54,11 +54,9 @@ function registersOf(context: Context): Variable[] {
 }
 
 function globalsAt({ view, row, context }: Vantage): Variable[] {
-  const module =
-    row.frame?.module ??
-    row.activation?.module ??
-    (view.modules.length === 1 ? view.modules[0] : undefined);
+  const module = row.frame?.module ?? row.activation?.module;
   if (module) return globalsOf(context, module);
+  if (view.modules.length === 1) return globalsOf(context, view.modules[0]);
   return view.modules.map((each) => shown(each.name, '', globalsOf(context, each)));
 }
 

@@ -23,7 +23,10 @@ export function shownViews(views: readonly RegisterView[]): Variable[] {
   return views.map(({ name, value, children = [] }) => shown(name, value, shownViews(children)));
 }
 
-/** The same value under another name or with other parts. A variable's members may be getters, so they are not spread. */
+/**
+ * The same value under another name or with other parts. A variable's members may be getters, so
+ * they are not spread.
+ */
 export function altered(variable: Variable, changes: Partial<Variable>): Variable {
   return Object.create(variable, Object.getOwnPropertyDescriptors(changes)) as Variable;
 }

@@ -1,15 +1,16 @@
 import { readLong } from '../../debuginfo/target';
 import type { Goal, MachineView, Stop } from '../../machine/contract';
+import { ROUTINES } from '../../spec/routines';
 import { SECOND, TICK } from '../../spec/timing';
-import { entryNameOf, runningOn } from '../activations';
+import { aboutToRun, entryNameOf } from '../activations';
 import type { Breakpoints } from '../breakpoints/breakpoints';
 import { Interruption } from '../halt';
-import { isBeforeInstruction } from '../breakpoints/hits';
+import { covers } from '../instructions';
 import type { RunControl } from './run-control';
 
 /** What a motion runs to, on top of the breakpoints. */
 export interface Aim extends Pick<Goal, 'step' | 'entries' | 'onlyCpu'> {
-  /** An idle machine waits for the operator. Otherwise it ends the motion, unless a prompt is what it waits for. */
+  /** An idle machine waits for the operator. Otherwise it ends the motion, unless it prompts. */
   staysAtConsole?: boolean;
 }
 
@@ -30,15 +31,17 @@ const LONGEST_AWAITED_DELAY = 3600 * SECOND;
 
 /** The longest sleep that is sure to end, in nanoseconds. */
 function longestDelay(view: MachineView): number {
-  const sleepers = view.sleeping().filter(({ routine }) => routine === 'DelayMyself');
+  const sleepers = view
+    .sleeping()
+    .filter(({ routine }) => routine && ROUTINES[routine].sleepsForTicks);
   const delays = sleepers.map(({ registers }) => (readLong(view, registers.esp) ?? 0) * TICK);
   return Math.max(0, ...delays.filter((delay) => delay <= LONGEST_AWAITED_DELAY));
 }
 
 /** Runs forwards. A breakpoint, a pause or the end of the server interrupts the motion. */
 export class Forward {
-  /** Where the server last had nothing to do. */
-  idleAt?: number;
+  /** The position at which the server last had nothing to do. */
+  private idleAt?: number;
 
   constructor(
     private readonly control: RunControl,
@@ -55,15 +58,19 @@ export class Forward {
     return this.control.machine.position;
   }
 
-  /** Resolves when the aim is reached, the stepped activation has `returned`, or the machine is `idle`. */
+  get isIdleHere(): boolean {
+    return this.idleAt === this.position;
+  }
+
+  /**
+   * Ends when the aim is reached, the stepped activation has `returned`, or the machine is `idle`.
+   */
   async advance(aim: Aim): Promise<Stop> {
-    // The machine's own limit starts afresh at each stop, so a log point in a periodic timer would keep it going for ever.
+    // The machine's own limit starts afresh at each stop, so a log point in a periodic timer would
+    // keep it going for ever.
     let timersUntil: number | undefined;
     for (;;) {
-      const stop = await this.control.run(() => ({
-        ...this.goalFor(aim, timersUntil !== undefined && this.time < timersUntil),
-        keepTimeUntil: timersUntil,
-      }));
+      const stop = await this.control.run(() => this.goalFor(aim, timersUntil));
       this.interruptIfDue(stop);
       if (stop.reason === 'returned' || this.reaches(aim, stop)) return stop;
       if (stop.reason !== 'idle') continue;
@@ -85,20 +92,18 @@ export class Forward {
   }
 
   private interruptIfDue(stop: Stop): void {
-    if (stop.reason === 'modules') this.listener.modulesChanged();
+    const { reason, cpu } = stop;
+    if (reason === 'modules') this.listener.modulesChanged();
     const halt = this.options.debugging ? this.breakpoints.judge(stop) : undefined;
     if (halt) throw new Interruption(halt);
-    if (stop.reason === 'abend' || stop.reason === 'down') throw new Interruption();
-    if (stop.reason === 'debugger-call')
-      throw new Interruption({
-        reason: 'breakpoint',
-        cpu: stop.cpu,
-        text: 'The driver called the debugger.',
-      });
+    if (reason === 'abend' || reason === 'down') throw new Interruption();
+    if (reason !== 'debugger-call') return;
+    throw new Interruption({ reason: 'breakpoint', cpu, text: 'The driver called the debugger.' });
   }
 
-  private goalFor({ step, entries = [], onlyCpu }: Aim, keepTime: boolean): Goal {
-    if (!this.options.debugging) return { keepTime, modules: true };
+  private goalFor({ step, entries = [], onlyCpu }: Aim, keepTimeUntil: number | undefined): Goal {
+    const keepTime = keepTimeUntil !== undefined && this.time < keepTimeUntil;
+    if (!this.options.debugging) return { keepTime, keepTimeUntil, modules: true };
     const goal = this.breakpoints.goal();
     return {
       ...goal,
@@ -106,20 +111,19 @@ export class Forward {
       step,
       onlyCpu,
       keepTime,
+      keepTimeUntil,
       debuggerCalls: true,
     };
   }
 
   private reaches({ step, entries }: Aim, stop: Stop): boolean {
-    const activation = isBeforeInstruction(stop) && runningOn(this.view, stop.cpu);
+    const activation = aboutToRun(this.view, stop);
     if (!activation) return false;
     if (stop.reason === 'entry' && entries?.includes(entryNameOf(activation))) return true;
     if (activation.id !== step?.activation) return false;
     const { eip, esp } = activation.registers;
-    if (step.targets?.some(({ address, minimumEsp }) => address === eip && esp >= minimumEsp))
-      return true;
-    return (
-      step.within !== undefined && !step.within.some(({ start, end }) => start <= eip && eip < end)
-    );
+    const { targets = [], within } = step;
+    if (targets.some((target) => target.address === eip && esp >= target.minimumEsp)) return true;
+    return within !== undefined && !covers(within, eip);
   }
 }

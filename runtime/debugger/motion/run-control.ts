@@ -36,7 +36,10 @@ export class RunControl {
     this.passing = false;
   }
 
-  /** The user has been brought here without running, so a breakpoint on the next instruction is behind them. */
+  /**
+   * The user has been brought here without running, so a breakpoint on the next instruction is
+   * behind them.
+   */
   passHere(): void {
     this.passing = true;
   }
@@ -47,7 +50,9 @@ export class RunControl {
     this.listenedAt = performance.now();
   }
 
-  /** Does a job that needs a stopped machine. A run is paused for it, and goes on afterwards unseen. */
+  /**
+   * Does a job that needs a stopped machine. A run is paused for it, and goes on afterwards unseen.
+   */
   async hold<Result>(job: () => Result): Promise<Result> {
     if (!this.inMachine) return job();
     this.machine.pause();
@@ -76,7 +81,10 @@ export class RunControl {
 
   async untilNudged(): Promise<void> {
     this.runJobs();
-    if (!this.nudged) await new Promise<void>((resolve) => (this.wake = resolve));
+    if (this.nudged) return;
+    await new Promise<void>((resolve) => {
+      this.wake = resolve;
+    });
     this.wake = undefined;
   }
 

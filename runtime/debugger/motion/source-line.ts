@@ -18,11 +18,8 @@ export class SourceLine {
     const module = moduleAt(target, address);
     if (!module) return undefined;
     const offset = address - module.codeBase;
-    const line = new SourceLine(
-      module,
-      offset,
-      module.symbols.inlinedCallsAt(offset).slice(0, inlineDepth),
-    );
+    const calls = module.symbols.inlinedCallsAt(offset).slice(0, inlineDepth);
+    const line = new SourceLine(module, offset, calls);
     return line.place.line ? line : undefined;
   }
 
@@ -38,7 +35,10 @@ export class SourceLine {
     return isAssemblyText(this.place.file ?? '');
   }
 
-  /** Whether this is the first instruction of an inlined call, which is also where its caller's line stands. */
+  /**
+   * Whether this is the first instruction of an inlined call, which is also where its caller's line
+   * stands.
+   */
   get startsInlinedCall(): boolean {
     return this.calls.at(-1)?.entry === this.offset;
   }
@@ -64,12 +64,17 @@ export class SourceLine {
     const { symbols, codeBase } = this.module;
     const entry = symbols.functionAt(this.offset)?.entry ?? 0;
     const body = symbols.afterPrologue(entry);
+    const isInPrologue = (offset: number): boolean => offset >= entry && offset < body;
     return symbols
       .statementStarts(this.offset)
-      .flatMap((offset) => (offset >= entry && offset < body ? [] : codeBase + offset));
+      .filter((offset) => !isInPrologue(offset))
+      .map((offset) => codeBase + offset);
   }
 
-  /** The line of another address as this frame sees it: inlined calls that are not this line's own are not entered. */
+  /**
+   * The line of another address as this frame sees it: inlined calls that are not this line's own
+   * are not entered.
+   */
   seenAt(target: Target, address: number): SourceLine | undefined {
     const other = SourceLine.at(target, address);
     if (!other) return undefined;
@@ -78,12 +83,9 @@ export class SourceLine {
   }
 
   equals(other: SourceLine): boolean {
-    const [mine, theirs] = [this.place, other.place];
-    return (
-      this.calls.at(-1) === other.calls.at(-1) &&
-      mine.line === theirs.line &&
-      mine.file === theirs.file
-    );
+    if (this.calls.at(-1) !== other.calls.at(-1)) return false;
+    const { file, line } = other.place;
+    return this.place.line === line && this.place.file === file;
   }
 
   private placed(ranges: readonly AddressRange[]): AddressRange[] {

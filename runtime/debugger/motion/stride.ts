@@ -1,21 +1,19 @@
 import { readLong } from '../../debuginfo/target';
-import type { ActivationView, AddressRange, Goal, MachineView, Stop } from '../../machine/contract';
-import { ENTRY_NAMES, type EntryName } from '../../spec/entry-points';
-import type { RoutineName } from '../../spec/routines';
+import type {
+  ActivationView,
+  AddressRange,
+  MachineView,
+  StepGoal,
+  StepTarget,
+  Stop,
+} from '../../machine/contract';
+import { ENTRY_NAMES, ENTRY_POINTS, entryNamesWhere } from '../../spec/entry-points';
+import { ROUTINES } from '../../spec/routines';
 import { entryNameOf, locate, runningOn, type Located } from '../activations';
 import { bodyOf } from '../breakpoints/entry-bodies';
-import type { Aim, Forward } from './forward';
 import { Interruption, type Halt } from '../halt';
-import { shapeAt } from '../instructions';
-
-const SELF_WAKING: readonly RoutineName[] = [
-  'DelayMyself',
-  'CRescheduleLast',
-  'CYieldIfNeeded',
-  'CYieldWithDelay',
-];
-
-type Targets = NonNullable<NonNullable<Goal['step']>['targets']>;
+import { covers, shapeAt } from '../instructions';
+import type { Aim, Forward } from './forward';
 
 /**
  * Moves one activation forwards, while the rest of the machine does what it will. If the activation
@@ -56,12 +54,17 @@ export class Stride {
   }
 
   /** Runs until the next instruction lies outside the ranges. */
-  async leave(within: AddressRange[]): Promise<void> {
-    await this.run({ within });
+  leave(within: AddressRange[]): Promise<void> {
+    return this.run({ within });
   }
 
-  async runTo(targets: Targets): Promise<void> {
-    await this.run({ targets });
+  /** Leaves the ranges if it is in them, and otherwise runs one instruction or call. */
+  through(within: AddressRange[]): Promise<void> {
+    return covers(within, this.address) ? this.leave(within) : this.instructionOverCall();
+  }
+
+  runTo(targets: StepTarget[]): Promise<void> {
+    return this.run({ targets });
   }
 
   /** Runs one instruction, or all the repeats of one, or the rest of an OS routine. */
@@ -75,14 +78,15 @@ export class Stride {
   }
 
   /** Runs one instruction and, if it is a call, the whole call. */
-  async instructionOverCall(): Promise<void> {
-    const shape = this.inRoutine ? undefined : shapeAt(this.view, this.address);
-    if (shape?.kind !== 'call') return this.instruction();
-    await this.runTo([{ address: shape.end, minimumEsp: this.activation.registers.esp }]);
+  instructionOverCall(): Promise<void> {
+    if (this.inRoutine) return this.instruction();
+    const { kind, end } = shapeAt(this.view, this.address);
+    if (kind !== 'call') return this.instruction();
+    return this.runTo([{ address: end, minimumEsp: this.activation.registers.esp }]);
   }
 
   /** From a function's first instruction, where the return address is on top of the stack. */
-  returnTarget(): Targets {
+  returnTarget(): StepTarget[] {
     const { esp } = this.activation.registers;
     const address = readLong(this.view, esp);
     return address === undefined ? [] : [{ address, minimumEsp: esp + 4 }];
@@ -91,80 +95,91 @@ export class Stride {
   /** From a function's first instruction, runs through its prologue. */
   async enterBody(): Promise<void> {
     const body = bodyOf(this.view, this.address);
-    if (body !== this.address)
-      await this.runTo([{ address: body, minimumEsp: 0 }, ...this.returnTarget()]);
+    if (body === this.address) return;
+    await this.runTo([{ address: body, minimumEsp: 0 }, ...this.returnTarget()]);
   }
 
-  private async run(step: Omit<NonNullable<Goal['step']>, 'activation'>): Promise<void> {
+  private async run(step: StepGoal): Promise<void> {
     const { id } = this.activation;
-    const [name, beneath] = [entryNameOf(this.activation), this.located.beneath?.id];
     const stop = await this.forward.advance({
       step: { activation: id, ...step },
       onlyCpu: this.onlyCpu,
     });
     const located = locate(this.view, id);
-    if (!located) throw new Interruption(await this.afterReturn(name, beneath, stop));
+    if (!located) throw new Interruption(await this.afterReturn(stop));
     this.located = located;
     this.cpu = located.cpu ?? this.cpu;
-    if (stop.reason !== 'idle') return;
-    throw new Interruption({ ...this.halt(), text: this.whyStuck() });
+    if (stop.reason === 'idle') throw new Interruption({ ...this.halt(), text: this.whyStuck() });
   }
 
   private whyStuck(): string {
     const { waitingFor, routine } = this.activation;
-    const [name, patience] = [
-      entryNameOf(this.activation),
-      `${this.forward.options.hangSeconds} virtual seconds`,
-    ];
-    if (routine && SELF_WAKING.includes(routine))
-      return `The step gave up after ${patience}: ${name} is still calling ${routine}. A larger "hangSeconds" waits longer.`;
-    if (waitingFor)
-      return `The step cannot end: ${name} waits for ${waitingFor}, and nothing can wake it within ${patience}.`;
+    const name = entryNameOf(this.activation);
+    const patience = `${this.forward.options.hangSeconds} virtual seconds`;
+    if (routine && ROUTINES[routine].yields) {
+      return (
+        `The step gave up after ${patience}: ${name} is still calling ${routine}. ` +
+        'A larger "hangSeconds" waits longer.'
+      );
+    }
+    if (waitingFor) {
+      return (
+        `The step cannot end: ${name} waits for ${waitingFor}, ` +
+        `and nothing can wake it within ${patience}.`
+      );
+    }
     return `The step cannot end: ${name} has halted the CPU, and nothing can wake it.`;
   }
 
-  private async afterReturn(
-    name: EntryName,
-    beneath: number | undefined,
-    { cpu }: Stop,
-  ): Promise<Halt> {
-    const interrupted = beneath === undefined ? undefined : locate(this.view, beneath);
-    if (interrupted) {
-      const stride = new Stride(this.forward, interrupted, this.onlyCpu);
-      // The machine does not stop twice before one instruction, so running on could pass the one that was interrupted.
-      if (stride.inRoutine || runningOn(this.view, cpu)?.id !== beneath) await stride.leave([]);
-      const resumed =
-        stride.activation.irq === undefined
-          ? entryNameOf(stride.activation)
-          : `the ISR of IRQ ${stride.activation.irq}`;
-      return {
-        ...stride.halt(),
-        text: `The ISR returned to ${resumed}, which it had interrupted.`,
-      };
-    }
-    return {
-      reason: 'step',
-      cpu,
-      text:
-        name === 'ISR' ? `The ISR returned. CPU ${cpu} was idle.` : `${name} returned to NetWare.`,
-    };
+  private async afterReturn({ cpu }: Stop): Promise<Halt> {
+    const { activation, beneath } = this.located;
+    const interrupted = beneath && locate(this.view, beneath.id);
+    if (interrupted) return this.backInInterrupted(interrupted, cpu);
+    const { name, servesInterrupt } = ENTRY_POINTS[activation.entry];
+    const text = servesInterrupt
+      ? `The ISR returned. CPU ${cpu} was idle.`
+      : `${name} returned to NetWare.`;
+    return { reason: 'step', cpu, text };
+  }
+
+  private async backInInterrupted(interrupted: Located, cpu: number): Promise<Halt> {
+    const stride = new Stride(this.forward, interrupted, this.onlyCpu);
+    // The machine does not stop twice before one instruction, so running on from there would pass
+    // the one that was interrupted.
+    const isThere = runningOn(this.view, cpu)?.id === stride.activation.id && !stride.inRoutine;
+    if (!isThere) await stride.leave([]);
+    const { irq } = stride.activation;
+    const resumed = irq === undefined ? entryNameOf(stride.activation) : `the ISR of IRQ ${irq}`;
+    return { ...stride.halt(), text: `The ISR returned to ${resumed}, which it had interrupted.` };
   }
 }
 
-/** Runs to the next call of any of the entry points, and through its prologue unless `raw`. */
-export async function runToEntry(forward: Forward, aim: Aim, raw = false): Promise<Halt> {
-  const stop = await forward.advance({ entries: [...ENTRY_NAMES], ...aim });
-  const activation = stop.reason === 'idle' ? undefined : runningOn(forward.view, stop.cpu);
-  if (!activation) {
-    const text =
-      aim.entries?.[0] === 'ISR' ? 'No interrupt is coming' : 'No driver code is about to run';
-    return {
-      reason: 'step',
-      cpu: stop.cpu,
-      text: `${text}: the server is waiting at the console.`,
-    };
-  }
-  const stride = new Stride(forward, { activation, cpu: stop.cpu }, aim.onlyCpu);
-  if (!raw) await stride.enterBody();
-  return stride.halt(raw ? undefined : 0);
+interface EntryRun extends Aim {
+  /** Stops before the prologue. */
+  toFirstInstruction?: boolean;
+  /** What to say if the server goes idle first. */
+  whyNone?: string;
+}
+
+/** Runs to the next call of one of the `entries`, or of any entry point. */
+export async function runToEntry(forward: Forward, run: EntryRun): Promise<Halt> {
+  const { toFirstInstruction, whyNone = 'No driver code is about to run', ...aim } = run;
+  const { reason, cpu } = await forward.advance({ entries: [...ENTRY_NAMES], ...aim });
+  const activation = runningOn(forward.view, cpu);
+  if (reason === 'idle' || !activation)
+    return { reason: 'step', cpu, text: `${whyNone}: the server is waiting at the console.` };
+  const stride = new Stride(forward, { activation, cpu }, aim.onlyCpu);
+  if (toFirstInstruction) return stride.halt();
+  await stride.enterBody();
+  return stride.halt(0);
+}
+
+export async function runToStartUp(forward: Forward): Promise<Halt> {
+  const entries = entryNamesWhere(({ phase }) => phase === 'start-up');
+  return { ...(await runToEntry(forward, { entries, staysAtConsole: true })), reason: 'entry' };
+}
+
+export function runToInterrupt(forward: Forward): Promise<Halt> {
+  const entries = entryNamesWhere(({ servesInterrupt }) => servesInterrupt);
+  return runToEntry(forward, { entries, whyNone: 'No interrupt is coming' });
 }

@@ -32,8 +32,8 @@ export function splitName(text: string): { name: string; rest: string } {
 }
 
 /**
- * A command's words and its `name=value` settings. Each is taken once, and `finish` refuses any that
- * is left.
+ * A command's words and its `name=value` settings. Each is taken once, and `finish` refuses any
+ * that is left.
  */
 export class Arguments {
   private readonly words: string[] = [];

@@ -1,4 +1,6 @@
-/** In the order of HELP. Each has a job in commands/, which wiring/console.ts gives what it needs. */
+/**
+ * In the order of HELP. Each has a job in commands/, which wiring/console.ts gives what it needs.
+ */
 export const CONSOLE_COMMANDS = [
   {
     name: 'LOAD',

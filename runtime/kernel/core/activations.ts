@@ -16,7 +16,9 @@ import { gatewayAt, isGateway, RETURN_GATEWAY } from './gateways';
 
 const CODE_SELECTOR = 0x08;
 export const DATA_SELECTOR = 0x10;
-/** What the OS keeps in the registers that an entry point must preserve. None is a mapped address. */
+/**
+ * What the OS keeps in the registers that an entry point must preserve. None is a mapped address.
+ */
 export const PRESERVED_VALUES = {
   ebx: 0xebb0_ebb0,
   esi: 0xe510_e510,

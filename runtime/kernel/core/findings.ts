@@ -98,7 +98,9 @@ export class Findings {
     return record;
   }
 
-  /** Notes that the span of the timing finding in this slot, if any, has come as far as `address`. */
+  /**
+   * Notes that the span of the timing finding in this slot, if any, has come as far as `address`.
+   */
   measureSpan(slot: number, since: number, address: number): void {
     if (slot === 0) return;
     const record = this.table.at(slot);

@@ -7,7 +7,9 @@ export const ORIGIN_FIELDS = {
   owner: 'i32',
   /** The slot of its resource tag, or 0. */
   tag: 'i32',
-  /** The activation that took it, which tells what a failed load left from what earlier ones hold. */
+  /**
+   * The activation that took it, which tells what a failed load left from what earlier ones hold.
+   */
   takenBy: 'u32',
   entry: ENTRY_KINDS,
   address: 'u32',

@@ -1,6 +1,8 @@
 export type AccessObserver = (address: number, length: number, writes: boolean) => void;
 
-/** What a step tells the thread that takes it. None of it is machine state, or outlasts the step. */
+/**
+ * What a step tells the thread that takes it. None of it is machine state, or outlasts the step.
+ */
 export class Signals {
   private hostCalled = false;
   private debuggerCalled = false;
@@ -47,7 +49,9 @@ export class Signals {
     this.observer = observer;
   }
 
-  /** For each access that the kernel or an adapter makes for a driver, and a driver's guarded ones. */
+  /**
+   * For each access that the kernel or an adapter makes for a driver, and a driver's guarded ones.
+   */
   noteAccess(address: number, length: number, writes: boolean): void {
     this.observer?.(address, length, writes);
   }

@@ -85,7 +85,9 @@ export class Turns {
     return !this.activations.table.at(state.activation).halted;
   }
 
-  /** When the CPU next takes a step; Infinity if only another CPU or the operator can give it one. */
+  /**
+   * When the CPU next takes a step; Infinity if only another CPU or the operator can give it one.
+   */
   readyTime(cpu: Cpu): number {
     const { state } = cpu;
     if (this.isBusy(cpu)) return state.now;

@@ -7,7 +7,9 @@ import type { RequestPool } from './request-pool';
 /** What FAULT SLOW adds to each command. */
 const Slowness = defineRecord({ injectedDelay: 'f64' });
 
-/** While its card completes others, a request may wait this many times as long, as in an elevator. */
+/**
+ * While its card completes others, a request may wait this many times as long, as in an elevator.
+ */
 const OVERTAKEN_PATIENCE = 6;
 /** A driver may give each sector of the largest request a command of its own. */
 const COMMANDS_PER_REQUEST = 130;

@@ -19,7 +19,9 @@ export class DiskRemoval implements ResourceKeeper {
     private readonly heap: Heap,
   ) {}
 
-  /** Stops new requests to a disk. Whoever closes it then waits for the rest, and deactivates it. */
+  /**
+   * Stops new requests to a disk. Whoever closes it then waits for the rest, and deactivates it.
+   */
   close(disk: Disk): void {
     disk.mounted = false;
     if (disk.status === 'active') disk.status = 'closing';
@@ -55,7 +57,9 @@ export class DiskRemoval implements ResourceKeeper {
     this.storage.disks.remove(disk);
   }
 
-  /** A disk that the driver has not deleted first stays, without its card, for the audit to find. */
+  /**
+   * A disk that the driver has not deleted first stays, without its card, for the audit to find.
+   */
   deleteCard(card: Card): void {
     this.requests.abandon((request) => request.card === card.slot, 'when its card is deleted');
     for (const disk of this.storage.disksOf(card)) {

@@ -15,7 +15,9 @@ const io = STRUCTURES.IORequest;
 const control = STRUCTURES.IOCTLRequest;
 const CONTROL_BUFFER_SIZE = 512;
 
-/** The requests that exist: each one's record, the structure that its driver sees, and its buffer. */
+/**
+ * The requests that exist: each one's record, the structure that its driver sees, and its buffer.
+ */
 export class RequestPool {
   readonly table: Table<typeof RequestRow.fields>;
   private readonly ring: Instance<typeof RingState>;

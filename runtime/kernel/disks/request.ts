@@ -27,7 +27,9 @@ export const RequestRow = defineRow({
   deadline: 'f64',
   /** For a write of an exercise: its number. */
   stamp: 'u32',
-  /** Whether a sector of that write landed in the wrong place; where it belongs, and where it went. */
+  /**
+   * Whether a sector of that write landed in the wrong place; where it belongs, and where it went.
+   */
   hasStrayed: 'bool',
   strayedFrom: 'u32',
   strayedTo: 'f64',

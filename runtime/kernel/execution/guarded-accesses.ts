@@ -7,7 +7,9 @@ import type { Signals } from '../core/signals';
 import type { MemoryRules } from '../rules/memory-access';
 import type { DeviceMemory } from '../services/memory/device-memory';
 
-/** What the kernel does around an instruction whose memory is forbidden, watched or an adapter's. */
+/**
+ * What the kernel does around an instruction whose memory is forbidden, watched or an adapter's.
+ */
 export class GuardedAccesses {
   constructor(
     private readonly deviceMemory: DeviceMemory,

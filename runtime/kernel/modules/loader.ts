@@ -30,7 +30,9 @@ export class Loader {
     private readonly screen: Screen,
   ) {}
 
-  /** Copies a module into memory and applies its fixups. It says why on the console if it cannot. */
+  /**
+   * Copies a module into memory and applies its fixups. It says why on the console if it cannot.
+   */
   place(file: ModuleFile): Module | undefined {
     const { memory, modules } = this;
     const module = this.allocate(file);

@@ -1,6 +1,6 @@
 /**
- * Takes the driver's arguments as unsigned numbers, and returns what goes in EAX. One that sleeps is
- * called again on waking.
+ * Takes the driver's arguments as unsigned numbers, and returns what goes in EAX. One that sleeps
+ * is called again on waking.
  */
 export type Implementation = (...args: number[]) => number | void;
 

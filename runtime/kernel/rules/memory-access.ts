@@ -43,7 +43,9 @@ export class MemoryRules {
     private readonly status: ServerStatus,
   ) {}
 
-  /** Reports the access if it is bad, and abends if a server would. Returns whether it may go on. */
+  /**
+   * Reports the access if it is bad, and abends if a server would. Returns whether it may go on.
+   */
   judge(actor: string, address: number, length: number, writes: boolean, blame?: Blame): boolean {
     const denied = this.memory.firstDenied(address, length, writes);
     if (denied < 0) return true;

@@ -10,6 +10,7 @@ export const PROCESS_ROUTINES = {
     blocking: true,
     blockingEvidence: 'published',
     yields: true,
+    sleepsForTicks: true,
   }),
   CRescheduleLast: routine({
     summary: 'Lets every other ready process run first.',

@@ -1,21 +1,21 @@
 import { moduleAt } from '../../../debuginfo/target';
-import type { Machine } from '../../../machine/contract';
+import type { ActivationView, Machine } from '../../../machine/contract';
 import { locate, type Located } from '../../activations';
 import type { Breakpoints } from '../../breakpoints/breakpoints';
 import { Interruption, type Halt } from '../../halt';
 import { shapeAt } from '../../instructions';
+import type { RunControl } from '../run-control';
+import { SourceLine } from '../source-line';
+import type { Granularity } from '../stepping';
+import { LineProbe, type LineMoment, type WantedLine } from './line-probe';
 import {
   BreakpointProbe,
   InstructionProbe,
-  LineProbe,
   OtherWorkProbe,
   subjectOf,
   type Subject,
 } from './probes';
-import type { RunControl } from '../run-control';
 import { Search } from './search';
-import { SourceLine } from '../source-line';
-import type { Granularity } from '../stepping';
 
 /** The lengths that a CALL can have, the likeliest first. */
 const CALL_LENGTHS = [5, 2, 3, 6, 7, 4, 8];
@@ -26,6 +26,10 @@ interface Landing {
   position: number;
   cpu: number;
   inlineDepth?: number;
+}
+
+function landingAt(subject: Subject, { position, cpu, line }: LineMoment): Landing {
+  return { subject, position, cpu, inlineDepth: line?.inlineDepth };
 }
 
 /** Runs backwards, by searching history and seeking to what was found. */
@@ -42,16 +46,16 @@ export class Backward {
   }
 
   async toBreakpoint(): Promise<Halt> {
-    const found = await this.search.last(
-      new BreakpointProbe(this.breakpoints),
-      this.machine.position,
-    );
+    const probe = new BreakpointProbe(this.breakpoints);
+    const found = await this.search.last(probe, this.machine.position);
     if (!found) return this.toStart();
     await this.search.seek(found.position);
     return found.halt;
   }
 
-  /** Steps back over calls. From the start of an entry point, or an idle CPU, it goes to whatever ran before. */
+  /**
+   * Steps back over calls. From an entry point's start, or an idle CPU, it goes to earlier work.
+   */
   async step(
     cpu: number,
     from: Located | undefined,
@@ -59,37 +63,27 @@ export class Backward {
     inlineDepth?: number,
   ): Promise<Halt> {
     const { position } = this.machine;
-    const line =
-      from &&
-      granularity === 'line' &&
-      SourceLine.at(this.machine.view, from.activation.registers.eip, inlineDepth);
-    if (line && line.startsInlinedCall)
-      return {
-        reason: 'step',
-        cpu,
-        activation: from.activation.id,
-        inlineDepth: line.inlineDepth - 1,
-      };
-    const here = from && { subject: subjectOf(from.activation), position, cpu, inlineDepth };
-    let landing =
-      here &&
-      (granularity === 'line'
-        ? await this.previousLine(here)
-        : await this.previousInstruction(here));
-    landing ??= await this.earlierWork(cpu, position, here?.subject);
-    if (granularity === 'line') landing = await this.startOfLine(landing);
-    await this.search.seek(landing.position);
-    return {
-      reason: 'step',
-      cpu: landing.cpu,
-      activation: landing.subject.id,
-      inlineDepth: landing.inlineDepth,
-    };
+    const byLine = granularity === 'line';
+    if (!from) return this.land(await this.earlierWork(cpu, position), byLine);
+    const here = { subject: subjectOf(from.activation), position, cpu, inlineDepth };
+    if (byLine) {
+      const line = SourceLine.at(this.machine.view, from.activation.registers.eip, inlineDepth);
+      // The line of the caller is at the same instruction.
+      if (line?.startsInlinedCall) return haltAt({ ...here, inlineDepth: line.inlineDepth - 1 });
+    }
+    const previous = byLine ? await this.previousLine(here) : await this.previousInstruction(here);
+    return this.land(previous ?? (await this.earlierWork(cpu, position, here.subject)), byLine);
   }
 
   async toPosition(position: number, cpu?: number): Promise<Halt> {
     await this.search.seek(position);
     return { reason: 'goto', cpu: cpu ?? this.control.busiestCpu() };
+  }
+
+  private async land(found: Landing, byLine: boolean): Promise<Halt> {
+    const landing = byLine ? await this.startOfLine(found) : found;
+    await this.search.seek(landing.position);
+    return haltAt(landing);
   }
 
   private async toStart(): Promise<Halt> {
@@ -99,117 +93,109 @@ export class Backward {
       start === 0
         ? 'The server has just booted.'
         : 'What came before was dropped to stay within "historyMB".';
-    return {
-      reason: 'step',
-      cpu: this.control.busiestCpu(),
-      text: `Reached the start of history. ${why}`,
-    };
+    const text = `Reached the start of history. ${why}`;
+    return { reason: 'step', cpu: this.control.busiestCpu(), text };
   }
 
-  private async earlierWork(
-    cpu: number,
-    position: number,
-    except: Subject | undefined,
-  ): Promise<Landing> {
+  private async earlierWork(cpu: number, position: number, except?: Subject): Promise<Landing> {
+    const { search, machine } = this;
     let before = position;
     for (;;) {
-      const work = await this.search.last(
-        new OtherWorkProbe(this.machine, cpu, except?.id),
-        before,
-      );
+      const work = await search.last(new OtherWorkProbe(machine, cpu, except?.id), before);
       if (!work) throw new Interruption(await this.toStart());
-      const last = await this.search.last(
-        new InstructionProbe(this.machine, work.subject),
-        work.position + 1,
-      );
-      if (last) return { ...last, subject: work.subject };
+      const { subject } = work;
+      const last = await search.last(new InstructionProbe(machine, subject), work.position + 1);
+      if (last) return landingAt(subject, last);
       before = work.position;
     }
   }
 
+  /** The machine must stand at the landing. */
+  private activationAt({ subject }: Landing): ActivationView {
+    const located = locate(this.machine.view, subject.id);
+    if (!located) throw new Error(`Activation ${subject.id} is not live at this position.`);
+    return located.activation;
+  }
+
   /** The machine must stand at `from`. */
   private async previousInstruction(from: Landing): Promise<Landing | undefined> {
+    const { search, machine } = this;
     const { subject } = from;
-    const { view } = this.machine;
-    const { eip, esp } = locate(view, subject.id)!.activation.registers;
-    const [call, loops] = [this.callEndingAt(eip), shapeAt(view, eip).kind === 'self-branch'];
-    let last = await this.search.last(new InstructionProbe(this.machine, subject), from.position);
-    // In NetWare, the frame already shows the call or return that led there, and going back to it would look like no step.
-    if (last?.eip === eip && last.esp === esp && !loops) {
-      await this.search.seek(last.position);
+    const { eip, esp } = this.activationAt(from).registers;
+    const call = this.callEndingAt(eip);
+    const loops = shapeAt(machine.view, eip).kind === 'self-branch';
+    const last = await search.last(new InstructionProbe(machine, subject), from.position);
+    if (!last) return undefined;
+
+    // In NetWare, the frame already shows the call or return that led there, and going back to it
+    // would look like no step.
+    if (last.eip === eip && last.esp === esp && !loops) {
+      await search.seek(last.position);
       return this.previousInstruction({ ...from, position: last.position });
     }
-    if (last && call !== undefined && last.top === eip && last.esp < esp) {
-      last = await this.search.last(
-        new InstructionProbe(this.machine, subject, { address: call, minimumEsp: last.esp + 4 }),
-        last.position,
-      );
-    }
-    return last && { ...last, subject };
+    const isReturnHere = last.top === eip && last.esp < esp;
+    if (call === undefined || !isReturnHere) return landingAt(subject, last);
+    const target = { address: call, minimumEsp: last.esp + 4 };
+    const made = await search.last(new InstructionProbe(machine, subject, target), last.position);
+    return made && landingAt(subject, made);
   }
 
   private callEndingAt(address: number): number | undefined {
     const { view } = this.machine;
+    const candidates = CALL_LENGTHS.map((length) => address - length);
     const module = moduleAt(view, address - 1);
     const known = module?.symbols.instructionBefore(address - module.codeBase);
-    const candidates = [
-      ...(module && known !== undefined ? [module.codeBase + known] : []),
-      ...CALL_LENGTHS.map((length) => address - length),
-    ];
+    if (module && known !== undefined) candidates.unshift(module.codeBase + known);
     return candidates.find((start) => {
       const { kind, end } = shapeAt(view, start);
       return kind === 'call' && end === address;
     });
   }
 
-  /** The machine must stand at `at`. Undefined where there is no source. */
-  private probeAt(
-    { subject, inlineDepth }: Landing,
-    wanted: 'same' | 'other' | 'elsewhere',
-  ): LineProbe | undefined {
+  /**
+   * The machine must stand at `at`. Undefined where there is no source, and at a function's first
+   * instruction, before which its frame has no lines.
+   */
+  private probeAt(at: Landing, wanted: WantedLine): LineProbe | undefined {
     const { view } = this.machine;
-    const [{ instruction, cfa }] = locate(view, subject.id)!.activation.frames();
-    const line = SourceLine.at(view, instruction, inlineDepth);
-    return line && new LineProbe(this.machine, { subject, cfa, line }, wanted);
-  }
-
-  private atFunctionEntry({ subject }: Landing): boolean {
-    const { view } = this.machine;
-    const { eip } = locate(view, subject.id)!.activation.registers;
-    return SourceLine.at(view, eip)?.functionEntry === eip;
+    const activation = this.activationAt(at);
+    const { eip } = activation.registers;
+    if (SourceLine.at(view, eip)?.functionEntry === eip) return undefined;
+    const [{ instruction, cfa }] = activation.frames();
+    const line = SourceLine.at(view, instruction, at.inlineDepth);
+    return line && new LineProbe(this.machine, { subject: at.subject, cfa, line }, wanted);
   }
 
   /** Some moment on the line before, which is in the caller if this is the function's first. */
   private async previousLine(from: Landing): Promise<Landing | undefined> {
-    const probe = this.atFunctionEntry(from) ? undefined : this.probeAt(from, 'other');
+    const probe = this.probeAt(from, 'other');
     if (!probe) return this.previousInstruction(from);
     const found = await this.search.last(probe, from.position);
-    if (!found && !probe.exhausted) throw new Interruption(await this.toStart());
-    if (!found) return undefined;
-    const landing = {
-      ...from,
-      position: found.position,
-      cpu: found.cpu,
-      inlineDepth: found.line?.inlineDepth,
-    };
+    if (!found) {
+      if (probe.exhausted) return undefined;
+      throw new Interruption(await this.toStart());
+    }
+    const landing = landingAt(from.subject, found);
     if (found.line) return landing;
     await this.search.seek(found.position);
     return this.previousInstruction(landing);
   }
 
-  /** Where a forward step would have stopped on the line: at the first of its statements in a row. */
+  /**
+   * Where a forward step would have stopped on the line: at the first of its statements in a row.
+   */
   private async startOfLine(on: Landing): Promise<Landing> {
-    await this.search.seek(on.position);
-    const [elsewhere, same] = [this.probeAt(on, 'elsewhere'), this.probeAt(on, 'same')];
-    if (!elsewhere || !same || this.atFunctionEntry(on)) return on;
-    const earlier = await this.search.last(elsewhere, on.position);
-    const first = await this.search.first(
-      same,
-      earlier?.position ?? this.search.start,
-      on.position,
-    );
-    return first
-      ? { ...on, position: first.position, cpu: first.cpu, inlineDepth: first.line?.inlineDepth }
-      : on;
+    const { search } = this;
+    await search.seek(on.position);
+    const elsewhere = this.probeAt(on, 'elsewhere');
+    const same = this.probeAt(on, 'same');
+    if (!elsewhere || !same) return on;
+    const earlier = await search.last(elsewhere, on.position);
+    const first = await search.first(same, earlier?.position ?? search.start, on.position);
+    return first ? landingAt(on.subject, first) : on;
   }
+}
+
+function haltAt({ cpu, subject, inlineDepth }: Landing): Halt {
+  return { reason: 'step', cpu, activation: subject.id, inlineDepth };
 }

@@ -22,7 +22,9 @@ export interface Probe<Found extends Moment> {
 /** After this many moments, the rest of a window is bisected and not walked. */
 const MANY = 4;
 const NARROW = 8;
-/** Wide windows grow more slowly, since replaying them costs more than the seek that starts them. */
+/**
+ * Wide windows grow more slowly, since replaying them costs more than the seek that starts them.
+ */
 const WIDE = 4_000_000;
 
 export function historyOf(machine: Machine): { start: number; end: number } {
@@ -35,22 +37,23 @@ export function historyOf(machine: Machine): { start: number; end: number } {
 export class Search {
   constructor(private readonly control: RunControl) {}
 
-  /** The last moment before a position. A pause leaves the machine as far back as the search had come. */
+  /**
+   * The last moment before a position. A pause leaves the machine as far back as the search had
+   * come.
+   */
   async last<Found extends Moment>(
     probe: Probe<Found>,
     before: number,
   ): Promise<Found | undefined> {
     let end = before;
+    let width = probe.reach;
     try {
-      for (
-        let width = probe.reach;
-        end > this.start && !probe.exhausted;
-        width *= width < WIDE ? 8 : 2
-      ) {
+      while (end > this.start && !probe.exhausted) {
         const start = Math.max(this.start, end - width);
         const found = await this.lastIn(probe, start, end, before);
         if (found) return found;
         end = start;
+        width *= width < WIDE ? 8 : 2;
       }
       return undefined;
     } catch (error) {
@@ -94,7 +97,8 @@ export class Search {
       if (found.position >= before) break;
       last = found;
       const here = this.control.machine.position;
-      if (++count < MANY || end - here <= NARROW) continue;
+      count++;
+      if (count < MANY || end - here <= NARROW) continue;
       const middle = here + Math.floor((end - here) / 2);
       return (
         (await this.lastIn(probe, middle, end, before)) ??

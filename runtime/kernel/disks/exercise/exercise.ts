@@ -115,9 +115,9 @@ export class Exercise {
     const { completed, failed, mismatched } = state;
     const passed = this.hasPassed(disk, isEarly);
     const outcome = (passed ? 'passed' : 'FAILED') + (isEarly ? ', ended early' : '');
-    const counts = `${plural(completed, 'request')} completed, ${failed} failed`;
-    const text = `Exercise of device ${disk.number} ${outcome}: ${counts}, ${mismatched} mismatched.`;
-    return { passed, text };
+    const requests = plural(completed, 'request');
+    const counts = `${requests} completed, ${failed} failed, ${mismatched} mismatched`;
+    return { passed, text: `Exercise of device ${disk.number} ${outcome}: ${counts}.` };
   }
 
   private mayGoOn(disk: Disk): boolean {

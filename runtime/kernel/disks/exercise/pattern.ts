@@ -1,6 +1,8 @@
 import { scramble } from '../../../state/random';
 
-/** The header of each sector that an exercise writes, by which stray data tells where it belongs. */
+/**
+ * The header of each sector that an exercise writes, by which stray data tells where it belongs.
+ */
 export interface SectorLabel {
   /** The serial number of the disk. */
   disk: number;
