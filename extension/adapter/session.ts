@@ -1,8 +1,8 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
-import { BreakpointTable } from '../../runtime/debugger/breakpoint-table';
+import { BreakpointTable } from '../../runtime/debugger/breakpoints/breakpoint-table';
 import type { Debugger } from '../../runtime/debugger/debugger';
 import { errors } from '../../runtime/debugger/errors';
-import type { FrameName, Inspection } from '../../runtime/debugger/inspection';
+import type { FrameName, Inspection } from '../../runtime/debugger/inspection/inspection';
 import type { Variable } from '../../runtime/debuginfo/contract';
 import type { TraceEvent } from '../../runtime/machine/contract';
 import { printable } from '../../runtime/support/format';
@@ -70,7 +70,10 @@ export class Session {
     this.emit(event, body);
   }
 
-  /** `stdout` is the server's console, `stderr` the build's errors, and `console` the debugger's own remarks. */
+  /**
+   * `stdout` is the server's console, `stderr` the build's errors, and `console` the debugger's own
+   * remarks.
+   */
   print(category: Category, line: string): void {
     this.transcript.print(category, printable(line));
   }

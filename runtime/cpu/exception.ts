@@ -1,7 +1,7 @@
 import { hex } from '../support/format';
-import type { ProcessorException } from './contract';
-import type { Instruction } from '../x86/instruction';
 import { disassemble } from '../x86/disassembler';
+import type { Instruction } from '../x86/instruction';
+import type { ProcessorException } from './contract';
 import { isSupported } from './instructions/semantics';
 import { Vector } from './status';
 
@@ -28,7 +28,10 @@ function explain(vector: number, instruction: Instruction): string {
     case Vector.BoundRange:
       return 'Bound range exceeded';
     default:
-      return `General protection fault: ${quoted} loads a selector that is not one of the flat segments`;
+      return (
+        `General protection fault: ${quoted} ` +
+        'loads a selector that is not one of the flat segments'
+      );
   }
 }
 

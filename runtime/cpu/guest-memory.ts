@@ -16,11 +16,17 @@ import {
 } from './shadow';
 
 const PAGE = 0x10000;
-/** Lies between RAM and its shadow. The odd size keeps a byte and its shadow out of one set of the host's cache. */
+/**
+ * Lies between RAM and its shadow. The odd size keeps a byte and its shadow out of one set of the
+ * host's cache.
+ */
 const HEADER_SIZE = 0x840;
 const CODE_VERSION_OFFSET = 0x100;
 const SPLIT_LOCK_OFFSET = 0x200;
-/** After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it, so it survives a rewind. */
+/**
+ * After the shadow, a byte for each of these pages says that it has had a watch. Nothing clears it,
+ * so it survives a rewind.
+ */
 const WATCH_PAGE_SHIFT = 15;
 const FOUR_FULL_RUNS = FULL_RUN * 0x01010101;
 const SINGLE_BYTES = Array.from({ length: 256 }, (_, value) => Buffer.from([value]));
@@ -29,7 +35,10 @@ function wholePages(bytes: number): number {
   return Math.ceil(bytes / PAGE) * PAGE;
 }
 
-/** Guest RAM and what guest code may do with each byte of it. Guest address 0 is byte 0 of the WebAssembly memory. */
+/**
+ * Guest RAM and what guest code may do with each byte of it. Guest address 0 is byte 0 of the
+ * WebAssembly memory.
+ */
 export class GuestMemory {
   /** How much of the WebAssembly memory, from its start, this class owns. */
   static bytesFor(ramBytes: number): number {
@@ -80,12 +89,13 @@ export class GuestMemory {
   }
 
   protectionAt(address: number): Protection {
-    return address >= 0 && address < this.size
-      ? attributesOf(this.shadow[address]) & PROTECTION_BITS
-      : Protection.None;
+    const isInRam = address >= 0 && address < this.size;
+    return isInRam ? attributesOf(this.shadow[address]) & PROTECTION_BITS : Protection.None;
   }
 
-  /** The first address in the range that guest code could not access, or -1. Watches do not count. */
+  /**
+   * The first address in the range that guest code could not access, or -1. Watches do not count.
+   */
   firstDenied(address: number, length: number, writes: boolean): number {
     return this.firstRefused(address, length, writes, PROTECTION_BITS);
   }
@@ -107,7 +117,10 @@ export class GuestMemory {
     this.change(address, Math.min(address + length, this.size), PROTECTION_BITS, 0);
   }
 
-  /** Call this after changing code, or which bytes are Code. Every processor notices at its next run. */
+  /**
+   * Call this after changing code, or which bytes are Code. Every processor notices at its next
+   * run.
+   */
   codeChanged(): void {
     Atomics.add(this.version, 0, 1);
   }
@@ -117,8 +130,8 @@ export class GuestMemory {
   }
 
   /**
-   * Where the contents, protection and watches of those addresses are. A byte's shadow also describes the bytes
-   * after it, so ranges that adjoin must be restored to the same moment.
+   * Where the contents, protection and watches of those addresses are. A byte's shadow also
+   * describes the bytes after it, so ranges that adjoin must be restored to the same moment.
    */
   stateRanges(start: number, end: number): ByteRange[] {
     return [
@@ -151,9 +164,12 @@ export class GuestMemory {
   private afterLastWatch(start: number, end: number): number {
     while (end > start) {
       const page = (end - 1) >>> WATCH_PAGE_SHIFT;
-      const word = this.everWatched[page] ? this.shadowWords[(end - 1) >>> 2] : undefined;
-      if (word === undefined) end = page << WATCH_PAGE_SHIFT;
-      else if (word === 0 || word === FOUR_FULL_RUNS) end = (end - 1) & ~3;
+      if (!this.everWatched[page]) {
+        end = page << WATCH_PAGE_SHIFT;
+        continue;
+      }
+      const word = this.shadowWords[(end - 1) >>> 2];
+      if (word === 0 || word === FOUR_FULL_RUNS) end = (end - 1) & ~3;
       else if (this.isWatched(end - 1)) return end;
       else end--;
     }
@@ -166,30 +182,33 @@ export class GuestMemory {
     let tail = end - READABLE_RUN;
     this.change(tail, end, 0, protection, tail);
     if (protection === Protection.Data) {
-      for (let run = this.shadow[tail]; run < FULL_RUN && tail > start;)
-        this.shadow[--tail] = ++run;
+      for (let run = this.shadow[tail] + 1; run <= FULL_RUN && tail > start; run++) {
+        tail--;
+        this.shadow[tail] = run;
+      }
     }
     this.fillShadow(start, tail, this.shadow[tail]);
     this.change(start, start + 1, 0, protection);
   }
 
   private fillShadow(start: number, end: number, value: number): void {
-    // A typed array fills shared memory a byte at a time, but a Buffer given a pattern uses the C library.
+    // A typed array fills shared memory a byte at a time, but a Buffer given a pattern uses the C
+    // library.
     if (end - start > 256) this.shadowBuffer.fill(SINGLE_BYTES[value], start, end);
     else for (let at = start; at < end; at++) this.shadow[at] = value;
   }
 
-  /** Sets the attributes of a range, then mends the shadows before it that look into it, down to `lowest`. */
+  /**
+   * Sets the attributes of a range, then mends the shadows before it that look into it, down to
+   * `lowest`.
+   */
   private change(start: number, end: number, kept: number, added: number, lowest = 0): void {
     if (start >= end) return;
     const { shadow } = this;
     for (let at = end - 1; at >= lowest; at--) {
       const old = shadow[at];
-      const fresh = encode(
-        at < start ? attributesOf(old) : (attributesOf(old) & kept) | added,
-        shadow,
-        at,
-      );
+      const attributes = at < start ? attributesOf(old) : (attributesOf(old) & kept) | added;
+      const fresh = encode(attributes, shadow, at);
       if (fresh !== old) shadow[at] = fresh;
       else if (at <= start - READABLE_RUN) return;
     }

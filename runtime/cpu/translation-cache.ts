@@ -1,5 +1,5 @@
-import type { CodeReader } from './code-reader';
 import type { Instruction } from '../x86/instruction';
+import type { CodeReader } from './code-reader';
 import { type Dispatcher, SUPERVISED_SLOT, carefulSlot, fastSlot } from './dispatcher';
 import { CarefulEmitter, sweep } from './translator/careful-region';
 import { buildFastRegion } from './translator/fast-region';
@@ -9,7 +9,10 @@ import { ProbeEmitter, UnguardedEmitter } from './translator/single-instruction'
 import type { NativeFunction, WasmFunction } from './wasm/module';
 
 export interface Tuning {
-  /** One in this many arrivals at code that has no fast region is counted. A prime does not keep time with loops. */
+  /**
+   * One in this many arrivals at code that has no fast region is counted. A prime does not keep
+   * time with loops.
+   */
   visitsPerSample: number;
   /** An address gets a fast region at this count. */
   samplesUntilFast: number;
@@ -33,7 +36,10 @@ interface Region {
   instructions: readonly Instruction[];
 }
 
-/** Decides what to translate and how, and keeps the dispatcher's table in step. Nothing here affects the result of a run. */
+/**
+ * Decides what to translate and how, and keeps the dispatcher's table in step. Nothing here affects
+ * the result of a run.
+ */
 export class TranslationCache {
   private readonly regions = new Set<Region>();
   /** By the address of each of their instructions. */
@@ -82,7 +88,9 @@ export class TranslationCache {
     this.install(carefulSlot(address), region);
   }
 
-  /** Old samples lapse, so that code which takes a tiny share of a long run never earns a region. */
+  /**
+   * Old samples lapse, so that code which takes a tiny share of a long run never earns a region.
+   */
   age(instructions: number): void {
     this.instructionsSinceLapse += instructions;
     if (this.instructionsSinceLapse < SAMPLE_LIFETIME) return;
@@ -90,7 +98,9 @@ export class TranslationCache {
     this.samples.clear();
   }
 
-  /** Counts an arrival at `address`, which is Code. Returns whether a fast region now starts there. */
+  /**
+   * Counts an arrival at `address`, which is Code. Returns whether a fast region now starts there.
+   */
   sample(address: number): boolean {
     let region = this.fast.get(address);
     if (!region) {
@@ -133,7 +143,8 @@ export class TranslationCache {
   }
 
   setBreakpoints(addresses: readonly number[]): void {
-    const [before, after] = [this.breakpoints, new Set(addresses)];
+    const before = this.breakpoints;
+    const after = new Set(addresses);
     const changed = new Set(
       [...before, ...after].filter((address) => before.has(address) !== after.has(address)),
     );
@@ -147,7 +158,10 @@ export class TranslationCache {
     this.dropTouching(stale);
   }
 
-  /** Such a region may lie outside Code, where nobody announces a change, so its bytes are compared each time. */
+  /**
+   * Such a region may lie outside Code, where nobody announces a change, so its bytes are compared
+   * each time.
+   */
   private single(
     regions: Map<number, Region>,
     address: number,
@@ -178,23 +192,18 @@ export class TranslationCache {
 
   private makeRoom(): void {
     const { mostRegions, mostInstructions } = this.tuning;
-    if (
-      this.regions.size < mostRegions &&
-      Math.max(this.instructionCount, this.reader.size) < mostInstructions
-    )
-      return;
+    const instructions = Math.max(this.instructionCount, this.reader.size);
+    if (this.regions.size < mostRegions && instructions < mostInstructions) return;
     this.drop([...this.regions]);
     this.reader.forgetAll();
     for (const profile of this.profiles) profile.clear();
   }
 
   private dropTouching(addresses: ReadonlySet<number>): void {
-    if (addresses.size > 0)
-      this.drop(
-        [...this.regions].filter(({ instructions }) =>
-          instructions.some(({ address }) => addresses.has(address)),
-        ),
-      );
+    if (addresses.size === 0) return;
+    const isTouched = ({ instructions }: Region): boolean =>
+      instructions.some(({ address }) => addresses.has(address));
+    this.drop([...this.regions].filter(isTouched));
   }
 
   private drop(dropped: readonly Region[]): void {

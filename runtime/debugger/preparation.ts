@@ -1,5 +1,6 @@
 import { dirname, resolve } from 'node:path';
 import { ModuleSymbols } from '../debuginfo/module-symbols';
+import { adapterTypeOf } from '../devices/adapters/registry';
 import type { MachineConfig } from '../devices/contract';
 import {
   overrideMachine,
@@ -13,7 +14,7 @@ import { parseOptimizationLevel } from '../toolchain/build-options';
 import { readNlm } from '../formats/nlm/reader';
 import { openProgram, type Program } from '../toolchain/program';
 import { errors } from './errors';
-import type { KnownModule } from './location';
+import type { KnownModule } from './breakpoints/location';
 import { SourceFinder } from './source-finder';
 
 const OVERRIDES = ['cpus', 'seed', 'schedule', 'netware', 'affinity'] as const;
@@ -38,10 +39,9 @@ function overridden(config: MachineConfig, setup: Setup): MachineConfig {
       Object.fromEntries(OVERRIDES.map((key) => [key, setup[key]?.toString()])),
     );
   } catch (error) {
+    if (!(error instanceof InputError)) throw error;
     // Its messages name the command line's flags, which are keys here.
-    throw error instanceof InputError
-      ? new InputError(error.message.replace(/--(\w+)/, '"$1"'))
-      : error;
+    throw new InputError(error.message.replace(/--(\w+)/, '"$1"'));
   }
 }
 
@@ -53,9 +53,10 @@ export function prepareMachine(setup: Setup, trusted: boolean): MachineConfig {
       ? readMachineFile(pathIn(setup, machine))
       : resolveMachineConfig(machine, resolve(cwd), '"machine" in the launch configuration');
   const config = overridden(described, setup);
-  for (const adapter of trusted ? [] : config.adapters) {
-    if (adapter.type === 'model')
-      throw errors.untrusted(`The adapter model ${adapter.model} cannot run`);
+  if (trusted) return config;
+  for (const adapter of config.adapters) {
+    const codeFile = adapterTypeOf(adapter).hostCodeFile?.(adapter);
+    if (codeFile) throw errors.untrusted(`The adapter model ${codeFile} cannot run`);
     const disk = adapter.disks.find(({ image, writable }) => image !== undefined && writable);
     if (disk) throw errors.untrusted(`The image ${disk.image} cannot be "writable"`);
   }

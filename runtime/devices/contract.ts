@@ -10,27 +10,19 @@ export interface DiskConfig {
   writable: boolean;
 }
 
-export interface AtaConfig {
-  type: 'ata';
-  port: number;
-  irq: number;
-  /** The first port of the bus-master registers. */
-  busMaster?: number;
-  disks: DiskConfig[];
-}
-
-export interface ModelConfig {
-  type: 'model';
-  /** The absolute path of a JavaScript adapter model. */
-  model: string;
+/** What every adapter's entry has. Each type adds fields of its own. */
+export interface AdapterConfig {
+  /** The name of one of ADAPTER_TYPES. */
+  type: string;
   port?: number;
   irq?: number;
-  memory?: number;
   disks: DiskConfig[];
-  options: Record<string, unknown>;
 }
 
-/** A machine file with every default filled in and every path absolute. It is plain data, so workers can receive it. */
+/**
+ * A machine file with every default filled in and every path absolute. It is plain data, so workers
+ * can receive it.
+ */
 export interface MachineConfig {
   cpus: number;
   netware: NetWareVersion;
@@ -44,7 +36,7 @@ export interface MachineConfig {
   hangSeconds: number;
   /** Host folders by lower-case drive name. */
   drives: Record<string, string>;
-  adapters: (AtaConfig | ModelConfig)[];
+  adapters: AdapterConfig[];
 }
 
 export interface Alarm {
@@ -55,13 +47,19 @@ export interface Alarm {
 }
 
 export interface Clock {
-  /** Virtual nanoseconds since boot. With several CPUs it is the time of the one at work, so it can step back a little. */
+  /**
+   * Virtual nanoseconds since boot. With several CPUs it is the time of the one at work, so it can
+   * step back a little.
+   */
   readonly now: number;
   /** Only while the machine is being built. */
   createAlarm(ring: () => void): Alarm;
 }
 
-/** Memory as a bus master sees it. Both return false, having reported it, if the driver gave a bad address. */
+/**
+ * Memory as a bus master sees it. Both return false, having reported it, if the driver gave a bad
+ * address.
+ */
 export interface DirectMemory {
   read(address: number, into: Uint8Array): boolean;
   write(address: number, from: Uint8Array): boolean;
@@ -95,7 +93,10 @@ export interface InterruptControllers {
   readonly masked: number;
   readonly pending: number;
   readonly inService: number;
-  /** The line of highest priority that the controllers would deliver among `lines`, or -1. Changes nothing. */
+  /**
+   * The line of highest priority that the controllers would deliver among `lines`, or -1. Changes
+   * nothing.
+   */
   deliverable(lines: number): number;
   /** Puts the line in service, and the cascade too for a line above 7. */
   acknowledge(irq: number): void;

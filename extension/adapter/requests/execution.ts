@@ -1,7 +1,7 @@
 import type { DebugProtocol } from '@vscode/debugprotocol';
 import type { StepRequest } from '../../../runtime/debugger/debugger';
 import { errors } from '../../../runtime/debugger/errors';
-import type { Granularity } from '../../../runtime/debugger/stepping';
+import type { Granularity } from '../../../runtime/debugger/motion/stepping';
 import { contentsOf } from '../../../runtime/debugger/threads';
 import { moduleAt } from '../../../runtime/debuginfo/target';
 import { memoryReference } from '../dialect';
@@ -25,7 +25,8 @@ export const executionRequests: Handlers = {
   continue({ debug }, { threadId, singleThread }: DebugProtocol.ContinueArguments) {
     if (debug.state === 'stopped')
       debug.resume(singleThread ? contentsOf(debug.view, threadId).cpu : undefined);
-    // The other CPUs cannot be looked at while one runs, so the editor must take them as running too.
+    // The other CPUs cannot be looked at while one runs, so the editor must take them as running
+    // too.
     return { allThreadsContinued: true };
   },
 

@@ -1,8 +1,8 @@
 import { hex, printable } from '../../support/format';
 import { messageOf } from '../../support/input-error';
+import { type CodeRange, lastAtOrBefore } from '../code-range';
 import { type ElfFile, type ElfSection, readElf } from '../elf/reader';
 import type { ImageName, NlmModule, Site } from '../nlm/module';
-import { type CodeRange, lastAtOrBefore } from '../code-range';
 import { Attribute } from './constants';
 import { Cursor } from './cursor';
 import type { Entry, Sections, Unit } from './entry';
@@ -57,7 +57,8 @@ export class DebugFile implements Sections {
   }
 
   get units(): Unit[] {
-    return (this.readUnits ??= [...this.unitsIn('.debug_info'), ...this.unitsIn('.debug_types')]);
+    this.readUnits ??= [...this.unitsIn('.debug_info'), ...this.unitsIn('.debug_types')];
+    return this.readUnits;
   }
 
   entryAt(offset: number): Entry | undefined {
@@ -85,11 +86,16 @@ export class DebugFile implements Sections {
 
   /** The part of the code image between two addresses, unless it is empty or is not all there. */
   codeRange(startAddress: number, endAddress: number): CodeRange | undefined {
-    const [start, end] = [startAddress - this.codeBase, endAddress - this.codeBase];
-    return start >= 0 && start < end && end <= this.module.code.length ? { start, end } : undefined;
+    const start = startAddress - this.codeBase;
+    const end = endAddress - this.codeBase;
+    const isInImage = start >= 0 && end <= this.module.code.length;
+    return isInImage && start < end ? { start, end } : undefined;
   }
 
-  /** `expected` decides where both images start at the same address. The end of an image counts as part of it. */
+  /**
+   * `expected` decides where both images start at the same address. The end of an image counts as
+   * part of it.
+   */
   siteOf(address: number, expected: ImageName): Site | undefined {
     const { code, data, uninitializedSize } = this.module;
     const images = [

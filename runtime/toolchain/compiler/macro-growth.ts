@@ -10,21 +10,27 @@ interface Macro {
 type Size = { fixed: number; copies: number[] };
 
 const DEFINITION = /^\s*#\s*define\s+(\w+)(?:\(([^)]*)\))?(.*)$/s;
+/** Of the directives, only `#if` and `#elif` expand macros. */
+const UNEXPANDED_DIRECTIVE = /^\s*#(?!\s*(?:el)?if\b)/;
 const MAX_NESTING = 500;
 
 function tokensOf(text: string): string[] {
   return text.match(/\w+|\S/g) ?? [];
 }
 
-/** Blanks comments and literals, and joins each continued line to its first, keeping the count of lines. */
+/**
+ * Blanks comments and literals, and joins each continued line to its first, keeping the count of
+ * lines.
+ */
 function logicalLines(text: string): string[] {
   const code = text.replace(/\/\*[\s\S]*?(?:\*\/|$)|\/\/.*|"[^"\n]*"?|'[^'\n]*'?/g, (match) =>
     match.replace(/[^\n]+/g, ' '),
   );
   const lines = code.split('\n');
   for (let index = lines.length - 2; index >= 0; index--) {
-    if (lines[index].endsWith('\\'))
-      [lines[index], lines[index + 1]] = [lines[index].slice(0, -1) + lines[index + 1], ''];
+    if (!lines[index].endsWith('\\')) continue;
+    lines[index] = lines[index].slice(0, -1) + lines[index + 1];
+    lines[index + 1] = '';
   }
   return lines;
 }
@@ -71,7 +77,10 @@ class Estimator {
   }
 }
 
-/** The first line whose macros expand past the limit. It ignores `#if`, so ask only about a compiler that is taking long. */
+/**
+ * The first line whose macros expand past the limit. It ignores `#if`, so ask only about a compiler
+ * that is taking long.
+ */
 export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlace | undefined {
   const files = [...sources].map(([file, text]) => ({ file, lines: logicalLines(text) }));
   const macros = new Map<string, Macro>();
@@ -87,7 +96,7 @@ export function findRunawayMacro(sources: ReadonlyMap<string, string>): FilePlac
   for (const { file, lines } of files) {
     const index = lines.findIndex(
       (line) =>
-        !/^\s*#(?!\s*(?:el)?if\b)/.test(line) &&
+        !UNEXPANDED_DIRECTIVE.test(line) &&
         estimator.measure(tokensOf(line)).fixed > MAX_MACRO_TOKENS,
     );
     if (index >= 0) return { file, line: index + 1 };

@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
-import { findFile } from '../../support/dos-path';
+import { findFileIn } from '../../support/dos-path';
 import { messageOf } from '../../support/input-error';
+import { MAX_DEFINITION_ITEMS, MAX_LIST_DEPTH } from '../limits';
 import {
   problemAt,
   report,
@@ -8,7 +9,6 @@ import {
   type DefinitionProblem,
   type Item,
 } from './definition-syntax';
-import { MAX_DEFINITION_ITEMS, MAX_LIST_DEPTH } from '../limits';
 
 const MAX_LIST_FILES = 1000;
 
@@ -34,19 +34,19 @@ export class ListReader {
       return [];
     };
     const name = item.text.slice(1);
-    if (--this.itemsLeft < 0 || this.files.length >= MAX_LIST_FILES) {
+    this.itemsLeft--;
+    if (this.itemsLeft < 0 || this.files.length >= MAX_LIST_FILES) {
       return refuse(
         `The lists pass the limit of ${MAX_DEFINITION_ITEMS} names or ${MAX_LIST_FILES} files.`,
       );
     }
-    const path = [dirname(item.file), ...this.folders]
-      .map((folder) => findFile(folder, name))
-      .find(Boolean);
+    const path = findFileIn([dirname(item.file), ...this.folders], name);
     if (!path) {
       // A search costs far more than a name does.
       this.itemsLeft -= MAX_DEFINITION_ITEMS / MAX_LIST_FILES;
       return refuse(
-        `Cannot find the list "${name}". Put it beside the definition file, or name its folder with PATH.`,
+        `Cannot find the list "${name}". ` +
+          'Put it beside the definition file, or name its folder with PATH.',
       );
     }
     if (open.includes(path)) return refuse(`The list "${name}" includes itself. Remove this item.`);
@@ -64,7 +64,10 @@ export class ListReader {
   }
 }
 
-/** `(PREFIX)` applies to the names after it, until the next one or the end of its list. `PREFIX@name` applies to one. */
+/**
+ * `(PREFIX)` applies to the names after it, until the next one or the end of its list.
+ * `PREFIX@name` applies to one.
+ */
 export function applyPrefixes(items: readonly Item[]): Item[] {
   let current: Item | undefined;
   return items.flatMap((item) => {
@@ -74,7 +77,8 @@ export function applyPrefixes(items: readonly Item[]): Item[] {
     }
     const at = item.text.indexOf('@');
     if (at > 0) return [{ ...item, prefix: item.text.slice(0, at), text: item.text.slice(at + 1) }];
-    return [current?.text && current.file === item.file ? { ...item, prefix: current.text } : item];
+    if (!current?.text || current.file !== item.file) return [item];
+    return [{ ...item, prefix: current.text }];
   });
 }
 

@@ -1,8 +1,8 @@
 import { MICROSECOND, MILLISECOND } from '../../../spec/timing';
 import { defineRecord, type Instance } from '../../../state/record';
+import type { InterruptOutput } from '../../buses/interrupt-output';
 import type { Alarm, BoardHost, Clock } from '../../contract';
 import { NO_SECTOR, type CommandTimer, type Faults } from '../faults';
-import type { InterruptOutput } from '../../buses/interrupt-output';
 import { BusMaster } from './bus-master-piix';
 import type { Drive } from './drive';
 import { COMMAND_OVERHEAD, SECTOR_TIME } from './mechanism';
@@ -22,7 +22,10 @@ import { SectorBuffer } from './sector-buffer';
 const TURNAROUND = 20 * MICROSECOND;
 /** From a write command to its first DRQ. */
 const WRITE_SETUP = 5 * MICROSECOND;
-/** From clearing BSY to raising INTRQ. A driver that polls the status wins that race, and shipped drivers count on it. */
+/**
+ * From clearing BSY to raising INTRQ. A driver that polls the status wins that race, and shipped
+ * drivers count on it.
+ */
 const INTERRUPT_LAG = 2 * MICROSECOND;
 const RESET_TIME = 2 * MILLISECOND;
 
@@ -55,7 +58,9 @@ const Progress = defineRecord({
   readyTime: 'f64',
 });
 
-/** The cable and the drives on it. It runs the standard's command protocols, one command at a time. */
+/**
+ * The cable and the drives on it. It runs the standard's command protocols, one command at a time.
+ */
 export class Channel {
   readonly taskFile: TaskFile;
   readonly progress: Instance<typeof Progress>;
@@ -75,11 +80,9 @@ export class Channel {
     this.taskFile = TaskFileRecord.create(host.arena);
     this.progress = Progress.create(host.arena);
     this.buffer = new SectorBuffer(host.arena, () => this.blockMoved());
-    this.busMaster = new BusMaster(
-      name,
-      host,
-      () => this.progress.waitsFor === 'bus master' && this.moveByDma(),
-    );
+    this.busMaster = new BusMaster(name, host, () => {
+      if (this.progress.waitsFor === 'bus master') this.moveByDma();
+    });
     this.timer = faults.createTimer(() => this.step());
     this.interruptLag = host.clock.createAlarm(() => this.updateInterrupt());
     this.clock = host.clock;
@@ -103,8 +106,8 @@ export class Channel {
   /** INTRQ is driven by the selected drive, unless nIEN is set. */
   updateInterrupt(): void {
     const enabled = (this.taskFile.deviceControl & DEVICE_CONTROL.nIEN) === 0;
-    const high =
-      enabled && (this.selected?.registers.interruptPending ?? false) && !this.interruptLag.pending;
+    const isPending = this.selected?.registers.interruptPending ?? false;
+    const high = enabled && isPending && !this.interruptLag.pending;
     if (high && !this.interrupt.requested) this.busMaster.noteInterrupt();
     this.interrupt.set(high);
   }
@@ -135,7 +138,9 @@ export class Channel {
     this.updateInterrupt();
   }
 
-  /** Runs a command that leaves the disk's sectors alone. It ends with `error`, if that is not 0. */
+  /**
+   * Runs a command that leaves the disk's sectors alone. It ends with `error`, if that is not 0.
+   */
   run(protocol: Protocol, { duration = 0, error = 0 } = {}): void {
     const { progress } = this;
     progress.protocol = protocol;
@@ -145,7 +150,9 @@ export class Channel {
     else this.waitForDrive(0);
   }
 
-  /** Runs a command on the sectors that the task file names, `blockSize` of them between interrupts. */
+  /**
+   * Runs a command on the sectors that the task file names, `blockSize` of them between interrupts.
+   */
   runTransfer(protocol: Protocol, blockSize: number): void {
     const { progress, taskFile, drive } = this;
     const sector = drive.addressed(taskFile);
@@ -179,7 +186,9 @@ export class Channel {
     else this.timer.set(delay);
   }
 
-  /** The drive's cache lets the platter run ahead of the host, so a slow host misses no revolution. */
+  /**
+   * The drive's cache lets the platter run ahead of the host, so a slow host misses no revolution.
+   */
   private waitForDrive(sectors: number): void {
     this.progress.readyTime += sectors * SECTOR_TIME;
     this.wait('drive', Math.max(TURNAROUND, this.progress.readyTime - this.clock.now));
@@ -207,12 +216,16 @@ export class Channel {
       case 'dma-out':
         return this.moveByDma();
       case 'verify':
-        while (progress.sectorsLeft > 0)
-          if (!this.passSector(false, this.buffer.sectors[0])) return;
-        return this.finish(0);
+        return this.verify();
       default:
         return this.finish(progress.error);
     }
+  }
+
+  private verify(): void {
+    while (this.progress.sectorsLeft > 0)
+      if (!this.passSector(false, this.buffer.sectors[0])) return;
+    this.finish(0);
   }
 
   private readBlock(): void {
@@ -232,7 +245,10 @@ export class Channel {
     this.raise();
   }
 
-  /** All the data moves at the end of the command, so a driver that reuses its buffer too soon is caught. */
+  /**
+   * All the data moves at the end of the command, so a driver that reuses its buffer too soon is
+   * caught.
+   */
   private moveByDma(): void {
     const { progress, busMaster } = this;
     const writing = progress.protocol === 'dma-out';
@@ -248,7 +264,10 @@ export class Channel {
     this.finish(0);
   }
 
-  /** Moves the next sector to or from the platter. On an error it ends the command and returns false. */
+  /**
+   * Moves the next sector to or from the platter. On an error it ends the command and returns
+   * false.
+   */
   private passSector(writing: boolean, bytes: Uint8Array): boolean {
     const { progress, taskFile, drive } = this;
     const { sector } = progress;
@@ -263,7 +282,8 @@ export class Channel {
       return false;
     }
     progress.sector++;
-    taskFile.sectorCount = --progress.sectorsLeft;
+    progress.sectorsLeft--;
+    taskFile.sectorCount = progress.sectorsLeft;
     return true;
   }
 
