@@ -39,7 +39,7 @@ function cyclesIn(graph: Map<string, string[]>) {
 }
 
 /** Cycles are still allowed inside these. Take a folder off the list when it has none. */
-const TANGLED = ['runtime/cpu/translator/', 'server/analysis/'];
+const TANGLED = ['runtime/cpu/translator/'];
 
 // ESLint keeps the imports between these folders running one way, so a cycle lies within one.
 test.each(['extension', 'server', 'runtime'])('no files of %s import each other', (folder) => {

@@ -5,8 +5,8 @@ import type { FunctionGraph } from '../../graph/graph';
 import type { Context, ContextKind, Summary } from './summary';
 
 /** This much, and some more for each instruction of the program, since large ones need more. */
-const LEAST_WORK = 1_000_000;
-const WORK_PER_INSTRUCTION = 40;
+const LEAST_WORK = 400_000;
+const WORK_PER_INSTRUCTION = 20;
 /** Past this much work, summed over its contexts of one kind, a function is told less. */
 const SHARES: Record<ContextKind, { work: number; fewestContexts: number }> = {
   plain: { work: 8_000, fewestContexts: 12 },
