@@ -107,12 +107,24 @@ function convertOperand(
   }
 }
 
+/** One of a unit that we lack is undefined. */
+function convertOperands(decoded: Iced.Instruction, narrow: boolean): (Operand | undefined)[] {
+  const operands: (Operand | undefined)[] = [];
+  const count = decoded.opCount;
+  for (let position = 0; position < count; position++) {
+    const converted = convertOperand(decoded, position, narrow);
+    if (Array.isArray(converted)) operands.push(...converted);
+    else operands.push(converted);
+  }
+  return operands;
+}
+
 function familyName(decoded: Iced.Instruction): string {
   const name = iced().Mnemonic[decoded.mnemonic];
   if (decoded.isStringInstruction) return name.slice(0, -1);
-  if (decoded.isJccShortOrNear) return 'Jcc';
-  if (decoded.conditionCode && name.startsWith('Set')) return 'Setcc';
-  if (decoded.conditionCode && name.startsWith('Cmov')) return 'Cmovcc';
+  if (name.startsWith('J') && decoded.isJccShortOrNear) return 'Jcc';
+  if (name.startsWith('Set') && decoded.conditionCode) return 'Setcc';
+  if (name.startsWith('Cmov') && decoded.conditionCode) return 'Cmovcc';
   if (name === 'Call' && (decoded.isCallFar || decoded.isCallFarIndirect)) return 'CallFar';
   if (name === 'Jmp' && (decoded.isJmpFar || decoded.isJmpFarIndirect)) return 'JmpFar';
   return name;
@@ -151,13 +163,11 @@ function repeatOf(decoded: Iced.Instruction): Repeat {
  */
 export function decode(available: Uint8Array, address: number): Instruction {
   // Another processor may be writing there, and every reading must be of the same bytes.
-  const copy = Uint8Array.from(available.subarray(0, LONGEST_INSTRUCTION));
+  const copy = new Uint8Array(available.subarray(0, LONGEST_INSTRUCTION));
   return withDecoded(copy, address, (decoded, decoder) => {
     const bytes = copy.subarray(0, decoded.length);
     const addressSize = sizeGiven(ADDRESS_SIZE_PREFIX, bytes);
-    const operands = Array.from({ length: decoded.opCount }, (_, position) =>
-      convertOperand(decoded, position, addressSize === 2),
-    ).flat();
+    const operands = convertOperands(decoded, addressSize === 2);
     let name = operands.includes(undefined) ? 'Foreign' : familyName(decoded);
     if (decoded.isInvalid)
       name = decoder.lastError === iced().DecoderError.NoMoreBytes ? 'Truncated' : 'Invalid';

@@ -35,7 +35,11 @@ export function localTarget(operation: Operation): number | undefined {
 /** The relocated address that is part of a term. */
 export function addressIn(term: Term): Target | undefined {
   if (term.kind === 'address') return term.target;
-  return partsOf(term).map(addressIn).find(Boolean);
+  for (const part of partsOf(term)) {
+    const target = addressIn(part);
+    if (target) return target;
+  }
+  return undefined;
 }
 
 /** A module's code image, decoded on demand, with its relocations as symbolic addresses. */
