@@ -122,7 +122,7 @@ export class Calls {
 
   private choose(state: State, callee: FunctionGraph, actuals: readonly Value[]): Choice<Crossing> {
     const { run, environment } = this;
-    const offer = new CallOffer(run, state, actuals);
+    const offer = new CallOffer(run, state, actuals, callee.body);
     const choice = environment.choose(callee, offer);
     const [first] = choice.consulted;
     const isAwaited = run.endsLoop && state.flag !== 'disabled';
@@ -136,7 +136,7 @@ export class Calls {
       read.filter(({ base }) => !run.isPrivate(base)),
     );
     forgetShared(run, state, shared);
-    return environment.choose(callee, new CallOffer(run, state, actuals));
+    return environment.choose(callee, new CallOffer(run, state, actuals, callee.body));
   }
 
   /** The caller's value for each of the callee's parameters. */

@@ -58,6 +58,7 @@ export class CallOffer implements Offer<Crossing> {
     private readonly run: Run,
     private readonly state: State,
     private readonly actuals: readonly Value[],
+    private readonly callee: Body,
   ) {
     const saysWhere = actuals.some((actual, index) => this.saysWhere(actual, index));
     this.first = saysWhere ? this.withAddresses() : this.plain();
@@ -175,7 +176,9 @@ export class CallOffer implements Offer<Crossing> {
   private isTelling(cell: Cell, withRanges: boolean): boolean {
     const value = this.state.constraints.refine(cell.value);
     if (value.kind !== 'symbolic') return value.kind !== 'unknown';
-    if (value.numbers.choices || holdsAddress(value) || this.leadsToCode(value)) return true;
+    if (value.numbers.choices || holdsAddress(value)) return true;
+    // What it has only read, the callee can read as well.
+    if (cell.isWritten && value.targets && this.leadsToCode(value)) return true;
     return withRanges && !WIDTHS.some((width) => sameNumbers(width, value.numbers));
   }
 
@@ -186,7 +189,10 @@ export class CallOffer implements Offer<Crossing> {
   }
 
   private targetsOfCode(value: Symbolic): readonly Location[] | undefined {
-    const targets = this.targetsOf(value)?.filter((target) => this.run.leadsToCode(target));
+    // The routine that it calls may lie in a structure that is itself a part of another.
+    const isPart = (target: Location): boolean => target.isUnknown && namesIn(this.callee).runsCode;
+    const matters = (target: Location): boolean => isPart(target) || this.run.leadsToCode(target);
+    const targets = this.targetsOf(value)?.filter(matters);
     return targets?.length ? targets : undefined;
   }
 

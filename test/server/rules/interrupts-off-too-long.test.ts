@@ -96,3 +96,9 @@ test('the finding is on the call that gives the count, not on one further out th
     static void Step(int event) { if (event == 2) Delay(50000); }
                                                // ^^^^^^^^^^^^ interrupts-off-too-long
     void Poll(void) { Step(2); }`));
+
+test('a loop with a count of its own is not blamed on an argument that divides it', () =>
+  check(`
+    static void Settle(int unit) { for (int n = 0; n < 30000; n++) InByte(unit); }
+                                // ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ interrupts-off-too-long
+    void Poll(void) { Settle(3); }`));

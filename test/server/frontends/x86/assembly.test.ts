@@ -360,3 +360,16 @@ test('routines that only pass through the offset of an event routine are said, n
     notes: [{ message: expect.stringContaining('It is not clear whether this call schedules') }],
   });
 });
+
+test('a callback in a block that lies inside a larger structure', async () => {
+  const source = assemblyDriver(`
+    done: call CRescheduleLast; ret
+    finish: call CDoEndOfInterrupt; call dword ptr [edi + 0x1A]; ret
+    prepare: mov ecx, [card]; mov eax, offset done; mov [ecx + 0x49], eax; ret
+    isr: mov ecx, [card]; lea edi, [ecx + 0x2F]; push 14; call finish; add esp, 4; ret
+    .data
+    .globl card
+    card: .long 0`);
+  const { findings } = await checkSources({ 't.s': source });
+  expect(findings.map(({ finding }) => finding.rule)).toEqual(['blocking-call']);
+});
