@@ -7,8 +7,14 @@ import type { TracedModule } from '../module/traced-module';
 import { DataUses, type Holdings } from './data-uses';
 import { isUnrelated, join, UNRELATED, type Provenance } from './provenance';
 
-/** Follows each address of data through variables, arguments and results, across the module. */
-export function findDataUses(bodies: ReadonlyMap<number, Body>, module: TracedModule): DataUses[] {
+/**
+ * Follows each address of data through variables, arguments and results, across the module. Gives
+ * the uses in one function after another, and again when more addresses have reached a function.
+ */
+export function findDataUses(
+  bodies: ReadonlyMap<number, Body>,
+  module: TracedModule,
+): Iterable<DataUses> {
   return new AddressFlow(bodies, module).run();
 }
 
@@ -64,12 +70,12 @@ class AddressFlow {
     this.pointedAt = [...this.pending].filter(({ entry }) => module.isPointedAt(entry));
   }
 
-  run(): DataUses[] {
+  *run(): Iterable<DataUses> {
     for (const next of this.pending) {
       this.pending.delete(next);
       this.follow(next);
+      yield next.uses;
     }
-    return [...this.functions.values()].map(({ uses }) => uses);
   }
 
   private noUses(): DataUses {

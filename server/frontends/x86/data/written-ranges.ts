@@ -25,20 +25,23 @@ export function findWrittenRanges(
   module: TracedModule,
 ): readonly Range[] {
   if (module.traces.some(mayHideAddresses)) return ALL_DATA;
-  const uses = findDataUses(bodies, module);
   const variables = new Variables(module);
-  const furthestBack = uses.reduce((most, each) => Math.max(most, each.furthestBack), 0);
-  const written = uses.flatMap((each) => each.written);
-  const escaped = [...uses.flatMap((each) => each.escaped), ...looseAddresses(module)];
-  // A pointer that is used but never set is no flag. To take it for 0 would only hide its uses.
-  const pointerWords = uses
-    .flatMap((each) => [...each.pointerWords])
-    .filter((offset) => !module.relocations.targets.data.has(offset));
-  const ranges = [
-    ...[...written, ...escaped].map((address) => variables.rangeOfWrite(address)),
-    ...escaped.map((address) => variables.reachOf(address, furthestBack)),
-    ...pointerWords.map((start) => ({ start, end: start + 4 })),
-  ];
+  const ranges: Range[] = [];
+  const escaped = looseAddresses(module);
+  let furthestBack = 0;
+  for (const uses of findDataUses(bodies, module)) {
+    for (const address of [...uses.written, ...uses.escaped]) {
+      const range = variables.rangeOfWrite(address);
+      if (range.start <= 0 && range.end === Infinity) return ALL_DATA;
+      ranges.push(range);
+    }
+    // A pointer that is used but never set is no flag. To take it for 0 would only hide its uses.
+    for (const start of uses.pointerWords)
+      if (!module.relocations.targets.data.has(start)) ranges.push({ start, end: start + 4 });
+    for (const address of uses.escaped) escaped.push(address);
+    furthestBack = Math.max(furthestBack, uses.furthestBack);
+  }
+  for (const address of escaped) ranges.push(variables.reachOf(address, furthestBack));
   const inImage = ranges.map(({ start, end }) => ({ start: Math.max(start, 0), end }));
   return merged(inImage.filter(({ start, end }) => start < end).sort(byStart));
 }

@@ -19,7 +19,6 @@ import { draftFunction, type Draft } from '../lowering/draft';
 import { changedBy } from '../lowering/registers';
 import { StackLayout } from '../lowering/stack-layout';
 import { splitOffset } from '../module/naming';
-import { scalarLocalsOf } from '../module/scalar-locals';
 import type { TracedModule } from '../module/traced-module';
 import { LiveBits } from './live-bits';
 import { prune, type Surroundings } from './prune';
@@ -45,7 +44,7 @@ export class ModuleFunction {
     private readonly module: TracedModule,
   ) {
     this.changed = changedBy(trace);
-    this.layout = new StackLayout(trace, () => scalarLocalsOf(trace, module.symbols));
+    this.layout = new StackLayout(trace, module);
     this.parameters = this.layout.parameters.map((cell) => cell.variable);
     this.draft = draftFunction(trace, this.layout, module);
   }

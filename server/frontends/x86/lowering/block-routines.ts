@@ -3,8 +3,9 @@ import type { Step } from '../../../../runtime/x86/operation';
 import { EAX, ECX, EDI, ESI } from '../../../../runtime/x86/registers';
 import type { Term } from '../../../../runtime/x86/terms';
 import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import type { Node, Trace } from '../../../../runtime/x86/tracing/trace';
+import type { Callee, Node, Trace } from '../../../../runtime/x86/tracing/trace';
 import { argumentIndexOf, stackOffsetOf } from '../../../../runtime/x86/tracing/values';
+import type { TracedModule } from '../module/traced-module';
 
 /** Takes a destination, then a source or a byte, then a count of bytes. Returns the destination. */
 export type BlockRoutine = 'copy' | 'fill';
@@ -15,12 +16,15 @@ const IMPORTED = new Map<string, BlockRoutine>([
   ['memset', 'fill'],
 ]);
 
-export function importedBlockRoutine(name: string): BlockRoutine | undefined {
-  return IMPORTED.get(name);
+export function blockRoutineOf(callee: Callee, { tracer }: TracedModule): BlockRoutine | undefined {
+  if (callee.kind === 'indirect') return undefined;
+  if (callee.kind === 'import') return IMPORTED.get(callee.name);
+  const trace = tracer.traces.get(callee.entry);
+  return trace && localBlockRoutine(trace);
 }
 
 /** It must do nothing but repeat one string instruction: by bytes, or by words and then bytes. */
-export function localBlockRoutine({ nodes, returned }: Trace): BlockRoutine | undefined {
+function localBlockRoutine({ nodes, returned }: Trace): BlockRoutine | undefined {
   const result = returned?.[EAX.variable];
   const returnsDestination = result !== undefined && argumentIndexOf(result) === 0;
   if (!returnsDestination || !nodes.every(isPlain)) return undefined;

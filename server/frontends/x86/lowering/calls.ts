@@ -2,7 +2,12 @@ import { findRoutine } from '../../../../runtime/spec/routines';
 import { EAX, EBP, EDX, ESP } from '../../../../runtime/x86/registers';
 import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
 import type { Frame } from '../../../../runtime/x86/tracing/frame';
-import { isLostDepth, type Callee, type Node } from '../../../../runtime/x86/tracing/trace';
+import {
+  isLostDepth,
+  type Callee,
+  type Node,
+  type Trace,
+} from '../../../../runtime/x86/tracing/trace';
 import { isCallersRegister, isEntryValueOf } from '../../../../runtime/x86/tracing/values';
 import {
   binary,
@@ -14,10 +19,11 @@ import {
   type Site,
 } from '../../../graph/graph';
 import type { TracedModule } from '../module/traced-module';
-import { importedBlockRoutine, localBlockRoutine, type BlockRoutine } from './block-routines';
+import { blockRoutineOf, type BlockRoutine } from './block-routines';
 import type { ExpressionLowering } from './expressions';
+import { parameterCountOf, USUAL_ARGUMENTS } from './parameters';
 import { CHANGED_BY_C, changedBy } from './registers';
-import { MOST_ARGUMENTS, type StackLayout } from './stack-layout';
+import type { StackLayout } from './stack-layout';
 
 /** The word `index` places above ESP. */
 function stackWord(index: number): Term {
@@ -41,7 +47,7 @@ export class CallLowering {
     const { offset } = node.operation;
     const site = this.module.sites.at(offset);
     const passed = this.argumentsOf(node, callee, frame);
-    const blockRoutine = this.blockRoutineOf(callee);
+    const blockRoutine = blockRoutineOf(callee, this.module);
     if (blockRoutine) return this.blockWrite(blockRoutine, callee, passed, site);
 
     const call: Call = {
@@ -81,7 +87,9 @@ export class CallLowering {
   private countArguments(node: Node, callee: Callee, frame: Frame): number {
     const depth = frame.depth ?? 0;
     const isOpenEnded = node.flow.kind === 'tail-call' || isLostDepth(depth);
-    const available = isOpenEnded ? MOST_ARGUMENTS : Math.min(-depth >> 2, MOST_ARGUMENTS);
+    const trace = this.traceOf(callee);
+    const most = trace ? parameterCountOf(trace, this.module) : USUAL_ARGUMENTS;
+    const available = isOpenEnded ? most : Math.min(-depth >> 2, most);
     const routine = callee.kind === 'import' ? findRoutine(callee.name) : undefined;
     if (routine) return Math.min(available, routine.parameters.length);
     if (callee.kind === 'local' || node.flow.kind === 'tail-call') return available;
@@ -101,11 +109,8 @@ export class CallLowering {
     return count;
   }
 
-  private blockRoutineOf(callee: Callee): BlockRoutine | undefined {
-    if (callee.kind === 'indirect') return undefined;
-    if (callee.kind === 'import') return importedBlockRoutine(callee.name);
-    const trace = this.module.tracer.traces.get(callee.entry);
-    return trace && localBlockRoutine(trace);
+  private traceOf(callee: Callee): Trace | undefined {
+    return callee.kind === 'local' ? this.module.tracer.traces.get(callee.entry) : undefined;
   }
 
   private blockWrite(
@@ -118,7 +123,7 @@ export class CallLowering {
       routine === 'copy'
         ? ({ kind: 'copy', from: source } as const)
         : ({ kind: 'fill', value: source, bytes: 1 } as const);
-    const trace = callee.kind === 'local' && this.module.tracer.traces.get(callee.entry);
+    const trace = this.traceOf(callee);
     const changed = trace ? changedBy(trace) : CHANGED_BY_C;
     return [
       { op: 'repeat', count: binary('u>>', bytes, constant(2)), site },

@@ -3,10 +3,11 @@ import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import type { Trace } from '../../../../runtime/x86/tracing/trace';
 import type { Expression, Variable } from '../../../graph/graph';
 import { plus } from '../module/naming';
+import { scalarLocalsOf } from '../module/scalar-locals';
+import type { TracedModule } from '../module/traced-module';
+import { parameterCountOf } from './parameters';
 import { StackUse } from './stack-use';
 
-/** How many words of arguments a function can receive. */
-export const MOST_ARGUMENTS = 12;
 /** The first argument lies above the return address. */
 const FIRST_ARGUMENT = 4;
 /** Offsets further apart are in different stacks: where ESP is aligned or loaded, one begins. */
@@ -43,10 +44,10 @@ export class StackLayout {
 
   constructor(
     private readonly trace: Trace,
-    private readonly findScalars: () => Range[],
+    private readonly module: TracedModule,
   ) {
     this.stacks = stacksOf(trace);
-    this.parameters = Array.from({ length: MOST_ARGUMENTS }, (_, index) =>
+    this.parameters = Array.from({ length: parameterCountOf(trace, module) }, (_, index) =>
       this.cellAt(FIRST_ARGUMENT + 4 * index, 4),
     );
   }
@@ -78,7 +79,7 @@ export class StackLayout {
     const stack = this.stacks[slot];
     const offset = stack.lowest + distance;
     if (this.isInMemory(offset)) return false;
-    const scalars = this.hasMemory ? this.scalars : this.findScalars();
+    const scalars = this.hasMemory ? this.scalars : scalarLocalsOf(this.trace, this.module.symbols);
     this.scalars = scalars.filter((scalar) => !covers([scalar], offset));
     this.taken.add(offset);
     if (offset >= FIRST_ARGUMENT) {

@@ -223,6 +223,14 @@ export const FIXTURES: Record<string, [rule: string, code: string]> = {
     OUT_OF_LINE void Send(Options *options) { if (options->sleep) CRescheduleLast(); }
     void Isr(void) { CDoEndOfInterrupt(14); Options options = { 0 }; if (BROKEN) options.sleep = 1; Send(&options); }`,
   ],
+  'a large structure that is passed by value': [
+    'blocking-call',
+    `
+    typedef struct { int sizes[30], sleep; } Options;
+    OUT_OF_LINE Options Same(Options options) { return options; }
+    OUT_OF_LINE void Send(Options options) { if (options.sleep) CRescheduleLast(); }
+    void Isr(void) { CDoEndOfInterrupt(14); Options options = { 0 }; options.sleep = BROKEN; Send(Same(options)); }`,
+  ],
   'a comparison of 64 bits': [
     'blocking-call',
     `
