@@ -5,7 +5,7 @@ import type { Expression, Variable } from '../../../graph/graph';
 import { plus } from '../module/naming';
 import { scalarLocalsOf } from '../module/scalar-locals';
 import type { TracedModule } from '../module/traced-module';
-import { parameterCountOf } from './parameters';
+import { argumentWordsOf, parameterCountOf } from './parameters';
 import { StackUse } from './stack-use';
 
 /** The first argument lies above the return address. */
@@ -86,10 +86,9 @@ export class StackLayout {
       this.areArgumentsInMemory = true;
       return true;
     }
-    // What is only written, below all that is read, is the arguments of calls.
-    const locals = [...this.use.read].filter((read) => this.slotOf(read) === slot);
-    const lowestLocal = locals.reduce((low, read) => Math.min(low, read), offset);
-    stack.memoryStart = Math.min(stack.memoryStart, 4 * Math.floor(lowestLocal / 4));
+    const locals = this.localOffsets().filter((local) => this.slotOf(local) === slot);
+    const lowestLocal = locals.reduce((low, local) => Math.min(low, local), offset);
+    stack.memoryStart = Math.min(stack.memoryStart, wordAround(lowestLocal));
     return true;
   }
 
@@ -99,6 +98,13 @@ export class StackLayout {
 
   cellOf(variable: Variable): Cell {
     return REGISTERS[variable] ?? this.cells[variable - REGISTERS.length];
+  }
+
+  /** All that the function touches, except what it only writes for its callees. */
+  private localOffsets(): number[] {
+    const passed = argumentWordsOf(this.trace, this.module);
+    const { read, stored } = this.use;
+    return [...read, ...stored.filter((offset) => !passed.has(wordAround(offset)))];
   }
 
   private cellAt(position: number, size: number): Cell {
@@ -115,6 +121,10 @@ export class StackLayout {
     const slot = this.stacks.findIndex(({ lowest }) => offset > lowest - LARGEST_FRAME / 2);
     return slot < 0 ? this.stacks.length - 1 : slot;
   }
+}
+
+function wordAround(offset: number): number {
+  return 4 * Math.floor(offset / 4);
 }
 
 /** The highest comes first. */

@@ -33,6 +33,11 @@ export class StackUse {
     }
   }
 
+  /** Where it writes other than by a push. */
+  get stored(): number[] {
+    return [...this.written.values()].flat().filter((offset) => !this.pushed.has(offset));
+  }
+
   holdsSavedRegister(offset: number): boolean {
     return this.pushed.has(offset) && this.restored.has(offset);
   }

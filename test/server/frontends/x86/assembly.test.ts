@@ -47,6 +47,11 @@ const TWINS: Record<string, string> = {
       call CRescheduleLast  # finds blocking-call
     1: leave; ret
     set: mov dword ptr [eax - {4|0}], 1; ret`,
+  'a local that only a helper reads, from the address of another': `
+    poll: sub esp, 8; mov dword ptr [esp], {1|0}; lea eax, [esp + 4]; call wait; add esp, 8; ret
+    wait: cmp dword ptr [eax - 4], 0; je 1f
+      call CRescheduleLast  # finds blocking-call
+    1: ret`,
   'a local at the top of the stack whose address is passed in a register': `
     poll: push 0; mov ecx, esp; call set; pop eax; test eax, eax; jz 1f
       call CRescheduleLast  # finds blocking-call
