@@ -1,4 +1,4 @@
-import { compare, type Comparison, type View } from './compare';
+import { compare, type View } from './compare';
 import { generateProgram, sourceOf, type Kind, type Program } from './program';
 
 const SCENARIOS = 8;
@@ -21,7 +21,7 @@ export async function checkSeed(seed: number, kind: Kind): Promise<number> {
     const view = comparisons.find((comparison) => comparison[fault].length > 0)?.view;
     if (view) throw new Error(`Seed ${seed}, ${kind}: ${await explain(program, view, fault)}`);
   }
-  return Math.min(...comparisons.map(({ ran }: Comparison) => ran.length));
+  return Math.min(...comparisons.map(({ ran }) => ran.length));
 }
 
 export async function explain(program: Program, view: View, fault: Fault): Promise<string> {

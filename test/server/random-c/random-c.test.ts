@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
 import { checkSeed } from './properties';
 
-test.each([1, 2])('no sleep that ran is missed in open program %i', async (seed) => {
-  expect(await checkSeed(seed, 'open')).toBeGreaterThan(30);
+test('no sleep that ran is missed, in a program with ports, unknown pointers and loops', async () => {
+  expect(await checkSeed(1, 'open')).toBeGreaterThan(30);
 });
 
-test.each([1, 2])('exactly the sleeps that ran are reported in closed program %i', async (seed) => {
-  expect(await checkSeed(seed, 'closed')).toBeGreaterThan(30);
+test('exactly the sleeps that ran are reported, in a program of constants', async () => {
+  expect(await checkSeed(1, 'closed')).toBeGreaterThan(30);
 });

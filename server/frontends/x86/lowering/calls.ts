@@ -1,6 +1,6 @@
 import { findRoutine } from '../../../../runtime/spec/routines';
-import { EAX, EBP, EDX, ESP } from '../../../../runtime/x86/registers';
-import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
+import { EAX, EBP, EDX } from '../../../../runtime/x86/registers';
+import type { Term } from '../../../../runtime/x86/terms';
 import type { Frame } from '../../../../runtime/x86/tracing/frame';
 import {
   isLostDepth,
@@ -21,14 +21,9 @@ import {
 import type { TracedModule } from '../module/traced-module';
 import { blockRoutineOf, type BlockRoutine } from './block-routines';
 import type { ExpressionLowering } from './expressions';
-import { parameterCountOf, USUAL_ARGUMENTS } from './parameters';
+import { parameterCountOf, stackWord, USUAL_ARGUMENTS } from './parameters';
 import { CHANGED_BY_C, changedBy } from './registers';
 import type { StackLayout } from './stack-layout';
-
-/** The word `index` places above ESP. */
-function stackWord(index: number): Term {
-  return memoryAt(combine(ESP, '+', 4 * index), 4);
-}
 
 /** Lowers the calls of one function. Liveness later leaves out what nobody reads. */
 export class CallLowering {

@@ -1,4 +1,6 @@
 import { findRoutine } from '../../../../runtime/spec/routines';
+import { ECX, ESI, ESP } from '../../../../runtime/x86/registers';
+import { combine, memoryAt, type Term } from '../../../../runtime/x86/terms';
 import type { Callee, Node, Trace } from '../../../../runtime/x86/tracing/trace';
 import { stackOffsetOf } from '../../../../runtime/x86/tracing/values';
 import type { TracedModule } from '../module/traced-module';
@@ -39,19 +41,35 @@ function wordsSeenIn(trace: Trace, module: TracedModule): number {
 }
 
 function wordsUsedBy({ nodes }: Trace, module: TracedModule): number {
-  let words = 0;
-  let takesAddress = false;
-  for (const { operation, before } of nodes) {
-    for (const operand of operation.form.operands) {
+  let highest = 0;
+  for (const node of nodes) {
+    for (const operand of node.operation.form.operands) {
       if (operand.kind !== 'memory') continue;
-      const offset = stackOffsetOf(before.evaluate(operand.address)) ?? 0;
-      words = Math.max(words, Math.floor(offset / 4));
-      if (offset > 0 && operation.form.name === 'Lea') takesAddress = true;
+      highest = Math.max(highest, stackOffsetOf(node.before.evaluate(operand.address)) ?? 0);
     }
+    highest = Math.max(highest, lastOffsetCopied(node, module) ?? 0);
   }
-  const copies = ({ operation, callee }: Node): boolean => {
-    if (callee) return blockRoutineOf(callee, module) === 'copy';
-    return operation.steps.some((step) => step.op === 'write');
+  return Math.floor(highest / 4);
+}
+
+/** The end of a block of known length that the instruction copies out of the stack. */
+function lastOffsetCopied(node: Node, module: TracedModule): number | undefined {
+  const { operation, callee, before } = node;
+  const endOf = (source: Term, count: Term, unit: number): number | undefined => {
+    const start = stackOffsetOf(before.evaluate(source));
+    const units = before.evaluate(count);
+    if (start === undefined || units.kind !== 'constant') return undefined;
+    return start + units.value * unit - 1;
   };
-  return takesAddress && nodes.some(copies) ? MOST_ARGUMENTS : words;
+  if (callee && blockRoutineOf(callee, module) === 'copy')
+    return endOf(stackWord(1), stackWord(2), 1);
+  const { name, repeat, operands } = operation.form;
+  const [target] = operands;
+  const isCopy = name === 'Movs' && repeat !== 'none' && target.kind === 'memory';
+  return isCopy ? endOf(ESI, ECX, target.size) : undefined;
+}
+
+/** The word `index` places above ESP. */
+export function stackWord(index: number): Term {
+  return memoryAt(combine(ESP, '+', 4 * index), 4);
 }
