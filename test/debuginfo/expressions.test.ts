@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import type { Context } from '../../runtime/debuginfo/contract';
 import { compileExpression, completionsFor, evaluate } from '../../runtime/debuginfo/expressions';
 import { InputError } from '../../runtime/support/input-error';
+import { casesOf } from '../support/sweep';
 import { OTHER_VALUES, VALUES } from './programs';
 import { build, DATA_BASE, start, stripped } from './rig';
 
@@ -251,7 +252,7 @@ test('answers any text with a value or an InputError', async () => {
   let values = 0;
   for (const parts of fc.sample(
     fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 }),
-    { seed: 2, numRuns: 20_000 },
+    { seed: 2, numRuns: casesOf({ sample: 3000, sweep: 20_000 }) },
   )) {
     const text = parts.join(' ');
     try {

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nwdrv } from '../support/cli';
 import { folderWith, repositoryRoot } from '../support/files';
+import { casesOf } from '../support/sweep';
 
 const cwd = join(repositoryRoot, 'examples');
 
@@ -25,6 +26,11 @@ const EXAMPLES = [
   { def: 'ramdisk/ramdisk.def', options: [], loads: ['ramdisk'] },
   { def: 'smp/racy.def', options: [], loads: ['racy'] },
   { def: 'smp/locked.def', options: ['--machine', 'smp/any-cpu.json'], loads: ['locked'] },
+];
+
+const BUILDS = [
+  ['-O0', '4.10'],
+  ['-O2', '3.12'],
 ];
 
 async function report(...args: string[]) {
@@ -54,18 +60,19 @@ test('every example passes the check', async () => {
 });
 
 describe.each(EXAMPLES)('$def', (example) => {
-  test.each([
-    ['-O0', '4.10'],
-    ['-O2', '3.12'],
-  ])('serves every card at %s on NetWare %s', async (optimization, netware) => {
-    expect(
-      await run(example, ['exercise requests=200'], optimization, '--netware', netware),
-    ).toMatchObject({
-      status: 0,
-      findings: [],
-      requests: { completed: 200 * example.loads.length, failed: 0, mismatched: 0 },
-    });
-  });
+  const index = EXAMPLES.indexOf(example);
+  test.each(casesOf({ sample: [BUILDS[index % BUILDS.length]], sweep: BUILDS }))(
+    'serves every card at %s on NetWare %s',
+    async (optimization, netware) => {
+      expect(
+        await run(example, ['exercise requests=200'], optimization, '--netware', netware),
+      ).toMatchObject({
+        status: 0,
+        findings: [],
+        requests: { completed: 200 * example.loads.length, failed: 0, mismatched: 0 },
+      });
+    },
+  );
 
   test('has a launch configuration whose files exist', () => {
     const folder = join(cwd, dirname(example.def));
@@ -79,7 +86,7 @@ describe.each(EXAMPLES)('$def', (example) => {
   });
 });
 
-test.each(HARDWARE)(
+test.each(casesOf({ sample: HARDWARE.slice(0, 1), sweep: HARDWARE }))(
   "$def fails only a dead drive's requests, recovers, and unloads under load",
   async (example) => {
     const harmless = ['lost count=3', 'spurious count=3', 'early count=20', 'slow ms=400'];

@@ -9,6 +9,7 @@ import type { Goal, Machine, OfferedModule } from '../../runtime/machine/contrac
 import { buildExample } from '../support/examples';
 import { folderWith } from '../support/files';
 import { buildSkeleton, startServer } from '../support/server';
+import { casesOf } from '../support/sweep';
 
 /** Every byte of machine state: RAM and its protection, registers, kernel tables, devices and disks. */
 function fingerprint(machine: Machine) {
@@ -78,7 +79,7 @@ describe.each(Object.entries(RUNS))('%s', (_name, { drivers, config, commands })
     const positions = fc
       .sample(fc.noBias(fc.integer({ min: fresh.position, max: machine.position })), {
         seed: 1,
-        numRuns: 25,
+        numRuns: casesOf({ sample: 8, sweep: 25 }),
       })
       .sort((a, b) => a - b);
     const states = new Map<number, string>();
@@ -94,7 +95,7 @@ describe.each(Object.entries(RUNS))('%s', (_name, { drivers, config, commands })
           }
         },
       ),
-      { seed: 2, numRuns: 12 },
+      { seed: 2, numRuns: casesOf({ sample: 4, sweep: 12 }) },
     );
     await machine.seek(0);
     await machine.run();

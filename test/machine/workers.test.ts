@@ -5,50 +5,54 @@ import { buildExample } from '../support/examples';
 import { folderWith } from '../support/files';
 import { buildSkeleton, startServer } from '../support/server';
 import { COPY } from '../support/skeleton';
+import { casesOf } from '../support/sweep';
 
 const ON_WORKERS = { inline: false };
 const modelThat = (action: string) =>
   `module.exports = { apiVersion: 1, name: 'Card', create(card) { card.ports(1, { read: () => 0, write() { ${action}; } }); } };`;
 
 describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
-  test.each([1, 2, 8])('three drivers work on %i CPUs', async (cpus) => {
-    const drivers = await Promise.all([
-      buildExample('ata/ata'),
-      buildExample('ramdisk/ramdisk'),
-      buildSkeleton(),
-    ]);
-    const { enter, machine } = await startServer(
-      drivers,
-      { schedule, cpus },
-      { ...ON_WORKERS, traceLimit: 100_000 },
-    );
-    const run = await enter(
-      'load ata port=1f0 int=e',
-      'load ramdisk',
-      'load test',
-      'exercise requests=40',
-      'unload ata',
-      'unload ramdisk',
-      'unload test',
-    );
-    expect(run).toMatchObject({
-      findings: [],
-      failed: false,
-      requests: { completed: 120 },
-      stop: { reason: 'idle' },
-    });
-    const homes = new Set(
-      machine
-        .trace()
-        .events.filter(({ kind }) => kind === 'entry')
-        .map(({ place, cpu }) => `${place?.module} ${cpu}`),
-    );
-    expect([...homes].sort()).toEqual([
-      'ATA.DSK 0',
-      `RAMDISK.DSK ${1 % cpus}`,
-      `TEST.DSK ${cpus === 8 ? 2 : 0}`,
-    ]);
-  });
+  test.each(casesOf({ sample: [2], sweep: [1, 2, 8] }))(
+    'three drivers work on %i CPUs',
+    async (cpus) => {
+      const drivers = await Promise.all([
+        buildExample('ata/ata'),
+        buildExample('ramdisk/ramdisk'),
+        buildSkeleton(),
+      ]);
+      const { enter, machine } = await startServer(
+        drivers,
+        { schedule, cpus },
+        { ...ON_WORKERS, traceLimit: 100_000 },
+      );
+      const run = await enter(
+        'load ata port=1f0 int=e',
+        'load ramdisk',
+        'load test',
+        'exercise requests=40',
+        'unload ata',
+        'unload ramdisk',
+        'unload test',
+      );
+      expect(run).toMatchObject({
+        findings: [],
+        failed: false,
+        requests: { completed: 120 },
+        stop: { reason: 'idle' },
+      });
+      const homes = new Set(
+        machine
+          .trace()
+          .events.filter(({ kind }) => kind === 'entry')
+          .map(({ place, cpu }) => `${place?.module} ${cpu}`),
+      );
+      expect([...homes].sort()).toEqual([
+        'ATA.DSK 0',
+        `RAMDISK.DSK ${1 % cpus}`,
+        `TEST.DSK ${cpus === 8 ? 2 : 0}`,
+      ]);
+    },
+  );
 
   test('a spin lock holds under affinity any', async () => {
     const driver = await buildSkeleton({

@@ -10,12 +10,13 @@ import { link } from '../../runtime/toolchain/linker/linker';
 import { readNlm } from '../../runtime/formats/nlm/reader';
 import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { folderWith } from '../support/files';
+import { casesOf } from '../support/sweep';
 import { pack, SAMPLE_MODULE } from './modules';
 import { foreignObject } from './objects';
 
 const runs = {
   seed: Number(process.env.FUZZ_SEED ?? 1),
-  numRuns: Number(process.env.FUZZ_RUNS ?? 1500),
+  numRuns: Number(process.env.FUZZ_RUNS ?? casesOf({ sample: 300, sweep: 1500 })),
 };
 
 /**
