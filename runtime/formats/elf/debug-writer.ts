@@ -1,6 +1,6 @@
 import { ByteWriter } from '../bytes';
 import { ELF_SIGNATURE } from '../file-kind';
-import { DEBUG_BASES, type ImageName, type ModuleSymbol } from '../nlm/module';
+import { DEBUG_BASES, type DebugSymbol, type ImageName } from '../nlm/module';
 import type { SymbolKind } from '../object';
 import {
   ELF_TYPE,
@@ -13,12 +13,6 @@ import {
   SYMBOL_SIZE,
   SYMBOL_TYPE,
 } from './constants';
-
-export interface DebugSymbol extends ModuleSymbol {
-  kind: SymbolKind;
-  size: number;
-  global: boolean;
-}
 
 export interface DebugContents {
   /** Only their sizes are written. */

@@ -1,3 +1,5 @@
+import type { SymbolKind } from '../object';
+
 export type ImageName = 'code' | 'data';
 
 /** A 32-bit word in one of a module's images. */
@@ -23,6 +25,13 @@ export interface ModuleImport {
 
 export interface ModuleSymbol extends Site {
   name: string;
+}
+
+/** A symbol as the attached debug information lists it. */
+export interface DebugSymbol extends ModuleSymbol {
+  kind: SymbolKind;
+  size: number;
+  global: boolean;
 }
 
 export const MODULE_FLAGS = {

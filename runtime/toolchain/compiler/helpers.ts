@@ -27,7 +27,8 @@ u64 __udivmoddi4(u64 dividend, u64 divisor, u64 *remainder) {
     } else {
         /* An estimate from the divisor's top 32 bits, less one, is right or one too small. */
         int shift = __builtin_clz(HIGH(divisor));
-        quotient = divide(HIGH(dividend >> 1), dividend >> 1, HIGH(divisor << shift), &rest) >> (31 - shift);
+        quotient = divide(HIGH(dividend >> 1), dividend >> 1, HIGH(divisor << shift), &rest)
+            >> (31 - shift);
         if (quotient != 0) quotient--;
         if (dividend - quotient * divisor >= divisor) quotient++;
     }
@@ -46,7 +47,8 @@ const COPY = `
 void *memcpy(void *to, const void *from, u32 count) {
     void *next = to;
     u32 words = count >> 2;
-    __asm__ __volatile__("rep movsl; movl %3, %%ecx; rep movsb" : "+&D"(next), "+&S"(from), "+&c"(words) : "r"(count & 3) : "memory");
+    __asm__ __volatile__("rep movsl; movl %3, %%ecx; rep movsb"
+        : "+&D"(next), "+&S"(from), "+&c"(words) : "r"(count & 3) : "memory");
     return to;
 }`;
 
@@ -81,7 +83,10 @@ int __popcountsi2(u32 value) {
     return ((value + (value >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24;
 }`;
 
-/** Each helper comes after those that it needs. At -O2 a compiler expands a 64-bit shift or product in place. */
+/**
+ * Each helper comes after those that it needs. At -O2 a compiler expands a 64-bit shift or product
+ * in place.
+ */
 const HELPERS: Readonly<Record<string, Helper>> = {
   memcpy: { source: COPY },
   memmove: { source: MOVE, needs: ['memcpy'] },
@@ -92,8 +97,11 @@ const HELPERS: Readonly<Record<string, Helper>> = {
     needs: ['memcmp'],
   },
   strlen: {
-    source:
-      'u32 strlen(const char *text) { u32 length = 0; while (text[length]) length++; return length; }',
+    source: `u32 strlen(const char *text) {
+    u32 length = 0;
+    while (text[length]) length++;
+    return length;
+}`,
   },
   __udivmoddi4: { source: UNSIGNED_DIVISION },
   __divmoddi4: { source: SIGNED_DIVISION, needs: ['__udivmoddi4'] },
@@ -124,12 +132,14 @@ const HELPERS: Readonly<Record<string, Helper>> = {
     needs: ['__popcountsi2'],
   },
   __clzdi2: {
-    source:
-      'int __clzdi2(u64 value) { return HIGH(value) ? __builtin_clz(HIGH(value)) : 32 + __builtin_clz(value); }',
+    source: `int __clzdi2(u64 value) {
+    return HIGH(value) ? __builtin_clz(HIGH(value)) : 32 + __builtin_clz(value);
+}`,
   },
   __ctzdi2: {
-    source:
-      'int __ctzdi2(u64 value) { return (u32)value ? __builtin_ctz(value) : 32 + __builtin_ctz(HIGH(value)); }',
+    source: `int __ctzdi2(u64 value) {
+    return (u32)value ? __builtin_ctz(value) : 32 + __builtin_ctz(HIGH(value));
+}`,
   },
   __ffsdi2: {
     source: 'int __ffsdi2(u64 value) { return value ? 1 + __ctzdi2(value) : 0; }',
@@ -140,7 +150,10 @@ const HELPERS: Readonly<Record<string, Helper>> = {
 /** The linker supplies these, so they need no IMPORT. */
 export const HELPER_NAMES: readonly string[] = Object.keys(HELPERS);
 
-/** The C source of the helpers among `names`, or undefined if there is none. Those that only serve another are static. */
+/**
+ * The C source of the helpers among `names`, or undefined if there is none. Those that only serve
+ * another are static.
+ */
 export function helperSource(names: ReadonlySet<string>): string | undefined {
   const wanted = new Set(HELPER_NAMES.filter((name) => names.has(name)));
   for (const name of wanted) for (const need of HELPERS[name].needs ?? []) wanted.add(need);

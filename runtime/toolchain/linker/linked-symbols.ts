@@ -1,5 +1,4 @@
-import type { DebugSymbol } from '../../formats/elf/debug-writer';
-import type { ImageName } from '../../formats/nlm/module';
+import type { DebugSymbol, ImageName } from '../../formats/nlm/module';
 import {
   sectionOffsetOf,
   type ObjectFile,
