@@ -320,6 +320,33 @@ test('a data breakpoint on a local acts only during its call, in both directions
   expect(await editor.walk('reverseContinue', 1)).toEqual(['int square = n * n;']);
 });
 
+test('a data breakpoint on a local ends with its call, although an outer one goes on', async () => {
+  const source = `
+static void Scribble(void)
+{
+    volatile int cells[32];
+    for (int i = 0; i < 32; i++)
+        cells[i] = i;
+}
+static void Nest(int depth)
+{
+    int local = depth;
+    if (local == 0)
+        return; /* innermost */
+    Nest(depth - 1);
+    Scribble();
+}
+LONG Initialize(void)
+{
+    Nest(1);
+    return 0;
+}`;
+  const editor = await stopAt(source, '/* innermost */');
+  await editor.watch('local');
+  await editor.breakAt(editor.file, 'return 0;');
+  expect(await editor.walk('continue', 1)).toEqual(['return 0;']);
+});
+
 test("a breakpoint on a function's head moves to the line where it stops", async () => {
   const editor = await launchDriver(ARITHMETIC);
   const [{ line }] = await editor.breakAt(editor.file, 'static int Factorial');

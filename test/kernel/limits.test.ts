@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { CPU_HELD_LIMIT, INSTRUCTION_TIME, INTERRUPTS_OFF_LIMIT } from '../../runtime/spec/timing';
 import { runSkeleton } from '../support/server';
-import type { Parts } from '../support/skeleton';
+import { ATA, type Parts } from '../support/skeleton';
 
 /** Exactly `count` instructions. */
 const spin = (count: number) =>
@@ -140,4 +140,23 @@ test('HLT waits for the next tick', async () => {
     scan: 'LONG before = GetCurrentTime(); __asm__("hlt"); SAY("%d", GetCurrentTime() - before);',
   });
   expect(run.lines).toContain('1');
+});
+
+test.each([
+  [240, []],
+  [260, ['cpu-held-too-long']],
+])('time in ISRs is not held against a process that itself runs for %i ms', async (ms, rules) => {
+  // Each of four ISRs takes 20 ms, and SPIN takes 50 ns a turn.
+  const run = await runSkeleton(
+    {
+      disk: false,
+      globals: `${ATA}\n#define IRQ 14\nstatic volatile LONG served;`,
+      isr: 'InByte(0x1F7); SPIN(400000); served++; CDoEndOfInterrupt(14);',
+      sleep: `for (int part = 0; part < 4; part++) { Provoke(0x1F0); SPIN(${(ms / 4) * 20_000}); }
+        SAY("served %d", served);`,
+    },
+    ['LOAD test', 'WAIT 1000'],
+  );
+  expect(run.lines).toContain('served 4');
+  expect(run.rules).toEqual(rules);
 });
