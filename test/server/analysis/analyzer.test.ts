@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Analysis } from '../../../server/analysis/result';
 import { largeDriver } from '../../bench/large-driver';
+import { casesOf } from '../../support/sweep';
 import { analyze, filesOf, openDriver, pathOf } from './fixture';
 import { STYLES } from './styles';
 
@@ -200,7 +201,7 @@ test.each(Object.keys(STYLES))(
           visible(await (await openDriver(files, ENTRIES)).check()),
         );
       }),
-      { seed: 1, numRuns: 8, endOnFailure: true },
+      { seed: 1, numRuns: casesOf({ sample: 2, sweep: 8 }), endOnFailure: true },
     ),
 );
 
@@ -253,7 +254,7 @@ test.each(Object.keys(STYLES))(
           }
         },
       ),
-      { seed: 1, numRuns: 4, endOnFailure: true },
+      { seed: 1, numRuns: casesOf({ sample: 1, sweep: 4 }), endOnFailure: true },
     ),
 );
 
@@ -271,7 +272,7 @@ test('random tokens never crash it', () =>
         expect(findings.map(({ finding }) => finding.function)).toContain('Poll');
       },
     ),
-    { seed: 1, numRuns: 25, endOnFailure: true },
+    { seed: 1, numRuns: casesOf({ sample: 8, sweep: 25 }), endOnFailure: true },
   ));
 
 const many = (count: number, line: (n: number) => string) =>

@@ -1,9 +1,14 @@
 import { describe, expect, test } from 'vitest';
+import { casesOf } from '../../../support/sweep';
 import { driver, FIXTURES, rulesOfTwins } from './compiled-drivers';
 import { buildSources, checkBuilt, stripped } from './fixture';
 
-describe.each(['0', '2'] as const)('at -O%s with no symbols', (optimize) => {
-  test.each(Object.entries(FIXTURES))('%s', async (_name, [rule, code]) => {
+const LEVELS = ['0', '2'] as const;
+
+describe.each(LEVELS)('at -O%s with no symbols', (optimize) => {
+  const fixtures = Object.entries(FIXTURES);
+  const sample = fixtures.filter((_, index) => LEVELS[index % LEVELS.length] === optimize);
+  test.each(casesOf({ sample, sweep: fixtures }))('%s', async (_name, [rule, code]) => {
     expect(await rulesOfTwins(code, optimize)).toEqual([[rule], []]);
   });
 });
