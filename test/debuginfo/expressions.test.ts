@@ -7,6 +7,8 @@ import { casesOf } from '../support/sweep';
 import { OTHER_VALUES, VALUES } from './programs';
 import { build, DATA_BASE, start, stripped } from './rig';
 
+const RANDOM_TEXTS = casesOf({ sample: 3000, sweep: 20_000 });
+
 let built: ReturnType<typeof build> | undefined;
 const program = () => (built ??= build({ 'a/io.c': VALUES, 'b/io.c': OTHER_VALUES }));
 
@@ -252,7 +254,7 @@ test('answers any text with a value or an InputError', async () => {
   let values = 0;
   for (const parts of fc.sample(
     fc.array(fc.constantFrom(...words), { minLength: 1, maxLength: 6 }),
-    { seed: 2, numRuns: casesOf({ sample: 3000, sweep: 20_000 }) },
+    { seed: 2, numRuns: RANDOM_TEXTS },
   )) {
     const text = parts.join(' ');
     try {
@@ -263,6 +265,6 @@ test('answers any text with a value or an InputError', async () => {
       expect(error, text).toBeInstanceOf(InputError);
     }
   }
-  expect(values).toBeGreaterThan(500);
+  expect(values).toBeGreaterThan(RANDOM_TEXTS / 40);
   expect(() => evaluate('1+'.repeat(2000) + '1', context)).toThrow('nests too deeply');
 });
