@@ -38,13 +38,9 @@ function cyclesIn(graph: Map<string, string[]>) {
   return cycles;
 }
 
-/** Cycles are still allowed inside these. Take a folder off the list when it has none. */
-const TANGLED = ['runtime/cpu/translator/'];
-
 // ESLint keeps the imports between these folders running one way, so a cycle lies within one.
 test.each(['extension', 'server', 'runtime'])('no files of %s import each other', (folder) => {
-  const cycles = cyclesIn(importGraph(repositoryRoot, folder));
-  expect(cycles.filter((cycle) => !TANGLED.some((path) => cycle.startsWith(path)))).toEqual([]);
+  expect(cyclesIn(importGraph(repositoryRoot, folder))).toEqual([]);
 });
 
 test('a cycle is found through a type, a re-export and a late import', () => {

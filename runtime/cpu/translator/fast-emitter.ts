@@ -21,7 +21,8 @@ import {
 import type { WasmFunction } from '../wasm/module';
 import { Access, Emitter, type Place } from './emitter';
 import type { Layout } from './helpers';
-import { type Knowledge, type Symbolic, ZERO_ORIGIN, noKnowledge, unknownValue } from './knowledge';
+import { type Knowledge, noKnowledge } from './knowledge';
+import { type Symbolic, ZERO_ORIGIN, unknownValue } from './symbolic';
 import { SharedCheck } from './shared-check';
 
 /** The parameter that holds EIP. It then follows the instruction that is running. */

@@ -20,7 +20,8 @@ import { FastEmitter } from './fast-emitter';
 import { COMPUTED, type Edge, type FlowGraph, type FlowNode } from './flow-graph';
 import { planFuel } from './fuel-plan';
 import type { Layout } from './helpers';
-import { type Knowledge, ZERO_ORIGIN, meet, sameValue, unknownValue } from './knowledge';
+import { type Knowledge, meet } from './knowledge';
+import { ZERO_ORIGIN, sameValue, unknownValue } from './symbolic';
 import { type Sequence, headOf, nestLoops } from './loop-nest';
 import { unrollLoops } from './unroll';
 

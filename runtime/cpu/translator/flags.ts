@@ -1,6 +1,5 @@
 import { Slot } from '../registers';
 import { type Size, type Value, and, below, not, or } from '../wasm/code';
-import type { Emitter } from './emitter';
 import {
   ARITHMETIC_FLAGS,
   EXPLICIT_KIND,
@@ -17,6 +16,13 @@ import {
 } from './flag-formulas';
 import { Helper, callHelper } from './helpers';
 
+/** The processor's state, as the code being emitted reaches it. */
+export interface Slots {
+  get(slot: Slot): Value;
+  set(slot: Slot, value: Value): void;
+  hold(value: Value): Value;
+}
+
 /**
  * Reads and sets the arithmetic flags. Arguments must not read the flags unless they have been
  * held.
@@ -25,7 +31,7 @@ export class Flags {
   /** What set the flags, if that is the same on every path to the code being emitted. */
   knownKind: number | undefined;
 
-  constructor(private readonly out: Emitter) {}
+  constructor(private readonly out: Slots) {}
 
   setFromSubtraction(size: Size, left: Value, right: Value): void {
     this.setFromOperands(flagKind(Operation.Subtract, size), left, right);

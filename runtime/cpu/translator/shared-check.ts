@@ -15,7 +15,7 @@ import {
 } from '../wasm/code';
 import type { Place } from './emitter';
 import type { Layout } from './helpers';
-import type { Symbolic } from './knowledge';
+import type { Symbolic } from './symbolic';
 
 /**
  * One quick check of the bytes around a pointer. Later accesses near the pointer widen it in place
