@@ -37,7 +37,7 @@ export interface CheckedDriver extends Verdict {
   files: Set<string>;
 }
 
-/** A line that was left out may be the POP, the STI or the end-of-interrupt. It excuses no other. */
+/** A line that was left out may be the missing POP, STI or EOI, but cannot excuse these. */
 const SURE_IN_INCOMPLETE_CODE: RuleId[] = [
   'blocking-call',
   'isr-iret',

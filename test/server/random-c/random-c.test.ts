@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { checkSeed } from './properties';
 
-test('no sleep that ran is missed, in a program with ports, unknown pointers and loops', async () => {
+test('no sleep that ran is missed, with ports, unknown pointers and loops', async () => {
   expect(await checkSeed(1, 'open')).toBeGreaterThan(30);
 });
 

@@ -57,7 +57,7 @@ function mayHideAddresses({ nodes }: Trace): boolean {
   return isCutShort || mayGoDown || nodes.some(losesStack);
 }
 
-/** A loop pushes, or ESP is loaded with what may be an address of data. To align it loses nothing. */
+/** A loop pushes, or ESP is loaded with what may be an address of data. Aligning is harmless. */
 function losesStack({ operation, before, next }: Node): boolean {
   const depth = before.depth ?? 0;
   if (next.every((after) => isSameStack(depth, after.before.depth ?? 0))) return false;

@@ -1,5 +1,5 @@
-// Liveness goes by bits, since machine code is full of registers of which only a part matters. After
-// `mov al, 5` and `push eax`, the rest of EAX is dead if the callee reads a byte.
+// Liveness goes by bits, since machine code is full of registers of which only a part matters.
+// After `mov al, 5` and `push eax`, the rest of EAX is dead if the callee reads a byte.
 import { binary, constant, type Expression, type Variable } from '../../../graph/graph';
 import { forEachPart } from '../../../graph/walk';
 

@@ -63,7 +63,7 @@ export class ModuleFunction {
     };
   }
 
-  /** Prunes it for what is now known of the others. Returns whether it needs more of its callers. */
+  /** Prunes it for what is now known of the others. Returns whether its inputs grew. */
   update(pruneCall: Surroundings['pruneCall']): boolean {
     const surroundings = { pruneCall, pruneReturn: this.pruneReturn.bind(this) };
     let pruned = prune(this.draft.blocks, surroundings);

@@ -57,8 +57,10 @@ class ModuleLiveness {
 
   private tellCallers({ trace, inputs, registerInputs }: ModuleFunction): void {
     const addInputs = (targets: Targets): boolean => {
-      const added = registerInputs.filter((each) => targets.registerInputs.add(each, inputs.of(each)));
-      return added.length > 0;
+      let grew = false;
+      for (const register of registerInputs)
+        if (targets.registerInputs.add(register, inputs.of(register))) grew = true;
+      return grew;
     };
     const direct = this.direct.get(trace.entry)!;
     addInputs(direct);

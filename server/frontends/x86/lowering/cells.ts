@@ -1,5 +1,5 @@
-// AL, AX and EAX are separate variables, so that a count in CL is a plain counter whatever CH holds.
-// So are the parts of a stack slot. Each write of one is followed by updates of those it overlaps.
+// AL, AX and EAX are separate variables, so that a count in CL is a plain counter whatever CH
+// holds. So are the parts of a stack slot. A write of one updates those that it overlaps.
 import { REGISTERS, type Cell } from '../../../../runtime/x86/registers';
 import {
   binary,

@@ -15,7 +15,7 @@ import {
 } from '../../../../runtime/x86/tracing/values';
 import type { Variable } from '../../../graph/graph';
 
-/** The variables of all widths and flags, except those of ESP and of the registers that are kept. */
+/** The variables of all widths and flags, except those of ESP and of the kept registers. */
 function variablesExcept(isKept: (register: number) => boolean): Variable[] {
   const changed = REGISTERS.filter((part) => {
     const register = wholeOf(part);
