@@ -169,7 +169,8 @@ export class Statements {
   private loop(depth: number): string | undefined {
     const { dice, scope, helpers } = this;
     const array = this.arrayOfScalars();
-    const bound = dice.oneIn(2) ? `${1 + dice.below(4)}` : `(${scope.value(0)} & 3)`;
+    const most = Math.min(array?.length ?? 4, 4);
+    const bound = dice.oneIn(2) ? `${1 + dice.below(most)}` : `(${scope.value(0)} & ${most - 1})`;
     if (array && dice.oneIn(3))
       return `${helpers.get('Fill', array.of)}(${array.text}, ${bound}, ${scope.value(0)});`;
     const counter = `i${depth}`;
