@@ -94,6 +94,7 @@ export class Table<Shape extends Fields> {
 
   /** The matching row that was added first. */
   find(matches: (row: Row<Shape>) => boolean): Row<Shape> | undefined {
+    if (this.header.count === 0) return undefined;
     let oldest: RowHead | undefined;
     for (let slot = this.header.highWater; slot > 0; slot--) {
       const row = this.view(slot);
@@ -105,16 +106,6 @@ export class Table<Shape extends Fields> {
 
   some(matches: (row: Row<Shape>) => boolean): boolean {
     return this.find(matches) !== undefined;
-  }
-
-  /** The least `valueOf` any row, or Infinity if there is none. */
-  least(valueOf: (row: Row<Shape>) => number): number {
-    let least = Infinity;
-    for (let slot = this.header.highWater; slot > 0; slot--) {
-      const row = this.view(slot);
-      if (row.serial !== 0) least = Math.min(least, valueOf(row as Row<Shape>));
-    }
-    return least;
   }
 
   /** The matching rows in the order in which they were added. */
@@ -136,7 +127,11 @@ export class Table<Shape extends Fields> {
   }
 
   private view(slot: number): RowHead {
-    this.views[slot] ??= this.type.at(this.arena, this.offsetOf(slot)) as RowHead;
+    return this.views[slot] ?? this.createView(slot);
+  }
+
+  private createView(slot: number): RowHead {
+    this.views[slot] = this.type.at(this.arena, this.offsetOf(slot)) as RowHead;
     return this.views[slot];
   }
 }

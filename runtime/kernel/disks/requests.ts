@@ -80,7 +80,7 @@ export class Requests implements WorkSource {
   /** Announces one new request to its driver, or gives up on one that is overdue. */
   dispatch(): boolean {
     const { table } = this.pool;
-    if (table.count === 0) return false;
+
     const { now, current } = this.cpus;
     const request = table.find(
       (row) => row.cpu === current.index && (row.status === 'new' || row.deadline <= now),
@@ -98,7 +98,14 @@ export class Requests implements WorkSource {
   }
 
   nextWakeTime(cpu: number): number {
-    return this.pool.table.least((request) => (request.cpu === cpu ? request.deadline : Infinity));
+    const { table } = this.pool;
+    let next = Infinity;
+    for (let slot = table.highWater; slot > 0; slot--) {
+      // A finished request has no deadline, so a free slot needs no test.
+      const request = table.at(slot);
+      if (request.cpu === cpu) next = Math.min(next, request.deadline);
+    }
+    return next;
   }
 
   /** The driver has handed the request back. */

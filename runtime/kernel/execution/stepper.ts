@@ -45,7 +45,7 @@ export class Stepper {
     const activation = this.activations.current;
     const hasActed = activation ? this.stepDriver(activation, limit) : this.stepOs();
     if (hasActed) cpus.countAct();
-    if (cpus.position !== before) this.turns.passIfOver();
+    if (hasActed || cpus.position !== before) this.turns.passIfOver();
   }
 
   private stepOs(): boolean {

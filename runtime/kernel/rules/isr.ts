@@ -76,6 +76,7 @@ export class IsrRules implements CallRule {
 
   /** The ISR at `routine` is about to be called. */
   checkReentry(irq: number, routine: number): void {
+    if (!this.activations.current) return;
     const outer = this.activations
       .currentIsrs()
       .find((isr) => isr.irq === irq && isr.handlerAddress === routine);

@@ -67,6 +67,8 @@ export class Processes implements WorkSource {
   }
 
   wakeAll(reason: WaitReason, object: number): void {
+    // This is asked after every request, when hardly ever anyone waits.
+    if (!this.activations.table.some((process) => process.waiting === reason)) return;
     for (const process of this.waitingFor(reason, object)) this.wake(process);
   }
 
@@ -96,7 +98,9 @@ export class Processes implements WorkSource {
   }
 
   nextWakeTime(cpu: number): number {
-    return this.activations.table.least((process) => wakeTimeOn(cpu, process));
+    const { table } = this.activations;
+    if (table.count === 0) return Infinity;
+    return Math.min(...table.all().map((process) => wakeTimeOn(cpu, process)));
   }
 
   private mayRun(process: Activation): boolean {

@@ -93,7 +93,12 @@ export class Timers implements WorkSource, ResourceKeeper {
   }
 
   nextWakeTime(cpu: number): number {
-    return this.table.least((timer) => (this.runsOn(timer, cpu) ? timer.wakeTime : Infinity));
+    let next = Infinity;
+    for (let slot = this.table.highWater; slot > 0; slot--) {
+      const timer = this.table.get(slot);
+      if (timer && this.runsOn(timer, cpu)) next = Math.min(next, timer.wakeTime);
+    }
+    return next;
   }
 
   holdings(matches: OriginFilter): Holding[] {
