@@ -9,15 +9,19 @@ import type { SystemIsr } from '../services/interrupts/system-isr';
 
 /** Ends the calls of entry points that have returned to the OS. */
 export class Returns {
+  private readonly rules: readonly CallRule[];
+
   constructor(
-    private readonly rules: readonly CallRule[],
+    rules: readonly CallRule[],
     private readonly cpus: Cpus,
     private readonly activations: Activations,
     private readonly calls: Calls,
     private readonly systemIsr: SystemIsr,
     private readonly console: Console,
     private readonly findings: Findings,
-  ) {}
+  ) {
+    this.rules = rules.filter((rule) => rule.atReturn);
+  }
 
   /** If the return breaks a rule anew, it waits a step so that it can be seen. */
   step(activation: Activation): void {

@@ -22,15 +22,17 @@ interface BuiltRoutine {
 export class RoutineCalls {
   /** By gateway index. */
   private readonly routines: readonly BuiltRoutine[];
+  private readonly rules: readonly CallRule[];
 
   constructor(
     implementations: Record<GatewayName, Implementation>,
-    private readonly rules: readonly CallRule[],
+    rules: readonly CallRule[],
     private readonly cpus: Cpus,
     private readonly guest: GuestAccess,
     private readonly findings: Findings,
     private readonly status: ServerStatus,
   ) {
+    this.rules = rules.filter((rule) => rule.atRoutineCall);
     this.routines = GATEWAY_NAMES.map((name) => ({
       name,
       routine: GATEWAYS[name],

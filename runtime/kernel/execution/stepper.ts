@@ -54,7 +54,7 @@ export class Stepper {
       this.dispatcher.idle();
       return true;
     }
-    if (this.handleDeadline()) return true;
+    if (this.handleDeadline(this.hangDeadline)) return true;
     if (this.cpu.interruptsEnabled && this.systemIsr.deliver()) return true;
     if (!this.hooks.mayDispatch()) return false;
     this.dispatcher.dispatch();
@@ -68,12 +68,13 @@ export class Stepper {
       this.limits.reportOverrun(activation);
       return true;
     }
-    if (this.handleDeadline()) return true;
+    const { hangDeadline } = this;
+    if (this.handleDeadline(hangDeadline)) return true;
     if (isGateway(registers.eip)) return this.enterKernel(activation, registers.eip);
     const takesInterrupts = this.cpu.interruptsEnabled && !activation.inInterruptShadow;
     if (takesInterrupts && this.systemIsr.deliver()) return true;
 
-    const deadline = Math.min(overrun, state.nextAlarm, this.hangDeadline, this.turns.end);
+    const deadline = Math.min(overrun, state.nextAlarm, hangDeadline, this.turns.end);
     if (activation.halted) return this.waitInHalt(activation, deadline);
     return this.driverCode.run(activation, limit, deadline);
   }
@@ -84,10 +85,10 @@ export class Stepper {
   }
 
   /** Rings a device's alarm, or finds the CPU hung, if the time for either has come. */
-  private handleDeadline(): boolean {
+  private handleDeadline(hangDeadline: number): boolean {
     const { now, nextAlarm } = this.cpu.state;
     if (now >= nextAlarm) this.clock.ringNext();
-    else if (now >= this.hangDeadline) this.watchdog.reportHungCpu();
+    else if (now >= hangDeadline) this.watchdog.reportHungCpu();
     else return false;
     return true;
   }
