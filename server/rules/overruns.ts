@@ -20,7 +20,7 @@ export function spotOfOverrun({ reason, turns = 0, site }: Overrun, frame: Frame
   const setsCount = (value: number): boolean =>
     value > 1 && (turns % value === 0 || Math.abs(turns - value) === 1);
   let spot = { frame, site };
-  if (reason !== 'loop' || spellsOut(frame, turns)) return spot;
+  if (reason !== 'loop' || !hasArgument(frame, setsCount) || spellsOut(frame, turns)) return spot;
   while (spot.frame.caller && hasArgument(spot.frame, setsCount)) {
     const { frame: caller, call } = spot.frame.caller;
     spot = { frame: caller, site: call.site };

@@ -9,7 +9,7 @@ import { detached } from '../summaries/exits';
 import { ANY_TYPE, UNTYPED } from '../values/access-type';
 import type { Location } from '../values/location';
 import { plus } from '../values/operations';
-import { isNonzero, symbolic, targetsOf, UNKNOWN_VALUE, type Value } from '../values/value';
+import { isNonzero, number, symbolic, targetsOf, UNKNOWN_VALUE, type Value } from '../values/value';
 import { writeBlock, type Contents } from './block-writes';
 import type { Intrinsic } from './intrinsics';
 import { addressIn, spanAt } from './loads';
@@ -56,7 +56,10 @@ export class ExternalCalls {
     else machine.spend(taking(ROUTINE_TIME, state.flag));
     if (routine.endsInterrupt) state.eoi = true;
     if (routine.setsLine) state.mask = routine.setsLine;
-    for (const index of routine.writes) this.overwrite(state, passed[index]);
+    for (const index of routine.writes) {
+      const isWord = routine.parameters[index].type === 'LONG *';
+      this.overwrite(state, passed[index], isWord ? number(4) : UNKNOWN_VALUE);
+    }
     return this.resultOf(routine, call);
   }
 
@@ -104,9 +107,9 @@ export class ExternalCalls {
     return this.run.graph.body.registers !== undefined;
   }
 
-  private overwrite(state: State, pointer: Value | undefined): void {
+  private overwrite(state: State, pointer: Value | undefined, bytes = UNKNOWN_VALUE): void {
     if (pointer?.kind !== 'symbolic') return;
-    const block = { address: pointer, bytes: UNKNOWN_VALUE, untyped: this.isUntyped };
+    const block = { address: pointer, bytes, untyped: this.isUntyped };
     writeBlock(this.run, state, block, { kind: 'unknown' });
   }
 

@@ -13,9 +13,12 @@ export function mayOverlap(run: Run, first: Place, second: Place): boolean {
   if (isObject(first.base) && isObject(second.base)) return false;
   if (run.isPrivate(first.base) || run.isPrivate(second.base)) return false;
   // The caller made its pointers before this function's locals existed.
-  const kinds = [first.base.kind, second.base.kind];
-  if (kinds.includes('frame') && kinds.includes('input')) return false;
+  if (isOwnLocalAndInput(first, second) || isOwnLocalAndInput(second, first)) return false;
   return overlapWithTwoBases(general(first), general(second), run.memory.places.exposure);
+}
+
+function isOwnLocalAndInput(first: Place, second: Place): boolean {
+  return first.base.kind === 'frame' && second.base.kind === 'input';
 }
 
 function general(place: Place): Place {
@@ -82,7 +85,9 @@ function sift(
 function firstHit(run: Run, cell: Cell, written: PlaceSet): SharedPlace | undefined {
   if (run.isPrivate(cell.base)) return undefined;
   for (const place of sharedPlacesOf(run, cell)) {
-    for (const other of run.memory.places.overlapping(place)) if (written.has(other)) return other;
+    const { places } = run.memory;
+    if (places.touches(written, place))
+      return places.overlapping(place).find((other) => written.has(other));
   }
   return undefined;
 }

@@ -93,7 +93,7 @@ class Interpreter {
   interpret(): Interpretation {
     const { run, flow, visits, passed, blockFlags } = this;
     this.pending[0] = 1;
-    this.isInBudget = this.environment.spend(1);
+    this.isInBudget = this.environment.spend(0);
     do this.visitPending();
     while (this.mayGoOn && this.openStuckLoop());
     let ending: Interpretation['ending'] = 'settled';
@@ -204,7 +204,7 @@ class Interpreter {
     const entering = isEntered ? this.arriving(head, 'forwards') : [];
     let hasChanged = isEntered && this.forced.size > 0;
     for (const state of [...entering, ...this.arriving(head, 'backwards')]) {
-      carryRound(state, junction.names);
+      carryRound(state, junction);
       if (addState(known.all, state, junction)) hasChanged = true;
     }
     return hasChanged ? known : undefined;

@@ -4,7 +4,7 @@ import { samePlace } from '../memory/place';
 import type { Machine } from '../summaries/summary';
 import { carriedRound, joinValues } from '../values/join';
 import type { Merge, Term, Terms } from '../values/terms';
-import { rankOf, sameValue, type Flag, type Symbolic, type Value } from '../values/value';
+import { sameValue, UNKNOWN_VALUE, type Flag, type Symbolic, type Value } from '../values/value';
 import type { State } from './state';
 
 /** A place where paths meet. */
@@ -45,10 +45,13 @@ function owedBy(value: Value | undefined): Flag | undefined {
 
 /** Whether each has a save of the flags that is still to be restored just where the other has. */
 function owesSameFlags(first: State, second: State): boolean {
-  return first.variables.every((mine, index) => {
-    const theirs = second.variables[index];
-    return mine === theirs || owedBy(mine) === owedBy(theirs);
-  });
+  const mine = first.variables;
+  const theirs = second.variables;
+  for (let index = 0; index < mine.length; index++) {
+    const differs = mine[index] !== theirs[index];
+    if (differs && owedBy(mine[index]) !== owedBy(theirs[index])) return false;
+  }
+  return true;
 }
 
 /** Two pointers that a join gave one name, so that what lies behind both is still known. */
@@ -184,18 +187,20 @@ class Join {
 }
 
 /** Readies a state for a loop's next turn, on which the terms from inside it mean something new. */
-export function carryRound(state: State, names: Merge): void {
+export function carryRound(state: State, { names, isLive }: Junction): void {
   const { rank } = names;
   const { variables, constraints } = state;
-  const isFromInside = (value: Value): boolean =>
-    value.kind === 'symbolic' && rankOf(value) >= rank;
-  variables.forEach((value, index) => {
-    if (isFromInside(value))
-      variables[index] = carriedRound(constraints.refine(value), names.ofVariable(index), rank);
-  });
+  for (let index = 0; index < variables.length; index++) {
+    const value = variables[index];
+    if (value.kind !== 'symbolic' || value.term.rank < rank) continue;
+    const isRead = isLive?.(index) ?? true;
+    variables[index] = isRead
+      ? carriedRound(constraints.refine(value), names.ofVariable(index), rank)
+      : UNKNOWN_VALUE;
+  }
   const older = state.cells.filter(({ base }) => base.rank < rank);
   state.cells = older.map((cell) => {
-    if (!isFromInside(cell.value)) return cell;
+    if (cell.value.kind !== 'symbolic' || cell.value.term.rank < rank) return cell;
     const name = names.ofCell(cell.base, cell.offset, cell.bytes);
     return withValue(cell, carriedRound(constraints.refine(cell.value), name, rank));
   });

@@ -33,8 +33,8 @@ export class Run {
     readonly graph: Pick<FunctionGraph, 'symbol' | 'body'>,
     readonly counters: NestingCounters = memory.counters,
   ) {
-    this.reads = new AccessLog(memory.places);
-    this.writes = new AccessLog(memory.places);
+    this.reads = new AccessLog(memory.places, 'reads');
+    this.writes = new AccessLog(memory.places, 'writes');
   }
 
   /** Whether it is a local, of this function or a caller, that no unknown pointer can reach. */

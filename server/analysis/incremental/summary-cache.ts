@@ -7,6 +7,7 @@ import { sameLocations, type PointsTo } from '../memory/points-to';
 import type { LinkedProgram } from '../program';
 import { Budget } from '../summaries/budget';
 import { chooseContext, type Crossable, type Summarizer } from '../summaries/choice';
+import { vagueContext } from '../summaries/crossing';
 import { summarize, withCallees } from '../summaries/summarize';
 import type { Consulted, Context, FunctionCall, Offer, Summary } from '../summaries/summary';
 import type { WholeProgram } from '../whole-program';
@@ -125,7 +126,7 @@ export class SummaryCache implements Environment, Summarizer {
   /** The summary of each call's callee. Those of recursive calls are only worked out here. */
   calleesOf({ calls }: Summary): Summary[] {
     return calls.map((call) => {
-      if (!call.used) call.callee = this.summaryOf(this.functions.get(call.symbol)!, call.context);
+      if (!call.used) call.callee = this.rationed(this.functions.get(call.symbol)!, call.context);
       return call.callee!;
     });
   }
@@ -149,8 +150,19 @@ export class SummaryCache implements Environment, Summarizer {
     this.noteCalls(summary);
     this.budget.count(summary);
     this.computed++;
-    if (this.shouldPause()) throw new Pause();
-    return summary;
+    this.budget.finish(summary);
+    if (!this.shouldPause()) return summary;
+    this.budget.refundUnfinished();
+    throw new Pause();
+  }
+
+  private rationed(graph: FunctionGraph, context: Context): Summary {
+    const known = this.find(graph, context);
+    if (known) return known;
+    return this.summaryOf(
+      graph,
+      this.budget.allows(graph, context) ? context : vagueContext(context),
+    );
   }
 
   private noteCalls({ symbol, calls }: Summary): void {

@@ -1,4 +1,5 @@
 // The memory that a function reads, or writes, as its callers need to know it.
+import { addTo } from '../../support/collections';
 import { greatestCommonDivisor } from '../../support/numbers';
 import { isStructured } from '../values/access-type';
 import { generalized, samePlace, type Place } from './place';
@@ -13,7 +14,8 @@ export interface Accesses {
 
 const NO_PLACES: readonly Place[] = [];
 export const NO_ACCESSES: Accesses = { shared: PlaceSet.EMPTY, throughInputs: NO_PLACES };
-const MOST_THROUGH_INPUTS = 48;
+/** Past this many, the nearest are merged. Reading too much costs less than writing too much. */
+const MOST_THROUGH_INPUTS = { reads: 12, writes: 40 };
 
 export function isNothing({ shared, throughInputs }: Accesses): boolean {
   return shared.isEmpty && throughInputs.length === 0;
@@ -22,8 +24,13 @@ export function isNothing({ shared, throughInputs }: Accesses): boolean {
 export class AccessLog {
   private readonly shared = new Set<SharedPlace>();
   private readonly throughInputs: Place[] = [];
+  /** All that were added, by their first offset. The list above may have merged some. */
+  private readonly seen = new Map<number, Place[]>();
 
-  constructor(private readonly table: SharedPlaces) {}
+  constructor(
+    private readonly table: SharedPlaces,
+    private readonly kind: 'reads' | 'writes',
+  ) {}
 
   add(place: Place): void {
     const { base, type } = place;
@@ -41,8 +48,9 @@ export class AccessLog {
 
   private addThroughInput(place: Place): void {
     const list = this.throughInputs;
-    if (list.some((other) => samePlace(other, place))) return;
-    const nearest = list.length < MOST_THROUGH_INPUTS ? -1 : indexOfNearest(list, place);
+    if (this.seen.get(place.low)?.some((other) => samePlace(other, place))) return;
+    addTo(this.seen, place.low, place);
+    const nearest = list.length < MOST_THROUGH_INPUTS[this.kind] ? -1 : indexOfNearest(list, place);
     if (nearest < 0) list.push(place);
     else list[nearest] = covering(list[nearest], place);
   }

@@ -49,11 +49,14 @@ function isReachable(base: GlobalTerm, pointer: Place, object: Place, exposure: 
   if (base.symbol === undefined) return false;
   const origins = exposure.originsOf(base.symbol);
   if (pointer.type.kind !== 'untyped') return origins.length > 0;
-  return origins.some(({ offset, stride }) => {
+  const { bytes, type } = pointer;
+  for (const { offset, stride } of origins) {
     const low = offset + pointer.low;
     const high = stride === 0 ? low : Infinity;
-    return bytesOverlap({ base, low, high, stride, bytes: pointer.bytes }, object);
-  });
+    const isNear = low < object.high + object.bytes && high + bytes > object.low;
+    if (isNear && bytesOverlap({ base, low, high, stride, bytes, type }, object)) return true;
+  }
+  return false;
 }
 
 /** Both lie behind unknown pointers. */

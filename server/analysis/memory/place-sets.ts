@@ -3,7 +3,7 @@ import { ANONYMOUS, isUniversal, type Term } from '../values/terms';
 import { addTo } from '../../support/collections';
 import { overlapWithOneBase, overlapWithTwoBases } from './aliasing';
 import type { Exposure } from './exposure';
-import { keyOfPlace, samePlace, type Place } from './place';
+import { samePlace, type Place } from './place';
 
 export interface SharedPlace extends Place {
   readonly id: number;
@@ -38,6 +38,13 @@ export class PlaceSet {
     return other.words.every((word, index) => (word & ~this.words[index]) === 0);
   }
 
+  meets(other: PlaceSet): boolean {
+    const length = Math.min(this.words.length, other.words.length);
+    for (let index = 0; index < length; index++)
+      if ((this.words[index] & other.words[index]) !== 0) return true;
+    return false;
+  }
+
   equals(other: PlaceSet): boolean {
     return this.includes(other) && other.includes(this);
   }
@@ -54,16 +61,22 @@ export class PlaceSet {
 
 interface Overlaps {
   places: SharedPlace[];
+  /** The same as a set, if it is up to date. */
+  set: PlaceSet | undefined;
+  /** How many places there were when it was last brought up to date. */
+  total: number;
   /** How many of the candidates have been looked at. */
   seenWithSameBase: number;
   seenOthers: number;
 }
 
+function hashOf({ base, low, type }: Place): number {
+  return (Math.imul(base.id, 8191) + Math.imul(type.id, 131_071) + low) & 0x3fff_ffff;
+}
+
 export class SharedPlaces {
   private readonly all: SharedPlace[] = [];
-  private readonly byKey = new Map<string, SharedPlace>();
-  /** The last that was asked for with each type, which saves making a key. */
-  private readonly latestByType: (SharedPlace | undefined)[] = [];
+  private readonly byHash = new Map<number, SharedPlace[]>();
   private readonly byBase = new Map<Term, SharedPlace[]>();
   private overlaps: (Overlaps | undefined)[] = [];
 
@@ -87,41 +100,50 @@ export class SharedPlaces {
 
   /** The place must be `generalized`. */
   intern(place: Place): SharedPlace {
-    const latest = this.latestByType[place.type.id];
-    if (latest && samePlace(latest, place)) return latest;
-    const key = keyOfPlace(place);
-    let shared = this.byKey.get(key);
+    let shared = this.byHash.get(hashOf(place))?.find((other) => samePlace(other, place));
     if (!shared) {
       const { base, low, high, stride, bytes, type } = place;
       shared = { base, low, high, stride, bytes, type, id: this.all.length };
       this.all.push(shared);
-      this.byKey.set(key, shared);
+      addTo(this.byHash, hashOf(place), shared);
       addTo(this.byBase, base, shared);
     }
-    this.latestByType[place.type.id] = shared;
     return shared;
   }
 
   /** All the places so far that may be the same memory. */
   overlapping(place: SharedPlace): readonly SharedPlace[] {
-    this.overlaps[place.id] ??= { places: [], seenWithSameBase: 0, seenOthers: 0 };
-    const overlaps = this.overlaps[place.id]!;
-    if (isUniversal(place.base)) {
-      const neighbours = this.byBase.get(place.base)!;
-      for (; overlaps.seenWithSameBase < neighbours.length; overlaps.seenWithSameBase++) {
-        const other = neighbours[overlaps.seenWithSameBase];
-        if (overlapWithOneBase(place, other)) overlaps.places.push(other);
-      }
-    }
-    const others = place.base === ANONYMOUS ? this.all : (this.byBase.get(ANONYMOUS) ?? []);
-    for (; overlaps.seenOthers < others.length; overlaps.seenOthers++) {
-      const other = others[overlaps.seenOthers];
-      if (overlapWithTwoBases(place, other, this.exposure)) overlaps.places.push(other);
-    }
-    return overlaps.places;
+    return this.overlapsOf(place).places;
   }
 
   touches(set: PlaceSet, place: SharedPlace): boolean {
-    return !set.isEmpty && this.overlapping(place).some((other) => set.has(other));
+    if (set.isEmpty) return false;
+    const overlaps = this.overlapsOf(place);
+    overlaps.set ??= PlaceSet.of(overlaps.places);
+    return overlaps.set.meets(set);
+  }
+
+  private overlapsOf(place: SharedPlace): Overlaps {
+    this.overlaps[place.id] ??= {
+      places: [],
+      set: undefined,
+      total: 0,
+      seenWithSameBase: 0,
+      seenOthers: 0,
+    };
+    const overlaps = this.overlaps[place.id]!;
+    if (overlaps.total === this.all.length) return overlaps;
+    const before = overlaps.places.length;
+    const neighbours = isUniversal(place.base) ? this.byBase.get(place.base)! : [];
+    for (const other of neighbours.slice(overlaps.seenWithSameBase))
+      if (overlapWithOneBase(place, other)) overlaps.places.push(other);
+    const others = place.base === ANONYMOUS ? this.all : (this.byBase.get(ANONYMOUS) ?? []);
+    for (const other of others.slice(overlaps.seenOthers))
+      if (overlapWithTwoBases(place, other, this.exposure)) overlaps.places.push(other);
+    overlaps.seenWithSameBase = neighbours.length;
+    overlaps.seenOthers = others.length;
+    overlaps.total = this.all.length;
+    if (overlaps.places.length > before) overlaps.set = undefined;
+    return overlaps;
   }
 }

@@ -39,7 +39,7 @@ export function isExact({ low, high }: Spread): boolean {
 }
 
 /** Whether two places with the same base share a byte. */
-export function bytesOverlap(first: Omit<Place, 'type'>, second: Omit<Place, 'type'>): boolean {
+export function bytesOverlap(first: Place, second: Place): boolean {
   if (first.low >= second.high + second.bytes) return false;
   if (second.low >= first.high + first.bytes) return false;
   const stride = greatestCommonDivisor(first.stride, second.stride);
@@ -69,8 +69,4 @@ export function samePlace(first: Place, second: Place): boolean {
     first.low === second.low && first.high === second.high && first.stride === second.stride;
   const haveSameKind = first.bytes === second.bytes && first.type === second.type;
   return first.base === second.base && haveSameOffsets && haveSameKind;
-}
-
-export function keyOfPlace({ base, low, high, stride, bytes, type }: Place): string {
-  return `${base.id} ${low} ${high} ${stride} ${bytes} ${type.id}`;
 }

@@ -4,44 +4,55 @@ import { controlFlowOf } from '../../graph/control-flow';
 import type { FunctionGraph } from '../../graph/graph';
 import type { Context, ContextKind, Summary } from './summary';
 
-/** This much, and some more for each instruction of the program, since large ones need more. */
-const LEAST_WORK = 400_000;
-const WORK_PER_INSTRUCTION = 20;
-/** Past this much work, summed over its contexts of one kind, a function is told less. */
-const SHARES: Record<ContextKind, { work: number; fewestContexts: number }> = {
-  plain: { work: 8_000, fewestContexts: 12 },
-  fuller: { work: 3_000, fewestContexts: 3 },
-};
+/** An amount of work: this much, and some more for each instruction of the program. */
+interface Allowance {
+  least: number;
+  perInstruction: number;
+}
+
+const WHOLE_ANALYSIS: Allowance = { least: 100_000, perInstruction: 6 };
+/** Once a round has done this much, each function's share of contexts is a tight one. */
+const AT_LEISURE: Allowance = { least: 10_000, perInstruction: 1 };
 
 interface Usage {
   contexts: number;
   work: number;
 }
 
+/** A function that has had both this many contexts of a kind and this much work is told less. */
+const SHARES: Record<'generous' | 'tight', Record<ContextKind, Usage>> = {
+  generous: { plain: { contexts: 12, work: 8_000 }, fuller: { contexts: 3, work: 3_000 } },
+  tight: { plain: { contexts: 6, work: 1_000 }, fuller: { contexts: 1, work: 300 } },
+};
+
 export class Budget {
   /** Some function has been refused a context. */
   hasRationed = false;
+  /** By the runs that are finished, and by those that are not yet. */
+  private finished = 0;
   spent = 0;
-  private most = 0;
+  private programSize = 0;
+  private workInRound = 0;
   private readonly usage = { plain: new Map<string, Usage>(), fuller: new Map<string, Usage>() };
 
   /** `mostWork` takes the place of the usual budget. */
   constructor(private readonly mostWork?: number) {}
 
   startAnalysis(functions: Iterable<FunctionGraph>): void {
-    let size = 0;
-    for (const { body } of functions) size += controlFlowOf(body).size;
-    this.most = this.mostWork ?? LEAST_WORK + WORK_PER_INSTRUCTION * size;
+    this.programSize = 0;
+    for (const { body } of functions) this.programSize += controlFlowOf(body).size;
+    this.finished = 0;
     this.spent = 0;
   }
 
   startRound(): void {
     this.usage.plain.clear();
     this.usage.fuller.clear();
+    this.workInRound = 0;
   }
 
   get isUsedUp(): boolean {
-    return this.spent >= this.most;
+    return this.spent >= (this.mostWork ?? this.amountOf(WHOLE_ANALYSIS));
   }
 
   /** False once it is used up. */
@@ -51,18 +62,33 @@ export class Budget {
     return !this.isUsedUp;
   }
 
-  /** Called once in each round for each summary that is used. */
+  finish({ work }: Summary): void {
+    this.finished += work;
+  }
+
+  /** The runs that a pause cuts short will be made again, and must not count twice. */
+  refundUnfinished(): void {
+    this.spent = this.finished;
+  }
+
+  /** Called once in each round for each summary that is used, new or not. */
   count({ symbol, context, work }: Summary): void {
     const usage = this.usage[context.kind];
     const before = usage.get(symbol);
     usage.set(symbol, { contexts: (before?.contexts ?? 0) + 1, work: (before?.work ?? 0) + work });
+    this.workInRound += work;
   }
 
   allows({ symbol }: FunctionGraph, { kind }: Context): boolean {
     const used = this.usage[kind].get(symbol);
-    const share = SHARES[kind];
-    const isAllowed = !used || used.contexts < share.fewestContexts || used.work < share.work;
+    const isAtLeisure = this.workInRound < this.amountOf(AT_LEISURE);
+    const share = SHARES[isAtLeisure ? 'generous' : 'tight'][kind];
+    const isAllowed = !used || used.contexts < share.contexts || used.work < share.work;
     if (!isAllowed) this.hasRationed = true;
     return isAllowed;
+  }
+
+  private amountOf({ least, perInstruction }: Allowance): number {
+    return least + perInstruction * this.programSize;
   }
 }

@@ -15,6 +15,7 @@ import {
   type Term,
 } from '../values/terms';
 import {
+  choicesOf,
   keyOfValue,
   sameValue,
   symbolic,
@@ -48,6 +49,15 @@ export function contextOf(
   for (const cell of cells) key += `;${keyOfCell(cell)}`;
   for (const { index } of escaped) key += `^${index}`;
   return { kind, flag, arguments: passed, cells, escaped, key };
+}
+
+/** A constant that is dropped is marked, so that no finding rests on a branch on it. */
+export function vagueContext(context: Context): Context {
+  const blurred = context.arguments.map((value, index): Value => {
+    if (value.kind === 'flags') return value;
+    return choicesOf(value) ? symbolic(inputTerm(index), { unresolved: true }) : UNKNOWN_VALUE;
+  });
+  return contextOf('plain', context.flag, blurred);
 }
 
 export function keyOfCell({ base, offset, bytes, value, places }: Cell): string {

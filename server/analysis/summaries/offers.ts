@@ -9,16 +9,16 @@ import { isProtected, type Cell } from '../memory/cells';
 import { holdsAddress } from '../values/extents';
 import type { Location } from '../values/location';
 import { ANY_NUMBER, numberSet, sameNumbers, type NumberSet } from '../values/number-set';
-import { inputTerm, isUniversal } from '../values/terms';
+import { isUniversal } from '../values/terms';
+import { keyOfValue, UNKNOWN_VALUE, type Symbolic, type Value } from '../values/value';
 import {
-  choicesOf,
-  keyOfValue,
-  symbolic,
-  UNKNOWN_VALUE,
-  type Symbolic,
-  type Value,
-} from '../values/value';
-import { contextOf, CrossingBuilder, withPointersTo, type Crossing, type Detail } from './crossing';
+  contextOf,
+  CrossingBuilder,
+  vagueContext,
+  withPointersTo,
+  type Crossing,
+  type Detail,
+} from './crossing';
 import { placesInCaller } from './returning';
 import type { Context, ContextKind, Offer, Summary } from './summary';
 
@@ -72,14 +72,9 @@ export class CallOffer implements Offer<Crossing> {
     });
   }
 
-  /** A constant that is dropped is marked, so that no finding rests on a branch on it. */
   vague(): Crossing {
     const plain = this.plain();
-    const blurred = plain.context.arguments.map((value, index): Value => {
-      if (value.kind === 'flags') return value;
-      return choicesOf(value) ? symbolic(inputTerm(index), { unresolved: true }) : UNKNOWN_VALUE;
-    });
-    return { ...plain, context: contextOf('plain', this.state.flag, blurred) };
+    return { ...plain, context: vagueContext(plain.context) };
   }
 
   fuller(summary: Summary, crossing: Crossing): Crossing | undefined {

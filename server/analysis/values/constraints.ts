@@ -65,6 +65,7 @@ export class Constraints {
     let numbers = this.narrow(value, value.numbers);
     const current = this.recomputed(value);
     if (current.kind === 'number') return current;
+    if (current === value && numbers === value.numbers) return value;
     if (current !== value) numbers = intersection(numbers, this.narrow(current, current.numbers));
     return isEmpty(numbers) ? current : limitedTo(current, numbers);
   }

@@ -22,6 +22,8 @@ export const HIGHEST = 0x7fff_ffff;
 const MOST_CHOICES = 8;
 const MOST_EXCLUDED = 16;
 const NONE: readonly number[] = [];
+/** Most constants are small, and their sets are asked for all the time. */
+const SMALL_NUMBERS = new Array<NumberSet>(0x100);
 
 export const ANY_NUMBER: NumberSet = {
   low: LOWEST,
@@ -50,6 +52,12 @@ function ascending(first: number, second: number): number {
 }
 
 export function exactly(value: number): NumberSet {
+  if (value < 0 || value > 0xff) return single(value);
+  SMALL_NUMBERS[value] ??= single(value);
+  return SMALL_NUMBERS[value];
+}
+
+function single(value: number): NumberSet {
   return {
     low: value,
     high: value,

@@ -183,11 +183,6 @@ export function targetsOf(value: Value | undefined): readonly Location[] | undef
   return value?.kind === 'symbolic' ? value.targets : undefined;
 }
 
-export function rankOf(value: Value): number {
-  if (value.kind === 'symbolic') return value.term.rank;
-  return value.kind === 'ticks' ? value.rank : BEFORE_ENTRY;
-}
-
 export function isUnresolved(value: Value): boolean {
   return value.kind === 'symbolic' && value.unresolved;
 }
