@@ -9,6 +9,9 @@ const ROW_FIELDS = {
   nextFree: 'i32',
 } as const;
 
+/** It follows `slot`. */
+const SERIAL_OFFSET = 4;
+
 const TableHeader = defineRecord({
   highWater: 'i32',
   firstFree: 'i32',
@@ -87,21 +90,24 @@ export class Table<Shape extends Fields> {
   }
 
   get(slot: number): Row<Shape> | undefined {
-    return slot > 0 && slot <= this.header.highWater && this.view(slot).serial !== 0
-      ? this.at(slot)
-      : undefined;
+    const isInUse = slot > 0 && slot <= this.header.highWater && this.serialAt(slot) !== 0;
+    return isInUse ? this.at(slot) : undefined;
   }
 
   /** The matching row that was added first. */
   find(matches: (row: Row<Shape>) => boolean): Row<Shape> | undefined {
     if (this.header.count === 0) return undefined;
-    let oldest: RowHead | undefined;
+    let oldest: Row<Shape> | undefined;
+    let oldestSerial = Infinity;
     for (let slot = this.header.highWater; slot > 0; slot--) {
-      const row = this.view(slot);
-      if (row.serial !== 0 && (!oldest || row.serial < oldest.serial) && matches(row as Row<Shape>))
-        oldest = row;
+      const serial = this.serialAt(slot);
+      if (serial === 0 || serial > oldestSerial) continue;
+      const row = this.at(slot);
+      if (!matches(row)) continue;
+      oldest = row;
+      oldestSerial = serial;
     }
-    return oldest as Row<Shape> | undefined;
+    return oldest;
   }
 
   some(matches: (row: Row<Shape>) => boolean): boolean {
@@ -112,14 +118,18 @@ export class Table<Shape extends Fields> {
   filter(matches: (row: Row<Shape>) => boolean): Row<Shape>[] {
     const rows: RowHead[] = [];
     for (let slot = 1; slot <= this.header.highWater; slot++) {
-      const row = this.view(slot);
-      if (row.serial !== 0 && matches(row as Row<Shape>)) rows.push(row);
+      if (this.serialAt(slot) !== 0 && matches(this.at(slot))) rows.push(this.view(slot));
     }
     return rows.sort((first, second) => first.serial - second.serial) as Row<Shape>[];
   }
 
   all(): Row<Shape>[] {
     return this.filter(() => true);
+  }
+
+  /** Not through the row's view: this code sees every type of row, which makes a getter slow. */
+  private serialAt(slot: number): number {
+    return this.arena.u32[(this.offsetOf(slot) + SERIAL_OFFSET) >>> 2];
   }
 
   private offsetOf(slot: number): number {
