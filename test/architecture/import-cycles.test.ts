@@ -38,9 +38,17 @@ function cyclesIn(graph: Map<string, string[]>) {
   return cycles;
 }
 
+/** C's grammar is recursive, so the files that parse it, and those that lower it, call each other. */
+const RECURSIVE = ['server/frontends/c/parser/', 'server/frontends/c/lowering/'];
+
+function staysInRecursion(cycle: string) {
+  return RECURSIVE.some((folder) => cycle.split(' -> ').every((file) => file.startsWith(folder)));
+}
+
 // ESLint keeps the imports between these folders running one way, so a cycle lies within one.
 test.each(['extension', 'server', 'runtime'])('no files of %s import each other', (folder) => {
-  expect(cyclesIn(importGraph(repositoryRoot, folder))).toEqual([]);
+  const cycles = cyclesIn(importGraph(repositoryRoot, folder));
+  expect(cycles.filter((cycle) => !staysInRecursion(cycle))).toEqual([]);
 });
 
 test('a cycle is found through a type, a re-export and a late import', () => {
