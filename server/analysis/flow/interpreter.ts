@@ -294,12 +294,12 @@ class Interpreter {
       }
       case 'switch': {
         const value = evaluate(run, state, end.value);
+        const isKnown = state.constraints.refine(value).kind === 'number';
         for (const entry of end.cases) {
           const matches = combine(run.terms, '==', value, number(entry.value));
           if (!this.split(state, matches, block, entry.target, visit)) return;
         }
-        const isStray = state.constraints.refine(value).kind === 'number';
-        if (!end.coversAll || isStray) addTo(visit.edges, end.otherwise, state);
+        if (!end.coversAll || isKnown) addTo(visit.edges, end.otherwise, state);
         return;
       }
       case 'iret':

@@ -35,7 +35,9 @@ export class PlaceSet {
   includes(other: PlaceSet): boolean {
     if (other === this) return true;
     if (other.words.length > this.words.length) return false;
-    return other.words.every((word, index) => (word & ~this.words[index]) === 0);
+    for (let index = 0; index < other.words.length; index++)
+      if ((other.words[index] & ~this.words[index]) !== 0) return false;
+    return true;
   }
 
   meets(other: PlaceSet): boolean {
@@ -53,8 +55,9 @@ export class PlaceSet {
     if (this.includes(other)) return this;
     if (other.includes(this)) return other;
     const isLonger = this.words.length >= other.words.length;
-    const words = [...(isLonger ? this : other).words];
-    (isLonger ? other : this).words.forEach((word, index) => (words[index] |= word));
+    const words = (isLonger ? this : other).words.slice();
+    const shorter = (isLonger ? other : this).words;
+    for (let index = 0; index < shorter.length; index++) words[index] |= shorter[index];
     return new PlaceSet(words);
   }
 }

@@ -31,7 +31,8 @@ export class Budget {
   /** By the runs that are finished, and by those that are not yet. */
   private finished = 0;
   spent = 0;
-  private programSize = 0;
+  private most = 0;
+  private mostAtLeisure = 0;
   private workInRound = 0;
   private readonly usage = { plain: new Map<string, Usage>(), fuller: new Map<string, Usage>() };
 
@@ -39,8 +40,12 @@ export class Budget {
   constructor(private readonly mostWork?: number) {}
 
   startAnalysis(functions: Iterable<FunctionGraph>): void {
-    this.programSize = 0;
-    for (const { body } of functions) this.programSize += controlFlowOf(body).size;
+    let size = 0;
+    for (const { body } of functions) size += controlFlowOf(body).size;
+    const amountOf = ({ least, perInstruction }: Allowance): number =>
+      least + perInstruction * size;
+    this.most = this.mostWork ?? amountOf(WHOLE_ANALYSIS);
+    this.mostAtLeisure = amountOf(AT_LEISURE);
     this.finished = 0;
     this.spent = 0;
   }
@@ -52,7 +57,7 @@ export class Budget {
   }
 
   get isUsedUp(): boolean {
-    return this.spent >= (this.mostWork ?? this.amountOf(WHOLE_ANALYSIS));
+    return this.spent >= this.most;
   }
 
   /** False once it is used up. */
@@ -81,14 +86,10 @@ export class Budget {
 
   allows({ symbol }: FunctionGraph, { kind }: Context): boolean {
     const used = this.usage[kind].get(symbol);
-    const isAtLeisure = this.workInRound < this.amountOf(AT_LEISURE);
+    const isAtLeisure = this.workInRound < this.mostAtLeisure;
     const share = SHARES[isAtLeisure ? 'generous' : 'tight'][kind];
     const isAllowed = !used || used.contexts < share.contexts || used.work < share.work;
     if (!isAllowed) this.hasRationed = true;
     return isAllowed;
-  }
-
-  private amountOf({ least, perInstruction }: Allowance): number {
-    return least + perInstruction * this.programSize;
   }
 }

@@ -69,7 +69,7 @@ function strideOf(index: Operand): number {
   const { operation } = index;
   if (operation?.right.kind !== 'number') return 1;
   if (operation.operator === '*') return Math.abs(operation.right.value);
-  return operation.operator === '<<' ? 2 ** (operation.right.value & 31) : 1;
+  return operation.operator === '<<' ? (1 << operation.right.value) >>> 0 : 1;
 }
 
 /** An index of which no lower bound is known is taken not to be negative. */

@@ -161,7 +161,8 @@ function rangeOfProduct(left: Range, right: Range): Range {
 
 function product(left: NumberSet, right: NumberSet): NumberSet {
   const clearBits = Math.min(trailingZeros(left) + trailingZeros(right), 31);
-  return numberSet({ ...rangeOfProduct(left, right), zeros: ~(-1 << clearBits) });
+  const { low, high } = rangeOfProduct(left, right);
+  return numberSet({ low, high, zeros: ~(-1 << clearBits) });
 }
 
 function bitwiseAnd(left: NumberSet, right: NumberSet): NumberSet {
@@ -183,8 +184,10 @@ function bitwiseXor(left: NumberSet, right: NumberSet): NumberSet {
 }
 
 function shiftedLeft(set: NumberSet, count: number): NumberSet {
+  const fits = (set.low << count) >> count === set.low && (set.high << count) >> count === set.high;
   return numberSet({
-    ...rangeOfProduct(set, { low: 2 ** count, high: 2 ** count }),
+    low: fits ? set.low << count : LOWEST,
+    high: fits ? set.high << count : HIGHEST,
     zeros: (set.zeros << count) | ~(-1 << count),
     ones: set.ones << count,
   });

@@ -95,24 +95,36 @@ export function oneOf(values: readonly number[]): NumberSet {
   return numberSet({ low, high, zeros, ones, excluded });
 }
 
-/** Makes the range and the bits say as much as each other. */
 export function numberSet(parts: Partial<Omit<NumberSet, 'choices'>>): NumberSet {
-  const { excluded = NONE, isCount = false } = parts;
-  let { low = LOWEST, high = HIGHEST, zeros = 0, ones = 0 } = parts;
-  if ((zeros & ones) !== 0) return NO_NUMBER;
-  const isSignKnown = (zeros | ones) < 0;
-  if (isSignKnown) {
-    low = Math.max(low, ones);
-    high = Math.min(high, ~zeros);
-  }
-  while (low <= high && excluded.includes(low)) low++;
-  while (low <= high && excluded.includes(high)) high--;
+  const { low = LOWEST, high = HIGHEST, zeros = 0, ones = 0 } = parts;
+  return normalized(low, high, zeros, ones, parts.excluded ?? NONE, parts.isCount ?? false);
+}
+
+/** Makes the range and the bits say as much as each other. */
+function normalized(
+  lowest: number,
+  highest: number,
+  knownZeros: number,
+  knownOnes: number,
+  excluded: readonly number[],
+  isCount: boolean,
+): NumberSet {
+  if ((knownZeros & knownOnes) !== 0) return NO_NUMBER;
+  const isSignKnown = (knownZeros | knownOnes) < 0;
+  let low = isSignKnown ? Math.max(lowest, knownOnes) : lowest;
+  let high = isSignKnown ? Math.min(highest, ~knownZeros) : highest;
+  // The ends of a short range can be moved on to members at little cost.
+  const isShort = high - low <= MOST_EXCLUDED;
+  const isOutside = (value: number): boolean =>
+    excluded.includes(value) || (isShort && !hasBits(value, knownZeros, knownOnes));
+  while (low <= high && isOutside(low)) low++;
+  while (low <= high && isOutside(high)) high--;
   if (low > high) return NO_NUMBER;
-  if (low === high) return hasBits(low, zeros, ones) ? exactly(low) : NO_NUMBER;
+  if (low === high) return hasBits(low, knownZeros, knownOnes) ? exactly(low) : NO_NUMBER;
 
   const sharedByEnds = ~(-1 >>> Math.clz32(low ^ high));
-  zeros |= ~low & sharedByEnds;
-  ones |= low & sharedByEnds;
+  const zeros = knownZeros | (~low & sharedByEnds);
+  const ones = knownOnes | (low & sharedByEnds);
   if ((zeros & ones) !== 0) return NO_NUMBER;
   const inside = excluded.length === 0 ? NONE : excludedWithin(excluded, low, high);
   const saysNothing = low === LOWEST && high === HIGHEST && inside === NONE && (zeros | ones) === 0;
