@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/files';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC, INTERRUPTS, longCall } from './drivers';
 import { ATA, ATA_SOURCE, launch, launchDriver, stopAt } from './lab';
 
@@ -47,7 +48,7 @@ test('a step back crosses a recursive call in its own frame, and leaves a functi
   ]);
 });
 
-test('a step back crosses a wide recursion and a long call without walking them', async () => {
+sweepTest('a step back crosses a wide recursion and a long call without walking them', async () => {
   const fibonacci =
     'static int F(int n)\n{\nif (n < 2)\nreturn n;\nint sum = F(n - 1) + F(n - 2);\nreturn sum;\n}\nLONG Initialize(void) { return F(24) == 0; }';
   const editor = await stopAt(fibonacci, 'int sum =');
@@ -75,20 +76,23 @@ test('a step back passes over an ISR, and from the start of one goes to what it 
   expect(await editor.names()).toEqual(['Work', 'Initialize']);
 });
 
-test('from the first line of an entry point it goes to whatever ran before, and then to the start of history', async () => {
-  const editor = await stopAt(INTERRUPTS, 'highs++;', {
-    commands: ['load lab', 'wait 500', 'interrupt 3'],
-  });
-  await editor.go('stepBack');
-  expect(await editor.names()).toEqual(['Initialize']);
-  await editor.breakAt(editor.file, 'Attach(module, 3, High);');
-  await editor.go('reverseContinue');
-  expect((await editor.go('stepBack')).text).toBe(
-    'Reached the start of history. The server has just booted.',
-  );
-  expect((await editor.ask('modules')).modules).toEqual([]);
-  expect(await editor.walk('continue', 1)).toEqual(['Attach(module, 3, High);']);
-});
+sweepTest(
+  'from the first line of an entry point it goes to whatever ran before, and then to the start of history',
+  async () => {
+    const editor = await stopAt(INTERRUPTS, 'highs++;', {
+      commands: ['load lab', 'wait 500', 'interrupt 3'],
+    });
+    await editor.go('stepBack');
+    expect(await editor.names()).toEqual(['Initialize']);
+    await editor.breakAt(editor.file, 'Attach(module, 3, High);');
+    await editor.go('reverseContinue');
+    expect((await editor.go('stepBack')).text).toBe(
+      'Reached the start of history. The server has just booted.',
+    );
+    expect((await editor.ask('modules')).modules).toEqual([]);
+    expect(await editor.walk('continue', 1)).toEqual(['Attach(module, 3, High);']);
+  },
+);
 
 test('reverse continue tries conditions, and leaves hit counts and log points undisturbed', async () => {
   const editor = await launchDriver(ARITHMETIC);
@@ -115,7 +119,7 @@ test('reverse continue tries conditions, and leaves hit counts and log points un
   expect(editor.output.match(/logged/g)).toHaveLength(5);
 });
 
-test('reverse continue finds the last of millions of hits', async () => {
+sweepTest('reverse continue finds the last of millions of hits', async () => {
   const editor = await stopAt(longCall(20_000_000), 'sum = 1;');
   await editor.breakAt(editor.file, 'sum += i');
   await editor.go('reverseContinue');
@@ -149,66 +153,72 @@ test('a long search can be paused, and refuses input meanwhile', async () => {
   expect(await editor.walk('continue', 1)).toEqual(['return 0;']);
 });
 
-test('everything that the editor can see is the same after going back and forwards again', async () => {
-  const editor = await launch(ATA);
-  await editor.breakAt(ATA_SOURCE, { at: 'CDoEndOfInterrupt(card->irq)', hitCondition: '% 40' });
-  const seen = [];
-  for (const command of ['configurationDone', 'continue', 'continue'])
-    seen.push(await editor.go(command).then(() => editor.everything()));
-  expect(seen[1]).not.toEqual(seen[0]);
-  const { output } = editor;
-  for (const [command, index] of [
-    ['reverseContinue', 1],
-    ['reverseContinue', 0],
-    ['continue', 1],
-    ['continue', 2],
-  ]) {
-    await editor.go(command);
-    expect(await editor.everything()).toEqual(seen[index]);
-  }
-  expect(editor.output).toBe(output);
-});
+sweepTest(
+  'everything that the editor can see is the same after going back and forwards again',
+  async () => {
+    const editor = await launch(ATA);
+    await editor.breakAt(ATA_SOURCE, { at: 'CDoEndOfInterrupt(card->irq)', hitCondition: '% 40' });
+    const seen = [];
+    for (const command of ['configurationDone', 'continue', 'continue'])
+      seen.push(await editor.go(command).then(() => editor.everything()));
+    expect(seen[1]).not.toEqual(seen[0]);
+    const { output } = editor;
+    for (const [command, index] of [
+      ['reverseContinue', 1],
+      ['reverseContinue', 0],
+      ['continue', 1],
+      ['continue', 2],
+    ]) {
+      await editor.go(command);
+      expect(await editor.everything()).toEqual(seen[index]);
+    }
+    expect(editor.output).toBe(output);
+  },
+);
 
-test('in optimised code every step goes its own way, and the machine is the same whenever it is at one position', async () => {
-  const editor = await launch({ ...ATA, optimize: '2' });
-  await editor.breakOn({ name: 'ISR', hitCondition: '3' });
-  await editor.go('configurationDone');
-  const commands = fc.constantFrom(
-    'next',
-    'stepIn',
-    'stepIn',
-    'stepOut',
-    'stepBack',
-    'stepBack',
-    'stepBack',
-  );
-  const states = new Map();
-  let revisits = 0;
-  await editor.breakOn();
-  for (const [command, granularity] of fc.sample(
-    fc.tuple(commands, fc.constantFrom('line', 'line', 'instruction')),
-    {
-      seed: 5,
-      numRuns: 80,
-    },
-  )) {
-    const [from, depth] = [await editor.position(), (await editor.stack()).length];
-    await editor.go(command, { granularity });
-    const to = await editor.position();
-    // Entering or leaving an inlined call runs no instruction.
-    expect(Math.sign(to - from || (await editor.stack()).length - depth)).toBe(
-      command === 'stepBack' ? -1 : 1,
+sweepTest(
+  'in optimised code every step goes its own way, and the machine is the same whenever it is at one position',
+  async () => {
+    const editor = await launch({ ...ATA, optimize: '2' });
+    await editor.breakOn({ name: 'ISR', hitCondition: '3' });
+    await editor.go('configurationDone');
+    const commands = fc.constantFrom(
+      'next',
+      'stepIn',
+      'stepIn',
+      'stepOut',
+      'stepBack',
+      'stepBack',
+      'stepBack',
     );
-    const state = [
-      await editor.scope('Registers'),
-      await editor.expand(await editor.scopeReference('Adapters')),
-    ];
-    if (states.has(to)) revisits++;
-    expect(state).toEqual(states.get(to) ?? state);
-    states.set(to, state);
-  }
-  expect(revisits).toBeGreaterThan(5);
-});
+    const states = new Map();
+    let revisits = 0;
+    await editor.breakOn();
+    for (const [command, granularity] of fc.sample(
+      fc.tuple(commands, fc.constantFrom('line', 'line', 'instruction')),
+      {
+        seed: 5,
+        numRuns: 80,
+      },
+    )) {
+      const [from, depth] = [await editor.position(), (await editor.stack()).length];
+      await editor.go(command, { granularity });
+      const to = await editor.position();
+      // Entering or leaving an inlined call runs no instruction.
+      expect(Math.sign(to - from || (await editor.stack()).length - depth)).toBe(
+        command === 'stepBack' ? -1 : 1,
+      );
+      const state = [
+        await editor.scope('Registers'),
+        await editor.expand(await editor.scopeReference('Adapters')),
+      ];
+      if (states.has(to)) revisits++;
+      expect(state).toEqual(states.get(to) ?? state);
+      states.set(to, state);
+    }
+    expect(revisits).toBeGreaterThan(5);
+  },
+);
 
 test('console input is replayed, and a changed value starts a new future', async () => {
   const editor = await launchDriver(ARITHMETIC, { commands: [] });
@@ -256,7 +266,7 @@ test('the timeline seeks to an entry point, and gets only the changes of the tra
   ]);
 });
 
-test('history keeps within its cap, and says when its start is reached', async () => {
+sweepTest('history keeps within its cap, and says when its start is reached', async () => {
   const source = `
     static BYTE pages[1 << 20];
     LONG Initialize(void) {

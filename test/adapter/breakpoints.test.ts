@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/files';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC, driverFiles, INTERRUPTS } from './drivers';
 import { lineOf } from './editor';
 import { ATA, launch, launchDriver, stopAt } from './lab';
@@ -31,7 +32,7 @@ test('conditions, hit counts and log points', async () => {
   ]);
 });
 
-test('a hit count lasts while other breakpoints of the file change', async () => {
+sweepTest('a hit count lasts while other breakpoints of the file change', async () => {
   const editor = await launchDriver(ARITHMETIC);
   const counted = { at: 'return square;', hitCondition: '5' };
   const [{ id }] = await editor.breakAt(editor.file, counted, {
@@ -196,7 +197,7 @@ test('stops on a port access and on an OS routine, whose arguments it shows', as
   expect(await editor.walk('next', 1)).toEqual(['RestoreInterrupts(flags);']);
 });
 
-test('a port breakpoint is seen on an instruction that has another breakpoint', async () => {
+sweepTest('a port breakpoint is seen on an instruction that has another breakpoint', async () => {
   const editor = await launchDriver({
     'lab.s': '.globl Initialize\nInitialize:\nnop\noutb %al, $0x80\nxorl %eax, %eax\nret\n',
   });
@@ -234,8 +235,10 @@ test('every kind of entry point has a checkbox, which takes a condition', async 
   await editor.settle('continue');
 });
 
-test('a timer that is all that is left still hits its breakpoint, yet a log point in it lets the server rest', async () => {
-  const editor = await launchDriver(`
+sweepTest(
+  'a timer that is all that is left still hits its breakpoint, yet a log point in it lets the server rest',
+  async () => {
+    const editor = await launchDriver(`
     static AESEvent event;
     static void Tick(AESEvent *fired) { Disable(); ScheduleNoSleepAESProcessEvent(fired); }
     LONG Initialize(LONG module) {
@@ -243,19 +246,20 @@ test('a timer that is all that is left still hits its breakpoint, yet a log poin
       Disable(); ScheduleNoSleepAESProcessEvent(&event); Enable();
       return 0;
     }`);
-  await editor.breakOn('TimeOut');
-  await editor.go('configurationDone');
-  expect(await editor.value('fired->delay')).toBe('20');
-  expect(await editor.scope('Execution')).toMatchObject({
-    level: 'Non-blocking process',
-    interrupts: 'enabled',
-    'blocking calls': 'not allowed',
-  });
-  await editor.breakOn({ name: 'TimeOut', condition: '0' });
-  await editor.breakAt(editor.file, { at: 'void Tick', logMessage: 'tick' });
-  await editor.settle('continue');
-  expect(editor.output.match(/^tick$/gm).length).toBeGreaterThan(5);
-});
+    await editor.breakOn('TimeOut');
+    await editor.go('configurationDone');
+    expect(await editor.value('fired->delay')).toBe('20');
+    expect(await editor.scope('Execution')).toMatchObject({
+      level: 'Non-blocking process',
+      interrupts: 'enabled',
+      'blocking calls': 'not allowed',
+    });
+    await editor.breakOn({ name: 'TimeOut', condition: '0' });
+    await editor.breakAt(editor.file, { at: 'void Tick', logMessage: 'tick' });
+    await editor.settle('continue');
+    expect(editor.output.match(/^tick$/gm).length).toBeGreaterThan(5);
+  },
+);
 
 test('EnterDebugger and INT 3 stop', async () => {
   const editor = await launchDriver(
@@ -291,7 +295,7 @@ test('pauses a cli; jmp $ before any first stop, and takes a breakpoint while it
   expect((await editor.stopped()).reason).toBe('instruction breakpoint');
 });
 
-test('changing breakpoints while running loses no hit and doubles none', async () => {
+sweepTest('changing breakpoints while running loses no hit and doubles none', async () => {
   const editor = await launchDriver(
     'int n;\nLONG Initialize(void)\n{\nwhile (n < 1500)\nn++;\nreturn 0;\n}',
   );
@@ -320,8 +324,10 @@ test('a data breakpoint on a local acts only during its call, in both directions
   expect(await editor.walk('reverseContinue', 1)).toEqual(['int square = n * n;']);
 });
 
-test('a data breakpoint on a local ends with its call, although an outer one goes on', async () => {
-  const source = `
+sweepTest(
+  'a data breakpoint on a local ends with its call, although an outer one goes on',
+  async () => {
+    const source = `
 static void Scribble(void)
 {
     volatile int cells[32];
@@ -341,11 +347,12 @@ LONG Initialize(void)
     Nest(1);
     return 0;
 }`;
-  const editor = await stopAt(source, '/* innermost */');
-  await editor.watch('local');
-  await editor.breakAt(editor.file, 'return 0;');
-  expect(await editor.walk('continue', 1)).toEqual(['return 0;']);
-});
+    const editor = await stopAt(source, '/* innermost */');
+    await editor.watch('local');
+    await editor.breakAt(editor.file, 'return 0;');
+    expect(await editor.walk('continue', 1)).toEqual(['return 0;']);
+  },
+);
 
 test("a breakpoint on a function's head moves to the line where it stops", async () => {
   const editor = await launchDriver(ARITHMETIC);

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { folderWith } from '../support/files';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC, driverFiles } from './drivers';
 import { ATA, launch, launchDriver, stopAt } from './lab';
 
@@ -54,13 +55,13 @@ test('prompts are answered in the console, also during a step', async () => {
   );
 });
 
-test('with no operator, a load that lacks a parameter fails', async () => {
+sweepTest('with no operator, a load that lacks a parameter fails', async () => {
   const editor = await launch({ ...ATA, commands: ['load ata'], operator: false });
   await editor.settle('configurationDone');
   expect(editor.output).toContain('NOT loaded');
 });
 
-test('a script is a command', async () => {
+sweepTest('a script is a command', async () => {
   const folder = folderWith({
     ...driverFiles({ 'lab.c': ARITHMETIC }),
     'start.ncf': 'load lab\r\n',
@@ -110,15 +111,18 @@ test('text from a driver reaches the editor with no control characters', async (
   expect(editor.output).not.toContain('\u001b');
 });
 
-test('HELP is answered while a driver is paused, and an abended server refuses commands', async () => {
-  const editor = await stopAt('LONG Initialize(void) {\n__asm__ volatile("ud2");\n}', 'ud2');
-  expect(await editor.type('help unload')).toBe('');
-  expect(editor.output).toMatch(/UNLOAD NAME\n +Flushes/);
-  await expect(editor.ask('exceptionInfo')).rejects.toThrow(/has not stopped on a violation/);
-  await editor.ask('setExceptionBreakpoints', { filters: ['abends'] });
-  await editor.go('continue');
-  await expect(editor.type('modules')).rejects.toThrow(/has abended/);
-});
+sweepTest(
+  'HELP is answered while a driver is paused, and an abended server refuses commands',
+  async () => {
+    const editor = await stopAt('LONG Initialize(void) {\n__asm__ volatile("ud2");\n}', 'ud2');
+    expect(await editor.type('help unload')).toBe('');
+    expect(editor.output).toMatch(/UNLOAD NAME\n +Flushes/);
+    await expect(editor.ask('exceptionInfo')).rejects.toThrow(/has not stopped on a violation/);
+    await editor.ask('setExceptionBreakpoints', { filters: ['abends'] });
+    await editor.go('continue');
+    await expect(editor.type('modules')).rejects.toThrow(/has abended/);
+  },
+);
 
 test('VS Code gets no echo of an answer, and the first line of a reply as the result', async () => {
   const editor = await launch({ ...ATA, commands: ['load ata'] }, { clientID: 'vscode' });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { nwdrv } from '../support/cli';
 import { buildDriver } from '../support/driver';
 import { folderWith, repositoryRoot } from '../support/files';
+import { oneIn, sweepTest } from '../support/sweep';
 import { ATTACH, driverFiles } from './drivers';
 import { launch } from './lab';
 
@@ -48,7 +49,7 @@ async function twoBusyCpus(more = {}) {
   return editor;
 }
 
-test.each(['lockstep', 'parallel'])(
+test.each(oneIn(2, ['lockstep', 'parallel']))(
   'under %s each hit of two CPUs is reported once, on its own CPU',
   async (schedule) => {
     const editor = await twoBusyCpus({ schedule });
@@ -113,22 +114,25 @@ test('under parallel it steps, but declines to go backwards and says why', async
   await editor.settle('continue');
 });
 
-test('the failure of the racy example replays by its seed, as the command line saw it', async () => {
-  const cwd = join(repositoryRoot, 'examples/smp');
-  const { stdout } = await nwdrv(
-    ['run', 'racy.def', '--machine', 'any-cpu.json', '--seed', '3', '--format', 'json'],
-    { cwd },
-  );
-  const [{ rule, virtualMs, cpu }] = JSON.parse(stdout).findings;
-  const editor = await launch({ cwd, program: 'racy.def', machine: 'any-cpu.json', seed: 3 });
-  await editor.ask('setExceptionBreakpoints', { filters: ['violations'] });
-  expect((await editor.go('configurationDone')).threadId).toBe(cpu + 1);
-  expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([
-    { rule: 'data-mismatch', virtualMs },
-  ]);
-  expect(rule).toBe('data-mismatch');
-  const [position, seen] = [await editor.position(), await editor.everything()];
-  await editor.go('reverseContinue');
-  await editor.go('continue');
-  expect([await editor.position(), await editor.everything()]).toEqual([position, seen]);
-});
+sweepTest(
+  'the failure of the racy example replays by its seed, as the command line saw it',
+  async () => {
+    const cwd = join(repositoryRoot, 'examples/smp');
+    const { stdout } = await nwdrv(
+      ['run', 'racy.def', '--machine', 'any-cpu.json', '--seed', '3', '--format', 'json'],
+      { cwd },
+    );
+    const [{ rule, virtualMs, cpu }] = JSON.parse(stdout).findings;
+    const editor = await launch({ cwd, program: 'racy.def', machine: 'any-cpu.json', seed: 3 });
+    await editor.ask('setExceptionBreakpoints', { filters: ['violations'] });
+    expect((await editor.go('configurationDone')).threadId).toBe(cpu + 1);
+    expect(editor.bodies('netware/findings').at(-1).findings).toMatchObject([
+      { rule: 'data-mismatch', virtualMs },
+    ]);
+    expect(rule).toBe('data-mismatch');
+    const [position, seen] = [await editor.position(), await editor.everything()];
+    await editor.go('reverseContinue');
+    await editor.go('continue');
+    expect([await editor.position(), await editor.everything()]).toEqual([position, seen]);
+  },
+);

@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { assetPath } from '../../runtime/support/assets';
 import { nwdrv } from '../support/cli';
 import { folderWith, repositoryRoot } from '../support/files';
+import { oneIn, sweepTest } from '../support/sweep';
 import { ARITHMETIC, driverFiles } from './drivers';
 import { adapterProcess, lineOf } from './editor';
 import { ATA, ATA_SOURCE, launchersFor } from './lab';
@@ -13,10 +14,12 @@ const { newEditor, launch, launchDriver, stopAt } = launchersFor(adapterProcess)
 
 const SPINNER = 'LONG Initialize(void) { OutputToScreen(0, "spinning\\r\\n"); for (;;); }';
 
-test.each([
-  ['a disconnect', (editor) => editor.ask('disconnect')],
-  ['a closed stdin', (editor) => editor.child.stdin.end()],
-])('the process ends after %s, with a CPU spinning', async (_name, leave) => {
+test.each(
+  oneIn(2, [
+    ['a disconnect', (editor) => editor.ask('disconnect')],
+    ['a closed stdin', (editor) => editor.child.stdin.end()],
+  ]),
+)('the process ends after %s, with a CPU spinning', async (_name, leave) => {
   const editor = await launchDriver(SPINNER);
   await editor.ask('configurationDone');
   await editor.until(() => editor.output.includes('spinning'), 'spin');
@@ -141,7 +144,7 @@ test('nwdrv dap serves an editor that counts from 0 and sends URIs', async () =>
   });
 });
 
-test('a pause that comes before the server has started holds it', async () => {
+sweepTest('a pause that comes before the server has started holds it', async () => {
   const editor = await launch(ATA);
   await editor.ask('pause', { threadId: 1 });
   expect((await editor.go('configurationDone')).reason).toBe('pause');
@@ -149,41 +152,47 @@ test('a pause that comes before the server has started holds it', async () => {
   await editor.settle('continue');
 });
 
-test('an adapter model that logs stays out of the protocol, and one that throws ends the session with its message', async () => {
-  const card = `module.exports = { apiVersion: 1, name: 'Broken', create(card) {
+sweepTest(
+  'an adapter model that logs stays out of the protocol, and one that throws ends the session with its message',
+  async () => {
+    const card = `module.exports = { apiVersion: 1, name: 'Broken', create(card) {
     console.log('a stray line');
     card.ports(1, { read() { throw new Error('out of cheese'); }, write() {} });
   } };`;
-  const cwd = folderWith({
-    ...driverFiles({ 'lab.c': 'LONG Initialize(void) { return InByte(0x300); }' }),
-    'card.js': card,
-  });
-  const editor = await launch({
-    cwd,
-    program: 'lab.def',
-    machine: { adapters: [{ type: 'model', model: 'card.js', port: '300' }] },
-  });
-  await editor.ask('configurationDone');
-  await editor.event('terminated');
-  expect(editor.output).toContain('out of cheese');
-  expect(editor.stderr).toContain('a stray line');
-  expect(editor.bodies('exited')).toEqual([{ exitCode: 1 }]);
-});
+    const cwd = folderWith({
+      ...driverFiles({ 'lab.c': 'LONG Initialize(void) { return InByte(0x300); }' }),
+      'card.js': card,
+    });
+    const editor = await launch({
+      cwd,
+      program: 'lab.def',
+      machine: { adapters: [{ type: 'model', model: 'card.js', port: '300' }] },
+    });
+    await editor.ask('configurationDone');
+    await editor.event('terminated');
+    expect(editor.output).toContain('out of cheese');
+    expect(editor.stderr).toContain('a stray line');
+    expect(editor.bodies('exited')).toEqual([{ exitCode: 1 }]);
+  },
+);
 
-test('an editor may wait for `initialized`, and configure everything before it launches', async () => {
-  const editor = newEditor();
-  await editor.ask('initialize', { adapterID: 'netware', pathFormat: 'path' });
-  await editor.event('initialized');
-  expect(
-    await editor.ask('breakpointLocations', { source: { path: ATA_SOURCE }, line: 1 }),
-  ).toEqual({ breakpoints: [] });
-  const [{ id }] = await editor.breakAt(ATA_SOURCE, 'CDoEndOfInterrupt(card->irq);');
-  await editor.ask('configurationDone');
-  expect((await editor.go('launch', ATA)).hitBreakpointIds).toEqual([id]);
-  expect(editor.bodies('initialized')).toHaveLength(1);
-});
+sweepTest(
+  'an editor may wait for `initialized`, and configure everything before it launches',
+  async () => {
+    const editor = newEditor();
+    await editor.ask('initialize', { adapterID: 'netware', pathFormat: 'path' });
+    await editor.event('initialized');
+    expect(
+      await editor.ask('breakpointLocations', { source: { path: ATA_SOURCE }, line: 1 }),
+    ).toEqual({ breakpoints: [] });
+    const [{ id }] = await editor.breakAt(ATA_SOURCE, 'CDoEndOfInterrupt(card->irq);');
+    await editor.ask('configurationDone');
+    expect((await editor.go('launch', ATA)).hitBreakpointIds).toEqual([id]);
+    expect(editor.bodies('initialized')).toHaveLength(1);
+  },
+);
 
-test('leaving during a build is no failure of the launch', async () => {
+sweepTest('leaving during a build is no failure of the launch', async () => {
   const editor = newEditor();
   const cwd = folderWith(driverFiles({ 'lab.c': ARITHMETIC }));
   await Promise.all([editor.ask('launch', { cwd, program: 'lab.def' }), editor.ask('disconnect')]);

@@ -6,6 +6,7 @@ import { writeNlm } from '../../runtime/formats/nlm/writer';
 import { openProgram } from '../../runtime/toolchain/program';
 import { buildDriver } from '../support/driver';
 import { folderWith } from '../support/files';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC, driverFiles } from './drivers';
 import { ATA, ATA_SOURCE, launch } from './lab';
 
@@ -74,40 +75,43 @@ test("an entry point's arguments show with no symbols, and VS Code is told to op
   );
 });
 
-test('a listing has exactly the instructions asked for, the same from any start, with their lines', async () => {
-  const editor = await launch({ ...ATA, stopOnEntry: true });
-  await editor.go('configurationDone');
-  const { instructionPointerReference: memoryReference, line } = await editor.top();
-  const list = async (instructionOffset, instructionCount, more = {}) =>
-    (
-      await editor.ask('disassemble', {
-        memoryReference,
-        instructionOffset,
-        instructionCount,
-        ...more,
-      })
-    ).instructions;
-  const around = await list(-3000, 6000);
-  expect(around).toHaveLength(6000);
-  expect(around[3000]).toMatchObject({
-    address: memoryReference,
-    line,
-    location: { path: ATA_SOURCE },
-  });
-  expect(
-    around.every(
-      ({ address }, index) => index === 0 || Number(address) > Number(around[index - 1].address),
-    ),
-  ).toBe(true);
-  expect(around[0].presentationHint).toBe('invalid');
-  expect(around.map(({ symbol }) => symbol)).toContain('Initialize');
-  expect(await list(-20, 5)).toEqual(around.slice(2980, 2985));
-  expect(await list(7, 5)).toEqual(around.slice(3007, 3012));
-  expect(await list(0, 50, { memoryReference: around[2960].address })).toEqual(
-    around.slice(2960, 3010),
-  );
-  expect(await list(-5, 10, { memoryReference: '0x0' })).toHaveLength(10);
-});
+sweepTest(
+  'a listing has exactly the instructions asked for, the same from any start, with their lines',
+  async () => {
+    const editor = await launch({ ...ATA, stopOnEntry: true });
+    await editor.go('configurationDone');
+    const { instructionPointerReference: memoryReference, line } = await editor.top();
+    const list = async (instructionOffset, instructionCount, more = {}) =>
+      (
+        await editor.ask('disassemble', {
+          memoryReference,
+          instructionOffset,
+          instructionCount,
+          ...more,
+        })
+      ).instructions;
+    const around = await list(-3000, 6000);
+    expect(around).toHaveLength(6000);
+    expect(around[3000]).toMatchObject({
+      address: memoryReference,
+      line,
+      location: { path: ATA_SOURCE },
+    });
+    expect(
+      around.every(
+        ({ address }, index) => index === 0 || Number(address) > Number(around[index - 1].address),
+      ),
+    ).toBe(true);
+    expect(around[0].presentationHint).toBe('invalid');
+    expect(around.map(({ symbol }) => symbol)).toContain('Initialize');
+    expect(await list(-20, 5)).toEqual(around.slice(2980, 2985));
+    expect(await list(7, 5)).toEqual(around.slice(3007, 3012));
+    expect(await list(0, 50, { memoryReference: around[2960].address })).toEqual(
+      around.slice(2960, 3010),
+    );
+    expect(await list(-5, 10, { memoryReference: '0x0' })).toHaveLength(10);
+  },
+);
 
 test('the sources of a module that was built elsewhere are found beside it', async () => {
   const files = driverFiles({ 'src/lab.c': ARITHMETIC });

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC, INTERRUPTS } from './drivers';
 import { lineOf } from './editor';
 import { expectGolden, launchDriver, stopAt } from './lab';
@@ -55,7 +56,7 @@ test('a step into an OS routine goes over it, and a step off an entry point says
   expect((await editor.go('next')).text).toMatch(/No driver code is about to run/);
 });
 
-test('line steps work after instruction steps', async () => {
+sweepTest('line steps work after instruction steps', async () => {
   const editor = await stopAt(ARITHMETIC, 'total += Factorial(5);');
   const before = await editor.position();
   expect(await editor.walk('stepIn', 1, instruction)).toEqual(['total += Factorial(5);']);
@@ -141,7 +142,7 @@ test('with an interrupt pending, a step ends on the next line of the same frame 
   expect(await editor.here()).toBe('work += 3;');
 });
 
-test('an interrupt raised at a breakpoint does not make it hit again', async () => {
+sweepTest('an interrupt raised at a breakpoint does not make it hit again', async () => {
   const editor = await launchDriver(INTERRUPTS);
   await editor.breakAt(editor.file, 'work += 2;', 'work = 0;');
   await editor.go('configurationDone');
@@ -190,7 +191,7 @@ test('nested ISRs show their boundaries and levels, and a step off each lands in
   });
 });
 
-test('a step off an ISR that woke an idle CPU says so', async () => {
+sweepTest('a step off an ISR that woke an idle CPU says so', async () => {
   const editor = await stopAt(INTERRUPTS, 'highs++;', { commands: ['load lab', 'interrupt 3'] });
   expect(await editor.names()).toEqual(['High', 'IRQ 3', 'NetWare (idle)']);
   expect((await editor.go('stepOut')).text).toBe('The ISR returned. CPU 0 was idle.');
@@ -232,12 +233,12 @@ test('a step over a blocking call or HLT advances virtual time, and says when no
   });
 });
 
-test('a step over HLT with interrupts off says that nothing can wake it', async () => {
+sweepTest('a step over HLT with interrupts off says that nothing can wake it', async () => {
   const editor = await stopAt(SLEEPER.replace('CPSemaphore(never);', ''), 'cli; hlt');
   expect((await editor.go('next')).text).toMatch(/has halted the CPU, and nothing can wake it/);
 });
 
-test('a breakpoint inside a call ends the step there', async () => {
+sweepTest('a breakpoint inside a call ends the step there', async () => {
   const editor = await stopAt(ARITHMETIC, 'total += Factorial(5);');
   await editor.breakAt(editor.file, 'return 1;');
   expect((await editor.go('next')).reason).toBe('breakpoint');
@@ -302,14 +303,14 @@ test('Jump to Cursor moves within a function, and nowhere else', async () => {
   expect(await editor.value('total')).toBe('-1');
 });
 
-test('a line that copies a structure steps over the helper, which has no source', async () => {
+sweepTest('a line that copies a structure steps over the helper, which has no source', async () => {
   const source =
     'struct { char bytes[999]; } a, b;\nLONG Initialize(void)\n{\n__builtin_memmove(&a, &b, sizeof a);\nreturn 0;\n}';
   const editor = await stopAt(source, 'memmove');
   expect(await editor.walk('stepIn', 1)).toEqual(['return 0;']);
 });
 
-test('a step over an endless series of sleeps gives up, and says so', async () => {
+sweepTest('a step over an endless series of sleeps gives up, and says so', async () => {
   const editor = await stopAt(
     SLEEPER.replace('DelayMyself(10,', 'for (;;) DelayMyself(1,'),
     'for (;;)',
@@ -319,18 +320,21 @@ test('a step over an endless series of sleeps gives up, and says so', async () =
   );
 });
 
-test('a step off an ISR lands on the very instruction that was interrupted, even one that had been stopped at', async () => {
-  const editor = await stopAt(INTERRUPTS, 'work += 2;');
-  const before = await editor.number('$eip');
-  await editor.ask('netware/raiseInterrupt', { irq: 3 });
-  await editor.breakOn('ISR');
-  await editor.go('continue');
-  await editor.go('stepOut');
-  expect([await editor.number('$eip'), await editor.number('$if')]).toEqual([before, 1]);
-  expect(await editor.walk('next', 1)).toEqual(['work += 3;']);
-});
+sweepTest(
+  'a step off an ISR lands on the very instruction that was interrupted, even one that had been stopped at',
+  async () => {
+    const editor = await stopAt(INTERRUPTS, 'work += 2;');
+    const before = await editor.number('$eip');
+    await editor.ask('netware/raiseInterrupt', { irq: 3 });
+    await editor.breakOn('ISR');
+    await editor.go('continue');
+    await editor.go('stepOut');
+    expect([await editor.number('$eip'), await editor.number('$if')]).toEqual([before, 1]);
+    expect(await editor.walk('next', 1)).toEqual(['work += 3;']);
+  },
+);
 
-test('a step and a continue wait out a sleep that is longer than hangSeconds', async () => {
+sweepTest('a step and a continue wait out a sleep that is longer than hangSeconds', async () => {
   const source = SLEEPER.replace(
     'DelayMyself(10, timer);',
     'DelayMyself(1000, timer);\nDelayMyself(2000, timer);',

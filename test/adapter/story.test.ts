@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { sweepTest } from '../support/sweep';
 import { adapterProcess } from './editor';
 import { ATA, ATA_SOURCE, expectGolden, launchersFor } from './lab';
 
@@ -42,32 +43,35 @@ test('F5 stops in the ISR of the ATA example, shows the level, and steps', async
   expect(editor.bodies('terminated')).toEqual([]);
 });
 
-test('the example stops at each entry point by name, with its arguments readable, at -O2 too', async () => {
-  const editor = await launch({
-    ...ATA,
-    optimize: '2',
-    commands: ['load ata port=1f0 int=e', 'exercise requests=2', 'unload ata'],
-  });
-  const seen = new Map();
-  const names = ['Initialize', 'ScanForDevices', 'IOCTLPoll', 'IOPoll', 'ISR', 'Check', 'Unload'];
-  await editor.breakOn(...names);
-  for (let command = 'configurationDone'; seen.size < names.length; command = 'continue') {
-    expect((await editor.go(command)).reason).toBe('function breakpoint');
-    const execution = await editor.scope('Execution');
-    seen.set(execution['entry point'], `${execution.level}, ${execution.interrupts}`);
-    if (execution['entry point'] === 'Initialize')
-      expect(await editor.value('commandLine')).toContain('port=1f0 int=e');
-    if (execution['entry point'] === 'IOPoll')
-      expect(await editor.number('disk->card->port')).toBe(0x1f0);
-    await editor.breakOn(...names.filter((name) => !seen.has(name)));
-  }
-  expect(Object.fromEntries(seen)).toEqual({
-    Initialize: 'Blocking process, enabled',
-    ScanForDevices: 'Blocking process, enabled',
-    IOCTLPoll: 'Non-blocking process, disabled',
-    IOPoll: 'Non-blocking process, disabled',
-    ISR: 'Interrupt, disabled',
-    Check: 'Blocking process, enabled',
-    Unload: 'Blocking process, enabled',
-  });
-});
+sweepTest(
+  'the example stops at each entry point by name, with its arguments readable, at -O2 too',
+  async () => {
+    const editor = await launch({
+      ...ATA,
+      optimize: '2',
+      commands: ['load ata port=1f0 int=e', 'exercise requests=2', 'unload ata'],
+    });
+    const seen = new Map();
+    const names = ['Initialize', 'ScanForDevices', 'IOCTLPoll', 'IOPoll', 'ISR', 'Check', 'Unload'];
+    await editor.breakOn(...names);
+    for (let command = 'configurationDone'; seen.size < names.length; command = 'continue') {
+      expect((await editor.go(command)).reason).toBe('function breakpoint');
+      const execution = await editor.scope('Execution');
+      seen.set(execution['entry point'], `${execution.level}, ${execution.interrupts}`);
+      if (execution['entry point'] === 'Initialize')
+        expect(await editor.value('commandLine')).toContain('port=1f0 int=e');
+      if (execution['entry point'] === 'IOPoll')
+        expect(await editor.number('disk->card->port')).toBe(0x1f0);
+      await editor.breakOn(...names.filter((name) => !seen.has(name)));
+    }
+    expect(Object.fromEntries(seen)).toEqual({
+      Initialize: 'Blocking process, enabled',
+      ScanForDevices: 'Blocking process, enabled',
+      IOCTLPoll: 'Non-blocking process, disabled',
+      IOPoll: 'Non-blocking process, disabled',
+      ISR: 'Interrupt, disabled',
+      Check: 'Blocking process, enabled',
+      Unload: 'Blocking process, enabled',
+    });
+  },
+);

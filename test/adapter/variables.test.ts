@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { sweepTest } from '../support/sweep';
 import { ARITHMETIC } from './drivers';
 import { ATA, ATA_SOURCE, launch, launchDriver, stopAt } from './lab';
 
@@ -180,7 +181,7 @@ test('Execution tells where interrupts went off, and for how long', async () => 
   });
 });
 
-test('expanding every scope at every stop leaves the run identical', async () => {
+sweepTest('expanding every scope at every stop leaves the run identical', async () => {
   const run = async (look) => {
     const editor = await launch({
       ...ATA,

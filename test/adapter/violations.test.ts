@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { sweepTest } from '../support/sweep';
 import { ATTACH } from './drivers';
 import { expectGolden, launchDriver } from './lab';
 
@@ -89,7 +90,7 @@ test('a leak, noticed at the unload, shows the line that took the resource', asy
   });
 });
 
-test('an ISR with no EOI stops at its end, and steps back through its lines', async () => {
+sweepTest('an ISR with no EOI stops at its end, and steps back through its lines', async () => {
   const editor = await launchDriver(SLEEPY.replace('CDoEndOfInterrupt(5);', 'patient = 0;'), {
     commands,
   });
@@ -116,7 +117,7 @@ test('an abend stops for good, but going back and changing the cause leaves it',
   await editor.settle('continue');
 });
 
-test('with that checkbox off, an abend ends the session as a failure', async () => {
+sweepTest('with that checkbox off, an abend ends the session as a failure', async () => {
   const editor = await launchDriver(CRASH);
   await editor.ask('configurationDone');
   await editor.event('terminated');
@@ -124,7 +125,7 @@ test('with that checkbox off, an abend ends the session as a failure', async () 
   expect(editor.output).toContain('Abend');
 });
 
-test('a call through a null pointer shows its caller, and steps back to it', async () => {
+sweepTest('a call through a null pointer shows its caller, and steps back to it', async () => {
   const editor = await launchDriver(
     'void (*hook)(void);\nint n;\nLONG Initialize(void)\n{\nn = 1;\nhook();\nreturn 0;\n}',
   );

@@ -4,13 +4,16 @@ import { expect, test } from 'vitest';
 import { createProject } from '../../extension/cli/new-project';
 import { nwdrv } from '../support/cli';
 import { folderWith, repositoryRoot } from '../support/files';
+import { oneIn } from '../support/sweep';
 
 const text = (...names: string[]) => readFileSync(join(...names), 'utf8');
 
-test.each([
-  [[], 'ata'],
-  [['--template', 'ramdisk', '--name', 'Scratch'], 'Scratch'],
-])(
+test.each(
+  oneIn(2, [
+    [[], 'ata'],
+    [['--template', 'ramdisk', '--name', 'Scratch'], 'Scratch'],
+  ]),
+)(
   'nwdrv new %j writes a project that passes with the command that it prints',
   async (options, name) => {
     const cwd = folderWith();
@@ -57,14 +60,16 @@ test.each([
   );
 });
 
-test.each([
-  [[], 'Name one folder'],
-  [['file'], 'is a file'],
-  [['out', '--template', 'scsi'], 'Use ata or ramdisk'],
-  [['out', '--name', '../x'], 'cannot name a module'],
-  [['out', '--name', 'ninechars'], '1 to 8'],
-  [['out', '--name', 'con'], 'cannot name a module'],
-])('nwdrv new %j is refused', async (args, message) => {
+test.each(
+  oneIn(3, [
+    [[], 'Name one folder'],
+    [['file'], 'is a file'],
+    [['out', '--template', 'scsi'], 'Use ata or ramdisk'],
+    [['out', '--name', '../x'], 'cannot name a module'],
+    [['out', '--name', 'ninechars'], '1 to 8'],
+    [['out', '--name', 'con'], 'cannot name a module'],
+  ]),
+)('nwdrv new %j is refused', async (args, message) => {
   const cwd = folderWith({ file: '' });
   expect(await nwdrv(['new', ...args], { cwd })).toEqual({
     status: 2,

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { nwdrv } from '../support/cli';
 import { folderWith } from '../support/files';
 import { skeletonFiles } from '../support/skeleton';
+import { oneIn, sweepTest } from '../support/sweep';
 
 const ATA = 'examples/ata/ata.def';
 
@@ -45,7 +46,7 @@ test("a warning leaves the status 0, SARIF is alone on the output, and a driver'
   expect((await nwdrv(['run', 'test.def'], { cwd })).stdout).toContain('\\x1B[2Jgone');
 });
 
-test('with no operator, a missing parameter fails the load and is named', async () => {
+sweepTest('with no operator, a missing parameter fails the load and is named', async () => {
   const { status, stdout } = await nwdrv(['run', ATA, '--args', 'port=1f0']);
   expect([status, stdout]).toEqual([
     1,
@@ -65,7 +66,7 @@ test('the interactive console prompts, and ends at DOWN', async () => {
   ]);
 });
 
-test('one -e takes several commands, and the file is only offered', async () => {
+sweepTest('one -e takes several commands, and the file is only offered', async () => {
   const { status, stdout } = await nwdrv([
     'run',
     ATA,
@@ -83,7 +84,7 @@ test('one -e takes several commands, and the file is only offered', async () => 
   ]);
 });
 
-test('a script from DOS runs, and a mistake in it names its line', async () => {
+sweepTest('a script from DOS runs, and a mistake in it names its line', async () => {
   const cwd = folderWith({
     'BOOT.NCF': Buffer.from('\ufeffREM start\r\nWAIT 5\r\nWAIT never\r\n', 'utf16le'),
   });
@@ -128,17 +129,19 @@ test('--trace writes the Chrome trace format', async () => {
   );
 });
 
-test.each([
-  [['run'], /Name a definition file/],
-  [['run', 'package.json'], /package.json.*not a NetWare/],
-  [['run', 'absent.def'], /absent.def/],
-  [['run', ATA, '--cpus', '9'], /--cpus.*1 to 8/],
-  [['run', ATA, '--machine', '{"cpus" 2}'], /--machine is not JSON/],
-  [['run', ATA, '--trace', 'no/such/folder/t.json'], /Cannot write the trace/],
-  [['run', ATA, '--fast'], /Unknown option '--fast'/],
-  [['run', ATA, '--args', 'x', '-i'], /--args has no use/],
-  [['launch'], /no command "launch"/],
-])('%j gives one message and status 2', async (args, message) => {
+test.each(
+  oneIn(3, [
+    [['run'], /Name a definition file/],
+    [['run', 'package.json'], /package.json.*not a NetWare/],
+    [['run', 'absent.def'], /absent.def/],
+    [['run', ATA, '--cpus', '9'], /--cpus.*1 to 8/],
+    [['run', ATA, '--machine', '{"cpus" 2}'], /--machine is not JSON/],
+    [['run', ATA, '--trace', 'no/such/folder/t.json'], /Cannot write the trace/],
+    [['run', ATA, '--fast'], /Unknown option '--fast'/],
+    [['run', ATA, '--args', 'x', '-i'], /--args has no use/],
+    [['launch'], /no command "launch"/],
+  ]),
+)('%j gives one message and status 2', async (args, message) => {
   const { status, stdout, stderr } = await nwdrv(args);
   expect({ status, stdout, stderr, lines: stderr.trim().split('\n').length }).toEqual({
     status: 2,

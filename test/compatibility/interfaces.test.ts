@@ -8,6 +8,7 @@ import { findRoutine } from '../../runtime/spec/routines';
 import { RULES } from '../../runtime/spec/rules';
 import { SCENARIOS } from '../../runtime/stress/scenarios';
 import { nwdrv } from '../support/cli';
+import { oneIn } from '../support/sweep';
 import { frozenJson, oldProject } from './release';
 
 const names = frozenJson('names.json');
@@ -28,31 +29,35 @@ function verdictsOf({ findings }) {
   );
 }
 
-test.each([
-  ['build mailbox.def -o one.dsk -O 2', 'one.dsk'],
-  ['build mailbox.def --output two.dsk --optimize s', 'two.dsk'],
-  ['new fresh --template ramdisk --name mine', 'fresh/mine.def'],
-  [`run mailbox.def ${ARGS} ${MACHINE} --seed 2 -O 1 --unattended --trace t.json`, 't.json'],
-])('nwdrv %s writes %s', async (command, file) => {
+test.each(
+  oneIn(3, [
+    ['build mailbox.def -o one.dsk -O 2', 'one.dsk'],
+    ['build mailbox.def --output two.dsk --optimize s', 'two.dsk'],
+    ['new fresh --template ramdisk --name mine', 'fresh/mine.def'],
+    [`run mailbox.def ${ARGS} ${MACHINE} --seed 2 -O 1 --unattended --trace t.json`, 't.json'],
+  ]),
+)('nwdrv %s writes %s', async (command, file) => {
   const cwd = oldProject();
   expect(await nwdrv(command.split(' '), { cwd })).toMatchObject({ status: 0 });
   expect(existsSync(join(cwd, file))).toBe(true);
 });
 
-test.each([
-  ['check sleepy.c --no-build --netware 3.12 --format sarif', 1, '"ruleId": "blocking-call"'],
-  ['inspect mailbox.def --optimize 1', 0, 'AddDiskSystem'],
-  ['run --execute MODULES --interactive --format text', 0, 'No modules are loaded.'],
-  ['run -e MODULES -i', 0, 'No modules are loaded.'],
-  [`stress mailbox.dsk ${ARGS} ${MACHINE} --seeds 1..1 --scenario load-unload`, 0, 'load-unload'],
-  ...['build', 'check', 'inspect', 'run', 'stress'].map((command) => [
-    `${command} mailbox.def --compiler no-such-compiler`,
-    2,
-    'no-such-compiler',
-  ]),
-  ['dap --help', 0, 'nwdrv dap'],
-  ['lsp --help', 0, 'nwdrv lsp'],
-] as [string, number, string][])('nwdrv %s exits with %i', async (command, status, text) => {
+test.each(
+  oneIn(4, [
+    ['check sleepy.c --no-build --netware 3.12 --format sarif', 1, '"ruleId": "blocking-call"'],
+    ['inspect mailbox.def --optimize 1', 0, 'AddDiskSystem'],
+    ['run --execute MODULES --interactive --format text', 0, 'No modules are loaded.'],
+    ['run -e MODULES -i', 0, 'No modules are loaded.'],
+    [`stress mailbox.dsk ${ARGS} ${MACHINE} --seeds 1..1 --scenario load-unload`, 0, 'load-unload'],
+    ...['build', 'check', 'inspect', 'run', 'stress'].map((command) => [
+      `${command} mailbox.def --compiler no-such-compiler`,
+      2,
+      'no-such-compiler',
+    ]),
+    ['dap --help', 0, 'nwdrv dap'],
+    ['lsp --help', 0, 'nwdrv lsp'],
+  ] as [string, number, string][]),
+)('nwdrv %s exits with %i', async (command, status, text) => {
   const run = await nwdrv(command.split(' '), { cwd: oldProject() });
   expect(run.stdout + run.stderr).toContain(text);
   expect(run.status).toBe(status);

@@ -4,6 +4,7 @@ import { Worker } from 'node:worker_threads';
 import { buildSync } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { repositoryRoot } from '../support/files';
+import { oneIn } from '../support/sweep';
 import { DATA, createRig } from './rig';
 
 const [bundle] = buildSync({
@@ -35,10 +36,12 @@ const PROGRAM = `
   F4`;
 
 // There are rounds enough for the workers to meet even on a busy host.
-test.each([
-  [0, 4_000_000],
-  [3, 1_000_000],
-])(
+test.each(
+  oneIn(2, [
+    [0, 4_000_000],
+    [3, 1_000_000],
+  ]),
+)(
   'locked instructions are atomic across two workers at alignment %i',
   async (alignment, rounds) => {
     const { memory, load } = createRig();

@@ -19,7 +19,7 @@ import {
   createRig,
 } from './rig';
 
-const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? casesOf({ sample: 30, sweep: 90 }));
+const PROGRAMS = Number(process.env.CPU_PROGRAMS ?? casesOf({ sample: 12, sweep: 90 }));
 const INSTRUCTIONS = 3000;
 const EVENTS = 60;
 const bus = { read: (port: number) => port * 3, write: () => undefined };

@@ -5,8 +5,9 @@ import { decode } from '../../runtime/x86/decoder';
 import { disassemble } from '../../runtime/x86/disassembler';
 import { SUPPORTED_NAMES } from '../../runtime/cpu/instructions/semantics';
 import { repositoryRoot } from '../support/files';
+import { oneOfEach } from '../support/sweep';
 import { RESULTS_FILE, digest, generateInputs, masker, runCase } from './reference/cases';
-import { NOT_COMPARED } from './reference/forms';
+import { kindOfForm, NOT_COMPARED } from './reference/forms';
 import { CODE, TIERS, bytesOf, createRig } from './rig';
 
 const recorded = readFileSync(join(repositoryRoot, RESULTS_FILE), 'utf8')
@@ -17,7 +18,8 @@ const recorded = readFileSync(join(repositoryRoot, RESULTS_FILE), 'utf8')
 
 test('every instruction form does what it did under QEMU, in both kinds of region', () => {
   const rigs = Object.entries(TIERS).map(([tier, tuning]) => ({ tier, rig: createRig(tuning) }));
-  const wrong = recorded.flatMap(({ form, expected }) => {
+  const forms = oneOfEach(recorded, ({ form }) => kindOfForm(decode(form, CODE)));
+  const wrong = forms.flatMap(({ form, expected }) => {
     const [inputs, mask] = [generateInputs(form), masker(form)];
     return rigs.flatMap(({ tier, rig }) => {
       rig.load(form);

@@ -1,6 +1,12 @@
+import type { BuildOptions } from '../../runtime/toolchain/build';
+import { oneIn } from '../support/sweep';
 import { compiledCodeSuite } from './suites';
 
-compiledCodeSuite({ optimize: '0' });
-compiledCodeSuite({ optimize: '2' });
-compiledCodeSuite({ optimize: '2', flags: ['-gdwarf-4', '-fomit-frame-pointer'] });
-compiledCodeSuite({ optimize: '0', flags: ['-gdwarf-2', '-fomit-frame-pointer'] });
+const BUILDS: BuildOptions[] = [
+  { optimize: '0' },
+  { optimize: '0', flags: ['-gdwarf-2', '-fomit-frame-pointer'] },
+  { optimize: '2' },
+  { optimize: '2', flags: ['-gdwarf-4', '-fomit-frame-pointer'] },
+];
+
+for (const options of oneIn(2, BUILDS)) compiledCodeSuite(options);

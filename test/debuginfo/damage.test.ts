@@ -5,7 +5,7 @@ import { globalsOf, localsOf } from '../../runtime/debuginfo/variables';
 import { readElf } from '../../runtime/formats/elf/reader';
 import type { NlmModule } from '../../runtime/formats/nlm/module';
 import { Dice } from '../cpu/dice';
-import { casesOf } from '../support/sweep';
+import { casesOf, oneIn } from '../support/sweep';
 import { CALLS, OTHER_VALUES, VALUES } from './programs';
 import { build, STACK_END, start } from './rig';
 
@@ -35,10 +35,12 @@ test('keeps what it can, and says what it lost', async () => {
   expect(cut.problems).toEqual([expect.stringContaining('damaged ELF file')]);
 });
 
-test.each([
-  [{ 'calls.c': CALLS }, { optimize: '2' }, 'Leaf'],
-  [{ 'a.c': VALUES, 'b.c': OTHER_VALUES }, { flags: ['-gdwarf-3'] }, 'Other'],
-] as const)('survives random damage %#', async (files, options, stop) => {
+test.each(
+  oneIn(2, [
+    [{ 'calls.c': CALLS }, { optimize: '2' }, 'Leaf'],
+    [{ 'a.c': VALUES, 'b.c': OTHER_VALUES }, { flags: ['-gdwarf-3'] }, 'Other'],
+  ] as const),
+)('survives random damage %#', async (files, options, stop) => {
   const { module, symbols } = await build(files, options);
   const { runTo, target, placed, registers } = start(module);
   runTo(symbols.functionBreakpoints(stop));

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { nwdrv } from '../support/cli';
 import { folderWith, repositoryRoot } from '../support/files';
-import { casesOf } from '../support/sweep';
+import { casesOf, sweepTest } from '../support/sweep';
 
 const cwd = join(repositoryRoot, 'examples');
 
@@ -32,6 +32,7 @@ const BUILDS = [
   ['-O0', '4.10'],
   ['-O2', '3.12'],
 ];
+const SAMPLED_BUILDS = { 'shared-irq/dma.def': [BUILDS[1]], 'model/mailbox.def': [BUILDS[0]] };
 
 async function report(...args: string[]) {
   const { status, stdout, stderr } = await nwdrv([...args, '--format', 'json'], { cwd });
@@ -52,7 +53,7 @@ function run(
   return report('run', def, ...options, ...more, ...script.flatMap((command) => ['-e', command]));
 }
 
-test('every example passes the check', async () => {
+sweepTest('every example passes the check', async () => {
   expect(await report('check', ...EXAMPLES.map(({ def }) => def))).toEqual({
     status: 0,
     findings: [],
@@ -60,8 +61,7 @@ test('every example passes the check', async () => {
 });
 
 describe.each(EXAMPLES)('$def', (example) => {
-  const index = EXAMPLES.indexOf(example);
-  test.each(casesOf({ sample: [BUILDS[index % BUILDS.length]], sweep: BUILDS }))(
+  test.each(casesOf({ sample: SAMPLED_BUILDS[example.def] ?? [], sweep: BUILDS }))(
     'serves every card at %s on NetWare %s',
     async (optimization, netware) => {
       expect(
@@ -116,7 +116,7 @@ test.each(casesOf({ sample: HARDWARE.slice(0, 1), sweep: HARDWARE }))(
   },
 );
 
-test('the ATA driver serves a master and a slave', async () => {
+sweepTest('the ATA driver serves a master and a slave', async () => {
   const machine = join(
     folderWith({
       'two.json': '{ "adapters": [{ "type": "ata", "disks": [{}, { "sizeMB": 20000 }] }] }',
@@ -134,9 +134,12 @@ test('the ATA driver serves a master and a slave', async () => {
   expect(result).toMatchObject({ status: 0, findings: [], requests: { completed: 400 } });
 });
 
-test('the racy driver corrupts data on any CPU, optimized too, and the same way each time', async () => {
-  const race = () => report('run', 'smp/racy.def', '--machine', 'smp/any-cpu.json', '-O2');
-  const first = await race();
-  expect([first.status, first.findings[0].rule]).toEqual([1, 'data-mismatch']);
-  expect(await race()).toEqual(first);
-});
+sweepTest(
+  'the racy driver corrupts data on any CPU, optimized too, and the same way each time',
+  async () => {
+    const race = () => report('run', 'smp/racy.def', '--machine', 'smp/any-cpu.json', '-O2');
+    const first = await race();
+    expect([first.status, first.findings[0].rule]).toEqual([1, 'data-mismatch']);
+    expect(await race()).toEqual(first);
+  },
+);

@@ -3,6 +3,7 @@ import { CONSOLE_COMMANDS } from '../../runtime/kernel/console/command-list';
 import { folderWith } from '../support/files';
 import { buildSkeleton, runSkeleton, startServer } from '../support/server';
 import { ATA } from '../support/skeleton';
+import { oneIn } from '../support/sweep';
 
 test('HELP lists every command, in any letter case', async () => {
   const { enter } = await startServer([]);
@@ -95,7 +96,7 @@ describe('EXERCISE', () => {
     },
   );
 
-  test.each([1, 63, 65])('works on a disk of %i sectors', async (sectors) => {
+  test.each(oneIn(3, [1, 63, 65]))('works on a disk of %i sectors', async (sectors) => {
     const run = await runSkeleton({ globals: `#define SECTORS ${sectors}` }, [
       'load test',
       'exercise requests=33',

@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { runSkeleton } from '../support/server';
 import { ATA, COPY, type Parts } from '../support/skeleton';
+import { oneIn } from '../support/sweep';
 
 const inAssembly = (body: string) => ({
   files: { 'code.s': `.text\n.globl Routine\nRoutine:\n${body}\n` },
@@ -132,7 +133,7 @@ const HABITS: [string, Parts, string[]?][] = [
   ],
 ];
 
-test.each(HABITS)('drivers may %s', async (_name, parts, warnings = []) => {
+test.each(oneIn(3, HABITS))('drivers may %s', async (_name, parts, warnings = []) => {
   const run = await runSkeleton(
     parts,
     ['load test', 'exercise requests=16', 'wait 300', 'unload test'],

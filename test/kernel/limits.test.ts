@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { CPU_HELD_LIMIT, INSTRUCTION_TIME, INTERRUPTS_OFF_LIMIT } from '../../runtime/spec/timing';
 import { runSkeleton } from '../support/server';
 import { ATA, type Parts } from '../support/skeleton';
+import { oneIn } from '../support/sweep';
 
 /** Exactly `count` instructions. */
 const spin = (count: number) =>
@@ -45,7 +46,7 @@ function driver(register: string, body: string): Parts {
   };
 }
 
-describe.each(Object.entries(LEVELS))(
+describe.each(oneIn(2, Object.entries(LEVELS)))(
   'at %s level',
   (level, { register, entersOff, ending, endingCost, commands }) => {
     test.each([0, 1])('25 ms with interrupts off, and %i instructions more', async (extra) => {
@@ -88,12 +89,14 @@ test('a timing finding names both ends of the span, and where the limit ran out'
   ]);
 });
 
-test.each([
-  'DelayMyself(1, timerTag)',
-  'CRescheduleLast()',
-  'CYieldIfNeeded()',
-  'CYieldWithDelay()',
-])('%s restarts both limits', async (pause) => {
+test.each(
+  oneIn(4, [
+    'DelayMyself(1, timerTag)',
+    'CRescheduleLast()',
+    'CYieldIfNeeded()',
+    'CYieldWithDelay()',
+  ]),
+)('%s restarts both limits', async (pause) => {
   const run = await runSkeleton({
     scan: `Disable(); for (int round = 0; round < 15; round++) { SPIN(400000); ${pause}; }`,
   });
@@ -120,11 +123,13 @@ test('port accesses count a microsecond each', async () => {
   expect(await rules(24400)).toEqual(['interrupts-off-too-long']);
 });
 
-test.each([
-  ['cli; 1: jmp 1b', ['interrupts-off-too-long', 'cpu-held-too-long']],
-  ['cli; hlt', ['interrupts-off-too-long', 'cpu-held-too-long']],
-  ['1: hlt; jmp 1b', ['cpu-held-too-long']],
-])('"%s" ends the run after 10 virtual seconds', async (code, rules) => {
+test.each(
+  oneIn(3, [
+    ['cli; 1: jmp 1b', ['interrupts-off-too-long', 'cpu-held-too-long']],
+    ['cli; hlt', ['interrupts-off-too-long', 'cpu-held-too-long']],
+    ['1: hlt; jmp 1b', ['cpu-held-too-long']],
+  ]),
+)('"%s" ends the run after 10 virtual seconds', async (code, rules) => {
   const run = await runSkeleton({ scan: `__asm__("${code}");` });
   expect(run).toMatchObject({
     rules,

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { buildDriver } from '../support/driver';
 import { folderWith } from '../support/files';
 import { buildSkeleton, runSkeleton, startServer } from '../support/server';
+import { oneIn, sweepTest } from '../support/sweep';
 
 const library = (name: string, source: string, definition: string) =>
   buildDriver({
@@ -107,26 +108,28 @@ describe('imports', () => {
     ]);
   });
 
-  test.each([
-    [
-      'an unresolved import',
-      {
-        definition: `${user.definition}\nIMPORT Gone`,
-        initialize: 'extern void Gone(void); Gone();',
-      },
-      'Loader cannot find public symbol: Gone',
-    ],
-    [
-      'a failed Initialize',
-      { initialize: 'return Twice(2);' },
-      'Module initialization failed: Initialize returned 4.',
-    ],
-    [
-      'a missing second dependency',
-      { definition: `${user.definition} other` },
-      'Module OTHER NOT loaded',
-    ],
-  ])('%s leaves nothing behind', async (_name, parts, line) => {
+  test.each(
+    oneIn(2, [
+      [
+        'an unresolved import',
+        {
+          definition: `${user.definition}\nIMPORT Gone`,
+          initialize: 'extern void Gone(void); Gone();',
+        },
+        'Loader cannot find public symbol: Gone',
+      ],
+      [
+        'a failed Initialize',
+        { initialize: 'return Twice(2);' },
+        'Module initialization failed: Initialize returned 4.',
+      ],
+      [
+        'a missing second dependency',
+        { definition: `${user.definition} other` },
+        'Module OTHER NOT loaded',
+      ],
+    ]),
+  )('%s leaves nothing behind', async (_name, parts, line) => {
     const { enter, machine } = await startServer([
       await maths(),
       await buildSkeleton({ ...user, ...parts }),
@@ -190,12 +193,14 @@ test('a failed second load is audited for what it took alone', async () => {
 });
 
 describe('ParseDriverParameters', () => {
-  test.each([
-    ['port=200', /parameter int is missing.*one of 5, 7, A/],
-    ['port=zz int=5', /port=zz is not a hexadecimal/],
-    ['port=300 int=5', /port=300 is not supported.*\n.*one of 200, 210, 220/],
-    ['export=200 int=5', /parameter port is missing/],
-  ])('with no operator, "%s" fails the load and names the parameter', async (args, message) => {
+  test.each(
+    oneIn(2, [
+      ['port=200', /parameter int is missing.*one of 5, 7, A/],
+      ['port=zz int=5', /port=zz is not a hexadecimal/],
+      ['port=300 int=5', /port=300 is not supported.*\n.*one of 200, 210, 220/],
+      ['export=200 int=5', /parameter port is missing/],
+    ]),
+  )('with no operator, "%s" fails the load and names the parameter', async (args, message) => {
     const run = await runSkeleton(PARSES, [`load test ${args}`]);
     expect(run.text).toMatch(message);
     expect(run).toMatchObject({ failed: true, findings: [] });
@@ -286,7 +291,7 @@ test('a mounted disk makes the console ask before it unloads', async () => {
   expect((await enter('y')).lines).toContain('Module TEST.DSK unloaded');
 });
 
-test('drivers come and go while another keeps serving', async () => {
+sweepTest('drivers come and go while another keeps serving', async () => {
   const { enter } = await startServer([
     await buildSkeleton(),
     await buildSkeleton({ name: 'other' }),

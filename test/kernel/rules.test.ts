@@ -3,6 +3,7 @@ import { ROUTINES } from '../../runtime/spec/routines';
 import { RULE_IDS, RULES, type RuleId } from '../../runtime/spec/rules';
 import { runSkeleton, WHOLE_LIFE } from '../support/server';
 import { ATA, COPY, type Parts } from '../support/skeleton';
+import { oneIn, oneOfEach } from '../support/sweep';
 
 interface Case {
   rule: RuleId;
@@ -549,7 +550,7 @@ test('every run-time rule has a case', () => {
   );
 });
 
-describe.each(CASES)(
+describe.each(oneOfEach(CASES, ({ rule }) => rule))(
   '$rule: $name',
   ({
     rule,
@@ -600,12 +601,14 @@ describe('each blocking routine', () => {
     )
     .join('\n');
 
-  test.each([
-    ['isr', 'interrupt'],
-    ['ioPoll', 'non-blocking'],
-    ['ioctlPoll', 'non-blocking'],
-    ['noSleep', 'non-blocking'],
-  ])('fires in %s', async (part, level) => {
+  test.each(
+    oneIn(2, [
+      ['isr', 'interrupt'],
+      ['ioPoll', 'non-blocking'],
+      ['ioctlPoll', 'non-blocking'],
+      ['noSleep', 'non-blocking'],
+    ]),
+  )('fires in %s', async (part, level) => {
     const run = await runSkeleton({
       globals: 'BYTE zeros[99];',
       [part]: `${calls}\n${part === 'isr' ? EOI : ''}`,
@@ -616,7 +619,7 @@ describe('each blocking routine', () => {
     expect(found).toEqual(blocking.map(([name]) => [run.lineOf(`// ${name}.`), level]));
   });
 
-  test.each(['initialize', 'scan', 'check', 'unload', 'deleteDevice', 'sleep'])(
+  test.each(oneIn(5, ['initialize', 'scan', 'check', 'unload', 'deleteDevice', 'sleep']))(
     'is allowed in %s',
     async (part) => {
       const run = await runSkeleton(
@@ -629,7 +632,7 @@ describe('each blocking routine', () => {
   );
 });
 
-test.each(['0', '2'] as const)(
+test.each(oneIn(2, ['0', '2'] as const))(
   'a finding gives its call stack, time and count at -O%s',
   async (optimize) => {
     const globals = `__attribute__((noinline)) void Inner(void) {\nCRescheduleLast(); // inner\n}\nstatic void Outer(void) {\nInner(); // outer\n}`;

@@ -9,7 +9,7 @@ import type { Goal, Machine, OfferedModule } from '../../runtime/machine/contrac
 import { buildExample } from '../support/examples';
 import { folderWith } from '../support/files';
 import { buildSkeleton, startServer } from '../support/server';
-import { casesOf } from '../support/sweep';
+import { casesOf, sweepTest } from '../support/sweep';
 
 /** Every byte of machine state: RAM and its protection, registers, kernel tables, devices and disks. */
 function fingerprint(machine: Machine) {
@@ -57,7 +57,13 @@ const RUNS = {
   },
 };
 
-describe.each(Object.entries(RUNS))('%s', (_name, { drivers, config, commands }) => {
+const SAMPLED_RUN = 'two drivers on two CPUs, with findings';
+const runs = casesOf<Partial<typeof RUNS>>({
+  sample: { [SAMPLED_RUN]: RUNS[SAMPLED_RUN] },
+  sweep: RUNS,
+});
+
+describe.each(Object.entries(runs))('%s', (_name, { drivers, config, commands }) => {
   let offered: OfferedModule[] | undefined;
   const start = async (options = {}) => {
     const { machine } = await startServer((offered ??= await Promise.all(drivers())), config, {
@@ -148,7 +154,7 @@ describe.each(Object.entries(RUNS))('%s', (_name, { drivers, config, commands })
   });
 });
 
-test('other seeds give other runs', async () => {
+sweepTest('other seeds give other runs', async () => {
   const reports = [];
   for (const seed of [1, 2, 1])
     reports.push(

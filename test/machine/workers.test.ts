@@ -5,14 +5,14 @@ import { buildExample } from '../support/examples';
 import { folderWith } from '../support/files';
 import { buildSkeleton, startServer } from '../support/server';
 import { COPY } from '../support/skeleton';
-import { casesOf } from '../support/sweep';
+import { casesOf, oneIn } from '../support/sweep';
 
 const ON_WORKERS = { inline: false };
 const modelThat = (action: string) =>
   `module.exports = { apiVersion: 1, name: 'Card', create(card) { card.ports(1, { read: () => 0, write() { ${action}; } }); } };`;
 
 describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
-  test.each(casesOf({ sample: [2], sweep: [1, 2, 8] }))(
+  test.each(casesOf({ sample: schedule === 'parallel' ? [2] : [], sweep: [1, 2, 8] }))(
     'three drivers work on %i CPUs',
     async (cpus) => {
       const drivers = await Promise.all([
@@ -96,10 +96,12 @@ describe.each(['lockstep', 'parallel'])('under %s', (schedule) => {
     ]);
   });
 
-  test.each([
-    ['exits', 'process.exit(3)', /has stopped, which ends the run/],
-    ['throws', "throw new Error('smoke')", /card\.js:\d+.*smoke/],
-  ])(
+  test.each(
+    oneIn(2, [
+      ['exits', 'process.exit(3)', /has stopped, which ends the run/],
+      ['throws', "throw new Error('smoke')", /card\.js:\d+.*smoke/],
+    ]),
+  )(
     'a worker whose adapter model %s ends the run with a message',
     async (_name, action, message) => {
       const model = join(folderWith({ 'card.js': modelThat(action) }), 'card.js');

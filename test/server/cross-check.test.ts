@@ -4,10 +4,11 @@ import { resolveMachineConfig } from '../../runtime/devices/config/machine-confi
 import { startMachine } from '../../runtime/machine/machine';
 import { readNlm } from '../../runtime/formats/nlm/reader';
 import { buildDriver } from '../support/driver';
+import { casesOf } from '../support/sweep';
 import { GENERATED_IRQ, generateDriver, SLEEPS } from './driver-generator';
 import { checkBuilt, checkDefinition, definitionOf, stripped } from './frontends/x86/fixture';
 
-const SEEDS = Number(process.env.NWDRV_SEEDS ?? 10);
+const SEEDS = Number(process.env.NWDRV_SEEDS ?? casesOf({ sample: 3, sweep: 10 }));
 const COMMANDS = [
   'load t',
   'exercise requests=4',

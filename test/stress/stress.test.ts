@@ -11,6 +11,7 @@ import { nwdrv } from '../support/cli';
 import { folderWith } from '../support/files';
 import { buildSkeleton } from '../support/server';
 import { ATA, COPY, skeletonFiles, type Parts } from '../support/skeleton';
+import { oneIn, sweepTest } from '../support/sweep';
 
 const LEAKS_ON_FAILURE = {
   globals: 'void *first, *second;',
@@ -70,7 +71,7 @@ const PLANTED: [string, string, Parts][] = [
   ],
 ];
 
-test.each(PLANTED)('%s finds a %s that a plain run misses', async (name, rule, parts) => {
+test.each(oneIn(3, PLANTED))('%s finds a %s that a plain run misses', async (name, rule, parts) => {
   const program = await buildSkeleton(parts);
   const machine = resolveMachineConfig({}, '.', 'test');
   const plain = await runPlan({
@@ -106,7 +107,7 @@ test('a library that stays loaded excuses no failure', async () => {
 });
 
 describe('nwdrv stress', () => {
-  test('prints a command that replays the failure, and a launch that does', async () => {
+  sweepTest('prints a command that replays the failure, and a launch that does', async () => {
     const cwd = folderWith(skeletonFiles(LEAKS_ON_FAILURE));
     const args = [
       'stress',

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { findRunawayMacro } from '../../runtime/toolchain/compiler/macro-growth';
+import { sweepTest } from '../support/sweep';
 import { built, DEFINITION, errorsOf } from './projects';
 
 const doubling = (levels: number) =>
@@ -27,7 +28,7 @@ test('a macro that multiplies is refused on its line', async () => {
   ]);
 });
 
-test('includes and assembler macros that never end are refused', async () => {
+sweepTest('includes and assembler macros that never end are refused', async () => {
   const assembling = (text: string) =>
     errorsOf({ 'test.def': `${DEFINITION}INPUT b`, 'b.s': text });
   expect((await errorsOf({ 'main.c': '#include "main.c"\n#include "main.c"\n' }))[0]).toMatch(

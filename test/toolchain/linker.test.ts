@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { DEBUG_BASES } from '../../runtime/formats/nlm/module';
+import { oneIn } from '../support/sweep';
 import { foreignObject } from './objects';
 import { built, DEFINITION, errorsOf } from './projects';
 import { ADDRESS_CHECK, HELPER_CHECK, resultOf } from './self-checks';
@@ -8,7 +9,7 @@ test('the helpers compute what JavaScript does', async () => {
   expect(await resultOf({ 'check.c': HELPER_CHECK })).toBe(0);
 });
 
-test.each(['-O0', '-O2'])(
+test.each(oneIn(2, ['-O0', '-O2']))(
   'position-independent code from another makefile runs: %s',
   async (level) => {
     expect(

@@ -18,19 +18,21 @@ import { splitLine } from '../../runtime/x86/text/lines';
 import { readMnemonic } from '../../runtime/x86/text/mnemonics';
 import type { Syntax } from '../../runtime/x86/text/names';
 import { generateInputs, RESULTS_FILE, runCase, STATE_WORDS } from '../cpu/reference/cases';
-import { WINDOW_SIZE } from '../cpu/reference/forms';
+import { kindOfForm, WINDOW_SIZE } from '../cpu/reference/forms';
 import { bytesOf, CODE, createRig, DATA, TIERS } from '../cpu/rig';
 import { repositoryRoot } from '../support/files';
+import { casesOf, oneOfEach } from '../support/sweep';
 import { conditionsIn, Evaluator } from './evaluator';
 
 const FLAG_NAMES = ['CF', 'PF', 'AF', 'ZF', 'SF', 'OF', 'BE', 'L', 'LE'];
 const SIGNAL = 11;
 const NO_NAMES = { register: () => undefined, symbol: () => undefined };
 
-const INSTRUCTIONS = readFileSync(join(repositoryRoot, RESULTS_FILE), 'utf8')
+const RECORDED = readFileSync(join(repositoryRoot, RESULTS_FILE), 'utf8')
   .trim()
   .split('\n')
   .map((line) => decode(bytesOf(line.trim().split(' ')[0]), CODE));
+const INSTRUCTIONS = oneOfEach(RECORDED, kindOfForm);
 
 type Describe = (direction: Direction) => Description;
 
@@ -155,7 +157,9 @@ test('what a description says is what the processor does, and it says all that i
     return `${textOf(instruction, 'intel')}: wrong ${wrong}; unknown ${missing}`;
   });
   expect(faults).toEqual([]);
-  expect(INSTRUCTIONS.flatMap(outcomesOf).length).toBeGreaterThan(50_000);
+  expect(INSTRUCTIONS.flatMap(outcomesOf).length).toBeGreaterThan(
+    casesOf({ sample: 5000, sweep: 50_000 }),
+  );
 });
 
 test.each([

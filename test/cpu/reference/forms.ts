@@ -129,3 +129,8 @@ export function generateForms() {
   }
   return [...forms.values()];
 }
+
+/** A sample of the forms has each instruction once at each operand size. */
+export function kindOfForm({ name, operandSize }: Instruction) {
+  return `${name} ${operandSize}`;
+}

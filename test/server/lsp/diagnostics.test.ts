@@ -2,11 +2,12 @@ import { chmodSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { assemblyDriver, definitionOf } from '../frontends/x86/fixture';
+import { oneIn, sweepTest } from '../../support/sweep';
 import { DEFINITION, DRIVER, SOURCE, startEditor } from './editor';
 
 const SLEEPING = SOURCE.replace('/* settle */', 'DelayMyself(1, 0);');
 
-test.each([false, true])(
+test.each(oneIn(2, [false, true]))(
   'a sleep is flagged as it is typed, with its chain and its page (node-ipc: %s)',
   async (ipc) => {
     const editor = await startEditor(DRIVER, { ipc });
@@ -42,17 +43,24 @@ test('an edit in one file flags a header that is not open, until the last file c
   await editor.shows('PAUSE.H', []);
 });
 
-test('a header that is opened alone is checked with the driver that includes it, from another folder', async () => {
-  const editor = await startEditor({
-    'build/t.def': DEFINITION.replace('t.c', '..\\SRC\\T.OBJ'),
-    'build/compile_flags.txt': '-I../my headers\n-DSLOW\n',
-    'src/t.c': SOURCE.replace('\n\n', '\n#include "pause.h"\n').replace('/* settle */', 'Pause();'),
-    'my headers/pause.h': 'static inline void Pause(void)\n{\n#ifdef SLOW\n/* here */\n#endif\n}\n',
-  });
-  await editor.open('my headers/pause.h');
-  await editor.replace('my headers/pause.h', '/* here */', 'DelayMyself(1, 0);');
-  await editor.shows('my headers/pause.h', ['blocking-call']);
-});
+sweepTest(
+  'a header that is opened alone is checked with the driver that includes it, from another folder',
+  async () => {
+    const editor = await startEditor({
+      'build/t.def': DEFINITION.replace('t.c', '..\\SRC\\T.OBJ'),
+      'build/compile_flags.txt': '-I../my headers\n-DSLOW\n',
+      'src/t.c': SOURCE.replace('\n\n', '\n#include "pause.h"\n').replace(
+        '/* settle */',
+        'Pause();',
+      ),
+      'my headers/pause.h':
+        'static inline void Pause(void)\n{\n#ifdef SLOW\n/* here */\n#endif\n}\n',
+    });
+    await editor.open('my headers/pause.h');
+    await editor.replace('my headers/pause.h', '/* here */', 'DelayMyself(1, 0);');
+    await editor.shows('my headers/pause.h', ['blocking-call']);
+  },
+);
 
 test('DOS text gives the same range', async () => {
   const editor = await startEditor({
@@ -65,29 +73,32 @@ test('DOS text gives the same range', async () => {
   ]);
 });
 
-test('C files of no driver, of a LAN driver and of a Windows library are left alone', async () => {
-  const others = {
-    'other.c': SLEEPING,
-    'other.h': SLEEPING,
-    'lan/l.def': 'TYPE 1\nINPUT l.c\nSTART Initialize\n',
-    'lan/l.c': SLEEPING,
-    'windows/w.def': 'LIBRARY w\nDESCRIPTION "w"\nEXPORTS\nStart\nExit\nCheck\n',
-    'windows/w.c': SLEEPING,
-    'opcodes.def': '/* Opcodes. */\nDEFOP(ADD, 1)\nDEFOP(SUB, 2)\n',
-  };
-  const editor = await startEditor({ ...DRIVER, ...others });
-  const names = Object.keys(others).filter((name) => name !== 'lan/l.def');
-  for (const name of [...names, 't.c']) await editor.open(name);
-  await editor.shows('t.c', []);
-  expect(new Set(editor.published.map(({ uri }) => uri))).toEqual(new Set([editor.uriOf('t.c')]));
-  const position = { line: 4, character: 6 };
-  for (const name of names) {
-    for (const method of ['hover', 'completion', 'signatureHelp', 'definition', 'codeLens'])
-      expect(await editor.ask(method, name, { position })).toBeNull();
-  }
-});
+sweepTest(
+  'C files of no driver, of a LAN driver and of a Windows library are left alone',
+  async () => {
+    const others = {
+      'other.c': SLEEPING,
+      'other.h': SLEEPING,
+      'lan/l.def': 'TYPE 1\nINPUT l.c\nSTART Initialize\n',
+      'lan/l.c': SLEEPING,
+      'windows/w.def': 'LIBRARY w\nDESCRIPTION "w"\nEXPORTS\nStart\nExit\nCheck\n',
+      'windows/w.c': SLEEPING,
+      'opcodes.def': '/* Opcodes. */\nDEFOP(ADD, 1)\nDEFOP(SUB, 2)\n',
+    };
+    const editor = await startEditor({ ...DRIVER, ...others });
+    const names = Object.keys(others).filter((name) => name !== 'lan/l.def');
+    for (const name of [...names, 't.c']) await editor.open(name);
+    await editor.shows('t.c', []);
+    expect(new Set(editor.published.map(({ uri }) => uri))).toEqual(new Set([editor.uriOf('t.c')]));
+    const position = { line: 4, character: 6 };
+    for (const name of names) {
+      for (const method of ['hover', 'completion', 'signatureHelp', 'definition', 'codeLens'])
+        expect(await editor.ask(method, name, { position })).toBeNull();
+    }
+  },
+);
 
-test('a source that two drivers share has each finding once', async () => {
+sweepTest('a source that two drivers share has each finding once', async () => {
   const editor = await startEditor({ 'a.def': DEFINITION, 'b.def': DEFINITION, 't.c': SLEEPING });
   await editor.open('t.c');
   await editor.shows('t.c', ['blocking-call']);
@@ -122,7 +133,7 @@ test('files that change on disk are noticed: a new definition file, a header and
   });
 });
 
-test('an editor that cannot be asked for settings sends them', async () => {
+sweepTest('an editor that cannot be asked for settings sends them', async () => {
   const editor = await startEditor(
     {
       't.def': `${DEFINITION}    CYieldIfNeeded\n`,
@@ -161,7 +172,7 @@ test('compiler errors show on save, and go when their file is edited', async () 
   await editor.shows('t.c', []);
 });
 
-test('what the checker has said, the build on save does not say again', async () => {
+sweepTest('what the checker has said, the build on save does not say again', async () => {
   const editor = await startEditor({
     ...DRIVER,
     't.c': SOURCE.replace('return 0;', 'GetCurrentTime();\nAbsent();\nreturn 0;').replace(

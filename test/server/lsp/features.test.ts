@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { assemblyDriver, definitionOf } from '../frontends/x86/fixture';
+import { sweepTest } from '../../support/sweep';
 import { DEFINITION, DRIVER, SOURCE, startEditor } from './editor';
 
 const WHOLE_FILE = {
@@ -194,7 +195,7 @@ test('a suppression silences one line', async () => {
   expect(left.range.start).toEqual(editor.positionOf('t.c', 'DelayMyself(2'));
 });
 
-test("a suppression keeps the file's line ends", async () => {
+sweepTest("a suppression keeps the file's line ends", async () => {
   const editor = await editing({
     ...DRIVER,
     't.c': SOURCE.replace('/* settle */', 'DelayMyself(1, 0);').replaceAll('\n', '\r\n'),

@@ -1,21 +1,25 @@
 import { expect, test } from 'vitest';
 import { CancellationTokenSource } from 'vscode-jsonrpc/node';
+import { sweepTest } from '../../support/sweep';
 import { DRIVER, SOURCE, startEditor } from './editor';
 
-test('a burst of edits is not checked one by one, and ends with the diagnostics of the last', async () => {
-  const padding = Array.from(
-    { length: 500 },
-    (_, index) => `int Spare${index}(int n) { return n ? InByte(n) : 0; }\n`,
-  ).join('');
-  const editor = await startEditor({ ...DRIVER, 't.c': SOURCE + padding });
-  await editor.open('t.c');
-  const typing = Array.from({ length: 100 }, () =>
-    editor.replace('t.c', '/* settle */', ' /* settle */'),
-  );
-  await Promise.all([...typing, editor.replace('t.c', '/* settle */', 'DelayMyself(1, 0);')]);
-  await editor.shows('t.c', ['blocking-call']);
-  expect(editor.published.length).toBeLessThan(50);
-});
+sweepTest(
+  'a burst of edits is not checked one by one, and ends with the diagnostics of the last',
+  async () => {
+    const padding = Array.from(
+      { length: 500 },
+      (_, index) => `int Spare${index}(int n) { return n ? InByte(n) : 0; }\n`,
+    ).join('');
+    const editor = await startEditor({ ...DRIVER, 't.c': SOURCE + padding });
+    await editor.open('t.c');
+    const typing = Array.from({ length: 100 }, () =>
+      editor.replace('t.c', '/* settle */', ' /* settle */'),
+    );
+    await Promise.all([...typing, editor.replace('t.c', '/* settle */', 'DelayMyself(1, 0);')]);
+    await editor.shows('t.c', ['blocking-call']);
+    expect(editor.published.length).toBeLessThan(50);
+  },
+);
 
 test('neither a request that fails nor one that is cancelled stops the server', async () => {
   const editor = await startEditor(DRIVER);
@@ -51,7 +55,7 @@ test('it claims nothing that C tooling provides', async () => {
   );
 });
 
-test('a workspace folder that is removed no longer supplies definition files', async () => {
+sweepTest('a workspace folder that is removed no longer supplies definition files', async () => {
   const editor = await startEditor({
     'def/t.def': DRIVER['t.def'].replace('t.c', '../src/t.c'),
     'src/t.c': SOURCE,

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { checkSeed } from './properties';
+import './random-c.test';
 
 /** NWDRV_SEEDS=A..B tries other seeds. */
 const [first, last = first] = (process.env.NWDRV_SEEDS ?? '2..19').split('..').map(Number);

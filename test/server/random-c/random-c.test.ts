@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest';
+import { sweepTest } from '../../support/sweep';
 import { checkSeed } from './properties';
 
-test('no sleep that ran is missed, with ports, unknown pointers and loops', async () => {
+sweepTest('no sleep that ran is missed, with ports, unknown pointers and loops', async () => {
   expect(await checkSeed(1, 'open')).toBeGreaterThan(30);
 });
 

@@ -2,6 +2,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readElf } from '../../../../runtime/formats/elf/reader';
+import { oneIn } from '../../../support/sweep';
 import { compilerOutput, lower } from './fixture';
 
 const INTEGERS = {
@@ -93,12 +94,14 @@ function sourceOf(seed: number) {
   return [PRELUDE, ...definitions].join('\n');
 }
 
-test.each([
-  [[]],
-  [['-fshort-enums', '-funsigned-char']],
-  [['-fpack-struct=2']],
-  [['-fpack-struct']],
-])(
+test.each(
+  oneIn(4, [
+    [[]],
+    [['-fshort-enums', '-funsigned-char']],
+    [['-fpack-struct=2']],
+    [['-fpack-struct']],
+  ]),
+)(
   'objects have the bytes that the compiler gives them, with the flags %j',
   async (flags: string[]) => {
     const source = sourceOf(flags.join().length);

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { casesOf, oneIn } from '../../../support/sweep';
 import { assemblyDriver, checkSources } from './fixture';
 
 const signed = (value: bigint, bits = 32) => BigInt.asIntN(bits, value);
@@ -61,10 +62,13 @@ async function sleepsFound(samples: Sample[]) {
   return [await count('je'), await count('jne')];
 }
 
-test.each(Object.entries(PROGRAMS))('the result of "%s" is known', async (program, model) => {
-  const samples = SAMPLES.map((operands) => ({ operands, program, result: model(...operands) }));
-  expect(await sleepsFound(samples)).toEqual([0, samples.length]);
-});
+test.each(oneIn(5, Object.entries(PROGRAMS)))(
+  'the result of "%s" is known',
+  async (program, model) => {
+    const samples = SAMPLES.map((operands) => ({ operands, program, result: model(...operands) }));
+    expect(await sleepsFound(samples)).toEqual([0, samples.length]);
+  },
+);
 
 /** By width. Each is a name, which of EAX, ECX and EDX holds it, and its lowest bit. */
 const PARTS = {
@@ -113,19 +117,21 @@ test('any mixture of masks, shifts and parts of registers keeps its value', asyn
     fc.tuple(word, word, word),
     fc.array(step, { minLength: 4, maxLength: 12 }),
   );
-  const samples = fc.sample(programs, { seed: 1, numRuns: 300 }).map(([operands, steps]) => {
-    const registers = [...operands];
-    const lines = steps.map(([width, name, target, part, value]) => {
-      const read = ([, register, shift]) => BigInt.asUintN(width, registers[register] >> shift);
-      const isShift = name.startsWith('s');
-      const source = isShift ? (value % BigInt(width - 1)) + 1n : part ? read(part) : value;
-      registers[target[1]] ^=
-        (read(target) ^ BigInt.asUintN(width, OPERATIONS[name](read(target), source, width))) <<
-        target[2];
-      return `${name} ${target[0]}, ${part && !isShift ? part[0] : source}`;
+  const samples = fc
+    .sample(programs, { seed: 1, numRuns: casesOf({ sample: 60, sweep: 300 }) })
+    .map(([operands, steps]) => {
+      const registers = [...operands];
+      const lines = steps.map(([width, name, target, part, value]) => {
+        const read = ([, register, shift]) => BigInt.asUintN(width, registers[register] >> shift);
+        const isShift = name.startsWith('s');
+        const source = isShift ? (value % BigInt(width - 1)) + 1n : part ? read(part) : value;
+        registers[target[1]] ^=
+          (read(target) ^ BigInt.asUintN(width, OPERATIONS[name](read(target), source, width))) <<
+          target[2];
+        return `${name} ${target[0]}, ${part && !isShift ? part[0] : source}`;
+      });
+      const program = [...lines, 'xor eax, edx'].join('; ');
+      return { operands, program, result: registers[0] ^ registers[2] };
     });
-    const program = [...lines, 'xor eax, edx'].join('; ');
-    return { operands, program, result: registers[0] ^ registers[2] };
-  });
   expect(await sleepsFound(samples)).toEqual([0, samples.length]);
 });

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { oneIn } from '../../../support/sweep';
 import {
   assemblyDriver,
   buildSources,
@@ -237,7 +238,7 @@ const CORRECT: Record<string, string> = {
 const twin = (text: string, side: '$1' | '$2') =>
   assemblyDriver(text.replace(/\{([^|}]*)\|([^}]*)\}/g, side));
 
-describe.each(Object.entries(TWINS))('%s', (_name, text) => {
+describe.each(oneIn(4, Object.entries(TWINS)))('%s', (_name, text) => {
   test('is found on its line, and in the module with no symbols', async () => {
     const source = twin(text, '$1');
     const checked = await checkSources({ 't.s': source });
@@ -259,7 +260,7 @@ describe.each(Object.entries(TWINS))('%s', (_name, text) => {
   });
 });
 
-test.each(Object.entries(CORRECT))('%s is correct', async (_name, text) => {
+test.each(oneIn(2, Object.entries(CORRECT)))('%s is correct', async (_name, text) => {
   const checked = await checkSources({ 't.s': assemblyDriver(text) });
   expect([...checked.problems, ...found(checked)]).toEqual([]);
 });

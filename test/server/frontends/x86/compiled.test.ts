@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { casesOf } from '../../../support/sweep';
+import { casesOf, oneOfEach } from '../../../support/sweep';
 import { driver, FIXTURES, rulesOfTwins } from './compiled-drivers';
 import { buildSources, checkBuilt, checkSources, stripped } from './fixture';
 
@@ -7,7 +7,9 @@ const LEVELS = ['0', '2'] as const;
 
 describe.each(LEVELS)('at -O%s with no symbols', (optimize) => {
   const fixtures = Object.entries(FIXTURES);
-  const sample = fixtures.filter((_, index) => LEVELS[index % LEVELS.length] === optimize);
+  const sample = oneOfEach(fixtures, ([, [rule]]) => rule).filter(
+    (_, index) => LEVELS[index % LEVELS.length] === optimize,
+  );
   test.each(casesOf({ sample, sweep: fixtures }))('%s', async (_name, [rule, code]) => {
     expect(await rulesOfTwins(code, optimize)).toEqual([[rule], []]);
   });

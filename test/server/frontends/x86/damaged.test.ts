@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { casesOf, sweepTest } from '../../../support/sweep';
 import { assemblyDriver, buildSources, checkBuilt, stripped } from './fixture';
 
 test('any bytes as code give a verdict whose places lie in the module', async () => {
@@ -16,10 +17,10 @@ test('any bytes as code give a verdict whose places lie in the module', async ()
     const { findings, notes } = await checkBuilt({ ...module, code });
     for (const { site } of [...findings, ...notes]) expect(site.offset).toBeLessThan(length);
   });
-  await fc.assert(check, { seed: 4, numRuns: 100 });
+  await fc.assert(check, { seed: 4, numRuns: casesOf({ sample: 30, sweep: 100 }) });
 });
 
-test('a chain of 3,000 calls is followed without overflowing the host stack', async () => {
+sweepTest('a chain of 3,000 calls is followed without overflowing the host stack', async () => {
   const chain = Array.from(
     { length: 3000 },
     (_, index) => `f${index}: call f${index + 1}; ret`,

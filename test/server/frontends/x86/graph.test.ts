@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { lowerModule } from '../../../../server/frontends/x86/front-end';
 import { REGISTER_NAMES } from '../../../../runtime/x86/registers';
 import { forEachStep, type Step } from '../../../../server/graph/walk';
+import { oneIn } from '../../../support/sweep';
 import { driver } from './compiled-drivers';
 import { assemblyDriver, buildSources, stripped } from './fixture';
 
@@ -51,27 +52,33 @@ test('a routine that copies as many words as it is told is no memcpy', async () 
 });
 
 describe('of four words of data, with no sizes known,', () => {
-  test.each([
-    ['are read', 'mov eax, [esp + 4]; mov eax, [words + eax * 4]', [1, 2, 3, 4]],
-    ['are written one by one', 'mov [words + 4], eax; mov [words + 12], al', [1, 3]],
-    ['are written at an index', 'mov eax, [esp + 4]; mov [words + 8 + eax * 4], eax', [1, 2]],
-    ['are written at a negative index', 'mov eax, -1; mov [words + 8 + eax * 4], eax', [1]],
-    ['are filled', 'lea edi, [words + 8]; mov ecx, [esp + 4]; rep stosb', [1, 2]],
-    ['are written by a helper', 'lea edx, [words]; call 1f; ret\n1: mov [edx + 4], eax', [1, 3, 4]],
-    [
-      'have an address stored',
-      'mov eax, [esp + 4]; lea edx, [words + 12]; mov [eax], edx',
-      [1, 2, 3],
-    ],
-    [
-      'are written through the result of a call through a pointer',
-      'lea eax, [1f]; mov [next], eax; call [next]; mov [edx], eax; ret\n1: lea edx, [words]',
-      [2, 3, 4],
-    ],
-    ['lie beside an aligned frame', 'enter 0, 0; and esp, -8; push eax; leave', [1, 2, 3, 4]],
-    ['may be the stack', 'mov edx, esp; lea esp, [words + 8]; push eax; mov esp, edx', []],
-    ['may be written by code that is not followed', 'push ebx; in eax, 0x80; jmp eax', []],
-  ])('the right ones are constant when they %s', async (_name, code, constant) => {
+  test.each(
+    oneIn(2, [
+      ['are read', 'mov eax, [esp + 4]; mov eax, [words + eax * 4]', [1, 2, 3, 4]],
+      ['are written one by one', 'mov [words + 4], eax; mov [words + 12], al', [1, 3]],
+      ['are written at an index', 'mov eax, [esp + 4]; mov [words + 8 + eax * 4], eax', [1, 2]],
+      ['are written at a negative index', 'mov eax, -1; mov [words + 8 + eax * 4], eax', [1]],
+      ['are filled', 'lea edi, [words + 8]; mov ecx, [esp + 4]; rep stosb', [1, 2]],
+      [
+        'are written by a helper',
+        'lea edx, [words]; call 1f; ret\n1: mov [edx + 4], eax',
+        [1, 3, 4],
+      ],
+      [
+        'have an address stored',
+        'mov eax, [esp + 4]; lea edx, [words + 12]; mov [eax], edx',
+        [1, 2, 3],
+      ],
+      [
+        'are written through the result of a call through a pointer',
+        'lea eax, [1f]; mov [next], eax; call [next]; mov [edx], eax; ret\n1: lea edx, [words]',
+        [2, 3, 4],
+      ],
+      ['lie beside an aligned frame', 'enter 0, 0; and esp, -8; push eax; leave', [1, 2, 3, 4]],
+      ['may be the stack', 'mov edx, esp; lea esp, [words + 8]; push eax; mov esp, edx', []],
+      ['may be written by code that is not followed', 'push ebx; in eax, 0x80; jmp eax', []],
+    ]),
+  )('the right ones are constant when they %s', async (_name, code, constant) => {
     const data = '.data\nwords: .long 1, 2, 3, 4\nnext: .long 0';
     const { initialBytes } = await lowerAssembly(`poll: ${code}; ret\n${data}`);
     const isConstant = (start: number) =>

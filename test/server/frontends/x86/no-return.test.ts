@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { readNlm } from '../../../../runtime/formats/nlm/reader';
 import { buildDriver } from '../../../support/driver';
+import { oneIn } from '../../../support/sweep';
 import { checkBuilt, definitionOf, stripped } from './fixture';
 
 /** The findings with debug information, and without. `Fatal` and `Log` are imported. */
@@ -22,40 +23,43 @@ const driver = (declarations: string, fail: string, after: string) => `
   ${after}
   void Unload(void) { CRescheduleLast(); }`;
 
-describe.each(['0', '2'] as const)('at -O%s, control does not run on after', (optimize) => {
-  test.each([
-    ['an import', '', 'Fatal("no")', ''],
-    [
-      'an import, into a function that nothing calls',
-      '',
-      'Fatal("no")',
-      'int Spare(int x) { return x + ready; }',
-    ],
-    ['an import that is called twice', '', 'Fatal("no"); if (ready > 1) Fatal("many")', ''],
-    [
-      'a function that calls one',
-      'NEVER_RETURNS void Die(int code) { ready = code; Fatal("no"); }',
-      'Die(3)',
-      '',
-    ],
-    [
-      'a function that loops',
-      'NEVER_RETURNS void Die(int code) { for (;;) OutByte(0x80, code); }',
-      'Die(3)',
-      '',
-    ],
-    [
-      'a call through a pointer',
-      'void (*volatile die)(int) __attribute__((noreturn));',
-      'die(3)',
-      '',
-    ],
-  ])('%s', async (_, declarations, fail, after) => {
-    const [named, bare] = await rulesIn({ 't.c': driver(declarations, fail, after) }, optimize);
-    const isAboutStack = (rule: string) => rule === 'calling-convention';
-    expect([named.filter(isAboutStack), bare.filter(isAboutStack)]).toEqual([[], []]);
-  });
-});
+describe.each(oneIn(2, ['0', '2'] as const))(
+  'at -O%s, control does not run on after',
+  (optimize) => {
+    test.each([
+      ['an import', '', 'Fatal("no")', ''],
+      [
+        'an import, into a function that nothing calls',
+        '',
+        'Fatal("no")',
+        'int Spare(int x) { return x + ready; }',
+      ],
+      ['an import that is called twice', '', 'Fatal("no"); if (ready > 1) Fatal("many")', ''],
+      [
+        'a function that calls one',
+        'NEVER_RETURNS void Die(int code) { ready = code; Fatal("no"); }',
+        'Die(3)',
+        '',
+      ],
+      [
+        'a function that loops',
+        'NEVER_RETURNS void Die(int code) { for (;;) OutByte(0x80, code); }',
+        'Die(3)',
+        '',
+      ],
+      [
+        'a call through a pointer',
+        'void (*volatile die)(int) __attribute__((noreturn));',
+        'die(3)',
+        '',
+      ],
+    ])('%s', async (_, declarations, fail, after) => {
+      const [named, bare] = await rulesIn({ 't.c': driver(declarations, fail, after) }, optimize);
+      const isAboutStack = (rule: string) => rule === 'calling-convention';
+      expect([named.filter(isAboutStack), bare.filter(isAboutStack)]).toEqual([[], []]);
+    });
+  },
+);
 
 const assembly = (initialize: string) => ({
   't.s': `.intel_syntax noprefix\n.globl Initialize, Unload\nUnload: ret\nInitialize: ${initialize}\n`,

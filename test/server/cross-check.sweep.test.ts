@@ -1,0 +1,1 @@
+import './cross-check.test';

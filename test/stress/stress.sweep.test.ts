@@ -1,0 +1,1 @@
+import './stress.test';
