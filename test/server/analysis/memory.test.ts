@@ -50,6 +50,18 @@ cases({
   'a structure that is assigned through another pointer': `
     struct Pair { int i, j; }; struct Other { int i, j; };
     void Poll(struct Pair *pair, struct «Other¦Pair» *to) { if (pair->i) return; to[0] = to[1]; if (pair->i) Sleep(); }`,
+  'a member of a union whose address is kept': `
+    struct Card { int slow; }; union Either { struct Card card; int word; }; static struct Card *kept;
+    void Init(union Either *either) { kept = «0¦&either->card»; }
+    void Poll(struct Card *card, union Either *either) { card->slow = 0; either->word = 1; if (card->slow) Sleep(); }`,
+  'a structure that is cast to another': `
+    struct Head { int slow; }; struct Whole { int first, second; }; static struct Head *kept;
+    void Init(struct Whole *whole) { kept = (struct Head *)whole; }
+    void Poll(struct Head *head, struct Whole *whole) { head->slow = 0; whole->«second¦first» = 1; if (head->slow) Sleep(); }`,
+  'a flag that a helper writes on only one path': `
+    static int slow;
+    static void Limit(int *most) { if (*most > 3) *most = «3¦4»; }
+    void Poll(void) { slow = InByte(1); Limit(&slow); if (slow > 3) Sleep(); }`,
   'a variable whose address is in initialized data': `
     static int slow, other, *setting = &«other¦slow»;
     void Poll(void) { slow = 0; *setting = 1; if (slow) Sleep(); }`,
@@ -95,3 +107,11 @@ cases({
   'a sum that wraps': `
     void Poll(LONG raw) { int n = raw & «0x3FFFFFFF¦0x7FFFFFFF»; if ((int)(n + 1u) < 0) Sleep(); }`,
 })('paths: %s', (_, source) => expectTwins('blocking-call', source));
+
+test('a variable may have changed after a sleep', () =>
+  expectTwins(
+    'interrupts-must-be-off',
+    `static int busy;
+    void Initialize(void *card) { Enable(); busy = 0; «OutByte(1, 0)¦Sleep()»; if (busy) GetIOCTL(card, 0); }
+    void Start(void) { busy = 1; }`,
+  ));
