@@ -62,7 +62,7 @@ export class SummaryCache implements Environment, Summarizer {
   /** With `startAfresh`, something has changed that any summary may rest on. */
   startAnalysis({ functions, edited }: LinkedProgram, startAfresh: boolean): void {
     if (startAfresh) this.bySymbol.clear();
-    // Once contexts have been rationed, every call must be counted again after an edit.
+    // While contexts are rationed, every call must be counted again after an edit.
     const mustCheckAll = startAfresh || !edited || this.budget.hasRationed;
     if (mustCheckAll || this.memory.data !== this.data) this.changes.changeAll(this.round + 1);
     const changed = (edited ?? []).map(({ symbol }) => symbol);
@@ -138,7 +138,8 @@ export class SummaryCache implements Environment, Summarizer {
 
   compute(graph: FunctionGraph, context: Context): Summary {
     const { symbol } = graph;
-    const summary = this.inside(symbol, context, () => summarize(this, graph, context));
+    const run = (): Summary => this.budget.watch(() => summarize(this, graph, context));
+    const summary = this.inside(symbol, context, run);
     const { round, generation } = this;
     const { pointsTo, data } = this.memory;
     const entry = { summary, round, valid: true, generation, pointsTo, data };

@@ -26,8 +26,10 @@ const SHARES: Record<'generous' | 'tight', Record<ContextKind, Usage>> = {
 };
 
 export class Budget {
-  /** Some function has been refused a context. */
+  /** This analysis has refused a context, or has used a summary that was refused one. */
   hasRationed = false;
+  private readonly rationed = new WeakSet<Summary>();
+  private isRunRationed = false;
   /** By the runs that are finished, and by those that are not yet. */
   private finished = 0;
   spent = 0;
@@ -48,6 +50,7 @@ export class Budget {
     this.mostAtLeisure = amountOf(AT_LEISURE);
     this.finished = 0;
     this.spent = 0;
+    this.hasRationed = false;
   }
 
   startRound(): void {
@@ -67,6 +70,16 @@ export class Budget {
     return !this.isUsedUp;
   }
 
+  /** Makes a summary, and notes whether one of its own calls was refused a context. */
+  watch(summarize: () => Summary): Summary {
+    const isCallerRationed = this.isRunRationed;
+    this.isRunRationed = false;
+    const summary = summarize();
+    if (this.isRunRationed) this.rationed.add(summary);
+    this.isRunRationed = isCallerRationed;
+    return summary;
+  }
+
   finish({ work }: Summary): void {
     this.finished += work;
   }
@@ -77,7 +90,9 @@ export class Budget {
   }
 
   /** Called once in each round for each summary that is used, new or not. */
-  count({ symbol, context, work }: Summary): void {
+  count(summary: Summary): void {
+    const { symbol, context, work } = summary;
+    if (this.rationed.has(summary)) this.hasRationed = true;
     const usage = this.usage[context.kind];
     const before = usage.get(symbol);
     usage.set(symbol, { contexts: (before?.contexts ?? 0) + 1, work: (before?.work ?? 0) + work });
@@ -89,7 +104,9 @@ export class Budget {
     const isAtLeisure = this.workInRound < this.mostAtLeisure;
     const share = SHARES[isAtLeisure ? 'generous' : 'tight'][kind];
     const isAllowed = !used || used.contexts < share.contexts || used.work < share.work;
-    if (!isAllowed) this.hasRationed = true;
-    return isAllowed;
+    if (isAllowed) return true;
+    this.hasRationed = true;
+    this.isRunRationed = true;
+    return false;
   }
 }
