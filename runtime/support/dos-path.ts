@@ -2,7 +2,7 @@ import { readdirSync, statSync, type Stats } from 'node:fs';
 import { join, parse, resolve, sep } from 'node:path';
 
 /** macOS may store an accented letter as two characters. */
-function fold(name: string): string {
+export function foldCase(name: string): string {
   return name.normalize('NFC').toLowerCase();
 }
 
@@ -22,8 +22,8 @@ function spellingsOf(folder: string, name: string): string[] {
   } catch {
     return [name];
   }
-  const folded = fold(name);
-  const others = entries.filter((entry) => entry !== name && fold(entry) === folded).sort();
+  const folded = foldCase(name);
+  const others = entries.filter((entry) => entry !== name && foldCase(entry) === folded).sort();
   // A name that is not listed may still open, as a short name does on Windows.
   return entries.includes(name) ? [name, ...others] : [...others, name];
 }

@@ -3,6 +3,7 @@ import { isAscii, isUtf8 } from 'node:buffer';
 import { readFileSync, statSync, type Stats } from 'node:fs';
 import { decodeCharacters } from './encodings';
 import { InputError, messageOf } from './input-error';
+import { bufferOf } from './buffers';
 
 export const MEGABYTE = 1024 * 1024;
 export const MAX_TEXT_BYTES = 16 * MEGABYTE;
@@ -13,10 +14,6 @@ const FILE_ERRORS: Record<string, string> = {
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
 };
-
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** DOS stops reading at a Ctrl-Z, and old editors left padding after it. */
 function cutAtEndMark(text: string): string {
@@ -45,7 +42,7 @@ export function normalizeText(text: string): string {
  * LF.
  */
 export function decodeText(bytes: Uint8Array): string {
-  return normalizeText(decodeCharacters(asBuffer(bytes)));
+  return normalizeText(decodeCharacters(bufferOf(bytes)));
 }
 
 export function isAsciiText(text: string): boolean {
@@ -64,7 +61,7 @@ export function encodeModuleText(text: string): Uint8Array {
 }
 
 export function decodeModuleText(bytes: Uint8Array): string {
-  const buffer = asBuffer(bytes);
+  const buffer = bufferOf(bytes);
   if (isAscii(buffer)) return buffer.toString('latin1');
   // Two frame characters in a row can happen to be valid UTF-8.
   const isFrame =

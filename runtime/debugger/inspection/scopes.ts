@@ -73,5 +73,3 @@ export const SCOPES = {
   Timers: ({ view }) => shownViews(view.timers()),
   Resources: ({ view }) => shownViews(view.resources()),
 } satisfies Record<string, (vantage: Vantage) => Variable[]>;
-
-export type ScopeName = keyof typeof SCOPES;

@@ -1,7 +1,8 @@
 import { inflateSync } from 'node:zlib';
 import { InputError } from '../../support/input-error';
 import { MEGABYTE } from '../../support/text-file';
-import { bufferOf, ByteReader, startsWith, type Damaged } from '../bytes';
+import { bufferOf } from '../../support/buffers';
+import { ByteReader, startsWith, type Damaged } from '../bytes';
 import { isElf } from '../file-kind';
 import { MAX_MODULE_BYTES, MAX_RECORDS } from '../limits';
 import {

@@ -1,4 +1,5 @@
-import { bufferOf, ByteReader, type Damaged } from '../bytes';
+import { bufferOf } from '../../support/buffers';
+import { ByteReader, type Damaged } from '../bytes';
 import type { ObjectFile, Relocation } from '../object';
 import { RELOCATION_TYPE, SECTION_TYPE } from './constants';
 import type { ElfSection } from './reader';

@@ -1,5 +1,6 @@
 import { dirname, sep } from 'node:path';
-import { bufferOf, viewOf } from '../../formats/bytes';
+import { bufferOf } from '../../support/buffers';
+import { viewOf } from '../../formats/bytes';
 import type { ObjectFile } from '../../formats/object';
 import { InputError } from '../../support/input-error';
 import { macroArguments } from '../compiler/compile-flags';

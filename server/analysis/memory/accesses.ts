@@ -13,7 +13,6 @@ export interface Accesses {
 }
 
 const NO_PLACES: readonly Place[] = [];
-export const NO_ACCESSES: Accesses = { shared: PlaceSet.EMPTY, throughInputs: NO_PLACES };
 /** Past this many, the nearest are merged. Reading too much costs less than writing too much. */
 const MOST_THROUGH_INPUTS = { reads: 12, writes: 40 };
 

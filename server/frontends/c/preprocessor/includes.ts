@@ -1,4 +1,5 @@
 import { dirname, isAbsolute, join, parse } from 'node:path';
+import { foldCase } from '../../../../runtime/support/dos-path';
 
 export interface SourceReader {
   /**
@@ -8,10 +9,6 @@ export interface SourceReader {
   read(path: string): string | undefined;
   /** The names in a folder, or none. */
   list(folder: string): readonly string[];
-}
-
-function foldCase(name: string): string {
-  return name.normalize('NFC').toLowerCase();
 }
 
 /** The path of an entry of a folder, in its real spelling if it exists in any letter case. */
